@@ -1,0 +1,1 @@
+"""What each process says of itself, and what follows for the whole system."""

@@ -1,0 +1,37 @@
+"""Counts and timings. Each process gathers its own, and adds them to the totals in Redis once a second."""
+
+import threading
+from bisect import bisect_left
+from collections import defaultdict
+from typing import Literal
+
+Counted = Literal["commands", "takeovers", "channel_disagreements", "overdue_timers", "console_overflows"]
+Timed = Literal["command", "commit"]
+
+BUCKETS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 5.0)  # seconds
+SUM = "sum"
+
+Key = tuple[str, str, str]  # what, the network, and one more label or a bucket's number
+
+_gathered: defaultdict[Key, float] = defaultdict(float)
+_lock = threading.Lock()
+
+
+def count(what: Counted, network: str, label: str = "") -> None:
+    """The label is a command's outcome, or a channel's letter."""
+    with _lock:
+        _gathered[what, network, label] += 1
+
+
+def observe(what: Timed, network: str, seconds: float) -> None:
+    with _lock:
+        _gathered[what, network, str(bisect_left(BUCKETS, seconds))] += 1
+        _gathered[what, network, SUM] += seconds
+
+
+def take() -> dict[Key, float]:
+    """All that has been gathered since the last call."""
+    with _lock:
+        taken = dict(_gathered)
+        _gathered.clear()
+    return taken

@@ -1,4 +1,4 @@
-"""Where each of a server's Python processes begins: as `engine [TRIAL]`, `daphne FD` or `celery QUEUE`."""
+"""Where each of a server's Python processes begins: an engine, a channel, Daphne or a Celery worker."""
 
 import gc
 import os
@@ -13,15 +13,13 @@ def command(*words: str) -> list[str]:
     return [sys.executable, "-P", "-m", "ctc.child", *words]
 
 
-def _engine(trials: list[str]) -> None:
-    if trials:
-        os.nice(5)
+def _engine(networks: list[str]) -> None:
     from ctc.project import start_django
 
     start_django()
     from ctc.engine.loop import main
 
-    main(trials)
+    main(networks)
 
 
 def _daphne(descriptor: str) -> None:
@@ -59,8 +57,11 @@ if __name__ == "__main__":
     threading.Thread(target=_end_with_parent, daemon=True).start()
     try:
         match sys.argv[1:]:
-            case ["engine", *trials]:
-                _engine(trials)
+            case ["engine", "--trial", trial]:
+                os.nice(5)
+                _engine([trial])
+            case ["engine", *networks]:
+                _engine(networks)
             case ["daphne", descriptor]:
                 _daphne(descriptor)
             case ["celery", queue]:

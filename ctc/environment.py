@@ -57,6 +57,14 @@ def desk_grace() -> float:
     return float(seconds)
 
 
+def channels() -> int:
+    """How many processes compute the logic for a vote: 3, or 1 for the engine alone."""
+    count = os.environ.get("CTC_CHANNELS") or "1"
+    if count not in ("1", "3"):
+        raise BadInput(f"CTC_CHANNELS: {count!r} is neither 1 nor 3")
+    return int(count)
+
+
 def is_demo() -> bool:
     return os.environ.get("CTC_DEMO") == "1"
 

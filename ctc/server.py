@@ -37,12 +37,23 @@ class Served:
 
 
 @dataclass(frozen=True, slots=True)
+class Staffing:
+    """How many processes of each kind there are."""
+
+    web: int = 1
+    engines: int = 1
+    standby: bool = False
+    channels: int = 1
+
+
+@dataclass(frozen=True, slots=True)
 class Options:
     host: str
     port: int
     data: Path | None
     afresh: bool
     demo: bool
+    staffing: Staffing = Staffing()
 
 
 Welcome = Callable[[DataFolder, str], list[str]]  # given the server's address, the lines to print
@@ -51,7 +62,7 @@ Welcome = Callable[[DataFolder, str], list[str]]  # given the server's address, 
 def serve(networks: Sequence[Served], options: Options, welcome: Welcome) -> int:
     """Runs until it is told to stop, and gives the exit status."""
     opened_ranges()  # a mistake in them is told now, not at the first webhook
-    folder = choose_folder(options.data)
+    folder, staffing = choose_folder(options.data), options.staffing
     with (
         folder.serving() as folder_lock,
         _listen(options.host, options.port) as listener,
@@ -63,11 +74,12 @@ def serve(networks: Sequence[Served], options: Options, welcome: Welcome) -> int
         folder.write("address", address)
         _prepare_for_children(networks, options, listener)
         if redis_command:
-            supervisor.start("Redis", redis_command)
+            supervisor.start("Redis", redis_command, turn=2)
         # The web process takes longest to start, and needs no tables until it is asked something.
-        web = supervisor.start(
-            "web process", child.command("daphne", str(listener.fileno())), [listener.fileno()]
-        )
+        daphne = child.command("daphne", str(listener.fileno()))
+        starting = [supervisor.start("web process", daphne, [listener.fileno()]) for _ in range(staffing.web)]
+        for name in "ABC" if staffing.channels == 3 else "":
+            starting.append(supervisor.start(f"channel {name}", child.command("channel", name), turn=1))
         open_database(folder)
         from ctc.engine.editions import put_forward
 
@@ -75,23 +87,27 @@ def serve(networks: Sequence[Served], options: Options, welcome: Welcome) -> int
             put_forward(served.network, served.source, served.timetable, afresh=options.afresh)
             if served.mapping:
                 folder.write(f"{served.network.id}.field", served.mapping)
-        engine = supervisor.start("engine", child.command("engine"))
+        ids = [served.network.id for served in networks]
+        shares = [ids[first :: staffing.engines] for first in range(min(staffing.engines, len(ids)))]
+        starting += [supervisor.start("engine", child.command("engine", *share)) for share in shares]
         from ctc.engine.trials import TrialEngines
         from ctc.engine.workers import Workers
 
         workers = Workers(lambda queue: supervisor.start(f"{queue} worker", child.command("celery", queue)))
         trials = TrialEngines(
-            lambda trial: supervisor.start(f"engine of {trial}", child.command("engine", trial)),
+            lambda trial: supervisor.start(f"engine of {trial}", child.command("engine", "--trial", trial)),
             supervisor.stop,
         )
         lines = welcome(folder, address)
         while not (supervisor.stopping or _is_healthy(host, port)):
-            if status := _failure(engine) or _failure(web):
+            if status := next(filter(None, map(_failure, starting)), None):
                 return status
             supervisor.tend()
             time.sleep(POLL)
         if not supervisor.stopping:
             print(*lines, "Press Ctrl-C to stop.", sep="\n", flush=True)
+            for share in shares if staffing.standby else []:
+                supervisor.start("engine", child.command("engine", *share))
         while not supervisor.stopping:
             supervisor.tend()
             workers.tend()
@@ -126,6 +142,7 @@ def _prepare_for_children(networks: Sequence[Served], options: Options, listener
     os.environ["CTC_NETWORKS"] = " ".join(served.network.id for served in networks)
     os.environ["CTC_WIRED"] = " ".join(served.network.id for served in networks if served.mapping)
     os.environ["CTC_DEMO"] = "1" if options.demo else ""
+    os.environ["CTC_CHANNELS"] = str(options.staffing.channels)
     os.environ["CTC_STARTED"] = str(time.time())
     bound = ipaddress.ip_address(listener.getsockname()[0])
     names = f"localhost 127.0.0.1 [::1] {bound}" if bound.is_loopback else "*"

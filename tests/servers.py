@@ -61,6 +61,7 @@ def is_alive(process):
 
 @contextmanager
 def serve(folder, *networks, timetable=None, env=None):
+    """Flags may stand among the networks. There is no standby unless `--standby` is one of them."""
     with Server(
         folder, ["serve", *networks, *(["--timetable", timetable] if timetable else [])], env
     ) as server:
@@ -93,7 +94,8 @@ class Server:
 
     def start(self, *more_words):
         """After a stop, it starts again on the same port and data."""
-        words = [*self._words, "--data", self.data, "--port", self.port, *more_words]
+        command, *words = self._words
+        words = [command, "--no-standby", *words, "--data", self.data, "--port", self.port, *more_words]
         with self._log.open("w") as log:
             command = [sys.executable, "-m", "ctc", *map(str, words)]
             self.process = subprocess.Popen(command, stdout=log, stderr=log, env=_env(self._env))

@@ -10,7 +10,7 @@ DEMO_USER = "demo"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_server_arguments(parser)
+    add_server_arguments(parser, standby=False)
 
 
 def run(args: argparse.Namespace) -> int:

@@ -10,13 +10,14 @@ from pathlib import Path
 from ctc.field.mapping import parse_mapping
 from ctc.field.schema import MqttSpec
 from ctc.folder import DataFolder
-from ctc.server import Options, Served, Welcome, serve
+from ctc.server import Options, Served, Staffing, Welcome, serve
 from ctc.traffic.reading import read_timetable
 from stations.errors import BadInput, Problem
 from stations.reader import parse_network
 from stations.text import read_text
 
 FIRST_USER = "admin"
+MOST_PROCESSES = 64  # of one kind
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -37,10 +38,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         help="a mapping file that wires a network to real equipment; one for each such network",
     )
-    add_server_arguments(parser)
+    add_server_arguments(parser, standby=False)
 
 
-def add_server_arguments(parser: argparse.ArgumentParser) -> None:
+def add_server_arguments(parser: argparse.ArgumentParser, *, standby: bool) -> None:
     parser.add_argument(
         "--port", metavar="N", type=_port, default=8000, help="default 8000; 0 takes a free one"
     )
@@ -48,6 +49,19 @@ def add_server_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--data", metavar="DIR", type=Path, help="the data folder; default ./ctc-data")
     parser.add_argument(
         "--start-afresh", action="store_true", help="start at rest; the journal and the users are kept"
+    )
+    parser.add_argument(
+        "--channels", type=int, choices=(1, 3), default=1, help="3 computes the logic as two out of three"
+    )
+    parser.add_argument(
+        "--standby",
+        action=argparse.BooleanOptionalAction,
+        default=standby,
+        help=f"keep a second engine ready to take over; default {'on' if standby else 'off'}",
+    )
+    parser.add_argument("--web", metavar="N", type=_count, default=1, help="web processes; default 1")
+    parser.add_argument(
+        "--engines", metavar="N", type=_count, default=1, help="spread the networks over N engines; default 1"
     )
 
 
@@ -57,7 +71,9 @@ def run(args: argparse.Namespace) -> int:
 
 
 def run_server(networks: list[Served], args: argparse.Namespace, welcome: Welcome, *, demo: bool) -> int:
-    return serve(networks, Options(args.host, args.port, args.data, args.start_afresh, demo), welcome)
+    staffing = Staffing(args.web, args.engines, args.standby, args.channels)
+    options = Options(args.host, args.port, args.data, args.start_afresh, demo, staffing)
+    return serve(networks, options, welcome)
 
 
 def read_files(network_files: list[Path], timetable_files: list[Path]) -> list[Served]:
@@ -104,6 +120,12 @@ def _wired(networks: list[Served], mapping_files: list[Path]) -> list[Served]:
 def _port(text: str) -> int:
     if not (text.isdecimal() and int(text) <= 65535):
         raise argparse.ArgumentTypeError(f"{text!r} is not a port: give a number up to 65535")
+    return int(text)
+
+
+def _count(text: str) -> int:
+    if not (text.isdecimal() and 1 <= int(text) <= MOST_PROCESSES):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number from 1 to {MOST_PROCESSES}")
     return int(text)
 
 

@@ -1,6 +1,7 @@
 """Keeps a server's processes running, and leaves none behind."""
 
 import ctypes
+import logging
 import signal
 import subprocess
 import sys
@@ -8,9 +9,11 @@ import time
 from collections.abc import Sequence
 from typing import Self
 
+log = logging.getLogger(__name__)
+
 STEADY = 10  # seconds; a child that dies younger is restarted more slowly each time
-LONGEST_DELAY = 5
-STOP_PATIENCE = 8
+LONGEST_DELAY = 1
+STOP_PATIENCE = 5
 PR_SET_PDEATHSIG = 1
 
 
@@ -30,15 +33,15 @@ class Child:
                 self._restart_at = None
                 self._start()
         elif (status := self.process.poll()) is not None:
-            print(f"The {self.name} has ended with status {status}, and is started again.", file=sys.stderr)
-            self.reap()
+            log.warning("The %s has ended with status %d, and is started again.", self.name, status)
+            self.reap(now)
             young = now - self._started < STEADY
             self._delay = min(max(2 * self._delay, 0.05), LONGEST_DELAY) if young else 0
             self._restart_at = now + self._delay
 
-    def reap(self) -> None:
+    def reap(self, deadline: float) -> None:
         try:
-            self.process.wait(STOP_PATIENCE)
+            self.process.wait(max(deadline - time.monotonic(), 0))
         except subprocess.TimeoutExpired:
             self.process.kill()
             self.process.wait()
@@ -63,11 +66,11 @@ def _die_with_parent() -> None:
 
 
 class Supervisor:
-    def __init__(self, inherit: Sequence[int]) -> None:
+    def __init__(self, inherit: Sequence[int] = ()) -> None:
         """Every child inherits those descriptors."""
         self.stopping = False
         self._inherit = inherit
-        self._children: list[Child] = []
+        self._children: dict[Child, int] = {}  # with the turn in which each is stopped
 
     def __enter__(self) -> Self:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -76,22 +79,32 @@ class Supervisor:
         return self
 
     def __exit__(self, *_: object) -> None:
-        for together in (self._children[1:], self._children[:1]):
+        for child in self._children:
+            child.process.send_signal(signal.SIGCONT)  # a paused one would keep us and the others waiting
+        for turn in sorted(set(self._children.values())):
+            together = [child for child, its_turn in self._children.items() if its_turn == turn]
             for child in together:
                 child.process.terminate()
+            deadline = time.monotonic() + STOP_PATIENCE
             for child in together:
-                child.reap()
+                child.reap(deadline)
 
-    def start(self, name: str, command: Sequence[str], inherit: Sequence[int] = ()) -> Child:
-        """The first child is stopped last, for the others need it."""
-        self._children.append(Child(name, command, [*self._inherit, *inherit]))
-        return self._children[-1]
+    def start(self, name: str, command: Sequence[str], inherit: Sequence[int] = (), turn: int = 0) -> Child:
+        """A child that others need has a later turn to be stopped."""
+        child = Child(name, command, [*self._inherit, *inherit])
+        self._children[child] = turn
+        return child
 
     def stop(self, child: Child) -> None:
         """At once, and for good."""
-        self._children.remove(child)
-        child.process.kill()
-        child.reap()
+        del self._children[child]
+        child.reap(time.monotonic())
+
+    def replace(self, pid: int) -> None:
+        """Ends the child with that id, if there is one, so that it is started again."""
+        for child in self._children:
+            if child.process.pid == pid:
+                child.process.kill()
 
     def tend(self) -> None:
         for child in self._children:

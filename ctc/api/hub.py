@@ -15,7 +15,8 @@ from ctc.engine.protocol import Bulletin, PublishPicture
 log = logging.getLogger(__name__)
 
 RETRY = 0.25  # seconds
-SILENCE = 5  # the engine beats each second, so a subscription that is quiet for this long may be dead
+PING = 0.25  # seconds between pings
+DEAD = 5  # seconds without an answer to one, after which the subscription is made anew
 
 _bulletins = msgspec.json.Decoder(Bulletin)
 
@@ -41,22 +42,36 @@ class Hub:
             try:
                 async with client, client.pubsub() as subscription:
                     await subscription.subscribe(bus.bulletins())
-                    while message := await subscription.get_message(timeout=SILENCE):
-                        await self._heard(client, message["data"] if message["type"] == "message" else None)
+                    await self._follow(client, subscription)
             except Exception as error:
                 if not isinstance(error, redis.RedisError | OSError):
                     log.exception("the subscription failed")
                 await asyncio.sleep(RETRY)
 
-    async def _heard(self, client: redis.asyncio.Redis, data: bytes | None) -> None:
-        """Without data, the subscription has just begun."""
-        if data is None:
-            wanting = list(self.mirrors)
-        else:
-            bulletin = _bulletins.decode(data)
-            mirror = self.mirrors.get(bulletin.network)
-            wanting = [bulletin.network] if mirror and not mirror.take(bulletin) else []
-        for network in wanting:
-            if time.monotonic() - self._asked.get(network, -RETRY) >= RETRY:
-                self._asked[network] = time.monotonic()
-                await client.publish(bus.inbox(network), bus.sealed(network, PublishPicture()))
+    async def _follow(self, client: redis.asyncio.Redis, subscription: redis.asyncio.client.PubSub) -> None:
+        """Bulletins pile up while this process or Redis is held up, and must not then pass for news.
+
+        A ping's answer queues behind them, so whatever follows it is younger than the ping. That takes no
+        agreement between two machines' clocks.
+        """
+        pinged = answered = time.monotonic()
+        while time.monotonic() - answered < DEAD:
+            if answered == pinged and time.monotonic() - pinged >= PING:
+                pinged = time.monotonic()
+                await subscription.ping()
+            match await subscription.get_message(timeout=PING):
+                case {"type": "pong"}:
+                    answered = pinged
+                case {"type": "subscribe"}:
+                    for network in list(self.mirrors):
+                        await self._ask_for_picture(client, network)
+                case {"type": "message", "data": data}:
+                    bulletin = _bulletins.decode(data)
+                    mirror = self.mirrors.get(bulletin.network)
+                    if mirror and not mirror.take(bulletin, age=time.monotonic() - answered):
+                        await self._ask_for_picture(client, bulletin.network)
+
+    async def _ask_for_picture(self, client: redis.asyncio.Redis, network: str) -> None:
+        if time.monotonic() - self._asked.get(network, -RETRY) >= RETRY:
+            self._asked[network] = time.monotonic()
+            await client.publish(bus.inbox(network), bus.sealed(network, PublishPicture()))

@@ -15,7 +15,8 @@ from ctc.engine.protocol import Bulletin, View
 from ctc.journal.events import iso_time
 
 BACKLOG = 256  # messages that may wait for one socket
-SILENCE = 2  # seconds without a bulletin, after which the copy is shown to no newcomer
+SILENCE = 2  # seconds; news that is older, or a copy that has had none for longer, is not vouched for
+HEARTBEAT = '{"type":"heartbeat"'
 
 
 class Mirror:
@@ -23,13 +24,21 @@ class Mirror:
         self.followers: set[Follower] = set()
         self._last: Bulletin | None = None
         self._heard = 0.0
+        self._seq = 0
         self._elements: dict[str, View] = {}
         self._trains: dict[str, View] = {}
         self._outlook: list[str] = []  # as a message, once there is one
         self._snapshot: list[str] = []
 
-    def take(self, bulletin: Bulletin) -> bool:
-        """False if something was missed, so that only a whole picture can help."""
+    def take(self, bulletin: Bulletin, age: float = 0) -> bool:
+        """False if something was missed, so that only a whole picture can help.
+
+        `age` is the longest that the bulletin can have been on its way.
+        """
+        if bulletin.seq < self._seq and self._is_current():
+            return True  # the last word of an engine that has been replaced
+        if age > SILENCE:
+            bulletin = msgspec.structs.replace(bulletin, beat=False)
         last, self._last = self._last, None
         if last and (bulletin.serial != last.serial + 1 or bulletin.edition != last.edition):
             last = None
@@ -40,6 +49,8 @@ class Mirror:
             self._outlook = [_message("outlook", outlook=bulletin.outlook)]
             messages += self._outlook
         self._apply(bulletin)
+        if age <= SILENCE:
+            self._heard = time.monotonic()
         for follower in self.followers:
             if last is None:
                 follower.start_over()
@@ -49,7 +60,7 @@ class Mirror:
     def snapshot(self) -> list[str]:
         """What a socket starts with; nothing, while the copy may not be true."""
         last = self._last
-        if last is None or time.monotonic() - self._heard > SILENCE:
+        if last is None or not self._is_current():
             return []
         if not self._snapshot:
             now = iso_time(last.clock["now"])
@@ -66,6 +77,9 @@ class Mirror:
                 *self._outlook,
             ]
         return self._snapshot
+
+    def _is_current(self) -> bool:
+        return time.monotonic() - self._heard <= SILENCE
 
     def _changes(self, last: Bulletin, bulletin: Bulletin) -> list[str]:
         elements, messages = bulletin.elements, []
@@ -92,7 +106,7 @@ class Mirror:
                 self._trains.pop(number, None)
             else:
                 self._trains[number] = view
-        self._last, self._heard, self._snapshot = bulletin, time.monotonic(), []
+        self._last, self._seq, self._snapshot = bulletin, bulletin.seq, []
 
 
 class Follower:
@@ -100,13 +114,18 @@ class Follower:
 
     def __init__(self, mirror: Mirror) -> None:
         self._mirror = mirror
-        self._queue: deque[str] = deque()
+        self._queue: deque[tuple[float, str]] = deque()  # each with when it began to wait
         self._needs_snapshot = True
         self._woken = asyncio.Event()
 
+    @property
+    def behind(self) -> float:
+        """Seconds for which a message has been waiting."""
+        return time.monotonic() - self._queue[0][0] if self._queue else 0
+
     def offer(self, messages: list[str]) -> None:
         if not self._needs_snapshot:
-            self._queue.extend(messages)
+            self._enqueue(messages)
             if len(self._queue) > BACKLOG:
                 self.start_over()
         self._woken.set()
@@ -121,13 +140,20 @@ class Follower:
             while True:
                 self._woken.clear()
                 if self._needs_snapshot:
-                    self._queue.extend(self._mirror.snapshot())
+                    self._enqueue(self._mirror.snapshot())
                     self._needs_snapshot = not self._queue
                 while self._queue:
-                    yield self._queue.popleft()
+                    is_late, (_, message) = self.behind > SILENCE, self._queue.popleft()
+                    # A console that lags this far must say that it is stale.
+                    if not (is_late and message.startswith(HEARTBEAT)):
+                        yield message
                 await self._woken.wait()
         finally:
             self._mirror.followers.discard(self)
+
+    def _enqueue(self, messages: list[str]) -> None:
+        now = time.monotonic()
+        self._queue.extend((now, message) for message in messages)
 
 
 def _message(kind: str, **fields: Any) -> str:

@@ -1,18 +1,19 @@
 import asyncio
 import json
+from types import SimpleNamespace
 
 import pytest
 
 from ctc.api import mirror as mirrors
-from ctc.api.mirror import BACKLOG, Follower, Mirror
+from ctc.api.mirror import BACKLOG, SILENCE, Follower, Mirror
 from ctc.engine.protocol import Bulletin
 
 pytestmark = pytest.mark.asyncio
 
 
-def bulletin(serial, whole=False, **elements):
+def bulletin(serial, whole=False, beat=False, **elements):
     clock = {"now": 0.0, "speed": 1.0, "paused": False}
-    return Bulletin("valley", serial, serial, clock, elements, {}, [], whole)
+    return Bulletin("valley", serial, serial, clock, elements, {}, [], whole, beat)
 
 
 class Reader:
@@ -35,7 +36,14 @@ class Reader:
 
 
 @pytest.fixture
-def mirror():
+def clock(monkeypatch):
+    clock = SimpleNamespace(now=1000.0, monotonic=lambda: clock.now)
+    monkeypatch.setattr(mirrors, "time", clock)
+    return clock
+
+
+@pytest.fixture
+def mirror(clock):
     mirror = Mirror()
     assert not mirror.take(bulletin(0, a={"v": 0}))
     assert mirror.take(bulletin(1, whole=True, a={"v": 1}, b={"v": 1}))
@@ -79,6 +87,46 @@ async def test_a_picture_that_another_asked_for_is_only_a_delta(mirror):
     assert await reader.read() == [{"type": "delta", "prev": 1, "seq": 2, "elements": {"b": {"v": 2}}}]
 
 
-async def test_a_newcomer_is_not_shown_a_silent_engines_last_picture(mirror, monkeypatch):
-    monkeypatch.setattr(mirrors, "SILENCE", -1)
+async def test_a_newcomer_is_not_shown_a_silent_engines_last_picture(mirror, clock):
+    clock.now += SILENCE + 1
     assert await Reader(mirror).read() == []
+
+
+async def test_a_replaced_engines_last_word_takes_no_console_back(mirror):
+    reader = Reader(mirror)
+    mirror.take(bulletin(50, whole=True, a={"v": 50}))
+    await reader.read()
+    mirror.take(bulletin(2, whole=True, beat=True, a={"v": 2}))
+    assert await reader.read() == []
+    assert mirror.take(bulletin(51, a={"v": 51}))
+    assert [(message["prev"], message["seq"]) for message in await reader.read()] == [(50, 51)]
+
+
+async def test_a_journal_restored_to_an_earlier_entry_is_followed_after_the_silence(mirror, clock):
+    mirror.take(bulletin(50, whole=True, a={"v": 50}))
+    clock.now += SILENCE + 1
+    mirror.take(bulletin(2, whole=True, a={"v": 2}))
+    assert [message["seq"] for message in await Reader(mirror).read()] == [2]
+
+
+async def test_news_that_was_held_up_is_passed_on_but_not_vouched_for(mirror, clock):
+    reader = Reader(mirror)
+    await reader.read()
+    clock.now += SILENCE + 1
+    mirror.take(bulletin(2, beat=True, a={"v": 2}), age=SILENCE + 1)
+    assert [message["type"] for message in await reader.read()] == ["delta"]
+    newcomer = Reader(mirror)
+    assert await newcomer.read() == []
+    mirror.take(bulletin(3, beat=True))
+    assert [message["type"] for message in await reader.read()] == ["delta", "heartbeat"]
+    assert [message["type"] for message in await newcomer.read()] == ["snapshot"]
+
+
+async def test_a_reader_that_lags_gets_no_old_heartbeat(mirror, clock):
+    reader = Reader(mirror)
+    await reader.read()
+    mirror.take(bulletin(2, beat=True, a={"v": 2}))
+    clock.now += SILENCE + 1
+    mirror.take(bulletin(3, beat=True, a={"v": 3}))
+    told = [(message["type"], message["seq"]) for message in await reader.read()]
+    assert told == [("delta", 2), ("delta", 3), ("heartbeat", 3)]

@@ -6,6 +6,7 @@ from wsgiref.headers import Headers
 from channels.auth import AuthMiddlewareStack
 from channels.routing import ProtocolTypeRouter, URLRouter
 from django.core.asgi import get_asgi_application
+from django.db import DatabaseError
 from django.urls import path, re_path
 from servestatic import ServeStaticASGI
 
@@ -29,6 +30,14 @@ async def _http(scope: dict[str, Any], receive: Any, send: Any) -> None:
     await handler(scope, receive, send)
 
 
+async def _websocket(scope: dict[str, Any], receive: Any, send: Any) -> None:
+    try:
+        await _signed_in_sockets(scope, receive, send)
+    except DatabaseError:  # it is asked only before a socket is let in
+        await send({"type": "websocket.http.response.start", "status": 503, "headers": []})
+        await send({"type": "websocket.http.response.body"})
+
+
 _django = get_asgi_application()
 # Looked up afresh each time, so that a console which is built again needs no restart.
 _files = ServeStaticASGI(
@@ -37,5 +46,6 @@ _files = ServeStaticASGI(
 # An address with no network is refused by the same consumer, with the status that fits.
 _socket = NetworkSocket.as_asgi()
 _sockets = URLRouter([path("ws/v1/networks/<network>", _socket), re_path("", _socket)])
+_signed_in_sockets = AuthMiddlewareStack(_sockets)
 
-application = ProtocolTypeRouter({"http": _http, "websocket": AuthMiddlewareStack(_sockets)})
+application = ProtocolTypeRouter({"http": _http, "websocket": _websocket})

@@ -22,6 +22,8 @@ app.conf.update(
     },
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
+    # Celery would not check a TLS server's certificate unless told to.
+    broker_use_ssl=environment.redis_url().startswith("rediss:") and {"ssl_cert_reqs": "required"},
     task_ignore_result=True,
     task_publish_retry=False,
     worker_enable_remote_control=False,

@@ -27,7 +27,9 @@ def _daphne(descriptor: str) -> None:
 
     start_django()
     from ctc.api.server import main
+    from ctc.database import share_connections
 
+    share_connections()
     main(int(descriptor))
 
 

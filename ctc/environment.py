@@ -11,15 +11,35 @@ from urllib.parse import urlsplit
 from ctc.folder import DataFolder
 from stations.errors import BadInput
 
+SHORTEST_KEY = 50  # characters, as Django's deployment check asks
+
 
 def data_folder() -> DataFolder:
     return DataFolder(Path(os.environ.get("CTC_DATA") or "ctc-data"))
 
 
-@cache
+def secret_key() -> str:
+    """It signs sessions and links. Web processes on several machines are given the same one."""
+    key = os.environ.get("CTC_SECRET_KEY")
+    if key and len(key) < SHORTEST_KEY:
+        raise BadInput(
+            f"CTC_SECRET_KEY: it needs {SHORTEST_KEY} characters. `openssl rand -hex 32` makes one."
+        )
+    return key or data_folder().secret_key()
+
+
+def name_after(secret: str) -> str:
+    return "ctc-" + hashlib.sha256(f"installation {secret}".encode()).hexdigest()[:10]
+
+
 def installation() -> str:
-    """Keeps apart the servers that share a Redis, or a host name and so their cookies."""
-    return "ctc-" + hashlib.sha256(f"installation {data_folder().secret_key()}".encode()).hexdigest()[:10]
+    """Keeps apart the systems that share a Redis. One on DATABASE_URL is named after its database."""
+    return os.environ.get("CTC_INSTALLATION") or _folders_installation()
+
+
+@cache
+def _folders_installation() -> str:
+    return name_after(data_folder().secret_key())
 
 
 def redis_url() -> str:
@@ -63,6 +83,22 @@ def channels() -> int:
     if count not in ("1", "3"):
         raise BadInput(f"CTC_CHANNELS: {count!r} is neither 1 nor 3")
     return int(count)
+
+
+def web_processes() -> int | None:
+    """How many there are meant to be. None leaves it to be learnt from those that report."""
+    count = os.environ.get("CTC_WEB", "")
+    if count and not (count.isdecimal() and int(count)):
+        raise BadInput(f"CTC_WEB: {count!r} is not a whole number, from 1 up")
+    return int(count) if count else None
+
+
+def engines_for_each_network() -> int | None:
+    """The same for engines: 2 with a standby."""
+    standby = os.environ.get("CTC_STANDBY", "")
+    if standby not in ("", "0", "1"):
+        raise BadInput(f"CTC_STANDBY: {standby!r} is neither 1 nor 0")
+    return 1 + int(standby) if standby else None
 
 
 def is_demo() -> bool:

@@ -8,7 +8,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
 from django.db import DatabaseError, connection
 
-from ctc import environment
+from ctc import database, environment
 from ctc.folder import DataFolder
 from stations.errors import BadInput
 
@@ -26,18 +26,21 @@ def start_django() -> None:
     django.setup()
 
 
-def open_database(folder: DataFolder) -> None:
-    """Starts Django, and brings the tables up to date."""
+def open_database(folder: DataFolder, *, upgrade: bool = True) -> None:
+    """Starts Django, and brings the tables up to date. Without leave to upgrade, they must be so already."""
     place = "DATABASE_URL" if os.environ.get("DATABASE_URL") else folder.database
     try:
         start_django()
-        with folder.setting_up():
-            _migrate(str(place))
+        database.be_patient()
+        with folder.setting_up(), database.setting_up():
+            _migrate(str(place), upgrade)
+        if os.environ.get("DATABASE_URL"):
+            os.environ["CTC_INSTALLATION"] = environment.name_after(database.identity())
     except (DatabaseError, ValueError, ImproperlyConfigured) as error:
-        raise BadInput(f"{place}: the database cannot be opened: {error}") from None
+        raise BadInput(f"{place}: the database cannot be opened: {str(error).strip()}") from None
 
 
-def _migrate(place: str) -> None:
+def _migrate(place: str, upgrade: bool) -> None:
     from django.db.migrations.executor import MigrationExecutor
 
     executor = MigrationExecutor(connection)
@@ -46,4 +49,6 @@ def _migrate(place: str) -> None:
     if any(app in ("desks", "journal", "partners") for app, _ in unknown):
         raise BadInput(f"{place}: the tables were made by a newer Open CTC. Upgrade this one.")
     if executor.migration_plan(loader.graph.leaf_nodes()):
+        if not upgrade:
+            raise BadInput(f"{place}: the tables are not those of this release. Run `ctc run prepare` first.")
         call_command("migrate", verbosity=0, skip_checks=True)

@@ -3,17 +3,17 @@
 import errno
 import http.client
 import ipaddress
+import logging
 import os
 import resource
 import socket
-import sys
 import time
 from collections.abc import Callable, Sequence
 from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from ctc import child
+from ctc import child, logs
 from ctc.engine.broker import broker
 from ctc.engine.supervisor import Child, Supervisor
 from ctc.folder import DataFolder
@@ -22,6 +22,8 @@ from ctc.project import choose_folder, open_database
 from ctc.traffic.timetable import Timetable
 from stations.errors import BadInput
 from stations.network import Network
+
+log = logging.getLogger(__name__)
 
 POLL = 0.05  # seconds
 UNSENT = 32 * 1024  # bytes
@@ -61,6 +63,7 @@ Welcome = Callable[[DataFolder, str], list[str]]  # given the server's address, 
 
 def serve(networks: Sequence[Served], options: Options, welcome: Welcome) -> int:
     """Runs until it is told to stop, and gives the exit status."""
+    logs.start("supervisor")
     opened_ranges()  # a mistake in them is told now, not at the first webhook
     folder, staffing = choose_folder(options.data), options.staffing
     with (
@@ -75,6 +78,8 @@ def serve(networks: Sequence[Served], options: Options, welcome: Welcome) -> int
         _prepare_for_children(networks, options, listener)
         if redis_command:
             supervisor.start("Redis", redis_command, turn=2)
+        if os.environ.get("DATABASE_URL"):
+            open_database(folder)  # the children need the installation's name
         # The web process takes longest to start, and needs no tables until it is asked something.
         daphne = child.command("daphne", str(listener.fileno()))
         starting = [supervisor.start("web process", daphne, [listener.fileno()]) for _ in range(staffing.web)]
@@ -143,6 +148,8 @@ def _prepare_for_children(networks: Sequence[Served], options: Options, listener
     os.environ["CTC_WIRED"] = " ".join(served.network.id for served in networks if served.mapping)
     os.environ["CTC_DEMO"] = "1" if options.demo else ""
     os.environ["CTC_CHANNELS"] = str(options.staffing.channels)
+    os.environ["CTC_WEB"] = str(options.staffing.web)
+    os.environ["CTC_STANDBY"] = str(int(options.staffing.standby))
     os.environ["CTC_STARTED"] = str(time.time())
     bound = ipaddress.ip_address(listener.getsockname()[0])
     names = f"localhost 127.0.0.1 [::1] {bound}" if bound.is_loopback else "*"
@@ -169,5 +176,5 @@ def _failure(starting: Child) -> int | None:
     status = starting.process.poll()
     if status is None or status == 2:
         return status
-    print(f"The {starting.name} could not start.", file=sys.stderr)
+    log.error("The %s could not start.", starting.name, extra={"event": "start-failed"})
     return 1

@@ -3,13 +3,12 @@
 import os
 from datetime import timedelta
 
-import dj_database_url
-
-from ctc import environment
+from ctc import environment, logs
+from ctc.database.address import database_at, sqlite
 
 _folder = environment.data_folder()
 
-SECRET_KEY = _folder.secret_key()
+SECRET_KEY = environment.secret_key()
 DEBUG = False
 ALLOWED_HOSTS = os.environ.get("CTC_ALLOWED_HOSTS", "localhost 127.0.0.1 [::1]").replace(",", " ").split()
 ROOT_URLCONF = "ctc.urls"
@@ -36,24 +35,14 @@ MIDDLEWARE = [
     "ctc.api.middleware.guard",
 ]
 
-if _database_url := os.environ.get("DATABASE_URL"):
-    _database = dj_database_url.parse(_database_url)
-else:
-    _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": str(_folder.database)}
-if _database["ENGINE"].endswith("sqlite3"):
-    _database["OPTIONS"] = {
-        # With FULL, a commit is on the disk before it returns: an answered command survives a power cut.
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
-        "transaction_mode": "IMMEDIATE",
-        "timeout": 10,
-    }
-DATABASES = {"default": _database}
+_database_url = os.environ.get("DATABASE_URL")
+DATABASES = {"default": database_at(_database_url) if _database_url else sqlite(str(_folder.database))}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 AUTH_USER_MODEL = "desks.User"
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
 AUTH_PASSWORD_VALIDATORS = [{"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator"}]
-SESSION_COOKIE_NAME = f"{environment.installation()}-session"
+SESSION_COOKIE_NAME = f"{environment.name_after(SECRET_KEY)}-session"  # servers may share a host name
 
 # By name and address together, so that nobody can lock a dispatcher out from elsewhere.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
@@ -80,17 +69,4 @@ SIGN_IN_RATE = 1  # a second, for each address: checking a password is slow on p
 SIGN_IN_BURST = 30
 DESK_GRACE = environment.desk_grace()
 
-LOGGING = {
-    "version": 1,
-    "disable_existing_loggers": False,
-    "formatters": {"line": {"format": "{asctime} {name}: {message}", "style": "{"}},
-    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line"}},
-    "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {
-        # A refusal is in the journal and a bad request in its answer; only our own faults are logged.
-        "django": {"handlers": [], "level": "ERROR"},
-        "django.request": {"level": "CRITICAL"},
-        "django.security": {"level": "CRITICAL"},
-        "axes": {"level": "ERROR"},
-    },
-}
+LOGGING = logs.settings()

@@ -135,6 +135,6 @@ class Postgres:
         for source in (self.bin.parent, *PACKAGE.parent.glob(f"{PACKAGE.name}.libs")):
             copy = self.folder / source.relative_to(PACKAGE.parent)
             shutil.copytree(source, copy, ignore=shutil.ignore_patterns("include"))
-        for path in self.folder.rglob("*"):
-            path.chmod(0o755)
+            for path in (copy.parent, copy, *copy.rglob("*")):
+                path.chmod(0o755)
         self.bin = self.folder / self.bin.relative_to(PACKAGE.parent)

@@ -17,6 +17,7 @@ import time
 from contextlib import contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
+from typing import ClassVar
 
 import httpx
 import psutil
@@ -31,15 +32,29 @@ PATIENCE = 60  # seconds; the machine may be busy
 def ctc(*words, env=None, input=None):
     """Runs the command to its end."""
     command = [sys.executable, "-m", "ctc", *map(str, words)]
-    return subprocess.run(
-        command, capture_output=True, text=True, input=input, env=_env(env), timeout=PATIENCE
-    )
+    env = environment(env, words)
+    return subprocess.run(command, capture_output=True, text=True, input=input, env=env, timeout=PATIENCE)
 
 
-def _env(extra):
+class Databases:
+    """Under `pytest --postgres` each data folder has a PostgreSQL database, in place of its SQLite file."""
+
+    postgres = None
+    urls: ClassVar = {}
+
+    @classmethod
+    def of(cls, folder):
+        if cls.postgres and str(folder) not in cls.urls:
+            cls.urls[str(folder)] = cls.postgres.database()
+        return cls.urls.get(str(folder))
+
+
+def environment(extra=None, words=()):
     inherited = {
         name: value for name, value in os.environ.items() if name not in ("REDIS_URL", "DATABASE_URL")
     }
+    if "--data" in words and (url := Databases.of(words[words.index("--data") + 1])):
+        inherited["DATABASE_URL"] = url
     # Tests come and go at the desks of shared servers, and must not leave each other alarms.
     return inherited | {"CTC_DESK_GRACE": "3600"} | (extra or {})
 
@@ -98,7 +113,9 @@ class Server:
         words = [command, "--no-standby", *words, "--data", self.data, "--port", self.port, *more_words]
         with self._log.open("w") as log:
             command = [sys.executable, "-m", "ctc", *map(str, words)]
-            self.process = subprocess.Popen(command, stdout=log, stderr=log, env=_env(self._env))
+            self.process = subprocess.Popen(
+                command, stdout=log, stderr=log, env=environment(self._env, words)
+            )
         try:
             eventually(lambda: "Ctrl-C" in self.output or self.process.poll() is not None)
             assert self.process.poll() is None, self.output

@@ -1,7 +1,5 @@
 """Who is asking, and what they may do. A route says `auth=allow(ROLE, …)`; by default any role may."""
 
-import threading
-import time
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -12,7 +10,7 @@ from ninja.security import HttpBearer
 from ninja.security.base import AuthBase
 from ninja.utils import check_csrf
 
-from ctc import environment
+from ctc import database, environment
 from ctc.desks.accounts import user_of_token
 from ctc.desks.models import User
 from ctc.desks.roles import OPERATORS, Role
@@ -88,32 +86,5 @@ def _admit(request: HttpRequest, user: User, terms: Terms) -> User:
         raise HttpError(404, f"There is no such network here, only {', '.join(environment.networks())}.")
     if terms.whole_area and network and user.stations_in(network) is not None:
         raise HttpError(403, "This bears on the whole area, so it takes a desk that may work every station.")
+    database.give_back()  # most routes now wait for an engine
     return user
-
-
-class RateLimit:
-    """A bucket for each sender, which fills at a steady rate."""
-
-    MOST_KEPT = 10_000
-
-    def __init__(
-        self,
-        rate: float,
-        burst: float,
-        refusal: str = "Too many commands: a user may send {rate:g} a second.",
-    ) -> None:
-        self._rate, self._burst = rate, burst
-        self._refusal = refusal.format(rate=rate)
-        self._buckets: dict[str, tuple[float, float]] = {}
-        self._lock = threading.Lock()
-
-    def spend(self, sender: str) -> None:
-        with self._lock:
-            now = time.monotonic()
-            left, then = self._buckets.get(sender, (self._burst, now))
-            left = min(left + (now - then) * self._rate, self._burst)
-            if left < 1:
-                raise HttpError(429, self._refusal)
-            self._buckets[sender] = (left - 1, now)
-            if len(self._buckets) > self.MOST_KEPT:
-                del self._buckets[next(iter(self._buckets))]

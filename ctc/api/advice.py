@@ -10,8 +10,9 @@ from ninja import Path, Router
 from ninja.decorators import decorate_view
 from pydantic import Field
 
-from ctc.api.access import RateLimit, allow_whole_area, user_of
+from ctc.api.access import allow_whole_area, user_of
 from ctc.api.commands import RECEIPTS, pass_on
+from ctc.api.rates import RateLimit
 from ctc.api.schemas import ERRORS, Sent, Word, json_response
 from ctc.engine import bus
 from ctc.engine.protocol import AnswerAdvice, GetForecast, GetOutlook, GetSituation, Submit, WithdrawDecision
@@ -28,7 +29,7 @@ Id = Annotated[str, Path(max_length=40)]
 
 _ANSWER = {200: dict[str, Any], **ERRORS}
 
-_trials = RateLimit(5, 50)
+_trials = RateLimit(5, 50, name="advice")
 _one_at_a_time = threading.Lock()  # an area remembers as it goes, and the sockets need their share of time
 
 

@@ -1,24 +1,32 @@
 """Commands, in the vocabulary that the console, scripts and the journal share."""
 
+import logging
+import time
+
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from ninja import Router
 
 from ctc.api import schemas
-from ctc.api.access import RateLimit, allow, user_of
+from ctc.api.access import allow, user_of
+from ctc.api.rates import RateLimit
 from ctc.api.schemas import ERRORS, json_response
 from ctc.desks.models import User
 from ctc.desks.roles import OPERATORS, Role
 from ctc.engine import bus
 from ctc.engine.protocol import CheckCommand, Request, Rights, SendCommand
+from ctc.health import tally
+
+log = logging.getLogger(__name__)
 
 router = Router(tags=["commands"], auth=allow(*OPERATORS))
 
 RECEIPTS = {200: schemas.Accepted, 409: schemas.Refused, **ERRORS}
+OUTCOMES = {200: "accepted", 202: "to-confirm", 409: "refused"}
 
-_inputs = RateLimit(settings.COMMAND_RATE, settings.COMMAND_BURST)
+_inputs = RateLimit(settings.COMMAND_RATE, settings.COMMAND_BURST, name="inputs")
 # Apart, so that a console's previews never use up its commands.
-_checks = RateLimit(settings.COMMAND_RATE, settings.COMMAND_BURST)
+_checks = RateLimit(settings.COMMAND_RATE, settings.COMMAND_BURST, name="checks")
 
 
 @router.post("/networks/{network}/commands", response={202: schemas.ToConfirm, **RECEIPTS})
@@ -27,7 +35,15 @@ def send_command(request: HttpRequest, network: str, sent: schemas.CommandSent) 
     user = user_of(request)
     proof = (sent.confirmation or "", sent.reason or "")
     command = SendCommand(sent.command, user.username, sent.key or "", *proof, _rights(user, network))
-    return pass_on(request, network, command)
+    arrived = time.monotonic()
+    try:
+        response = pass_on(request, network, command)
+    except bus.EngineAway:
+        _note(network, command, "unanswered")
+        raise
+    tally.observe("command", network, time.monotonic() - arrived)
+    _note(network, command, OUTCOMES[response.status_code])
+    return response
 
 
 @router.post("/networks/{network}/commands/check", response={200: schemas.Verdict, **ERRORS})
@@ -37,6 +53,12 @@ def check_command(request: HttpRequest, network: str, sent: schemas.CommandLine)
     _checks.spend(user.username)
     check = CheckCommand(sent.command, user.username, _rights(user, network))
     return json_response(bus.ask_for_json(network, check))
+
+
+def _note(network: str, command: SendCommand, outcome: str) -> None:
+    tally.count("commands", network, outcome)
+    fields = {"event": "command", "user": command.user, "command": command.text, "outcome": outcome}
+    log.info("%s: a command", network, extra=fields)
 
 
 def _rights(user: User, network: str) -> Rights:

@@ -1,6 +1,7 @@
 """Every error has one shape: `{"error": CODE, "detail": SENTENCE}`."""
 
 import logging
+import sys
 from collections.abc import Mapping
 from http import HTTPStatus
 
@@ -63,8 +64,7 @@ def explain(request: HttpRequest, exception: Exception | type[Exception]) -> Htt
         case Busy():
             return error(429, "Other drafts are being read. Try again.")
         case DatabaseError():
-            log.error("the database failed: %s", exception)
-            return error(503, "The database does not answer. Try again.")
+            return _no_database(exception)
     log.exception("%s %r failed", request.method, request.path)
     return server_fault(request)
 
@@ -78,7 +78,14 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_fault(request: HttpRequest) -> HttpResponse:
+    if isinstance(cause := sys.exception(), DatabaseError):  # outside the API's routes
+        return _no_database(cause)
     return error(500, "The server met a fault of its own.")
+
+
+def _no_database(cause: DatabaseError) -> HttpResponse:
+    log.error("the database failed: %s", cause)
+    return error(503, "The database does not answer. Try again.")
 
 
 def locked_out(request: HttpRequest, *_: object) -> HttpResponse:

@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonRes
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_safe
 
-from ctc import environment
+from ctc import database, environment
 from ctc.api.errors import error
 from ctc.api.language import in_language, language_of
 from ctc.desks.accounts import user_of_link
@@ -30,6 +30,8 @@ def console(request: HttpRequest) -> HttpResponse:
 @csrf_exempt
 @require_safe
 def health(request: HttpRequest) -> HttpResponse:
+    database.check()
+    database.give_back()
     try:
         for network in environment.networks():
             bus.ask(network, GetClock(), patience=2)

@@ -13,7 +13,7 @@ from django.utils.http import content_disposition_header
 from ninja.errors import HttpError
 from pydantic import BaseModel, Field
 
-from ctc import environment
+from ctc import database, environment
 from ctc.api.language import language_of
 from ctc.api.schemas import Word
 from ctc.desks.roles import Role
@@ -113,7 +113,13 @@ def download(
 
 async def _one_by_one(pieces: Iterator[bytes]) -> AsyncIterator[bytes]:
     """Given a plain iterator, Django's ASGI side would gather all of it before sending any."""
-    take = sync_to_async(lambda: next(pieces, None))
+
+    @sync_to_async
+    def take() -> bytes | None:
+        piece = next(pieces, None)
+        database.give_back()  # the reader may be slow
+        return piece
+
     while (piece := await take()) is not None:
         if piece:
             yield piece

@@ -9,8 +9,9 @@ from ninja.decorators import decorate_view
 
 from ctc import environment
 from ctc.api import schemas
-from ctc.api.access import RateLimit, address_of, require_csrf_token, user_of
+from ctc.api.access import address_of, require_csrf_token, user_of
 from ctc.api.errors import error
+from ctc.api.rates import RateLimit
 from ctc.api.schemas import ERRORS, json_response
 from ctc.desks.accounts import stored_password
 from ctc.desks.models import User
@@ -25,6 +26,7 @@ _attempts = RateLimit(
     settings.SIGN_IN_RATE,
     settings.SIGN_IN_BURST,
     "Too many passwords have come from your address. Wait a little.",
+    name="passwords",
 )
 
 

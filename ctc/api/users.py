@@ -3,14 +3,13 @@
 from contextlib import suppress
 from typing import Annotated
 
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from ninja import Path, Router
 from ninja.errors import HttpError
 from pydantic import BaseModel, Field
 
-from ctc import environment
+from ctc import database, environment
 from ctc.api.access import allow, user_of
 from ctc.api.reviewing import Seq, area_of
 from ctc.api.schemas import ERRORS, Sent, Text, Word, json_response
@@ -102,7 +101,7 @@ def users(request: HttpRequest) -> HttpResponse:
 def add_user(request: HttpRequest, sent: NewUser) -> HttpResponse:
     user = User(username=accounts.checked_name(sent.name), role=sent.role, stations=_known(sent.stations))
     user.password = accounts.stored_password(sent.password)
-    with transaction.atomic():
+    with database.one_at_a_time("users"):
         if User.objects.filter(username__iexact=user.username).exists():
             raise HttpError(422, f"There is a user called {user.username} already.")
         user.save()
@@ -114,7 +113,7 @@ def add_user(request: HttpRequest, sent: NewUser) -> HttpResponse:
 def change_user(request: HttpRequest, name: Path[Word], sent: UserChange) -> HttpResponse:
     """The user's sockets close, and they lose the stations that they may no longer work."""
     password = None if sent.password is None else accounts.stored_password(sent.password)
-    with transaction.atomic():
+    with database.one_at_a_time("users"):
         user = get_object_or_404(User, username=name)
         user.role = sent.role or user.role
         user.is_active = user.is_active if sent.active is None else sent.active

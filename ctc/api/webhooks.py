@@ -2,7 +2,6 @@
 
 from typing import Annotated, Any, Final, get_args
 
-from django.db import transaction
 from django.db.models import Max
 from django.http import HttpRequest, HttpResponse
 from ninja import Path, Router
@@ -12,6 +11,7 @@ from pydantic import BaseModel, Field
 from ctc.api.access import allow, user_of
 from ctc.api.record import LARGEST_SEQ
 from ctc.api.schemas import ERRORS, Sent, Text, json_response
+from ctc.database import one_at_a_time
 from ctc.desks.roles import Role
 from ctc.journal.models import Entry
 from ctc.partners.addresses import opened_ranges, target_of
@@ -59,7 +59,7 @@ def webhooks(request: HttpRequest, network: str) -> HttpResponse:
 def register_webhook(request: HttpRequest, network: str, sent: WebhookSent) -> HttpResponse:
     """It is told of what happens from now on. Registering sends nothing."""
     target_of(sent.url, opened_ranges())
-    with transaction.atomic():
+    with one_at_a_time("webhooks"):
         if Webhook.objects.filter(network=network).count() >= MOST:
             raise HttpError(422, f"A network may have {MOST} webhooks. Remove one first.")
         hook = Webhook.objects.create(

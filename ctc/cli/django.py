@@ -4,8 +4,11 @@ import argparse
 from pathlib import Path
 
 from django.core.management import execute_from_command_line
+from django.db import OperationalError
 
+from ctc import database
 from ctc.project import choose_folder, start_django
+from stations.errors import BadInput
 
 
 def add_data_argument(parser: argparse.ArgumentParser) -> None:
@@ -20,5 +23,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     choose_folder(args.data)
     start_django()
-    execute_from_command_line(["ctc django", *args.words])
+    database.be_patient()
+    try:
+        execute_from_command_line(["ctc django", *args.words])
+    except OperationalError as error:
+        raise BadInput(f"the database failed: {error}") from None
     return 0

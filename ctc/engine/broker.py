@@ -6,6 +6,7 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import redis
 
@@ -18,7 +19,7 @@ LONGEST_TEMPORARY_PATH = 64  # bytes; a socket's whole path may have about 100
 def broker() -> Iterator[list[str] | None]:
     """Sets REDIS_URL for this process's children. Yields the command to run, if the Redis is ours."""
     if url := os.environ.get("REDIS_URL"):
-        _check(url)
+        check_redis(url)
         yield None
         return
     # Not in the data folder, whose path may be too long for a socket. No other user can enter this one.
@@ -44,12 +45,24 @@ def broker() -> Iterator[list[str] | None]:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def _check(url: str) -> None:
+def check_redis(url: str) -> None:
+    """No message repeats the address, for it holds a password."""
     try:
+        parts = urlsplit(url)
+        # A stray / or ? would make part of the password pass for the host.
+        if parts.scheme != "unix" and "@" in parts.path + parts.query + parts.fragment:
+            raise ValueError
         with redis.Redis.from_url(url, socket_connect_timeout=3, socket_timeout=3) as client:
             client.ping()
-    except (redis.RedisError, ValueError) as error:
+    except redis.AuthenticationError:
+        raise BadInput("REDIS_URL: Redis refuses it: the password is wrong or missing.") from None
+    except redis.RedisError as error:
         raise BadInput(f"REDIS_URL: Redis cannot be reached: {error}") from None
+    except (ValueError, TypeError):
+        raise BadInput(
+            "REDIS_URL: give it as redis://:PASSWORD@HOST:PORT, rediss://… for TLS, or unix:///PATH. "
+            "In a password, write / ? # @ % as %2F %3F %23 %40 %25."
+        ) from None
 
 
 def _binary() -> str:

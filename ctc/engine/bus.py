@@ -5,7 +5,7 @@ command lies in wait for the next one.
 """
 
 import secrets
-import time
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -13,9 +13,12 @@ import msgspec
 import redis
 
 from ctc import environment
+from ctc.engine.common_clock import CommonClock
 from ctc.engine.protocol import Envelope, Request
 
 PATIENCE = 5  # seconds for an answer
+
+_clock = CommonClock()
 
 
 class EngineAway(Exception):
@@ -34,6 +37,13 @@ def connection() -> redis.Redis:
     return redis.Redis(connection_pool=pool)
 
 
+def now() -> float:
+    """The time by which requests expire. It is Redis's, so that machines' clocks need not agree."""
+    with suppress(redis.RedisError):
+        _clock.keep_set(connection())
+    return _clock.read()
+
+
 def inbox(network: str) -> str:
     return f"{environment.installation()}:inbox:{network}"
 
@@ -44,16 +54,18 @@ def bulletins() -> str:
 
 def sealed(network: str, request: Request, reply_to: str = "", patience: float = PATIENCE) -> bytes:
     # The engine gives up first, which leaves it time to commit and answer.
-    return msgspec.json.encode(Envelope(network, request, reply_to, time.time() + 0.8 * patience))
+    return msgspec.json.encode(Envelope(network, request, reply_to, _clock.read() + 0.8 * patience))
 
 
 def tell(network: str, request: Request) -> None:
+    _clock.keep_set(connection())
     connection().publish(inbox(network), sealed(network, request))
 
 
 def ask_for_json(network: str, request: Request, patience: float = PATIENCE) -> bytes:
     reply_to = f"{environment.installation()}:reply:{secrets.token_hex(12)}"
     try:
+        _clock.keep_set(connection())
         heard = connection().publish(inbox(network), sealed(network, request, reply_to, patience))
         reply: Any = heard and connection().blpop([reply_to], patience)
     except redis.RedisError as error:

@@ -4,8 +4,8 @@ import logging
 from dataclasses import replace
 
 import msgspec
-from django.db import transaction
 
+from ctc.database import one_at_a_time
 from ctc.journal.models import Edition, Version
 from ctc.simulation.rebuilding import fitting
 from ctc.traffic.timetable import Timetable
@@ -36,7 +36,7 @@ def put_forward(network: Network, source: str, timetable: Timetable | None, *, a
         Edition.objects.create(network=network.id, name=name, afresh=afresh, **files)
 
 
-@transaction.atomic
+@one_at_a_time("versions")
 def version_of(network: str, source: str, user: str = "", note: str = "") -> Version:
     """The version with that text, which is stored now if it is new."""
     versions = Version.objects.filter(network=network)

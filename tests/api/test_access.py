@@ -10,7 +10,7 @@ from ninja.errors import HttpError
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
-from ctc.api import access
+from ctc.api import rates
 from tests.servers import PATIENCE, Watcher
 
 
@@ -149,8 +149,8 @@ def test_pages_carry_a_policy_and_answer_only_to_their_own_host(browser):
 
 def test_the_command_rate_is_limited_for_each_user(monkeypatch):
     now = 0
-    monkeypatch.setattr(access.time, "monotonic", lambda: now)
-    limit = access.RateLimit(rate=2, burst=3)
+    monkeypatch.setattr(rates.time, "monotonic", lambda: now)
+    limit = rates.RateLimit(rate=2, burst=3)
     for user in ("anna", "anna", "anna", "boris"):
         limit.spend(user)
     with pytest.raises(HttpError, match="2 a second"):

@@ -1,11 +1,14 @@
 """Where each of a server's Python processes begins: an engine, a channel, Daphne or a Celery worker."""
 
 import gc
+import logging
 import os
 import sys
 import threading
 import warnings
 
+from ctc import logs
+from ctc.health.reporter import reporting
 from stations.errors import BadInput
 
 
@@ -38,13 +41,23 @@ def _celery(queue: str) -> None:
     os.environ.pop("DJANGO_SETTINGS_MODULE", None)
     # Celery warns root against pickled messages; ours are JSON.
     warnings.filterwarnings("ignore", "You're running the worker with superuser")
+    warnings.filterwarnings("ignore", r"\s*In Celery 5.1")  # of late acknowledgements, which we do not use
     from ctc.celery import ON_DEMAND, QUEUES, app
+    from ctc.health.worker import watch_worker
 
+    watch_worker(app, queue)
     if queue in ON_DEMAND:
         os.nice(5)
     alone = ["--pool=solo", "--without-gossip", "--without-mingle", "--without-heartbeat"]
     tasks = [f"--queues={queue}", f"--include={','.join(QUEUES[queue])}", f"--hostname={queue}@%h"]
     app.start(["--quiet", "worker", "--loglevel=ERROR", *alone, *tasks])
+
+
+def _part(kind: str, *words: str) -> str:
+    """What the log calls this process."""
+    if kind in ("engine", "daphne"):
+        return "web" if kind == "daphne" else kind
+    return f"{'worker' if kind == 'celery' else kind}-{words[0]}"
 
 
 def _end_with_parent() -> None:
@@ -58,16 +71,18 @@ if __name__ == "__main__":
     gc.set_threshold(50_000)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     try:
-        match sys.argv[1:]:
-            case ["engine", "--trial", trial]:
-                os.nice(5)
-                _engine([trial])
-            case ["engine", *networks]:
-                _engine(networks)
-            case ["daphne", descriptor]:
-                _daphne(descriptor)
-            case ["celery", queue]:
-                _celery(queue)
+        logs.start(_part(*sys.argv[1:]))
+        with reporting():
+            match sys.argv[1:]:
+                case ["engine", "--trial", trial]:
+                    os.nice(5)
+                    _engine([trial])
+                case ["engine", *networks]:
+                    _engine(networks)
+                case ["daphne", descriptor]:
+                    _daphne(descriptor)
+                case ["celery", queue]:
+                    _celery(queue)
     except BadInput as error:
-        print(error, file=sys.stderr)
+        logging.getLogger("ctc.child").error("%s", error, extra={"event": "bad-input"})
         sys.exit(2)

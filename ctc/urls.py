@@ -1,11 +1,12 @@
 from django.urls import path
 
-from ctc.api import pages, reference
+from ctc.api import metrics, pages, reference
 from ctc.api.root import api
 
 urlpatterns = [
     path("", pages.console),
     path("healthz", pages.health),
+    path("metrics", metrics.metrics),
     path("sign-in/<str:code>", pages.sign_in_by_link),
     path("api/v1/docs", reference.page),
     path("api/v1/docs/<str:name>", reference.page),

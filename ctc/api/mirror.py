@@ -11,7 +11,9 @@ from typing import Any
 
 import msgspec
 
+from ctc.api.vitals import lookout
 from ctc.engine.protocol import Bulletin, View
+from ctc.health import tally
 from ctc.journal.events import iso_time
 
 BACKLOG = 256  # messages that may wait for one socket
@@ -22,6 +24,7 @@ HEARTBEAT = '{"type":"heartbeat"'
 class Mirror:
     def __init__(self) -> None:
         self.followers: set[Follower] = set()
+        self.network = ""  # once a bulletin has come
         self._last: Bulletin | None = None
         self._heard = 0.0
         self._seq = 0
@@ -94,7 +97,8 @@ class Mirror:
         if any(bulletin.clock[field] != last.clock[field] for field in ("speed", "paused")):
             messages.append(_message("clock", clock=bulletin.clock))
         if bulletin.beat:
-            messages.append(_message("heartbeat", seq=bulletin.seq, clock=bulletin.clock))
+            trouble = {} if (level := lookout().level) == "ok" else {"system": level}
+            messages.append(_message("heartbeat", seq=bulletin.seq, clock=bulletin.clock, **trouble))
         return messages
 
     def _apply(self, bulletin: Bulletin) -> None:
@@ -106,6 +110,7 @@ class Mirror:
                 self._trains.pop(number, None)
             else:
                 self._trains[number] = view
+        self.network = bulletin.network
         self._last, self._seq, self._snapshot = bulletin, bulletin.seq, []
 
 
@@ -116,6 +121,7 @@ class Follower:
         self._mirror = mirror
         self._queue: deque[tuple[float, str]] = deque()  # each with when it began to wait
         self._needs_snapshot = True
+        self._dropped: float | None = None  # when the oldest message of an overflow began to wait
         self._woken = asyncio.Event()
 
     @property
@@ -123,10 +129,17 @@ class Follower:
         """Seconds for which a message has been waiting."""
         return time.monotonic() - self._queue[0][0] if self._queue else 0
 
+    @property
+    def lag(self) -> float:
+        """The same, but a message that an overflow has dropped counts until the snapshot is taken."""
+        return self.behind if self._dropped is None else time.monotonic() - self._dropped
+
     def offer(self, messages: list[str]) -> None:
         if not self._needs_snapshot:
             self._enqueue(messages)
             if len(self._queue) > BACKLOG:
+                tally.count("console_overflows", self._mirror.network)
+                self._dropped = self._queue[0][0]
                 self.start_over()
         self._woken.set()
 
@@ -141,7 +154,7 @@ class Follower:
                 self._woken.clear()
                 if self._needs_snapshot:
                     self._enqueue(self._mirror.snapshot())
-                    self._needs_snapshot = not self._queue
+                    self._needs_snapshot, self._dropped = not self._queue, None
                 while self._queue:
                     is_late, (_, message) = self.behind > SILENCE, self._queue.popleft()
                     # A console that lags this far must say that it is stale.

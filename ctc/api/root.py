@@ -25,6 +25,7 @@ from ctc.api import (
     session,
     simulation,
     state,
+    system,
     timetable,
     trains,
     users,
@@ -69,5 +70,6 @@ for module in (
     reports,
     editor,
     versions,
+    system,
 ):
     api.add_router("", module.router)

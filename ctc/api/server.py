@@ -17,6 +17,7 @@ from daphne.http_protocol import HTTPFactory, WebRequest
 from django.conf import settings
 from django.urls import get_resolver
 from twisted.internet import reactor
+from twisted.internet.task import LoopingCall
 
 from ctc.api.errors import error
 
@@ -126,10 +127,14 @@ def _frame(text: str) -> bytes:
 
 
 def main(descriptor: int) -> None:
+    from ctc.api.sockets import report_sockets
+    from ctc.api.vitals import lookout
     from ctc.asgi import application
 
     # The routes are loaded now, not by the first request; and all that is loaded stays, so the
     # collector need never stop the sockets to look through it.
     get_resolver().check()
     gc.freeze()
+    LoopingCall(report_sockets).start(1)
+    lookout().start()
     WebServer(application, socket.socket(fileno=descriptor)).run()

@@ -14,6 +14,7 @@ from redis import RedisError
 
 from ctc.api.hub import Hub
 from ctc.api.mirror import Follower, Mirror
+from ctc.api.vitals import report_web
 from ctc.desks.accounts import Admission, lapsed, token_digest, user_of_token
 from ctc.engine import bus
 from ctc.engine.protocol import Attending
@@ -68,6 +69,13 @@ def switchboard() -> Switchboard:
     return Switchboard()
 
 
+_followers: dict[Follower, tuple[str, str]] = {}  # with the user and the network
+
+
+def report_sockets() -> None:
+    report_web((*whose, follower.lag) for follower, whose in _followers.items())
+
+
 class NetworkSocket(AsyncWebsocketConsumer):  # type: ignore[misc]
     _telling: asyncio.Task[None] | None = None
 
@@ -84,7 +92,7 @@ class NetworkSocket(AsyncWebsocketConsumer):  # type: ignore[misc]
         else:
             await self.accept()
             switchboard().admit(self, admission)
-            self._telling = asyncio.create_task(self._tell(switchboard().hub.mirror(self.network)))
+            self._telling = asyncio.create_task(self._tell(switchboard().hub.mirror(self.network), admission))
 
     async def __call__(self, *connection: Any) -> None:
         try:
@@ -109,14 +117,18 @@ class NetworkSocket(AsyncWebsocketConsumer):  # type: ignore[misc]
         await self.base_send({"type": "websocket.http.response.start", "status": status, "headers": []})
         await self.base_send({"type": "websocket.http.response.body"})
 
-    async def _tell(self, mirror: Mirror) -> None:
-        async with aclosing(Follower(mirror).messages()) as messages:
+    async def _tell(self, mirror: Mirror, admission: Admission) -> None:
+        follower = Follower(mirror)
+        _followers[follower] = (admission.user, self.network)
+        async with aclosing(follower.messages()) as messages:
             try:
                 async for message in messages:
                     await self.base_send({"type": "websocket.send", "text": message})
             except Exception:
                 log.exception("a socket could not be written to")
                 await self.close()
+            finally:
+                del _followers[follower]
 
 
 def _is_same_origin(headers: dict[str, str]) -> bool:

@@ -33,7 +33,10 @@ class Child:
                 self._restart_at = None
                 self._start()
         elif (status := self.process.poll()) is not None:
-            log.warning("The %s has ended with status %d, and is started again.", self.name, status)
+            fields = {"event": "restart", "child": self.process.pid}
+            log.warning(
+                "The %s has ended with status %d, and is started again.", self.name, status, extra=fields
+            )
             self.reap(now)
             young = now - self._started < STEADY
             self._delay = min(max(2 * self._delay, 0.05), LONGEST_DELAY) if young else 0

@@ -1,12 +1,13 @@
 """How a replaceable part says that it is alive. It needs no Django, and waits for nothing."""
 
+import threading
 import time
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import msgspec
 
-# A "vote" is an engine's verdict on a channel, and is shown with that channel.
-Kind = Literal["engine", "channel", "vote", "web", "worker", "link"]
+# A "vote" is an engine's verdict on a channel, and a "railway" its figures of a network.
+Kind = Literal["engine", "channel", "vote", "railway", "web", "worker", "link"]
 
 
 class Consoles(msgspec.Struct, frozen=True, array_like=True):
@@ -33,12 +34,24 @@ class Part(msgspec.Struct, frozen=True, omit_defaults=True):
         return f"{self.kind}/{self.network}/{self.name}"
 
 
-_said: dict[str, tuple[Part, float]] = {}
+class Said(NamedTuple):
+    part: Part
+    last: float  # by this process's monotonic clock
+    since: float  # when it took that state
+
+
+_said: dict[str, Said] = {}
+news = threading.Event()  # set when a part's state changes
 
 
 def report(part: Part) -> None:
     """Call it at least once a second from the loop that does the work, so that a hung loop falls silent."""
-    _said[part.post] = (part, time.monotonic())
+    now, before = time.monotonic(), _said.get(part.post)
+    if before and before.part.state == part.state:
+        _said[part.post] = Said(part, now, before.since)
+    else:
+        _said[part.post] = Said(part, now, now)
+        news.set()
 
 
 def withdraw(part: Part) -> None:
@@ -46,7 +59,5 @@ def withdraw(part: Part) -> None:
     _said.pop(part.post, None)
 
 
-def said() -> list[tuple[Part, float]]:
-    """This process's parts, each with the seconds since it last reported."""
-    now = time.monotonic()
-    return [(part, now - then) for part, then in list(_said.values())]
+def said() -> list[Said]:
+    return list(_said.values())

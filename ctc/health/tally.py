@@ -8,6 +8,7 @@ from typing import Literal
 Counted = Literal["commands", "takeovers", "channel_disagreements", "overdue_timers", "console_overflows"]
 Timed = Literal["command", "commit"]
 
+OUTCOMES = ("accepted", "refused", "to-confirm", "unanswered")  # of a command
 BUCKETS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 5.0)  # seconds
 SUM = "sum"
 

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from interlocking.alarm_endings import ENDINGS
 from interlocking.alarms import CAUSES
 from interlocking.area import Area
 from interlocking.crossings.crossing import Crossing
@@ -48,14 +49,19 @@ def _alarms(element: Element) -> list[View]:
         {
             "cause": cause,
             "priority": CAUSES[cause].priority,
-            "message": CAUSES[cause].wording.format(element=element.name),
-            "advice": CAUSES[cause].advice,
+            **_alarm_words(element, cause, alarm.active),
             "since": alarm.since,
             "active": alarm.active,
             "acknowledged": alarm.acknowledged,
         }
         for cause, alarm in sorted(element.alarms.items())
     ]
+
+
+def _alarm_words(element: Element, cause: str, active: bool) -> View:
+    standing = CAUSES[cause].wording, CAUSES[cause].advice
+    wording, advice = standing if active else ENDINGS.get(cause, standing)
+    return {"message": wording.format(element=element.name), "advice": advice}
 
 
 def _section(section: Section) -> View:

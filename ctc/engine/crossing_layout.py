@@ -16,6 +16,7 @@ def _crossing(network: Network, plan: CrossingPlan) -> dict[str, Any]:
         "name": crossing.name,
         "protection": plan.protection,
         "working": plan.working,
+        "rests_closed": plan.rests_closed,
         "camera": crossing.camera or None,
         "detectors": [detector.name for detector in plan.detectors],
         "keys": plan.places_with("key"),

@@ -40,6 +40,12 @@ export const PAGES: Page[] = [
     load: async () => (await import("./desks/DesksPage")).DesksPage,
   },
   {
+    id: "alarms",
+    title: t("Alarms"),
+    inMenu: true,
+    load: async () => (await import("./panels/AlarmsPage")).AlarmsPage,
+  },
+  {
     id: "editor",
     title: t("Editor"),
     inMenu: true,

@@ -57,6 +57,13 @@ class Console:
         self.page.get_by_role("navigation", name="Pages").get_by_role("button").click()
         self.page.get_by_role("link", name=page, exact=True).click()
 
+    def open_window(self, button):
+        with self.page.expect_popup() as popup:
+            button.click()
+        window = Console(popup.value)
+        window.errors = self.errors
+        return window
+
     def show_station(self, name):
         self.page.get_by_role("combobox", name="Station", exact=True).select_option(label=name)
         self.page.get_by_role("img", name=f"Track diagram of {name}").wait_for()

@@ -1,5 +1,6 @@
-import { useEffect, useState } from "preact/hooks";
 import { said, t } from "../language/translate";
+import { PageBar } from "../shell/PageBar";
+import { Trouble, Waiting } from "../shell/states";
 import { EXAMPLE, useCalculation, useEntered } from "./calculation";
 import { Form } from "./Form";
 import { Sheet } from "./Sheet";
@@ -15,55 +16,35 @@ export function CrossingDesign() {
   const trouble =
     failure ?? problems.map((each) => `${said(labelOf(each.input))} ${said(each.message)}.`).join(" ");
   return (
-    <div class="cd-page">
-      <aside class="cd-side">
-        <Form groups={groups} entered={entered} problems={problems} onChange={enter} />
-        <div class="cd-actions">
-          <button type="button" disabled={!design || !!trouble} onClick={() => print()}>
-            {t("Print")}
-          </button>
-          <CopyLink />
-          <button type="button" onClick={() => enter(EXAMPLE)}>
-            {t("Reset")}
-          </button>
+    <section class="titled" aria-label={t("Crossing design")}>
+      <PageBar title={t("Crossing design")}>
+        <span class="grow" />
+        <button type="button" onClick={() => enter(EXAMPLE)}>
+          {t("Reset")}
+        </button>
+        <button type="button" disabled={!design || !!trouble} onClick={() => print()}>
+          {t("Print")}
+        </button>
+      </PageBar>
+      <div class="cd-page">
+        <div class="cd-side">
+          <Form groups={groups} entered={entered} problems={problems} onChange={enter} />
         </div>
-      </aside>
-      <div class="cd-desk">
-        {trouble && (
-          <p class="cd-trouble" role="alert">
-            <strong>{t("Not calculated.")}</strong> {trouble}{" "}
-            {design && t("The sheet shows the last valid inputs.")}
-            {failure && (
-              <button type="button" onClick={retry}>
-                {t("Try again")}
-              </button>
-            )}
-          </p>
-        )}
-        {design && <Sheet design={design} stale={!!trouble} />}
+        <div class="cd-desk">
+          {trouble && (
+            <Trouble
+              message={[
+                t("Not calculated."),
+                trouble,
+                design ? t("The sheet shows the last valid inputs.") : "",
+              ].join(" ")}
+              onRetry={failure ? retry : undefined}
+            />
+          )}
+          {design && <Sheet design={design} stale={!!trouble} />}
+          {!design && !trouble && <Waiting />}
+        </div>
       </div>
-    </div>
-  );
-}
-
-function CopyLink() {
-  const [copied, setCopied] = useState(false);
-  useEffect(() => {
-    const timer = setTimeout(() => setCopied(false), 2000);
-    return () => clearTimeout(timer);
-  }, [copied]);
-  const copy = async () => {
-    try {
-      await navigator.clipboard.writeText(location.href);
-      setCopied(true);
-    } catch {
-      // Browsers keep the clipboard from pages that are served without TLS.
-      prompt(t("Copy this link"), location.href);
-    }
-  };
-  return (
-    <button type="button" onClick={copy} aria-live="polite">
-      {copied ? t("Copied") : t("Copy link")}
-    </button>
+    </section>
   );
 }

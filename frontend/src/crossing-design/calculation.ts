@@ -2,14 +2,14 @@
 
 import { useEffect, useState } from "preact/hooks";
 import { api, messageOf } from "../api/client";
+import { address, type Query, query, remember } from "../state/address";
 import type { Design, Entered, InputGroup, Problem } from "./types";
 
 export const EXAMPLE: Entered = { speed: "100" };
 const TYPING_PAUSE_MS = 150;
 
-function fromLink(): Entered {
-  const query = location.hash.split("?")[1];
-  return query === undefined ? EXAMPLE : Object.fromEntries(new URLSearchParams(query));
+function enteredIn(asked: Query): Entered {
+  return Object.keys(asked).length ? (asked as Entered) : EXAMPLE;
 }
 
 function queryOf(entered: Entered): string {
@@ -17,15 +17,11 @@ function queryOf(entered: Entered): string {
 }
 
 export function useEntered(): [Entered, (entered: Entered) => void] {
-  const [entered, setEntered] = useState(fromLink);
-  useEffect(() => {
-    const follow = () => setEntered(fromLink());
-    addEventListener("hashchange", follow);
-    return () => removeEventListener("hashchange", follow);
-  }, []);
+  const [entered, setEntered] = useState(() => enteredIn(query.peek()));
+  useEffect(() => query.subscribe((asked) => setEntered(enteredIn(asked))), []);
   const enter = (changed: Entered) => {
     setEntered(changed);
-    history.replaceState(null, "", `${location.hash.split("?")[0]}?${queryOf(changed)}`);
+    remember(address.peek(), changed);
   };
   return [entered, enter];
 }
@@ -42,14 +38,14 @@ interface Answer {
 export function useCalculation(entered: Entered): Answer & { retry: () => void } {
   const [answer, setAnswer] = useState<Answer>({ groups: [], problems: [] });
   const [attempt, setAttempt] = useState(0);
-  const query = queryOf(entered);
+  const inputs = queryOf(entered);
   useEffect(() => {
     let wanted = true;
     const update = (change: Partial<Answer>) => wanted && setAnswer((last) => ({ ...last, ...change }));
     const calculate = async () => {
       const [{ groups }, found] = await Promise.all([
         answer.groups.length ? answer : api<{ groups: InputGroup[] }>("crossing-design/inputs"),
-        api<Design | { problems: Problem[] }>(`crossing-design?${query}`, { allow: [422] }),
+        api<Design | { problems: Problem[] }>(`crossing-design?${inputs}`, { allow: [422] }),
       ]);
       const outcome = "problems" in found ? { problems: found.problems } : { design: found, problems: [] };
       update({ groups, failure: undefined, ...outcome });
@@ -62,6 +58,6 @@ export function useCalculation(entered: Entered): Answer & { retry: () => void }
       wanted = false;
       clearTimeout(timer);
     };
-  }, [query, attempt]);
+  }, [inputs, attempt]);
   return { ...answer, retry: () => setAttempt(attempt + 1) };
 }

@@ -20,6 +20,7 @@ export const crossing: Kind<CrossingView> = {
     const holders = view.held_by.map((holder) => HOLDERS[holder]).join(` ${t("and")} `);
     return [
       plan && [t("Kind"), `${PROTECTIONS[plan.protection]}, ${WORKINGS[plan.working]}`],
+      plan?.rests_closed && [t("At rest"), t("closed, and opened on request")],
       [t("Health"), said(view.health)],
       [t("Failures"), view.failures + broken],
       holders && [

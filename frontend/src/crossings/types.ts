@@ -4,6 +4,8 @@ export interface CrossingPlan {
   name: string;
   protection: "lights" | "half-barriers" | "full-barriers" | "signs";
   working: "automatic" | "routes" | "hand" | "control-signals";
+  /** Its barriers open only on request. */
+  rests_closed: boolean;
   /** The address of the camera's own page. */
   camera: string | null;
   detectors: string[];

@@ -1,5 +1,5 @@
 import { t } from "../language/translate";
-import type { CrossingPlan, Holder } from "./types";
+import type { CrossingFields, CrossingPlan, Holder } from "./types";
 
 export const PROTECTIONS: Record<CrossingPlan["protection"], string> = {
   lights: t("lights alone"),
@@ -33,4 +33,9 @@ export function durationText(seconds: number): string {
 /** A network file is users' text, and must not be able to put a script behind a link. */
 export function webAddress(address: string | null): string | null {
   return address && /^https?:\/\//i.test(address) ? address : null;
+}
+
+/** Closed because that is how it rests, and not for a train. */
+export function isResting(plan: CrossingPlan | undefined, view: CrossingFields | undefined): boolean {
+  return Boolean(plan?.rests_closed) && view?.state === "closed" && view.health === "ok";
 }

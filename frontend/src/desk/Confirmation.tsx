@@ -4,7 +4,7 @@ import { useSignal } from "@preact/signals";
 import { useEffect } from "preact/hooks";
 import type { Challenge } from "../api/commands";
 import { said, t } from "../language/translate";
-import { useFocus } from "../shell/useFocus";
+import { keepFocusWithin, useFocus } from "../shell/useFocus";
 import { useDesk } from "./desk";
 import { ObstacleList } from "./ObstacleList";
 
@@ -34,7 +34,12 @@ export function Confirmation({ command, challenge }: { command: string; challeng
   };
 
   return (
-    <form class="card confirmation" aria-label={t("Registered command")} onSubmit={confirm}>
+    <form
+      class="card confirmation"
+      aria-label={t("Registered command")}
+      onSubmit={confirm}
+      onKeyDown={keepFocusWithin}
+    >
       <header>
         <h2>{t("Registered command")}</h2>
         <code class="grow">{command}</code>

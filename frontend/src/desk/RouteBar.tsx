@@ -15,7 +15,7 @@ export function RouteBar({ routing }: { routing: Routing }) {
     <section class="route-bar" aria-label={t("Route")}>
       <div class="grow">
         <h2>
-          {kind.value === "train"
+          {routing.kindTo(routing.hovered.value) === "train"
             ? t("Train route from {start}", { start })
             : t("Shunt route from {start}", { start })}
         </h2>

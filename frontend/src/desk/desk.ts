@@ -7,11 +7,13 @@ import { api, messageOf, networkPath } from "../api/client";
 import { DESK_LOST } from "../desks/lost";
 import { Telephone } from "../desks/telephone";
 import { t } from "../language/translate";
-import { address, goTo } from "../state/address";
+import { type Address, address, linkTo } from "../state/address";
 import type { Link } from "../state/link";
 import type { ListedAlarm, Picture } from "../state/picture";
 import { TimeFormat } from "../state/time";
 import type { Clock, Layout, LinePlan, Mark, Session, Trial } from "../state/types";
+import { ownWindow } from "../windows/kind";
+import { Windows } from "../windows/windows";
 import { Exchange } from "./exchange";
 import { linesOf } from "./paths";
 import { Routing } from "./routing";
@@ -21,14 +23,17 @@ export interface Spot {
   y: number;
 }
 
+type Subject = { element: string } | { train: string };
+
 /** With no spot, a dialog opens in the corner of the diagram. */
-export type Dialog = { at?: Spot } & ({ element: string } | { train: string });
+export type Dialog = { at?: Spot } & Subject;
 
 export type Panel = "trains" | "advice" | "queue" | "events" | "instructor";
 
 export class Desk {
   readonly time: TimeFormat;
   readonly exchange: Exchange;
+  readonly windows: Windows;
   readonly telephone = new Telephone(this);
   readonly routing = signal<Routing | null>(null);
   readonly dialog = signal<Dialog | null>(null);
@@ -62,6 +67,7 @@ export class Desk {
     readonly link: Link,
   ) {
     this.time = new TimeFormat(layout.timezone);
+    this.windows = new Windows(layout.id, link);
     this.placeNames = new Map([...layout.stations, ...layout.halts].map(({ id, name }) => [id, name]));
     this.exchange = new Exchange(layout.id, () => {
       if (!this.mayCommand) return t("Your role may watch, but not command.");
@@ -98,6 +104,16 @@ export class Desk {
   }
 
   readonly nameOf = (id: string): string => this.placeNames.get(id) ?? id;
+
+  /** Of this network's part of the API. */
+  pathTo(path: string): string {
+    return networkPath(this.layout.id, path);
+  }
+
+  knows(name: string): boolean {
+    const { elements, stations, lines } = this.layout;
+    return Object.hasOwn(elements, name) || [...stations, ...lines].some(({ id }) => id === name);
+  }
 
   holds(station: string): boolean {
     return this.picture.view(station, "station")?.holder === this.session.user;
@@ -177,7 +193,7 @@ export class Desk {
   }
 
   setClock(body: Partial<Clock>): void {
-    api<Clock>(networkPath(this.layout.id, "clock"), { body }).then(
+    api<Clock>(this.pathTo("clock"), { body }).then(
       (clock) => this.link.setClock(clock),
       (error) => this.exchange.fail("clock", messageOf(error)),
     );
@@ -193,7 +209,7 @@ export class Desk {
   /** Shows a station's detail, or with no station the overview. */
   showStation(station?: string): void {
     this.dialog.value = null;
-    goTo({ network: this.layout.id, station });
+    this.windows.show(linkTo({ network: this.layout.id, station }));
   }
 
   /** Past either end of the line comes the overview. */
@@ -204,24 +220,47 @@ export class Desk {
 
   /** Brings an element into view, leaving the present view only if it is not in it. */
   reveal(name: string): void {
+    const view = this.viewFor(name);
+    if (view) this.showStation(view.station);
+    this.panTo(name);
+  }
+
+  jumpTo(element: string): void {
+    this.showDialog({ element });
+  }
+
+  showTrain(train: string): void {
+    this.showDialog({ train });
+  }
+
+  /** In the view that is shown. */
+  openInSight(subject: Subject): void {
+    this.panTo(this.placeOf(subject));
+    this.open(subject);
+  }
+
+  private showDialog(subject: Subject): void {
+    const place = this.placeOf(subject);
+    const view = place && this.viewFor(place);
+    if (view) this.windows.show(linkTo(view, subject));
+    else this.openInSight(subject);
+  }
+
+  private placeOf(subject: Subject): string | undefined {
+    return "train" in subject ? this.picture.headOf(subject.train) : subject.element;
+  }
+
+  /** The view to go to for an element, unless the present one has it. */
+  private viewFor(name: string): Address | undefined {
     const { station, page } = address.value;
     const stations = this.stationsOf(name);
-    if (page || (station && !stations.includes(station))) this.showStation(station && stations[0]);
+    if (!page && (!station || stations.includes(station))) return undefined;
+    return { network: this.layout.id, station: station || ownWindow ? stations[0] : undefined };
+  }
+
+  private panTo(name: string | undefined): void {
     this.revealed.value = null;
-    requestAnimationFrame(() => {
-      this.revealed.value = name;
-    });
-  }
-
-  jumpTo(name: string): void {
-    this.reveal(name);
-    this.open({ element: name });
-  }
-
-  showTrain(number: string): void {
-    const head = this.picture.headOf(number);
-    if (head) this.reveal(head);
-    this.open({ train: number });
+    if (name) requestAnimationFrame(() => (this.revealed.value = name));
   }
 
   /** A signal whose route is still ahead of its train is clicked to deal with that route, not to set one. */

@@ -18,9 +18,7 @@ export class Routing {
   readonly via = signal<string[]>([]);
   readonly queued = signal(false);
   readonly hovered = signal<string | null>(null);
-  readonly paths = computed(() =>
-    pathsFrom(this.layout, this.start, this.kind.value, this.via.value, this.situation.setEnd),
-  );
+  readonly paths = computed(() => new Map([...this.sidings(), ...this.pathsOf(this.kind.value)]));
 
   /** What tells the other paths from the basic ones. */
   readonly variants = computed(() => {
@@ -58,15 +56,29 @@ export class Routing {
   toggleVia(name: string): boolean {
     const via = this.via.value;
     const next = via.includes(name) ? via.filter((other) => other !== name) : [...via, name];
-    if (!pathsFrom(this.layout, this.start, this.kind.value, next).size) return false;
+    if (!this.pathsOf(this.kind.value, next).size) return false;
     this.via.value = next;
     return true;
   }
 
+  kindTo(end: string | null): RoutePlan["kind"] {
+    return this.paths.value.get(end ?? "")?.[0]?.kind ?? this.kind.value;
+  }
+
   commandTo(end: string): string {
     const via = this.via.value.length ? ["via", ...this.via.value] : [];
-    if (this.kind.value === "shunt") return ["shunt", this.start, end, ...via].join(" ");
+    if (this.kindTo(end) === "shunt") return ["shunt", this.start, end, ...via].join(" ");
     const turn = this.situation.turnsLine(this.paths.value.get(end) ?? []) ? ["turn"] : [];
     return [this.queued.value ? "queue" : "route", this.start, end, ...via, ...turn].join(" ");
+  }
+
+  private pathsOf(kind: RoutePlan["kind"], via = this.via.value): Map<string, Path> {
+    return pathsFrom(this.layout, this.start, kind, via, this.situation.setEnd);
+  }
+
+  /** The ends that only a shunt route reaches. A click there can mean nothing else, so they are offered too. */
+  private sidings(): [string, Path][] {
+    if (this.kind.value !== "train" || this.queued.value) return [];
+    return [...this.pathsOf("shunt")].filter(([end]) => !this.pathsOf("train", [end]).size);
   }
 }

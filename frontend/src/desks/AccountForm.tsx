@@ -1,9 +1,9 @@
 import { useSignal } from "@preact/signals";
 import { api } from "../api/client";
+import { useAttempt } from "../api/useAttempt";
 import { useDesk } from "../desk/desk";
 import { t } from "../language/translate";
 import { Choice, Switch } from "../shell/controls";
-import { useAttempt } from "./asking";
 import { type Account, type NetworkStations, ROLES, type Role } from "./types";
 
 const ROLE_NAMES = Object.entries(ROLES).map(([role, { name }]): [Role, string] => [role as Role, name]);

@@ -2,10 +2,10 @@
 
 import { useSignal } from "@preact/signals";
 import { api } from "../api/client";
+import { useAttempt } from "../api/useAttempt";
 import { useDesk } from "../desk/desk";
 import { t } from "../language/translate";
 import { userPath } from "./AccountForm";
-import { useAttempt } from "./asking";
 import type { Account } from "./types";
 
 export function Credentials({
@@ -44,7 +44,7 @@ export function Credentials({
     <section class="credentials" aria-label={t("Tokens")}>
       <h3>{t("Tokens for programs")}</h3>
       {tokens.length === 0 && <p class="dim">{t("This user has no token.")}</p>}
-      <table>
+      <table class="listing">
         <tbody>
           {tokens.map(({ id, label, created }) => (
             <tr key={id}>

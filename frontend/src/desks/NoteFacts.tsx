@@ -34,7 +34,7 @@ export function NoteFacts({ note: { alarms, blockings, counters, stations } }: {
       </section>
       <section>
         <h3>{t("Counters")}</h3>
-        <table class="readings">
+        <table class="listing readings">
           <thead>
             <tr>
               <th>{t("Station")}</th>

@@ -1,8 +1,8 @@
 import { useSignal } from "@preact/signals";
 import { api } from "../api/client";
+import { useAttempt } from "../api/useAttempt";
 import { useDesk } from "../desk/desk";
 import { t } from "../language/translate";
-import { useAttempt } from "./asking";
 
 export function OwnPassword() {
   const { user } = useDesk().session;

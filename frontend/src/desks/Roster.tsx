@@ -13,7 +13,7 @@ export function Roster({ colleagues }: { colleagues: Colleague[] }) {
         <h2>{t("Who works what")}</h2>
       </header>
       <div class="scrolls">
-        <table>
+        <table class="listing">
           <thead>
             <tr>
               <th>{t("Station")}</th>

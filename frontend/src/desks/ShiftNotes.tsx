@@ -4,10 +4,12 @@ import { signal, useSignal } from "@preact/signals";
 import { useEffect } from "preact/hooks";
 import { api, networkPath } from "../api/client";
 import type { Answer } from "../api/commands";
+import { useAnswer } from "../api/useAnswer";
+import { useAttempt } from "../api/useAttempt";
 import { useDesk } from "../desk/desk";
 import { t } from "../language/translate";
 import { Empty } from "../shell/controls";
-import { useAnswer, useAttempt } from "./asking";
+import { Unanswered } from "../shell/states";
 import { NoteFacts } from "./NoteFacts";
 import type { Colleague, Draft, ShiftNote } from "./types";
 
@@ -20,7 +22,10 @@ const remarks = signal("");
 export function ShiftNotes({ colleagues }: { colleagues: Colleague[] }) {
   const { layout, picture, time, mayCommand } = useDesk();
   const newest = picture.events.value.find(({ kind }) => kind === "shift-note")?.seq;
-  const { answer, error } = useAnswer<{ notes: ShiftNote[] }>(networkPath(layout.id, "shift-notes"), newest);
+  const listed = useAnswer<{ notes: ShiftNote[] }>(networkPath(layout.id, "shift-notes"), {
+    version: newest,
+  });
+  const answer = listed.value;
   const chosen = useSignal<number | null>(null);
   const notes = answer?.notes ?? [];
   // With nothing to read, the form opens; and it stays when a note comes, its own too, until it is done.
@@ -29,6 +34,7 @@ export function ShiftNotes({ colleagues }: { colleagues: Colleague[] }) {
   }, [answer]);
   const note =
     chosen.value === DRAFT ? undefined : (notes.find(({ seq }) => seq === chosen.value) ?? notes[0]);
+  if (!answer) return <Unanswered answer={listed} />;
 
   return (
     <>
@@ -59,14 +65,14 @@ export function ShiftNotes({ colleagues }: { colleagues: Colleague[] }) {
             </li>
           ))}
           {notes.length === 0 && (
-            <Empty>{error ?? (answer ? t("No note has been left yet.") : t("Loading…"))}</Empty>
+            <li>
+              <Empty>{t("No note has been left yet.")}</Empty>
+            </li>
           )}
         </ul>
       </section>
       {note && <Note note={note} />}
-      {!note && answer && mayCommand && (
-        <NewNote colleagues={colleagues} onLeft={() => (chosen.value = null)} />
-      )}
+      {!note && mayCommand && <NewNote colleagues={colleagues} onLeft={() => (chosen.value = null)} />}
     </>
   );
 }
@@ -99,7 +105,7 @@ function NewNote({ colleagues, onLeft }: { colleagues: Colleague[]; onLeft: () =
   const desk = useDesk();
   const { layout, picture, session } = desk;
   const path = networkPath(layout.id, "shift-notes");
-  const draft = useAnswer<Draft>(`${path}/draft`, picture.events.value[0]?.seq).answer;
+  const draft = useAnswer<Draft>(`${path}/draft`, { version: picture.events.value[0]?.seq }).value;
   const relief = useSignal("");
   const { attempt, busy } = useAttempt();
   const held = layout.stations.flatMap(({ id }) => (desk.holds(id) ? [id] : []));

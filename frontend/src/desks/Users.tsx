@@ -1,10 +1,10 @@
 /** The supervisor's list of accounts. */
 
 import { useSignal } from "@preact/signals";
+import { useAnswer } from "../api/useAnswer";
 import { t } from "../language/translate";
-import { Empty } from "../shell/controls";
+import { Unanswered } from "../shell/states";
 import { AccountForm } from "./AccountForm";
-import { useAnswer } from "./asking";
 import { Credentials } from "./Credentials";
 import { type Account, type NetworkStations, ROLES } from "./types";
 
@@ -13,11 +13,11 @@ const NEW = "";
 export function Users() {
   const edits = useSignal(0);
   const chosen = useSignal(NEW);
-  const { answer, error } = useAnswer<{ users: Account[]; networks: NetworkStations[] }>(
-    "users",
-    edits.value,
-  );
-  if (!answer) return <Empty>{error ?? t("Loading…")}</Empty>;
+  const listed = useAnswer<{ users: Account[]; networks: NetworkStations[] }>("users", {
+    version: edits.value,
+  });
+  const answer = listed.value;
+  if (!answer) return <Unanswered answer={listed} />;
   const account = answer.users.find(({ name }) => name === chosen.value);
   const show = (name: string) => {
     chosen.value = name;

@@ -1,9 +1,10 @@
 /** Derailers, the arrows of lines, and level crossings. */
 
+import { isResting } from "../crossings/words";
 import type { CrossingView, DerailerView, LineView } from "../state/types";
 import { arrowBox, crossingBox, derailerBox } from "./footprints";
 import { type Crossing, LANE, type Lineside, type Marker } from "./geometry";
-import { useElement } from "./live";
+import { useElement, useLive } from "./live";
 import { type Box, grown, rectangle } from "./space";
 
 function Target({ box }: { box: Box }) {
@@ -79,6 +80,7 @@ export function Road({ crossing }: { crossing: Crossing }) {
 
 export function CrossingSymbol({ crossing }: { crossing: Crossing }) {
   const { view, attributes } = useElement<CrossingView>(crossing.name);
+  const plan = useLive().layout.crossings[crossing.name];
   const { x, top, bottom, protection } = crossing;
   const sides = [`translate(${x} ${bottom})`, `translate(${x} ${top}) rotate(180)`];
   if (protection === "signs") {
@@ -102,6 +104,7 @@ export function CrossingSymbol({ crossing }: { crossing: Crossing }) {
       class="crossing"
       {...attributes}
       data-state={view?.state}
+      data-resting={isResting(plan, view) || undefined}
       data-health={view?.health}
       data-lights={view?.lights}
       data-control={view?.control ?? undefined}

@@ -52,10 +52,10 @@ export function Words({ row, lettering }: { row: Row; lettering: Lettering }) {
 }
 
 /** As text, so that a change of state that says nothing new goes no further. */
-function watchNotes(name: string, row: Row, { element, trains }: Live): ReadonlySignal<string> {
+function watchNotes(name: string, row: Row, { layout, element, trains }: Live): ReadonlySignal<string> {
   return computed(() => {
     const view = element(name).value;
-    const notes = view ? notesOn(name, view, (number) => trains.value[number]) : [];
+    const notes = view ? notesOn(name, view, (number) => trains.value[number], layout.crossings[name]) : [];
     for (const note of notes) {
       const owner = ownerOf(name);
       if (note.train) note.heading = headingOf(row, owner, element(owner).value, trains.value[note.train]);

@@ -1,5 +1,7 @@
 /** What the diagram says in words about an element's state, and the tags of its trains. */
 
+import type { CrossingPlan } from "../crossings/types";
+import { isResting } from "../crossings/words";
 import { said, t } from "../language/translate";
 import type { ElementView, TimerKind, TrainView } from "../state/types";
 import { localName, shortened } from "./text";
@@ -36,6 +38,7 @@ export function notesOn(
   name: string,
   view: ElementView,
   train: (number: string) => TrainView | undefined,
+  crossing?: CrossingPlan,
 ): Note[] {
   const tags = ("trains" in view ? view.trains : []).map(
     (number): Note => ({
@@ -47,6 +50,8 @@ export function notesOn(
   );
   const isTroubled = view.blocked || view.alarm !== "none";
   const words = [...trouble(name, view), ...status(view)];
+  if (view.kind === "crossing" && isResting(crossing, view))
+    words.push({ text: t("rests closed"), tone: "dim" });
   for (const [kind, deadline] of Object.entries(view.timers ?? {})) {
     const timer = TIMERS[kind as TimerKind];
     if (timer) words.push({ ...timer, deadline });

@@ -3,7 +3,7 @@ import { useLayoutEffect } from "preact/hooks";
 import { type Spot, useDesk } from "../desk/desk";
 import { t } from "../language/translate";
 import { CloseButton } from "../shell/controls";
-import { useFocus } from "../shell/useFocus";
+import { keepFocusWithin, useFocus } from "../shell/useFocus";
 
 const GAP = 32;
 const MARGIN = 10;
@@ -48,7 +48,14 @@ export function Popover({ kind, name, at, children }: Props) {
   }, [box, at, name]);
 
   return (
-    <div ref={box} class="card popover" role="dialog" aria-label={`${kind} ${name}`} tabIndex={-1}>
+    <div
+      ref={box}
+      class="card popover"
+      role="dialog"
+      aria-label={`${kind} ${name}`}
+      tabIndex={-1}
+      onKeyDown={keepFocusWithin}
+    >
       <header>
         <div class="grow">
           <p class="eyebrow">{kind}</p>

@@ -4,7 +4,8 @@ import { useSignal } from "@preact/signals";
 import { useRef } from "preact/hooks";
 import { apiFile } from "../api/client";
 import { t } from "../language/translate";
-import { Choice, Empty } from "../shell/controls";
+import { Choice } from "../shell/controls";
+import { Nothing, Trouble, Waiting } from "../shell/states";
 import { DraftDiagram } from "./DraftDiagram";
 import type { Chosen, Draft } from "./draft";
 import { download, fileOf, svgOf } from "./exports";
@@ -16,10 +17,17 @@ export function Drawing({ draft, onLine }: { draft: Draft; onLine: (line: number
   const printed = useRef<HTMLDivElement>(null);
   const [drawn, station, rows] = [draft.sound.value, draft.station.value, draft.rows.value];
   if (!drawn || !station) {
-    const waiting = draft.errors.value.length
-      ? t("The diagram is drawn when the file has no errors.")
-      : t("Checking…");
-    return <section class="ed-drawing centred dim">{waiting}</section>;
+    if (!draft.errors.value.length)
+      return (
+        <div>
+          <Waiting title={t("Checking…")} />
+        </div>
+      );
+    return (
+      <div>
+        <Nothing title={t("The diagram is drawn when the file has no errors.")} />
+      </div>
+    );
   }
   const { layout } = drawn;
   const shown = isOverview.value && layout.stations.length > 1 ? null : station.id;
@@ -107,7 +115,8 @@ export function Drawing({ draft, onLine }: { draft: Draft; onLine: (line: number
         </button>
       </header>
       <div class="ed-tables">
-        {draft.tableTrouble.value && <Empty>{draft.tableTrouble}</Empty>}
+        {draft.tableTrouble.value && <Trouble message={draft.tableTrouble.value} />}
+        {!tables && !draft.tableTrouble.value && <Waiting />}
         {tables && <ControlTable {...tables} />}
         {tables && <ConflictMatrix {...tables} />}
       </div>

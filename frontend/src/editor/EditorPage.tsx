@@ -9,7 +9,9 @@ import type { PageProps } from "../pages";
 import { CloseButton } from "../shell/controls";
 import { Loaded } from "../shell/Loaded";
 import { Menu } from "../shell/Menu";
-import { goTo, linkTo } from "../state/address";
+import { PageBar } from "../shell/PageBar";
+import { Nothing } from "../shell/states";
+import { goTo, linkTo, query } from "../state/address";
 import { refreshSession, session } from "../state/session";
 import type { Trial } from "../state/types";
 import type { Code } from "./code";
@@ -33,7 +35,8 @@ const TEMPLATES = {
 export function EditorPage({ layout }: PageProps) {
   const desk = useDesk();
   const [draft] = useState(() => new Draft(desk.trial?.beside ?? layout.id));
-  if (!desk.maySupervise) return <p class="centred dim">{t("Only a supervisor may edit the network.")}</p>;
+  if (!desk.maySupervise)
+    return <Nothing title={t("Not for your role")}>{t("Only a supervisor may edit the network.")}</Nothing>;
   const load = () => Promise.all([api<Schema>("network-schema"), draft.load()]);
   return (
     <Loaded what={t("Editor")} load={load}>
@@ -44,14 +47,15 @@ export function EditorPage({ layout }: PageProps) {
 
 function Editor({ draft, schema }: { draft: Draft; schema: Schema }) {
   const code = useSignal<Code | null>(null);
-  const showsVersions = useSignal(false);
+  const here = { network: useDesk().layout.id, page: "editor" };
+  const { version } = query.value;
   useEffect(() => draft.follow(), [draft]);
   const edit = (source: string) => code.value?.replace(source);
   const number = draft.versions.value?.in_force ?? "";
   const name = draft.sound.value?.layout.id ?? draft.network;
   return (
     <div class="editor">
-      <header class="ed-bar">
+      <PageBar title={t("Editor")}>
         <Openings draft={draft} onOpen={edit} />
         <button type="button" onClick={() => download(`${name}.yaml`, draft.file)}>
           {t("Download")}
@@ -65,14 +69,14 @@ function Editor({ draft, schema }: { draft: Draft; schema: Schema }) {
           {draft.trouble}
         </span>
         <Trials draft={draft} />
-        <button type="button" onClick={() => (showsVersions.value = true)}>
+        <button type="button" onClick={() => goTo(here, { version: number })}>
           {t("Versions")}
         </button>
-      </header>
+      </PageBar>
       <FilePane draft={draft} schema={schema} code={code} />
       <Drawing draft={draft} onLine={(line) => code.value?.goTo(line)} />
-      {showsVersions.value && (
-        <Versions draft={draft} onEdit={edit} onClose={() => (showsVersions.value = false)} />
+      {version && (
+        <Versions key={version} draft={draft} asked={version} onEdit={edit} onClose={() => goTo(here)} />
       )}
     </div>
   );

@@ -1,11 +1,15 @@
 /** The network's versions: saving one, seeing what it would change, and putting it in force. */
 
 import { useSignal } from "@preact/signals";
-import { useEffect, useRef } from "preact/hooks";
+import { useEffect } from "preact/hooks";
 import { api, messageOf, networkPath } from "../api/client";
 import { useDesk } from "../desk/desk";
 import { locale, said, t } from "../language/translate";
-import { CloseButton, Empty } from "../shell/controls";
+import { Empty } from "../shell/controls";
+import { Modal } from "../shell/Modal";
+import { CopyLink } from "../shell/PageBar";
+import { Trouble } from "../shell/states";
+import { address, remember } from "../state/address";
 import type { Draft } from "./draft";
 import type { Change, Comparison, Version } from "./types";
 
@@ -14,45 +18,33 @@ const HOW = { added: t("Added"), removed: t("Removed"), changed: t("Changed") };
 
 interface Props {
   draft: Draft;
+  /** The number in the link. */
+  asked: string;
   onEdit: (source: string) => void;
   onClose: () => void;
 }
 
-export function Versions({ draft, onEdit, onClose }: Props) {
-  const dialog = useRef<HTMLDialogElement>(null);
+export function Versions({ draft, asked, onEdit, onClose }: Props) {
   const { versions = [], in_force } = draft.versions.value ?? {};
-  const chosen = useSignal(in_force);
-  const version = versions.find(({ number }) => number === chosen.value);
-  useEffect(() => {
-    dialog.current?.showModal();
-    void draft.attempt(() => draft.loadVersions());
-  }, [draft]);
+  const chosen = useSignal(asked);
+  const version = versions.find(({ number }) => String(number) === chosen.value);
+  useEffect(() => void draft.attempt(() => draft.loadVersions()), [draft]);
+  const choose = (number: number) => {
+    chosen.value = String(number);
+    remember(address.peek(), { version: number });
+  };
   const edit = async (number: number) => {
     onEdit(await draft.sourceOf(number));
     onClose();
   };
 
   return (
-    <dialog
-      ref={dialog}
-      class="card ed-versions"
-      aria-label={t("Versions")}
-      onClose={onClose}
-      onKeyDown={(event) => event.stopPropagation()}
-    >
-      <header>
-        <h2 class="grow">{t("Versions")}</h2>
-        <CloseButton label={t("Close")} onClick={onClose} />
-      </header>
-      <Saving draft={draft} onSaved={(number) => (chosen.value = number)} />
+    <Modal class="ed-versions" title={t("Versions")} onClose={onClose}>
+      <Saving draft={draft} onSaved={choose} />
       <ul>
         {versions.map((each) => (
           <li key={each.number}>
-            <button
-              type="button"
-              aria-pressed={each === version}
-              onClick={() => (chosen.value = each.number)}
-            >
+            <button type="button" aria-pressed={each === version} onClick={() => choose(each.number)}>
               <Summary version={each} isInForce={each.number === in_force} />
             </button>
           </li>
@@ -67,7 +59,12 @@ export function Versions({ draft, onEdit, onClose }: Props) {
           onEdit={() => draft.attempt(() => edit(version.number))}
         />
       )}
-    </dialog>
+      {!version && (
+        <div>
+          <Trouble message={t("This network has no version {number}.", { number: chosen.value })} />
+        </div>
+      )}
+    </Modal>
   );
 }
 
@@ -173,6 +170,7 @@ function Activation({ network, number, isInForce, onEdit }: ActivationProps) {
       </div>
       <footer>
         <span class="grow warning">{error}</span>
+        <CopyLink />
         <button type="button" onClick={onEdit}>
           {t("Open in the editor")}
         </button>
@@ -210,7 +208,7 @@ function Findings({ changes, more_changes, withdrawn_trains, obstacles }: Compar
         )}
       </div>
       {changes.length === 0 && <Empty>{t("Only its text differs from the version in force.")}</Empty>}
-      <table aria-label={t("Changes")}>
+      <table class="listing" aria-label={t("Changes")}>
         <tbody>{changes.map(changeRow)}</tbody>
       </table>
       {more_changes > 0 && <Empty>{t("Further changes: {count}", { count: more_changes })}</Empty>}

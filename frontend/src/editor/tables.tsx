@@ -58,7 +58,7 @@ export function ControlTable({ rows, chosen, onChoose }: Props) {
     ...[t("Overlap"), t("Flank points"), t("At stop"), t("flank|Clear"), t("Conflicts")],
   ];
   return (
-    <table class="ed-routes" aria-label={t("Control table")}>
+    <table class="listing ed-routes" aria-label={t("Control table")}>
       <thead>
         <tr>
           {headings.map((heading) => (

@@ -4,33 +4,48 @@ import { useDesk } from "../desk/desk";
 import { type AlarmGroup, groupedByDesk } from "../desks/lost";
 import { said, t } from "../language/translate";
 import { reviewLink } from "../review/query";
-import { Empty } from "../shell/controls";
+import { linkTo } from "../state/address";
+import { OwnWindowButton } from "../windows/OwnWindowButton";
 
 const PRIORITIES = { 1: t("Urgent"), 2: t("Fault"), 3: t("Notice") };
 
 export function Alarms() {
-  const desk = useDesk();
-  const alarms = desk.picture.alarms.value;
-  const fresh = desk.newAlarms.value;
+  const { picture, layout } = useDesk();
+  const count = picture.alarms.value.length;
   return (
     <section class="alarms" aria-label={t("Alarms")}>
       <header>
         <h2 class="grow">
-          {t("Alarms")} {alarms.length > 0 && <span class="count">{alarms.length}</span>}
+          {t("Alarms")} {count > 0 && <span class="count">{count}</span>}
         </h2>
-        {desk.mayCommand && fresh.length > 1 && (
-          <button type="button" onClick={() => desk.acknowledge(fresh)}>
-            {t("Acknowledge all")}
-          </button>
-        )}
+        {count === 0 && <p class="dim">{t("No alarms.")}</p>}
+        <AcknowledgeAll />
+        <OwnWindowButton kind="alarms" link={linkTo({ network: layout.id, page: "alarms" })} />
       </header>
-      {alarms.length === 0 && <Empty>{t("No alarms.")}</Empty>}
-      <ul aria-live="polite">
-        {groupedByDesk(alarms, desk).map((group) => (
-          <Entry key={group.key} group={group} />
-        ))}
-      </ul>
+      <AlarmList />
     </section>
+  );
+}
+
+export function AcknowledgeAll() {
+  const desk = useDesk();
+  const fresh = desk.newAlarms.value;
+  if (!desk.mayCommand || fresh.length < 2) return null;
+  return (
+    <button type="button" onClick={() => desk.acknowledge(fresh)}>
+      {t("Acknowledge all")}
+    </button>
+  );
+}
+
+export function AlarmList() {
+  const desk = useDesk();
+  return (
+    <ul class="alarm-list" aria-live="polite">
+      {groupedByDesk(desk.picture.alarms.value, desk).map((group) => (
+        <Entry key={group.key} group={group} />
+      ))}
+    </ul>
   );
 }
 

@@ -7,6 +7,7 @@ import { Brief } from "../instructor/Brief";
 import { Instructor } from "../instructor/Instructor";
 import { t } from "../language/translate";
 import { Choice } from "../shell/controls";
+import { address } from "../state/address";
 import { Alarms } from "./Alarms";
 import { Events } from "./Events";
 import { Hint } from "./Hint";
@@ -24,7 +25,7 @@ tallScreen.addEventListener("change", ({ matches }) => (tall.value = matches));
 export function Sidebar() {
   const { panel, picture, link, mayInstruct } = useDesk();
   // Before the first snapshot, empty lists would claim that all is well.
-  if (link.status.value === "connecting") return <aside class="sidebar" />;
+  if (link.status.value === "connecting") return <aside class="sidebar" aria-label={t("Lists")} />;
 
   const queued = picture.queue.value.length;
   const tabs = new Map<Panel, string>([
@@ -39,9 +40,13 @@ export function Sidebar() {
   const options = new Map<Panel, ComponentChildren>(tabs).set("advice", <AdviceTab />);
 
   return (
-    <aside class="sidebar">
-      <Alarms />
-      <Calls />
+    <aside class="sidebar" aria-label={t("Lists")}>
+      {address.value.page !== "alarms" && (
+        <>
+          <Alarms />
+          <Calls />
+        </>
+      )}
       <Hint />
       <Brief />
       <Choice

@@ -4,6 +4,7 @@ import { networkPath } from "../api/client";
 import { useDesk } from "../desk/desk";
 import { t } from "../language/translate";
 import { Empty } from "../shell/controls";
+import { PageBar } from "../shell/PageBar";
 import { Webhooks } from "./Webhooks";
 import "../desks/desks.css";
 import "./partners.css";
@@ -18,45 +19,47 @@ const FEEDS = [
 export function PartnersPage() {
   const { session, layout } = useDesk();
   return (
-    <div class="desks partners">
-      <header>
-        <h1 class="grow">{t("Partners")}</h1>
-        <a href="/api/v1/docs" target="_blank" rel="noreferrer">
+    <section class="titled" aria-label={t("Partners")}>
+      <PageBar title={t("Partners")}>
+        <span class="grow" />
+        <a class="button" href="/api/v1/docs" target="_blank" rel="noreferrer">
           {t("API reference")}
         </a>
-      </header>
-      <section class="box" aria-label={t("Feeds")}>
-        <header>
-          <h2>{t("Feeds")}</h2>
-        </header>
-        <div class="scrolls sheet-body">
-          {FEEDS.map(([path, name, what]) => {
-            const address = `/api/v1/${networkPath(layout.id, path)}`;
-            return (
-              <div key={path}>
-                <h3>{name}</h3>
-                <p class="dim">{what}</p>
-                <a class="address" href={address} target="_blank" rel="noreferrer">
-                  {address}
-                </a>
-              </div>
-            );
-          })}
-          <p class="dim">
-            {t("A program needs a token to fetch them. A supervisor issues one on the Desks page.")}
-          </p>
-        </div>
-      </section>
-      <section class="box wide" aria-label={t("Webhooks")}>
-        <header>
-          <h2>{t("Webhooks")}</h2>
-        </header>
-        {session.role === "supervisor" ? (
-          <Webhooks />
-        ) : (
-          <Empty>{t("Only a supervisor manages webhooks.")}</Empty>
-        )}
-      </section>
-    </div>
+      </PageBar>
+      <div class="page-body desks partners">
+        <section class="box" aria-label={t("Feeds")}>
+          <header>
+            <h2>{t("Feeds")}</h2>
+          </header>
+          <div class="scrolls sheet-body">
+            {FEEDS.map(([path, name, what]) => {
+              const address = `/api/v1/${networkPath(layout.id, path)}`;
+              return (
+                <div key={path}>
+                  <h3>{name}</h3>
+                  <p class="dim">{what}</p>
+                  <a class="address" href={address} target="_blank" rel="noreferrer">
+                    {address}
+                  </a>
+                </div>
+              );
+            })}
+            <p class="dim">
+              {t("A program needs a token to fetch them. A supervisor issues one on the Desks page.")}
+            </p>
+          </div>
+        </section>
+        <section class="box wide" aria-label={t("Webhooks")}>
+          <header>
+            <h2>{t("Webhooks")}</h2>
+          </header>
+          {session.role === "supervisor" ? (
+            <Webhooks />
+          ) : (
+            <Empty>{t("Only a supervisor manages webhooks.")}</Empty>
+          )}
+        </section>
+      </div>
+    </section>
   );
 }

@@ -2,10 +2,12 @@
 
 import { useSignal } from "@preact/signals";
 import { api, networkPath } from "../api/client";
+import { useAnswer } from "../api/useAnswer";
+import { useAttempt } from "../api/useAttempt";
 import { useDesk } from "../desk/desk";
-import { useAnswer, useAttempt } from "../desks/asking";
 import { said, t } from "../language/translate";
 import { Switch } from "../shell/controls";
+import { Trouble, Unanswered } from "../shell/states";
 
 const TOPICS = {
   arrival: t("Arrivals"),
@@ -16,7 +18,7 @@ const TOPICS = {
 };
 type Topic = keyof typeof TOPICS;
 const ALL = Object.keys(TOPICS) as Topic[];
-const BEATS_BETWEEN_ASKING = 3;
+const REFRESH_MS = 3000;
 
 interface Webhook {
   id: number;
@@ -29,16 +31,14 @@ interface Webhook {
 }
 
 export function Webhooks() {
-  const { layout, link } = useDesk();
+  const { layout } = useDesk();
   const path = networkPath(layout.id, "webhooks");
   const url = useSignal("");
   const topics = useSignal(ALL);
   const secret = useSignal<string | null>(null);
   const edits = useSignal(0);
-  const round = Math.floor(link.heartbeats.value / BEATS_BETWEEN_ASKING);
-  const listed = useAnswer<{ webhooks: Webhook[] }>(path, `${edits.value} ${round}`);
+  const listed = useAnswer<{ webhooks: Webhook[] }>(path, { version: edits.value, refreshMs: REFRESH_MS });
   const { attempt, busy, error } = useAttempt();
-  const trouble = error ?? listed.error;
 
   async function register() {
     const body = { url: url.value.trim(), events: topics.value };
@@ -57,8 +57,9 @@ export function Webhooks() {
 
   return (
     <div class="scrolls sheet-body">
-      {listed.answer?.webhooks.length === 0 && <p class="dim">{t("No webhook is registered.")}</p>}
-      {listed.answer?.webhooks.map((hook) => (
+      <Unanswered answer={listed} />
+      {listed.value?.webhooks.length === 0 && <p class="dim">{t("No webhook is registered.")}</p>}
+      {listed.value?.webhooks.map((hook) => (
         <Row key={hook.id} hook={hook} onRemove={() => attempt(() => remove(hook.id))} />
       ))}
       <form
@@ -105,11 +106,7 @@ export function Webhooks() {
           </div>
         )}
       </form>
-      {trouble && (
-        <p class="warning" role="alert">
-          {trouble}
-        </p>
-      )}
+      {error && <Trouble message={error} />}
     </div>
   );
 }

@@ -46,7 +46,7 @@ export function EventTable({ events, incident, withStates = false }: Props) {
   const { timezone } = useDesk().layout;
   const days = events.map((event) => dayOf(event.epoch, timezone));
   return (
-    <table class="record entries">
+    <table class="listing record entries">
       <thead>
         <tr>
           <th class="figure">{t("Entry")}</th>
@@ -56,7 +56,9 @@ export function EventTable({ events, incident, withStates = false }: Props) {
           <th>{t("User")}</th>
           <th>{t("Station")}</th>
           <th>{t("Train")}</th>
-          <th class="screen-only" aria-label={t("Replay")} />
+          <th class="screen-only">
+            <span class="unseen">{t("Replay")}</span>
+          </th>
         </tr>
       </thead>
       <tbody>

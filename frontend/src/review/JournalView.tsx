@@ -1,27 +1,27 @@
 /** The search of the journal, and its print view. */
 
+import { useAnswer } from "../api/useAnswer";
 import { useDesk } from "../desk/desk";
 import { t } from "../language/translate";
 import { IconButton, Switch } from "../shell/controls";
+import { Answered, Nothing } from "../shell/states";
+import { type Query, withQuery } from "../state/address";
 import { EventTable, KINDS } from "./EventTable";
 import { count } from "./format";
 import {
-  Answered,
   Downloads,
   ElementNames,
   Facts,
   Field,
   Letterhead,
-  Nothing,
   PrintButton,
   periodFacts,
   Select,
   StationSelect,
   TimeField,
 } from "./parts";
-import { type Query, reviewLink, show, withQuery } from "./query";
+import { reviewLink, show } from "./query";
 import type { Findings } from "./types";
-import { useAnswer } from "./useAnswer";
 
 const PAGE = 100;
 const MOST_PRINTED = 2000;
@@ -43,7 +43,9 @@ function asked(filters: Query): Query {
 
 function Search({ filters, page }: { filters: Query; page: Query }) {
   const { layout } = useDesk();
-  const answer = useAnswer<Findings>(withQuery("journal", { ...asked(filters), ...page, limit: PAGE }));
+  const answer = useAnswer<Findings>(
+    useDesk().pathTo(withQuery("journal", { ...asked(filters), ...page, limit: PAGE })),
+  );
   const field = (name: string) => ({
     value: filters[name],
     onChange: (value: string) => show({ view: "journal", ...filters, [name]: value }),
@@ -137,7 +139,9 @@ function NoEntries() {
 
 function PrintView({ filters }: { filters: Query }) {
   const { nameOf } = useDesk();
-  const answer = useAnswer<Findings>(withQuery("journal", { ...asked(filters), limit: MOST_PRINTED }));
+  const answer = useAnswer<Findings>(
+    useDesk().pathTo(withQuery("journal", { ...asked(filters), limit: MOST_PRINTED })),
+  );
   return (
     <>
       <div class="actions">

@@ -1,27 +1,27 @@
 /** The train log, punctuality, the counters and failures, for a period. */
 
 import { useState } from "preact/hooks";
+import { useAnswer } from "../api/useAnswer";
 import { useDesk } from "../desk/desk";
 import { decimal, said, t } from "../language/translate";
 import { Choice } from "../shell/controls";
+import { Answered, NotFound, Nothing } from "../shell/states";
+import { type Query, withQuery } from "../state/address";
 import { LATE_AFTER_S } from "../state/time";
 import { count, dayOf, duration, signedDuration, stamp } from "./format";
 import {
-  Answered,
   Downloads,
   Facts,
   Field,
   Letterhead,
-  Nothing,
   PrintButton,
   periodFacts,
   Select,
   StationSelect,
   TimeField,
 } from "./parts";
-import { type Query, reviewLink, show, withQuery } from "./query";
+import { reviewLink, show } from "./query";
 import type { Cell, Column, Report } from "./types";
-import { useAnswer } from "./useAnswer";
 
 const REPORTS = {
   "train-log": {
@@ -65,6 +65,12 @@ export function ReportsView({ query }: { query: Query }) {
     value: wanted[key],
     onChange: (value: string) => change({ [key]: value }),
   });
+  if (query.report && query.report !== name)
+    return (
+      <NotFound back={reviewLink({ view: "reports" })}>
+        {t("There is no report called {name}.", { name: query.report })}
+      </NotFound>
+    );
   return (
     <>
       <div class="actions">
@@ -101,7 +107,7 @@ export function ReportsView({ query }: { query: Query }) {
 
 function Sheet({ name, wanted }: { name: Name; wanted: Query }) {
   const { nameOf } = useDesk();
-  const answer = useAnswer<Report>(withQuery(`reports/${name}`, wanted));
+  const answer = useAnswer<Report>(useDesk().pathTo(withQuery(`reports/${name}`, wanted)));
   const { title, about, empty } = REPORTS[name];
   return (
     <div class="scroller">
@@ -146,7 +152,7 @@ function Results({ report: { columns, rows, figures }, wanted }: { report: Repor
           </div>
         ))}
       </dl>
-      <table class="record">
+      <table class="listing record">
         <thead>
           <tr>
             {columns.map((column) => (

@@ -2,11 +2,13 @@
 
 import { useDesk } from "../desk/desk";
 import { t } from "../language/translate";
+import { PageBar } from "../shell/PageBar";
+import { NotFound, Nothing } from "../shell/states";
+import { type Query, query } from "../state/address";
 import { IncidentList } from "./incidents/IncidentList";
 import { IncidentReport } from "./incidents/IncidentReport";
 import { JournalView } from "./JournalView";
-import { Nothing } from "./parts";
-import { type Query, reviewLink, useQuery } from "./query";
+import { reviewLink } from "./query";
 import { ReportsView } from "./ReportsView";
 import { ReplayView } from "./replay/ReplayView";
 import "./review.css";
@@ -20,25 +22,28 @@ const VIEWS = {
 };
 
 export function ReviewPage() {
-  const query = useQuery();
-  const view = Object.keys(VIEWS).find((id) => id === query.view) ?? "journal";
-  if (!useDesk().mayCommand) {
-    return (
-      <Nothing title={t("Not for your role")}>
-        {t("Only dispatchers and supervisors review the record.")}
-      </Nothing>
-    );
-  }
+  const { mayCommand } = useDesk();
+  const view = query.value.view ?? "journal";
   return (
-    <section class="review" aria-label={t("Review")}>
-      <nav aria-label={t("Review")}>
-        {Object.entries(VIEWS).map(([id, title]) => (
-          <a key={id} href={reviewLink({ view: id })} aria-current={id === view && "page"}>
-            {title}
-          </a>
-        ))}
-      </nav>
-      <View view={view} query={query} />
+    <section class="titled review" aria-label={t("Review")}>
+      <PageBar title={t("Review")}>
+        {mayCommand && (
+          <nav class="choice" aria-label={t("Review")}>
+            {Object.entries(VIEWS).map(([id, title]) => (
+              <a key={id} href={reviewLink({ view: id })} aria-current={id === view && "page"}>
+                {title}
+              </a>
+            ))}
+          </nav>
+        )}
+      </PageBar>
+      {mayCommand ? (
+        <View view={view} query={query.value} />
+      ) : (
+        <Nothing title={t("Not for your role")}>
+          {t("Only dispatchers and supervisors review the record.")}
+        </Nothing>
+      )}
     </section>
   );
 }
@@ -47,6 +52,10 @@ function View({ view, query }: { view: string; query: Query }) {
   if (view === "replay") return <ReplayView query={query} />;
   if (view === "reports") return <ReportsView query={query} />;
   if (view === "journal") return <JournalView query={query} />;
+  if (view !== "incidents")
+    return (
+      <NotFound back={reviewLink({})}>{t("The console has no page called {name}.", { name: view })}</NotFound>
+    );
   return query.number ? (
     <IncidentReport key={query.number} number={query.number} />
   ) : (

@@ -6,48 +6,10 @@ import { networkPath } from "../api/client";
 import { useDesk } from "../desk/desk";
 import { t } from "../language/translate";
 import { NOT_CERTIFIED } from "../shell/Doorway";
+import { type Query, withQuery } from "../state/address";
 import { dayOf, stamp, typedTime } from "./format";
-import { type Query, withQuery } from "./query";
-import type { Answer } from "./useAnswer";
 
 const MOST_SUGGESTIONS = 2000;
-
-interface AnsweredProps<Value> {
-  answer: Answer<Value>;
-  children: (value: Value) => ComponentChildren;
-}
-
-export function Answered<Value>({ answer, children }: AnsweredProps<Value>) {
-  return (
-    <div class="answered" aria-busy={answer.isLoading}>
-      {answer.error && <Trouble message={answer.error} onRetry={answer.reload} />}
-      {answer.value !== undefined && children(answer.value)}
-      {answer.value === undefined && !answer.error && <Nothing title={t("Reading the journal…")} />}
-    </div>
-  );
-}
-
-export function Trouble({ message, onRetry }: { message: string; onRetry?: () => void }) {
-  return (
-    <p class="trouble" role="alert">
-      <span class="grow">{message}</span>
-      {onRetry && (
-        <button type="button" onClick={onRetry}>
-          {t("Try again")}
-        </button>
-      )}
-    </p>
-  );
-}
-
-export function Nothing({ title, children }: { title: string; children?: ComponentChildren }) {
-  return (
-    <div class="nothing" role="status">
-      <h2>{title}</h2>
-      {children && <p class="dim">{children}</p>}
-    </div>
-  );
-}
 
 interface FieldProps {
   label: string;

@@ -2,30 +2,22 @@
 
 import { computed } from "@preact/signals";
 import { useEffect, useState } from "preact/hooks";
-import { Desk, DeskContext, useDesk } from "../desk/desk";
-import { ReplyCard } from "../desk/ReplyCard";
-import { RouteBar } from "../desk/RouteBar";
-import { Diagram } from "../diagram/Diagram";
-import { ElementDialog } from "../dialogs/ElementDialog";
-import { TrainDialog } from "../dialogs/TrainDialog";
-import { TrialBar } from "../editor/TrialBar";
+import { Desk, DeskContext } from "../desk/desk";
 import { t } from "../language/translate";
-import { PAGES } from "../pages";
 import { Sidebar } from "../panels/Sidebar";
 import { annunciate } from "../sound/annunciator";
-import { playUnlessMuted } from "../sound/tones";
-import { address } from "../state/address";
 import { Link } from "../state/link";
 import { Picture } from "../state/picture";
 import { sidebarHidden } from "../state/preferences";
 import { refreshSession } from "../state/session";
 import type { Layout, Session } from "../state/types";
+import { ownWindow } from "../windows/kind";
 import { BottomBar } from "./BottomBar";
 import { Help } from "./Help";
 import { listenToKeys } from "./keys";
-import { Loaded } from "./Loaded";
-import { Counters, StationBar } from "./StationBar";
 import { TopBar } from "./TopBar";
+import { useTitle } from "./title";
+import { WORKSPACE_ID, Workspace } from "./Workspace";
 import "../desk/cards.css";
 import "../dialogs/dialogs.css";
 
@@ -43,21 +35,27 @@ export function Console({ session, layout, onLayoutChanged }: Props) {
     return new Desk(session, layout, picture, new Link(layout, picture, { onLost, onLayoutChanged }));
   });
   useEffect(() => desk.link.open(), [desk]);
-  useEffect(() => desk.telephone.listen(playUnlessMuted), [desk]);
+  useEffect(() => desk.windows.join(), [desk]);
+  useEffect(() => desk.telephone.listen(desk.windows.play), [desk]);
   useEffect(() => listenToKeys(desk), [desk]);
   useEffect(() => {
     const isOurs = (signal: string) => desk.holds(layout.elements[signal]?.owner ?? "");
     const approached = computed(() => desk.picture.approached.value.filter(isOurs));
-    return annunciate(desk.newAlarms, approached, playUnlessMuted);
+    return annunciate(desk.newAlarms, approached, desk.windows.play);
   }, [desk, layout]);
-  useEffect(() => desk.link.status.subscribe((status) => status === "stale" && playUnlessMuted(2)), [desk]);
+  useEffect(
+    () => desk.link.status.subscribe((status) => status === "stale" && desk.windows.soundLoss()),
+    [desk],
+  );
+  useTitle(desk);
 
   return (
     <DeskContext.Provider value={desk}>
-      <div class="console" data-link={desk.link.status}>
+      <div class="console" data-link={desk.link.status} data-window={ownWindow}>
+        <SkipLink />
         <TopBar />
         <Workspace />
-        {!sidebarHidden.value && <Sidebar />}
+        {!sidebarHidden.value && ownWindow !== "alarms" && <Sidebar />}
         <BottomBar />
         {desk.helpOpen.value && <Help />}
       </div>
@@ -65,77 +63,15 @@ export function Console({ session, layout, onLayoutChanged }: Props) {
   );
 }
 
-function Workspace() {
-  const { layout, routing, trial } = useDesk();
-  const page = PAGES.find(({ id }) => id === address.value.page);
-  const station = layout.stations.find(({ id }) => id === address.value.station)?.id ?? null;
-  return (
-    <main class="workspace">
-      {trial && <TrialBar trial={trial} />}
-      {!page && <StationBar station={station} />}
-      {!page && routing.value && <RouteBar routing={routing.value} />}
-      <div class="stage">
-        {page ? (
-          <div class="page">
-            <Loaded key={page.id} what={page.title} load={page.load}>
-              {(Page) => <Page layout={layout} />}
-            </Loaded>
-          </div>
-        ) : (
-          <LiveDiagram station={station} />
-        )}
-        <Staleness />
-        <ReplyCard />
-        <Dialog />
-      </div>
-    </main>
-  );
-}
-
-function LiveDiagram({ station }: { station: string | null }) {
-  const desk = useDesk();
-  if (desk.link.status.value === "connecting") {
-    return (
-      <div class="centred" role="status">
-        <h2>{t("Connecting to the interlocking…")}</h2>
-      </div>
-    );
+/** The address is the view's, so the link moves the focus itself. */
+function SkipLink() {
+  function skip(event: Event) {
+    event.preventDefault();
+    document.getElementById(WORKSPACE_ID)?.focus();
   }
   return (
-    <div class="picture">
-      <Diagram
-        layout={desk.layout}
-        element={desk.picture.element}
-        trains={desk.picture.trains}
-        now={desk.link.now}
-        station={station}
-        marks={desk.marks}
-        reveal={desk.revealed.value}
-        onPick={desk.pick}
-        onMenu={(element, at) => desk.open({ element, at })}
-        onHover={desk.hover}
-        onOpenStation={(id) => desk.showStation(id)}
-        onPickTrain={(train, at) => desk.open({ train, at })}
-      />
-      {station && <Counters station={station} />}
-    </div>
+    <a class="button skip" href={`#${WORKSPACE_ID}`} onClick={skip}>
+      {t("Skip to the page")}
+    </a>
   );
-}
-
-function Staleness() {
-  const { link, time } = useDesk();
-  if (link.status.value !== "stale") return null;
-  return (
-    <p class="stale" role="alert">
-      <strong>{t("Not live since {time}.", { time: time.seconds(link.clock.value.now) })}</strong>{" "}
-      {t("The picture may be wrong, and no commands are taken. Reconnecting…")}
-    </p>
-  );
-}
-
-function Dialog() {
-  const dialog = useDesk().dialog.value;
-  if (!dialog) return null;
-  if ("train" in dialog) return <TrainDialog key={dialog.train} number={dialog.train} at={dialog.at} />;
-  return <ElementDialog key={dialog.element} name={dialog.element} at={dialog.at} />;
 }

@@ -1,10 +1,9 @@
-import { useEffect, useRef } from "preact/hooks";
 import { CONSOLE_VERBS } from "../command-line/console-verbs";
 import { useDesk } from "../desk/desk";
 import { said, t } from "../language/translate";
 import type { Verb } from "../state/types";
-import { CloseButton } from "./controls";
 import { KEYS } from "./keys";
+import { Modal } from "./Modal";
 import "./help.css";
 
 const POINTER = [
@@ -26,14 +25,13 @@ const TRACK = {
 
 export function Help() {
   const { helpOpen, layout, mayInstruct } = useDesk();
-  const dialog = useRef<HTMLDialogElement>(null);
-  useEffect(() => dialog.current?.showModal(), []);
   return (
-    <dialog ref={dialog} class="card help" aria-label={t("Help")} onClose={() => (helpOpen.value = false)}>
-      <header>
-        <h2 class="grow">{t("Working the console")}</h2>
-        <CloseButton label={t("Close")} onClick={() => dialog.current?.close()} />
-      </header>
+    <Modal
+      class="help"
+      label={t("Help")}
+      title={t("Working the console")}
+      onClose={() => (helpOpen.value = false)}
+    >
       <div class="columns">
         <div>
           <h3>{t("Pointer and keys")}</h3>
@@ -62,7 +60,7 @@ export function Help() {
           {mayInstruct && <Verbs title={t("For the instructor")} verbs={layout.instructions} />}
         </div>
       </div>
-    </dialog>
+    </Modal>
   );
 }
 

@@ -4,6 +4,7 @@ import type { ComponentChildren } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { messageOf } from "../api/client";
 import { t } from "../language/translate";
+import { Nothing, Waiting } from "./states";
 
 const RETRY_MS = 3000;
 
@@ -28,10 +29,16 @@ export function Loaded<Value>({ what, load, children }: Props<Value>) {
   }, [result]);
 
   if (result && "value" in result) return <>{children(result.value)}</>;
+  if (!result) return <Waiting title={t("Loading {what}…", { what })} />;
+  // A browser does not fetch a script again that has failed, and after an upgrade it has another name.
+  const reload = (
+    <button type="button" onClick={() => location.reload()}>
+      {t("Reload")}
+    </button>
+  );
   return (
-    <div class="centred" role="status">
-      <h2>{result ? t("Cannot load {what}", { what }) : t("Loading {what}…", { what })}</h2>
-      {result && <p class="dim">{t("{error} Trying again…", { error: result.error })}</p>}
-    </div>
+    <Nothing title={t("Cannot load {what}", { what })} way={reload}>
+      {t("{error} Trying again…", { error: result.error })}
+    </Nothing>
   );
 }

@@ -4,6 +4,7 @@ import { useDesk } from "../desk/desk";
 import { holderText, holdingActions } from "../desks/holding";
 import { t } from "../language/translate";
 import { Choice, IconButton, Switch } from "./controls";
+import { PageBar } from "./PageBar";
 
 // On a larger network nobody works every station.
 const MOST_TAKEN_AT_ONCE = 20;
@@ -11,7 +12,7 @@ const MOST_TAKEN_AT_ONCE = 20;
 export function StationBar({ station }: { station: string | null }) {
   const desk = useDesk();
   return (
-    <nav class="station-bar" aria-label={t("Stations")}>
+    <PageBar window="diagram">
       <button type="button" aria-pressed={!station} onClick={() => desk.showStation()}>
         {t("Overview")}
       </button>
@@ -32,7 +33,7 @@ export function StationBar({ station }: { station: string | null }) {
         <IconButton icon="next" label={t("Next station")} onClick={() => desk.stepStation(1)} />
       </div>
       {station ? <StationControls station={station} /> : <Holdings />}
-    </nav>
+    </PageBar>
   );
 }
 
@@ -52,8 +53,9 @@ function StationControls({ station }: { station: string }) {
           {label}
         </button>
       ))}
-      <span class="dim holder">{holderText(desk, station)}</span>
-      <span class="grow" />
+      <span class="dim grow" title={holderText(desk, station)}>
+        {holderText(desk, station)}
+      </span>
       <Switch
         label={t("Automatic routes")}
         on={view.ars}
@@ -82,7 +84,7 @@ function Holdings() {
   if (!desk.mayCommand) return <span class="dim">{t("You are watching: your role gives no commands.")}</span>;
   return (
     <>
-      <span class="dim holder grow">
+      <span class="dim grow">
         {held.length
           ? held.length === stations.length
             ? t("You work every station.")

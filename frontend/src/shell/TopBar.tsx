@@ -1,28 +1,29 @@
-import { useEffect } from "preact/hooks";
 import { useDesk } from "../desk/desk";
 import { CallMark } from "../desks/Calls";
 import { ROLES } from "../desks/types";
 import { LanguageMenu } from "../language/LanguageMenu";
 import { t } from "../language/translate";
 import { PAGES } from "../pages";
-import { audible } from "../sound/tones";
 import { address, goTo, linkTo } from "../state/address";
 import { muted, sidebarHidden } from "../state/preferences";
 import { signOut } from "../state/session";
+import { ownWindow } from "../windows/kind";
 import { ClockControl } from "./ClockControl";
 import { IconButton } from "./controls";
 import logo from "./logo.svg";
 import { Menu } from "./Menu";
+import { viewName } from "./title";
 
 const LIVENESS = { connecting: t("Connecting"), live: t("Live"), stale: t("Not live") };
 
 export function TopBar() {
-  const { layout, session, helpOpen } = useDesk();
+  const desk = useDesk();
+  const { layout, session, helpOpen } = desk;
   return (
     <header class="top-bar">
       <img src={logo} alt="Open CTC" title="Open CTC" width={26} height={26} />
-      <h1>{layout.name}</h1>
-      <Pages />
+      <h1 title={layout.name}>{(ownWindow && viewName(desk)) || layout.name}</h1>
+      {ownWindow ? <span class="grow dim network">{viewName(desk) && layout.name}</span> : <Pages />}
       <CallMark />
       <AlarmMark />
       <ClockControl />
@@ -33,17 +34,19 @@ export function TopBar() {
           label={muted.value ? t("Unmute") : t("Mute")}
           onClick={() => (muted.value = !muted.value)}
         />
-        <IconButton
-          icon="sidebar"
-          label={sidebarHidden.value ? t("Show the lists") : t("Hide the lists")}
-          onClick={() => (sidebarHidden.value = !sidebarHidden.value)}
-        />
-        <LanguageMenu />
+        {ownWindow !== "alarms" && (
+          <IconButton
+            icon="sidebar"
+            label={sidebarHidden.value ? t("Show the lists") : t("Hide the lists")}
+            onClick={() => (sidebarHidden.value = !sidebarHidden.value)}
+          />
+        )}
+        {!ownWindow && <LanguageMenu />}
         <IconButton icon="help" label={t("Help")} onClick={() => (helpOpen.value = true)} />
         <span class="user" title={ROLES[session.role].name}>
           {session.user}
         </span>
-        <IconButton icon="exit" label={t("Sign out")} onClick={signOut} />
+        {!ownWindow && <IconButton icon="exit" label={t("Sign out")} onClick={signOut} />}
       </div>
     </header>
   );
@@ -74,13 +77,10 @@ function Pages() {
   );
 }
 
-/** A new alarm shows even while the lists are hidden, or the tab is behind another. */
+/** A new alarm shows even while the lists are hidden. */
 function AlarmMark() {
-  const { newAlarms, layout, isReplaying } = useDesk();
+  const { newAlarms, layout, isReplaying, windows } = useDesk();
   const fresh = newAlarms.value.length;
-  useEffect(() => {
-    document.title = `${fresh ? `(${fresh}) ` : ""}${layout.name} · Open CTC`;
-  }, [fresh, layout]);
   if (!fresh) return null;
   function showAlarms() {
     sidebarHidden.value = false;
@@ -89,7 +89,7 @@ function AlarmMark() {
   return (
     <button type="button" class="alarm-mark" onClick={showAlarms}>
       {fresh === 1 ? t("1 new alarm") : t("{fresh} new alarms", { fresh })}
-      {!audible.value && !muted.value && ` ${t("· click for sound")}`}
+      {!windows.canSound.value && !muted.value && <small> {t("click for sound")}</small>}
     </button>
   );
 }

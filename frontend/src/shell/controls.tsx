@@ -16,8 +16,19 @@ const ICONS = {
   help: "M5.5 5.5a2.5 2.5 0 113.7 2.2C8.4 8.2 8 8.7 8 9.7M8 12.7v.1",
   language: "M8 2a6 6 0 100 12A6 6 0 008 2zM2 8h12M8 2c-3.2 3.5-3.2 8.5 0 12M8 2c3.2 3.5 3.2 8.5 0 12",
   sidebar: "M2 3h12v10H2zM10 3v10",
+  link: "M6.5 9.5l3-3M7 4.5l1.2-1.2a3.2 3.2 0 014.5 4.5L11.5 9M9 11.5l-1.2 1.2a3.2 3.2 0 01-4.5-4.5L4.5 7",
+  done: "M3 8.5l3.5 3.5L13 4.5",
+  window: "M6.5 3h-4v10.5H13v-4M9.5 2.5h4v4M13.5 2.5L7.5 8.5",
   exit: "M6.5 2.5h-4v11h4M6.5 8H14M11 5l3 3-3 3",
 };
+
+export function Icon({ name }: { name: keyof typeof ICONS }) {
+  return (
+    <svg class="glyph" viewBox="0 0 16 16" aria-hidden="true">
+      <path d={ICONS[name]} />
+    </svg>
+  );
+}
 
 interface IconButtonProps {
   icon: keyof typeof ICONS;
@@ -29,9 +40,7 @@ interface IconButtonProps {
 export function IconButton({ icon, label, ...rest }: IconButtonProps) {
   return (
     <button type="button" class="icon" aria-label={label} title={label} {...rest}>
-      <svg viewBox="0 0 16 16" aria-hidden="true">
-        <path d={ICONS[icon]} />
-      </svg>
+      <Icon name={icon} />
     </button>
   );
 }

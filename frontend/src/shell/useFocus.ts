@@ -12,3 +12,16 @@ export function useFocus<Target extends HTMLElement>() {
   }, []);
   return target;
 }
+
+/** A dialog's key handler: Tab goes round in it. */
+export function keepFocusWithin(event: KeyboardEvent): void {
+  if (event.key !== "Tab") return;
+  const dialog = event.currentTarget as HTMLElement;
+  const stops = [
+    ...dialog.querySelectorAll<HTMLElement>("a[href], button, input, select, textarea, [tabindex]"),
+  ].filter((stop) => stop.tabIndex >= 0 && !stop.matches(":disabled") && stop.checkVisibility());
+  const [edge, next] = event.shiftKey ? [stops[0], stops.at(-1)] : [stops.at(-1), stops[0]];
+  if (event.target !== edge && event.target !== dialog) return;
+  event.preventDefault();
+  next?.focus();
+}

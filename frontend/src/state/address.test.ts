@@ -10,5 +10,5 @@ test.each([
 
 test("a page's own query, and a damaged link, do no harm", () => {
   expect(parseAddress("#/valley/graph?from=a/b")).toEqual({ network: "valley", page: "graph" });
-  expect(parseAddress("#/%E0%")).toEqual({});
+  expect(parseAddress("#/%E0%")).toEqual({ network: "%E0%" });
 });

@@ -1,15 +1,27 @@
 /** Choices that this browser remembers. */
 
 import { type Signal, signal } from "@preact/signals";
+import { ownWindow } from "../windows/kind";
 
-export const muted = remembered("muted", false);
+const PREFIX = "open-ctc.1.";
+
+export const muted = shared("muted", false);
 export const hintDismissed = remembered("hint-dismissed", false);
-export const sidebarHidden = remembered("sidebar-hidden", false);
-export const messagesRead = remembered<string[]>("messages-read", []);
-export const commandHistory = remembered<string[]>("command-history", []);
+export const sidebarHidden = ownWindow ? signal(true) : remembered("sidebar-hidden", false);
+export const messagesRead = shared<string[]>("messages-read", []);
+export const commandHistory = shared<string[]>("command-history", []);
+
+/** One that every open window follows. */
+function shared<Value>(name: string, initial: Value): Signal<Value> {
+  const choice = remembered(name, initial);
+  globalThis.addEventListener?.("storage", ({ key, newValue }) => {
+    if (key === PREFIX + name && newValue) choice.value = JSON.parse(newValue);
+  });
+  return choice;
+}
 
 export function remembered<Value>(name: string, initial: Value): Signal<Value> {
-  const key = `open-ctc.1.${name}`;
+  const key = PREFIX + name;
   const choice = signal(initial);
   try {
     choice.value = JSON.parse(localStorage.getItem(key) ?? "null") ?? initial;

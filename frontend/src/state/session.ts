@@ -1,4 +1,4 @@
-import { signal } from "@preact/signals";
+import { computed, signal } from "@preact/signals";
 import { ApiError, api } from "../api/client";
 import { language } from "../language/translate";
 import type { Session } from "./types";
@@ -15,6 +15,15 @@ export async function refreshSession(): Promise<void> {
     if (!(error instanceof ApiError && error.status === 401)) throw error;
     session.value = null;
   }
+}
+
+/** The browser's windows share one session, so each follows a sign-in, a sign-out or a language chosen in another. */
+export function followOtherWindows(): void {
+  const channel = new BroadcastChannel("open-ctc.1.session");
+  const own = computed(() => session.value && `${session.value.user} ${session.value.language}`);
+  own.subscribe((standing) => standing !== undefined && channel.postMessage(standing));
+  // If the server is away, the link asks again when it is back.
+  channel.onmessage = ({ data }) => data !== own.peek() && refreshSession().catch(() => undefined);
 }
 
 export async function signIn(username: string, password: string): Promise<void> {

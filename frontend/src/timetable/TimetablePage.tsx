@@ -6,6 +6,7 @@ import { useDesk } from "../desk/desk";
 import { t } from "../language/translate";
 import type { PageProps } from "../pages";
 import { Loaded } from "../shell/Loaded";
+import { PageBar } from "../shell/PageBar";
 import { Findings, Lines } from "./Findings";
 import { type Report, type Train, trainsText } from "./report";
 import { TrainTable } from "./TrainTable";
@@ -50,7 +51,7 @@ export function TimetablePage({ layout }: PageProps) {
 
   return (
     <section
-      class="timetable"
+      class="titled timetable"
       aria-label={t("Timetable")}
       data-dragging={isDragging}
       onDragOver={(event) => {
@@ -64,17 +65,8 @@ export function TimetablePage({ layout }: PageProps) {
         choose(event.dataTransfer?.files[0]);
       }}
     >
-      <header>
-        <div>
-          <h1>{t("Timetable")}</h1>
-          <p class="dim">
-            {mayUpload
-              ? t(
-                  "Drop a CSV file, an XLSX workbook or a GTFS zip here. You see its report before anything changes.",
-                )
-              : t("A supervisor or a timetable planner can replace it.")}
-          </p>
-        </div>
+      <PageBar title={t("Timetable")}>
+        <span class="grow" />
         {mayUpload && (
           <button type="button" disabled={isBusy} onClick={() => picker.current?.click()}>
             {t("Choose a file…")}
@@ -90,56 +82,65 @@ export function TimetablePage({ layout }: PageProps) {
             currentTarget.value = "";
           }}
         />
-      </header>
-
-      {upload?.stage === "reading" && (
-        <p class="banner" role="status">
-          {t("Reading {name}…", { name: upload.file.name })}
+      </PageBar>
+      <div class="page-body">
+        <p class="dim">
+          {mayUpload
+            ? t(
+                "Drop a CSV file, an XLSX workbook or a GTFS zip here. You see its report before anything changes.",
+              )
+            : t("A supervisor or a timetable planner can replace it.")}
         </p>
-      )}
-      {upload?.stage === "applied" && (
-        <p class="banner good" role="status">
-          {t("{name} is now in force. Trains under way keep their plans.", { name: upload.file.name })}
-        </p>
-      )}
-      {upload?.stage === "refused" && (
-        <div class="banner bad" role="alert">
-          <h2>{t("{name} was not taken", { name: upload.file.name })}</h2>
-          <Lines lines={upload.problems} />
-        </div>
-      )}
 
-      {upload && "report" in upload ? (
-        <>
-          <div class="banner preview" role="status">
-            <div>
-              <h2>{t("Preview of {name}", { name: upload.file.name })}</h2>
-              <p class="dim">
-                {t("{n} would replace the timetable in force. Trains under way keep their plans.", {
-                  n: trainsText(upload.report.trains.length),
-                })}
-              </p>
-            </div>
-            <button type="button" disabled={isBusy} onClick={() => setUpload(null)}>
-              {t("Discard")}
-            </button>
-            <button
-              type="button"
-              class="primary"
-              disabled={isBusy}
-              onClick={() => apply(upload.file, upload.report)}
-            >
-              {t("Put in force")}
-            </button>
+        {upload?.stage === "reading" && (
+          <p class="banner" role="status">
+            {t("Reading {name}…", { name: upload.file.name })}
+          </p>
+        )}
+        {upload?.stage === "applied" && (
+          <p class="banner good" role="status">
+            {t("{name} is now in force. Trains under way keep their plans.", { name: upload.file.name })}
+          </p>
+        )}
+        {upload?.stage === "refused" && (
+          <div class="banner bad" role="alert">
+            <h2>{t("{name} was not taken", { name: upload.file.name })}</h2>
+            <Lines lines={upload.problems} />
           </div>
-          <Findings report={upload.report} layout={layout} />
-          <TrainTable title={t("In this file")} trains={upload.report.trains} layout={layout} />
-        </>
-      ) : (
-        <Loaded what={t("the timetable")} load={() => api<{ trains: Train[] }>(path)}>
-          {({ trains }) => <TrainTable title={t("In force")} trains={trains} layout={layout} />}
-        </Loaded>
-      )}
+        )}
+
+        {upload && "report" in upload ? (
+          <>
+            <div class="banner preview" role="status">
+              <div>
+                <h2>{t("Preview of {name}", { name: upload.file.name })}</h2>
+                <p class="dim">
+                  {t("{n} would replace the timetable in force. Trains under way keep their plans.", {
+                    n: trainsText(upload.report.trains.length),
+                  })}
+                </p>
+              </div>
+              <button type="button" disabled={isBusy} onClick={() => setUpload(null)}>
+                {t("Discard")}
+              </button>
+              <button
+                type="button"
+                class="primary"
+                disabled={isBusy}
+                onClick={() => apply(upload.file, upload.report)}
+              >
+                {t("Put in force")}
+              </button>
+            </div>
+            <Findings report={upload.report} layout={layout} />
+            <TrainTable title={t("In this file")} trains={upload.report.trains} layout={layout} />
+          </>
+        ) : (
+          <Loaded what={t("the timetable")} load={() => api<{ trains: Train[] }>(path)}>
+            {({ trains }) => <TrainTable title={t("In force")} trains={trains} layout={layout} />}
+          </Loaded>
+        )}
+      </div>
     </section>
   );
 }

@@ -4,6 +4,8 @@ import { Fragment } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { said, t } from "../language/translate";
 import { Empty } from "../shell/controls";
+import { Nothing } from "../shell/states";
+import { plain } from "../state/names";
 import type { Layout } from "../state/types";
 import { placeNamer } from "./places";
 import { type Call, type Train, trainsText } from "./report";
@@ -28,7 +30,7 @@ export function TrainTable({ title, trains, layout }: { title: string; trains: T
         .sort((one, other) => one.start - other.start),
     [trains, nameOf],
   );
-  if (!trains.length) return <Empty>{t("This network has no timetable.")}</Empty>;
+  if (!trains.length) return <Nothing title={t("This network has no timetable.")} />;
   const found = rows.filter(({ text }) => text.includes(plain(sought.trim())));
 
   return (
@@ -45,7 +47,7 @@ export function TrainTable({ title, trains, layout }: { title: string; trains: T
           onInput={(event) => setSought(event.currentTarget.value)}
         />
       </header>
-      <table>
+      <table class="listing">
         <thead>
           <tr>
             {[
@@ -134,8 +136,4 @@ function Time({ seconds }: { seconds: number | null }) {
       {days > 0 && <sup title={t("Days after its service date")}>+{days}</sup>}
     </>
   );
-}
-
-function plain(text: string): string {
-  return text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
 }

@@ -127,7 +127,7 @@ export function Graph(props: ChartProps & { corridor: Corridor; distances: Range
         {plot}
       </Chart>
       {traffic.loaded && !lines.length && (
-        <p class="card nothing">{t("No trains are known here for these hours.")}</p>
+        <p class="card no-trains">{t("No trains are known here for these hours.")}</p>
       )}
     </>
   );

@@ -4,10 +4,11 @@ import type { Signal } from "@preact/signals";
 import { useDesk } from "../desk/desk";
 import { decimal, t } from "../language/translate";
 import { Choice, IconButton } from "../shell/controls";
+import { PageBar } from "../shell/PageBar";
 import { LATE_AFTER_S } from "../state/time";
 import { BACK_TO_NOW, ZOOM_STEP } from "./gestures";
 import { type Range, revealing, USUAL_STATIONS, zoomedTime } from "./ranges";
-import { changeView, view } from "./view";
+import { changeView, turnTo, view } from "./view";
 
 export type Shown = "graph" | "tracks" | "trains";
 export const VIEWS: [Shown, string][] = [
@@ -28,20 +29,20 @@ export function Toolbar({ shown, corridor, station, times: [start, end], sought 
   const { layout, link } = useDesk();
   const zoom = (factor: number) => changeView(zoomedTime(view.peek(), link.now.peek(), factor));
   const goTo = (station: string) =>
-    changeView({
+    turnTo({
       station,
       ...revealing(view.peek(), layout.corridors, link.now.peek(), station, (start + end) / 2),
     });
   const pan = (share: number) => changeView({ from: start + share * (end - start) });
   return (
-    <div class="station-bar traffic-bar">
-      <Choice label={t("View")} options={VIEWS} value={shown} onChange={(show) => changeView({ show })} />
+    <PageBar title={t("Traffic")} window="graph">
+      <Choice label={t("View")} options={VIEWS} value={shown} onChange={(show) => turnTo({ show })} />
       {shown === "graph" && layout.corridors.length > 1 && (
         <select
           aria-label={t("Corridor")}
           value={corridor}
           onChange={({ currentTarget }) =>
-            changeView({ corridor: currentTarget.value, top: undefined, bottom: undefined })
+            turnTo({ corridor: currentTarget.value, top: undefined, bottom: undefined })
           }
         >
           <Options of={layout.corridors} />
@@ -89,7 +90,7 @@ export function Toolbar({ shown, corridor, station, times: [start, end], sought 
       <button type="button" onClick={() => print()}>
         {t("Print")}
       </button>
-    </div>
+    </PageBar>
   );
 }
 

@@ -7,7 +7,8 @@ import { decide } from "../advice/requests";
 import type { Change } from "../advice/types";
 import { useDesk } from "../desk/desk";
 import { said, t } from "../language/translate";
-import type { TrainView } from "../state/types";
+import { NotFound, Trouble, Waiting } from "../shell/states";
+import type { Layout, TrainView } from "../state/types";
 import { ChangeForm } from "./ChangeForm";
 import { callsAhead, timeOf } from "./calls";
 import { Graph } from "./Graph";
@@ -19,7 +20,7 @@ import { TrainList } from "./TrainList";
 import { TrainPanel } from "./TrainPanel";
 import type { Corridor } from "./types";
 import { useTraffic } from "./useTraffic";
-import { changeView, followView, view } from "./view";
+import { changeView, followView, trafficLink, type View, view } from "./view";
 import "./traffic.css";
 import "./chart.css";
 import "./print.css";
@@ -30,17 +31,26 @@ const FEW_STATIONS = 40;
 const MOST_STATIONS_NAMED = 200;
 
 export function TrafficPage() {
-  const { link, panel } = useDesk();
-  useLayoutEffect(followView, []);
+  const { link, panel, layout } = useDesk();
+  useLayoutEffect(() => followView(layout.id), [layout]);
   useEffect(() => {
     if (panel.peek() === "trains") panel.value = "advice";
   }, [panel]);
-  if (link.status.value !== "connecting") return <Traffic />;
-  return (
-    <div class="centred" role="status">
-      <h2>{t("Connecting to the interlocking…")}</h2>
-    </div>
-  );
+  const lack = lackOf(view.value, layout);
+  if (lack) return <NotFound back={trafficLink(layout.id, {})}>{lack}</NotFound>;
+  if (link.status.value === "connecting") return <Waiting title={t("Connecting to the interlocking…")} />;
+  return <Traffic />;
+}
+
+/** What a link names that there is not. */
+function lackOf({ show, corridor, station }: View, { corridors, stations }: Layout): string | undefined {
+  if (show && !VIEWS.some(([id]) => id === show))
+    return t("The console has no page called {name}.", { name: show });
+  if (corridor && !corridors.some(({ id }) => id === corridor))
+    return t("This network has no corridor called {name}.", { name: corridor });
+  if (station && !stations.some(({ id }) => id === station))
+    return t("This network has no station called {name}.", { name: station });
+  return undefined;
 }
 
 function Traffic() {
@@ -86,7 +96,7 @@ function Traffic() {
   const closeAdvice = () => changeView({ advice: undefined });
 
   return (
-    <section class="traffic" aria-label={t("Traffic")}>
+    <section class="titled traffic" aria-label={t("Traffic")}>
       <Toolbar {...{ shown, station, times, sought }} corridor={corridor?.id} />
       <h1 class="on-paper">
         {title}: {subject}{" "}
@@ -119,6 +129,14 @@ function Traffic() {
           )}
         </PreviewBar>
       )}
+      {asked.train && !train && traffic.loaded && (
+        <Trouble message={t("No train {name} is known in these hours.", { name: asked.train })} />
+      )}
+      {traffic.error && (
+        <Trouble
+          message={t("Trains or forecasts may be missing. {error} Trying again…", { error: traffic.error })}
+        />
+      )}
       <div class="traffic-body">
         <div class="traffic-view">
           {shown === "graph" && corridor && distances && <Graph {...chart} {...{ corridor, distances }} />}
@@ -126,10 +144,8 @@ function Traffic() {
           {shown === "trains" && <TrainList {...{ traffic, chosen }} sought={sought.value} />}
           <footer>
             {shown !== "trains" && <Key previewing={Boolean(preview)} bars={shown === "tracks"} />}
-            <p class={traffic.error ? "warning" : "dim"} role="status">
-              {traffic.error
-                ? t("Trains or forecasts may be missing. {error} Trying again…", { error: traffic.error })
-                : !traffic.loaded && t("Loading the trains…")}
+            <p class="dim" role="status">
+              {!traffic.loaded && !traffic.error && t("Loading the trains…")}
             </p>
           </footer>
         </div>

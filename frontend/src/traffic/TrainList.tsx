@@ -3,7 +3,8 @@
 import { decide } from "../advice/requests";
 import { useDesk } from "../desk/desk";
 import { said, t } from "../language/translate";
-import { Empty, Switch } from "../shell/controls";
+import { Switch } from "../shell/controls";
+import { Nothing } from "../shell/states";
 import { plain } from "../state/names";
 import type { TrainView } from "../state/types";
 import { callsAhead, finalDelay, timeOf } from "./calls";
@@ -40,11 +41,13 @@ export function TrainList({
     .sort((a, b) => begins(a) - begins(b));
   if (!trains.length && traffic.loaded) {
     return (
-      <Empty>
-        {sought
-          ? t("No train matches “{sought}”.", { sought })
-          : t("No trains are running or due in the next hours.")}
-      </Empty>
+      <Nothing
+        title={
+          sought
+            ? t("No train matches “{sought}”.", { sought })
+            : t("No trains are running or due in the next hours.")
+        }
+      />
     );
   }
   return (

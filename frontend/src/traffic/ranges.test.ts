@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { parseQuery } from "../state/address";
 import { distanceRange, revealing, timeRange, zoomedTime } from "./ranges";
 import { CORRIDOR, corridorThrough } from "./samples";
 import { parseView, trafficLink } from "./view";
@@ -11,8 +12,8 @@ test("zooming holds the time under the pointer still, and otherwise goes on foll
 
 test("a link gives back its view, and nonsense in one still gives a chart", () => {
   const view = { show: "tracks", train: "IC 4&32? 2026-03-02", from: 1772431200 };
-  expect(parseView(trafficLink("net", view))).toEqual(view);
-  const nonsense = parseView("#/net/traffic?from=1e99&minutes=-4&top=9999999&bottom=x");
+  expect(parseView(parseQuery(trafficLink("net", view)))).toEqual(view);
+  const nonsense = parseView(parseQuery("#/net/traffic?from=1e99&minutes=-4&top=9999999&bottom=x"));
   expect(timeRange(nonsense, 1000)).toEqual([820, 1420]);
   expect(distanceRange(nonsense, CORRIDOR)).toEqual([0, 4000]);
 });

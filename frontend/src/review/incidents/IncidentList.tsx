@@ -1,12 +1,14 @@
 import { useEffect, useState } from "preact/hooks";
+import { useAnswer } from "../../api/useAnswer";
 import { useDesk } from "../../desk/desk";
 import { t } from "../../language/translate";
 import { Choice } from "../../shell/controls";
+import { Answered, Nothing, Trouble } from "../../shell/states";
+import { type Query, withQuery } from "../../state/address";
 import { stamp } from "../format";
-import { Answered, ElementNames, Field, Nothing, Select, TimeField, Trouble } from "../parts";
-import { type Query, reviewLink, show, withQuery } from "../query";
+import { ElementNames, Field, Select, TimeField } from "../parts";
+import { reviewLink, show } from "../query";
 import { CAUSES, type Incident, type Incidents, titleOf } from "../types";
-import { useAnswer } from "../useAnswer";
 import { useSending } from "./useSending";
 import "./incidents.css";
 
@@ -15,7 +17,9 @@ const REFRESH_MS = 5000;
 export function IncidentList({ query }: { query: Query }) {
   const { concluded, cause, element, before } = query;
   const filters = { concluded, cause, element };
-  const answer = useAnswer<Incidents>(withQuery("incidents", { ...filters, before }), REFRESH_MS);
+  const answer = useAnswer<Incidents>(useDesk().pathTo(withQuery("incidents", { ...filters, before })), {
+    refreshMs: REFRESH_MS,
+  });
   // An alarm knows its incident only by the element and the time.
   const meant = answer.value?.incidents.find(
     (each) => each.element === element && each.time === Number(query.at),
@@ -110,7 +114,7 @@ export function Standing({ incident }: { incident: Incident }) {
 function Table({ incidents }: { incidents: Incident[] }) {
   const { layout, nameOf } = useDesk();
   return (
-    <table class="record incidents">
+    <table class="listing record incidents">
       <thead>
         <tr>
           <th class="figure">{t("No.")}</th>

@@ -1,16 +1,17 @@
 /** One incident: the same sheet is worked on and printed. */
 
 import { useEffect, useState } from "preact/hooks";
+import { useAnswer } from "../../api/useAnswer";
 import { useDesk } from "../../desk/desk";
 import { t } from "../../language/translate";
+import { Answered, Trouble } from "../../shell/states";
 import { EventTable } from "../EventTable";
 import { count, stamp } from "../format";
-import { Answered, Facts, Letterhead, PrintButton, Trouble } from "../parts";
+import { Facts, Letterhead, PrintButton } from "../parts";
 import { reviewLink } from "../query";
 import { PastDiagram } from "../replay/PastDiagram";
 import { Player } from "../replay/player";
 import { CAUSES, type Dossier, type Note, titleOf } from "../types";
-import { useAnswer } from "../useAnswer";
 import { Standing } from "./IncidentList";
 import { useSending } from "./useSending";
 
@@ -20,7 +21,9 @@ const RUN_UP = 30;
 const LONGEST_NOTE = 10_000;
 
 export function IncidentReport({ number }: { number: string }) {
-  const answer = useAnswer<Dossier>(`incidents/${encodeURIComponent(number)}`, REFRESH_MS);
+  const answer = useAnswer<Dossier>(useDesk().pathTo(`incidents/${encodeURIComponent(number)}`), {
+    refreshMs: REFRESH_MS,
+  });
   const incident = answer.value;
   return (
     <>

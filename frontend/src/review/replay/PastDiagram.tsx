@@ -1,6 +1,6 @@
 import { Diagram } from "../../diagram/Diagram";
 import { t } from "../../language/translate";
-import { Nothing, Trouble } from "../parts";
+import { Trouble, Waiting } from "../../shell/states";
 import type { Player } from "./player";
 
 const ignore = () => undefined;
@@ -29,7 +29,7 @@ export function PastDiagram({ player }: { player: Player }) {
           onPickTrain={ignore}
         />
       )}
-      {!layout && !error && <Nothing title={t("Reading the journal…")} />}
+      {!layout && !error && <Waiting title={t("Reading the journal…")} />}
       {error && <Trouble message={error} onRetry={() => player.retry()} />}
     </div>
   );

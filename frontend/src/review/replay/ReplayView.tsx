@@ -5,10 +5,10 @@ import { useEffect, useLayoutEffect, useState } from "preact/hooks";
 import { useDesk } from "../../desk/desk";
 import { t } from "../../language/translate";
 import { Empty } from "../../shell/controls";
-import { linkTo } from "../../state/address";
+import { linkTo, type Query, remember } from "../../state/address";
 import { Story } from "../EventTable";
 import { stamp } from "../format";
-import { type Query, remember, reviewLink } from "../query";
+import { reviewAddress, reviewLink } from "../query";
 import { PastDiagram } from "./PastDiagram";
 import { Player } from "./player";
 import { Transport } from "./Transport";
@@ -16,7 +16,6 @@ import "./replay.css";
 
 /** With no moment in the link, it starts so many seconds ago. */
 const LOOK_BACK = 600;
-const SETTLED_MS = 300;
 
 export function ReplayView({ query }: { query: Query }) {
   const desk = useDesk();
@@ -36,16 +35,13 @@ export function ReplayView({ query }: { query: Query }) {
     player.showStation(station, seq || time ? { seq, time } : { ago: LOOK_BACK });
   }, [query, player]);
   useSignalEffect(() => {
-    if (player.isPlaying.value || !player.seq.value || !player.now.value) return;
-    const link = {
+    if (!player.seq.value || !player.now.value) return;
+    remember(reviewAddress(), {
       view: "replay",
       ...player.here(),
       station: player.station.value,
       element: player.element.value,
-    };
-    // Browsers limit how often the address may change, and a drag of the slider would pass that.
-    const timer = setTimeout(() => remember(link), SETTLED_MS);
-    return () => clearTimeout(timer);
+    });
   });
 
   return (

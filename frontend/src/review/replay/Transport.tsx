@@ -2,14 +2,14 @@
 
 import { scaleUtc } from "d3-scale";
 import { useEffect, useRef, useState } from "preact/hooks";
+import { useAnswer } from "../../api/useAnswer";
 import { useDesk } from "../../desk/desk";
 import { t } from "../../language/translate";
 import { Choice, IconButton } from "../../shell/controls";
+import { withQuery } from "../../state/address";
 import { dayOf, stamp } from "../format";
 import { Select, StationSelect, TimeField } from "../parts";
-import { withQuery } from "../query";
 import { type Incidents, titleOf } from "../types";
-import { useAnswer } from "../useAnswer";
 import type { Player } from "./player";
 
 const SPEEDS = ["0.5", "1", "5", "20", "60", "300"];
@@ -127,7 +127,9 @@ interface MarksProps {
 }
 
 function IncidentMarks({ player, from, to, place }: MarksProps) {
-  const found = useAnswer<Incidents>(withQuery("incidents", { from, to: to + 1 })).value?.incidents ?? [];
+  const found =
+    useAnswer<Incidents>(useDesk().pathTo(withQuery("incidents", { from, to: to + 1 }))).value?.incidents ??
+    [];
   return (
     <>
       {found

@@ -2,8 +2,8 @@
 
 import { batch, computed, type Signal, signal } from "@preact/signals";
 import { api, messageOf, networkPath } from "../../api/client";
+import { withQuery } from "../../state/address";
 import type { ElementView, Layout, Mark, TrainView } from "../../state/types";
-import { withQuery } from "../query";
 import type { Finding, Frame, Step, Steps } from "../types";
 
 const TICK_MS = 80;

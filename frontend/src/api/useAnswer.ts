@@ -1,6 +1,5 @@
 import { useEffect, useState } from "preact/hooks";
-import { api, messageOf, networkPath } from "../api/client";
-import { useDesk } from "../desk/desk";
+import { api, messageOf } from "./client";
 
 export interface Answer<Value> {
   /** The last one that came: it stays in sight while the next is loading. */
@@ -10,9 +9,14 @@ export interface Answer<Value> {
   reload: () => void;
 }
 
-/** Asks the network's API, again when the path changes, and every `refreshMs` if that is given. */
-export function useAnswer<Value>(path: string, refreshMs?: number): Answer<Value> {
-  const network = useDesk().layout.id;
+interface Renewal {
+  /** It asks again when this changes. */
+  version?: unknown;
+  refreshMs?: number;
+}
+
+/** Asks the API, and again when the path changes. */
+export function useAnswer<Value>(path: string, { version, refreshMs }: Renewal = {}): Answer<Value> {
   const [result, setResult] = useState<{ path?: string; value?: Value; error?: string }>({});
   const [attempt, setAttempt] = useState(0);
   useEffect(() => {
@@ -20,7 +24,7 @@ export function useAnswer<Value>(path: string, refreshMs?: number): Answer<Value
     let timer: number | undefined;
     async function ask() {
       try {
-        const value = await api<Value>(networkPath(network, path));
+        const value = await api<Value>(path);
         if (isWanted) setResult({ path, value });
       } catch (error) {
         // A failed refresh must not take away a page that somebody is writing in.
@@ -34,6 +38,6 @@ export function useAnswer<Value>(path: string, refreshMs?: number): Answer<Value
       isWanted = false;
       clearTimeout(timer);
     };
-  }, [network, path, refreshMs, attempt]);
+  }, [path, version, refreshMs, attempt]);
   return { ...result, isLoading: result.path !== path, reload: () => setAttempt((last) => last + 1) };
 }

@@ -1,0 +1,101 @@
+/** The middle of the console: the diagram, or the page that the link names. */
+
+import { useDesk } from "../desk/desk";
+import { ReplyCard } from "../desk/ReplyCard";
+import { RouteBar } from "../desk/RouteBar";
+import { useLinkedDialog } from "../desk/useLinkedDialog";
+import { Diagram } from "../diagram/Diagram";
+import { ElementDialog } from "../dialogs/ElementDialog";
+import { TrainDialog } from "../dialogs/TrainDialog";
+import { TrialBar } from "../editor/TrialBar";
+import { t } from "../language/translate";
+import { PAGES } from "../pages";
+import { address, linkTo, query } from "../state/address";
+import { Loaded } from "./Loaded";
+import { Counters, StationBar } from "./StationBar";
+import { NotFound, Waiting } from "./states";
+
+export const WORKSPACE_ID = "workspace";
+
+export function Workspace() {
+  const { layout, routing, trial } = useDesk();
+  const page = PAGES.find(({ id }) => id === address.value.page);
+  const station = layout.stations.find(({ id }) => id === address.value.station)?.id ?? null;
+  return (
+    <main id={WORKSPACE_ID} class="workspace" tabIndex={-1}>
+      {trial && <TrialBar trial={trial} />}
+      {!page && <StationBar station={station} />}
+      {!page && routing.value && <RouteBar routing={routing.value} />}
+      <div class="stage">
+        {page ? (
+          <div class="page">
+            <Loaded key={page.id} what={page.title} load={page.load}>
+              {(Page) => <Page layout={layout} />}
+            </Loaded>
+          </div>
+        ) : (
+          <DiagramView station={station} />
+        )}
+        <Staleness />
+        <ReplyCard />
+        <Dialog />
+      </div>
+    </main>
+  );
+}
+
+function DiagramView({ station }: { station: string | null }) {
+  const desk = useDesk();
+  const { layout, link } = desk;
+  const [asked, { element }] = [address.value, query.value];
+  const lack =
+    (asked.page && t("The console has no page called {name}.", { name: asked.page })) ||
+    (asked.station && !station && t("This network has no station called {name}.", { name: asked.station })) ||
+    (element && !desk.knows(element) && t("This network has no element called {name}.", { name: element }));
+  if (lack)
+    return <NotFound back={linkTo({ network: layout.id, station: station ?? undefined })}>{lack}</NotFound>;
+  if (link.status.value === "connecting") return <Waiting title={t("Connecting to the interlocking…")} />;
+  return <LiveDiagram station={station} />;
+}
+
+function LiveDiagram({ station }: { station: string | null }) {
+  const desk = useDesk();
+  useLinkedDialog(station);
+  return (
+    <div class="picture">
+      <Diagram
+        layout={desk.layout}
+        element={desk.picture.element}
+        trains={desk.picture.trains}
+        now={desk.link.now}
+        station={station}
+        marks={desk.marks}
+        reveal={desk.revealed.value}
+        onPick={desk.pick}
+        onMenu={(element, at) => desk.open({ element, at })}
+        onHover={desk.hover}
+        onOpenStation={(id) => desk.showStation(id)}
+        onPickTrain={(train, at) => desk.open({ train, at })}
+      />
+      {station && <Counters station={station} />}
+    </div>
+  );
+}
+
+function Staleness() {
+  const { link, time } = useDesk();
+  if (link.status.value !== "stale") return null;
+  return (
+    <p class="stale" role="alert">
+      <strong>{t("Not live since {time}.", { time: time.seconds(link.clock.value.now) })}</strong>{" "}
+      {t("The picture may be wrong, and no commands are taken. Reconnecting…")}
+    </p>
+  );
+}
+
+function Dialog() {
+  const dialog = useDesk().dialog.value;
+  if (!dialog) return null;
+  if ("train" in dialog) return <TrainDialog key={dialog.train} number={dialog.train} at={dialog.at} />;
+  return <ElementDialog key={dialog.element} name={dialog.element} at={dialog.at} />;
+}

@@ -33,6 +33,7 @@ class SystemPart(BaseModel):
     process: str | None = Field(description="For supervisors, as are the host and the pid")
     host: str | None
     pid: int | None
+    spare: bool = Field(description="It is missed only because it once ran, and can be forgotten")
     figures: dict[str, float] = Field(description="In bytes and seconds")
 
 
@@ -103,6 +104,7 @@ def _part(found: Finding, named: bool) -> dict[str, Any]:
         "process": found.process if named else None,
         "host": found.host if named else None,
         "pid": found.pid if named else None,
+        "spare": found.spare,
         "figures": found.figures,
     }
 

@@ -101,9 +101,10 @@ class _Survey:
         entries = self._posts[kind, name]
         post = succession(entries, self._is_alive, exactly or at_least, exact=exactly is not None)
         self._needed |= {entry.field for entry in entries if entry not in post.spent}
+        spare = exactly is None and len(post.alive) + len(post.missed) > at_least
         return [
             *(self._at_work(entry, effect) for entry in post.alive),
-            *(self._missed(entry, effect) for entry in post.missed),
+            *(self._missed(entry, effect, spare=spare) for entry in post.missed),
             *[self._vacant(kind, name, effect)] * post.vacant,
         ]
 
@@ -173,12 +174,13 @@ class _Survey:
             figures=part.figures | ({"memory": entry.memory} if entry.memory else {}),
         )
 
-    def _missed(self, entry: Entry, effect: Effect) -> Finding:
+    def _missed(self, entry: Entry, effect: Effect, *, spare: bool) -> Finding:
         if self._blind:
             return _of_process(entry, "unknown", "unknown", None)
         hangs = entry.process in self._reading.present
         state = STOPPED if entry.part.state == STOPPED else "silent" if hangs else "ended"
-        return replace(_of_process(entry, "failed", state, self._reading.now - entry.heard), effect=effect)
+        found = _of_process(entry, "failed", state, self._reading.now - entry.heard)
+        return replace(found, effect=effect, spare=spare)
 
     def _vacant(self, kind: str, name: str, effect: Effect) -> Finding:
         if self._blind:

@@ -27,6 +27,7 @@ class Finding:
     process: str | None = None
     host: str | None = None
     pid: int | None = None
+    spare: bool = False  # it is missed only because it once ran
     figures: dict[str, float] = field(default_factory=dict)
 
 

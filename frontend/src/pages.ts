@@ -59,6 +59,12 @@ export const PAGES: Page[] = [
     load: async () => (await import("./partners/PartnersPage")).PartnersPage,
   },
   {
+    id: "system",
+    title: t("System"),
+    inMenu: true,
+    load: async () => (await import("./system/SystemPage")).SystemPage,
+  },
+  {
     id: "crossing-design",
     title: t("Crossing design"),
     inMenu: true,

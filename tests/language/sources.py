@@ -20,6 +20,7 @@ SPEAKING = (
     "ctc/api",
     "ctc/desks",
     "ctc/engine",
+    "ctc/health/findings.py",
     "ctc/journal",
     "ctc/simulation",
     "ctc/traffic",

@@ -7,6 +7,7 @@ import { t } from "../language/translate";
 import { address, linkTo } from "../state/address";
 import { refreshSession, session, signOut } from "../state/session";
 import type { Layout, Session } from "../state/types";
+import { WhatIsWrong } from "../system/Verdict";
 import { Console } from "./Console";
 import { Doorway } from "./Doorway";
 import { Loaded } from "./Loaded";
@@ -18,7 +19,7 @@ export function App() {
   const [crash] = useErrorBoundary((error) => reportError(error));
   if (crash) return <Crash error={crash} />;
   return (
-    <Loaded what="Open CTC" load={refreshSession}>
+    <Loaded what="Open CTC" load={refreshSession} why={<WhatIsWrong />}>
       {() => (user ? <SignedIn key={rightsOf(user)} session={user} /> : <SignIn />)}
     </Loaded>
   );
@@ -50,7 +51,7 @@ function SignedIn({ session }: { session: Session }) {
   if (!network) return <NetworkChoice session={session} missing={wanted} />;
   const load = () => api<Layout>(networkPath(network.id, "layout"));
   return (
-    <Loaded key={`${network.id} ${edition.value}`} what={network.name} load={load}>
+    <Loaded key={`${network.id} ${edition.value}`} what={network.name} load={load} why={<WhatIsWrong />}>
       {(layout) => <Console session={session} layout={layout} onLayoutChanged={() => edition.value++} />}
     </Loaded>
   );

@@ -11,11 +11,13 @@ const RETRY_MS = 3000;
 interface Props<Value> {
   what: string;
   load: () => Promise<Value>;
+  /** Shown below a failure. */
+  why?: ComponentChildren;
   children: (value: Value) => ComponentChildren;
 }
 
 /** Loads once, and keeps trying after a failure. Give it another `key` to load something else. */
-export function Loaded<Value>({ what, load, children }: Props<Value>) {
+export function Loaded<Value>({ what, load, why, children }: Props<Value>) {
   const [result, setResult] = useState<{ value: Value } | { error: string } | null>(null);
   useEffect(() => {
     if (result && "value" in result) return;
@@ -37,8 +39,11 @@ export function Loaded<Value>({ what, load, children }: Props<Value>) {
     </button>
   );
   return (
-    <Nothing title={t("Cannot load {what}", { what })} way={reload}>
-      {t("{error} Trying again…", { error: result.error })}
-    </Nothing>
+    <>
+      <Nothing title={t("Cannot load {what}", { what })} way={reload}>
+        {t("{error} Trying again…", { error: result.error })}
+      </Nothing>
+      {why}
+    </>
   );
 }

@@ -7,6 +7,7 @@ import { PAGES } from "../pages";
 import { address, goTo, linkTo } from "../state/address";
 import { muted, sidebarHidden } from "../state/preferences";
 import { signOut } from "../state/session";
+import { SystemMark } from "../system/SystemMark";
 import { ownWindow } from "../windows/kind";
 import { ClockControl } from "./ClockControl";
 import { IconButton } from "./controls";
@@ -26,6 +27,7 @@ export function TopBar() {
       {ownWindow ? <span class="grow dim network">{viewName(desk) && layout.name}</span> : <Pages />}
       <CallMark />
       <AlarmMark />
+      <SystemMark />
       <ClockControl />
       <Liveness />
       <div class="tools">

@@ -14,6 +14,7 @@ const TICK_MS = 200;
 export class Link {
   readonly status = signal<"connecting" | "live" | "stale">("connecting");
   readonly heartbeats = signal(0);
+  readonly system = signal<"ok" | "degraded" | "failed">("ok");
   readonly clock = signal<Clock>({ now: 0, speed: 1, paused: true });
   /** The network's time, renewed as each second begins. It stands still while the picture is stale. */
   readonly now = signal(0);
@@ -92,6 +93,7 @@ export class Link {
     if (message.type === "delta" && Object.values(message.elements).some(hasTimers))
       this.now.value = this.estimate();
     if (message.type === "snapshot") this.begin();
+    if (message.type === "heartbeat") this.system.value = message.system ?? "ok";
     if (message.type === "snapshot" || message.type === "heartbeat") {
       this.heardAt = performance.now();
       this.reconnectAt = this.heardAt + GIVE_UP_AFTER_MS;

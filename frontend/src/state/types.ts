@@ -296,7 +296,7 @@ type Elements = Record<string, ElementView>;
 export type SocketMessage =
   | { type: "snapshot"; seq: number; edition: number; elements: Elements; clock: Clock }
   | { type: "delta"; prev: number; seq: number; elements: Elements }
-  | { type: "heartbeat"; seq: number; clock: Clock }
+  | { type: "heartbeat"; seq: number; clock: Clock; system?: "degraded" | "failed" }
   | { type: "events"; events: JournalEvent[] }
   | { type: "trains"; trains: Record<string, TrainView | null>; whole: boolean }
   | { type: "outlook"; outlook: Outlook }

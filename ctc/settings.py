@@ -20,6 +20,7 @@ INSTALLED_APPS = [
     "django.contrib.contenttypes",
     "django.contrib.sessions",
     "axes",
+    "ctc.deployment",
     "ctc.desks",
     "ctc.journal",
     "ctc.partners",

@@ -33,9 +33,9 @@ def free_port():
 
 
 class Postgres:
-    def __init__(self, *, durable=False):
+    def __init__(self, *, durable=False, password=None):
         """Only a durable one waits for the disk. Both keep every commit when they are killed."""
-        self.port, self.password, self.process = free_port(), secrets.token_hex(12), None
+        self.port, self.password, self.process = free_port(), password or secrets.token_hex(12), None
         self._durable = durable
         self._numbers = itertools.count(1)
         self._account = {}

@@ -59,12 +59,12 @@ def environment(extra=None, words=()):
     return inherited | {"CTC_DESK_GRACE": "3600"} | (extra or {})
 
 
-def eventually(condition, patience=PATIENCE):
+def eventually(condition, patience=PATIENCE, pause=0.05):
     """What the condition gives, as soon as that is true."""
     deadline = time.monotonic() + patience
     while not (found := condition()):
         assert time.monotonic() < deadline, "it never came true"
-        time.sleep(0.05)
+        time.sleep(pause)
     return found
 
 

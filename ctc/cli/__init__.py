@@ -14,6 +14,7 @@ from stations.errors import BadInput
 COMMANDS = {
     "demo": "serve the demo line with trains running",
     "serve": "serve your own networks",
+    "run": "run one part of a system that spans machines",
     "token": "make a user and print an API token",
     "validate": "check a network file",
     "table": "print a network's control table",
@@ -24,7 +25,9 @@ COMMANDS = {
     "simulate": "run a timetable's day under automatic route setting",
     "reschedule": "solve a dispatching problem in the DISPLIB format",
     "crossing": "design a level crossing",
-    "journal": "check that the journal is whole and unaltered",
+    "journal": "check the journal, archive its old entries, or read an archive",
+    "backup": "write all that a server keeps into one file, while it runs",
+    "restore": "put a backup into a data folder or a database",
     "check": "check the server's settings",
     "django": "run one of Django's management commands",
 }

@@ -7,10 +7,12 @@ import sys
 from dataclasses import replace
 from pathlib import Path
 
+from ctc.cli import options
+from ctc.deployment.served import Served
 from ctc.field.mapping import parse_mapping
 from ctc.field.schema import MqttSpec
 from ctc.folder import DataFolder
-from ctc.server import Options, Served, Staffing, Welcome, serve
+from ctc.server import Options, Staffing, Welcome, serve
 from ctc.traffic.reading import read_timetable
 from stations.errors import BadInput, Problem
 from stations.reader import parse_network
@@ -21,35 +23,14 @@ MOST_PROCESSES = 64  # of one kind
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("networks", metavar="NETWORK", nargs="+", type=Path, help="a network file")
-    parser.add_argument(
-        "--timetable",
-        metavar="FILE",
-        action="append",
-        default=[],
-        type=Path,
-        help="trains to run; with several networks, give it again for each, in the same order",
-    )
-    parser.add_argument(
-        "--field",
-        metavar="FILE",
-        action="append",
-        default=[],
-        type=Path,
-        help="a mapping file that wires a network to real equipment; one for each such network",
-    )
+    options.add_files(parser)
     add_server_arguments(parser, standby=False)
 
 
 def add_server_arguments(parser: argparse.ArgumentParser, *, standby: bool) -> None:
-    parser.add_argument(
-        "--port", metavar="N", type=_port, default=8000, help="default 8000; 0 takes a free one"
-    )
-    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on; default 127.0.0.1")
-    parser.add_argument("--data", metavar="DIR", type=Path, help="the data folder; default ./ctc-data")
-    parser.add_argument(
-        "--start-afresh", action="store_true", help="start at rest; the journal and the users are kept"
-    )
+    options.add_address(parser)
+    options.add_folder(parser)
+    options.add_afresh(parser)
     parser.add_argument(
         "--channels", type=int, choices=(1, 3), default=1, help="3 computes the logic as two out of three"
     )
@@ -66,14 +47,14 @@ def add_server_arguments(parser: argparse.ArgumentParser, *, standby: bool) -> N
 
 
 def run(args: argparse.Namespace) -> int:
-    networks = _wired(read_files(args.networks, args.timetable), args.field)
+    networks = wired(read_files(args.networks, args.timetable), args.field)
     return run_server(networks, args, _welcome, demo=False)
 
 
 def run_server(networks: list[Served], args: argparse.Namespace, welcome: Welcome, *, demo: bool) -> int:
     staffing = Staffing(args.web, args.engines, args.standby, args.channels)
-    options = Options(args.host, args.port, args.data, args.start_afresh, demo, staffing)
-    return serve(networks, options, welcome)
+    chosen = Options(args.host, args.port, args.data, args.start_afresh, demo, staffing)
+    return serve(networks, chosen, welcome)
 
 
 def read_files(network_files: list[Path], timetable_files: list[Path]) -> list[Served]:
@@ -98,29 +79,26 @@ def read_files(network_files: list[Path], timetable_files: list[Path]) -> list[S
     return list(served.values())
 
 
-def _wired(networks: list[Served], mapping_files: list[Path]) -> list[Served]:
+def wired(networks: list[Served], mapping_files: list[Path], *, here: bool = True) -> list[Served]:
+    """The links' passwords are wanted only if the engines are to run `here`."""
     served = {each.network.id: each for each in networks}
     for path in mapping_files:
         text = read_text(path)
         network, plan = parse_mapping(text, (each.network for each in networks), str(path))
         if served[network.id].mapping:
             raise BadInput(Problem(f"another mapping file is for {network.id} too", str(path)))
+        variables = []
         for link in plan.links:
             variable = link.device.password_from if isinstance(link.device, MqttSpec) else None
-            if variable and variable not in os.environ:
+            variables += [variable] if variable else []
+            if here and variable and variable not in os.environ:
                 raise BadInput(Problem(f"the variable {variable} is not set", str(path), element=link.name))
         for warning in plan.warnings:
             print(f"warning: {warning}", file=sys.stderr)
         if served[network.id].timetable and plan.wiring.sections:
             print(f"warning: {path}: wired sections do not detect the timetable's trains", file=sys.stderr)
-        served[network.id] = replace(served[network.id], mapping=text)
+        served[network.id] = replace(served[network.id], mapping=text, variables=tuple(variables))
     return list(served.values())
-
-
-def _port(text: str) -> int:
-    if not (text.isdecimal() and int(text) <= 65535):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a port: give a number up to 65535")
-    return int(text)
 
 
 def _count(text: str) -> int:

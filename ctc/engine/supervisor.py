@@ -11,10 +11,13 @@ from typing import Self
 
 log = logging.getLogger(__name__)
 
+POLL = 0.05  # seconds between a supervisor's rounds
 STEADY = 10  # seconds; a child that dies younger is restarted more slowly each time
 LONGEST_DELAY = 1
 STOP_PATIENCE = 5
 PR_SET_PDEATHSIG = 1
+
+_libc = ctypes.CDLL(None)
 
 
 class Child:
@@ -65,7 +68,7 @@ class Child:
 
 def _die_with_parent() -> None:
     # The journal makes it safe to be killed at any moment.
-    ctypes.CDLL(None).prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
+    _libc.prctl(PR_SET_PDEATHSIG, signal.SIGKILL)
 
 
 class Supervisor:

@@ -1,15 +1,14 @@
 """Drafts on trial. Each is a simulated network with an engine of its own, so none can slow a live one."""
 
-import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Collection
 
 from django.apps import apps
-from django.db import DatabaseError, transaction
 from django.db.models import QuerySet
 
-from ctc import environment
-from ctc.engine.supervisor import Child
+from ctc import child, environment
+from ctc.database import one_at_a_time
+from ctc.deployment.lookout import Lookout
+from ctc.engine.supervisor import Child, Supervisor
 from ctc.journal.models import Edition, Trial
 from stations.errors import BadInput
 
@@ -28,7 +27,7 @@ def is_served(network: str) -> bool:
     return any(trial.network == network for trial in open_trials())
 
 
-@transaction.atomic
+@one_at_a_time("trials")
 def begin_trial(beside: str, user: str, name: str, source: str, timetable: str) -> Trial:
     trial = Trial.objects.create(beside=beside, user=user, name=name)
     if open_trials().count() > MOST:
@@ -38,31 +37,35 @@ def begin_trial(beside: str, user: str, name: str, source: str, timetable: str) 
 
 
 class TrialEngines:
-    """Keeps an engine running for each open trial, and clears away what a closed one leaves."""
+    """Keeps an engine running for each open trial of its networks, and clears away what closed ones leave."""
 
-    def __init__(self, start: Callable[[str], Child], stop: Callable[[Child], None]) -> None:
-        self._start, self._stop = start, stop
+    def __init__(self, supervisor: Supervisor, networks: Collection[str]) -> None:
+        self._supervisor, self._networks = supervisor, networks
         self._engines: dict[str, Child] = {}
-        self._next_look = 0.0
+        self._open = Lookout(self._look, POLL)
 
     def tend(self) -> None:
-        if time.monotonic() < self._next_look:
+        if (wanted := self._open.seen) is None:
             return
-        self._next_look = time.monotonic() + POLL
-        with suppress(DatabaseError):
-            for trial in Trial.objects.all():
-                if trial.closed or trial.beside not in environment.networks():
-                    if engine := self._engines.pop(trial.network, None):
-                        self._stop(engine)
-                    _erase(trial)
-                elif trial.network not in self._engines:
-                    self._engines[trial.network] = self._start(trial.network)
+        for trial in self._engines.keys() - wanted:
+            self._supervisor.stop(self._engines[trial])
+            del self._engines[trial]
+        for trial in wanted - self._engines.keys():
+            command = child.command("engine", "--trial", trial)
+            self._engines[trial] = self._supervisor.start(f"engine of {trial}", command)
+
+    def _look(self) -> set[str]:
+        trials = list(Trial.objects.all())
+        for trial in trials:
+            if trial.closed and trial.network not in self._engines:
+                _erase(trial)
+        return {trial.network for trial in trials if not trial.closed and trial.beside in self._networks}
 
 
-@transaction.atomic
+@one_at_a_time("trials")
 def _erase(trial: Trial) -> None:
-    # Editions last, for snapshots refer to them.
-    for model in sorted(apps.get_models(), key=lambda model: model is Edition):
+    # The lease first, to fence out an engine on another machine. Editions last, for snapshots refer to them.
+    for model in sorted(apps.get_models(), key=lambda model: (model.__name__ != "Tenure", model is Edition)):
         if any(field.name == "network" for field in model._meta.fields):
             model._default_manager.filter(network=trial.network).delete()
     trial.delete()

@@ -1,27 +1,32 @@
 """Starts a worker for each Celery queue: at once, or when there is first work for it."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from contextlib import suppress
 
 import redis
 
 from ctc import environment
 from ctc.celery import ON_DEMAND, QUEUES
+from stations.errors import BadInput
 
 LOOK = 0.25  # seconds between looks at the queues
 
 
 class Workers:
-    def __init__(self, start: Callable[[str], object]) -> None:
+    def __init__(self, start: Callable[[str], object], queues: Collection[str] = ()) -> None:
+        """Without any queues named, it serves them all."""
+        if unknown := set(queues) - QUEUES.keys():
+            raise BadInput(f"there is no queue {min(unknown)}, only {', '.join(QUEUES)}")
+        queues = dict.fromkeys(queues or QUEUES)
         self._start = start
-        self._unstarted = list(ON_DEMAND)
+        self._unstarted = [queue for queue in queues if queue in ON_DEMAND]
         self._next_look = 0.0
         # The supervisor has other children to see to, and cannot wait long for Redis.
         self._redis = redis.Redis.from_url(
             environment.redis_url(), socket_timeout=LOOK, socket_connect_timeout=LOOK
         )
-        for queue in QUEUES:
+        for queue in queues:
             if queue not in ON_DEMAND:
                 start(queue)
 

@@ -52,7 +52,8 @@ def test_a_change_in_any_column_is_named(entries):
     for field in Entry._meta.fields:
         if field.name not in ("id", "network", "seq"):
             was = getattr(entries.get(seq=7), field.name)
-            entries.filter(seq=7).update(**{field.name: was + type(was)(1)})
+            other = "other" if field.name in ("origin", "hash") else was + type(was)(1)  # those two are full
+            entries.filter(seq=7).update(**{field.name: other})
             assert fault() == "entry 7 has been altered.", field.name
             entries.filter(seq=7).update(**{field.name: was})
 

@@ -1,5 +1,8 @@
 """The Celery application. A server starts one worker for each queue."""
 
+from functools import partial
+from typing import Any
+
 from celery import Celery
 
 from ctc import environment
@@ -14,11 +17,24 @@ QUEUES = {
 # These workers start with their first task, and give way to the other processes.
 ON_DEMAND = ("optimiser", "webhooks")
 
-app = Celery("ctc", broker=environment.redis_url().replace("unix://", "redis+socket://", 1))
+
+class App(Celery):  # type: ignore[type-arg]
+    def connection_for_read(self, *args: Any, **kwargs: Any) -> Any:
+        """A worker that has lost Redis tries each second. Celery's own waits grow to half a minute."""
+        connection: Any = super().connection_for_read(*args, **kwargs)
+        connection.ensure_connection = partial(
+            connection.ensure_connection, interval_start=1, interval_step=0
+        )
+        return connection
+
+
+app = App("ctc", broker=environment.redis_url().replace("unix://", "redis+socket://", 1))
 app.conf.update(
     broker_transport_options={
         "global_keyprefix": f"{environment.installation()}:",
         "socket_connect_timeout": 1,
+        "socket_timeout": 10,
+        "socket_keepalive": True,
     },
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,

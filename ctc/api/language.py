@@ -1,8 +1,10 @@
 """Which language a request is answered in. Sentences in the API stay English: the console translates them."""
 
 import json
+from contextlib import suppress
 from functools import cache
 
+from django.db import DatabaseError
 from django.http import HttpRequest
 from django.utils.translation.trans_real import parse_accept_lang_header
 
@@ -11,9 +13,10 @@ from ctc.language import LANGUAGES, best_of, catalogue
 
 def language_of(request: HttpRequest) -> str:
     """The user's choice, or else the browser's."""
-    chosen = getattr(getattr(request, "auth", request.user), "language", "")
-    if chosen in LANGUAGES:
-        return chosen
+    with suppress(DatabaseError):  # the console must load even then, to say what is wrong
+        chosen = getattr(getattr(request, "auth", request.user), "language", "")
+        if chosen in LANGUAGES:
+            return chosen
     wishes = parse_accept_lang_header(request.headers.get("Accept-Language", ""))
     return best_of([tag for tag, weight in wishes if weight])
 

@@ -117,7 +117,10 @@ class Part:
 
 def _fit_processes(client: redis.Redis) -> set[int]:
     """This machine's processes of which every part has just reported, and reported no trouble."""
-    fields, clock = client.pipeline().hvals(register.key("parts")).time().execute()
+    asking = client.pipeline()
+    asking.hvals(register.key("parts"))
+    asking.time()
+    fields, clock = asking.execute()
     entries = [msgspec.json.decode(field, type=register.Entry) for field in fields]
     now, host = register.seconds(clock), socket.gethostname()
     here = [entry for entry in entries if entry.host == host and entry.is_fresh(now)]

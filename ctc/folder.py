@@ -24,17 +24,35 @@ class DataFolder:
 
     def prepare(self) -> None:
         """Makes what is missing, and refuses a folder that this release cannot use."""
+        self.refuse_newer()
         try:
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
             with self.setting_up():
-                self._check_format()
+                if not (self.path / "format").exists():
+                    self.write("format", str(FORMAT))
                 if not (self.path / "secret.key").exists():
-                    self.write("secret.key", secrets.token_urlsafe(48))
+                    self.renew_secret_key()
                 # SQLite gives its log files the permissions of the database.
                 self.database.touch(mode=0o600)
         except OSError as error:
             cause = "it is a file" if isinstance(error, FileExistsError) else error.strerror
             raise BadInput(f"{self.path}: cannot be used as the data folder: {cause}") from None
+
+    def refuse_newer(self) -> None:
+        """It only reads."""
+        marker = self.path / "format"
+        try:
+            found = marker.read_text(errors="replace").strip()
+        except (FileNotFoundError, NotADirectoryError):
+            return
+        except OSError as error:
+            raise BadInput(f"{self.path}: cannot be used as the data folder: {error.strerror}") from None
+        if not (found.isdecimal() and len(found) < 10):
+            raise BadInput(f"{marker}: it should hold the data format's number; is this a data folder?")
+        check_format(int(found), str(self.path))
+
+    def renew_secret_key(self) -> None:
+        self.write("secret.key", secrets.token_urlsafe(48))
 
     def secret_key(self) -> str:
         """A tool that loads the settings with no prepared folder gets one that opens nothing."""
@@ -74,17 +92,10 @@ class DataFolder:
     def running_address(self) -> str | None:
         """Where the server that has the folder open is listening, if there is one."""
         address = self.path / "address"
+        if not os.path.exists(address):
+            return None
         with self._open("server.lock") as server:
-            return None if _lock(server, patience=0) or not address.exists() else address.read_text().strip()
-
-    def _check_format(self) -> None:
-        marker = self.path / "format"
-        if not marker.exists():
-            self.write(marker.name, str(FORMAT))
-        found = marker.read_text(errors="replace").strip()
-        if not found.isdecimal():
-            raise BadInput(f"{marker}: it should hold the data format's number; is this a data folder?")
-        check_format(int(found), str(self.path))
+            return None if _lock(server, patience=0) else address.read_text().strip()
 
     def _open(self, name: str) -> TextIO:
         return os.fdopen(os.open(self.path / name, os.O_RDWR | os.O_CREAT, 0o600), "r+")
@@ -94,7 +105,7 @@ def check_format(found: int, place: str) -> None:
     if found > FORMAT:
         raise BadInput(
             f"{place}: written by a newer Open CTC, in data format {found}; "
-            f"this one reads up to format {FORMAT}. Upgrade it, or choose another folder with --data."
+            f"this one reads up to format {FORMAT}. Upgrade it."
         )
 
 

@@ -1,15 +1,17 @@
 """Starts Django on a data folder."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 import django
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
-from django.db import DatabaseError, connection
+from django.db import DatabaseError
 
 from ctc import database, environment
 from ctc.folder import DataFolder
+from ctc.storage.formats import refuse_newer_data
 from stations.errors import BadInput
 
 
@@ -28,27 +30,34 @@ def start_django() -> None:
 
 def open_database(folder: DataFolder, *, upgrade: bool = True) -> None:
     """Starts Django, and brings the tables up to date. Without leave to upgrade, they must be so already."""
-    place = "DATABASE_URL" if os.environ.get("DATABASE_URL") else folder.database
+    place = place_of(folder)
     try:
         start_django()
         database.be_patient()
         with folder.setting_up(), database.setting_up():
-            _migrate(str(place), upgrade)
+            _migrate(place, upgrade)
         if os.environ.get("DATABASE_URL"):
             os.environ["CTC_INSTALLATION"] = environment.name_after(database.identity())
     except (DatabaseError, ValueError, ImproperlyConfigured) as error:
         raise BadInput(f"{place}: the database cannot be opened: {str(error).strip()}") from None
 
 
-def _migrate(place: str, upgrade: bool) -> None:
-    from django.db.migrations.executor import MigrationExecutor
+def place_of(folder: DataFolder) -> str:
+    """The database's name in messages. An address may hold a password."""
+    return "DATABASE_URL" if os.environ.get("DATABASE_URL") else str(folder.database)
 
-    executor = MigrationExecutor(connection)
-    loader = executor.loader
-    unknown = loader.applied_migrations.keys() - loader.graph.nodes
-    if any(app in ("desks", "journal", "partners") for app, _ in unknown):
-        raise BadInput(f"{place}: the tables were made by a newer Open CTC. Upgrade this one.")
-    if executor.migration_plan(loader.graph.leaf_nodes()):
+
+def start_tools(path: Path | None) -> None:
+    """Starts Django for its own commands, which may be wanted just because the database does not open."""
+    folder = choose_folder(path)
+    start_django()
+    with suppress(DatabaseError):
+        refuse_newer_data(place_of(folder))
+
+
+def _migrate(place: str, upgrade: bool) -> None:
+    loader = refuse_newer_data(place)
+    if loader.graph.nodes.keys() - loader.applied_migrations.keys():
         if not upgrade:
             raise BadInput(f"{place}: the tables are not those of this release. Run `ctc run prepare` first.")
         call_command("migrate", verbosity=0, skip_checks=True)

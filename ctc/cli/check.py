@@ -5,7 +5,7 @@ import argparse
 from django.core.management import execute_from_command_line
 
 from ctc.cli.django import add_data_argument
-from ctc.project import choose_folder, start_django
+from ctc.project import start_tools
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -17,8 +17,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    choose_folder(args.data)
-    start_django()
+    start_tools(args.data)
     options = ["--fail-level", args.fail_level, *(["--deploy"] if args.deploy else [])]
     execute_from_command_line(["ctc", "check", *options])
     return 0

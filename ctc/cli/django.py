@@ -7,7 +7,7 @@ from django.core.management import execute_from_command_line
 from django.db import OperationalError
 
 from ctc import database
-from ctc.project import choose_folder, start_django
+from ctc.project import start_tools
 from stations.errors import BadInput
 
 
@@ -21,8 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    choose_folder(args.data)
-    start_django()
+    start_tools(args.data)
     database.be_patient()
     try:
         execute_from_command_line(["ctc django", *args.words])

@@ -1,0 +1,1 @@
+"""Stored data as a whole: its format, backups, and archives of the journal."""

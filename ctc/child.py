@@ -25,6 +25,12 @@ def _engine(networks: list[str]) -> None:
     main(networks)
 
 
+def _channel(name: str) -> None:
+    from ctc.engine.channels.channel import main
+
+    main(name)
+
+
 def _daphne(descriptor: str) -> None:
     from ctc.project import start_django
 
@@ -79,6 +85,8 @@ if __name__ == "__main__":
                     _engine([trial])
                 case ["engine", *networks]:
                     _engine(networks)
+                case ["channel", name]:
+                    _channel(name)
                 case ["daphne", descriptor]:
                     _daphne(descriptor)
                 case ["celery", queue]:

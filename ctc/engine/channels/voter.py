@@ -1,0 +1,47 @@
+"""What a writer asks of the channels. With one channel there is nothing to ask."""
+
+from collections.abc import Callable, Iterator
+from functools import cache
+
+from ctc import environment
+from ctc.simulation.railway import Railway, Step
+from interlocking import voting
+from interlocking.messages import Agreement, ChannelState, Input
+
+
+class Voter:
+    """This one trusts the engine."""
+
+    def __init__(self) -> None:
+        self._left_over: list[Input] = []
+
+    def follow(self, railway: Railway, source: str, epoch: int, meanwhile: Callable[[], object]) -> None:
+        """From now on this is the railway. `meanwhile` is called often while a vote is waited for."""
+        area = railway.logic.area
+        self._left_over = [ChannelState(name, "unused") for name in voting.shut_out(area)]
+        if area.standstill:
+            self._left_over.append(Agreement(reached=True))
+
+    def note(self, steps: list[Step]) -> None:
+        """It must be given every step, in order."""
+
+    def vote(self, *, audit: bool = False) -> None:
+        """Returns once the steps may be committed; with `audit`, once the whole state may be stored."""
+
+    def news(self) -> Iterator[Input]:
+        """What the logic must be told, each before the next is asked for. Call it first in each turn."""
+        while self._left_over:
+            yield self._left_over.pop()
+
+    def retire(self) -> None:
+        """This process no longer writes the network."""
+
+
+@cache
+def voter_for(network: str) -> Voter:
+    """It outlasts the network's writer, which is opened again when a vote has failed."""
+    if environment.channels() == 1:
+        return Voter()
+    from ctc.engine.channels.majority import Majority, shared_exchange
+
+    return Majority(network, shared_exchange())

@@ -18,6 +18,7 @@ ENDINGS = {
     "lamp-yellow": ("The yellow lamp of {element} had failed, and works again.", _NO_MORE),
     "lamp-green": ("The green lamp of {element} had failed, and works again.", _NO_MORE),
     "desk-lost": ("For a time, no connected desk worked {element}.", _NO_MORE),
+    "no-agreement": ("For a time no two channels agreed, and every signal went to stop.", _GIVE_AGAIN),
     "crossing-lights": ("The road lights of {element} were dead, and work again.", _NO_GUARD),
     "crossing-barrier": ("A barrier of {element} was broken, and has been repaired.", _NO_GUARD),
     "crossing-not-down": ("A barrier of {element} was late in coming down. That is over.", _NO_GUARD),

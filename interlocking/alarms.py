@@ -1,10 +1,12 @@
 """Rule O2. One cause gives one alarm; what needs no action is a notice instead."""
 
 from dataclasses import dataclass
+from typing import get_args
 
 from interlocking.area import Area
 from interlocking.crossings.causes import CROSSING_CAUSES
 from interlocking.elements import Alarm, Element
+from interlocking.messages import ChannelName
 from interlocking.proposal import Proposal
 
 
@@ -83,6 +85,12 @@ CAUSES = {
         "{element} has lost its power, and its signals have gone to stop.",
         "When the power is back, give each locked route again to clear its signal.",
     ),
+    "outage": Cause(
+        2,
+        "The server was out of service, and the signals of {element} have gone to stop.",
+        "See where the trains are, then give each locked route again to clear its signal.",
+        passing=True,
+    ),
     "lamp-red": Cause(
         2,
         "The red lamp of {element} has failed.",
@@ -114,6 +122,28 @@ CAUSES = {
         "Have the timer worker checked. The interlocking keeps its times without it.",
         passing=True,
     ),
+    "no-agreement": Cause(
+        1,
+        "No two channels agree, and every signal is at stop.",
+        "Locks hold and commands are refused until two agree. Then give each locked route again.",
+    ),
+    **{
+        f"channel-{name}-out": Cause(
+            2,
+            f"Channel {name} is shut out.",
+            "Work goes on while the other two agree. If it does not rejoin by itself, have it checked.",
+        )
+        for name in get_args(ChannelName)
+    },
+    **{
+        f"channel-{name}-back": Cause(
+            3,
+            f"Channel {name} was shut out, and has rejoined.",
+            "The event list says why. If it happens again, have the channel checked.",
+            passing=True,
+        )
+        for name in get_args(ChannelName)
+    },
     **{name: Cause(*cause) for name, cause in CROSSING_CAUSES.items()},
 }
 

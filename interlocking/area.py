@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from interlocking.claims import Claim
+from interlocking.claims import Claim, claim_of
 from interlocking.crossings.crossing import Crossing
 from interlocking.crossings.wiring import wire_crossing
 from interlocking.elements import Derailer, Element, Line, Point, Section, Signal, Station, Switch
-from interlocking.messages import Notice, Order, Outcome, Timer, TimerKind
-from interlocking.plan import OUTSIDE, Plan, RoutePlan
+from interlocking.messages import Notice, Occupancy, Order, Outcome, Timer, TimerKind
+from interlocking.plan import OUTSIDE, Plan, Protection, RoutePlan
 from interlocking.route import Route, Stored
 from interlocking.wiring import wire
 
@@ -52,7 +52,10 @@ class Area:
         self.queued_at: dict[str, list[Stored]] = {}  # by start signal, in order
         self.queued_on: dict[str, list[Stored]] = {}  # by each station and line that they wait on
         self.places_given = 0
-        self.whole_claims: dict[tuple[RoutePlan, int], Claim] = {}  # a cache, by protection
+        self.outage = False  # no engine is at work (rule S7)
+        self.standstill = False  # no two channels agree (rule O7)
+        self.unjudged: list[tuple[str, Occupancy, Occupancy]] = []  # sections' changes during it, in order
+        self._claims: dict[tuple[RoutePlan, int, bool], tuple[Protection, Claim]] = {}  # a cache
 
         # The input in hand, and what it has left to be looked at. Dicts serve as ordered sets.
         self.now = 0.0
@@ -62,6 +65,14 @@ class Area:
 
     def find(self, word: str) -> Element | None:
         return self.elements.get(word) or self._spellings.get(word.casefold())
+
+    def claim_of(
+        self, plan: RoutePlan, protection: Protection, freed: int = 0, overlap: bool = True
+    ) -> Claim:
+        known = self._claims.get(key := (plan, freed, overlap))
+        if known is None or known[0] is not protection:
+            known = self._claims[key] = protection, claim_of(self.plan, plan, protection, freed, overlap)
+        return known[1]
 
     def stations_of(self, element: Element) -> tuple[str, ...]:
         """Those from which it is worked. The first one counts its registered commands."""

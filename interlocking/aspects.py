@@ -79,6 +79,8 @@ def _wanted(area: Area, signal: Signal) -> str:
     plan = signal.plan
     if plan.announces:
         return "expect-" + _message(area.signals[plan.announces])
+    if area.standstill or area.outage:
+        return "stop"
     if plan.kind == "block" and signal.line:
         return _block_aspect(signal, signal.line)
     for route in signal.routes:

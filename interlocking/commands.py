@@ -1,6 +1,6 @@
 """What is common to all commands: the words, the sender, blocking, and the counters of rule O1."""
 
-from dataclasses import dataclass
+from msgspec import Struct
 
 from interlocking.area import Area
 from interlocking.authority import in_senders_terms, obstacles_to_sender
@@ -12,10 +12,10 @@ from interlocking.vocabulary import VOCABULARY
 from interlocking.words import Words
 
 LONGEST_COMMAND = 500
+STANDSTILL = Obstacle(Reason.FAILED, "", "No two channels agree, so no command is carried out.")
 
 
-@dataclass(slots=True)
-class Weighed:
+class Weighed(Struct):
     verb: str
     subject: Element
     proposal: Proposal
@@ -33,6 +33,13 @@ def check(area: Area, command: Command) -> Verdict:
         list(dict.fromkeys(weighed.proposal.warnings)),
         list(dict.fromkeys((weighed.subject.name, *weighed.proposal.affected))),
     )
+
+
+def obstacles_to(area: Area, command: Command) -> list[Obstacle]:
+    try:
+        return _weigh(area, command).obstacles
+    except Refusal as refusal:
+        return [refusal.obstacle]
 
 
 def carry_out(area: Area, command: Command) -> list[Obstacle]:
@@ -61,13 +68,18 @@ def _weigh(area: Area, command: Command) -> Weighed:
     verb = VOCABULARY.get(name)
     if verb is None:
         raise Refusal(Obstacle(Reason.UNKNOWN, "", "There is no command “{by}”.", name))
+    if area.standstill and name != "acknowledge":
+        raise Refusal(STANDSTILL)
+    if area.outage and name != "describe":  # trains run on, and keep their numbers
+        raise Refusal(Obstacle(Reason.FAILED, "", "The server is out of service."))
     words = Words(area, rest, verb.usage, command)
     arguments = [read(words) for read in verb.reads]
     words.finish()
     subject = words.subject
     proposal = verb.propose(area, *arguments)
     obstacles = list(obstacles_to_sender(area, command, name, subject, proposal.stations))
-    obstacles += (in_senders_terms(area, command, obstacle) for obstacle in proposal.obstacles)
+    for obstacle in proposal.obstacles:
+        obstacles.append(in_senders_terms(area, command, obstacle))
     if subject.blocked and not verb.despite_blocking:
         obstacles.append(blocked(subject))
     return Weighed(name, subject, proposal, list(dict.fromkeys(obstacles)) if obstacles else obstacles)

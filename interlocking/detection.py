@@ -71,6 +71,19 @@ def contact(area: Area, report: Contact) -> None:
         area.show(signal)
 
 
+def judge_movements(area: Area) -> None:
+    """Rule O7: those of a standstill, each with the track as it was then."""
+    movements, area.unjudged = area.unjudged, []
+    for name, was, _ in reversed(movements):
+        for section in area.sections[name].group:
+            section.occupancy = was
+    for name, was, now in movements:
+        group = area.sections[name].group
+        for section in group:
+            section.occupancy = now
+        _judge(area, group, was, now)
+
+
 def _change(area: Area, group: list[Section], was: Occupancy, now: Occupancy) -> None:
     for section in group:
         section.occupancy = now
@@ -87,17 +100,26 @@ def _change(area: Area, group: list[Section], was: Occupancy, now: Occupancy) ->
     elif now == "clear":
         (describer.step_out if was == "occupied" else describer.forget)(area, group)
 
+    if area.standstill:
+        area.unjudged.append((group[0].name, was, now))
+    else:
+        _judge(area, group, was, now)
+
+    for section in group:
+        for signal in section.signals_out:
+            if signal.plan.kind == "entry":
+                _announce(area, signal)
+
+
+def _judge(area: Area, group: list[Section], was: Occupancy, now: Occupancy) -> None:
+    """What a movement takes, and what it frees."""
     if was == "clear":
         passage.no_longer_clear(area, group)
     elif was == "occupied" and now == "clear":
         passage.vacated(area, group)
-
     for section in group:
         if section.line and section.is_block:
             _follow_consent(area, section.line, was, now)
-        for signal in section.signals_out:
-            if signal.plan.kind == "entry":
-                _announce(area, signal)
 
 
 def _lost_train(area: Area, block: Section) -> bool:

@@ -1,7 +1,7 @@
 """Takes and frees the elements that routes hold."""
 
 from interlocking.area import Area
-from interlocking.claims import Claim, claim_of
+from interlocking.claims import Claim
 from interlocking.elements import Element, Signal
 from interlocking.messages import TimerKind, WrittenOrder
 from interlocking.plan import Protection, RoutePlan
@@ -25,9 +25,7 @@ def reclaim(area: Area, route: Route, *, freed: int = 0, overlap: bool = True) -
     """Lets a route hold what it still needs: `freed` more sections go, and perhaps the overlap."""
     old, sections = route.claim, route.plan.sections
     behind = len(sections) - len(old.path) + freed
-    new = route.claim = claim_of(
-        area.plan, route.plan, route.protection, behind, overlap and bool(old.overlap)
-    )
+    new = route.claim = area.claim_of(route.plan, route.protection, behind, overlap and bool(old.overlap))
     for name in dict.fromkeys(old.names + new.names):
         element = area.elements[name]
         if name not in new.names:

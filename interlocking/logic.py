@@ -10,9 +10,11 @@ from interlocking import (
     links,
     locking,
     memory,
+    outage,
     points,
     queueing,
     supply,
+    voting,
 )
 from interlocking.alarms import raise_alarm
 from interlocking.area import Area
@@ -21,6 +23,8 @@ from interlocking.crossings.crossing import Crossing
 from interlocking.elements import Signal
 from interlocking.holding import dissolve, reclaim, withdraw_permit
 from interlocking.messages import (
+    Agreement,
+    ChannelState,
     Command,
     Contact,
     DeskLink,
@@ -29,6 +33,7 @@ from interlocking.messages import (
     Input,
     LampProof,
     Order,
+    Outage,
     Outcome,
     PointDetection,
     Power,
@@ -37,6 +42,7 @@ from interlocking.messages import (
     TimerKind,
     Verdict,
 )
+from interlocking.obstacles import Obstacle
 from interlocking.plan import Plan
 from interlocking.views import View, view
 
@@ -60,10 +66,10 @@ class Interlocking:
         area.now = now
         outcome = area.outcome = Outcome()
         match message:
-            case Command():
-                outcome.obstacles = commands.carry_out(area, message)
             case Detection():
                 detection.detect(area, message)
+            case Command():
+                outcome.obstacles = commands.carry_out(area, message)
             case PointDetection():
                 points.detect(area, message)
             case Timer():
@@ -78,6 +84,14 @@ class Interlocking:
                 links.watch(area, message)
             case Power():
                 supply.power(area, message)
+            case Outage():
+                outage.watch(area, message)
+            case ChannelState():
+                voting.watch_channel(area, message)
+            case Agreement():
+                voting.watch_agreement(area, message)
+                for timer in voting.held_timers(area):
+                    self._expire(timer)
             case _:
                 crossings.take_report(area, message)
         self._settle()
@@ -85,6 +99,10 @@ class Interlocking:
 
     def check(self, command: Command) -> Verdict:
         return commands.check(self.area, command)
+
+    def obstacles_to(self, command: Command) -> list[Obstacle]:
+        """Like `check`, for those who have nobody to show a confirmation to."""
+        return commands.obstacles_to(self.area, command)
 
     def find(self, word: str) -> str | None:
         """An element's full name, from any spelling of it."""
@@ -119,6 +137,8 @@ class Interlocking:
     def _expire(self, timer: Timer) -> None:
         area = self.area
         if not self.awaits(timer) or area.now < timer.deadline:
+            return
+        if area.standstill and timer.kind in voting.FREEING:
             return
         element = area.elements[timer.element]
         area.stop_timer(timer.kind, element, timer.route)
@@ -157,7 +177,7 @@ class Interlocking:
                     continue
                 shown.setdefault(signal, signal.aspect)
                 aspects.review(area, signal)
-            elif not (area.queued_on and queueing.set_next(area)):
+            elif not (area.queued_on and not (area.standstill or area.outage) and queueing.set_next(area)):
                 break
         for signal, before in shown.items():
             if signal.aspect != before:

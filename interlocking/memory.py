@@ -16,7 +16,7 @@ from interlocking.route import Route, Stored
 
 Saved = dict[str, Any]
 
-_AREA = ("routes_made", "unknown_trains", "places_given")
+_AREA = ("routes_made", "unknown_trains", "places_given", "outage", "standstill", "unjudged")
 _ROUTE = ("permit", "locked", "entered", "arrived", "releasing", "on_sight", "halted")
 
 
@@ -37,7 +37,7 @@ def dump(area: Area) -> Saved:
 def restore(area: Area, saved: Saved) -> None:
     """The area must be fresh, and of the same plan."""
     for key in _AREA:
-        setattr(area, key, saved[key])
+        setattr(area, key, copy(saved.get(key, getattr(area, key))))
     for name, state in saved["elements"].items():
         element = area.elements[name]
         for key in element.KEPT:

@@ -1,6 +1,5 @@
 """All that goes into the logic and comes out of it."""
 
-from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any, Literal
 
@@ -11,6 +10,7 @@ from interlocking.plan import Position
 
 Occupancy = Literal["clear", "occupied", "unknown"]
 Lamp = Literal["green", "yellow", "red", "aux-red"]
+ChannelName = Literal["A", "B", "C"]
 
 
 class Message(Struct, frozen=True, tag=True, omit_defaults=True):
@@ -122,6 +122,26 @@ class FieldLink(Message, frozen=True):
         return self.crossings + self.signals + self.switches + self.sections
 
 
+class ChannelState(Message, frozen=True):
+    """Rule O7. A channel is `unused` once the server runs without channels."""
+
+    channel: ChannelName
+    state: Literal["agreed", "shut-out", "unused"]
+    why: str = ""
+
+
+class Agreement(Message, frozen=True):
+    """Rule O7: no two channels agree any more, or two do again."""
+
+    reached: bool
+
+
+class Outage(Message, frozen=True):
+    """Rule S7: the area has had no engine for longer than equipment can bridge, or has one again."""
+
+    over: bool = False
+
+
 class TimerKind(StrEnum):
     ROUTE_TIMEOUT = "route-timeout"
     RELEASE = "release"
@@ -156,7 +176,7 @@ class Timer(Message, frozen=True):
 
 CrossingReport = Axles | BarrierDetection | CrossingFault | LocalControl | Darkness
 Report = Detection | PointDetection | LampProof | Power | Contact | CrossingReport | FieldLink
-Input = Command | DeskLink | Report | Timer
+Input = Command | DeskLink | ChannelState | Agreement | Outage | Report | Timer
 
 
 class Throw(Message, frozen=True):
@@ -209,22 +229,20 @@ class Notice(Struct, frozen=True):
     message: str
 
 
-@dataclass(slots=True)
-class Outcome:
+class Outcome(Struct):
     """All that one input brought about."""
 
-    obstacles: list[Obstacle] = field(default_factory=list)  # a refused command's; nothing changed
-    touched: dict[str, Any] = field(default_factory=dict)  # elements whose state may have changed, by name
-    orders: list[Order] = field(default_factory=list)
-    timers: list[Timer] = field(default_factory=list)
-    notices: list[Notice] = field(default_factory=list)
+    obstacles: list[Obstacle] = []  # a refused command's; nothing changed
+    touched: dict[str, Any] = {}  # elements whose state may have changed, by name
+    orders: list[Order] = []
+    timers: list[Timer] = []
+    notices: list[Notice] = []
 
 
-@dataclass(slots=True)
-class Verdict:
+class Verdict(Struct):
     """What a command would meet, found without carrying it out."""
 
     obstacles: list[Obstacle]
     registered: bool = False
-    warnings: list[Obstacle] = field(default_factory=list)  # what is not proven
-    affected: list[str] = field(default_factory=list)  # the elements to mark in a confirmation
+    warnings: list[Obstacle] = []  # what is not proven
+    affected: list[str] = []  # the elements to mark in a confirmation

@@ -1,7 +1,5 @@
 """Rules R11 and R13 to R15: a train enters its route, and frees it section by section."""
 
-from itertools import groupby
-
 from interlocking import lines, queueing
 from interlocking.alarms import raise_alarm
 from interlocking.area import Area
@@ -63,12 +61,12 @@ def section_after(area: Area, route: Route) -> Section | None:
 
 
 def _routes_at(group: list[Section]) -> list[Route]:
-    found: dict[Route, None] = {}
+    found: list[Route] = []
     for section in group:
-        found.update(dict.fromkeys(section.routes))
+        found += section.routes
         for signal in section.signals_into + section.signals_out:
-            found.update(dict.fromkeys(signal.started))
-    return list(found)
+            found += signal.started
+    return [*dict.fromkeys(found)] if len(found) > 1 else found
 
 
 def _holds_any(route: Route, group: list[Section], first: bool) -> bool:
@@ -102,9 +100,10 @@ def _wholly_past_signal(area: Area, route: Route) -> None:
 
 def _note_arrival(area: Area, route: Route, group: list[Section]) -> None:
     """Only a train that comes from the section before counts: a stray report must not free the overlap."""
-    sections = [area.sections[name] for name in route.plan.sections]
-    if sections and sections[-1] in group and sections[-1].is_occupied:
-        before = next((each for each in reversed(sections) if each not in group), route.signal.before)
+    names = route.plan.sections
+    if names and (last := area.sections[names[-1]]) in group and last.is_occupied:
+        sections = (area.sections[name] for name in reversed(names))
+        before = next((each for each in sections if each not in group), route.signal.before)
         if before.is_occupied:
             _arrive(area, route)
 
@@ -116,22 +115,24 @@ def _arrive(area: Area, route: Route) -> None:
 
 
 def _free_behind(area: Area, route: Route, group: list[Section]) -> None:
-    held = (area.sections[name] for name in route.path)
-    steps = [list(step) for _, step in groupby(held, key=lambda section: section.plan.detector)]
-    for index, step in enumerate(steps):
-        if step[0] not in group:
+    path = [area.sections[name] for name in route.claim.path]
+    for index, section in enumerate(path):
+        if section not in group:
             continue
-        last = index == len(steps) - 1
-        following = section_after(area, route) if last else steps[index + 1][0]
+        beyond = index + 1
+        while beyond < len(path) and path[beyond] in group:
+            beyond += 1
+        last = beyond == len(path)
+        following = section_after(area, route) if last else path[beyond]
         if not (following and following.is_occupied):
             if not route.releasing:
                 # Behind a failed detector no train has vanished, but the route still needs its release.
                 unseen = following is not None and not following.is_clear
-                raise_alarm(area, step[0], "passage-unproved" if unseen else "out-of-sequence")
+                raise_alarm(area, section, "passage-unproved" if unseen else "out-of-sequence")
         elif index == 0:
             if last:
                 _arrive(area, route)
-            reclaim(area, route, freed=len(step))
+            reclaim(area, route, freed=beyond)
         return
 
 

@@ -73,7 +73,7 @@ def bring_into_position(area: Area, positions: Mapping[str, Position]) -> bool:
         if (
             switch.position not in ("moving", "lost")
             and switch.section.is_clear
-            and not (switch.blocked or area.stations[switch.owner].outage)
+            and not (switch.blocked or area.stations[switch.owner].outage or area.standstill or area.outage)
             and all(other.position == needed for other, needed in switch.prerequisites(position))
         ):
             move(area, switch, position)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+from msgspec import Struct
+
 from interlocking.claims import Claim
 from interlocking.elements import Signal
 from interlocking.plan import Protection, RouteKind, RoutePlan
@@ -51,8 +53,7 @@ class Route:
         return self.plan.line is not None and self.plan.kind == "train"
 
 
-@dataclass(frozen=True, slots=True)
-class Request:
+class Request(Struct, frozen=True):
     """A route or a chain as a command names it."""
 
     kind: RouteKind

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from interlocking import lines, locking, points
 from interlocking.area import Area
 from interlocking.chains import find_chain, standing_route
-from interlocking.claims import Claim, claim_of, clash
+from interlocking.claims import Claim, clash
 from interlocking.crossings import protection as crossings
 from interlocking.elements import Line, Point
 from interlocking.holding import establish
@@ -96,9 +96,7 @@ def _part(area: Area, plan: RoutePlan, onward: Part | None) -> Part:
         return Part(plan, standing.protection, standing.claim, standing)
     choice = _overlap_for(area, plan, onward) if len(plan.protections) > 1 else 0
     protection = plan.protections[choice]
-    claim = area.whole_claims.get((plan, choice))
-    if claim is None:
-        claim = area.whole_claims[plan, choice] = claim_of(area.plan, plan, protection)
+    claim = area.claim_of(plan, protection)
     if implied := {switch.name: lie for switch, lie in points.implied_moves(area, claim.positions)}:
         claim = replace(claim, positions={**implied, **claim.positions})
     return Part(plan, protection, claim)

@@ -10,8 +10,9 @@ from django.db import DatabaseError
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from ninja.errors import HttpError, ValidationError
 
-from ctc.engine.bus import EngineAway
+from ctc.engine.bus import EngineAway, JournalAway
 from ctc.engine.drafts import Busy
+from ctc.journal.history import Archived
 from stations.errors import BadInput
 
 log = logging.getLogger(__name__)
@@ -22,6 +23,7 @@ CODES = {
     403: "forbidden",
     404: "not-found",
     405: "method-not-allowed",
+    410: "archived",
     413: "too-large",
     422: "invalid",
     429: "too-many-requests",
@@ -55,10 +57,16 @@ def explain(request: HttpRequest, exception: Exception | type[Exception]) -> Htt
             return error(422, " ".join(f"{each['loc'][-1]}: {each['msg']}." for each in errors))
         case BadInput():
             return error(422, str(exception))
+        case Archived():
+            return error(410, str(exception))
         case Http404():
             return not_found(request, exception)
         case SuspiciousOperation():
             return bad_request(request, exception)
+        case JournalAway():
+            return error(
+                503, "The journal cannot be written. Try again; a command with the same key is safe."
+            )
         case EngineAway():
             return error(503, "The engine does not answer. Try again; a command with the same key is safe.")
         case Busy():

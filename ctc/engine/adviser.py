@@ -84,7 +84,7 @@ class Adviser:
             self._steps, self._rests_until = None, began + PATIENCE
             self._show(Review(self._writer.railway.now))
         self._spent += time.monotonic() - began
-        self._writer.outlook = self.outlook()
+        self._writer.herald.outlook = self.outlook()
 
     def freshen(self) -> None:
         """Before an answer: whoever has just delayed a train, or paused the clock, should see the effect."""

@@ -5,9 +5,10 @@ command lies in wait for the next one.
 """
 
 import secrets
+import time
 from contextlib import suppress
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import msgspec
 import redis
@@ -17,12 +18,17 @@ from ctc.engine.common_clock import CommonClock
 from ctc.engine.protocol import Envelope, Request
 
 PATIENCE = 5  # seconds for an answer
+GLANCE = 0.2  # between looks, meanwhile, at whether the engine that was asked is still the one
 
 _clock = CommonClock()
 
 
 class EngineAway(Exception):
     """No answer came. A command may have been carried out all the same; its key tells."""
+
+
+class JournalAway(EngineAway):
+    """The engine is there, but cannot write the journal."""
 
 
 @cache
@@ -37,15 +43,25 @@ def connection() -> redis.Redis:
     return redis.Redis(connection_pool=pool)
 
 
-def now() -> float:
+def now(client: redis.Redis | None = None) -> float:
     """The time by which requests expire. It is Redis's, so that machines' clocks need not agree."""
     with suppress(redis.RedisError):
-        _clock.keep_set(connection())
+        _clock.keep_set(client or connection())
     return _clock.read()
 
 
 def inbox(network: str) -> str:
     return f"{environment.installation()}:inbox:{network}"
+
+
+def serving_epoch(network: str) -> str:
+    """The key of the epoch whose engine was the last to open the inbox."""
+    return f"{environment.installation()}:serving:{network}"
+
+
+def failed_epoch(network: str) -> str:
+    """And of the last whose engine gave up because the journal could not be written."""
+    return f"{environment.installation()}:failed:{network}"
 
 
 def bulletins() -> str:
@@ -66,13 +82,40 @@ def ask_for_json(network: str, request: Request, patience: float = PATIENCE) -> 
     reply_to = f"{environment.installation()}:reply:{secrets.token_hex(12)}"
     try:
         _clock.keep_set(connection())
-        heard = connection().publish(inbox(network), sealed(network, request, reply_to, patience))
-        reply: Any = heard and connection().blpop([reply_to], patience)
+        reply = _exchange(network, sealed(network, request, reply_to, patience), request, reply_to, patience)
     except redis.RedisError as error:
         raise EngineAway from error
-    if not reply or not reply[1]:
+    if not reply:
         raise EngineAway
-    return bytes(reply[1])
+    return reply
+
+
+def _exchange(network: str, letter: bytes, request: Request, reply_to: str, patience: float) -> bytes:
+    """A paused engine still seems to listen. Once it is replaced, nobody is left waiting for it."""
+    client, deadline = connection(), time.monotonic() + patience
+    keys = serving_epoch(network), failed_epoch(network)
+    epochs, heard = client.pipeline().mget(keys).publish(inbox(network), letter).execute()
+    asked = epochs[0]
+    while heard and (left := deadline - time.monotonic()) > 0.01:
+        if reply := cast(Any, client.blpop([reply_to], min(left, GLANCE))):
+            return bytes(reply[1])
+        epochs = client.mget(keys)
+        if asked is not None and epochs[1] == asked == epochs[0]:
+            break
+        if epochs[0] != asked:
+            asked = epochs[0]
+            if _bears_repeating(request):
+                client.publish(inbox(network), letter)
+            else:
+                deadline = min(deadline, time.monotonic() + GLANCE)
+    if epochs[0] is not None and epochs[0] == epochs[1]:
+        raise JournalAway
+    return b""
+
+
+def _bears_repeating(request: Request) -> bool:
+    """It only reads, or has a key: the engine that was replaced may have carried it out."""
+    return bool(getattr(request, "key", "")) or type(request).__name__.startswith(("Get", "Check"))
 
 
 def ask(network: str, request: Request, patience: float = PATIENCE) -> dict[str, Any]:

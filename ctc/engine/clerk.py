@@ -122,7 +122,7 @@ class Clerk:
                     self.adviser, self._confirmations = Adviser(writer), Confirmations()
                 return answer
             case protocol.PublishPicture():
-                writer.picture_wanted = True
+                writer.herald.picture_wanted = True
             case _:
                 assert_never(request)
         return {}

@@ -6,9 +6,12 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
+from django import db
+
 from ctc import environment
 from ctc.engine.clock import ClockSetting
 from ctc.engine.editions import same_railway, timetable_for, timetable_of
+from ctc.engine.follower import Follower
 from ctc.engine.protocol import View
 from ctc.engine.records import SYSTEM
 from ctc.engine.recovery import is_held, lost_locks, newest_snapshot, recover, restored
@@ -35,15 +38,16 @@ class Opening:
     recorded: dict[str, View]  # the elements as the journal has them
     news: list[str] = field(default_factory=list)  # what the operator must be told
     in_doubt: bool = False
+    snapshot_seq: int | None = None  # of one from which a replay leads here; without, one is needed
 
 
 class CannotResume(Exception):
     pass
 
 
-def open_network(edition: Edition, seq: int) -> Opening:
+def open_network(edition: Edition, seq: int, follower: Follower) -> Opening:
     """`seq` is that of the journal's last entry."""
-    network = parse_network(edition.source)
+    network, _ = follower.read(edition.source)
     snapshot = newest_snapshot(edition.network)
     past = state_at(edition.network, seq)
     if snapshot is None or past is None:
@@ -52,6 +56,9 @@ def open_network(edition: Edition, seq: int) -> Opening:
     recorded = past["elements"]
     if edition.afresh and edition != snapshot.edition:
         return _at_rest(network, edition, recorded, [f"A fresh start was asked for. {AT_REST}"])
+    followed = follower.hand_over(edition, seq)
+    if followed and not lost_locks(recorded, followed.railway.elements()):
+        return Opening(followed.railway, followed.setting, recorded, snapshot_seq=snapshot.seq)
     try:
         return _resumed(network, edition, snapshot, recorded)
     except CannotResume as cause:
@@ -88,6 +95,8 @@ def _resumed(network: Network, edition: Edition, snapshot: Snapshot, recorded: d
     try:
         old = network if before.source == edition.source else parse_network(before.source)
         recovered = recover(old, snapshot)
+    except db.Error:
+        raise
     except Exception as error:
         log.exception("%s: recovery failed", edition.network)
         raise CannotResume("its stored state cannot be read by this release") from error

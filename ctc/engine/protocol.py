@@ -256,3 +256,4 @@ class Bulletin(Struct, frozen=True):
     beat: bool = False  # one in each second is the heartbeat
     outlook: View | None = None  # if it has changed
     edition: int = 0  # a console that has drawn another must load the layout again
+    epoch: int = 0  # of the lease under which it was sent

@@ -21,6 +21,8 @@ from stations.network import Network
 class Recovered:
     railway: Railway
     setting: ClockSetting | None
+    edition: int
+    seq: int  # of the last entry that it has been given
     diverged_at: int | None = None  # the first entry that the replay did not bring about as recorded
 
 
@@ -40,18 +42,26 @@ def restored(network: Network, saved: dict[str, Any], plan: Plan | None = None) 
 
 def recover(network: Network, snapshot: Snapshot, plan: Plan | None = None) -> Recovered:
     state = unpack(snapshot.state or b"")
+    setting = msgspec.convert(state["clock"], ClockSetting | None)
     railway = restored(network, state["railway"], plan)
-    setting = state["clock"]
-    entries = list(Entry.objects.filter(network=snapshot.network, seq__gt=snapshot.seq).order_by("seq"))
+    recovered = Recovered(railway, setting, snapshot.edition_id, snapshot.seq)
+    since = Entry.objects.filter(network=snapshot.network, seq__gt=snapshot.seq)
+    replay(recovered, list(since.order_by("seq")))
+    return recovered
+
+
+def replay(recovered: Recovered, entries: list[Entry]) -> None:
+    """The entries must be those of whole commits."""
+    railway = recovered.railway
     for entry in entries:
         given = entry.content["input"]
         railway.advance(entry.time)
         if entry.origin == Origin.SUBMITTED:
             railway.submit(msgspec.convert(given, Stimulus))
         elif given["type"] == ClockSetting.__name__:
-            setting = given
-    diverged_at = _first_difference(entries, railway.drain())
-    return Recovered(railway, msgspec.convert(setting, ClockSetting | None), diverged_at)
+            recovered.setting = msgspec.convert(given, ClockSetting)
+        recovered.seq = entry.seq
+    recovered.diverged_at = _first_difference(entries, railway.drain())
 
 
 def _first_difference(entries: list[Entry], steps: list[Step]) -> int | None:

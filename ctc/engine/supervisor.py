@@ -9,6 +9,8 @@ import time
 from collections.abc import Sequence
 from typing import Self
 
+from ctc.engine.watchdog import Watchdog
+
 log = logging.getLogger(__name__)
 
 POLL = 0.05  # seconds between a supervisor's rounds
@@ -77,6 +79,7 @@ class Supervisor:
         self.stopping = False
         self._inherit = inherit
         self._children: dict[Child, int] = {}  # with the turn in which each is stopped
+        self._watchdog = Watchdog()
 
     def __enter__(self) -> Self:
         for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
@@ -106,15 +109,10 @@ class Supervisor:
         del self._children[child]
         child.reap(time.monotonic())
 
-    def replace(self, pid: int) -> None:
-        """Ends the child with that id, if there is one, so that it is started again."""
-        for child in self._children:
-            if child.process.pid == pid:
-                child.process.kill()
-
     def tend(self) -> None:
         for child in self._children:
             child.tend()
+        self._watchdog.tend({child.process: child.name for child in self._children})
 
     def _stop_soon(self, *_: object) -> None:
         self.stopping = True

@@ -1,6 +1,6 @@
 """A network's field links, as its writer sees them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
@@ -27,13 +27,13 @@ def mapping_of(network: Network) -> FieldPlan:
 
 
 class Field:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, may_drive: Callable[[], bool] = lambda: True) -> None:
         self.plan = mapping_of(network)
         self._gateways: list[Gateway] = []
         if self.plan.links:
             from ctc.field import gateway  # the protocols' libraries would slow every other start
 
-            self._gateways = [gateway.Gateway(link) for link in self.plan.links]
+            self._gateways = [gateway.Gateway(link, may_drive) for link in self.plan.links]
 
     @property
     def is_wired(self) -> bool:
@@ -71,3 +71,7 @@ class Field:
     def close(self) -> None:
         for gateway in self._gateways:
             gateway.close()
+
+    def abandon(self) -> None:
+        for gateway in self._gateways:
+            gateway.abandon()

@@ -2,26 +2,29 @@
 
 import logging
 import time
+from collections.abc import Callable
 
+from django import db
 from django.db import transaction
 
-from ctc import environment
 from ctc.engine import timers
+from ctc.engine.absence import Absence
 from ctc.engine.clock import Clock, ClockSetting
-from ctc.engine.lateness import Lateness
+from ctc.engine.follower import Follower
+from ctc.engine.herald import Herald
 from ctc.engine.layout import layout
-from ctc.engine.logbook import Logbook
-from ctc.engine.opening import open_network
+from ctc.engine.opening import Opening, open_network
 from ctc.engine.protocol import Bulletin, View
 from ctc.engine.records import SYSTEM, Remark, as_stored, content, differences
 from ctc.engine.recovery import lost_locks, newest_snapshot, precautions, recover, saved_state
+from ctc.engine.scribe import Scribe
 from ctc.engine.wiring import Field
-from ctc.journal.events import event, is_news
 from ctc.journal.journal import Journal
+from ctc.journal.lease import Lease
 from ctc.journal.models import Edition, Entry, Origin
 from ctc.simulation.railway import Railway, Stimulus, TimerGrace
 from ctc.traffic.timetable import DAY, HOUR
-from interlocking.messages import OPERATOR_TIMERS, Message, Notice, Timer
+from interlocking.messages import OPERATOR_TIMERS, Message, Notice, Outage, Timer
 from interlocking.obstacles import Obstacle, Reason
 
 log = logging.getLogger(__name__)
@@ -33,46 +36,29 @@ FAULT = Obstacle(Reason.FAILED, "", "The server met a fault of its own and undid
 
 
 class Writer:
-    def __init__(self, network: str) -> None:
-        self.network = network
-        self.journal = Journal(network)
+    def __init__(
+        self,
+        network: str,
+        lease: Lease | None = None,
+        follower: Follower | None = None,
+        tick: Callable[[], None] = lambda: None,
+    ) -> None:
+        """Without a lease it seizes one. `tick` shows that the engine is alive during a long job."""
+        self.network, self.tick = network, tick
+        self.journal = Journal(lease or Lease.seize(network))
         self.edition = Edition.objects.filter(network=network).latest("pk")
-        opening = open_network(self.edition, self.journal.seq)
+        opening = open_network(self.edition, self.journal.seq, follower or Follower(network))
         self.railway = opening.railway
         self.clock = Clock(self.railway.now, opening.setting)
-        self.field = Field(self.railway.network)
-        self.picture_wanted = True
-        self.outlook: View | None = None
-        self._told_outlook: View | None = None
-        self._untold: list[Entry] = []
+        self.field = Field(self.railway.network, self.journal.lease.is_good)
+        self.herald = Herald(self.journal)
+        self._scribe = Scribe(self.journal, self.railway)
         self._countdowns: list[Timer] = []
-        self._serial = time.time_ns()  # so that no bulletin seems to follow an earlier engine's
-        self._snapshot_seq = 0
-        self._logbook = Logbook(self.railway)
-        self._lateness = Lateness(self.railway.service.trains())
-        self._changed_trains: dict[str, View | None] = {}
+        self._snapshot_seq = opening.snapshot_seq or 0
+        self._snapshot_interval = max(SNAPSHOT_INTERVAL, len(self.railway.logic.area.elements))
         shown = layout(self.railway) | {"wired": self.field.plan.wiring.elements}
         self.journal.take_up(self.edition, shown, opening.recorded)
-
-        self.clock.run_on(self._outage())
-        elements = as_stored(self.railway.elements())
-        self._remark("The engine has started.", opening.news, differences(opening.recorded, elements))
-        if opening.in_doubt:
-            self._take_precautions(lost_locks(opening.recorded, elements))
-        # Timers that fell due while there was no engine are not the worker's fault.
-        self._submit(TimerGrace(0))
-        for stimulus in self.field.opening(self.railway):
-            self._submit(stimulus)
-        if self.field.is_wired and not self.clock.is_real_time:
-            self.set_clock(ClockSetting(1.0, paused=False, user=SYSTEM))
-        self._snapshot_interval = max(SNAPSHOT_INTERVAL, len(elements))
-        self._commit(snapshot=True)
-        if (behind := self.clock.now() - self.railway.now) > DAY:
-            log.warning("%s: catching up with the clock, by %.0f hours", network, behind / HOUR)
-        while not self.advance():
-            self._commit()
-            self._untold.clear()
-        self._choose_deliverer()
+        self._begin(opening)
 
     @property
     def source(self) -> str:
@@ -84,8 +70,8 @@ class Writer:
         """From the next entry on, the network is that railway. `drawn` is its layout."""
         self._commit()
         recorded, elements = as_stored(self.railway.elements()), as_stored(railway.elements())
-        self.edition, self.railway, self.picture_wanted = edition, railway, True
-        self._logbook, self._lateness = Logbook(railway), Lateness(railway.service.trains())
+        self.edition, self.railway, self.herald.picture_wanted = edition, railway, True
+        self._scribe = Scribe(self.journal, railway)
         notices = [Notice(SYSTEM, "", message) for message in news]
         # Together, so that a restart finds either the old version or the new one with its state.
         with transaction.atomic():
@@ -98,21 +84,9 @@ class Writer:
 
     def advance(self) -> bool:
         """Runs the railway up to the clock's time, or for one turn. True if it got there."""
-        if self.clock.paused:
-            return True
-        until, turn_ends = self.clock.now(), time.monotonic() + TURN
-        try:
-            while (due := self.railway.next_due()) <= until:
-                self.railway.advance(due)
-                self._record_steps()
-                if time.monotonic() > turn_ends:
-                    self.clock.go_on_from(self.railway.now)
-                    return False
-            self.railway.advance(until)
-        except Exception:
-            log.exception("%s: the simulation failed", self.network)
-            self._halt()
-        return True
+        if not (arrived := self._run_until(self.clock.now())):
+            self.clock.go_on_from(self.railway.now)
+        return arrived
 
     def take(self, stimulus: Stimulus, key: str = "") -> Entry:
         try:
@@ -149,33 +123,11 @@ class Writer:
     def publish(self, *, beat: bool = False) -> Bulletin | None:
         """Commits. Only then may the bulletin, and the answers to what was taken, be sent."""
         self._commit()
+        bulletin = self.herald.bulletin(self.railway, self.clock_view(), self.edition.pk, beat=beat)
+        self.journal.lease.make_sure()
         if not self.clock.paused:  # a fault has stopped the timers, so the heartbeat stops too
             self.field.drive(self.railway)
-        entries, self._untold = self._untold, []
-        whole, self.picture_wanted = self.picture_wanted, False
-        trains, self._changed_trains = self._changed_trains, {}
-        outlook = self.outlook if whole or self.outlook != self._told_outlook else None
-        self._told_outlook = self.outlook
-        if not (entries or trains or whole or beat or outlook):
-            return None
-        elements = {name: view for entry in entries for name, view in entry.content["changes"].items()}
-        if whole:
-            elements, trains = self.railway.elements(), dict(self.railway.service.trains())
-        events = [event(entry) for entry in entries if is_news(entry)]
-        self._serial += 1
-        return Bulletin(
-            self.network,
-            self._serial,
-            self.journal.seq,
-            self.clock_view(),
-            elements,
-            trains,
-            events,
-            whole,
-            beat,
-            outlook,
-            self.edition.pk,
-        )
+        return bulletin
 
     def note_changed_trains(self) -> None:
         """For views that have changed with no step of the railway's."""
@@ -195,10 +147,54 @@ class Writer:
         self._remark("The engine has stopped.")
         self._commit(snapshot=True)
 
-    def _outage(self) -> float:
-        """How long this server has been without an engine; nothing, if it has only just started."""
-        last = self.journal.last_recorded
-        return max(time.time() - last, 0) if last > environment.started() else 0
+    def _begin(self, opening: Opening) -> None:
+        absence = Absence.before(self.journal)
+        self.clock.run_on(absence.clock_ran)
+        elements = as_stored(self.railway.elements())
+        self._remark("The engine has started.", opening.news, differences(opening.recorded, elements))
+        if opening.in_doubt:
+            self._take_precautions(lost_locks(opening.recorded, elements))
+        # Timers that fell due while there was no engine are not the worker's fault.
+        self._submit(TimerGrace(0))
+        for stimulus in self.field.opening(self.railway):
+            self._submit(stimulus)
+        if self.field.is_wired and not self.clock.is_real_time:
+            self.set_clock(ClockSetting(1.0, paused=False, user=SYSTEM))
+        if opening.snapshot_seq is None:
+            self._commit(snapshot=True, proof=False)
+        if (moment := absence.signals_dropped(self.clock)) is not None:
+            while not self._run_until(moment):
+                self.tick()
+            self._submit(Outage())
+        self._catch_up()
+        if self.railway.logic.area.outage:
+            self._submit(Outage(over=True))
+        self._choose_deliverer()
+        self._commit()
+
+    def _catch_up(self) -> None:
+        if (behind := self.clock.now() - self.railway.now) > DAY:
+            log.warning("%s: catching up with the clock, by %.0f hours", self.network, behind / HOUR)
+        while not self.advance():
+            self._commit()
+            self.herald.entries.clear()
+            self.tick()
+
+    def _run_until(self, until: float) -> bool:
+        if self.clock.paused:
+            return True
+        turn_ends = time.monotonic() + TURN
+        try:
+            while (due := self.railway.next_due()) <= until:
+                self.railway.advance(due)
+                self._record_steps()
+                if time.monotonic() > turn_ends:
+                    return False
+            self.railway.advance(until)
+        except Exception:
+            log.exception("%s: the simulation failed", self.network)
+            self._halt()
+        return True
 
     def _choose_deliverer(self) -> None:
         self.take(TimerGrace(timers.GRACE if self.clock.is_real_time else 0))
@@ -209,22 +205,11 @@ class Writer:
         return self._record_steps(key)[0]
 
     def _record_steps(self, key: str = "") -> list[Entry]:
-        steps = self.railway.drain()
-        # All are encoded before any is added, so that a fault leaves none of them behind.
-        contents = [content(step.input, step.obstacles, step.changes, step.notices) for step in steps]
-        trains = self.railway.service.take_changed()
-        self._changed_trains |= trains
-        times = [content(each) for each in (*self._logbook.note(steps, trains), *self._lateness.note(trains))]
-        if (contents or times) and (tags := self._logbook.take_tags()):
-            (times or contents)[-1]["tags"] = tags
+        steps, trains = self.railway.drain(), self.railway.service.take_changed()
+        entries = self._scribe.record(steps, trains, self.railway.now, key)
+        self.herald.trains |= trains
         self._countdowns += [timer for step in steps for timer in step.timers]
-        entries = [
-            self.journal.add(step.time, Origin.SUBMITTED, recorded, key)
-            if step.external
-            else self.journal.add(step.time, Origin.DERIVED, recorded)
-            for step, recorded in zip(steps, contents, strict=True)
-        ]
-        return entries + [self.journal.add(self.railway.now, Origin.ENGINE, each) for each in times]
+        return entries
 
     def _remark(
         self, text: str, news: list[str] | None = None, changes: dict[str, View] | None = None
@@ -234,28 +219,33 @@ class Writer:
             log.warning("%s: %s", self.network, notice.message)
         self.journal.add(self.railway.now, Origin.ENGINE, content(Remark(text), (), changes, notices))
 
-    def _commit(self, *, snapshot: bool = False) -> None:
+    def _commit(self, *, snapshot: bool = False, proof: bool = True) -> None:
+        """Without `proof` it does not count as a sign of life, for an outage has yet to be recorded."""
         if snapshot or self.journal.seq - self._snapshot_seq >= self._snapshot_interval:
             state = saved_state(self.railway, self.clock.setting)
-            elements, tags = self.railway.elements(), self._logbook.tags
-            self._untold += self.journal.commit_with_snapshot(self.edition, elements, tags, state)
+            elements, tags = self.railway.elements(), self._scribe.tags
+            self.herald.entries += self.journal.commit_with_snapshot(
+                self.edition, elements, tags, state, proof
+            )
             self._snapshot_seq = self.journal.seq
         else:
-            self._untold += self.journal.commit()
+            self.herald.entries += self.journal.commit()
 
     def _roll_back(self) -> None:
         """An input has failed half way, so the railway is built again from what went before it."""
-        self._untold += self.journal.commit()
+        self.herald.entries += self.journal.commit()
         try:
             snapshot = newest_snapshot(self.network)
             recovered = snapshot and recover(self.railway.network, snapshot, self.railway.logic.plan)
+        except db.Error:
+            raise
         except Exception:
             log.exception("%s: recovery failed", self.network)
             recovered = None
         if not recovered or recovered.diverged_at:
             raise SystemExit(f"{self.network}: a fault could not be undone; the engine starts again")
         self.railway = recovered.railway
-        self.picture_wanted = True
+        self.herald.picture_wanted = True
 
     def _halt(self) -> None:
         """What failed by itself would fail again at once, so time stops short of it."""

@@ -1,6 +1,6 @@
 """Stands between one link and the logic: inputs become reports, and the logic's state becomes outputs."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Final
 
 from ctc.field.link import Link
@@ -16,12 +16,14 @@ SETTLING: Final = 1.0  # seconds for equipment to act on an order, before an unc
 
 
 class Gateway:
-    def __init__(self, plan: LinkPlan) -> None:
+    def __init__(self, plan: LinkPlan, may_drive: Callable[[], bool] = lambda: True) -> None:
+        """`may_drive` is asked before each write, on the link's own thread."""
         self.plan = plan
         device = plan.device
         self._link: Link = (
             MqttLink(plan, device) if isinstance(device, MqttSpec) else ModbusLink(plan, device)
         )
+        self._link.may_drive = may_drive
         self._values: Values | None = None  # None unless the link is up
         self._states: list[Report] = []
         self._awaited: dict[Report, float] = {}  # since when
@@ -51,6 +53,9 @@ class Gateway:
         """For equipment that does not watch the heartbeat, signals are put to stop."""
         signals = self.plan.signals
         self._link.close({place: value for each in signals for place, value in each.showing(each.at_rest)})
+
+    def abandon(self) -> None:
+        self._link.abandon()
 
     def _changes(self, values: Values) -> Iterator[Report]:
         before, known = self._values, set(self._states)

@@ -5,6 +5,7 @@ import logging
 import threading
 import time
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Final
 
 from ctc.field.plan import LinkPlan
@@ -23,10 +24,11 @@ class Broken(Exception):
 
 
 class Link(ABC):
-    """The engine calls `drive`, `take` and `close`. The rest runs on the link's own thread."""
+    """The engine calls `drive`, `take`, `close` and `abandon`. The rest runs on the link's own thread."""
 
     def __init__(self, plan: LinkPlan) -> None:
         self.plan = plan
+        self.may_drive: Callable[[], bool] = lambda: True
         self._silence = "Nothing has been heard from it."
         self._closing = False
         self._lock = threading.RLock()
@@ -63,6 +65,10 @@ class Link(ABC):
             self._closing = True
             self._thread.join(self.plan.timeout)
 
+    def abandon(self) -> None:
+        """Ends without another word: the equipment may be another engine's by now."""
+        self.may_drive, self._closing = lambda: False, True
+
     @abstractmethod
     async def _converse(self) -> None:
         """Runs one connection. It returns once the link is closing, and otherwise raises `Broken`."""
@@ -73,7 +79,12 @@ class Link(ABC):
     def _orders(self) -> Values | None:
         """None while the engine has nothing to say, and the heartbeat has to rest."""
         with self._lock:
-            return self._outputs if self._is_fresh(self._driven) else None
+            return self._outputs if self._is_fresh(self._driven) and self.may_drive() else None
+
+    def _check_lease(self) -> None:
+        """Before each write, for the process may have been paused since the one before."""
+        if not self.may_drive():
+            raise Broken("The server has missed its heartbeat.")
 
     def _confirm(self, values: Values, moment: float) -> None:
         """The inputs had these values at that moment, or later."""

@@ -73,6 +73,7 @@ class ModbusLink(Link):
         for run in _runs(orders) if changed else ():
             if not changed.isdisjoint(run):
                 levels = [bool(orders[place]) for place in run]
+                self._check_lease()
                 _checked(await client.write_coils(run[0].number, levels, device_id=self._unit), run)
 
     async def _read(self, client: AsyncModbusTcpClient) -> Values:

@@ -62,10 +62,12 @@ class MqttLink(Link):
                     listening = tasks.create_task(self._listen(client))
                     await self._speak(client)
                     listening.cancel()
-        except* aiomqtt.MqttError as errors:
+        except* (aiomqtt.MqttError, Broken) as errors:
             failure: Exception = errors.exceptions[0]
         else:
             return
+        if isinstance(failure, Broken):
+            raise failure
         if isinstance(failure, aiomqtt.MqttCodeError) and failure.rc in (4, 5, 134, 135):
             raise Broken("The broker refuses the user or the password.")
         raise Broken("There is no connection to the broker.")
@@ -80,7 +82,7 @@ class MqttLink(Link):
             if orders is not None:
                 for place, payload in orders.items():
                     if sent.get(place) != payload:
-                        await client.publish(place.topic, payload)
+                        await self._publish(client, place, payload)
                 sent = orders
                 if now - beaten >= BEAT and not closing:
                     beaten = now
@@ -94,9 +96,13 @@ class MqttLink(Link):
     async def _beat(self, client: aiomqtt.Client) -> None:
         token = str(time.time_ns() // 1_000_000)
         self._beats.append((token, time.monotonic()))
-        await client.publish(self.plan.heartbeat.place.topic, token)
+        await self._publish(client, self.plan.heartbeat.place, token)
         if self.plan.query and self._heard.keys() != self.plan.inputs:
-            await client.publish(self.plan.query.topic, token)
+            await self._publish(client, self.plan.query, token)
+
+    async def _publish(self, client: aiomqtt.Client, place: Place, payload: str | int) -> None:
+        self._check_lease()
+        await client.publish(place.topic, payload)
 
     async def _listen(self, client: aiomqtt.Client) -> None:
         async for message in client.messages:

@@ -104,6 +104,18 @@ def summary(given: dict[str, Any], obstacles: list[dict[str, str]]) -> str:
             return f"The field link {link} is starting."
         case {"type": "FieldLink", "link": link}:
             return f"The field link {link} is up."
+        case {"type": "ChannelState", "channel": channel, "state": "shut-out"}:
+            return f"Channel {channel} is shut out."
+        case {"type": "ChannelState", "channel": channel, "state": "agreed"}:
+            return f"Channel {channel} has rejoined."
+        case {"type": "ChannelState", "channel": channel}:
+            return f"Channel {channel} is no longer used."
+        case {"type": "Agreement", "reached": reached}:
+            return "The standstill is over." if reached else "No two channels agree."
+        case {"type": "Outage", "over": True}:
+            return "The server is in service again."
+        case {"type": "Outage"}:
+            return "The server has been out of service for 2 s."
         case {"type": "Wiring"}:
             return "The list of wired equipment has changed."
         case {"type": "Timer", "kind": kind, "element": element}:

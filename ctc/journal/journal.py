@@ -4,12 +4,12 @@ import time
 from typing import Any
 
 import msgspec
-from django.db import transaction
 
 from ctc.folder import check_format
 from ctc.journal import incidents, index
 from ctc.journal.catalogue import Catalogue
-from ctc.journal.models import Edition, Entry, Origin, Snapshot, pack
+from ctc.journal.lease import Lease
+from ctc.journal.models import Edition, Entry, Excerpt, Origin, Snapshot, pack
 
 # By the type of the input. All others are the field's reports.
 KINDS = {
@@ -30,6 +30,9 @@ KINDS = {
     "Withdraw": "decision",
     "SetAdviceMode": "decision",
     "DeskLink": "system",
+    "ChannelState": "system",
+    "Agreement": "system",
+    "Outage": "system",
     "Wiring": "system",
     "AccountChange": "system",
     "DeskMessage": "message",
@@ -43,8 +46,9 @@ KINDS = {
 class Journal:
     """Entries are added one by one, and reach the disk together."""
 
-    def __init__(self, network: str) -> None:
-        self.network = network
+    def __init__(self, lease: Lease) -> None:
+        self.lease = lease
+        self.network = network = lease.network
         self._entries = Entry.objects.filter(network=network)
         self._pending: list[Entry] = []
         last = self._entries.order_by("seq").last()
@@ -56,9 +60,11 @@ class Journal:
 
     def take_up(self, edition: Edition, layout: dict[str, Any], recorded: dict[str, Any]) -> None:
         """Entries from now on are of this edition. `recorded` are the elements as the journal has them."""
-        edition.layout = msgspec.json.encode(layout | {"id": self.network, "edition": edition.pk}).decode()
-        edition.begins = edition.begins or self.seq + 1
-        edition.save(update_fields=["layout", "begins"])
+        drawn = msgspec.json.encode(layout | {"id": self.network, "edition": edition.pk}).decode()
+        if drawn != edition.layout:
+            edition.layout, edition.begins = drawn, edition.begins or self.seq + 1
+            with self.lease.fenced(proof=False):
+                edition.save(update_fields=["layout", "begins"])
         self._catalogue = Catalogue(layout, recorded)
         self._casebook = incidents.Casebook(self.network, self._catalogue)
 
@@ -91,21 +97,22 @@ class Journal:
             if (entry.user, entry.key) == (user, key):
                 return entry
         # The test for an empty key lets the database use its partial index.
-        return next(iter(self._entries.filter(user=user, key=key, key__gt="")), None)
+        stored = next(iter(self._entries.filter(user=user, key=key, key__gt="")), None)
+        return stored or Excerpt.with_key(self.network, user, key)
 
     def commit(self) -> list[Entry]:
-        entries, self._pending = self._pending, []
-        if entries:
-            with transaction.atomic(savepoint=False):
-                Entry.objects.bulk_create(entries)
-                for entry in entries:
-                    incidents.enlist(entry)
-                for block in range(index.full_blocks(entries[0].seq - 1), index.full_blocks(self.seq)):
-                    index.write_block(self.network, block)
-        return entries
+        if not self._pending:
+            return []
+        with self.lease.fenced():
+            return self._store()
 
     def commit_with_snapshot(
-        self, edition: Edition, elements: dict[str, Any], tags: dict[str, Any], state: dict[str, Any]
+        self,
+        edition: Edition,
+        elements: dict[str, Any],
+        tags: dict[str, Any],
+        state: dict[str, Any],
+        proof: bool,
     ) -> list[Entry]:
         snapshot = Snapshot(
             network=self.network,
@@ -115,9 +122,18 @@ class Journal:
             tags=pack(tags),
             state=pack(state),
         )
-        with transaction.atomic():
-            entries = self.commit()
+        with self.lease.fenced(proof=proof):
+            entries = self._store()
             if older := Snapshot.objects.filter(network=self.network).order_by("seq").only("pk").last():
                 Snapshot.objects.filter(pk=older.pk).update(state=None)
             snapshot.save()
+        return entries
+
+    def _store(self) -> list[Entry]:
+        entries, self._pending = self._pending, []
+        Entry.objects.bulk_create(entries)
+        for entry in entries:
+            incidents.enlist(entry)
+        for block in range(index.full_blocks(self.seq - len(entries)), index.full_blocks(self.seq)):
+            index.write_block(self.network, block)
         return entries

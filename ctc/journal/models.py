@@ -58,6 +58,65 @@ class Entry(models.Model):
         return hashlib.sha256(msgspec.json.encode([previous, *fields, self.body, self.subjects])).hexdigest()
 
 
+class Archive(models.Model):
+    """Entries that have moved into a file. The triggers let only those be deleted, and never this."""
+
+    network = models.CharField(max_length=100)
+    first = models.BigIntegerField()
+    last = models.BigIntegerField()
+    hash = models.CharField(max_length=64)  # the last one's, from which the chain goes on
+    file = models.TextField()  # the name that it was given
+    made = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["network", "first"], name="one_archive"),)
+
+    @classmethod
+    def newest(cls, network: str) -> "Archive | None":
+        return cls.objects.filter(network=network).order_by("first").last()
+
+
+class Excerpt(models.Model):
+    """What is still needed of an archived entry: the answer to its key, or what it says of an incident."""
+
+    NO_INCIDENT = 0
+    COPIED = ("network", "seq", "time", "recorded", "kind", "user", "key")
+
+    network = models.CharField(max_length=100)
+    seq = models.BigIntegerField()
+    incident = models.BigIntegerField()
+    time = models.FloatField()
+    recorded = models.FloatField()
+    kind = models.CharField(max_length=16)
+    user = models.CharField(max_length=64)
+    key = models.CharField(max_length=200)
+    body = models.TextField()  # the entry's, without what it changed
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["network", "incident", "seq"], name="one_excerpt"),)
+        indexes = (models.Index(fields=["key", "user"], name="excerpt_by_key"),)
+
+    @classmethod
+    def of(cls, entry: Entry, incident: int) -> "Excerpt":
+        body = msgspec.json.encode(entry.content | {"changes": {}, "tags": {}}).decode()
+        return cls(incident=incident, body=body, **{name: getattr(entry, name) for name in cls.COPIED})
+
+    @classmethod
+    def with_key(cls, network: str, user: str, key: str) -> Entry | None:
+        return next(
+            (each.entry() for each in cls.objects.filter(key=key, user=user) if each.network == network), None
+        )
+
+    def entry(self) -> Entry:
+        return Entry(body=self.body, **{name: getattr(self, name) for name in self.COPIED})
+
+
+class Format(models.Model):
+    """One row: the format of all that the database holds. The migration that changes it raises the number."""
+
+    number = models.SmallIntegerField()
+
+
 class Version(models.Model):
     """A network file that was served, or saved in the editor."""
 
@@ -118,6 +177,16 @@ class Snapshot(models.Model):
 
     class Meta:
         constraints = (models.UniqueConstraint(fields=["network", "seq"], name="one_snapshot"),)
+
+
+class Tenure(models.Model):
+    """Who holds a network's lease."""
+
+    network = models.CharField(max_length=100, unique=True)
+    epoch = models.BigIntegerField(default=0)  # one more at each takeover
+    holder = models.CharField(max_length=63, default="")  # empty once it is given up
+    beat = models.BigIntegerField(default=0)  # one more at each renewal
+    alive = models.FloatField(null=True)  # an engine's last proof of life, by the database's clock
 
 
 class Block(models.Model):

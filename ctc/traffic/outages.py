@@ -4,6 +4,7 @@ from collections.abc import Container, Iterable, Iterator
 
 from ctc.traffic.moves import Move, entering, lying
 from interlocking import Interlocking
+from interlocking.elements import Element, Section, Station, Switch
 
 _LIES = ("normal", "reverse", "on", "off")
 
@@ -24,12 +25,14 @@ class OutageWatch(Outages):
         self._known_trains = known_trains
         self._of: dict[str, dict[str, str]] = {}
 
-    def review(self, elements: Iterable[str]) -> bool:
+    def review(self, elements: Iterable[Element]) -> bool:
         """Looks at these elements again, and says whether anything has changed."""
         changed = False
-        for name in elements:
-            found = dict(self._find(name))
-            if (found or name in self._of) and found != self._of.get(name):
+        for element in elements:
+            name = element.name
+            if name not in self._of and not self._is_suspect(element):
+                continue
+            if (found := dict(self._find(element))) != self._of.get(name, {}):
                 changed = True
                 for word in self._of.pop(name, ()):
                     del self.causes[word]
@@ -38,25 +41,41 @@ class OutageWatch(Outages):
                     self.causes.update(found)
         return changed
 
-    def _find(self, name: str) -> Iterator[tuple[str, str]]:
-        area = self._logic.area
-        if section := area.sections.get(name):
-            if section.occupancy == "unknown":
+    def _is_suspect(self, element: Element) -> bool:
+        """A quick first look, for nearly all is in order nearly always."""
+        kind = element.kind
+        if kind == "signal" or kind == "line" or element.blocked:
+            return element.blocked
+        if not isinstance(element, Section) or element.occupancy == "unknown":
+            return True
+        for number in element.trains:
+            if number not in self._known_trains:
+                return True
+        return (
+            kind == "point" and isinstance(element, Switch) and (element.position == "lost" or element.local)
+        )
+
+    def _find(self, element: Element) -> Iterator[tuple[str, str]]:
+        name = element.name
+        if isinstance(element, Section):
+            if element.occupancy == "unknown":
                 yield name, f"{name} is not proved clear"
-            elif section.trains and not all(number in self._known_trains for number in section.trains):
+            elif not all(number in self._known_trains for number in element.trains):
                 yield name, f"{name} is occupied"
-            if section.blocked and section.plan.kind != "point":
+            if element.blocked and element.kind != "point":
                 yield entering(name), f"{name} is blocked"
-        if switch := area.switches.get(name):
-            if switch.position == "lost" or switch.local:
-                trouble = f"{name} is under local control" if switch.local else f"{name} is not detected"
+        if isinstance(element, Switch):
+            if element.position == "lost" or element.local:
+                trouble = f"{name} is under local control" if element.local else f"{name} is not detected"
                 yield from ((lying(name, lie), trouble) for lie in _LIES)
-            elif switch.blocked:
-                yield from (
-                    (lying(name, lie), f"{name} is blocked") for lie in _LIES if lie != switch.position
-                )
-        elif element := area.signals.get(name) or area.lines.get(name):
-            if element.blocked:
-                yield name, f"{name} is blocked"
-        elif (station := area.stations.get(name)) and (station.blocked or not station.powered):
-            yield name, f"{name} is blocked" if station.blocked else f"{name} has no power"
+            elif element.blocked:
+                others = (lie for lie in _LIES if lie != element.position)
+                yield from ((lying(name, lie), f"{name} is blocked") for lie in others)
+        elif element.blocked and element.kind in ("signal", "line", "station"):
+            yield name, f"{name} is blocked"
+        elif isinstance(element, Station) and not element.powered:
+            yield name, f"{name} has no power"
+        elif isinstance(element, Station) and self._logic.area.standstill:
+            yield name, "no two channels agree"
+        elif isinstance(element, Station) and self._logic.area.outage:
+            yield name, "the server is out of service"

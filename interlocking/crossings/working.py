@@ -76,7 +76,8 @@ def review(area: Area, crossing: Crossing) -> None:
     crossing.seen = {section.name: section.occupancy for section in sections if not section.is_clear}
     if crossing.miscounted and not crossing.unheard and not (crossing.seen and any(crossing.plan.detectors)):
         crossing.miscounted, crossing.axles = False, {}
-    crossing.called = _awaits_train(area, crossing) | _is_held(area, crossing)
+    kept_closed = crossing.called and area.standstill
+    crossing.called = _awaits_train(area, crossing) | _is_held(area, crossing) | kept_closed
     _time_waits(area, crossing)
     sequence.advance(area, crossing)
     if (outputs := _outputs(crossing)) != crossing.outputs:

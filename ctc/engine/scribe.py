@@ -1,0 +1,35 @@
+"""Turns a railway's steps into entries of the journal."""
+
+from ctc.engine.lateness import Lateness
+from ctc.engine.logbook import Logbook
+from ctc.engine.protocol import View
+from ctc.engine.records import content
+from ctc.journal.journal import Journal
+from ctc.journal.models import Entry, Origin
+from ctc.simulation.railway import Railway, Step
+
+
+class Scribe:
+    def __init__(self, journal: Journal, railway: Railway) -> None:
+        self._journal = journal
+        self._logbook = Logbook(railway)
+        self._lateness = Lateness(railway.service.trains())
+
+    @property
+    def tags(self) -> dict[str, View]:
+        return self._logbook.tags
+
+    def record(self, steps: list[Step], trains: dict[str, View | None], now: float, key: str) -> list[Entry]:
+        """`trains` are those that have changed, and `key` is that of the step which was submitted."""
+        # All are encoded before any is added, so that a fault leaves none of them behind.
+        contents = [content(step.input, step.obstacles, step.changes, step.notices) for step in steps]
+        times = [content(each) for each in (*self._logbook.note(steps, trains), *self._lateness.note(trains))]
+        if (contents or times) and (tags := self._logbook.take_tags()):
+            (times or contents)[-1]["tags"] = tags
+        entries = [
+            self._journal.add(step.time, Origin.SUBMITTED, recorded, key)
+            if step.external
+            else self._journal.add(step.time, Origin.DERIVED, recorded)
+            for step, recorded in zip(steps, contents, strict=True)
+        ]
+        return entries + [self._journal.add(now, Origin.ENGINE, each) for each in times]

@@ -24,7 +24,7 @@ MOST_PROCESSES = 64  # of one kind
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     options.add_files(parser)
-    add_server_arguments(parser, standby=False)
+    add_server_arguments(parser, standby=True)
 
 
 def add_server_arguments(parser: argparse.ArgumentParser, *, standby: bool) -> None:

@@ -70,7 +70,7 @@ class Engine:
             with post.on_guard():
                 if post.clerk:
                     self._work(post.clerk, [each for each in envelopes if each.network == network], beat)
-            post.tell_health()
+            post.tell_health(beat)
         if beat and self._switchboard.is_up:
             self._call_partners()
         # Last, so that no answer waits for a forecast.

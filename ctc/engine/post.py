@@ -12,6 +12,7 @@ from ctc.engine.clerk import Clerk
 from ctc.engine.follower import Follower
 from ctc.engine.pulse import Pulse
 from ctc.engine.switchboard import Switchboard
+from ctc.engine.vitals import report_railway
 from ctc.engine.writer import Writer
 from ctc.health import tally
 from ctc.health.parts import Part, report
@@ -84,9 +85,12 @@ class Post:
             self.clerk.writer.close()
             self._lease.release()
 
-    def tell_health(self) -> None:
+    def tell_health(self, beat: bool) -> None:
         if self.clerk and self._lease:
-            figures = {"seq": float(self.clerk.writer.journal.seq), "epoch": self._lease.epoch}
+            writer = self.clerk.writer
+            if beat:
+                report_railway(self.network, writer.railway, writer.field, writer.journal.seq)
+            figures = {"seq": float(writer.journal.seq), "epoch": self._lease.epoch}
             report(Part("engine", self.network, "active", figures=figures))
         elif self._trouble:
             report(Part("engine", self.network, "stalled", detail=UNWRITABLE))

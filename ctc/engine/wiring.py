@@ -8,6 +8,7 @@ from ctc import environment
 from ctc.field.mapping import parse_mapping
 from ctc.field.plan import FieldPlan
 from ctc.simulation.railway import Railway, Stimulus
+from interlocking.messages import FieldLink
 from interlocking.obstacles import Obstacle, Reason
 from stations.changes import Change
 from stations.errors import BadInput
@@ -54,6 +55,9 @@ class Field:
                 return []
         wording = "{element} is real equipment, and can change only when the server is started."
         return [Obstacle(Reason.STATE, name, wording) for name in sorted(names)] or [MISFIT]
+
+    def conditions(self) -> list[FieldLink]:
+        return [gateway.condition for gateway in self._gateways]
 
     def reports(self) -> Iterator[Stimulus]:
         for gateway in self._gateways:

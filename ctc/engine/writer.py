@@ -18,6 +18,7 @@ from ctc.engine.protocol import Bulletin, View
 from ctc.engine.records import SYSTEM, Remark, as_stored, content, differences
 from ctc.engine.recovery import lost_locks, newest_snapshot, precautions, recover, saved_state
 from ctc.engine.scribe import Scribe
+from ctc.engine.vitals import count_commit
 from ctc.engine.wiring import Field
 from ctc.journal.journal import Journal
 from ctc.journal.lease import Lease
@@ -221,15 +222,16 @@ class Writer:
 
     def _commit(self, *, snapshot: bool = False, proof: bool = True) -> None:
         """Without `proof` it does not count as a sign of life, for an outage has yet to be recorded."""
+        began = time.monotonic()
         if snapshot or self.journal.seq - self._snapshot_seq >= self._snapshot_interval:
             state = saved_state(self.railway, self.clock.setting)
             elements, tags = self.railway.elements(), self._scribe.tags
-            self.herald.entries += self.journal.commit_with_snapshot(
-                self.edition, elements, tags, state, proof
-            )
+            entries = self.journal.commit_with_snapshot(self.edition, elements, tags, state, proof)
             self._snapshot_seq = self.journal.seq
         else:
-            self.herald.entries += self.journal.commit()
+            entries = self.journal.commit()
+        self.herald.entries += entries
+        count_commit(self.network, entries, time.monotonic() - began)
 
     def _roll_back(self) -> None:
         """An input has failed half way, so the railway is built again from what went before it."""

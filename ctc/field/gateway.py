@@ -24,6 +24,7 @@ class Gateway:
             MqttLink(plan, device) if isinstance(device, MqttSpec) else ModbusLink(plan, device)
         )
         self._link.may_drive = may_drive
+        self.condition = plan.report("starting")  # the last word on the link itself
         self._values: Values | None = None  # None unless the link is up
         self._states: list[Report] = []
         self._awaited: dict[Report, float] = {}  # since when
@@ -33,7 +34,8 @@ class Gateway:
         for news in self._link.take():
             if isinstance(news, str):
                 self._values, self._states = None, []
-                yield self.plan.report("lost", news)
+                self.condition = self.plan.report("lost", news)
+                yield self.condition
             else:
                 yield from self._changes(news)
 
@@ -62,7 +64,8 @@ class Gateway:
         self._values = values
         self._states = [state for part in self.plan.parts for state in part.states(values)]
         if before is None:
-            yield self.plan.report("up")
+            self.condition = self.plan.report("up")
+            yield self.condition
         # One look may find a train in its next section and out of its last: it happened in that order.
         yield from sorted((state for state in self._states if state not in known), key=_is_clearing)
         if before is not None:

@@ -46,14 +46,15 @@ class Assessment:
 
 def assess(reading: Reading, database: Sounding, expected: Expected, redis_host: str) -> Assessment:
     survey = _Survey(reading, expected)
-    engines = [each for network in expected.networks for each in survey.engines(network)]
+    unwritable = findings.NO_JOURNAL if database.away is None else findings.NO_DATABASE
+    engines = [each for network in expected.networks for each in survey.engines(network, unwritable)]
     found = [
         *engines,
         *survey.channels(),
         *survey.post("web", "", findings.NO_WEB, expected.web),
         *survey.workers(),
         _redis(reading, redis_host),
-        _database(database, stalled=any(each.state == "stalled" for each in engines)),
+        _database(database, stalled=any(each.effect == unwritable for each in engines)),
         *survey.links(),
     ]
     consoles = [each for entry in survey.alive("web") for each in entry.part.consoles]
@@ -108,10 +109,13 @@ class _Survey:
             *[self._vacant(kind, name, effect)] * post.vacant,
         ]
 
-    def engines(self, network: str) -> list[Finding]:
+    def engines(self, network: str, unwritable: Effect) -> list[Finding]:
         served = network in self._active
         effect = findings.NO_STANDBY if served else findings.NO_ENGINE
-        found = self.post("engine", network, effect, self._expected.engines)
+        found = [
+            replace(each, effect=unwritable) if each.state == "stalled" and not served else each
+            for each in self.post("engine", network, effect, self._expected.engines)
+        ]
         if not (served or self._blind or any(each.effect for each in found)):
             found[0] = replace(found[0], effect=effect)  # none has failed, and yet none is at work
         return sorted(found, key=lambda each: each.state != "active")
@@ -166,7 +170,6 @@ class _Survey:
     def _at_work(self, entry: Entry, effect: Effect) -> Finding:
         part = entry.part
         health = HEALTH.get(part.state, "ok")
-        effect = findings.NO_JOURNAL if part.state == "stalled" else effect
         return replace(
             _of_process(entry, health, part.state, self._reading.now - entry.since),
             detail=part.detail,

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import accumulate
-from typing import get_args
+from typing import TypeVar, get_args
 
 from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
@@ -16,7 +16,7 @@ from ctc.health.tally import BUCKETS, OUTCOMES, SUM
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 PRIORITIES = "123"
 
-Samples = Mapping[tuple[str, ...], float]
+Labels = TypeVar("Labels", bound=tuple[str, ...])
 
 
 class Scrape(Collector):
@@ -113,7 +113,7 @@ class Scrape(Collector):
             yield histogram
 
 
-def _gauge(name: str, text: str, labels: str, samples: Samples) -> Metric:
+def _gauge(name: str, text: str, labels: str, samples: Mapping[Labels, float]) -> Metric:
     gauge = GaugeMetricFamily(f"ctc_{name}", text, labels=labels.split())
     for values, value in samples.items():
         gauge.add_metric(values, value)

@@ -90,6 +90,12 @@ def test_a_network_with_only_a_standby_or_with_no_engine_cannot_be_worked():
         assert (assessment.level, troubles(assessment)[0].effect) == ("failed", findings.NO_ENGINE)
 
 
+def test_the_database_is_blamed_only_if_no_engine_can_write_to_it():
+    stalled = entry("engine", "valley", "stalled")
+    assert [each.effect for each in troubles(judged([*USUAL, stalled]))] == [findings.NO_STANDBY]
+    assert states(judged([WEB, TIMERS, stalled]), "database") == [("failed", "read-only")]
+
+
 def test_an_engine_that_has_been_taken_over_from_is_never_shown_as_active():
     heir = entry("engine", "valley", "active", since=NOW - 1)
     assessment = judged([*USUAL, heir], engines=2)

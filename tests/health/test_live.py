@@ -1,0 +1,129 @@
+"""The system's health, metrics and log on a real server, whose parts are really paused and killed."""
+
+import json
+import re
+from contextlib import contextmanager
+from pathlib import Path
+
+import httpx
+import psutil
+import pytest
+from prometheus_client.parser import text_string_to_metric_families
+
+from tests.servers import PATIENCE, VALLEY, eventually, serve
+
+SCRAPER = "a-token-for-prometheus"
+ENV = {"CTC_METRICS_TOKEN": SCRAPER, "CTC_LOG_FORMAT": "json", "CTC_LOG_LEVEL": "info"}
+
+
+@pytest.fixture(scope="module")
+def running(tmp_path_factory):
+    with serve(tmp_path_factory.mktemp("health"), VALLEY, "--standby", "--web", "2", env=ENV) as server:
+        yield server
+
+
+@pytest.fixture
+def server(running):
+    eventually(lambda: {each["health"] for each in system(running)["parts"]} == {"ok", "idle"})
+    return running
+
+
+def get(server, path, token):
+    """On a new connection each time, so that either web process may answer."""
+    headers = {"Authorization": f"Bearer {token}"} if token else {}
+    return httpx.get(server.url + path, headers=headers, timeout=PATIENCE, trust_env=False, verify=False)
+
+
+def system(server, desk=None):
+    answer = get(server, "/api/v1/system", (desk or server.user("chief", "supervisor")).token)
+    assert answer.status_code == 200, answer.text
+    return answer.json()
+
+
+def parts(server, **wanted):
+    return [each for each in system(server)["parts"] if wanted.items() <= each.items()]
+
+
+def families(server):
+    return list(text_string_to_metric_families(get(server, "/metrics", SCRAPER).text))
+
+
+def metric(server, name, /, **labels):
+    samples = (sample for family in families(server) for sample in family.samples)
+    return sum(each.value for each in samples if each.name == name and labels.items() <= each.labels.items())
+
+
+@contextmanager
+def paused(pid):
+    process = psutil.Process(pid)
+    process.suspend()
+    try:
+        yield
+    finally:
+        process.resume()
+
+
+def test_every_process_is_listed_and_only_supervisors_learn_where_and_who(server):
+    viewer = server.hire("vera", "viewer")
+    with viewer.watch(), viewer.watch():
+        mine = [{"user": "vera", "network": "valley", "count": 2, "behind": 0}]
+        eventually(lambda: system(server)["consoles"] == mine)
+        eventually(lambda: system(server, viewer)["consoles"] == [mine[0] | {"user": None}])
+    assert {each["pid"] for each in parts(server)} - {None} == {child.pid for child in server.children()}
+    assert [each["state"] for each in parts(server, kind="engine")] == ["active", "standby"]
+    assert {(p["host"], p["pid"], p["process"]) for p in system(server, viewer)["parts"]} == {(None,) * 3}
+
+
+def test_metrics_take_a_token_and_the_scrapers_opens_nothing_else(server):
+    tokens = [None, "wrong", SCRAPER, server.user("chief").token]
+    assert [get(server, "/metrics", token).status_code for token in tokens] == [401, 401, 200, 200]
+    assert get(server, "/api/v1/system", SCRAPER).status_code == 401
+
+
+def test_commands_are_counted_for_the_whole_system_and_logged_one_line_each(server):
+    anna, forgery = server.hire("anna"), 'x\n{"event": "forged"}'
+    anna.command("take ALF")
+    anna.send(forgery)
+    eventually(lambda: metric(server, "ctc_commands_total") == 2)
+    for _ in range(4):
+        assert metric(server, "ctc_commands_total", outcome="refused") == 1
+        assert metric(server, "ctc_command_seconds_bucket", le="+Inf") == 2
+    eventually(lambda: metric(server, "ctc_commit_seconds_count") >= 2)
+    eventually(lambda: metric(server, "ctc_journal_seq") == anna.state()["seq"])
+    lines = [json.loads(line) for line in server.output.splitlines() if line.startswith("{")]
+    assert [line["fields"]["command"] for line in lines if line["event"] == "command"] == [
+        "take ALF",
+        forgery,
+    ]
+    assert anna.token not in server.output
+
+
+def test_the_manual_names_the_metrics_that_there_are(server):
+    manual = (Path(__file__).parents[2] / "docs/monitoring.md").read_text("utf-8")
+    named = {re.sub("_(total|bucket)$", "", name) for name in re.findall(r"\bctc_\w+", manual)}
+    assert named == {family.name for family in families(server)}
+
+
+def test_a_takeover_is_counted_and_the_killed_engine_leaves_no_ghost(server):
+    active, standby = (each["pid"] for each in parts(server, kind="engine"))
+    before = metric(server, "ctc_takeovers_total")
+    psutil.Process(active).kill()
+    eventually(lambda: metric(server, "ctc_takeovers_total") > before)
+    eventually(lambda: [each["state"] for each in parts(server, kind="engine")] == ["active", "standby"])
+    assert {each["pid"] for each in parts(server, kind="engine")} & {active, standby} == {standby}
+
+
+def test_a_silent_part_is_still_missed_after_redis_has_been_away_and_come_back_empty(server):
+    (worker,), (redis,) = parts(server, name="timers"), parts(server, kind="redis")
+    with paused(worker["pid"]):
+        psutil.Process(redis["pid"]).suspend()
+        try:
+            away = eventually(lambda: (found := system(server))["health"] == "failed" and found)
+        finally:
+            psutil.Process(redis["pid"]).kill()
+        assert [each["kind"] for each in away["parts"] if each["health"] == "ok"] == ["web", "database"]
+        (missed,) = eventually(lambda: parts(server, name="timers", health="failed", pid=worker["pid"]))
+        assert missed["lasted"] > 4 and "a second late" in missed["meaning"]
+        with server.user("chief").watch() as watcher:
+            eventually(lambda: watcher.until("heartbeat").get("system") == "degraded")
+    eventually(lambda: system(server)["health"] == "ok")

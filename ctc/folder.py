@@ -92,7 +92,7 @@ class DataFolder:
     def running_address(self) -> str | None:
         """Where the server that has the folder open is listening, if there is one."""
         address = self.path / "address"
-        if not os.path.exists(address):
+        if not address.exists():
             return None
         with self._open("server.lock") as server:
             return None if _lock(server, patience=0) else address.read_text().strip()

@@ -10,3 +10,5 @@ def unseal():
     with connection.cursor() as cursor:
         for trigger in ("entry_never_changed", "entry_never_deleted"):
             cursor.execute(f"DROP TRIGGER {trigger}{table}")
+        if table:
+            cursor.execute(f"DROP TRIGGER entry_never_emptied{table}")

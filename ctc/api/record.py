@@ -6,6 +6,7 @@ from pydantic import BaseModel, Field
 
 from ctc.api import schemas
 from ctc.api.schemas import ERRORS, json_response
+from ctc.journal import history
 from ctc.journal.events import event
 from ctc.journal.models import Entry
 
@@ -24,12 +25,15 @@ class Page(BaseModel):
 
 @router.get("/networks/{network}/events", response={200: schemas.Events, **ERRORS})
 def events(request: HttpRequest, network: str, page: Query[Page]) -> HttpResponse:
-    """Oldest first, refusals included."""
-    entries = Entry.objects.filter(network=network, seq__gt=page.after or 0).order_by("seq")
+    """Oldest first, refusals included. To go on `after` an entry whose successor is archived gets 410."""
+    after = max(page.after or 0, history.first_seq(network) - 1)
+    entries = Entry.objects.filter(network=network, seq__gt=after).order_by("seq")
     if page.before is not None:
         entries = entries.filter(seq__lt=page.before)
     if page.latest or (page.before is not None and page.after is None):
         found = list(entries.reverse()[: page.latest or page.limit])[::-1]
     else:
         found = list(entries[: page.limit])
-    return json_response({"events": [event(entry) for entry in found]})
+    if page.after and page.after > 0 and not page.latest:
+        history.refuse_archived(network, page.after + 1)
+    return json_response({"events": [event(entry) for entry in found]} | history.archived_note(network))

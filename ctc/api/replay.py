@@ -18,6 +18,8 @@ from ctc.journal.index import Index
 
 router = Router(tags=["journal"], auth=allow(*OPERATORS))
 
+JUST_BEFORE = 300  # seconds; a run-up or a slider's end that reaches into the archives stops at their edge
+
 
 class Jump(BaseModel):
     seq: Seq | None = Field(None, description="An entry; by default the newest.")
@@ -36,6 +38,9 @@ def moment(request: HttpRequest, network: str, jump: Query[Jump]) -> HttpRespons
     time = read_time(network, "time", jump.time)
     if time is None and jump.ago and (then := history.time_of(network, seq)):
         time = then - jump.ago
+    if time is not None and (note := history.archived_note(network, time)):
+        begins = note["archived"]["time"]
+        time = begins if jump.ago or begins - time < JUST_BEFORE else time
     if time is not None:
         seq = history.seq_at(network, time, near=seq) or 1
     elif jump.step and seq <= index.head:

@@ -15,7 +15,7 @@ from ctc.api.access import allow
 from ctc.api.reviewing import FileType, Period, area_of, download
 from ctc.api.schemas import ERRORS, Word, json_response
 from ctc.desks.roles import OPERATORS
-from ctc.journal import reports
+from ctc.journal import history, reports
 from ctc.journal.index import Index
 
 router = Router(tags=["reports"], auth=allow(*OPERATORS))
@@ -40,10 +40,12 @@ def report(request: HttpRequest, network: str, name: Name, wanted: Query[Wanted]
     if wanted.format != "json":
         return download(request, network, name, wanted.format, made.columns, made.rows)
     figures = [asdict(column) | {"value": value} for column, value in made.figures]
-    return json_response({"columns": made.columns, "rows": made.rows, "figures": figures})
+    note = history.archived_note(network, wanted.bounds(network)[0])
+    return json_response({"columns": made.columns, "rows": made.rows, "figures": figures} | note)
 
 
 def _make(network: str, name: Name, wanted: Wanted) -> reports.Report:
+    wanted.refuse_archived(network)
     area = area_of(network)
     start, end = wanted.bounds(network)
     names = {place.id: place.name for place in (*area.stations, *area.halts)}

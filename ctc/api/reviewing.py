@@ -50,6 +50,12 @@ class Period(BaseModel):
             raise HttpError(422, "to: The period ends before it begins.")
         return start, end
 
+    def refuse_archived(self, network: str) -> None:
+        """An empty answer would say that nothing happened then."""
+        end = self.bounds(network)[1]
+        if end is not None and history.archived_note(network, end):
+            raise history.archived_time(network)
+
 
 class Place(msgspec.Struct):
     id: str

@@ -146,8 +146,16 @@ class Event(BaseModel):
     elements: list[str]
 
 
+class Archived(BaseModel):
+    """Older entries have left the journal, so the answer lacks them."""
+
+    seq: int = Field(description="The last entry that is archived.")
+    time: float = Field(description="When the journal now begins, in seconds since the epoch.")
+
+
 class Events(BaseModel):
     events: list[Event]
+    archived: Archived | None = None
 
 
 class Clock(BaseModel):
@@ -180,4 +188,4 @@ class Session(BaseModel):
 
 
 # Any route may give these.
-ERRORS: dict[Any, Any] = {frozenset({400, 401, 403, 404, 413, 422, 429, 503}): Error}
+ERRORS: dict[Any, Any] = {frozenset({400, 401, 403, 404, 410, 413, 422, 429, 503}): Error}

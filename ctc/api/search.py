@@ -14,7 +14,7 @@ from ctc.api.access import allow
 from ctc.api.reviewing import FILES, FileType, Period, Seq, download
 from ctc.api.schemas import ERRORS, Word, json_response
 from ctc.desks.roles import OPERATORS
-from ctc.journal import search
+from ctc.journal import history, search
 from ctc.journal.index import Index
 from ctc.journal.sheets import MOST_XLSX_ROWS
 
@@ -32,6 +32,7 @@ class Filters(Period):
     axles: bool = Field(True, description="With the axles that a crossing's detectors only counted.")
 
     def select(self, index: Index) -> int:
+        self.refuse_archived(index.network)
         subjects = self.model_dump(include={"station", "element", "train", "user", "kind"})
         found = search.select(index, subjects, *self.bounds(index.network))
         return found if self.axles else found & index.without_axles()
@@ -56,6 +57,7 @@ class Findings(BaseModel):
     total: int
     newer: int = Field(description="How many of them come before this page.")
     events: list[Finding]
+    archived: schemas.Archived | None = None
 
 
 @router.get("/networks/{network}/journal", response={200: Findings, **ERRORS})
@@ -63,7 +65,8 @@ class Findings(BaseModel):
 def find(request: HttpRequest, network: str, query: Query[Search]) -> HttpResponse:
     """The entries that meet every filter, newest first. Letter case does not matter."""
     index = Index(network)
-    return json_response(search.page(index, query.select(index), query.before, query.after, query.limit))
+    page = search.page(index, query.select(index), query.before, query.after, query.limit)
+    return json_response(page | history.archived_note(network, query.bounds(network)[0]))
 
 
 @router.get("/networks/{network}/journal/export", response={200: Any, **ERRORS}, openapi_extra=FILES)
@@ -75,4 +78,4 @@ def export(
     found = query.select(index)
     if format == "xlsx" and found.bit_count() > MOST_XLSX_ROWS:
         raise HttpError(422, f"A sheet holds {MOST_XLSX_ROWS:,} entries. Narrow the search, or export CSV.")
-    return download(request, network, "journal", format, search.COLUMNS, search.rows(index, found))
+    return download(request, network, "journal", format, search.COLUMNS, search.rows(index.entries(found)))

@@ -1,7 +1,8 @@
 """Checking that the journal is whole and unaltered, and that what is read in its place agrees with it."""
 
 import zlib
-from collections.abc import Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +12,7 @@ from django.db.models import Max
 
 from ctc.folder import check_format
 from ctc.journal.index import BLOCK, postings
-from ctc.journal.models import Block, Edition, Entry, Incident, Posting, Snapshot, unpack
+from ctc.journal.models import Archive, Block, Edition, Entry, Excerpt, Incident, Posting, Snapshot, unpack
 
 
 class Broken(Exception):
@@ -29,32 +30,63 @@ def networks() -> list[str]:
     return sorted({name for table in tables for name in table.values_list("network", flat=True).distinct()})
 
 
-def verify(network: str, kept: Mapping[int, str]) -> Whole:
-    """`kept` holds hashes by `seq`, from heads that were kept elsewhere. Raises Broken."""
+def verify(
+    network: str, kept: Mapping[int, str], files: Mapping[int, Iterable[Entry]] | None = None
+) -> Whole:
+    """Raises Broken.
+
+    `kept` holds hashes by `seq`, from heads that were kept elsewhere, and `files` the entries of those
+    archives that are at hand, by their first. Of the others, only their last hash is known.
+    """
     # Read before the entries, for a running server adds to both.
     known_to_reach = max(_furthest_mention(network), max(kept, default=0))
-    copies = Copies(network)
-    last = None
-    for entry in _chain(network):
-        if kept.get(entry.seq, entry.hash) != entry.hash:
-            raise Broken(
-                f"entry {entry.seq} does not have the hash that was kept: "
-                "it, or an entry before it, has been altered and the chain made anew."
-            )
-        copies.compare(entry)
-        last = entry
-    reached = last.seq if last else 0
-    if reached < known_to_reach:
-        raise Broken(f"entry {reached + 1} is missing: the journal once reached entry {known_to_reach}.")
-    return Whole(reached, last.mark if last else None)
-
-
-def _chain(network: str) -> Iterator[Entry]:
-    seq, previous = 0, ""
-    entries = Entry.objects.filter(network=network).order_by("seq")
-    if stray := entries.filter(seq__lt=1).first():
+    if stray := Entry.objects.filter(network=network, seq__lt=1).order_by("seq").first():
         raise Broken(f"entry 1 has been altered, or entry {stray.seq} put before it.")
-    # Short reads, so that a running server's log can still be folded into its database.
+    files, archives = files or {}, list(Archive.objects.filter(network=network).order_by("first"))
+    copies = Copies(network, archives[-1].last + 1 if archives else 1)
+    if any(archive.first not in files for archive in archives):
+        copies.trust_first_snapshot()
+
+    def follow(entries: Iterable[Entry], seq: int, previous: str) -> tuple[int, str]:
+        for entry in linked(entries, seq, previous):
+            seq, previous = entry.seq, entry.hash
+            _compare_kept(kept, seq, previous)
+            copies.compare(entry)
+        return seq, previous
+
+    seq, previous = 0, ""
+    for archive in archives:
+        if archive.first != seq + 1:
+            raise Broken(f"entry {seq + 1} is missing.")
+        if archive.first not in files:
+            _pass_over(archive, kept)
+        elif follow(files[archive.first], seq, previous) != (archive.last, archive.hash):
+            raise Broken(f"the archive of entries {archive.first} to {archive.last} has been altered.")
+        seq, previous = archive.last, archive.hash
+    seq, previous = follow(stored(network, seq), seq, previous)
+    if seq < known_to_reach:
+        raise Broken(f"entry {seq + 1} is missing: the journal once reached entry {known_to_reach}.")
+    return Whole(seq, Entry(network=network, seq=seq, hash=previous).mark if seq else None)
+
+
+def _compare_kept(kept: Mapping[int, str], seq: int, found: str) -> None:
+    if kept.get(seq, found) != found:
+        raise Broken(
+            f"entry {seq} does not have the hash that was kept: "
+            "it, or an entry before it, has been altered and the chain made anew."
+        )
+
+
+def _pass_over(archive: Archive, kept: Mapping[int, str]) -> None:
+    for seq in kept:
+        if archive.first <= seq < archive.last:
+            raise Broken(f"entry {seq} is archived: give {archive.file!r} with --archive to check its head.")
+    _compare_kept(kept, archive.last, archive.hash)
+
+
+def stored(network: str, seq: int) -> Iterator[Entry]:
+    """Those after `seq`, in short reads, so that a running server's log can be folded into its database."""
+    entries = Entry.objects.filter(network=network).order_by("seq")
     size = BLOCK
     while True:
         try:
@@ -66,15 +98,21 @@ def _chain(network: str) -> Iterator[Entry]:
             continue
         if not batch:
             return
-        for entry in batch:
-            seq += 1
-            if entry.seq != seq:
-                raise Broken(f"entry {seq} is missing.")
-            if not _is_sound(entry, previous):
-                raise Broken(f"entry {seq} has been altered.")
-            check_format(entry.format, f"the journal of {network}")
-            previous = entry.hash
-            yield entry
+        yield from batch
+        seq = batch[-1].seq
+
+
+def linked(entries: Iterable[Entry], seq: int, previous: str) -> Iterator[Entry]:
+    """The entries, for as long as each follows from the one before. `previous` is the hash of entry `seq`."""
+    for entry in entries:
+        seq += 1
+        if entry.seq != seq:
+            raise Broken(f"entry {seq} is missing.")
+        if not _is_sound(entry, previous):
+            raise Broken(f"entry {seq} has been altered.")
+        check_format(entry.format, f"the journal of {entry.network}")
+        previous = entry.hash
+        yield entry
 
 
 def _is_sound(entry: Entry, previous: str) -> bool:
@@ -86,27 +124,52 @@ def _is_sound(entry: Entry, previous: str) -> bool:
 
 def _furthest_mention(network: str) -> int:
     """A chain cannot show that its end is cut off, but the other tables may."""
-    furthest = [
-        model.objects.filter(network=network).aggregate(seq=Max("seq"))["seq"] or 0
-        for model in (Snapshot, Incident)
-    ]
-    return max(*furthest, Block.objects.filter(network=network).count() * BLOCK - 1)
+    mentions = ((Snapshot, "seq"), (Incident, "seq"), (Archive, "last"), (Block, "number"))
+    snapshot, incident, archived, block = (
+        model._default_manager.filter(network=network).aggregate(most=Max(column, default=-1))["most"]
+        for model, column in mentions
+    )
+    return int(max(snapshot, incident, archived + 1, (block + 1) * BLOCK - 1))
 
 
 class Copies:
     """The replay starts from snapshots and the search reads the index, so altering those misleads too."""
 
-    def __init__(self, network: str) -> None:
-        self._network = network
+    def __init__(self, network: str, first: int) -> None:
+        """`first` is the first entry that is not archived."""
+        self._network, self._first = network, first
         self._snapshots = Snapshot.objects.filter(network=network)
         self._snapshot_seqs = set(self._snapshots.values_list("seq", flat=True))
+        self._excerpts = Excerpt.objects.filter(network=network)
+        self._excerpt_keys: dict[int, list[int]] = defaultdict(list)
+        for seq, key in self._excerpts.values_list("seq", "pk"):
+            self._excerpt_keys[seq].append(key)
         self._elements: dict[str, Any] = {}
+        self._trusting = False
         self._block: list[Entry] = []
+
+    def trust_first_snapshot(self) -> None:
+        """Without the archived entries, nothing else says how things stood."""
+        self._trusting = True
 
     def compare(self, entry: Entry) -> None:
         """Give it every entry, in order."""
-        self._elements |= entry.content["changes"]
+        try:
+            self._elements |= entry.content["changes"]
+            if entry.seq >= self._first:
+                self._compare_stored(entry)
+            elif not self._excerpts_agree(entry):
+                raise Broken(f"the excerpt of entry {entry.seq} does not agree with the archive.")
+        except (ValueError, TypeError, KeyError, RecursionError):
+            raise Broken(f"entry {entry.seq} is not as Open CTC writes them.") from None
+
+    def _compare_stored(self, entry: Entry) -> None:
         self._block.append(entry)
+        follows_archive = entry.seq == self._first > 1
+        if follows_archive and entry.seq not in self._snapshot_seqs:
+            raise Broken(f"the snapshot after entry {entry.seq} is missing.")
+        if follows_archive and self._trusting:
+            self._elements = self._snapshot(entry.seq) or {}
         if entry.seq in self._snapshot_seqs and not self._snapshot_agrees(entry.seq):
             raise Broken(f"the snapshot after entry {entry.seq} does not agree with the entries.")
         if (entry.seq + 1) % BLOCK == 0:
@@ -114,19 +177,39 @@ class Copies:
                 raise Broken(f"the index does not agree with entries {self._block[0].seq} to {entry.seq}.")
             self._block = []
 
-    def _snapshot_agrees(self, seq: int) -> bool:
+    def _excerpts_agree(self, entry: Entry) -> bool:
+        keys = self._excerpt_keys.get(entry.seq)
+        return not keys or all(
+            getattr(excerpt, column) == getattr(Excerpt.of(entry, excerpt.incident), column)
+            for excerpt in self._excerpts.filter(pk__in=keys)
+            for column in (*Excerpt.COPIED, "body")
+        )
+
+    def _snapshot(self, seq: int) -> dict[str, Any] | None:
         try:
-            packed = self._snapshots.values_list("elements", flat=True).get(seq=seq)
-            stored = msgspec.json.decode(msgspec.json.encode(unpack(packed)))
-        except (zlib.error, msgspec.DecodeError, TypeError):
-            return False
-        return all(view == self._elements.get(name) for name, view in stored.items())
+            written_in, packed = self._snapshots.values_list("format", "elements").get(seq=seq)
+            check_format(written_in, f"the snapshot of {self._network}")
+            return msgspec.json.decode(msgspec.json.encode(unpack(packed)), type=dict[str, Any])
+        except (zlib.error, msgspec.DecodeError, TypeError, Snapshot.DoesNotExist):
+            return None
+
+    def _snapshot_agrees(self, seq: int) -> bool:
+        held = self._snapshot(seq)
+        return held is not None and all(view == self._elements.get(name) for name, view in held.items())
 
     def _index_agrees(self, number: int) -> bool:
+        """Of a block that is partly archived, it checks the part that is here."""
         times = [entry.time for entry in self._block]
         block = Block.objects.filter(
-            network=self._network, number=number, earliest=min(times), latest=max(times)
+            network=self._network, number=number, earliest__lte=min(times), latest__gte=max(times)
         )
+        gone = max(self._first - number * BLOCK, 0)
+        if self._first == 1 or not gone:
+            block = block.filter(earliest=min(times), latest=max(times))
+
+        def here(terms: Iterable[tuple[str, bytes]]) -> dict[str, int]:
+            return {term: int.from_bytes(bits, "little") >> gone for term, bits in terms}
+
         expected = postings((entry.seq, entry.subjects) for entry in self._block)
-        stored = Posting.objects.filter(network=self._network, term__in=expected, block=number)
-        return block.exists() and dict(stored.values_list("term", "bits")) == expected
+        found = Posting.objects.filter(network=self._network, term__in=expected, block=number)
+        return block.exists() and here(found.values_list("term", "bits")) == here(expected.items())

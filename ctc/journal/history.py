@@ -6,8 +6,13 @@ from typing import Any
 import msgspec
 from django.db.models import Max
 
+from ctc.folder import check_format
 from ctc.journal.events import iso_time
-from ctc.journal.models import Edition, Entry, Snapshot, unpack
+from ctc.journal.models import Archive, Edition, Entry, Snapshot, unpack
+
+
+class Archived(Exception):
+    """What was asked for has left the journal. Its text says where to."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,12 +40,40 @@ class _Changes(msgspec.Struct):
 _changes = msgspec.json.Decoder(_Changes)
 
 
+def first_seq(network: str) -> int:
+    """Where the journal begins. Any entries before it are archived, and only wait to be deleted."""
+    archive = Archive.newest(network)
+    return archive.last + 1 if archive else 1
+
+
+def refuse_archived(network: str, seq: int) -> None:
+    if archive := Archive.objects.filter(network=network, first__lte=seq, last__gte=seq).first():
+        first = first_seq(network)
+        raise Archived(
+            f"Entry {seq} is archived, in {archive.file}. The journal now begins with entry {first}."
+        )
+
+
+def archived_note(network: str, start: float | None = None) -> dict[str, Any]:
+    """For an answer about the period from `start` on, if that reaches back into the archives."""
+    first = first_seq(network)
+    begins = time_of(network, first) if first > 1 else None
+    if begins is None or (start is not None and start >= begins):
+        return {}
+    return {"archived": {"seq": first - 1, "time": begins}}
+
+
+def archived_time(network: str) -> Archived:
+    return Archived(f"That time is archived. The journal now begins with entry {first_seq(network)}.")
+
+
 def era_at(network: str, seq: int) -> Era:
     beginnings = Edition.objects.filter(network=network).values_list("begins", flat=True)
     firsts = [first for first in beginnings if first is not None]
     head = Entry.objects.filter(network=network).aggregate(head=Max("seq"))["head"] or 0
     first = max((first for first in firsts if first <= seq), default=1)
-    return Era(first, min((first - 1 for first in firsts if first > seq), default=head))
+    last = min((first - 1 for first in firsts if first > seq), default=head)
+    return Era(max(first, first_seq(network)), last)
 
 
 def time_of(network: str, seq: int) -> float | None:
@@ -56,7 +89,9 @@ def seq_at(network: str, time: float, near: int | None = None) -> int | None:
     time += 1e-6
     entries = Entry.objects.filter(network=network, time__lte=time)
     newest_first = entries.order_by("-time", "-seq").values_list("seq", flat=True)
-    found = newest_first.first()
+    found, first = newest_first.first(), first_seq(network)
+    if first > 1 and (found or 0) < first:
+        raise archived_time(network)
     if found is None or near is None:
         return found
     era = era_at(network, near)
@@ -67,11 +102,23 @@ def seq_at(network: str, time: float, near: int | None = None) -> int | None:
 
 
 def moment_at(network: str, seq: int) -> Moment | None:
-    """How things stood after that entry, if there is one."""
+    """How things stood after that entry, if there is one. Raises Archived."""
+    while True:
+        first = first_seq(network)
+        if seq < first:
+            refuse_archived(network, seq)
+        moment = _moment_at(network, seq)
+        if first_seq(network) == first:  # or else entries may have been deleted as they were read
+            return moment
+
+
+def _moment_at(network: str, seq: int) -> Moment | None:
     time = time_of(network, seq)
     if time is None:
         return None
     snapshot = Snapshot.objects.filter(network=network, seq__lte=seq).defer("state").order_by("seq").last()
+    if snapshot:
+        check_format(snapshot.format, f"the snapshot of {network}")
     elements, trains = (unpack(snapshot.elements), unpack(snapshot.tags)) if snapshot else ({}, {})
     since = Entry.objects.filter(network=network, seq__gt=snapshot.seq if snapshot else 0, seq__lte=seq)
     changed: dict[str, msgspec.Raw] = {}

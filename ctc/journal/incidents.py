@@ -9,7 +9,7 @@ from ctc.journal import history
 from ctc.journal.catalogue import Catalogue, Content, Subjects
 from ctc.journal.events import finding, summary
 from ctc.journal.index import Index, span
-from ctc.journal.models import Cause, Entry, Incident
+from ctc.journal.models import Cause, Entry, Excerpt, Incident
 from interlocking.crossings.causes import CROSSING_CAUSES
 
 LEAD_IN = 300  # seconds before it, and
@@ -91,7 +91,11 @@ def outline(incident: Incident) -> dict[str, Any]:
 def dossier(incident: Incident) -> dict[str, Any]:
     """The incident with its notes, its events, and the journal's head to vouch for them."""
     index = Index(incident.network)
-    opening, *notes = index.entries(index.about("incident", str(incident.number)))
+    archived = Excerpt.objects.filter(network=incident.network, incident=incident.number, seq__lt=index.first)
+    opening, *notes = (
+        *(excerpt.entry() for excerpt in archived.order_by("seq")),
+        *index.entries(index.about("incident", str(incident.number))),
+    )
     near = _near(incident, index)
     before = list(index.entries(near & span(1, incident.seq), newest_first=True, limit=MOST_EVENTS))
     after = list(index.entries(near & ~span(1, incident.seq), limit=MOST_EVENTS))
@@ -108,6 +112,7 @@ def dossier(incident: Incident) -> dict[str, Any]:
         "events": [finding(entry) for entry in (*reversed(before), *after)],
         "events_left_out": near.bit_count() - len(before) - len(after),
         "head": head.mark,
+        **history.archived_note(incident.network, incident.time - LEAD_IN),
     }
 
 

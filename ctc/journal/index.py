@@ -15,6 +15,7 @@ from django.db import connection
 from django.db.models import Max
 
 from ctc.journal.catalogue import AXLE, Subjects
+from ctc.journal.history import first_seq
 from ctc.journal.models import Block, Entry, Posting
 
 BLOCK = 2048  # entries; block n holds those from n × BLOCK on
@@ -81,10 +82,11 @@ class Index:
         self.network = network
         self._entries = Entry.objects.filter(network=network)
         self.head: int = self._entries.aggregate(head=Max("seq"))["head"] or 0
+        self.first = first_seq(network)
         self._blocks = full_blocks(self.head)
 
     def everything(self) -> int:
-        return span(1, self.head)
+        return span(self.first, self.head)
 
     def without_axles(self) -> int:
         return self.everything() & ~self.about("kind", AXLE)
@@ -98,7 +100,7 @@ class Index:
             nothing = bytes(BLOCK // 8)
             parts = [blocks.get(number, nothing) for number in range(self._blocks)]
             found |= int.from_bytes(b"".join([*parts, self._tail.get(name, nothing)]), "little")
-        return found
+        return found & self.everything()
 
     def between(self, start: float, end: float) -> int:
         """From `start` up to, but without, `end`. A fresh start may have put the clock back."""

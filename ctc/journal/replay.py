@@ -45,7 +45,8 @@ def frame(index: Index, seq: int, station: str | None) -> dict[str, Any] | None:
 
 def steps_after(network: str, seq: int) -> dict[str, Any]:
     """They stop where the layout changes; `next_era` then says where to go on."""
-    era = history.era_at(network, seq)
+    history.refuse_archived(network, seq + 1)
+    era = history.era_at(network, max(seq, history.first_seq(network)))
     entries = Entry.objects.filter(network=network, seq__gt=seq, seq__lte=era.last).order_by("seq")[:STEPS]
     steps = [
         {

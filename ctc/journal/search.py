@@ -1,11 +1,12 @@
 """Finding entries (rule O3), and the table that they are exported as."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from ctc.journal.events import finding
 from ctc.journal.index import Index, span
+from ctc.journal.models import Entry
 from ctc.journal.sheets import Column, Row
 
 COLUMNS = (
@@ -48,8 +49,8 @@ def page(index: Index, found: int, before: int | None, after: int | None, limit:
     }
 
 
-def rows(index: Index, found: int) -> Iterator[Row]:
-    for entry in index.entries(found):
+def rows(entries: Iterable[Entry]) -> Iterator[Row]:
+    for entry in entries:
         event = finding(entry)
         yield (
             entry.seq,

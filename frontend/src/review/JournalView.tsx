@@ -6,6 +6,7 @@ import { t } from "../language/translate";
 import { IconButton, Switch } from "../shell/controls";
 import { Answered, Nothing } from "../shell/states";
 import { type Query, withQuery } from "../state/address";
+import { ArchivedNote } from "./ArchivedNote";
 import { EventTable, KINDS } from "./EventTable";
 import { count } from "./format";
 import {
@@ -65,11 +66,6 @@ function Search({ filters, page }: { filters: Query; page: Query }) {
           options={[["", t("All kinds")], ...Object.entries(KINDS)]}
           {...field("kind")}
         />
-        <Switch
-          label={t("Axles too")}
-          on={Boolean(filters.axles)}
-          onChange={(on) => field("axles").onChange(on ? "1" : "")}
-        />
         <ElementNames id="journal-elements" station={filters.station} />
       </search>
       <div class="actions">
@@ -77,6 +73,11 @@ function Search({ filters, page }: { filters: Query; page: Query }) {
         <button type="button" onClick={answer.reload}>
           {t("Refresh")}
         </button>
+        <Switch
+          label={t("Axles too")}
+          on={Boolean(filters.axles)}
+          onChange={(on) => field("axles").onChange(on ? "1" : "")}
+        />
         {isFiltered && (
           <a class="button" href={reviewLink({ view: "journal" })}>
             {t("Clear filters")}
@@ -88,6 +89,7 @@ function Search({ filters, page }: { filters: Query; page: Query }) {
           {t("Print view")}
         </a>
       </div>
+      <ArchivedNote archived={answer.value?.archived} />
       <div class="scroller" key={withQuery("", page)}>
         <Answered answer={answer}>
           {({ events }) => (events.length ? <EventTable events={events} /> : <NoEntries />)}
@@ -153,7 +155,7 @@ function PrintView({ filters }: { filters: Query }) {
       </div>
       <div class="scroller">
         <Answered answer={answer}>
-          {({ total, events }) => (
+          {({ total, events, archived }) => (
             <article class="sheet paper">
               <Letterhead />
               <h1>{t("Extract from the journal")}</h1>
@@ -169,6 +171,7 @@ function PrintView({ filters }: { filters: Query }) {
                   [t("Entries"), count(total)],
                 ]}
               />
+              <ArchivedNote archived={archived} />
               {total > events.length && (
                 <p class="warning">
                   {t("Only the newest {n} entries are here. Narrow the search, or export it.", {

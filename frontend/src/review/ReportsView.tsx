@@ -8,6 +8,7 @@ import { Choice } from "../shell/controls";
 import { Answered, NotFound, Nothing } from "../shell/states";
 import { type Query, withQuery } from "../state/address";
 import { LATE_AFTER_S } from "../state/time";
+import { ArchivedNote } from "./ArchivedNote";
 import { count, dayOf, duration, signedDuration, stamp } from "./format";
 import {
   Downloads,
@@ -126,6 +127,7 @@ function Sheet({ name, wanted }: { name: Name; wanted: Query }) {
                 ]}
               />
             </div>
+            <ArchivedNote archived={report.archived} />
             {report.rows.length ? <Results report={report} wanted={wanted} /> : <Nothing title={empty} />}
           </article>
         )}

@@ -12,7 +12,14 @@ export interface Finding extends JournalEvent {
   states: Record<string, string[]>;
 }
 
+/** Entries that the answer would have had are archived. `time` is where the journal now begins. */
+export interface Archived {
+  seq: number;
+  time: number;
+}
+
 export interface Findings {
+  archived?: Archived;
   total: number;
   newer: number;
   events: Finding[];
@@ -93,6 +100,7 @@ export interface Dossier extends Incident {
   end: number;
   events: Finding[];
   events_left_out: number;
+  archived?: Archived;
   head: string;
 }
 
@@ -105,6 +113,7 @@ export interface Column {
 export type Cell = string | number | null;
 
 export interface Report {
+  archived?: Archived;
   columns: Column[];
   rows: Cell[][];
   figures: (Column & { value: Cell })[];

@@ -5,6 +5,7 @@ import { useAnswer } from "../../api/useAnswer";
 import { useDesk } from "../../desk/desk";
 import { t } from "../../language/translate";
 import { Answered, Trouble } from "../../shell/states";
+import { ArchivedNote } from "../ArchivedNote";
 import { EventTable } from "../EventTable";
 import { count, stamp } from "../format";
 import { Facts, Letterhead, PrintButton } from "../parts";
@@ -79,7 +80,7 @@ function Sheet({ incident, onWritten }: { incident: Dossier; onWritten: () => vo
           [t("Entry"), String(incident.seq)],
         ]}
       />
-      <Scene incident={incident} />
+      {incident.seq > (incident.archived?.seq ?? 0) && <Scene incident={incident} />}
       <section aria-label={t("Conclusion")}>
         <h2>{t("Conclusion")}</h2>
         {conclusion ? (
@@ -103,7 +104,8 @@ function Sheet({ incident, onWritten }: { incident: Dossier; onWritten: () => vo
             time2: time.minutes(incident.end),
           })}
         </h2>
-        <EventTable events={incident.events} incident={incident} />
+        <ArchivedNote archived={incident.archived} />
+        {incident.events.length > 0 && <EventTable events={incident.events} incident={incident} />}
         {incident.events_left_out > 0 && (
           <p>
             <a href={reviewLink({ view: "journal", from, to })}>

@@ -1,0 +1,37 @@
+"""`ctc backup`: all that a server keeps, in one file, while it runs."""
+
+import argparse
+import os
+from pathlib import Path
+
+from rich.filesize import decimal
+
+from ctc.cli.django import add_data_argument
+from ctc.storage import files
+from ctc.storage.access import database_errors, stop_tidily, used_folder
+from stations.errors import BadInput
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", type=Path, help="an earlier backup of that name is replaced")
+    add_data_argument(parser)
+
+
+def _is_free(path: Path) -> bool:
+    """An empty file is what `mktemp` leaves."""
+    return not os.path.lexists(path) or (path.is_file() and path.stat().st_size == 0)
+
+
+def run(args: argparse.Namespace) -> int:
+    path: Path = args.file
+    if not (_is_free(path) or files.is_a(path, "backup")):
+        raise BadInput(f"{path}: it exists and is no backup, so it is left as it is. Choose another name.")
+    stop_tidily()
+    os.nice(5)  # the trains come first, and it holds no lock that they wait for
+    with database_errors(used_folder(args.data)) as place:
+        from ctc.storage.backup import back_up
+
+        rows = back_up(path, place).rows
+    entries, size = rows["journal_entry"], decimal(path.stat().st_size)
+    print(f"{path}: {entries:,} journal entries and all else that the server keeps, in {size}.")
+    return 0

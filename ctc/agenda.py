@@ -1,8 +1,8 @@
 """What falls due when, on a simulated clock."""
 
-import heapq
 import math
 from collections.abc import Mapping
+from heapq import heappop, heappush
 
 
 class Agenda:
@@ -11,25 +11,33 @@ class Agenda:
     def __init__(self, due: Mapping[str, float] | None = None) -> None:
         self.due = dict(due or {})
         self._heap = sorted((time, key) for key, time in self.due.items())
+        self.earliest = math.inf  # read far more often than it changes
+        self._find_earliest()
 
     def set(self, key: str, time: float) -> None:
         if self.due.get(key) != time:
             self.due[key] = time
-            heapq.heappush(self._heap, (time, key))
+            heappush(self._heap, (time, key))
+            if self._heap[0][1] == key:
+                self._find_earliest()
 
     def cancel(self, key: str) -> None:
-        self.due.pop(key, None)
-
-    def next_due(self) -> float:
-        """The earliest time, or infinity."""
-        heap = self._heap
-        while heap and self.due.get(heap[0][1]) != heap[0][0]:
-            heapq.heappop(heap)
-        return heap[0][0] if heap else math.inf
+        if self.due.pop(key, None) == self.earliest:
+            self._find_earliest()
 
     def pop(self) -> str:
         """Takes the earliest key off."""
-        self.next_due()
-        _, key = heapq.heappop(self._heap)
+        _, key = heappop(self._heap)
         del self.due[key]
+        self._find_earliest()
         return key
+
+    def _find_earliest(self) -> None:
+        """Entries that were moved or cancelled stay in the heap until they come to its top."""
+        heap = self._heap
+        while heap:
+            self.earliest, key = heap[0]
+            if self.due.get(key) == self.earliest:
+                return
+            heappop(heap)
+        self.earliest = math.inf

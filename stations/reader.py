@@ -8,7 +8,6 @@ from msgspec.structs import asdict
 
 from interlocking.plan import OUTSIDE, Settings
 from stations.bulk import collector_paused
-from stations.crossings.planning import plan_crossings
 from stations.file.area import Area
 from stations.file.binding import bind
 from stations.file.crossings import read_crossings, read_partners
@@ -81,9 +80,12 @@ def parse_network(text: str, file: str = "") -> Network:
         file=file,
         source_lines=area.source_lines,
     )
-    main_lines = {str(line.id) for line in spec.lines if line.main}
-    network = plan_crossings(network, spec.crossings, partners, main_lines, report)
-    report.raise_if_any()
+    if spec.crossings:
+        from stations.crossings.planning import plan_crossings  # all of crossing design comes with it
+
+        main_lines = {str(line.id) for line in spec.lines if line.main}
+        network = plan_crossings(network, spec.crossings, partners, main_lines, report)
+        report.raise_if_any()
     return network
 
 

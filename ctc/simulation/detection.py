@@ -33,19 +33,19 @@ class Detectors:
         detector = self._of(section)
         before = detector.occupancy
         detector.axles += axles
-        self._report_change(section, before)
+        self._report_change(section, detector, before)
 
     def stage(self, section: str, *, occupied: bool) -> None:
         detector = self._of(section)
         before = detector.occupancy
         detector.staged = occupied
-        self._report_change(section, before)
+        self._report_change(section, detector, before)
 
     def set_failed(self, section: str, *, failed: bool) -> None:
         detector = self._of(section)
         before = detector.occupancy
         detector.failed = failed
-        self._report_change(section, before)
+        self._report_change(section, detector, before)
 
     def reset(self, section: str) -> None:
         """A counter forgets even a vehicle that is still there; a track circuit has nothing to forget."""
@@ -67,6 +67,6 @@ class Detectors:
     def _of(self, section: str) -> Detector:
         return self._detectors[self._sections[section].detector]
 
-    def _report_change(self, section: str, before: Occupancy) -> None:
-        if (occupancy := self.occupancy(section)) != before:
+    def _report_change(self, section: str, detector: Detector, before: Occupancy) -> None:
+        if (occupancy := detector.occupancy) != before:
             self._reports.append(Detection(section, occupancy))

@@ -4,8 +4,8 @@ Under signals he trusts them and looks for nothing else, so a wrong aspect ends 
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import NamedTuple
+
+from msgspec import Struct
 
 from ctc.simulation.equipment import Equipment
 from ctc.simulation.track import TOE, Track, Way
@@ -24,8 +24,7 @@ PROMISE_PROCEED = frozenset({"clear", "clear-expect-slow", "slow-clear", "slow-e
 PROCEED = PROMISE_PROCEED | {"caution", "slow-caution"}
 
 
-@dataclass(frozen=True, slots=True)
-class Surroundings:
+class Surroundings(Struct, frozen=True):
     network: Network
     track: Track
     equipment: Equipment
@@ -62,7 +61,7 @@ class Surroundings:
         return nearest
 
 
-class Sighting(NamedTuple):
+class Sighting(Struct, frozen=True):
     signal: str
     reachable: bool  # nothing is in the way, so its aspect is meant for this train
 

@@ -4,7 +4,6 @@ Given the same inputs at the same times it does the same things, which is how a 
 """
 
 from collections import deque
-from dataclasses import dataclass, field
 from typing import Any
 
 import msgspec
@@ -20,7 +19,7 @@ from ctc.traffic.graph.blockings import Blockings
 from ctc.traffic.outlook.decisions import Ruling
 from ctc.traffic.timetable import Timetable
 from interlocking import Indications, Interlocking
-from interlocking.messages import OPERATOR_TIMERS, Command, Input, Message, Notice, Timer
+from interlocking.messages import OPERATOR_TIMERS, Command, Input, Message, Notice, Order, Timer
 from interlocking.obstacles import Obstacle
 from interlocking.plan import Plan
 from stations.network import Network
@@ -44,17 +43,17 @@ class NewTimetable(Message, frozen=True):
 Stimulus = Input | Instruction | TimerGrace | NewTimetable | Amendment | Ruling | Wiring
 
 
-@dataclass(slots=True)
-class Step:
+class Step(msgspec.Struct):
     """One input and what came of it: an entry for the journal."""
 
     time: float
     input: Stimulus
     external: bool  # it was submitted; the railway brought about the others by itself
-    obstacles: list[Obstacle] = field(default_factory=list)
-    changes: dict[str, dict[str, Any]] = field(default_factory=dict)  # each changed element, whole
-    notices: list[Notice] = field(default_factory=list)
-    timers: list[Timer] = field(default_factory=list)
+    obstacles: list[Obstacle] = []
+    changes: dict[str, dict[str, Any]] = {}  # each changed element, whole
+    notices: list[Notice] = []
+    timers: list[Timer] = []
+    orders: list[Order] = []
 
 
 class Railway:
@@ -98,19 +97,26 @@ class Railway:
         return step
 
     def next_due(self) -> float:
-        return min(self._agenda.next_due(), self.world.next_due(), self.service.next_due())
+        return min(self._agenda.earliest, self.world.next_due(), self.service.next_due())
 
     def advance(self, until: float) -> None:
-        while (due := self.next_due()) <= until:
-            self.now = max(self.now, due)
+        world, service = self.world, self.service
+        while True:
+            field, timer, traffic = world.agenda.earliest, self._agenda.earliest, service.next_due()
+            due = field if field <= timer and field <= traffic else min(timer, traffic)
+            if due > until:
+                break
+            if due > self.now:
+                self.now = due
             # The field goes first, so that a point which arrives just in time is not timed out.
-            if self.world.next_due() == due:
-                self.world.run_next(self.now)
-            elif self._agenda.next_due() == due:
+            if field == due:
+                world.run_next(self.now)
+            elif timer == due:
                 self._expire(self._timers.pop(self._agenda.pop()))
             else:
-                self.service.run_next(self.now)
-            self._pass_reports()
+                service.run_next(self.now)
+            if world.reports or world.movements:
+                self._pass_reports()
         self.now = max(self.now, until)
 
     def drain(self) -> list[Step]:
@@ -161,10 +167,14 @@ class Railway:
         self._pass_reports()
         return obstacles
 
-    def _take(self, stimulus: Stimulus, *, external: bool = False) -> Step:
+    def _begin_step(self, stimulus: Stimulus, *, external: bool = False) -> Step:
         step = Step(self.now, stimulus, external)
         if self.recording:
             self._steps.append(step)
+        return step
+
+    def _take(self, stimulus: Stimulus, *, external: bool = False) -> Step:
+        step = self._begin_step(stimulus, external=external)
         if isinstance(stimulus, Instruction):
             barred = self.wiring.obstacles_to(stimulus.text, self.world)
             step.obstacles = barred or self.instructor.carry_out(stimulus.text, self.now)
@@ -183,25 +193,25 @@ class Railway:
             self._watch_all_timers()
         else:
             self._run_logic(stimulus, step)
-            follow(self.world, self.wiring, stimulus, self.now)
         return step
 
     def _run_logic(self, stimulus: Input, step: Step) -> None:
         outcome = self.logic.handle(stimulus, self.now)
         step.obstacles, step.notices, step.timers = outcome.obstacles, outcome.notices, outcome.timers
         if self.recording:
-            step.changes = self._indications.changes(outcome)
+            step.changes, step.orders = self._indications.changes(outcome), outcome.orders
         for timer in outcome.timers:
             self._watch(timer)
         for order in outcome.orders:
             self.world.obey(order, self.now)
         self.service.observe(outcome, self.now)
         self.blockings.observe(outcome.touched.values(), self.now)
+        follow(self.world, self.wiring, stimulus, self.now)
 
     def _pass_reports(self) -> None:
         while self.world.reports:
             if not self.wiring.speaks_for(report := self.world.reports.popleft()):
-                self._take(report)
+                self._run_logic(report, self._begin_step(report))
         while self.world.movements:
             self.service.moved(self.world.movements.popleft())
 

@@ -78,7 +78,7 @@ class Rolling:
 
     def step(self, number: str, now: float) -> None:
         train = self.trains[number]
-        if train.thinks_at <= now and self._next_mark(train) > now:
+        if train.thinks_at <= now and train.run.reaches(train.marks[0][0]) > now:
             self._think(train, now)
         else:
             self._reach(train, heappop(train.marks), now)
@@ -106,13 +106,11 @@ class Rolling:
             for leg in train.legs:
                 self._seat(train, leg.section)
 
-    def _next_mark(self, train: Train) -> float:
-        return train.run.reaches(train.marks[0][0])
-
     def _schedule(self, train: Train) -> None:
-        due = min(train.thinks_at, self._next_mark(train))
+        next_mark = train.run.reaches(train.marks[0][0])
+        due = next_mark if next_mark < train.thinks_at else train.thinks_at
         if due < NEVER:
-            self._agenda.set(f"train {train.number}", due)
+            self._agenda.set(f"train {train.duty.number}", due)
         else:
             self._agenda.cancel(f"train {train.number}")
 
@@ -150,7 +148,7 @@ class Rolling:
 
     def _run_on(self, train: Train, now: float) -> None:
         leg = train.legs[-1]
-        behind = self._way(leg)
+        behind = self.track.way(leg.section, leg.entry, leg.exit)
         way = self.track.after(behind)
         if way is None:
             if not behind.on_line:
@@ -206,9 +204,13 @@ class Rolling:
         if way.signal:
             marks.append((leg.end - way.signal.setback, SIGNAL, way.signal.name, 0, 0))
         for index, spot in enumerate(self.spots.get(leg.section, ())):
-            reading, last = min(leg.start + way.place(spot.at), leg.end), train.axles - 1
-            axles = range(last + 1) if spot.every_axle else (0, last)
-            marks += [(reading + length * (axle / last), SPOT, leg.section, index, axle) for axle in axles]
+            reading = min(leg.start + way.place(spot.at), leg.end)
+            if spot.heading is None:
+                last = train.axles - 1
+                for axle in range(last + 1) if spot.every_axle else (0, last):
+                    marks.append((reading + length * (axle / last), SPOT, leg.section, index, axle))
+            elif spot.heading == way.forward:
+                marks.append((reading, SPOT, leg.section, index, 0))
         return marks
 
     def _lay_all_marks(self, train: Train) -> None:

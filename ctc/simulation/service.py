@@ -60,6 +60,7 @@ class Service:
         self.decisions = Decisions(self.journeys, self.route_setter)
         self.area = Area(network, logic.plan)
         self._upsets = 0  # counts what a forecast could not have foreseen
+        self.has_delays = False  # a train has been made late
         self._crews = Crews(self._tracks, logic, world, self.route_setter, command)
         self._board = Board(network, self.journeys, self.route_setter.changed)
         self._agenda = Agenda()  # a task's name, then a journey's key if it concerns one
@@ -121,7 +122,7 @@ class Service:
         number, until = journey.number, journey.postpone(seconds, now)
         if until is None:
             raise BadInput(f"train {number} has no stop left to be delayed at")
-        self._upsets += 1
+        self._upsets, self.has_delays = self._upsets + 1, True
         if journey.state == "running":
             self._world.hold(number, until, now)
         elif f"offer {journey.key}" in self._agenda.due:
@@ -150,10 +151,11 @@ class Service:
         return self._board.take_changed()
 
     def next_due(self) -> float:
-        return min(self._agenda.next_due(), self.route_setter.next_due())
+        own, setting = self._agenda.earliest, self.route_setter.next_due()
+        return own if own < setting else setting
 
     def run_next(self, now: float) -> None:
-        if self._agenda.next_due() > now:
+        if self._agenda.earliest > now:
             self.route_setter.run_next(now)
             return
         task, _, key = self._agenda.pop().partition(" ")

@@ -5,6 +5,8 @@ from contextlib import suppress
 from datetime import date, timedelta
 from typing import Final
 
+from msgspec.structs import replace
+
 from ctc.simulation.service import KEPT_AFTER, Service
 from ctc.simulation.service_crews import duty_of
 from ctc.traffic.amendments import (
@@ -154,7 +156,7 @@ class AmendableService(Service):
             was = self.route_setter.places.courses[journey.key]
             course = self._courses.of([itinerary], on_track=True)
             position = self.route_setter.reach(journey).position
-            position = position._replace(togo=position.togo + course.stations - was.stations)
+            position = replace(position, togo=position.togo + course.stations - was.stations)
             if not (course.moves(position) or course.ends_at(position)):
                 raise NoWay(f"Train {journey.number} cannot do that from the track that it is routed to.")
             self._uncouple(journey, now)
@@ -199,4 +201,4 @@ class AmendableService(Service):
         setter.take_on(journey, course, now)
         if journey.front and journey.head:
             togo = journey.front.togo + (course.stations - was.stations) * (journey.front.togo > 0)
-            setter.started(journey, journey.front._replace(togo=togo), journey.head, journey.since)
+            setter.started(journey, replace(journey.front, togo=togo), journey.head, journey.since)

@@ -7,10 +7,10 @@ from collections.abc import Hashable
 from typing import Final
 
 from ctc.simulation.railway import Railway
-from ctc.traffic.optimiser import Problem, Solution, first_plan, refine
+from ctc.traffic.journey import PUNCTUAL
 from ctc.traffic.outlook.advice import WORTH_OPTIMISING, Advice, Idea, Review, review_in_steps
+from ctc.traffic.outlook.area import Area
 from ctc.traffic.outlook.decisions import AUTOMATIC
-from ctc.traffic.outlook.model import optimised_ideas
 from ctc.traffic.outlook.situation import Situation
 
 _STRIDE: Final = 60  # s between two looks at whether anything has happened
@@ -25,10 +25,15 @@ _FEW_TRAINS: Final = 24  # with more in sight, the optimiser would take longer t
 # at the outset, and for each station of each train that has begun.
 _ALLOWANCE: Final = 12_000
 _ALLOWANCE_PER_CALL: Final = 6
+_HOLD_UP: Final = 600  # s that a late train waits for its route, before that counts as trouble
 
 
 class Planner:
-    def __init__(self, railway: Railway) -> None:
+    def __init__(self, railway: Railway, *, thorough: bool = False) -> None:
+        """Unless it is `thorough`, it leaves a busy day to run as it comes until there is trouble.
+
+        Forecasts cost several times the day's run, and a sound timetable gains nothing by them.
+        """
         self._railway = railway
         self._area = railway.service.area
         self._circumstances: Hashable = None
@@ -36,23 +41,33 @@ class Planner:
         self._optimised: set[str] = set()  # conflicts
         self._hints: list[Idea] = []
         self._allowed = _ALLOWANCE
+        self._awake = thorough or len(railway.service.journeys) <= _FEW_TRAINS
 
     def advance(self, until: float) -> None:
         """In place of the railway's own."""
         railway = self._railway
         while railway.now < until:
-            if railway.service.circumstances() != self._circumstances:
-                self._optimised, self._hints, self._next_review = set(), [], railway.now
-            if railway.now >= self._next_review:
-                self._plan()
+            if self._awake or self._sees_trouble():
+                self._awake = True
+                if railway.service.circumstances() != self._circumstances:
+                    self._optimised, self._hints, self._next_review = set(), [], railway.now
+                if railway.now >= self._next_review:
+                    self._plan()
             railway.advance(min(until, railway.now + _STRIDE))
+
+    def _sees_trouble(self) -> bool:
+        service, now = self._railway.service, self._railway.now
+        if service.has_delays or service.route_setter.outages:
+            return True
+        late = (each for each in service.route_setter.running.values() if each.delay > PUNCTUAL)
+        return any(now - (each.asked or now) > _HOLD_UP for each in late)
 
     def _plan(self) -> None:
         railway, service = self._railway, self._railway.service
         calls = sum(len(each.stations) for each in service.journeys.values() if each.state != "due")
         self._allowed = _ALLOWANCE + _ALLOWANCE_PER_CALL * calls
         for _ in range(_ROUNDS):
-            if not (advice := self._advice(service.situation(railway.now))):
+            if self._is_spent() or not (advice := self._advice(service.situation(railway.now))):
                 break
             for each in advice:
                 railway.submit(each.decided_by(AUTOMATIC))
@@ -60,7 +75,7 @@ class Planner:
 
     def _advice(self, situation: Situation) -> list[Advice]:
         first = min((each.appears for each in situation.journeys.values()), default=0)
-        if len(situation.journeys) < 2 or first > situation.now + _DUE or self._is_spent():
+        if len(situation.journeys) < 2 or first > situation.now + _DUE:
             return []
         found = self._review(situation)
         # The optimiser is asked once about each conflict, when the simple ideas have run out.
@@ -69,7 +84,7 @@ class Planner:
         if found.advice or not worth_it or self._is_spent():
             return found.advice
         self._optimised |= unsettled
-        self._hints = optimised_ideas(self._area, situation, _solve)
+        self._hints = _optimised_ideas(self._area, situation)
         return self._review(situation).advice if self._hints else []
 
     def _review(self, situation: Situation) -> Review:
@@ -83,5 +98,9 @@ class Planner:
         return self._area.steps >= self._allowed
 
 
-def _solve(problem: Problem) -> Solution:
-    return refine(problem, first_plan(problem), moves=_MOVES)
+def _optimised_ideas(area: Area, situation: Situation) -> list[Idea]:
+    # Most days never come here, and start sooner for it.
+    from ctc.traffic.optimiser import first_plan, refine
+    from ctc.traffic.outlook.model import optimised_ideas
+
+    return optimised_ideas(area, situation, lambda task: refine(task, first_plan(task), moves=_MOVES))

@@ -1,13 +1,13 @@
 """Places on the track where something wants to know of passing wheels: contacts, treadles, crossings."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from ctc.simulation.train import Train
 
 
-@dataclass(frozen=True, slots=True)
-class Passage:
+class Passage(Struct, frozen=True):
     train: Train
     axle: int  # counted from the head
     forward: bool  # it is moving away from the section's first side
@@ -22,9 +22,9 @@ class Passage:
         return self.axle == self.train.axles - 1
 
 
-@dataclass(frozen=True, slots=True)
-class Spot:
+class Spot(Struct, frozen=True):
     section: str
     at: float  # from the side of the section's first neighbour; on a point, from its toe
     listener: Callable[[Passage], None]
     every_axle: bool = False  # or else only the first and the last
+    heading: bool | None = None  # if given, only heads that pass `forward`, or only those that do not

@@ -1,7 +1,9 @@
 """The rails as a driver meets them: one section at a time, in one direction."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from functools import cache
+
+from msgspec import Struct
 
 from ctc.simulation.equipment import Switch
 from ctc.traffic.motion import KMH
@@ -11,8 +13,7 @@ from stations.network import Halt, Network
 TOE, NORMAL, REVERSE = 0, 1, 2  # a point's sides
 
 
-@dataclass(frozen=True, slots=True)
-class Way:
+class Way(Struct, frozen=True):
     """One way through a section. Sides are indices of its neighbours, and places count from the entry."""
 
     section: str
@@ -42,7 +43,7 @@ class Track:
     def __init__(self, network: Network, switches: Mapping[str, Switch]) -> None:
         self._network = network
         self._switches = switches
-        self._ways: dict[tuple[str, int, int], Way] = {}
+        self.way: Callable[[str, int, int], Way] = cache(self._survey)  # by section, entry and exit
         self.announced = {signal.announces for signal in network.signals.values() if signal.announces}
         self._signals: dict[tuple[str, str | None], SignalPlan] = {}
         for signal in network.signals.values():
@@ -57,10 +58,6 @@ class Track:
         for line in network.lines.values():
             for halt in line.halts:
                 self._halts.setdefault(halt.section, []).append(halt)
-
-    def way(self, section: str, entry: int, exit: int) -> Way:
-        key = section, entry, exit
-        return self._ways.get(key) or self._ways.setdefault(key, self._survey(*key))
 
     def after(self, way: Way) -> Way | None:
         """Where the rails lead on to, as the points lie now."""

@@ -65,11 +65,12 @@ class Train(msgspec.Struct, eq=False):
 
     @property
     def length(self) -> float:
-        return max(self.duty.length - OVERHANG, OVERHANG)
+        length = self.duty.length - OVERHANG
+        return length if length > OVERHANG else OVERHANG
 
     @property
     def axles(self) -> int:
-        return 2 * max(1, round(self.duty.length / AXLE_SPACING / 2))
+        return 2 * (round(self.duty.length / AXLE_SPACING / 2) or 1)
 
     @property
     def sections(self) -> list[str]:

@@ -38,9 +38,9 @@ class Wiring(Message, frozen=True):
         return sorted({*self.sections, *self.switches, *self.signals, *self.crossings})
 
     def speaks_for(self, report: Report) -> bool:
+        if isinstance(report, Detection):  # by far the commonest
+            return report.section in self.sections
         match report:
-            case Detection():
-                return report.section in self.sections
             case PointDetection():
                 return report.point in self.switches
             case LampProof():
@@ -72,9 +72,9 @@ class Wiring(Message, frozen=True):
 
 def follow(world: World, wiring: Wiring, report: Message, now: float) -> None:
     """Simulated trains take the way that a real point lies, and barriers with no detection are timed anew."""
-    if isinstance(report, PointDetection) and report.position and report.point in wiring.switches:
+    if type(report) is PointDetection and report.position and report.point in wiring.switches:
         world.equipment.switches[report.point].lie = report.position
-    elif isinstance(report, FieldLink) and report.state == "up":
+    elif type(report) is FieldLink and report.state == "up":
         for name in report.crossings:
             world.crossings.drive_anew(name, now)
 

@@ -75,7 +75,7 @@ class World:
             self._rolling.signal_changed(order.signal, now)
 
     def next_due(self) -> float:
-        return self.agenda.next_due()
+        return self.agenda.earliest
 
     def run_next(self, now: float) -> None:
         kind, _, name = self.agenda.pop().partition(" ")
@@ -219,7 +219,7 @@ class World:
         forward = section.neighbours[0] != signal.beyond
         distance = min(CONTACT_DISTANCE, section.length)
         at = section.length - distance if forward else distance
-        self.watch(Spot(section.name, at, partial(self._work_contact, signal.name, forward)))
+        self.watch(Spot(section.name, at, partial(self._work_contact, signal.name, forward), heading=forward))
 
     def _work_contact(self, signal: str, towards_it: bool, passage: Passage) -> None:
         if passage.is_head and passage.forward == towards_it:

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import reduce
 from typing import Final, Protocol
 
+from msgspec.structs import replace
+
 from ctc.traffic.course import Position
 from ctc.traffic.guard import Guard
 from ctc.traffic.journey import Journey
@@ -99,7 +101,8 @@ class Chooser:
         ]
         stays = (point.departure or 0) - (point.arrival or 0)
         goes_on = point.departure is not None and stays <= _SHORT_STOP and not point.reverses
-        for move in sorted([*moves, *planned], key=departure_from_plan):
+        choice = [*moves, *planned]
+        for move in sorted(choice, key=departure_from_plan) if len(choice) > 1 else choice:
             if goes_on and index not in plan.holds.get(journey.key, ()) and move.routes and not move.line:
                 onward = self._guard.options(course, position.after(move), lenient=lenient)
                 if onward and all(_swings_overlap(move, way_out) for way_out in onward):
@@ -116,7 +119,7 @@ class Chooser:
         if wait := self._traffic(journey, position, move, now):
             return wait
         if wait := self._hands.hindrance(journey, move, now):
-            return wait._replace(passing=True)
+            return replace(wait, passing=True)
         finding = self._guard.weigh(journey.key, reduce(Position.after, moves, position), lenient=lenient)
         if finding.way_out is None:
             others = self._named(finding.in_the_way)

@@ -37,7 +37,7 @@ class Consents:
 
     def is_internal(self, line: str) -> bool:
         """Both ends are route setting's own, so one command can turn the line and set the route."""
-        return all(self._voice(line, end) == "ars" for end in (0, 1))
+        return self._voice(line, 0) == self._voice(line, 1) == "ars"
 
     def hindrance(self, line: str, end: int, now: float) -> Wait | None:
         """What keeps the line from being turned, whoever has to agree."""
@@ -46,7 +46,7 @@ class Consents:
             return Wait(f"{line} is kept for the dispatcher.", (line,))
         # Only asked, never sent: it is how both ends together would be answered.
         turn = automatic(f"turn {line} {self._station(line, end)}", "script")
-        if obstacles := self._logic.check(turn).obstacles:
+        if obstacles := self._logic.obstacles_to(turn):
             return hindrance(obstacles, line, *state.plan.blocks)
         return None
 
@@ -73,7 +73,7 @@ class Consents:
         if (voice := self._voice(line, end)) is None:
             return False
         command = automatic(f"{verb} {line} {self._station(line, end)}", voice)
-        return not self._logic.check(command).obstacles and not self._send(command)
+        return not self._logic.obstacles_to(command) and not self._send(command)
 
     def _station(self, line: str, end: int) -> str:
         return self._logic.area.lines[line].plan.ends[end].station

@@ -4,6 +4,8 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import Final, Literal, NamedTuple
 
+from msgspec import Struct
+
 from ctc.traffic.itinerary import Itinerary
 from ctc.traffic.moves import AWAY, Chain, Move, Tracks
 from interlocking.plan import OUTSIDE
@@ -13,7 +15,7 @@ ASTRAY: Final = -1  # what is left to go for a train at a station that is not on
 _VARIANTS: Final = 3  # ways kept between two stands
 
 
-class Position(NamedTuple):
+class Position(Struct, frozen=True, array_like=True):
     """Where a train will stand once it has used the routes that are set for it."""
 
     togo: int  # stations that it has not yet left
@@ -22,7 +24,7 @@ class Position(NamedTuple):
     line: tuple[str, int] | None = None
 
     def after(self, move: Move) -> "Position":
-        return Position(self.togo - bool(move.line), move.end, move.holds, move.line)
+        return Position(self.togo - 1 if move.line else self.togo, move.end, move.holds, move.line)
 
 
 class Errand(NamedTuple):
@@ -52,13 +54,13 @@ class Passage:
 
     def moves(self, stand: str) -> tuple[Move, ...]:
         """The best first. A train whose work ends here has none from a berth."""
-        if stand not in self._moves:
+        if (known := self._moves.get(stand)) is None:
             self._moves[stand] = ()  # in case the track runs in a circle
             chains = self._ways_out(stand) if stand in self.berths else self._ways_in(stand)
             calls = self.errand.calls and stand not in self.berths
             moves = [self._tracks.move(chain, self.errand.length, calls=calls) for chain in chains]
-            self._moves[stand] = tuple(sorted(moves, key=self._preference))
-        return self._moves[stand]
+            known = self._moves[stand] = tuple(sorted(moves, key=self._preference))
+        return known
 
     @cached_property
     def has_lesser_tracks(self) -> bool:
@@ -124,6 +126,7 @@ class Course:
         self._passages = passages
         self._openings = openings
         self.stations = len(passages)
+        self.train_length = passages[-1].errand.length
         self.start = Position(self.stations + any(move.line for move in openings), AWAY)
 
     @cached_property

@@ -6,8 +6,9 @@ So a proof involves only the trains that the move concerns.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from typing import Final, NamedTuple
+
+from msgspec import Struct
 
 from ctc.traffic.course import Course, Position
 from ctc.traffic.moves import Move
@@ -27,10 +28,9 @@ class Step(NamedTuple):
     lenient: bool  # it may use a track that does not suit it
 
 
-@dataclass(slots=True)
-class Finding:
+class Finding(Struct):
     way_out: list[Step] | None
-    in_the_way: list[str] = field(default_factory=list)  # with no way out, the trains concerned
+    in_the_way: list[str] = []  # with no way out, the trains concerned
 
 
 class Guard:

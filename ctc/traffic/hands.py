@@ -2,6 +2,8 @@
 
 from collections.abc import Callable
 
+from msgspec.structs import replace
+
 from ctc.traffic.consent import Consents, Send, automatic, hindrance
 from ctc.traffic.journey import Journey
 from ctc.traffic.moves import Move
@@ -23,10 +25,10 @@ class LiveHands:
         """What the interlocking would refuse, found without troubling the journal."""
         turning = self._turning(move)
         if turning and (wait := self._consents.hindrance(*turning, now)):
-            return wait._replace(elements=(*wait.elements, *move.needs))
+            return replace(wait, elements=(*wait.elements, *move.needs))
         if not move.routes:
             return None if move.line else self._standing_room(move)
-        obstacles = self._logic.check(automatic(move.command)).obstacles
+        obstacles = self._logic.obstacles_to(automatic(move.command))
         if turning:
             obstacles = [obstacle for obstacle in obstacles if obstacle.reason != Reason.DIRECTION]
         return hindrance(obstacles, *move.needs) if obstacles else None

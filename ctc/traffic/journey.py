@@ -14,6 +14,7 @@ from stations.network import Network
 
 DWELL: Final = 30.0  # s, the shortest stop
 TURN_TIME: Final = 120.0  # s, for a driver to change ends
+PUNCTUAL: Final = 300  # s that a train may be late, and still count as on time
 
 
 class Visit(Struct, omit_defaults=True):
@@ -111,8 +112,10 @@ class Journey(Struct, omit_defaults=True):
         return -math.inf
 
     def last_left(self) -> int:
-        left = (index for index in range(len(self.visits) - 1, -1, -1) if self.visits[index].departure)
-        return next(left, -1)
+        index = len(self.visits) - 1
+        while index >= 0 and not self.visits[index].departure:
+            index -= 1
+        return index
 
 
 def dwell_at(point: Waypoint) -> float:

@@ -1,6 +1,6 @@
 """What route setting makes of a dispatcher's own commands."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Final
 
 from ctc.traffic.choosing import name_trains
@@ -26,6 +26,11 @@ class Signals:
         self._send = send
         self.withheld: set[str] = set()
         self.futile: dict[str, str] = {}  # signals that stayed at stop when asked, and in what circumstances
+
+    def give_back(self, changed: Iterable[str]) -> None:
+        """Those that the dispatcher has cleared again are route setting's once more."""
+        signals = self._logic.area.signals
+        self.withheld -= {name for name in self.withheld.intersection(changed) if signals[name].shows_proceed}
 
     def withholding(self, name: str) -> Wait | None:
         station = self._logic.area.signals[name].plan.owner

@@ -32,7 +32,7 @@ class Run(msgspec.Struct):
 
     def at(self, now: float) -> tuple[float, float]:
         """The place and the speed."""
-        if now < self.ends:
+        if now < self.began + self.duration:
             elapsed = now - self.began
             for start, place, speed, rate in reversed(self.phases):
                 if start <= elapsed:
@@ -46,7 +46,8 @@ class Run(msgspec.Struct):
             return NEVER
         for start, place, speed, rate in reversed(self.phases):
             if place < target:
-                final = math.sqrt(max(0.0, speed * speed + 2 * rate * (target - place)))
+                square = speed * speed + 2 * rate * (target - place)
+                final = math.sqrt(square) if square > 0 else 0.0
                 return self.began + (start + 2 * (target - place) / (speed + final))
         return self.began
 
@@ -118,7 +119,8 @@ class _Builder:
 
     def cover(self, end: float, ceiling: float, leaving: float, braking: float) -> None:
         """Runs on to `end`. The two speeds are squared, which makes them linear in distance."""
-        self._go(min(end - self.place, (self.speed**2 - ceiling) / (2 * braking)), -braking)
+        if self.speed**2 > ceiling:
+            self._go(min(end - self.place, (self.speed**2 - ceiling) / (2 * braking)), -braking)
         present, distance = self.speed**2, end - self.place
         meeting = (2 * ACCELERATION * braking * distance + braking * present + ACCELERATION * leaving) / (
             ACCELERATION + braking
@@ -129,7 +131,8 @@ class _Builder:
 
     def _go(self, distance: float, rate: float) -> None:
         if distance > 1e-9 and (self.speed > 0 or rate > 0):
-            final = math.sqrt(max(0.0, self.speed**2 + 2 * rate * distance))
+            square = self.speed**2 + 2 * rate * distance
+            final = math.sqrt(square) if square > 0 else 0.0
             self.phases.append((self.elapsed, self.place, self.speed, rate))
             self.elapsed += 2 * distance / (self.speed + final)
             self.place += distance

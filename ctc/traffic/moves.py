@@ -3,9 +3,11 @@
 Such a place is a stand, and is named by the signal or the buffer stop in front of the train.
 """
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from typing import Final
+
+from msgspec import Struct
 
 from interlocking.crossings.plan import LEAST_WAIT
 from interlocking.plan import OUTSIDE, Plan, RoutePlan
@@ -17,8 +19,7 @@ STOPPING_GAP: Final = 10  # m between a standing train and its signal
 Chain = tuple[RoutePlan, ...]
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class Move:
+class Move(Struct, frozen=True, eq=False):
     routes: Chain  # none where the train comes in from outside, or starts
     command: str  # the one that sets them all
     end: str  # the stand that it leads to
@@ -48,6 +49,8 @@ class Tracks:
     def __init__(self, network: Network, plan: Plan) -> None:
         self.network = network
         self.plan = plan
+        self.along: Callable[[str, int], tuple[str, ...]] = cache(self._along)
+        self.up_to: Callable[[str], tuple[str, ...]] = cache(lambda stand: tuple(self._up_to(stand)))
         self._signal_at = {
             (signal.before, signal.beyond): signal.name
             for signal in plan.signals.values()
@@ -69,7 +72,7 @@ class Tracks:
         blocks = self.plan.lines[line].blocks
         return blocks[::-1] if end else blocks
 
-    def along(self, line: str, end: int) -> tuple[str, ...]:
+    def _along(self, line: str, end: int) -> tuple[str, ...]:
         """Its blocks, and what lies between them and the far entry signal."""
         return self.blocks(line, end) + self.plan.lines[line].ends[1 - end].approach
 
@@ -85,7 +88,10 @@ class Tracks:
         return 0 if self.plan.lines[line].ends[0].station == station else 1
 
     def length(self, sections: Sequence[str]) -> float:
-        return sum(self.plan.sections[name].length for name in sections)
+        total = 0.0
+        for name in sections:
+            total += self.plan.sections[name].length
+        return total
 
     def behind(self, stand: str) -> Iterator[tuple[str, str | None]]:
         """The plain track behind a station's stand, nearest first: each section, and the one before it."""
@@ -100,7 +106,7 @@ class Tracks:
                 return
             name, ahead, section = previous, name, self.plan.sections[previous]
 
-    def up_to(self, stand: str) -> Iterator[str]:
+    def _up_to(self, stand: str) -> Iterator[str]:
         """The plain sections from which a train meets no other signal before this stand."""
         for name, previous in self.behind(stand):
             yield name

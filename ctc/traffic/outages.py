@@ -51,9 +51,7 @@ class OutageWatch(Outages):
         for number in element.trains:
             if number not in self._known_trains:
                 return True
-        return (
-            kind == "point" and isinstance(element, Switch) and (element.position == "lost" or element.local)
-        )
+        return isinstance(element, Switch) and (element.position == "lost" or element.local)
 
     def _find(self, element: Element) -> Iterator[tuple[str, str]]:
         name = element.name

@@ -1,6 +1,5 @@
 """Where each train will stand, and who is in whose way."""
 
-import copy
 import math
 from typing import Final
 
@@ -20,8 +19,8 @@ class Places:
         self.held: dict[str, tuple[str, ...]] = {}  # the trains on each section and line, foremost first
 
     def copy(self) -> "Places":
-        twin = copy.copy(self)
-        twin.of, twin.held = self.of.copy(), self.held.copy()
+        twin = Places(self._tracks)
+        twin.courses, twin.of, twin.held = self.courses, self.of.copy(), self.held.copy()
         return twin
 
     def put(self, train: str, position: Position | None) -> None:
@@ -30,7 +29,8 @@ class Places:
             return
         if old := self.of.pop(train, None):
             for name in old.holds:
-                if others := tuple(other for other in self.held.pop(name, ()) if other != train):
+                queue = self.held.pop(name, ())
+                if queue != (train,) and (others := tuple(other for other in queue if other != train)):
                     self.held[name] = others
         if position and not self.courses[train].ends_at(position):
             self.of[train] = position
@@ -59,5 +59,5 @@ class Places:
         blocks = plan.lines[line[0]].blocks
         shortest = min(plan.sections[name].length for name in blocks)
         trains = (*self.held.get(line[0], ()), train)
-        lengths = (self.courses[name].passage(1).errand.length + _BLOCK_SIGNAL_GAP for name in trains)
+        lengths = (self.courses[name].train_length + _BLOCK_SIGNAL_GAP for name in trains)
         return sum(math.ceil(length / shortest) for length in lengths) <= len(blocks)

@@ -30,6 +30,7 @@ from interlocking.obstacles import Obstacle
 
 _LOOK_AGAIN: Final = 300  # s; patience runs out without anything having changed
 _SOONEST: Final = 4  # s between two looks at a train whose time is near
+_AT_EASE: Final = Wait("")
 
 
 class RouteSetter:
@@ -115,12 +116,11 @@ class RouteSetter:
     def observe(self, outcome: Outcome, now: float) -> None:
         self._now = now
         self._watchlist.rouse(outcome.touched)
-        if self._outages.review(outcome.touched):
+        if self._outages.review(outcome.touched.values()):
             self.guard.outages_changed()
             self._watchlist.rouse([OUTAGES])
-        for name in self._signals.withheld.intersection(outcome.touched):
-            if self._logic.area.signals[name].shows_proceed:
-                self._signals.withheld.remove(name)
+        if self._signals.withheld:
+            self._signals.give_back(outcome.touched)
 
     def heed(self, command: Command, now: float) -> None:
         """Takes note of a command of somebody else's that the interlocking has accepted."""
@@ -152,22 +152,22 @@ class RouteSetter:
         return []
 
     def next_due(self) -> float:
-        return self._now if self._watchlist.roused else self._agenda.next_due()
+        return self._now if self._watchlist.roused else self._agenda.earliest
 
     def run_next(self, now: float) -> None:
         self._now, roused = now, self._watchlist.roused
-        while self._agenda.next_due() <= now:
+        while self._agenda.earliest <= now:
             if (key := self._agenda.pop()) in self.places.courses:
                 roused.add(key)
             elif not self._consents.answer(key, now):
                 self._agenda.set(key, now + _SOONEST)
         # All are located before any is decided on, and those that have waited longest go first.
-        batch: set[str] = set()
+        batch: dict[str, Journey] = {}
         while roused:
-            batch.add(key := min(roused))
-            roused.remove(key)
-            self._locate(self._journeys[key], now)
-        for journey in sorted((self._journeys[key] for key in batch), key=turn_of):
+            roused.remove(key := min(roused))
+            journey = batch[key] = self._journeys[key]
+            self._locate(journey, now)
+        for journey in sorted(batch.values(), key=turn_of) if len(batch) > 1 else batch.values():
             self._attend(journey, now)
 
     def dump(self) -> dict[str, Any]:
@@ -195,8 +195,7 @@ class RouteSetter:
             if (journey := self._journeys[key]).state == "running":
                 self.running[journey.number] = journey
                 self._place(journey)
-        area = self._logic.area
-        self._outages.review([*area.sections, *area.switches, *area.signals, *area.lines, *area.stations])
+        self._outages.review(self._logic.area.elements.values())
         for key, names in saved["watched"].items():
             self._watchlist.watch(key, names)
         self._watchlist.roused = set(saved["roused"])
@@ -254,13 +253,11 @@ class RouteSetter:
             if was and was.position == self._reaches[key].position:
                 verdict = Wait(f"The route from {was.signal} is not free for it yet.")
                 break
-        wait = verdict if isinstance(verdict, Wait) else Wait("")
+        wait, due = (verdict, verdict.until) if isinstance(verdict, Wait) else (_AT_EASE, verdict)
         self._precedence.ask(key, wait.asking)
-        due = verdict.until if isinstance(verdict, Wait) else verdict
-        self._agenda.set(key, min(due, now + _LOOK_AGAIN))
-        reach = self._reaches.get(key) or Reach(course.start)
-        own = [*reach.sections[:1], *(route.start for route in reach.routes), *filter(None, [reach.signal])]
-        self._watchlist.watch(key, [*own, *wait.elements, *wait.trains])
+        self._agenda.set(key, due if due < now + _LOOK_AGAIN else now + _LOOK_AGAIN)
+        own = reach.landmarks() if (reach := self._reaches.get(key)) else ()
+        self._watchlist.watch(key, (*own, *wait.elements, *wait.trains))
         self._watchlist.roused.discard(key)
         if (wait.sentence or None) != journey.waiting_for:
             journey.waiting_for = wait.sentence or None

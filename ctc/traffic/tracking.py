@@ -3,7 +3,11 @@
 It goes by the train describer and the interlocking's state alone.
 """
 
-from dataclasses import dataclass, field
+from functools import lru_cache
+from typing import Final
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from ctc.traffic.course import LOST, Course, Position
 from ctc.traffic.journey import Journey
@@ -11,14 +15,24 @@ from ctc.traffic.moves import AWAY, Move, Tracks
 from interlocking import Interlocking
 from interlocking.plan import OUTSIDE, RoutePlan
 
+_REMEMBERED: Final = 4096  # places where trains will stand; each is asked for at every look on the way there
 
-@dataclass(slots=True)
-class Reach:
+
+class Reach(Struct):
     position: Position
-    routes: list[RoutePlan] = field(default_factory=list)  # set, and not yet entered
-    sections: list[str] = field(default_factory=list)  # from its head to `position`
+    routes: list[RoutePlan] = []  # set, and not yet entered
+    sections: list[str] = []  # from its head to `position`
     signal: str | None = None  # where its next route must start
     behind: str | None = None  # the number of a train between it and that signal
+
+    def landmarks(self) -> list[str]:
+        """It stays as it is until one of these changes: the section under the head, and the signals."""
+        names = self.sections[:1]
+        for route in self.routes:
+            names.append(route.start)
+        if self.signal:
+            names.append(self.signal)
+        return names
 
 
 def waypoint_at(journey: Journey, course: Course, togo: int) -> int | None:
@@ -30,8 +44,9 @@ def waypoint_at(journey: Journey, course: Course, togo: int) -> int | None:
 def ends_working(journey: Journey, course: Course, position: Position) -> bool:
     """The train is where this working ends. The next one will ask for its own routes."""
     return (
-        not journey.itinerary.leaves_by
-        and waypoint_at(journey, course, position.togo) == journey.stations[-1]
+        course.stations - position.togo == len(journey.stations) - 1
+        and position.togo > 0
+        and not journey.itinerary.leaves_by
         and position.stand in course.passage(position.togo).berths
     )
 
@@ -40,6 +55,8 @@ class Tracker:
     def __init__(self, tracks: Tracks, logic: Interlocking) -> None:
         self._tracks = tracks
         self._logic = logic
+        self._fouled = lru_cache(_REMEMBERED)(tracks.fouled)
+        self._run_along = lru_cache(_REMEMBERED)(tracks.onto)
 
     def follow(self, journey: Journey, course: Course, now: float) -> bool:
         """Takes note of where its number has stepped to, and says whether a time or track was recorded."""
@@ -49,18 +66,19 @@ class Tracker:
         head = section.plan.name
         if head != journey.head:
             journey.head, journey.since = head, now
-        route = section.path_of.plan if section.path_of and section.path_of.plan.kind == "train" else None
+        path_of = section.path_of
+        route = path_of.plan if path_of and path_of.plan.kind == "train" else None
         if line := self._logic.area.lines.get(section.plan.owner):
             if line.direction is not None and front.line != (line.plan.name, line.direction):
-                journey.front = self._onto(course, front, (line.plan.name, line.direction), [])
+                journey.front = self._onto(course, front, (line.plan.name, line.direction), ())
         elif head in self._before(front):
             pass
         elif route is None:
-            berth = None if section.path_of else self._berth_on(course, front.togo, head)
+            berth = None if path_of else self._berth_on(course, front.togo, head)
             journey.front = berth or Position(front.togo, LOST, (head,))
         elif front.line != route.line if route.line else front.stand != route.end:
             togo = course.togo_at(section.plan.owner, front.togo)
-            journey.front = self.after(course, front._replace(togo=togo), route)
+            journey.front = self.after(course, replace(front, togo=togo), route)
         return self._record(journey, course, front, route, now)
 
     def reach(self, journey: Journey, course: Course) -> Reach:
@@ -68,31 +86,27 @@ class Tracker:
         if front is None or head is None:
             return Reach(course.start)
         area = self._logic.area
-        reach = Reach(front, sections=[head])
+        position, sections = front, [head]
+        routes: list[RoutePlan] = []
         if (route := area.sections[head].path_of) and head in route.plan.sections:
-            reach.sections = list(route.plan.sections[route.plan.sections.index(head) :])
+            sections = [*route.plan.sections[route.plan.sections.index(head) :]]
         while True:
-            position = reach.position
+            behind = None
             if position.line:
                 ahead = self._tracks.along(*position.line)
-                ahead = ahead[ahead.index(head) + 1 :] if head in ahead and not reach.routes else ahead
-                reach.sections += ahead
-                numbers = (number for name in ahead for number in area.sections[name].trains)
-                reach.behind = next((number for number in numbers if number != journey.number), None)
+                ahead = ahead[ahead.index(head) + 1 :] if head in ahead and not routes else ahead
+                sections += ahead
+                behind = self._first_other(journey, ahead)
             if ends_working(journey, course, position):
-                reach.signal = None
-                return reach
+                return Reach(position, routes, sections, None, behind)
             moves = course.moves(position)
             signal = area.signals.get(moves[0].routes[0].start if moves else position.stand)
-            reach.signal = signal.plan.name if signal else None
-            route = signal.route if signal and not reach.behind else None
-            if not route or route.state not in ("forming", "locked") or route.plan in reach.routes:
-                return reach
-            if route.plan.kind != "train":
-                return reach
-            reach.routes.append(route.plan)
-            reach.sections += route.plan.sections
-            reach.position = self.after(course, position, route.plan)
+            route = signal.route if signal and not behind else None
+            if not route or not route.awaits_train or route.plan in routes or route.plan.kind != "train":
+                return Reach(position, routes, sections, signal.name if signal else None, behind)
+            routes.append(route.plan)
+            sections += route.plan.sections
+            position = self.after(course, position, route.plan)
 
     def is_set(self, move: Move) -> bool:
         """Its first route is set already, and waits for a train."""
@@ -100,17 +114,23 @@ class Tracker:
         return route is not None and route.plan is move.routes[0] and route.awaits_train
 
     def after(self, course: Course, position: Position, route: RoutePlan) -> Position:
-        tracks = self._tracks
-        came_by = [tracks.plan.signals[route.start].before] if position.line else position.holds[::-1]
-        path = [*came_by, *route.sections]
+        came_by = (self._tracks.plan.signals[route.start].before,) if position.line else position.holds[::-1]
+        path = came_by + route.sections
         if route.line:
             return self._onto(course, position, route.line, path)
-        return Position(
-            position.togo, route.end, tracks.fouled((route,), path, course.passage(1).errand.length)
-        )
+        return Position(position.togo, route.end, self._fouled((route,), path, course.train_length))
 
-    def _onto(self, course: Course, position: Position, line: tuple[str, int], path: list[str]) -> Position:
-        move = self._tracks.onto(*line, course.passage(1).errand.length, path)
+    def _first_other(self, journey: Journey, sections: tuple[str, ...]) -> str | None:
+        for name in sections:
+            for number in self._logic.area.sections[name].trains:
+                if number != journey.number:
+                    return number
+        return None
+
+    def _onto(
+        self, course: Course, position: Position, line: tuple[str, int], path: tuple[str, ...]
+    ) -> Position:
+        move = self._run_along(*line, course.train_length, path)
         station = self._tracks.plan.lines[line[0]].ends[1 - line[1]].station
         togo = 0 if station == OUTSIDE else course.togo_at(station, position.togo - 1)
         return Position(togo, move.end, move.holds, line)
@@ -124,11 +144,9 @@ class Tracker:
                 return position
         return None
 
-    def _before(self, front: Position) -> list[str]:
+    def _before(self, front: Position) -> tuple[str, ...]:
         """The station sections on which a train can be with no route, and still face this stand."""
-        if front.stand in (AWAY, LOST):
-            return []
-        return list(self._tracks.up_to(front.stand))
+        return () if front.stand in (AWAY, LOST) else self._tracks.up_to(front.stand)
 
     def _record(
         self, journey: Journey, course: Course, was: Position, route: RoutePlan | None, now: float

@@ -4,6 +4,8 @@ import math
 from collections.abc import Iterable
 from typing import Final, NamedTuple
 
+from msgspec import Struct
+
 OUTAGES: Final = " outages"  # watched like an element; no element's name starts with a space
 
 
@@ -15,7 +17,7 @@ class Asking(NamedTuple):
     ready: bool  # it will go as soon as the line is clear, so it is worth giving way to
 
 
-class Wait(NamedTuple):
+class Wait(Struct, frozen=True):
     sentence: str
     elements: tuple[str, ...] = ()  # a change in one of these may end it
     trains: tuple[str, ...] = ()  # as may a move by one of these, by key
@@ -31,21 +33,28 @@ class Watchlist:
         self.roused: set[str] = set()
 
     def watch(self, train: str, names: Iterable[str]) -> None:
-        wanted = tuple(dict.fromkeys(names))
-        if wanted == self.watched.get(train, ()):
-            return
-        for name in self.watched.pop(train, ()):
-            self._watchers[name].remove(train)
-            if not self._watchers[name]:
-                del self._watchers[name]
+        wanted, watchers = tuple(dict.fromkeys(names)), self._watchers
+        was = self.watched.pop(train, ())
         if wanted:
             self.watched[train] = wanted
+        if wanted == was:
+            return
+        for name in was:
+            if len(watchers[name]) == 1:
+                del watchers[name]
+            else:
+                watchers[name].remove(train)
         for name in wanted:
-            self._watchers.setdefault(name, set()).add(train)
+            if name in watchers:
+                watchers[name].add(train)
+            else:
+                watchers[name] = {train}
 
     def rouse(self, names: Iterable[str]) -> None:
-        for name in self._watchers.keys() & names:
-            self.roused |= self._watchers[name]
+        watchers = self._watchers
+        for name in names:
+            if name in watchers:
+                self.roused |= watchers[name]
 
     def waits_for(self, train: str, other: str) -> bool:
         """Whether one train waits for another, directly or through others."""

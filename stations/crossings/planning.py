@@ -33,8 +33,6 @@ class Draft:
 def plan_crossings(
     network: Network, specs: list[CrossingSpec], partners: Partners, main_lines: set[str], report: Report
 ) -> Network:
-    if not specs:
-        return network
     planner = _Planner(network, partners, main_lines, report)
     drafts = {str(spec.id): draft for spec in specs if (draft := planner.draft(spec))}
     plans = {

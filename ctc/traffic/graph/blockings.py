@@ -28,7 +28,7 @@ class Blockings:
             if element.blocked:
                 blocking = self._standing.setdefault(element.name, Blocking(element.name, None, now))
                 blocking.note = element.note
-            elif ended := self._standing.pop(element.name, None):
+            elif self._standing and (ended := self._standing.pop(element.name, None)):
                 ended.end = now
                 self._ended = [each for each in self._ended if (each.end or 0) > now - _KEPT] + [ended]
 

@@ -112,9 +112,9 @@ class _Rehearsal:
 
     def run(self) -> Forecast:
         self._take_up_trains()
-        while (now := self._agenda.next_due()) < self._situation.now + REACH:
+        while (now := self._agenda.earliest) < self._situation.now + REACH:
             due = []
-            while self._agenda.next_due() <= now:
+            while self._agenda.earliest <= now:
                 due.append(self._journeys[self._agenda.pop()])
             for journey in sorted(due, key=turn_of):
                 self._attend(journey, now)
@@ -201,7 +201,7 @@ class _Rehearsal:
         journey.asked, self._retry = journey.asked or now, now + QUEUE_PATIENCE
         self._area.steps += 1 + len(self._places.of) // _CROWD
         wait = self._chooser.move_on(journey, position, now)
-        self._precedence.ask(key, wait and wait.asking)
+        self._precedence.ask(key, wait.asking if wait else None)
         self._watchlist.watch(key, wait.trains if wait else ())
         if wait:
             self._agenda.set(key, self._retry)

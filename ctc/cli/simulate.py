@@ -1,29 +1,26 @@
-"""`ctc simulate`: runs a timetable's day under automatic route setting."""
+"""`ctc simulate`: runs a timetable's day under automatic route setting.
+
+A day takes about a second, so what only a terminal or a graph needs is imported when it is wanted.
+"""
 
 import argparse
 import json
 import sys
+from collections.abc import Callable
+from contextlib import AbstractContextManager, nullcontext
 from datetime import date
 from pathlib import Path
 from typing import Final
 
-from rich import box
-from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress
-from rich.table import Table
-
-from ctc.simulation.service_day import Day, lateness, railway_for_day, run_day
+from ctc.simulation.service_day import Day, railway_for_day, run_day
 from ctc.simulation.service_planner import Planner
-from ctc.traffic.graph.svg import graph_svg
-from ctc.traffic.journey import journey_view, place_names
 from ctc.traffic.reading import read_timetable
-from ctc.traffic.timetable import DAY, clock_time
+from ctc.traffic.timetable import DAY
+from stations.bulk import collector_paused
 from stations.errors import BadInput
 from stations.network import Network
 from stations.reader import read_network
 
-_PUNCTUAL: Final = 300  # s
-_MOST_LISTED: Final = 60
 _YEARS: Final = range(1971, 3000)
 
 
@@ -41,15 +38,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="TRAIN=SECONDS",
         help="the train comes in, or starts, so much later; may be repeated",
     )
-    parser.add_argument(
+    planning = parser.add_mutually_exclusive_group()
+    planning.add_argument(
         "--first-come",
         action="store_true",
         help="serve trains in the order in which they come, with no planner",
+    )
+    planning.add_argument(
+        "--thorough",
+        action="store_true",
+        help="plan ahead all day, even while nothing has gone wrong; slower",
     )
     parser.add_argument("--json", action="store_true", help="print every train's actual times as JSON")
     parser.add_argument("--graph", type=Path, metavar="FILE.svg", help="write the day's time–distance graph")
 
 
+@collector_paused()
 def run(args: argparse.Namespace) -> int:
     if args.graph and args.graph.suffix.lower() != ".svg":
         raise BadInput(f"--graph: {args.graph} does not end in .svg")
@@ -62,72 +66,51 @@ def run(args: argparse.Namespace) -> int:
             raise BadInput(f"--delay: no train {number} runs here on {args.date}")
         railway.service.delay(numbers[number.casefold()], seconds, railway.now)
 
-    errors = Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True)
     if left_out := len(report.unmatched_trains):
-        errors.print(
-            f"Trains left out because they do not match the network: {left_out}. `ctc timetable` says why."
-        )
-    columns = ("Trains finished", BarColumn(), MofNCompleteColumn())
-    with Progress(*columns, console=errors, transient=True, disable=not sys.stderr.isatty()) as bar:
-        task = bar.add_task("", total=len(railway.service.journeys))
-        planner = None if args.first_come else Planner(railway)
-        day = run_day(railway, args.date, lambda done: bar.update(task, completed=done), planner)
+        _warn(f"Trains left out because they do not match the network: {left_out}. `ctc timetable` says why.")
+    with _progress(len(railway.service.journeys)) as progress:
+        planner = None if args.first_come else Planner(railway, thorough=args.thorough)
+        day = run_day(railway, args.date, progress, planner)
 
     if args.graph:
-        _write(args.graph, graph_svg(network, day.journeys, f"{network.name}, {args.date}", day.midnight))
+        _write_graph(args.graph, day, network, f"{network.name}, {args.date}")
     if args.json:
         print(json.dumps(day.as_json()))
     elif day.journeys:
-        _print(day, network, Console(markup=False, emoji=False, highlight=False))
+        from ctc.cli.punctuality import print_day
+
+        print_day(day, network)
     else:
         print(f"No train runs here on {args.date}.")
     for journey in day.stuck:
         where = f" is stuck at {journey.head}" if journey.head else " did not arrive"
-        errors.print(f"Train {journey.number}{where}. {journey.waiting_for or ''}".rstrip(), style="red")
+        _warn(f"Train {journey.number}{where}. {journey.waiting_for or ''}".rstrip(), "red")
     for violation in day.violations:
-        errors.print(f"Safety monitor: {violation}", style="red")
+        _warn(f"Safety monitor: {violation}", "red")
     return 1 if day.stuck or day.violations else 0
 
 
-def _write(path: Path, svg: str) -> None:
+def _progress(trains: int) -> AbstractContextManager[Callable[[int], None]]:
+    if not sys.stderr.isatty():
+        return nullcontext(lambda done: None)
+    from ctc.cli.punctuality import progress_bar
+
+    return progress_bar(trains)
+
+
+def _warn(text: str, style: str | None = None) -> None:
+    from rich.console import Console
+
+    Console(stderr=True, markup=False, emoji=False, highlight=False, soft_wrap=True).print(text, style=style)
+
+
+def _write_graph(path: Path, day: Day, network: Network, title: str) -> None:
+    from ctc.traffic.graph.svg import graph_svg
+
     try:
-        path.write_text(svg, encoding="utf-8")
+        path.write_text(graph_svg(network, day.journeys, title, day.midnight), encoding="utf-8")
     except OSError as error:
         raise BadInput(f"--graph: cannot write {path}: {error.strerror}") from None
-
-
-def _print(day: Day, network: Network, console: Console) -> None:
-    table = Table(
-        "Train", "Category", "From", "To", "Begins", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False
-    )
-    table.add_column("Delay", justify="right")
-    names = place_names(network)
-    worst = {journey.key for journey in sorted(day.journeys, key=lateness, reverse=True)[:_MOST_LISTED]}
-    for journey in (journey for journey in day.journeys if journey.key in worst):
-        view, late = journey_view(journey, names), lateness(journey)
-        begins = clock_time((journey.itinerary.begins - day.midnight) // 60 * 60 % DAY)
-        style = "red" if not journey.arrived else "yellow" if late > _PUNCTUAL else None
-        delay = _minutes(late) if journey.arrived else "did not arrive"
-        table.add_row(
-            journey.number, view["category"], view["origin"], view["destination"], begins, delay, style=style
-        )
-    console.print(table)
-    if len(day.journeys) > _MOST_LISTED:
-        console.print(f"These are the {_MOST_LISTED} latest trains; --json lists all.")
-    delays = [lateness(journey) for journey in day.journeys if journey.arrived]
-    punctual = sum(delay <= _PUNCTUAL for delay in delays)
-    console.print(
-        f"\n{len(delays)} of {len(day.journeys)} trains arrived;"
-        f" {punctual} ({punctual / len(day.journeys):.0%}) within {_PUNCTUAL // 60} min."
-        f"\nTotal delay {_minutes(day.total_delay)}, the longest {_minutes(max(delays, default=0))}.",
-        style="bold",
-    )
-    if not day.violations:
-        console.print("The safety monitor saw nothing wrong.")
-
-
-def _minutes(seconds: float) -> str:
-    return f"{seconds / 60:.1f} min"
 
 
 def _date(text: str) -> date:

@@ -1,0 +1,60 @@
+"""A simulated day in the terminal: its progress, and how punctual it was."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Final
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress
+from rich.table import Table
+
+from ctc.simulation.service_day import Day, lateness
+from ctc.traffic.journey import PUNCTUAL, journey_view, place_names
+from ctc.traffic.timetable import DAY, clock_time
+from stations.network import Network
+
+_MOST_LISTED: Final = 60
+
+
+@contextmanager
+def progress_bar(trains: int) -> Iterator[Callable[[int], None]]:
+    columns = ("Trains finished", BarColumn(), MofNCompleteColumn())
+    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=trains)
+        yield lambda done: bar.update(task, completed=done)
+
+
+def print_day(day: Day, network: Network) -> None:
+    console = Console(markup=False, emoji=False, highlight=False)
+    table = Table(
+        "Train", "Category", "From", "To", "Begins", box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False
+    )
+    table.add_column("Delay", justify="right")
+    names = place_names(network)
+    worst = {journey.key for journey in sorted(day.journeys, key=lateness, reverse=True)[:_MOST_LISTED]}
+    for journey in (journey for journey in day.journeys if journey.key in worst):
+        view, late = journey_view(journey, names), lateness(journey)
+        begins = clock_time((journey.itinerary.begins - day.midnight) // 60 * 60 % DAY)
+        style = "red" if not journey.arrived else "yellow" if late > PUNCTUAL else None
+        delay = _minutes(late) if journey.arrived else "did not arrive"
+        table.add_row(
+            journey.number, view["category"], view["origin"], view["destination"], begins, delay, style=style
+        )
+    console.print(table)
+    if len(day.journeys) > _MOST_LISTED:
+        console.print(f"These are the {_MOST_LISTED} latest trains; --json lists all.")
+    delays = [lateness(journey) for journey in day.journeys if journey.arrived]
+    punctual = sum(delay <= PUNCTUAL for delay in delays)
+    console.print(
+        f"\n{len(delays)} of {len(day.journeys)} trains arrived;"
+        f" {punctual} ({punctual / len(day.journeys):.0%}) within {PUNCTUAL // 60} min."
+        f"\nTotal delay {_minutes(day.total_delay)}, the longest {_minutes(max(delays, default=0))}.",
+        style="bold",
+    )
+    if not day.violations:
+        console.print("The safety monitor saw nothing wrong.")
+
+
+def _minutes(seconds: float) -> str:
+    return f"{seconds / 60:.1f} min"

@@ -132,6 +132,8 @@ def test_a_desk_that_stays_away_raises_an_alarm_and_its_routes_stay(server, chie
     with leaver.watch(), reloader.watch():
         eventually(lambda: connected() >= {"leaver", "reloader"})
     with reloader.watch():
+        with reloader.watch() as second_window:
+            second_window.until("snapshot")
         eventually(lambda: chief.element("ALF")["alarm"] == "new")
     state = chief.state()["elements"]
     assert (state["ALF"]["holder"], state["ALF.Au"]["route"]) == ("leaver", "locked")

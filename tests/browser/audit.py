@@ -46,7 +46,7 @@ _MISFITS = """() => {
     }
   }
   for (const row of document.querySelectorAll(".choice, .top-bar nav")) {
-    const tops = [...row.children].filter((each) => each.checkVisibility()).map((each) => each.offsetTop);
+    const tops = [...row.querySelectorAll(":scope > :is(a, button)")].map((each) => each.offsetTop);
     if (new Set(tops).size > 1 || row.scrollWidth > row.clientWidth + 1)
       misfits.add(`is not on one line: ${row.textContent}`);
   }

@@ -49,12 +49,16 @@ def test_a_barrier_fails_and_is_repaired(tmp_path, open_console):
         console.press("Repair", panel)
         expect(symbol).to_have_attribute("data-health", "ok")
         expect(signal).to_have_attribute("data-aspect", "clear")
+        expect(console.alarms).to_contain_text("was broken, and has been repaired")
+        expect(console.alarms).not_to_contain_text("Have staff guard")
 
 
-def test_control_signals_show_on_the_diagram(tmp_path, open_console):
+def test_control_signals_and_a_crossing_that_rests_closed_show_on_the_diagram(tmp_path, open_console):
     with demo(tmp_path) as server:
         console = open_console(server.link)
         console.wait_until_live()
+        expect(console.element("PP6")).to_have_attribute("data-resting", "true")
+        expect(console.page.locator(".diagram")).to_contain_text("rests closed")
         signals = console.element("PP4").locator(".control-signal")
         expect(signals).to_have_count(2)
         expect(console.element("PP3").locator(".control-signal")).to_have_count(0)

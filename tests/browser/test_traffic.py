@@ -49,9 +49,9 @@ def test_the_graph_is_worked_by_keys_and_its_link_shows_the_same_and_it_prints_o
     expect(page.get_by_role("button", name="Now")).to_have_attribute("aria-pressed", "false")
     assert planned.bounding_box()["x"] == pytest.approx(before["x"] - 80, abs=1)
     chart.press("+")
-    expect(page.locator(".traffic-bar")).to_contain_text("2 h")
+    expect(page.locator(".page-bar")).to_contain_text("2 h")
     assert planned.bounding_box()["width"] == pytest.approx(before["width"] * 1.5, abs=2)
-    page.locator('[data-run="710"]').press("Enter")
+    line_of(page, 710, "reach").press("Enter")
     expect(page).to_have_url(re.compile("train=710"))
 
     calls = page.get_by_role("region", name="Train 710").get_by_role("row")
@@ -87,7 +87,7 @@ def test_a_blocking_shows_on_both_charts_and_its_note_stays_text(dora, open_cons
 
 def test_a_failed_request_is_said_and_made_again(dora, open_console):
     page = open_console(dora.link + PAGE, lambda page: page.route("**/graph?*", lambda r: r.abort())).page
-    expect(page.locator(".traffic-view")).to_contain_text("may be missing")
+    expect(page.locator(".traffic")).to_contain_text("may be missing")
     page.unroute("**/graph?*")
     expect(line_of(page, 7105, "planned")).to_be_attached()
     expect(page.locator(".traffic-view")).not_to_contain_text("may be missing")

@@ -10,6 +10,7 @@ PAGES = re.findall(r'^ +id: "([\w-]+)",$', (FRONTEND / "src/pages.ts").read_text
 
 # Each with what shows that it is complete. A page that is not here is complete when nothing is loading.
 VIEWS = dict.fromkeys(PAGES, ".page-bar") | {
+    "?element=PP1": ".popover",
     "": ".diagram [data-train]",
     "station/LAJ?element=LAJ.Au": ".popover",
     "traffic": ".chart .planned",
@@ -21,6 +22,7 @@ VIEWS = dict.fromkeys(PAGES, ".page-bar") | {
     "review?view=reports&report=failures": ".record",
     "desks?part=shift": ".readings",
     "desks?part=users": ".account",
+    "desks?part=password": ".account",
     "editor": ".ed-routes",
     "editor?version=1": ".ed-versions",
     "crossing-design": ".cd-sheet",
@@ -29,7 +31,7 @@ VIEWS = dict.fromkeys(PAGES, ".page-bar") | {
 
 
 def tour(console, home):
-    """Yields a name and the page at each stop. `home` is the link of the network."""
+    """Yields a name and the page at each stop. `home` is the network's link, and the user holds VAL."""
     page = console.page
     for view, complete in VIEWS.items():
         page.goto(f"{home}/{view}")
@@ -49,6 +51,15 @@ def tour(console, home):
         page.keyboard.press("Enter")
         page.locator(shown).wait_for()
         yield name, page
+    page.keyboard.press("Escape")
+    console.click("VAL.Mo2")
+    page.locator(".route-bar").wait_for()
+    page.locator(".top-bar .menu-button").click()
+    yield "choosing a route, and the menu", page
+    page.keyboard.press("Escape")
+    page.locator(".tools .icon").nth(2).click()
+    page.locator(".languages").wait_for()
+    yield "the languages", page
     page.keyboard.press("Escape")
     page.keyboard.press("?")
     page.locator(".help").wait_for()
@@ -75,8 +86,7 @@ def tour(console, home):
 
 
 def stir(supervisor):
-    """Alarms, an incident and a held station, so that the demo's pages are at their fullest."""
+    """Alarms and an incident, so that the demo's pages are at their fullest."""
     supervisor.clock(speed=1, paused=True)
     for instruction in ("fail PP1 barrier", "repair PP1", "fail LAJ.Au yellow"):
         supervisor.instruct(instruction)
-    supervisor.command("take VAL")

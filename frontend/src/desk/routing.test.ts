@@ -53,3 +53,19 @@ test("the command follows the choices", () => {
   expect([...routing.paths.value.keys()]).toEqual(["A.W2"]);
   expect(routing.commandTo("A.W2")).toBe("shunt A.So1 A.W2");
 });
+
+test("a siding is offered beside the train routes, as the end of a shunt route", () => {
+  const routes = LOOPS.routes["A.So1"] ?? [];
+  const toSiding = routes.flatMap((route) =>
+    route.kind === "shunt" ? [{ ...route, end: "A.S1", sections: ["A.W2", "A.S1"] }] : [],
+  );
+  const layout = { ...LOOPS, routes: { ...LOOPS.routes, "A.So1": [...routes, ...toSiding] } };
+  const routing = new Routing(layout, "A.So1", { setEnd: () => null, turnsLine: () => false });
+  expect(routing.marks.value.get("A.S1")).toBe("candidate");
+  expect(routing.commandTo("A.S1")).toBe("shunt A.So1 A.S1");
+  expect(routing.commandTo("AB")).toBe("route A.So1 AB");
+  // A train route runs over this one, so a click there chooses the path.
+  expect(routing.endAt("A.W2")).toBeNull();
+  routing.queued.value = true;
+  expect(routing.endAt("A.S1")).toBeNull();
+});

@@ -53,7 +53,7 @@ export class Code {
           ...searchKeymap,
         ]),
         EditorView.theme({}, { dark: true }),
-        EditorView.contentAttributes.of({ "aria-label": t("Network file") }),
+        EditorView.contentAttributes.of({ "aria-label": t("Network file"), tabindex: "0" }),
         EditorView.updateListener.of(({ docChanged, state }) => docChanged && onChange(state.doc.toString())),
       ],
     });

@@ -32,7 +32,13 @@ export function ControlTable({ rows, chosen, onChoose }: Props) {
         onClick={() => onChoose(isChosen ? null : { row, protection })}
         onKeyDown={(event) => press(event, () => onChoose({ row, protection }))}
       >
-        <th>{place ? "" : `${row.number}${row.slow && row.kind === "train" ? "*" : ""}`}</th>
+        <th>
+          {place ? (
+            <span class="unseen">{row.number}</span>
+          ) : (
+            `${row.number}${row.slow && row.kind === "train" ? "*" : ""}`
+          )}
+        </th>
         <td>{place ? "" : row.kind === "train" ? t("route|train") : t("route|shunt")}</td>
         {[...path, own(lies(row.points))].map((text, column) => (
           <td key={column}>{place ? "" : text}</td>

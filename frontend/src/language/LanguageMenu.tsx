@@ -1,4 +1,5 @@
 import { useSignal } from "@preact/signals";
+import { createPortal } from "preact";
 import { messageOf } from "../api/client";
 import { IconButton } from "../shell/controls";
 import { Modal } from "../shell/Modal";
@@ -13,31 +14,34 @@ export function LanguageMenu() {
   return (
     <>
       <IconButton icon="language" label={t("Language")} onClick={() => (isOpen.value = true)} />
-      {isOpen.value && (
-        <Modal class="languages" title={t("Language")} onClose={() => (isOpen.value = false)}>
-          {Object.entries(LANGUAGES).map(([tag, name]) => (
-            <button
-              type="button"
-              key={tag}
-              lang={tag}
-              aria-pressed={tag === language}
-              onClick={() => choose(tag)}
-            >
-              {name}
-            </button>
-          ))}
-          {error.value && (
-            <p class="warning" role="alert">
-              {error}
-            </p>
-          )}
-          <p class="dim">
-            {t(
-              "The translation is model-made, and no railway has checked it. Commands are typed in English.",
+      {/* Not inside the top bar, whose header it is no part of. */}
+      {isOpen.value &&
+        createPortal(
+          <Modal class="languages" title={t("Language")} onClose={() => (isOpen.value = false)}>
+            {Object.entries(LANGUAGES).map(([tag, name]) => (
+              <button
+                type="button"
+                key={tag}
+                lang={tag}
+                aria-pressed={tag === language}
+                onClick={() => choose(tag)}
+              >
+                {name}
+              </button>
+            ))}
+            {error.value && (
+              <p class="warning" role="alert">
+                {error}
+              </p>
             )}
-          </p>
-        </Modal>
-      )}
+            <p class="dim">
+              {t(
+                "The translation is model-made, and no railway has checked it. Commands are typed in English.",
+              )}
+            </p>
+          </Modal>,
+          document.body,
+        )}
     </>
   );
 }

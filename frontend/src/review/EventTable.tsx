@@ -142,7 +142,10 @@ function Few({ names }: { names: string[] }) {
 export function Story({ event }: { event: Finding }) {
   return (
     <span class="story">
-      {event.command === null ? <span>{said(event.summary)}</span> : <code>{event.command}</code>}
+      {event.command !== null && <code>{event.command}</code>}
+      {event.command === null && !event.notices.some(({ message }) => message === event.summary) && (
+        <span>{said(event.summary)}</span>
+      )}
       {event.reason && <q>{event.reason}</q>}
       {event.obstacles.map(({ message }) => (
         <span key={message} class="warning">

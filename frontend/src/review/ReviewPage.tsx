@@ -3,7 +3,7 @@
 import { useDesk } from "../desk/desk";
 import { t } from "../language/translate";
 import { PageBar } from "../shell/PageBar";
-import { NotFound, Nothing } from "../shell/states";
+import { NotFound, Nothing, Trouble } from "../shell/states";
 import { type Query, query } from "../state/address";
 import { IncidentList } from "./incidents/IncidentList";
 import { IncidentReport } from "./incidents/IncidentReport";
@@ -22,8 +22,8 @@ const VIEWS = {
 };
 
 export function ReviewPage() {
-  const { mayCommand } = useDesk();
-  const view = query.value.view ?? "journal";
+  const { mayCommand, layout } = useDesk();
+  const { view = "journal", station } = query.value;
   return (
     <section class="titled review" aria-label={t("Review")}>
       <PageBar title={t("Review")}>
@@ -37,6 +37,10 @@ export function ReviewPage() {
           </nav>
         )}
       </PageBar>
+      {/* An earlier version may have had it, so the record is still searched. */}
+      {station && !layout.stations.some(({ id }) => id === station) && (
+        <Trouble message={t("This network has no station called {name}.", { name: station })} />
+      )}
       {mayCommand ? (
         <View view={view} query={query.value} />
       ) : (

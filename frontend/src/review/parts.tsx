@@ -118,7 +118,7 @@ export function Downloads({ path, query }: { path: string; query: Query }) {
 
 export function PrintButton() {
   return (
-    <button type="button" class="primary" onClick={() => print()}>
+    <button type="button" onClick={() => print()}>
       {t("Print")}
     </button>
   );

@@ -26,6 +26,7 @@ export function Workspace() {
       {trial && <TrialBar trial={trial} />}
       {!page && <StationBar station={station} />}
       {!page && routing.value && <RouteBar routing={routing.value} />}
+      {page && <Staleness />}
       <div class="stage">
         {page ? (
           <div class="page">
@@ -36,7 +37,7 @@ export function Workspace() {
         ) : (
           <DiagramView station={station} />
         )}
-        <Staleness />
+        {!page && <Staleness />}
         <ReplyCard />
         <Dialog />
       </div>

@@ -127,12 +127,13 @@ export function Chart({ label, times, distances, height: fixed, left, axis, chil
 export function choosable(key: string, note: string) {
   const choose = () => changeView({ train: key });
   return {
-    role: "button" as const,
-    tabindex: 0,
-    "aria-label": note,
-    "data-note": note,
-    onClick: choose,
-    onKeyDown: (event: KeyboardEvent) => (event.key === "Enter" || event.key === " ") && choose(),
+    pointing: { "data-note": note, onClick: choose },
+    button: {
+      role: "button" as const,
+      tabindex: 0,
+      "aria-label": note,
+      onKeyDown: (event: KeyboardEvent) => (event.key === "Enter" || event.key === " ") && choose(),
+    },
   };
 }
 

@@ -151,6 +151,7 @@ function TrainLine({ line, frame: { x, y }, now, labels, isChosen }: TrainLinePr
   const [planned, expected, previewed] = [line.planned, line.expected, line.previewed].map((trace) =>
     trace.map((piece) => `M${piece.map((dot) => [x(dot.time), y(dot.at)].map(tenths)).join("L")}`).join(""),
   );
+  const { pointing, button } = choosable(train.key, summary(train));
   const here = train.state === "running" ? whereAt(line.expected, now) : undefined;
   return (
     <g
@@ -158,9 +159,10 @@ function TrainLine({ line, frame: { x, y }, now, labels, isChosen }: TrainLinePr
       data-run={train.number}
       data-late={Math.max(train.delay, finalDelay(train)) >= LATE_AFTER_S}
       data-chosen={isChosen}
-      {...choosable(train.key, summary(train))}
+      {...pointing}
     >
-      <path class="reach" d={`${planned}${expected}${previewed}`} />
+      {/* The button is the line alone, for its number is written along it several times. */}
+      <path class="reach" d={`${planned}${expected}${previewed}`} {...button} />
       <path class="planned" d={planned} />
       {expected && <path class="actual" d={expected} clip-path="url(#chart-past)" />}
       {expected && <path class="forecast" d={expected} clip-path="url(#chart-future)" />}

@@ -78,6 +78,7 @@ export function TrackChart({
           const x = clamp(bar.x, [LEFT + 4, frame.across[1] - width]);
           const lift = LABEL_LIFTS.find((each) => x >= (labelledUpTo.get(`${each} ${track}`) ?? 0));
           labelledUpTo.set(`${lift} ${track}`, x + width + 4);
+          const { pointing, button } = choosable(train.key, summary(train));
           return (
             <g
               key={key}
@@ -85,9 +86,9 @@ export function TrackChart({
               data-run={train.number}
               data-late={times[1] - planned.times[1] >= LATE_AFTER_S}
               data-chosen={chosen.includes(train.key)}
-              {...choosable(train.key, summary(train))}
+              {...pointing}
             >
-              <rect class="reach" {...bar} />
+              <rect class="reach" {...bar} {...button} />
               {expected && <rect class="planned" {...plan} />}
               {expected && <path class="tie" d={`M${bar.x} ${bar.y + BAR}V${plan.y + 2}H${plan.x}`} />}
               {!expected && <rect class="unknown" {...bar} />}

@@ -144,7 +144,7 @@ function Traffic() {
           {shown === "trains" && <TrainList {...{ traffic, chosen }} sought={sought.value} />}
           <footer>
             {shown !== "trains" && <Key previewing={Boolean(preview)} bars={shown === "tracks"} />}
-            <p class="dim" role="status">
+            <p class="dim" role="status" aria-busy={!traffic.loaded && !traffic.error}>
               {!traffic.loaded && !traffic.error && t("Loading the trains…")}
             </p>
           </footer>

@@ -34,7 +34,8 @@ export function TrainPanel({ train, children }: { train: TrainView; children: Co
           </button>
         )}
       </div>
-      <div class="scrolling">
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, and holds nothing that takes the focus */}
+      <div class="scrolling" tabIndex={0}>
         <table class="listing" aria-label={t("train|Calls")}>
           <CallHeadings first={[t("Place")]} />
           <tbody>

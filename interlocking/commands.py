@@ -12,6 +12,8 @@ from interlocking.vocabulary import VOCABULARY
 from interlocking.words import Words
 
 LONGEST_COMMAND = 500
+# What the server gives by itself to make things safer. It would not give them a second time.
+PRECAUTIONS = frozenset({"stop", "block", "unqueue", "fleet", "ars", "leave", "decline"})
 STANDSTILL = Obstacle(Reason.FAILED, "", "No two channels agree, so no command is carried out.")
 
 
@@ -68,7 +70,9 @@ def _weigh(area: Area, command: Command) -> Weighed:
     verb = VOCABULARY.get(name)
     if verb is None:
         raise Refusal(Obstacle(Reason.UNKNOWN, "", "There is no command “{by}”.", name))
-    if area.standstill and name != "acknowledge":
+    if area.standstill and not (
+        name == "acknowledge" or (command.source == "script" and name in PRECAUTIONS)
+    ):
         raise Refusal(STANDSTILL)
     if area.outage and name != "describe":  # trains run on, and keep their numbers
         raise Refusal(Obstacle(Reason.FAILED, "", "The server is out of service."))

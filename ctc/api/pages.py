@@ -13,7 +13,7 @@ from ctc.api.errors import error
 from ctc.api.language import in_language, language_of
 from ctc.desks.accounts import user_of_link
 from ctc.engine import bus
-from ctc.engine.protocol import GetClock
+from ctc.engine.protocol import GetStandstill
 
 CONSOLE = Path(__file__).parent.parent / "console"
 
@@ -34,7 +34,8 @@ def health(request: HttpRequest) -> HttpResponse:
     database.give_back()
     try:
         for network in environment.networks():
-            bus.ask(network, GetClock(), patience=2)
+            if bus.ask(network, GetStandstill(), patience=2)["standstill"]:
+                return error(503, "No two channels agree.")
     except bus.EngineAway:
         return error(503, "The engine does not answer.")
     return JsonResponse({"status": "ok"})

@@ -82,6 +82,8 @@ class Clerk:
                 return self._set_clock(request)
             case protocol.GetClock():
                 return writer.clock_view()
+            case protocol.GetStandstill():
+                return {"standstill": railway.logic.area.standstill}
             case protocol.GetState():
                 return {
                     "seq": writer.journal.seq,

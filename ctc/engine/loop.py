@@ -15,6 +15,7 @@ from django.db.backends.signals import connection_created
 
 from ctc import environment
 from ctc.engine import holders, timers
+from ctc.engine.channels.bench import NoAgreement
 from ctc.engine.clerk import Clerk
 from ctc.engine.post import Post
 from ctc.engine.protocol import Envelope
@@ -69,7 +70,11 @@ class Engine:
             self._pulse.tick()
             with post.on_guard():
                 if post.clerk:
-                    self._work(post.clerk, [each for each in envelopes if each.network == network], beat)
+                    requests = [each for each in envelopes if each.network == network]
+                    try:
+                        self._work(post.clerk, requests, beat)
+                    except NoAgreement:
+                        self._work(post.reopen(), requests, beat)
             post.tell_health(beat)
         if beat and self._switchboard.is_up:
             self._call_partners()
@@ -82,6 +87,7 @@ class Engine:
     def _work(self, clerk: Clerk, envelopes: list[Envelope], beat: bool) -> None:
         writer = clerk.writer
         writer.journal.lease.make_sure()
+        writer.hear_channels()
         writer.advance()
         writer.hear_field()
         replies = [(each.reply_to, _answer(clerk, each)) for each in envelopes]

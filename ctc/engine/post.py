@@ -8,6 +8,8 @@ from contextlib import contextmanager, suppress
 from django import db
 
 from ctc.engine.candidate import Candidate
+from ctc.engine.channels.bench import NoAgreement
+from ctc.engine.channels.voter import voter_for
 from ctc.engine.clerk import Clerk
 from ctc.engine.follower import Follower
 from ctc.engine.pulse import Pulse
@@ -40,7 +42,10 @@ class Post:
     def on_guard(self) -> Iterator[None]:
         """What was not committed goes with the writer. Whether a commit was, only the journal can tell."""
         try:
-            yield
+            try:
+                yield
+            except NoAgreement:
+                self.reopen()
         except db.Error as error:
             self._step_down(error)
 
@@ -64,25 +69,31 @@ class Post:
             return False
         self.reopen()
         self._switchboard.open(self.network, self._lease.epoch)
-        if self._has_waited or self._trouble:
-            words = "has taken over" if self._has_waited else "is at work again"
-            log.warning("%s: this engine %s", self.network, words, extra={"event": "takeover"})
         if self._has_waited:
+            log.warning("%s: this engine has taken over", self.network, extra={"event": "takeover"})
             tally.count("takeovers", self.network)
+        elif self._trouble:
+            log.warning("%s: this engine is at work again", self.network, extra={"event": "journal-back"})
         self._has_waited, self._trouble = False, ""
         return True
 
-    def reopen(self) -> None:
+    def reopen(self) -> Clerk:
         """Drops all that is not committed, and goes on from the journal under the same lease."""
         if self.clerk:
-            self.clerk.writer.field.abandon()
-        self._follower.follow()
-        self.clerk = Clerk(Writer(self.network, self._lease, self._follower, self._pulse.tick))
+            writer = self.clerk.writer
+            writer.voter.carry_over(writer.field.reports())
+            writer.field.abandon()
+        while True:
+            self._follower.follow()
+            with suppress(NoAgreement):  # the next try begins with a standstill, which needs no vote
+                self.clerk = Clerk(Writer(self.network, self._lease, self._follower, self._pulse.tick))
+                return self.clerk
 
     def leave(self) -> None:
         if self.clerk and self._lease:
             self._switchboard.close(self.network)
-            self.clerk.writer.close()
+            with suppress(NoAgreement):  # the next engine goes on from the snapshot before
+                self.clerk.writer.close()
             self._lease.release()
 
     def tell_health(self, beat: bool) -> None:
@@ -102,6 +113,7 @@ class Post:
     def _step_down(self, error: db.Error) -> None:
         clerk, lease, self.clerk, self._lease = self.clerk, self._lease, None, None
         self._pulse.leases.pop(self.network, None)
+        voter_for(self.network).retire()
         is_fault = not isinstance(error, LeaseLost)
         if lease:
             lease.abandon()

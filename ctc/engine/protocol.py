@@ -129,6 +129,10 @@ class SetClock(Ask, frozen=True):
     paused: bool | None = None
 
 
+class GetStandstill(Ask, frozen=True):
+    """Whether commands are refused because no two channels agree."""
+
+
 class GetClock(Ask, frozen=True):
     pass
 
@@ -218,6 +222,7 @@ Request = (
     | DeliverTimer
     | SetClock
     | GetClock
+    | GetStandstill
     | GetState
     | GetTrains
     | GetTrain

@@ -8,7 +8,7 @@ from ctc import environment
 from ctc.field.mapping import parse_mapping
 from ctc.field.plan import FieldPlan
 from ctc.simulation.railway import Railway, Stimulus
-from interlocking.messages import FieldLink
+from interlocking.messages import FieldLink, Report
 from interlocking.obstacles import Obstacle, Reason
 from stations.changes import Change
 from stations.errors import BadInput
@@ -59,7 +59,7 @@ class Field:
     def conditions(self) -> list[FieldLink]:
         return [gateway.condition for gateway in self._gateways]
 
-    def reports(self) -> Iterator[Stimulus]:
+    def reports(self) -> Iterator[Report]:
         for gateway in self._gateways:
             yield from gateway.reports()
 

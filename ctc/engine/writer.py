@@ -9,6 +9,7 @@ from django.db import transaction
 
 from ctc.engine import timers
 from ctc.engine.absence import Absence
+from ctc.engine.channels.voter import Voter, voter_for
 from ctc.engine.clock import Clock, ClockSetting
 from ctc.engine.follower import Follower
 from ctc.engine.herald import Herald
@@ -22,7 +23,7 @@ from ctc.engine.vitals import count_commit
 from ctc.engine.wiring import Field
 from ctc.journal.journal import Journal
 from ctc.journal.lease import Lease
-from ctc.journal.models import Edition, Entry, Origin
+from ctc.journal.models import Edition, Entry, Origin, Trial
 from ctc.simulation.railway import Railway, Stimulus, TimerGrace
 from ctc.traffic.timetable import DAY, HOUR
 from interlocking.messages import OPERATOR_TIMERS, Message, Notice, Outage, Timer
@@ -59,6 +60,8 @@ class Writer:
         self._snapshot_interval = max(SNAPSHOT_INTERVAL, len(self.railway.logic.area.elements))
         shown = layout(self.railway) | {"wired": self.field.plan.wiring.elements}
         self.journal.take_up(self.edition, shown, opening.recorded)
+        self.voter = Voter() if Trial.is_named(network) else voter_for(network)
+        self._show_channels()
         self._begin(opening)
 
     @property
@@ -69,10 +72,13 @@ class Writer:
         self, edition: Edition, railway: Railway, drawn: View, cause: Message, news: list[str]
     ) -> None:
         """From the next entry on, the network is that railway. `drawn` is its layout."""
+        self.voter.vote(audit=True)
         self._commit()
         recorded, elements = as_stored(self.railway.elements()), as_stored(railway.elements())
         self.edition, self.railway, self.herald.picture_wanted = edition, railway, True
         self._scribe = Scribe(self.journal, railway)
+        self._show_channels()
+        self.voter.vote(audit=True)  # before the transaction, which must wait for nobody
         notices = [Notice(SYSTEM, "", message) for message in news]
         # Together, so that a restart finds either the old version or the new one with its state.
         with transaction.atomic():
@@ -81,7 +87,7 @@ class Writer:
             self.journal.add(
                 railway.now, Origin.ENGINE, content(cause, (), differences(recorded, elements), notices)
             )
-            self._commit(snapshot=True)
+            self._store(snapshot=True)
 
     def advance(self) -> bool:
         """Runs the railway up to the clock's time, or for one turn. True if it got there."""
@@ -96,6 +102,10 @@ class Writer:
             log.exception("%s: %r failed", self.network, stimulus)
             self._roll_back()
             return self.refuse(stimulus, FAULT, key)
+
+    def hear_channels(self) -> None:
+        for news in self.voter.news(self.clock.now()):
+            self._submit(news)
 
     def hear_field(self) -> None:
         """A report that fails ends the engine: undone, it would leave the logic believing what is not so."""
@@ -153,6 +163,7 @@ class Writer:
         self.clock.run_on(absence.clock_ran)
         elements = as_stored(self.railway.elements())
         self._remark("The engine has started.", opening.news, differences(opening.recorded, elements))
+        self.hear_channels()
         if opening.in_doubt:
             self._take_precautions(lost_locks(opening.recorded, elements))
         # Timers that fell due while there was no engine are not the worker's fault.
@@ -208,6 +219,7 @@ class Writer:
     def _record_steps(self, key: str = "") -> list[Entry]:
         steps, trains = self.railway.drain(), self.railway.service.take_changed()
         entries = self._scribe.record(steps, trains, self.railway.now, key)
+        self.voter.note(steps)
         self.herald.trains |= trains
         self._countdowns += [timer for step in steps for timer in step.timers]
         return entries
@@ -222,8 +234,13 @@ class Writer:
 
     def _commit(self, *, snapshot: bool = False, proof: bool = True) -> None:
         """Without `proof` it does not count as a sign of life, for an outage has yet to be recorded."""
+        snapshot |= self.journal.seq - self._snapshot_seq >= self._snapshot_interval
+        self.voter.vote(audit=snapshot)
+        self._store(snapshot=snapshot, proof=proof)
+
+    def _store(self, *, snapshot: bool, proof: bool = True) -> None:
         began = time.monotonic()
-        if snapshot or self.journal.seq - self._snapshot_seq >= self._snapshot_interval:
+        if snapshot:
             state = saved_state(self.railway, self.clock.setting)
             elements, tags = self.railway.elements(), self._scribe.tags
             entries = self.journal.commit_with_snapshot(self.edition, elements, tags, state, proof)
@@ -233,9 +250,13 @@ class Writer:
         self.herald.entries += entries
         count_commit(self.network, entries, time.monotonic() - began)
 
+    def _show_channels(self) -> None:
+        self.voter.follow(self.railway, self.source, self.journal.lease.epoch, self.tick)
+
     def _roll_back(self) -> None:
         """An input has failed half way, so the railway is built again from what went before it."""
-        self.herald.entries += self.journal.commit()
+        self.voter.vote()
+        self._store(snapshot=False)
         try:
             snapshot = newest_snapshot(self.network)
             recovered = snapshot and recover(self.railway.network, snapshot, self.railway.logic.plan)
@@ -247,6 +268,7 @@ class Writer:
         if not recovered or recovered.diverged_at:
             raise SystemExit(f"{self.network}: a fault could not be undone; the engine starts again")
         self.railway = recovered.railway
+        self._show_channels()
         self.herald.picture_wanted = True
 
     def _halt(self) -> None:

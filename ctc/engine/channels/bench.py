@@ -6,8 +6,11 @@ from ctc.engine.channels.ballots import CHANNELS
 from ctc.engine.channels.seat import ABREAST, DISAGREES, Seat
 
 
-class NoAgreement(Exception):
-    """What has not been committed does not count. The network must be opened again from its journal."""
+class NoAgreement(BaseException):
+    """What has not been committed does not count. The network must be opened again from its journal.
+
+    It is no `Exception`, so that it is never taken for the fault of one input, and undone with it.
+    """
 
 
 class Outvoted(SystemExit):

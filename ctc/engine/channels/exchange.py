@@ -64,6 +64,10 @@ class Exchange:
         """Over all networks, so that each need not wait in turn for a channel that is dead."""
         return self.now - self._asked.get(channel, self.now)
 
+    def forget(self) -> None:
+        """Nobody may be listening for a while, so what is owed now says nothing of later."""
+        self._asked.clear()
+
     def may_be_starting(self, channel: ChannelName) -> bool:
         return channel not in self._met and time.time() < self._started + STARTING
 

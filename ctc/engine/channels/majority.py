@@ -1,9 +1,10 @@
 """The voter of a network with three channels."""
 
 import logging
+import math
 import secrets
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 
 import msgspec
@@ -78,9 +79,12 @@ class Majority(Voter):
                 self._listen(RECALL / 2)
         self._binding, self._reports, self._voted_until = False, [], self._railway.now
 
-    def news(self) -> Iterator[Input]:
+    def carry_over(self, reports: Iterable[Report]) -> None:
+        self._reports += reports
+
+    def news(self, now: float) -> Iterator[Input]:
         if self._failed:
-            yield from self._come_to_a_standstill()
+            yield from self._come_to_a_standstill(now)
         self._listen(0)
         for seat in self._bench.seats.values():
             if seat.why and seat.name not in self._told:
@@ -94,13 +98,15 @@ class Majority(Voter):
         self._keep_in_touch()
 
     def retire(self) -> None:
+        self._exchange.forget()
         for seat in self._bench.seats.values():
             withdraw(self._part(seat))
 
-    def _come_to_a_standstill(self) -> Iterator[Input]:
-        """From the last moment that was agreed. The simulator reports again by itself; real track cannot."""
+    def _come_to_a_standstill(self, now: float) -> Iterator[Input]:
+        """Before anything that was not agreed. The simulator reports it again; real equipment cannot."""
         reports, self._reports, self._failed = self._reports, [], False
         self._railway.advance(self._voted_until)
+        self._railway.advance(min(now, math.nextafter(self._railway.next_due(), 0)))
         yield Agreement(reached=False)
         yield from reports
 
@@ -139,7 +145,7 @@ class Majority(Voter):
         try:
             self._judge()
         except NoAgreement:
-            log.error("%s: no two channels agree", self._network)
+            log.error("%s: no two channels agree", self._network, extra={"event": "no-agreement"})
             self._failed = True
             raise
         finally:
@@ -175,7 +181,7 @@ class Majority(Voter):
         for seat in self._bench.seats.values():
             report(self._part(seat))
             if seat.state == "shut-out" and seat in were_sitting:
-                log.warning("%s: %s", self._network, seat.why)
+                log.warning("%s: %s", self._network, seat.why, extra={"event": "channel-shut-out"})
                 if seat.why == DISAGREES.format(seat.name):
                     tally.count("channel_disagreements", self._network, seat.name)
 

@@ -1,12 +1,12 @@
 """What a writer asks of the channels. With one channel there is nothing to ask."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 
 from ctc import environment
 from ctc.simulation.railway import Railway, Step
 from interlocking import voting
-from interlocking.messages import Agreement, ChannelState, Input
+from interlocking.messages import Agreement, ChannelState, Input, Report
 
 
 class Voter:
@@ -28,8 +28,11 @@ class Voter:
     def vote(self, *, audit: bool = False) -> None:
         """Returns once the steps may be committed; with `audit`, once the whole state may be stored."""
 
-    def news(self) -> Iterator[Input]:
-        """What the logic must be told, each before the next is asked for. Call it first in each turn."""
+    def carry_over(self, reports: Iterable[Report]) -> None:
+        """What real equipment said while a vote was failing. The next writer gets it as news."""
+
+    def news(self, now: float) -> Iterator[Input]:
+        """What the logic must be told, each before the next is asked for. `now` is the network's clock."""
         while self._left_over:
             yield self._left_over.pop()
 

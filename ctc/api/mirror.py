@@ -27,7 +27,7 @@ class Mirror:
         self.network = ""  # once a bulletin has come
         self._last: Bulletin | None = None
         self._heard = 0.0
-        self._seq = 0
+        self._seq = self._epoch = self._stray = 0
         self._elements: dict[str, View] = {}
         self._trains: dict[str, View] = {}
         self._outlook: list[str] = []  # as a message, once there is one
@@ -38,7 +38,7 @@ class Mirror:
 
         `age` is the longest that the bulletin can have been on its way.
         """
-        if bulletin.seq < self._seq and self._is_current():
+        if self._is_stray(bulletin) or (bulletin.seq < self._seq and self._is_current()):
             return True  # the last word of an engine that has been replaced
         if age > SILENCE:
             bulletin = msgspec.structs.replace(bulletin, beat=False)
@@ -81,6 +81,13 @@ class Mirror:
             ]
         return self._snapshot
 
+    def _is_stray(self, bulletin: Bulletin) -> bool:
+        """A woken engine can send one bulletin under its old lease. One on a restored database goes on."""
+        if bulletin.epoch >= self._epoch:
+            return False
+        before, self._stray = self._stray, bulletin.serial
+        return bulletin.serial != before + 1
+
     def _is_current(self) -> bool:
         return time.monotonic() - self._heard <= SILENCE
 
@@ -110,7 +117,7 @@ class Mirror:
                 self._trains.pop(number, None)
             else:
                 self._trains[number] = view
-        self.network = bulletin.network
+        self.network, self._epoch = bulletin.network, bulletin.epoch
         self._last, self._seq, self._snapshot = bulletin, bulletin.seq, []
 
 

@@ -15,7 +15,7 @@ from ctc.engine.follower import Follower
 from ctc.engine.protocol import View
 from ctc.engine.records import SYSTEM
 from ctc.engine.recovery import is_held, lost_locks, newest_snapshot, recover, restored
-from ctc.folder import check_format
+from ctc.folder import FORMAT, check_format
 from ctc.journal.history import state_at
 from ctc.journal.models import Edition, Snapshot, Trial
 from ctc.simulation.demo import demo_railway
@@ -57,7 +57,7 @@ def open_network(edition: Edition, seq: int, follower: Follower) -> Opening:
     if edition.afresh and edition != snapshot.edition:
         return _at_rest(network, edition, recorded, [f"A fresh start was asked for. {AT_REST}"])
     followed = follower.hand_over(edition, seq)
-    if followed and not lost_locks(recorded, followed.railway.elements()):
+    if followed and snapshot.format == FORMAT and not lost_locks(recorded, followed.railway.elements()):
         return Opening(followed.railway, followed.setting, recorded, snapshot_seq=snapshot.seq)
     try:
         return _resumed(network, edition, snapshot, recorded)

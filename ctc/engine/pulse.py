@@ -19,6 +19,18 @@ STILL = 0.45  # a loop that has neither turned nor computed for this long is tak
 BUSY = 5.0  # and so is one that has computed for this long without turning
 
 
+class Effort:
+    """Tells a busy loop from a hung one."""
+
+    def __init__(self) -> None:
+        self._used = self._computed = 0.0
+
+    def is_at_work(self, now: float, ticked: float, cpu_time: float) -> bool:
+        if cpu_time != self._used:
+            self._used, self._computed = cpu_time, now
+        return now - max(ticked, self._computed) < STILL and now - ticked < BUSY
+
+
 class Pulse:
     """Make it on the loop's thread."""
 
@@ -39,13 +51,10 @@ class Pulse:
             faulthandler.dump_traceback_later(HUNG, exit=True)
 
     def _beat(self) -> None:
-        used, computed = 0.0, 0.0
+        effort = Effort()
         while True:
             time.sleep(LOOK)
-            now, before, used = time.monotonic(), used, self._cpu_time()
-            if used != before:
-                computed = now
-            if now - max(self._ticked, computed) < STILL and now - self._ticked < BUSY:
+            if effort.is_at_work(time.monotonic(), self._ticked, self._cpu_time()):
                 self._renew()
 
     def _renew(self) -> None:

@@ -2,11 +2,13 @@ import asyncio
 import json
 from types import SimpleNamespace
 
+import msgspec
 import pytest
 
 from ctc.api import mirror as mirrors
 from ctc.api.mirror import BACKLOG, SILENCE, Follower, Mirror
 from ctc.engine.protocol import Bulletin
+from ctc.health import tally
 
 pytestmark = pytest.mark.asyncio
 
@@ -69,6 +71,21 @@ async def test_a_slow_reader_gets_a_snapshot_and_holds_up_nobody(mirror):
     assert (snapshot["type"], snapshot["elements"]) == ("snapshot", {"a": {"v": serial}, "b": {"v": 1}})
 
 
+async def test_an_overflow_is_counted_and_does_not_hide_how_far_behind_the_reader_is(clock):
+    mirror = Mirror()
+    mirror.take(bulletin(1, whole=True))
+    reader = Reader(mirror)
+    await reader.read()
+    tally.take()
+    for serial in range(2, BACKLOG + 10):
+        mirror.take(bulletin(serial, a={"v": serial}))
+    clock.now += 1
+    (follower,) = mirror.followers
+    assert (follower.lag, tally.take()) == (1, {("console_overflows", "valley", ""): 1})
+    await reader.read()
+    assert follower.lag == 0
+
+
 async def test_after_a_gap_nothing_is_told_until_the_whole_picture(mirror):
     reader = Reader(mirror)
     await reader.read()
@@ -100,6 +117,15 @@ async def test_a_replaced_engines_last_word_takes_no_console_back(mirror):
     assert await reader.read() == []
     assert mirror.take(bulletin(51, a={"v": 51}))
     assert [(message["prev"], message["seq"]) for message in await reader.read()] == [(50, 51)]
+
+
+async def test_an_old_epoch_is_not_believed_even_while_the_new_engine_is_silent(mirror, clock):
+    mirror.take(msgspec.structs.replace(bulletin(50, whole=True, a={"v": 50}), epoch=2))
+    clock.now += SILENCE + 1
+    mirror.take(bulletin(7, whole=True, beat=True, a={"v": 7}))
+    assert await Reader(mirror).read() == []
+    mirror.take(bulletin(8, whole=True, a={"v": 8}))
+    assert [message["seq"] for message in await Reader(mirror).read()] == [8], "it was a restore"
 
 
 async def test_a_journal_restored_to_an_earlier_entry_is_followed_after_the_silence(mirror, clock):

@@ -1,4 +1,5 @@
 import time
+from datetime import date
 from types import SimpleNamespace
 
 import pytest
@@ -9,7 +10,11 @@ from ctc.engine.clock import ClockSetting
 from ctc.engine.editions import put_forward
 from ctc.engine.protocol import SendCommand
 from ctc.engine.writer import Writer
+from ctc.simulation.demo import NETWORK, TIMETABLE
+from ctc.traffic.reading import read_timetable
+from ctc.traffic.timetable import HOUR, moment
 from stations.reader import parse_network
+from tests.networks import resnik_valjevo
 from tests.servers import VALLEY
 
 
@@ -59,3 +64,17 @@ def bench(db, monkeypatch):
     # An exercise's clock moves only when the test moves it.
     monkeypatch.setattr(clock, "time", SimpleNamespace(monotonic=lambda: 0.0, time=lambda: time.time()))
     return Bench()
+
+
+@pytest.fixture
+def morning(bench, monkeypatch):
+    """The demo line, served with its timetable from six on a Monday."""
+    network = resnik_valjevo()
+    six = moment(date(2026, 3, 2), 6 * HOUR, network.timezone)
+    files = (NETWORK.read_text(), read_timetable(network, TIMETABLE)[0])
+    with monkeypatch.context() as patch:
+        patch.setattr(time, "time", lambda: six)
+        bench.start(*files)
+    for station in network.stations:
+        bench.command(f"take {station}", f"ars {station} on")
+    return files

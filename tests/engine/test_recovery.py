@@ -1,6 +1,5 @@
 import random
 import time
-from datetime import date
 
 import pytest
 from django.db import IntegrityError, transaction
@@ -11,34 +10,17 @@ from ctc.engine.records import as_stored
 from ctc.engine.writer import Writer
 from ctc.journal.history import layout_at, seq_at, state_at
 from ctc.journal.models import Entry, Snapshot
-from ctc.simulation.demo import NETWORK, TIMETABLE
 from ctc.simulation.exercises import exercises_for
 from ctc.simulation.railway import Instruction, NewTimetable, Railway
 from ctc.simulation.world import World
-from ctc.traffic.reading import read_timetable
-from ctc.traffic.timetable import HOUR, Timetable, moment
+from ctc.traffic.timetable import HOUR, Timetable
 from interlocking import Interlocking
 from interlocking.messages import Command
 from stations.errors import BadInput
-from tests.networks import resnik_valjevo
 from tests.servers import VALLEY
 from tests.tampering import unseal
 
 LONGER_TRACKS = VALLEY.read_text().replace("length: 650", "length: 700")
-
-
-@pytest.fixture
-def morning(bench, monkeypatch):
-    """The demo line, served with its timetable from six on a Monday."""
-    network = resnik_valjevo()
-    six = moment(date(2026, 3, 2), 6 * HOUR, network.timezone)
-    files = (NETWORK.read_text(), read_timetable(network, TIMETABLE)[0])
-    with monkeypatch.context() as patch:
-        patch.setattr(time, "time", lambda: six)
-        bench.start(*files)
-    for station in network.stations:
-        bench.command(f"take {station}", f"ars {station} on")
-    return files
 
 
 def test_a_killed_engine_goes_on_as_if_it_had_lived(bench, morning, monkeypatch):

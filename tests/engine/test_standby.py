@@ -1,12 +1,14 @@
 """Two real engines, one of which is killed, paused, or cut off from its journal."""
 
 import sqlite3
+import threading
 import time
 from contextlib import closing, contextmanager, suppress
 
 import psutil
 import pytest
 
+from tests.postgres import Postgres
 from tests.servers import VALLEY, eventually, serve
 
 
@@ -116,3 +118,68 @@ def test_nothing_is_answered_while_the_journal_cannot_be_written(server):
     assert insist(anna, "block ALF.2", "full disk")["accepted"]
     assert [each["summary"] for each in anna.events(before)].count("anna: block ALF.2") == 1
     assert set(engines(server)) == both, "neither had to be started again"
+
+
+def pause_in_mid_commit(server, is_in_mid_commit):
+    """Under a flow of commands. Each must be in the journal once, whichever engine answered it."""
+    anna, answers, done = server.user("anna"), {}, threading.Event()
+    (active, standby), before = engines(server), anna.state()["seq"]
+
+    def flow():
+        while not done.is_set():
+            command = f"block ALF.3 number {len(answers)}"
+            answers[f"anna: {command}"] = insist(anna, command, command)["seq"]
+
+    def caught():
+        with paused(active):
+            eventually(lambda: active.status() == psutil.STATUS_STOPPED)
+            last = len(answers)
+            return is_in_mid_commit() and eventually(lambda: len(answers) > last + 2 and starts(anna, before))
+
+    sender = threading.Thread(target=flow)
+    sender.start()
+    try:
+        eventually(caught)
+    finally:
+        done.set()
+        sender.join()
+    commands = [each for each in anna.events(before) if each["kind"] == "command"]
+    assert [(each["summary"].partition(". Refused")[0], each["seq"]) for each in commands] == [
+        *answers.items()
+    ]
+    eventually(lambda: engines(server)[0] == standby)
+
+
+@pytest.mark.sqlite
+def test_an_engine_that_is_paused_with_the_write_lock_is_ended(server):
+    def is_locked():
+        with closing(sqlite3.connect(server.data / "ctc.sqlite3", timeout=0.2)) as database:
+            with suppress(sqlite3.OperationalError):
+                return not database.execute("BEGIN IMMEDIATE")
+            return True
+
+    pause_in_mid_commit(server, is_locked)
+    assert "keeps the database locked" in server.output
+
+
+def test_on_postgresql_a_paused_transaction_and_a_lost_server_are_outlived(tmp_path):
+    idle = "SELECT 1 FROM pg_stat_activity WHERE state = 'idle in transaction' AND backend_xid IS NOT NULL"
+    with (
+        Postgres() as database,
+        serve(tmp_path, VALLEY, "--standby", env={"DATABASE_URL": database.database()}) as server,
+    ):
+        anna = server.user("anna")
+        anna.command("take ALF")
+        both = set(engines(server))
+        pause_in_mid_commit(server, lambda: database.sql(idle))
+
+        seq = insist(anna, "route ALF.Au ALF.So1", "before")["seq"]
+        database.stop()
+        assert anna.send("block ALF.2", key="meanwhile").status_code == 503
+        time.sleep(2)
+        database.start()
+        assert insist(anna, "block ALF.2", "meanwhile")["accepted"]
+        assert [each["summary"] for each in anna.events(seq)].count("anna: block ALF.2") == 1
+        assert (anna.element("ALF.Au")["aspect"], anna.element("ALF.Au")["route"]) == ("stop", "locked")
+        assert set(engines(server)) == both, "neither had to be started again"
+    assert "Traceback" not in server.output

@@ -111,7 +111,12 @@ class _Survey:
 
     def engines(self, network: str, unwritable: Effect) -> list[Finding]:
         served = network in self._active
-        effect = findings.NO_STANDBY if served else findings.NO_ENGINE
+        if not served:
+            effect = findings.NO_ENGINE if unwritable == findings.NO_JOURNAL else unwritable
+        elif any(each.part.name == network and each.part.state == "standby" for each in self.alive("engine")):
+            effect = findings.FEWER_STANDBYS
+        else:
+            effect = findings.NO_STANDBY
         found = [
             replace(each, effect=unwritable) if each.state == "stalled" and not served else each
             for each in self.post("engine", network, effect, self._expected.engines)

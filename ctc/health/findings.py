@@ -31,7 +31,7 @@ class Finding:
     figures: dict[str, float] = field(default_factory=dict)
 
 
-_RESTART = "It should be started again within seconds. If it stays away, read its log and restart it."
+_RESTART = "A process that ends is started again by itself. If it stays away, read its log and restart it."
 
 NO_ENGINE = Effect(
     "failed",
@@ -39,6 +39,7 @@ NO_ENGINE = Effect(
     "Work by telephone until it returns. If no engine starts within seconds, read the engine's log.",
 )
 NO_STANDBY = Effect("degraded", "Work goes on, but no engine is ready to take over at once.", _RESTART)
+FEWER_STANDBYS = Effect("degraded", "Work goes on, and another engine is ready to take over.", _RESTART)
 NO_JOURNAL = Effect(
     "failed",
     "The journal cannot be written, so no command is taken. Locks hold.",

@@ -4,6 +4,7 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
+import psutil
 from playwright.sync_api import expect
 
 from tests.browser.console import Console, chromium
@@ -159,11 +160,32 @@ def editor(console: Console) -> None:
     save(console, "editor")
 
 
+def system() -> None:
+    """With a standby and three channels, of which one is paused."""
+    words = ["demo", "--standby", "--channels", "3"]
+    with tempfile.TemporaryDirectory() as folder, Server(folder, words) as server, chromium() as browser:
+        chief = server.user("chief", "supervisor")
+        console = Console(browser.new_page(viewport={"width": 1600, "height": 900}))
+        console.page.goto(chief.link)
+        console.open_from_menu("System")
+        expect(console.page.get_by_text("Standby", exact=True)).to_be_visible(timeout=60_000)
+        parts = chief.get(f"{server.url}/api/v1/system")["parts"]
+        channel = psutil.Process(next(part["pid"] for part in parts if part["name"] == "B"))
+        channel.suspend()
+        try:
+            expect(console.page.locator(".system-cause")).to_contain_text("No answer", timeout=60_000)
+            console.page.mouse.move(0, 0)
+            save(console, "system")
+        finally:
+            channel.resume()
+
+
 def main() -> None:
     shoot(overview, route, refusal, call_on, with_desks=True)
     shoot(graph, tracks)
     shoot(incident, replay)
     shoot(editor)
+    system()
 
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ def test_a_silent_part_is_marked_in_the_header_and_explained_on_the_page(console
     worker.suspend()
     try:
         mark.press("Enter")
-        cause = page.locator(".system-cause")
+        cause = page.locator(".system-cause", has_text="worker")
         expect(cause).to_contain_text("Timers' workerNo answer · since")
         expect(cause).to_contain_text("Time-outs and forced releases come a second late")
         expect(page.get_by_role("region", name="Workers").get_by_role("img", name="Failed")).to_have_count(1)

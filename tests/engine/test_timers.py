@@ -1,5 +1,6 @@
 """The operators' timers, with a real worker and without."""
 
+import re
 import time
 
 import pytest
@@ -74,4 +75,6 @@ def test_the_call_on_goes_out_with_an_alarm_when_the_worker_is_dead(server):
         worker.kill()
     [alarm] = anna.element("BET.Fu")["alarms"]
     assert (alarm["cause"], alarm["since"]) == ("timer-overdue", deadline + 1)
+    counted = r"(?m)^ctc_overdue_timers_total.* [1-9]"
+    eventually(lambda: re.search(counted, anna.http.get(f"{server.url}/metrics").text))
     eventually(lambda: server.child("celery") not in (None, worker))

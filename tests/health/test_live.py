@@ -2,6 +2,7 @@
 
 import json
 import re
+import subprocess
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import psutil
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from ctc import child
 from tests.servers import PATIENCE, VALLEY, eventually, serve
 
 SCRAPER = "a-token-for-prometheus"
@@ -53,6 +55,10 @@ def metric(server, name, /, **labels):
     return sum(each.value for each in samples if each.name == name and labels.items() <= each.labels.items())
 
 
+def is_away(found):
+    return any((each["kind"], each["state"]) == ("redis", "away") for each in found)
+
+
 @contextmanager
 def paused(pid):
     process = psutil.Process(pid)
@@ -69,7 +75,7 @@ def test_every_process_is_listed_and_only_supervisors_learn_where_and_who(server
         mine = [{"user": "vera", "network": "valley", "count": 2, "behind": 0}]
         eventually(lambda: system(server)["consoles"] == mine)
         eventually(lambda: system(server, viewer)["consoles"] == [mine[0] | {"user": None}])
-    assert {each["pid"] for each in parts(server)} - {None} == {child.pid for child in server.children()}
+    assert {each["pid"] for each in parts(server)} - {None} == {each.pid for each in server.children()}
     assert [each["state"] for each in parts(server, kind="engine")] == ["active", "standby"]
     assert {(p["host"], p["pid"], p["process"]) for p in system(server, viewer)["parts"]} == {(None,) * 3}
 
@@ -104,6 +110,20 @@ def test_the_manual_names_the_metrics_that_there_are(server):
     assert named == {family.name for family in families(server)}
 
 
+def test_a_further_process_is_learnt_and_missed_until_a_supervisor_says_that_it_is_gone(server):
+    env, http = server.child("celery").environ(), server.user("chief").http
+    with subprocess.Popen(child.command("celery", "timers"), env=env, stdin=subprocess.PIPE) as further:
+        try:
+            (found,) = eventually(lambda: parts(server, pid=further.pid))
+            address = f"{server.url}/api/v1/system/processes/{found['process']}"
+            assert http.delete(address).status_code == 404
+        finally:
+            further.kill()
+    eventually(lambda: parts(server, pid=further.pid, state="ended", spare=True))
+    eventually(lambda: http.delete(address).status_code == 204)
+    eventually(lambda: system(server)["health"] == "ok")
+
+
 def test_a_takeover_is_counted_and_the_killed_engine_leaves_no_ghost(server):
     active, standby = (each["pid"] for each in parts(server, kind="engine"))
     before = metric(server, "ctc_takeovers_total")
@@ -118,10 +138,10 @@ def test_a_silent_part_is_still_missed_after_redis_has_been_away_and_come_back_e
     with paused(worker["pid"]):
         psutil.Process(redis["pid"]).suspend()
         try:
-            away = eventually(lambda: (found := system(server))["health"] == "failed" and found)
+            away = eventually(lambda: (found := parts(server)) and is_away(found) and found)
         finally:
             psutil.Process(redis["pid"]).kill()
-        assert [each["kind"] for each in away["parts"] if each["health"] == "ok"] == ["web", "database"]
+        assert [each["kind"] for each in away if each["health"] == "ok"] == ["web", "database"]
         (missed,) = eventually(lambda: parts(server, name="timers", health="failed", pid=worker["pid"]))
         assert missed["lasted"] > 4 and "a second late" in missed["meaning"]
         with server.user("chief").watch() as watcher:

@@ -103,7 +103,6 @@ function ConsoleList({ report }: { report: Report }) {
   const isKnown =
     !report.isStale && report.parts.every(({ kind, health }) => kind !== "redis" || health === "ok");
   const count = report.consoles.reduce((sum, each) => sum + each.count, 0);
-  const isBehind = ({ behind }: Consoles) => behind > BEHIND_AFTER_S;
   const rows = [...report.consoles].sort((a, b) => Number(isBehind(b)) - Number(isBehind(a)));
   const none = isKnown ? t("No console is connected.") : t("Which consoles are connected is unknown.");
   return (
@@ -115,9 +114,8 @@ function ConsoleList({ report }: { report: Report }) {
       {rows.map((each) => (
         <Row
           key={`${each.network} ${each.user}`}
-          health={isBehind(each) ? "degraded" : "ok"}
+          {...pace(each, report.parts)}
           name={each.user ?? networkName(each.network)}
-          state={isBehind(each) ? t("{length} behind", { length: duration(each.behind) }) : t("Up to date")}
           facts={[
             ...(each.user ? [networkName(each.network)] : []),
             t("consoles: {consoles}", { consoles: each.count }),
@@ -126,6 +124,20 @@ function ConsoleList({ report }: { report: Report }) {
       ))}
     </Group>
   );
+}
+
+function isBehind({ behind }: Consoles): boolean {
+  return behind > BEHIND_AFTER_S;
+}
+
+function pace(consoles: Consoles, parts: Part[]): { health: Health; state: string } {
+  if (isBehind(consoles))
+    return { health: "degraded", state: t("{length} behind", { length: duration(consoles.behind) }) };
+  // With no engine at work no message waits for it, and yet its picture is old.
+  const engines = parts.filter(({ kind, network }) => kind === "engine" && network === consoles.network);
+  if (engines.length && !engines.some(({ state }) => state === "active"))
+    return { health: "unknown", state: t("Not live") };
+  return { health: "ok", state: t("Up to date") };
 }
 
 interface GroupProps {

@@ -5,7 +5,7 @@ import { TimeFormat } from "../state/time";
 import { Sign } from "./Sign";
 import type { Part } from "./types";
 import { type Report, useSystem } from "./useSystem";
-import { duration, nameOf, stateOf } from "./words";
+import { detailOf, duration, nameOf, stateOf } from "./words";
 import "./system.css";
 
 const HEADLINES = {
@@ -25,7 +25,7 @@ export function Verdict({ report, time }: Props) {
   const health = isUnknown ? "unknown" : report.health;
   const at = time.seconds(report.at);
   return (
-    <section class="box system-verdict" data-health={health}>
+    <section class="box system-verdict" data-health={health} aria-label={t("Summary")}>
       <header>
         <Sign health={health} />
         <h2 class="grow" aria-live="polite">
@@ -34,7 +34,7 @@ export function Verdict({ report, time }: Props) {
         <span class="dim">
           {report.isStale
             ? t("No answer from the server since {at}. Trying again…", { at })
-            : t("Checked at {at}", { at })}
+            : t("Checked at {at}, real time", { at })}
         </span>
       </header>
       {troubles.map((parts) => (
@@ -65,11 +65,11 @@ function Cause({ parts, report, time }: Props & { parts: Part[] }) {
               {part.lasted !== null && (
                 <span class="dim">
                   {" · "}
-                  {t("since {time}, {length}", { time: since(part.lasted), length: duration(part.lasted) })}
+                  {t("since {time} ({length})", { time: since(part.lasted), length: duration(part.lasted) })}
                 </span>
               )}
             </p>
-            {part.detail && <p class="dim">{said(part.detail)}</p>}
+            {part.detail && <p class="dim">{detailOf(part)}</p>}
           </li>
         ))}
       </ul>
@@ -91,5 +91,9 @@ function byMeaning(parts: Part[]): Part[][] {
   for (const level of ["failed", "degraded"])
     for (const part of parts.filter(({ effect }) => effect === level))
       groups.set(part.meaning, [...(groups.get(part.meaning) ?? []), part]);
-  return [...groups.values()];
+  // When the database fails, the engines only fail with it.
+  return [...groups.values()].map((group) => {
+    const database = group.filter(({ kind }) => kind === "database");
+    return database.length ? database : group;
+  });
 }

@@ -3,6 +3,7 @@ import { useAnswer } from "../api/useAnswer";
 import type { Part, System } from "./types";
 
 const REFRESH_MS = 1000;
+const ASK_AGAIN_MS = 3500;
 const BELIEVED_MS = 4000;
 
 export interface Report extends System {
@@ -21,8 +22,12 @@ export function useSystem() {
     const at = Date.now() / 1000;
     setReport({ ...system, at, isStale: false });
     const doubted: Report = { ...system, parts: system.parts.map(unknown), consoles: [], at, isStale: true };
-    const timer = setTimeout(() => setReport(doubted), BELIEVED_MS);
-    return () => clearTimeout(timer);
+    // A request that was caught by the database's failure hangs, where the next one would be answered.
+    const timers = [
+      setTimeout(answer.reload, ASK_AGAIN_MS),
+      setTimeout(() => setReport(doubted), BELIEVED_MS),
+    ];
+    return () => timers.forEach(clearTimeout);
   }, [answer.value]);
   return { ...answer, value: report };
 }

@@ -1,6 +1,6 @@
 /** The parts' names, states and figures, as a reader wants them. */
 
-import { locale, t } from "../language/translate";
+import { locale, said, t } from "../language/translate";
 import { session } from "../state/session";
 import type { Part } from "./types";
 
@@ -38,6 +38,11 @@ const QUEUES: Record<string, string> = {
 
 export function stateOf({ state }: Part): string {
   return STATES[state] ?? state;
+}
+
+/** Why a field link is down has no catalogue, and might be mistaken for another sentence. */
+export function detailOf({ kind, detail }: Part): string {
+  return kind === "link" ? detail : said(detail);
 }
 
 export function networkName(id: string): string {

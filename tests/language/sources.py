@@ -40,6 +40,7 @@ SILENT = (
     "ctc/api/reference",
     "ctc/desks/migrations",
     "ctc/engine/broker.py",
+    "ctc/engine/channels/bench.py",
     "ctc/engine/holders.py",
     "ctc/engine/pulse.py",
     "ctc/engine/supervisor.py",

@@ -106,9 +106,13 @@ def _prepare_for_children(networks: Sequence[str], options: Options) -> None:
 
 def _store(networks: Sequence[Served], folder: DataFolder, *, afresh: bool) -> None:
     open_database(folder)
-    from ctc.deployment.roster import enlist, wire
+    from ctc.deployment.enlisting import enlist
+    from ctc.deployment.peers import at_work, require_within_reach
+    from ctc.deployment.roster import wire
 
-    wire(folder, enlist(networks, (), afresh=afresh))
+    working = at_work()
+    require_within_reach(working.intersection(served.network.id for served in networks))
+    wire(folder, enlist(networks, working, afresh=afresh))
 
 
 def _is_healthy(listener: socket.socket) -> bool:

@@ -75,10 +75,12 @@ def _prepare(args: argparse.Namespace) -> int:
 
     networks = wired(read_files(args.networks, args.timetable), args.field, here=False)
     open_database(choose_folder(args.data))
-    from ctc.deployment.roster import enlist, roster
+    from ctc.deployment.enlisting import enlist
+    from ctc.deployment.peers import at_work
+    from ctc.deployment.roster import roster
     from ctc.desks.models import User
 
-    enlist(networks, (), afresh=args.start_afresh)
+    enlist(networks, at_work(), afresh=args.start_afresh)
     print(f"Prepared: {', '.join(roster())}.")
     if not User.objects.exists():
         print("There is no user yet. Make the first: ctc token NAME --role supervisor --password")

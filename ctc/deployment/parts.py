@@ -18,7 +18,6 @@ from ctc.deployment.pulse import Pulse
 from ctc.deployment.roster import roster, wire
 from ctc.engine.supervisor import POLL, Child, Supervisor
 from ctc.engine.trials import TrialEngines
-from ctc.engine.workers import Workers
 from ctc.folder import DataFolder
 from ctc.health import register
 from stations.errors import BadInput
@@ -67,6 +66,8 @@ class Part:
         return self._supervise()
 
     def worker(self, queues: Collection[str]) -> int:
+        from ctc.engine.workers import Workers  # the other parts are quicker and smaller without Celery
+
         return self._supervise(
             Workers(lambda queue: self._start(f"{queue} worker", "celery", queue), queues).tend
         )

@@ -9,7 +9,7 @@ from ctc import child, environment
 from ctc.database import one_at_a_time
 from ctc.deployment.lookout import Lookout
 from ctc.engine.supervisor import Child, Supervisor
-from ctc.journal.models import Edition, Trial
+from ctc.journal.models import Edition, Tenure, Trial
 from stations.errors import BadInput
 
 MOST = 3  # at a time, on one server
@@ -65,7 +65,7 @@ class TrialEngines:
 @one_at_a_time("trials")
 def _erase(trial: Trial) -> None:
     # The lease first, to fence out an engine on another machine. Editions last, for snapshots refer to them.
-    for model in sorted(apps.get_models(), key=lambda model: (model.__name__ != "Tenure", model is Edition)):
+    for model in sorted(apps.get_models(), key=lambda model: (model is not Tenure, model is Edition)):
         if any(field.name == "network" for field in model._meta.fields):
             model._default_manager.filter(network=trial.network).delete()
     trial.delete()

@@ -44,7 +44,7 @@ class Lease:
         unchanged = Tenure.objects.filter(pk=seen.pk, epoch=seen.epoch, beat=seen.beat)
         if not unchanged.update(epoch=seen.epoch + 1, holder=holder):
             return None
-        return cls(seen.network, seen.epoch + 1, began, seen.alive, _database_time() - time.time())
+        return cls(seen.network, seen.epoch + 1, began, seen.alive, database_time() - time.time())
 
     @classmethod
     def seize(cls, network: str) -> Self:
@@ -110,7 +110,7 @@ class Lease:
         transaction.on_commit(note)
 
 
-def _database_time() -> float:
+def database_time() -> float:
     if not is_postgresql():
         return time.time()
     with connection.cursor() as cursor:

@@ -128,6 +128,7 @@ def test_guessing_a_password_is_throttled(shared_server, browser):
     assert sign_in(browser, "viewer", password).json()["error"] == "too-many-requests"
 
 
+@pytest.mark.sqlite
 def test_secrets_are_the_owners_alone_and_tokens_are_not_stored(shared_server):
     token = shared_server.user("anna").token
     for path in (shared_server.data, *shared_server.data.iterdir()):

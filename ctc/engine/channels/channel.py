@@ -1,7 +1,6 @@
 """A channel's process. It computes what any engine sends it, and answers with a digest."""
 
 import logging
-import math
 import signal
 import threading
 import time
@@ -20,7 +19,6 @@ log = logging.getLogger(__name__)
 
 TIMEOUT = 2.0  # seconds for Redis to answer
 RECONNECT = 0.05
-LINGER = 1.0  # when the whole server stops, its engines still need a vote on their last snapshots
 QUIET = 3.0  # engines are heard far more often, so after this long the connection itself is in doubt
 # An engine that has been silent for this long no longer keeps older epochs out: a backup that is
 # restored brings one back. The journal's own fence has no such limit.
@@ -77,23 +75,23 @@ class Channel:
         self._name = name
         self._connection = connect(TIMEOUT)
         self._lanes: dict[str, Lane] = {}
-        self._stop_at = math.inf
+        self._stopping = False
 
     def run(self) -> None:
-        while time.monotonic() < self._stop_at:
+        while not self._stopping:
             try:
                 self._listen()
             except redis.RedisError:
                 time.sleep(RECONNECT)
 
     def stop(self, *_: object) -> None:
-        self._stop_at = min(self._stop_at, time.monotonic() + LINGER)
+        self._stopping = True
 
     def _listen(self) -> None:
         with closing(redis.client.PubSub(self._connection.connection_pool)) as inbox:
             inbox.subscribe(topic(self._name))
             heard = time.monotonic()
-            while time.monotonic() < min(self._stop_at, heard + QUIET):
+            while not self._stopping and time.monotonic() - heard < QUIET:
                 report(Part("channel", self._name, "running"))
                 if (message := inbox.get_message(timeout=0.2)) and message["type"] == "message":
                     heard = time.monotonic()

@@ -1,13 +1,9 @@
 """The voter, with three real channels and a real Redis. The test plays the writer."""
 
-import os
-import signal
 import time
-from contextlib import contextmanager
 
 import pytest
 
-from ctc.engine.channels import exchange, majority, seat
 from ctc.engine.channels.bench import NoAgreement, Outvoted
 from ctc.engine.channels.exchange import Exchange
 from ctc.engine.channels.majority import Majority
@@ -15,51 +11,24 @@ from ctc.health.parts import said
 from ctc.simulation.railway import Railway
 from interlocking import voting
 from interlocking.messages import ChannelState, Command, Detection
-from tests.faulty_channel import FaultyChannel
 from tests.networks import junction, valley
-from tests.outside_redis import OutsideRedis
 from tests.servers import JUNCTION, PATIENCE, VALLEY
 
 pytestmark = pytest.mark.rule("O7")
 
 
-class Site:
-    def __init__(self, redis):
-        self.redis = redis
-        self.settings = {"REDIS_URL": redis.url, "CTC_INSTALLATION": "ctc-test"}
-        self.channels = {}
-        for name in "ABC":
-            self.start(name)
-
-    def start(self, name):
-        # Each orders its sets differently.
-        env = os.environ | self.settings | {"PYTHONHASHSEED": str(ord(name))}
-        self.channels[name] = FaultyChannel(name, env)
-
-    @contextmanager
-    def paused(self, names):
-        processes = [self.channels[name].process for name in names]
-        for process in processes:
-            process.send_signal(signal.SIGSTOP)
-            os.waitpid(process.pid, os.WUNTRACED)
-        try:
-            yield
-        finally:
-            for process in processes:
-                process.send_signal(signal.SIGCONT)
-
-
 class Engine:
     def __init__(self, name, epoch=1, network=valley, path=VALLEY):
         self.name, self.epoch, self.network, self.source = name, epoch, network(), path.read_text()
-        self.voter = Majority(name, Exchange())
+        self.exchange, self.meanwhile = Exchange(), lambda: None
+        self.voter = Majority(name, self.exchange)
         self.committed, self.told = Railway(self.network).dump(), []
         self.open()
 
     def open(self):
         self.railway = Railway(self.network, recording=True)
         self.railway.restore(self.committed)
-        self.voter.follow(self.railway, self.source, self.epoch, lambda: None)
+        self.voter.follow(self.railway, self.source, self.epoch, lambda: self.meanwhile())
 
     def turn(self, *inputs):
         for each in self.voter.news(self.railway.now):
@@ -100,41 +69,22 @@ class Engine:
         return self.railway.logic.view(name)
 
 
-@pytest.fixture(scope="module")
-def site():
-    with OutsideRedis() as redis, pytest.MonkeyPatch.context() as patch:
-        site = Site(redis)
-        for name, value in site.settings.items():
-            patch.setenv(name, value)
-        yield site
-        for channel in site.channels.values():
-            channel.kill()
-
-
 @pytest.fixture
-def engine(site, request, monkeypatch):
-    # A busy machine must not be taken for a fault: only `impatient` tests time anything out.
-    set_patience(monkeypatch, PATIENCE)
-    monkeypatch.setattr(exchange, "STARTING", 0)
-    monkeypatch.setattr(majority, "AUDIT", 0.1)
-    monkeypatch.setattr(seat, "FIRST_REST", 0.05)
+def engine(site, request):
     engine = Engine(request.node.name)
     engine.until_all_agree()
     yield engine
     engine.voter.retire()
-    for channel in site.channels.values():
-        channel.suffer("aspect", "caution")
-
-
-def set_patience(patch, seconds):
-    for module in (seat, majority):
-        patch.setattr(module, "PATIENCE", seconds)
 
 
 def shut_out_by_silence(engine, name):
-    with pytest.MonkeyPatch.context() as patch:
-        set_patience(patch, 1.0)
-        engine.until(lambda: name in voting.shut_out(engine.railway.logic.area))
+    """The voter's patience passes at a stroke, once the others have answered."""
+    others = [each for each in engine.voter._bench.sitting if each.name != name]
+    engine.voter.vote(audit=True)
+    engine.until(lambda: not any(each.unanswered for each in others))
+    engine.exchange.now += 2 * PATIENCE
+    engine.turn()
+    assert voting.shut_out(engine.railway.logic.area) == [name]
 
 
 def test_a_paused_channel_holds_nobody_up_and_rejoins(site, engine):
@@ -220,21 +170,24 @@ def test_a_restart_of_redis_is_bridged(site, engine):
     site.redis.stop()
     engine.turn()
     engine.submit("route ALF.Au ALF.So1")
-    engine.voter._meanwhile = lambda: site.redis.process.poll() is None or site.redis.start()
+    engine.meanwhile = lambda: site.redis.process.poll() is None or site.redis.start()
     engine.voter.vote()
     engine.turn("route BET.Au BET.So1")
     engine.until_all_agree()
     assert engine.told == []
 
 
-def test_channels_follow_the_newer_engine_and_ignore_the_older(engine, monkeypatch):
+def test_channels_follow_the_newer_engine_and_ignore_the_older(engine):
+    def meanwhile():
+        newer.turn()
+        engine.exchange.now += PATIENCE / 20
+
     newer = Engine(engine.name, epoch=2)
     newer.turn("route ALF.Au ALF.So1")
     newer.until_all_agree()
-    engine.voter._meanwhile = newer.turn
+    engine.meanwhile = meanwhile
     engine.open()
-    with monkeypatch.context() as patch, pytest.raises(NoAgreement):
-        set_patience(patch, 1.0)
+    with pytest.raises(NoAgreement):
         engine.turn("route ALF.Fu ALF.Mo1")
     newer.turn("stop ALF.Au")
     assert newer.told == []

@@ -18,7 +18,9 @@ class Agenda:
         if self.due.get(key) != time:
             self.due[key] = time
             heappush(self._heap, (time, key))
-            if self._heap[0][1] == key:
+            if time < self.earliest:
+                self.earliest = time
+            elif self._heap[0][1] == key:
                 self._find_earliest()
 
     def cancel(self, key: str) -> None:

@@ -1,6 +1,7 @@
 """Rules D1, D2, L8 and R16: what the logic makes of the detectors' reports."""
 
 from collections.abc import Iterator
+from operator import attrgetter
 
 from interlocking import describer, lines, passage
 from interlocking.alarms import end_alarm, raise_alarm
@@ -10,6 +11,8 @@ from interlocking.messages import Contact, Detection, Occupancy, ResetCounter
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.plan import MAIN_SIGNALS
 from interlocking.proposal import Proposal
+
+_LAST_TRAIN = attrgetter("last_train")
 
 
 def detect(area: Area, report: Detection) -> None:
@@ -92,7 +95,7 @@ def _change(area: Area, group: list[Section], was: Occupancy, now: Occupancy) ->
             area.touch(section.line)
         if section.alarms and now != "unknown":
             end_alarm(area, section, "detection-failed", "train-lost")
-    if now == "occupied" and not any(section.last_train for section in group):
+    if now == "occupied" and not any(map(_LAST_TRAIN, group)):
         way = describer.way_in(area, group)
         if way and was == "clear":
             _watch_for_overrun(area, *way)
@@ -118,7 +121,7 @@ def _judge(area: Area, group: list[Section], was: Occupancy, now: Occupancy) -> 
     elif was == "occupied" and now == "clear":
         passage.vacated(area, group)
     for section in group:
-        if section.line and section.is_block:
+        if section.line and section.line.plan.system == "mz" and section.is_block:
             _follow_consent(area, section.line, was, now)
 
 
@@ -143,8 +146,8 @@ def _follow_consent(area: Area, line: Line, was: Occupancy, now: Occupancy) -> N
 
 def _watch_for_overrun(area: Area, origin: Section, entered: Section) -> None:
     for signal in entered.signals_into:
-        at_stop = signal.aspect in ("stop", "dark") and not signal.order
-        if signal.before is origin and origin.is_occupied and at_stop and signal.plan.kind in MAIN_SIGNALS:
+        at_stop = signal.before is origin and signal.aspect in ("stop", "dark") and not signal.order
+        if at_stop and origin.is_occupied and signal.plan.kind in MAIN_SIGNALS:
             raise_alarm(area, signal, "passed-at-stop")
 
 

@@ -28,6 +28,8 @@ def reclaim(area: Area, route: Route, *, freed: int = 0, overlap: bool = True) -
     new = route.claim = area.claim_of(route.plan, route.protection, behind, overlap and bool(old.overlap))
     for name in dict.fromkeys(old.names + new.names):
         element = area.elements[name]
+        if name in new.path and not element.watchers:
+            continue  # it is held just as before
         if name not in new.names:
             element.routes.remove(route)
         elif name not in old.names:

@@ -175,8 +175,10 @@ class Interlocking:
                 if isinstance(signal, Crossing):
                     crossings.review(area, signal)
                     continue
-                shown.setdefault(signal, signal.aspect)
+                before = signal.aspect
                 aspects.review(area, signal)
+                if signal.aspect != before:
+                    shown.setdefault(signal, before)
             elif not (area.queued_on and not (area.standstill or area.outage) and queueing.set_next(area)):
                 break
         for signal, before in shown.items():

@@ -138,18 +138,19 @@ def _free_behind(area: Area, route: Route, group: list[Section]) -> None:
 
 def _free_rest(area: Area, route: Route) -> None:
     """A train that has stopped in the station does not go on to free its last sections."""
-    if route.onto_line or not route.path or not area.sections[route.path[-1]].is_occupied:
+    path = route.claim.path
+    if not path or not area.sections[path[-1]].is_occupied or route.onto_line:
         return
-    if route.plan.kind == "train" and any(area.sections[name].is_clear for name in route.path):
+    if route.plan.kind == "train" and any(area.sections[name].is_clear for name in path):
         return  # whatever is in the last section, it is not this train yet
     if _has_points(area, route.plan.sections):
-        complete = not _has_points(area, route.path)
+        complete = not _has_points(area, path)
     else:
         # A freed section shows that the train is past the signal, even if the next one stands there now.
-        complete = route.signal.before.is_clear or route.path != route.plan.sections
+        complete = route.signal.before.is_clear or path != route.plan.sections
     if complete:
         _arrive(area, route)
-        reclaim(area, route, freed=len(route.path))
+        reclaim(area, route, freed=len(path))
 
 
 def _has_points(area: Area, sections: tuple[str, ...]) -> bool:

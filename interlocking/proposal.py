@@ -1,14 +1,14 @@
 """A command that has been weighed whole, and not yet carried out (rule R2)."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from interlocking.elements import Element, Section
 from interlocking.obstacles import Obstacle, Reason
 
 
-@dataclass(slots=True)
-class Proposal:
+class Proposal(Struct):
     obstacles: Iterable[Obstacle]
     carry_out: Callable[[], None]
     # All of these must be the sender's. With none, any station from which the subject is worked will do.

@@ -1,7 +1,9 @@
 """Rules R2 to R6 and R18: a route or a chain is checked whole, then set whole."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
+
+from msgspec import Struct
 
 from interlocking import lines, locking, points
 from interlocking.area import Area
@@ -16,8 +18,7 @@ from interlocking.proposal import Proposal, blocked, unheard, unpowered
 from interlocking.route import Request, Route
 
 
-@dataclass(slots=True)
-class Part:
+class Part(Struct):
     """One route of a chain."""
 
     plan: RoutePlan
@@ -73,8 +74,10 @@ def set_chain(area: Area, chain: list[RoutePlan], turn: bool) -> Proposal:
 
 def conflicts(area: Area, claim: Claim, own: Route | None = None) -> Iterator[Obstacle]:
     """Rule R3."""
-    near = {route: None for name in claim.names for route in area.elements[name].routes}
-    for route in near:
+    near: list[Route] = []
+    for name in claim.names:
+        near += area.elements[name].routes
+    for route in dict.fromkeys(near):
         if route is not own and (name := clash(claim, route.claim)):
             yield Obstacle(Reason.CONFLICT, name, "{element} is held by the route {by}.", route.title)
 
@@ -97,8 +100,9 @@ def _part(area: Area, plan: RoutePlan, onward: Part | None) -> Part:
     choice = _overlap_for(area, plan, onward) if len(plan.protections) > 1 else 0
     protection = plan.protections[choice]
     claim = area.claim_of(plan, protection)
-    if implied := {switch.name: lie for switch, lie in points.implied_moves(area, claim.positions)}:
-        claim = replace(claim, positions={**implied, **claim.positions})
+    if area.plan.derailers:  # only they are coupled with points
+        implied = {switch.name: lie for switch, lie in points.implied_moves(area, claim.positions)}
+        claim = replace(claim, positions={**implied, **claim.positions}) if implied else claim
     return Part(plan, protection, claim)
 
 

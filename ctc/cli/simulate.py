@@ -4,6 +4,8 @@ A day takes about a second, so what only a terminal or a graph needs is imported
 """
 
 import argparse
+import atexit
+import gc
 import json
 import sys
 from collections.abc import Callable
@@ -16,7 +18,6 @@ from ctc.simulation.service_day import Day, railway_for_day, run_day
 from ctc.simulation.service_planner import Planner
 from ctc.traffic.reading import read_timetable
 from ctc.traffic.timetable import DAY
-from stations.bulk import collector_paused
 from stations.errors import BadInput
 from stations.network import Network
 from stations.reader import read_network
@@ -53,8 +54,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--graph", type=Path, metavar="FILE.svg", help="write the day's time–distance graph")
 
 
-@collector_paused()
 def run(args: argparse.Namespace) -> int:
+    atexit.register(gc.freeze)  # or Python would search the whole railway for garbage on its way out
     if args.graph and args.graph.suffix.lower() != ".svg":
         raise BadInput(f"--graph: {args.graph} does not end in .svg")
     network = read_network(args.network)

@@ -204,9 +204,11 @@ class Railway:
             self._watch(timer)
         for order in outcome.orders:
             self.world.obey(order, self.now)
-        self.service.observe(outcome, self.now)
-        self.blockings.observe(outcome.touched.values(), self.now)
-        follow(self.world, self.wiring, stimulus, self.now)
+        self.service.route_setter.observe(outcome, self.now)
+        if type(stimulus) is Command:
+            self.blockings.observe(outcome.touched.values(), self.now)
+        else:
+            follow(self.world, self.wiring, stimulus, self.now)
 
     def _pass_reports(self) -> None:
         while self.world.reports:

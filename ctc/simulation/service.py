@@ -25,7 +25,7 @@ from ctc.traffic.route_setting import RouteSetter
 from ctc.traffic.timetable import HOUR, Timetable, Train, day_start
 from ctc.traffic.waiting import Wait
 from interlocking import Interlocking
-from interlocking.messages import Command, Outcome
+from interlocking.messages import Command
 from interlocking.obstacles import Obstacle
 from stations.errors import BadInput
 from stations.network import Network
@@ -173,9 +173,6 @@ class Service:
             self._board.hide(self.journeys[key])
         else:
             self._forget(self.journeys[key])
-
-    def observe(self, outcome: Outcome, now: float) -> None:
-        self.route_setter.observe(outcome, now)
 
     def heed(self, command: Command, now: float) -> None:
         """A command that somebody submitted has been accepted."""

@@ -78,7 +78,7 @@ class Crews:
         """A driver who stands reports where, so that a number which the describer has lost is put right."""
         train, area = self._world.trains[journey.number], self._logic.area
         described = area.trains.get(journey.number)
-        if described and (described.plan.name in train.sections or not train.standing):
+        if described and (not train.standing or described.plan.name in train.sections):
             return
         if all(number.startswith("?") for number in area.sections[train.head].trains):
             self._describe(train.head, journey.number, check=True)
@@ -89,10 +89,11 @@ class Crews:
         if front is None or front.line is None or train.calling:
             return
         index = waypoint_at(journey, self._setter.places.courses[journey.key], front.togo)
-        stations = self._tracks.network.stations
-        stops = [stop for stop in train.duty.stops[train.next_stop :] if stop.place in stations]
-        ahead = journey.itinerary.waypoints[index:]
-        if index is not None and len(stops) > sum(point.stops and point.is_station for point in ahead):
+        ahead, stops = journey.itinerary.waypoints[index:], train.duty.stops[train.next_stop :]
+        if index is None or not stops or stops[0].place == ahead[0].place:
+            return
+        in_mind = sum(stop.place in self._tracks.network.stations for stop in stops)
+        if in_mind > sum(point.stops and point.is_station for point in ahead):
             self._world.reassign(journey.number, duty_of(journey, index), now)
 
     def _start(self, journey: Journey, front: Position, head: str, now: float) -> None:

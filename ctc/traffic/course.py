@@ -1,7 +1,7 @@
 """All the moves by which a train can get to the end of its work, station by station."""
 
-from collections.abc import Iterator, Sequence
-from functools import cached_property
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, cached_property
 from typing import Final, Literal, NamedTuple
 
 from msgspec import Struct
@@ -127,6 +127,7 @@ class Course:
         self._openings = openings
         self.stations = len(passages)
         self.train_length = passages[-1].errand.length
+        self.moves: Callable[[Position], tuple[Move, ...]] = cache(self._moves)
         self.start = Position(self.stations + any(move.line for move in openings), AWAY)
 
     @cached_property
@@ -144,7 +145,7 @@ class Course:
         found = (togo for togo in range(self.stations, 0, -1) if self.passage(togo).errand.station == station)
         return next(found, ASTRAY)
 
-    def moves(self, position: Position) -> tuple[Move, ...]:
+    def _moves(self, position: Position) -> tuple[Move, ...]:
         if position.togo <= 0 or position.stand == LOST:
             return ()
         if position.stand == AWAY:

@@ -6,6 +6,7 @@ So a proof involves only the trains that the move concerns.
 """
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Final, NamedTuple
 
 from msgspec import Struct
@@ -17,6 +18,7 @@ from ctc.traffic.places import Places
 
 BACKTRACKS: Final = 12  # after so many dead ends a search gives up, which means "wait"
 _DEPTH: Final = 400
+_REMEMBERED: Final = 4096  # stands; every proof runs its trains over much the same ones as the last
 
 
 class Step(NamedTuple):
@@ -41,9 +43,11 @@ class Guard:
         # too early can delay trains but never stop them all.
         self.way_out: list[Step] = []
         self._sifted: dict[Move, tuple[list[Move], list[Move]]] = {}  # a cache, by a stand's first move
+        self.ways_on = lru_cache(_REMEMBERED)(self._ways_on)
 
     def outages_changed(self) -> None:
         self._sifted.clear()
+        self.ways_on.cache_clear()
 
     def options(self, course: Course, position: Position, *, lenient: bool) -> Sequence[Move]:
         """The moves to count on. What has no alternative is taken to be repaired some time."""
@@ -56,6 +60,10 @@ class Guard:
             suitable = [move for move in usable if move.shortfall == usable[0].shortfall]
             known = self._sifted[moves[0]] = (suitable, usable)
         return known[lenient]
+
+    def _ways_on(self, course: Course, position: Position, lenient: bool) -> list[tuple[Move, Position]]:
+        """Each option, and where it leads."""
+        return [(move, position.after(move)) for move in self.options(course, position, lenient=lenient)]
 
     def _troubles(self, course: Course, position: Position, move: Move) -> tuple[int, int]:
         """How many outages lie on this move, and on the best way out from where it ends."""
@@ -87,7 +95,7 @@ class _Search:
     """Moves trains about on a copy of their places, until those that have moved are gone."""
 
     def __init__(self, guard: Guard, lenient: bool, backtracks: int) -> None:
-        self._options = guard.options
+        self._ways_on = guard.ways_on
         self._places = guard.places.copy()
         self._lenient = lenient
         self._backtracks = backtracks
@@ -109,9 +117,9 @@ class _Search:
             if not step.move:
                 self._finish(step.train, step.lenient)
             elif here.togo == step.togo:
-                for move in self._options(places.courses[step.train], here, lenient=step.lenient):
+                for move, there in self._ways_on(places.courses[step.train], here, step.lenient):
                     if move.name == step.move and not places.in_the_way(step.train, move):
-                        places.put(step.train, here.after(move))
+                        places.put(step.train, there)
                         self.steps.append(step)
         return train not in places.of and not any(step.train in places.of for step in self.steps)
 
@@ -167,7 +175,7 @@ class _Search:
         course, start = places.courses[train], places.of[train]
         if others := places.ahead_on_line(train):
             return others
-        nobody_on = places.held.keys().isdisjoint
+        ways_on, nobody_on = self._ways_on, places.held.keys().isdisjoint
         trail, seen = [start], set()
         while trail:
             here = trail.pop()
@@ -175,12 +183,12 @@ class _Search:
                 places.put(train, None)
                 self.steps.append(Step(train, 0, "", lenient))
                 return None
-            for move in self._options(course, here, lenient=lenient):
+            for move, there in ways_on(course, here, lenient):
                 if not nobody_on(move.needs) and (found := places.on(move, but=train)):
                     others += found
-                elif (step := (here.togo, move.end)) not in seen:
-                    seen.add(step)
-                    trail.append(here.after(move))
+                elif (stand := (here.togo, move.end)) not in seen:
+                    seen.add(stand)
+                    trail.append(there)
         return others
 
     def _candidates(self, stuck: dict[str, list[str]]) -> Iterator[tuple[str, Move]]:
@@ -189,8 +197,8 @@ class _Search:
         choices: list[tuple[bool, bool, int, str, list[Move]]] = []
         for train in stuck:
             here = places.of[train]
-            moves = self._options(places.courses[train], here, lenient=self._lenient)
-            if free := [move for move in moves if not places.in_the_way(train, move)]:
+            ways = self._ways_on(places.courses[train], here, self._lenient)
+            if free := [move for move, _ in ways if not places.in_the_way(train, move)]:
                 choices.append((here.line is None, len(free) < 2, len(choices), train, free))
         for *_, train, free in sorted(choices):
             yield from ((train, move) for move in {move.end: move for move in free}.values())
@@ -201,7 +209,7 @@ class _Search:
         due = [train] if train in self._places.of else []
         while due:
             if (next_train := due.pop()) not in ways:
-                ways[next_train] = list(self._ways_on(next_train))
+                ways[next_train] = list(self._in_each_way(next_train))
                 if all(ways[next_train]):
                     due += [other for way in ways[next_train] for other in way]
         knot = set(ways)
@@ -209,14 +217,14 @@ class _Search:
             knot -= free
         return train in knot
 
-    def _ways_on(self, train: str) -> Iterator[set[str]]:
+    def _in_each_way(self, train: str) -> Iterator[set[str]]:
         """For each way to its next station track, the trains that stand in it."""
         places = self._places
         course, here = places.courses[train], places.of[train]
-        for move in self._options(course, here, lenient=self._lenient):
-            others, there = set(places.in_the_way(train, move)), here.after(move)
+        for move, there in self._ways_on(course, here, self._lenient):
+            others = set(places.in_the_way(train, move))
             if not move.line or course.ends_at(there):
                 yield others
                 continue
-            for onward in self._options(course, there, lenient=self._lenient):
+            for onward, _ in self._ways_on(course, there, self._lenient):
                 yield others.union(places.on(onward, but=train))

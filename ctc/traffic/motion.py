@@ -44,8 +44,9 @@ class Run(msgspec.Struct):
         """When the train passes a place."""
         if target > self.goal - HAIR or not self.phases:
             return NEVER
-        for start, place, speed, rate in reversed(self.phases):
-            if place < target:
+        for phase in reversed(self.phases):
+            if phase[1] < target:
+                start, place, speed, rate = phase
                 square = speed * speed + 2 * rate * (target - place)
                 final = math.sqrt(square) if square > 0 else 0.0
                 return self.began + (start + 2 * (target - place) / (speed + final))

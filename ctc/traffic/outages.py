@@ -30,7 +30,9 @@ class OutageWatch(Outages):
         changed = False
         for element in elements:
             name = element.name
-            if name not in self._of and not self._is_suspect(element):
+            # A quick first look, for nearly all is in order nearly always.
+            is_sound = element.kind in ("signal", "line") or self._is_sound_track(element)
+            if is_sound and not element.blocked and name not in self._of:
                 continue
             if (found := dict(self._find(element))) != self._of.get(name, {}):
                 changed = True
@@ -41,17 +43,13 @@ class OutageWatch(Outages):
                     self.causes.update(found)
         return changed
 
-    def _is_suspect(self, element: Element) -> bool:
-        """A quick first look, for nearly all is in order nearly always."""
-        kind = element.kind
-        if kind == "signal" or kind == "line" or element.blocked:
-            return element.blocked
+    def _is_sound_track(self, element: Element) -> bool:
         if not isinstance(element, Section) or element.occupancy == "unknown":
-            return True
+            return False
         for number in element.trains:
             if number not in self._known_trains:
-                return True
-        return isinstance(element, Switch) and (element.position == "lost" or element.local)
+                return False
+        return not (isinstance(element, Switch) and (element.position == "lost" or element.local))
 
     def _find(self, element: Element) -> Iterator[tuple[str, str]]:
         name = element.name

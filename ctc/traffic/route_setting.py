@@ -165,8 +165,9 @@ class RouteSetter:
         batch: dict[str, Journey] = {}
         while roused:
             roused.remove(key := min(roused))
-            journey = batch[key] = self._journeys[key]
-            self._locate(journey, now)
+            journey = self._journeys[key]
+            if self._locate(journey, now, if_need_be=key not in batch):
+                batch[key] = journey
         for journey in sorted(batch.values(), key=turn_of) if len(batch) > 1 else batch.values():
             self._attend(journey, now)
 
@@ -211,16 +212,22 @@ class RouteSetter:
         verb, name, *rest = [*command.text.split(), "", ""]
         return verb.casefold(), self._logic.find(name) or "", [*filter(None, map(self._logic.find, rest))]
 
-    def _locate(self, journey: Journey, now: float) -> None:
+    def _locate(self, journey: Journey, now: float, *, if_need_be: bool = False) -> bool:
+        """False if a train that needs nothing until its next look has only run on along its routes."""
         if journey.state != "running":
-            return
-        key, course = journey.key, self.places.courses[journey.key]
-        if self._tracker.follow(journey, course, now):
+            return True
+        key, front = journey.key, journey.front
+        if self._tracker.follow(journey, self.places.courses[key], now):
             self.changed.add(key)
         was = self._reaches[key]
+        at_ease = if_need_be and journey.waiting_for is None and key in self._agenda.due
+        if at_ease and journey.front is front and self._tracker.shorten(was, journey.head):
+            self._watchlist.watch(key, was.landmarks())
+            return False
         position = self._place(journey)
         if was.position != position:
             self._moved_on(journey, position)
+        return True
 
     def _moved_on(self, journey: Journey, position: Position) -> None:
         journey.asked = None

@@ -41,10 +41,8 @@ def signal_needed_at(tracks: Tracks, journey: Journey, course: Course, reach: Re
     speed = min(journey.itinerary.train.speed, limit.speed) / 3.6
 
     # The head may be anywhere in its section by now, but no farther.
-    beyond_head = tracks.length(reach.sections[1:])
-    time = max(
-        journey.since + (tracks.length(reach.sections[:1]) + beyond_head) / speed, now + beyond_head / speed
-    )
+    head, beyond_head = tracks.plan.sections[reach.sections[0]], tracks.length(reach.sections[1:])
+    time = max(journey.since + (head.length + beyond_head) / speed, now + beyond_head / speed)
     leaves = -math.inf
     stand = points[target].distance - (_THROAT if position.line else 0)
     at_berth = position.stand in course.passage(position.togo).berths
@@ -72,9 +70,11 @@ def held_until(tracks: Tracks, plan: Regulation, journey: Journey, index: int) -
     if (held := plan.holds.get(journey.key, {}).get(index)) is not None:
         return held + _POINTS + MARGIN  # a route is asked for so much sooner, and it must not leave early
     station, *onward = journey.itinerary.waypoints[index:]
+    if station.stops:
+        return 0.0
     halts = takewhile(lambda point: not point.is_station, onward)
     halt = next((point for point in halts if point.stops), None)
-    if station.stops or halt is None or halt.arrival is None:
+    if halt is None or halt.arrival is None:
         return 0.0
     speed = min(journey.itinerary.train.speed, tracks.network.lines[station.lines[0]].speed) / 3.6
     return halt.arrival - (halt.distance - station.distance) / speed - _IN_HAND
@@ -97,5 +97,5 @@ def warning_distance(tracks: Tracks, reach: Reach, speed: float) -> float:
 def _from_previous_signal(tracks: Tracks, reach: Reach) -> float:
     if line := reach.position.line:
         automatic = tracks.plan.lines[line[0]].system == "apb"
-        return tracks.length(tracks.blocks(*line)[-1:]) if automatic else _DISTANT
+        return tracks.plan.sections[tracks.blocks(*line)[-1]].length if automatic else _DISTANT
     return reach.routes[-1].length if reach.routes else _DISTANT

@@ -61,16 +61,16 @@ class Tracker:
     def follow(self, journey: Journey, course: Course, now: float) -> bool:
         """Takes note of where its number has stepped to, and says whether a time or track was recorded."""
         section, front = self._logic.area.trains.get(journey.number), journey.front
-        if section is None or front is None or (section.plan.name == journey.head and front.stand != LOST):
+        if section is None or front is None or (section.name == journey.head and front.stand != LOST):
             return False
-        head = section.plan.name
+        head = section.name
         if head != journey.head:
             journey.head, journey.since = head, now
-        path_of = section.path_of
+        path_of = section.path_of if section.routes else None
         route = path_of.plan if path_of and path_of.plan.kind == "train" else None
-        if line := self._logic.area.lines.get(section.plan.owner):
-            if line.direction is not None and front.line != (line.plan.name, line.direction):
-                journey.front = self._onto(course, front, (line.plan.name, line.direction), ())
+        if line := self._logic.area.lines.get(section.owner):
+            if line.direction is not None and front.line != (line.name, line.direction):
+                journey.front = self._onto(course, front, (line.name, line.direction), ())
         elif head in self._before(front):
             pass
         elif route is None:
@@ -107,6 +107,18 @@ class Tracker:
             routes.append(route.plan)
             sections += route.plan.sections
             position = self.after(course, position, route.plan)
+
+    def shorten(self, reach: Reach, head: str | None) -> bool:
+        """Cuts a reach back to where the head is now. False if more has changed than that."""
+        signals = self._logic.area.signals
+        for plan in reach.routes:
+            signal = signals[plan.start]
+            if not (signal.shows_proceed and (route := signal.route) and route.plan is plan):
+                return False
+        if head not in reach.sections or (reach.signal and signals[reach.signal].started):
+            return False
+        del reach.sections[: reach.sections.index(head)]
+        return True
 
     def is_set(self, move: Move) -> bool:
         """Its first route is set already, and waits for a train."""
@@ -156,6 +168,8 @@ class Tracker:
         if index is None or front is None:
             return False
         point, visit = journey.itinerary.waypoints[index], journey.visits[index]
+        if point.stops and front is was:
+            return False
         before = (visit.track, visit.arrival, visit.departure)
         if route and front != was and visit.arrival is None:
             track = self._tracks.platform(route.sections)

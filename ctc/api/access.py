@@ -1,6 +1,8 @@
 """Who is asking, and what they may do. A route says `auth=allow(ROLE, …)`; by default any role may."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from ipaddress import ip_address
 from typing import Any, cast
 
 from django.conf import settings
@@ -65,7 +67,12 @@ def _by_token_or_session(terms: Terms) -> list[Any]:
 def address_of(request: HttpRequest) -> str:
     """Behind the proxy, the address that it added last: the client can write the others."""
     forwarded = request.headers.get("X-Forwarded-For", "") if environment.public_url() else ""
-    return forwarded.rpartition(",")[2].strip() or str(request.META.get("REMOTE_ADDR"))
+    # Some proxies add a port, or write `unknown`. PostgreSQL stores nothing but an address as one.
+    for said in (forwarded.rpartition(",")[2].strip(), request.META.get("REMOTE_ADDR") or ""):
+        for text in (said, said.rpartition(":")[0].strip("[]")):
+            with suppress(ValueError):
+                return str(ip_address(text.partition("%")[0]))
+    return "0.0.0.0"
 
 
 def user_of(request: HttpRequest) -> User:

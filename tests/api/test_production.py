@@ -3,6 +3,7 @@
 import httpx
 import pytest
 
+from ctc.api.access import address_of
 from tests.servers import PATIENCE, VALLEY, ctc, serve
 
 PUBLIC = {"CTC_PUBLIC_URL": "https://ctc.example"}
@@ -22,6 +23,15 @@ def test_the_deployment_check_is_clean_with_production_settings_and_only_then(tm
 def test_a_bad_setting_is_named(tmp_path, name, value):
     refused = ctc("check", "--data", tmp_path, env={name: value})
     assert (refused.returncode, refused.stderr.startswith(name)) == (2, True), refused.stderr
+
+
+@pytest.mark.parametrize(
+    ("forwarded", "address"),
+    [("a, 192.0.2.7:4711", "192.0.2.7"), ("[2001:db8::1]:4711", "2001:db8::1"), ("unknown", "127.0.0.1")],
+)
+def test_whatever_a_proxy_forwards_comes_to_an_address(rf, monkeypatch, forwarded, address):
+    monkeypatch.setenv("CTC_PUBLIC_URL", PUBLIC["CTC_PUBLIC_URL"])
+    assert address_of(rf.get("/", headers={"X-Forwarded-For": forwarded})) == address
 
 
 def test_behind_a_proxy_cookies_are_secure_and_throttling_goes_by_the_users_address(tmp_path):

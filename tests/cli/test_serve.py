@@ -119,6 +119,7 @@ def test_ctrl_c_stops_everything_and_a_changed_network_is_then_refused(server, t
     assert "--start-afresh" in refusal("serve", changed, "--data", server.data, "--port", 0)
 
 
+@pytest.mark.sqlite
 def test_an_outside_redis_and_database_are_used(tmp_path, tmp_path_factory):
     address = tmp_path_factory.mktemp("r") / "s"
     env = {"REDIS_URL": f"unix://{address}", "DATABASE_URL": f"sqlite:///{tmp_path}/elsewhere.db"}

@@ -94,7 +94,10 @@ def _exchange(network: str, letter: bytes, request: Request, reply_to: str, pati
     """A paused engine still seems to listen. Once it is replaced, nobody is left waiting for it."""
     client, deadline = connection(), time.monotonic() + patience
     keys = serving_epoch(network), failed_epoch(network)
-    epochs, heard = client.pipeline().mget(keys).publish(inbox(network), letter).execute()
+    sending = client.pipeline()
+    sending.mget(keys)
+    sending.publish(inbox(network), letter)
+    epochs, heard = sending.execute()
     asked = epochs[0]
     while heard and (left := deadline - time.monotonic()) > 0.01:
         if reply := cast(Any, client.blpop([reply_to], min(left, GLANCE))):

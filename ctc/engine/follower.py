@@ -4,8 +4,11 @@ import logging
 
 from django import db
 
+from ctc.engine.layout import layout
+from ctc.engine.protocol import View
 from ctc.engine.recovery import Recovered, newest_snapshot, recover, replay
 from ctc.journal.models import Edition, Entry
+from ctc.simulation.railway import Railway
 from interlocking.plan import Plan
 from stations.network import Network
 from stations.reader import parse_network
@@ -22,6 +25,7 @@ class Follower:
     def __init__(self, network: str) -> None:
         self._network = network
         self._read: tuple[str, Network, Plan] | None = None
+        self._drawn: tuple[Network, View] | None = None
         self._copy: Recovered | None = None
         self._failed_at: int | None = None  # a snapshot from which the journal cannot be followed
 
@@ -35,11 +39,18 @@ class Follower:
             self._read = source, network, derive_plan(network)
         return self._read[1:]
 
+    def layout_of(self, railway: Railway) -> View:
+        if self._drawn is None or self._drawn[0] is not railway.network:
+            self._drawn = railway.network, layout(railway)
+        return self._drawn[1]
+
     def follow(self) -> None:
         """Whatever is wrong with the journal is left for the takeover to meet, and to say."""
         copy, self._copy = self._copy, None
         try:
             self._copy = copy if copy and self._went_on(copy) else self._from_snapshot()
+            if self._copy:
+                self.layout_of(self._copy.railway)
         except db.Error:
             raise
         except Exception:

@@ -94,10 +94,10 @@ class Engine:
         if beat:
             clerk.miss_desks()
         self._switchboard.send(writer.publish(beat=beat), replies)
-        countdowns = writer.take_countdowns()
         with self._switchboard.trying():
-            for timer in countdowns if self._switchboard.is_up else ():
+            for timer in writer.take_countdowns() if self._switchboard.is_up else ():
                 timers.count_down(writer.network, timer, writer.clock.seconds_until(timer.deadline))
+                writer.tick()
 
     def _call_partners(self) -> None:
         heads = {name: post.clerk.writer.journal.seq for name, post in self._posts.items() if post.clerk}

@@ -91,9 +91,10 @@ class Post:
 
     def leave(self) -> None:
         if self.clerk and self._lease:
+            clerk, self.clerk = self.clerk, None
             self._switchboard.close(self.network)
             with suppress(NoAgreement):  # the next engine goes on from the snapshot before
-                self.clerk.writer.close()
+                clerk.writer.close()
             self._lease.release()
 
     def tell_health(self, beat: bool) -> None:

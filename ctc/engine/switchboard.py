@@ -17,7 +17,8 @@ from ctc.engine.protocol import Bulletin, Envelope
 log = logging.getLogger(__name__)
 
 BATCH = 100  # requests to a commit, at most
-PATIENCE = 0.4  # seconds
+PATIENCE = 0.7  # seconds
+REST = 0.2  # after a time-out, so that several networks do not each wait in one turn
 
 _envelopes = msgspec.json.Decoder(Envelope)
 
@@ -31,6 +32,7 @@ class Switchboard:
             environment.redis_url(), socket_timeout=PATIENCE, socket_connect_timeout=PATIENCE
         )
         self._inboxes: Any = None
+        self._rests_until = 0.0
         self._epochs: dict[str, int] = {}  # of the networks that this engine works
         self._subscribed: set[str] = set()
         self._listening: set[str] = set()  # Redis has said so; what came before was for an earlier lease
@@ -75,6 +77,7 @@ class Switchboard:
             time.sleep(wait)
         except msgspec.DecodeError:
             log.exception("a request was not understood")
+        self._tick()
         now = bus.now(self._redis) if envelopes else 0
         return [each for each in envelopes if each.expires > now]
 
@@ -86,7 +89,7 @@ class Switchboard:
             if reply_to:
                 sending.rpush(reply_to, reply)
                 sending.expire(reply_to, bus.PATIENCE)
-        if len(sending):
+        if len(sending) and (replies or time.monotonic() >= self._rests_until):
             with self.trying():
                 sending.execute()
                 self.is_up = True
@@ -97,7 +100,8 @@ class Switchboard:
         try:
             yield
         except redis.TimeoutError:
-            self.is_up = False  # it may only be slow, and then the inboxes are worth keeping
+            # It may only be slow, and then the inboxes are worth keeping.
+            self.is_up, self._rests_until = False, time.monotonic() + REST
         except (redis.RedisError, OperationalError) as error:
             self._hang_up(error)
         self._tick()

@@ -7,6 +7,7 @@ import subprocess
 import time
 from collections.abc import Mapping
 from contextlib import closing, suppress
+from pathlib import Path
 
 from django.conf import settings
 
@@ -49,7 +50,8 @@ def _holds_write_lock(process: Process) -> bool:
     if not database.get("ENGINE", "").endswith("sqlite3"):
         return False
     try:
-        with closing(sqlite3.connect(database["NAME"], timeout=LOCK_PATIENCE)) as probe:
+        existing = f"{Path(database['NAME']).resolve().as_uri()}?mode=rw"
+        with closing(sqlite3.connect(existing, timeout=LOCK_PATIENCE, uri=True)) as probe:
             probe.execute("BEGIN IMMEDIATE")
     except sqlite3.Error as error:
         return error.sqlite_errorname.startswith("SQLITE_BUSY") and _is_paused(process)

@@ -13,7 +13,6 @@ from ctc.engine.channels.voter import Voter, voter_for
 from ctc.engine.clock import Clock, ClockSetting
 from ctc.engine.follower import Follower
 from ctc.engine.herald import Herald
-from ctc.engine.layout import layout
 from ctc.engine.opening import Opening, open_network
 from ctc.engine.protocol import Bulletin, View
 from ctc.engine.records import SYSTEM, Remark, as_stored, content, differences
@@ -49,7 +48,8 @@ class Writer:
         self.network, self.tick = network, tick
         self.journal = Journal(lease or Lease.seize(network))
         self.edition = Edition.objects.filter(network=network).latest("pk")
-        opening = open_network(self.edition, self.journal.seq, follower or Follower(network))
+        follower = follower or Follower(network)
+        opening = open_network(self.edition, self.journal.seq, follower)
         self.railway = opening.railway
         self.clock = Clock(self.railway.now, opening.setting)
         self.field = Field(self.railway.network, self.journal.lease.is_good)
@@ -58,7 +58,7 @@ class Writer:
         self._countdowns: list[Timer] = []
         self._snapshot_seq = opening.snapshot_seq or 0
         self._snapshot_interval = max(SNAPSHOT_INTERVAL, len(self.railway.logic.area.elements))
-        shown = layout(self.railway) | {"wired": self.field.plan.wiring.elements}
+        shown = follower.layout_of(self.railway) | {"wired": self.field.plan.wiring.elements}
         self.journal.take_up(self.edition, shown, opening.recorded)
         self.voter = Voter() if Trial.is_named(network) else voter_for(network)
         self._show_channels()
@@ -111,8 +111,8 @@ class Writer:
         """A report that fails ends the engine: undone, it would leave the logic believing what is not so."""
         for report in self.field.reports():
             self._submit(report)
-        for report in self.field.answers(self.railway):
-            self._submit(report)
+        for answer in self.field.answers(self.railway):
+            self._submit(answer)
 
     def refuse(self, given: Message, obstacle: Obstacle, key: str = "") -> Entry:
         """Records a refusal that is the engine's, not the railway's."""

@@ -17,7 +17,7 @@ def take_over(bench, follower, monkeypatch):
     """With nothing left to read, restore or store."""
     follower.follow()
     snapshots = Snapshot.objects.count()
-    for slow in ("follower.parse_network", "opening.parse_network", "opening.recover"):
+    for slow in ("follower.parse_network", "follower.layout", "opening.parse_network", "opening.recover"):
         monkeypatch.setattr(f"ctc.engine.{slow}", lambda *_: pytest.fail("the standby was cold"))
     writer = Writer(bench.writer.network, follower=follower)
     assert Snapshot.objects.count() == snapshots

@@ -101,6 +101,15 @@ def test_signals_stand_at_stop_after_both_have_been_paused(server):
     assert anna.element("ALF.Au")["aspect"] == "caution"
 
 
+def test_redis_comes_back_empty_and_the_same_engine_goes_on(server):
+    anna = server.user("anna")
+    both, first = engines(server), insist(anna, "lighting ALF night", "before Redis")
+    server.child("valkey").kill()
+    assert insist(anna, "lighting ALF day", "after Redis")["accepted"]
+    assert insist(anna, "lighting ALF night", "before Redis") == first
+    assert (starts(anna, first["seq"]), set(engines(server))) == ([], set(both))
+
+
 @pytest.mark.sqlite
 def test_nothing_is_answered_while_the_journal_cannot_be_written(server):
     anna = server.user("anna")

@@ -1,7 +1,7 @@
 """Starts Django on a data folder."""
 
 import os
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from pathlib import Path
 
 import django
@@ -34,7 +34,7 @@ def open_database(folder: DataFolder, *, upgrade: bool = True) -> None:
     try:
         start_django()
         database.be_patient()
-        with folder.setting_up(), database.setting_up():
+        with folder.setting_up(), database.setting_up() if upgrade else nullcontext():
             _migrate(place, upgrade)
         if os.environ.get("DATABASE_URL"):
             os.environ["CTC_INSTALLATION"] = environment.name_after(database.identity())

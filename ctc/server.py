@@ -2,6 +2,7 @@
 
 import http.client
 import logging
+import math
 import os
 import socket
 import time
@@ -20,6 +21,8 @@ from ctc.partners.addresses import opened_ranges
 from ctc.project import choose_folder, open_database
 
 log = logging.getLogger(__name__)
+
+SLOW_START = 60  # seconds
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,13 +79,8 @@ def serve(networks: Sequence[Served], options: Options, welcome: Welcome) -> int
 
         workers = Workers(lambda queue: supervisor.start(f"{queue} worker", child.command("celery", queue)))
         lines = welcome(folder, own_url(listener))
-        while not (supervisor.stopping or _is_healthy(listener)):
-            if status := next(filter(None, map(_failure, starting)), None):
-                return status
-            supervisor.tend()
-            time.sleep(POLL)
-        if supervisor.stopping:
-            return 0
+        if (status := _see_started(supervisor, starting, listener)) is not None:
+            return status
         print(*lines, "Press Ctrl-C to stop.", sep="\n", flush=True)
         for share in shares if staffing.standby else []:
             supervisor.start("engine", child.command("engine", *share))
@@ -113,6 +111,22 @@ def _store(networks: Sequence[Served], folder: DataFolder, *, afresh: bool) -> N
     working = at_work()
     require_within_reach(working.intersection(served.network.id for served in networks))
     wire(folder, enlist(networks, working, afresh=afresh))
+
+
+def _see_started(supervisor: Supervisor, starting: list[Child], listener: socket.socket) -> int | None:
+    """None once commands can be served, or else the exit status."""
+    overdue = time.monotonic() + SLOW_START
+    while not supervisor.stopping:
+        if _is_healthy(listener):
+            return None
+        if status := next(filter(None, map(_failure, starting)), None):
+            return status
+        if time.monotonic() > overdue:
+            overdue = math.inf
+            log.warning("No engine answers yet. It may be catching up, or another server may hold its lease.")
+        supervisor.tend()
+        time.sleep(POLL)
+    return 0
 
 
 def _is_healthy(listener: socket.socket) -> bool:

@@ -47,6 +47,7 @@ def tour(console, home):
         ("a refusal", "throw LAJ.W1 reverse", ".refusal"),
         ("a confirmation", "callon VAL.Au", ".confirmation"),
     ):
+        console.wait_until_live()
         page.locator("#command-line").fill(command)
         page.keyboard.press("Enter")
         page.locator(shown).wait_for()

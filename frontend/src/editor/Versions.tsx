@@ -73,7 +73,8 @@ function Saving({ draft, onSaved }: { draft: Draft; onSaved: (number: number) =>
   const id = draft.sound.value?.layout.id;
   const bar = draft.errors.value.length
     ? t("A draft with errors cannot be saved as a version.")
-    : id !== draft.network &&
+    : id !== undefined &&
+      id !== draft.network &&
       t("To replace this network, the draft must have its id, {id}.", { id: draft.network });
   const save = async () => {
     onSaved((await draft.save(note.value.trim())).number);

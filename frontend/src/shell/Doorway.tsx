@@ -1,13 +1,14 @@
 import type { ComponentChildren } from "preact";
 import { t } from "../language/translate";
 import logo from "./logo.svg";
+import "./doorway.css";
 
 export const NOT_CERTIFIED = t("Not certified safety equipment");
 
 /** The frame of the pages that come before a console. */
 export function Doorway({ children }: { children: ComponentChildren }) {
   return (
-    <main class="centred doorway">
+    <main class="doorway">
       <img src={logo} alt="" width={56} height={56} />
       <h1>Open CTC</h1>
       <p class="dim">{t("Centralized traffic control")}</p>

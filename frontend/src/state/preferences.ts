@@ -4,6 +4,8 @@ import { type Signal, signal } from "@preact/signals";
 import { ownWindow } from "../windows/kind";
 
 const PREFIX = "open-ctc.1.";
+// What another window stored is not stored again: a newer choice may be on its way.
+let isFollowing = false;
 
 export const muted = shared("muted", false);
 export const hintDismissed = remembered("hint-dismissed", false);
@@ -15,7 +17,10 @@ export const commandHistory = shared<string[]>("command-history", []);
 function shared<Value>(name: string, initial: Value): Signal<Value> {
   const choice = remembered(name, initial);
   globalThis.addEventListener?.("storage", ({ key, newValue }) => {
-    if (key === PREFIX + name && newValue) choice.value = JSON.parse(newValue);
+    if (key !== PREFIX + name || !newValue) return;
+    isFollowing = true;
+    choice.value = JSON.parse(newValue);
+    isFollowing = false;
   });
   return choice;
 }
@@ -29,6 +34,7 @@ export function remembered<Value>(name: string, initial: Value): Signal<Value> {
     // Without storage, the choice lasts as long as the page.
   }
   choice.subscribe((value) => {
+    if (isFollowing) return;
     try {
       localStorage.setItem(key, JSON.stringify(value));
     } catch {

@@ -2,11 +2,12 @@
 
 import { useRef, useState } from "preact/hooks";
 import { api, messageOf, networkPath } from "../api/client";
+import { useAnswer } from "../api/useAnswer";
 import { useDesk } from "../desk/desk";
 import { t } from "../language/translate";
 import type { PageProps } from "../pages";
-import { Loaded } from "../shell/Loaded";
 import { PageBar } from "../shell/PageBar";
+import { Answered } from "../shell/states";
 import { Findings, Lines } from "./Findings";
 import { type Report, type Train, trainsText } from "./report";
 import { TrainTable } from "./TrainTable";
@@ -136,11 +137,18 @@ export function TimetablePage({ layout }: PageProps) {
             <TrainTable title={t("In this file")} trains={upload.report.trains} layout={layout} />
           </>
         ) : (
-          <Loaded what={t("the timetable")} load={() => api<{ trains: Train[] }>(path)}>
-            {({ trains }) => <TrainTable title={t("In force")} trains={trains} layout={layout} />}
-          </Loaded>
+          <InForce layout={layout} />
         )}
       </div>
     </section>
+  );
+}
+
+function InForce({ layout }: PageProps) {
+  const answer = useAnswer<{ trains: Train[] }>(networkPath(layout.id, "timetable"));
+  return (
+    <Answered answer={answer}>
+      {({ trains }) => <TrainTable title={t("In force")} trains={trains} layout={layout} />}
+    </Answered>
   );
 }

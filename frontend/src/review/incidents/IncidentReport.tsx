@@ -97,7 +97,7 @@ function Sheet({ incident, onWritten }: { incident: Dossier; onWritten: () => vo
         {!notes.length && <p class="dim print-only">{t("There are no notes.")}</p>}
         <Writing incident={incident} onWritten={onWritten} />
       </section>
-      <section aria-label={t("Events")}>
+      <section aria-label={t("Events of the incident")}>
         <h2>
           {t("Events from {time} to {time2}", {
             time: time.minutes(incident.start),

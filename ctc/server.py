@@ -84,7 +84,7 @@ def serve(networks: Sequence[Served], options: Options, welcome: Welcome) -> int
         print(*lines, "Press Ctrl-C to stop.", sep="\n", flush=True)
         for share in shares if staffing.standby else []:
             supervisor.start("engine", child.command("engine", *share))
-        trials = TrialEngines(supervisor, ids)
+        trials = TrialEngines(supervisor, ids, child.command("engine", "--trial"))
         while not supervisor.stopping:
             supervisor.tend()
             workers.tend()

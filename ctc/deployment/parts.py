@@ -59,7 +59,8 @@ class Part:
             lambda served: [row.mapping for row in wiring(served)],
             lambda served: wire(self._folder, wiring(served)),
         )
-        return self._supervise(follow, TrialEngines(self._supervisor, share).tend)
+        trials = TrialEngines(self._supervisor, share, child.command("engine", "--trial"))
+        return self._supervise(follow, trials.tend)
 
     def channel(self, name: str) -> int:
         self._start(f"channel {name}", "channel", name)
@@ -85,7 +86,9 @@ class Part:
 
         def follow() -> None:
             if (served := lookout.seen) and concern(served) != concern(self._served):
-                log.warning("Other networks or mapping files have been prepared.")
+                log.warning(
+                    "Other networks or mapping files have been prepared.", extra={"event": "prepared"}
+                )
                 self._served = served
                 os.environ["CTC_NETWORKS"] = " ".join(served)
                 adapt(served)

@@ -1,11 +1,11 @@
 """Drafts on trial. Each is a simulated network with an engine of its own, so none can slow a live one."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from django.apps import apps
 from django.db.models import QuerySet
 
-from ctc import child, environment
+from ctc import environment
 from ctc.database import one_at_a_time
 from ctc.deployment.lookout import Lookout
 from ctc.engine.supervisor import Child, Supervisor
@@ -39,8 +39,9 @@ def begin_trial(beside: str, user: str, name: str, source: str, timetable: str) 
 class TrialEngines:
     """Keeps an engine running for each open trial of its networks, and clears away what closed ones leave."""
 
-    def __init__(self, supervisor: Supervisor, networks: Collection[str]) -> None:
-        self._supervisor, self._networks = supervisor, networks
+    def __init__(self, supervisor: Supervisor, networks: Collection[str], command: Sequence[str]) -> None:
+        """The command starts a trial's engine, once the trial's name is added to it."""
+        self._supervisor, self._networks, self._command = supervisor, networks, command
         self._engines: dict[str, Child] = {}
         self._open = Lookout(self._look, POLL)
 
@@ -51,8 +52,7 @@ class TrialEngines:
             self._supervisor.stop(self._engines[trial])
             del self._engines[trial]
         for trial in wanted - self._engines.keys():
-            command = child.command("engine", "--trial", trial)
-            self._engines[trial] = self._supervisor.start(f"engine of {trial}", command)
+            self._engines[trial] = self._supervisor.start(f"engine of {trial}", [*self._command, trial])
 
     def _look(self) -> set[str]:
         trials = list(Trial.objects.all())

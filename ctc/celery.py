@@ -18,7 +18,7 @@ QUEUES = {
 ON_DEMAND = ("optimiser", "webhooks")
 
 
-class App(Celery):  # type: ignore[type-arg]
+class App(Celery):
     def connection_for_read(self, *args: Any, **kwargs: Any) -> Any:
         """A worker that has lost Redis tries each second. Celery's own waits grow to half a minute."""
         connection: Any = super().connection_for_read(*args, **kwargs)

@@ -132,7 +132,9 @@ def test_timers_keys_and_the_clock_come_back(bench):
 def test_a_network_on_the_wall_clock_catches_up_with_it(bench, monkeypatch):
     bench.start().publish()
     served = opening.Opening
-    monkeypatch.setattr(opening, "Opening", lambda railway, _, *rest: served(railway, None, *rest))
+    monkeypatch.setattr(
+        opening, "Opening", lambda railway, _, *rest, **more: served(railway, None, *rest, **more)
+    )
     bench.command("take ALF", "callon ALF.Au")
     later = time.time() + HOUR
     monkeypatch.setattr(time, "time", lambda: later)

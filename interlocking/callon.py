@@ -31,7 +31,8 @@ def callon(area: Area, signal: Signal) -> Proposal:
     elif signal.aspect == "dark" or "yellow" in signal.failed_lamps:
         wording = "{element} cannot light its call-on: a lamp has failed."
         obstacles.append(Obstacle(Reason.FAILED, signal.name, wording, remedy=f"order {signal.name}"))
-    return replace(proposal, obstacles=obstacles)
+    proposal.obstacles = obstacles
+    return proposal
 
 
 def order(area: Area, signal: Signal) -> Proposal:

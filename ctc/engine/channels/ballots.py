@@ -1,7 +1,7 @@
 """What a voter and a channel say to each other, and what they compare."""
 
 import hashlib
-from typing import Any, Final, get_args
+from typing import TYPE_CHECKING, Any, Final, get_args
 
 import msgspec
 import redis
@@ -10,10 +10,12 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from ctc import environment
-from ctc.simulation.railway import Step
 from interlocking import Interlocking
 from interlocking.messages import ChannelName, Notice, Outcome
 from interlocking.views import View
+
+if TYPE_CHECKING:
+    from ctc.simulation.railway import Step  # a channel starts sooner without the simulator
 
 CHANNELS: Final[tuple[ChannelName, ...]] = get_args(ChannelName)
 
@@ -65,7 +67,7 @@ class Digest:
         self.last = before
         self._hash = hashlib.sha256(before)
 
-    def add_result(self, result: Step | Outcome, changes: dict[str, View], notices: list[Notice]) -> None:
+    def add_result(self, result: "Step | Outcome", changes: dict[str, View], notices: list[Notice]) -> None:
         self._add((result.obstacles, result.orders, result.timers, changes, notices))
 
     def add_state(self, logic: Interlocking) -> None:

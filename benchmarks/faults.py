@@ -64,6 +64,7 @@ def main() -> int:
         if not kinds:
             sys.exit(f"No fault has such a name. There are: {', '.join(run.kinds)}.")
         try:
+            run.start()
             for number, kind in enumerate(schedule(kinds, options.faults, options.seed), 1):
                 run.strike(kind)
                 served = run.recoveries[-1].from_start

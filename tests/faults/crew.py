@@ -15,8 +15,8 @@ from tests.servers import PATIENCE
 REASON = "a fault trial"
 TIMEOUT = 8  # seconds for one try
 RETRY = 0.2  # seconds
-PROBE = 0.1  # seconds between tries at a server that does not answer
-MOST_PROBES = 60
+PROBE = 0.1  # seconds between tries at a server that does not answer, or a twentieth of the wait so far
+MOST_PROBES = 40
 TRAINS = 3  # at once
 HEADWAY = 40  # seconds
 
@@ -84,10 +84,11 @@ class Probe(threading.Thread):
         self.start()
 
     def run(self):
+        began = time.monotonic()
         while not (self.served_at or self._sender.ending.is_set()):
             if self._places.acquire(blocking=False):
                 threading.Thread(target=self._try, daemon=True).start()
-            time.sleep(PROBE)
+            time.sleep(max(PROBE, (time.monotonic() - began) / 20))
 
     def _try(self):
         try:

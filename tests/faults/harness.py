@@ -1,6 +1,7 @@
 """Strikes a working server with one fault after another, and checks every promise after each.
 
 with harness(folder, seed=1) as run:
+    run.start()
     run.strike("engine: kill")
     run.finish()
 """
@@ -223,7 +224,6 @@ def harness(folder, seed, *, redundant=True, database="sqlite", slack=SLACK):
     with rig_for(folder, network_text(), redundant=redundant, database=database) as rig:
         run = Harness(rig, seed, slack)
         try:
-            run.start()
             yield run
         finally:
             run.close()

@@ -68,22 +68,34 @@ class Entries:
 
     def _may_free(self, row, name, before):
         """Rules R8 to R10, R13 and R15 know no other way to free a lock."""
-        given, station = row.input, _station(name)
-        match given:
+        station = _station(name)
+        is_behind_train = station in TRAFFIC and (
+            name in self._run_over or before["use"] in ("overlap", None)
+        )
+        match row.input:
             case {"type": "Command", "text": text} if text.startswith("cancel "):
                 signal = text.split()[1]
                 was_forming = self._journal.view(signal, row.seq - 1)["route"] == "forming"
                 return row.accepted and was_forming and _station(signal) == station
-            case {"type": "Timer", "kind": kind, "element": signal, "deadline": deadline} if kind in TIMERS:
-                began = deadline - SETTINGS[TIMERS[kind]]
-                ran_in_full = any(abs(start - began) < ROUNDING for start in self._started[signal, kind])
-                is_due = min(row.time, row.recorded) > deadline - ROUNDING
-                return ran_in_full and is_due and _station(signal) == station
-            case {"type": "Detection", "section": section}:
-                has_moved = self._journal.view(section, row.seq - 1)["occupancy"] != given["occupancy"]
-                is_behind_train = name in self._run_over or before["use"] in ("overlap", None)
-                return has_moved and is_behind_train and station in TRAFFIC
+            case {"type": "Timer", "kind": kind, "element": signal, "deadline": deadline}:
+                return _station(signal) == station and self._has_run(row, signal, kind, deadline)
+            case {"type": "Detection", "section": section, "occupancy": occupancy}:
+                return is_behind_train and self._journal.view(section, row.seq - 1)["occupancy"] != occupancy
+            case {"type": "Agreement", "reached": True}:  # what was held back while no two channels agreed
+                return is_behind_train or any(
+                    self._has_run(row, signal, kind, deadline)
+                    for signal in SIGNALS
+                    if _station(signal) == station
+                    for kind, deadline in self._journal.view(signal, row.seq - 1)["timers"].items()
+                )
         return False
+
+    def _has_run(self, row, signal, kind, deadline):
+        """For its whole length, on the railway's clock and on the wall's."""
+        if kind not in TIMERS or min(row.time, row.recorded) < deadline - ROUNDING:
+            return False
+        began = deadline - SETTINGS[TIMERS[kind]]
+        return any(abs(start - began) < ROUNDING for start in self._started[signal, kind])
 
     def _callons(self, row):
         for name, since in list(self._lit.items()):

@@ -124,6 +124,7 @@ def test_an_answer_that_the_journal_does_not_bear_out(journal, lie):
         lambda row: replace(row, time=row.time - 1),
         lambda row: replace(row, recorded=row.recorded - 1),
         lambda row: reworded(row, input=row.input | {"deadline": row.time - 1}),
+        lambda row: reworded(replace(row, time=row.time - 1), input={"type": "Agreement", "reached": True}),
         lambda row: reworded(row, input={"type": "Remark", "text": "The engine has started."}),
         lambda row: reworded(row, input={"type": "Command", "text": "cancel D2.Au", "source": "script"}),
         lambda row: reworded(row, input={"type": "Detection", "section": "T2.A", "occupancy": "occupied"}),

@@ -15,6 +15,7 @@ import time
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 from xml.etree import ElementTree
 
@@ -22,7 +23,7 @@ from ctc.traffic.timetable import HOUR, clock_time
 from tests.days import MONDAY
 from tests.networks import corridor_text
 
-ROUNDS = {10: 7, 100: 3}  # by stations. The two take turns, and the best round of each counts.
+ROUNDS = {10: 11, 100: 3}  # by stations. The two take turns, and their medians count.
 TRAINS_PER_STATION = 6
 CALLS = 10
 STEP = 19  # stations between the stretches of two successive trains
@@ -175,18 +176,18 @@ def compare(stations: int, rounds: int, programs: Path) -> bool:
     day, trips = json.loads(ours[0][1]), ElementTree.fromstring(theirs[0][1]).findall("tripinfo")
     ends = {str(train.number): train.calls[-1][1] for train in trains}
     late = sum(max(0.0, float(trip.attrib["arrival"]) - ends[trip.attrib["id"]]) for trip in trips)
-    print(f"{stations} stations, {len(trains)} trains; the best of {rounds}")
-    best = []
+    print(f"{stations} stations, {len(trains)} trains; the median of {rounds}")
+    costs = []
     for name, runs, arrived, delay in (
         ("ctc simulate", ours, day["arrived"], day["total_delay"]),
         ("sumo", theirs, len(trips), late),
     ):
-        best.append(cost := Cost(min(each.wall for each, _ in runs), min(each.cpu for each, _ in runs)))
+        costs.append(cost := Cost(*map(median, zip(*(cost for cost, _ in runs), strict=True))))
         print(
             f"  {name:12} {cost.wall:6.2f} s, {cost.cpu:6.2f} s of CPU;"
             f" {arrived} arrived, {delay / len(trains) / 60:.1f} min late on average"
         )
-    wall, cpu = (one / other for one, other in zip(*best, strict=True))
+    wall, cpu = (one / other for one, other in zip(*costs, strict=True))
     print(f"  {'ratio':12} {wall:6.2f}    {cpu:6.2f}", flush=True)
     return day["arrived"] == len(trips) == len(trains) and wall <= 1
 

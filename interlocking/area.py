@@ -55,6 +55,7 @@ class Area:
         self.outage = False  # no engine is at work (rule S7)
         self.standstill = False  # no two channels agree (rule O7)
         self.unjudged: list[tuple[str, Occupancy, Occupancy]] = []  # sections' changes during it, in order
+        self.readings: dict[str, tuple[Element, list[object]]] = {}  # a cache of commands' words
         self._claims: dict[tuple[RoutePlan, int, bool], tuple[Protection, Claim]] = {}  # a cache
 
         # The input in hand, and what it has left to be looked at. Dicts serve as ordered sets.

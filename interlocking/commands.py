@@ -8,7 +8,7 @@ from interlocking.elements import Element
 from interlocking.messages import Command, Verdict
 from interlocking.obstacles import Obstacle, Reason, Refusal
 from interlocking.proposal import Proposal, blocked
-from interlocking.vocabulary import VOCABULARY
+from interlocking.vocabulary import VOCABULARY, Verb
 from interlocking.words import Words
 
 LONGEST_COMMAND = 500
@@ -76,10 +76,7 @@ def _weigh(area: Area, command: Command) -> Weighed:
         raise Refusal(STANDSTILL)
     if area.outage and name != "describe":  # trains run on, and keep their numbers
         raise Refusal(Obstacle(Reason.FAILED, "", "The server is out of service."))
-    words = Words(area, rest, verb.usage, command)
-    arguments = [read(words) for read in verb.reads]
-    words.finish()
-    subject = words.subject
+    subject, arguments = area.readings.get(command.text) or _read(area, command, verb, rest)
     proposal = verb.propose(area, *arguments)
     obstacles = list(obstacles_to_sender(area, command, name, subject, proposal.stations))
     for obstacle in proposal.obstacles:
@@ -87,6 +84,18 @@ def _weigh(area: Area, command: Command) -> Weighed:
     if subject.blocked and not verb.despite_blocking:
         obstacles.append(blocked(subject))
     return Weighed(name, subject, proposal, list(dict.fromkeys(obstacles)) if obstacles else obstacles)
+
+
+def _read(area: Area, command: Command, verb: Verb, rest: list[str]) -> tuple[Element, list[object]]:
+    """What the words name follows from the plan alone, and route setting says the same things all day."""
+    words = Words(area, rest, verb.usage, command)
+    arguments = [read(words) for read in verb.reads]
+    words.finish()
+    if Words.sender not in verb.reads:
+        if len(area.readings) > len(area.elements):
+            area.readings.clear()
+        area.readings[command.text] = words.subject, arguments
+    return words.subject, arguments
 
 
 def _count(area: Area, weighed: Weighed) -> None:

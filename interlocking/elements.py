@@ -83,6 +83,7 @@ class Section(Element):
     recounting = False  # the next report answers a `reset`, and is no train's doing
     last_train: str | None = None  # it came in, and the section has not been clear since
     line: Line | None = None  # of a block, or of a station's section outside the entry signal
+    is_block = False
 
     def __init__(self, plan: SectionPlan) -> None:
         Element.__init__(self, plan.name, plan.owner)
@@ -101,10 +102,6 @@ class Section(Element):
     def is_occupied(self) -> bool:
         """Only this is a train's progress: unknown is neither clear nor occupied (rule D1)."""
         return self.occupancy == "occupied"
-
-    @property
-    def is_block(self) -> bool:
-        return self.line is not None and self.line.name == self.owner
 
     @property
     def path_of(self) -> Route | None:

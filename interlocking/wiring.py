@@ -61,7 +61,7 @@ def _wire_line(area: Area, line: Line) -> None:
         area.sections[name] for name in (*plan.ends[0].approach, *plan.blocks, *plan.ends[1].approach)
     ]
     for section in line.sections:
-        section.line = line
+        section.line, section.is_block = line, section.owner == line.name
     for sender in (0,) if plan.one_way else (0, 1):
         far = plan.ends[1 - sender]
         entry = area.signals[far.entry] if far.entry else None

@@ -7,8 +7,9 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from ctc.simulation.service import KEPT_AFTER, Service
+from ctc.simulation.service import Service
 from ctc.simulation.service_crews import duty_of
+from ctc.simulation.service_workings import KEPT_AFTER
 from ctc.traffic.amendments import (
     Amendment,
     CancelTrain,

@@ -59,8 +59,8 @@ class Planner:
         service, now = self._railway.service, self._railway.now
         if service.has_delays or service.route_setter.outages:
             return True
-        late = (each for each in service.route_setter.running.values() if each.delay > PUNCTUAL)
-        return any(now - (each.asked or now) > _HOLD_UP for each in late)
+        running = service.route_setter.running.values()
+        return any(each.delay > PUNCTUAL and now - (each.asked or now) > _HOLD_UP for each in running)
 
     def _plan(self) -> None:
         railway, service = self._railway, self._railway.service

@@ -67,6 +67,8 @@ class Guard:
 
     def _troubles(self, course: Course, position: Position, move: Move) -> tuple[int, int]:
         """How many outages lie on this move, and on the best way out from where it ends."""
+        if not self._outages.causes:
+            return 0, 0
         onward = () if move.line else course.moves(position.after(move))
         return len(self._outages.on(move)), min((len(self._outages.on(each)) for each in onward), default=0)
 

@@ -11,6 +11,7 @@ from ctc.traffic.moves import Chain, Tracks
 from ctc.traffic.tracking import Reach, Tracker
 from ctc.traffic.waiting import OUTAGES, Wait
 from interlocking import Interlocking
+from interlocking.messages import Command
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.plan import RoutePlan
 
@@ -64,6 +65,12 @@ class Signals:
             self.futile[route.start] = circumstances
             self._send(command)
         return None if signal.shows_proceed else Wait(f"{route.start} does not clear.", watched)
+
+
+def words_of(logic: Interlocking, command: Command) -> tuple[str, str, list[str]]:
+    """Its verb, its subject, and the other elements that it names."""
+    verb, name, *rest = [*command.text.split(), "", ""]
+    return verb.casefold(), logic.find(name) or "", [*filter(None, map(logic.find, rest))]
 
 
 def deadlock_warnings(

@@ -4,7 +4,7 @@ A train is looked at when its time comes, or when something changes that it is w
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any, Final
 
 import msgspec
@@ -16,7 +16,7 @@ from ctc.traffic.course import Course, Position
 from ctc.traffic.guard import Guard, Step
 from ctc.traffic.hands import BringOn, LiveHands
 from ctc.traffic.journey import Journey
-from ctc.traffic.manual import Signals, chain_between, deadlock_warnings
+from ctc.traffic.manual import Signals, chain_between, deadlock_warnings, words_of
 from ctc.traffic.moves import Tracks
 from ctc.traffic.outages import OutageWatch
 from ctc.traffic.places import Places
@@ -124,7 +124,7 @@ class RouteSetter:
 
     def heed(self, command: Command, now: float) -> None:
         """Takes note of a command of somebody else's that the interlocking has accepted."""
-        verb, name, _ = self._words(command)
+        verb, name, _ = words_of(self._logic, command)
         area, withheld = self._logic.area, self._signals.withheld
         if verb in ("stop", "cancel", "release") and name in area.signals:
             used = any(route.start == name for reach in self._reaches.values() for route in reach.routes)
@@ -142,7 +142,7 @@ class RouteSetter:
 
     def warnings(self, command: Command) -> list[Obstacle]:
         """Whether a dispatcher's route would lead the train that is to use it into a deadlock."""
-        verb, start, rest = self._words(command)
+        verb, start, rest = words_of(self._logic, command)
         if verb not in ("route", "queue") or not rest:
             return []
         chain = chain_between(self._tracks, start, rest[0], set(rest[1:]) & self._tracks.plan.sections.keys())
@@ -208,10 +208,6 @@ class RouteSetter:
         self._consents.kept, self._consents.asked_by_hand = dict(saved["kept"]), dict(saved["asked_by_hand"])
         self._signals.withheld, self._signals.futile = set(saved["withheld"]), dict(saved["futile"])
 
-    def _words(self, command: Command) -> tuple[str, str, Sequence[str]]:
-        verb, name, *rest = [*command.text.split(), "", ""]
-        return verb.casefold(), self._logic.find(name) or "", [*filter(None, map(self._logic.find, rest))]
-
     def _locate(self, journey: Journey, now: float, *, if_need_be: bool = False) -> bool:
         """False if a train that needs nothing until its next look has only run on along its routes."""
         if journey.state != "running":
@@ -221,7 +217,7 @@ class RouteSetter:
             self.changed.add(key)
         was = self._reaches[key]
         at_ease = if_need_be and journey.waiting_for is None and key in self._agenda.due
-        if at_ease and journey.front is front and self._tracker.shorten(was, journey.head):
+        if at_ease and journey.front is front and self._tracker.shorten(journey, was):
             self._watchlist.watch(key, was.landmarks())
             return False
         position = self._place(journey)

@@ -46,7 +46,7 @@ def signal_needed_at(tracks: Tracks, journey: Journey, course: Course, reach: Re
     leaves = -math.inf
     stand = points[target].distance - (_THROAT if position.line else 0)
     at_berth = position.stand in course.passage(position.togo).berths
-    came_from = waypoint_at(journey, course, journey.front.togo + bool(journey.front.line)) or 0
+    came_from = waypoint_at(journey, course, journey.front.togo + (journey.front.line is not None)) or 0
     for index in range(came_from, target + at_berth):
         point, visit = points[index], journey.visits[index]
         if not point.stops:
@@ -82,6 +82,8 @@ def held_until(tracks: Tracks, plan: Regulation, journey: Journey, index: int) -
 
 def _lies_ahead(tracks: Tracks, point: Waypoint, reach: Reach) -> bool:
     """A train that was sent round a station, or along a line without the halt, will not stop there."""
+    if tracks.plan.sections[reach.sections[-1]].owner == point.place:
+        return True
     owners = {tracks.plan.sections[name].owner for name in reach.sections}
     if point.is_station:
         return point.place in owners

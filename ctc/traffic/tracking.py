@@ -3,6 +3,7 @@
 It goes by the train describer and the interlocking's state alone.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Final
 
@@ -108,9 +109,9 @@ class Tracker:
             sections += route.plan.sections
             position = self.after(course, position, route.plan)
 
-    def shorten(self, reach: Reach, head: str | None) -> bool:
+    def shorten(self, journey: Journey, reach: Reach) -> bool:
         """Cuts a reach back to where the head is now. False if more has changed than that."""
-        signals = self._logic.area.signals
+        signals, head = self._logic.area.signals, journey.head
         for plan in reach.routes:
             signal = signals[plan.start]
             if not (signal.shows_proceed and (route := signal.route) and route.plan is plan):
@@ -118,7 +119,7 @@ class Tracker:
         if head not in reach.sections or (reach.signal and signals[reach.signal].started):
             return False
         del reach.sections[: reach.sections.index(head)]
-        return True
+        return self._first_other(journey, reach.sections) is None
 
     def is_set(self, move: Move) -> bool:
         """Its first route is set already, and waits for a train."""
@@ -132,7 +133,7 @@ class Tracker:
             return self._onto(course, position, route.line, path)
         return Position(position.togo, route.end, self._fouled((route,), path, course.train_length))
 
-    def _first_other(self, journey: Journey, sections: tuple[str, ...]) -> str | None:
+    def _first_other(self, journey: Journey, sections: Sequence[str]) -> str | None:
         for name in sections:
             for number in self._logic.area.sections[name].trains:
                 if number != journey.number:

@@ -49,7 +49,7 @@ def is_blank(text: str) -> bool:
 
 
 def is_error(text: str) -> bool:
-    return re.fullmatch(r"#(N/A|[A-Z/0]+[!?]|##+)", text) is not None
+    return text.startswith("#") and re.fullmatch(r"#(N/A|[A-Z/0]+[!?]|##+)", text) is not None
 
 
 def label(text: str) -> str:

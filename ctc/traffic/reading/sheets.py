@@ -184,4 +184,5 @@ def _text(cell: object, column: str) -> str:
         case float() | int() if column in ("arrival", "departure") and cell < 100:
             return f"{cell:.2f}" if round(cell, 2) == cell else f"{cell:.8f}"  # 6.10 is kept as 6.1
     # Spreadsheets keep a cell as text by an apostrophe or ="…".
-    return re.sub(r'^(?:\'|="(.*)"$)', r"\1", tidy(str(cell)))
+    text = tidy(str(cell))
+    return re.sub(r'^(?:\'|="(.*)"$)', r"\1", text) if text.startswith(("'", "=")) else text

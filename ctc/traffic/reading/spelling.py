@@ -7,6 +7,7 @@ _LETTERS = dict(zip("абвгдђежзијклмнопрстћуфхцчшыэ�
 _LETTERS |= {"љ": "lj", "њ": "nj", "џ": "dz", "ѕ": "dz", "щ": "st", "ю": "ju", "я": "ja", "ь": ""}
 _LETTERS |= {"đ": "d", "ð": "d", "ł": "l", "ø": "o", "æ": "ae", "ı": "i"}
 _LATIN = str.maketrans(_LETTERS)
+_WORD = re.compile(r"[^\W_]+")
 
 
 def tidy(text: str) -> str:
@@ -17,8 +18,11 @@ def tidy(text: str) -> str:
 
 def words(text: str) -> list[str]:
     """`Mlađevo`, `MLADJEVO`, `Mladevo` and `Млађево` all give `mladevo`."""
-    letters = (c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
-    return re.findall(r"[^\W_]+", "".join(letters).translate(_LATIN).replace("dj", "d"))
+    text = text.casefold()
+    if not text.isascii():
+        letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+        text = "".join(letters).translate(_LATIN)
+    return _WORD.findall(text.replace("dj", "d"))
 
 
 def plain(text: str) -> str:

@@ -104,7 +104,9 @@ class _Table:
     def _train(self, rows: list[_Row], days: tuple[int, ...]) -> DraftTrain:
         properties: dict[str, Any] = {}
         for key, parse in _PROPERTIES.items():
-            for row in rows:
+            # It is usually written the same on every row, or on one alone.
+            first_with = {row.cells[key]: row for row in reversed(rows)}
+            for row in (row for row in rows if first_with[row.cells[key]] is row):
                 value = self._parsed(row, key, parse)
                 if value is not None and plain(str(properties.setdefault(key, value))) != plain(str(value)):
                     self._fault(row, f"{key} {quoted(row.cells[key])} differs from that on an earlier row")

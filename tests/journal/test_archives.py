@@ -4,7 +4,7 @@ import json
 import math
 
 import pytest
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError, connection, transaction
 
 from ctc.cli import main
 from ctc.journal import chain, history
@@ -48,7 +48,8 @@ def archive(path, before):
 
 @pytest.fixture
 def archived(past):
-    past.states = {seq: past.get("state", at=seq) for seq in range(1, past.writer.journal.seq + 1)}
+    staying = range(past.cuts[1], past.writer.journal.seq + 1)
+    past.states = {seq: history.state_at("valley", seq) for seq in (5, past.cuts[0] + 2, *staying)}
     past.hashes = dict(Entry.objects.values_list("seq", "hash"))
     for path, time in zip(past.files, past.times, strict=True):
         archive(path, time)
@@ -99,7 +100,7 @@ def test_a_key_is_forgotten_after_a_month_and_an_incident_never(archived, monkey
 
 def test_what_is_archived_is_said_to_be_and_the_rest_reads_as_before(archived):
     cut, then = archived.cuts[1], archived.times[0]
-    for seq in range(cut, len(archived.states) + 1):
+    for seq in range(cut, archived.writer.journal.seq + 1):
         assert archived.get("state", at=seq) == archived.states[seq]
     gone = [
         archived.fetch("state", at=cut - 1),
@@ -129,17 +130,27 @@ def test_what_is_archived_is_said_to_be_and_the_rest_reads_as_before(archived):
     assert archived.get("replay", seq=cut, step="previous")["seq"] == cut
 
 
-@pytest.mark.parametrize(
-    "tamper",
-    [
-        lambda: Entry.objects.filter(seq=history.first_seq("valley")).delete(),
+def test_the_triggers_stay_in_force(archived):
+    tamperings = [
+        Entry.objects.filter(seq=history.first_seq("valley")).delete,
         lambda: Archive.objects.update(last=1000),
-        lambda: Archive.objects.all().delete(),
-    ],
-)
-def test_the_triggers_stay_in_force(archived, tamper):
-    with pytest.raises(IntegrityError, match="append-only"), transaction.atomic():
-        tamper()
+        Archive.objects.all().delete,
+    ]
+    if connection.vendor == "postgresql":
+        tamperings.append(lambda: connection.cursor().execute("TRUNCATE journal_entry"))
+    for tamper in tamperings:
+        with pytest.raises(IntegrityError, match="append-only"), transaction.atomic():
+            tamper()
+
+
+@pytest.mark.sqlite
+def test_new_entries_take_the_room_of_archived_ones(archived):
+    def pages(kind):
+        return connection.cursor().execute(f"PRAGMA {kind}_count").fetchone()[0]
+
+    size, free = pages("page"), pages("freelist")
+    archived.command(*["lighting ALF day", "lighting ALF night"] * 10)
+    assert (pages("page"), pages("freelist") < free) == (size, True)
 
 
 def test_entries_removed_without_archiving_are_found(archived):

@@ -66,6 +66,10 @@ def test_a_released_folder_opens_whole_and_moves_to_postgresql_and_back(tmp_path
             assert [each["id"] for each in anna.get("webhooks")["webhooks"]] == [hook["id"]]
             assert anna.http.post("webhooks", json={"url": url}).json()["id"] > hook["id"]
             assert len(anna.get("versions")["versions"]) == 1
+            archiving = ("journal", "archive", "--before", "2999-01-01", "-o", tmp_path / "archive")
+            assert "are archived in" in succeeds(*archiving, "--data", moved / "data", env=there)
+            assert anna.http.get("state", params={"at": 20}).status_code == 410
+            assert_is_as_released(anna)
             anna.clock(paused=False, speed=100)
             eventually(lambda: anna.element("BET.1")["train"] == "4711")
         assert "is using this database" in refusing.result()

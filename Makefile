@@ -9,7 +9,7 @@ CONSOLE := $(shell find frontend -name node_modules -prune -o -type f -print)
 # Run again on PostgreSQL by `make test`: what reads or writes the database in a way of its own.
 STORAGE_TESTS := tests/journal tests/engine/test_lease.py tests/engine/test_recovery.py \
 	tests/engine/test_activation.py tests/deployment/test_roster.py tests/partners/test_delivery.py \
-	tests/health/test_keyring.py tests/api/test_routes.py tests/api/test_desks.py tests/test_migrations.py
+	tests/health/test_keyring.py tests/api/test_routes.py tests/test_migrations.py
 SERVER_TESTS := $(addprefix tests/,api browser cli deployment engine faults field health journal partners \
 	storage test_logs.py test_migrations.py)
 PYTEST := "$(BIN)/pytest" --quiet --numprocesses 2 --dist loadfile

@@ -1,5 +1,7 @@
 """What a voter and a channel say to each other, and what they compare."""
 
+from __future__ import annotations
+
 import hashlib
 from typing import TYPE_CHECKING, Any, Final, get_args
 
@@ -67,7 +69,7 @@ class Digest:
         self.last = before
         self._hash = hashlib.sha256(before)
 
-    def add_result(self, result: "Step | Outcome", changes: dict[str, View], notices: list[Notice]) -> None:
+    def add_result(self, result: Step | Outcome, changes: dict[str, View], notices: list[Notice]) -> None:
         self._add((result.obstacles, result.orders, result.timers, changes, notices))
 
     def add_state(self, logic: Interlocking) -> None:

@@ -18,8 +18,7 @@ class Outvoted(SystemExit):
 
 
 class Bench:
-    def __init__(self, network: str) -> None:
-        self._network = network
+    def __init__(self) -> None:
         self.seats = {name: Seat(name) for name in CHANNELS}
 
     @property
@@ -45,7 +44,7 @@ class Bench:
         for one, other in combinations(dissenters, 2):
             if one.dissent.items() & other.dissent.items():
                 raise Outvoted(
-                    f"{self._network}: channels {one.name} and {other.name} agree with each other "
+                    f"channels {one.name} and {other.name} agree with each other "
                     "and not with the engine, which ends"
                 )
         disputed = min(min(seat.dissent) for seat in dissenters)

@@ -11,7 +11,7 @@ import msgspec
 from msgspec.structs import replace
 
 from ctc.engine.channels.ballots import Batch, Call, Digest, Sender, Start
-from ctc.engine.channels.bench import Bench, NoAgreement
+from ctc.engine.channels.bench import Bench, NoAgreement, Outvoted
 from ctc.engine.channels.exchange import Exchange
 from ctc.engine.channels.seat import BEHIND, DISAGREES, PATIENCE, SILENT, Asked, Seat
 from ctc.engine.channels.voter import Voter
@@ -34,7 +34,7 @@ shared_exchange = cache(Exchange)
 class Majority(Voter):
     def __init__(self, network: str, exchange: Exchange) -> None:
         self._network, self._exchange = network, exchange
-        self._bench = Bench(network)
+        self._bench = Bench()
         self._epoch: int | None = None
         self._inputs: list[tuple[float, Input]] = []  # not yet sent
         self._reports: list[Report] = []  # from real equipment, and not yet voted on
@@ -45,7 +45,7 @@ class Majority(Voter):
 
     def follow(self, railway: Railway, source: str, epoch: int, meanwhile: Callable[[], object]) -> None:
         if epoch != self._epoch:
-            self._bench, self._failed, self._reports = Bench(self._network), False, []
+            self._bench, self._failed, self._reports = Bench(), False, []
         self._railway, self._source, self._epoch, self._meanwhile = railway, source, epoch, meanwhile
         self._sender = Sender(self._network, epoch, secrets.token_hex(8), self._exchange.reply_to)
         self._digest, self._inputs = Digest(), []
@@ -147,6 +147,10 @@ class Majority(Voter):
         except NoAgreement:
             log.error("%s: no two channels agree", self._network, extra={"event": "no-agreement"})
             self._failed = True
+            raise
+        except Outvoted as verdict:
+            log.critical("%s: %s", self._network, verdict.code, extra={"event": "outvoted"})
+            verdict.code = 1  # or else Python would print it again, outside the log's format
             raise
         finally:
             self._tell_health(sitting)

@@ -24,7 +24,7 @@ def hear(bench, names, number, digest=b"right"):
 @pytest.fixture
 def bench():
     """All have agreed on the first batch, and owe their votes on the second."""
-    bench = Bench("valley")
+    bench = Bench()
     for seat in bench.sitting:
         seat.join(asked(1))
         seat.unanswered.append(asked(2))

@@ -12,7 +12,8 @@ export type Query = Record<string, string | undefined>;
 export type Values = Record<string, string | number | boolean | null | undefined>;
 
 // Browsers limit how often the address may be rewritten, and a drag would pass that.
-const REWRITE_PAUSE_MS = 350;
+const MOST_REWRITES = 5;
+const PER_MS = 600;
 
 export const address = signal<Address>({});
 /** A new object for each link that is followed. What a view only remembers does not change it. */
@@ -20,7 +21,7 @@ export const query = signal<Query>({});
 
 let known = "";
 let unwritten: string | null = null;
-let pause: ReturnType<typeof setTimeout> | undefined;
+let rewrites = 0;
 
 export function followAddress(): void {
   addEventListener("hashchange", read);
@@ -88,12 +89,18 @@ export function remember(place: Address, values: Values): void {
   const { page, station } = address.peek();
   if (place.page !== page || place.station !== station) return;
   unwritten = linkTo(place, values);
-  if (pause === undefined) writeAndPause();
+  rewrite();
 }
 
-function writeAndPause(): void {
-  pause = unwritten === null ? undefined : setTimeout(writeAndPause, REWRITE_PAUSE_MS);
+/** At once if the limit allows, so that a reload finds it; and else as soon as it does. */
+function rewrite(): void {
+  if (unwritten === null || rewrites >= MOST_REWRITES) return;
   write();
+  rewrites++;
+  setTimeout(() => {
+    rewrites--;
+    rewrite();
+  }, PER_MS);
 }
 
 function write(): void {

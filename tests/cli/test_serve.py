@@ -96,7 +96,7 @@ def test_commands_and_an_open_socket_come_through_the_death_of(server, word):
         watcher.catch_up(anna.state()["seq"])
         assert watcher.elements == anna.state()["elements"]
     assert {event["seq"]: event["command"] for event in anna.events(start) if event["command"]} == answered
-    assert watcher.elements["ALF.Au"]["aspect"] == "caution"
+    assert watcher.elements["ALF.Au"]["route"] == "locked"  # at stop, if the outage took over 2 s
 
 
 def test_a_dead_web_process_is_replaced_on_the_same_port(server):

@@ -14,6 +14,7 @@ def test_it_works_before_the_first_start_and_prints_only_the_token(tmp_path):
     assert len(made.stdout.split()) == 1
 
 
+@pytest.mark.sqlite
 def test_a_damaged_database_is_bad_input(tmp_path):
     (tmp_path / "ctc.sqlite3").write_text("not a database, but long enough to have been one")
     ended = ctc("token", "anna", "--role", "viewer", "--data", tmp_path)

@@ -6,15 +6,20 @@ from pathlib import Path
 
 from rich.filesize import decimal
 
-from ctc.cli.django import add_data_argument
+from ctc.cli.options import add_folder
 from ctc.storage import files
 from ctc.storage.access import database_errors, stop_tidily, used_folder
 from stations.errors import BadInput
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", type=Path, help="an earlier backup of that name is replaced")
-    add_data_argument(parser)
+    parser.add_argument(
+        "file",
+        metavar="FILE",
+        type=Path,
+        help="the file to write; an earlier backup of that name is replaced",
+    )
+    add_folder(parser)
 
 
 def _is_free(path: Path) -> bool:

@@ -4,7 +4,7 @@ import argparse
 
 from django.core.management import execute_from_command_line
 
-from ctc.cli.django import add_data_argument
+from ctc.cli.options import add_folder
 from ctc.project import start_tools
 
 
@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--fail-level", choices=["ERROR", "WARNING"], default="ERROR", help="exit 1 from this level on"
     )
-    add_data_argument(parser)
+    add_folder(parser)
 
 
 def run(args: argparse.Namespace) -> int:

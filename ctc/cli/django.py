@@ -1,22 +1,18 @@
 """`ctc django`: Django's own management commands, on a data folder."""
 
 import argparse
-from pathlib import Path
 
 from django.core.management import execute_from_command_line
 from django.db import OperationalError
 
 from ctc import database
+from ctc.cli.options import add_folder
 from ctc.project import start_tools
 from stations.errors import BadInput
 
 
-def add_data_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--data", metavar="DIR", type=Path, help="the data folder; default ./ctc-data")
-
-
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_data_argument(parser)
+    add_folder(parser)
     parser.add_argument("words", metavar="COMMAND …", nargs=argparse.REMAINDER, help="`help` lists them")
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from zoneinfo import available_timezones
 
 from ctc.cli.validate import summary
+from ctc.progress import progress
 from stations.checks import warnings
 from stations.errors import BadInput, Problem
 from stations.osm import draft_network
@@ -32,21 +33,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--include", action="append", default=[], choices=OTHER_RAILWAYS, help="take this kind of track too"
     )
-    parser.add_argument("--timezone", type=_timezone, help="such as Europe/Berlin (default: UTC)")
+    parser.add_argument(
+        "--timezone", metavar="ZONE", type=_timezone, help="such as Europe/Berlin (default: UTC)"
+    )
     parser.add_argument("--force", action="store_true", help="replace NETWORK if it exists")
 
 
 def run(args: argparse.Namespace) -> int:
-    extract = read_extract(args.file)
+    with progress("Reading the map"):
+        extract = read_extract(args.file)
     try:
-        draft = draft_network(extract, args.bbox, args.include, args.timezone)
+        with progress("Drafting the network"):
+            draft = draft_network(extract, args.bbox, args.include, args.timezone)
     except BadInput as error:
         raise BadInput(replace(problem, file=args.file) for problem in error.problems) from None
     text = network_text(draft)
     try:
-        network = parse_network(text, str(args.output))
-        found = warnings(network)
-        counts = summary(network, found)
+        with progress("Checking the draft"):
+            network = parse_network(text, str(args.output))
+            found = warnings(network)
+            counts = summary(network, found)
     except BadInput as error:
         advice = Problem("gives no valid network, so nothing is written; try a smaller --bbox", args.file)
         raise BadInput([advice, *error.problems]) from None

@@ -10,7 +10,8 @@ from zoneinfo import ZoneInfo
 
 import msgspec
 
-from ctc.cli.django import add_data_argument
+from ctc.cli.options import add_folder
+from ctc.cli.parser import add_action
 from ctc.project import choose_folder, open_database, start_django
 from ctc.storage.access import database_errors, stop_tidily, used_folder
 from stations.errors import BadInput
@@ -20,9 +21,9 @@ EARLIEST, LATEST = datetime(1970, 1, 1, tzinfo=UTC), datetime(3000, 1, 1, tzinfo
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    actions = parser.add_subparsers(metavar="ACTION", required=True)
-    verify = actions.add_parser("verify", help="check that the journal is whole and unaltered")
-    add_data_argument(verify)
+    actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
+    verify = add_action(actions, "verify", "check that the journal is whole and unaltered")
+    add_folder(verify)
     verify.add_argument(
         "--head",
         metavar="NETWORK:SEQ:HASH",
@@ -35,7 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     verify.set_defaults(action=_verify)
 
-    archive = actions.add_parser("archive", help="move old entries into a file, beside a running server")
+    archive = add_action(actions, "archive", "move old entries into a file, beside a running server")
     archive.add_argument(
         "--before",
         metavar="DATE",
@@ -45,11 +46,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     archive.add_argument("-o", "--output", metavar="FILE", type=Path, required=True, help="a new file")
     archive.add_argument("--network", metavar="ID", help="by default, all")
-    add_data_argument(archive)
+    add_folder(archive)
     archive.set_defaults(action=_archive)
 
-    read = actions.add_parser("read", help="print the entries in an archive")
-    read.add_argument("file", metavar="FILE", type=Path)
+    read = add_action(actions, "read", "print the entries in an archive")
+    read.add_argument("file", metavar="FILE", type=Path, help="written by `ctc journal archive`")
     read.add_argument("--network", metavar="ID", help="by default, all")
     read.add_argument(
         "--from", dest="start", metavar="DATE", type=_date, default=EARLIEST, help="such as 2026-03-01T07:30"

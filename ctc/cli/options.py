@@ -1,4 +1,4 @@
-"""The options that `ctc serve` and `ctc run` share."""
+"""The options that several commands share."""
 
 import argparse
 from pathlib import Path
@@ -28,7 +28,9 @@ def add_address(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--port", metavar="N", type=_port, default=8000, help="default 8000; 0 takes a free one"
     )
-    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on; default 127.0.0.1")
+    parser.add_argument(
+        "--host", metavar="ADDRESS", default="127.0.0.1", help="the address to listen on; default 127.0.0.1"
+    )
 
 
 def add_folder(parser: argparse.ArgumentParser) -> None:

@@ -1,12 +1,9 @@
-"""A simulated day in the terminal: its progress, and how punctual it was."""
+"""A simulated day in the terminal: how punctual it was."""
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from typing import Final
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress
 from rich.table import Table
 
 from ctc.simulation.service_day import Day, lateness
@@ -15,14 +12,6 @@ from ctc.traffic.timetable import DAY, clock_time
 from stations.network import Network
 
 _MOST_LISTED: Final = 60
-
-
-@contextmanager
-def progress_bar(trains: int) -> Iterator[Callable[[int], None]]:
-    columns = ("Trains finished", BarColumn(), MofNCompleteColumn())
-    with Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task("", total=trains)
-        yield lambda done: bar.update(task, completed=done)
 
 
 def print_day(day: Day, network: Network) -> None:

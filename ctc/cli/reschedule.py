@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Final
 
 import msgspec
-from rich.console import Console
 from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.table import Table
 
+from ctc.progress_bar import Terminal
 from ctc.traffic.optimiser import NoPlan, Solution, check, improve
 from ctc.traffic.optimiser.files import read_problem
 from stations.errors import BadInput, Problem
@@ -110,7 +110,7 @@ def _progress(best: _Best, began: float, seconds: float) -> Iterator[None]:
         return row
 
     if sys.stderr.isatty():
-        with Live(console=Console(stderr=True), get_renderable=picture, transient=True):
+        with Live(console=Terminal(stderr=True), get_renderable=picture, transient=True):
             yield
     else:
         yield

@@ -5,7 +5,7 @@ import sys
 from pathlib import Path
 
 from ctc import environment
-from ctc.cli.django import add_data_argument
+from ctc.cli.options import add_folder
 from ctc.folder import DataFolder
 from ctc.storage.access import database_errors, stop_tidily
 from ctc.storage.files import Reader
@@ -14,7 +14,7 @@ from stations.errors import BadInput
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", type=Path, help="written by `ctc backup`")
-    add_data_argument(parser)
+    add_folder(parser)
     parser.add_argument("--replace", action="store_true", help="put it in the place of data that is there")
     parser.add_argument(
         "--accept-broken", action="store_true", help="restore it even if its journal does not verify"

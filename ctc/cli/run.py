@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from ctc import environment
 from ctc.cli import options
+from ctc.cli.parser import add_action
 from ctc.deployment import pulse
 from stations.errors import BadInput
 
@@ -28,13 +29,15 @@ PARTS = {
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    choice = parser.add_subparsers(metavar="PART", dest="part", required=True)
-    parts = {name: choice.add_parser(name, help=job, description=job) for name, job in PARTS.items()}
+    choice = parser.add_subparsers(title="parts", metavar="PART", dest="part", required=True)
+    parts = {name: add_action(choice, name, job) for name, job in PARTS.items()}
     options.add_files(parts["prepare"])
     options.add_afresh(parts["prepare"])
     options.add_address(parts["web"])
     parts["engine"].add_argument("ids", metavar="NETWORK", nargs="*", help="a network's id; default all")
-    parts["channel"].add_argument("letter", type=str.upper, choices=["A", "B", "C"])
+    parts["channel"].add_argument(
+        "letter", type=str.upper, choices=["A", "B", "C"], help="which of the three"
+    )
     parts["worker"].add_argument(
         "queues", metavar="QUEUE", nargs="*", help="timers, optimiser or webhooks; default all"
     )
@@ -90,8 +93,8 @@ def _prepare(args: argparse.Namespace) -> int:
 @contextmanager
 def _part(args: argparse.Namespace) -> Iterator["Part"]:
     from ctc import logs
-    from ctc.engine.broker import check_redis
-    from ctc.engine.supervisor import Supervisor
+    from ctc.deployment.broker import check_redis
+    from ctc.deployment.supervisor import Supervisor
     from ctc.partners.addresses import opened_ranges
     from ctc.project import choose_folder, open_database
 

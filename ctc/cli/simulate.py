@@ -7,13 +7,11 @@ import argparse
 import atexit
 import gc
 import json
-import sys
-from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
 from datetime import date
 from pathlib import Path
 from typing import Final
 
+from ctc.progress import progress
 from ctc.simulation.service_day import Day, railway_for_day, run_day
 from ctc.simulation.service_planner import Planner
 from ctc.traffic.reading import read_timetable
@@ -55,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    atexit.register(gc.freeze)  # or Python would search the whole railway for garbage on its way out
+    _spare_the_collector()
     if args.graph and args.graph.suffix.lower() != ".svg":
         raise BadInput(f"--graph: {args.graph} does not end in .svg")
     network = read_network(args.network)
@@ -69,9 +67,12 @@ def run(args: argparse.Namespace) -> int:
 
     if left_out := len(report.unmatched_trains):
         _warn(f"Trains left out because they do not match the network: {left_out}. `ctc timetable` says why.")
-    with _progress(len(railway.service.journeys)) as progress:
+    for place in report.unmatched_places:
+        if place.suggestion:
+            _warn(f"{place.name} is taken to lie outside the area; did you mean {place.suggestion}?")
+    with progress("Running the day", len(railway.service.journeys)) as reached:
         planner = None if args.first_come else Planner(railway, thorough=args.thorough)
-        day = run_day(railway, args.date, progress, planner)
+        day = run_day(railway, args.date, reached, planner)
 
     if args.graph:
         _write_graph(args.graph, day, network, f"{network.name}, {args.date}")
@@ -91,12 +92,10 @@ def run(args: argparse.Namespace) -> int:
     return 1 if day.stuck or day.violations else 0
 
 
-def _progress(trains: int) -> AbstractContextManager[Callable[[int], None]]:
-    if not sys.stderr.isatty():
-        return nullcontext(lambda done: None)
-    from ctc.cli.punctuality import progress_bar
-
-    return progress_bar(trains)
+def _spare_the_collector() -> None:
+    """Nearly all that a day makes is either freed at once or kept to the end."""
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)  # or Python searches the whole railway for garbage on its way out
 
 
 def _warn(text: str, style: str | None = None) -> None:

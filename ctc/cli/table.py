@@ -32,6 +32,7 @@ def run(args: argparse.Namespace) -> int:
             args.xlsx.write_bytes(workbook(network, plan, stations))
         except OSError as error:
             raise BadInput(Problem(f"cannot be written: {error.strerror}", str(args.xlsx))) from None
+        print(f"Wrote {args.xlsx}.")
         return 0
     if args.json:
         # A route a line, so that two tables compare well with diff.

@@ -3,21 +3,21 @@
 import argparse
 import getpass
 import sys
-from pathlib import Path
 
+from ctc.cli.options import add_folder
 from ctc.desks.roles import Role
 from ctc.project import choose_folder, open_database
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("user", metavar="USER")
+    parser.add_argument("user", metavar="USER", help="a new or an existing name")
     parser.add_argument(
         "--role", choices=[role.value for role in Role], help="needed for a new user; it changes an old one's"
     )
     parser.add_argument(
         "--password", action="store_true", help="also set a password for the console, asked for or piped in"
     )
-    parser.add_argument("--data", metavar="DIR", type=Path, help="the data folder; default ./ctc-data")
+    add_folder(parser)
 
 
 def run(args: argparse.Namespace) -> int:

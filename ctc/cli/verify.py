@@ -3,12 +3,11 @@
 import argparse
 import os
 import shlex
-import sys
-import time
 from pathlib import Path
 
+from ctc.progress import progress
 from ctc.simulation.verification import report
-from ctc.simulation.verification.survey import Survey, verify
+from ctc.simulation.verification.survey import verify
 from stations.errors import BadInput, Problem
 from stations.file.report import suggestion
 from stations.network import Network
@@ -52,13 +51,18 @@ def run(args: argparse.Namespace) -> int:
     if only:
         lines.append(f"Only {', '.join(only)}: the rest of the network was not looked at.")
 
-    progress = _Progress()
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     jobs = min(args.jobs or cores, cores)
-    survey = verify(
-        network, plan, only=only, thorough=args.thorough, jobs=jobs, seconds=args.seconds, progress=progress
-    )
-    progress.clear()
+    with progress("Searching scenes", ticking=False) as reached:
+        survey = verify(
+            network,
+            plan,
+            only=only,
+            thorough=args.thorough,
+            jobs=jobs,
+            seconds=args.seconds,
+            progress=lambda so_far, place: reached(so_far.finished, so_far.planned, place),
+        )
 
     lines += ["", *report.coverage_lines(survey), "", report.verdict(survey)]
     if survey.finding is None:
@@ -69,26 +73,6 @@ def run(args: argparse.Namespace) -> int:
     print("\n".join(f"# {line}".rstrip() for line in lines))
     print("\n".join(survey.finding.script))
     return UNSAFE
-
-
-class _Progress:
-    """On standard error: one line that changes on a terminal, and a line every few seconds elsewhere."""
-
-    def __init__(self) -> None:
-        self._live = sys.stderr.isatty()
-        self._shown = -float("inf")
-
-    def __call__(self, survey: Survey, place: str) -> None:
-        if time.monotonic() - self._shown < (0.2 if self._live else 5):
-            return
-        self._shown = time.monotonic()
-        line = f"# {place}: {survey.finished:,} of {survey.planned:,} scenes, {survey.states:,} states"
-        print(f"\r\x1b[K{line}" if self._live else line, end="" if self._live else "\n", file=sys.stderr)
-        sys.stderr.flush()
-
-    def clear(self) -> None:
-        if self._live:
-            print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
 
 def _place(network: Network, word: str) -> str:

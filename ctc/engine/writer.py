@@ -23,6 +23,7 @@ from ctc.engine.wiring import Field
 from ctc.journal.journal import Journal
 from ctc.journal.lease import Lease
 from ctc.journal.models import Edition, Entry, Origin, Trial
+from ctc.progress import progress
 from ctc.simulation.railway import Railway, Stimulus, TimerGrace
 from ctc.traffic.timetable import DAY, HOUR
 from interlocking.messages import OPERATOR_TIMERS, Message, Notice, Outage, Timer
@@ -187,10 +188,12 @@ class Writer:
     def _catch_up(self) -> None:
         if (behind := self.clock.now() - self.railway.now) > DAY:
             log.warning("%s: catching up with the clock, by %.0f hours", self.network, behind / HOUR)
-        while not self.advance():
-            self._commit()
-            self.herald.entries.clear()
-            self.tick()
+        with progress(f"{self.network}: catching up", behind, wanted=behind > HOUR) as reached:
+            while not self.advance():
+                self._commit()
+                self.herald.entries.clear()
+                self.tick()
+                reached(behind - (self.clock.now() - self.railway.now))
 
     def _run_until(self, until: float) -> bool:
         if self.clock.paused:

@@ -2,7 +2,7 @@
 
 import zlib
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -31,7 +31,10 @@ def networks() -> list[str]:
 
 
 def verify(
-    network: str, kept: Mapping[int, str], files: Mapping[int, Iterable[Entry]] | None = None
+    network: str,
+    kept: Mapping[int, str],
+    files: Mapping[int, Iterable[Entry]] | None = None,
+    reached: Callable[[int], None] = lambda seq: None,
 ) -> Whole:
     """Raises Broken.
 
@@ -52,6 +55,8 @@ def verify(
             seq, previous = entry.seq, entry.hash
             _compare_kept(kept, seq, previous)
             copies.compare(entry)
+            if seq % BLOCK == 0:
+                reached(seq)
         return seq, previous
 
     seq, previous = 0, ""

@@ -21,9 +21,9 @@ from ctc.journal import chain, history
 from ctc.journal.index import full_blocks
 from ctc.journal.models import Archive, Block, Edition, Entry, Excerpt, Posting, Snapshot, pack
 from ctc.partners.models import Webhook
+from ctc.progress import progress
 from ctc.storage import files
 from ctc.storage.archive_file import ArchiveFile, Outset, Row, Stretch
-from ctc.storage.progress import progress
 from ctc.traffic.timetable import DAY
 from stations.errors import BadInput
 

@@ -8,9 +8,9 @@ import msgspec
 from django.db import connection, transaction
 
 from ctc.database import is_postgresql
+from ctc.database.formats import Step, refuse_newer_data
+from ctc.progress import progress
 from ctc.storage import files
-from ctc.storage.formats import Step, refuse_newer_data
-from ctc.storage.progress import progress
 from ctc.storage.tables import BATCH, columns_of, read_rows, tables_after
 from stations.errors import BadInput
 

@@ -11,10 +11,10 @@ from django.db import DataError, IntegrityError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 
+from ctc.database.formats import refuse_newer_data, refuse_unknown
+from ctc.progress import progress
 from ctc.storage.backup import Header, Heading
 from ctc.storage.files import Reader
-from ctc.storage.formats import refuse_newer_data, refuse_unknown
-from ctc.storage.progress import progress
 from ctc.storage.tables import BATCH, LEFT_OUT, Loader, Table, columns_of, tables_after
 
 _headings = msgspec.json.Decoder(Heading)

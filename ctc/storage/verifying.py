@@ -3,7 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from ctc.journal import chain, history
+from ctc.journal.index import Index
 from ctc.journal.models import Archive, Entry
+from ctc.progress import progress
 from ctc.storage.archive_file import ArchiveFile, Stretch
 from stations.errors import BadInput
 
@@ -31,7 +33,8 @@ def _check(network: str, kept: Mapping[int, str], files: Sequence[ArchiveFile]) 
                 "but is not an archive that this journal has made."
             )
     readers = {archive.first: _entries(given[archive.hash]) for archive in archives if archive.hash in given}
-    whole = chain.verify(network, kept, readers)
+    with progress("Verifying", Index(network).head) as reached:
+        whole = chain.verify(network, kept, readers, reached)
     absent = [archive for archive in archives if archive.first not in readers]
     if absent:
         begins = archives[-1].last + 1

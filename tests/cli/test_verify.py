@@ -28,7 +28,7 @@ def test_a_pass_says_what_it_covered(capsys):
     printed = capsys.readouterr()
     for words in ("Only BRANCH", "line BRANCH", "Not covered", "PASSED"):
         assert words in printed.out
-    assert "1 of 5 scenes" in printed.err
+    assert printed.err == ""
 
 
 def test_an_unfinished_search_is_no_pass(capsys, monkeypatch):

@@ -1,0 +1,121 @@
+"""The commands by job, each with what it does and how it is called."""
+
+from typing import Final, NamedTuple
+
+
+class Command(NamedTuple):
+    job: str
+    summary: str
+    page: str  # of the manual
+    examples: list[str]  # what follows the command's name
+
+
+COMMANDS: Final = {
+    "demo": Command("Operate", "serve the demo line with trains running", "running", ["", "--port 8001"]),
+    "serve": Command(
+        "Operate",
+        "serve your own networks",
+        "running",
+        ["my-line.yaml --timetable trains.csv", "north.yaml south.yaml --host 0.0.0.0 --data /srv/ctc"],
+    ),
+    "token": Command("Operate", "make a user and print an API token", "running", ["anna --role dispatcher"]),
+    "validate": Command(
+        "Design", "check a network file", "network-file", ["my-line.yaml", "my-line.yaml --field wires.yaml"]
+    ),
+    "table": Command(
+        "Design",
+        "print a network's control table",
+        "control-table",
+        ["my-line.yaml --station ALF", "my-line.yaml --xlsx table.xlsx"],
+    ),
+    "play": Command("Design", "run scripts on a simulated network", "scripts", ["my-line.yaml arrival.ctc"]),
+    "verify": Command(
+        "Design",
+        "search the logic and a control table for accidents",
+        "verification",
+        ["my-line.yaml --only ALF", "my-line.yaml --table mine.json"],
+    ),
+    "import-osm": Command(
+        "Design",
+        "draft a network file from OpenStreetMap data",
+        "importing",
+        ["station.osm.pbf -o station.yaml --timezone Europe/Berlin"],
+    ),
+    "crossing": Command(
+        "Design",
+        "design a level crossing",
+        "crossing-design",
+        ["--speed 100", "--speed 120 --tracks 2 --track-spacing 4.75 --angle 70"],
+    ),
+    "timetable": Command(
+        "Plan", "read a timetable and report on it", "timetables", ["my-line.yaml trains.csv"]
+    ),
+    "simulate": Command(
+        "Plan",
+        "run a timetable's day under automatic route setting",
+        "route-setting",
+        ["my-line.yaml trains.csv --date 2026-03-02 --delay 101=600"],
+    ),
+    "reschedule": Command(
+        "Plan",
+        "solve a dispatching problem in the DISPLIB format",
+        "optimiser",
+        ["problem.json -o solution.json --seconds 60"],
+    ),
+    "journal": Command(
+        "Maintain",
+        "check the journal, archive old entries, or read an archive",
+        "backup",
+        [
+            "verify",
+            "archive --before 2026-03-01 -o february.ctcarchive",
+            "read february.ctcarchive --from 2026-02-14T07:00 --csv",
+        ],
+    ),
+    "backup": Command(
+        "Maintain",
+        "write all that a server keeps into one file, while it runs",
+        "backup",
+        ["monday.ctcbackup"],
+    ),
+    "restore": Command(
+        "Maintain",
+        "put a backup into a data folder or a database",
+        "backup",
+        ["monday.ctcbackup --data new-folder"],
+    ),
+    "run": Command(
+        "Maintain",
+        "run one part of a system that spans machines",
+        "deployment",
+        [
+            "prepare north.yaml south.yaml",
+            "web --host 0.0.0.0",
+            "engine north",
+            "channel A",
+            "worker",
+            "health",
+        ],
+    ),
+    "check": Command("Maintain", "check the server's settings", "security", ["--deploy"]),
+    "django": Command(
+        "Maintain", "run one of Django's management commands", "running", ["help", "axes_reset"]
+    ),
+}
+
+
+def overview() -> str:
+    """It fits a terminal of 80 by 24."""
+    rows, job = [], ""
+    for name, command in COMMANDS.items():
+        rows.append(f"{command.job * (command.job != job):<9}{name:<11} {command.summary}")
+        job = command.job
+    return "\n".join(
+        [
+            "usage: ctc COMMAND ...    Centralized traffic control for railways",
+            "",
+            *rows,
+            "",
+            "Begin with `ctc demo`. See also `ctc COMMAND --help` and `ctc --version`.",
+        ]
+    )

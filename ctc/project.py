@@ -10,8 +10,8 @@ from django.core.management import call_command
 from django.db import DatabaseError
 
 from ctc import database, environment
+from ctc.database.formats import refuse_newer_data
 from ctc.folder import DataFolder
-from ctc.storage.formats import refuse_newer_data
 from stations.errors import BadInput
 
 

@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ctc import child, logs
+from ctc.deployment.broker import broker
 from ctc.deployment.listener import listen, own_address, own_url
 from ctc.deployment.served import Served
-from ctc.engine.broker import broker
-from ctc.engine.supervisor import POLL, Child, Supervisor
+from ctc.deployment.supervisor import POLL, Child, Supervisor
 from ctc.folder import DataFolder
 from ctc.partners.addresses import opened_ranges
 from ctc.project import choose_folder, open_database
@@ -74,8 +74,8 @@ def serve(networks: Sequence[Served], options: Options, welcome: Welcome) -> int
             starting.append(supervisor.start(f"channel {name}", child.command("channel", name), turn=1))
         _store(networks, folder, afresh=options.afresh)
         starting += [supervisor.start("engine", child.command("engine", *share)) for share in shares]
-        from ctc.engine.trials import TrialEngines
-        from ctc.engine.workers import Workers
+        from ctc.deployment.trial_engines import TrialEngines
+        from ctc.deployment.workers import Workers
 
         workers = Workers(lambda queue: supervisor.start(f"{queue} worker", child.command("celery", queue)))
         lines = welcome(folder, own_url(listener))

@@ -1,1 +1,1 @@
-"""A system whose parts run on several machines, and share only a database and a Redis."""
+"""Starts a server's processes and keeps them running, on one machine or on several."""

@@ -16,8 +16,8 @@ from ctc.deployment.lookout import Lookout
 from ctc.deployment.models import ServedNetwork
 from ctc.deployment.pulse import Pulse
 from ctc.deployment.roster import roster, wire
-from ctc.engine.supervisor import POLL, Child, Supervisor
-from ctc.engine.trials import TrialEngines
+from ctc.deployment.supervisor import POLL, Child, Supervisor
+from ctc.deployment.trial_engines import TrialEngines
 from ctc.folder import DataFolder
 from ctc.health import register
 from stations.errors import BadInput
@@ -67,7 +67,7 @@ class Part:
         return self._supervise()
 
     def worker(self, queues: Collection[str]) -> int:
-        from ctc.engine.workers import Workers  # the other parts are quicker and smaller without Celery
+        from ctc.deployment.workers import Workers  # the other parts are quicker and smaller without Celery
 
         return self._supervise(
             Workers(lambda queue: self._start(f"{queue} worker", "celery", queue), queues).tend

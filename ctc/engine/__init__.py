@@ -1,1 +1,1 @@
-"""The one writer of each network, its timers, and the processes of a server."""
+"""The one writer of each network, and the standby that is ready to replace it."""

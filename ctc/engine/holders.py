@@ -14,6 +14,7 @@ from django.db.backends.base.base import BaseDatabaseWrapper
 
 from ctc.database import is_postgresql
 
+HUNG = 20  # seconds, after which an engine that does nothing is ended and started again
 LOCK_PATIENCE = 3000  # ms; a commit must fail before its command's sender gives up
 LONGEST_PAUSE = 5000  # ms within a transaction, where there is no standby to end it sooner
 

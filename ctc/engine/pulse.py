@@ -10,7 +10,7 @@ from functools import partial
 from django import db
 
 from ctc.database import is_postgresql
-from ctc.engine.watchdog import HUNG
+from ctc.engine.holders import HUNG
 from ctc.journal.lease import Lease, LeaseLost
 
 RENEWAL = 0.15  # seconds between renewals; a commit counts as one

@@ -1,1 +1,1 @@
-"""Stored data as a whole: its format, backups, and archives of the journal."""
+"""Stored data as a whole: backups, and archives of the journal."""

@@ -11,7 +11,7 @@ import msgspec
 from django.db import connection, models
 from django.db.migrations.loader import MigrationLoader
 
-from ctc.storage.formats import Step
+from ctc.database.formats import Step
 
 Table = type[models.Model]
 

@@ -12,8 +12,8 @@ from django.apps import apps
 from django.db import DatabaseError, connection, transaction
 
 from ctc.database import is_postgresql
+from ctc.database.formats import refuse_newer_data
 from ctc.storage.files import sync_folder
-from ctc.storage.formats import refuse_newer_data
 from ctc.storage.tables import tables_after
 from stations.errors import BadInput
 

@@ -3,7 +3,7 @@
 import pytest
 
 from ctc.database.address import database_at
-from ctc.engine.broker import check_redis
+from ctc.deployment.broker import check_redis
 from stations.errors import BadInput
 from tests.outside_redis import OutsideRedis
 from tests.postgres import free_port

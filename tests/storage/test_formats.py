@@ -6,9 +6,9 @@ from django.db import connection
 from django.db.migrations.recorder import MigrationRecorder
 
 from ctc.cli import main
+from ctc.database.formats import refuse_newer_data
 from ctc.folder import FORMAT
 from ctc.journal.models import Format, Snapshot
-from ctc.storage.formats import refuse_newer_data
 from stations.errors import BadInput
 from tests.engine.conftest import bench  # noqa: F401
 from tests.servers import VALLEY

@@ -9,7 +9,7 @@ import time
 from collections.abc import Sequence
 from typing import Self
 
-from ctc.engine.watchdog import Watchdog
+from ctc.deployment.watchdog import Watchdog
 
 log = logging.getLogger(__name__)
 

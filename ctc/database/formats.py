@@ -10,7 +10,7 @@ from stations.errors import BadInput
 
 Step = tuple[str, str]  # a migration: its app and its name
 
-# Plain SQL, for the tables may be of any release. An engine begins with a snapshot, so the newest tell.
+# Plain SQL, for the tables may be of any release. The newest snapshots are the last writer's.
 STATED = {
     "journal_format": "SELECT number FROM journal_format",
     "journal_snapshot": "SELECT format FROM journal_snapshot ORDER BY id DESC LIMIT 100",

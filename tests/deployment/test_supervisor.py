@@ -4,8 +4,8 @@ import sys
 import psutil
 import pytest
 
-from ctc.engine import supervisor
-from ctc.engine.supervisor import Supervisor
+from ctc.deployment import supervisor
+from ctc.deployment.supervisor import Supervisor
 from tests.servers import eventually
 
 

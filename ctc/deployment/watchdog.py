@@ -11,10 +11,11 @@ from pathlib import Path
 
 from django.conf import settings
 
+from ctc.engine.holders import HUNG
+
 log = logging.getLogger(__name__)
 
-HUNG = 20  # seconds, after which an engine that does nothing is ended and started again
-IN_THE_WAY = 0.5  # after which a paused process is suspected of holding SQLite's write lock
+IN_THE_WAY = 0.5  # seconds, after which a paused process is suspected of holding SQLite's write lock
 LOCK_PATIENCE = 0.3  # no sound transaction holds it for this long
 
 Process = subprocess.Popen[bytes]

@@ -32,13 +32,13 @@ class Element:
     KEPT: ClassVar[tuple[str, ...]] = ("blocked", "note", "unheard")
 
     kind: str
-    blocked = False
-    note: str | None = None
-    unheard = False  # its field link is down; of a point, the link of its machine
 
     def __init__(self, name: str, owner: str) -> None:
         self.name = name
         self.owner = owner  # its station or line
+        self.blocked = False
+        self.note: str | None = None
+        self.unheard = False  # its field link is down; of a point, the link of its machine
         self.alarms: dict[str, Alarm] = {}  # by cause
         self.timers: dict[tuple[TimerKind, int], float] = {}  # deadlines, by kind and route
         self.routes: list[Route] = []  # those that hold it in any way, oldest first
@@ -77,18 +77,17 @@ class Station(Element):
 class Section(Element):
     KEPT = (*Element.KEPT, "occupancy", "reported", "doubted", "recounting", "trains", "last_train")
 
-    occupancy: Occupancy = "clear"
-    reported: Occupancy = "clear"
-    doubted = False  # unknown until `reset`, whatever is reported
-    recounting = False  # the next report answers a `reset`, and is no train's doing
-    last_train: str | None = None  # it came in, and the section has not been clear since
-    line: Line | None = None  # of a block, or of a station's section outside the entry signal
-    is_block = False
-
     def __init__(self, plan: SectionPlan) -> None:
         Element.__init__(self, plan.name, plan.owner)
         self.plan = plan
         self.kind = plan.kind
+        self.occupancy: Occupancy = "clear"
+        self.reported: Occupancy = "clear"
+        self.doubted = False  # unknown until `reset`, whatever is reported
+        self.recounting = False  # the next report answers a `reset`, and is no train's doing
+        self.last_train: str | None = None  # it came in, and the section has not been clear since
+        self.line: Line | None = None  # of a block, or of a station's section outside the entry signal
+        self.is_block = False
         self.trains: list[str] = []  # whose head is here, counted from the first neighbour's side
         self.group: list[Section] = []  # all that its detector covers
         self.signals_into: list[Signal] = []
@@ -162,23 +161,23 @@ class Signal(Element):
     KEPT = (*Element.KEPT, "aspect", "failed_lamps", "stopped", "order", "order_due", "fleet", "approach")
 
     kind = "signal"
-    aspect = "stop"
-    stopped = False  # `stop` holds a signal that has no route of its own
-    order = False  # a written order to pass it is out
-    order_due = False  # one has been given, and waits for a level crossing
-    crossings: tuple[Crossing, ...] = ()  # those that it protects, or stands in the approach of
-    fleet = False
-    approach: Literal["approaching", "arrived"] | None = None
-    # Of a block signal: its line, and the end whose trains it faces. Of an entry signal: the line
-    # that trains come by, and the end that sends them.
-    line: Line | None = None
-    sender = 0
 
     def __init__(self, plan: SignalPlan, before: Section, beyond: Section) -> None:
         super().__init__(plan.name, plan.owner)
         self.plan = plan
         self.before = before
         self.beyond = beyond
+        self.aspect = "stop"
+        self.stopped = False  # `stop` holds a signal that has no route of its own
+        self.order = False  # a written order to pass it is out
+        self.order_due = False  # one has been given, and waits for a level crossing
+        self.crossings: tuple[Crossing, ...] = ()  # those that it protects, or stands in the approach of
+        self.fleet = False
+        self.approach: Literal["approaching", "arrived"] | None = None
+        # Of a block signal: its line, and the end whose trains it faces. Of an entry signal: the line
+        # that trains come by, and the end that sends them.
+        self.line: Line | None = None
+        self.sender = 0
         self.failed_lamps: list[str] = []
         self.started: list[Route] = []  # routes from it that still have a path, oldest first
         self.in_rear: list[Signal] = []  # the signals whose next main signal it can be
@@ -204,12 +203,12 @@ class Line(Element):
     KEPT = (*Element.KEPT, "direction", "requested", "used")
 
     kind = "line"
-    requested: int | None = None
-    used = False  # rule L5: the consent has had its train
 
     def __init__(self, plan: LinePlan) -> None:
         super().__init__(plan.name, plan.name)
         self.plan = plan
+        self.requested: int | None = None
+        self.used = False  # rule L5: the consent has had its train
         self.direction: int | None = 0 if plan.system == "apb" or plan.one_way else None
         self.sections: list[Section] = []  # from entry signal to entry signal
         self.signals: list[Signal] = []

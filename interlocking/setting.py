@@ -75,8 +75,8 @@ def set_chain(area: Area, chain: list[RoutePlan], turn: bool) -> Proposal:
 def conflicts(area: Area, claim: Claim, own: Route | None = None) -> Iterator[Obstacle]:
     """Rule R3."""
     near: list[Route] = []
-    for name in claim.names:
-        near += area.elements[name].routes
+    for claimed in claim.names:
+        near += area.elements[claimed].routes
     for route in dict.fromkeys(near):
         if route is not own and (name := clash(claim, route.claim)):
             yield Obstacle(Reason.CONFLICT, name, "{element} is held by the route {by}.", route.title)

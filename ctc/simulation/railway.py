@@ -19,7 +19,7 @@ from ctc.traffic.graph.blockings import Blockings
 from ctc.traffic.outlook.decisions import Ruling
 from ctc.traffic.timetable import Timetable
 from interlocking import Indications, Interlocking
-from interlocking.messages import OPERATOR_TIMERS, Command, Input, Message, Notice, Order, Timer
+from interlocking.messages import OPERATOR_TIMERS, Command, Input, Message, Notice, Order, Outcome, Timer
 from interlocking.obstacles import Obstacle
 from interlocking.plan import Plan
 from stations.network import Network
@@ -167,14 +167,10 @@ class Railway:
         self._pass_reports()
         return obstacles
 
-    def _begin_step(self, stimulus: Stimulus, *, external: bool = False) -> Step:
+    def _take(self, stimulus: Stimulus, *, external: bool = False) -> Step:
         step = Step(self.now, stimulus, external)
         if self.recording:
             self._steps.append(step)
-        return step
-
-    def _take(self, stimulus: Stimulus, *, external: bool = False) -> Step:
-        step = self._begin_step(stimulus, external=external)
         if isinstance(stimulus, Instruction):
             barred = self.wiring.obstacles_to(stimulus.text, self.world)
             step.obstacles = barred or self.instructor.carry_out(stimulus.text, self.now)
@@ -192,14 +188,14 @@ class Railway:
             self._grace = stimulus.seconds
             self._watch_all_timers()
         else:
-            self._run_logic(stimulus, step)
+            outcome = self._run_logic(stimulus)
+            step.obstacles, step.notices, step.timers = outcome.obstacles, outcome.notices, outcome.timers
+            if self.recording:
+                step.changes, step.orders = self._indications.changes(outcome), outcome.orders
         return step
 
-    def _run_logic(self, stimulus: Input, step: Step) -> None:
+    def _run_logic(self, stimulus: Input) -> Outcome:
         outcome = self.logic.handle(stimulus, self.now)
-        step.obstacles, step.notices, step.timers = outcome.obstacles, outcome.notices, outcome.timers
-        if self.recording:
-            step.changes, step.orders = self._indications.changes(outcome), outcome.orders
         for timer in outcome.timers:
             self._watch(timer)
         for order in outcome.orders:
@@ -209,11 +205,14 @@ class Railway:
             self.blockings.observe(outcome.touched.values(), self.now)
         else:
             follow(self.world, self.wiring, stimulus, self.now)
+        return outcome
 
     def _pass_reports(self) -> None:
-        while self.world.reports:
-            if not self.wiring.speaks_for(report := self.world.reports.popleft()):
-                self._run_logic(report, self._begin_step(report))
+        # Only a journal wants the steps, and these are most of them.
+        reports, take = self.world.reports, self._take if self.recording else self._run_logic
+        while reports:
+            if not self.wiring.speaks_for(report := reports.popleft()):
+                take(report)
         while self.world.movements:
             self.service.moved(self.world.movements.popleft())
 

@@ -82,7 +82,7 @@ class Chooser:
         course = self._places.courses[journey.key]
         moves = self._guard.options(course, position, lenient=lenient)
         index = waypoint_at(journey, course, position.togo)
-        if index is None:
+        if index is None or (len(course.moves(position)) == 1 and moves[0].line):
             yield from ((move,) for move in moves)
             return
         plan, point = self._precedence.plan, journey.itinerary.waypoints[index]

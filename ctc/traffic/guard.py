@@ -127,7 +127,7 @@ class _Search:
 
     def _solve(self, stuck: dict[str, list[str]], moved: frozenset[str], last: str) -> bool:
         """`stuck` has the trains concerned, each with those that were last found in its way."""
-        self._finish_all(stuck, last)
+        self._finish_all(stuck, moved, last)
         if moved.isdisjoint(stuck):
             return True
         places = self._places
@@ -150,10 +150,10 @@ class _Search:
                 break
         return False
 
-    def _finish_all(self, stuck: dict[str, list[str]], last: str) -> None:
-        """Takes away each train that can run to its end while the others stand. That never harms."""
+    def _finish_all(self, stuck: dict[str, list[str]], moved: frozenset[str], last: str) -> None:
+        """Takes away trains that can run to their ends while the others stand. That never harms."""
         due = [train for train, others in stuck.items() if train == last or last in others]
-        while due:
+        while due and not moved.isdisjoint(stuck):
             train = due.pop()
             if train not in stuck:
                 continue

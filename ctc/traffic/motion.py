@@ -83,6 +83,8 @@ def plan_run(
 
 def _stretches(place: float, goal: float, top: float, limits: list[Limit]) -> list[Limit]:
     """Cuts the way where the lowest of the overlapping limits changes."""
+    if len(limits) == 1 and limits[0][0] <= place and goal <= limits[0][1]:
+        return [(place, goal, min(top, limits[0][2]))]
     cuts = {place, goal}
     for start, end, _ in limits:
         if place < start < goal:

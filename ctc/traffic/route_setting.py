@@ -212,13 +212,14 @@ class RouteSetter:
         """False if a train that needs nothing until its next look has only run on along its routes."""
         if journey.state != "running":
             return True
-        key, front = journey.key, journey.front
+        key, front, head = journey.key, journey.front, journey.head
         if self._tracker.follow(journey, self.places.courses[key], now):
             self.changed.add(key)
         was = self._reaches[key]
         at_ease = if_need_be and journey.waiting_for is None and key in self._agenda.due
         if at_ease and journey.front is front and self._tracker.shorten(journey, was):
-            self._watchlist.watch(key, was.landmarks())
+            if journey.head != head:
+                self._watchlist.watch(key, was.landmarks())
             return False
         position = self._place(journey)
         if was.position != position:

@@ -11,6 +11,7 @@ import os
 import re
 import secrets
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -66,6 +67,11 @@ def eventually(condition, patience=PATIENCE, pause=0.05):
         assert time.monotonic() < deadline, "it never came true"
         time.sleep(pause)
     return found
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        return taken.getsockname()[1]
 
 
 def is_alive(process):

@@ -16,8 +16,8 @@ import yaml
 
 from ctc.deployment.pulse import WELL, felt
 from tests.outside_redis import OutsideRedis
-from tests.postgres import Postgres, free_port
-from tests.servers import PATIENCE, eventually
+from tests.postgres import Postgres
+from tests.servers import PATIENCE, eventually, free_port
 
 DOCKER = Path(__file__).parents[2] / "docker"
 

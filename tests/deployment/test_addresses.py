@@ -6,8 +6,7 @@ from ctc.database.address import database_at
 from ctc.deployment.broker import check_redis
 from stations.errors import BadInput
 from tests.outside_redis import OutsideRedis
-from tests.postgres import free_port
-from tests.servers import VALLEY, ctc
+from tests.servers import VALLEY, ctc, free_port
 
 
 def refusal(*words, **env):

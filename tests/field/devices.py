@@ -13,14 +13,9 @@ from paho.mqtt.client import CallbackAPIVersion, Client
 from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
-from tests.servers import PATIENCE, eventually
+from tests.servers import PATIENCE, eventually, free_port
 
 LOOPBACK = "127.0.0.1"
-
-
-def free_port():
-    with socket.create_server((LOOPBACK, 0)) as probe:
-        return probe.getsockname()[1]
 
 
 class Mosquitto:

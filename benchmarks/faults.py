@@ -33,6 +33,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument(
         "--slack", type=float, default=SLACK, metavar="S", help=f"added to wall-clock limits; default {SLACK}"
     )
+    parser.add_argument("--keep", action="store_true", help="keep the data and the log in any case")
     return parser.parse_args()
 
 
@@ -71,14 +72,18 @@ def main() -> int:
                 print(f"{number:4} {kind:32}{served:6.2f} s   load {os.getloadavg()[0]:.1f}", file=sys.stderr)
             run.finish()
         except AssertionError as breach:
-            (folder / "whole.log").write_text(run.rig.output)
             report(run)
             print(f"\nBROKEN with seed {options.seed}. {breach}\nThe server's log and data are in {folder}.")
             return 1
+        finally:
+            (folder / "whole.log").write_text(run.rig.output)
     report(run)
     minutes = (time.monotonic() - began) / 60
     print(f"\n{len(run.recoveries)} faults in {minutes:.1f} minutes, seed {options.seed}: no promise broken.")
-    shutil.rmtree(folder)
+    if options.keep:
+        print(f"The server's log and data are in {folder}.")
+    else:
+        shutil.rmtree(folder)
     return 0
 
 

@@ -8,6 +8,7 @@ import redis
 
 from ctc import environment
 from ctc.celery import ON_DEMAND, QUEUES
+from ctc.redis_client import impatient
 from stations.errors import BadInput
 
 LOOK = 0.25  # seconds between looks at the queues
@@ -23,9 +24,7 @@ class Workers:
         self._unstarted = [queue for queue in queues if queue in ON_DEMAND]
         self._next_look = 0.0
         # The supervisor has other children to see to, and cannot wait long for Redis.
-        self._redis = redis.Redis.from_url(
-            environment.redis_url(), socket_timeout=LOOK, socket_connect_timeout=LOOK
-        )
+        self._redis = impatient(LOOK)
         for queue in queues:
             if queue not in ON_DEMAND:
                 start(queue)

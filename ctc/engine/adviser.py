@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import Any, Final
 
 import redis
-from django.db import DatabaseError
+from django import db
 from kombu.exceptions import OperationalError
 from msgspec.structs import asdict, replace
 
@@ -77,7 +77,7 @@ class Adviser:
                 self._begin()
         except (redis.RedisError, OperationalError):
             self._rests_until = began + 1  # the engine says that Redis is away
-        except DatabaseError:
+        except db.Error:
             raise
         except Exception:
             log.exception("%s: the forecast failed", self._writer.network)

@@ -29,7 +29,7 @@ class Study(Struct, frozen=True):
     ticket: int
 
 
-@app.task(name="ctc.study", queue="optimiser")
+@app.task(name="ctc.study")
 def carry_out(encoded: str) -> None:
     network, source, situation, hints, optimise, ticket = astuple(msgspec.json.decode(encoded, type=Study))
     area = area_of(source)
@@ -44,4 +44,4 @@ def carry_out(encoded: str) -> None:
 
 
 def commission(study: Study) -> None:
-    carry_out.apply_async((msgspec.json.encode(study).decode(),), expires=PATIENCE)
+    carry_out.apply_async((msgspec.json.encode(study).decode(),), queue="optimiser", expires=PATIENCE)

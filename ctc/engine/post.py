@@ -9,7 +9,7 @@ from django import db
 
 from ctc.engine.candidate import Candidate
 from ctc.engine.channels.bench import NoAgreement
-from ctc.engine.channels.voter import voter_for
+from ctc.engine.channels.majority import voter_for
 from ctc.engine.clerk import Clerk
 from ctc.engine.follower import Follower
 from ctc.engine.pulse import Pulse

@@ -21,7 +21,6 @@ class Scribe:
 
     def record(self, steps: list[Step], trains: dict[str, View | None], now: float, key: str) -> list[Entry]:
         """`trains` are those that have changed, and `key` is that of the step which was submitted."""
-        # All are encoded before any is added, so that a fault leaves none of them behind.
         contents = [content(step.input, step.obstacles, step.changes, step.notices) for step in steps]
         times = [content(each) for each in (*self._logbook.note(steps, trains), *self._lateness.note(trains))]
         if (contents or times) and (tags := self._logbook.take_tags()):

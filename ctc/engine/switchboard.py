@@ -10,9 +10,9 @@ import msgspec
 import redis
 from kombu.exceptions import OperationalError
 
-from ctc import environment
 from ctc.engine import bus
 from ctc.engine.protocol import Bulletin, Envelope
+from ctc.redis_client import impatient
 
 log = logging.getLogger(__name__)
 
@@ -28,9 +28,7 @@ class Switchboard:
         """`on_listening` is called with a network whenever its inbox has been opened, or opened again."""
         self.is_up = True
         self._on_listening, self._tick = on_listening, tick
-        self._redis = redis.Redis.from_url(
-            environment.redis_url(), socket_timeout=PATIENCE, socket_connect_timeout=PATIENCE
-        )
+        self._redis = impatient(PATIENCE)
         self._inboxes: Any = None
         self._rests_until = 0.0
         self._epochs: dict[str, int] = {}  # of the networks that this engine works

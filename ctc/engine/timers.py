@@ -15,10 +15,11 @@ GRACE = 1.0  # seconds
 MARGIN = 0.02  # so that a timer does not come early by the engine's clock, and be ignored
 
 
-@app.task(name="ctc.deliver_timer", queue="timers")
+@app.task(name="ctc.deliver_timer")
 def deliver_timer(network: str, timer: dict[str, Any]) -> None:
     bus.tell(network, DeliverTimer(msgspec.convert(timer, Timer)))
 
 
 def count_down(network: str, timer: Timer, seconds: float) -> None:
-    deliver_timer.apply_async((network, msgspec.to_builtins(timer)), countdown=max(seconds, 0) + MARGIN)
+    countdown = max(seconds, 0) + MARGIN
+    deliver_timer.apply_async((network, msgspec.to_builtins(timer)), queue="timers", countdown=countdown)

@@ -4,20 +4,21 @@ import logging
 import time
 from collections.abc import Callable
 
-from django import db
 from django.db import transaction
 
 from ctc.engine import timers
 from ctc.engine.absence import Absence
-from ctc.engine.channels.voter import Voter, voter_for
+from ctc.engine.channels.majority import voter_for
+from ctc.engine.channels.voter import Voter
 from ctc.engine.clock import Clock, ClockSetting
 from ctc.engine.follower import Follower
 from ctc.engine.herald import Herald
 from ctc.engine.opening import Opening, open_network
 from ctc.engine.protocol import Bulletin, View
 from ctc.engine.records import SYSTEM, Remark, as_stored, content, differences
-from ctc.engine.recovery import lost_locks, newest_snapshot, precautions, recover, saved_state
+from ctc.engine.recovery import lost_locks, precautions, saved_state
 from ctc.engine.scribe import Scribe
+from ctc.engine.undoing import as_journalled, or_end
 from ctc.engine.vitals import count_commit
 from ctc.engine.wiring import Field
 from ctc.journal.journal import Journal
@@ -73,22 +74,21 @@ class Writer:
         self, edition: Edition, railway: Railway, drawn: View, cause: Message, news: list[str]
     ) -> None:
         """From the next entry on, the network is that railway. `drawn` is its layout."""
-        self.voter.vote(audit=True)
-        self._commit()
-        recorded, elements = as_stored(self.railway.elements()), as_stored(railway.elements())
-        self.edition, self.railway, self.herald.picture_wanted = edition, railway, True
-        self._scribe = Scribe(self.journal, railway)
-        self._show_channels()
-        self.voter.vote(audit=True)  # before the transaction, which must wait for nobody
-        notices = [Notice(SYSTEM, "", message) for message in news]
-        # Together, so that a restart finds either the old version or the new one with its state.
-        with transaction.atomic():
-            edition.save()
-            self.journal.take_up(edition, drawn | {"wired": railway.wiring.elements}, recorded)
-            self.journal.add(
-                railway.now, Origin.ENGINE, content(cause, (), differences(recorded, elements), notices)
-            )
-            self._store(snapshot=True)
+        with or_end(self.network):
+            self.voter.vote(audit=True)
+            self._commit()
+            recorded, elements = as_stored(self.railway.elements()), as_stored(railway.elements())
+            self.edition = edition
+            self._put_in_place(railway)
+            self.voter.vote(audit=True)  # before the transaction, which must wait for nobody
+            notices = [Notice(SYSTEM, "", message) for message in news]
+            # Together, so that a restart finds either the old version or the new one with its state.
+            with transaction.atomic():
+                edition.save()
+                self.journal.take_up(edition, drawn | {"wired": railway.wiring.elements}, recorded)
+                changes = differences(recorded, elements)
+                self.journal.add(railway.now, Origin.ENGINE, content(cause, (), changes, notices))
+                self._store(snapshot=True)
 
     def advance(self) -> bool:
         """Runs the railway up to the clock's time, or for one turn. True if it got there."""
@@ -221,8 +221,9 @@ class Writer:
 
     def _record_steps(self, key: str = "") -> list[Entry]:
         steps, trains = self.railway.drain(), self.railway.service.take_changed()
-        entries = self._scribe.record(steps, trains, self.railway.now, key)
-        self.voter.note(steps)
+        with self.journal.all_or_none():
+            entries = self._scribe.record(steps, trains, self.railway.now, key)
+            self.voter.note(steps)
         self.herald.trains |= trains
         self._countdowns += [timer for step in steps for timer in step.timers]
         return entries
@@ -253,26 +254,20 @@ class Writer:
         self.herald.entries += entries
         count_commit(self.network, entries, time.monotonic() - began)
 
+    def _put_in_place(self, railway: Railway) -> None:
+        self.railway, self.herald.picture_wanted = railway, True
+        self._scribe = Scribe(self.journal, railway)
+        self._show_channels()
+
     def _show_channels(self) -> None:
         self.voter.follow(self.railway, self.source, self.journal.lease.epoch, self.tick)
 
     def _roll_back(self) -> None:
         """An input has failed half way, so the railway is built again from what went before it."""
-        self.voter.vote()
-        self._store(snapshot=False)
-        try:
-            snapshot = newest_snapshot(self.network)
-            recovered = snapshot and recover(self.railway.network, snapshot, self.railway.logic.plan)
-        except db.Error:
-            raise
-        except Exception:
-            log.exception("%s: recovery failed", self.network)
-            recovered = None
-        if not recovered or recovered.diverged_at:
-            raise SystemExit(f"{self.network}: a fault could not be undone; the engine starts again")
-        self.railway = recovered.railway
-        self._show_channels()
-        self.herald.picture_wanted = True
+        with or_end(self.network):
+            self.voter.vote()
+            self._store(snapshot=False)
+            self._put_in_place(as_journalled(self.network, self.railway))
 
     def _halt(self) -> None:
         """What failed by itself would fail again at once, so time stops short of it."""

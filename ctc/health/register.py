@@ -3,10 +3,10 @@
 from typing import Any
 
 import msgspec
-import redis
 
 from ctc import environment
 from ctc.health.parts import Part
+from ctc.redis_client import impatient
 
 SILENCE = 4.0  # seconds without a word, after which a part counts as failed
 LONG_WORK = 120.0  # the same for the loop of a part that is starting, or busy with one task
@@ -46,10 +46,7 @@ def key(name: str) -> str:
 
 
 def connect() -> Any:
-    """A connection of its own, which gives up quickly."""
-    return redis.Redis.from_url(
-        environment.redis_url(), socket_timeout=PATIENCE, socket_connect_timeout=PATIENCE
-    )
+    return impatient(PATIENCE)
 
 
 def seconds(time: tuple[int, int]) -> float:

@@ -1,5 +1,8 @@
 import time
 
+import pytest
+
+from ctc.engine import writer
 from ctc.engine.editions import version_of
 from ctc.engine.protocol import Activate
 from ctc.journal import chain, history
@@ -89,3 +92,13 @@ def test_a_fault_in_the_change_leaves_the_old_version_working(bench, monkeypatch
     assert activate(bench, REBUILT)["obstacles"][0]["reason"] == "failed"
     assert (Edition.objects.count(), length_of_track(bench)) == (1, 650)
     bench.command("take BET", "route BET.Au BET.So2")
+
+
+def test_an_engine_that_cannot_store_the_new_version_ends_rather_than_work_it(bench, monkeypatch):
+    bench.start()
+    with monkeypatch.context() as patch:
+        patch.setattr(writer, "saved_state", lambda *_: 1 / 0)
+        with pytest.raises(SystemExit):
+            activate(bench, REBUILT)
+    bench.start()
+    assert length_of_track(bench) == 650

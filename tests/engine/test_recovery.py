@@ -8,6 +8,7 @@ from ctc.engine import opening, writer
 from ctc.engine.protocol import SetClock, Submit
 from ctc.engine.records import as_stored
 from ctc.engine.writer import Writer
+from ctc.journal import incidents
 from ctc.journal.history import layout_at, seq_at, state_at
 from ctc.journal.models import Entry, Snapshot
 from ctc.simulation.exercises import exercises_for
@@ -180,6 +181,28 @@ def test_an_input_that_fails_half_way_leaves_nothing_behind(bench, monkeypatch):
     bench.command("route ALF.Au ALF.So1")
     after = bench.writer.railway.elements()
     assert bench.start().railway.elements() == after
+
+
+def test_an_input_whose_recording_fails_half_way_is_not_in_the_journal(bench, monkeypatch):
+    bench.start()
+    seq = bench.command("take ALF")["seq"]
+    with monkeypatch.context() as patch:
+        patch.setattr(bench.writer.voter, "note", lambda _: 1 / 0)  # its entry has been made by then
+        answer = bench.send("route ALF.Au ALF.So1", key="once")
+    assert (answer["seq"], answer["obstacles"][0]["reason"]) == (seq + 1, "failed")
+    assert bench["ALF.Au"]["route"] == "idle"
+    assert bench.send("route ALF.Au ALF.So1", key="once") == answer
+    assert bench.start().railway.logic.view("ALF.Au")["route"] == "idle"
+
+
+def test_an_engine_ends_when_undoing_a_fault_loses_what_it_had_taken(bench, monkeypatch):
+    """Or else it would go on to answer the first command, which no journal holds."""
+    bench.start()
+    bench.clerk.answer(Submit(Command("take ALF", "anna")))
+    monkeypatch.setattr(World, "obey", lambda *_: 1 / 0)
+    monkeypatch.setattr(incidents, "enlist", lambda _: 1 / 0)
+    with pytest.raises(SystemExit):
+        bench.send("route ALF.Au ALF.So2")
 
 
 def test_a_simulation_that_fails_is_paused_short_of_its_fault(bench, monkeypatch):

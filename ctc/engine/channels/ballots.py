@@ -12,6 +12,7 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from ctc import environment
+from ctc.redis_client import impatient
 from interlocking import Interlocking
 from interlocking.messages import ChannelName, Notice, Outcome
 from interlocking.views import View
@@ -91,9 +92,4 @@ def topic(listener: str) -> str:
 
 def connect(timeout: float) -> redis.Redis:
     """It gives up soon and never retries: the voter's calls make up for what is lost."""
-    return redis.Redis.from_url(
-        environment.redis_url(),
-        socket_timeout=timeout,
-        socket_connect_timeout=timeout,
-        retry=Retry(NoBackoff(), 0),
-    )
+    return impatient(timeout, retry=Retry(NoBackoff(), 0))

@@ -10,6 +10,7 @@ from functools import cache
 import msgspec
 from msgspec.structs import replace
 
+from ctc import environment
 from ctc.engine.channels.ballots import Batch, Call, Digest, Sender, Start
 from ctc.engine.channels.bench import Bench, NoAgreement, Outvoted
 from ctc.engine.channels.exchange import Exchange
@@ -28,7 +29,13 @@ RECALL = 0.1  # before a channel that owes a vote is called
 AUDIT = 2.0  # between comparisons of the whole state, at least
 AUDIT_SHARE = 0.01  # of the engine's time, at most
 
-shared_exchange = cache(Exchange)
+_shared_exchange = cache(Exchange)
+
+
+@cache
+def voter_for(network: str) -> Voter:
+    """It outlasts the network's writer, which is opened again when a vote has failed."""
+    return Voter() if environment.channels() == 1 else Majority(network, _shared_exchange())
 
 
 class Majority(Voter):

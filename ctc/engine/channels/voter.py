@@ -1,9 +1,7 @@
 """What a writer asks of the channels. With one channel there is nothing to ask."""
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache
 
-from ctc import environment
 from ctc.simulation.railway import Railway, Step
 from interlocking import voting
 from interlocking.messages import Agreement, ChannelState, Input, Report
@@ -38,13 +36,3 @@ class Voter:
 
     def retire(self) -> None:
         """This process no longer writes the network."""
-
-
-@cache
-def voter_for(network: str) -> Voter:
-    """It outlasts the network's writer, which is opened again when a vote has failed."""
-    if environment.channels() == 1:
-        return Voter()
-    from ctc.engine.channels.majority import Majority, shared_exchange
-
-    return Majority(network, shared_exchange())

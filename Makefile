@@ -64,6 +64,7 @@ lock: .venv/bin/uv
 .venv/installed: .venv/packages $(CONSOLE)
 	@echo "Building the console"
 	@$(INSTALL) --no-deps --no-build-isolation --reinstall-package open-ctc --editable .
+	@"$(BIN)/python" -m compileall -q ctc interlocking stations
 	@touch $@
 
 .venv/tools: .venv/installed

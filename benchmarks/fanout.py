@@ -1,130 +1,105 @@
 """From a command's being sent until the last console has been told, with trains running.
 
-Run it as `python -m benchmarks.fanout`. The target is 100 ms, for 200 consoles and 100 stations.
-Every command is on the disk before anybody is told. The consoles run on the same machine, in this
-process, so the time that they take to read is counted too.
+Run it as `python -m benchmarks.fanout`. Every command is on the disk before anybody is told. Whatever is
+compared takes turns, command by command, so that a noisy machine slows both alike.
 """
 
 import argparse
 import asyncio
-import statistics
-import tempfile
+import gc
+import socket
+import subprocess
+import sys
 import time
-from contextlib import AsyncExitStack
-from datetime import datetime, timedelta
-from pathlib import Path
-from zoneinfo import ZoneInfo
+from collections.abc import Iterator
+from contextlib import contextmanager
+from statistics import median
 
-import msgspec
-from websockets.asyncio.client import ClientConnection, connect
-
-from tests.networks import corridor_text
-from tests.servers import Desk, eventually, serve
-
-ROUTE, RELEASE = "route S1.Au S1.So1", "release S1.Au"
-RUN = 9  # stations that each train calls at
-WARM_UP = 600  # seconds on the network's clock
-PAUSE = 0.05  # seconds between commands
-
-
-class Message(msgspec.Struct):
-    type: str
-    seq: int = 0
+from benchmarks.crowd import (
+    PAUSE,
+    Caller,
+    Dispatcher,
+    all_told,
+    busy_corridor,
+    crowd,
+    p99,
+    summary,
+    until,
+    verdict,
+)
+from tests.servers import Desk
 
 
-class Console:
-    def __init__(self, socket: ClientConnection) -> None:
-        self.deltas: list[tuple[int, float]] = []
-        self._reading = asyncio.create_task(self._read(socket))
-
-    def told(self, seq: int) -> float | None:
-        return next((moment for reached, moment in self.deltas if reached >= seq), None)
-
-    async def _read(self, socket: ClientConnection) -> None:
-        async for text in socket:
-            message = msgspec.json.decode(text, type=Message)
-            if message.type == "delta":
-                self.deltas.append((message.seq, time.perf_counter()))
+@contextmanager
+def bare_daphne() -> Iterator[str]:
+    with socket.create_server(("127.0.0.1", 0), backlog=2048) as listener:
+        listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        words = ["-v0", "--fd", str(listener.fileno()), "benchmarks.bare:application"]
+        with subprocess.Popen([sys.executable, "-m", "daphne", *words], pass_fds=[listener.fileno()]) as bare:
+            try:
+                yield f"127.0.0.1:{listener.getsockname()[1]}"
+            finally:
+                bare.kill()
 
 
-def timetable(stations: int) -> str:
-    """A train each way over each stretch of stations, about to leave. S1 is kept free for the commands."""
-    start = datetime.now(ZoneInfo("Europe/Belgrade")) + timedelta(minutes=5)
-    rows = ["train,station,arrival,departure"]
-    for first in range(2, stations - RUN + 2, RUN):
-        way = range(first, first + RUN)
-        for number, places in ((2 * first, way), (2 * first + 1, reversed(way))):
-            for call, place in enumerate(places):
-                moment = f"{start + timedelta(minutes=7 * call):%H:%M}"
-                rows.append(f"{number},S{place},{moment},{moment}")
-    return "\n".join(rows)
-
-
-def start_traffic(desk: Desk, stations: int) -> int:
-    for number in range(2, stations + 1):
-        desk.command(f"take S{number}")
-        desk.command(f"ars S{number} on")
-    desk.command("take S1")
-    until = desk.clock(speed=300)["now"] + WARM_UP
-    eventually(lambda: desk.clock()["now"] > until)
-    desk.clock(speed=1)
-    return sum(train["state"] == "running" for train in desk.get("trains")["trains"])
-
-
-def is_releasing(desk: Desk) -> bool:
-    return bool(desk.http.post("commands/check", json={"command": ROUTE}).json()["obstacles"])
-
-
-def confirmation(desk: Desk, command: str) -> dict[str, str]:
-    return {"confirmation": desk.send(command).json()["confirmation"], "reason": "a benchmark"}
-
-
-async def measure(desk: Desk, count: int, commands: int) -> list[float]:
-    async with AsyncExitStack() as sockets:
-        consoles = []
-        for _ in range(count):
-            opening = connect(desk.socket_url, additional_headers=desk.headers, max_size=None, proxy=None)
-            socket = await sockets.enter_async_context(opening)
-            await socket.recv()
-            consoles.append(Console(socket))
-        times = []
-        for turn in range(commands):
+async def against_bare(desk: Desk, bare: str, count: int, commands: int) -> tuple[list[float], list[float]]:
+    """The bare server is given the very message that told the consoles of the command."""
+    dispatcher, caller = Dispatcher(str(desk.http.base_url), desk.headers), Caller(f"http://{bare}/", {})
+    ours, theirs = [], []
+    async with (
+        crowd(desk.socket_url, desk.headers, count) as consoles,
+        crowd(f"ws://{bare}/", {}, count) as sockets,
+    ):
+        await until(lambda: all(console.snapshots for console in consoles))
+        gc.freeze()
+        for _ in range(commands):
+            sent, seq = await dispatcher.command()
+            took, message = await all_told(consoles, sent, seq)
+            ours.append(took)
             await asyncio.sleep(PAUSE)
-            while not turn % 2 and await asyncio.to_thread(is_releasing, desk):
-                await asyncio.sleep(PAUSE)
-            for console in consoles:
-                console.deltas.clear()
-            command = RELEASE if turn % 2 else ROUTE
-            confirmed = await asyncio.to_thread(confirmation, desk, command) if turn % 2 else {}
             sent = time.perf_counter()
-            seq = (await asyncio.to_thread(desk.send, command, **confirmed)).raise_for_status().json()["seq"]
-            async with asyncio.timeout(10):
-                while not all(told := [console.told(seq) for console in consoles]):
-                    await asyncio.sleep(0.005)
-            times.append(max(told) - sent)
-        return times
+            await caller.call("POST", "", message)
+            theirs.append((await all_told(sockets, sent, seq))[0])
+        await dispatcher.finish()
+        assert not any(console.gaps or console.snapshots > 1 for console in consoles)
+    return ours, theirs
 
 
-def main() -> None:
+async def against_small(large: Desk, small: Desk, commands: int) -> tuple[list[float], list[float]]:
+    async with (
+        crowd(large.socket_url, large.headers, 1) as one,
+        crowd(small.socket_url, small.headers, 1) as other,
+    ):
+        await until(lambda: one[0].snapshots and other[0].snapshots)
+        first, second = (Dispatcher(str(desk.http.base_url), desk.headers) for desk in (large, small))
+        here, there = [], []
+        for _ in range(commands):
+            here.append(await first.tell(one))
+            there.append(await second.tell(other))
+    return here, there
+
+
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--stations", type=int, default=100)
     parser.add_argument("--consoles", type=int, default=200)
     parser.add_argument("--commands", type=int, default=200)
     args = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        network, trains = Path(folder, "corridor.yaml"), Path(folder, "corridor.csv")
-        network.write_text(corridor_text(args.stations) + "settings: {release_delay: 0}\n")
-        trains.write_text(timetable(args.stations))
-        with serve(folder, network, timetable=trains) as server:
-            desk = server.user("benchmark")
-            running = start_traffic(desk, args.stations)
-            times = [1000 * seconds for seconds in asyncio.run(measure(desk, args.consoles, args.commands))]
-    p99 = statistics.quantiles(times, n=100, method="inclusive")[98]
-    print(
-        f"{args.stations} stations, {running} trains running, {args.consoles} consoles, {len(times)} commands"
-    )
-    print(f"all told: median {statistics.median(times):.1f} ms, p99 {p99:.1f} ms, most {max(times):.1f} ms")
+    with busy_corridor(args.stations) as desk:
+        with bare_daphne() as bare:
+            ours, theirs = asyncio.run(against_bare(desk, bare, args.consoles, args.commands))
+        print(f"{args.consoles} consoles told: {summary(ours)}\nbare Daphne: {summary(theirs)}")
+        with busy_corridor(10) as small:
+            here, there = asyncio.run(against_small(desk, small, args.commands // 2))
+        print(f"one console, {args.stations} stations: {summary(here)}")
+        print(f"one console, 10 stations: {summary(there)}")
+    met = [
+        verdict(f"p99 with {args.consoles} consoles", p99(ours), 100, "ms"),
+        verdict("median against bare Daphne", median(ours) / median(theirs), 1.5, "times"),
+        verdict(f"median at {args.stations} stations against 10", median(here) / median(there), 1.5, "times"),
+    ]
+    return int(not all(met))
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

@@ -11,7 +11,7 @@ import time
 from contextlib import nullcontext
 from pathlib import Path
 
-from benchmarks.fanout import start_traffic, timetable
+from benchmarks.crowd import start_traffic, timetable
 from tests.engine.test_standby import engines, insist, paused
 from tests.networks import corridor_text
 from tests.servers import Server, serve

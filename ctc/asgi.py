@@ -5,7 +5,6 @@ from wsgiref.headers import Headers
 
 from channels.auth import AuthMiddlewareStack
 from channels.routing import ProtocolTypeRouter, URLRouter
-from django.core.asgi import get_asgi_application
 from django.db import DatabaseError
 from django.urls import path, re_path
 from servestatic import ServeStaticASGI
@@ -14,6 +13,7 @@ from ctc.project import start_django
 
 start_django()
 
+from ctc.api.handler import Handler  # noqa: E402
 from ctc.api.middleware import POLICY  # noqa: E402
 from ctc.api.pages import CONSOLE  # noqa: E402
 from ctc.api.sockets import NetworkSocket  # noqa: E402
@@ -38,7 +38,7 @@ async def _websocket(scope: dict[str, Any], receive: Any, send: Any) -> None:
         await send({"type": "websocket.http.response.body"})
 
 
-_django = get_asgi_application()
+_django = Handler()
 # Looked up afresh each time, so that a console which is built again needs no restart.
 _files = ServeStaticASGI(
     _django, CONSOLE, "/static/", autorefresh=True, allow_all_origins=False, add_headers_function=_protect

@@ -3,6 +3,7 @@
 import gc
 import logging
 import os
+import socket
 import sys
 import threading
 import warnings
@@ -22,12 +23,14 @@ def _engine(networks: list[str]) -> None:
     start_django()
     from ctc.engine.loop import main
 
+    _loaded()
     main(networks)
 
 
 def _channel(name: str) -> None:
     from ctc.engine.channels.channel import main
 
+    _loaded()
     main(name)
 
 
@@ -35,10 +38,14 @@ def _daphne(descriptor: str) -> None:
     from ctc.project import start_django
 
     start_django()
+    from django.urls import get_resolver
+
     from ctc.api.server import main
     from ctc.database import share_connections
 
     share_connections()
+    get_resolver().check()  # the routes are loaded now, not by the first request
+    _loaded()
     main(int(descriptor))
 
 
@@ -54,9 +61,19 @@ def _celery(queue: str) -> None:
     watch_worker(app, queue)
     if queue in ON_DEMAND:
         os.nice(5)
-    alone = ["--pool=solo", "--without-gossip", "--without-mingle", "--without-heartbeat"]
-    tasks = [f"--queues={queue}", f"--include={','.join(QUEUES[queue])}", f"--hostname={queue}@%h"]
-    app.start(["--quiet", "worker", "--loglevel=ERROR", *alone, *tasks])
+    # Not through Celery's command line, which would load an interactive shell's libraries too.
+    alone = {"pool_cls": "solo", "without_gossip": True, "without_mingle": True, "without_heartbeat": True}
+    tasks = {"queues": [queue], "include": QUEUES[queue], "hostname": f"{queue}@{socket.gethostname()}"}
+    worker = app.Worker(quiet=True, loglevel="ERROR", **alone, **tasks)
+    _loaded()
+    worker.start()
+    sys.exit(worker.exitcode)
+
+
+def _loaded() -> None:
+    """What is loaded stays, so the collector need never hold up the work to look through it."""
+    gc.freeze()
+    gc.enable()
 
 
 def _part(kind: str, *words: str) -> str:
@@ -73,7 +90,8 @@ def _end_with_parent() -> None:
 
 
 if __name__ == "__main__":
-    # Loading makes little garbage, and looking for it every 700 objects slows the start.
+    # Loading makes little garbage, and so does the work: looking for it every 700 objects slows both.
+    gc.disable()
     gc.set_threshold(50_000)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     try:

@@ -6,7 +6,7 @@ Each message is encoded once, however many sockets there are, and no socket can 
 import asyncio
 import time
 from collections import deque
-from collections.abc import AsyncGenerator
+from collections.abc import AsyncGenerator, Callable, Sequence
 from typing import Any
 
 import msgspec
@@ -19,6 +19,8 @@ from ctc.journal.events import iso_time
 BACKLOG = 256  # messages that may wait for one socket
 SILENCE = 2  # seconds; news that is older, or a copy that has had none for longer, is not vouched for
 HEARTBEAT = '{"type":"heartbeat"'
+
+Shortcut = Callable[[tuple[str, ...]], bool]  # sends the messages at once, or says that it cannot
 
 
 class Mirror:
@@ -54,10 +56,11 @@ class Mirror:
         self._apply(bulletin)
         if age <= SILENCE:
             self._heard = time.monotonic()
+        news = tuple(messages)
         for follower in self.followers:
             if last is None:
                 follower.start_over()
-            follower.offer(messages)
+            follower.offer(news)
         return True
 
     def snapshot(self) -> list[str]:
@@ -122,10 +125,14 @@ class Mirror:
 
 
 class Follower:
-    """One socket's queue. If that overflows it is dropped, and a fresh snapshot takes its place."""
+    """One socket's queue. If that overflows it is dropped, and a fresh snapshot takes its place.
 
-    def __init__(self, mirror: Mirror) -> None:
-        self._mirror = mirror
+    A socket that keeps up needs no queue, and is told by the shortcut.
+    """
+
+    def __init__(self, mirror: Mirror, shortcut: Shortcut = lambda _: False) -> None:
+        self._mirror, self._shortcut = mirror, shortcut
+        self._is_idle = False  # nothing is queued, or on its way from the queue to the socket
         self._queue: deque[tuple[float, str]] = deque()  # each with when it began to wait
         self._needs_snapshot = True
         self._dropped: float | None = None  # when the oldest message of an overflow began to wait
@@ -141,7 +148,10 @@ class Follower:
         """The same, but a message that an overflow has dropped counts until the snapshot is taken."""
         return self.behind if self._dropped is None else time.monotonic() - self._dropped
 
-    def offer(self, messages: list[str]) -> None:
+    def offer(self, messages: tuple[str, ...]) -> None:
+        if self._is_idle and self._shortcut(messages):
+            return
+        self._is_idle = False
         if not self._needs_snapshot:
             self._enqueue(messages)
             if len(self._queue) > BACKLOG:
@@ -152,7 +162,7 @@ class Follower:
 
     def start_over(self) -> None:
         self._queue.clear()
-        self._needs_snapshot = True
+        self._needs_snapshot, self._is_idle = True, False
 
     async def messages(self) -> AsyncGenerator[str, None]:
         self._mirror.followers.add(self)
@@ -167,11 +177,12 @@ class Follower:
                     # A console that lags this far must say that it is stale.
                     if not (is_late and message.startswith(HEARTBEAT)):
                         yield message
+                self._is_idle = not self._needs_snapshot
                 await self._woken.wait()
         finally:
             self._mirror.followers.discard(self)
 
-    def _enqueue(self, messages: list[str]) -> None:
+    def _enqueue(self, messages: Sequence[str]) -> None:
         now = time.monotonic()
         self._queue.extend((now, message) for message in messages)
 

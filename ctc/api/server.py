@@ -1,11 +1,10 @@
-"""Daphne, with three things that it lacks: a limit on a request's size, a status for a refused
-WebSocket, and a `send` that waits for a slow reader instead of buffering for it without end.
+"""Daphne, with four things that it lacks: a limit on a request's size, a status for a refused WebSocket,
+a `send` that waits for a slow reader instead of buffering for it without end, and a shortcut to a quick one.
 """
 
 import asyncio
-import gc
 import socket
-from functools import lru_cache
+from functools import lru_cache, partial
 from http import HTTPStatus
 from typing import Any
 
@@ -15,7 +14,6 @@ from autobahn.websocket.protocol import PreparedMessage
 from autobahn.websocket.types import ConnectionDeny
 from daphne.http_protocol import HTTPFactory, WebRequest
 from django.conf import settings
-from django.urls import get_resolver
 from twisted.internet import reactor
 from twisted.internet.task import LoopingCall
 
@@ -88,6 +86,11 @@ class WebServer(Server):  # type: ignore[misc]
     def _adopt(self, listener: socket.socket) -> None:
         reactor.adoptStreamPort(listener.fileno(), listener.family, LimitedFactory(self))
 
+    def create_application(self, protocol: Any, scope: dict[str, Any]) -> Any:
+        if scope["type"] == "websocket":
+            scope["shortcut"] = partial(_send_at_once, protocol)
+        return super().create_application(protocol, scope)
+
     async def handle_reply(self, protocol: Any, message: dict[str, Any]) -> None:
         match message["type"]:
             case "websocket.send":
@@ -120,6 +123,25 @@ class WebServer(Server):  # type: ignore[misc]
                 await super().handle_reply(protocol, message)
 
 
+def _send_at_once(protocol: Any, messages: tuple[str, ...]) -> bool:
+    """Twisted would first ask the kernel whether there is room, which costs more than the sending."""
+    transport = protocol.transport
+    if protocol.state != protocol.STATE_OPEN or transport.dataBuffer or transport._tempDataLen:
+        return False
+    frames = _frames(messages)
+    sent = transport.writeSomeData(frames) if frames else 0
+    if not isinstance(sent, int):
+        return False  # the connection is lost, as Twisted will find
+    if sent < len(frames):
+        transport.write(frames[sent:])
+    return True
+
+
+@lru_cache(maxsize=1)
+def _frames(messages: tuple[str, ...]) -> bytes:
+    return b"".join(map(_frame, messages))
+
+
 @lru_cache(maxsize=16)
 def _frame(text: str) -> bytes:
     prepared = PreparedMessage(text.encode(), isBinary=False, applyMask=False, doNotCompress=True)
@@ -131,10 +153,6 @@ def main(descriptor: int) -> None:
     from ctc.api.vitals import lookout
     from ctc.asgi import application
 
-    # The routes are loaded now, not by the first request; and all that is loaded stays, so the
-    # collector need never stop the sockets to look through it.
-    get_resolver().check()
-    gc.freeze()
     LoopingCall(report_sockets).start(1)
     lookout().start()
     WebServer(application, socket.socket(fileno=descriptor)).run()

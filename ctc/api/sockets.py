@@ -118,7 +118,7 @@ class NetworkSocket(AsyncWebsocketConsumer):  # type: ignore[misc]
         await self.base_send({"type": "websocket.http.response.body"})
 
     async def _tell(self, mirror: Mirror, admission: Admission) -> None:
-        follower = Follower(mirror)
+        follower = Follower(mirror, self.scope["shortcut"])
         _followers[follower] = (admission.user, self.network)
         async with aclosing(follower.messages()) as messages:
             try:

@@ -59,8 +59,9 @@ def be_patient() -> None:
 
 
 def share_connections() -> None:
-    """For a web process, where each request has a thread of its own."""
+    """For a web process, where each request has a thread of its own. On SQLite a thread keeps its own."""
     connection.settings_dict["POOLED"] = is_postgresql()
+    connection.settings_dict["CONN_MAX_AGE"] = 0 if is_postgresql() else None
 
 
 def give_back() -> None:

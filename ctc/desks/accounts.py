@@ -23,6 +23,11 @@ RESERVED_NAMES = frozenset({"all", "ars", "exercise", "none", "outside", "script
 
 LINK_LIFETIME = 12 * 3600  # seconds
 
+# A program's every request waits for this, and Django is slower to compose it than the database to run it.
+USER_OF_TOKEN = (
+    "SELECT u.* FROM desks_user u JOIN desks_token t ON t.user_id = u.id WHERE t.digest = %s AND u.is_active"
+)
+
 _link_signer = signing.TimestampSigner(salt="sign-in link")
 
 
@@ -66,7 +71,7 @@ def issue_token(user: User, label: str = "") -> str:
 
 
 def user_of_token(token: str) -> User | None:
-    return User.objects.filter(tokens__digest=token_digest(token), is_active=True).first()
+    return next(iter(User.objects.raw(USER_OF_TOKEN, [token_digest(token)])), None)
 
 
 @dataclass(frozen=True, slots=True)

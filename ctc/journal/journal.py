@@ -1,9 +1,13 @@
 """Writing one network's journal."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from operator import attrgetter
 from typing import Any
 
 import msgspec
+from django.db import connection
 
 from ctc.folder import check_format
 from ctc.journal import incidents, index
@@ -41,6 +45,17 @@ KINDS = {
     "NewIncident": "incident",
     "IncidentNote": "incident",
 }
+
+# Every command waits for these, and Django would take longer to compose them than the database to run them.
+COLUMNS = [field.name for field in Entry._meta.fields if not field.primary_key]
+INSERT = 'INSERT INTO journal_entry ("{}") VALUES ({})'.format(
+    '", "'.join(COLUMNS), ", ".join(["%s"] * len(COLUMNS))
+)
+# The test for an empty key lets the database use its partial index.
+KEY_IS_USED = """
+    SELECT 1 FROM journal_entry WHERE "key" = %(key)s AND "user" = %(user)s AND "key" > ''
+    UNION ALL SELECT 1 FROM journal_excerpt WHERE "key" = %(key)s AND "user" = %(user)s
+"""
 
 
 class Journal:
@@ -92,11 +107,24 @@ class Journal:
         self._pending.append(entry)
         return entry
 
+    @contextmanager
+    def all_or_none(self) -> Iterator[None]:
+        """A fault takes back the entries that were added before it."""
+        count, seq, head = len(self._pending), self.seq, self._head
+        try:
+            yield
+        except Exception:
+            self._pending, self.seq, self._head = self._pending[:count], seq, head
+            raise
+
     def with_key(self, user: str, key: str) -> Entry | None:
         for entry in self._pending:
             if (entry.user, entry.key) == (user, key):
                 return entry
-        # The test for an empty key lets the database use its partial index.
+        with connection.cursor() as cursor:
+            cursor.execute(KEY_IS_USED, {"key": key, "user": user})
+            if not cursor.fetchall():
+                return None
         stored = next(iter(self._entries.filter(user=user, key=key, key__gt="")), None)
         return stored or Excerpt.with_key(self.network, user, key)
 
@@ -131,7 +159,8 @@ class Journal:
 
     def _store(self) -> list[Entry]:
         entries, self._pending = self._pending, []
-        Entry.objects.bulk_create(entries)
+        with connection.cursor() as cursor:
+            cursor.executemany(INSERT, list(map(attrgetter(*COLUMNS), entries)))
         for entry in entries:
             incidents.enlist(entry)
         for block in range(index.full_blocks(self.seq - len(entries)), index.full_blocks(self.seq)):

@@ -7,7 +7,6 @@ from contextlib import contextmanager
 from typing import Self
 
 from django.db import DatabaseError, connection, transaction
-from django.db.models import F
 
 from ctc.database import is_postgresql
 from ctc.journal.models import Tenure
@@ -15,6 +14,11 @@ from interlocking.supply import BRIDGED
 
 TERM = 1.0  # seconds without a renewal, after which another engine may take over
 MARGIN = 0.1  # the holder stops trusting its lease that much sooner
+
+# Every commit waits for this, and Django would take longer to compose it than the database to run it.
+RENEW = (
+    "UPDATE journal_tenure SET beat = beat + 1, alive = COALESCE(%s, alive) WHERE network = %s AND epoch = %s"
+)
 
 # Where there is a choice, the clock that goes on while the machine sleeps.
 _STEADY = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)
@@ -32,7 +36,6 @@ class Lease:
     def __init__(self, network: str, epoch: int, since: float, alive: float | None, skew: float) -> None:
         """`alive` is the last proof of life by the database's clock, which is `skew` ahead of ours."""
         self.network, self.epoch = network, epoch
-        self._row = Tenure.objects.filter(network=network, epoch=epoch)
         self._renewed, self._alive, self._skew = since, alive, skew
         self._at_work = False  # until the journal has been written, holding the lease proves nothing
         self._lost = False
@@ -90,7 +93,7 @@ class Lease:
     def release(self) -> None:
         """Another engine need not wait for it to run out."""
         self.abandon()
-        self._row.update(holder="")
+        Tenure.objects.filter(network=self.network, epoch=self.epoch).update(holder="")
 
     def _renew(self, *, proof: bool) -> None:
         began, alive = steady_time(), time.time() + self._skew
@@ -98,9 +101,11 @@ class Lease:
         if self._lost or began - self._renewed > BRIDGED:
             self.abandon()
             raise LeaseLost("its lease has run out")
-        if not self._row.update(beat=F("beat") + 1, alive=alive if proof else F("alive")):
-            self.abandon()
-            raise LeaseLost("another engine has taken over")
+        with connection.cursor() as cursor:
+            cursor.execute(RENEW, [alive if proof else None, self.network, self.epoch])
+            if not cursor.rowcount:
+                self.abandon()
+                raise LeaseLost("another engine has taken over")
 
         def note() -> None:
             self._renewed = max(self._renewed, began)

@@ -87,7 +87,7 @@ def ctc_command(folder: Path, stations: int, trains: list[Train]) -> list[str | 
 
 
 def sumo_command(folder: Path, stations: int, trains: list[Train], programs: Path) -> list[str | Path]:
-    """Building its network is not timed, and it writes no more than who arrived."""
+    """Building its network is not timed. It models no track inside points, and writes only who arrived."""
     nodes, edges, network, routes = (folder / f"{name}.xml" for name in ("nodes", "edges", "net", "routes"))
     for path, parts in ((nodes, _nodes(stations)), (edges, _edges(stations)), (routes, _routes(trains))):
         path.write_text("\n".join([f"<{path.stem}>", *parts, f"</{path.stem}>"]))

@@ -14,6 +14,7 @@ from ctc.traffic.outlook.decisions import AUTOMATIC
 from ctc.traffic.outlook.situation import Situation
 
 _STRIDE: Final = 60  # s between two looks at whether anything has happened
+_DOZE: Final = 300  # s between two looks for trouble, before there has been any
 _INTERVAL: Final = 1800  # s between two reviews while nothing does
 # Deciding late is deciding with more known, so only what cannot wait for the next review is weighed.
 _DUE: Final = _INTERVAL + 2 * _STRIDE
@@ -47,12 +48,14 @@ class Planner:
         """In place of the railway's own."""
         railway = self._railway
         while railway.now < until:
-            if self._awake or self._sees_trouble():
-                self._awake = True
-                if railway.service.circumstances() != self._circumstances:
-                    self._optimised, self._hints, self._next_review = set(), [], railway.now
-                if railway.now >= self._next_review:
-                    self._plan()
+            self._awake = self._awake or self._sees_trouble()
+            if not self._awake:
+                railway.advance(min(until, max(railway.now + _DOZE, railway.next_due())))
+                continue
+            if railway.service.circumstances() != self._circumstances:
+                self._optimised, self._hints, self._next_review = set(), [], railway.now
+            if railway.now >= self._next_review:
+                self._plan()
             railway.advance(min(until, railway.now + _STRIDE))
 
     def _sees_trouble(self) -> bool:

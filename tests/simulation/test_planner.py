@@ -19,7 +19,7 @@ def plans(trains, trouble=lambda railway: None, **options):
     planner = Planner(railway, **options)
     railway.advance(at(railway.network, "5:50"))
     trouble(railway)
-    planner.advance(at(railway.network, "6:20"))
+    planner.advance(at(railway.network, "6:25"))
     return railway.service.area.steps > 0
 
 

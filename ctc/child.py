@@ -41,12 +41,13 @@ def _daphne(descriptor: str) -> None:
     from django.urls import get_resolver
 
     from ctc.api.server import main
+    from ctc.asgi import application
     from ctc.database import share_connections
 
     share_connections()
     get_resolver().check()  # the routes are loaded now, not by the first request
     _loaded()
-    main(int(descriptor))
+    main(application, int(descriptor))
 
 
 def _celery(queue: str) -> None:

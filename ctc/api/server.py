@@ -18,8 +18,11 @@ from twisted.internet import reactor
 from twisted.internet.task import LoopingCall
 
 from ctc.api.errors import error
+from ctc.api.sockets import report_sockets
+from ctc.api.vitals import lookout
 
 LARGEST_SOCKET_MESSAGE = 4096  # bytes; a client has nothing to say there
+HANDSHAKE = 20  # seconds; whoever is turned away from a crowd only comes back and swells it
 
 
 class LimitedRequest(WebRequest):  # type: ignore[misc]
@@ -77,6 +80,7 @@ class WebServer(Server):  # type: ignore[misc]
             endpoints=["inherited"],
             ready_callable=lambda: self._adopt(listener),
             websocket_timeout=-1,
+            websocket_handshake_timeout=HANDSHAKE,
             websocket_max_message_size=LARGEST_SOCKET_MESSAGE,
             websocket_max_frame_size=LARGEST_SOCKET_MESSAGE,
         )
@@ -148,11 +152,7 @@ def _frame(text: str) -> bytes:
     return bytes(prepared.payloadHybi)
 
 
-def main(descriptor: int) -> None:
-    from ctc.api.sockets import report_sockets
-    from ctc.api.vitals import lookout
-    from ctc.asgi import application
-
+def main(application: Any, descriptor: int) -> None:
     LoopingCall(report_sockets).start(1)
     lookout().start()
     WebServer(application, socket.socket(fileno=descriptor)).run()

@@ -1,28 +1,30 @@
 """Stands between one link and the logic: inputs become reports, and the logic's state becomes outputs."""
 
 from collections.abc import Callable, Iterator
-from typing import Final
+from typing import Any, Final
 
 from ctc.field.link import Link
 from ctc.field.modbus import ModbusLink
 from ctc.field.mqtt import MqttLink
 from ctc.field.plan import LinkPlan
 from ctc.field.ports import Values
-from ctc.field.schema import MqttSpec
+from ctc.field.schema import Device, ModbusSpec, MqttSpec
 from interlocking.area import Area
 from interlocking.messages import BarrierDetection, Detection, PointDetection, Report
 
 SETTLING: Final = 1.0  # seconds for equipment to act on an order, before an unchanged input answers it
+
+LINKS: Final[dict[type[Device], Callable[[LinkPlan, Any], Link]]] = {
+    MqttSpec: MqttLink,
+    ModbusSpec: ModbusLink,
+}
 
 
 class Gateway:
     def __init__(self, plan: LinkPlan, may_drive: Callable[[], bool] = lambda: True) -> None:
         """`may_drive` is asked before each write, on the link's own thread."""
         self.plan = plan
-        device = plan.device
-        self._link: Link = (
-            MqttLink(plan, device) if isinstance(device, MqttSpec) else ModbusLink(plan, device)
-        )
+        self._link = LINKS[type(plan.device)](plan, plan.device)
         self._link.may_drive = may_drive
         self.condition = plan.report("starting")  # the last word on the link itself
         self._values: Values | None = None  # None unless the link is up

@@ -7,7 +7,7 @@ from ctc.field.crossing import WiredCrossing
 from ctc.field.fitting import Fitter
 from ctc.field.plan import FieldPlan, LinkPlan
 from ctc.field.ports import Claims, Terminals
-from ctc.field.schema import LinkSpec, MappingSpec, ModbusSpec, MqttSpec
+from ctc.field.schema import Device, LinkSpec, MappingSpec
 from ctc.simulation.wired import Wiring
 from stations.errors import BadInput, Problem
 from stations.file.binding import bind_as
@@ -49,11 +49,11 @@ def _network(spec: MappingSpec, networks: list[Network], report: Report) -> Netw
     raise BadInput(Problem(fault, report.file, line_of(spec.network or "") or 1))
 
 
-def _device(link: LinkSpec, report: Report) -> MqttSpec | ModbusSpec | None:
-    device = link.mqtt or link.modbus
-    if device is None or (link.mqtt and link.modbus):
+def _device(link: LinkSpec, report: Report) -> Device | None:
+    if len(link.devices) != 1:
         report.add(link.id, link.id, "a link has either mqtt or modbus, with its host")
         return None
+    (device,) = link.devices
     if device.host and not re.fullmatch(
         r"[\w-]{1,63}(\.[\w-]{1,63})*|[\da-fA-F]*(:[\da-fA-F]*){2,7}", device.host
     ):
@@ -71,7 +71,7 @@ def _device(link: LinkSpec, report: Report) -> MqttSpec | ModbusSpec | None:
     return device
 
 
-def _link(link: LinkSpec, device: MqttSpec | ModbusSpec, terminals: Terminals, fitter: Fitter) -> LinkPlan:
+def _link(link: LinkSpec, device: Device, terminals: Terminals, fitter: Fitter) -> LinkPlan:
     heartbeat = terminals.output(device.heartbeat or f"ctc/{link.id}/heartbeat" * bool(link.mqtt))
     parts = fitter.fit(link, terminals)
     inputs, echo, query = frozenset(terminals.inputs), None, None

@@ -6,7 +6,7 @@ from typing import Literal
 from ctc.field.crossing import WiredCrossing
 from ctc.field.equipment import WiredSection, WiredSignal, WiredSwitch
 from ctc.field.ports import Place, Port
-from ctc.field.schema import ModbusSpec, MqttSpec
+from ctc.field.schema import Device
 from ctc.simulation.wired import Wiring
 from interlocking.messages import FieldLink
 from stations.errors import Problem
@@ -17,7 +17,7 @@ Part = WiredSection | WiredSwitch | WiredSignal | WiredCrossing
 @dataclass(frozen=True, slots=True)
 class LinkPlan:
     name: str
-    device: MqttSpec | ModbusSpec
+    device: Device
     timeout: float
     heartbeat: Port
     echo: Place | None

@@ -55,6 +55,7 @@ class Terminals:
 
     def __init__(self, link: LinkSpec, claims: Claims, report: Report) -> None:
         self._link, self._claims, self._report = link, claims, report
+        (self._device,) = link.devices
         self.inputs: list[Place] = []
 
     def input(self, word: str, words: Words = SENSOR, *, counts: bool = False) -> Port:
@@ -79,7 +80,7 @@ class Terminals:
             if word:  # one that is missing has been reported
                 self._report.add(word, self._link.id, f"'{word}' {fault}")
             return Port(Place(""), words)
-        device = (mqtt.host, mqtt.port) if mqtt else modbus and (modbus.host, modbus.port, modbus.unit)
+        device = self._device.host, self._device.port, modbus and modbus.unit
         if (claim := self._claims.get((device, place))) is None:
             self._claims[device, place] = word, is_output
         elif is_output or claim[1]:

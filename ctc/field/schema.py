@@ -3,6 +3,7 @@
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
+from msgspec.structs import astuple
 
 from stations.file.schema import Id, Reference
 
@@ -29,6 +30,9 @@ class ModbusSpec(Struct):
     unit: Annotated[float, Meta(ge=0, le=255)] = 1
     device: Literal["generic", "logo8"] = "generic"
     poll: Annotated[float, Meta(ge=0.01, le=0.5)] = 0.05
+
+
+Device = MqttSpec | ModbusSpec
 
 
 class SectionSpec(Struct):
@@ -81,6 +85,11 @@ class LinkSpec(Struct):
     points: dict[Reference, PointSpec] = {}
     signals: dict[Reference, SignalSpec] = {}
     crossings: dict[Reference, CrossingSpec] = {}
+
+    @property
+    def devices(self) -> list[Device]:
+        """A sound link has exactly one."""
+        return [each for each in astuple(self) if isinstance(each, Device)]
 
 
 class MappingSpec(Struct):

@@ -4,6 +4,7 @@ from django.db import connections
 
 from ctc.database.address import database_at
 from tests.postgres import Postgres
+from tests.receiver import Receiver
 from tests.servers import JUNCTION, VALLEY, Databases, serve
 
 
@@ -43,3 +44,9 @@ def shared_server(tmp_path_factory):
     with serve(tmp_path_factory.mktemp("shared"), VALLEY, JUNCTION) as server:
         yield server
     assert "Traceback" not in server.output
+
+
+@pytest.fixture
+def receiver():
+    with Receiver() as receiver:
+        yield receiver

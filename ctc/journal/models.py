@@ -1,7 +1,7 @@
 import hashlib
 import zlib
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import msgspec
 from django.db import models
@@ -27,7 +27,8 @@ class Entry(models.Model):
     kind = models.CharField(max_length=16)
     user = models.CharField(max_length=64)
     key = models.CharField(max_length=200)  # the sender's, against doing a thing twice
-    # JSON: input, obstacles, notices, changes (each changed element, whole); at times faults, incidents, tags
+    # JSON: input, obstacles, notices, changes (each changed element, whole);
+    # at times faults, incidents, tags, train
     body = models.TextField()
     subjects = models.TextField()  # JSON: what it is found by
     hash = models.CharField(max_length=64)
@@ -72,7 +73,7 @@ class Archive(models.Model):
         constraints = (models.UniqueConstraint(fields=["network", "first"], name="one_archive"),)
 
     @classmethod
-    def newest(cls, network: str) -> "Archive | None":
+    def newest(cls, network: str) -> Self | None:
         return cls.objects.filter(network=network).order_by("first").last()
 
 

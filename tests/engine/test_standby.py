@@ -4,17 +4,22 @@ import sqlite3
 import threading
 import time
 from contextlib import closing, contextmanager, suppress
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import psutil
 import pytest
+import redis
 
+from ctc.traffic.timetable import clock_time
 from tests.postgres import Postgres
 from tests.servers import VALLEY, eventually, serve
 
 
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
-    with serve(tmp_path_factory.mktemp("standby"), VALLEY, "--standby") as server:
+    env = {"CTC_WEBHOOK_NETWORKS": "127.0.0.1"}
+    with serve(tmp_path_factory.mktemp("standby"), VALLEY, "--standby", env=env) as server:
         server.user("anna").command("take ALF")
         yield server
     assert "Traceback" not in server.output
@@ -58,11 +63,60 @@ def paused(*processes):
                 process.resume()
 
 
-def test_the_standby_takes_over_from_a_killed_engine(server):
+def countdowns(engine):
+    """How many the timers' worker holds."""
+    with redis.Redis.from_url(engine.environ()["REDIS_URL"]) as client:
+        return sum(
+            b"ctc.deliver_timer" in task for key in client.keys("*unacked") for task in client.hvals(key)
+        )
+
+
+def plan_slow_before_fast(chief):
+    """In an hour. The slow one has time in hand, so train 2 should overtake it."""
+    now = datetime.fromtimestamp(chief.clock()["now"], ZoneInfo(chief.get("layout")["timezone"]))
+    for number, speed, minutes in (("1", 40, (0, 16, 36, 55)), ("2", 120, (12, 19, 25, 32))):
+        calls = [
+            {"station": station, "departure": clock_time((now.hour * 60 + now.minute + 60 + minute) * 60)}
+            for station, minute in zip(("Westtown", "ALF", "BET", "GAM"), minutes, strict=True)
+        ]
+        calls[-1]["arrival"] = calls[-1].pop("departure")
+        chief.http.put(f"trains/{number}", json={"calls": calls, "speed": speed}).raise_for_status()
+    return {"date": str(now.date())}
+
+
+@contextmanager
+def work_in_hand(chief, receiver, standby):
+    """A timer, a conflict and a webhook, with which the standby must go on."""
+    hook = chief.http.post("webhooks", json={"url": receiver.url}).json()
+    day = plan_slow_before_fast(chief)
+    for command in ("take BET", "route BET.Au BET.So1", "release BET.Au"):
+        seq = chief.command(command)["seq"]
+    timers, given = chief.element("BET.Au")["timers"], eventually(lambda: countdowns(standby))
+    yield
+    assert chief.element("BET.Au")["timers"] == timers != {}
+    eventually(lambda: countdowns(standby) > given)
+    assert eventually(lambda: chief.get("outlook")["advice"])[0]["text"].startswith("Let 2 overtake 1")
+
+    for number in "12":
+        chief.http.delete(f"trains/{number}", params=day).raise_for_status()
+    eventually(lambda: len({message["seq"] for message in receiver.messages}) >= 4)
+    told = {message["seq"]: f"{message['type']} {message['train']}" for message in receiver.messages}
+    assert list(told.values()) == ["plan 1", "plan 2", "cancellation 1", "cancellation 2"]
+    chief.http.delete(f"webhooks/{hook['id']}").raise_for_status()
+
+    chief.clock(speed=200)
+    eventually(lambda: chief.element("BET.Au")["route"] == "idle")
+    chief.clock(speed=1)
+    summaries = [each["summary"] for each in chief.events(seq)]
+    assert summaries.count("The release timer of BET.Au has run out.") == 1
+
+
+@pytest.mark.rule("R10", "O9")
+def test_the_standby_takes_over_from_a_killed_engine(server, receiver):
     anna = server.user("anna")
     active, standby = engines(server)
     first = insist(anna, "route ALF.Au ALF.So1", "before the kill")
-    with anna.watch() as console:
+    with work_in_hand(server.user("chief", "supervisor"), receiver, standby), anna.watch() as console:
         console.until("snapshot")
         active.kill()
         assert insist(anna, "route ALF.Au ALF.So1", "before the kill") == first

@@ -35,6 +35,8 @@ SPEAKING = (
     "stations/text.py",
 )
 SILENT = (
+    "ctc/api/answers",
+    "ctc/api/description.py",
     "ctc/api/middleware.py",
     "ctc/api/server.py",
     "ctc/api/reference",
@@ -42,6 +44,7 @@ SILENT = (
     "ctc/engine/channels/bench.py",
     "ctc/engine/holders.py",
     "ctc/engine/pulse.py",
+    "ctc/engine/vitals.py",
     "ctc/journal/chain.py",
     "ctc/journal/migrations",
     "ctc/journal/sheets.py",

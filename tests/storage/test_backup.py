@@ -13,7 +13,6 @@ from ctc.storage.files import Reader
 from ctc.storage.restore import examine
 from ctc.storage.tables import LEFT_OUT, tables_after
 from stations.errors import BadInput
-from tests.partners.conftest import receiver  # noqa: F401
 from tests.servers import VALLEY, Desk, ctc, eventually, serve
 from tests.storage.keeping import RELEASED, forge, is_refused, released_folder, succeeds, text_of
 
@@ -32,7 +31,7 @@ def assert_is_as_released(desk):
     assert desk.send("block GAM.W1 track works", key="first-key").json() == {"accepted": True, "seq": 26}
 
 
-def test_a_released_folder_opens_whole_and_moves_to_postgresql_and_back(tmp_path, postgres, receiver):  # noqa: F811
+def test_a_released_folder_opens_whole_and_moves_to_postgresql_and_back(tmp_path, postgres, receiver):
     data, first, second = released_folder(tmp_path / "data"), tmp_path / "first", tmp_path / "second"
     with serve(tmp_path, VALLEY, env=LOOPBACK) as server, ThreadPoolExecutor() as beside:
         anna = server.user("anna", "supervisor")

@@ -55,9 +55,17 @@ def _unprotected(network: Network, plan: CrossingPlan) -> Iterator[str]:
                 yield f"signs alone are allowed up to {FASTEST_PASSIVE} km/h, not at {speed:g}"
         elif _is_entered_from_outside(network, track.section) and not plan.control_signals:
             yield f"no signal of this area protects {section.name} from trains that come from outside"
+            if plan.working == "hand":
+                yield "such a train may find it open: put a block signal before it, or leave out worked: hand"
 
 
 def _is_entered_from_outside(network: Network, name: str) -> bool:
-    section = network.sections[name]
-    line = network.lines.get(section.owner)
-    return line is not None and None in section.neighbours[: 1 if line.plan.one_way else 2]
+    """An edge line's outer block; and if that is its only one, the station's track up to the entry signal."""
+    for line in network.lines.values():
+        blocks, ends = line.plan.blocks, line.plan.ends
+        for side in (0,) if line.plan.one_way else (0, 1):
+            outer = blocks[-side]
+            unguarded = (outer,) if blocks[1:] else (outer, *ends[1 - side].approach)
+            if name in unguarded and network.sections[outer].neighbours[side] is None:
+                return True
+    return False

@@ -47,7 +47,7 @@ class _Binder:
             kind = kind.types[0]
         try:
             if isinstance(kind, types.StructType):
-                return self._struct(kind, _entries(node), node.line, key, element)
+                return self._struct(kind, _entries(node, _sample(kind)), node.line, key, element)
             if isinstance(kind, types.DictType):
                 return self._dict(kind, _entries(node), key, element)
             if isinstance(kind, types.ListType):
@@ -110,11 +110,16 @@ def _heading(key: str) -> str:
     return key if key == "settings" else ""
 
 
-def _entries(node: Node) -> list[tuple[Word, Node]]:
+def _sample(kind: types.StructType) -> str:
+    keys = [field.encode_name for field in [each for each in kind.fields if each.required] or kind.fields[:1]]
+    return "{" + ", ".join(f"{key}: …" for key in keys) + "}"
+
+
+def _entries(node: Node, sample: str = "{…: …}") -> list[tuple[Word, Node]]:
     if isinstance(node, Word) and node.is_null:
         return []
     if not isinstance(node, Entries):
-        raise _Unfit(f"must be keys with values, as in {{key: value}}, not {_shape(node)}")
+        raise _Unfit(f"must be keys with values, as in {sample}, not {_shape(node)}")
     return node.entries
 
 

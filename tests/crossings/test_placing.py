@@ -90,6 +90,26 @@ def test_validate_lists_the_detectors_and_reports_those_too_close(tmp_path, caps
     assert "no signal of this area protects WEST.B1" in printed
 
 
+@pytest.mark.rule("X7")
+@pytest.mark.parametrize("end", ["to", "from"])
+@pytest.mark.parametrize(("blocks", "is_open_to_trains"), [("[2000]", True), ("[2000, 2000]", False)])
+def test_a_crossing_before_the_entry_signal_needs_a_block_signal(end, blocks, is_open_to_trains):
+    network = parse_network(f"""
+        id: edge
+        stations:
+          - id: M
+            ports: [west]
+            sections: {{A: {{length: 100}}, 1: {{length: 400}}}}
+            links: [[west, A]]
+            signals: {{Au: {{kind: entry, from: A, to: 1}}, Mo: {{kind: exit, from: 1, to: A}}}}
+        lines: [{{id: WEST, {end}: M.west, blocks: {blocks}}}]
+        crossings: [{{id: P1, over: [{{section: M.A}}], worked: hand}}]
+    """)
+    said = " ".join(warning.message for warning in warnings(network))
+    assert ("no signal of this area protects M.A" in said) == is_open_to_trains
+    assert ("may find it open" in said) == is_open_to_trains
+
+
 @pytest.mark.rule("C5")
 def test_signs_alone_are_reported_on_a_fast_line():
     faster = ("apb, speed: 100", "apb, speed: 120")

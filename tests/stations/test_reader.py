@@ -153,7 +153,7 @@ FAULTS = [
     ("A: {length: 200}", "A: {lenght: 200}", "ALF.A", "unknown key 'lenght'; did you mean 'length'?"),
     ("name: Valley line", "colour: red", "", "unknown key 'colour'; the keys here are id, stations"),
     ("A: {length: 200}", "A: {}", "ALF.A", "'length' is missing"),
-    ("A: {length: 200}", "A: 200", "ALF.A", "must be keys with values"),
+    ("A: {length: 200}", "A: 200", "ALF.A", "must be keys with values, as in {length: …}"),
     ("A: {length: 200}", "A: {length: -5}", "ALF.A", "length must be more than 0"),
     ("A: {length: 200}", "A: {length: .nan}", "ALF.A", "length must be a number"),
     ("A: {length: 200}", "A: {length: 1e999}", "ALF.A", "length must be a number"),

@@ -28,11 +28,11 @@ class Terms:
 class TokenAuth(HttpBearer):
     def __init__(self, terms: Terms) -> None:
         super().__init__()
-        self._terms = terms
+        self.terms = terms
 
     def authenticate(self, request: HttpRequest, token: str) -> User | None:
         user = user_of_token(token.strip())
-        return _admit(request, user, self._terms) if user else None
+        return _admit(request, user, self.terms) if user else None
 
 
 class SessionAuth(AuthBase):
@@ -42,13 +42,13 @@ class SessionAuth(AuthBase):
 
     def __init__(self, terms: Terms) -> None:
         super().__init__()
-        self._terms = terms
+        self.terms = terms
 
     def __call__(self, request: HttpRequest) -> User | None:
         if "Authorization" in request.headers or not isinstance(request.user, User):
             return None
         require_csrf_token(request)
-        return _admit(request, request.user, self._terms)
+        return _admit(request, request.user, self.terms)
 
 
 def allow(*roles: Role) -> list[Any]:

@@ -1,7 +1,7 @@
 """Decision support (rule O9): the forecast, conflicts, advice, and a dispatcher's own changes."""
 
 import threading
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import msgspec
 from django.http import HttpRequest, HttpResponse
@@ -11,6 +11,7 @@ from ninja.decorators import decorate_view
 from pydantic import Field
 
 from ctc.api.access import allow_whole_area, user_of
+from ctc.api.answers.traffic import Forecast, Outcome, Outlook
 from ctc.api.commands import RECEIPTS, pass_on
 from ctc.api.rates import RateLimit
 from ctc.api.schemas import ERRORS, Sent, Word, json_response
@@ -26,8 +27,6 @@ from ctc.traffic.outlook.situation import Situation
 router = Router(tags=["decision support"])
 
 Id = Annotated[str, Path(max_length=40)]
-
-_ANSWER = {200: dict[str, Any], **ERRORS}
 
 _trials = RateLimit(5, 50, name="advice")
 _one_at_a_time = threading.Lock()  # an area remembers as it goes, and the sockets need their share of time
@@ -68,13 +67,13 @@ class ModeSent(Sent):
     mode: Mode
 
 
-@router.get("/networks/{network}/outlook", response=_ANSWER)
+@router.get("/networks/{network}/outlook", response={200: Outlook, **ERRORS})
 def outlook(request: HttpRequest, network: str) -> HttpResponse:
     """The conflicts ahead, the advice, and the decisions in force."""
     return json_response(bus.ask_for_json(network, GetOutlook()))
 
 
-@router.get("/networks/{network}/forecast", response=_ANSWER)
+@router.get("/networks/{network}/forecast", response={200: Forecast, **ERRORS})
 @decorate_view(gzip_page)
 def forecast(request: HttpRequest, network: str) -> HttpResponse:
     """By each train's key, a call for each of its stations and halts."""
@@ -89,6 +88,7 @@ def set_advice_mode(request: HttpRequest, network: str, sent: ModeSent) -> HttpR
 
 @router.post("/networks/{network}/advice/{id}/accept", auth=allow_whole_area(), response=RECEIPTS)
 def accept_advice(request: HttpRequest, network: str, id: Id) -> HttpResponse:
+    """It becomes a decision. Advice that has lapsed is refused."""
     return pass_on(request, network, AnswerAdvice(id, user_of(request).username, accept=True))
 
 
@@ -97,7 +97,7 @@ def dismiss_advice(request: HttpRequest, network: str, id: Id) -> HttpResponse:
     return pass_on(request, network, AnswerAdvice(id, user_of(request).username, accept=False))
 
 
-@router.post("/networks/{network}/what-if", response=_ANSWER)
+@router.post("/networks/{network}/what-if", response={200: Outcome, **ERRORS})
 def try_change(request: HttpRequest, network: str, sent: ChangeSent) -> HttpResponse:
     """What would come of a change. Nothing is done, and nothing recorded."""
     trial = _try(request, network, sent)

@@ -1,11 +1,11 @@
 """The level crossing calculator. It belongs to no network and changes nothing, so any role may use it."""
 
-from typing import Any
-
 from django.http import HttpRequest, JsonResponse
 from ninja import Router
 
+from ctc.api.answers.crossing_design import Calculation, Form, Impossible
 from ctc.api.errors import CODES
+from ctc.api.schemas import ERRORS
 from stations.crossing_design import design_crossing, read_site
 from stations.crossing_design.inputs import Choice
 from stations.crossing_design.report import design_json, inputs_json
@@ -27,7 +27,11 @@ _PARAMETERS = [
 ]
 
 
-@router.get("/crossing-design", openapi_extra={"parameters": _PARAMETERS})
+@router.get(
+    "/crossing-design",
+    response={200: Calculation, **ERRORS, 422: Impossible},
+    openapi_extra={"parameters": _PARAMETERS},
+)
 def calculate_crossing(request: HttpRequest) -> JsonResponse:
     """Rules C1 to C6, as `ctc crossing --json` gives them. An impossible input gets 422 and is named."""
     try:
@@ -38,7 +42,7 @@ def calculate_crossing(request: HttpRequest) -> JsonResponse:
     return JsonResponse(design_json(design_crossing(site)))
 
 
-@router.get("/crossing-design/inputs")
-def list_crossing_inputs(request: HttpRequest) -> dict[str, Any]:
+@router.get("/crossing-design/inputs", response={200: Form, **ERRORS})
+def list_crossing_inputs(request: HttpRequest) -> JsonResponse:
     """Every input, with its label, unit, range and default."""
-    return {"groups": inputs_json()}
+    return JsonResponse({"groups": inputs_json()})

@@ -10,6 +10,7 @@ from ninja.decorators import decorate_view
 from ninja.errors import HttpError
 
 from ctc.api.access import allow
+from ctc.api.answers.editor import Checked, ControlTable, Source
 from ctc.api.reviewing import SUPERVISORS
 from ctc.api.schemas import ERRORS, Word, json_response
 from ctc.desks.roles import Role
@@ -24,7 +25,7 @@ reader = Reader()
 
 TEMPLATES: Final = ("loop", "three-track", "double-track", "junction")
 XLSX: Final = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-OBJECT: Final = {200: dict[str, Any], **ERRORS}
+GIVES_XLSX: Final = {"responses": {200: {"content": {XLSX: {}}}}}
 FILE_BODY: Final = {
     "requestBody": {
         "required": True,
@@ -34,25 +35,25 @@ FILE_BODY: Final = {
 }
 
 
-@router.get("/network-schema", auth=allow(*Role), response=OBJECT)
+@router.get("/network-schema", auth=allow(*Role), response={200: dict[str, Any], **ERRORS})
 def schema(request: HttpRequest) -> HttpResponse:
     """The network file's JSON Schema."""
     return json_response(network_schema())
 
 
-@router.get("/drafts/templates", response=OBJECT)
+@router.get("/drafts/templates", response={200: dict[str, str], **ERRORS})
 def templates(request: HttpRequest) -> HttpResponse:
     """Network files to start from, by name."""
     return json_response({name: read_text(FIXTURES / "templates" / f"{name}.yaml") for name in TEMPLATES})
 
 
-@router.post("/drafts/text", response=OBJECT, openapi_extra=FILE_BODY)
+@router.post("/drafts/text", response={200: Source, **ERRORS}, openapi_extra=FILE_BODY)
 def text(request: HttpRequest) -> HttpResponse:
     """A file's text, whatever it was saved in."""
     return json_response({"source": source_of(request)})
 
 
-@router.post("/drafts/check", response=OBJECT, openapi_extra=FILE_BODY)
+@router.post("/drafts/check", response={200: Checked, **ERRORS}, openapi_extra=FILE_BODY)
 @decorate_view(gzip_page)
 def check(request: HttpRequest) -> HttpResponse:
     """Its `errors`. With none, also its `warnings`, `layout`, `elements` at rest, and each one's line."""
@@ -62,14 +63,14 @@ def check(request: HttpRequest) -> HttpResponse:
         return json_response({"errors": [replace(problem, file="") for problem in error.problems]})
 
 
-@router.post("/drafts/table", response=OBJECT, openapi_extra=FILE_BODY)
+@router.post("/drafts/table", response={200: ControlTable, **ERRORS}, openapi_extra=FILE_BODY)
 @decorate_view(gzip_page)
 def table(request: HttpRequest, station: Word) -> HttpResponse:
     """One station's control table, with the rows of `ctc table --json`."""
     return json_response(reader.ask("table", source_of(request), station))
 
 
-@router.post("/drafts/workbook", response={200: None, **ERRORS}, openapi_extra=FILE_BODY)
+@router.post("/drafts/workbook", response={200: None, **ERRORS}, openapi_extra=FILE_BODY | GIVES_XLSX)
 def workbook(request: HttpRequest) -> HttpResponse:
     """Every station's control table and conflict matrix, as XLSX."""
     headers = {"Content-Disposition": 'attachment; filename="control-table.xlsx"'}

@@ -2,7 +2,7 @@
 
 import logging
 import sys
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 
 from django.core.exceptions import RequestDataTooBig, SuspiciousOperation
@@ -54,7 +54,7 @@ def explain(request: HttpRequest, exception: Exception | type[Exception]) -> Htt
         case HttpError(status_code=status, message=message):
             return error(status, message)
         case ValidationError(errors=errors):
-            return error(422, " ".join(f"{each['loc'][-1]}: {each['msg']}." for each in errors))
+            return error(422, " ".join(f"{_field(each['loc'])}: {each['msg']}." for each in errors))
         case BadInput():
             return error(422, str(exception))
         case Archived():
@@ -77,11 +77,19 @@ def explain(request: HttpRequest, exception: Exception | type[Exception]) -> Htt
     return server_fault(request)
 
 
+def _field(way: Sequence[str | int]) -> str:
+    """Its name, and within a list also which item it belongs to: `calls[1].arrival`."""
+    first = next((place - 1 for place, step in enumerate(way) if isinstance(step, int)), -1)
+    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in way[first:]).lstrip(".")
+
+
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     return error(400, "The request is malformed, or names a host that this server does not answer to.")
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return error(404, "There is nothing at this address. /api/v1/docs lists the routes.")
     return error(404, "There is nothing at this address.")
 
 

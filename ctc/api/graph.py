@@ -1,6 +1,6 @@
 """What the time–distance graph draws."""
 
-from typing import Annotated, Any, Final
+from typing import Annotated, Final
 
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.gzip import gzip_page
@@ -8,6 +8,7 @@ from ninja import Query, Router
 from ninja.decorators import decorate_view
 from ninja.errors import HttpError
 
+from ctc.api.answers.traffic import Graph
 from ctc.api.schemas import ERRORS, json_response
 from ctc.engine import bus
 from ctc.engine.protocol import GetGraph
@@ -18,7 +19,7 @@ router = Router(tags=["state"])
 _LONGEST: Final = 2 * DAY
 
 
-@router.get("/networks/{network}/graph", response={200: dict[str, Any], **ERRORS})
+@router.get("/networks/{network}/graph", response={200: Graph, **ERRORS})
 @decorate_view(gzip_page)
 def graph(
     request: HttpRequest,

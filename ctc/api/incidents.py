@@ -1,6 +1,6 @@
 """Incidents. Opening one and writing in it go through the engine, for they are entries of the journal."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from django.http import HttpRequest, HttpResponse
 from ninja import Path, Query, Router
@@ -10,6 +10,7 @@ from pydantic_core import PydanticCustomError
 
 from ctc.api import schemas
 from ctc.api.access import allow, user_of
+from ctc.api.answers.review import Dossier, Incidents
 from ctc.api.commands import pass_on
 from ctc.api.reviewing import SUPERVISORS, Period, Seq, Time, area_of, read_time
 from ctc.api.schemas import ERRORS, Word, json_response
@@ -57,7 +58,7 @@ class Opened(schemas.Accepted):
     incident: int
 
 
-@router.get("/networks/{network}/incidents", response={200: dict[str, Any], **ERRORS})
+@router.get("/networks/{network}/incidents", response={200: Incidents, **ERRORS})
 def list_incidents(request: HttpRequest, network: str, query: Query[Listing]) -> HttpResponse:
     """Newest first. `more` says that there is another page."""
     listed = Incident.objects.filter(network=network)
@@ -95,7 +96,7 @@ def open_incident(request: HttpRequest, network: str, sent: IncidentSent) -> Htt
     return pass_on(request, network, Annotate(opening, sent.key or ""))
 
 
-@router.get("/networks/{network}/incidents/{number}", response={200: dict[str, Any], **ERRORS})
+@router.get("/networks/{network}/incidents/{number}", response={200: Dossier, **ERRORS})
 def incident(request: HttpRequest, network: str, number: Path[Seq]) -> HttpResponse:
     """With its notes, and the events around it."""
     return json_response(incidents.dossier(_find(network, number)))

@@ -1,6 +1,6 @@
 """The replay's two needs: a past moment, and what followed it."""
 
-from typing import Any, Literal
+from typing import Literal
 
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.gzip import gzip_page
@@ -10,6 +10,7 @@ from ninja.errors import HttpError
 from pydantic import BaseModel, Field
 
 from ctc.api.access import allow
+from ctc.api.answers.review import Frame, ReplaySteps
 from ctc.api.reviewing import Seq, Time, read_time
 from ctc.api.schemas import ERRORS, Word, json_response
 from ctc.desks.roles import OPERATORS
@@ -29,7 +30,7 @@ class Jump(BaseModel):
     station: Word | None = Field(None, description="`step` and the recent events keep to this station.")
 
 
-@router.get("/networks/{network}/replay", response={200: dict[str, Any], **ERRORS})
+@router.get("/networks/{network}/replay", response={200: Frame, **ERRORS})
 @decorate_view(gzip_page)
 def moment(request: HttpRequest, network: str, jump: Query[Jump]) -> HttpResponse:
     """The elements and trains at a past moment. `GET layout?at=ERA` gives the layout that they belong to."""
@@ -53,7 +54,7 @@ def moment(request: HttpRequest, network: str, jump: Query[Jump]) -> HttpRespons
     return json_response(frame)
 
 
-@router.get("/networks/{network}/replay/steps", response={200: dict[str, Any], **ERRORS})
+@router.get("/networks/{network}/replay/steps", response={200: ReplaySteps, **ERRORS})
 @decorate_view(gzip_page)
 def steps(request: HttpRequest, network: str, after: Query[Seq]) -> HttpResponse:
     """The next entries, each with the elements and trains that it changed."""

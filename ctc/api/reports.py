@@ -4,7 +4,7 @@ import math
 import re
 from dataclasses import asdict
 from datetime import time
-from typing import Any, Literal
+from typing import Literal
 
 from django.http import HttpRequest, HttpResponseBase
 from ninja import Query, Router
@@ -12,6 +12,7 @@ from ninja.errors import HttpError
 from pydantic import Field
 
 from ctc.api.access import allow
+from ctc.api.answers.review import Report
 from ctc.api.reviewing import FileType, Period, area_of, download
 from ctc.api.schemas import ERRORS, Word, json_response
 from ctc.desks.roles import OPERATORS
@@ -33,7 +34,7 @@ class Wanted(Period):
     tolerance: float = Field(300, ge=0, le=86_400, description="For `punctuality`: seconds still on time.")
 
 
-@router.get("/networks/{network}/reports/{name}", response={200: dict[str, Any], **ERRORS})
+@router.get("/networks/{network}/reports/{name}", response={200: Report, **ERRORS})
 def report(request: HttpRequest, network: str, name: Name, wanted: Query[Wanted]) -> HttpResponseBase:
     """A table of `columns` and `rows`, with a few `figures` for the whole."""
     made = _make(network, name, wanted)

@@ -4,7 +4,6 @@ from typing import Any
 
 import msgspec
 from django.http import Http404, HttpRequest
-from ninja import NinjaAPI
 from ninja.errors import HttpError, ValidationError
 from ninja.parser import Parser
 
@@ -33,6 +32,7 @@ from ctc.api import (
     webhooks,
 )
 from ctc.api.access import allow
+from ctc.api.description import INTRODUCTION, DescribedAPI
 from ctc.desks.roles import Role
 
 
@@ -44,7 +44,14 @@ class StrictParser(Parser):
 
 
 # Ninja's reference page would load its scripts from the internet; `ctc.api.reference` does not.
-api = NinjaAPI(title="Open CTC", version="1", auth=allow(*Role), parser=StrictParser(), docs_url=None)
+api = DescribedAPI(
+    title="Open CTC",
+    version="1",
+    description=INTRODUCTION,
+    auth=allow(*Role),
+    parser=StrictParser(),
+    docs_url=None,
+)
 for exception in (Exception, Http404, HttpError, ValidationError):
     api.add_exception_handler(exception, errors.explain)
 

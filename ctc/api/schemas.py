@@ -105,12 +105,6 @@ class Verdict(BaseModel):
     affected: list[str]
 
 
-class State(BaseModel):
-    seq: int
-    time: str
-    elements: dict[str, dict[str, Any]]
-
-
 class Notice(BaseModel):
     kind: str
     element: str

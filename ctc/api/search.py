@@ -1,16 +1,17 @@
 """Searching the journal, and exporting what is found (rule O3)."""
 
-from typing import Any, Literal
+from typing import Literal
 
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.views.decorators.gzip import gzip_page
 from ninja import Query, Router
 from ninja.decorators import decorate_view
 from ninja.errors import HttpError
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from ctc.api import schemas
 from ctc.api.access import allow
+from ctc.api.answers.review import Findings
 from ctc.api.reviewing import FILES, FileType, Period, Seq, download
 from ctc.api.schemas import ERRORS, Word, json_response
 from ctc.desks.roles import OPERATORS
@@ -44,22 +45,6 @@ class Search(Filters):
     limit: int = Field(100, ge=1, le=LARGEST_PAGE)
 
 
-class Finding(schemas.Event):
-    epoch: float = Field(description="`time`, in seconds since the epoch.")
-    kinds: list[str]
-    stations: list[str]
-    trains: list[str]
-    incidents: list[int]
-    states: dict[str, list[str]] = Field(description="Each changed element's new state, in a few words.")
-
-
-class Findings(BaseModel):
-    total: int
-    newer: int = Field(description="How many of them come before this page.")
-    events: list[Finding]
-    archived: schemas.Archived | None = None
-
-
 @router.get("/networks/{network}/journal", response={200: Findings, **ERRORS})
 @decorate_view(gzip_page)
 def find(request: HttpRequest, network: str, query: Query[Search]) -> HttpResponse:
@@ -69,7 +54,7 @@ def find(request: HttpRequest, network: str, query: Query[Search]) -> HttpRespon
     return json_response(page | history.archived_note(network, query.bounds(network)[0]))
 
 
-@router.get("/networks/{network}/journal/export", response={200: Any, **ERRORS}, openapi_extra=FILES)
+@router.get("/networks/{network}/journal/export", response={200: None, **ERRORS}, openapi_extra=FILES)
 def export(
     request: HttpRequest, network: str, query: Query[Filters], format: FileType = "csv"
 ) -> StreamingHttpResponse:

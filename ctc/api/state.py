@@ -1,7 +1,6 @@
 """A network as it is, or as it was."""
 
 from datetime import UTC, datetime
-from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.views.decorators.gzip import gzip_page
@@ -9,7 +8,8 @@ from ninja import Router
 from ninja.decorators import decorate_view
 from ninja.errors import HttpError
 
-from ctc.api import schemas
+from ctc.api.answers.elements import State
+from ctc.api.answers.layout import Layout
 from ctc.api.schemas import ERRORS, json_response
 from ctc.engine import bus
 from ctc.engine.protocol import GetState
@@ -18,7 +18,7 @@ from ctc.journal import history
 router = Router(tags=["state"])
 
 
-@router.get("/networks/{network}/state", response={200: schemas.State, **ERRORS})
+@router.get("/networks/{network}/state", response={200: State, **ERRORS})
 def state(request: HttpRequest, network: str, at: str | None = None) -> HttpResponse:
     """`at` is an entry's `seq`, or an ISO 8601 time."""
     if at is None:
@@ -29,7 +29,7 @@ def state(request: HttpRequest, network: str, at: str | None = None) -> HttpResp
     return json_response(past)
 
 
-@router.get("/networks/{network}/layout", response={200: dict[str, Any], **ERRORS})
+@router.get("/networks/{network}/layout", response={200: Layout, **ERRORS})
 @decorate_view(gzip_page)
 def layout(request: HttpRequest, network: str, at: str | None = None) -> HttpResponse:
     """The diagram, the elements, the routes and the vocabulary; with `at`, those of that moment."""

@@ -1,5 +1,6 @@
 """The timetable in force, and its replacement."""
 
+import re
 import threading
 from functools import lru_cache
 from typing import BinaryIO, Final, cast
@@ -8,9 +9,10 @@ import msgspec
 from django.http import HttpRequest, HttpResponse
 from django.http.multipartparser import MultiPartParserError
 from django.views.decorators.gzip import gzip_page
-from ninja import Router
+from ninja import Query, Router
 from ninja.decorators import decorate_view
 from ninja.errors import HttpError
+from pydantic import BaseModel, Field
 
 from ctc import environment
 from ctc.api.access import allow, user_of
@@ -25,6 +27,7 @@ from ctc.traffic.reading import MAX_FILE, parse_timetable
 from ctc.traffic.reading.report import MatchedTrain
 from ctc.traffic.reading.spelling import tidy
 from ctc.traffic.timetable import Timetable
+from stations.errors import BadInput, Problem
 from stations.network import Network
 from stations.reader import parse_network
 
@@ -33,6 +36,7 @@ router = Router(tags=["timetable"])
 # The demo's one user is a dispatcher, and may try everything.
 PLANNERS: Final = (Role.TIMETABLE, Role.SUPERVISOR, *([Role.DISPATCHER] if environment.is_demo() else []))
 _PATIENCE: Final = 60  # s; the engine works out the ways of several days' trains before it answers
+_CURLS_DEFAULT: Final = "application/x-www-form-urlencoded"
 _FILE: Final = {"type": "string", "format": "binary"}
 _BODY: Final = {
     "required": True,
@@ -45,12 +49,20 @@ _BODY: Final = {
 _one_at_a_time = threading.Lock()  # a large feed takes much memory while it is read
 
 
+class TimetablePage(BaseModel):
+    offset: int = Field(0, ge=0, le=1_000_000)
+    limit: int | None = Field(None, ge=1, le=1_000_000)
+
+
 @router.get("/networks/{network}/timetable", response={200: InForce, **ERRORS})
 @decorate_view(gzip_page)
-def timetable(request: HttpRequest, network: str) -> HttpResponse:
-    """The trains of the timetable in force, as in an upload's report."""
+def timetable(request: HttpRequest, network: str, page: Query[TimetablePage]) -> HttpResponse:
+    """The trains of the timetable in force, as in an upload's report. With no `limit`, all at once."""
     in_force = msgspec.json.decode(bus.ask_for_json(network, GetTimetable()), type=Timetable)
-    return json_response({"trains": [MatchedTrain.of(train) for train in in_force.trains]})
+    total = len(in_force.trains)
+    end = page.offset + (page.limit or total)
+    trains = [MatchedTrain.of(train) for train in in_force.trains[page.offset : end]]
+    return json_response({"trains": trains, "total": total, "next_offset": end if end < total else None})
 
 
 @router.put(
@@ -66,7 +78,13 @@ def replace_timetable(
     with _one_at_a_time:
         data, sent_as = _upload(request)
         name = tidy(filename or sent_as)[:100]
-        new, report = parse_timetable(network_of(latest_edition(network)), data, name or "the upload")
+        try:
+            new, report = parse_timetable(network_of(latest_edition(network)), data, name or "the upload")
+        except BadInput as error:
+            if request.content_type != _CURLS_DEFAULT or not data or re.search(rb"[\r\n]", data):
+                raise
+            advice = "The file came as one line. With curl, send it by --data-binary, not by -d."
+            raise BadInput([*error.problems, Problem(advice)]) from None
     seq = None
     if not preview:
         receipt = bus.ask(network, Submit(NewTimetable(new, user_of(request).username, name)), _PATIENCE)

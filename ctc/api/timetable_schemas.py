@@ -24,6 +24,8 @@ class BookedTrain(BaseModel):
 
 class InForce(BaseModel):
     trains: list[BookedTrain]
+    total: int
+    next_offset: int | None = Field(description="Null on the last page.")
 
 
 class LeftOutTrain(BaseModel):
@@ -43,7 +45,8 @@ class UnknownPlace(BaseModel):
     suggestion: str | None
 
 
-class UploadReport(InForce):
+class UploadReport(BaseModel):
+    trains: list[BookedTrain]
     applied: bool
     seq: int | None
     format: Format

@@ -11,6 +11,7 @@ from ninja.errors import HttpError
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from ctc.api.access import allow, user_of
+from ctc.api.answers import traffic
 from ctc.api.commands import RECEIPTS, pass_on
 from ctc.api.schemas import ERRORS, Sent, Word, json_response
 from ctc.api.timetable import PLANNERS, latest_edition, network_of
@@ -27,7 +28,6 @@ _TRAIN: Final = "/networks/{network}/trains/{path:number}"  # a number may hold 
 
 Label = Annotated[str, Field(max_length=100), AfterValidator(tidy)]
 Clock = Annotated[str, Field(max_length=20, examples=["06:05"], description="Local time; it may pass 24:00.")]
-Moment = Annotated[float | None, Field(description="Seconds since the epoch.")]
 
 
 class Day(BaseModel):
@@ -74,36 +74,13 @@ class Planned(BaseModel):
     warnings: list[str]
 
 
-class RunCall(BaseModel):
-    station: str
-    name: str
-    track: str | None
-    stops: bool
+class RunCall(traffic.TrainCall):
     cancelled: bool
-    arrival: Moment
-    departure: Moment
-    actual_arrival: Moment
-    actual_departure: Moment
-    forecast_arrival: Moment
-    forecast_departure: Moment
-    forecast_track: str | None
 
 
-class Run(BaseModel):
-    key: str
-    number: str
-    date: datetime.date
-    category: str
-    origin: str
-    destination: str
+class Run(traffic.Train):
     state: Literal["due", "running", "finished", "cancelled", "untracked"]
     amended: bool
-    delay: int = Field(description="Seconds.")
-    waiting_for: str | None
-    ars: bool
-    formed_by: str | None
-    enters_by: str | None
-    leaves_by: str | None
     calls: list[RunCall]
 
 

@@ -8,8 +8,10 @@ from django.http import HttpRequest, HttpResponse
 from ninja import Path, Router
 from ninja.errors import HttpError
 
+from ctc.api import schemas
 from ctc.api.access import allow, user_of
-from ctc.api.editor import FILE_BODY, OBJECT, reader, source_of
+from ctc.api.answers.editor import Comparison, Saved, SavedSource, Versions
+from ctc.api.editor import FILE_BODY, reader, source_of
 from ctc.api.reviewing import SUPERVISORS
 from ctc.api.schemas import ERRORS, Word, json_response
 from ctc.api.session import shown_trial
@@ -28,7 +30,7 @@ _PATIENCE: Final = 60  # seconds for an engine to start, or to read a version
 _RETRY: Final = 0.1
 
 
-@router.get("/networks/{network}/versions", response=OBJECT)
+@router.get("/networks/{network}/versions", response={200: Versions, **ERRORS})
 def versions(request: HttpRequest, network: str) -> HttpResponse:
     """The newest first. `seq` is the entry from which each was last in force."""
     _require_live(network)
@@ -40,7 +42,7 @@ def versions(request: HttpRequest, network: str) -> HttpResponse:
     return json_response({"in_force": in_force, "versions": shown})
 
 
-@router.post("/networks/{network}/versions", response=OBJECT, openapi_extra=FILE_BODY)
+@router.post("/networks/{network}/versions", response={200: Saved, **ERRORS}, openapi_extra=FILE_BODY)
 def save_version(request: HttpRequest, network: str, note: Word = "") -> HttpResponse:
     """The file must have no errors, and this network's id. One that is stored already keeps its number."""
     _require_live(network)
@@ -52,13 +54,15 @@ def save_version(request: HttpRequest, network: str, note: Word = "") -> HttpRes
     return json_response(_shown(version_of(network, source, user_of(request).username, note)))
 
 
-@router.get("/networks/{network}/versions/{number}", response=OBJECT)
+@router.get("/networks/{network}/versions/{number}", response={200: SavedSource, **ERRORS})
 def version(request: HttpRequest, network: str, number: Number) -> HttpResponse:
     found = _version(network, number)
     return json_response(_shown(found) | {"source": found.source})
 
 
-@router.post("/networks/{network}/versions/{number}/activate", response={409: dict[str, Any], **OBJECT})
+@router.post(
+    "/networks/{network}/versions/{number}/activate", response={200: Comparison, 409: Comparison, **ERRORS}
+)
 def activate(request: HttpRequest, network: str, number: Number, preview: bool = False) -> HttpResponse:
     """Answers with the `changes`, and the `obstacles` in their way. A preview changes nothing."""
     wish = Activate(_version(network, number).number, user_of(request).username, preview)
@@ -70,7 +74,7 @@ def activate(request: HttpRequest, network: str, number: Number, preview: bool =
     return json_response(answer, 200 if answer.get("accepted", True) else 409)
 
 
-@router.post("/networks/{network}/trials", response=OBJECT, openapi_extra=FILE_BODY)
+@router.post("/networks/{network}/trials", response={200: schemas.Trial, **ERRORS}, openapi_extra=FILE_BODY)
 def open_trial(request: HttpRequest, network: str) -> HttpResponse:
     """Runs a file as a simulated network beside this one. Every route of the API takes its `id`."""
     _require_live(network)

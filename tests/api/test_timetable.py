@@ -28,6 +28,26 @@ def in_force(desk):
     return [train["train"] for train in desk.get("timetable")["trains"]]
 
 
+def test_the_timetable_comes_whole_or_in_pages(planner):
+    def page(**query):
+        answer = planner.get("timetable", **query)
+        return [train["train"] for train in answer["trains"]], answer["total"], answer["next_offset"]
+
+    rows = b"".join(b"%d,Alfa,,%d:00\n%d,Beta,%d:10,\n" % ((number,) * 4) for number in (6, 7, 8))
+    planner.http.put("timetable", content=b"train,station,arrival,departure\n" + rows).raise_for_status()
+    assert page() == (["6", "7", "8"], 3, None)
+    assert page(limit=2) == (["6", "7"], 3, 2)
+    assert page(limit=2, offset=2) == page(offset=2) == (["8"], 3, None)
+    assert page(offset=9) == ([], 3, None)
+    planner.http.put("timetable", content=day("first")).raise_for_status()
+
+
+def test_a_file_that_curl_has_put_on_one_line_gets_advice(planner):
+    as_curl_does = {"Content-Type": "application/x-www-form-urlencoded"}
+    answer = planner.http.put("timetable", content=day(1).replace(b"\n", b""), headers=as_curl_does)
+    assert (answer.status_code, "--data-binary" in answer.json()["detail"]) == (422, True)
+
+
 def test_a_preview_a_bad_file_and_the_wrong_role_change_nothing(server, planner):
     before = in_force(planner), planner.state()["seq"]
     preview = planner.http.put("timetable", params={"preview": True}, content=day(1)).json()

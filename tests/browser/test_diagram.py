@@ -3,6 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.servers import eventually
+
 # Text that is too small, or touches other text or a track. A train's tag may lie on its own track.
 CLASHES = """() => {
   const touch = (a, b) => a.left < b.right && b.left < a.right && a.top < b.bottom && b.top < a.bottom;
@@ -29,7 +31,17 @@ WATCH_CHANGES = """() => {
   window.changed = new Set();
   const note = ({ target }) => changed.add(target.closest("[data-name], .words")?.dataset.name ?? "words");
   new MutationObserver((changes) => changes.forEach(note))
-    .observe(document.querySelector(".diagram svg"), { subtree: true, attributes: true, childList: true });
+    .observe(document.querySelector(".layers"), { subtree: true, attributes: true, childList: true });
+}"""
+
+# Each spot down the middle of the window lies in a row that is drawn for the present zoom.
+IS_COVERED_AND_SHARP = """() => {
+  const frame = document.querySelector(".diagram-frame").getBoundingClientRect();
+  return [0.02, 0.2, 0.4, 0.6, 0.8, 0.98].every((share) => {
+    const spot = [frame.x + frame.width / 2, frame.y + share * frame.height];
+    const row = document.elementFromPoint(...spot).closest("svg");
+    return row && Math.abs(row.getBoundingClientRect().width - row.getAttribute("width")) < 0.1;
+  });
 }"""
 
 
@@ -66,3 +78,36 @@ def test_a_change_repaints_only_its_element(works, anna, console):
     changed = console.page.evaluate("[...changed].sort()")
     anna.command("unblock S10.W1")
     assert changed == ["S10.W1", "words"]
+
+
+def test_a_change_shows_during_a_drag_and_the_picture_is_sharp_after_a_zoom(works, anna, console):
+    page = console.page
+    console.point_at("S10.W1")
+    page.mouse.wheel(0, -600)
+    expect(page.locator('.diagram [data-for="S10.W1"]')).to_have_text("W1")
+    before = console.element("S10.W1").bounding_box()
+    console.point_at("S10.W1")
+    page.mouse.down()
+    page.mouse.move(before["x"] + 60, before["y"] + 90, steps=3)
+    anna.command("block S10.W1")
+    expect(console.element("S10.W1")).to_have_attribute("data-blocked", "true")
+    assert console.element("S10.W1").bounding_box()["y"] > before["y"] + 50
+    page.mouse.up()
+    anna.command("unblock S10.W1")
+    eventually(lambda: page.evaluate(IS_COVERED_AND_SHARP))
+
+
+def test_the_way_back_from_a_station_leads_to_its_place_on_a_long_line(console):
+    console.page.set_viewport_size({"width": 1100, "height": 500})
+    expect(console.element("S20.1")).not_to_be_in_viewport()
+    console.show_station("Station 20")
+    console.press("Overview")
+    expect(console.element("S17.1")).to_be_attached()
+    expect(console.element("S20.1")).to_be_in_viewport()
+
+
+def test_a_click_on_bare_ground_closes_a_dialog(console):
+    console.click("S10.W1")
+    expect(console.dialog).to_be_visible()
+    console.page.get_by_role("application").click(position={"x": 3, "y": 3})
+    expect(console.dialog).to_be_hidden()

@@ -2,11 +2,10 @@
 
 import { useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { t } from "../language/translate";
-import type { Layout } from "../state/types";
 import { anchorsOf } from "./callouts";
+import { Layers } from "./Layers";
 import { type Live, LiveContext } from "./live";
-import { RowView } from "./RowView";
-import { layOut, type Sheet, type Size } from "./rows";
+import { layOut, type Size } from "./rows";
 import { Viewport } from "./viewport";
 import "./diagram.css";
 
@@ -41,21 +40,27 @@ const PAN_KEYS: Record<string, [number, number]> = {
 
 export function Diagram(props: Props) {
   const { layout, station, reveal, element, trains, now, marks } = props;
-  const svg = useRef<SVGSVGElement>(null);
+  const slider = useRef<HTMLDivElement>(null);
   const frame = useRef<HTMLDivElement>(null);
   const hovered = useRef<string | null>(null);
   const [viewport, setViewport] = useState<Viewport>();
   const [size, setSize] = useState<Size>();
 
   useLayoutEffect(() => {
-    if (!svg.current || !frame.current) return;
-    setViewport(new Viewport(frame.current, svg.current));
+    if (!slider.current || !frame.current) return;
+    const opened = new Viewport(frame.current, slider.current);
+    setViewport(opened);
     const observer = new ResizeObserver(([entry]) => {
       const { width = 0, height = 0 } = entry?.contentRect ?? {};
-      if (width && height) setSize({ width, height });
+      if (!width || !height) return;
+      opened.resize({ width, height });
+      setSize({ width, height });
     });
     observer.observe(frame.current);
-    return () => observer.disconnect();
+    return () => {
+      observer.disconnect();
+      opened.close();
+    };
   }, []);
 
   // One timer costs far less than an animation on each lamp, and keeps them all in step.
@@ -70,9 +75,16 @@ export function Diagram(props: Props) {
   if (isFitted) wrappedFor.current = size;
   const room = wrappedFor.current;
   const sheet = useMemo(() => room && layOut(layout.diagram, station, room), [layout, station, room]);
-  useLayoutEffect(() => sheet && viewport?.show(sheet), [sheet, viewport]);
+  const placeOf = (name: string | null) =>
+    name ? sheet?.rows.map((row) => anchorsOf(row).get(name)).find(Boolean) : undefined;
+  // The way back from a station leads to its place on the line.
+  const visited = useRef(station);
+  useLayoutEffect(() => {
+    if (sheet) viewport?.show(sheet, station ? undefined : placeOf(visited.current));
+    visited.current = station;
+  }, [sheet, viewport]);
   useEffect(() => {
-    const box = reveal && sheet?.rows.map((row) => anchorsOf(row).get(reveal)).find(Boolean);
+    const box = placeOf(reveal);
     if (box) viewport?.reveal(box);
   }, [reveal, sheet, viewport]);
 
@@ -80,12 +92,7 @@ export function Diagram(props: Props) {
     () => ({ layout, element, trains, now, marks }),
     [layout, element, trains, now, marks],
   );
-  const rows = useMemo(
-    () =>
-      sheet &&
-      viewport && <Rows sheet={sheet} viewport={viewport} layout={layout} detailed={station !== null} />,
-    [sheet, viewport, layout, station],
-  );
+  const layers = useMemo(() => viewport && <Layers viewport={viewport} />, [viewport]);
 
   function click(event: MouseEvent) {
     const at = { x: event.clientX, y: event.clientY };
@@ -132,15 +139,16 @@ export function Diagram(props: Props) {
         onPointerOver={(event) => hover(pointedAt(event).name ?? null)}
         onPointerLeave={() => hover(null)}
       >
-        <svg
-          ref={svg}
+        <div
+          class="layers"
+          ref={slider}
           role="img"
           aria-label={t("Track diagram of {name}", {
             name: layout.stations.find(({ id }) => id === station)?.name ?? layout.name,
           })}
         >
-          <LiveContext.Provider value={live}>{rows}</LiveContext.Provider>
-        </svg>
+          <LiveContext.Provider value={live}>{layers}</LiveContext.Provider>
+        </div>
       </div>
       <div class="diagram-zoom">
         <button type="button" aria-label={t("Zoom out")} onClick={() => viewport?.zoomBy(1 / ZOOM_STEP)}>
@@ -155,34 +163,6 @@ export function Diagram(props: Props) {
       </div>
     </div>
   );
-}
-
-/** Only the rows in sight are drawn. */
-function Rows({
-  sheet,
-  viewport,
-  layout,
-  detailed,
-}: {
-  sheet: Sheet;
-  viewport: Viewport;
-  layout: Layout;
-  detailed: boolean;
-}) {
-  const rows = useMemo(() => {
-    const names = new Map([...layout.stations, ...layout.halts].map(({ id, name }) => [id, name]));
-    return sheet.rows.map((row, place) => (
-      <RowView
-        key={`${detailed} ${place}`}
-        row={row}
-        layout={layout}
-        names={names}
-        scale={viewport.textScale}
-        detailed={detailed}
-      />
-    ));
-  }, [sheet, viewport, layout, detailed]);
-  return <>{rows.slice(viewport.firstRow.value, viewport.lastRow.value + 1)}</>;
 }
 
 /** A name or a note stands for its element. */

@@ -1,11 +1,10 @@
 /** One row of the sheet, from the ground up. */
 
-import type { ReadonlySignal } from "@preact/signals";
 import { useMemo } from "preact/hooks";
-import type { Layout } from "../state/types";
 import { haltBox, platformBox, spaceTakenBy } from "./footprints";
 import { EXIT_LENGTH } from "./geometry";
 import { placeLabels } from "./labels";
+import { useLive } from "./live";
 import type { Row } from "./rows";
 import { SignalSymbol } from "./SignalSymbol";
 import { rectangle } from "./space";
@@ -15,21 +14,19 @@ import { Words } from "./Words";
 
 interface Props {
   row: Row;
-  layout: Layout;
   /** Of stations and halts, by id. */
   names: ReadonlyMap<string, string>;
   /** The zoom that the text is laid out for. */
-  scale: ReadonlySignal<number>;
+  scale: number;
   detailed: boolean;
 }
 
-export function RowView({ row, layout, names, scale, detailed }: Props) {
-  const equipment = useMemo(() => <Equipment row={row} layout={layout} />, [row, layout]);
+export function RowView({ row, names, scale, detailed }: Props) {
+  const equipment = useMemo(() => <Equipment row={row} />, [row]);
   const taken = useMemo(() => spaceTakenBy(row), [row]);
-  const zoom = scale.value;
   const lettering = useMemo(
-    () => placeLabels(row, taken, names, zoom, detailed),
-    [row, taken, names, zoom, detailed],
+    () => placeLabels(row, taken, names, scale, detailed),
+    [row, taken, names, scale, detailed],
   );
   return (
     <g>
@@ -39,7 +36,8 @@ export function RowView({ row, layout, names, scale, detailed }: Props) {
   );
 }
 
-function Equipment({ row, layout }: Pick<Props, "row" | "layout">) {
+function Equipment({ row }: { row: Row }) {
+  const { layout } = useLive();
   const platforms = [
     ...row.sections.filter((section) => section.platform).map(platformBox),
     ...row.halts.map(haltBox),

@@ -5,12 +5,13 @@ import type { SignalView } from "../state/types";
 import { LANE, type Lineside, lengthOf, SIGNAL_LENGTH, type Signal } from "./geometry";
 import { LAMPS, type Lamp } from "./lamps";
 import { useElement, useLive } from "./live";
+import { Pen } from "./pen";
 
 const TOP = -6.5;
 const LAMP_PITCH = 9;
-const chevron = (x: number) => `M${x} ${-LANE - 4.5}l4.5 4.5l-4.5 4.5`;
+const CHEVRON = "l4.5 4.5l-4.5 4.5";
 /** Rule R16, drawn on the track beside the signal. */
-const CHEVRONS = { approaching: chevron(-11), arrived: chevron(-11) + chevron(-17) };
+const CHEVRONS = { approaching: CHEVRON, arrived: `${CHEVRON}m-6 -9${CHEVRON}` };
 
 /** `line` is the arrow of a block signal's line. */
 export function SignalSymbol({ signal, line }: { signal: Signal; line?: Lineside }) {
@@ -25,58 +26,57 @@ export function SignalSymbol({ signal, line }: { signal: Signal; line?: Lineside
   const lamps = view ? LAMPS[view.aspect] : [];
   const length = lengthOf(signal);
   const isSmall = length < SIGNAL_LENGTH;
+  const pen = new Pen(signal.x, signal.y + heading * LANE, heading);
 
   return (
     <g
       class={`signal signal-${signal.kind}`}
-      transform={`translate(${signal.x} ${signal.y + heading * LANE}) scale(${heading})`}
       {...attributes}
       data-aspect={view?.aspect}
       data-route={view?.route}
       data-approach={view?.approach ?? undefined}
       data-against={isAgainst || undefined}
     >
-      <rect class="target" x={-SIGNAL_LENGTH - 3} y={-8.5} width={SIGNAL_LENGTH + 5} height={19} />
-      <rect class="ring" x={-length - 1.5} y={-8} width={length + 3} height={16} rx={5} />
-      <path class="mast" d={`M${1.5 - length} ${3.5 - LANE}V0h${isSmall ? 5 : 3}`} />
-      <Housing kind={signal.kind} lamps={Math.max(lamps.length, isSmall ? 1 : 2)} />
+      <rect class="target" {...pen.rectangle(-SIGNAL_LENGTH - 3, -8.5, 2, 10.5)} />
+      <rect class="ring" {...pen.rectangle(-length - 1.5, -8, 1.5, 8)} rx={5} />
+      <path class="mast" d={pen.path(1.5 - length, 3.5 - LANE, `v${LANE - 3.5}h${isSmall ? 5 : 3}`)} />
+      <Housing pen={pen} kind={signal.kind} lamps={Math.max(lamps.length, isSmall ? 1 : 2)} />
       {lamps.map((lamp, place) => (
-        <LitLamp key={place} lamp={lamp} x={TOP - place * LAMP_PITCH} radius={isSmall ? 3.4 : 4} />
+        <LitLamp key={place} pen={pen} lamp={lamp} x={TOP - place * LAMP_PITCH} radius={isSmall ? 3.4 : 4} />
       ))}
-      {lamps.length === 0 && <path class="unlit" d={`M${TOP - 2.5} -2.5l5 5m0 -5l-5 5`} />}
-      {view?.approach && <path class="approach" d={CHEVRONS[view.approach]} />}
+      {lamps.length === 0 && <path class="unlit" d={pen.path(TOP - 2.5, -2.5, "l5 5m0 -5l-5 5")} />}
+      {view?.approach && <path class="approach" d={pen.path(-11, -LANE - 4.5, CHEVRONS[view.approach])} />}
     </g>
   );
 }
 
 /** Main signals are round, shunt signals square, and distant signals pointed. */
-function Housing({ kind, lamps }: { kind: string; lamps: number }) {
-  if (kind === "distant") return <path class="housing" d={`M${TOP - 5} -4.6h6.5l4.6 4.6l-4.6 4.6h-6.5z`} />;
+function Housing({ pen, kind, lamps }: { pen: Pen; kind: string; lamps: number }) {
+  if (kind === "distant")
+    return <path class="housing" d={pen.path(TOP - 5, -4.6, "h6.5l4.6 4.6l-4.6 4.6h-6.5z")} />;
   const radius = lamps > 1 ? 5 : 4.5;
   const length = (lamps - 1) * LAMP_PITCH;
   return (
     <rect
       class="housing"
-      x={TOP - length - radius}
-      y={-radius}
-      width={length + 2 * radius}
-      height={2 * radius}
+      {...pen.rectangle(TOP - length - radius, -radius, TOP + radius, radius)}
       rx={kind === "shunt" ? 1 : radius}
     />
   );
 }
 
 /** For those who cannot tell the colours: red has a bar across the way, and yellow a slanting one. */
-function LitLamp({ lamp, x, radius }: { lamp: Lamp; x: number; radius: number }) {
+function LitLamp({ pen, lamp, x, radius }: { pen: Pen; lamp: Lamp; x: number; radius: number }) {
   const bar = {
-    red: `M${x} -2.2v4.4`,
-    yellow: `M${x - 1.5} 1.5l3 -3`,
-    white: `M${x - 0.6} 0h1.2`,
+    red: pen.path(x, -2.2, "v4.4"),
+    yellow: pen.path(x - 1.5, 1.5, "l3 -3"),
+    white: pen.path(x - 0.6, 0, "h1.2"),
     green: "",
   }[lamp.colour];
+  const [cx, cy] = pen.spot(x, 0);
   return (
     <g class={`lamp lamp-${lamp.colour}${lamp.flashing ? " flashing" : ""}`}>
-      <circle cx={x} r={radius} />
+      <circle cx={cx} cy={cy} r={radius} />
       {bar && <path d={bar} />}
     </g>
   );

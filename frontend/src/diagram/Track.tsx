@@ -95,7 +95,9 @@ export function Track({ section }: { section: Section }) {
       {isOutlined && <path class="hollow" d={whole} />}
       {/* A level line has no height, so this gives the group a box that tools can find. */}
       {section.paths.length === 1 && <rect class="extent" x={x} y={y - 7} width={1} height={14} />}
-      {blades.length > 0 && <path class="blades" d={outline(...blades)} />}
+      {blades.length > 0 && (
+        <path class={position === "lost" ? "blades flashing" : "blades"} d={outline(...blades)} />
+      )}
       {idle.length > 0 && <path class="idle" d={outline(...idle)} />}
       <path class="rail" d={draw(lit)} />
       {view?.use === "shunt" && view.occupancy === "clear" && <path class="groove" d={draw(lit)} />}

@@ -19,6 +19,8 @@ export interface Sheet extends Size {
   rows: Row[];
   /** The zoom at which the sheet fills the window. A long network then runs on below it. */
   scale: number;
+  /** It shows one station, and not the overview. */
+  isDetail: boolean;
 }
 
 const SIDE = 50;
@@ -69,7 +71,7 @@ export function layOut(geometry: DiagramGeometry, station: string | null, window
     top = box.bottom;
     return joinTiles(run, box, box.top + spare / 2 + ABOVE - extentOf(run).top, runs.length === 1);
   });
-  return { rows, width, height: top, scale };
+  return { rows, width, height: top, scale, isDetail: Boolean(detail) };
 }
 
 function wrap(strips: Tile[][], width: number): Tile[][] {

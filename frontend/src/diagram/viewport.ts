@@ -1,36 +1,55 @@
-/** Zoom and pan over a sheet. Moving it redraws nothing until other rows or other text are needed. */
+/** Zoom and pan over a sheet. The browser slides and stretches the rows that it has, and `pacing` renews them. */
 
 import { batch, signal } from "@preact/signals";
 import { select } from "d3-selection";
 import { type ZoomTransform, zoom, zoomIdentity, zoomTransform } from "d3-zoom";
+import { type Drawn, paced, type Sight } from "./pacing";
 import { LEAST_SCALE, type Sheet, type Size } from "./rows";
 import { type Box, centre } from "./space";
 
-/** Text is laid out afresh at each step, and grows with the tracks until the next, so it never collides. */
-const TEXT_STEP = 1.18;
-
 const MOST_ZOOM = 6;
+/** Longer than the pause between two notches of a wheel. */
+const RESTS_AFTER_MS = 120;
 
 export class Viewport {
-  readonly textScale = signal(1);
-  readonly firstRow = signal(0);
-  readonly lastRow = signal(-1);
+  readonly sheet = signal<Sheet>();
+  readonly drawn = signal<Drawn>(new Map());
+  readonly zoom = signal(1);
   readonly isFitted = signal(true);
-  private sheet?: Sheet;
-  private readonly behaviour = zoom<HTMLElement, unknown>().clickDistance(5);
+  // Kept, because asking the browser during a gesture would force a layout.
+  private size: Size = { width: 0, height: 0 };
+  private motion: Sight["motion"] = "resting";
+  private nextFrame = 0;
+  private restTimer = 0;
+  private readonly behaviour = zoom<HTMLElement, unknown>()
+    .clickDistance(5)
+    .extent(() => [
+      [0, 0],
+      [this.size.width, this.size.height],
+    ]);
 
   constructor(
     private readonly frame: HTMLElement,
-    private readonly svg: SVGSVGElement,
+    private readonly slider: HTMLElement,
   ) {
     this.behaviour.on("zoom", ({ transform }) => this.moved(transform));
     // A double click is two clicks on an element.
     select(frame).call(this.behaviour).on("dblclick.zoom", null);
   }
 
-  show(sheet: Sheet): void {
-    this.sheet = sheet;
-    this.svg.setAttribute("viewBox", `0 0 ${sheet.width} ${sheet.height}`);
+  close(): void {
+    this.behaviour.on("zoom", null);
+    cancelAnimationFrame(this.nextFrame);
+    clearTimeout(this.restTimer);
+  }
+
+  resize(size: Size): void {
+    this.size = size;
+    this.drawSoon();
+  }
+
+  /** Fitted, and with `place` in sight. */
+  show(sheet: Sheet, place?: Box): void {
     const { width, height } = this.size;
     const whole = Math.min(width / sheet.width, height / sheet.height);
     this.behaviour
@@ -39,11 +58,18 @@ export class Viewport {
         [0, 0],
         [sheet.width, sheet.height],
       ]);
-    this.fit();
+    batch(() => {
+      this.sheet.value = sheet;
+      this.drawn.value = new Map();
+      this.fit();
+      if (place) this.reveal(place);
+      this.draw();
+    });
   }
 
   fit(): void {
-    if (this.sheet) this.behaviour.transform(select(this.frame), zoomIdentity.scale(this.sheet.scale));
+    const sheet = this.sheet.peek();
+    if (sheet) this.behaviour.transform(select(this.frame), zoomIdentity.scale(sheet.scale));
   }
 
   zoomBy(factor: number): void {
@@ -64,28 +90,33 @@ export class Viewport {
       this.behaviour.translateTo(select(this.frame), ...centre(box));
   }
 
-  private get size(): Size {
-    return this.frame.getBoundingClientRect();
+  private moved({ x, y, k }: ZoomTransform): void {
+    const sheet = this.sheet.peek();
+    if (!sheet) return;
+    this.motion = k === this.zoom.peek() ? "panning" : "zooming";
+    this.slider.style.transform = `translate(${Math.round(x)}px, ${Math.round(y)}px)`;
+    this.zoom.value = k;
+    this.isFitted.value = Math.abs(k / sheet.scale - 1) < 1e-3 && Math.hypot(x, y) < 1;
+    this.drawSoon();
+    clearTimeout(this.restTimer);
+    this.restTimer = window.setTimeout(() => {
+      this.motion = "resting";
+      this.drawSoon();
+    }, RESTS_AFTER_MS);
   }
 
-  private moved(transform: ZoomTransform): void {
-    const { sheet } = this;
+  /** Before the next frame is painted. */
+  private drawSoon(): void {
+    cancelAnimationFrame(this.nextFrame);
+    this.nextFrame = requestAnimationFrame(() => this.draw());
+  }
+
+  private draw(): void {
+    const [sheet, drawn] = [this.sheet.peek(), this.drawn.peek()];
     if (!sheet) return;
-    const { x, y, k } = transform;
-    const { height } = this.size;
-    // The browser slides a layer that it has already painted, so only zooming repaints.
-    Object.assign(this.svg.style, {
-      width: `${sheet.width * k}px`,
-      height: `${sheet.height * k}px`,
-      transform: `translate(${Math.round(x)}px, ${Math.round(y)}px)`,
-    });
-    const [top, bottom] = [transform.invertY(-height / 4), transform.invertY(height * 1.25)];
-    batch(() => {
-      const steps = Math.floor(Math.log(k / sheet.scale) / Math.log(TEXT_STEP) + 1e-6);
-      this.textScale.value = sheet.scale * TEXT_STEP ** steps;
-      this.firstRow.value = sheet.rows.findIndex((row) => row.box.bottom >= top);
-      this.lastRow.value = sheet.rows.findLastIndex((row) => row.box.top <= bottom);
-      this.isFitted.value = Math.abs(k / sheet.scale - 1) < 1e-3 && Math.hypot(x, y) < 1;
-    });
+    const view = zoomTransform(this.frame);
+    const [top, bottom] = [view.invertY(0), view.invertY(this.size.height)];
+    this.drawn.value = paced(sheet, drawn, { top, bottom, zoom: view.k, motion: this.motion });
+    if (this.drawn.peek() !== drawn) this.drawSoon();
   }
 }

@@ -41,7 +41,7 @@ export async function svgOf(
     await document.fonts.ready;
     // It measures its room, lays its rows out, and then letters them.
     for (let frame = 0; frame < 4; frame++) await new Promise(requestAnimationFrame);
-    return standalone(paper.querySelector("svg") as SVGSVGElement);
+    return standalone(joined(paper.querySelector(".layers") as HTMLElement));
   } finally {
     render(null, paper);
     paper.remove();
@@ -50,6 +50,14 @@ export async function svgOf(
 
 export function fileOf(svg: SVGSVGElement): Blob {
   return new Blob([new XMLSerializer().serializeToString(svg)], { type: "image/svg+xml" });
+}
+
+/** The rows' layers as one drawing. They all have the sheet's coordinates. */
+function joined(layers: HTMLElement): SVGSVGElement {
+  const drawing = document.createElementNS(SVG, "svg");
+  drawing.ariaLabel = layers.ariaLabel;
+  drawing.append(...[...layers.querySelectorAll("svg > g")].map((row) => row.cloneNode(true)));
+  return layers.appendChild(drawing);
 }
 
 function standalone(drawing: SVGSVGElement): SVGSVGElement {

@@ -26,7 +26,8 @@ export function listenToKeys(desk: Desk): () => void {
     if (handle(desk, event.key, event.target as Element)) event.preventDefault();
   };
   // A click on the diagram's bare ground is the pointer's Escape.
-  const onClick = ({ target }: Event) => (target as Element).matches(".diagram > svg") && desk.clear();
+  const onClick = ({ target }: Event) =>
+    (target as Element).matches(".diagram :is(.diagram-frame, .layers, svg)") && desk.clear();
   const listening = new AbortController();
   addEventListener("keydown", onKeyDown, { signal: listening.signal });
   addEventListener("click", onClick, { signal: listening.signal });
@@ -59,6 +60,6 @@ function handle(desk: Desk, key: string, target: Element): boolean {
 
 function takeRemedy(desk: Desk): void {
   const reply = desk.exchange.reply.value;
-  const [remedy] = reply?.kind === "refused" ? remediesFor(reply, desk.nameOf) : [];
+  const [remedy] = reply?.kind === "refused" ? remediesFor(reply, desk) : [];
   if (remedy) void desk.send(...remedy.commands);
 }

@@ -80,6 +80,7 @@ export class Picture {
 
   addEvents(events: JournalEvent[]): void {
     const worthListing = events.filter((event) => event.command || event.notices.length || isWritten(event));
+    if (!worthListing.length) return;
     const bySeq = new Map([...this.events.peek(), ...worthListing].map((event) => [event.seq, event]));
     this.events.value = [...bySeq.values()].sort((a, b) => b.seq - a.seq).slice(0, EVENTS_KEPT);
   }

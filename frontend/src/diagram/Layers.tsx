@@ -1,0 +1,73 @@
+/** The rows that are drawn. Each is a layer of its own, so that a change repaints only its row. */
+
+import type { ReadonlySignal } from "@preact/signals";
+import { useMemo } from "preact/hooks";
+import { useLive } from "./live";
+import { RowView } from "./RowView";
+import type { Row, Sheet } from "./rows";
+import type { Viewport } from "./viewport";
+
+/** Text is laid out afresh at each step, and grows with the tracks until the next, so it never collides. */
+const TEXT_STEP = 1.18;
+
+export function Layers({ viewport }: { viewport: Viewport }) {
+  const { layout } = useLive();
+  const names = useMemo(
+    () => new Map([...layout.stations, ...layout.halts].map(({ id, name }) => [id, name])),
+    [layout],
+  );
+  const [sheet, drawn] = [viewport.sheet.value, viewport.drawn.value];
+  return (
+    <>
+      {sheet?.rows.map((row, place) => {
+        const drawnFor = drawn.get(place);
+        return (
+          drawnFor && (
+            <Layer
+              key={`${sheet.isDetail} ${place}`}
+              sheet={sheet}
+              row={row}
+              names={names}
+              drawnFor={drawnFor}
+              zoom={viewport.zoom}
+            />
+          )
+        );
+      })}
+    </>
+  );
+}
+
+interface Props {
+  sheet: Sheet;
+  row: Row;
+  names: ReadonlyMap<string, string>;
+  /** The zoom that it is drawn for. It is stretched from that to the present one. */
+  drawnFor: number;
+  zoom: ReadonlySignal<number>;
+}
+
+function Layer({ sheet, row, names, drawnFor, zoom }: Props) {
+  const steps = Math.floor(Math.log(drawnFor / sheet.scale) / Math.log(TEXT_STEP) + 1e-6);
+  const scale = sheet.scale * TEXT_STEP ** steps;
+  const view = useMemo(
+    () => <RowView row={row} names={names} scale={scale} detailed={sheet.isDetail} />,
+    [row, names, scale, sheet],
+  );
+  // On whole pixels, so that it is sharp when it is not stretched.
+  const top = Math.floor(row.box.top * drawnFor);
+  const [width, height] = [Math.ceil(row.box.right * drawnFor), Math.ceil(row.box.bottom * drawnFor) - top];
+  const stretch = zoom.value / drawnFor;
+  return (
+    <div class="layer" style={{ transform: `scale(${stretch}) translateY(${top}px)` }}>
+      <svg
+        aria-hidden="true"
+        width={width}
+        height={height}
+        viewBox={[0, top, width, height].map((pixels) => pixels / drawnFor).join(" ")}
+      >
+        {view}
+      </svg>
+    </div>
+  );
+}

@@ -26,7 +26,7 @@ from tests.servers import Server, eventually
 
 COMMAND = "take VAL"
 BY_TRAINS, IN_ALL = 700, 950  # entries since the last snapshot; the next comes at 1,000
-FAST = 300  # times real time
+FAST = 1000  # times real time
 
 # Whether there are a standby, three channels and two web processes; the fault; its limit in seconds.
 CASES = (

@@ -22,7 +22,7 @@ class Console(threading.Thread):
         """One that stalls stops reading after its first snapshot, until it is told to read on."""
         super().__init__(name=name, daemon=True)
         self.heard = []
-        self.seq, self.elements, self.trains = 0, {}, {}
+        self.seq, self.elements = 0, {}
         self.snapshots = 0
         self._desk, self._stalls = desk, stalls
         self._vouched_at = 0
@@ -62,9 +62,6 @@ class Console(threading.Thread):
 
     def _take(self, message):
         kind = message["type"]
-        if kind == "trains":
-            trains = ({} if message["whole"] else self.trains) | message["trains"]
-            self.trains = {number: view for number, view in trains.items() if view}
         if kind in ("snapshot", "delta", "heartbeat"):
             self.heard.append(Heard(time.time(), message, reading=not self._stalls))
             self.seq, self.elements = message["seq"], self.elements | message.get("elements", {})

@@ -162,7 +162,8 @@ class Crew:
         return f"lighting {station} {chance.choice(['day', 'night'])}"
 
     def _bring_trains(self, *_):
-        if len(self._console.trains) >= TRAINS or time.monotonic() < self._added_at + HEADWAY:
+        trains = {number for view in self._console.elements.values() for number in view.get("trains", ())}
+        if len(trains) >= TRAINS or time.monotonic() < self._added_at + HEADWAY:
             return None
         self._added, self._added_at = self._added + 1, time.monotonic()
         origin, destination = ENDS if self._added % 2 else reversed(ENDS)

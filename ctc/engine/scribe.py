@@ -1,5 +1,7 @@
 """Turns a railway's steps into entries of the journal."""
 
+from typing import Any
+
 from ctc.engine.lateness import Lateness
 from ctc.engine.logbook import Logbook
 from ctc.engine.protocol import View
@@ -21,7 +23,7 @@ class Scribe:
 
     def record(self, steps: list[Step], trains: dict[str, View | None], now: float, key: str) -> list[Entry]:
         """`trains` are those that have changed, and `key` is that of the step which was submitted."""
-        contents = [content(step.input, step.obstacles, step.changes, step.notices) for step in steps]
+        contents = list(map(_content_of, steps))
         times = [content(each) for each in (*self._logbook.note(steps, trains), *self._lateness.note(trains))]
         if (contents or times) and (tags := self._logbook.take_tags()):
             (times or contents)[-1]["tags"] = tags
@@ -32,3 +34,8 @@ class Scribe:
             for step, recorded in zip(steps, contents, strict=True)
         ]
         return entries + [self._journal.add(now, Origin.ENGINE, each) for each in times]
+
+
+def _content_of(step: Step) -> dict[str, Any]:
+    recorded = content(step.input, step.obstacles, step.changes, step.notices)
+    return recorded | {"train": step.train} if step.train else recorded

@@ -86,6 +86,8 @@ class Catalogue:
     def _trains(self, content: Content, words: list[str]) -> Iterator[str]:
         if "train" in content["input"]:
             yield str(content["input"]["train"])
+        if "train" in content:
+            yield content["train"]
         if words[1:] and words[0].casefold() in self._about_trains:
             yield words[1]
         for name, view in content["changes"].items():

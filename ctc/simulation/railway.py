@@ -54,6 +54,7 @@ class Step(msgspec.Struct):
     notices: list[Notice] = []
     timers: list[Timer] = []
     orders: list[Order] = []
+    train: str | None = None  # the number of the train that a command at a signal was for
 
 
 class Railway:
@@ -171,6 +172,8 @@ class Railway:
         step = Step(self.now, stimulus, external)
         if self.recording:
             self._steps.append(step)
+            if isinstance(stimulus, Command):
+                step.train = self.service.route_setter.train_for(stimulus)
         if isinstance(stimulus, Instruction):
             barred = self.wiring.obstacles_to(stimulus.text, self.world)
             step.obstacles = barred or self.instructor.carry_out(stimulus.text, self.now)

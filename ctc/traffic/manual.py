@@ -73,6 +73,18 @@ def words_of(logic: Interlocking, command: Command) -> tuple[str, str, list[str]
     return verb.casefold(), logic.find(name) or "", [*filter(None, map(logic.find, rest))]
 
 
+def next_to_come(tracks: Tracks, reaches: Mapping[str, Reach], signal: str) -> str | None:
+    """Of these trains by number, the one that is bound for the signal, or else one route short of it."""
+    foremost = {number: reach for number, reach in sorted(reaches.items()) if not reach.behind}
+    for number, reach in foremost.items():
+        if signal in reach.signals():
+            return number
+    for number, reach in foremost.items():
+        if reach.signal and any(route.end == signal for route in tracks.routes_from(reach.signal)):
+            return number
+    return None
+
+
 def deadlock_warnings(
     guard: Guard, tracker: Tracker, journeys: Mapping[str, Journey], train: str, reach: Reach, chain: Chain
 ) -> Iterator[Obstacle]:

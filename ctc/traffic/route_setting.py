@@ -16,7 +16,7 @@ from ctc.traffic.course import Course, Position
 from ctc.traffic.guard import Guard, Step
 from ctc.traffic.hands import BringOn, LiveHands
 from ctc.traffic.journey import Journey
-from ctc.traffic.manual import Signals, chain_between, deadlock_warnings, words_of
+from ctc.traffic.manual import Signals, chain_between, deadlock_warnings, next_to_come, words_of
 from ctc.traffic.moves import Tracks
 from ctc.traffic.outages import OutageWatch
 from ctc.traffic.places import Places
@@ -150,6 +150,20 @@ class RouteSetter:
             if reach.signal and not reach.behind and any(route.start == reach.signal for route in chain):
                 return list(deadlock_warnings(self.guard, self._tracker, self._journeys, key, reach, chain))
         return []
+
+    def train_for(self, command: Command) -> str | None:
+        """The number of the train that a command at a signal is given for: the next to come to it."""
+        signals = self._logic.area.signals
+        _, name, _ = words_of(self._logic, command)
+        if name not in signals:
+            return None
+        station = signals[name].plan.owner
+        near = {
+            self._journeys[key].number: self.reach(self._journeys[key])
+            for key, was in self._reaches.items()
+            if any(signals[each].plan.owner == station for each in was.signals())
+        }
+        return next_to_come(self._tracks, near, name)
 
     def next_due(self) -> float:
         return self._now if self._watchlist.roused else self._agenda.earliest

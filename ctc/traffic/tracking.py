@@ -35,6 +35,10 @@ class Reach(Struct):
             names.append(self.signal)
         return names
 
+    def signals(self) -> list[str]:
+        """Those that it will come to, as far as the first with no route."""
+        return [route.start for route in self.routes] + ([self.signal] if self.signal else [])
+
 
 def waypoint_at(journey: Journey, course: Course, togo: int) -> int | None:
     """The index of that station among the journey's waypoints, if it belongs to this working."""

@@ -49,6 +49,34 @@ def test_the_index_finds_what_reading_every_entry_would(morning):
     assert len(sizes) > 20
 
 
+def test_a_route_is_found_by_the_train_that_then_takes_it(morning):
+    morning.wait(1800)
+    meant_for, taken = {}, 0
+    for entry in Entry.objects.order_by("seq"):
+        trains = json.loads(entry.subjects).get("train", [])
+        verb, start, *_ = [*entry.content["input"].get("text", "").split(), "", ""]
+        if verb == "route":
+            [meant_for[start]] = trains
+        for name, view in entry.content["changes"].items():
+            if view.get("route") == "occupied" and name in meant_for:
+                assert meant_for.pop(name) in trains
+                taken += 1
+    assert taken > 10
+
+
+def test_a_train_finds_a_dispatchers_refusals_and_routes_set_out_of_turn(morning):
+    morning.command("take BRE", "ars BRE off")
+    morning.wait(200)
+    morning.send("route BRE.Au BRE.So1")  # 7102 stands there
+    morning.send("queue BRE.So2 BRE-BAR")
+    morning.command("route BRE.Au BRE.So2", "lighting BRE night")
+    assert summaries(morning, train="7103", user="anna") == [
+        "anna: route BRE.Au BRE.So2",
+        "anna: queue BRE.So2 BRE-BAR",
+        *summaries(morning, kind="refusal"),
+    ]
+
+
 def test_each_filter_finds_its_own(office):
     office.start()
     office.command("take ALF", "take BET")

@@ -64,7 +64,7 @@ function Content({ reply }: { reply: Reply }) {
 
 function Remedies({ refusal }: { refusal: Refusal }) {
   const desk = useDesk();
-  const remedies = remediesFor(refusal, desk.nameOf);
+  const remedies = remediesFor(refusal, desk);
   if (!remedies.length) return null;
   return (
     <footer>

@@ -119,6 +119,10 @@ export class Desk {
     return this.picture.view(station, "station")?.holder === this.session.user;
   }
 
+  isGrantedUnattended(line: string): boolean {
+    return this.stationsOf(line).some((end) => !this.holds(end) && this.picture.view(end, "station")?.ars);
+  }
+
   /** Its desk has lost its connection. */
   isCutOff(station: string): boolean {
     const alarms = this.picture.view(station, "station")?.alarms ?? [];

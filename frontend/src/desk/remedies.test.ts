@@ -2,9 +2,18 @@ import { expect, test } from "vitest";
 import { remediesFor } from "./remedies";
 
 const ROUTE = "route A.So1 AB";
-const obstacle = (reason: string, remedy?: string) => ({ reason, element: "", message: "", remedy });
+const obstacle = (reason: string, remedy?: string, element = "") => ({
+  reason,
+  element,
+  message: "",
+  remedy,
+});
+const situation = {
+  nameOf: (id: string) => `Station ${id}`,
+  isGrantedUnattended: (line: string) => line === "AC",
+};
 const remedies = (command: string, ...obstacles: ReturnType<typeof obstacle>[]) =>
-  remediesFor({ command, obstacles, unsent: [] }, (id) => `Station ${id}`);
+  remediesFor({ command, obstacles, unsent: [] }, situation);
 
 test("every missing station is taken in one go, and the command is sent again", () => {
   expect(remedies(ROUTE, obstacle("not-yours", "take A"), obstacle("not-yours", "take B"))).toEqual([
@@ -15,8 +24,21 @@ test("every missing station is taken in one go, and the command is sent again", 
 test("a route that only has to wait can be queued", () => {
   expect(remedies(ROUTE, obstacle("direction", "turn AB A")).map(({ commands }) => commands)).toEqual([
     ["turn AB A", ROUTE],
-    ["queue A.So1 AB"],
+    ["queue A.So1 AB turn"],
   ]);
+  expect(remedies(ROUTE, obstacle("occupied"))).toEqual([
+    { label: "Queue it", commands: ["queue A.So1 AB"] },
+  ]);
+});
+
+test("a line with a train on it is not offered for turning", () => {
+  const offered = remedies(ROUTE, obstacle("direction", "turn AB A"), obstacle("occupied", "", "AB.B2"));
+  expect(offered.map(({ label }) => label)).toEqual(["Queue it"]);
+});
+
+test("a neighbour that route setting works is asked, and need not be taken", () => {
+  const [first] = remedies("route A.Mo1 AC", obstacle("direction", "turn AC A"));
+  expect(first?.commands).toEqual(["request AC A", "queue A.Mo1 AC"]);
 });
 
 test("nothing is offered where nothing helps", () => {

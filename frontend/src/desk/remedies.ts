@@ -24,26 +24,42 @@ const MOST_OFFERED = 3;
 // Waiting cures none of these.
 const NOT_WORTH_QUEUEING = ["unknown", "not-yours"];
 
-export function remediesFor(
-  { command, obstacles, unsent }: Refusal,
-  nameOf: (id: string) => string,
-): Remedy[] {
+interface Situation {
+  nameOf(id: string): string;
+  /** Automatic route setting answers for its other end, so asking is enough. */
+  isGrantedUnattended(line: string): boolean;
+}
+
+export function remediesFor({ command, obstacles, unsent }: Refusal, situation: Situation): Remedy[] {
   const again = [command, ...unsent];
   const offered = [...new Set(obstacles.flatMap((obstacle) => obstacle.remedy || []))];
   const takes = offered.filter((remedy) => remedy.startsWith("take "));
   if (takes.length) {
-    const stations = takes.map((take) => nameOf(take.slice("take ".length))).join(` ${t("and")} `);
+    const stations = takes.map((take) => situation.nameOf(take.slice("take ".length))).join(` ${t("and")} `);
     return [{ label: t("Take {stations} and try again", { stations }), commands: [...takes, ...again] }];
   }
-  const remedies = offered.slice(0, MOST_OFFERED).map((remedy) => explain(remedy, again));
+  const turns = offered.filter((remedy) => remedy.startsWith("turn "));
+  const isInUse = (line: string) =>
+    obstacles.some(({ reason, element }) => reason === "occupied" && element.startsWith(`${line}.`));
+  const remedies = offered
+    .filter((remedy) => !(turns.includes(remedy) && isInUse(subjectOf(remedy))))
+    .slice(0, MOST_OFFERED)
+    .map((remedy) => explain(remedy, again));
   const [verb, ...words] = command.split(" ");
-  if (
-    verb?.toLowerCase() === "route" &&
-    !obstacles.some(({ reason }) => NOT_WORTH_QUEUEING.includes(reason))
-  ) {
-    remedies.push({ label: t("Queue it"), commands: [["queue", ...words].join(" ")] });
-  }
-  return remedies;
+  if (verb?.toLowerCase() !== "route" || obstacles.some(({ reason }) => NOT_WORTH_QUEUEING.includes(reason)))
+    return remedies;
+
+  // A queued route would wait for ever for a line that nobody turns.
+  const queue = ["queue", ...words].join(" ");
+  if (!turns.length) return [...remedies, { label: t("Queue it"), commands: [queue] }];
+  if (!turns.map(subjectOf).every((line) => situation.isGrantedUnattended(line)))
+    return [...remedies, { label: t("Queue it"), commands: [`${queue} turn`] }];
+  const requests = turns.map((turn) => turn.replace("turn", "request"));
+  return [{ label: t("Ask for the line and queue the route"), commands: [...requests, queue] }, ...remedies];
+}
+
+function subjectOf(command: string): string {
+  return command.split(" ")[1] ?? "";
 }
 
 function explain(remedy: string, again: string[]): Remedy {

@@ -14,6 +14,9 @@ export function Hint() {
     ({ user, accepted }) => accepted && user === desk.session.user,
   );
   if (done.some(({ kind }) => kind === "instruction")) return null;
+  // An alarm needs the room, and another desk's station cannot simply be taken.
+  const holder = station && desk.picture.view(station, "station")?.holder;
+  if (desk.picture.alarms.value.length || (holder && holder !== desk.session.user)) return null;
   const hasSetRoute = done.some(({ command }) => command?.startsWith("route "));
 
   let text = t("Click a signal, then one of the ends that light up. Right-click anything for its commands.");

@@ -35,6 +35,11 @@ function kindOf(event: Finding): string {
   return Object.keys(KINDS).findLast((kind) => event.kinds.includes(kind)) ?? event.kind;
 }
 
+/** The railway's ordinary working, which raised and ended no alarm. */
+export function isRoutine(event: Finding): boolean {
+  return ["report", "axle", "timer"].includes(kindOf(event));
+}
+
 interface Props {
   events: Finding[];
   /** Times are also given from this. */

@@ -5,7 +5,7 @@ import { useEffect, useState } from "preact/hooks";
 import { Desk, DeskContext } from "../desk/desk";
 import { t } from "../language/translate";
 import { Sidebar } from "../panels/Sidebar";
-import { annunciate } from "../sound/annunciator";
+import { annunciate, annunciateLosses } from "../sound/annunciator";
 import { Link } from "../state/link";
 import { Picture } from "../state/picture";
 import { sidebarHidden } from "../state/preferences";
@@ -43,10 +43,7 @@ export function Console({ session, layout, onLayoutChanged }: Props) {
     const approached = computed(() => desk.picture.approached.value.filter(isOurs));
     return annunciate(desk.newAlarms, approached, desk.windows.play);
   }, [desk, layout]);
-  useEffect(
-    () => desk.link.status.subscribe((status) => status === "stale" && desk.windows.soundLoss()),
-    [desk],
-  );
+  useEffect(() => annunciateLosses(desk.windows.lost, desk.windows.playRegardless), [desk]);
   useTitle(desk);
 
   return (

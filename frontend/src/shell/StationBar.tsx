@@ -110,7 +110,7 @@ export function Counters({ station }: { station: string }) {
   const view = useDesk().picture.view(station, "station");
   if (!view) return null;
   return (
-    <dl class="counters" aria-label={t("Counters of registered commands")}>
+    <dl class="counters" aria-label={t("Counters of registered commands")} data-heading={t("Counters")}>
       {Object.entries(view.counters).map(([verb, count]) => (
         <div key={verb} data-counter={verb} data-used={count > 0}>
           <dt>{verb}</dt>

@@ -5,6 +5,8 @@ import type { Alarm } from "../state/types";
 import type { Sound } from "./tones";
 
 const REPEAT_MS = { 1: 3000, 2: 6000, 3: 15_000 };
+// Windows that lose the server within this time of each other have lost it for one cause.
+const ONE_LOSS_MS = 4000;
 
 /** Both lists hold only what concerns this desk. Returns the function that ends it. */
 export function annunciate(
@@ -31,4 +33,16 @@ export function annunciate(
     stopAlarms();
     stopApproaches();
   };
+}
+
+/** Sounds when one more of the desk's windows has lost the server. Returns the function that ends it. */
+export function annunciateLosses(lost: ReadonlySignal<number>, play: (sound: Sound) => void) {
+  let [before, soundedAt] = [0, -Infinity];
+  return lost.subscribe((count) => {
+    if (count > before && performance.now() - soundedAt > ONE_LOSS_MS) {
+      soundedAt = performance.now();
+      play(2);
+    }
+    before = count;
+  });
 }

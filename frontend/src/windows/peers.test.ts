@@ -4,6 +4,7 @@ import { hostOf, type Peer, speakerOf } from "./peers";
 const peer = (id: string, more: Partial<Peer> = {}): Peer => ({
   id,
   isLive: true,
+  isLost: false,
   isAudible: true,
   focusedAt: 0,
   ...more,

@@ -9,6 +9,8 @@ export interface Peer {
   kind?: WindowKind;
   station?: string;
   isLive: boolean;
+  /** It was live, and is no longer. */
+  isLost: boolean;
   /** The browser lets it play sound. */
   isAudible: boolean;
   /** Epoch milliseconds. */

@@ -27,6 +27,7 @@ export class Windows {
     kind: ownWindow,
     station: address.value.station,
     isLive: this.link.status.value === "live",
+    isLost: this.link.status.value === "stale",
     isAudible: audible.value,
     focusedAt: this.focusedAt.value,
   }));
@@ -34,6 +35,11 @@ export class Windows {
 
   readonly canSound: ReadonlySignal<boolean> = computed(
     () => audible.value || this.others.value.some(({ isAudible }) => isAudible),
+  );
+
+  /** How many of them have lost the server. */
+  readonly lost: ReadonlySignal<number> = computed(
+    () => [this.self.value, ...this.others.value].filter(({ isLost }) => isLost).length,
   );
 
   constructor(
@@ -68,12 +74,11 @@ export class Windows {
   readonly play = (sound: Sound): void => this.playAmong(this.all(), sound);
 
   /** The windows lose the server one after another, so here it does not count which of them are live. */
-  soundLoss(): void {
+  readonly playRegardless = (sound: Sound): void =>
     this.playAmong(
       this.all().map((peer) => ({ ...peer, isLive: false })),
-      2,
+      sound,
     );
-  }
 
   /** Follows a link here if this window shows such views, and else in another. */
   show(link: string): void {

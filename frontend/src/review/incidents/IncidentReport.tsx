@@ -4,9 +4,10 @@ import { useEffect, useState } from "preact/hooks";
 import { useAnswer } from "../../api/useAnswer";
 import { useDesk } from "../../desk/desk";
 import { t } from "../../language/translate";
+import { Switch } from "../../shell/controls";
 import { Answered, Trouble } from "../../shell/states";
 import { ArchivedNote } from "../ArchivedNote";
-import { EventTable } from "../EventTable";
+import { EventTable, isRoutine } from "../EventTable";
 import { count, stamp } from "../format";
 import { Facts, Letterhead, PrintButton } from "../parts";
 import { reviewLink } from "../query";
@@ -54,10 +55,10 @@ function replayLink({ seq, time, stations, element }: Dossier): string {
 }
 
 function Sheet({ incident, onWritten }: { incident: Dossier; onWritten: () => void }) {
-  const { layout, nameOf, time } = useDesk();
+  const { layout, nameOf } = useDesk();
   const conclusion = incident.notes.findLast((note) => note.concludes);
   const notes = incident.notes.filter((note) => note !== conclusion);
-  const [from, to] = [incident.start, incident.end].map((each) => stamp(each, layout.timezone));
+  const { element, stations, trains } = incident;
   return (
     <article class="sheet incident" aria-label={t("Incident report")}>
       <Letterhead />
@@ -72,9 +73,12 @@ function Sheet({ incident, onWritten }: { incident: Dossier; onWritten: () => vo
       <Facts
         facts={[
           [t("Time"), stamp(incident.time, layout.timezone)],
-          [t("Station"), incident.stations.map(nameOf).join(" – ")],
-          [t("Element"), !incident.stations.includes(incident.element) && incident.element],
-          [t("Train"), incident.trains.join(", ")],
+          [t("Station"), stations.map(nameOf).join(" – ")],
+          [
+            t("Element"),
+            element && !stations.includes(element) && <Searches by="element" names={[element]} />,
+          ],
+          [t("Train"), trains.length > 0 && <Searches by="train" names={trains} />],
           [t("User"), incident.user],
           [t("Reason given"), incident.reason],
           [t("Entry"), String(incident.seq)],
@@ -97,25 +101,7 @@ function Sheet({ incident, onWritten }: { incident: Dossier; onWritten: () => vo
         {!notes.length && <p class="dim print-only">{t("There are no notes.")}</p>}
         <Writing incident={incident} onWritten={onWritten} />
       </section>
-      <section aria-label={t("Events of the incident")}>
-        <h2>
-          {t("Events from {time} to {time2}", {
-            time: time.minutes(incident.start),
-            time2: time.minutes(incident.end),
-          })}
-        </h2>
-        <ArchivedNote archived={incident.archived} />
-        {incident.events.length > 0 && <EventTable events={incident.events} incident={incident} />}
-        {incident.events_left_out > 0 && (
-          <p>
-            <a href={reviewLink({ view: "journal", from, to })}>
-              {t("Entries left out here, further from the incident: {events_left_out}", {
-                events_left_out: count(incident.events_left_out),
-              })}
-            </a>
-          </p>
-        )}
-      </section>
+      <Happenings incident={incident} />
       <footer class="print-only">
         <div class="signatures">
           <span>{t("Dispatcher")}</span>
@@ -125,6 +111,52 @@ function Sheet({ incident, onWritten }: { incident: Dossier; onWritten: () => vo
         <Facts facts={[[t("Head of the journal"), <code key="head">{incident.head}</code>]]} />
       </footer>
     </article>
+  );
+}
+
+/** Each name leads to all that the journal has on it. */
+function Searches({ by, names }: { by: "element" | "train"; names: string[] }) {
+  return names.map((name, place) => (
+    <span key={name}>
+      {place > 0 && ", "}
+      <a href={reviewLink({ view: "journal", [by]: name })}>{name}</a>
+    </span>
+  ));
+}
+
+function Happenings({ incident }: { incident: Dossier }) {
+  const { layout, time } = useDesk();
+  const [withRoutine, setWithRoutine] = useState(true);
+  const [from, to] = [incident.start, incident.end].map((each) => stamp(each, layout.timezone));
+  const events = incident.events.filter(
+    (event) => withRoutine || event.seq === incident.seq || !isRoutine(event),
+  );
+  return (
+    <section aria-label={t("Events of the incident")}>
+      <header>
+        <h2>
+          {t("Events from {time} to {time2}", {
+            time: time.minutes(incident.start),
+            time2: time.minutes(incident.end),
+          })}
+        </h2>
+        <span class="screen-only">
+          <Switch label={t("Field reports and timers too")} on={withRoutine} onChange={setWithRoutine} />
+        </span>
+      </header>
+      {!withRoutine && <p class="dim print-only">{t("Field reports and timers are left out.")}</p>}
+      <ArchivedNote archived={incident.archived} />
+      {events.length > 0 && <EventTable events={events} incident={incident} />}
+      {incident.events_left_out > 0 && (
+        <p>
+          <a href={reviewLink({ view: "journal", from, to })}>
+            {t("Entries left out here, further from the incident: {events_left_out}", {
+              events_left_out: count(incident.events_left_out),
+            })}
+          </a>
+        </p>
+      )}
+    </section>
   );
 }
 

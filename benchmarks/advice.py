@@ -15,8 +15,8 @@ import random
 import sys
 import time
 
-from ctc.simulation.service_day import Day, railway_for_day, run_day
-from ctc.simulation.service_planner import Planner
+from ctc.simulation.day import Day, railway_for_day, run_day
+from ctc.simulation.planner import Planner
 from ctc.traffic.journey import Journey
 from ctc.traffic.timetable import Timetable
 from interlocking.plan import Plan

@@ -7,7 +7,7 @@ import argparse
 import sys
 import time
 
-from ctc.simulation.service_day import railway_for_day, run_day
+from ctc.simulation.day import railway_for_day, run_day
 from stations.table import derive_plan
 from tests.days import MONDAY, corridor_timetable, disturbed_day, shipped_timetable
 from tests.networks import corridor, double_junction, resnik_valjevo

@@ -1,7 +1,7 @@
 """A railway whose trains are amended as a timetable system would."""
 
+from ctc.simulation.day import switch_ars_on
 from ctc.simulation.railway import Railway
-from ctc.simulation.service_day import switch_ars_on
 from ctc.traffic.amendments import CancelTrain, DelayTrain, PlanTrain
 from ctc.traffic.timetable import Timetable
 from tests.days import MONDAY, at, train

@@ -10,7 +10,7 @@ import yaml
 from msgspec.structs import replace
 
 from ctc.shipped import FIXTURES
-from ctc.simulation.service_day import railway_for_day, run_day
+from ctc.simulation.day import railway_for_day, run_day
 from ctc.traffic.itinerary import itineraries
 from ctc.traffic.reading import read_timetable
 from ctc.traffic.timetable import HOUR, Call, Timetable, Train, clock_time, moment

@@ -3,7 +3,7 @@
 WEST ══ ALF ══ automatic block ══ BET ══ station-to-station block ══ GAM ══ EAST
 """
 
-from ctc.simulation.service_day import lateness, railway_for_day, run_day
+from ctc.simulation.day import lateness, railway_for_day, run_day
 from ctc.traffic.outlook.advice import review
 from ctc.traffic.outlook.changes import what_if
 from ctc.traffic.timetable import Timetable

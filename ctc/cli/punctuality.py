@@ -6,7 +6,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from ctc.simulation.service_day import Day, lateness
+from ctc.simulation.day import Day, lateness
 from ctc.traffic.journey import PUNCTUAL, journey_view, place_names
 from ctc.traffic.timetable import DAY, clock_time
 from stations.network import Network

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import Final
 
 from ctc.progress import progress
-from ctc.simulation.service_day import Day, railway_for_day, run_day
-from ctc.simulation.service_planner import Planner
+from ctc.simulation.day import Day, railway_for_day, run_day
+from ctc.simulation.planner import Planner
 from ctc.traffic.reading import read_timetable
 from ctc.traffic.timetable import DAY
 from stations.errors import BadInput

@@ -18,9 +18,9 @@ from ctc.engine.recovery import is_held, lost_locks, newest_snapshot, recover, r
 from ctc.folder import FORMAT, check_format
 from ctc.journal.history import state_at
 from ctc.journal.models import Edition, Snapshot, Trial
+from ctc.simulation.day import switch_ars_on
 from ctc.simulation.demo import demo_railway
 from ctc.simulation.railway import Railway
-from ctc.simulation.service_day import switch_ars_on
 from ctc.traffic.timetable import Timetable
 from stations.errors import BadInput
 from stations.network import Network

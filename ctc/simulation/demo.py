@@ -4,8 +4,8 @@ from datetime import date, timedelta
 from typing import Final
 
 from ctc.shipped import FIXTURES
+from ctc.simulation.day import switch_ars_on
 from ctc.simulation.railway import Railway
-from ctc.simulation.service_day import switch_ars_on
 from ctc.traffic.reading import read_timetable
 from ctc.traffic.timetable import HOUR, moment
 from stations.reader import read_network

@@ -11,7 +11,7 @@ import msgspec
 from ctc.agenda import Agenda
 from ctc.simulation.instructions import Instruction as Instruction
 from ctc.simulation.instructions import Instructor
-from ctc.simulation.service_amendments import AmendableService
+from ctc.simulation.service.amendments import AmendableService
 from ctc.simulation.wired import Wiring, follow, handed_back
 from ctc.simulation.world import World
 from ctc.traffic.amendments import Amendment

@@ -7,10 +7,10 @@ from pathlib import Path
 import pytest
 import yaml
 
+from ctc.simulation.day import railway_for_day, run_day
 from ctc.simulation.duty import Duty
 from ctc.simulation.railway import Instruction, Railway
 from ctc.simulation.script import Script, ScriptFailure, run_script
-from ctc.simulation.service_day import railway_for_day, run_day
 from stations.errors import BadInput
 from stations.reader import parse_network, read_network
 from stations.table import derive_plan

@@ -50,7 +50,7 @@ SILENT = (
     "ctc/journal/sheets.py",
     "ctc/simulation/expectations.py",
     "ctc/simulation/script.py",
-    "ctc/simulation/service_day.py",
+    "ctc/simulation/day.py",
     "ctc/simulation/verification",
     "ctc/traffic/graph/svg.py",
     "ctc/traffic/optimiser",

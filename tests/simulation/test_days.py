@@ -6,7 +6,7 @@ import pytest
 
 from ctc.cli import main
 from ctc.shipped import FIXTURES
-from ctc.simulation.service_day import railway_for_day, run_day
+from ctc.simulation.day import railway_for_day, run_day
 from tests.days import (
     MONDAY,
     corridor_timetable,

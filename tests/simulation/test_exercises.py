@@ -3,11 +3,11 @@ from itertools import cycle
 
 import pytest
 
+from ctc.simulation.day import switch_ars_on
 from ctc.simulation.exercises import exercises_for, shipped_exercises
 from ctc.simulation.instructions import INSTRUCTIONS, Instruction
 from ctc.simulation.railway import Railway
 from ctc.simulation.script import run_script
-from ctc.simulation.service_day import switch_ars_on
 from tests.days import at, shipped_timetable
 from tests.networks import double_junction, resnik_valjevo, valley
 

@@ -4,8 +4,8 @@ from datetime import date
 
 import msgspec
 
+from ctc.simulation.day import switch_ars_on
 from ctc.simulation.railway import NewTimetable, Railway
-from ctc.simulation.service_day import switch_ars_on
 from ctc.traffic.timetable import HOUR, moment
 from tests.traffic.areas import line, read
 

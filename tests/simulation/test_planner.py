@@ -2,8 +2,8 @@
 
 import pytest
 
-from ctc.simulation.service_day import railway_for_day
-from ctc.simulation.service_planner import Planner
+from ctc.simulation.day import railway_for_day
+from ctc.simulation.planner import Planner
 from ctc.traffic.timetable import Timetable
 from tests.days import MONDAY, at, command, train
 from tests.networks import corridor

@@ -5,9 +5,9 @@ import random
 
 import pytest
 
+from ctc.simulation.day import switch_ars_on
 from ctc.simulation.instructions import Instruction
 from ctc.simulation.railway import Railway
-from ctc.simulation.service_day import switch_ars_on
 from interlocking.messages import Command
 from tests.days import at, shipped_timetable
 from tests.networks import double_junction, resnik_valjevo

@@ -4,9 +4,9 @@ from zoneinfo import ZoneInfo
 
 import pytest
 
+from ctc.simulation.day import railway_for_day, run_day, switch_ars_on
 from ctc.simulation.demo import demo_railway
 from ctc.simulation.railway import Instruction, Railway
-from ctc.simulation.service_day import railway_for_day, run_day, switch_ars_on
 from ctc.traffic.timetable import Calendar, Timetable
 from interlocking.messages import Command
 from stations.errors import BadInput

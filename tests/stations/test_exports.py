@@ -10,8 +10,8 @@ import yaml
 
 from ctc.cli import main
 from ctc.shipped import FIXTURES
+from ctc.simulation.day import switch_ars_on
 from ctc.simulation.railway import Instruction, Railway
-from ctc.simulation.service_day import switch_ars_on
 from stations.checks import warnings
 from stations.file.json_schema import network_schema
 from stations.reader import read_network

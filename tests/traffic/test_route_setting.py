@@ -5,8 +5,8 @@ WEST ══ ALF ══ automatic block ══ BET ══ station-to-station bloc
 
 import pytest
 
+from ctc.simulation.day import railway_for_day, run_day
 from ctc.simulation.railway import Instruction
-from ctc.simulation.service_day import railway_for_day, run_day
 from ctc.traffic.outlook.decisions import Decide
 from ctc.traffic.outlook.measures import SwitchArs
 from ctc.traffic.regulation import Leg, Regulation

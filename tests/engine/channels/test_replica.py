@@ -10,8 +10,8 @@ from msgspec import Raw
 from ctc.engine.channels.ballots import Batch, Digest, Sender, Start
 from ctc.engine.channels.replica import Replica
 from ctc.shipped import FIXTURES
+from ctc.simulation.day import switch_ars_on
 from ctc.simulation.railway import Railway, Step
-from ctc.simulation.service_day import switch_ars_on
 from ctc.traffic.reading import read_timetable
 from ctc.traffic.timetable import HOUR, moment
 from interlocking.messages import Agreement, Detection, Input, Notice, Throw, Timer, TimerKind

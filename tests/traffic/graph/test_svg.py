@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import pytest
 
 from ctc.cli import main
-from ctc.simulation.service_day import railway_for_day, run_day
+from ctc.simulation.day import railway_for_day, run_day
 from ctc.traffic.graph.svg import graph_svg
 from ctc.traffic.timetable import Timetable
 from stations.reader import parse_network

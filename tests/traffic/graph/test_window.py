@@ -1,4 +1,4 @@
-from ctc.simulation.service_day import railway_for_day
+from ctc.simulation.day import railway_for_day
 from ctc.traffic.graph.window import train_views
 from ctc.traffic.timetable import Timetable
 from tests.days import MONDAY, at, train

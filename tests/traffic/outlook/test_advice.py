@@ -6,8 +6,8 @@ import msgspec
 import pytest
 
 from ctc.cli import main
+from ctc.simulation.planner import Planner
 from ctc.simulation.railway import Railway
-from ctc.simulation.service_planner import Planner
 from ctc.traffic.optimiser import check, first_plan, flaws, refine
 from ctc.traffic.outlook.changes import ArsChange, HoldChange, MeetChange, TrackChange
 from ctc.traffic.outlook.decisions import Withdraw

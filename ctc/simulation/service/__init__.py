@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 import msgspec
 
 from ctc.agenda import Agenda
-from ctc.simulation.service_workings import Workings
+from ctc.simulation.service.workings import Workings
 from ctc.simulation.world import World
 from ctc.traffic.consent import Send
 from ctc.traffic.course import NoWay

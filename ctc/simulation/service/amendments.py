@@ -8,8 +8,8 @@ from typing import Final
 from msgspec.structs import replace
 
 from ctc.simulation.service import Service
-from ctc.simulation.service_crews import duty_of
-from ctc.simulation.service_workings import KEPT_AFTER
+from ctc.simulation.service.crews import duty_of
+from ctc.simulation.service.workings import KEPT_AFTER
 from ctc.traffic.amendments import (
     Amendment,
     CancelTrain,

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Final
 
+from ctc.simulation.planner import Planner
 from ctc.simulation.railway import Railway
-from ctc.simulation.service_planner import Planner
 from ctc.traffic.consent import automatic
 from ctc.traffic.journey import Journey
 from ctc.traffic.timetable import DAY, HOUR, Timetable, moment

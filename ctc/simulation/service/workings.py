@@ -4,8 +4,8 @@ from typing import Final
 
 from ctc.agenda import Agenda
 from ctc.simulation.duty import Movement
-from ctc.simulation.service_board import Board
-from ctc.simulation.service_crews import Crews
+from ctc.simulation.service.board import Board
+from ctc.simulation.service.crews import Crews
 from ctc.simulation.world import World
 from ctc.traffic.consent import Send
 from ctc.traffic.course import Course, Courses, NoWay

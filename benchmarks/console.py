@@ -8,25 +8,18 @@ Run it as `python -m benchmarks.console`, or name some of its parts:
 
 import argparse
 import statistics
-import tempfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from datetime import datetime, timedelta
-from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from playwright.sync_api import Browser, CDPSession
 
+from benchmarks.corridor import busy_corridor, running
 from benchmarks.frames import traced
 from tests.browser.console import Console, chromium
-from tests.networks import corridor_text
-from tests.servers import Desk, eventually, serve
+from tests.servers import Desk
 
 PARTS = ("change", "gestures", "day")
 SCREEN = {"width": 1920, "height": 1080}
-RUN = 9  # stations that each train calls at
 HEADWAY = 3  # hours between the trains over each stretch
-WARM_UP = 600  # seconds on the network's clock
 HOUR = 3600
 PAUSE = 300  # ms between gestures
 POINT, SIGNAL = "S1.W1", "S1.Au"
@@ -34,10 +27,14 @@ POINT, SIGNAL = "S1.W1", "S1.Au"
 # It listens before the console does, so the console's reading of the message is counted.
 MARK_MESSAGES = """{
   const Plain = WebSocket;
+  window.messages = 0;
   window.WebSocket = class extends Plain {
     constructor(url) {
       super(url);
-      this.addEventListener("message", ({ data, timeStamp }) => (window.heard = { data, timeStamp }));
+      this.addEventListener("message", ({ data, timeStamp }) => {
+        window.heard = { data, timeStamp };
+        messages++;
+      });
     }
   };
 }"""
@@ -56,37 +53,6 @@ MARK_STEPS = """() => {
     isAsked = false;
   }).observe(frame, { subtree: true, attributeFilter: ["style"] });
 }"""
-
-
-def timetable(stations: int) -> str:
-    """Trains each way over each stretch of stations all day, the first about to leave. None comes to S1."""
-    start = datetime.now(ZoneInfo("Europe/Belgrade")) + timedelta(minutes=5)
-    rows = ["train,station,arrival,departure"]
-    for hour in range(0, 24, HEADWAY):
-        for first in range(2, stations - RUN + 2, RUN):
-            way = range(first, first + RUN)
-            for number, places in ((2 * first, way), (2 * first + 1, reversed(way))):
-                for call, place in enumerate(places):
-                    moment = f"{start + timedelta(hours=hour, minutes=7 * call):%H:%M}"
-                    rows.append(f"{1000 * (hour + 1) + number},S{place},{moment},{moment}")
-    return "\n".join(rows)
-
-
-@contextmanager
-def railway(stations: int) -> Iterator[Desk]:
-    with tempfile.TemporaryDirectory() as folder:
-        network, trains = Path(folder, "corridor.yaml"), Path(folder, "corridor.csv")
-        network.write_text(corridor_text(stations))
-        trains.write_text(timetable(stations))
-        with serve(folder, network, timetable=trains) as server:
-            desk = server.user("benchmark")
-            for number in range(1, stations + 1):
-                desk.command(f"take S{number}")
-                desk.command(f"ars S{number} on")
-            until = desk.clock(speed=300)["now"] + WARM_UP
-            eventually(lambda: desk.clock()["now"] > until)
-            desk.clock(speed=1)
-            yield desk
 
 
 def open_console(browser: Browser, desk: Desk) -> Console:
@@ -211,18 +177,18 @@ def day(console: Console, desk: Desk, hours: int, speed: int) -> None:
     page, samples = console.page, []
     session = page.context.new_cdp_session(page)
     start = desk.clock()["now"]
-    # At the same moment of the timetable's pattern each time, so that the same is on the screen.
+    # At the same moment of the timetable's pattern each time, so that much the same is on the screen.
     for hour in range(HEADWAY, hours + 1, HEADWAY):
-        desk.clock(speed=speed, paused=False)
         work(console, desk)
-        run_until(console, desk, start + (hour - HEADWAY / 2) * HOUR)
+        run_until(console, desk, start + (hour - HEADWAY * 0.85) * HOUR, speed)
         page.get_by_role("link", name="Diagram", exact=True).click()
-        run_until(console, desk, start + hour * HOUR)
-        desk.clock(paused=True)
+        run_until(console, desk, start + hour * HOUR, speed)
         page.wait_for_timeout(1000)
         samples.append(held(session))
         print(
-            "  hour {:2}: heap {:5.1f} MB, {:6} nodes, {:4} listeners".format(hour, *samples[-1]), flush=True
+            "  hour {:2}: heap {:5.1f} MB, {:6} nodes, {:4} listeners;".format(hour, *samples[-1]),
+            f"{page.evaluate('messages')} messages so far, {running(desk)} trains running",
+            flush=True,
         )
     desk.clock(speed=1, paused=False)
     middle = samples[(len(samples) - 1) // 2]
@@ -230,9 +196,11 @@ def day(console: Console, desk: Desk, hours: int, speed: int) -> None:
     print("  in the second half: heap {:+.1f}%, nodes {:+.1f}%, listeners {:+.1f}%".format(*growth))
 
 
-def run_until(console: Console, desk: Desk, moment: float) -> None:
-    while desk.clock()["now"] < moment:
-        console.page.wait_for_timeout(100)
+def run_until(console: Console, desk: Desk, moment: float, speed: int) -> None:
+    """It pauses after every second, so that an engine on a busy machine never falls far behind its clock."""
+    while (left := moment - desk.clock(paused=True)["now"]) > 0:
+        desk.clock(speed=speed, paused=False)
+        console.page.wait_for_timeout(1000 * min(1, left / speed))
 
 
 def main() -> None:
@@ -241,14 +209,16 @@ def main() -> None:
     parser.add_argument("--stations", type=int, default=100)
     parser.add_argument("--changes", type=int, default=100, help="in each view; an even number")
     parser.add_argument("--hours", type=int, default=24)
-    parser.add_argument("--speed", type=int, default=800, help="of the clock through the day")
+    parser.add_argument("--speed", type=int, default=700, help="of the clock through the day")
     args = parser.parse_args()
     parts = args.parts or PARTS
     if set(parts) - set(PARTS):
         parser.error(f"the parts are {', '.join(PARTS)}")
-    with railway(args.stations) as desk, chromium() as browser:
-        running = sum(train["state"] == "running" for train in desk.get("trains")["trains"])
-        print(f"{args.stations} stations, {running} trains running, Chromium {browser.version}")
+    with (
+        busy_corridor(args.stations, standby=False, hours=range(0, 24, HEADWAY)) as desk,
+        chromium() as browser,
+    ):
+        print(f"Chromium {browser.version}")
         console = open_console(browser, desk)
         if "change" in parts:
             changes(console, desk, args.changes)

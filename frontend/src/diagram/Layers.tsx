@@ -5,7 +5,7 @@ import { useMemo } from "preact/hooks";
 import { useLive } from "./live";
 import { RowView } from "./RowView";
 import type { Row, Sheet } from "./rows";
-import type { Viewport } from "./viewport";
+import { onWholePixel, type Viewport } from "./viewport";
 
 /** Text is laid out afresh at each step, and grows with the tracks until the next, so it never collides. */
 const TEXT_STEP = 1.18;
@@ -54,9 +54,9 @@ function Layer({ sheet, row, names, drawnFor, zoom }: Props) {
     () => <RowView row={row} names={names} scale={scale} detailed={sheet.isDetail} />,
     [row, names, scale, sheet],
   );
-  // On whole pixels, so that it is sharp when it is not stretched.
-  const top = Math.floor(row.box.top * drawnFor);
-  const [width, height] = [Math.ceil(row.box.right * drawnFor), Math.ceil(row.box.bottom * drawnFor) - top];
+  const top = onWholePixel(row.box.top * drawnFor);
+  const width = onWholePixel(row.box.right * drawnFor);
+  const height = onWholePixel(row.box.bottom * drawnFor) - top;
   const stretch = zoom.value / drawnFor;
   return (
     <div class="layer" style={{ transform: `scale(${stretch}) translateY(${top}px)` }}>

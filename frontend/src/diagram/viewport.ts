@@ -11,6 +11,11 @@ const MOST_ZOOM = 6;
 /** Longer than the pause between two notches of a wheel. */
 const RESTS_AFTER_MS = 120;
 
+/** A layer that lies between the screen's pixels is blurred. On a scaled screen they are not CSS pixels. */
+export function onWholePixel(length: number): number {
+  return Math.round(length * devicePixelRatio) / devicePixelRatio;
+}
+
 export class Viewport {
   readonly sheet = signal<Sheet>();
   readonly drawn = signal<Drawn>(new Map());
@@ -94,7 +99,7 @@ export class Viewport {
     const sheet = this.sheet.peek();
     if (!sheet) return;
     this.motion = k === this.zoom.peek() ? "panning" : "zooming";
-    this.slider.style.transform = `translate(${Math.round(x)}px, ${Math.round(y)}px)`;
+    this.slider.style.transform = `translate(${onWholePixel(x)}px, ${onWholePixel(y)}px)`;
     this.zoom.value = k;
     this.isFitted.value = Math.abs(k / sheet.scale - 1) < 1e-3 && Math.hypot(x, y) < 1;
     this.drawSoon();

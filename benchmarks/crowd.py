@@ -1,4 +1,4 @@
-"""A corridor with trains running, a crowd of consoles that follow it, and a dispatcher who works it.
+"""A crowd of consoles that follow a corridor, and a dispatcher who works it.
 
 The consoles run in the benchmark's process, so the time that they take to read is counted too.
 """
@@ -7,25 +7,16 @@ import asyncio
 import json
 import secrets
 import statistics
-import tempfile
 import time
-from collections.abc import AsyncIterator, Iterator
-from contextlib import asynccontextmanager, contextmanager
-from datetime import datetime, timedelta
-from pathlib import Path
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from urllib.parse import urlsplit
-from zoneinfo import ZoneInfo
 
 import msgspec
 from websockets.asyncio.client import connect
 from websockets.exceptions import WebSocketException
 
-from tests.networks import corridor_text
-from tests.servers import Desk, eventually, serve
-
 ROUTE, RELEASE = "route S1.Au S1.So1", "release S1.Au"
-RUN = 9  # stations that each train calls at
-WARM_UP = 600  # seconds on the network's clock
 PAUSE = 0.04  # seconds between commands
 PATIENCE = 60
 RETRY = 0.25
@@ -186,40 +177,3 @@ def verdict(what: str, figure: float, target: float, unit: str) -> bool:
         f"{what}: {figure:.3g} {unit} (target at most {target:g}: {'met' if figure <= target else 'MISSED'})"
     )
     return figure <= target
-
-
-@contextmanager
-def busy_corridor(stations: int) -> Iterator[Desk]:
-    """A server as `ctc serve` starts it, with its standby."""
-    with tempfile.TemporaryDirectory() as folder:
-        network, trains = Path(folder, "corridor.yaml"), Path(folder, "corridor.csv")
-        network.write_text(corridor_text(stations) + "settings: {release_delay: 0}\n")
-        trains.write_text(timetable(stations))
-        with serve(folder, network, "--standby", timetable=trains) as server:
-            desk = server.user("benchmark")
-            print(f"{stations} stations, {start_traffic(desk, stations)} trains running")
-            yield desk
-
-
-def timetable(stations: int) -> str:
-    """A train each way over each stretch of stations, about to leave. S1 is kept free for the commands."""
-    start = datetime.now(ZoneInfo("Europe/Belgrade")) + timedelta(minutes=5)
-    rows = ["train,station,arrival,departure"]
-    for first in range(2, stations - RUN + 2, RUN):
-        way = range(first, first + RUN)
-        for number, places in ((2 * first, way), (2 * first + 1, reversed(way))):
-            for call, place in enumerate(places):
-                moment = f"{start + timedelta(minutes=7 * call):%H:%M}"
-                rows.append(f"{number},S{place},{moment},{moment}")
-    return "\n".join(rows)
-
-
-def start_traffic(desk: Desk, stations: int) -> int:
-    for number in range(2, stations + 1):
-        desk.command(f"take S{number}")
-        desk.command(f"ars S{number} on")
-    desk.command("take S1")
-    end = desk.clock(speed=300)["now"] + WARM_UP
-    eventually(lambda: desk.clock()["now"] > end)
-    desk.clock(speed=1)
-    return sum(train["state"] == "running" for train in desk.get("trains")["trains"])

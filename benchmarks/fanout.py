@@ -15,12 +15,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from statistics import median
 
+from benchmarks.corridor import busy_corridor
 from benchmarks.crowd import (
     PAUSE,
     Caller,
     Dispatcher,
     all_told,
-    busy_corridor,
     crowd,
     p99,
     summary,

@@ -8,7 +8,7 @@ from interlocking.plan import Plan, RoutePlan
 from stations.network import Network
 
 Facts = dict[str, Any]
-Described = dict[tuple[str, str], Facts]  # by kind and name
+Described = Iterator[tuple[tuple[str, str], Facts]]  # by kind and name
 
 # Locks and trains mean the same whatever these say.
 _LABELS = frozenset({"name", "note", "aliases", "km", "place", "platform", "camera"})
@@ -47,7 +47,7 @@ def route_name(route: RoutePlan) -> str:
     return " ".join((verb, route.start, route.end, *(("via", *route.via) if route.via else ())))
 
 
-def _described(network: Network, plan: Plan) -> Iterator[tuple[tuple[str, str], Facts]]:
+def _described(network: Network, plan: Plan) -> Described:
     area = {"name": network.name, "note": network.note, "timezone": network.timezone}
     yield ("network", network.id), area | asdict(network.settings)
     for name, station in network.stations.items():
@@ -72,7 +72,7 @@ def _described(network: Network, plan: Plan) -> Iterator[tuple[tuple[str, str], 
             yield ("route", route_name(route)), facts
 
 
-def _tracks(network: Network) -> Iterator[tuple[tuple[str, str], Facts]]:
+def _tracks(network: Network) -> Described:
     covered: dict[str, list[str]] = {}
     for name, section in sorted(network.sections.items()):
         covered.setdefault(section.detector, []).append(name)
@@ -87,7 +87,7 @@ def _tracks(network: Network) -> Iterator[tuple[tuple[str, str], Facts]]:
         yield (section.kind, name), facts
 
 
-def _lines(network: Network) -> Iterator[tuple[tuple[str, str], Facts]]:
+def _lines(network: Network) -> Described:
     for name, line in network.lines.items():
         facts = _facts(line.plan, "system", "one_way", "blocks") | _facts(line, "speed", "length", "beyond")
         facts["ends"] = [(end.station, end.section, end.entry, *end.approach) for end in line.plan.ends]

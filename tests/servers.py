@@ -81,6 +81,18 @@ def is_alive(process):
 
 
 @contextmanager
+def paused(*processes):
+    try:
+        for process in processes:
+            process.suspend()
+        yield
+    finally:
+        for process in reversed(processes):
+            with suppress(psutil.NoSuchProcess):  # the supervisor may have given up on it
+                process.resume()
+
+
+@contextmanager
 def serve(folder, *networks, timetable=None, env=None):
     """Flags may stand among the networks. There is no standby unless `--standby` is one of them."""
     with Server(

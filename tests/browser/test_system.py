@@ -4,6 +4,7 @@ import psutil
 from playwright.sync_api import expect
 
 from tests.browser.audit import faults_of
+from tests.servers import paused
 
 
 def test_a_silent_part_is_marked_in_the_header_and_explained_on_the_page(console, corridor_server):
@@ -11,8 +12,7 @@ def test_a_silent_part_is_marked_in_the_header_and_explained_on_the_page(console
     expect(mark).to_have_count(0)
     parts = corridor_server.user("chief", "supervisor").get(f"{corridor_server.url}/api/v1/system")["parts"]
     worker = psutil.Process(next(part["pid"] for part in parts if part["name"] == "timers"))
-    worker.suspend()
-    try:
+    with paused(worker):
         mark.press("Enter")
         cause = page.locator(".system-cause", has_text="worker")
         expect(cause).to_contain_text("Timers' workerNo answer · since")
@@ -20,8 +20,6 @@ def test_a_silent_part_is_marked_in_the_header_and_explained_on_the_page(console
         expect(page.get_by_role("region", name="Workers").get_by_role("img", name="Failed")).to_have_count(1)
         expect(page.locator(".system")).not_to_contain_text("pid")  # she is no supervisor
         assert faults_of(page) == []
-    finally:
-        worker.resume()
     expect(page.get_by_role("heading", name="Everything is working")).to_be_visible()
     expect(mark).to_have_count(0)
 

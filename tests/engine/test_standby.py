@@ -12,8 +12,9 @@ import pytest
 import redis
 
 from ctc.traffic.timetable import clock_time
+from tests.engine.pair import engines, insist
 from tests.postgres import Postgres
-from tests.servers import VALLEY, eventually, serve
+from tests.servers import VALLEY, eventually, paused, serve
 
 
 @pytest.fixture(scope="module")
@@ -25,42 +26,8 @@ def server(tmp_path_factory):
     assert "Traceback" not in server.output
 
 
-def engines(server):
-    """The active one and the standby, once both are ready."""
-
-    def both():
-        answer = server.user("chief", "supervisor").http.get(f"{server.url}/api/v1/system")
-        parts = answer.json()["parts"] if answer.status_code == 200 else []
-        pids = {
-            each["state"]: each["pid"]
-            for each in parts
-            if each["kind"] == "engine" and each["health"] == "ok"
-        }
-        with suppress(KeyError, psutil.NoSuchProcess):
-            return psutil.Process(pids["active"]), psutil.Process(pids["standby"])
-
-    return eventually(both)
-
-
-def insist(desk, command, key):
-    """As a careful client does: again with the same key, until it is answered."""
-    return eventually(lambda: (answer := desk.send(command, key=key)).status_code != 503 and answer).json()
-
-
 def starts(desk, after):
     return [each for each in desk.events(after) if each["summary"] == "The engine has started."]
-
-
-@contextmanager
-def paused(*processes):
-    for process in processes:
-        process.suspend()
-    try:
-        yield
-    finally:
-        for process in processes:
-            with suppress(psutil.NoSuchProcess):  # the watchdog ends one that keeps SQLite locked
-                process.resume()
 
 
 def countdowns(engine):

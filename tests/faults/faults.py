@@ -2,14 +2,12 @@
 
 import signal
 from collections.abc import Callable
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 
-import psutil
-
 from tests.faults.rig import Rig
-from tests.servers import eventually, is_alive
+from tests.servers import eventually, is_alive, paused
 
 AT_ONCE = (0, 0)
 SHORT = (0.3, 1.2)  # seconds, which a standby may or may not sit out
@@ -49,8 +47,8 @@ def catalogue(*, redundant, postgresql):
         for manner, number in (("kill", signal.SIGKILL), ("restart", signal.SIGTERM)):
             aim = partial(_end_server, number) if victim == "whole server" else _aimed(choose, ended, number)
             faults.append(Fault(f"{victim}: {manner}", aim, unseats=unseats))
-        faults.append(Fault(f"{victim}: short pause", _aimed(choose, paused), SHORT))
-        faults.append(Fault(f"{victim}: long pause", _aimed(choose, paused), LONG, halts, unseats))
+        faults.append(Fault(f"{victim}: short pause", _aimed(choose, _pause), SHORT))
+        faults.append(Fault(f"{victim}: long pause", _aimed(choose, _pause), LONG, halts, unseats))
     troubles = {"database away": Rig.database_away, "disk full": Rig.disk_full}
     for name, trouble in (
         troubles | ({"database paused": Rig.database_paused} if postgresql else {})
@@ -68,16 +66,8 @@ def ended(processes, number):
     yield
 
 
-@contextmanager
-def paused(processes):
-    try:
-        for process in processes:
-            process.suspend()
-        yield
-    finally:
-        for process in reversed(processes):
-            with suppress(psutil.NoSuchProcess):  # the supervisor may have given up on it
-                process.resume()
+def _pause(processes):
+    return paused(*processes)
 
 
 def _aimed(choose, strike, *how):

@@ -3,7 +3,6 @@
 import json
 import re
 import subprocess
-from contextlib import contextmanager
 from pathlib import Path
 
 import httpx
@@ -12,7 +11,7 @@ import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from ctc import child
-from tests.servers import PATIENCE, VALLEY, eventually, serve
+from tests.servers import PATIENCE, VALLEY, eventually, paused, serve
 
 SCRAPER = "a-token-for-prometheus"
 ENV = {"CTC_METRICS_TOKEN": SCRAPER, "CTC_LOG_FORMAT": "json", "CTC_LOG_LEVEL": "info"}
@@ -57,16 +56,6 @@ def metric(server, name, /, **labels):
 
 def is_away(found):
     return any((each["kind"], each["state"]) == ("redis", "away") for each in found)
-
-
-@contextmanager
-def paused(pid):
-    process = psutil.Process(pid)
-    process.suspend()
-    try:
-        yield
-    finally:
-        process.resume()
 
 
 def test_every_process_is_listed_and_only_supervisors_learn_where_and_who(server):
@@ -135,7 +124,7 @@ def test_a_takeover_is_counted_and_the_killed_engine_leaves_no_ghost(server):
 
 def test_a_silent_part_is_still_missed_after_redis_has_been_away_and_come_back_empty(server):
     (worker,), (redis,) = parts(server, name="timers"), parts(server, kind="redis")
-    with paused(worker["pid"]):
+    with paused(psutil.Process(worker["pid"])):
         psutil.Process(redis["pid"]).suspend()
         try:
             away = eventually(lambda: (found := parts(server)) and is_away(found) and found)

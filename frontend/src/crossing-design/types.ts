@@ -25,7 +25,7 @@ export interface Problem {
   message: string;
 }
 
-export interface Step {
+interface Step {
   rule: string;
   title: string;
   symbol: string;
@@ -36,7 +36,7 @@ export interface Step {
   note: string;
 }
 
-export interface Phase {
+interface Phase {
   kind: "warning" | "lowering" | "margin";
   name: string;
   symbol: string;
@@ -61,7 +61,7 @@ export interface Check {
   message: string;
 }
 
-export interface Headline {
+interface Headline {
   title: string;
   symbol: string;
   unit: string;

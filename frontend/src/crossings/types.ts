@@ -17,7 +17,7 @@ export interface CrossingPlan {
 }
 
 export type CrossingState = "open" | "warning" | "lowering" | "closed" | "raising";
-export type BarrierPosition = "up" | "moving" | "down";
+type BarrierPosition = "up" | "moving" | "down";
 export type Holder = "train" | "route" | "hand" | "key" | "second-line";
 
 /** Equipment that the crossing does not have is null. */

@@ -23,6 +23,7 @@ import { FilePane } from "./FilePane";
 import { closeTrial } from "./trials";
 import { Versions } from "./Versions";
 import "./editor.css";
+import "./file.css";
 import "./paper.css";
 
 const TEMPLATES = {

@@ -27,7 +27,7 @@ interface CommonView {
   timers: Partial<Record<TimerKind, number>>;
 }
 
-export type Occupancy = "clear" | "occupied" | "unknown";
+type Occupancy = "clear" | "occupied" | "unknown";
 export type Use = "forming" | "train" | "overlap" | "shunt" | "releasing";
 
 interface TrackView extends CommonView {
@@ -197,7 +197,7 @@ export interface Verb {
   registered?: boolean;
 }
 
-export interface Exercise {
+interface Exercise {
   name: string;
   title: string;
   brief: string;

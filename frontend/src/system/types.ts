@@ -1,7 +1,7 @@
 /** What `GET /api/v1/system` answers. */
 
 export type Health = "ok" | "idle" | "starting" | "unknown" | "degraded" | "failed";
-export type Level = "ok" | "degraded" | "failed";
+type Level = "ok" | "degraded" | "failed";
 export type Kind = "engine" | "channel" | "web" | "worker" | "redis" | "database" | "link";
 
 export interface Part {

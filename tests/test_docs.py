@@ -1,17 +1,12 @@
 import re
-from pathlib import Path
 
 import pytest
 
 from ctc.simulation.instructions import INSTRUCTIONS
 from interlocking.vocabulary import REGISTERED, VOCABULARY
+from tests.manual.pages import PAGES, ROOT, prose
 
-ROOT = Path(__file__).parents[1]
 DOCS = ROOT / "docs"
-
-
-def prose(page):
-    return re.sub(r"```.*?```", "", page.read_text(encoding="utf-8"), flags=re.S)
 
 
 def anchors(page):
@@ -31,7 +26,7 @@ def listed(page, mark=""):
     return {word for word, after in re.findall(r"`([\w-]+)[^`]*`(\*?)", cells) if after.startswith(mark)}
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(DOCS.glob("*.md"))], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES.values(), ids=lambda page: page.name)
 def test_every_relative_link_resolves(page):
     links = re.findall(r"\]\((?!\w+:)([^)]+)\)", prose(page))
     assert [link for link in links if not resolves(page, link)] == []
@@ -44,3 +39,9 @@ def test_every_command_is_listed_and_the_registered_ones_are_starred():
 
 def test_every_instruction_is_described():
     assert set(INSTRUCTIONS) <= set(re.findall(r"`([\w-]+)", prose(DOCS / "scripts.md")))
+
+
+def test_every_path_that_the_architecture_names_exists_and_no_module_of_the_engine_is_left_out():
+    named = re.findall(r"`([\w/.-]+(?:/|\.[a-z]{2,4}))`", prose(DOCS / "architecture.md"))
+    in_engine = {path.name for path in ROOT.glob("ctc/engine/[a-z]*.py")} | {"channels/"}
+    assert {path for path in named if not (ROOT / path).exists()} == in_engine

@@ -19,7 +19,7 @@ Centralized traffic control for railways.
   and it is safe to send again. Every error is `{"error", "detail"}`.
 - **Times** that are numbers are seconds since the epoch, on the network's clock.
 - **Being told.** The WebSocket `/ws/v1/networks/{network}` sends a snapshot and then each change.
-  Webhooks tell of arrivals, departures and delays. `docs/api.md` and `docs/feeds.md` have their messages.
+  Webhooks tell of arrivals, departures and delays. `docs/api.md` and `docs/webhooks.md` have their messages.
 """
 
 

@@ -22,11 +22,10 @@ def terminal():
     sent = []
 
     def read():
-        with (
-            open(ours, "rb", buffering=0) as screen,
-            suppress(OSError),
-        ):  # Linux ends it so
-            sent.extend(iter(lambda: screen.read(4096), b""))
+        # When the other end closes, Linux answers with an error.
+        with os.fdopen(ours, "rb", buffering=0) as screen, suppress(OSError):
+            while chunk := screen.read(4096):
+                sent.append(chunk)
 
     with ThreadPoolExecutor() as pool, os.fdopen(theirs, "w", encoding="utf-8") as stream:
         pool.submit(read)

@@ -1,12 +1,7 @@
-"""A timetable system's whole job, against a real server, with the manual's own examples."""
+"""A timetable system's whole job, against a real server, with the manual's check of a signature."""
 
-import os
-import re
 import signal
-import subprocess
-import sys
 from datetime import datetime
-from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -15,11 +10,10 @@ from google.transit.gtfs_realtime_pb2 import FeedMessage
 from ctc.api.timetable_schemas import UploadReport
 from ctc.api.trains import Run, Runs
 from ctc.traffic.timetable import clock_time
-from tests.servers import PATIENCE, VALLEY, eventually, serve
+from tests.manual.pages import example
+from tests.servers import VALLEY, eventually, serve
 
-CLIENT, VERIFIER = re.findall(
-    r"```python\n(.*?)```", (Path(__file__).parents[2] / "docs/feeds.md").read_text(), re.S
-)
+VERIFIER = example("webhooks.md", "def is_genuine")
 
 
 @pytest.fixture(scope="module")
@@ -39,15 +33,6 @@ def chief(server):
 @pytest.fixture(scope="module")
 def petra(server):
     return server.hire("petra", "timetable")
-
-
-def test_the_manuals_client_runs(server, petra):
-    env = os.environ | {"CTC_URL": server.url, "CTC_TOKEN": petra.token, "no_proxy": "*"}
-    ran = subprocess.run(
-        [sys.executable, "-c", CLIENT], env=env, capture_output=True, text=True, timeout=PATIENCE
-    )
-    assert ran.returncode == 0, ran.stderr
-    assert ran.stdout.splitlines() == ["Beta 5 min late", "101 due", "102 cancelled", "900 due"]
 
 
 def test_an_upload_is_listed_and_fed_at_once_and_amendments_outlive_the_engine(server, petra):
@@ -92,7 +77,7 @@ def test_an_upload_is_listed_and_fed_at_once_and_amendments_outlive_the_engine(s
             [{"station": "Alfa", "departure": "6:00"}, {"station": "Beta"}],
             "give an arrival, a departure or both",
         ),
-        ([{"station": "Alfa", "leaves": "6:00"}, {"station": "Beta"}], "leaves: Extra inputs"),
+        ([{"station": "Alfa", "leaves": "6:00"}, {"station": "Beta"}], "calls[0].leaves: Extra inputs"),
         (
             [{"station": "Alfaa", "departure": "6:00"}, {"station": "X", "arrival": "7:00"}],
             "did you mean Alfa?",

@@ -1,6 +1,5 @@
 import io
 import json
-import re
 
 import pytest
 
@@ -151,11 +150,3 @@ def test_standard_input_and_files_that_cannot_be_read(monkeypatch, capsys, tmp_p
     assert "<stdin>:2:" in capsys.readouterr().err
     assert main(["play", network, str(tmp_path / "missing.ctc")]) == 2
     assert main(["play", network, str(tmp_path)]) == 2
-
-
-def test_the_manuals_examples_hold():
-    manual = (ACCEPTANCE.parents[1] / "docs" / "scripts.md").read_text(encoding="utf-8")
-    examples = re.findall(r"```ctc\n(.*?)```", manual, re.DOTALL)
-    assert examples
-    for example in examples:
-        run_script(valley(), example, "scripts.md")

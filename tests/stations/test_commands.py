@@ -1,15 +1,12 @@
 import json
 import re
-from pathlib import Path
 
 import pytest
 
 from ctc.cli import main
-from stations.reader import parse_network
 from tests.networks import ACCEPTANCE
 
 JUNCTION = ACCEPTANCE / "junction.yaml"
-DOCS = Path(__file__).parents[2] / "docs"
 
 
 def changed(tmp_path, old, new):
@@ -41,14 +38,3 @@ def test_the_table_can_be_one_stations(capsys):
     assert [(row["station"], row["number"]) for row in rows] == [("BET", number) for number in range(1, 13)]
     assert main(["table", valley, "--station", "BETA"]) == 2
     assert "did you mean 'BET'?" in capsys.readouterr().err
-
-
-def test_the_manual_shows_the_table_as_it_is_printed(capsys):
-    assert main(["table", str(JUNCTION)]) == 0
-    shown = re.search(r"```text\n(.*?)```", (DOCS / "control-table.md").read_text(encoding="utf-8"), re.S)
-    assert shown[1] in capsys.readouterr().out
-
-
-def test_the_manuals_network_is_valid():
-    example = re.search(r"```yaml\n(.*?)```", (DOCS / "network-file.md").read_text(encoding="utf-8"), re.S)
-    assert list(parse_network(example[1]).stations) == ["ALF", "BET"]

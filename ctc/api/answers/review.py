@@ -3,7 +3,7 @@
 from pydantic import BaseModel, Field
 
 from ctc.api.answers.elements import Elements
-from ctc.api.answers.traffic import TrainView
+from ctc.api.answers.traffic import Moment
 from ctc.api.schemas import Archived, Event
 from ctc.journal.models import Cause
 
@@ -26,6 +26,25 @@ class Findings(BaseModel):
     archived: Archived | None = None
 
 
+class TagCall(BaseModel):
+    station: str
+    name: str
+    actual_arrival: Moment
+    actual_departure: Moment
+
+
+class Tag(BaseModel):
+    """What the journal keeps of a train: its calls near where it is."""
+
+    number: str
+    state: str
+    delay: int
+    origin: str
+    destination: str
+    calls: list[TagCall]
+    has_ended: bool
+
+
 class Frame(BaseModel):
     seq: int
     time: float
@@ -34,14 +53,14 @@ class Frame(BaseModel):
     start: float
     end: float
     elements: Elements
-    trains: dict[str, TrainView]
+    trains: dict[str, Tag]
     events: list[Finding] = Field(description="The latest, newest first.")
 
 
 class ReplayStep(BaseModel):
     event: Finding
     changes: Elements
-    trains: dict[str, TrainView | None]
+    trains: dict[str, Tag | None]
 
 
 class ReplaySteps(BaseModel):

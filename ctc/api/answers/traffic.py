@@ -85,7 +85,8 @@ class ChangedTrain(BaseModel):
 
 
 class Preview(BaseModel):
-    gain: float
+    gain: float = Field(description="Seconds of delay that are saved.")
+    weighted_gain: float = Field(description="The same, with passenger trains counting for more.")
     trains: list[ChangedTrain]
 
 
@@ -97,6 +98,7 @@ class Advice(BaseModel):
     keys: list[str]
     place: str
     deadline: float
+    source: Literal["heuristic", "optimiser"]
     overrules: bool = Field(description="A dispatcher's own decision would fall.")
     preview: Preview
 

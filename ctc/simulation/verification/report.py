@@ -7,7 +7,7 @@ from ctc.simulation.verification.state import UNUSABLE
 from ctc.simulation.verification.survey import Coverage, Survey
 
 _BOUNDS = """\
-Within each scene, events come in every order. The bounds (docs/verification.md has them in full):
+Within each scene, events come in every order. The bounds (docs/verification-bounds.md has all):
   route  One route and its train: with every command on it, call-on or written order included;
          with a vehicle standing anywhere near; and with any one fault, at any moment.
   pair   Two routes that can interact and two trains, with one fault:

@@ -18,8 +18,21 @@ from multiprocessing.connection import Connection
 
 import httpx
 
-from benchmarks.crowd import Caller, Console, Dispatcher, busy_corridor, crowd, p99, summary, until, verdict
+from benchmarks.corridor import busy_corridor
+from benchmarks.crowd import (
+    PAUSE,
+    Caller,
+    Console,
+    Dispatcher,
+    crowd,
+    p99,
+    summary,
+    until,
+    verdict,
+)
 from tests.servers import Desk
+
+REST = 0.25  # seconds between the witness's commands
 
 
 class Errands:
@@ -54,9 +67,10 @@ def witness(network_url: str, socket_url: str, headers: dict[str, str], pipe: Co
             await dispatcher.tell(consoles)
             pipe.send("ready")
             while not pipe.poll() or len(times) < 2:
+                await asyncio.sleep(REST)
                 began = time.perf_counter()
                 await dispatcher.tell(consoles)
-                times.append(time.perf_counter() - began)
+                times.append(time.perf_counter() - began - PAUSE)
             await dispatcher.finish()
             signs = [*consoles[0].signs_of_life, time.perf_counter()]
             return times, max(later - earlier for earlier, later in pairwise(signs))
@@ -85,8 +99,8 @@ async def upset(what: str, cause: Callable[[], None], desk: Desk, consoles: list
     process.join()
     print(f"{what}: all live again after {live:.1f} s, all their requests answered after {served:.1f} s")
     print(
-        f"  meanwhile {len(times)} commands, at most {max(times):.1f} s from one to the next; "
-        f"at most {silence:.1f} s between heartbeats"
+        f"  meanwhile {len(times)} commands, the slowest {max(times):.1f} s with its preview or "
+        f"confirmation; at most {silence:.1f} s between heartbeats"
     )
 
 

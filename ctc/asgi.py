@@ -3,7 +3,6 @@
 from typing import Any
 from wsgiref.headers import Headers
 
-from channels.auth import AuthMiddlewareStack
 from channels.routing import ProtocolTypeRouter, URLRouter
 from django.db import DatabaseError
 from django.urls import path, re_path
@@ -32,7 +31,7 @@ async def _http(scope: dict[str, Any], receive: Any, send: Any) -> None:
 
 async def _websocket(scope: dict[str, Any], receive: Any, send: Any) -> None:
     try:
-        await _signed_in_sockets(scope, receive, send)
+        await _sockets(scope, receive, send)
     except DatabaseError:  # it is asked only before a socket is let in
         await send({"type": "websocket.http.response.start", "status": 503, "headers": []})
         await send({"type": "websocket.http.response.body"})
@@ -46,6 +45,5 @@ _files = ServeStaticASGI(
 # An address with no network is refused by the same consumer, with the status that fits.
 _socket = NetworkSocket.as_asgi()
 _sockets = URLRouter([path("ws/v1/networks/<network>", _socket), re_path("", _socket)])
-_signed_in_sockets = AuthMiddlewareStack(_sockets)
 
 application = ProtocolTypeRouter({"http": _http, "websocket": _websocket})

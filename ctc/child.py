@@ -63,9 +63,17 @@ def _celery(queue: str) -> None:
     if queue in ON_DEMAND:
         os.nice(5)
     # Not through Celery's command line, which would load an interactive shell's libraries too.
-    alone = {"pool_cls": "solo", "without_gossip": True, "without_mingle": True, "without_heartbeat": True}
-    tasks = {"queues": [queue], "include": QUEUES[queue], "hostname": f"{queue}@{socket.gethostname()}"}
-    worker = app.Worker(quiet=True, loglevel="ERROR", **alone, **tasks)
+    worker = app.Worker(
+        hostname=f"{queue}@{socket.gethostname()}",
+        queues=[queue],
+        include=QUEUES[queue],
+        pool_cls="solo",
+        loglevel="ERROR",
+        quiet=True,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    )
     _loaded()
     worker.start()
     sys.exit(worker.exitcode)

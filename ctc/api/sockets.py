@@ -7,15 +7,18 @@ from functools import cache
 from typing import Any
 from urllib.parse import urlsplit
 
+from channels.consumer import get_handler_name
 from channels.db import database_sync_to_async
 from channels.generic.websocket import AsyncWebsocketConsumer
 from django.db import DatabaseError
 from redis import RedisError
 
+from ctc import environment
+from ctc.api.door import Door, credential_in
 from ctc.api.hub import Hub
 from ctc.api.mirror import Follower, Mirror
 from ctc.api.vitals import report_web
-from ctc.desks.accounts import Admission, lapsed, token_digest, user_of_token
+from ctc.desks.accounts import Admission, lapsed
 from ctc.engine import bus
 from ctc.engine.protocol import Attending
 from ctc.engine.trials import is_served
@@ -69,6 +72,7 @@ def switchboard() -> Switchboard:
     return Switchboard()
 
 
+_door = Door()
 _followers: dict[Follower, tuple[str, str]] = {}  # with the user and the network
 
 
@@ -81,13 +85,14 @@ class NetworkSocket(AsyncWebsocketConsumer):  # type: ignore[misc]
 
     async def connect(self) -> None:
         headers = {name.decode(): value.decode("latin-1") for name, value in self.scope["headers"]}
-        admission = await self._admission(headers)
+        credential = credential_in(headers)
+        admission = await _door.admission(credential) if credential else None
         self.network: str = self.scope["url_route"]["kwargs"].get("network", "")
         if admission is None:
             await self._deny(401)
         elif "authorization" not in headers and not _is_same_origin(headers):
             await self._deny(403)
-        elif not await database_sync_to_async(is_served)(self.network):
+        elif not await _is_served(self.network):
             await self._deny(404)
         else:
             await self.accept()
@@ -100,18 +105,14 @@ class NetworkSocket(AsyncWebsocketConsumer):  # type: ignore[misc]
         finally:
             self.leave()
 
+    async def dispatch(self, message: dict[str, Any]) -> None:
+        """Channels would first queue for the database's thread, to tidy what is tidied after each use."""
+        await getattr(self, get_handler_name(message))(message)
+
     def leave(self) -> None:
         if self._telling:
             self._telling.cancel()
             switchboard().admitted.pop(self, None)
-
-    async def _admission(self, headers: dict[str, str]) -> Admission | None:
-        if "authorization" not in headers:
-            user, session = self.scope["user"], self.scope["session"]
-            return Admission.of(user, session.session_key) if user.is_authenticated else None
-        scheme, _, token = headers["authorization"].partition(" ")
-        user = scheme.lower() == "bearer" and await database_sync_to_async(user_of_token)(token.strip())
-        return Admission.of(user, token_digest(token.strip())) if user else None
 
     async def _deny(self, status: int) -> None:
         await self.base_send({"type": "websocket.http.response.start", "status": status, "headers": []})
@@ -129,6 +130,11 @@ class NetworkSocket(AsyncWebsocketConsumer):  # type: ignore[misc]
                 await self.close()
             finally:
                 del _followers[follower]
+
+
+async def _is_served(network: str) -> bool:
+    """Only a trial takes the database."""
+    return network in environment.networks() or await database_sync_to_async(is_served)(network)
 
 
 def _is_same_origin(headers: dict[str, str]) -> bool:

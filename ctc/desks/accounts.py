@@ -3,8 +3,11 @@
 import hashlib
 import re
 import secrets
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
 
+from django.contrib.auth import HASH_SESSION_KEY, SESSION_KEY
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.password_validation import validate_password
 from django.contrib.sessions.models import Session
@@ -74,6 +77,18 @@ def user_of_token(token: str) -> User | None:
     return next(iter(User.objects.raw(USER_OF_TOKEN, [token_digest(token)])), None)
 
 
+def user_of_session(held: Mapping[str, str], users: Mapping[str, User]) -> User | None:
+    """By what a session holds, among users by their numbers. A new password has ended it."""
+    user = users.get(held.get(SESSION_KEY, ""))
+    is_good = user and constant_time_compare(held.get(HASH_SESSION_KEY, ""), user.get_session_auth_hash())
+    return user if is_good else None
+
+
+class Credential(NamedTuple):
+    kind: Literal["token", "session"]
+    key: str  # a token's digest, or a session's key
+
+
 @dataclass(frozen=True, slots=True)
 class Admission:
     """The terms on which a socket was let in."""
@@ -87,16 +102,31 @@ class Admission:
         return cls(user.username, credential, _standing(user))
 
 
-def lapsed(admissions: set[Admission]) -> set[Admission]:
+def admissions(credentials: set[Credential]) -> dict[Credential, Admission]:
+    """For those that are good."""
+    digests, keys = ([key for kind, key in credentials if kind == wanted] for wanted in ("token", "session"))
+    tokens = Token.objects.filter(digest__in=digests, user__is_active=True).select_related("user")
+    found = {Credential("token", token.digest): token.user for token in tokens}
+    sessions = Session.objects.filter(pk__in=keys, expire_date__gt=timezone.now())
+    held = {session.session_key: session.get_decoded() for session in sessions}
+    signed_in = User.objects.filter(pk__in=[each.get(SESSION_KEY) for each in held.values()], is_active=True)
+    users = {str(user.pk): user for user in signed_in}
+    for key, contents in held.items():
+        if user := user_of_session(contents, users):
+            found[Credential("session", key)] = user
+    return {credential: Admission.of(user, credential.key) for credential, user in found.items()}
+
+
+def lapsed(admitted: set[Admission]) -> set[Admission]:
     """Those whose token or session has ended, or whose user's account has changed since."""
-    credentials = {each.credential for each in admissions}
+    credentials = {each.credential for each in admitted}
     tokens = Token.objects.filter(digest__in=credentials)
     sessions = Session.objects.filter(pk__in=credentials, expire_date__gt=timezone.now())
     good = {*tokens.values_list("digest", flat=True), *sessions.values_list("pk", flat=True)}
-    users = User.objects.filter(username__in={each.user for each in admissions}, is_active=True)
+    users = User.objects.filter(username__in={each.user for each in admitted}, is_active=True)
     standing = {user.username: _standing(user) for user in users}
     return {
-        each for each in admissions if each.credential not in good or each.standing != standing.get(each.user)
+        each for each in admitted if each.credential not in good or each.standing != standing.get(each.user)
     }
 
 

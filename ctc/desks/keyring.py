@@ -5,11 +5,10 @@ It opens only the system page and the metrics, which are wanted most when the da
 
 import time
 
-from django.contrib.auth import HASH_SESSION_KEY, SESSION_KEY
 from django.contrib.sessions.models import Session
 from django.utils import timezone
 
-from ctc.desks.accounts import token_digest
+from ctc.desks.accounts import token_digest, user_of_session
 from ctc.desks.models import Token, User
 
 INTERVAL = 2  # seconds
@@ -48,8 +47,6 @@ class Keyring:
         }
         good = {}
         for session in sessions:
-            held = self._decoded[session.session_data]
-            user = users.get(held.get(SESSION_KEY, ""))
-            if user and held.get(HASH_SESSION_KEY) == user.get_session_auth_hash():
+            if user := user_of_session(self._decoded[session.session_data], users):
                 good[session.session_key] = (user, session.expire_date.timestamp())
         return good

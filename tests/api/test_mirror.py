@@ -19,8 +19,8 @@ def bulletin(serial, whole=False, beat=False, **elements):
 
 
 class Reader:
-    def __init__(self, mirror):
-        self._messages = Follower(mirror).messages()
+    def __init__(self, mirror, *shortcut):
+        self._messages = Follower(mirror, *shortcut).messages()
         self._next = None
 
     async def read(self):
@@ -59,6 +59,27 @@ async def test_a_change_is_encoded_once_for_all(mirror):
     delta = {"type": "delta", "prev": 1, "seq": 2, "elements": {"a": {"v": 2}}}
     assert await first.read() == await second.read() == [delta]
     assert first.texts[0] is second.texts[0]
+
+
+async def test_the_shortcut_never_overtakes_the_queue(mirror):
+    taken, room = [], True
+
+    def shortcut(messages):
+        taken.extend(json.loads(each)["seq"] for each in messages if room)
+        return room
+
+    reader = Reader(mirror, shortcut)
+    await reader.read()
+    mirror.take(bulletin(2))
+    room = False
+    mirror.take(bulletin(3))
+    room = True
+    mirror.take(bulletin(4))
+    assert [message["seq"] for message in await reader.read()] == [3, 4]
+    mirror.take(bulletin(5))
+    assert (taken, await reader.read()) == ([2, 5], [])
+    mirror.take(bulletin(9, whole=True, beat=True))
+    assert (taken, [message["type"] for message in await reader.read()]) == ([2, 5], ["snapshot"])
 
 
 async def test_a_slow_reader_gets_a_snapshot_and_holds_up_nobody(mirror):

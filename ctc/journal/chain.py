@@ -212,7 +212,7 @@ class Copies:
         if self._first == 1 or not gone:
             block = block.filter(earliest=min(times), latest=max(times))
 
-        def here(terms: Iterable[tuple[str, bytes]]) -> dict[str, int]:
+        def here(terms: Iterable[tuple[str, bytes | memoryview]]) -> dict[str, int]:
             return {term: int.from_bytes(bits, "little") >> gone for term, bits in terms}
 
         expected = postings((entry.seq, entry.subjects) for entry in self._block)

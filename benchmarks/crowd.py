@@ -173,7 +173,6 @@ def summary(times: list[float]) -> str:
 
 
 def verdict(what: str, figure: float, target: float, unit: str) -> bool:
-    print(
-        f"{what}: {figure:.3g} {unit} (target at most {target:g}: {'met' if figure <= target else 'MISSED'})"
-    )
-    return figure <= target
+    is_met = figure <= target
+    print(f"{what}: {round(figure, 2):g} {unit} (target at most {target:g}: {'met' if is_met else 'MISSED'})")
+    return is_met

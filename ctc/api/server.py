@@ -31,6 +31,7 @@ class LimitedRequest(WebRequest):  # type: ignore[misc]
     _size = 0
 
     def gotLength(self, length: int | None) -> None:
+        self._parsePOSTFormSubmission = False  # Django does that, and does not hold up the sockets for it
         super().gotLength(length)
         if length and length > settings.MAX_UPLOAD_SIZE:
             self._refuse()
@@ -55,6 +56,9 @@ class LimitedFactory(HTTPFactory):  # type: ignore[misc]
         channel = super().buildProtocol(address)
         channel.requestFactory = LimitedRequest
         return channel
+
+    def log(self, request: Any) -> None:
+        """Twisted would word a line for a log that Daphne throws away."""
 
 
 class Valve:

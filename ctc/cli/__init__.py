@@ -1,5 +1,6 @@
 """The `ctc` command. Each subcommand is a module here with `add_arguments(parser)` and `run(args)`."""
 
+import gc
 import importlib
 import io
 import os
@@ -13,6 +14,7 @@ from stations.file.report import suggestion
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    gc.set_threshold(50_000)  # nearly all that a command makes is either freed at once or kept to the end
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal may lack a station's letters
     try:

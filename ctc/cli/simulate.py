@@ -53,7 +53,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    _spare_the_collector()
+    atexit.register(gc.freeze)  # or Python searches the whole railway for garbage on its way out
     if args.graph and args.graph.suffix.lower() != ".svg":
         raise BadInput(f"--graph: {args.graph} does not end in .svg")
     network = read_network(args.network)
@@ -90,12 +90,6 @@ def run(args: argparse.Namespace) -> int:
     for violation in day.violations:
         _warn(f"Safety monitor: {violation}", "red")
     return 1 if day.stuck or day.violations else 0
-
-
-def _spare_the_collector() -> None:
-    """Nearly all that a day makes is either freed at once or kept to the end."""
-    gc.set_threshold(50_000)
-    atexit.register(gc.freeze)  # or Python searches the whole railway for garbage on its way out
 
 
 def _warn(text: str, style: str | None = None) -> None:

@@ -118,6 +118,7 @@ def test_the_command_works_beside_a_server_and_checks_a_kept_head(shared_server)
     assert f"valley: entry {valley.split(':')[1]} does not have" in broken.stdout
 
 
+@pytest.mark.sqlite
 def test_the_command_makes_no_folder_of_a_mistyped_name(tmp_path):
     refused = ctc("journal", "verify", "--data", tmp_path / "dta")
     assert (refused.returncode, list(tmp_path.iterdir())) == (2, [])

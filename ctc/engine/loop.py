@@ -74,7 +74,7 @@ class Engine:
                     try:
                         self._work(post.clerk, requests, beat)
                     except NoAgreement:
-                        self._work(post.reopen(), requests, beat)
+                        self._work_again(post, requests, beat)
             post.tell_health(beat)
         if beat and self._switchboard.is_up:
             self._call_partners()
@@ -98,6 +98,14 @@ class Engine:
             for timer in writer.take_countdowns() if self._switchboard.is_up else ():
                 timers.count_down(writer.network, timer, writer.clock.seconds_until(timer.deadline))
                 writer.tick()
+
+    def _work_again(self, post: Post, envelopes: list[Envelope], beat: bool) -> None:
+        """The batch found no majority, so its requests are put to the standstill, which refuses them."""
+        if post.clerk and post.clerk.writer.herald.entries:
+            # Part of it was stored, so a refusal could be untrue. No answer means "ask again by key".
+            self._switchboard.send(None, [(each.reply_to, b"") for each in envelopes])
+            envelopes = []
+        self._work(post.reopen(), envelopes, beat)
 
     def _call_partners(self) -> None:
         heads = {name: post.clerk.writer.journal.seq for name, post in self._posts.items() if post.clerk}

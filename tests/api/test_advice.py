@@ -1,7 +1,12 @@
 """Decision support on the demo line, with the real server and the optimiser's real worker."""
 
+import re
+from collections import Counter
+
 import pytest
 
+from ctc.simulation.demo import NETWORK
+from tests.api.described import assert_described
 from tests.servers import demo, eventually
 
 pytestmark = pytest.mark.rule("O9")
@@ -27,6 +32,7 @@ def test_a_late_train_brings_advice_and_wakes_the_optimiser(server):
     eventually(lambda: anna.get("outlook")["optimised"])
     assert server.child("optimiser") not in (None, server.child("timers"))
     advice = eventually(lambda: anna.get("outlook")["advice"])[0]
+    assert_described(anna.http.get("outlook"))
     assert advice["gain"] >= offered[0]["gain"] > 0
     assert anna.http.post(f"advice/{advice['id']}/accept").status_code == 200
     assert anna.http.post(f"advice/{advice['id']}/dismiss").status_code == 409
@@ -52,3 +58,33 @@ def test_a_change_is_tried_made_and_withdrawn(server):
     for bad, cause in (({"station": "VAL"}, "does not run through"), ({"until": "soon"}, "until")):
         answer = anna.http.post("decisions", json={"change": hold | bad})
         assert (answer.status_code, cause in answer.json()["detail"]) == (422, True)
+
+
+def test_this_busy_railways_answers_are_as_openapi_describes_them(server):
+    chief = server.user("chief", "supervisor")
+    chief.command("take VAL")
+    chief.command("block VAL.1 works")
+    chief.instruct("trail VAL.W1")
+    number = chief.http.post("incidents", json={"title": "A trailed point"}).json()["incident"]
+    chief.http.post(f"incidents/{number}/notes", json={"text": "Seen."}).raise_for_status()
+    now, http, root = chief.clock()["now"], chief.http, f"{server.url}/api/v1/"
+    hold = {"kind": "hold", "train": "7103", "station": "STE", "until": now + 5400}
+    source = NETWORK.read_bytes()
+    given = [
+        *map(http.get, ("state", "state?at=2", "layout", "events", "timetable", "trains", "trains/710")),
+        *map(http.get, ("outlook", "forecast", f"graph?from={now - 3600}&to={now + 3600}")),
+        *map(http.get, ("journal", "replay", "replay/steps?after=1", "incidents", "incidents/1")),
+        *(http.get(f"reports/{name}") for name in ("train-log", "counters", "punctuality", "failures")),
+        *(http.get(f"{root}crossing-design{rest}") for rest in ("?speed=100", "?speed=0", "/inputs")),
+        http.get(f"{root}crossing-design?speed=60&protection=signs&road=local&sight=600"),
+        http.post("what-if", json={"change": hold}),
+        *(http.post(f"{root}drafts/{job}", content=source) for job in ("text", "check", "table?station=VAL")),
+        http.post(f"{root}drafts/check", content=b"id: nothing"),
+        http.post("versions", content=re.sub(rb"length: \d+", b"length: 222", source, count=1)),
+        *map(http.get, ("versions", "versions/2")),
+        http.post("versions/2/activate?preview=true"),
+        http.post("versions/1/activate"),
+    ]
+    assert Counter(answer.status_code for answer in given) == {200: len(given) - 2, 409: 1, 422: 1}
+    for answer in given:
+        assert_described(answer)

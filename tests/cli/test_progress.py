@@ -56,4 +56,5 @@ def test_progress_is_for_a_terminal_only(words, shown, tmp_path, monkeypatch, ca
     screen = b"".join(sent).decode()
     assert [each for each in shown if each not in screen] == []
     assert screen.endswith(WIPE)
-    assert capsys.readouterr().out == piped.out
+    # The last line may say how long it took.
+    assert capsys.readouterr().out.splitlines()[:-1] == piped.out.splitlines()[:-1]

@@ -11,6 +11,7 @@ COUNT_NOTES = """
   window.notes = 0;
   const start = OscillatorNode.prototype.start;
   OscillatorNode.prototype.start = function (time) { window.notes++; start.call(this, time); };
+  window.WebSocket = class extends WebSocket { constructor(url) { super(url); window.socket = this; } };
 """
 
 
@@ -53,12 +54,20 @@ def test_windows_are_one_desk(anna, wanda, open_console):
     for window in (console, alarms):
         expect(window.page.locator(".alarm", has_text="S21.Au")).to_be_visible()
     expect(station.element("S21.Au")).to_have_attribute("data-alarm", "new")
-    assert len(eventually(lambda: [each for each in windows if each.page.evaluate("notes")])) == 1
+    [speaker] = eventually(lambda: [each for each in windows if each.page.evaluate("notes")])
 
     alarms.press("Show S21.Au", alarm)
     expect(station.dialog).to_contain_text("S21.Au")
     alarms.press("Acknowledge", alarm)
     expect(station.element("S21.Au")).to_have_attribute("data-alarm", "acknowledged")
+
+    # A window that loses the server by itself is heard from the one that sounds.
+    speaker.page.evaluate("notes = 0")
+    lost = alarms if speaker is station else station
+    cut = "document.querySelector('[data-link=live]') && socket.close()"
+    eventually(lambda: speaker.page.evaluate("notes") or lost.page.evaluate(cut))
+    expect(lost.liveness).to_have_text("Live")
+
     station.page.close()
     alarms.press("Show S21.Au", alarm)
     expect(console.dialog).to_contain_text("S21.Au")

@@ -82,6 +82,9 @@ def test_a_train_is_called_on_past_a_failed_section(anna, console):
     for passed in ("S3.A", "S3.W1"):
         expect(console.element(passed)).to_have_attribute("data-occupancy", "clear")
     assert anna.element("S3.1")["train"] == "712"
+    console.click("S3.W1")
+    expect(console.dialog.get_by_role("radio", name="Release the route from S3.Au")).to_be_visible()
+    page.keyboard.press("Escape")
 
     console.press("Acknowledge", alarm)
     expect(alarm).to_have_attribute("data-acknowledged", "true")

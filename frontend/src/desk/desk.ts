@@ -119,6 +119,11 @@ export class Desk {
     return this.picture.view(station, "station")?.holder === this.session.user;
   }
 
+  isOccupied(line: string): boolean {
+    const blocks = this.layout.lines.find(({ id }) => id === line)?.blocks ?? [];
+    return blocks.some((block) => this.picture.view(block, "section")?.occupancy === "occupied");
+  }
+
   isGrantedUnattended(line: string): boolean {
     return this.stationsOf(line).some((end) => !this.holds(end) && this.picture.view(end, "station")?.ars);
   }
@@ -136,6 +141,12 @@ export class Desk {
       (!this.picture.view(station, "station")?.holder || this.isCutOff(station)) &&
       (this.mayWork(station) || !this.mayCommand);
     return !stations.length || stations.some((station) => this.holds(station) || isFree(station));
+  }
+
+  /** The other desk whose alarms an element's are, if they are not this one's to answer. */
+  otherDeskFor(name: string): string | undefined {
+    if (this.answersFor(name)) return undefined;
+    return this.stationsOf(name).flatMap((station) => this.picture.view(station, "station")?.holder ?? [])[0];
   }
 
   /** The station that an element belongs to, or those at the ends of its line. */

@@ -2,14 +2,10 @@ import { expect, test } from "vitest";
 import { remediesFor } from "./remedies";
 
 const ROUTE = "route A.So1 AB";
-const obstacle = (reason: string, remedy?: string, element = "") => ({
-  reason,
-  element,
-  message: "",
-  remedy,
-});
+const obstacle = (reason: string, remedy?: string) => ({ reason, element: "", message: "", remedy });
 const situation = {
   nameOf: (id: string) => `Station ${id}`,
+  isOccupied: (line: string) => line === "AD",
   isGrantedUnattended: (line: string) => line === "AC",
 };
 const remedies = (command: string, ...obstacles: ReturnType<typeof obstacle>[]) =>
@@ -32,7 +28,7 @@ test("a route that only has to wait can be queued", () => {
 });
 
 test("a line with a train on it is not offered for turning", () => {
-  const offered = remedies(ROUTE, obstacle("direction", "turn AB A"), obstacle("occupied", "", "AB.B2"));
+  const offered = remedies("route A.So2 AD", obstacle("direction", "turn AD A"));
   expect(offered.map(({ label }) => label)).toEqual(["Queue it"]);
 });
 

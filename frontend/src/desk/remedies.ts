@@ -26,6 +26,7 @@ const NOT_WORTH_QUEUEING = ["unknown", "not-yours"];
 
 interface Situation {
   nameOf(id: string): string;
+  isOccupied(line: string): boolean;
   /** Automatic route setting answers for its other end, so asking is enough. */
   isGrantedUnattended(line: string): boolean;
 }
@@ -39,10 +40,8 @@ export function remediesFor({ command, obstacles, unsent }: Refusal, situation: 
     return [{ label: t("Take {stations} and try again", { stations }), commands: [...takes, ...again] }];
   }
   const turns = offered.filter((remedy) => remedy.startsWith("turn "));
-  const isInUse = (line: string) =>
-    obstacles.some(({ reason, element }) => reason === "occupied" && element.startsWith(`${line}.`));
   const remedies = offered
-    .filter((remedy) => !(turns.includes(remedy) && isInUse(subjectOf(remedy))))
+    .filter((remedy) => !(turns.includes(remedy) && situation.isOccupied(subjectOf(remedy))))
     .slice(0, MOST_OFFERED)
     .map((remedy) => explain(remedy, again));
   const [verb, ...words] = command.split(" ");

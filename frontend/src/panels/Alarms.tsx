@@ -1,4 +1,4 @@
-/** Rule O2: always in sight, the most urgent first. */
+/** Rule O2: always in sight; this desk's new ones first, and then by urgency. */
 
 import { useDesk } from "../desk/desk";
 import { type AlarmGroup, groupedByDesk } from "../desks/lost";
@@ -40,9 +40,11 @@ export function AcknowledgeAll() {
 
 export function AlarmList() {
   const desk = useDesk();
+  // What sounds here must not be out of sight under other desks' alarms.
+  const ownFirst = [...new Set([...desk.newAlarms.value, ...desk.picture.alarms.value])];
   return (
     <ul class="alarm-list" aria-live="polite">
-      {groupedByDesk(desk.picture.alarms.value, desk).map((group) => (
+      {groupedByDesk(ownFirst, desk).map((group) => (
         <Entry key={group.key} group={group} />
       ))}
     </ul>
@@ -52,6 +54,7 @@ export function AlarmList() {
 function Entry({ group: { alarm, members } }: { group: AlarmGroup }) {
   const desk = useDesk();
   const { element, priority, message, advice, since, acknowledged } = alarm;
+  const holder = desk.otherDeskFor(element);
   return (
     <li class="alarm" data-priority={priority} data-acknowledged={acknowledged}>
       <p class="eyebrow">
@@ -64,7 +67,7 @@ function Entry({ group: { alarm, members } }: { group: AlarmGroup }) {
       <strong>{said(message)}</strong>
       <p class="dim">{said(advice)}</p>
       <footer>
-        {desk.mayCommand && !acknowledged && (
+        {desk.mayCommand && !acknowledged && !holder && (
           <button type="button" onClick={() => desk.acknowledge(members)}>
             {t("Acknowledge")}
           </button>
@@ -72,6 +75,7 @@ function Entry({ group: { alarm, members } }: { group: AlarmGroup }) {
         <button type="button" onClick={() => desk.jumpTo(element)}>
           {t("Show {element}", { element })}
         </button>
+        {holder && <span class="dim">{t("Worked by {holder}", { holder })}</span>}
       </footer>
     </li>
   );

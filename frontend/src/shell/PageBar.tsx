@@ -51,7 +51,7 @@ export function CopyLink() {
     }
   }
   return (
-    <button type="button" class="copy-link" aria-live="polite" onClick={copy}>
+    <button type="button" class="copy-link" title={t("Copy link")} aria-live="polite" onClick={copy}>
       <Icon name={isCopied.value ? "done" : "link"} />
       {isCopied.value ? t("Copied") : t("Copy link")}
     </button>

@@ -54,8 +54,23 @@ function detectionFacts({ view }: Detected): Some<Fact> {
   ];
 }
 
-function detectionActions({ name, view }: Detected): Some<Action> {
+/** The signal of the locked route that runs over it, unless more than one could be meant. */
+function startOfRoute({ name, view, desk: { layout, picture } }: Detected): string | undefined {
+  if (view.use !== "train" && view.use !== "shunt") return undefined;
+  const starts = Object.keys(layout.routes).filter((start) => {
+    if (layout.elements[start]?.owner !== layout.elements[name]?.owner) return false;
+    const signal = picture.view(start, "signal");
+    if (signal?.route !== "locked" && signal?.route !== "occupied") return false;
+    return layout.routes[start]?.some(({ end, sections }) => end === signal.end && sections.includes(name));
+  });
+  return starts.length === 1 ? starts[0] : undefined;
+}
+
+function detectionActions(subject: Detected): Some<Action> {
+  const { name, view } = subject;
+  const start = startOfRoute(subject);
   return [
+    start && [t("Release the route from {start}", { start }), `release ${start}`],
     view.occupancy !== "clear" && [t("Reset the axle counter"), `reset ${name}`],
     view.occupancy !== "clear" && [t("Give a train number"), `describe ${name} {${t("Train number")}}`],
   ];

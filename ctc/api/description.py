@@ -1,5 +1,6 @@
 """What the OpenAPI document says beyond its routes, so that a programmer can begin with it alone."""
 
+import re
 from typing import Any, Final
 
 from ninja import NinjaAPI
@@ -12,14 +13,16 @@ from ctc.desks.roles import Role
 INTRODUCTION: Final = """\
 Centralized traffic control for railways.
 
-- **Signing in.** `ctc token NAME --role timetable` prints a token. Enter it under *Authorize*, and
-  send it as `Authorization: Bearer TOKEN`. Whoever is signed in to the console needs none here.
-- **Networks.** `GET /api/v1/session` lists the ids for `{network}`.
-- **Changes** get 200 or, if refused, 409 and the `obstacles`. Give each a `key` of your own,
-  and it is safe to send again. Every error is `{"error", "detail"}`.
-- **Times** that are numbers are seconds since the epoch, on the network's clock.
-- **Being told.** The WebSocket `/ws/v1/networks/{network}` sends a snapshot and then each change.
-  Webhooks tell of arrivals, departures and delays. `docs/api.md` and `docs/webhooks.md` have their messages.
+**Signing in.** `ctc token NAME --role timetable` prints a token. Send it as `Authorization: Bearer TOKEN`,
+or enter it here under *Authorize*. `GET /api/v1/session` then lists the ids for `{network}`.
+
+**Changes** get 200 or, if refused, 409 and the `obstacles`. With a `key` of your own, a command or an
+amendment is safe to send again. Every error is `{"error", "detail"}`.
+
+**Times** that are numbers are seconds since the epoch on the network's clock, unless a field says otherwise.
+
+**Being told.** The WebSocket `/ws/v1/networks/{network}` sends a snapshot and then each change, and webhooks
+tell of arrivals, departures and delays. The manual has their messages.
 """
 
 
@@ -34,7 +37,7 @@ class _Document(OpenAPISchema):
     def operation_details(self, operation: Operation) -> dict[str, Any]:
         details = super().operation_details(operation)
         if details["summary"].istitle():  # made from the function's name
-            details["summary"] = details["summary"].capitalize()
+            details["summary"] = re.sub(r"\bi\b", "I", details["summary"].capitalize())
         roles = [_for_whom(auth.terms) for auth in operation.auth_callbacks if isinstance(auth, TokenAuth)]
         return details | {"description": "\n\n".join([details.get("description", ""), *roles]).strip()}
 

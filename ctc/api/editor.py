@@ -25,7 +25,7 @@ reader = Reader()
 
 TEMPLATES: Final = ("loop", "three-track", "double-track", "junction")
 XLSX: Final = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-GIVES_XLSX: Final = {"responses": {200: {"content": {XLSX: {}}}}}
+GIVES_XLSX: Final[dict[str, Any]] = {"responses": {200: {"content": {XLSX: {}}}}}
 FILE_BODY: Final = {
     "requestBody": {
         "required": True,

@@ -150,7 +150,14 @@ class Script:
 
     def _must_accept(self, line: str) -> str | None:
         obstacles = self._submit(line)
-        return f"it was refused: {_listed(obstacles)}" if obstacles else None
+        return f"it was refused: {_listed(obstacles)}{self._ends(obstacles[0])}" if obstacles else None
+
+    def _ends(self, obstacle: Obstacle) -> str:
+        """A script's writer has no diagram on which to see where a signal's routes lead."""
+        routes = self.railway.logic.plan.routes.get(obstacle.element)
+        if obstacle.reason is not Reason.UNKNOWN or not routes:
+            return ""
+        return f" Its routes end at {', '.join(dict.fromkeys(route.end for route in routes))}."
 
     def _must_refuse(self, line: str, reason: Reason | None) -> str | None:
         obstacles = self._submit(line)

@@ -150,3 +150,8 @@ def test_standard_input_and_files_that_cannot_be_read(monkeypatch, capsys, tmp_p
     assert "<stdin>:2:" in capsys.readouterr().err
     assert main(["play", network, str(tmp_path / "missing.ctc")]) == 2
     assert main(["play", network, str(tmp_path)]) == 2
+
+
+def test_a_route_that_does_not_exist_is_told_where_the_signals_routes_end():
+    with pytest.raises(ScriptFailure, match=r"Its routes end at ALF\.So1, ALF\.So2\.$"):
+        run_script(valley(), "route ALF.Au ALF.Mo1", "mine.ctc")

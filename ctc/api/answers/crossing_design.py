@@ -6,10 +6,11 @@ from pydantic import BaseModel, Field
 
 from ctc.api.schemas import Error
 from stations.crossing_design.checks import Check
-from stations.crossing_design.design import DangerZone, Phase, Result
+from stations.crossing_design.design import DangerZone, Result
 from stations.crossing_design.report import Headline
 from stations.crossing_design.sight import Sight
 from stations.crossing_design.site import Method, Site
+from stations.crossing_design.timing import Phase
 from stations.crossing_design.working import Step
 
 

@@ -44,7 +44,10 @@ def disturbed(scene: str, seeds: range) -> int:
 
 
 def scale() -> int:
-    """Ten times the stations and trains, each train running as far, should cost ten times as much."""
+    """A train should cost as much for each station that it passes, however large the railway is.
+
+    The whole day costs more than ten times as much, for a longer corridor cuts fewer runs short.
+    """
     failed = 0
     for stations, trains in ((10, 60), (100, 600)):
         timetable = corridor_timetable(stations, trains, 18, longest_run=12)
@@ -52,8 +55,10 @@ def scale() -> int:
         day = run_day(railway_for_day(corridor(stations), timetable, MONDAY), MONDAY)
         spent = time.process_time() - started
         failed += bool(day.stuck or day.violations)
+        passed = sum(len(journey.stations) for journey in day.journeys)
         print(
-            f"{stations} stations: {trains - len(day.stuck)} of {trains} trains arrived, {spent:.1f} s of CPU"
+            f"{stations} stations: {trains - len(day.stuck)} of {trains} trains arrived,"
+            f" {spent:.1f} s of CPU; {passed} passages of a station, {1000 * spent / passed:.2f} ms each"
         )
     return failed
 

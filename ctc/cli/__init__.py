@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from ctc.cli.catalogue import COMMANDS, overview
 from ctc.cli.parser import Parser, sentence
+from stations.bulk import collector_paused
 from stations.errors import BadInput
 from stations.file.report import suggestion
 
@@ -32,7 +33,8 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def parser_of(name: str) -> Parser:
     """Only this command's module is imported, so that `ctc play` never waits for Django."""
-    module = importlib.import_module(f"ctc.cli.{name.replace('-', '_')}")
+    with collector_paused():
+        module = importlib.import_module(f"ctc.cli.{name.replace('-', '_')}")
     parser = Parser(prog=f"ctc {name}", description=sentence(COMMANDS[name].summary))
     module.add_arguments(parser)
     parser.set_defaults(run=module.run)

@@ -1,6 +1,7 @@
 """Rule L3 for automation: asking for a line's direction, and answering those who ask."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Final, Literal
 
 from ctc.traffic.waiting import Wait
@@ -14,6 +15,7 @@ Send = Callable[[Command], list[Obstacle]]
 KEPT_FOR: Final = 180  # s that a line stays as a dispatcher has turned it, for the route that will follow
 
 
+@lru_cache(4096)  # route setting says the same things all day
 def automatic(text: str, source: Literal["ars", "outside", "script"] = "ars") -> Command:
     return Command(text, OUTSIDE if source == "outside" else "ars", source=source)
 

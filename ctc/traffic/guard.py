@@ -7,9 +7,10 @@ So a proof involves only the trains that the move concerns.
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from typing import Final, NamedTuple
+from typing import Final
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from ctc.traffic.course import Course, Position
 from ctc.traffic.moves import Move
@@ -21,7 +22,7 @@ _DEPTH: Final = 400
 _REMEMBERED: Final = 4096  # stands; every proof runs its trains over much the same ones as the last
 
 
-class Step(NamedTuple):
+class Step(Struct, frozen=True, array_like=True):
     """One step of a way out: a train makes the named move, or with no name runs to its end."""
 
     train: str
@@ -55,8 +56,7 @@ class Guard:
         if len(moves) < 2:
             return moves
         if (known := self._sifted.get(moves[0])) is None:
-            troubles = [self._troubles(course, position, move) for move in moves]
-            usable = [move for move, count in zip(moves, troubles, strict=True) if count == min(troubles)]
+            usable = self._least_troubled(course, position) if self._outages.causes else [*moves]
             suitable = [move for move in usable if move.shortfall == usable[0].shortfall]
             known = self._sifted[moves[0]] = (suitable, usable)
         return known[lenient]
@@ -65,10 +65,13 @@ class Guard:
         """Each option, and where it leads."""
         return [(move, position.after(move)) for move in self.options(course, position, lenient=lenient)]
 
+    def _least_troubled(self, course: Course, position: Position) -> list[Move]:
+        troubles = {move: self._troubles(course, position, move) for move in course.moves(position)}
+        least = min(troubles.values())
+        return [move for move, count in troubles.items() if count == least]
+
     def _troubles(self, course: Course, position: Position, move: Move) -> tuple[int, int]:
         """How many outages lie on this move, and on the best way out from where it ends."""
-        if not self._outages.causes:
-            return 0, 0
         onward = () if move.line else course.moves(position.after(move))
         return len(self._outages.on(move)), min((len(self._outages.on(each)) for each in onward), default=0)
 
@@ -85,12 +88,11 @@ class Guard:
         return Finding(None, sorted(search.met - {train}))
 
     def adopt(self, way_out: list[Step]) -> None:
-        first = {step.train for step in way_out}
-        rest = (step for step in self.way_out if step.train not in first and step.train in self.places.of)
-        self.way_out = [*way_out, *rest]
+        others = self.places.of.keys() - {step.train for step in way_out}
+        self.way_out = way_out + [step for step in self.way_out if step.train in others]
 
     def rename(self, old: str, new: str) -> None:
-        self.way_out = [step._replace(train=new) if step.train == old else step for step in self.way_out]
+        self.way_out = [replace(step, train=new) if step.train == old else step for step in self.way_out]
 
 
 class _Search:
@@ -117,7 +119,8 @@ class _Search:
             if (here := places.of.get(step.train)) is None:
                 continue
             if not step.move:
-                self._finish(step.train, step.lenient)
+                if self._finish(step.train, step.lenient) is not None and step.train == train:
+                    return False  # that was its last step, so the rest of the way out cannot help it
             elif here.togo == step.togo:
                 for move, there in self._ways_on(places.courses[step.train], here, step.lenient):
                     if move.name == step.move and not places.in_the_way(step.train, move):

@@ -138,8 +138,9 @@ class Tracker:
         return Position(position.togo, route.end, self._fouled((route,), path, course.train_length))
 
     def _first_other(self, journey: Journey, sections: Sequence[str]) -> str | None:
+        track = self._logic.area.sections
         for name in sections:
-            for number in self._logic.area.sections[name].trains:
+            for number in track[name].trains:
                 if number != journey.number:
                     return number
         return None

@@ -1,10 +1,11 @@
-"""Reads a timetable from CSV, XLSX or GTFS, and matches it with a network."""
+"""Reads a timetable from CSV, XLSX or GTFS, and matches it with a network.
+
+What reads zips and feeds is slow to import, so a CSV file does without it.
+"""
 
 from pathlib import Path
 
-from ctc.traffic.reading.archives import Archive, Folder, is_zip
 from ctc.traffic.reading.drafts import Draft
-from ctc.traffic.reading.gtfs import read_feed
 from ctc.traffic.reading.limits import MAX_FILE
 from ctc.traffic.reading.matching import match
 from ctc.traffic.reading.places import Places
@@ -18,6 +19,7 @@ from stations.text import check_size, read_bytes
 
 __all__ = ["MAX_FILE", "Report", "parse_timetable", "read_timetable"]
 
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
     b"%PDF": "a PDF",
@@ -29,6 +31,9 @@ def read_timetable(network: Network, path: Path | str) -> tuple[Timetable, Repor
     """Reads a file, or a folder that holds a GTFS feed. Raises BadInput with every problem found."""
     if not Path(path).is_dir():
         return parse_timetable(network, read_bytes(path, MAX_FILE), str(path))
+    from ctc.traffic.reading.archives import Folder
+    from ctc.traffic.reading.gtfs import read_feed
+
     places = Places(network)
     return match(places, read_feed(Folder(Path(path)), places))
 
@@ -44,8 +49,11 @@ def _draft(data: bytes, file: str, places: Places) -> Draft:
     for magic, kind in _OTHER_FORMATS.items():
         if data.startswith(magic):
             raise BadInput(Problem(f"this is {kind}; save the timetable as CSV or XLSX", file))
-    if not is_zip(data):
+    if not data.startswith(_ZIP):
         return read_table([csv_sheet(data, file)], file, "csv")
+    from ctc.traffic.reading.archives import Archive
+    from ctc.traffic.reading.gtfs import read_feed
+
     archive = Archive(data, file)
     if archive.is_workbook:
         return read_table(workbook_sheets(archive), file, "xlsx")

@@ -26,10 +26,6 @@ class Files(Protocol):
     def read(self, name: str) -> bytes: ...
 
 
-def is_zip(data: bytes) -> bool:
-    return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
-
-
 class Folder:
     def __init__(self, path: Path) -> None:
         self.name = str(path)

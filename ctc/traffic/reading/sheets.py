@@ -8,9 +8,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from itertools import islice
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
-from ctc.traffic.reading.archives import Archive
 from ctc.traffic.reading.limits import (
     MAX_COLUMNS,
     MAX_LINES,
@@ -22,6 +21,9 @@ from ctc.traffic.reading.spelling import plain, quoted, tidy
 from ctc.traffic.timetable import clock_time
 from stations.errors import BadInput, Problem
 from stations.text import check_size, decode
+
+if TYPE_CHECKING:
+    from ctc.traffic.reading.archives import Archive
 
 _HEADINGS: Final = {
     "train": "train number, train no, train id, number, voz, broj voza, br voza, vlak, broj vlaka",
@@ -37,6 +39,7 @@ _HEADINGS: Final = {
 }
 _COLUMNS: Final = {plain(name): key for key, names in _HEADINGS.items() for name in (key, *names.split(","))}
 _REQUIRED: Final = ("train", "station", "arrival", "departure")
+_UNIT = re.compile(r"[(\[].*")
 _HEADER_WITHIN: Final = 50  # rows
 _LAST_ROW: Final = 1_048_576  # of a workbook's sheet
 
@@ -90,7 +93,7 @@ def _holds_rows(cell: str, delimiter: str) -> bool:
     return any(line.count(delimiter) >= len(_REQUIRED) - 1 for line in cell.split("\n")[1:])
 
 
-def workbook_sheets(archive: Archive) -> list[Sheet]:
+def workbook_sheets(archive: "Archive") -> list[Sheet]:
     """Every visible sheet that has the header."""
     check_size(archive.unpacked, f"{archive.name}, unpacked", MAX_UNPACKED_WORKBOOK)
     sheets, failures = [], [NoHeader(archive.name, None, ())]
@@ -106,7 +109,7 @@ def workbook_sheets(archive: Archive) -> list[Sheet]:
     return sheets
 
 
-def _workbook_rows(archive: Archive) -> list[tuple[str, list[Row]]]:
+def _workbook_rows(archive: "Archive") -> list[tuple[str, list[Row]]]:
     import openpyxl  # slow to import, and most timetables are not workbooks
 
     found: list[tuple[str, list[Row]]] = []
@@ -166,7 +169,7 @@ def _header(name: str, rows: Iterator[Row]) -> Row:
 
 
 def _column(heading: object) -> str | None:
-    without_unit = re.sub(r"[(\[].*", "", str(heading)[:80])
+    without_unit = _UNIT.sub("", str(heading)[:80])
     return _COLUMNS.get(plain(without_unit))
 
 
@@ -174,6 +177,8 @@ def _text(cell: object, column: str) -> str:
     match cell:
         case None:
             return ""
+        case str():
+            pass
         case datetime() if cell.year <= 1904:  # a time past 24:00, which the workbook counts from its epoch
             epoch = datetime(1904, 1, 1) if cell.year == 1904 else datetime(1899, 12, 31)  # noqa: DTZ001
             return _text(cell - epoch, column)

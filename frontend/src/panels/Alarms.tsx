@@ -8,6 +8,8 @@ import { linkTo } from "../state/address";
 import { OwnWindowButton } from "../windows/OwnWindowButton";
 
 const PRIORITIES = { 1: t("Urgent"), 2: t("Fault"), 3: t("Notice") };
+// These causes are raised at a station, but there is nothing to see there.
+const OF_THE_SYSTEM = /^(channel-|no-agreement)/;
 
 export function Alarms() {
   const { picture, layout } = useDesk();
@@ -72,9 +74,18 @@ function Entry({ group: { alarm, members } }: { group: AlarmGroup }) {
             {t("Acknowledge")}
           </button>
         )}
-        <button type="button" onClick={() => desk.jumpTo(element)}>
-          {t("Show {element}", { element })}
-        </button>
+        {OF_THE_SYSTEM.test(alarm.cause) ? (
+          <button
+            type="button"
+            onClick={() => desk.windows.show(linkTo({ network: desk.layout.id, page: "system" }))}
+          >
+            {t("Show the system")}
+          </button>
+        ) : (
+          <button type="button" onClick={() => desk.jumpTo(element)}>
+            {t("Show {element}", { element })}
+          </button>
+        )}
         {holder && <span class="dim">{t("Worked by {holder}", { holder })}</span>}
       </footer>
     </li>

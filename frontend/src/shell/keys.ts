@@ -43,7 +43,7 @@ function handle(desk: Desk, key: string, target: Element): boolean {
   if (key === "Escape") {
     desk.clear();
     // A click leaves the focus on the diagram, which any key would then frame.
-    if (target instanceof SVGElement) target.blur();
+    if (target.matches(".diagram-frame, svg, svg *")) (target as HTMLElement).blur();
   } else if (key === "F2") desk.acknowledge(desk.newAlarms.value.slice(0, 1));
   else if (key === "F4") takeRemedy(desk);
   else if (typing) return false;

@@ -7,6 +7,7 @@ from ctc.engine.editions import put_forward
 from ctc.engine.wiring import Field
 from ctc.engine.writer import Writer
 from ctc.field import gateway
+from ctc.field.schema import MqttSpec
 from interlocking.messages import Command
 from stations.changes import changes
 from stations.reader import parse_network
@@ -37,7 +38,7 @@ def wired(monkeypatch, tmp_path):
     (tmp_path / "valley.field").write_text(station(1883))
     monkeypatch.setenv("CTC_DATA", str(tmp_path))
     monkeypatch.setenv("CTC_WIRED", "valley")
-    monkeypatch.setattr(gateway, "MqttLink", Recorder)
+    monkeypatch.setitem(gateway.LINKS, MqttSpec, Recorder)
 
 
 @pytest.mark.usefixtures("wired")

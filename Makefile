@@ -12,26 +12,34 @@ STORAGE_TESTS := tests/journal tests/engine/test_lease.py tests/engine/test_reco
 	tests/health/test_keyring.py tests/api/test_routes.py tests/test_migrations.py
 SERVER_TESTS := $(addprefix tests/,api browser cli deployment engine faults field health journal partners \
 	storage test_logs.py test_migrations.py)
-PYTEST := "$(BIN)/pytest" --quiet --numprocesses 2 --dist loadfile
+# Tests of servers mostly wait, and in the folders' order the slow ones come first.
+PYTEST := "$(BIN)/pytest" --quiet --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test test-postgres lint browser broker lock
+.PHONY: demo test test-postgres test-console lint lint-python lint-console browser broker lock
 
 demo: .venv/installed
 	@"$(BIN)/ctc" demo $(ARGS)
 
-test: lint browser broker
-	cd frontend && npm test --silent
+test:
+	@$(MAKE) --no-print-directory --jobs 3 broker lint-python test-console
 	$(PYTEST) $(ARGS)
 	$(if $(ARGS),,$(PYTEST) --postgres $(STORAGE_TESTS))
 
-test-postgres: browser broker
+test-postgres: broker
 	$(PYTEST) --postgres $(SERVER_TESTS) $(ARGS)
 
-lint: .venv/tools
+test-console: lint-console
+	cd frontend && npm test --silent
+
+lint: lint-python lint-console
+
+lint-python: .venv/tools
 	"$(BIN)/ruff" check
 	"$(BIN)/ruff" format --check
 	"$(BIN)/mypy"
 	"$(BIN)/lint-imports"
+
+lint-console: .venv/tools
 	cd frontend && npm run --silent lint && npm run --silent typecheck
 
 # The system's Chromium where there is one or it can be installed, else Playwright's own.
@@ -41,7 +49,8 @@ browser: .venv/tools
 	|| "$(BIN)/playwright" install chromium
 
 # Mosquitto, for the field links' tests, which start their own. Without it they are skipped, or fail if CI=true.
-broker:
+# It follows the browser, because only one apt-get can run at a time.
+broker: browser
 	@PATH="$$PATH:/usr/sbin" command -v mosquitto >/dev/null \
 	|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq --no-install-recommends mosquitto >/dev/null \
 		&& { service mosquitto stop; systemctl disable mosquitto; true; } >/dev/null 2>&1; } \

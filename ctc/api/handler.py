@@ -73,7 +73,7 @@ class Handler(ASGIHandler):
 
     async def _stream(self, response: HttpResponseBase, receive: Any, send: Any) -> None:
         """Until its end, or until the reader hangs up."""
-        async with ThreadSensitiveContext():  # type: ignore[no-untyped-call]
+        async with ThreadSensitiveContext():
             sending = asyncio.create_task(self.send_response(response, send))
             hanging_up = asyncio.ensure_future(receive())
             try:

@@ -134,7 +134,9 @@ class WebServer(Server):  # type: ignore[misc]
 def _send_at_once(protocol: Any, messages: tuple[str, ...]) -> bool:
     """Twisted would first ask the kernel whether there is room, which costs more than the sending."""
     transport = protocol.transport
-    if protocol.state != protocol.STATE_OPEN or transport.dataBuffer or transport._tempDataLen:
+    # A Twisted that names its buffers otherwise gets the usual way.
+    waiting = getattr(transport, "dataBuffer", True) or getattr(transport, "_tempDataLen", True)
+    if waiting or protocol.state != protocol.STATE_OPEN:
         return False
     frames = _frames(messages)
     sent = transport.writeSomeData(frames) if frames else 0

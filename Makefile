@@ -3,6 +3,7 @@
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
+unexport PYTHONDONTWRITEBYTECODE
 INSTALL := "$(BIN)/uv" pip install --quiet --python "$(BIN)/python" --compile-bytecode
 CONSOLE := $(shell find frontend -name node_modules -prune -o -type f -print)
 
@@ -15,15 +16,19 @@ SERVER_TESTS := $(addprefix tests/,api browser cli deployment engine faults fiel
 # Tests of servers mostly wait, and in the folders' order the slow ones come first.
 PYTEST := "$(BIN)/pytest" --quiet --numprocesses 3 --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test test-postgres test-console lint lint-python lint-console browser broker lock
+.PHONY: demo test test-long test-postgres test-console lint lint-python lint-console browser broker lock
 
 demo: .venv/installed
 	@"$(BIN)/ctc" demo $(ARGS)
 
 test:
 	@$(MAKE) --no-print-directory --jobs 3 broker lint-python test-console
-	$(PYTEST) $(ARGS)
+	$(PYTEST) -m "not long" $(ARGS)
 	$(if $(ARGS),,$(PYTEST) --postgres $(STORAGE_TESTS))
+
+# What does not fit into CI's ten minutes. Run both before a release.
+test-long: broker
+	$(PYTEST) -m long $(ARGS)
 
 test-postgres: broker
 	$(PYTEST) --postgres $(SERVER_TESTS) $(ARGS)
@@ -44,8 +49,10 @@ lint-console: .venv/tools
 
 # The system's Chromium where there is one or it can be installed, else Playwright's own.
 browser: .venv/tools
-	@command -v chromium >/dev/null || command -v chromium-browser >/dev/null \
-	|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium >/dev/null; } \
+	@command -v chromium-headless-shell >/dev/null \
+	|| { [ "$$(id -u)" = 0 ] && apt-get update -qq && apt-get install -y -qq chromium-headless-shell >/dev/null; } \
+	|| command -v chromium >/dev/null || command -v chromium-browser >/dev/null \
+	|| { [ "$$(id -u)" = 0 ] && apt-get install -y -qq chromium >/dev/null; } \
 	|| "$(BIN)/playwright" install chromium
 
 # Mosquitto, for the field links' tests, which start their own. Without it they are skipped, or fail if CI=true.

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
+import pytest
+
 from tests.servers import VALLEY, serve
 
 CONFIG = """
@@ -33,6 +35,7 @@ parameters = { "path.number" = "2101", "path.network" = "valley" }
 LEFT_OUT = "^(POST|PUT|PATCH) .*webhook"
 
 
+@pytest.mark.long
 def test_schemathesis_finds_no_server_error(tmp_path):
     (tmp_path / "schemathesis.toml").write_text(CONFIG)
     with serve(tmp_path, VALLEY) as server:

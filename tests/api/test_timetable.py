@@ -64,6 +64,7 @@ def test_a_preview_a_bad_file_and_the_wrong_role_change_nothing(server, planner)
     assert (in_force(planner), planner.state()["seq"]) == before
 
 
+@pytest.mark.long
 def test_an_upload_is_journalled_and_outlives_the_engine_and_the_server(server, planner):
     # More than other requests' bodies may hold.
     large = day(2) + b"\n" * 100_000

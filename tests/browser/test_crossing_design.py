@@ -29,6 +29,7 @@ def follow(page, query):
 
 
 @pytest.mark.rule("C1", "C2", "C3", "C4", "C6")
+@pytest.mark.long
 def test_a_crossing_is_designed_and_shared(page):
     for symbol, text in {"d": "6.6 m", "Tz": "17.8 s", "Tpr": "32 s"}.items():
         expect(figure(page, symbol)).to_have_text(text)

@@ -53,6 +53,7 @@ def test_a_barrier_fails_and_is_repaired(tmp_path, open_console):
         expect(console.alarms).not_to_contain_text("Have staff guard")
 
 
+@pytest.mark.long
 def test_control_signals_and_a_crossing_that_rests_closed_show_on_the_diagram(tmp_path, open_console):
     with demo(tmp_path) as server:
         console = open_console(server.link)

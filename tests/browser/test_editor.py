@@ -1,5 +1,6 @@
 from xml.etree import ElementTree
 
+import pytest
 from playwright.sync_api import expect
 
 
@@ -17,6 +18,7 @@ def retype(page, line, text):
     page.keyboard.insert_text(text)
 
 
+@pytest.mark.long
 def test_a_station_is_described_mended_lit_and_tried(corridor_server, open_console):
     console = open_editor(corridor_server, open_console, "planner")
     page = console.page

@@ -80,6 +80,7 @@ def test_a_refusal_an_alarm_and_a_report_in_both_scripts(corridor_server, anna, 
     assert vuk.send("throw S21.W1 reverse").json()["obstacles"][0]["message"] == "You have not taken S21."
 
 
+@pytest.mark.long
 def test_the_browsers_language_holds_until_a_user_with_a_choice_signs_in(corridor_server, browser):
     ida = corridor_server.hire("ida", password="a long password")
     choice = f"{corridor_server.url}/api/v1/session/language"

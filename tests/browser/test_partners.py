@@ -1,6 +1,8 @@
+import pytest
 from playwright.sync_api import expect
 
 
+@pytest.mark.long
 def test_the_reference_needs_nothing_from_elsewhere_and_can_try_a_route(corridor_server, anna, open_console):
     asked = []
     page = open_console(

@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 from tests.servers import demo
@@ -11,6 +12,7 @@ SUMMER = """Voz;Stanica;Dolazak;Polazak;Kolosek
 """
 
 
+@pytest.mark.long
 def test_the_demo_s_user_previews_a_timetable_and_puts_it_in_force(tmp_path, open_console):
     with demo(tmp_path) as server:
         console = open_console(server.link)

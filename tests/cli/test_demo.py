@@ -56,6 +56,7 @@ def test_snapshot_plus_deltas_equals_the_state_fetched_afresh(server):
     assert anna.get(f"trains/{trains[0]['number']}", date=trains[0]["date"]) == trains[0]
 
 
+@pytest.mark.long
 def test_killed_outright_it_leaves_nothing_behind_and_resumes_where_it_stood(server):
     anna = server.user("anna")
     clock = anna.clock(paused=True)

@@ -15,6 +15,8 @@ from tests.outside_redis import OutsideRedis
 from tests.postgres import Postgres
 from tests.servers import JUNCTION, VALLEY, Desk, ctc, eventually, serve
 
+pytestmark = pytest.mark.long
+
 SLOW_CLOCK = "import time\ntrue = time.time\ntime.time = lambda: true() - 3600\n"
 
 

@@ -118,6 +118,8 @@ def test_a_takeover_is_counted_and_the_killed_engine_leaves_no_ghost(server):
     before = metric(server, "ctc_takeovers_total")
     psutil.Process(active).kill()
     eventually(lambda: metric(server, "ctc_takeovers_total") > before)
+    # The count can be a moment ahead of the engines' own reports.
+    eventually(lambda: active not in {each["pid"] for each in parts(server, kind="engine")})
     eventually(lambda: [each["state"] for each in parts(server, kind="engine")] == ["active", "standby"])
     assert {each["pid"] for each in parts(server, kind="engine")} & {active, standby} == {standby}
 

@@ -6,7 +6,6 @@ The source is compiled first, as installing it does.
 
 import argparse
 import compileall
-import shutil
 import sys
 import tempfile
 import time
@@ -15,12 +14,13 @@ from statistics import median
 from typing import NamedTuple
 
 import psutil
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser
 
 import ctc
 import interlocking
 import stations
 from benchmarks.crowd import verdict
+from tests.browser.console import chromium
 from tests.servers import demo
 
 LIVE = '[data-link="live"] .diagram [data-name]'
@@ -55,8 +55,7 @@ def main() -> int:
     args = parser.parse_args()
     for package in (ctc, interlocking, stations):
         compileall.compile_dir(Path(package.__file__).parent, quiet=1)
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+    with chromium() as browser:
         starts = [start(browser) for _ in range(args.starts)]
     for each in starts:
         print(

@@ -64,8 +64,9 @@ def test_every_process_is_listed_and_only_supervisors_learn_where_and_who(server
         mine = [{"user": "vera", "network": "valley", "count": 2, "behind": 0}]
         eventually(lambda: system(server)["consoles"] == mine)
         eventually(lambda: system(server, viewer)["consoles"] == [mine[0] | {"user": None}])
-    assert {each["pid"] for each in parts(server)} - {None} == {each.pid for each in server.children()}
-    assert [each["state"] for each in parts(server, kind="engine")] == ["active", "standby"]
+    children = {each.pid for each in server.children()}
+    eventually(lambda: {each["pid"] for each in parts(server)} - {None} == children)
+    eventually(lambda: [each["state"] for each in parts(server, kind="engine")] == ["active", "standby"])
     assert {(p["host"], p["pid"], p["process"]) for p in system(server, viewer)["parts"]} == {(None,) * 3}
 
 
@@ -118,10 +119,14 @@ def test_a_takeover_is_counted_and_the_killed_engine_leaves_no_ghost(server):
     before = metric(server, "ctc_takeovers_total")
     psutil.Process(active).kill()
     eventually(lambda: metric(server, "ctc_takeovers_total") > before)
-    # The count can be a moment ahead of the engines' own reports.
-    eventually(lambda: active not in {each["pid"] for each in parts(server, kind="engine")})
-    eventually(lambda: [each["state"] for each in parts(server, kind="engine")] == ["active", "standby"])
-    assert {each["pid"] for each in parts(server, kind="engine")} & {active, standby} == {standby}
+
+    def is_settled():
+        """Judged by one answer, for the two web processes look at different moments."""
+        found = [(each["state"], each["pid"]) for each in parts(server, kind="engine")]
+        states, pids = [state for state, _ in found], {pid for _, pid in found}
+        return states == ["active", "standby"] and pids & {active, standby} == {standby}
+
+    eventually(is_settled)
 
 
 def test_a_silent_part_is_still_missed_after_redis_has_been_away_and_come_back_empty(server):

@@ -9,10 +9,10 @@ CONSOLE := $(shell find frontend -name node_modules -prune -o -type f -print)
 
 # Run again on PostgreSQL by `make test`: what reads or writes the database in a way of its own.
 STORAGE_TESTS := tests/journal tests/engine/test_lease.py tests/engine/test_recovery.py \
-	tests/engine/test_activation.py tests/deployment/test_roster.py tests/partners/test_delivery.py \
-	tests/health/test_keyring.py tests/api/test_routes.py tests/test_migrations.py
-SERVER_TESTS := $(addprefix tests/,api browser cli deployment engine faults field health journal partners \
-	storage test_logs.py test_migrations.py)
+	tests/engine/test_activation.py tests/processes/test_served_networks.py tests/integrations/test_delivery.py \
+	tests/monitoring/test_credential_cache.py tests/api/test_routes.py tests/test_migrations.py
+SERVER_TESTS := $(addprefix tests/,api realtime browser cli processes engine faults field monitoring journal integrations \
+	backup test_logs.py test_migrations.py)
 # Tests of servers mostly wait, and in the folders' order the slow ones come first.
 PYTEST := "$(BIN)/pytest" --quiet --numprocesses 3 --dist loadfile --no-loadscope-reorder
 

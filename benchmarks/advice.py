@@ -17,8 +17,8 @@ import time
 
 from ctc.simulation.day import Day, railway_for_day, run_day
 from ctc.simulation.planner import Planner
+from ctc.timetable.model import Timetable
 from ctc.traffic.journey import Journey
-from ctc.traffic.timetable import Timetable
 from interlocking.plan import Plan
 from stations.network import Network
 from stations.table import derive_plan

@@ -18,7 +18,7 @@ from websockets.exceptions import WebSocketException
 
 ROUTE, RELEASE = "route S1.Au S1.So1", "release S1.Au"
 PAUSE = 0.04  # seconds between commands
-PATIENCE = 60
+TIMEOUT = 60
 RETRY = 0.25
 
 
@@ -159,7 +159,7 @@ async def all_told(consoles: list[Console], sent: float, seq: int) -> tuple[floa
 
 
 async def until(condition) -> None:
-    async with asyncio.timeout(PATIENCE):
+    async with asyncio.timeout(TIMEOUT):
         while not condition():
             await asyncio.sleep(0.02)
 

@@ -15,10 +15,10 @@ from datetime import timedelta
 from pathlib import Path
 from unittest import mock
 
-from ctc.project import choose_folder, open_database
+from ctc.common.bootstrap import choose_folder, open_database
 from ctc.simulation.demo import NETWORK, TIMETABLE
-from ctc.traffic.reading import read_timetable
-from ctc.traffic.timetable import DAY, moment
+from ctc.timetable.importers import read_timetable
+from ctc.timetable.model import DAY, moment
 from stations.reader import parse_network
 from tests.days import MONDAY, corridor_timetable
 from tests.networks import corridor_text

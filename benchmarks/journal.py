@@ -16,7 +16,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from ctc.project import choose_folder, open_database
+from ctc.common.bootstrap import choose_folder, open_database
 from ctc.simulation.demo import NETWORK, TIMETABLE
 
 ID = "resnik-valjevo"
@@ -31,7 +31,7 @@ def record() -> None:
     from ctc.engine.writer import Writer
     from ctc.journal.index import BLOCK
     from ctc.simulation.railway import Instruction
-    from ctc.traffic.reading import read_timetable
+    from ctc.timetable.importers import read_timetable
     from interlocking.messages import Command
     from stations.reader import read_network
 
@@ -131,8 +131,8 @@ def cases(head: int, start: float, end: float) -> dict:
 def measure() -> bool:
     from django.test import Client
 
-    from ctc.desks.accounts import enrol, issue_token
-    from ctc.desks.roles import Role
+    from ctc.accounts.roles import Role
+    from ctc.accounts.users import enrol, issue_token
     from ctc.journal.history import time_of
     from ctc.journal.index import Index
 

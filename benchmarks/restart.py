@@ -18,7 +18,7 @@ from contextlib import closing
 from pathlib import Path
 
 from benchmarks.journal import ID, multiply, record
-from ctc.project import choose_folder, open_database
+from ctc.common.bootstrap import choose_folder, open_database
 from tests.faults.crew import Probe, Sender
 from tests.faults.faults import catalogue
 from tests.faults.rig import Rig

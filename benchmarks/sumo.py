@@ -19,7 +19,7 @@ from statistics import median
 from typing import NamedTuple
 from xml.etree import ElementTree
 
-from ctc.traffic.timetable import HOUR, clock_time
+from ctc.timetable.model import HOUR, clock_time
 from tests.days import MONDAY
 from tests.networks import corridor_text
 

@@ -9,8 +9,8 @@ import os
 import sys
 from pathlib import Path
 
-from ctc.simulation.verification.report import verdict
-from ctc.simulation.verification.survey import verify
+from ctc.verification.report import verdict
+from ctc.verification.survey import verify
 from stations.reader import read_network
 
 ROOT = Path(__file__).parent.parent

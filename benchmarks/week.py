@@ -23,9 +23,9 @@ import psutil
 from websockets.exceptions import ConnectionClosed
 
 from benchmarks.growth import start_writer
-from ctc.project import choose_folder, open_database
+from ctc.common.bootstrap import choose_folder, open_database
 from ctc.simulation.demo import NETWORK, TIMETABLE
-from ctc.traffic.timetable import DAY, HOUR
+from ctc.timetable.model import DAY, HOUR
 from tests.servers import serve
 
 WARM_UP = 2  # days

@@ -8,14 +8,14 @@ from django.db import DatabaseError
 from django.urls import path, re_path
 from servestatic import ServeStaticASGI
 
-from ctc.project import start_django
+from ctc.common.bootstrap import start_django
 
 start_django()
 
-from ctc.api.handler import Handler  # noqa: E402
-from ctc.api.middleware import POLICY  # noqa: E402
-from ctc.api.pages import CONSOLE  # noqa: E402
-from ctc.api.sockets import NetworkSocket  # noqa: E402
+from ctc.realtime.consumer import NetworkSocket  # noqa: E402
+from ctc.web.handler import Handler  # noqa: E402
+from ctc.web.middleware import POLICY  # noqa: E402
+from ctc.web.pages import CONSOLE  # noqa: E402
 
 
 def _protect(headers: Headers, *_: str) -> None:

@@ -5,14 +5,14 @@ from typing import Any
 
 from celery import Celery
 
-from ctc import environment
+from ctc.common import environment
 
 # Each queue, with the modules that hold its tasks. Slow work gets a queue of its own, so that it
 # never keeps a timer waiting.
 QUEUES = {
     "timers": ["ctc.engine.timers"],
     "optimiser": ["ctc.engine.planning"],
-    "webhooks": ["ctc.partners.tasks"],
+    "webhooks": ["ctc.integrations.tasks"],
 }
 # These workers start with their first task, and give way to the other processes.
 ON_DEMAND = ("optimiser", "webhooks")

@@ -3,8 +3,8 @@
 import os
 from datetime import timedelta
 
-from ctc import environment, logs
-from ctc.database.address import database_at, sqlite
+from ctc.common import environment, logs
+from ctc.common.database.address import database_at, sqlite
 
 _folder = environment.data_folder()
 
@@ -20,10 +20,10 @@ INSTALLED_APPS = [
     "django.contrib.contenttypes",
     "django.contrib.sessions",
     "axes",
-    "ctc.deployment",
-    "ctc.desks",
+    "ctc.processes",
+    "ctc.accounts",
     "ctc.journal",
-    "ctc.partners",
+    "ctc.integrations",
 ]
 
 MIDDLEWARE = [
@@ -33,7 +33,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
-    "ctc.api.middleware.guard",
+    "ctc.web.middleware.guard",
 ]
 
 _database_url = os.environ.get("DATABASE_URL")
@@ -50,8 +50,8 @@ AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=5)
 AXES_RESET_ON_SUCCESS = True
-AXES_CLIENT_IP_CALLABLE = "ctc.api.access.address_of"
-AXES_LOCKOUT_CALLABLE = "ctc.api.errors.locked_out"
+AXES_CLIENT_IP_CALLABLE = "ctc.accounts.access.address_of"
+AXES_LOCKOUT_CALLABLE = "ctc.web.errors.locked_out"
 
 if _public_host := environment.public_host():
     # A proxy ends TLS and sets both headers. Nobody else must be able to reach this server's port.

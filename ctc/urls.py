@@ -1,7 +1,8 @@
 from django.urls import path
 
-from ctc.api import metrics, pages, reference
-from ctc.api.root import api
+from ctc.monitoring.api import metrics
+from ctc.web import pages, reference
+from ctc.web.api import api
 
 urlpatterns = [
     path("", pages.console),
@@ -13,6 +14,6 @@ urlpatterns = [
     path("api/v1/", api.urls),
 ]
 
-handler400 = "ctc.api.errors.bad_request"
-handler404 = "ctc.api.errors.not_found"
-handler500 = "ctc.api.errors.server_fault"
+handler400 = "ctc.web.errors.bad_request"
+handler404 = "ctc.web.errors.not_found"
+handler500 = "ctc.web.errors.server_fault"

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from interlocking.claims import Claim, claim_of
+from interlocking.assembly import wire
+from interlocking.crossings.assembly import wire_crossing
 from interlocking.crossings.crossing import Crossing
-from interlocking.crossings.wiring import wire_crossing
 from interlocking.elements import Derailer, Element, Line, Point, Section, Signal, Station, Switch
 from interlocking.messages import Notice, Occupancy, Order, Outcome, Timer, TimerKind
 from interlocking.plan import OUTSIDE, Plan, Protection, RoutePlan
-from interlocking.route import Route, Stored
-from interlocking.wiring import wire
+from interlocking.routes.claims import Claim, claim_of
+from interlocking.routes.route import Route, Stored
 
 
 class Area:

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from interlocking.area import Area
 from interlocking.elements import Point, Section
 from interlocking.obstacles import Obstacle, Reason
-from interlocking.passage import section_after
 from interlocking.proposal import Proposal
+from interlocking.routes.passage import section_after
 
 
 def describe(area: Area, section: Section, number: str) -> Proposal:

@@ -14,7 +14,7 @@ from interlocking.plan import DerailerPlan, LinePlan, Position, SectionPlan, Sig
 
 if TYPE_CHECKING:
     from interlocking.crossings.crossing import Crossing
-    from interlocking.route import Route
+    from interlocking.routes.route import Route
 
 PROCEED: Final = frozenset(
     {"clear", "caution", "clear-expect-slow", "slow-clear", "slow-caution", "slow-expect-slow"}

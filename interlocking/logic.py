@@ -2,26 +2,15 @@
 
 from collections.abc import Iterator
 
-from interlocking import (
-    aspects,
-    commands,
-    detection,
-    handover,
-    links,
-    locking,
-    memory,
-    outage,
-    points,
-    queueing,
-    supply,
-    voting,
-)
+from interlocking import snapshot
 from interlocking.alarms import raise_alarm
 from interlocking.area import Area
+from interlocking.commands import dispatch
 from interlocking.crossings import working as crossings
 from interlocking.crossings.crossing import Crossing
+from interlocking.desks import handover
 from interlocking.elements import Signal
-from interlocking.holding import dissolve, reclaim, withdraw_permit
+from interlocking.failures import field_links, outage, voting
 from interlocking.messages import (
     Agreement,
     ChannelState,
@@ -44,6 +33,10 @@ from interlocking.messages import (
 )
 from interlocking.obstacles import Obstacle
 from interlocking.plan import Plan
+from interlocking.routes import locking, queueing
+from interlocking.routes.holding import dissolve, reclaim, withdraw_permit
+from interlocking.signals import aspects, power
+from interlocking.track import detection, points
 from interlocking.views import View, view
 
 
@@ -69,7 +62,7 @@ class Interlocking:
             case Detection():
                 detection.detect(area, message)
             case Command():
-                outcome.obstacles = commands.carry_out(area, message)
+                outcome.obstacles = dispatch.carry_out(area, message)
             case PointDetection():
                 points.detect(area, message)
             case Timer():
@@ -81,9 +74,9 @@ class Interlocking:
             case DeskLink():
                 handover.watch_link(area, message)
             case FieldLink():
-                links.watch(area, message)
+                field_links.watch(area, message)
             case Power():
-                supply.power(area, message)
+                power.power(area, message)
             case Outage():
                 outage.watch(area, message)
             case ChannelState():
@@ -98,11 +91,11 @@ class Interlocking:
         return outcome
 
     def check(self, command: Command) -> Verdict:
-        return commands.check(self.area, command)
+        return dispatch.check(self.area, command)
 
     def obstacles_to(self, command: Command) -> list[Obstacle]:
         """Like `check`, for those who have nobody to show a confirmation to."""
-        return commands.obstacles_to(self.area, command)
+        return dispatch.obstacles_to(self.area, command)
 
     def find(self, word: str) -> str | None:
         """An element's full name, from any spelling of it."""
@@ -127,12 +120,12 @@ class Interlocking:
         element = self.area.elements.get(timer.element)
         return element is not None and element.timers.get((timer.kind, timer.route)) == timer.deadline
 
-    def dump(self) -> memory.Saved:
-        return memory.dump(self.area)
+    def dump(self) -> snapshot.Saved:
+        return snapshot.dump(self.area)
 
-    def restore(self, saved: memory.Saved) -> None:
+    def restore(self, saved: snapshot.Saved) -> None:
         """Puts a fresh interlocking of the same plan where a dumped one stood."""
-        memory.restore(self.area, saved)
+        snapshot.restore(self.area, saved)
 
     def _expire(self, timer: Timer) -> None:
         area = self.area
@@ -156,7 +149,7 @@ class Interlocking:
             case TimerKind.POINT:
                 points.time_out(area, area.switches[timer.element])
             case TimerKind.POWER:
-                supply.begin_outage(area, area.stations[timer.element])
+                power.begin_outage(area, area.stations[timer.element])
             case _:
                 crossings.expire(area, area.crossings[timer.element], timer)
 

@@ -5,11 +5,11 @@ from typing import Any
 from interlocking.alarm_endings import ENDINGS
 from interlocking.alarms import CAUSES
 from interlocking.area import Area
+from interlocking.commands.vocabulary import REGISTERED
 from interlocking.crossings.crossing import Crossing
 from interlocking.crossings.protection import waits_for
 from interlocking.crossings.view import crossing_view
 from interlocking.elements import Element, Line, Point, Section, Signal, Station, Switch
-from interlocking.vocabulary import REGISTERED
 
 View = dict[str, Any]
 

@@ -2,8 +2,8 @@
 
 from ctc.simulation.day import switch_ars_on
 from ctc.simulation.railway import Railway
+from ctc.timetable.model import Timetable
 from ctc.traffic.amendments import CancelTrain, DelayTrain, PlanTrain
-from ctc.traffic.timetable import Timetable
 from tests.days import MONDAY, at, train
 from tests.networks import valley
 

@@ -2,7 +2,7 @@ import pytest
 from django.conf import settings
 from django.db import connections
 
-from ctc.database.address import database_at
+from ctc.common.database.address import database_at
 from tests.postgres import Postgres
 from tests.receiver import Receiver
 from tests.servers import JUNCTION, VALLEY, Databases, serve

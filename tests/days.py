@@ -9,11 +9,11 @@ from itertools import pairwise
 import yaml
 from msgspec.structs import replace
 
-from ctc.shipped import FIXTURES
+from ctc.common.shipped import FIXTURES
 from ctc.simulation.day import railway_for_day, run_day
-from ctc.traffic.itinerary import itineraries
-from ctc.traffic.reading import read_timetable
-from ctc.traffic.timetable import HOUR, Call, Timetable, Train, clock_time, moment
+from ctc.timetable.importers import read_timetable
+from ctc.timetable.itinerary import itineraries
+from ctc.timetable.model import HOUR, Call, Timetable, Train, clock_time, moment
 from interlocking.messages import Command
 from stations.errors import BadInput
 from stations.reader import parse_network

@@ -6,8 +6,9 @@ import sys
 import threading
 from pathlib import Path
 
-from ctc.engine.channels.channel import Channel
-from interlocking import Interlocking, aspects
+from ctc.engine.voting.channel import Channel
+from interlocking import Interlocking
+from interlocking.signals import aspects
 
 
 class FaultyChannel:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import yaml
 
-from ctc.shipped import FIXTURES
+from ctc.common.shipped import FIXTURES
 from stations.reader import parse_network, read_network
 
 ACCEPTANCE = Path(__file__).parent / "acceptance"

@@ -27,14 +27,14 @@ from websockets.sync.client import connect
 VALLEY = Path(__file__).parent / "acceptance" / "valley.yaml"
 JUNCTION = Path(__file__).parent / "acceptance" / "junction.yaml"
 
-PATIENCE = 60  # seconds; the machine may be busy
+TIMEOUT = 60  # seconds; the machine may be busy
 
 
 def ctc(*words, env=None, input=None):
     """Runs the command to its end."""
     command = [sys.executable, "-m", "ctc", *map(str, words)]
     env = environment(env, words)
-    return subprocess.run(command, capture_output=True, text=True, input=input, env=env, timeout=PATIENCE)
+    return subprocess.run(command, capture_output=True, text=True, input=input, env=env, timeout=TIMEOUT)
 
 
 class Databases:
@@ -60,7 +60,7 @@ def environment(extra=None, words=()):
     return inherited | {"CTC_DESK_GRACE": "3600"} | (extra or {})
 
 
-def eventually(condition, patience=PATIENCE, pause=0.05):
+def eventually(condition, patience=TIMEOUT, pause=0.05):
     """What the condition gives, as soon as that is true."""
     deadline = time.monotonic() + patience
     while not (found := condition()):
@@ -145,7 +145,7 @@ class Server:
 
     def stop(self, how=signal.SIGTERM):
         self.process.send_signal(how)
-        return self.process.wait(PATIENCE)
+        return self.process.wait(TIMEOUT)
 
     @property
     def output(self):
@@ -199,7 +199,7 @@ class Desk:
     def __init__(self, server, name, token, link):
         self.server, self.name, self.token, self.link = server, name, token, link
         self.headers = {"Authorization": f"Bearer {self.token}"}
-        self.http = httpx.Client(headers=self.headers, timeout=PATIENCE, trust_env=False, verify=False)
+        self.http = httpx.Client(headers=self.headers, timeout=TIMEOUT, trust_env=False, verify=False)
         self.network = self.http.get(f"{server.url}/api/v1/session").json()["networks"][0]["id"]
         self.http.base_url = f"{server.url}/api/v1/networks/{self.network}/"
         self.socket_url = f"{server.url.replace('http', 'ws')}/ws/v1/networks/{self.network}"
@@ -258,7 +258,7 @@ class Watcher:
         self.seq = None
         self.elements, self.trains, self.messages = {}, {}, []
 
-    def next(self, patience=PATIENCE):
+    def next(self, patience=TIMEOUT):
         message = json.loads(self.socket.recv(patience))
         self.messages.append(message)
         match message["type"]:
@@ -276,7 +276,7 @@ class Watcher:
         return message
 
     def until(self, kind):
-        deadline = time.monotonic() + PATIENCE
+        deadline = time.monotonic() + TIMEOUT
         while (message := self.next())["type"] != kind:
             assert time.monotonic() < deadline, f"no {kind} came"
         return message

@@ -1,7 +1,7 @@
 import math
 import random
 
-from ctc.agenda import Agenda
+from ctc.common.agenda import Agenda
 
 
 def test_it_always_knows_the_earliest_time_and_ties_go_by_key():

@@ -3,7 +3,7 @@ import re
 import pytest
 
 from ctc.simulation.instructions import INSTRUCTIONS
-from interlocking.vocabulary import REGISTERED, VOCABULARY
+from interlocking.commands.vocabulary import REGISTERED, VOCABULARY
 from tests.manual.pages import PAGES, ROOT, prose
 
 DOCS = ROOT / "docs"
@@ -41,7 +41,7 @@ def test_every_instruction_is_described():
     assert set(INSTRUCTIONS) <= set(re.findall(r"`([\w-]+)", prose(DOCS / "scripts.md")))
 
 
-def test_every_path_that_the_architecture_names_exists_and_no_module_of_the_engine_is_left_out():
-    named = re.findall(r"`([\w/.-]+(?:/|\.[a-z]{2,4}))`", prose(DOCS / "architecture.md"))
-    in_engine = {path.name for path in ROOT.glob("ctc/engine/[a-z]*.py")} | {"channels/"}
-    assert {path for path in named if not (ROOT / path).exists()} == in_engine
+def test_every_path_that_the_architecture_names_exists_and_no_package_is_left_out():
+    named = set(re.findall(r"`([\w/.-]+(?:/|\.[a-z]{2,4}))`", prose(DOCS / "architecture.md")))
+    assert [path for path in sorted(named) if not (ROOT / path).exists()] == []
+    assert {f"ctc/{path.parent.name}/" for path in ROOT.glob("ctc/*/__init__.py")} - named == set()

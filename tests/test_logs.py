@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-from ctc import logs
+from ctc.common import logs
 from stations.errors import BadInput
 
 TOKEN = "ctc_" + "t" * 43
@@ -16,7 +16,7 @@ SECRETS = (
 )
 PROGRAM = """
 import logging, sys, threading, warnings
-from ctc import logs
+from ctc.common import logs
 logs.start("engine")
 log = logging.getLogger("ctc.engine")
 log.info("quiet")

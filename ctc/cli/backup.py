@@ -6,9 +6,9 @@ from pathlib import Path
 
 from rich.filesize import decimal
 
+from ctc.backup import files
+from ctc.backup.access import database_errors, stop_tidily, used_folder
 from ctc.cli.options import add_folder
-from ctc.storage import files
-from ctc.storage.access import database_errors, stop_tidily, used_folder
 from stations.errors import BadInput
 
 
@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
     stop_tidily()
     os.nice(5)  # the trains come first, and it holds no lock that they wait for
     with database_errors(used_folder(args.data)) as place:
-        from ctc.storage.backup import back_up
+        from ctc.backup.dump import back_up
 
         rows = back_up(path, place).rows
     entries, size = rows["journal_entry"], decimal(path.stat().st_size)

@@ -5,7 +5,7 @@ import argparse
 from django.core.management import execute_from_command_line
 
 from ctc.cli.options import add_folder
-from ctc.project import start_tools
+from ctc.common.bootstrap import start_tools
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

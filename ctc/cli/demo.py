@@ -3,7 +3,7 @@
 import argparse
 
 from ctc.cli.serve import add_server_arguments, read_files, run_server
-from ctc.folder import DataFolder
+from ctc.common.folder import DataFolder
 from ctc.simulation.demo import NETWORK, TIMETABLE
 
 DEMO_USER = "demo"
@@ -18,8 +18,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _welcome(folder: DataFolder, address: str) -> list[str]:
-    from ctc.desks.accounts import enrol, sign_in_link
-    from ctc.desks.roles import Role
+    from ctc.accounts.roles import Role
+    from ctc.accounts.users import enrol, sign_in_link
 
     link = sign_in_link(address, enrol(DEMO_USER, Role.DISPATCHER))
     return [

@@ -5,9 +5,9 @@ import argparse
 from django.core.management import execute_from_command_line
 from django.db import OperationalError
 
-from ctc import database
 from ctc.cli.options import add_folder
-from ctc.project import start_tools
+from ctc.common import database
+from ctc.common.bootstrap import start_tools
 from stations.errors import BadInput
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from zoneinfo import available_timezones
 
 from ctc.cli.validate import summary
-from ctc.progress import progress
+from ctc.common.progress import progress
 from stations.checks import warnings
 from stations.errors import BadInput, Problem
 from stations.osm import draft_network

@@ -10,10 +10,10 @@ from zoneinfo import ZoneInfo
 
 import msgspec
 
+from ctc.backup.access import database_errors, stop_tidily, used_folder
 from ctc.cli.options import add_folder
 from ctc.cli.parser import add_action
-from ctc.project import choose_folder, open_database, start_django
-from ctc.storage.access import database_errors, stop_tidily, used_folder
+from ctc.common.bootstrap import choose_folder, open_database, start_django
 from stations.errors import BadInput
 
 HEAD = re.compile(r"(.+):([1-9]\d{0,17}):([0-9a-fA-F]{64})")
@@ -73,9 +73,9 @@ def _verify(args: argparse.Namespace) -> int:
     kept = _read_heads(args.head)
     folder = choose_folder(used_folder(args.data).path)
     open_database(folder)
+    from ctc.backup.archive_file import ArchiveFile
+    from ctc.backup.verifying import check_network
     from ctc.journal import chain
-    from ctc.storage.archive_file import ArchiveFile
-    from ctc.storage.verifying import check_network
 
     files = [ArchiveFile(path) for path in args.archive]
     status = 0
@@ -97,9 +97,9 @@ def _archive(args: argparse.Namespace) -> int:
     folder = choose_folder(used_folder(args.data).path)
     open_database(folder)
     stop_tidily()
+    from ctc.backup import archiving
     from ctc.journal import chain
     from ctc.journal.models import Trial
-    from ctc.storage import archiving
 
     with database_errors(folder):
         networks = _chosen([each for each in chain.networks() if not Trial.is_named(each)], args.network)
@@ -115,9 +115,9 @@ def _archive(args: argparse.Namespace) -> int:
 
 def _read(args: argparse.Namespace) -> int:
     start_django()
+    from ctc.backup import reading
+    from ctc.backup.archive_file import ArchiveFile
     from ctc.journal import chain
-    from ctc.storage import reading
-    from ctc.storage.archive_file import ArchiveFile
 
     file = ArchiveFile(args.file)
     file.reader.check()

@@ -7,8 +7,9 @@ from rich.console import Console
 from rich.table import Table
 
 from ctc.simulation.day import Day, lateness
-from ctc.traffic.journey import PUNCTUAL, journey_view, place_names
-from ctc.traffic.timetable import DAY, clock_time
+from ctc.timetable.model import DAY, clock_time
+from ctc.traffic.journey import PUNCTUAL
+from ctc.traffic.views import journey_view, place_names
 from stations.network import Network
 
 _MOST_LISTED: Final = 60

@@ -17,7 +17,7 @@ from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.table import Table
 
-from ctc.progress_bar import Terminal
+from ctc.common.progress_bar import Terminal
 from ctc.traffic.optimiser import NoPlan, Solution, check, improve
 from ctc.traffic.optimiser.files import read_problem
 from stations.errors import BadInput, Problem

@@ -4,11 +4,11 @@ import argparse
 import sys
 from pathlib import Path
 
-from ctc import environment
+from ctc.backup.access import database_errors, stop_tidily
+from ctc.backup.files import Reader
 from ctc.cli.options import add_folder
-from ctc.folder import DataFolder
-from ctc.storage.access import database_errors, stop_tidily
-from ctc.storage.files import Reader
+from ctc.common import environment
+from ctc.common.folder import DataFolder
 from stations.errors import BadInput
 
 
@@ -29,8 +29,8 @@ def run(args: argparse.Namespace) -> int:
         raise BadInput(f"{folder.path}: the server at {address} has this data folder open. Stop it first.")
     stop_tidily()
     with database_errors(folder) as place:
-        from ctc.storage.restore import examine, fill
-        from ctc.storage.targets import empty_database
+        from ctc.backup.restore import examine, fill
+        from ctc.backup.targets import empty_database
 
         examine(backup)
         folder.prepare()
@@ -46,8 +46,8 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _verify(backup: Path, *, accept_broken: bool) -> list[str]:
+    from ctc.backup.verifying import check_network
     from ctc.journal import chain
-    from ctc.storage.verifying import check_network
 
     found = []
     for network in chain.networks():

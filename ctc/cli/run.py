@@ -9,14 +9,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from ctc import environment
 from ctc.cli import options
 from ctc.cli.parser import add_action
-from ctc.deployment import pulse
+from ctc.common import environment
+from ctc.processes import status_file
 from stations.errors import BadInput
 
 if TYPE_CHECKING:
-    from ctc.deployment.parts import Part
+    from ctc.processes.parts import Part
 
 PARTS = {
     "prepare": "make or upgrade the tables, and store the networks' files in them",
@@ -47,8 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     if args.part == "health":
-        print(word := pulse.felt(args.data or environment.data_folder().path))
-        return int(word != pulse.WELL)
+        print(word := status_file.felt(args.data or environment.data_folder().path))
+        return int(word != status_file.WELL)
     _require("DATABASE_URL", "all parts keep their data in one database")
     if args.part == "prepare":
         return _prepare(args)
@@ -74,14 +74,14 @@ def _require(variable: str, why: str) -> None:
 
 def _prepare(args: argparse.Namespace) -> int:
     from ctc.cli.serve import read_files, wired
-    from ctc.project import choose_folder, open_database
+    from ctc.common.bootstrap import choose_folder, open_database
 
     networks = wired(read_files(args.networks, args.timetable), args.field, here=False)
     open_database(choose_folder(args.data))
-    from ctc.deployment.enlisting import enlist
-    from ctc.deployment.peers import at_work
-    from ctc.deployment.roster import roster
-    from ctc.desks.models import User
+    from ctc.accounts.models import User
+    from ctc.processes.peers import at_work
+    from ctc.processes.registration import enlist
+    from ctc.processes.served_networks import roster
 
     enlist(networks, at_work(), afresh=args.start_afresh)
     print(f"Prepared: {', '.join(roster())}.")
@@ -92,11 +92,11 @@ def _prepare(args: argparse.Namespace) -> int:
 
 @contextmanager
 def _part(args: argparse.Namespace) -> Iterator["Part"]:
-    from ctc import logs
-    from ctc.deployment.broker import check_redis
-    from ctc.deployment.supervisor import Supervisor
-    from ctc.partners.addresses import opened_ranges
-    from ctc.project import choose_folder, open_database
+    from ctc.common import logs
+    from ctc.common.bootstrap import choose_folder, open_database
+    from ctc.integrations.addresses import opened_ranges
+    from ctc.processes.broker import check_redis
+    from ctc.processes.supervisor import Supervisor
 
     logs.start("supervisor")
     opened_ranges()
@@ -106,6 +106,6 @@ def _part(args: argparse.Namespace) -> Iterator["Part"]:
         (folder.path / "address").unlink(missing_ok=True)  # only a web part has one
         check_redis(environment.redis_url())
         open_database(folder, upgrade=False)
-        from ctc.deployment.parts import Part
+        from ctc.processes.parts import Part
 
         yield Part(folder, supervisor)

@@ -8,12 +8,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from ctc.cli import options
-from ctc.deployment.served import Served
+from ctc.common.folder import DataFolder
 from ctc.field.mapping import parse_mapping
 from ctc.field.schema import MqttSpec
-from ctc.folder import DataFolder
-from ctc.server import Options, Staffing, Welcome, serve
-from ctc.traffic.reading import read_timetable
+from ctc.processes.served import Served
+from ctc.processes.server import Options, Staffing, Welcome, serve
+from ctc.timetable.importers import read_timetable
 from stations.errors import BadInput, Problem
 from stations.reader import parse_network
 from stations.text import read_text
@@ -109,9 +109,9 @@ def _count(text: str) -> int:
 
 def _welcome(folder: DataFolder, address: str) -> list[str]:
     """Until somebody has signed in as the first user, each start shows the way."""
-    from ctc.desks.accounts import enrol, sign_in_link
-    from ctc.desks.models import User
-    from ctc.desks.roles import Role
+    from ctc.accounts.models import User
+    from ctc.accounts.roles import Role
+    from ctc.accounts.users import enrol, sign_in_link
 
     lines = [f"Open CTC is serving at {address}/"]
     first = User.objects.filter(username=FIRST_USER).first()

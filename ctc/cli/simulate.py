@@ -11,11 +11,11 @@ from datetime import date
 from pathlib import Path
 from typing import Final
 
-from ctc.progress import progress
+from ctc.common.progress import progress
 from ctc.simulation.day import Day, railway_for_day, run_day
 from ctc.simulation.planner import Planner
-from ctc.traffic.reading import read_timetable
-from ctc.traffic.timetable import DAY
+from ctc.timetable.importers import read_timetable
+from ctc.timetable.model import DAY
 from stations.errors import BadInput
 from stations.network import Network
 from stations.reader import read_network

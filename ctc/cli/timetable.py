@@ -10,9 +10,9 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from ctc.traffic.reading import Report, read_timetable
-from ctc.traffic.reading.report import MatchedTrain
-from ctc.traffic.timetable import clock_time
+from ctc.timetable.importers import Report, read_timetable
+from ctc.timetable.importers.report import MatchedTrain
+from ctc.timetable.model import clock_time
 from stations.reader import read_network
 
 _MOST_LISTED = 30

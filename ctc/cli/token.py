@@ -4,9 +4,9 @@ import argparse
 import getpass
 import sys
 
+from ctc.accounts.roles import Role
 from ctc.cli.options import add_folder
-from ctc.desks.roles import Role
-from ctc.project import choose_folder, open_database
+from ctc.common.bootstrap import choose_folder, open_database
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     folder = choose_folder(args.data)
     open_database(folder)
-    from ctc.desks.accounts import enrol, issue_token, sign_in_link, stored_password
+    from ctc.accounts.users import enrol, issue_token, sign_in_link, stored_password
 
     password = stored_password(_ask_for_password()) if args.password else None
     user = enrol(args.user, Role(args.role) if args.role else None)

@@ -5,9 +5,9 @@ import os
 import shlex
 from pathlib import Path
 
-from ctc.progress import progress
-from ctc.simulation.verification import report
-from ctc.simulation.verification.survey import verify
+from ctc.common.progress import progress
+from ctc.verification import report
+from ctc.verification.survey import verify
 from stations.errors import BadInput, Problem
 from stations.file.report import suggestion
 from stations.network import Network

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import msgspec
 
-from ctc.database import one_at_a_time
+from ctc.common.database import one_at_a_time
 from ctc.journal.models import Edition, Version
 from ctc.simulation.rebuilding import fitting
-from ctc.traffic.timetable import Timetable
+from ctc.timetable.model import Timetable
 from stations.network import Network
 
 log = logging.getLogger(__name__)

@@ -7,8 +7,8 @@ from ctc.simulation.exercises import exercises_for
 from ctc.simulation.instructions import INSTRUCTIONS
 from ctc.simulation.railway import Railway
 from ctc.traffic.graph.corridors import corridors
+from interlocking.commands.vocabulary import VOCABULARY
 from interlocking.plan import LinePlan, RoutePlan
-from interlocking.vocabulary import VOCABULARY
 from stations.diagram import diagram_json
 from stations.network import Network
 

@@ -8,15 +8,15 @@ from msgspec import Struct
 from msgspec.structs import astuple
 
 from ctc.celery import app
-from ctc.engine import bus
-from ctc.engine.protocol import Reviewed
+from ctc.engine.rpc import client
+from ctc.engine.rpc.protocol import Reviewed
+from ctc.traffic.advice.model import optimised_ideas
+from ctc.traffic.advice.review import Idea, review, review_in_steps
+from ctc.traffic.forecast.network import area_of
+from ctc.traffic.forecast.situation import Situation
 from ctc.traffic.optimiser import improve
-from ctc.traffic.outlook.advice import Idea, review, review_in_steps
-from ctc.traffic.outlook.area import area_of
-from ctc.traffic.outlook.model import optimised_ideas
-from ctc.traffic.outlook.situation import Situation
 
-PATIENCE: Final = 60  # seconds after which a study is taken to be lost
+TIMEOUT: Final = 60  # seconds after which a study is taken to be lost
 SEARCH: Final = 3.0  # seconds for the optimiser
 
 
@@ -35,13 +35,13 @@ def carry_out(encoded: str) -> None:
     area = area_of(source)
     steps = review_in_steps(area, situation, hints)
     found = next(steps)
-    bus.tell(network, Reviewed(ticket, found, finished=False))  # the forecast need not wait for the advice
+    client.tell(network, Reviewed(ticket, found, finished=False))  # the forecast need not wait for the advice
     if optimise:
         found = review(area, situation, optimised_ideas(area, situation, partial(improve, seconds=SEARCH)))
     else:
         *_, found = found, *steps
-    bus.tell(network, Reviewed(ticket, found, finished=True))
+    client.tell(network, Reviewed(ticket, found, finished=True))
 
 
 def commission(study: Study) -> None:
-    carry_out.apply_async((msgspec.json.encode(study).decode(),), queue="optimiser", expires=PATIENCE)
+    carry_out.apply_async((msgspec.json.encode(study).decode(),), queue="optimiser", expires=TIMEOUT)

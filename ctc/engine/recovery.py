@@ -8,10 +8,10 @@ from typing import Any
 import msgspec
 
 from ctc.engine.clock import ClockSetting
-from ctc.engine.protocol import View
-from ctc.engine.records import SYSTEM, content
+from ctc.engine.recording.records import SYSTEM, content
+from ctc.engine.rpc.protocol import View
 from ctc.journal.models import Entry, Origin, Snapshot, unpack
-from ctc.simulation.railway import Railway, Step, Stimulus
+from ctc.simulation.railway import Railway, Stimulus, Transition
 from interlocking.messages import Command
 from interlocking.plan import Plan
 from stations.network import Network
@@ -64,7 +64,7 @@ def replay(recovered: Recovered, entries: list[Entry]) -> None:
     recovered.diverged_at = _first_difference(entries, railway.drain())
 
 
-def _first_difference(entries: list[Entry], steps: list[Step]) -> int | None:
+def _first_difference(entries: list[Entry], steps: list[Transition]) -> int | None:
     for entry, step in zip_longest((entry for entry in entries if entry.origin != Origin.ENGINE), steps):
         if entry is None:
             return entries[-1].seq
@@ -73,7 +73,7 @@ def _first_difference(entries: list[Entry], steps: list[Step]) -> int | None:
     return None
 
 
-def _agree(entry: Entry, step: Step) -> bool:
+def _agree(entry: Entry, step: Transition) -> bool:
     """The wording of refusals and notices may change between releases; what happened may not."""
     recorded, replayed = entry.content, content(step.input, step.obstacles, step.changes)
     return (

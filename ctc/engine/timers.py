@@ -7,8 +7,8 @@ from typing import Any
 import msgspec
 
 from ctc.celery import app
-from ctc.engine import bus
-from ctc.engine.protocol import DeliverTimer
+from ctc.engine.rpc import client
+from ctc.engine.rpc.protocol import DeliverTimer
 from interlocking.messages import Timer
 
 GRACE = 1.0  # seconds
@@ -17,7 +17,7 @@ MARGIN = 0.02  # so that a timer does not come early by the engine's clock, and 
 
 @app.task(name="ctc.deliver_timer")
 def deliver_timer(network: str, timer: dict[str, Any]) -> None:
-    bus.tell(network, DeliverTimer(msgspec.convert(timer, Timer)))
+    client.tell(network, DeliverTimer(msgspec.convert(timer, Timer)))
 
 
 def count_down(network: str, timer: Timer, seconds: float) -> None:

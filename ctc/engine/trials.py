@@ -2,8 +2,8 @@
 
 from django.db.models import QuerySet
 
-from ctc import environment
-from ctc.database import one_at_a_time
+from ctc.common import environment
+from ctc.common.database import one_at_a_time
 from ctc.journal.models import Edition, Trial
 from stations.errors import BadInput
 

@@ -6,27 +6,27 @@ from collections.abc import Callable
 
 from django.db import transaction
 
+from ctc.common.progress import progress
 from ctc.engine import timers
-from ctc.engine.absence import Absence
-from ctc.engine.channels.majority import voter_for
-from ctc.engine.channels.voter import Voter
 from ctc.engine.clock import Clock, ClockSetting
-from ctc.engine.follower import Follower
-from ctc.engine.herald import Herald
-from ctc.engine.opening import Opening, open_network
-from ctc.engine.protocol import Bulletin, View
-from ctc.engine.records import SYSTEM, Remark, as_stored, content, differences
+from ctc.engine.failover.downtime import Downtime
+from ctc.engine.failover.standby import Standby
+from ctc.engine.field_links import Field
+from ctc.engine.metrics import count_commit
+from ctc.engine.publisher import Publisher
+from ctc.engine.recording.recorder import Recorder
+from ctc.engine.recording.records import SYSTEM, Remark, as_stored, content, differences
 from ctc.engine.recovery import lost_locks, precautions, saved_state
-from ctc.engine.scribe import Scribe
-from ctc.engine.undoing import as_journalled, or_end
-from ctc.engine.vitals import count_commit
-from ctc.engine.wiring import Field
+from ctc.engine.rollback import as_journalled, or_end
+from ctc.engine.rpc.protocol import StateUpdate, View
+from ctc.engine.startup import Startup, open_network
+from ctc.engine.voting.majority import voter_for
+from ctc.engine.voting.voter import Voter
 from ctc.journal.journal import Journal
 from ctc.journal.lease import Lease
 from ctc.journal.models import Edition, Entry, Origin, Trial
-from ctc.progress import progress
 from ctc.simulation.railway import Railway, Stimulus, TimerGrace
-from ctc.traffic.timetable import DAY, HOUR
+from ctc.timetable.model import DAY, HOUR
 from interlocking.messages import OPERATOR_TIMERS, Message, Notice, Outage, Timer
 from interlocking.obstacles import Obstacle, Reason
 
@@ -43,28 +43,28 @@ class Writer:
         self,
         network: str,
         lease: Lease | None = None,
-        follower: Follower | None = None,
+        standby: Standby | None = None,
         tick: Callable[[], None] = lambda: None,
     ) -> None:
         """Without a lease it seizes one. `tick` shows that the engine is alive during a long job."""
         self.network, self.tick = network, tick
         self.journal = Journal(lease or Lease.seize(network))
         self.edition = Edition.objects.filter(network=network).latest("pk")
-        follower = follower or Follower(network)
-        opening = open_network(self.edition, self.journal.seq, follower)
-        self.railway = opening.railway
-        self.clock = Clock(self.railway.now, opening.setting)
+        standby = standby or Standby(network)
+        startup = open_network(self.edition, self.journal.seq, standby)
+        self.railway = startup.railway
+        self.clock = Clock(self.railway.now, startup.setting)
         self.field = Field(self.railway.network, self.journal.lease.is_good)
-        self.herald = Herald(self.journal)
-        self._scribe = Scribe(self.journal, self.railway)
+        self.publisher = Publisher(self.journal)
+        self._recorder = Recorder(self.journal, self.railway)
         self._countdowns: list[Timer] = []
-        self._snapshot_seq = opening.snapshot_seq or 0
+        self._snapshot_seq = startup.snapshot_seq or 0
         self._snapshot_interval = max(SNAPSHOT_INTERVAL, len(self.railway.logic.area.elements))
-        shown = follower.layout_of(self.railway) | {"wired": self.field.plan.wiring.elements}
-        self.journal.take_up(self.edition, shown, opening.recorded)
+        shown = standby.layout_of(self.railway) | {"wired": self.field.plan.wiring.elements}
+        self.journal.take_up(self.edition, shown, startup.recorded)
         self.voter = Voter() if Trial.is_named(network) else voter_for(network)
         self._show_channels()
-        self._begin(opening)
+        self._begin(startup)
 
     @property
     def source(self) -> str:
@@ -132,14 +132,14 @@ class Writer:
     def clock_view(self) -> View:
         return {"now": self.railway.now, "speed": self.clock.speed, "paused": self.clock.paused}
 
-    def publish(self, *, beat: bool = False) -> Bulletin | None:
+    def publish(self, *, beat: bool = False) -> StateUpdate | None:
         """Commits. Only then may the bulletin, and the answers to what was taken, be sent."""
         self._commit()
-        bulletin = self.herald.bulletin(self.railway, self.clock_view(), self.edition.pk, beat=beat)
+        update = self.publisher.update(self.railway, self.clock_view(), self.edition.pk, beat=beat)
         self.journal.lease.make_sure()
         if not self.clock.paused:  # a fault has stopped the timers, so the heartbeat stops too
             self.field.drive(self.railway)
-        return bulletin
+        return update
 
     def note_changed_trains(self) -> None:
         """For views that have changed with no step of the railway's."""
@@ -159,23 +159,23 @@ class Writer:
         self._remark("The engine has stopped.")
         self._commit(snapshot=True)
 
-    def _begin(self, opening: Opening) -> None:
-        absence = Absence.before(self.journal)
-        self.clock.run_on(absence.clock_ran)
+    def _begin(self, startup: Startup) -> None:
+        downtime = Downtime.before(self.journal)
+        self.clock.run_on(downtime.clock_ran)
         elements = as_stored(self.railway.elements())
-        self._remark("The engine has started.", opening.news, differences(opening.recorded, elements))
+        self._remark("The engine has started.", startup.news, differences(startup.recorded, elements))
         self.hear_channels()
-        if opening.in_doubt:
-            self._take_precautions(lost_locks(opening.recorded, elements))
+        if startup.in_doubt:
+            self._take_precautions(lost_locks(startup.recorded, elements))
         # Timers that fell due while there was no engine are not the worker's fault.
         self._submit(TimerGrace(0))
-        for stimulus in self.field.opening(self.railway):
+        for stimulus in self.field.startup(self.railway):
             self._submit(stimulus)
         if self.field.is_wired and not self.clock.is_real_time:
             self.set_clock(ClockSetting(1.0, paused=False, user=SYSTEM))
-        if opening.snapshot_seq is None:
+        if startup.snapshot_seq is None:
             self._commit(snapshot=True, proof=False)
-        if (moment := absence.signals_dropped(self.clock)) is not None:
+        if (moment := downtime.signals_dropped(self.clock)) is not None:
             while not self._run_until(moment):
                 self.tick()
             self._submit(Outage())
@@ -191,7 +191,7 @@ class Writer:
         with progress(f"{self.network}: catching up", behind, wanted=behind > HOUR) as reached:
             while not self.advance():
                 self._commit()
-                self.herald.entries.clear()
+                self.publisher.entries.clear()
                 self.tick()
                 reached(behind - (self.clock.now() - self.railway.now))
 
@@ -222,9 +222,9 @@ class Writer:
     def _record_steps(self, key: str = "") -> list[Entry]:
         steps, trains = self.railway.drain(), self.railway.service.take_changed()
         with self.journal.all_or_none():
-            entries = self._scribe.record(steps, trains, self.railway.now, key)
+            entries = self._recorder.record(steps, trains, self.railway.now, key)
             self.voter.note(steps)
-        self.herald.trains |= trains
+        self.publisher.trains |= trains
         self._countdowns += [timer for step in steps for timer in step.timers]
         return entries
 
@@ -246,17 +246,17 @@ class Writer:
         began = time.monotonic()
         if snapshot:
             state = saved_state(self.railway, self.clock.setting)
-            elements, tags = self.railway.elements(), self._scribe.tags
+            elements, tags = self.railway.elements(), self._recorder.tags
             entries = self.journal.commit_with_snapshot(self.edition, elements, tags, state, proof)
             self._snapshot_seq = self.journal.seq
         else:
             entries = self.journal.commit()
-        self.herald.entries += entries
+        self.publisher.entries += entries
         count_commit(self.network, entries, time.monotonic() - began)
 
     def _put_in_place(self, railway: Railway) -> None:
-        self.railway, self.herald.picture_wanted = railway, True
-        self._scribe = Scribe(self.journal, railway)
+        self.railway, self.publisher.picture_wanted = railway, True
+        self._recorder = Recorder(self.journal, railway)
         self._show_channels()
 
     def _show_channels(self) -> None:

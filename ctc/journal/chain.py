@@ -10,7 +10,7 @@ import msgspec
 from django.db import DatabaseError
 from django.db.models import Max
 
-from ctc.folder import check_format
+from ctc.common.folder import check_format
 from ctc.journal.index import BLOCK, postings
 from ctc.journal.models import Archive, Block, Edition, Entry, Excerpt, Incident, Posting, Snapshot, unpack
 

@@ -6,7 +6,7 @@ from typing import Any
 import msgspec
 from django.db.models import Max
 
-from ctc.folder import check_format
+from ctc.common.folder import check_format
 from ctc.journal.events import iso_time
 from ctc.journal.models import Archive, Edition, Entry, Snapshot, unpack
 

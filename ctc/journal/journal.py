@@ -9,7 +9,7 @@ from typing import Any
 import msgspec
 from django.db import connection
 
-from ctc.folder import check_format
+from ctc.common.folder import check_format
 from ctc.journal import incidents, index
 from ctc.journal.catalogue import Catalogue
 from ctc.journal.lease import Lease

@@ -8,9 +8,9 @@ from typing import Self
 
 from django.db import DatabaseError, connection, transaction
 
-from ctc.database import is_postgresql
+from ctc.common.database import is_postgresql
 from ctc.journal.models import Tenure
-from interlocking.supply import BRIDGED
+from interlocking.signals.power import BRIDGED
 
 TERM = 1.0  # seconds without a renewal, after which another engine may take over
 MARGIN = 0.1  # the holder stops trusting its lease that much sooner

@@ -6,7 +6,7 @@ from typing import Any, Self
 import msgspec
 from django.db import models
 
-from ctc.folder import FORMAT
+from ctc.common.folder import FORMAT
 
 
 class Origin(models.TextChoices):

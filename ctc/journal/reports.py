@@ -12,7 +12,7 @@ from ctc.journal import history
 from ctc.journal.index import Index
 from ctc.journal.models import Entry
 from ctc.journal.sheets import Column, Row
-from interlocking.vocabulary import REGISTERED
+from interlocking.commands.vocabulary import REGISTERED
 from stations.errors import BadInput
 
 MOST_ENTRIES = 200_000  # that one report reads

@@ -149,7 +149,7 @@ class Crossings:
 
     def _warn_drivers(self, name: str, now: float) -> None:
         if self._mark_for_drivers(name):
-            self._world.rouse_drivers(now)
+            self._world.wake_drivers(now)
 
     def _mark_for_drivers(self, name: str) -> bool:
         """Says whether they have anything new to know."""

@@ -8,9 +8,9 @@ from typing import Any, Final
 
 from ctc.simulation.planner import Planner
 from ctc.simulation.railway import Railway
-from ctc.traffic.consent import automatic
+from ctc.timetable.model import DAY, HOUR, Timetable, moment
 from ctc.traffic.journey import Journey
-from ctc.traffic.timetable import DAY, HOUR, Timetable, moment
+from ctc.traffic.route_setting.consent import automatic
 from interlocking.plan import Plan
 from stations.network import Network
 

@@ -3,11 +3,11 @@
 from datetime import date, timedelta
 from typing import Final
 
-from ctc.shipped import FIXTURES
+from ctc.common.shipped import FIXTURES
 from ctc.simulation.day import switch_ars_on
 from ctc.simulation.railway import Railway
-from ctc.traffic.reading import read_timetable
-from ctc.traffic.timetable import HOUR, moment
+from ctc.timetable.importers import read_timetable
+from ctc.timetable.model import HOUR, moment
 from stations.reader import read_network
 
 NETWORK: Final = FIXTURES / "resnik-valjevo.yaml"

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable
 
 from ctc.simulation.duty import Movement
-from ctc.simulation.lookout import (
+from ctc.simulation.sighting import (
     PROMISE_PROCEED,
     Outlook,
     Sighting,
@@ -15,10 +15,10 @@ from ctc.simulation.lookout import (
     signal_behind,
 )
 from ctc.simulation.train import Authority, Train
-from ctc.traffic.motion import KMH, NEVER, Run, emergency_stop, plan_run
+from ctc.timetable.motion import KMH, NEVER, Run, emergency_stop, plan_run
 
-GLANCE = 2.0  # seconds between looks while running on sight
-PATIENCE = 5.0  # and while standing behind something
+POLL_INTERVAL = 2.0  # seconds between looks while running on sight
+STANDING_INTERVAL = 5.0  # and while standing behind something
 AFTER_OVERRUN = 30.0  # he stands this long after a signal has dropped in his face
 
 
@@ -93,12 +93,12 @@ class Driver:
         train.stopping, train.facing_points = outlook.stopping, outlook.facing_points
         train.watching += [name for name in outlook.watching if name not in train.watching]
         if run.phases:
-            glance = now + GLANCE if outlook.on_sight else NEVER
+            glance = now + POLL_INTERVAL if outlook.on_sight else NEVER
             train.thinks_at = min(run.ends, run.reaches(outlook.looks_again), glance)
         elif self._arrives(train, now, obstructed=outlook.obstructed):
             train.thinks_at = now
         elif outlook.obstructed:
-            train.thinks_at = min(train.thinks_at, now + PATIENCE)
+            train.thinks_at = min(train.thinks_at, now + STANDING_INTERVAL)
 
     def _come_to_rest(self, train: Train, now: float) -> None:
         if train.turning:
@@ -167,7 +167,7 @@ class Driver:
         train.watching.append(sighting.signal)
         permission = self._around.permission(sighting.signal)
         if permission and not sighting.reachable:
-            train.thinks_at = min(train.thinks_at, now + PATIENCE)
+            train.thinks_at = min(train.thinks_at, now + STANDING_INTERVAL)
             return None
         return permission
 

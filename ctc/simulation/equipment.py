@@ -5,7 +5,7 @@ from typing import Any
 
 import msgspec
 
-from ctc.agenda import Agenda
+from ctc.common.agenda import Agenda
 from interlocking.messages import Lamp, LampProof, PointDetection, Power, Report
 from interlocking.plan import Position
 from stations.network import Network

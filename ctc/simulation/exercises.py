@@ -6,7 +6,7 @@ from functools import cache, partial
 from itertools import takewhile
 from pathlib import Path
 
-from ctc.shipped import FIXTURES
+from ctc.common.shipped import FIXTURES
 from ctc.simulation.faults import Action
 from ctc.simulation.words import LONGEST_WAIT, no_such, number_in, script_lines
 from ctc.simulation.world import World

@@ -5,9 +5,9 @@ from datetime import datetime
 from typing import Final
 from zoneinfo import ZoneInfo
 
-from ctc.traffic.itinerary import impossible_runs, itineraries
-from ctc.traffic.timetable import HOUR, Call, Train, day_start
-from ctc.traffic.ways import Ways
+from ctc.timetable.itinerary import impossible_runs, itineraries
+from ctc.timetable.model import HOUR, Call, Train, day_start
+from ctc.timetable.ways import Ways
 from stations.errors import BadInput
 from stations.network import Network
 

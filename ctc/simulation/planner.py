@@ -7,11 +7,11 @@ from collections.abc import Hashable
 from typing import Final
 
 from ctc.simulation.railway import Railway
+from ctc.traffic.advice.decisions import AUTOMATIC
+from ctc.traffic.advice.review import WORTH_OPTIMISING, Advice, Idea, Review, review_in_steps
+from ctc.traffic.forecast.network import TrafficNetwork
+from ctc.traffic.forecast.situation import Situation
 from ctc.traffic.journey import PUNCTUAL
-from ctc.traffic.outlook.advice import WORTH_OPTIMISING, Advice, Idea, Review, review_in_steps
-from ctc.traffic.outlook.area import Area
-from ctc.traffic.outlook.decisions import AUTOMATIC
-from ctc.traffic.outlook.situation import Situation
 
 _STRIDE: Final = 60  # s between two looks at whether anything has happened
 _DOZE: Final = 300  # s between two looks for trouble, before there has been any
@@ -101,9 +101,9 @@ class Planner:
         return self._area.steps >= self._allowed
 
 
-def _optimised_ideas(area: Area, situation: Situation) -> list[Idea]:
+def _optimised_ideas(area: TrafficNetwork, situation: Situation) -> list[Idea]:
     # Most days never come here, and start sooner for it.
+    from ctc.traffic.advice.model import optimised_ideas
     from ctc.traffic.optimiser import first_plan, refine
-    from ctc.traffic.outlook.model import optimised_ideas
 
     return optimised_ideas(area, situation, lambda task: refine(task, first_plan(task), moves=_MOVES))

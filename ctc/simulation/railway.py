@@ -8,16 +8,16 @@ from typing import Any
 
 import msgspec
 
-from ctc.agenda import Agenda
+from ctc.common.agenda import Agenda
 from ctc.simulation.instructions import Instruction as Instruction
 from ctc.simulation.instructions import Instructor
 from ctc.simulation.service.amendments import AmendableService
 from ctc.simulation.wired import Wiring, follow, handed_back
 from ctc.simulation.world import World
+from ctc.timetable.model import Timetable
+from ctc.traffic.advice.decisions import DecisionInput
 from ctc.traffic.amendments import Amendment
 from ctc.traffic.graph.blockings import Blockings
-from ctc.traffic.outlook.decisions import Ruling
-from ctc.traffic.timetable import Timetable
 from interlocking import Indications, Interlocking
 from interlocking.messages import OPERATOR_TIMERS, Command, Input, Message, Notice, Order, Outcome, Timer
 from interlocking.obstacles import Obstacle
@@ -40,10 +40,10 @@ class NewTimetable(Message, frozen=True):
     file: str
 
 
-Stimulus = Input | Instruction | TimerGrace | NewTimetable | Amendment | Ruling | Wiring
+Stimulus = Input | Instruction | TimerGrace | NewTimetable | Amendment | DecisionInput | Wiring
 
 
-class Step(msgspec.Struct):
+class Transition(msgspec.Struct):
     """One input and what came of it: an entry for the journal."""
 
     time: float
@@ -81,18 +81,18 @@ class Railway:
         self._grace = 0.0
         self._timers: dict[str, Timer] = {}
         self._agenda = Agenda()
-        self._steps: deque[Step] = deque()
+        self._steps: deque[Transition] = deque()
         for order in self.logic.standing_orders():
             self.world.obey(order, start)
 
-    def submit(self, stimulus: Stimulus) -> Step:
+    def submit(self, stimulus: Stimulus) -> Transition:
         """Takes an input now, and runs all that follows from it at once."""
         step = self._take(stimulus, external=True)
         if isinstance(stimulus, Command) and not step.obstacles:
             if stimulus.source == "desk":
                 warnings = self.service.warnings(stimulus)
                 step.notices += [Notice(WARNING, each.element, each.message) for each in warnings]
-            self.service.heed(stimulus, self.now)
+            self.service.on_command(stimulus, self.now)
         self._pass_reports()
         self.advance(self.now)
         return step
@@ -120,7 +120,7 @@ class Railway:
                 self._pass_reports()
         self.now = max(self.now, until)
 
-    def drain(self) -> list[Step]:
+    def drain(self) -> list[Transition]:
         steps = list(self._steps)
         self._steps.clear()
         return steps
@@ -168,8 +168,8 @@ class Railway:
         self._pass_reports()
         return obstacles
 
-    def _take(self, stimulus: Stimulus, *, external: bool = False) -> Step:
-        step = Step(self.now, stimulus, external)
+    def _take(self, stimulus: Stimulus, *, external: bool = False) -> Transition:
+        step = Transition(self.now, stimulus, external)
         if self.recording:
             self._steps.append(step)
             if isinstance(stimulus, Command):
@@ -183,7 +183,7 @@ class Railway:
         elif isinstance(stimulus, NewTimetable):
             self.service.replace_timetable(stimulus.timetable, self.now)
             step.notices = [Notice("timetable", "", "Trains under way keep to the old timetable.")]
-        elif isinstance(stimulus, Ruling):
+        elif isinstance(stimulus, DecisionInput):
             step.obstacles = self.service.decisions.take(stimulus, self.now)
         elif isinstance(stimulus, Amendment):
             step.obstacles = self.service.amend(stimulus, self.now)

@@ -11,13 +11,13 @@ from typing import Any
 import msgspec
 
 from ctc.simulation.railway import Railway
+from ctc.timetable.itinerary import itineraries
+from ctc.timetable.model import Timetable
+from ctc.timetable.moves import Tracks
+from ctc.timetable.ways import Ways
 from ctc.traffic.course import Courses, NoWay
-from ctc.traffic.itinerary import itineraries
 from ctc.traffic.journey import Journey
-from ctc.traffic.moves import Tracks
 from ctc.traffic.roster import workings
-from ctc.traffic.timetable import Timetable
-from ctc.traffic.ways import Ways
 from interlocking.crossings.crossing import Crossing
 from interlocking.elements import Element, Line, Section, Signal, Switch
 from interlocking.obstacles import Obstacle, Reason

@@ -10,17 +10,17 @@ from typing import Any
 
 import msgspec
 
-from ctc.agenda import Agenda
+from ctc.common.agenda import Agenda
 from ctc.simulation.detection import Detectors
 from ctc.simulation.driver import Driver
 from ctc.simulation.duty import Movement
 from ctc.simulation.equipment import Equipment
-from ctc.simulation.lookout import Surroundings
 from ctc.simulation.monitor import Monitor
+from ctc.simulation.sighting import Surroundings
 from ctc.simulation.spots import Passage, Spot
 from ctc.simulation.track import Track, Way
 from ctc.simulation.train import Leg, Mark, Train
-from ctc.traffic.motion import HAIR, NEVER, Run
+from ctc.timetable.motion import HAIR, NEVER, Run
 from stations.network import Network
 
 # At one reading they come in this order: a signal is read before the train itself puts it to stop.
@@ -67,14 +67,14 @@ class Rolling:
         self._agenda.cancel(f"train {former}")
         self.trains[train.number] = self.trains.pop(former)
 
-    def rouse(self, train: Train, now: float) -> None:
+    def wake(self, train: Train, now: float) -> None:
         """The driver thinks again, once all else that happens at this moment has been ordered."""
         train.thinks_at = now
         self._schedule(train)
 
     def signal_changed(self, signal: str, now: float) -> None:
         for train in self._watchers.get(signal, ()):
-            self.rouse(train, now)
+            self.wake(train, now)
 
     def step(self, number: str, now: float) -> None:
         train = self.trains[number]

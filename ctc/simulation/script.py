@@ -9,12 +9,12 @@ from functools import partial
 from ctc.simulation.expectations import Expectation
 from ctc.simulation.instructions import INSTRUCTIONS, Instruction
 from ctc.simulation.railway import Railway
-from ctc.simulation.verification.stage import STAGE_LINES, Stage
 from ctc.simulation.words import LONGEST_WAIT, no_such, number_in, one_of, script_lines, unknown
+from ctc.verification.stage import STAGE_LINES, Stage
+from interlocking.commands.vocabulary import VOCABULARY
 from interlocking.messages import Command
 from interlocking.obstacles import Obstacle, Reason, Refusal
 from interlocking.plan import Plan
-from interlocking.vocabulary import VOCABULARY
 from stations.errors import BadInput, Problem
 from stations.network import Network
 

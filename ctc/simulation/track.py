@@ -6,7 +6,7 @@ from functools import cache
 from msgspec import Struct
 
 from ctc.simulation.equipment import Switch
-from ctc.traffic.motion import KMH
+from ctc.timetable.motion import KMH
 from interlocking.plan import SignalPlan
 from stations.network import Halt, Network
 

@@ -5,7 +5,7 @@ from typing import Literal
 import msgspec
 
 from ctc.simulation.duty import Duty
-from ctc.traffic.motion import HAIR, KMH, NEVER, Run
+from ctc.timetable.motion import HAIR, KMH, NEVER, Run
 
 # What lets the train move. A `parked` one has nothing, until a signal says otherwise.
 Authority = Literal["signals", "callon", "order", "shunt", "parked"]

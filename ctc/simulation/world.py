@@ -7,19 +7,19 @@ from typing import Any
 
 import msgspec
 
-from ctc.agenda import Agenda
+from ctc.common.agenda import Agenda
 from ctc.simulation.crossing_monitor import crossing_spots
 from ctc.simulation.crossings import Crossings
 from ctc.simulation.detection import Detectors
 from ctc.simulation.duty import Duty, Movement, Stop
 from ctc.simulation.equipment import Equipment
-from ctc.simulation.lookout import MARGIN
 from ctc.simulation.monitor import Violation
 from ctc.simulation.rolling import Rolling
+from ctc.simulation.sighting import MARGIN
 from ctc.simulation.spots import Passage, Spot
 from ctc.simulation.track import Way
 from ctc.simulation.train import Leg, Train
-from ctc.traffic.motion import HAIR, Run
+from ctc.timetable.motion import HAIR, Run
 from interlocking.messages import Contact, Order, Report, ResetCounter, ShowAspect, Throw, WorkCrossing
 from interlocking.plan import SignalPlan
 from stations.network import Network
@@ -85,9 +85,9 @@ class World:
         """Lay spots before any train runs and before `restore`, always in the same order."""
         self._rolling.spots.setdefault(spot.section, []).append(spot)
 
-    def rouse_drivers(self, now: float) -> None:
+    def wake_drivers(self, now: float) -> None:
         for train in self.trains.values():
-            self._rolling.rouse(train, now)
+            self._rolling.wake(train, now)
 
     def vehicles_in(self, section: str) -> list[Train]:
         return self._rolling.occupants.get(section, [])
@@ -139,7 +139,7 @@ class World:
             self._rolling.driver.turn_and_park(train)
         elif reverse:
             train.halting = train.turning = True
-        self._rolling.rouse(train, now)
+        self._rolling.wake(train, now)
 
     def revise(self, number: str, stops: tuple[Stop, ...], now: float) -> None:
         """New stops from its present or next one on."""
@@ -148,13 +148,13 @@ class World:
         train.stopping = None
         if train.calling:
             self._rolling.driver.begin_call(train, train.next_stop, min(train.ready, now + stops[0].dwell))
-        self._rolling.rouse(train, now)
+        self._rolling.wake(train, now)
 
     def hold(self, number: str, until: float, now: float) -> None:
         """It does not leave its present or next stop before then."""
         train = self.trains[number]
         train.held = until
-        self._rolling.rouse(train, now)
+        self._rolling.wake(train, now)
 
     def remove(self, number: str, now: float) -> None:
         self._rolling.remove(self.trains[number])
@@ -169,19 +169,19 @@ class World:
         """It stops, changes ends and sets back on sight to the next signal, with no route."""
         train = self.trains[number]
         train.halting = train.turning = True
-        self._rolling.rouse(train, now)
+        self._rolling.wake(train, now)
 
     def overrun(self, number: str, now: float) -> None:
         """The driver misses the next signal at stop, and brakes only once he has passed it."""
         train = self.trains[number]
         train.heedless = train.rogue = True
-        self._rolling.rouse(train, now)
+        self._rolling.wake(train, now)
 
     def proceed(self, number: str, now: float) -> None:
         """It goes on, on sight, to the next signal, with no route."""
         train = self.trains[number]
         self._rolling.driver.go_on_sight(train)
-        self._rolling.rouse(train, now)
+        self._rolling.wake(train, now)
 
     def dump(self) -> dict[str, Any]:
         return {

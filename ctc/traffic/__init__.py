@@ -1,1 +1,1 @@
-"""Timetables and automatic route setting."""
+"""Traffic management: train tracking, route setting, the forecast, advice and the train graph."""

@@ -4,9 +4,9 @@ import datetime
 
 from msgspec.structs import replace
 
-from ctc.traffic.itinerary import Itinerary, Waypoint
+from ctc.timetable.itinerary import Itinerary, Waypoint
+from ctc.timetable.model import Train
 from ctc.traffic.journey import Journey
-from ctc.traffic.timetable import Train
 from interlocking.messages import Message
 
 

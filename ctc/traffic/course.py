@@ -6,8 +6,8 @@ from typing import Final, Literal, NamedTuple
 
 from msgspec import Struct
 
-from ctc.traffic.itinerary import Itinerary
-from ctc.traffic.moves import AWAY, Chain, Move, Tracks
+from ctc.timetable.itinerary import Itinerary
+from ctc.timetable.moves import AWAY, Chain, Move, Tracks
 from interlocking.plan import OUTSIDE
 
 LOST: Final = "?"  # the stand of a train that has moved without a train route
@@ -27,7 +27,7 @@ class Position(Struct, frozen=True, array_like=True):
         return Position(self.togo - 1 if move.line else self.togo, move.end, move.holds, move.line)
 
 
-class Errand(NamedTuple):
+class StationTask(NamedTuple):
     """What a train does at a station. Trains with the same errand share its moves."""
 
     station: str
@@ -40,12 +40,12 @@ class Errand(NamedTuple):
 class Passage:
     """The moves of one errand: in to a track, and from there out onto a line."""
 
-    def __init__(self, tracks: Tracks, errand: Errand) -> None:
-        self.errand = errand
+    def __init__(self, tracks: Tracks, task: StationTask) -> None:
+        self.task = task
         self._tracks = tracks
         self._moves: dict[str, tuple[Move, ...]] = {}
         plan = tracks.plan
-        signals = tracks.network.stations[errand.station].signals
+        signals = tracks.network.stations[task.station].signals
         routes = [route for name in signals for route in tracks.routes_from(name) if not route.line]
         platforms = {route.end for route in routes if tracks.platform(route.sections)}
         ends = {route.end for route in routes}
@@ -57,28 +57,28 @@ class Passage:
         if (known := self._moves.get(stand)) is None:
             self._moves[stand] = ()  # in case the track runs in a circle
             chains = self._ways_out(stand) if stand in self.berths else self._ways_in(stand)
-            calls = self.errand.calls and stand not in self.berths
-            moves = [self._tracks.move(chain, self.errand.length, calls=calls) for chain in chains]
+            calls = self.task.calls and stand not in self.berths
+            moves = [self._tracks.move(chain, self.task.length, calls=calls) for chain in chains]
             known = self._moves[stand] = tuple(sorted(moves, key=self._preference))
         return known
 
     @cached_property
     def has_lesser_tracks(self) -> bool:
-        stands = self._tracks.network.stations[self.errand.station].signals
+        stands = self._tracks.network.stations[self.task.station].signals
         return any(len({move.shortfall for move in self.moves(stand)}) > 1 for stand in stands)
 
     def ends_at(self, stand: str) -> bool:
-        return not self.errand.onward and stand in self.berths
+        return not self.task.onward and stand in self.berths
 
     def starts(self) -> tuple[Move, ...]:
         """Where a train that begins its work here may be put."""
-        errand = self.errand
+        task = self.task
         stands = [stand for stand in sorted(self.berths) if self.moves(stand)]
-        moves = (self._tracks.start_at(stand, errand.length, calls=errand.calls) for stand in stands)
+        moves = (self._tracks.start_at(stand, task.length, calls=task.calls) for stand in stands)
         return tuple(sorted(filter(None, moves), key=lambda move: move.shortfall))
 
     def _preference(self, move: Move) -> tuple[int, int, int, float]:
-        line = self.errand.onward.index(move.line[0]) if move.line else 0
+        line = self.task.onward.index(move.line[0]) if move.line else 0
         slow = sum(route.slow for route in move.routes)
         return move.shortfall, line, slow, sum(route.length for route in move.routes)
 
@@ -87,26 +87,26 @@ class Passage:
             chains = self._chains(start, frozenset()) if start else ()
             return [chain for chain in chains if self._leads_on(chain)]
 
-        if self.errand.turns != "yes" and (forward := onto_lines(berth)):
+        if self.task.turns != "yes" and (forward := onto_lines(berth)):
             return forward
-        return [] if self.errand.turns == "no" else onto_lines(self._tracks.turned(berth, self.errand.length))
+        return [] if self.task.turns == "no" else onto_lines(self._tracks.turned(berth, self.task.length))
 
     def _ways_in(self, stand: str) -> Iterator[Chain]:
         """To a berth from which the train can go on, or right through where there is none."""
-        errand = self.errand
+        task = self.task
         # A driver makes his stop at the first berth that he comes to.
-        stops = errand.calls or errand.turns != "no" or not errand.onward
+        stops = task.calls or task.turns != "no" or not task.onward
         for chain in self._chains(stand, frozenset(self.berths if stops else ())):
             end = chain[-1].end
             if self._leads_on(chain):
-                if errand.turns != "yes" and not any(route.end in self.berths for route in chain):
+                if task.turns != "yes" and not any(route.end in self.berths for route in chain):
                     yield chain
-            elif end in self.berths and (not errand.onward or self.moves(end)):
+            elif end in self.berths and (not task.onward or self.moves(end)):
                 yield chain
 
     def _leads_on(self, chain: Chain) -> bool:
         line = chain[-1].line
-        return line is not None and line[0] in self.errand.onward
+        return line is not None and line[0] in self.task.onward
 
     def _chains(self, start: str, last: frozenset[str]) -> Iterator[Chain]:
         """Chains of routes within the station, the shortest first. None goes past a stand in `last`."""
@@ -126,7 +126,7 @@ class Course:
         self._passages = passages
         self._openings = openings
         self.stations = len(passages)
-        self.train_length = passages[-1].errand.length
+        self.train_length = passages[-1].task.length
         self.moves: Callable[[Position], tuple[Move, ...]] = cache(self._moves)
         self.start = Position(self.stations + any(move.line for move in openings), AWAY)
 
@@ -140,9 +140,9 @@ class Course:
 
     def togo_at(self, station: str, expected: int) -> int:
         """Where on the course a train is that turns up at this station."""
-        if 0 < expected <= self.stations and self.passage(expected).errand.station == station:
+        if 0 < expected <= self.stations and self.passage(expected).task.station == station:
             return expected
-        found = (togo for togo in range(self.stations, 0, -1) if self.passage(togo).errand.station == station)
+        found = (togo for togo in range(self.stations, 0, -1) if self.passage(togo).task.station == station)
         return next(found, ASTRAY)
 
     def _moves(self, position: Position) -> tuple[Move, ...]:
@@ -164,31 +164,31 @@ class NoWay(Exception):
 class Courses:
     def __init__(self, tracks: Tracks) -> None:
         self._tracks = tracks
-        self._passages: dict[Errand, Passage] = {}
+        self._passages: dict[StationTask, Passage] = {}
 
     def of(self, workings: Sequence[Itinerary], *, on_track: bool = False) -> Course:
         """For one train's workings, each of which starts where the one before it ends."""
         passages: list[Passage] = []
-        for errand in reversed(list(self._errands(workings))):
+        for task in reversed(list(self._tasks(workings))):
             following = passages[-1] if passages else None
-            onward = tuple(line for line in errand.onward if self._reaches(line, errand.station, following))
+            onward = tuple(line for line in task.onward if self._reaches(line, task.station, following))
             if following and not onward:
                 raise NoWay(self._no_way(following))
-            errand = errand._replace(onward=onward)
-            if errand not in self._passages:
-                self._passages[errand] = Passage(self._tracks, errand)
-            passages.append(self._passages[errand])
+            task = task._replace(onward=onward)
+            if task not in self._passages:
+                self._passages[task] = Passage(self._tracks, task)
+            passages.append(self._passages[task])
         first, edge = passages[-1], workings[0].enters_by
         openings: tuple[Move, ...] = ()
         if edge is None:
             openings = first.starts()
         elif self._reaches(edge, OUTSIDE, first):
-            openings = (self._tracks.onto(edge, self._tracks.end_at(edge, OUTSIDE), first.errand.length),)
+            openings = (self._tracks.onto(edge, self._tracks.end_at(edge, OUTSIDE), first.task.length),)
         if not openings and not on_track:
             raise NoWay(self._no_way(first))
         return Course(passages[::-1], openings)
 
-    def _errands(self, workings: Sequence[Itinerary]) -> Iterator[Errand]:
+    def _tasks(self, workings: Sequence[Itinerary]) -> Iterator[StationTask]:
         length = workings[0].train.length
         for index, working in enumerate(workings):
             calls = "freight" not in working.train.category.casefold()
@@ -200,7 +200,7 @@ class Courses:
                 leaves = working.leaves_by if point is working.waypoints[-1] else None
                 onward = point.lines or ((leaves,) if leaves else ())
                 turns: Literal["no", "yes"] = "yes" if point.reverses else "no"
-                yield Errand(
+                yield StationTask(
                     point.place, onward, "if-need-be" if formed_here else turns, calls and point.stops, length
                 )
 
@@ -212,6 +212,6 @@ class Courses:
         return stand != AWAY and bool(passage.moves(stand))
 
     def _no_way(self, passage: Passage) -> str:
-        errand = passage.errand
-        station = self._tracks.network.stations[errand.station].name
-        return f"No track at {station} can take a train of {errand.length:g} m on its way."
+        task = passage.task
+        station = self._tracks.network.stations[task.station].name
+        return f"No track at {station} can take a train of {task.length:g} m on its way."

@@ -3,14 +3,14 @@
 import datetime
 import math
 from collections.abc import Iterator
-from typing import Any, Final, Literal
+from typing import Final, Literal
 
 from msgspec import Struct
 from msgspec.structs import replace
 
+from ctc.timetable.itinerary import Itinerary, Waypoint
 from ctc.traffic.course import Position
-from ctc.traffic.itinerary import Itinerary, Waypoint
-from stations.network import Network
+from ctc.traffic.reports import CallEvent
 
 DWELL: Final = 30.0  # s, the shortest stop
 TURN_TIME: Final = 120.0  # s, for a driver to change ends
@@ -24,6 +24,7 @@ class Visit(Struct, omit_defaults=True):
     arrival: float | None = None
     departure: float | None = None
     not_before: float = 0.0  # something keeps the train here until then
+    estimated: tuple[CallEvent, ...] = ()  # times that were worked out, not detected or reported
 
 
 class Journey(Struct, omit_defaults=True):
@@ -44,6 +45,8 @@ class Journey(Struct, omit_defaults=True):
     head: str | None = None  # where its number is described
     since: float = 0.0
     front: Position | None = None  # the stand next in front of its head
+    awaited: bool = False  # it is due and there is room for it, but it has not appeared
+    proposed_at: str | None = None  # the section of an unknown vehicle that is probably this train
     amended: bool = False  # a timetable system has planned it apart from the timetable
     cancelled: bool = False
     dropped: tuple[Waypoint, ...] = ()  # the rest of its way, if it was cancelled after it had begun
@@ -123,41 +126,3 @@ def dwell_at(point: Waypoint) -> float:
     if point.arrival is None:
         return 0.0
     return TURN_TIME if point.reverses else DWELL
-
-
-def place_names(network: Network) -> dict[str, str]:
-    halts = {halt.id: halt.name for line in network.lines.values() for halt in line.halts}
-    return halts | {station.id: station.name for station in network.stations.values()}
-
-
-def journey_view(journey: Journey, names: dict[str, str]) -> dict[str, Any]:
-    train = journey.itinerary.train
-    first, last = train.origin or train.calls[0].place, train.destination or train.calls[-1].place
-    return {
-        "key": journey.key,
-        "number": train.number,
-        "date": journey.date.isoformat(),
-        "category": train.category,
-        "origin": names.get(first, first),
-        "destination": names.get(last, last),
-        "state": journey.state,
-        "delay": round(journey.delay),
-        "waiting_for": journey.waiting_for,
-        "ars": journey.automatic,
-        "formed_by": journey.formed_by,
-        "enters_by": journey.itinerary.enters_by,
-        "leaves_by": journey.itinerary.leaves_by,
-        "calls": [
-            {
-                "station": point.place,
-                "name": names[point.place],
-                "track": visit.track or point.track,
-                "stops": point.stops,
-                "arrival": point.arrival,
-                "departure": point.departure,
-                "actual_arrival": visit.arrival,
-                "actual_departure": visit.departure,
-            }
-            for point, visit in journey.calls()
-        ],
-    }

@@ -3,8 +3,8 @@
 import math
 from typing import Final
 
+from ctc.timetable.moves import Move, Tracks
 from ctc.traffic.course import Course, Position
-from ctc.traffic.moves import Move, Tracks
 
 _BLOCK_SIGNAL_GAP: Final = 60  # m of a block that a train standing at its signal leaves unused
 

@@ -6,11 +6,11 @@ from typing import Final, NamedTuple
 from msgspec import Struct
 
 from ctc.traffic.journey import Journey
-from ctc.traffic.waiting import Asking, Wait, Watchlist
+from ctc.traffic.route_setting.waiting import Asking, Wait, Watchlist
 
 ENTERING: Final = -1  # the waypoint that a train leaves when it comes in from outside
-PLAN_PATIENCE: Final = 3600  # s that a train waits for one that the plan puts before it
-QUEUE_PATIENCE: Final = 1200  # s that it waits for one that merely asked first
+PLAN_TIMEOUT: Final = 3600  # s that a train waits for one that the plan puts before it
+QUEUE_TIMEOUT: Final = 1200  # s that it waits for one that merely asked first
 
 
 class Leg(NamedTuple):
@@ -41,15 +41,15 @@ class Precedence:
         if asking:
             self.asking[train] = asking
         if was and was.ready and was != asking:
-            self._watchlist.rouse([train])
+            self._watchlist.wake([train])
 
     def wait(self, journey: Journey, waypoint: int, line: tuple[str, int], now: float) -> Wait | None:
         """Whom a train must let go first. Nobody gives way to a train that is waiting for them."""
         legs = self.plan.after.get(journey.key, {}).get(waypoint, ())
         waited = now - (journey.asked or now)
-        rivals = [*self._planned(legs)] if waited < PLAN_PATIENCE else []
+        rivals = [*self._planned(legs)] if waited < PLAN_TIMEOUT else []
         if not rivals:
-            opposing = self._earlier(journey, (line[0], 1 - line[1])) if waited < QUEUE_PATIENCE else []
+            opposing = self._earlier(journey, (line[0], 1 - line[1])) if waited < QUEUE_TIMEOUT else []
             rivals = [rival for rival in opposing if self.asking[rival.key].ready]
             if waypoint == ENTERING:
                 rivals += self._earlier(journey, line)[-1:]  # trains queue outside the area

@@ -6,10 +6,10 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from ctc.traffic.itinerary import Itinerary, itineraries
+from ctc.timetable.itinerary import Itinerary, itineraries
+from ctc.timetable.model import Timetable, Train
+from ctc.timetable.ways import Ways
 from ctc.traffic.journey import Journey
-from ctc.traffic.timetable import Timetable, Train
-from ctc.traffic.ways import Ways
 from stations.network import Network
 
 BOARDING: Final = 240  # s that a train stands at its first station before it leaves

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from typing import Any, Final
 
+from ctc.timetable.model import HOUR, Timetable, Train
 from ctc.traffic.graph.window import span_of
 from ctc.traffic.journey import Journey
 from ctc.traffic.roster import Roster
-from ctc.traffic.timetable import HOUR, Timetable, Train
 
 View = dict[str, Any]
 

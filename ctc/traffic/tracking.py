@@ -10,9 +10,9 @@ from typing import Final
 from msgspec import Struct
 from msgspec.structs import replace
 
+from ctc.timetable.moves import AWAY, Move, Tracks
 from ctc.traffic.course import LOST, Course, Position
 from ctc.traffic.journey import Journey
-from ctc.traffic.moves import AWAY, Move, Tracks
 from interlocking import Interlocking
 from interlocking.plan import OUTSIDE, RoutePlan
 

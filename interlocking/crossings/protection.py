@@ -6,15 +6,15 @@ Callers look at `signal.crossings` first, so that a signal with none pays nothin
 from collections.abc import Iterator
 
 from interlocking.area import Area
+from interlocking.assembly import first_stretch
 from interlocking.crossings import working
 from interlocking.crossings.crossing import Crossing
 from interlocking.elements import PROCEED, Signal
-from interlocking.holding import set_written_order
 from interlocking.messages import TimerKind
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.plan import RoutePlan
-from interlocking.route import Route
-from interlocking.wiring import first_stretch
+from interlocking.routes.holding import set_written_order
+from interlocking.routes.route import Route
 
 
 def obstacles_to_setting(area: Area, plan: RoutePlan) -> Iterator[Obstacle]:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import combinations
 from typing import Any
 
-from interlocking.claims import claim_of, clash
-from interlocking.conflicts import plans_conflict
 from interlocking.plan import Plan, Protection, RoutePlan
+from interlocking.routes.claims import claim_of, clash
+from interlocking.routes.conflicts import plans_conflict
 from stations.network import Station
 
 Row = dict[str, Any]

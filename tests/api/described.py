@@ -4,7 +4,7 @@ import re
 
 from pydantic import BaseModel
 
-from ctc.api.root import api
+from ctc.web.api import api
 
 DOCUMENT = api.get_openapi_schema(path_prefix="/api/v1/")
 

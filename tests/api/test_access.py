@@ -10,13 +10,13 @@ from ninja.errors import HttpError
 from websockets.exceptions import ConnectionClosed, InvalidStatus
 from websockets.sync.client import connect
 
-from ctc.api import rates
-from tests.servers import PATIENCE, Watcher
+from ctc.web import rates
+from tests.servers import TIMEOUT, Watcher
 
 
 @pytest.fixture
 def browser(shared_server):
-    with httpx.Client(base_url=shared_server.url, timeout=PATIENCE, trust_env=False, verify=False) as client:
+    with httpx.Client(base_url=shared_server.url, timeout=TIMEOUT, trust_env=False, verify=False) as client:
         yield client
 
 

@@ -6,8 +6,8 @@ import threading
 import pytest
 from django.http import HttpResponse, StreamingHttpResponse
 
-from ctc.api.handler import SPARE, Handler
-from tests.servers import PATIENCE
+from ctc.web.handler import SPARE, Handler
+from tests.servers import TIMEOUT
 
 pytestmark = [pytest.mark.asyncio, pytest.mark.django_db(transaction=True)]
 
@@ -29,7 +29,7 @@ async def ask(handler, path="/", hang_up_after=None):
             incoming.put_nowait({"type": "http.disconnect"})
         await asyncio.sleep(0)
 
-    async with asyncio.timeout(PATIENCE):
+    async with asyncio.timeout(TIMEOUT):
         await handler({"type": "http", "method": "GET", "path": path, "headers": []}, incoming.get, send)
     return pieces
 
@@ -39,7 +39,7 @@ async def test_requests_that_wait_hold_up_no_other_and_few_of_their_threads_are_
 
     def view(request):
         threads.append(threading.current_thread())
-        together.wait(PATIENCE)
+        together.wait(TIMEOUT)
         return HttpResponse("ok")
 
     handler = answering(view)
@@ -55,7 +55,7 @@ async def test_consoles_that_come_back_take_turns_and_others_pass_them():
     def view(request):
         if request.path == "/api/v1/session":
             threads.add(threading.current_thread())
-            assert passed.wait(PATIENCE)
+            assert passed.wait(TIMEOUT)
         return HttpResponse("ok")
 
     handler = answering(view)

@@ -3,8 +3,8 @@
 import httpx
 import pytest
 
-from ctc.api.access import address_of
-from tests.servers import PATIENCE, VALLEY, ctc, serve
+from ctc.accounts.access import address_of
+from tests.servers import TIMEOUT, VALLEY, ctc, serve
 
 PUBLIC = {"CTC_PUBLIC_URL": "https://ctc.example"}
 
@@ -37,7 +37,7 @@ def test_whatever_a_proxy_forwards_comes_to_an_address(rf, monkeypatch, forwarde
 def test_behind_a_proxy_cookies_are_secure_and_throttling_goes_by_the_users_address(tmp_path):
     with (
         serve(tmp_path, VALLEY, env=PUBLIC) as server,
-        httpx.Client(base_url=server.url, timeout=PATIENCE, trust_env=False, verify=False) as proxy,
+        httpx.Client(base_url=server.url, timeout=TIMEOUT, trust_env=False, verify=False) as proxy,
     ):
         assert "https://ctc.example/sign-in/" in server.output
         assert proxy.get("/").status_code == 400

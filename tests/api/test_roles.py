@@ -9,7 +9,7 @@ import pytest
 from websockets.exceptions import ConnectionClosed
 from websockets.sync.client import connect
 
-from tests.servers import PATIENCE, Watcher
+from tests.servers import TIMEOUT, Watcher
 
 STAFF = {
     "viewer": {"role": "viewer"},
@@ -47,7 +47,7 @@ def routes(staff, shared_server):
 
 @pytest.fixture
 def client(shared_server):
-    with httpx.Client(base_url=shared_server.url, timeout=PATIENCE, trust_env=False, verify=False) as client:
+    with httpx.Client(base_url=shared_server.url, timeout=TIMEOUT, trust_env=False, verify=False) as client:
         yield client
 
 

@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from websockets.exceptions import ConnectionClosed
 
-from ctc.api import schemas
-from tests.servers import PATIENCE
+from ctc.web import schemas
+from tests.servers import TIMEOUT
 
 
 @pytest.fixture
@@ -151,7 +151,7 @@ def test_an_odd_address_gets_an_error_of_the_one_shape(anna, path, status):
 
 
 def test_a_huge_upload_is_refused_before_it_is_sent(shared_server):
-    with socket.create_connection(("127.0.0.1", shared_server.port), PATIENCE) as connection:
+    with socket.create_connection(("127.0.0.1", shared_server.port), TIMEOUT) as connection:
         connection.sendall(b"POST / HTTP/1.1\r\nHost: localhost\r\nContent-Length: 1000000000\r\n\r\n")
         head, _, body = connection.makefile("rb").read().partition(b"\r\n\r\n")
     assert (head.split()[1], json.loads(body)["error"]) == (b"413", "too-large")

@@ -3,10 +3,10 @@ from playwright.sync_api import expect
 
 from tests.browser.console import Console, chromium
 from tests.networks import corridor_text
-from tests.servers import PATIENCE, serve
+from tests.servers import TIMEOUT, serve
 
 # Nothing waits for this long unless it is broken, or the machine is very busy.
-TIMEOUT_MS = PATIENCE * 1000 / 2
+TIMEOUT_MS = TIMEOUT * 1000 / 2
 expect.set_options(timeout=TIMEOUT_MS)
 
 

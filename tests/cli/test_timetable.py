@@ -3,7 +3,7 @@ import json
 import pytest
 
 from ctc.cli import main
-from ctc.shipped import FIXTURES
+from ctc.common.shipped import FIXTURES
 from tests.traffic.areas import ACCEPTANCE
 
 VALLEY = str(ACCEPTANCE / "valley.yaml")

@@ -1,8 +1,8 @@
 import pytest
 
-from ctc.desks import accounts
-from ctc.desks.roles import Role
-from ctc.folder import DataFolder
+from ctc.accounts import users
+from ctc.accounts.roles import Role
+from ctc.common.folder import DataFolder
 from stations.errors import BadInput
 from tests.servers import ctc
 
@@ -40,24 +40,24 @@ def test_each_folder_has_a_secret_of_its_own_and_keeps_it(tmp_path):
 @pytest.mark.parametrize("name", ["", "two words", "ars", "System", "a" * 65, "new\nline", "\udcff"])
 def test_a_bad_name_is_refused(name):
     with pytest.raises(BadInput, match="cannot be a user's name"):
-        accounts.enrol(name, Role.VIEWER)
+        users.enrol(name, Role.VIEWER)
 
 
 def test_a_user_keeps_their_tokens_when_their_role_changes(db):
     with pytest.raises(BadInput, match="--role"):
-        accounts.enrol("Đorđe", None)
-    token = accounts.issue_token(accounts.enrol("Đorđe", Role.VIEWER))
-    assert not accounts.enrol("Đorđe", Role.DISPATCHER).has_usable_password()
-    assert accounts.user_of_token(token).role == "dispatcher"
+        users.enrol("Đorđe", None)
+    token = users.issue_token(users.enrol("Đorđe", Role.VIEWER))
+    assert not users.enrol("Đorđe", Role.DISPATCHER).has_usable_password()
+    assert users.user_of_token(token).role == "dispatcher"
 
 
 def test_a_link_ends_with_age_or_a_new_password(db, monkeypatch):
-    user = accounts.enrol("anna", Role.VIEWER)
-    code = accounts.sign_in_link("", user).rpartition("/")[2]
-    assert accounts.user_of_link(code) == user
+    user = users.enrol("anna", Role.VIEWER)
+    code = users.sign_in_link("", user).rpartition("/")[2]
+    assert users.user_of_link(code) == user
     with monkeypatch.context() as patch:
-        patch.setattr(accounts, "LINK_LIFETIME", -1)
-        assert accounts.user_of_link(code) is None
+        patch.setattr(users, "LINK_LIFETIME", -1)
+        assert users.user_of_link(code) is None
     user.set_unusable_password()
     user.save()
-    assert accounts.user_of_link(code) is None
+    assert users.user_of_link(code) is None

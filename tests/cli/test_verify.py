@@ -2,7 +2,7 @@ import json
 from pathlib import Path
 
 from ctc.cli import main
-from ctc.simulation.verification import survey
+from ctc.verification import survey
 
 ACCEPTANCE = Path(__file__).parent.parent / "acceptance"
 JUNCTION = str(ACCEPTANCE / "junction.yaml")

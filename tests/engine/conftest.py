@@ -5,14 +5,14 @@ from types import SimpleNamespace
 import pytest
 
 from ctc.engine import clock
-from ctc.engine.clerk import Clerk
 from ctc.engine.clock import ClockSetting
 from ctc.engine.editions import put_forward
-from ctc.engine.protocol import SendCommand
+from ctc.engine.requests.handler import RequestHandler
+from ctc.engine.rpc.protocol import SendCommand
 from ctc.engine.writer import Writer
 from ctc.simulation.demo import NETWORK, TIMETABLE
-from ctc.traffic.reading import read_timetable
-from ctc.traffic.timetable import HOUR, moment
+from ctc.timetable.importers import read_timetable
+from ctc.timetable.model import HOUR, moment
 from stations.reader import parse_network
 from tests.networks import resnik_valjevo
 from tests.servers import VALLEY
@@ -27,14 +27,14 @@ class Bench:
         network = parse_network(source)
         put_forward(network, source, timetable, afresh=afresh)
         self.writer = Writer(network.id)
-        self.clerk = Clerk(self.writer)
+        self.handler = RequestHandler(self.writer)
         if self.writer.clock.setting is None:
             self.writer.set_clock(ClockSetting(1.0, False, "test"))
         return self.writer
 
     def ask(self, request):
-        answer = self.clerk.answer(request)
-        self.bulletin = self.writer.publish()
+        answer = self.handler.answer(request)
+        self.update = self.writer.publish()
         return answer
 
     def send(self, text, user="anna", **more):
@@ -53,7 +53,7 @@ class Bench:
         while self.writer.railway.now < until and not self.writer.clock.paused:
             self.writer.clock.go_on_from(until)
             self.writer.advance()
-            self.bulletin = self.writer.publish()
+            self.update = self.writer.publish()
 
     def __getitem__(self, name):
         return self.writer.railway.logic.view(name)

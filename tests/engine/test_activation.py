@@ -4,7 +4,7 @@ import pytest
 
 from ctc.engine import writer
 from ctc.engine.editions import version_of
-from ctc.engine.protocol import Activate
+from ctc.engine.rpc.protocol import Activate
 from ctc.journal import chain, history
 from ctc.journal.models import Edition
 from ctc.simulation.rebuilding import Rebuilding
@@ -55,10 +55,10 @@ def test_what_is_unchanged_goes_on_also_after_a_restart(bench):
     bench.start()
     bench.command("take ALF", "take BET", "route ALF.Au ALF.So2", "block BET.1 relaying")
     bench.wait(10)
-    before, edition = bench.writer.railway.elements(), bench.bulletin.edition
+    before, edition = bench.writer.railway.elements(), bench.update.edition
     assert activate(bench, REBUILT)["accepted"]
-    assert bench.bulletin.whole
-    assert bench.bulletin.edition != edition
+    assert bench.update.whole
+    assert bench.update.edition != edition
     assert bench.writer.railway.elements() == before
 
     bench.command("route BET.Au BET.So2")

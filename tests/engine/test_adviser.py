@@ -5,20 +5,21 @@ import math
 import msgspec
 import pytest
 
-from ctc.engine import adviser, clock, planning
-from ctc.engine.adviser import Adviser
-from ctc.engine.protocol import AnswerAdvice, CheckCommand, GetOutlook, GetTrain, Reviewed, Submit
+from ctc.engine import clock, planning
+from ctc.engine.requests import adviser
+from ctc.engine.requests.adviser import Adviser
+from ctc.engine.rpc.protocol import AnswerAdvice, CheckCommand, GetOutlook, GetTrain, Reviewed, Submit
 from ctc.journal.events import event
 from ctc.journal.models import Entry
 from ctc.simulation.railway import Instruction
-from ctc.traffic.outlook.advice import review
-from ctc.traffic.outlook.area import area_of
-from ctc.traffic.outlook.changes import MeetChange, what_if
-from ctc.traffic.outlook.decisions import SetAdviceMode
-from ctc.traffic.timetable import Timetable
+from ctc.timetable.model import Timetable
+from ctc.traffic.advice.changes import MeetChange, what_if
+from ctc.traffic.advice.decisions import SetAdviceMode
+from ctc.traffic.advice.review import review
+from ctc.traffic.forecast.network import area_of
 from tests.days import at
+from tests.forecasts import IDLE, PRESSED
 from tests.networks import valley
-from tests.outlooks import IDLE, PRESSED
 
 pytestmark = pytest.mark.rule("O9")
 
@@ -29,19 +30,19 @@ def desk(bench, monkeypatch):
     monkeypatch.setattr(adviser, "SHORTEST_REST", 0)
     monkeypatch.setattr(adviser, "SHARE", math.inf)
     monkeypatch.setattr(clock.time, "time", lambda: at(valley(), "5:55"))
-    monkeypatch.setattr("ctc.engine.opening.time", clock.time)
+    monkeypatch.setattr("ctc.engine.startup.time", clock.time)
     writer = bench.start(timetable=Timetable((IDLE, PRESSED)))
     bench.command(
         *(f"{verb} {id}{on}" for id in valley().stations for verb, on in (("take", ""), ("ars", " on")))
     )
     bench.studies = []
-    bench.clerk.adviser = Adviser(writer, bench.studies.append)
+    bench.handler.adviser = Adviser(writer, bench.studies.append)
     return bench
 
 
 def outlook(desk):
     for _ in range(20):
-        desk.clerk.adviser.work()
+        desk.handler.adviser.work()
     return desk.ask(GetOutlook())
 
 
@@ -56,7 +57,7 @@ def decisions():
 
 def test_accepted_advice_is_journalled_and_replayed(desk):
     [advice] = outlook(desk)["advice"]
-    assert desk.bulletin.outlook["advice"] == [advice]
+    assert desk.update.outlook["advice"] == [advice]
     assert desk.ask(AnswerAdvice(advice["id"], "anna", accept=True))["accepted"]
     assert decisions() == ["anna decided: Cross 6 and 5 at Beta instead of Gama."]
     desk.wait(22 * 60)
@@ -142,8 +143,8 @@ def test_a_route_that_would_deadlock_is_set_with_a_warning(desk):
 
 def test_an_idea_that_only_the_optimiser_had_is_offered(desk, monkeypatch):
     [advice] = outlook(desk)["advice"]
-    monkeypatch.setattr("ctc.traffic.outlook.advice._ideas", lambda *_: [])
+    monkeypatch.setattr("ctc.traffic.advice.review._ideas", lambda *_: [])
     monkeypatch.setattr(planning, "SEARCH", 0.2)
-    monkeypatch.setattr(planning.bus, "tell", lambda _, reviewed: desk.ask(reviewed))
+    monkeypatch.setattr(planning.client, "tell", lambda _, reviewed: desk.ask(reviewed))
     planning.carry_out.run(msgspec.json.encode(desk.studies.pop()).decode())
     assert [(each["id"], each["source"]) for each in outlook(desk)["advice"]] == [(advice["id"], "optimiser")]

@@ -1,6 +1,6 @@
 import pytest
 
-from ctc.engine import drafts
+from ctc.editor import drafts
 from stations.errors import BadInput
 from tests.networks import corridor_text
 from tests.servers import VALLEY

@@ -7,9 +7,9 @@ from types import SimpleNamespace
 import pytest
 from django.db import transaction
 
-from ctc.engine import candidate, holders
-from ctc.engine.candidate import Candidate
-from ctc.engine.pulse import Effort
+from ctc.engine.failover import election, holders
+from ctc.engine.failover.election import Election
+from ctc.engine.failover.lease_renewer import Effort
 from ctc.journal import lease as leases
 from ctc.journal.lease import Lease, LeaseLost
 from ctc.journal.models import Edition, Entry, Snapshot, Tenure
@@ -21,7 +21,7 @@ ELSEWHERE = "ctc-engine another-machine 1 0"
 def clock(bench, monkeypatch):
     bench.start()
     clock = SimpleNamespace(now=0.0)
-    for module in (leases, candidate):
+    for module in (leases, election):
         monkeypatch.setattr(module, "steady_time", lambda: clock.now)
     monkeypatch.setattr(transaction, "on_commit", lambda note: note())  # a test's own transaction never ends
     return clock
@@ -41,7 +41,7 @@ def watch(clock, standby, seconds, meanwhile=lambda: None):
 
 
 def test_a_lease_is_taken_only_after_its_holder_has_stopped_trusting_it(clock):
-    held, standby = claimed_by(ELSEWHERE), Candidate("valley")
+    held, standby = claimed_by(ELSEWHERE), Election("valley")
     assert not watch(clock, standby, 3, held.renew)
     assert not watch(clock, standby, 0.95)
     assert not held.is_good()
@@ -51,7 +51,7 @@ def test_a_lease_is_taken_only_after_its_holder_has_stopped_trusting_it(clock):
 
 
 def test_a_stall_of_both_is_not_held_against_the_holder(clock):
-    held, standby = claimed_by(ELSEWHERE), Candidate("valley")
+    held, standby = claimed_by(ELSEWHERE), Election("valley")
     standby.try_for_lease()
     clock.now += 1.5
     assert not standby.try_for_lease()
@@ -68,9 +68,9 @@ def test_a_renewal_beats_a_claim_that_did_not_see_it(clock):
 def test_one_that_has_ended_or_left_is_replaced_at_once(clock):
     with subprocess.Popen(["true"]) as ended:
         claimed_by(holders.myself().replace(f" {os.getpid()} ", f" {ended.pid} "))
-    assert Candidate("valley").try_for_lease()
+    assert Election("valley").try_for_lease()
     claimed_by(ELSEWHERE).release()
-    assert Candidate("valley").try_for_lease()
+    assert Election("valley").try_for_lease()
 
 
 def test_an_outage_cannot_be_renewed_away(clock):
@@ -105,5 +105,5 @@ def test_a_busy_loop_is_renewed_for_and_a_hung_one_is_not():
 
 
 def test_a_closed_trial_gets_no_lease(db):
-    assert Candidate("valley~trial-1").try_for_lease() is None
+    assert Election("valley~trial-1").try_for_lease() is None
     assert not Tenure.objects.exists()

@@ -6,11 +6,11 @@ import msgspec
 import pytest
 
 from ctc.engine import loop
-from ctc.engine.channels.bench import NoAgreement
-from ctc.engine.protocol import Envelope, SendCommand
+from ctc.engine.rpc.protocol import Envelope, SendCommand
+from ctc.engine.voting.quorum import NoAgreement
 from ctc.journal.models import Entry
-from interlocking import points
 from interlocking.messages import Agreement
+from interlocking.track import points
 
 pytestmark = pytest.mark.rule("O7")
 
@@ -27,13 +27,13 @@ def turn(bench, monkeypatch, commands, good_votes):
 
     def reopen():
         bench.start().take(Agreement(reached=False))
-        return bench.clerk
+        return bench.handler
 
-    monkeypatch.setattr(loop, "Pulse", lambda: SimpleNamespace(tick=lambda: None))
+    monkeypatch.setattr(loop, "LeaseRenewer", lambda: SimpleNamespace(tick=lambda: None))
     engine = loop.Engine(["valley"])
-    post = engine._posts["valley"]
-    post.clerk, post.reopen, engine._switchboard.is_up = bench.clerk, reopen, False
-    engine._switchboard.send = lambda _, sent: replies.update(sent)
+    replica = engine._replicas["valley"]
+    replica.handler, replica.reopen, engine._rpc.is_up = bench.handler, reopen, False
+    engine._rpc.send = lambda _, sent: replies.update(sent)
     bench.writer.voter = type(bench.writer.voter)()
     bench.writer.voter.vote = vote
     engine._turn([Envelope("valley", SendCommand(text, "anna"), text, 0) for text in commands])

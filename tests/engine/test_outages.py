@@ -4,9 +4,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from ctc.engine import absence
-from ctc.engine.clerk import Clerk
-from ctc.engine.protocol import SetClock
+from ctc.engine.failover import downtime
+from ctc.engine.requests.handler import RequestHandler
+from ctc.engine.rpc.protocol import SetClock
 from ctc.engine.writer import Writer
 from ctc.journal.lease import Lease
 from ctc.journal.models import Entry
@@ -25,9 +25,9 @@ def resume(bench, monkeypatch):
         lease.silence = lambda: silence
         with monkeypatch.context() as patch:
             patch.setenv("CTC_STARTED", "0" if server_ran else str(now))
-            patch.setattr(absence, "time", SimpleNamespace(time=lambda: now))
+            patch.setattr(downtime, "time", SimpleNamespace(time=lambda: now))
             bench.writer = Writer(network, lease)
-        bench.clerk, bench.bulletin = Clerk(bench.writer), bench.writer.publish()
+        bench.handler, bench.update = RequestHandler(bench.writer), bench.writer.publish()
 
     return resume
 
@@ -41,7 +41,7 @@ def test_a_short_outage_changes_nothing_however_old_the_last_entry(bench, resume
     bench.command("take ALF", "route ALF.Au ALF.So1")
     before = bench.writer.railway.elements()
     resume(1.9, idle=600)
-    assert (bench.writer.railway.elements(), bench.bulletin.events) == (before, [])
+    assert (bench.writer.railway.elements(), bench.update.events) == (before, [])
 
 
 def test_after_a_longer_one_signals_are_at_stop_and_locks_hold(bench, resume):
@@ -54,7 +54,7 @@ def test_after_a_longer_one_signals_are_at_stop_and_locks_hold(bench, resume):
     after = bench.writer.railway.elements()
     assert all(after[name].get("locked") == view.get("locked") for name, view in before.items())
     assert [name for name, view in after.items() if view["alarms"]] == ["ALF"]
-    assert "give each again" in bench.bulletin.events[-1]["notices"][0]["message"]
+    assert "give each again" in bench.update.events[-1]["notices"][0]["message"]
     blocks = [name for name, plan in bench.writer.railway.network.signals.items() if plan.kind == "block"]
     assert [after[name]["aspect"] for name in blocks] == [before[name]["aspect"] for name in blocks]
     bench.command("route ALF.Au ALF.So1")

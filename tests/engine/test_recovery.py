@@ -4,9 +4,9 @@ import time
 import pytest
 from django.db import IntegrityError, transaction
 
-from ctc.engine import opening, writer
-from ctc.engine.protocol import SetClock, Submit
-from ctc.engine.records import as_stored
+from ctc.engine import startup, writer
+from ctc.engine.recording.records import as_stored
+from ctc.engine.rpc.protocol import SetClock, Submit
 from ctc.engine.writer import Writer
 from ctc.journal import incidents
 from ctc.journal.history import layout_at, seq_at, state_at
@@ -14,7 +14,7 @@ from ctc.journal.models import Entry, Snapshot
 from ctc.simulation.exercises import exercises_for
 from ctc.simulation.railway import Instruction, NewTimetable, Railway
 from ctc.simulation.world import World
-from ctc.traffic.timetable import HOUR, Timetable
+from ctc.timetable.model import HOUR, Timetable
 from interlocking import Interlocking
 from interlocking.messages import Command
 from stations.errors import BadInput
@@ -132,9 +132,9 @@ def test_timers_keys_and_the_clock_come_back(bench):
 @pytest.mark.rule("S5")
 def test_a_network_on_the_wall_clock_catches_up_with_it(bench, monkeypatch):
     bench.start().publish()
-    served = opening.Opening
+    served = startup.Startup
     monkeypatch.setattr(
-        opening, "Opening", lambda railway, _, *rest, **more: served(railway, None, *rest, **more)
+        startup, "Startup", lambda railway, _, *rest, **more: served(railway, None, *rest, **more)
     )
     bench.command("take ALF", "callon ALF.Au")
     later = time.time() + HOUR
@@ -166,7 +166,7 @@ def test_a_replay_that_diverges_ends_on_the_safe_side(bench, monkeypatch):
 
 def test_an_input_that_fails_half_way_leaves_nothing_behind(bench, monkeypatch):
     bench.start()
-    bench.clerk.answer(Submit(Command("take ALF", "anna")))  # in the same commit as the fault
+    bench.handler.answer(Submit(Command("take ALF", "anna")))  # in the same commit as the fault
     before = bench.writer.railway.elements()
     obey = World.obey
 
@@ -198,7 +198,7 @@ def test_an_input_whose_recording_fails_half_way_is_not_in_the_journal(bench, mo
 def test_an_engine_ends_when_undoing_a_fault_loses_what_it_had_taken(bench, monkeypatch):
     """Or else it would go on to answer the first command, which no journal holds."""
     bench.start()
-    bench.clerk.answer(Submit(Command("take ALF", "anna")))
+    bench.handler.answer(Submit(Command("take ALF", "anna")))
     monkeypatch.setattr(World, "obey", lambda *_: 1 / 0)
     monkeypatch.setattr(incidents, "enlist", lambda _: 1 / 0)
     with pytest.raises(SystemExit):
@@ -211,8 +211,8 @@ def test_a_simulation_that_fails_is_paused_short_of_its_fault(bench, monkeypatch
     with monkeypatch.context() as patch:
         patch.setattr(World, "run_next", lambda *_: 1 / 0)
         bench.wait(10)
-    assert bench.bulletin.clock["paused"]
-    assert "fault of its own" in bench.bulletin.events[0]["notices"][0]["message"]
+    assert bench.update.clock["paused"]
+    assert "fault of its own" in bench.update.events[0]["notices"][0]["message"]
     assert (bench["ALF.W1"]["position"], bench["BET.Au"]["aspect"]) == ("moving", "stop")
     bench.ask(SetClock("anna", paused=False))
     bench.wait(10)

@@ -11,7 +11,7 @@ import psutil
 import pytest
 import redis
 
-from ctc.traffic.timetable import clock_time
+from ctc.timetable.model import clock_time
 from tests.engine.pair import engines, insist
 from tests.postgres import Postgres
 from tests.servers import VALLEY, eventually, paused, serve

@@ -10,10 +10,10 @@ import httpx
 
 from tests.faults.area import DESKS, ENDS, TRAFFIC
 from tests.faults.evidence import Answer
-from tests.servers import PATIENCE
+from tests.servers import TIMEOUT
 
 REASON = "a fault trial"
-TIMEOUT = 8  # seconds for one try
+TRY_TIMEOUT = 8  # seconds for one try
 RETRY = 0.2  # seconds
 PROBE = 0.1  # seconds between tries at a server that does not answer, or a twentieth of the wait so far
 MOST_PROBES = 40
@@ -36,13 +36,13 @@ class Sender:
             base_url=desk.http.base_url,
             headers=desk.headers | {"Connection": "close"},
             limits=httpx.Limits(max_connections=None),
-            timeout=TIMEOUT,
+            timeout=TRY_TIMEOUT,
             trust_env=False,
             verify=False,
         )
 
     def send(self, text, key=None):
-        key, deadline = key or new_key(), time.monotonic() + 5 * PATIENCE
+        key, deadline = key or new_key(), time.monotonic() + 5 * TIMEOUT
         while not ((answer := self.try_once(text, key)) and answer.uses_key):
             self.retries += 1
             if self.ending.wait(RETRY) or time.monotonic() > deadline:
@@ -118,7 +118,7 @@ class Crew:
     def end(self):
         self._sender.ending.set()
         for thread in self._threads:
-            thread.join(PATIENCE)
+            thread.join(TIMEOUT)
 
     def probe(self):
         return Probe(self._sender, f"take {DESKS[-1]}")

@@ -19,7 +19,7 @@ from tests.faults.crew import Crew, Sender
 from tests.faults.evidence import Journal, Outage, accidents
 from tests.faults.faults import STUCK_CONSOLE, catalogue
 from tests.faults.rig import rig_for
-from tests.servers import PATIENCE, ctc
+from tests.servers import TIMEOUT, ctc
 
 CONSOLES = 4
 STUCK = 3  # consoles, so that each web process is likely to have one
@@ -143,11 +143,11 @@ class Harness:
         )
 
     def _await(self, what, condition, pause=0.05):
-        deadline = time.monotonic() + PATIENCE
+        deadline = time.monotonic() + TIMEOUT
         while not (found := condition()):
             if time.monotonic() > deadline:
                 raise Broken(
-                    f"After {self._doing}: waited {PATIENCE} s for {what() if callable(what) else what}."
+                    f"After {self._doing}: waited {TIMEOUT} s for {what() if callable(what) else what}."
                 )
             time.sleep(pause)
         return found

@@ -5,7 +5,7 @@ import pytest
 from tests.browser.console import Console, chromium
 from tests.faults.faults import STUCK_CONSOLE
 from tests.faults.harness import harness
-from tests.servers import PATIENCE
+from tests.servers import TIMEOUT
 
 FAULTS = (
     "engine: long pause",
@@ -24,11 +24,11 @@ FAULTS = (
 def test_no_fault_breaks_a_promise(tmp_path, request):
     database = "postgresql" if request.config.getoption("--postgres") else "sqlite"
     # With this much slack the limits on the railway's clock remain, which no slow machine can break.
-    with harness(tmp_path, seed=8, database=database, slack=PATIENCE) as run:
+    with harness(tmp_path, seed=8, database=database, slack=TIMEOUT) as run:
         run.start()
         with chromium() as browser:
             console = Console(browser.new_page())
-            console.page.set_default_timeout(PATIENCE * 1000)
+            console.page.set_default_timeout(TIMEOUT * 1000)
             console.page.goto(run.rig.desk.link)
             console.wait_until_live()
             greyed = console.page.locator('[data-link="stale"]')

@@ -6,7 +6,7 @@ from functools import cache
 
 import pytest
 
-from ctc.engine.records import content
+from ctc.engine.recording.records import content
 from ctc.engine.recovery import saved_state
 from ctc.journal.models import pack
 from ctc.simulation.railway import Instruction, Railway

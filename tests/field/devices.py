@@ -13,7 +13,7 @@ from paho.mqtt.client import CallbackAPIVersion, Client
 from pymodbus.server import ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
-from tests.servers import PATIENCE, eventually, free_port
+from tests.servers import TIMEOUT, eventually, free_port
 
 LOOPBACK = "127.0.0.1"
 
@@ -57,7 +57,7 @@ class Layout:
         self._client.reconnect_delay_set(0.1, 0.1)
         self._client.connect(LOOPBACK, port)
         self._client.loop_start()
-        assert subscribed.wait(PATIENCE)
+        assert subscribed.wait(TIMEOUT)
 
     def set(self, topic, payload):
         """Retained, as JMRI's devices publish."""
@@ -95,7 +95,7 @@ class Threaded:
         self._thread.start()
 
     def _run(self, work):
-        return asyncio.run_coroutine_threadsafe(work, self._loop).result(PATIENCE)
+        return asyncio.run_coroutine_threadsafe(work, self._loop).result(TIMEOUT)
 
     def close(self):
         self._run(self._end())

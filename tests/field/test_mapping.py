@@ -1,9 +1,9 @@
 import pytest
 
 from ctc.cli import main
+from ctc.common.shipped import FIXTURES
 from ctc.field.mapping import parse_mapping
 from ctc.field.ports import Place
-from ctc.shipped import FIXTURES
 from stations.errors import BadInput
 from tests.networks import junction, resnik_valjevo, valley
 from tests.servers import VALLEY

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ctc.shipped import FIXTURES
+from ctc.common.shipped import FIXTURES
 from interlocking.messages import FieldLink
 from tests.field.devices import Cable, Logo
 from tests.field.rig import Rig

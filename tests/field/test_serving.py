@@ -4,7 +4,7 @@ import pytest
 from django.db import DatabaseError
 
 from ctc.engine.editions import put_forward
-from ctc.engine.wiring import Field
+from ctc.engine.field_links import Field
 from ctc.engine.writer import Writer
 from ctc.field import gateway
 from ctc.field.schema import MqttSpec

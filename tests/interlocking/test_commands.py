@@ -4,8 +4,8 @@ import msgspec
 import pytest
 
 from interlocking import Interlocking
+from interlocking.commands.vocabulary import REGISTERED
 from interlocking.messages import Command, Detection, PointDetection, Power, ShowAspect, TimerKind
-from interlocking.vocabulary import REGISTERED
 from stations.table import derive_plan
 from tests.networks import valley
 

@@ -3,8 +3,8 @@
 import pytest
 
 from interlocking import Interlocking
+from interlocking.commands.vocabulary import VOCABULARY
 from interlocking.messages import Command, DeskLink, Detection
-from interlocking.vocabulary import VOCABULARY
 from stations.table import derive_plan
 from tests.networks import valley
 

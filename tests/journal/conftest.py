@@ -1,10 +1,10 @@
 import pytest
 from django.test import Client
 
-from ctc.desks.accounts import enrol, issue_token
-from ctc.desks.roles import Role
-from ctc.engine import bus
-from ctc.engine.protocol import Submit
+from ctc.accounts.roles import Role
+from ctc.accounts.users import enrol, issue_token
+from ctc.engine.rpc import client
+from ctc.engine.rpc.protocol import Submit
 from ctc.journal import chain, index
 from ctc.simulation.demo import NETWORK
 from ctc.simulation.railway import Instruction
@@ -46,7 +46,7 @@ def office(db, monkeypatch):
     """Its index has small blocks, so that a short journal has many."""
     office = Office()
     monkeypatch.setenv("CTC_NETWORKS", "valley resnik-valjevo")
-    monkeypatch.setattr(bus, "ask", lambda network, request, *_: office.ask(request))
+    monkeypatch.setattr(client, "ask", lambda network, request, *_: office.ask(request))
     for module in (index, chain):
         monkeypatch.setattr(module, "BLOCK", 16)
     return office

@@ -6,15 +6,15 @@ import math
 import pytest
 from django.db import IntegrityError, connection, transaction
 
+from ctc.backup import archiving
+from ctc.backup.archive_file import ArchiveFile
+from ctc.backup.verifying import check_network
 from ctc.cli import main
+from ctc.integrations.models import Webhook
 from ctc.journal import chain, history
 from ctc.journal.models import Archive, Block, Entry, Excerpt, Posting, Snapshot, pack, unpack
-from ctc.partners.models import Webhook
-from ctc.storage import archiving
-from ctc.storage.archive_file import ArchiveFile
-from ctc.storage.verifying import check_network
 from stations.errors import BadInput
-from tests.storage.keeping import RELEASED, forge
+from tests.backup.keeping import RELEASED, forge
 from tests.tampering import unseal
 
 pytestmark = pytest.mark.rule("O3")

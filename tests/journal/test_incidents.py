@@ -1,6 +1,6 @@
 import pytest
 
-from ctc.engine.protocol import Submit
+from ctc.engine.rpc.protocol import Submit
 from ctc.journal.models import Entry
 from ctc.simulation.railway import Instruction
 
@@ -36,7 +36,7 @@ def test_a_danger_opens_one_incident_however_often_the_engine_starts(
 def test_an_incident_is_lost_with_its_entry_or_not_at_all(office):
     office.start()
     office.instruct("trail ALF.W1")
-    office.clerk.answer(Submit(Instruction("trail ALF.W2", "ivan")))  # killed before the commit
+    office.handler.answer(Submit(Instruction("trail ALF.W2", "ivan")))  # killed before the commit
     office.start()
     office.instruct("trail BET.W2")
     found = [(each["number"], each["element"]) for each in office.get("incidents")["incidents"]]

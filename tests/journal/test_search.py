@@ -10,11 +10,11 @@ import openpyxl
 import pytest
 from asgiref.sync import async_to_sync
 
-from ctc.api.schemas import EventKind
 from ctc.journal import search, sheets
 from ctc.journal.index import Index, members
 from ctc.journal.journal import KINDS
 from ctc.journal.models import Entry
+from ctc.web.schemas import EventKind
 
 pytestmark = pytest.mark.rule("O3")
 

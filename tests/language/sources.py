@@ -8,24 +8,31 @@ from functools import cache
 from itertools import count, product
 from pathlib import Path
 
-from ctc.language import PARTS, written
+from ctc.common.language import PARTS, written
 from ctc.simulation.exercises import shipped_exercises
-from interlocking.vocabulary import VOCABULARY
+from interlocking.commands.vocabulary import VOCABULARY
 
 ROOT = Path(__file__).parents[2]
 
 # The code whose sentences can reach a console, and the parts of it that speak only to terminals or programs.
 SPEAKING = (
     "interlocking",
-    "ctc/api",
-    "ctc/desks",
+    "ctc/web",
+    "ctc/control",
+    "ctc/dispatching",
+    "ctc/editor",
+    "ctc/realtime",
+    "ctc/timetable",
+    "ctc/integrations/api",
+    "ctc/monitoring/api",
+    "ctc/accounts",
     "ctc/engine",
-    "ctc/health/findings.py",
+    "ctc/monitoring/findings.py",
     "ctc/journal",
     "ctc/simulation",
     "ctc/traffic",
-    "ctc/partners/addresses.py",
-    "ctc/partners/posting.py",
+    "ctc/integrations/addresses.py",
+    "ctc/integrations/posting.py",
     "stations/checks.py",
     "stations/crossing_design",
     "stations/crossings",
@@ -35,23 +42,23 @@ SPEAKING = (
     "stations/text.py",
 )
 SILENT = (
-    "ctc/api/answers",
-    "ctc/api/description.py",
-    "ctc/api/middleware.py",
-    "ctc/api/server.py",
-    "ctc/api/reference",
-    "ctc/desks/migrations",
-    "ctc/engine/channels/bench.py",
-    "ctc/engine/holders.py",
-    "ctc/engine/pulse.py",
-    "ctc/engine/vitals.py",
+    "ctc/web/answers",
+    "ctc/web/description.py",
+    "ctc/web/middleware.py",
+    "ctc/web/server.py",
+    "ctc/web/reference",
+    "ctc/accounts/migrations",
+    "ctc/engine/voting/quorum.py",
+    "ctc/engine/failover/holders.py",
+    "ctc/engine/failover/lease_renewer.py",
+    "ctc/engine/metrics.py",
     "ctc/journal/chain.py",
     "ctc/journal/migrations",
     "ctc/journal/sheets.py",
     "ctc/simulation/expectations.py",
     "ctc/simulation/script.py",
     "ctc/simulation/day.py",
-    "ctc/simulation/verification",
+    "ctc/verification",
     "ctc/traffic/graph/svg.py",
     "ctc/traffic/optimiser",
     "stations/file/json_schema.py",

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from ctc.language import LANGUAGES, PARTS, best_of, catalogue, written
-from ctc.language.spelling import in_cyrillic, in_latin
+from ctc.common.language import LANGUAGES, PARTS, best_of, catalogue, written
+from ctc.common.language.spelling import in_cyrillic, in_latin
 from tests.language import sources
 
 FOLDERS = sorted({language.folder for language in LANGUAGES.values()} - {""})

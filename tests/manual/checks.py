@@ -13,12 +13,12 @@ import msgspec
 import pytest
 import yaml
 
-from ctc.api.schemas import CommandSent
-from ctc.api.system import System
 from ctc.cli import parser_of
-from ctc.language import written
-from ctc.logs import JsonLine
-from ctc.traffic.reading import Report
+from ctc.common.language import written
+from ctc.common.logs import JsonLine
+from ctc.monitoring.api.system import System
+from ctc.timetable.importers import Report
+from ctc.web.schemas import CommandSent
 from tests.manual.pages import ROOT, example
 from tests.manual.shell import ADDRESS, look_for
 from tests.servers import VALLEY
@@ -153,7 +153,7 @@ def unit_file(text, shell):
 
 
 def for_prometheus(text, shell):
-    """Prometheus is not here. tests/health/test_live.py checks the metrics' names."""
+    """Prometheus is not here. tests/monitoring/test_live.py checks the metrics' names."""
     assert yaml.safe_load(text).keys() <= {"scrape_configs", "groups"}
 
 

@@ -13,7 +13,7 @@ from unittest.mock import patch
 
 from ctc.cli import main, parser_of
 from tests.manual.pages import ROOT
-from tests.servers import PATIENCE, environment
+from tests.servers import TIMEOUT, environment
 
 ADDRESS = "127.0.0.1:8000"  # the manual's, for which the tests' server stands in
 
@@ -21,9 +21,9 @@ ADDRESS = "127.0.0.1:8000"  # the manual's, for which the tests' server stands i
 NOT_RUN = {
     "make ": "it is what runs these tests",
     "pip ": "it needs a package index",
-    "cd docker": "it needs Docker; tests/deployment/test_compose.py runs the same services without",
+    "cd docker": "it needs Docker; tests/processes/test_compose.py runs the same services without",
     "install -m 600 env.example": "it is for Docker",
-    "docker ": "it needs Docker; tests/deployment/test_compose.py runs the same services without",
+    "docker ": "it needs Docker; tests/processes/test_compose.py runs the same services without",
     "python -m benchmarks.": "it takes minutes",
     ".venv/bin/python -m benchmarks.": "it takes minutes",
     ".venv/bin/python -m docs.images.": "it rewrites the manual's pictures",
@@ -93,7 +93,7 @@ class Shell:
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
-            timeout=PATIENCE,
+            timeout=TIMEOUT,
         )
         kept = (self.folder / ".variables").read_text(encoding="utf-8")
         self.variables = dict(each.split("=", 1) for each in kept.split("\0") if each)

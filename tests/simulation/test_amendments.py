@@ -6,8 +6,8 @@ import pytest
 from msgspec.structs import replace
 
 from ctc.simulation.railway import NewTimetable, Railway
+from ctc.timetable.model import Timetable
 from ctc.traffic.amendments import CancelTrain, DelayTrain, PlanTrain
-from ctc.traffic.timetable import Timetable
 from tests.amending import EAST, Planned
 from tests.days import MONDAY, shipped_timetable, train
 from tests.networks import double_junction, resnik_valjevo

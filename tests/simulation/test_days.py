@@ -5,7 +5,7 @@ import json
 import pytest
 
 from ctc.cli import main
-from ctc.shipped import FIXTURES
+from ctc.common.shipped import FIXTURES
 from ctc.simulation.day import railway_for_day, run_day
 from tests.days import (
     MONDAY,

@@ -6,7 +6,7 @@ import msgspec
 
 from ctc.simulation.day import switch_ars_on
 from ctc.simulation.railway import NewTimetable, Railway
-from ctc.traffic.timetable import HOUR, moment
+from ctc.timetable.model import HOUR, moment
 from tests.traffic.areas import line, read
 
 OLD = "1,A,,6:00\n1,C,6:15,\n2,C,,7:00\n2,A,7:15,\n"

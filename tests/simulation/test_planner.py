@@ -4,7 +4,7 @@ import pytest
 
 from ctc.simulation.day import railway_for_day
 from ctc.simulation.planner import Planner
-from ctc.traffic.timetable import Timetable
+from ctc.timetable.model import Timetable
 from tests.days import MONDAY, at, command, train
 from tests.networks import corridor
 

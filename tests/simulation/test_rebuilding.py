@@ -7,7 +7,7 @@ import pytest
 from ctc.simulation.demo import NETWORK, demo_railway
 from ctc.simulation.railway import Instruction, Railway
 from ctc.simulation.rebuilding import Rebuilding, fitting
-from ctc.traffic.timetable import HOUR
+from ctc.timetable.model import HOUR
 from interlocking.messages import Command
 from stations.changes import changes
 from stations.reader import parse_network

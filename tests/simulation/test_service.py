@@ -7,7 +7,7 @@ import pytest
 from ctc.simulation.day import railway_for_day, run_day, switch_ars_on
 from ctc.simulation.demo import demo_railway
 from ctc.simulation.railway import Instruction, Railway
-from ctc.traffic.timetable import Calendar, Timetable
+from ctc.timetable.model import Calendar, Timetable
 from interlocking.messages import Command
 from stations.errors import BadInput
 from tests.days import MONDAY, at, command, corridor_timetable, train

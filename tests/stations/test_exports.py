@@ -9,7 +9,7 @@ import pytest
 import yaml
 
 from ctc.cli import main
-from ctc.shipped import FIXTURES
+from ctc.common.shipped import FIXTURES
 from ctc.simulation.day import switch_ars_on
 from ctc.simulation.railway import Instruction, Railway
 from stations.checks import warnings

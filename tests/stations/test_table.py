@@ -3,8 +3,8 @@ from itertools import pairwise
 
 import pytest
 
-from interlocking.conflicts import plans_conflict
 from interlocking.plan import Flank
+from interlocking.routes.conflicts import plans_conflict
 from stations.reader import parse_network
 from stations.table import derive_plan
 from stations.table.paths import MAX_VARIANTS

@@ -9,7 +9,7 @@ from stations.table import derive_plan
 from stations.table.differences import differences
 from stations.table.reading import parse_table, read_table
 from tests.networks import double_junction, junction, valley
-from tests.simulation.verification.planting import plan_of, rows_of
+from tests.verification.planting import plan_of, rows_of
 
 ACCEPTANCE = Path(__file__).parent.parent / "acceptance"
 DERIVED = derive_plan(junction())

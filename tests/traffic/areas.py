@@ -4,7 +4,7 @@ from functools import cache
 from itertools import pairwise
 from pathlib import Path
 
-from ctc.traffic.reading import parse_timetable
+from ctc.timetable.importers import parse_timetable
 from stations.reader import parse_network
 
 ACCEPTANCE = Path(__file__).parents[1] / "acceptance"

@@ -7,10 +7,10 @@ import pytest
 
 from ctc.simulation.day import railway_for_day, run_day
 from ctc.simulation.railway import Instruction
-from ctc.traffic.outlook.decisions import Decide
-from ctc.traffic.outlook.measures import SwitchArs
+from ctc.timetable.model import Timetable
+from ctc.traffic.advice.decisions import Decide
+from ctc.traffic.advice.measures import SwitchArs
 from ctc.traffic.regulation import Leg, Regulation
-from ctc.traffic.timetable import Timetable
 from interlocking.messages import Command
 from stations.reader import parse_network
 from tests.days import MONDAY, at, command, train

@@ -7,18 +7,18 @@ from zoneinfo import ZoneInfo
 
 import msgspec
 
-from ctc.agenda import Agenda
+from ctc.common.agenda import Agenda
 from ctc.simulation.service.workings import Workings
 from ctc.simulation.world import World
-from ctc.traffic.consent import Send
+from ctc.timetable.model import HOUR, Timetable, Train, day_start
+from ctc.traffic.advice.decisions import Decisions
 from ctc.traffic.course import NoWay
+from ctc.traffic.forecast.network import TrafficNetwork
+from ctc.traffic.forecast.prediction import Call
+from ctc.traffic.forecast.situation import Situation, survey
 from ctc.traffic.journey import Journey
-from ctc.traffic.outlook.area import Area
-from ctc.traffic.outlook.decisions import Decisions
-from ctc.traffic.outlook.forecast import Call
-from ctc.traffic.outlook.situation import Situation, survey
 from ctc.traffic.roster import Roster, join_workings
-from ctc.traffic.timetable import HOUR, Timetable, Train, day_start
+from ctc.traffic.route_setting.consent import Send
 from interlocking import Interlocking
 from interlocking.messages import Command
 from interlocking.obstacles import Obstacle
@@ -46,7 +46,7 @@ class Service(Workings):
         self._logic = logic
         self._roster = Roster(network)
         self.decisions = Decisions(self.journeys, self.route_setter)
-        self.area = Area(network, logic.plan)
+        self.area = TrafficNetwork(network, logic.plan)
         self._upsets = 0  # counts what a forecast could not have foreseen
         self.has_delays = False  # a train has been made late
         self._active = False  # until it is, scripts play `outside` themselves
@@ -122,7 +122,7 @@ class Service(Workings):
 
     def circumstances(self) -> Hashable:
         """It changes with whatever makes a plan out of date, other than trains running as foreseen."""
-        return self._upsets, self.decisions.rulings, frozenset(self.route_setter.outages.items())
+        return self._upsets, self.decisions.taken, frozenset(self.route_setter.outages.items())
 
     def show_forecast(self, runs: Mapping[str, list[Call]]) -> None:
         """For the trains' views alone: it changes nothing that they do."""
@@ -148,10 +148,10 @@ class Service(Workings):
         else:
             self._do(task, key, now)
 
-    def heed(self, command: Command, now: float) -> None:
+    def on_command(self, command: Command, now: float) -> None:
         """A command that somebody submitted has been accepted."""
         if self._active:
-            self.route_setter.heed(command, now)
+            self.route_setter.on_command(command, now)
 
     def dump(self) -> dict[str, Any]:
         return {

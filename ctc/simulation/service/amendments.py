@@ -10,6 +10,7 @@ from msgspec.structs import replace
 from ctc.simulation.service import Service
 from ctc.simulation.service.crews import duty_of
 from ctc.simulation.service.workings import KEPT_AFTER
+from ctc.timetable.itinerary import Itinerary
 from ctc.traffic.amendments import (
     Amendment,
     CancelTrain,
@@ -22,7 +23,6 @@ from ctc.traffic.amendments import (
 )
 from ctc.traffic.course import NoWay
 from ctc.traffic.graph.window import span_of
-from ctc.traffic.itinerary import Itinerary
 from ctc.traffic.journey import DWELL, Journey
 from ctc.traffic.runs import Runs
 from ctc.traffic.tracking import waypoint_at

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ctc.traffic.journey import Journey, journey_view, place_names
-from ctc.traffic.outlook.forecast import Call
+from ctc.traffic.forecast.prediction import Call
+from ctc.traffic.journey import Journey
+from ctc.traffic.views import journey_view, place_names
 from stations.network import Network
 
 _FIRST = {"running": 0, "due": 1, "finished": 2}

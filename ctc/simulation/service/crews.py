@@ -4,13 +4,13 @@ from itertools import islice
 
 from ctc.simulation.duty import Duty, Stop
 from ctc.simulation.world import World
-from ctc.traffic.consent import Send, automatic
+from ctc.timetable.moves import Move, Tracks
 from ctc.traffic.course import Course, Position
 from ctc.traffic.journey import Journey, dwell_at
-from ctc.traffic.moves import Move, Tracks
-from ctc.traffic.route_setting import RouteSetter
+from ctc.traffic.route_setting.consent import Send, automatic
+from ctc.traffic.route_setting.setter import RouteSetter
+from ctc.traffic.route_setting.waiting import Wait
 from ctc.traffic.tracking import waypoint_at
-from ctc.traffic.waiting import Wait
 from interlocking import Interlocking
 
 

@@ -2,19 +2,19 @@
 
 from typing import Final
 
-from ctc.agenda import Agenda
+from ctc.common.agenda import Agenda
 from ctc.simulation.duty import Movement
 from ctc.simulation.service.board import Board
 from ctc.simulation.service.crews import Crews
 from ctc.simulation.world import World
-from ctc.traffic.consent import Send
+from ctc.timetable.model import HOUR
+from ctc.timetable.moves import Move, Tracks
 from ctc.traffic.course import Course, Courses, NoWay
 from ctc.traffic.journey import DWELL, TURN_TIME, Journey
-from ctc.traffic.moves import Move, Tracks
 from ctc.traffic.roster import BOARDING, workings
-from ctc.traffic.route_setting import RouteSetter
-from ctc.traffic.timetable import HOUR
-from ctc.traffic.waiting import Wait
+from ctc.traffic.route_setting.consent import Send
+from ctc.traffic.route_setting.setter import RouteSetter
+from ctc.traffic.route_setting.waiting import Wait
 from interlocking import Interlocking
 from stations.network import Network
 
@@ -146,4 +146,4 @@ class Workings:
 
     def _changed(self, journey: Journey, now: float) -> None:
         self.route_setter.changed.add(journey.key)
-        self.route_setter.rouse(journey.key, now)
+        self.route_setter.wake(journey.key, now)

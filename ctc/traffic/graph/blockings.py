@@ -5,7 +5,7 @@ from typing import Any, Final
 
 import msgspec
 
-from ctc.traffic.timetable import DAY
+from ctc.timetable.model import DAY
 from interlocking.elements import Element
 
 _KEPT: Final = DAY

@@ -6,8 +6,8 @@ from typing import Final, Literal
 
 from msgspec import Struct
 
-from ctc.traffic.passages import Run
-from ctc.traffic.ways import Ways
+from ctc.timetable.passages import Run
+from ctc.timetable.ways import Ways
 from interlocking.plan import OUTSIDE
 from stations.network import Network
 

@@ -10,11 +10,11 @@ from typing import Final
 from xml.sax.saxutils import escape
 from zoneinfo import ZoneInfo
 
+from ctc.timetable.model import HOUR
 from ctc.traffic.graph.corridors import Corridor, corridors
 from ctc.traffic.graph.traces import Dot, Tracer
 from ctc.traffic.graph.window import span_of
 from ctc.traffic.journey import Journey
-from ctc.traffic.timetable import HOUR
 from stations.network import Network
 
 # Lengths are in pixels.

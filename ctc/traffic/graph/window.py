@@ -3,7 +3,8 @@
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from ctc.traffic.journey import Journey, journey_view, place_names
+from ctc.traffic.journey import Journey
+from ctc.traffic.views import journey_view, place_names
 from stations.network import Network
 
 

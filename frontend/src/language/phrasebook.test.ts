@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import written from "../../../ctc/language/sr/server.json";
+import written from "../../../ctc/common/language/sr/server.json";
 import { Phrasebook } from "./phrasebook";
 import { Speller } from "./speller";
 

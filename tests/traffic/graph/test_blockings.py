@@ -1,8 +1,8 @@
 import json
 
 from ctc.simulation.railway import Railway
+from ctc.timetable.model import DAY
 from ctc.traffic.graph.blockings import Blocking
-from ctc.traffic.timetable import DAY
 from tests.days import command
 from tests.networks import corridor
 

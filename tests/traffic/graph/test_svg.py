@@ -5,8 +5,8 @@ import pytest
 
 from ctc.cli import main
 from ctc.simulation.day import railway_for_day, run_day
+from ctc.timetable.model import Timetable
 from ctc.traffic.graph.svg import graph_svg
-from ctc.traffic.timetable import Timetable
 from stations.reader import parse_network
 from tests.days import MONDAY, train
 from tests.networks import corridor, corridor_text, double_junction

@@ -1,0 +1,97 @@
+"""Who is asking, and what they may do. A route says `auth=allow(ROLE, …)`; by default any role may."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from ipaddress import ip_address
+from typing import Any, cast
+
+from django.conf import settings
+from django.http import HttpRequest
+from ninja.errors import HttpError
+from ninja.security import HttpBearer
+from ninja.security.base import AuthBase
+from ninja.utils import check_csrf
+
+from ctc.accounts.models import User
+from ctc.accounts.roles import OPERATORS, Role
+from ctc.accounts.users import user_of_token
+from ctc.common import database, environment
+from ctc.engine.trials import is_served
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    roles: tuple[Role, ...]
+    whole_area: bool = False
+
+
+class TokenAuth(HttpBearer):
+    def __init__(self, terms: Terms) -> None:
+        super().__init__()
+        self.terms = terms
+
+    def authenticate(self, request: HttpRequest, token: str) -> User | None:
+        user = user_of_token(token.strip())
+        return _admit(request, user, self.terms) if user else None
+
+
+class SessionAuth(AuthBase):
+    openapi_type = "apiKey"
+    openapi_in = "cookie"
+    openapi_name = settings.SESSION_COOKIE_NAME
+
+    def __init__(self, terms: Terms) -> None:
+        super().__init__()
+        self.terms = terms
+
+    def __call__(self, request: HttpRequest) -> User | None:
+        if "Authorization" in request.headers or not isinstance(request.user, User):
+            return None
+        require_csrf_token(request)
+        return _admit(request, request.user, self.terms)
+
+
+def allow(*roles: Role) -> list[Any]:
+    return _by_token_or_session(Terms(roles))
+
+
+def allow_whole_area() -> list[Any]:
+    """For what bears on every station of a network, and so is not for a desk that may work only some."""
+    return _by_token_or_session(Terms(OPERATORS, whole_area=True))
+
+
+def _by_token_or_session(terms: Terms) -> list[Any]:
+    return [TokenAuth(terms), SessionAuth(terms)]
+
+
+def address_of(request: HttpRequest) -> str:
+    """Behind the proxy, the address that it added last: the client can write the others."""
+    forwarded = request.headers.get("X-Forwarded-For", "") if environment.public_url() else ""
+    # Some proxies add a port, or write `unknown`. PostgreSQL stores nothing but an address as one.
+    for said in (forwarded.rpartition(",")[2].strip(), request.META.get("REMOTE_ADDR") or ""):
+        for text in (said, said.rpartition(":")[0].strip("[]")):
+            with suppress(ValueError):
+                return str(ip_address(text.partition("%")[0]))
+    return "0.0.0.0"
+
+
+def user_of(request: HttpRequest) -> User:
+    return cast(User, cast(Any, request).auth)
+
+
+def require_csrf_token(request: HttpRequest) -> None:
+    if check_csrf(request):
+        raise HttpError(403, "The request is from another site, or lacks the X-CSRFToken header.")
+
+
+def _admit(request: HttpRequest, user: User, terms: Terms) -> User:
+    if user.role not in terms.roles:
+        raise HttpError(403, f"The role {user.role} may not do this; it takes {' or '.join(terms.roles)}.")
+    # Checked here so that no route can forget it, and so that only users learn which networks there are.
+    network = request.resolver_match.kwargs.get("network") if request.resolver_match else None
+    if network is not None and not is_served(network):
+        raise HttpError(404, f"There is no such network here, only {', '.join(environment.networks())}.")
+    if terms.whole_area and network and user.stations_in(network) is not None:
+        raise HttpError(403, "This bears on the whole area, so it takes a desk that may work every station.")
+    database.give_back()  # most routes now wait for an engine
+    return user

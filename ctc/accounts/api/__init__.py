@@ -1,0 +1,1 @@
+"""HTTP routes for sessions, users and tokens."""

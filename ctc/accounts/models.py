@@ -1,0 +1,36 @@
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.db import models
+
+from ctc.accounts.roles import OPERATORS, Role
+
+
+class User(AbstractBaseUser):
+    """Never deleted, only disabled, so that a name in the journal stays one person's."""
+
+    username = models.CharField(max_length=64, unique=True)
+    role = models.CharField(max_length=16, choices=[(role.value, role.value) for role in Role])
+    is_active = models.BooleanField(default=True)
+    # A dispatcher's stations, by network. Null stands for every station of every network.
+    stations = models.JSONField(null=True, default=None)
+    language = models.CharField(max_length=16, default="")  # empty: the browser's
+
+    objects = BaseUserManager()
+
+    USERNAME_FIELD = "username"
+
+    def stations_in(self, network: str) -> tuple[str, ...] | None:
+        """Those that the user may work, or None for all of them."""
+        if not self.is_active or self.role not in OPERATORS:
+            return ()
+        if self.role == Role.SUPERVISOR or self.stations is None:
+            return None
+        return tuple(self.stations.get(network, ()))
+
+
+class Token(models.Model):
+    """A program's credential. Only its digest is kept."""
+
+    user = models.ForeignKey(User, on_delete=models.CASCADE, related_name="tokens")
+    digest = models.CharField(max_length=64, unique=True)
+    label = models.CharField(max_length=200)
+    created = models.DateTimeField(auto_now_add=True)

@@ -1,0 +1,158 @@
+"""Making users, and the tokens and links that stand for them."""
+
+import hashlib
+import re
+import secrets
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from django.contrib.auth import HASH_SESSION_KEY, SESSION_KEY
+from django.contrib.auth.hashers import make_password
+from django.contrib.auth.password_validation import validate_password
+from django.contrib.sessions.models import Session
+from django.core import signing
+from django.core.exceptions import ValidationError
+from django.utils import timezone
+from django.utils.crypto import constant_time_compare
+
+from ctc.accounts.models import Token, User
+from ctc.accounts.roles import Role
+from ctc.common import environment
+from stations.errors import BadInput
+
+# The journal and the state give these names to those who are not users.
+RESERVED_NAMES = frozenset({"all", "ars", "exercise", "none", "outside", "script", "system"})
+
+LINK_LIFETIME = 12 * 3600  # seconds
+
+# A program's every request waits for this, and Django is slower to compose it than the database to run it.
+USER_OF_TOKEN = (
+    "SELECT u.* FROM desks_user u JOIN desks_token t ON t.user_id = u.id WHERE t.digest = %s AND u.is_active"
+)
+
+_link_signer = signing.TimestampSigner(salt="sign-in link")
+
+
+def checked_name(name: str) -> str:
+    name = User.normalize_username(name)
+    if not re.fullmatch(r"\w[\w.@+-]{0,63}", name):
+        raise BadInput(f"{name!r} cannot be a user's name: use up to 64 letters, digits and . @ + - _")
+    if name.lower() in RESERVED_NAMES:
+        raise BadInput(f"{name!r} cannot be a user's name: the journal uses it for the system itself")
+    return name
+
+
+def stored_password(password: str | None) -> str:
+    """What is kept of a password. With none, nothing signs in."""
+    if password is not None:
+        try:
+            validate_password(password)
+        except ValidationError as error:
+            raise BadInput(" ".join(error.messages)) from None
+    return make_password(password)
+
+
+def enrol(name: str, role: Role | None) -> User:
+    """Finds or makes the user, and gives them the role. A new one has no password."""
+    name = checked_name(name)
+    if role is None:
+        if user := User.objects.filter(username=name).first():
+            return user
+        raise BadInput(f"there is no user {name} yet: give the new one a --role")
+    return User.objects.update_or_create(
+        username=name,
+        defaults={"role": role},
+        create_defaults={"role": role, "password": make_password(None)},
+    )[0]
+
+
+def issue_token(user: User, label: str = "") -> str:
+    token = "ctc_" + secrets.token_urlsafe(32)
+    Token.objects.create(user=user, digest=token_digest(token), label=label)
+    return token
+
+
+def user_of_token(token: str) -> User | None:
+    return next(iter(User.objects.raw(USER_OF_TOKEN, [token_digest(token)])), None)
+
+
+def user_of_session(held: Mapping[str, str], users: Mapping[str, User]) -> User | None:
+    """By what a session holds, among users by their numbers. A new password has ended it."""
+    user = users.get(held.get(SESSION_KEY, ""))
+    is_good = user and constant_time_compare(held.get(HASH_SESSION_KEY, ""), user.get_session_auth_hash())
+    return user if is_good else None
+
+
+class Credential(NamedTuple):
+    kind: Literal["token", "session"]
+    key: str  # a token's digest, or a session's key
+
+
+@dataclass(frozen=True, slots=True)
+class Admission:
+    """The terms on which a socket was let in."""
+
+    user: str
+    credential: str  # a token's digest, or a session's key
+    standing: str
+
+    @classmethod
+    def of(cls, user: User, credential: str) -> "Admission":
+        return cls(user.username, credential, _standing(user))
+
+
+def admissions(credentials: set[Credential]) -> dict[Credential, Admission]:
+    """For those that are good."""
+    digests, keys = ([key for kind, key in credentials if kind == wanted] for wanted in ("token", "session"))
+    tokens = Token.objects.filter(digest__in=digests, user__is_active=True).select_related("user")
+    found = {Credential("token", token.digest): token.user for token in tokens}
+    sessions = Session.objects.filter(pk__in=keys, expire_date__gt=timezone.now())
+    held = {session.session_key: session.get_decoded() for session in sessions}
+    signed_in = User.objects.filter(pk__in=[each.get(SESSION_KEY) for each in held.values()], is_active=True)
+    users = {str(user.pk): user for user in signed_in}
+    for key, contents in held.items():
+        if user := user_of_session(contents, users):
+            found[Credential("session", key)] = user
+    return {credential: Admission.of(user, credential.key) for credential, user in found.items()}
+
+
+def lapsed(admitted: set[Admission]) -> set[Admission]:
+    """Those whose token or session has ended, or whose user's account has changed since."""
+    credentials = {each.credential for each in admitted}
+    tokens = Token.objects.filter(digest__in=credentials)
+    sessions = Session.objects.filter(pk__in=credentials, expire_date__gt=timezone.now())
+    good = {*tokens.values_list("digest", flat=True), *sessions.values_list("pk", flat=True)}
+    users = User.objects.filter(username__in={each.user for each in admitted}, is_active=True)
+    standing = {user.username: _standing(user) for user in users}
+    return {
+        each for each in admitted if each.credential not in good or each.standing != standing.get(each.user)
+    }
+
+
+def _standing(user: User) -> str:
+    return f"{user.role} {user.stations} {_password_mark(user)}"
+
+
+def sign_in_link(address: str, user: User) -> str:
+    code = _link_signer.sign(f"{user.pk}.{_password_mark(user)}")
+    return f"{environment.public_url() or address}/sign-in/{code}"
+
+
+def user_of_link(code: str) -> User | None:
+    try:
+        number, _, mark = _link_signer.unsign(code, max_age=LINK_LIFETIME).partition(".")
+    except signing.BadSignature:
+        return None
+    user = User.objects.filter(pk=number, is_active=True).first()
+    return user if user and constant_time_compare(mark, _password_mark(user)) else None
+
+
+def _password_mark(user: User) -> str:
+    """A new password ends the user's links, as it ends their sessions."""
+    return user.get_session_auth_hash()[:8]
+
+
+def token_digest(token: str) -> str:
+    # A token is 256 random bits, so a fast hash is as safe as a slow one.
+    return hashlib.sha256(token.encode()).hexdigest()

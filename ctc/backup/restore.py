@@ -1,0 +1,75 @@
+"""Restoring: the tables are made as the backup's release had them, filled, and brought up to date."""
+
+from collections.abc import Iterator
+from itertools import islice
+
+import msgspec
+from django.core.exceptions import ValidationError
+from django.core.management import call_command
+from django.core.management.color import no_style
+from django.db import DataError, IntegrityError, connection, transaction
+from django.db.migrations.executor import MigrationExecutor
+from django.db.migrations.loader import MigrationLoader
+
+from ctc.backup.dump import Header, Heading
+from ctc.backup.files import Reader
+from ctc.backup.tables import BATCH, LEFT_OUT, Loader, Table, columns_of, tables_after
+from ctc.common.database.formats import refuse_newer_data, refuse_unknown
+from ctc.common.progress import progress
+
+_headings = msgspec.json.Decoder(Heading)
+
+
+def examine(backup: Reader) -> None:
+    """All that can be told without a database."""
+    header, loader = backup.header(Header), MigrationLoader(None)
+    refuse_unknown(loader, header.migrations, str(backup.path))
+    tables = tables_after(loader, header.migrations)
+    if "journal_entry" not in tables or tables.keys() != header.rows.keys() - LEFT_OUT:
+        raise backup.damaged("it does not list the tables that its migrations make")
+    with progress("Checking", backup.size) as reached:
+        backup.check(reached)
+
+
+def fill(backup: Reader) -> None:
+    """The database is empty. Nothing in the file is run, or put into a statement's text."""
+    header, executor = backup.header(Header), MigrationExecutor(connection)
+    graph = executor.loader.graph
+    steps = graph.nodes.keys() & set(header.migrations)
+    earlier = {each for step in steps for each in graph.forwards_plan(step)[:-1]}
+    executor.migrate(sorted(steps - earlier))
+    tables = tables_after(executor.loader, header.migrations)
+    try:
+        with transaction.atomic(), progress("Restoring", backup.size) as reached:
+            lines = backup.lines(reached)
+            for name, count in header.rows.items():
+                _fill_table(backup, lines, name, tables.get(name), count)
+            if next(lines, None):
+                raise backup.damaged("it holds more than it lists")
+            connection.check_constraints()
+    except (DataError, IntegrityError, ValidationError, ValueError, TypeError, OverflowError) as error:
+        cause = ascii(str(error).partition("\n")[0])[1:-1][:200]
+        raise backup.damaged(f"the database cannot take one of its rows: {cause}") from None
+    with connection.cursor() as cursor:
+        for statement in connection.ops.sequence_reset_sql(no_style(), list(tables.values())):
+            cursor.execute(statement)
+    refuse_newer_data(str(backup.path))
+    call_command("migrate", verbosity=0, skip_checks=True)
+
+
+def _fill_table(backup: Reader, lines: Iterator[bytes], name: str, table: Table | None, count: int) -> None:
+    """A table of None is one that an earlier release backed up, and this one leaves out."""
+    heading = backup.decode(next(lines, b""), _headings)
+    if heading.table != name or count < 0 or (table and heading.columns != columns_of(table)):
+        raise backup.damaged(f"the table {name} is not as its migrations make it")
+    rows = islice(lines, count)
+    if table is None:
+        count -= sum(1 for _ in rows)
+    else:
+        loader = Loader(table)
+        loader.empty()
+        while batch := [backup.decode(line, loader.decoder) for line in islice(rows, BATCH)]:
+            loader.add(batch)
+            count -= len(batch)
+    if count:
+        raise backup.damaged(f"the table {name} lacks rows")

@@ -1,0 +1,94 @@
+"""The tables that a backup holds, and their rows in a form that is the same on every database.
+
+They are found from the migrations, so a new one is included unless it is named here.
+"""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import msgspec
+from django.db import connection, models
+from django.db.migrations.loader import MigrationLoader
+
+from ctc.common.database.formats import Step
+
+Table = type[models.Model]
+
+LEFT_OUT = frozenset(
+    {
+        "django_session",  # each would let its finder in, and is signed with a key that stays behind
+        "journal_tenure",  # the lease names an engine that the restored server will not have
+    }
+)
+BATCH = 500  # rows
+
+# JSON holds these as they are. Django converts all other kinds from their text.
+PLAIN: dict[type[Any], type] = {
+    models.BinaryField: bytes,
+    models.BooleanField: bool,
+    models.IntegerField: int,
+    models.CharField: str,
+    models.TextField: str,
+}
+
+
+def tables_after(loader: MigrationLoader, steps: Iterable[Step]) -> dict[str, Table]:
+    """As those migrations left them, which need not be as this release's models have them."""
+    state = loader.project_state([step for step in steps if step in loader.graph.nodes])
+    found = state.apps.get_models(include_auto_created=True)
+    stored = {each._meta.db_table: each for each in found if each._meta.managed and not each._meta.proxy}
+    return {name: stored[name] for name in sorted(stored.keys() - LEFT_OUT)}
+
+
+def fields_of(table: Table) -> "list[models.Field[Any, Any]]":
+    return [field for field in table._meta.local_fields if field.concrete and not field.generated]
+
+
+def columns_of(table: Table) -> list[str]:
+    return [field.attname for field in fields_of(table)]
+
+
+def read_rows(table: Table) -> Iterator[Sequence[Any]]:
+    rows = table._base_manager.order_by("pk").values_list("pk", *columns_of(table), named=False)
+    batch = list(rows[:BATCH])
+    while batch:
+        for row in batch:
+            yield [_portable(value) for value in row[1:]]
+        batch = list(rows.filter(pk__gt=batch[-1][0])[:BATCH])
+
+
+def _portable(value: object) -> object:
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+class Loader:
+    """Puts rows in as they are. Saving models would give some a new date."""
+
+    def __init__(self, table: Table) -> None:
+        fields = fields_of(table)
+        kinds = [next((PLAIN[kind] for kind in PLAIN if isinstance(each, kind)), Any) for each in fields]
+        shape: Any = tuple[*(kind | None for kind in kinds)]  # type: ignore[misc]
+        self.decoder: msgspec.json.Decoder[tuple[Any, ...]] = msgspec.json.Decoder(shape)
+        self._converted = [(place, fields[place]) for place, kind in enumerate(kinds) if kind is Any]
+        quoted = connection.ops.quote_name
+        self._table = quoted(table._meta.db_table)
+        self._columns = [quoted(str(field.column)) for field in fields]
+
+    def empty(self) -> None:
+        """A migration may have put rows there, which the backup has too."""
+        with connection.cursor() as cursor:
+            cursor.execute(f"DELETE FROM {self._table}")
+
+    def add(self, rows: Iterable[tuple[Any, ...]]) -> None:
+        names, gaps = ", ".join(self._columns), ", ".join(["%s"] * len(self._columns))
+        with connection.cursor() as cursor:
+            cursor.executemany(
+                f"INSERT INTO {self._table} ({names}) VALUES ({gaps})", [self._stored(row) for row in rows]
+            )
+
+    def _stored(self, row: tuple[Any, ...]) -> list[Any]:
+        values = list(row)
+        for place, field in self._converted:
+            values[place] = field.get_db_prep_save(field.to_python(values[place]), connection)
+        return values

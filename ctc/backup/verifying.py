@@ -1,0 +1,57 @@
+"""Checking a journal together with its archives, and saying what that has proved."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from ctc.backup.archive_file import ArchiveFile, Stretch
+from ctc.common.progress import progress
+from ctc.journal import chain, history
+from ctc.journal.index import Index
+from ctc.journal.models import Archive, Entry
+from stations.errors import BadInput
+
+Source = tuple[ArchiveFile, Stretch]
+
+
+def check_network(network: str, kept: Mapping[int, str], files: Sequence[ArchiveFile]) -> list[str]:
+    """The lines to print. Raises Broken."""
+    while True:
+        first = history.first_seq(network)
+        try:
+            return _check(network, kept, files)
+        except chain.Broken:
+            if history.first_seq(network) == first:  # or else entries were archived as they were read
+                raise
+
+
+def _check(network: str, kept: Mapping[int, str], files: Sequence[ArchiveFile]) -> list[str]:
+    archives = list(Archive.objects.filter(network=network).order_by("first"))
+    given = {each.hash: (file, each) for file in files for each in file.stretches if each.network == network}
+    for file, stretch in given.values():
+        if (stretch.first, stretch.last, stretch.hash) not in [(a.first, a.last, a.hash) for a in archives]:
+            raise chain.Broken(
+                f"{file.path} holds entries {stretch.first} to {stretch.last}, "
+                "but is not an archive that this journal has made."
+            )
+    readers = {archive.first: _entries(given[archive.hash]) for archive in archives if archive.hash in given}
+    with progress("Verifying", Index(network).head) as reached:
+        whole = chain.verify(network, kept, readers, reached)
+    absent = [archive for archive in archives if archive.first not in readers]
+    if absent:
+        begins = archives[-1].last + 1
+        lines = [f"{network}: whole and unaltered from entry {begins} to entry {whole.entries}."]
+    else:
+        lines = [f"{network}: whole and unaltered, {whole.entries} entries."]
+    for archive in archives:
+        outcome = "not checked: give it with --archive" if archive in absent else "whole and unaltered"
+        name = archive.file if archive.file.isprintable() else ascii(archive.file)
+        lines.append(f"  Entries {archive.first} to {archive.last} are archived in {name}, {outcome}.")
+    return lines + ([f"head {whole.head}"] if whole.head else [])
+
+
+def _entries(source: Source) -> Iterator[Entry]:
+    file, stretch = source
+    try:
+        yield from file.entries(stretch)
+        file.reader.check()
+    except BadInput as damage:
+        raise chain.Broken(str(damage)) from None

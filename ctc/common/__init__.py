@@ -1,0 +1,1 @@
+"""What every process needs: the data folder, the database, the log, translations and the environment."""

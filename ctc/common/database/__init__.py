@@ -1,0 +1,76 @@
+"""What differs between SQLite and PostgreSQL. To Django, this package is the backend for PostgreSQL."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from django.db import connection, transaction
+
+from stations.errors import BadInput
+
+
+def is_postgresql() -> bool:
+    return connection.vendor == "postgresql"
+
+
+@contextmanager
+def one_at_a_time(what: str) -> Iterator[None]:
+    """A transaction that reads, decides and writes, with no other of its kind in between on any machine."""
+    with transaction.atomic():  # on SQLite each is alone anyway
+        if is_postgresql():
+            _ask("SELECT pg_advisory_xact_lock(hashtext(%s))", f"ctc {what}")
+        yield
+
+
+@contextmanager
+def setting_up() -> Iterator[None]:
+    """One program at a time makes tables. For SQLite, the data folder's lock sees to that."""
+    if is_postgresql():
+        (encoding,) = _ask("SHOW server_encoding")
+        if encoding != "UTF8":
+            raise BadInput(f"DATABASE_URL: the database's encoding is {encoding}. Make one with UTF8.")
+        _ask("SELECT pg_advisory_lock(hashtext('ctc tables'))")
+    try:
+        yield
+    finally:
+        if is_postgresql():
+            _ask("SELECT pg_advisory_unlock_all()")
+
+
+def identity() -> str:
+    """The same from every machine, and after a replica is promoted; another for a copy made from a dump."""
+    if is_postgresql():
+        facts = _ask(
+            "SELECT system_identifier, current_database(), current_schema() FROM pg_control_system()"
+        )
+    else:
+        facts = (Path(connection.settings_dict["NAME"]).resolve(),)
+    return " ".join(map(str, facts))
+
+
+def check() -> None:
+    """Raises DatabaseError if it does not answer."""
+    _ask("SELECT 1")
+
+
+def be_patient() -> None:
+    """For a command that somebody is watching: a migration or a backup may take long."""
+    connection.settings_dict["TIMEOUT"] = None
+
+
+def share_connections() -> None:
+    """For a web process, where each request has a thread of its own. On SQLite a thread keeps its own."""
+    connection.settings_dict["POOLED"] = is_postgresql()
+    connection.settings_dict["CONN_MAX_AGE"] = 0 if is_postgresql() else None
+
+
+def give_back() -> None:
+    """Before a long wait, so that others can use this thread's connection. A later query takes another."""
+    if connection.settings_dict.get("POOLED") and not connection.in_atomic_block:
+        connection.close()
+
+
+def _ask(statement: str, *values: str) -> tuple[object, ...]:
+    with connection.cursor() as cursor:
+        cursor.execute(statement, values or None)
+        return tuple(cursor.fetchone())

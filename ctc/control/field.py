@@ -1,0 +1,95 @@
+"""The seam between control and field: orders go out, reports come in, and nothing else crosses.
+
+Orders and reports about equipment are in `interlocking.messages`. Those about trains are here. A field
+with no crews, such as a link to a PLC, ignores the orders for trains and sends no reports of them.
+"""
+
+from collections.abc import Iterable
+from typing import Protocol
+
+from msgspec import Struct
+
+from ctc.traffic.reports import TrainReport
+from interlocking.messages import Order, Report
+
+
+class Stop(Struct, frozen=True):
+    place: str  # a station or a halt
+    departure: float | None  # not before this time; None where the train ends
+    dwell: float = 30  # the shortest stop
+    reverse: bool = False  # it leaves the way it came
+
+
+class Duty(Struct, frozen=True):
+    """A driver's timetable: the train, and where it stops. Signals decide which way it goes."""
+
+    number: str
+    length: float = 150
+    speed: float = 120  # km/h
+    stops: tuple[Stop, ...] = ()
+    way: tuple[str, ...] = ()  # the stations and lines that it and its later workings are booked over
+
+
+class CallTrain(Struct, frozen=True):
+    """There is room for a train that is due: it may come in, or be brought to its first track."""
+
+    duty: Duty
+    section: str  # an edge line's first block, or a station track
+    facing: str | None = None  # on a station track, the section ahead
+
+
+class ReviseStops(Struct, frozen=True):
+    """New stops, from the train's present or next one on."""
+
+    number: str
+    stops: tuple[Stop, ...]
+
+
+class HoldTrain(Struct, frozen=True):
+    """The train is not to leave its present or next stop before then."""
+
+    number: str
+    until: float
+
+
+class FormTrain(Struct, frozen=True):
+    """The stock of a train that has ended goes on as its next working."""
+
+    number: str
+    duty: Duty
+    reverse: bool
+
+
+class StableTrain(Struct, frozen=True):
+    """The train has no more work, and its stock may be put away."""
+
+    number: str
+
+
+class TrainEntered(Struct, frozen=True):
+    """Whoever brought a train into the area gives its number. Its crew will report each of its stops."""
+
+    number: str
+    section: str
+
+
+class TrainWithdrawn(Struct, frozen=True):
+    """A crew reports that its train has been taken out of service where it stood."""
+
+    number: str
+
+
+CrewOrder = CallTrain | ReviseStops | HoldTrain | FormTrain | StableTrain
+CrewReport = TrainReport | TrainEntered | TrainWithdrawn
+FieldOrder = Order | CrewOrder
+FieldReport = Report | CrewReport
+
+
+class Field(Protocol):
+    """Equipment and trains: the simulator, or a link by MQTT or Modbus. Each element belongs to one field."""
+
+    def obey(self, orders: Iterable[FieldOrder], now: float) -> None:
+        """Carries out the orders that concern it. An order for equipment may be repeated."""
+
+    def reports(self, now: float) -> Iterable[FieldReport]:
+        """What has happened since the last call, in order."""

@@ -1,0 +1,1 @@
+"""The dispatcher's side of the API: state, commands, desks, trains and advice."""

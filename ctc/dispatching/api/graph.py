@@ -1,0 +1,38 @@
+"""What the time–distance graph draws."""
+
+from typing import Annotated, Final
+
+from django.http import HttpRequest, HttpResponse
+from django.views.decorators.gzip import gzip_page
+from ninja import Query, Router
+from ninja.decorators import decorate_view
+from ninja.errors import HttpError
+
+from ctc.engine.rpc import client
+from ctc.engine.rpc.protocol import GetGraph
+from ctc.timetable.model import DAY, HOUR
+from ctc.web.answers.traffic import Graph
+from ctc.web.schemas import ERRORS, json_response
+
+router = Router(tags=["state"])
+
+_LONGEST: Final = 2 * DAY
+
+
+@router.get("/networks/{network}/graph", response={200: Graph, **ERRORS})
+@decorate_view(gzip_page)
+def graph(
+    request: HttpRequest,
+    network: str,
+    start: Annotated[float, Query(alias="from")],
+    end: Annotated[float, Query(alias="to")],
+    stations: str = "",
+) -> HttpResponse:
+    """The trains and blockings between two times, in seconds since the epoch.
+
+    `stations` keeps to the trains that pass one of these ids, which commas divide.
+    """
+    if not 0 < end - start <= _LONGEST:
+        raise HttpError(422, f"to: It must be later than `from`, by {_LONGEST // HOUR} hours at most.")
+    wanted = frozenset(filter(None, stations.split(",")))
+    return json_response(client.ask_for_json(network, GetGraph(start, end, wanted)))

@@ -1,0 +1,57 @@
+"""A network as it is, or as it was."""
+
+from datetime import UTC, datetime
+
+from django.http import HttpRequest, HttpResponse
+from django.views.decorators.gzip import gzip_page
+from ninja import Router
+from ninja.decorators import decorate_view
+from ninja.errors import HttpError
+
+from ctc.engine.rpc import client
+from ctc.engine.rpc.protocol import GetState
+from ctc.journal import history
+from ctc.web.answers.elements import State
+from ctc.web.answers.layout import Layout
+from ctc.web.schemas import ERRORS, json_response
+
+router = Router(tags=["state"])
+
+
+@router.get("/networks/{network}/state", response={200: State, **ERRORS})
+def state(request: HttpRequest, network: str, at: str | None = None) -> HttpResponse:
+    """`at` is an entry's `seq`, or an ISO 8601 time."""
+    if at is None:
+        return json_response(client.ask_for_json(network, GetState()))
+    past = history.state_at(network, _seq(network, at))
+    if past is None:
+        raise HttpError(404, "The journal has no such entry.")
+    return json_response(past)
+
+
+@router.get("/networks/{network}/layout", response={200: Layout, **ERRORS})
+@decorate_view(gzip_page)
+def layout(request: HttpRequest, network: str, at: str | None = None) -> HttpResponse:
+    """The diagram, the elements, the routes and the vocabulary; with `at`, those of that moment."""
+    found = history.layout_at(network, None if at is None else _seq(network, at))
+    if found is None:
+        raise client.EngineAway if at is None else HttpError(404, "The journal has no such entry.")
+    return json_response(found.encode())
+
+
+def _seq(network: str, at: str) -> int:
+    if at.isdecimal() and len(at) <= 18:
+        return int(at)
+    try:
+        # An offset's plus sign that was not escaped arrives as a space.
+        day, time = at[:11], at[11:].replace(" ", "+")
+        moment = datetime.fromisoformat(day + time)
+        seconds = moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    except ValueError:
+        raise HttpError(
+            422, "at: Give an entry's seq, or a time such as 2026-03-02T07:30:00+01:00."
+        ) from None
+    seq = history.seq_at(network, seconds)
+    if seq is None:
+        raise HttpError(404, "The journal begins later than that.")
+    return seq

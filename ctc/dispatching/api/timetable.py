@@ -1,0 +1,123 @@
+"""The timetable in force, and its replacement."""
+
+import re
+import threading
+from functools import lru_cache
+from typing import BinaryIO, Final, cast
+
+import msgspec
+from django.http import HttpRequest, HttpResponse
+from django.http.multipartparser import MultiPartParserError
+from django.views.decorators.gzip import gzip_page
+from ninja import Query, Router
+from ninja.decorators import decorate_view
+from ninja.errors import HttpError
+from pydantic import BaseModel, Field
+
+from ctc.accounts.access import allow, user_of
+from ctc.accounts.roles import Role
+from ctc.common import environment
+from ctc.engine.rpc import client
+from ctc.engine.rpc.protocol import GetTimetable, Submit
+from ctc.journal.models import Edition
+from ctc.simulation.railway import NewTimetable
+from ctc.timetable.importers import MAX_FILE, parse_timetable
+from ctc.timetable.importers.report import MatchedTrain
+from ctc.timetable.importers.spelling import tidy
+from ctc.timetable.model import Timetable
+from ctc.web.schemas import ERRORS, json_response
+from ctc.web.timetable_schemas import InForce, UploadReport
+from stations.errors import BadInput, Problem
+from stations.network import Network
+from stations.reader import parse_network
+
+router = Router(tags=["timetable"])
+
+# The demo's one user is a dispatcher, and may try everything.
+PLANNERS: Final = (Role.TIMETABLE, Role.SUPERVISOR, *([Role.DISPATCHER] if environment.is_demo() else []))
+_TIMEOUT: Final = 60  # s; the engine works out the ways of several days' trains before it answers
+_CURLS_DEFAULT: Final = "application/x-www-form-urlencoded"
+_FILE: Final = {"type": "string", "format": "binary"}
+_BODY: Final = {
+    "required": True,
+    "content": {
+        "application/octet-stream": {"schema": _FILE},
+        "multipart/form-data": {"schema": {"type": "object", "properties": {"file": _FILE}}},
+    },
+}
+
+_one_at_a_time = threading.Lock()  # a large feed takes much memory while it is read
+
+
+class TimetablePage(BaseModel):
+    offset: int = Field(0, ge=0, le=1_000_000)
+    limit: int | None = Field(None, ge=1, le=1_000_000)
+
+
+@router.get("/networks/{network}/timetable", response={200: InForce, **ERRORS})
+@decorate_view(gzip_page)
+def timetable(request: HttpRequest, network: str, page: Query[TimetablePage]) -> HttpResponse:
+    """The trains of the timetable in force, as in an upload's report. With no `limit`, all at once."""
+    in_force = msgspec.json.decode(client.ask_for_json(network, GetTimetable()), type=Timetable)
+    total = len(in_force.trains)
+    end = page.offset + (page.limit or total)
+    trains = [MatchedTrain.of(train) for train in in_force.trains[page.offset : end]]
+    return json_response({"trains": trains, "total": total, "next_offset": end if end < total else None})
+
+
+@router.put(
+    "/networks/{network}/timetable",
+    auth=allow(*PLANNERS),
+    response={200: UploadReport, **ERRORS},
+    openapi_extra={"requestBody": _BODY},
+)
+def replace_timetable(
+    request: HttpRequest, network: str, preview: bool = False, filename: str = ""
+) -> HttpResponse:
+    """Takes CSV, XLSX or a GTFS zip, and answers with its report. A preview or a bad file changes nothing."""
+    with _one_at_a_time:
+        data, sent_as = _upload(request)
+        name = tidy(filename or sent_as)[:100]
+        try:
+            new, report = parse_timetable(network_of(latest_edition(network)), data, name or "the upload")
+        except BadInput as error:
+            if request.content_type != _CURLS_DEFAULT or not data or re.search(rb"[\r\n]", data):
+                raise
+            advice = "The file came as one line. With curl, send it by --data-binary, not by -d."
+            raise BadInput([*error.problems, Problem(advice)]) from None
+    seq = None
+    if not preview:
+        receipt = client.ask(network, Submit(NewTimetable(new, user_of(request).username, name)), _TIMEOUT)
+        if not receipt["accepted"]:
+            raise HttpError(500, receipt["obstacles"][0]["message"])
+        seq = receipt["seq"]
+    return json_response({"applied": not preview, "seq": seq, **msgspec.structs.asdict(report)})
+
+
+def _upload(request: HttpRequest) -> tuple[bytes, str]:
+    """The file, and its name if it came with one."""
+    if request.content_type == "multipart/form-data":
+        # Django reads a form only from a POST.
+        try:
+            _, form = request.parse_file_upload(request.META, cast(BinaryIO, request))
+        except MultiPartParserError:
+            raise HttpError(400, "The multipart form cannot be read.") from None
+        files = [file for _, named in form.lists() for file in named]
+        if len(files) != 1:
+            raise HttpError(400, f"The form must hold one file, not {len(files)}.")
+        with files[0] as file:
+            data, name = file.read(MAX_FILE + 1), file.name or ""
+    else:
+        data, name = request.read(MAX_FILE + 1), ""
+    if len(data) > MAX_FILE:
+        raise HttpError(413, f"The file is larger than the limit of {MAX_FILE // 2**20} MB.")
+    return data, name
+
+
+def latest_edition(network: str) -> int:
+    return Edition.objects.filter(network=network).values_list("pk", flat=True).latest("pk")
+
+
+@lru_cache(maxsize=4)
+def network_of(edition: int) -> Network:
+    return parse_network(Edition.objects.get(pk=edition).source)

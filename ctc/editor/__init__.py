@@ -1,0 +1,1 @@
+"""Drafts and versions of a network file, and the level crossing calculator."""

@@ -1,0 +1,84 @@
+"""Drafts of a network file: their errors, pictures and control tables. Nothing here is stored."""
+
+from dataclasses import replace
+from typing import Any, Final
+
+from django.http import HttpRequest, HttpResponse
+from django.views.decorators.gzip import gzip_page
+from ninja import Router
+from ninja.decorators import decorate_view
+from ninja.errors import HttpError
+
+from ctc.accounts.access import allow
+from ctc.accounts.roles import Role
+from ctc.common.shipped import FIXTURES
+from ctc.editor.drafts import Reader
+from ctc.journal.api.reviewing import SUPERVISORS
+from ctc.web.answers.editor import Checked, ControlTable, Source
+from ctc.web.schemas import ERRORS, Word, json_response
+from stations.errors import BadInput
+from stations.file.json_schema import network_schema
+from stations.text import SIZE_LIMIT, decode, read_text
+
+router = Router(tags=["editor"], auth=allow(*SUPERVISORS))
+reader = Reader()
+
+TEMPLATES: Final = ("loop", "three-track", "double-track", "junction")
+XLSX: Final = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+GIVES_XLSX: Final[dict[str, Any]] = {"responses": {200: {"content": {XLSX: {}}}}}
+FILE_BODY: Final = {
+    "requestBody": {
+        "required": True,
+        "description": "A network file.",
+        "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
+    }
+}
+
+
+@router.get("/network-schema", auth=allow(*Role), response={200: dict[str, Any], **ERRORS})
+def schema(request: HttpRequest) -> HttpResponse:
+    """The network file's JSON Schema."""
+    return json_response(network_schema())
+
+
+@router.get("/drafts/templates", response={200: dict[str, str], **ERRORS})
+def templates(request: HttpRequest) -> HttpResponse:
+    """Network files to start from, by name."""
+    return json_response({name: read_text(FIXTURES / "templates" / f"{name}.yaml") for name in TEMPLATES})
+
+
+@router.post("/drafts/text", response={200: Source, **ERRORS}, openapi_extra=FILE_BODY)
+def text(request: HttpRequest) -> HttpResponse:
+    """A file's text, whatever it was saved in."""
+    return json_response({"source": source_of(request)})
+
+
+@router.post("/drafts/check", response={200: Checked, **ERRORS}, openapi_extra=FILE_BODY)
+@decorate_view(gzip_page)
+def check(request: HttpRequest) -> HttpResponse:
+    """Its `errors`. With none, also its `warnings`, `layout`, `elements` at rest, and each one's line."""
+    try:
+        return json_response(reader.ask("picture", source_of(request)))
+    except BadInput as error:
+        return json_response({"errors": [replace(problem, file="") for problem in error.problems]})
+
+
+@router.post("/drafts/table", response={200: ControlTable, **ERRORS}, openapi_extra=FILE_BODY)
+@decorate_view(gzip_page)
+def table(request: HttpRequest, station: Word) -> HttpResponse:
+    """One station's control table, with the rows of `ctc table --json`."""
+    return json_response(reader.ask("table", source_of(request), station))
+
+
+@router.post("/drafts/workbook", response={200: None, **ERRORS}, openapi_extra=FILE_BODY | GIVES_XLSX)
+def workbook(request: HttpRequest) -> HttpResponse:
+    """Every station's control table and conflict matrix, as XLSX."""
+    headers = {"Content-Disposition": 'attachment; filename="control-table.xlsx"'}
+    return HttpResponse(reader.ask("workbook", source_of(request)), content_type=XLSX, headers=headers)
+
+
+def source_of(request: HttpRequest) -> str:
+    data = request.read(SIZE_LIMIT + 1)
+    if len(data) > SIZE_LIMIT:
+        raise HttpError(413, f"The file is larger than the limit of {SIZE_LIMIT // 2**20} MB.")
+    return decode(data, "network")

@@ -1,0 +1,148 @@
+"""Reads drafts of a network file in a process of its own, which may use only so much time and memory.
+
+So the worst that a file can do is to end that process. Run as a module, this is the process.
+"""
+
+import os
+import resource
+import signal
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from functools import lru_cache
+from multiprocessing import Pipe
+from multiprocessing.connection import Connection
+from typing import Any, Literal
+
+import msgspec
+
+from ctc.engine.layout import layout
+from ctc.simulation.railway import Railway
+from interlocking.plan import Plan
+from stations.checks import warnings
+from stations.errors import BadInput, Problem
+from stations.network import Network
+from stations.reader import parse_network
+from stations.table import derive_plan
+from stations.table.rows import station_rows
+
+Job = Literal["check", "picture", "table", "workbook"]
+
+SECONDS: dict[Job, float] = {"check": 8, "picture": 8, "table": 10, "workbook": 30}  # of the processor's time
+MEMORY = 2**30  # bytes
+SLOWEST = 6  # how many times as long a job may take on a busy machine
+TIMEOUT = 10  # seconds to wait for the jobs of others
+
+
+class Busy(Exception):
+    pass
+
+
+class Checked(msgspec.Struct):
+    id: str
+    name: str
+
+
+class Reader:
+    def __init__(self) -> None:
+        self._turn = threading.Lock()
+        self._running: tuple[subprocess.Popen[bytes], Connection] | None = None
+
+    def check(self, source: str) -> Checked:
+        """It is sound, and light enough for an engine to take up."""
+        return msgspec.json.decode(self.ask("check", source), type=Checked)
+
+    def ask(self, job: Job, source: str, station: str = "") -> bytes:
+        """Raises BadInput with the file's problems."""
+        if not self._turn.acquire(timeout=TIMEOUT):
+            raise Busy
+        try:
+            problems, answer = self._exchange(job, source, station)
+        finally:
+            self._turn.release()
+        if problems:
+            raise BadInput(problems)
+        return answer
+
+    def close(self) -> None:
+        if self._running:
+            (process, pipe), self._running = self._running, None
+            process.kill()
+            process.wait()
+            pipe.close()
+
+    def _exchange(self, job: Job, source: str, station: str) -> tuple[list[Problem], bytes]:
+        if self._running is None or self._running[0].poll() is not None:
+            self._running = _start()
+        _, pipe = self._running
+        with suppress(EOFError, OSError):
+            pipe.send_bytes(msgspec.msgpack.encode((job, source, station, SECONDS[job])))
+            if pipe.poll(SLOWEST * SECONDS[job]):
+                return msgspec.msgpack.decode(pipe.recv_bytes(), type=tuple[list[Problem], bytes])
+        self.close()
+        limits = f"{SECONDS[job]:g} s or {MEMORY >> 30} GB"
+        return [Problem(f"too heavy for the editor: it takes over {limits}; use the command line")], b""
+
+
+def _start() -> tuple[subprocess.Popen[bytes], Connection]:
+    ours, theirs = Pipe()
+    with theirs:
+        command = [sys.executable, "-P", "-m", __name__, str(theirs.fileno())]
+        # In a group of its own, so that Ctrl-C passes it by. It ends when the pipe closes.
+        kept = [theirs.fileno()]
+        return subprocess.Popen(command, stdin=subprocess.DEVNULL, pass_fds=kept, process_group=0), ours
+
+
+@lru_cache(maxsize=1)
+def _read(source: str) -> tuple[Network, Plan]:
+    network = parse_network(source)
+    return network, derive_plan(network)
+
+
+@lru_cache(maxsize=1)
+def _picture(source: str) -> dict[str, Any]:
+    network, plan = _read(source)
+    railway = Railway(network, plan=plan)
+    return {
+        "errors": [],
+        "warnings": warnings(network),
+        "layout": layout(railway),
+        "elements": railway.elements(),
+        "lines": network.source_lines,
+    }
+
+
+def _do(job: Job, source: str, station: str) -> bytes:
+    network, plan = _read(source)
+    if job == "workbook":
+        from stations.table.workbook import workbook  # openpyxl is slow to load
+
+        return workbook(network, plan, network.stations.values())
+    if job == "table":
+        if station not in network.stations:
+            raise BadInput(f"The file has no station {station}.")
+        return msgspec.json.encode({"routes": station_rows(plan, network.stations[station])})
+    picture = _picture(source)
+    return msgspec.json.encode(picture if job == "picture" else Checked(network.id, network.name))
+
+
+def _serve(pipe: Connection) -> None:
+    os.nice(5)
+    with suppress(ValueError, OSError):  # macOS has no such limit
+        resource.setrlimit(resource.RLIMIT_AS, (MEMORY, MEMORY))
+    with suppress(EOFError, OSError, MemoryError):
+        while True:
+            job, source, station, seconds = msgspec.msgpack.decode(pipe.recv_bytes())
+            signal.setitimer(signal.ITIMER_PROF, seconds)  # its signal ends the process
+            answer: tuple[list[Problem], bytes]
+            try:
+                answer = [], _do(job, source, station)
+            except BadInput as error:
+                answer = error.problems, b""
+            # A name that was read from a file is a subclass of str.
+            pipe.send_bytes(msgspec.msgpack.encode(answer, enc_hook=str))
+
+
+if __name__ == "__main__":
+    _serve(Connection(int(sys.argv[1])))

@@ -1,0 +1,1 @@
+"""Failover: one engine holds a network's lease, and a standby takes over when it lapses."""

@@ -1,0 +1,136 @@
+"""An engine's post at one network: at work while it holds the lease, and otherwise standing by."""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+from django import db
+
+from ctc.engine.failover.election import Election
+from ctc.engine.failover.lease_renewer import LeaseRenewer
+from ctc.engine.failover.standby import Standby
+from ctc.engine.metrics import report_railway
+from ctc.engine.requests.handler import RequestHandler
+from ctc.engine.rpc.server import RpcServer
+from ctc.engine.voting.majority import voter_for
+from ctc.engine.voting.quorum import NoAgreement
+from ctc.engine.writer import Writer
+from ctc.journal.lease import Lease, LeaseLost
+from ctc.monitoring import tally
+from ctc.monitoring.parts import Part, report
+
+log = logging.getLogger(__name__)
+
+LOOK = 0.05  # seconds between a standby's looks at the lease
+RETRY = 0.25  # and between tries while the database fails
+UNWRITABLE = "The journal cannot be written."
+
+
+class Replica:
+    def __init__(self, network: str, renewer: LeaseRenewer, rpc: RpcServer) -> None:
+        self.network = network
+        self.handler: RequestHandler | None = None
+        self.next_look = 0.0
+        self._renewer, self._rpc = renewer, rpc
+        self._election, self._standby = Election(network), Standby(network)
+        self._lease: Lease | None = None
+        self._has_waited = False  # for another engine
+        self._trouble = ""
+
+    @contextmanager
+    def on_guard(self) -> Iterator[None]:
+        """What was not committed goes with the writer. Whether a commit was, only the journal can tell."""
+        try:
+            try:
+                yield
+            except NoAgreement:
+                self.reopen()
+        except db.Error as error:
+            self._step_down(error)
+
+    def stand_by(self) -> None:
+        if self._lease or time.monotonic() < self.next_look:
+            return
+        if not self.next_look:
+            self._standby.follow()  # before the claim, so that no lease waits for a network to be read
+        self.next_look = time.monotonic() + LOOK
+        if lease := self._election.try_for_lease():
+            self._lease = self._renewer.leases[self.network] = lease
+            return
+        self._has_waited = True
+        if self._election.has_news:
+            self._standby.follow()
+            self._trouble = ""
+
+    def take_over(self) -> bool:
+        """True if it had just won the lease, and is now at work."""
+        if self.handler or not self._lease:
+            return False
+        self.reopen()
+        self._rpc.open(self.network, self._lease.epoch)
+        if self._has_waited:
+            log.warning("%s: this engine has taken over", self.network, extra={"event": "takeover"})
+            tally.count("takeovers", self.network)
+        elif self._trouble:
+            log.warning("%s: this engine is at work again", self.network, extra={"event": "journal-back"})
+        self._has_waited, self._trouble = False, ""
+        return True
+
+    def reopen(self) -> RequestHandler:
+        """Drops all that is not committed, and goes on from the journal under the same lease."""
+        if self.handler:
+            writer = self.handler.writer
+            writer.voter.carry_over(writer.field.reports())
+            writer.field.abandon()
+        while True:
+            self._standby.follow()
+            with suppress(NoAgreement):  # the next try begins with a standstill, which needs no vote
+                self.handler = RequestHandler(
+                    Writer(self.network, self._lease, self._standby, self._renewer.tick)
+                )
+                return self.handler
+
+    def leave(self) -> None:
+        if self.handler and self._lease:
+            handler, self.handler = self.handler, None
+            self._rpc.close(self.network)
+            with suppress(NoAgreement):  # the next engine goes on from the snapshot before
+                handler.writer.close()
+            self._lease.release()
+
+    def tell_health(self, beat: bool) -> None:
+        if self.handler and self._lease:
+            writer = self.handler.writer
+            if beat:
+                report_railway(self.network, writer.railway, writer.field, writer.journal.seq)
+            figures = {"seq": float(writer.journal.seq), "epoch": self._lease.epoch}
+            report(Part("engine", self.network, "active", figures=figures))
+        elif self._trouble:
+            report(Part("engine", self.network, "stalled", detail=UNWRITABLE))
+        elif self._standby.seq is None:
+            report(Part("engine", self.network, "starting"))
+        else:
+            report(Part("engine", self.network, "standby", figures={"seq": self._standby.seq}))
+
+    def _step_down(self, error: db.Error) -> None:
+        handler, lease, self.handler, self._lease = self.handler, self._lease, None, None
+        self._renewer.leases.pop(self.network, None)
+        voter_for(self.network).retire()
+        is_fault = not isinstance(error, LeaseLost)
+        if lease:
+            lease.abandon()
+        if handler:
+            handler.writer.field.abandon()
+            self._rpc.close(self.network, unwritable=is_fault)
+        if not is_fault:
+            log.warning("%s: this engine stands by: %s", self.network, error, extra={"event": "lease-lost"})
+            return
+        if not self._trouble:
+            fields = {"event": "journal-failed"}
+            log.error("%s: the database fails, so this engine waits: %s", self.network, error, extra=fields)
+        self._trouble, self.next_look = str(error) or UNWRITABLE, time.monotonic() + RETRY
+        with suppress(db.Error):
+            db.connection.close()
+            if lease and not handler:  # another engine may have more luck
+                lease.release()

@@ -1,0 +1,1 @@
+"""Turns what happens on the railway into journal entries."""

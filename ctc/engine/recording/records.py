@@ -1,0 +1,39 @@
+"""What the engine puts in the journal."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+import msgspec
+
+from ctc.engine.rpc.protocol import View
+from interlocking.messages import Message, Notice
+from interlocking.obstacles import Obstacle
+
+SYSTEM = "system"  # the user, where the engine acts by itself
+
+
+class Remark(Message, frozen=True):
+    """The engine's own word: it has started, has stopped, or has met a fault."""
+
+    text: str
+
+
+def content(
+    given: Message,
+    obstacles: Iterable[Obstacle] = (),
+    changes: Mapping[str, View] | None = None,
+    notices: Iterable[Notice] = (),
+) -> dict[str, Any]:
+    """An entry's content, exactly as it will be read back."""
+    refusal = [obstacle.as_json() for obstacle in obstacles]
+    return as_stored(
+        {"input": given, "obstacles": refusal, "changes": changes or {}, "notices": list(notices)}
+    )
+
+
+def as_stored(value: Mapping[str, Any]) -> dict[str, Any]:
+    return msgspec.json.decode(msgspec.json.encode(value), type=dict[str, Any])
+
+
+def differences(old: Mapping[str, View], new: Mapping[str, View]) -> dict[str, View]:
+    return {name: view for name, view in new.items() if old.get(name) != view}

@@ -1,0 +1,141 @@
+"""The train log: when each train arrived and left, for the journal."""
+
+from collections.abc import Iterator, Mapping
+from typing import Literal
+
+from ctc.engine.rpc.protocol import View
+from ctc.simulation.railway import Railway, Transition
+from interlocking.messages import Detection, Message
+
+Event = Literal["arrival", "departure"]
+
+EVENTS: tuple[Event, ...] = ("arrival", "departure")
+CALLS_KEPT = 4  # on each side of a train: enough for its tag to point the right way
+
+
+class TrainTime(Message, frozen=True):
+    train: str
+    event: Event
+    station: str  # or halt
+    actual: float
+    track: str | None = None
+    planned: float | None = None  # a train that is not in the timetable has none of the rest
+    passes: bool = False
+    date: str = ""
+    category: str = ""
+    origin: str = ""
+    destination: str = ""
+
+
+class TrainLost(Message, frozen=True):
+    """A station track has cleared outside a route, which is no alarm; but its train had further to go."""
+
+    train: str
+    section: str
+
+
+class TrainLog:
+    """It starts from a railway whose past is in the journal already, so nothing is logged twice."""
+
+    def __init__(self, railway: Railway) -> None:
+        trains = railway.service.trains()
+        self._sections = railway.network.sections
+        self._stations = railway.network.stations
+        self._began = railway.now
+        self._logged = {number: set(_times(view)) for number, view in trains.items()}
+        self._heads = {number: section.plan.name for number, section in railway.logic.area.trains.items()}
+        self._platforms: dict[str, str] = {}
+        self.tags = {number: _tag(view) for number, view in trains.items() if view["state"] == "running"}
+        self._new_tags: dict[str, View | None] = {}
+
+    def note(self, steps: list[Transition], trains: Mapping[str, View | None]) -> list[Message]:
+        """`trains` are those that have changed, as the service shows them."""
+        times = [each for step in steps for each in (*self._by_describer(step), *self._gone(step))]
+        for number, view in trains.items():
+            known = self._logged.pop(number, set())
+            fresh = []
+            if view:
+                # The list may go back and forth between two workings of one number.
+                self._logged[number] = known.union(_times(view))
+                unknown = (each for each in _times(view) if each not in known)
+                fresh = [_train_time(view, index, event) for index, event, at in unknown if at >= self._began]
+            self._retag(number, view, moved=bool(fresh))
+            times += fresh
+        return times
+
+    def take_tags(self) -> dict[str, View | None]:
+        """What the replay needs to draw the trains' tags, where that has changed."""
+        tags, self._new_tags = self._new_tags, {}
+        return tags
+
+    def _retag(self, number: str, view: View | None, *, moved: bool) -> None:
+        old = self.tags.get(number)
+        if view is None or view["state"] != "running":
+            if self.tags.pop(number, None):
+                self._new_tags[number] = None
+        elif moved or old is None or old["delay"] // 60 != view["delay"] // 60:
+            self.tags[number] = self._new_tags[number] = _tag(view)
+
+    def _by_describer(self, step: Transition) -> Iterator[TrainTime]:
+        """Of a train with no timetable we know only when its head entered a station, and left it."""
+        heads = {number: name for name, view in step.changes.items() for number in view.get("trains", ())}
+        for number, name in heads.items():
+            before, self._heads[number] = self._heads.get(number), name
+            section = self._sections[name]
+            if number in self.tags or before is None:
+                continue
+            if section.owner in self._stations and name in self._stations[section.owner].platforms:
+                self._platforms[number] = name
+            if (left := self._sections[before].owner) == section.owner:
+                continue
+            if left in self._stations:
+                yield TrainTime(number, "departure", left, step.time, self._platforms.pop(number, None))
+            if section.owner in self._stations:
+                yield TrainTime(number, "arrival", section.owner, step.time)
+
+    def _gone(self, step: Transition) -> Iterator[TrainLost]:
+        """Forgets the numbers that the describer no longer has."""
+        sections = {name: view for name, view in step.changes.items() if "trains" in view}
+        for number, head in list(self._heads.items()) if sections else ():
+            if head not in sections or number in sections[head]["trains"]:
+                continue
+            del self._heads[number]
+            self._platforms.pop(number, None)
+            in_station = self._sections[head].owner in self._stations
+            unexplained = isinstance(step.input, Detection) and all(
+                each.kind != "alarm" for each in step.notices
+            )
+            if in_station and unexplained and number in self.tags and not self.tags[number]["has_ended"]:
+                yield TrainLost(number, head)
+
+
+def _times(view: View) -> Iterator[tuple[int, Event, float]]:
+    for index, call in enumerate(view["calls"]):
+        for event in EVENTS:
+            if (actual := call[f"actual_{event}"]) is not None:
+                yield index, event, actual
+
+
+def _train_time(view: View, index: int, event: Event) -> TrainTime:
+    call = view["calls"][index]
+    return TrainTime(
+        view["number"],
+        event,
+        call["station"],
+        call[f"actual_{event}"],
+        call["track"],
+        planned=call[event],
+        passes=not call["stops"],
+        **{field: view[field] for field in ("date", "category", "origin", "destination")},
+    )
+
+
+def _tag(view: View) -> View:
+    here = max((index for index, _, _ in _times(view)), default=0)
+    calls = view["calls"][max(here - CALLS_KEPT, 0) : here + CALLS_KEPT + 1]
+    last = view["calls"][-1]
+    fields = ("station", "name", "actual_arrival", "actual_departure")
+    return {field: view[field] for field in ("number", "state", "delay", "origin", "destination")} | {
+        "calls": [{field: call[field] for field in fields} for call in calls],
+        "has_ended": last["departure"] is None and last["actual_arrival"] is not None,
+    }

@@ -1,0 +1,1 @@
+"""Handlers for the requests that web processes and workers send to the engine."""

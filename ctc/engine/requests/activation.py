@@ -1,0 +1,142 @@
+"""Putting another version of a network in force, while its engine runs."""
+
+import logging
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+from ctc.engine.layout import layout
+from ctc.engine.rpc.protocol import Activate
+from ctc.engine.writer import FAULT, Writer
+from ctc.journal.models import Edition, Version
+from ctc.simulation.railway import Railway
+from ctc.simulation.rebuilding import Rebuilding, fitting
+from ctc.timetable.model import Timetable
+from interlocking.messages import Message
+from interlocking.obstacles import Obstacle, Reason
+from interlocking.plan import Plan
+from stations.changes import Change, changes
+from stations.network import Network
+from stations.reader import parse_network
+from stations.table import derive_plan
+
+log = logging.getLogger(__name__)
+
+MOST_LISTED = 300  # changes, and obstacles
+
+
+class Activation(Message, frozen=True):
+    user: str
+    version: int
+
+
+@dataclass(frozen=True, slots=True)
+class _Prepared:
+    rebuilding: Rebuilding
+    layout: dict[str, Any]
+    withdrawn: list[str]  # the timetable's trains that have no way in it
+
+
+class Activator:
+    """A version is read and compared on a thread of its own, so that the railway runs on meanwhile."""
+
+    def __init__(self, writer: Writer) -> None:
+        self._writer = writer
+        self._thread = ThreadPoolExecutor(1)
+        self._preparing: dict[int, Future[_Prepared]] = {}  # by version
+        self._timetable: Timetable | None = None  # the one that they are fitting
+
+    def answer(self, request: Activate) -> dict[str, Any]:
+        writer = self._writer
+        version = Version.objects.get(network=writer.network, number=request.version)
+        preparing = self._preparation(version)
+        if not preparing.done():
+            return {"pending": True}
+        prepared = preparing.result()
+        rebuilding = prepared.rebuilding
+        obstacles = self._obstacles(version, rebuilding)
+        answer = {
+            "changes": list(map(_shown, rebuilding.changes[:MOST_LISTED])),
+            "more_changes": max(len(rebuilding.changes) - MOST_LISTED, 0),
+            "withdrawn_trains": prepared.withdrawn,
+            "seq": None,
+        }
+        if not request.preview:
+            activation = Activation(request.user, version.number)
+            obstacles = obstacles or self._carry_out(activation, version, prepared)
+            if obstacles:
+                writer.refuse(activation, obstacles[0])
+            answer |= {"accepted": not obstacles, "seq": writer.journal.seq}
+        return answer | {"obstacles": [each.as_json() for each in obstacles[:MOST_LISTED]]}
+
+    def _preparation(self, version: Version) -> Future[_Prepared]:
+        railway = self._writer.railway
+        timetable = railway.service.timetable
+        if timetable is not self._timetable:
+            self._timetable, self._preparing = timetable, {}
+        key = version.number
+        if key not in self._preparing:
+            given = (railway.network, railway.logic.plan, timetable, version.source)
+            latest = list(self._preparing.items())[-1:]  # two supervisors may each have one open
+            self._preparing = {**dict(latest), key: self._thread.submit(_prepare, *given)}
+        return self._preparing[key]
+
+    def _obstacles(self, version: Version, rebuilding: Rebuilding) -> list[Obstacle]:
+        if version.number == self._writer.edition.version:
+            return [Obstacle(Reason.STATE, "", f"Version {version.number} is in force already.")]
+        wired = self._writer.field.obstacles_to(rebuilding.network, rebuilding.changes)
+        return wired + rebuilding.obstacles(self._writer.railway)
+
+    def _carry_out(self, activation: Activation, version: Version, prepared: _Prepared) -> list[Obstacle]:
+        writer, rebuilding = self._writer, prepared.rebuilding
+        try:
+            railway = rebuilding.carried_over(writer.railway)
+        except Exception:
+            log.exception("%s: %r failed", writer.network, activation)
+            return [FAULT]
+        edition = Edition(
+            network=writer.network,
+            name=rebuilding.network.name,
+            source=version.source,
+            version=version.number,
+            file_version=writer.edition.file_version,
+            timetable=writer.edition.timetable,
+            afresh=False,
+        )
+        news = [f"Version {version.number} of the network is in force."]
+        if prepared.withdrawn:
+            news.append(f"Trains that have no way in it are withdrawn: {', '.join(prepared.withdrawn)}.")
+        writer.change_over(edition, railway, prepared.layout, activation, news)
+        self._preparing = {}
+        return []
+
+
+def _prepare(old: Network, old_plan: Plan, timetable: Timetable | None, source: str) -> _Prepared:
+    network = parse_network(source)
+    plan = derive_plan(network)
+    fitted = fitting(timetable, network) if timetable else None
+    kept = {train.number for train in fitted.trains} if fitted else set()
+    withdrawn = sorted({train.number for train in timetable.trains} - kept) if timetable else []
+    rebuilding = Rebuilding(network, plan, changes(old, old_plan, network, plan), fitted)
+    return _Prepared(rebuilding, layout(Railway(network, plan=plan)), withdrawn)
+
+
+def _shown(change: Change) -> dict[str, Any]:
+    facts = [
+        {"name": name, "before": _in_words(before), "after": _in_words(after)}
+        for name, (before, after) in change.facts.items()
+    ]
+    return {"kind": change.kind, "name": change.name, "how": change.how, "facts": facts}
+
+
+def _in_words(value: object) -> str | None:
+    """None for what is too intricate to be read at a glance."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        return f"{value:.10g}"
+    if value is None or isinstance(value, str):
+        return value or "none"
+    if isinstance(value, list | tuple) and all(isinstance(each, str | float | None) for each in value):
+        return " ".join(str(_in_words(each)) for each in value) or "none"
+    return None

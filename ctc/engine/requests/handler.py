@@ -1,0 +1,220 @@
+"""What the engine does with each kind of request."""
+
+import logging
+import math
+import time
+from typing import Any, assert_never
+
+from django.conf import settings
+from msgspec.structs import asdict
+
+from ctc.engine.clock import ClockSetting
+from ctc.engine.field_links import REAL_TIME
+from ctc.engine.requests.activation import Activator
+from ctc.engine.requests.adviser import Adviser
+from ctc.engine.requests.confirmations import LIFETIME, Confirmations
+from ctc.engine.requests.presence import Presence
+from ctc.engine.requests.shift import shift_note
+from ctc.engine.rpc import protocol
+from ctc.engine.writer import FAULT, Writer
+from ctc.journal.events import iso_time
+from ctc.journal.models import Entry
+from ctc.simulation.railway import WARNING
+from ctc.timetable.model import Timetable
+from ctc.traffic.graph.window import train_views
+from ctc.traffic.runs import Runs
+from interlocking.messages import Command, Timer
+from interlocking.obstacles import Obstacle, Reason
+
+log = logging.getLogger(__name__)
+
+Answer = dict[str, Any]
+
+NO_REASON = Obstacle(Reason.STATE, "", "A registered command needs a reason.")
+NOT_CONFIRMED = Obstacle(
+    Reason.STATE,
+    "",
+    f"The confirmation is for another command, used up, or over {LIFETIME} s old. Send the command again.",
+)
+
+
+class RequestHandler:
+    """Answers for one network. An answer may be sent only after the writer's next commit."""
+
+    def __init__(self, writer: Writer) -> None:
+        self.writer = writer
+        self.adviser = Adviser(writer)
+        self._activator = Activator(writer)
+        self._confirmations = Confirmations()
+        self._presence = Presence(settings.DESK_GRACE)
+
+    def miss_desks(self) -> None:
+        for link in self._presence.miss(self.writer.railway.logic.area):
+            self.writer.take(link)
+
+    def answer(self, request: protocol.Request) -> Answer:
+        writer, railway = self.writer, self.writer.railway
+        match request:
+            case protocol.SendCommand():
+                return self._first_answer(request.user, request.key) or self._command(request)
+            case protocol.Submit(stimulus, key):
+                user = getattr(stimulus, "user", "")
+                return self._first_answer(user, key) or _receipt(writer.take(stimulus, key))
+            case protocol.Annotate(annotation, key):
+                return self._first_answer(annotation.user, key) or _receipt(writer.annotate(annotation, key))
+            case protocol.CheckCommand(text, user, rights):
+                return self._check(rights.command(text, user))
+            case protocol.DraftShiftNote(user):
+                return asdict(shift_note(railway.logic, user))
+            case protocol.LeaveShiftNote(user, remarks, key):
+                note = shift_note(railway.logic, user, remarks)
+                return self._first_answer(user, key) or _receipt(writer.annotate(note, key))
+            case protocol.ReportPresence(users):
+                for link in self._presence.see(railway.logic.area, users):
+                    writer.take(link)
+            case protocol.GetPresence():
+                return {"present": self._presence.present}
+            case protocol.Relieve():
+                self._relieve(request)
+            case protocol.DeliverTimer(timer):
+                self._deliver(timer)
+            case protocol.SetClock():
+                return self._set_clock(request)
+            case protocol.GetClock():
+                return writer.clock_view()
+            case protocol.GetStandstill():
+                return {"standstill": railway.logic.area.standstill}
+            case protocol.GetState():
+                return {
+                    "seq": writer.journal.seq,
+                    "time": iso_time(railway.now),
+                    "elements": railway.elements(),
+                }
+            case protocol.GetTrains(day, offset, limit):
+                return self._runs().page(day, offset, limit)
+            case protocol.GetTrain(number, day):
+                runs = self._runs()
+                return {"train": runs.find(number, day), "today": runs.today}
+            case protocol.GetTrainNews():
+                return {"time": railway.now, "trains": self._runs().news()}
+            case protocol.GetGraph(start, end, stations):
+                return {
+                    "trains": train_views(railway.network, railway.service.journeys, start, end, stations),
+                    "blockings": railway.blockings.between(start, end),
+                }
+            case protocol.GetTimetable():
+                return asdict(railway.service.timetable or Timetable())
+            case protocol.GetOutlook():
+                self.adviser.freshen()
+                return self.adviser.outlook()
+            case protocol.GetForecast():
+                self.adviser.freshen()
+                return self.adviser.forecast()
+            case protocol.GetSituation():
+                return asdict(railway.service.situation(railway.now))
+            case protocol.AnswerAdvice(id, user, accept):
+                return _receipt(self.adviser.answer(id, user, accept=accept))
+            case protocol.WithdrawDecision(id, user):
+                return _receipt(self.adviser.withdraw(id, user))
+            case protocol.Reviewed():
+                self.adviser.receive(request)
+            case protocol.Activate():
+                answer = self._activator.answer(request)
+                if answer.get("accepted"):
+                    self.adviser, self._confirmations = Adviser(writer), Confirmations()
+                return answer
+            case protocol.PublishPicture():
+                writer.publisher.picture_wanted = True
+            case _:
+                assert_never(request)
+        return {}
+
+    def _runs(self) -> Runs:
+        self.adviser.freshen()
+        return self.writer.railway.service.runs(self.writer.railway.now)
+
+    def _first_answer(self, user: str, key: str) -> Answer | None:
+        entry = self.writer.journal.with_key(user, key) if key else None
+        return _receipt(entry) if entry else None
+
+    def _command(self, sent: protocol.SendCommand) -> Answer:
+        if sent.confirmation:
+            return _receipt(self._confirmed(sent))
+        # Without its confirmation the reason is left out, for the logic would take that as one.
+        command = sent.rights.command(sent.text, sent.user)
+        try:
+            verdict = self._check(command)
+        except Exception:
+            log.exception("%s: checking %r failed", self.writer.network, command)
+            return _receipt(self.writer.refuse(command, FAULT, sent.key))
+        if verdict["obstacles"] or not verdict["registered"]:
+            return _receipt(self.writer.take(command, sent.key))
+        confirmation = self._confirmations.issue(sent)
+        return {
+            "confirmation": confirmation.code,
+            "warnings": verdict["warnings"],
+            "affected": verdict["affected"],
+            "expires_in": math.ceil(confirmation.expires - time.monotonic()),
+        }
+
+    def _confirmed(self, sent: protocol.SendCommand) -> Entry:
+        command = sent.rights.command(sent.text, sent.user, sent.reason.strip())
+        # These two leave the key unused, so that the same request can be put right.
+        if not command.reason:
+            return self.writer.refuse(command, NO_REASON)
+        if not self._confirmations.redeem(sent):
+            return self.writer.refuse(command, NOT_CONFIRMED)
+        return self.writer.take(command, sent.key)
+
+    def _check(self, command: Command) -> Answer:
+        railway = self.writer.railway
+        verdict = railway.logic.check(command)
+        warnings = (
+            verdict.warnings if verdict.obstacles else verdict.warnings + railway.service.warnings(command)
+        )
+        return {
+            "obstacles": [obstacle.as_json() for obstacle in verdict.obstacles],
+            "registered": verdict.registered,
+            "warnings": [warning.as_json() for warning in warnings],
+            "affected": verdict.affected,
+        }
+
+    def _relieve(self, order: protocol.Relieve) -> None:
+        for name, station in self.writer.railway.logic.area.stations.items():
+            if name not in order.stations and order.account in (
+                station.holder,
+                station.asked_by,
+                station.offered_to,
+            ):
+                verb = "leave" if station.holder == order.account else "decline"
+                reason = f"{order.account} may no longer work {name}."
+                self.writer.take(Command(f"{verb} {name}", order.user, reason, "script"))
+
+    def _deliver(self, timer: Timer) -> None:
+        """A stale, early or repeated timer would do nothing, and is not worth an entry."""
+        railway = self.writer.railway
+        if timer.deadline <= railway.now and railway.logic.awaits(timer):
+            self.writer.take(timer)
+
+    def _set_clock(self, request: protocol.SetClock) -> Answer:
+        clock = self.writer.clock
+        speed = clock.speed if request.speed is None else request.speed
+        paused = clock.paused if request.paused is None else request.paused
+        if self.writer.field.is_wired and (speed != 1 or paused):
+            return {"accepted": False, "seq": self.writer.journal.seq, "obstacles": [REAL_TIME.as_json()]}
+        if (speed, paused) != (clock.speed, clock.paused):
+            self.writer.set_clock(ClockSetting(speed, paused, request.user))
+        return self.writer.clock_view()
+
+
+def _receipt(entry: Entry) -> Answer:
+    if obstacles := entry.content["obstacles"]:
+        return {"accepted": False, "seq": entry.seq, "obstacles": obstacles}
+    if entry.kind == "incident" and (opened := entry.content.get("incidents")):
+        return {"accepted": True, "seq": entry.seq, "incident": opened[0]["number"]}
+    warned = (each for each in entry.content["notices"] if each["kind"] == WARNING)
+    if warnings := [
+        {"reason": Reason.CONFLICT, "element": each["element"], "message": each["message"]} for each in warned
+    ]:
+        return {"accepted": True, "seq": entry.seq, "warnings": warnings}
+    return {"accepted": True, "seq": entry.seq}

@@ -1,0 +1,1 @@
+"""Remote procedure calls between the engine and other processes, over Redis."""

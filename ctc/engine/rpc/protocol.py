@@ -1,0 +1,264 @@
+"""What the engine is asked, and what it tells. Only a `Message` is stored."""
+
+from datetime import date
+from typing import Any
+
+from msgspec import Struct
+
+from ctc.simulation.railway import Stimulus
+from ctc.traffic.advice.review import Review
+from interlocking.messages import Command, Message, Timer
+
+View = dict[str, Any]
+
+
+class Ask(Struct, frozen=True, tag=True):
+    pass
+
+
+class Rights(Struct, frozen=True):
+    stations: tuple[str, ...] | None = None  # those that the user may work; None for all
+    supervisor: bool = False
+
+    def command(self, text: str, user: str, reason: str = "") -> Command:
+        return Command(text, user, reason, stations=self.stations, supervisor=self.supervisor)
+
+
+class SendCommand(Ask, frozen=True):
+    text: str
+    user: str
+    key: str = ""
+    confirmation: str = ""
+    reason: str = ""
+    rights: Rights = Rights()
+
+
+class CheckCommand(Ask, frozen=True):
+    text: str
+    user: str
+    rights: Rights = Rights()
+
+
+class Submit(Ask, frozen=True):
+    """Any other input of the railway's, such as an instruction."""
+
+    stimulus: Stimulus
+    key: str = ""
+
+
+class NewIncident(Message, frozen=True):
+    user: str
+    title: str
+    element: str
+    seq: int  # the entry at which it happened
+    time: float
+
+
+class IncidentNote(Message, frozen=True):
+    user: str
+    incident: int
+    text: str
+    concludes: bool
+
+
+class DeskMessage(Message, frozen=True):
+    user: str
+    to: str | None  # with none, every desk
+    text: str
+
+
+class ShiftNote(Message, frozen=True):
+    user: str
+    remarks: str
+    stations: list[str]
+    alarms: list[View]
+    blockings: list[View]
+    counters: dict[str, dict[str, int]]
+
+
+class AccountChange(Message, frozen=True):
+    user: str
+    account: str
+    change: str  # added, changed, link, issued or revoked
+    role: str
+    active: bool
+
+
+class Annotate(Ask, frozen=True):
+    """For the journal alone: the railway never hears of it."""
+
+    annotation: NewIncident | IncidentNote | DeskMessage | AccountChange
+    key: str = ""
+
+
+class DraftShiftNote(Ask, frozen=True):
+    user: str
+
+
+class LeaveShiftNote(Ask, frozen=True):
+    user: str
+    remarks: str
+    key: str = ""
+
+
+class ReportPresence(Ask, frozen=True):
+    """From each web process, every second: whose sockets it has."""
+
+    users: list[str]
+
+
+class GetPresence(Ask, frozen=True):
+    pass
+
+
+class Relieve(Ask, frozen=True):
+    """A supervisor has changed an account, and its user must give up all but these stations."""
+
+    account: str
+    stations: tuple[str, ...]
+    user: str
+
+
+class DeliverTimer(Ask, frozen=True):
+    timer: Timer
+
+
+class SetClock(Ask, frozen=True):
+    user: str
+    speed: float | None = None
+    paused: bool | None = None
+
+
+class GetStandstill(Ask, frozen=True):
+    """Whether commands are refused because no two channels agree."""
+
+
+class GetClock(Ask, frozen=True):
+    pass
+
+
+class GetState(Ask, frozen=True):
+    pass
+
+
+class GetTrains(Ask, frozen=True):
+    day: date | None
+    offset: int
+    limit: int
+
+
+class GetTrain(Ask, frozen=True):
+    number: str
+    day: date | None
+
+
+class GetTrainNews(Ask, frozen=True):
+    """For the feeds."""
+
+
+class GetGraph(Ask, frozen=True):
+    start: float
+    end: float
+    stations: frozenset[str]
+
+
+class GetTimetable(Ask, frozen=True):
+    pass
+
+
+class GetOutlook(Ask, frozen=True):
+    pass
+
+
+class GetForecast(Ask, frozen=True):
+    pass
+
+
+class GetSituation(Ask, frozen=True):
+    pass
+
+
+class AnswerAdvice(Ask, frozen=True):
+    id: str
+    user: str
+    accept: bool
+
+
+class WithdrawDecision(Ask, frozen=True):
+    id: str
+    user: str
+
+
+class Reviewed(Ask, frozen=True):
+    """From the optimiser's worker."""
+
+    ticket: int
+    review: Review
+    finished: bool
+
+
+class Activate(Ask, frozen=True):
+    """It is answered as `pending` until the version has been read, and must be sent again."""
+
+    version: int
+    user: str
+    preview: bool = False
+
+
+class PublishPicture(Ask, frozen=True):
+    """From a web process that has just started, or has missed something."""
+
+
+Request = (
+    SendCommand
+    | CheckCommand
+    | Submit
+    | Annotate
+    | DraftShiftNote
+    | LeaveShiftNote
+    | ReportPresence
+    | GetPresence
+    | Relieve
+    | DeliverTimer
+    | SetClock
+    | GetClock
+    | GetStandstill
+    | GetState
+    | GetTrains
+    | GetTrain
+    | GetTrainNews
+    | GetGraph
+    | GetTimetable
+    | GetOutlook
+    | GetForecast
+    | GetSituation
+    | AnswerAdvice
+    | WithdrawDecision
+    | Reviewed
+    | Activate
+    | PublishPicture
+)
+
+
+class Envelope(Struct, frozen=True):
+    network: str
+    request: Request
+    reply_to: str
+    expires: float  # by then the sender has given up, and must not be surprised later
+
+
+class StateUpdate(Struct, frozen=True):
+    """All that is new in a network since the bulletin before."""
+
+    network: str
+    serial: int  # one more than that of the bulletin before
+    seq: int
+    clock: View
+    elements: dict[str, View]
+    trains: dict[str, View | None]
+    events: list[View]
+    whole: bool = False  # `elements` and `trains` hold everything
+    beat: bool = False  # one in each second is the heartbeat
+    outlook: View | None = None  # if it has changed
+    edition: int = 0  # a console that has drawn another must load the layout again
+    epoch: int = 0  # of the lease under which it was sent

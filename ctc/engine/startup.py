@@ -1,0 +1,122 @@
+"""How a network begins when an engine starts: where it stood, or at rest."""
+
+import logging
+import time
+from dataclasses import dataclass, field
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
+from django import db
+
+from ctc.common import environment
+from ctc.common.folder import FORMAT, check_format
+from ctc.engine.clock import ClockSetting
+from ctc.engine.editions import same_railway, timetable_for, timetable_of
+from ctc.engine.failover.standby import Standby
+from ctc.engine.recording.records import SYSTEM
+from ctc.engine.recovery import is_held, lost_locks, newest_snapshot, recover, restored
+from ctc.engine.rpc.protocol import View
+from ctc.journal.history import state_at
+from ctc.journal.models import Edition, Snapshot, Trial
+from ctc.simulation.day import switch_ars_on
+from ctc.simulation.demo import demo_railway
+from ctc.simulation.railway import Railway
+from ctc.timetable.model import Timetable
+from stations.errors import BadInput
+from stations.network import Network
+from stations.reader import parse_network
+
+log = logging.getLogger(__name__)
+
+AT_REST = "It starts at rest, with no routes, trains or holders; the journal is kept."
+
+
+@dataclass(slots=True)
+class Startup:
+    railway: Railway
+    setting: ClockSetting | None
+    recorded: dict[str, View]  # the elements as the journal has them
+    news: list[str] = field(default_factory=list)  # what the operator must be told
+    in_doubt: bool = False
+    snapshot_seq: int | None = None  # of one from which a replay leads here; without, one is needed
+
+
+class CannotResume(Exception):
+    pass
+
+
+def open_network(edition: Edition, seq: int, standby: Standby) -> Startup:
+    """`seq` is that of the journal's last entry."""
+    network, _ = standby.read(edition.source)
+    snapshot = newest_snapshot(edition.network)
+    past = state_at(edition.network, seq)
+    if snapshot is None or past is None:
+        return _at_rest(network, edition, {}, [])
+    check_format(snapshot.format, f"the snapshot of {edition.network}")
+    recorded = past["elements"]
+    if edition.afresh and edition != snapshot.edition:
+        return _at_rest(network, edition, recorded, [f"A fresh start was asked for. {AT_REST}"])
+    followed = standby.hand_over(edition, seq)
+    if followed and snapshot.format == FORMAT and not lost_locks(recorded, followed.railway.elements()):
+        return Startup(followed.railway, followed.setting, recorded, snapshot_seq=snapshot.seq)
+    try:
+        return _resumed(network, edition, snapshot, recorded)
+    except CannotResume as cause:
+        in_use = [name for name, view in recorded.items() if is_held(view) or view.get("train")]
+        if in_use and not environment.is_demo():
+            raise BadInput(
+                f"{edition.network}: {cause}, and routes, blockings or trains would be lost "
+                f"({', '.join(in_use[:5])}{', …' if in_use[5:] else ''}). Go back to what was served before, "
+                "or add --start-afresh to start at rest; the journal is kept either way."
+            ) from None
+        return _at_rest(network, edition, recorded, [f"It cannot go on: {cause}. {AT_REST}"])
+
+
+def _at_rest(network: Network, edition: Edition, recorded: dict[str, View], news: list[str]) -> Startup:
+    is_trial = Trial.is_named(edition.network)
+    if environment.is_demo() and not is_trial and edition.version == edition.file_version:
+        railway = demo_railway(datetime.now(ZoneInfo(network.timezone)).date(), recording=True)
+        setting = ClockSetting(speed=1.0, paused=False, user=SYSTEM)
+    else:
+        timetable = timetable_for(network, edition)
+        railway, setting = Railway(network, timetable, start=time.time(), recording=True), None
+    if is_trial:
+        switch_ars_on(railway)
+        setting = ClockSetting(speed=1.0, paused=False, user=SYSTEM)
+    railway.drain()
+    # Rule O1: nothing resets a counter.
+    for name, station in railway.logic.area.stations.items():
+        station.counters.update(recorded.get(name, {}).get("counters", {}))
+    return Startup(restored(network, railway.dump(), railway.logic.plan), setting, recorded, news)
+
+
+def _resumed(network: Network, edition: Edition, snapshot: Snapshot, recorded: dict[str, View]) -> Startup:
+    before = snapshot.edition
+    try:
+        old = network if before.source == edition.source else parse_network(before.source)
+        recovered = recover(old, snapshot)
+    except db.Error:
+        raise
+    except Exception as error:
+        log.exception("%s: recovery failed", edition.network)
+        raise CannotResume("its stored state cannot be read by this release") from error
+    if not same_railway(old, network):
+        raise CannotResume("the tracks or signals in the network file have changed")
+    startup = Startup(recovered.railway, recovered.setting, recorded)
+    if old is not network:
+        startup.railway = restored(network, startup.railway.dump())
+        startup.news.append("The network file has changed, but not its tracks or signals: all goes on.")
+    # Leaving `--timetable` out withdraws that file's trains, but not those of a later upload.
+    keeps_upload = not timetable_of(edition) and startup.railway.service.timetable != timetable_of(before)
+    if before.timetable != edition.timetable and not keeps_upload:
+        timetable = timetable_for(network, edition) or Timetable()
+        startup.railway.service.replace_timetable(timetable, startup.railway.now)
+        startup.news.append("The timetable has changed. Trains under way keep to the old one.")
+    if recovered.diverged_at or lost_locks(recorded, startup.railway.elements()):
+        startup.in_doubt = True
+        startup.news.append(
+            f"Recovery does not agree with the journal from entry {recovered.diverged_at or snapshot.seq}. "
+            "Station signals are put to stop, automatic route setting is off, and what has lost "
+            "its lock is blocked. Check each station before going on."
+        )
+    return startup

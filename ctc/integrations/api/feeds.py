@@ -1,0 +1,78 @@
+"""The trains in the standard formats."""
+
+import re
+import threading
+from datetime import datetime
+from functools import lru_cache
+from typing import Any, Final
+from zoneinfo import ZoneInfo
+
+import msgspec
+from django.http import HttpRequest, HttpResponse
+from django.views.decorators.gzip import gzip_page
+from ninja import Router
+from ninja.decorators import decorate_view
+
+from ctc.dispatching.api.timetable import latest_edition, network_of
+from ctc.engine.rpc import client
+from ctc.engine.rpc.protocol import GetClock, GetTimetable, GetTrainNews
+from ctc.integrations.gtfs import static_feed
+from ctc.integrations.siri import estimated_timetable
+from ctc.integrations.trips import Trips
+from ctc.timetable.model import Timetable
+from ctc.web.schemas import ERRORS
+
+router = Router(tags=["feeds"])
+
+_ZIP: Final = "application/zip"
+_PROTOBUF: Final = "application/x-protobuf"
+_XML: Final = "application/xml"
+
+_one_at_a_time = threading.Lock()  # trips are worked out as they are needed, and kept
+
+
+def _gives(summary: str, media_type: str) -> dict[str, Any]:
+    content = {media_type: {"schema": {"type": "string", "format": "binary"}}}
+    extra = {"responses": {200: {"content": content}}}
+    return {"summary": summary, "response": {200: None, **ERRORS}, "openapi_extra": extra}
+
+
+@router.get("/networks/{network}/feeds/gtfs", **_gives("Static GTFS", _ZIP))
+def gtfs(request: HttpRequest, network: str) -> HttpResponse:
+    """The timetable in force for the next 60 days, as the static feed that the trip updates refer to."""
+    trips, now = _trips(network), client.ask(network, GetClock())["now"]
+    today = datetime.fromtimestamp(now, ZoneInfo(trips.network.timezone)).date()
+    # Validators reject a whole feed whose agency is at `localhost`.
+    address = re.sub(r"//localhost(?=[:/])", "//127.0.0.1", request.build_absolute_uri("/"))
+    with _one_at_a_time:
+        feed = static_feed(trips, today, address)
+    return HttpResponse(feed, _ZIP, headers={"Content-Disposition": 'attachment; filename="gtfs.zip"'})
+
+
+@router.get("/networks/{network}/feeds/gtfs-rt", **_gives("GTFS-Realtime", _PROTOBUF))
+@decorate_view(gzip_page)
+def gtfs_realtime(request: HttpRequest, network: str) -> HttpResponse:
+    """GTFS-Realtime trip updates."""
+    from ctc.integrations.gtfs_realtime import trip_updates  # protobuf is slow to load
+
+    trips, news = _trips(network), client.ask(network, GetTrainNews())
+    with _one_at_a_time:
+        return HttpResponse(trip_updates(trips, news["trains"], news["time"]), _PROTOBUF)
+
+
+@router.get("/networks/{network}/feeds/siri-et", **_gives("SIRI Estimated Timetable", _XML))
+@decorate_view(gzip_page)
+def siri(request: HttpRequest, network: str) -> HttpResponse:
+    """A SIRI 2.1 Estimated Timetable delivery."""
+    trips, news = _trips(network), client.ask(network, GetTrainNews())
+    with _one_at_a_time:
+        return HttpResponse(estimated_timetable(trips, news["trains"], news["time"]), _XML)
+
+
+def _trips(network: str) -> Trips:
+    return _trips_of(latest_edition(network), client.ask_for_json(network, GetTimetable()))
+
+
+@lru_cache(maxsize=4)
+def _trips_of(edition: int, timetable: bytes) -> Trips:
+    return Trips(network_of(edition), msgspec.json.decode(timetable, type=Timetable))

@@ -1,0 +1,58 @@
+"""Tells one receiver what it has not yet heard, in the journal's order.
+
+The journal is the queue, and the webhook's row owns the time of the next try. So a task that is
+lost, or runs twice, loses nothing.
+"""
+
+import time
+from typing import Final
+
+import msgspec
+from django.db.models import F, Max
+
+from ctc.common import environment
+from ctc.integrations.addresses import opened_ranges
+from ctc.integrations.messages import KINDS, message
+from ctc.integrations.models import Webhook
+from ctc.integrations.posting import NotDelivered, post
+from ctc.journal.models import Entry
+from ctc.timetable.model import DAY
+
+LONGEST_WAIT: Final = 600  # s between two tries
+STALE_AFTER: Final = DAY
+_TURN: Final = 2.0  # s, after which the other receivers have theirs
+_BATCH: Final = 500
+
+
+def deliver(pk: int) -> None:
+    row = Webhook.objects.filter(pk=pk)
+    hook = row.first()
+    if hook is None or hook.retry_at > time.time():
+        return
+    journal = Entry.objects.filter(network=hook.network, seq__gt=hook.cursor)
+    head = journal.aggregate(head=Max("seq", default=hook.cursor))["head"]
+    entries = list(journal.filter(kind__in=KINDS, seq__lte=head).order_by("seq")[:_BATCH])
+    turn_ends = time.monotonic() + _TURN
+    for entry in entries:
+        told = message(entry)
+        if told is None or told["type"] not in hook.events:
+            continue
+        if entry.recorded < time.time() - STALE_AFTER:
+            row.update(cursor=entry.seq, dropped=F("dropped") + 1)
+            continue
+        try:
+            id = f"{environment.installation()}-{hook.pk}-{entry.seq}"
+            post(hook.url, hook.secret, id, msgspec.json.encode(told), opened_ranges())
+        except NotDelivered as failure:
+            retry_at = time.time() + back_off(hook.failures)
+            row.update(failures=hook.failures + 1, last_error=str(failure), retry_at=retry_at)
+            return
+        hook.failures = 0
+        still_wanted = row.update(cursor=entry.seq, delivered=F("delivered") + 1, failures=0, last_error="")
+        if not still_wanted or time.monotonic() > turn_ends:
+            return
+    row.update(cursor=entries[-1].seq if len(entries) == _BATCH else head)
+
+
+def back_off(earlier_failures: int) -> int:
+    return min(1 << min(earlier_failures, LONGEST_WAIT.bit_length()), LONGEST_WAIT)

@@ -1,0 +1,104 @@
+"""Runs as GTFS-Realtime trip updates."""
+
+from collections.abc import Iterator
+from datetime import date
+
+from google.transit.gtfs_realtime_pb2 import FeedEntity, FeedHeader, FeedMessage, TripDescriptor, TripUpdate
+
+from ctc.integrations.gtfs import gtfs_time
+from ctc.integrations.trips import Trip, Trips, route_of
+from ctc.timetable.model import day_start
+from ctc.traffic.runs import EVENTS, View
+
+Update = TripUpdate.StopTimeUpdate
+
+
+def trip_updates(trips: Trips, runs: list[View], now: float) -> bytes:
+    header = FeedHeader(
+        gtfs_realtime_version="2.0", incrementality=FeedHeader.FULL_DATASET, timestamp=int(now)
+    )
+    feed = FeedMessage(header=header)
+    for run in runs:
+        for update in _updates(trips, run):
+            update.timestamp = int(now)
+            feed.entity.append(
+                FeedEntity(id=f"{update.trip.trip_id} {update.trip.start_date}", trip_update=update)
+            )
+    return bytes(feed.SerializeToString())
+
+
+def _updates(trips: Trips, run: View) -> Iterator[TripUpdate]:
+    """A run that its booked trip cannot describe cancels that trip, and is a new one."""
+    day, zone = date.fromisoformat(run["date"]), trips.network.timezone
+    calls = [
+        call
+        for call in run["calls"]
+        if not call["cancelled"] and (call["stops"] or call["station"] in trips.network.stations)
+    ]
+    runs = run["state"] != "cancelled"
+    if trip := trips.find(run["number"], day):
+        booked = TripDescriptor(
+            trip_id=trip.id,
+            route_id=route_of(trip.train.category),
+            start_date=f"{trip.date(day):%Y%m%d}",
+            start_time=gtfs_time(trip.times[0].arrival),
+        )
+        stops = _along(trip, calls, day_start(trip.date(day), zone), run["amended"]) if runs else None
+        booked.schedule_relationship = TripDescriptor.SCHEDULED if stops else TripDescriptor.CANCELED
+        yield _with_vehicle(TripUpdate(trip=booked, stop_time_update=stops), run)
+        if stops:
+            return
+    if runs:
+        new = TripDescriptor(
+            trip_id=f"{run['number']}-extra-{day:%Y%m%d}",
+            route_id=route_of(trip.train.category if trip else ""),
+            start_date=f"{day:%Y%m%d}",
+            # Its successor, NEW, is still unknown to validators and to many readers.
+            schedule_relationship=TripDescriptor.ADDED,
+        )
+        stops = [_stop(at, call, None) for at, call in enumerate(calls, 1) if call["stops"]]
+        if stops:
+            update = _with_vehicle(TripUpdate(trip=new, stop_time_update=stops), run)
+            update.trip_properties.trip_short_name = run["number"]
+            update.trip_properties.trip_headsign = run["destination"]
+            yield update
+
+
+def _with_vehicle(update: TripUpdate, run: View) -> TripUpdate:
+    """The stock is not known by any name but its train's."""
+    update.vehicle.id, update.vehicle.label = run["key"], run["number"]
+    return update
+
+
+def _along(trip: Trip, calls: list[View], start: float, amended: bool) -> list[Update] | None:
+    """None if the run goes, or stops, where the trip does not."""
+    updates, left = [], list(calls)
+    for sequence, booked in enumerate(trip.times, 1):
+        call = left.pop(0) if left and left[0]["station"] == booked.place else None
+        # A train that was found in mid-run starts at its next station, and of those before we know nothing.
+        unseen = not amended and len(left) + bool(call) == len(calls)
+        # One that is cut short may end where it would have passed.
+        if call and call["stops"] and not booked.stops and left and not unseen:
+            return None
+        if call and (call["stops"] or not booked.stops):
+            updates.append(_stop(sequence, call, (start + booked.arrival, start + booked.departure)))
+        elif call or not unseen:
+            updates.append(
+                Update(stop_sequence=sequence, stop_id=booked.place, schedule_relationship=Update.SKIPPED)
+            )
+    return None if left else updates
+
+
+def _stop(sequence: int, call: View, booked: tuple[float, float] | None) -> Update:
+    update = Update(stop_sequence=sequence, stop_id=call["station"], schedule_relationship=Update.SCHEDULED)
+    known = [call[f"actual_{event}"] or call[f"forecast_{event}"] for event in EVENTS]
+    if not any(known):
+        update.schedule_relationship = Update.NO_DATA
+        return update
+    for index, event in enumerate(EVENTS):
+        # GTFS gives the first and the last stop both times.
+        time, told = round(known[index] or known[1 - index]), getattr(update, event)
+        told.time = time
+        if booked:
+            told.delay = round(time - booked[index])
+    return update

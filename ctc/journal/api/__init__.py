@@ -1,0 +1,1 @@
+"""HTTP routes for reading the journal: search, replay, incidents and reports."""

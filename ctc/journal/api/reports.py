@@ -1,0 +1,73 @@
+"""The supervisor's reports, to read or to download."""
+
+import math
+import re
+from dataclasses import asdict
+from datetime import time
+from typing import Literal
+
+from django.http import HttpRequest, HttpResponseBase
+from ninja import Query, Router
+from ninja.errors import HttpError
+from pydantic import Field
+
+from ctc.accounts.access import allow
+from ctc.accounts.roles import OPERATORS
+from ctc.journal import history, reports
+from ctc.journal.api.reviewing import FileType, Period, area_of, download
+from ctc.journal.index import Index
+from ctc.web.answers.review import Report
+from ctc.web.schemas import ERRORS, Word, json_response
+
+router = Router(tags=["reports"], auth=allow(*OPERATORS))
+
+Name = Literal["train-log", "counters", "punctuality", "failures"]
+
+TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3])(?:[:.]([0-5]\d))?", re.ASCII)
+
+
+class Wanted(Period):
+    station: Word | None = Field(None, description="Its id; by default all.")
+    format: Literal["json", FileType] = "json"
+    shifts: Word = Field("06:00,14:00,22:00", description="For `counters`: when shifts change, local time.")
+    by: reports.Grouping = Field("station", description="For `punctuality`.")
+    tolerance: float = Field(300, ge=0, le=86_400, description="For `punctuality`: seconds still on time.")
+
+
+@router.get("/networks/{network}/reports/{name}", response={200: Report, **ERRORS})
+def report(request: HttpRequest, network: str, name: Name, wanted: Query[Wanted]) -> HttpResponseBase:
+    """A table of `columns` and `rows`, with a few `figures` for the whole."""
+    made = _make(network, name, wanted)
+    if wanted.format != "json":
+        return download(request, network, name, wanted.format, made.columns, made.rows)
+    figures = [asdict(column) | {"value": value} for column, value in made.figures]
+    note = history.archived_note(network, wanted.bounds(network)[0])
+    return json_response({"columns": made.columns, "rows": made.rows, "figures": figures} | note)
+
+
+def _make(network: str, name: Name, wanted: Wanted) -> reports.Report:
+    wanted.refuse_archived(network)
+    area = area_of(network)
+    start, end = wanted.bounds(network)
+    names = {place.id: place.name for place in (*area.stations, *area.halts)}
+    # One that the layout no longer has may still be in the journal.
+    station = {id.casefold(): id for id in names}.get((wanted.station or "").casefold(), wanted.station)
+    scope = reports.Scope(
+        Index(network), start or 0, math.inf if end is None else end, station or None, names
+    )
+    match name:
+        case "train-log":
+            return reports.train_log(scope)
+        case "counters":
+            return reports.counters(scope, _read_shifts(wanted.shifts), area.zone)
+        case "punctuality":
+            return reports.punctuality(scope, wanted.by, wanted.tolerance)
+        case "failures":
+            return reports.failures(scope)
+
+
+def _read_shifts(text: str) -> list[time]:
+    changes = [TIME_OF_DAY.fullmatch(word) for word in re.findall(r"[^\s,;]+", text)]
+    if not changes or not all(changes):
+        raise HttpError(422, "shifts: Give the times at which shifts change, such as 07:00, 19:00.")
+    return [time(int(change[1]), int(change[2] or 0)) for change in changes if change]

@@ -1,0 +1,1 @@
+"""HTTP routes for the system's health and metrics."""

@@ -1,0 +1,42 @@
+"""`GET /metrics`, for Prometheus. The figures are the whole system's, whichever web process answers."""
+
+import os
+
+from django.http import HttpRequest, HttpResponse
+from django.utils.crypto import constant_time_compare
+from django.views.decorators.csrf import csrf_exempt
+from django.views.decorators.http import require_safe
+from ninja.errors import HttpError
+
+from ctc.accounts.users import user_of_token
+from ctc.common import environment
+from ctc.monitoring.web_process import even_without_database, lookout
+from ctc.web.errors import explain
+
+
+@csrf_exempt
+@require_safe
+def metrics(request: HttpRequest) -> HttpResponse:
+    try:
+        _require_token(request)
+    except HttpError as refusal:
+        return explain(request, refusal)
+    from ctc.monitoring.metrics import CONTENT_TYPE, Scrape  # a server that nobody scrapes never loads it
+
+    # Afresh, or a counter could seem to fall from one web process's answer to the next one's.
+    if lookout().watch.reading().away is None:
+        lookout().watch.look()
+    reading = lookout().watch.reading()
+    totals = reading.totals if reading.away is None else None
+    scrape = Scrape(lookout().assess(), totals, environment.networks())
+    return HttpResponse(scrape.text(), content_type=CONTENT_TYPE)
+
+
+def _require_token(request: HttpRequest) -> None:
+    """The one that is set for this, or any user's."""
+    scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+    token = token.strip() if scheme.lower() == "bearer" else ""
+    if token and constant_time_compare(token, os.environ.get("CTC_METRICS_TOKEN", "").strip()):
+        return
+    if not (token and even_without_database(request, lambda: user_of_token(token))):
+        raise HttpError(401, "")

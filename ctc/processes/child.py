@@ -1,0 +1,123 @@
+"""Where each of a server's Python processes begins: an engine, a channel, Daphne or a Celery worker."""
+
+import gc
+import logging
+import os
+import socket
+import sys
+import threading
+import warnings
+
+from ctc.common import logs
+from ctc.monitoring.reporter import reporting
+from stations.errors import BadInput
+
+
+def command(*words: str) -> list[str]:
+    return [sys.executable, "-P", "-m", "ctc.processes.child", *words]
+
+
+def _engine(networks: list[str]) -> None:
+    from ctc.common.bootstrap import start_django
+
+    start_django()
+    from ctc.engine.loop import main
+
+    _loaded()
+    main(networks)
+
+
+def _channel(name: str) -> None:
+    from ctc.engine.voting.channel import main
+
+    _loaded()
+    main(name)
+
+
+def _daphne(descriptor: str) -> None:
+    from ctc.common.bootstrap import start_django
+
+    start_django()
+    from django.urls import get_resolver
+
+    from ctc.asgi import application
+    from ctc.common.database import share_connections
+    from ctc.web.server import main
+
+    share_connections()
+    get_resolver().check()  # the routes are loaded now, not by the first request
+    _loaded()
+    main(application, int(descriptor))
+
+
+def _celery(queue: str) -> None:
+    # A worker whose tasks need Django starts it itself; the timers' is quicker and smaller without.
+    os.environ.pop("DJANGO_SETTINGS_MODULE", None)
+    # Celery warns root against pickled messages; ours are JSON.
+    warnings.filterwarnings("ignore", "You're running the worker with superuser")
+    warnings.filterwarnings("ignore", r"\s*In Celery 5.1")  # of late acknowledgements, which we do not use
+    from ctc.celery import ON_DEMAND, QUEUES, app
+    from ctc.monitoring.worker import watch_worker
+
+    watch_worker(app, queue)
+    if queue in ON_DEMAND:
+        os.nice(5)
+    # Not through Celery's command line, which would load an interactive shell's libraries too.
+    worker = app.Worker(
+        hostname=f"{queue}@{socket.gethostname()}",
+        queues=[queue],
+        include=QUEUES[queue],
+        pool_cls="solo",
+        loglevel="ERROR",
+        quiet=True,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    )
+    _loaded()
+    worker.start()
+    sys.exit(worker.exitcode)
+
+
+def _loaded() -> None:
+    """What is loaded stays, so the collector need never hold up the work to look through it."""
+    gc.freeze()
+    gc.enable()
+
+
+def _part(kind: str, *words: str) -> str:
+    """What the log calls this process."""
+    if kind in ("engine", "daphne"):
+        return "web" if kind == "daphne" else kind
+    return f"{'worker' if kind == 'celery' else kind}-{words[0]}"
+
+
+def _end_with_parent() -> None:
+    """The supervisor holds the other end of standard input for as long as it lives."""
+    os.read(sys.stdin.fileno(), 1)
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    # Loading makes little garbage, and so does the work: looking for it every 700 objects slows both.
+    gc.disable()
+    gc.set_threshold(50_000)
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    try:
+        logs.start(_part(*sys.argv[1:]))
+        with reporting():
+            match sys.argv[1:]:
+                case ["engine", "--trial", trial]:
+                    os.nice(5)
+                    _engine([trial])
+                case ["engine", *networks]:
+                    _engine(networks)
+                case ["channel", name]:
+                    _channel(name)
+                case ["daphne", descriptor]:
+                    _daphne(descriptor)
+                case ["celery", queue]:
+                    _celery(queue)
+    except BadInput as error:
+        logging.getLogger("ctc.processes.child").error("%s", error, extra={"event": "bad-input"})
+        sys.exit(2)

@@ -1,0 +1,131 @@
+"""One part of a system, in the foreground: some of the children of `ctc serve`, with a supervisor."""
+
+import logging
+import os
+import socket
+import time
+from collections.abc import Callable, Collection, Sequence
+from functools import partial
+
+import msgspec
+import redis
+
+from ctc.common.folder import DataFolder
+from ctc.monitoring import registry
+from ctc.processes import child
+from ctc.processes.listener import listen, own_url
+from ctc.processes.models import ServedNetwork
+from ctc.processes.poller import Lookout
+from ctc.processes.served_networks import roster, wire
+from ctc.processes.status_file import Pulse
+from ctc.processes.supervisor import POLL, Child, Supervisor
+from ctc.processes.trial_engines import TrialEngines
+from stations.errors import BadInput
+
+log = logging.getLogger(__name__)
+
+LOOK = 0.5  # seconds between looks at the roster, and at what the children report
+UNFIT = ("starting", "stalled", registry.STOPPED)
+
+
+class Part:
+    def __init__(self, folder: DataFolder, supervisor: Supervisor) -> None:
+        self._folder, self._supervisor = folder, supervisor
+        self._served = roster()
+        if not self._served:
+            raise BadInput("DATABASE_URL: no network is served from it yet. Run `ctc run prepare NETWORK`.")
+        os.environ["CTC_NETWORKS"] = " ".join(self._served)
+        os.environ["CTC_STARTED"] = str(time.time())
+        self._vital: list[Child] = []  # the part is healthy when these are
+
+    def web(self, host: str, port: int) -> int:
+        with listen(host, port) as listener:
+            self._folder.write("address", own_url(listener))
+            print(f"Open CTC is serving at {own_url(listener)}/", flush=True)
+            self._start("web process", "daphne", str(listener.fileno()), inherit=[listener.fileno()])
+            return self._supervise(self._follower(list))
+
+    def engine(self, networks: Sequence[str]) -> int:
+        share = list(dict.fromkeys(networks or self._served))
+        if unknown := [network for network in share if network not in self._served]:
+            raise BadInput(f"there is no network {unknown[0]}; these are prepared: {', '.join(self._served)}")
+
+        def wiring(served: dict[str, ServedNetwork]) -> list[ServedNetwork]:
+            return [served[network] for network in share if network in served]
+
+        wire(self._folder, wiring(self._served))
+        self._start("engine", "engine", *share)
+        follow = self._follower(
+            lambda served: [row.mapping for row in wiring(served)],
+            lambda served: wire(self._folder, wiring(served)),
+        )
+        trials = TrialEngines(self._supervisor, share, child.command("engine", "--trial"))
+        return self._supervise(follow, trials.poll)
+
+    def channel(self, name: str) -> int:
+        self._start(f"channel {name}", "channel", name)
+        return self._supervise()
+
+    def worker(self, queues: Collection[str]) -> int:
+        from ctc.processes.workers import Workers  # the other parts are quicker and smaller without Celery
+
+        return self._supervise(
+            Workers(lambda queue: self._start(f"{queue} worker", "celery", queue), queues).poll
+        )
+
+    def _start(self, name: str, *words: str, inherit: Sequence[int] = ()) -> None:
+        self._vital.append(self._supervisor.start(name, child.command(*words), inherit))
+
+    def _follower(
+        self,
+        concern: Callable[[dict[str, ServedNetwork]], object],
+        adapt: Callable[[dict[str, ServedNetwork]], None] = lambda _: None,
+    ) -> Callable[[], None]:
+        """Children learn of the roster when they start, so they start again if their concern changes."""
+        lookout = Lookout(roster, LOOK)
+
+        def follow() -> None:
+            if (served := lookout.seen) and concern(served) != concern(self._served):
+                log.warning(
+                    "Other networks or mapping files have been prepared.", extra={"event": "prepared"}
+                )
+                self._served = served
+                os.environ["CTC_NETWORKS"] = " ".join(served)
+                adapt(served)
+                for each in self._vital:
+                    each.process.terminate()
+
+        return follow
+
+    def _supervise(self, *duties: Callable[[], None]) -> int:
+        pulse, fit = Pulse(self._folder.path), Lookout(partial(_fit_processes, registry.connect()), LOOK)
+        try:
+            while not self._supervisor.stopping:
+                if any(each.process.poll() == 2 for each in self._vital):
+                    return 2  # it has said what is wrong, and would only say it again
+                self._supervisor.poll()
+                for duty in duties:
+                    duty()
+                pulse.beat(self._trouble(fit.seen))
+                time.sleep(POLL)
+        finally:
+            pulse.end()
+        return 0
+
+    def _trouble(self, fit: set[int] | None) -> str | None:
+        if fit is None:
+            return "Redis does not answer."
+        unfit = (each.name for each in self._vital if each.process.pid not in fit)
+        return next((f"The {name} is not at work." for name in unfit), None)
+
+
+def _fit_processes(client: redis.Redis) -> set[int]:
+    """This machine's processes of which every part has just reported, and reported no trouble."""
+    asking = client.pipeline()
+    asking.hvals(registry.key("parts"))
+    asking.time()
+    fields, clock = asking.execute()
+    entries = [msgspec.json.decode(field, type=registry.Entry) for field in fields]
+    now, host = registry.seconds(clock), socket.gethostname()
+    here = [entry for entry in entries if entry.host == host and entry.is_fresh(now)]
+    return {entry.pid for entry in here} - {entry.pid for entry in here if entry.part.state in UNFIT}

@@ -1,0 +1,148 @@
+"""A whole server on one machine: Redis, the web processes, the engines, the channels and the workers."""
+
+import http.client
+import logging
+import math
+import os
+import socket
+import time
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from ctc.common import logs
+from ctc.common.bootstrap import choose_folder, open_database
+from ctc.common.folder import DataFolder
+from ctc.integrations.addresses import opened_ranges
+from ctc.processes import child
+from ctc.processes.broker import broker
+from ctc.processes.listener import listen, own_address, own_url
+from ctc.processes.served import Served
+from ctc.processes.supervisor import POLL, Child, Supervisor
+
+log = logging.getLogger(__name__)
+
+SLOW_START = 60  # seconds
+
+
+@dataclass(frozen=True, slots=True)
+class Staffing:
+    """How many processes of each kind there are."""
+
+    web: int = 1
+    engines: int = 1
+    standby: bool = False
+    channels: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Options:
+    host: str
+    port: int
+    data: Path | None
+    afresh: bool
+    demo: bool
+    staffing: Staffing = Staffing()
+
+
+Welcome = Callable[[DataFolder, str], list[str]]  # given the server's address, the lines to print
+
+
+def serve(networks: Sequence[Served], options: Options, welcome: Welcome) -> int:
+    """Runs until it is told to stop, and gives the exit status."""
+    logs.start("supervisor")
+    opened_ranges()  # a mistake in them is told now, not at the first webhook
+    folder, staffing = choose_folder(options.data), options.staffing
+    ids = [served.network.id for served in networks]
+    shares = [ids[first :: staffing.engines] for first in range(min(staffing.engines, len(ids)))]
+    with (
+        folder.serving() as folder_lock,
+        listen(options.host, options.port) as listener,
+        broker() as redis_command,
+        Supervisor([folder_lock]) as supervisor,
+    ):
+        folder.write("address", own_url(listener))
+        _prepare_for_children(ids, options)
+        if redis_command:
+            supervisor.start("Redis", redis_command, turn=2)
+        if os.environ.get("DATABASE_URL"):
+            open_database(folder)  # the children need the installation's name
+        # A web process takes longest to start, and needs no tables until it is asked something.
+        daphne = child.command("daphne", str(listener.fileno()))
+        starting = [supervisor.start("web process", daphne, [listener.fileno()]) for _ in range(staffing.web)]
+        for name in "ABC" if staffing.channels == 3 else "":
+            starting.append(supervisor.start(f"channel {name}", child.command("channel", name), turn=1))
+        _store(networks, folder, afresh=options.afresh)
+        starting += [supervisor.start("engine", child.command("engine", *share)) for share in shares]
+        from ctc.processes.trial_engines import TrialEngines
+        from ctc.processes.workers import Workers
+
+        workers = Workers(lambda queue: supervisor.start(f"{queue} worker", child.command("celery", queue)))
+        lines = welcome(folder, own_url(listener))
+        if (status := _see_started(supervisor, starting, listener)) is not None:
+            return status
+        print(*lines, "Press Ctrl-C to stop.", sep="\n", flush=True)
+        for share in shares if staffing.standby else []:
+            supervisor.start("engine", child.command("engine", *share))
+        trials = TrialEngines(supervisor, ids, child.command("engine", "--trial"))
+        while not supervisor.stopping:
+            supervisor.poll()
+            workers.poll()
+            trials.poll()
+            time.sleep(POLL)
+    return 0
+
+
+def _prepare_for_children(networks: Sequence[str], options: Options) -> None:
+    os.environ["CTC_NETWORKS"] = " ".join(networks)
+    os.environ["CTC_DEMO"] = "1" if options.demo else ""
+    os.environ["CTC_CHANNELS"] = str(options.staffing.channels)
+    os.environ["CTC_WEB"] = str(options.staffing.web)
+    os.environ["CTC_STANDBY"] = str(int(options.staffing.standby))
+    os.environ["CTC_STARTED"] = str(time.time())
+
+
+def _store(networks: Sequence[Served], folder: DataFolder, *, afresh: bool) -> None:
+    open_database(folder)
+    from ctc.processes.peers import at_work, require_within_reach
+    from ctc.processes.registration import enlist
+    from ctc.processes.served_networks import wire
+
+    working = at_work()
+    require_within_reach(working.intersection(served.network.id for served in networks))
+    wire(folder, enlist(networks, working, afresh=afresh))
+
+
+def _see_started(supervisor: Supervisor, starting: list[Child], listener: socket.socket) -> int | None:
+    """None once commands can be served, or else the exit status."""
+    overdue = time.monotonic() + SLOW_START
+    while not supervisor.stopping:
+        if _is_healthy(listener):
+            return None
+        if status := next(filter(None, map(_failure, starting)), None):
+            return status
+        if time.monotonic() > overdue:
+            overdue = math.inf
+            log.warning("No engine answers yet. It may be catching up, or another server may hold its lease.")
+        supervisor.poll()
+        time.sleep(POLL)
+    return 0
+
+
+def _is_healthy(listener: socket.socket) -> bool:
+    with closing(http.client.HTTPConnection(*own_address(listener), timeout=1)) as connection:
+        try:
+            connection.request("GET", "/healthz")
+            return connection.getresponse().status == 200
+        except (OSError, http.client.HTTPException):
+            return False
+
+
+def _failure(starting: Child) -> int | None:
+    """A process that cannot even start has said why, and would only say it again."""
+    status = starting.process.poll()
+    if status is None or status == 2:
+        return status
+    log.error("The %s could not start.", starting.name, extra={"event": "start-failed"})
+    return 1

@@ -1,0 +1,47 @@
+"""A supervisor's duty to the drafts on trial."""
+
+from collections.abc import Collection, Sequence
+
+from django.apps import apps
+
+from ctc.common.database import one_at_a_time
+from ctc.journal.models import Edition, Tenure, Trial
+from ctc.processes.poller import Lookout
+from ctc.processes.supervisor import Child, Supervisor
+
+POLL = 0.25  # seconds
+
+
+class TrialEngines:
+    """Keeps an engine running for each open trial of its networks, and clears away what closed ones leave."""
+
+    def __init__(self, supervisor: Supervisor, networks: Collection[str], command: Sequence[str]) -> None:
+        """The command starts a trial's engine, once the trial's name is added to it."""
+        self._supervisor, self._networks, self._command = supervisor, networks, command
+        self._engines: dict[str, Child] = {}
+        self._open = Lookout(self._look, POLL)
+
+    def poll(self) -> None:
+        if (wanted := self._open.seen) is None:
+            return
+        for trial in self._engines.keys() - wanted:
+            self._supervisor.stop(self._engines[trial])
+            del self._engines[trial]
+        for trial in wanted - self._engines.keys():
+            self._engines[trial] = self._supervisor.start(f"engine of {trial}", [*self._command, trial])
+
+    def _look(self) -> set[str]:
+        trials = list(Trial.objects.all())
+        for trial in trials:
+            if trial.closed and trial.network not in self._engines:
+                _erase(trial)
+        return {trial.network for trial in trials if not trial.closed and trial.beside in self._networks}
+
+
+@one_at_a_time("trials")
+def _erase(trial: Trial) -> None:
+    # The lease first, to fence out an engine on another machine. Editions last, for snapshots refer to them.
+    for model in sorted(apps.get_models(), key=lambda model: (model is not Tenure, model is Edition)):
+        if any(field.name == "network" for field in model._meta.fields):
+            model._default_manager.filter(network=trial.network).delete()
+    trial.delete()

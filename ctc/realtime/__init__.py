@@ -1,0 +1,1 @@
+"""The WebSocket, which pushes state updates to consoles."""

@@ -1,0 +1,1 @@
+"""Timetables: the model, its importers, and the calculation of running times."""

@@ -1,0 +1,60 @@
+"""Reads a timetable from CSV, XLSX or GTFS, and matches it with a network.
+
+What reads zips and feeds is slow to import, so a CSV file does without it.
+"""
+
+from pathlib import Path
+
+from ctc.timetable.importers.drafts import Draft
+from ctc.timetable.importers.limits import MAX_FILE
+from ctc.timetable.importers.matching import match
+from ctc.timetable.importers.places import Places
+from ctc.timetable.importers.report import Report
+from ctc.timetable.importers.sheets import csv_sheet, workbook_sheets
+from ctc.timetable.importers.table import read_table
+from ctc.timetable.model import Timetable
+from stations.errors import BadInput, Problem
+from stations.network import Network
+from stations.text import check_size, read_bytes
+
+__all__ = ["MAX_FILE", "Report", "parse_timetable", "read_timetable"]
+
+_ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
+    b"%PDF": "a PDF",
+    b"\x1f\x8b": "packed with gzip",
+}
+
+
+def read_timetable(network: Network, path: Path | str) -> tuple[Timetable, Report]:
+    """Reads a file, or a folder that holds a GTFS feed. Raises BadInput with every problem found."""
+    if not Path(path).is_dir():
+        return parse_timetable(network, read_bytes(path, MAX_FILE), str(path))
+    from ctc.timetable.importers.archives import Folder
+    from ctc.timetable.importers.gtfs import read_feed
+
+    places = Places(network)
+    return match(places, read_feed(Folder(Path(path)), places))
+
+
+def parse_timetable(network: Network, data: bytes, filename: str) -> tuple[Timetable, Report]:
+    """The format is told from the content; `filename` is only for messages."""
+    places = Places(network)
+    return match(places, _draft(data, filename, places))
+
+
+def _draft(data: bytes, file: str, places: Places) -> Draft:
+    check_size(len(data), file, MAX_FILE)
+    for magic, kind in _OTHER_FORMATS.items():
+        if data.startswith(magic):
+            raise BadInput(Problem(f"this is {kind}; save the timetable as CSV or XLSX", file))
+    if not data.startswith(_ZIP):
+        return read_table([csv_sheet(data, file)], file, "csv")
+    from ctc.timetable.importers.archives import Archive
+    from ctc.timetable.importers.gtfs import read_feed
+
+    archive = Archive(data, file)
+    if archive.is_workbook:
+        return read_table(workbook_sheets(archive), file, "xlsx")
+    return read_feed(archive, places)

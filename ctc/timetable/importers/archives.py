@@ -1,0 +1,90 @@
+"""The files of a feed or a workbook, in a zip or in a folder. Nothing is unpacked to disk."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Iterable
+from pathlib import Path, PurePosixPath
+from typing import Protocol
+
+from ctc.timetable.importers.limits import MAX_UNPACKED_FEED
+from ctc.timetable.importers.spelling import quoted
+from stations.errors import BadInput, Problem
+from stations.text import read_bytes
+
+_ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
+
+
+class Files(Protocol):
+    """Names are in lower case."""
+
+    name: str
+
+    def size(self, name: str) -> int | None:
+        """Unpacked; None if there is no such file."""
+
+    def read(self, name: str) -> bytes: ...
+
+
+class Folder:
+    def __init__(self, path: Path) -> None:
+        self.name = str(path)
+        try:
+            self._paths = {entry.name.lower(): entry for entry in sorted(path.iterdir()) if entry.is_file()}
+        except OSError as error:
+            raise BadInput(Problem(f"cannot be read: {error.strerror}", self.name)) from None
+
+    def size(self, name: str) -> int | None:
+        return self._paths[name].stat().st_size if name in self._paths else None
+
+    def read(self, name: str) -> bytes:
+        return read_bytes(self._paths[name], MAX_UNPACKED_FEED)
+
+
+class Archive:
+    def __init__(self, data: bytes, name: str) -> None:
+        self.name = name
+        try:
+            self._zip = zipfile.ZipFile(io.BytesIO(data))
+        except _ZIP_ERRORS:
+            raise BadInput(Problem("the file is damaged or cut short", name)) from None
+        self._entries = {entry.filename.replace("\\", "/").lower(): entry for entry in self._zip.infolist()}
+        self.is_workbook = "xl/workbook.xml" in self._entries
+        self.unpacked = sum(entry.file_size for entry in self._zip.infolist())
+        if "content.xml" in self._entries:
+            raise BadInput(Problem("this is an OpenDocument file; save the timetable as CSV or XLSX", name))
+        self._folder = self._feed_folder(self._entries)
+
+    def size(self, name: str) -> int | None:
+        entry = self._entries.get(self._folder + name)
+        return entry.file_size if entry else None
+
+    def read(self, name: str) -> bytes:
+        return self._unpack(self._entries[self._folder + name])
+
+    def uncompressed(self) -> io.BytesIO:
+        """A copy for a library that trusts the sizes which a zip states."""
+        with zipfile.ZipFile(copy := io.BytesIO(), "w") as archive:
+            for entry in self._entries.values():
+                archive.writestr(entry.filename, self._unpack(entry))
+        return copy
+
+    def _unpack(self, entry: zipfile.ZipInfo) -> bytes:
+        if entry.flag_bits & 1:
+            raise BadInput(Problem("the zip is protected by a password", self.name))
+        # Only these two are unpacked a piece at a time, so that an entry cannot outgrow its stated size.
+        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise BadInput(Problem("the zip has an unusual compression; pack it with Deflate", self.name))
+        try:
+            with self._zip.open(entry) as file:
+                return file.read(entry.file_size + 1)
+        except _ZIP_ERRORS:
+            raise BadInput(Problem(f"{quoted(entry.filename)} in the zip is damaged", self.name)) from None
+
+    def _feed_folder(self, names: Iterable[str]) -> str:
+        """People often zip the feed's folder, not its files."""
+        wanted = "stop_times.txt"
+        folders = [name.removesuffix(wanted) for name in names if PurePosixPath(name).name == wanted]
+        if len(folders) > 1 and "" not in folders:
+            raise BadInput(Problem(f"the zip holds several feeds: {', '.join(folders[:5])}", self.name))
+        return min(folders, default="")

@@ -1,0 +1,39 @@
+"""Comparing calendars, and putting them into words."""
+
+from datetime import date, timedelta
+from itertools import groupby
+
+from ctc.timetable.model import Calendar
+
+_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+
+def share_a_day(one: Calendar, other: Calendar) -> bool:
+    if any(one.includes(day) and other.includes(day) for day in (*one.added, *other.added)):
+        return True
+    weekdays = set(one.days) & set(other.days)
+    removed = {*one.removed, *other.removed}
+    first = max(one.first or date.min, other.first or date.min)
+    span = (min(one.last or date.max, other.last or date.max) - first).days
+    days = (first + timedelta(step) for step in range(span + 1))
+    return bool(weekdays) and any(day.isoweekday() in weekdays and day not in removed for day in days)
+
+
+def in_words(calendar: Calendar) -> str:
+    """Such as `Mon–Fri, 2026-01-05 to 2026-06-26, 3 exceptions`."""
+    if not calendar.days:
+        dates = calendar.added
+        return (
+            f"{len(dates)} dates, {dates[0]} to {dates[-1]}" if len(dates) > 1 else "".join(map(str, dates))
+        )
+    parts = []
+    for _, group in groupby(enumerate(calendar.days), lambda pair: pair[1] - pair[0]):
+        names = [_DAYS[day - 1] for _, day in group]
+        parts += [f"{names[0]}–{names[-1]}"] if len(names) > 2 else names
+    if len(calendar.days) == len(_DAYS):
+        parts = ["daily"]
+    if calendar.first:
+        parts.append(f"{calendar.first} to {calendar.last}")
+    if exceptions := len(calendar.added) + len(calendar.removed):
+        parts.append(f"{exceptions} exceptions" if exceptions > 1 else "1 exception")
+    return ", ".join(parts)

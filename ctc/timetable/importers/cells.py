@@ -1,0 +1,154 @@
+"""Times, days and quantities as people and spreadsheets write them. Each raises ValueError with the cause."""
+
+import re
+from collections.abc import Iterable
+from typing import Final, Literal
+
+from ctc.timetable.importers.spelling import plain, quoted
+from ctc.timetable.model import DAY, HOUR, clock_time
+
+# What a decimal stands for in one file: 6.05 on the clock, or a spreadsheet's part of a day.
+Decimals = Literal["clock", "fraction", "unknown"]
+
+_LATEST: Final = 7 * DAY
+
+_CLOCK = re.compile(
+    r"(?:(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4})\.?[ t])?"
+    r"(?P<h>\d{1,3}) ?[:.,h] ?(?P<m>\d\d)(?:[:.](?P<s>\d\d)(?:[.,]\d+)?)? ?(?:(?P<half>[ap])\.? ?m\.?|h)?",
+    re.ASCII,
+)
+_DIGITS = re.compile(r"(\d\d?)(\d\d)", re.ASCII)
+_DECIMAL = re.compile(r"(\d{1,3})(?:[.,](\d+))?", re.ASCII)
+# A spreadsheet that is made to show a date beside a bare time shows the day that it counts from.
+_NO_DATE = re.compile(r"1899|1900|1904|1970")
+
+_WEEK = (1, 2, 3, 4, 5, 6, 7)
+_DAY_NAMES = [
+    "monday ponedeljak ponedjeljak",
+    "tuesday utorak",
+    "wednesday sreda srijeda",
+    "thursday cetvrtak",
+    "friday petak",
+    "saturday subota",
+    "sunday nedelja nedjelja",
+]
+_DAY_WORDS = {
+    plain(word): days
+    for words, days in {
+        "daily,every day,all,svakodnevno,svaki dan,svakog dana": _WEEK,
+        "weekdays,workdays,radni dan,radni dani,radnim danom,radnim danima": _WEEK[:5],
+        "weekend,weekends,vikend,vikendom": _WEEK[5:],
+    }.items()
+    for word in words.split(",")
+}
+
+
+def is_blank(text: str) -> bool:
+    """Printed timetables put a dash or a bar where there is nothing."""
+    return not text.strip("-–—|./: ")
+
+
+def is_error(text: str) -> bool:
+    return text.startswith("#") and re.fullmatch(r"#(N/A|[A-Z/0]+[!?]|##+)", text) is not None
+
+
+def label(text: str) -> str:
+    """A name such as a train's number, which a spreadsheet may have made into 7100.0, 7,100 or 7.1E+03."""
+    if re.fullmatch(r"\d{1,3}([ ,.']\d{3})+", text):
+        return re.sub(r"\D", "", text)
+    if re.fullmatch(r"\d{1,9}[.,]0+|\d([.,]\d+)?[eE]\+0?\d", text):
+        return str(round(float(text.replace(",", "."))))
+    return text
+
+
+def decimals_in(times: Iterable[str]) -> Decimals:
+    numbers = [found for text in times if (found := _DECIMAL.fullmatch(text)) and found[2]]
+    if any(len(found[2]) > 2 for found in numbers):
+        return "fraction"
+    return "clock" if any(found[1] not in ("0", "1") for found in numbers) else "unknown"
+
+
+def time_of_day(text: str, decimals: Decimals) -> int:
+    """Seconds after midnight."""
+    number = _DECIMAL.fullmatch(text)
+    if number and len(number[1]) == 1:
+        whole, part = number[1], number[2] or ""
+        if decimals == "fraction" and whole in "01":
+            # Four decimals are right to within five seconds, which must not make 06:05 into 06:05:02.
+            seconds, error = float(f"{whole}.{part}0") * DAY, DAY / 2 / 10 ** len(part)
+            minute = round(seconds / 60) * 60
+            return minute if abs(seconds - minute) <= error else round(seconds)
+        if decimals == "unknown" and len(part) == 2:
+            raise ValueError(
+                f"{quoted(text)} may be {whole}:{part} or a part of a day; write it with a colon"
+            )
+    if number and len(number[2] or "") == 1:
+        either = f"{number[1]}:0{number[2]} or {number[1]}:{number[2]}0"
+        raise ValueError(f"{quoted(text)} may be {either}; write it with a colon")
+    if digits := _DIGITS.fullmatch(text):
+        return _seconds(text, int(digits[1]), int(digits[2]), 0)
+    clock = _CLOCK.fullmatch(text.lower())
+    if not clock:
+        raise ValueError(f"{quoted(text)} is not a time, such as 06:05")
+    hours = int(clock["h"])
+    if clock["half"]:
+        if not 1 <= hours <= 12:
+            raise ValueError(f"{quoted(text)} is not a time, such as 6:05 PM")
+        hours = hours % 12 + (12 if clock["half"] == "p" else 0)
+    if clock["date"] and not _NO_DATE.search(clock["date"]):
+        raise ValueError(f"{quoted(text)} has a date; give the time alone, and the weekdays under `days`")
+    return _seconds(text, hours, int(clock["m"]), int(clock["s"] or 0))
+
+
+def _seconds(text: str, hours: int, minutes: int, seconds: int) -> int:
+    if minutes > 59 or seconds > 59 or hours * HOUR >= _LATEST:
+        raise ValueError(f"{quoted(text)} is not a possible time")
+    return hours * HOUR + minutes * 60 + seconds
+
+
+def after(last: int, time: int) -> int:
+    """A train's next time. One that is half a day or more before the last lies past midnight."""
+    if time >= last:
+        return time
+    if (gap := (time - last) % DAY) > DAY / 2:
+        raise ValueError(f"{clock_time(time)} is earlier than the time before it, {clock_time(last)}")
+    return last + gap
+
+
+def weekdays(text: str) -> tuple[int, ...]:
+    """Such as `12345`, `1-5,7`, `1111100`, `Mon-Fri` or `svakodnevno`."""
+    if plain(text) in _DAY_WORDS:
+        return _DAY_WORDS[plain(text)]
+    if re.fullmatch("[01]{7}", text) and "1" in text:
+        return tuple(day for day in _WEEK if text[day - 1] == "1")
+    if re.fullmatch("".join(f"[{day}._-]" for day in _WEEK), text):  # a column for each day: 12345--
+        text = re.sub("[._-]", "", text)
+    digits = re.sub(r"[^\W\d]+", lambda word: _day_digit(word[0]), text)
+    days: set[int] = set()
+    if re.fullmatch(r"(?:[1-7](?: ?[-–] ?[1-7])?[,;./+ ]*)+", digits):
+        for first, last in re.findall(r"([1-7])(?: ?[-–] ?([1-7]))?", digits):
+            span = (int(last or first) - int(first)) % 7
+            days.update((int(first) + step - 1) % 7 + 1 for step in range(span + 1))
+    if not days:
+        raise ValueError(f"{quoted(text)} is not a list of days, such as 12345 or 1-5,7 (1 is Monday)")
+    return tuple(sorted(days))
+
+
+def _day_digit(word: str) -> str:
+    start = plain(word)
+    days = [day for day in _WEEK if any(name.startswith(start) for name in _DAY_NAMES[day - 1].split())]
+    if start == "su":  # Sunday, though subota begins so too
+        return "7"
+    return str(days[0]) if len(days) == 1 else "?"
+
+
+def quantity(text: str, unit: str, least: float, most: float) -> float:
+    number = text.lower().removesuffix(unit).replace(" ", "")
+    if re.fullmatch(r"[1-9]\d?[.,]\d{3}", number):
+        raise ValueError(f"{quoted(text)} may have a decimal mark or a thousands mark; write a whole number")
+    if not re.fullmatch(r"\d{1,9}(?:[.,]\d+)?", number, re.ASCII):
+        raise ValueError(f"{quoted(text)} is not a number of {unit}")
+    value = float(number.replace(",", "."))
+    if not least <= value <= most:
+        raise ValueError(f"{quoted(text)} is not between {least:g} and {most:g} {unit}")
+    return value

@@ -1,0 +1,100 @@
+"""The files of a GTFS feed, row by row, and the values in them."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date
+from typing import Final
+
+from ctc.timetable.importers.archives import Files
+from ctc.timetable.importers.cells import time_of_day
+from ctc.timetable.importers.limits import MAX_UNPACKED_FEED, Problems
+from ctc.timetable.importers.sheets import csv_rows
+from ctc.timetable.importers.spelling import quoted
+from stations.errors import BadInput, Problem
+from stations.text import check_size, decode
+
+WEEKDAYS: Final = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+# The files that are read, with the columns that each must have.
+_COLUMNS: Final = {
+    "agency.txt": (),
+    "routes.txt": ("route_id",),
+    "stops.txt": ("stop_id",),
+    "trips.txt": ("trip_id", "service_id"),
+    "stop_times.txt": ("trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time"),
+    "calendar.txt": ("service_id", *WEEKDAYS, "start_date", "end_date"),
+    "calendar_dates.txt": ("service_id", "date", "exception_type"),
+    "frequencies.txt": ("trip_id", "start_time", "end_time", "headway_secs"),
+}
+
+
+class Record(dict[str, str]):
+    """One row. A column that it lacks is empty, and a value that cannot be read raises ValueError."""
+
+    file: str
+    line: int
+
+    def __missing__(self, column: str) -> str:
+        return ""
+
+    def time(self, column: str) -> int:
+        try:
+            return time_of_day(self[column], "clock")
+        except ValueError as error:
+            raise ValueError(f"{column} {error}") from None
+
+    def date(self, column: str) -> date:
+        try:
+            return date.fromisoformat(self[column])
+        except ValueError:
+            raise ValueError(f"{column} {quoted(self[column])} is not a date, such as 20260131") from None
+
+    def number(self, column: str, least: int = 0, most: int = 2**32) -> int:
+        if not re.fullmatch("[0-9]{1,10}", self[column]) or not least <= int(self[column]) <= most:
+            wanted = f"{least} or {most}" if most == least + 1 else f"a whole number, {least} or more"
+            raise ValueError(f"{column} {quoted(self[column])} is not {wanted}")
+        return int(self[column])
+
+
+class Feed:
+    def __init__(self, files: Files) -> None:
+        self.name, self.problems = files.name, Problems()
+        self._files = files
+        sizes = {name: size for name in _COLUMNS if (size := files.size(name)) is not None}
+        missing = [name for name in ("stops.txt", "trips.txt", "stop_times.txt") if name not in sizes]
+        if not sizes.keys() & {"calendar.txt", "calendar_dates.txt"}:
+            missing.append("calendar.txt or calendar_dates.txt")
+        if missing:
+            raise BadInput(
+                Problem(f"this is not a whole GTFS feed: it lacks {', '.join(missing)}", self.name)
+            )
+        check_size(sum(sizes.values()), f"{self.name}, unpacked", MAX_UNPACKED_FEED)
+
+    def records(self, name: str) -> Iterator[Record]:
+        if self._files.size(name) is None:
+            return
+        file = f"{self.name}/{name}"
+        text = decode(self._files.read(name), file)
+        delimiter = max(",;\t", key=text[:1000].lstrip().partition("\n")[0].count)
+        header: list[str] = []
+        for line, cells in csv_rows(text, delimiter, file):
+            values = list(map(str.strip, cells))
+            if not any(values):
+                continue
+            if header:
+                record = Record(zip(header, values, strict=False))
+                record.file, record.line = file, line
+                yield record
+                continue
+            header = [value.lower() for value in values]
+            if missing := [column for column in _COLUMNS[name] if column not in header]:
+                raise BadInput(Problem(f"there is no column {' or '.join(missing)}", file, line))
+
+    @contextmanager
+    def checking(self, record: Record) -> Iterator[None]:
+        """Notes a ValueError as a problem of that row, and goes on after the block."""
+        try:
+            yield
+        except ValueError as error:
+            self.problems.add(str(error), record.file, record.line)

@@ -1,0 +1,182 @@
+"""Lays a draft's trains on the network, and reports what fitted and what did not."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import groupby
+from math import ceil
+from typing import Final
+
+from msgspec.structs import replace
+
+from ctc.timetable.importers import report
+from ctc.timetable.importers.drafts import Draft, DraftCall, DraftTrain
+from ctc.timetable.importers.limits import Problems
+from ctc.timetable.importers.places import Ambiguous, Places
+from ctc.timetable.importers.spelling import plain, quoted
+from ctc.timetable.itinerary import Itinerary, impossible_runs, itineraries
+from ctc.timetable.model import Call, Timetable, Train
+from ctc.timetable.moves import STOPPING_GAP
+from ctc.timetable.ways import Ways
+from interlocking.plan import OUTSIDE
+from stations.errors import BadInput, Problem
+
+_MOST_SUGGESTIONS: Final = 200  # each is a search through all the network's names
+
+
+def match(places: Places, draft: Draft) -> tuple[Timetable, report.Report]:
+    return _Matching(places, draft).result()
+
+
+class _Matching:
+    def __init__(self, places: Places, draft: Draft) -> None:
+        self.places, self.draft, self.network = places, draft, places.network
+        self.ways = Ways(self.network)
+        self.warnings = dict.fromkeys(draft.warnings)
+        self.unmatched = [report.UnmatchedTrain(*skipped) for skipped in draft.skipped]
+        self.named: Counter[tuple[str, str | None]] = Counter()  # calls, by name in the file and place
+
+    def result(self) -> tuple[Timetable, report.Report]:
+        self._refuse_ambiguous_names()
+        laid = [visits for train in self.draft.trains if (visits := self._lay(train))]
+        unknown = [(name, calls) for (name, place), calls in self.named.items() if not place]
+        unmatched_places = [
+            report.UnmatchedPlace(
+                name, calls, self.places.suggest(name) if rank < _MOST_SUGGESTIONS else None
+            )
+            for rank, (name, calls) in enumerate(unknown)
+        ]
+        if not laid:
+            raise BadInput(self._why_nothing_runs(unmatched_places))
+        trains = tuple(self._with_sound_workings(laid))
+        return Timetable(trains), report.Report(
+            self.draft.format,
+            [report.MatchedTrain.of(train) for train in trains],
+            self.unmatched,
+            [report.MatchedPlace(name, place, calls) for (name, place), calls in self.named.items() if place],
+            unmatched_places,
+            list(self.warnings),
+        )
+
+    def _place(self, call: DraftCall) -> str | None:
+        return self.places.find((call.name, *call.other_names))
+
+    def _refuse_ambiguous_names(self) -> None:
+        problems = Problems()
+        distinct = {
+            (call.name, call.other_names): call for train in self.draft.trains for call in train.calls
+        }
+        for call in distinct.values():
+            try:
+                self._place(call)
+            except Ambiguous as doubt:
+                problems.add(str(doubt), self.draft.file)
+        problems.raise_any()
+
+    def _lay(self, draft: DraftTrain) -> tuple[Itinerary, ...]:
+        self.named.update((call.name, self._place(call)) for call in draft.calls)
+        calls = self._calls(draft.calls)
+        try:
+            visits = itineraries(self.network, self._train(draft, calls), self.ways) if calls else ()
+            reason = "it does not run through this area" if calls else "it calls at no place of this network"
+            if inside := [call.place for call in calls if self.ways.is_inside(call.place)]:
+                reason = f"it calls at {self.places.names[inside[0]]} alone, with no way there or on"
+        except BadInput as error:
+            visits, reason = (), error.problems[0].message
+        if visits:
+            self.warnings.update(dict.fromkeys(self._doubts(visits)))
+        else:
+            self.unmatched.append(report.UnmatchedTrain(draft.train.number, reason))
+        return visits
+
+    def _train(self, draft: DraftTrain, calls: list[Call]) -> Train:
+        origin, destination = (
+            self.places.names.get(self._place(call) or "", call.name)
+            for call in (draft.calls[0], draft.calls[-1])
+        )
+        return replace(draft.train, calls=tuple(calls), origin=origin, destination=destination)
+
+    def _calls(self, drafts: list[DraftCall]) -> list[Call]:
+        """Of the unknown places, only those remain that say that the train is outside the area."""
+        stops = [call for index, call in enumerate(drafts) if call.stops or index in (0, len(drafts) - 1)]
+        groups = [(place, list(group)) for place, group in groupby(stops, self._place)]
+        calls = []
+        for index, (place, group) in enumerate(groups):
+            before = groups[index - 1][0] if index else None
+            after = groups[index + 1][0] if index + 1 < len(groups) else None
+            if place:  # arrival and departure may have a row each
+                track = self._track(place, next((call.track for call in group if call.track), ""))
+                calls.append(Call(place, group[0].arrival, group[-1].departure, track))
+            elif before != after and not (before and after):
+                furthest = group[-1] if before else group[0]
+                calls.append(Call(OUTSIDE, furthest.arrival, furthest.departure))
+            elif before and before == after:  # out of the area and back
+                turn = group[len(group) // 2]
+                calls.append(Call(OUTSIDE, turn.arrival, turn.departure))
+        if len(calls) > 1:
+            calls[0], calls[-1] = replace(calls[0], arrival=None), replace(calls[-1], departure=None)
+        return calls
+
+    def _track(self, place: str, track: str) -> str | None:
+        station = self.network.stations.get(place)
+        if not station or not track:
+            return None
+        wanted = plain(track).lstrip("0")
+        for section in station.sections:
+            names = (plain(section), plain(section.partition(".")[2]).lstrip("0"))
+            if wanted in names and self.network.sections[section].kind == "section":
+                return section
+        self.warnings[f"{station.name} has no track {quoted(track)}; trains booked there take any."] = None
+        return None
+
+    def _doubts(self, visits: tuple[Itinerary, ...]) -> Iterator[str]:
+        train, names = visits[0].train, self.places.names
+        for origin, target, allowed, needed in impossible_runs(self.ways, train):
+            yield (
+                f"Train {train.number} has an impossible running time from {names[origin]}"
+                f" to {names[target]}: {allowed / 60:.0f} min, where it needs {ceil(needed / 60)}."
+            )
+        called = {call.place for call in train.calls}
+        for point in (point for visit in visits for point in visit.waypoints):
+            if point.reverses and point.place not in called:
+                yield f"Train {train.number} must reverse at {names[point.place]}, where it has no call."
+            if point.track and (room := self.network.sections[point.track].length) < train.length:
+                yield f"Train {train.number} ({train.length:g} m) is longer than {point.track} ({room:g} m)."
+            needs_room = point.is_station and (point.reverses or point.arrival is None)
+            if needs_room and train.length + STOPPING_GAP > self.ways.longest_track(point.place):
+                yield (
+                    f"Train {train.number} ({train.length:g} m) fits no track at {names[point.place]},"
+                    " where it starts or turns back."
+                )
+        if len(called - {OUTSIDE}) == 1 and len(self.ways.edges[OUTSIDE]) > 1:
+            yield (
+                f"Train {train.number} calls at one known place, so its direction is a guess."
+                " Name its other places in a line's `beyond`."
+            )
+
+    def _with_sound_workings(self, laid: list[tuple[Itinerary, ...]]) -> Iterator[Train]:
+        """A train continues as another only if that one starts where it ends."""
+        starts: dict[str, set[str | None]] = defaultdict(set)
+        for first, *_ in laid:
+            starts[first.train.number].add(None if first.enters_by else first.waypoints[0].place)
+        for *_, last in laid:
+            train = last.train
+            if train.continues and (
+                last.leaves_by or last.waypoints[-1].place not in starts[train.continues]
+            ):
+                if not last.leaves_by:
+                    here = self.places.names[last.waypoints[-1].place]
+                    doubt = (
+                        f"Train {train.number} cannot continue as {train.continues}: none starts at {here}."
+                    )
+                    self.warnings[doubt] = None
+                train = replace(train, continues=None)
+            yield train
+
+    def _why_nothing_runs(self, places: list[report.UnmatchedPlace]) -> Iterator[Problem]:
+        file = self.draft.file
+        yield Problem(f"no train of this timetable runs on {self.network.name}", file)
+        for place in places[:10]:
+            hint = f"; did you mean {place.suggestion}?" if place.suggestion else ""
+            yield Problem(f"the network has no place {quoted(place.name)}{hint}", file)
+        for train in self.unmatched[:10]:
+            yield Problem(train.reason, file, element=f"train {train.train}")

@@ -1,0 +1,69 @@
+"""Finds the network's places by the names that timetables give them."""
+
+from collections.abc import Callable, Iterator
+from difflib import get_close_matches
+from functools import cache
+
+from ctc.timetable.importers.spelling import plain, quoted, tidy, words
+from stations.network import Halt, Network, Station
+
+_KINDS_OF_PLACE = frozenset(
+    words("station halt stop railway stanica stajalište železnička željeznička kolodvor žst bahnhof")
+)
+
+
+class Ambiguous(Exception):
+    pass
+
+
+def _bare(name: str) -> str:
+    return "".join(word for word in words(name) if word not in _KINDS_OF_PLACE)
+
+
+# The nearer spelling wins, so that places which differ by an accent alone can still be told apart.
+_SPELLINGS: tuple[Callable[[str], str], ...] = (lambda name: tidy(name).casefold(), plain, _bare)
+
+
+class Places:
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.find: Callable[[tuple[str, ...]], str | None] = cache(self._find)
+        self.names: dict[str, str] = {}  # by place, for display
+        self._indexes: list[dict[str, dict[str, None]]] = [{} for _ in _SPELLINGS]
+        halts = [halt for line in network.lines.values() for halt in line.halts]
+        places: list[Station | Halt] = [*network.stations.values(), *halts]
+        for place in places:
+            self._add(place.id, place.name, place.id, *place.aliases)
+        self._ids = {place.casefold(): place for place in self.names}
+        for line in network.lines.values():
+            for name in line.beyond:
+                self._add(name, name)
+
+    def suggest(self, name: str) -> str | None:
+        index = self._indexes[1]
+        close = get_close_matches(plain(name), index, n=1, cutoff=0.75)
+        return self.names[next(iter(index[close[0]]))] if close else None
+
+    def _add(self, place: str, name: str, *others: str) -> None:
+        self.names.setdefault(place, name)
+        for spell, index in zip(_SPELLINGS, self._indexes, strict=True):
+            for spelling in filter(None, map(spell, (name, *others))):
+                index.setdefault(spelling, {})[place] = None
+
+    def _find(self, names: tuple[str, ...]) -> str | None:
+        """The place that one of these names means. Raises Ambiguous if the best of them fit several."""
+        doubt = None
+        for name, found in self._candidates(names):
+            if len(found) == 1:
+                return found[0]
+            doubt = doubt or f"{quoted(name)} may be {' or '.join(found)}; write the id of the one meant"
+        if doubt:
+            raise Ambiguous(doubt)
+        return None
+
+    def _candidates(self, names: tuple[str, ...]) -> Iterator[tuple[str, list[str]]]:
+        for spell, index in zip(_SPELLINGS, self._indexes, strict=True):
+            for name in names:
+                if found := list(index.get(spell(name), ())):
+                    is_id = self._ids.get(name.casefold())
+                    yield name, [is_id] if is_id else found

@@ -1,0 +1,193 @@
+"""Finds the table in a CSV file or a workbook, and gives its rows by column name."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+from itertools import islice
+from typing import TYPE_CHECKING, Final
+
+from ctc.timetable.importers.limits import (
+    MAX_COLUMNS,
+    MAX_LINES,
+    MAX_ROWS,
+    MAX_UNPACKED_WORKBOOK,
+    refuse_more_than,
+)
+from ctc.timetable.importers.spelling import plain, quoted, tidy
+from ctc.timetable.model import clock_time
+from stations.errors import BadInput, Problem
+from stations.text import check_size, decode
+
+if TYPE_CHECKING:
+    from ctc.timetable.importers.archives import Archive
+
+_HEADINGS: Final = {
+    "train": "train number, train no, train id, number, voz, broj voza, br voza, vlak, broj vlaka",
+    "station": "station name, stop, place, stanica, službeno mesto, stajalište, kolodvor",
+    "arrival": "arrival time, arrives, arrive, arr, dolazak, vreme dolaska, dol",
+    "departure": "departure time, departs, depart, dep, polazak, odlazak, vreme polaska, pol, odl",
+    "category": "type, kategorija, vrsta, vrsta voza, rang",
+    "days": "running days, dani, dani saobraćaja, saobraća",
+    "track": "platform, kolosek, kolosijek, peron",
+    "length": "train length, length m, dužina, dužina voza",
+    "speed": "max speed, speed kmh, brzina",
+    "continues": "continues as, next working, nastavlja, nastavlja kao, nastavak, obrt",
+}
+_COLUMNS: Final = {plain(name): key for key, names in _HEADINGS.items() for name in (key, *names.split(","))}
+_REQUIRED: Final = ("train", "station", "arrival", "departure")
+_UNIT = re.compile(r"[(\[].*")
+_HEADER_WITHIN: Final = 50  # rows
+_LAST_ROW: Final = 1_048_576  # of a workbook's sheet
+
+Row = tuple[int, Sequence[object]]  # its line or row number, and its cells
+
+
+@dataclass(slots=True)
+class Sheet:
+    name: str  # for messages
+    rows: list[tuple[int, dict[str, str]]]
+    ignored: list[str]  # headings that mean nothing to us
+
+
+class NoHeader(BadInput):
+    def __init__(self, name: str, line: int | None, found: Iterable[str | None]) -> None:
+        self.missing = [column for column in _REQUIRED if column not in found]
+        wanted = "a header row must name the columns train, station, arrival and departure"
+        lack = f"there is no column {' or '.join(self.missing)}" if line else "no header was found"
+        super().__init__(Problem(f"{lack}; {wanted}", name, line))
+
+
+def csv_sheet(data: bytes, file: str) -> Sheet:
+    text = decode(data, file)
+    if not text.strip():
+        raise BadInput(Problem("the file is empty", file))
+    failures = []
+    for delimiter in ",;\t|":
+        try:
+            return _sheet(file, csv_rows(text, delimiter, file))
+        except NoHeader as failure:
+            failures.append(failure)
+    raise min(failures, key=lambda failure: len(failure.missing))
+
+
+def csv_rows(text: str, delimiter: str, file: str) -> Iterator[tuple[int, list[str]]]:
+    refuse_more_than(MAX_LINES, text.count("\n"), "lines", file)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            # A quotation mark that is never closed takes in all the rows below it.
+            if reader.line_num > line and any(_holds_rows(cell, delimiter) for cell in cells):
+                raise csv.Error
+            yield line, cells
+            line = reader.line_num + 1
+    except csv.Error:
+        raise BadInput(Problem("a cell never ends; is a quotation mark missing?", file, line)) from None
+
+
+def _holds_rows(cell: str, delimiter: str) -> bool:
+    return any(line.count(delimiter) >= len(_REQUIRED) - 1 for line in cell.split("\n")[1:])
+
+
+def workbook_sheets(archive: "Archive") -> list[Sheet]:
+    """Every visible sheet that has the header."""
+    check_size(archive.unpacked, f"{archive.name}, unpacked", MAX_UNPACKED_WORKBOOK)
+    sheets, failures = [], [NoHeader(archive.name, None, ())]
+    for title, rows in _workbook_rows(archive):
+        try:
+            sheets.append(_sheet(f"{archive.name}, sheet {tidy(title)}", iter(rows)))
+        except NoHeader as failure:
+            failures.append(failure)
+    # A sheet that lacks only one column is meant as a timetable: leaving it out would lose its trains.
+    nearest = min(failures, key=lambda failure: len(failure.missing))
+    if not sheets or len(nearest.missing) == 1:
+        raise nearest
+    return sheets
+
+
+def _workbook_rows(archive: "Archive") -> list[tuple[str, list[Row]]]:
+    import openpyxl  # slow to import, and most timetables are not workbooks
+
+    found: list[tuple[str, list[Row]]] = []
+    count = 0
+    try:
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
+            book = openpyxl.load_workbook(archive.uncompressed(), read_only=True, data_only=True)
+            for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
+                rows: list[Row] = []
+                found.append((sheet.title, rows))
+                # The size that a sheet states of itself is often wrong.
+                values = sheet.iter_rows(max_row=_LAST_ROW, max_col=MAX_COLUMNS, values_only=True)
+                for number, cells in enumerate(values, 1):
+                    if cells.count(None) < len(cells):
+                        rows.append((number, cells))
+                        refuse_more_than(MAX_ROWS, count := count + 1, "rows", archive.name)
+    except BadInput:
+        raise
+    except Exception:  # openpyxl lets through whatever its XML and zip readers raise
+        raise BadInput(Problem("the workbook is damaged; open it and save it again", archive.name)) from None
+    return found
+
+
+def _sheet(name: str, rows: Iterator[Row]) -> Sheet:
+    header_line, header = _header(name, rows)
+    columns = [_column(cell) for cell in header]
+    for column in _HEADINGS:
+        if columns.count(column) > 1:
+            both = [quoted(str(cell)) for cell, key in zip(header, columns, strict=True) if key == column]
+            message = f"the columns {' and '.join(both)} both mean {column}; rename or remove one"
+            raise BadInput(Problem(message, name, header_line))
+    ignored = [tidy(str(cell)) for cell, key in zip(header, columns, strict=True) if cell and not key]
+    sheet = Sheet(name, [], list(filter(None, ignored)))
+    for count, (line, cells) in enumerate((row for row in rows if any(row[1])), 1):
+        refuse_more_than(MAX_ROWS, count, "rows", name)
+        if any(str(cell).strip() for cell in cells[len(header) :]):
+            message = (
+                "the row has more cells than the header; put quotation marks round a cell with a separator"
+            )
+            raise BadInput(Problem(message, name, line))
+        row = {key: _text(cell, key) for key, cell in zip(columns, cells, strict=False) if key}
+        is_header_again = all(_column(row.get(key)) == key for key in _REQUIRED)
+        if any(row.values()) and not is_header_again:
+            sheet.rows.append((line, dict.fromkeys(_HEADINGS, "") | row))
+    return sheet
+
+
+def _header(name: str, rows: Iterator[Row]) -> Row:
+    nearest = NoHeader(name, None, ())
+    for line, cells in islice(rows, _HEADER_WITHIN):
+        attempt = NoHeader(name, line, [_column(cell) for cell in cells[:MAX_COLUMNS]])
+        if not attempt.missing:
+            return line, cells
+        if len(attempt.missing) < min(len(nearest.missing), 3):
+            nearest = attempt
+    raise nearest
+
+
+def _column(heading: object) -> str | None:
+    without_unit = _UNIT.sub("", str(heading)[:80])
+    return _COLUMNS.get(plain(without_unit))
+
+
+def _text(cell: object, column: str) -> str:
+    match cell:
+        case None:
+            return ""
+        case str():
+            pass
+        case datetime() if cell.year <= 1904:  # a time past 24:00, which the workbook counts from its epoch
+            epoch = datetime(1904, 1, 1) if cell.year == 1904 else datetime(1899, 12, 31)  # noqa: DTZ001
+            return _text(cell - epoch, column)
+        case time():
+            return clock_time(cell.hour * 3600 + cell.minute * 60 + cell.second + cell.microsecond / 1e6)
+        case timedelta():
+            return clock_time(cell.total_seconds())
+        case float() | int() if column in ("arrival", "departure") and cell < 100:
+            return f"{cell:.2f}" if round(cell, 2) == cell else f"{cell:.8f}"  # 6.10 is kept as 6.1
+    # Spreadsheets keep a cell as text by an apostrophe or ="…".
+    text = tidy(str(cell))
+    return re.sub(r'^(?:\'|="(.*)"$)', r"\1", text) if text.startswith(("'", "=")) else text

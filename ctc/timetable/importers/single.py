@@ -1,0 +1,49 @@
+"""One train that a program sends by itself. Its places and times are read as a timetable's are."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from msgspec.structs import replace
+
+from ctc.timetable.importers import cells
+from ctc.timetable.importers.drafts import Draft, DraftCall, DraftTrain
+from ctc.timetable.importers.matching import match
+from ctc.timetable.importers.places import Places
+from ctc.timetable.importers.spelling import quoted
+from ctc.timetable.model import Train
+from stations.errors import BadInput
+from stations.network import Network
+
+
+class WrittenCall(NamedTuple):
+    station: str
+    arrival: str | None
+    departure: str | None
+    track: str | None
+
+
+def single_train(network: Network, stock: Train, calls: Iterable[WrittenCall]) -> tuple[Train, list[str]]:
+    """`stock` has all but the calls. Gives the train with warnings, or raises BadInput."""
+    # Its next working is not in this draft, and the service looks for that on the day.
+    draft = Draft("", "csv", [DraftTrain(replace(stock, continues=None), list(_in_time(calls)))])
+    timetable, report = match(Places(network), draft)
+    unknown = [
+        f"The network has no place {quoted(place.name)}."
+        + (f" Did you mean {place.suggestion}?" if place.suggestion else "")
+        for place in report.unmatched_places
+    ]
+    return replace(timetable.trains[0], continues=stock.continues), [*unknown, *report.warnings]
+
+
+def _in_time(calls: Iterable[WrittenCall]) -> Iterator[DraftCall]:
+    last = 0
+    for index, call in enumerate(calls):
+        try:
+            times = [cells.time_of_day(text, "clock") for text in (call.arrival, call.departure) if text]
+            if not times:
+                raise ValueError("give an arrival, a departure or both")
+            arrival = cells.after(last, times[0])
+            last = cells.after(arrival, times[-1])
+        except ValueError as error:
+            raise BadInput(f"calls[{index}], at {quoted(call.station)}: {error}") from None
+        yield DraftCall(call.station, arrival, last, call.track or "")

@@ -1,0 +1,154 @@
+"""Makes trains of a table that has a row for each call."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from itertools import combinations, pairwise
+from typing import Any, Final
+
+from ctc.timetable.importers import cells
+from ctc.timetable.importers.drafts import Draft, DraftCall, DraftTrain, Format
+from ctc.timetable.importers.limits import MAX_TRAINS, Problems, refuse_more_than
+from ctc.timetable.importers.sheets import Sheet
+from ctc.timetable.importers.spelling import plain, quoted
+from ctc.timetable.model import Calendar, Train
+from stations.errors import BadInput, Problem
+
+_LONGEST_TEXT: Final = 100
+
+# What holds for a whole train may stand on any of its rows.
+_PROPERTIES: Final[dict[str, Callable[[str], Any]]] = {
+    "category": str,
+    "continues": cells.label,
+    "length": lambda text: cells.quantity(text, "m", 1, 5000),
+    "speed": lambda text: cells.quantity(text, "km/h", 5, 500),
+}
+
+
+@dataclass(slots=True)
+class _Row:
+    sheet: str
+    line: int
+    cells: dict[str, str]
+    times: list[int] = field(default_factory=list)
+
+
+def read_table(sheets: list[Sheet], file: str, format: Format) -> Draft:
+    return _Table(Draft(file, format)).read(sheets)
+
+
+class _Table:
+    def __init__(self, draft: Draft) -> None:
+        self.draft, self.problems = draft, Problems()
+        self.numbers: dict[str, str] = {}  # as first written, whatever their letter case
+
+    def read(self, sheets: list[Sheet]) -> Draft:
+        trains: dict[str, dict[tuple[int, ...], list[_Row]]] = {}  # by number, then by days
+        latest: dict[str, tuple[int, ...]] = {}
+        for row in (row for sheet in sheets for row in self._calls_in(sheet)):
+            number = row.cells["train"]
+            variants = trains.setdefault(number, {})
+            days = self._parsed(row, "days", lambda text: cells.weekdays(cells.label(text))) or latest.get(
+                number, ()
+            )
+            if days and () in variants:  # the days are first given on a later row
+                variants[days] = variants.pop(())
+            variants.setdefault(days, []).append(row)
+            latest[number] = days
+            refuse_more_than(MAX_TRAINS, len(trains), "trains", self.draft.file)
+        for variants in trains.values():
+            for one, other in combinations(variants, 2):
+                if set(one) & set(other):
+                    both = " and on ".join("".join(map(str, days)) for days in (one, other))
+                    self._fault(variants[other][0], f"it is given twice for one day: on days {both}")
+                    break
+            self.draft.trains += [self._train(rows, days) for days, rows in variants.items()]
+        self.problems.raise_any()
+        if not trains:
+            raise BadInput(Problem("there are no calls below the header", self.draft.file))
+        return self.draft
+
+    def _calls_in(self, sheet: Sheet) -> Iterator[_Row]:
+        if sheet.ignored:
+            self.draft.warnings.append(
+                f"Columns that were not read: {', '.join(map(quoted, sheet.ignored))}."
+            )
+        decimals = cells.decimals_in(row[key] for _, row in sheet.rows for key in ("arrival", "departure"))
+        number = ""
+        for line, texts in sheet.rows:
+            row = _Row(sheet.name, line, {key: "" if cells.is_blank(t) else t for key, t in texts.items()})
+            is_timed = row.cells["arrival"] or row.cells["departure"]
+            if not is_timed and not row.cells["station"]:
+                self.draft.warnings.append(f"Row {line} has no station and no time, and was left out.")
+                continue
+            # The number may be written once, or stand in a merged cell.
+            written = cells.label(row.cells["train"]) or number
+            number = row.cells["train"] = self.numbers.setdefault(written.casefold(), written)
+            if long := [key for key, text in row.cells.items() if len(text) > _LONGEST_TEXT]:
+                self.problems.add(f"{long[0]} is longer than {_LONGEST_TEXT} characters", sheet.name, line)
+            elif errors := [key for key, text in row.cells.items() if cells.is_error(text)]:
+                message = f"{errors[0]} holds the spreadsheet's error {row.cells[errors[0]]}"
+                self.problems.add(message, sheet.name, line)
+            elif not number or not row.cells["station"]:
+                self._fault(row, f"the row names no {'station' if number else 'train'}")
+            else:
+                for key in ("arrival", "departure"):
+                    time = self._parsed(row, key, lambda text: cells.time_of_day(text, decimals))
+                    row.times += [] if time is None else [time]
+                if not is_timed:
+                    station = row.cells["station"]
+                    self.draft.warnings.append(
+                        f"Train {number} has no time at {station}, so it does not stop."
+                    )
+                yield row
+
+    def _train(self, rows: list[_Row], days: tuple[int, ...]) -> DraftTrain:
+        properties: dict[str, Any] = {}
+        for key, parse in _PROPERTIES.items():
+            # It is usually written the same on every row, or on one alone.
+            first_with = {row.cells[key]: row for row in reversed(rows)}
+            for row in (row for row in rows if first_with[row.cells[key]] is row):
+                value = self._parsed(row, key, parse)
+                if value is not None and plain(str(properties.setdefault(key, value))) != plain(str(value)):
+                    self._fault(row, f"{key} {quoted(row.cells[key])} differs from that on an earlier row")
+                    break
+        if "continues" in properties:
+            properties["continues"] = self.numbers.get(
+                properties["continues"].casefold(), properties["continues"]
+            )
+        calendar = Calendar(days) if days else Calendar()
+        train = Train(rows[0].cells["train"], (), calendar=calendar, **properties)
+        return DraftTrain(train, list(self._in_time([row for row in rows if row.times])))
+
+    def _in_time(self, rows: list[_Row]) -> Iterator[DraftCall]:
+        if again := _second_start(rows):
+            self._fault(again, "it starts a second time; give each train of a day its own number")
+            return
+        last = 0
+        for row in rows:
+            try:
+                arrival = cells.after(last, row.times[0])
+                last = cells.after(arrival, row.times[-1])
+            except ValueError as error:
+                self._fault(row, f"at {row.cells['station']}, {error}; list its calls in running order")
+                return
+            yield DraftCall(row.cells["station"], arrival, last, cells.label(row.cells["track"]))
+
+    def _parsed(self, row: _Row, key: str, parse: Callable[[str], Any]) -> Any:
+        try:
+            return parse(row.cells[key]) if row.cells[key] else None
+        except ValueError as error:
+            self._fault(row, f"{key} {error}")
+            return None
+
+    def _fault(self, row: _Row, message: str) -> None:
+        self.problems.add(message, row.sheet, row.line, row.cells["train"])
+
+
+def _second_start(rows: list[_Row]) -> _Row | None:
+    """A row that sets out from the origin again, after one at which the train only arrives."""
+    for end, start in pairwise(rows):
+        if not (end.cells["departure"] or start.cells["arrival"]):
+            origin, there, here = (plain(row.cells["station"]) for row in (rows[0], end, start))
+            if here == origin != there:
+                return start
+    return None

@@ -1,0 +1,192 @@
+"""A dispatcher's own changes: what they mean in measures, and what would come of them."""
+
+from typing import Final
+
+from msgspec import Struct
+
+from ctc.timetable.model import DAY, HOUR
+from ctc.traffic.advice.decisions import Decide
+from ctc.traffic.advice.measures import Decision, GoFirst, Hold, Measure, SwitchArs, UseTrack
+from ctc.traffic.advice.meetings import are_opposed, shared
+from ctc.traffic.advice.wording import Wording, track_name
+from ctc.traffic.forecast.conflicts import Conflict, conflicts
+from ctc.traffic.forecast.delays import Preview, preview
+from ctc.traffic.forecast.network import TrafficNetwork
+from ctc.traffic.forecast.prediction import forecast
+from ctc.traffic.forecast.situation import FEW_TRAINS, HORIZON, Situation
+from ctc.traffic.journey import Journey
+from ctc.traffic.regulation import Leg
+from stations.errors import BadInput
+
+_LONGEST_HOLD: Final = DAY
+
+
+class _Change(Struct, frozen=True, tag_field="kind"):
+    train: str  # a number
+
+
+class HoldChange(_Change, frozen=True, tag="hold"):
+    station: str
+    until: float
+
+
+class MeetChange(_Change, frozen=True, tag="meet"):
+    """The two cross there; or the one that is behind overtakes."""
+
+    other: str
+    station: str
+
+
+class TrackChange(_Change, frozen=True, tag="track"):
+    station: str
+    track: str
+
+
+class ArsChange(_Change, frozen=True, tag="ars"):
+    on: bool
+
+
+Change = HoldChange | MeetChange | TrackChange | ArsChange
+
+
+class WhatIf(Struct, frozen=True):
+    text: str
+    preview: Preview
+    conflicts: list[Conflict]  # those that there would then be
+    measures: tuple[Measure, ...]
+
+    def decided_by(self, user: str) -> Decide:
+        return Decide(user, self.text, self.measures, own=True)
+
+
+def what_if(area: TrafficNetwork, situation: Situation, change: Change) -> WhatIf:
+    """Raises BadInput if it cannot be done."""
+    measures = _Reading(area, situation).measures(change)
+    if len(situation.journeys) > FEW_TRAINS:
+        situation = situation.among(_sharing_stations(situation, Decision("", measures).trains))
+    before = forecast(area, situation)
+    after = forecast(area, situation.deciding(Decision("", measures)))
+    network = area.tracks.network
+    words = Wording(network, situation, before, after)
+    text = words.meeting(measures) if isinstance(change, MeetChange) else words.of(measures)
+    return WhatIf(text, preview(situation, before, after), conflicts(network, situation, after), measures)
+
+
+def _sharing_stations(situation: Situation, trains: tuple[str, ...]) -> list[str]:
+    """In a large area the rest are left out, for somebody is waiting for the answer."""
+
+    def places(key: str) -> set[str]:
+        return {point.place for point in situation.journeys[key].itinerary.waypoints}
+
+    theirs = {place for key in trains for place in places(key)}
+    return [key for key in situation.journeys if not theirs.isdisjoint(places(key))]
+
+
+class _Reading:
+    def __init__(self, area: TrafficNetwork, situation: Situation) -> None:
+        self._area = area
+        self._situation = situation
+
+    def measures(self, change: Change) -> tuple[Measure, ...]:
+        journey = self._journey(change.train)
+        if isinstance(change, ArsChange):
+            return (SwitchArs(journey.key, change.on),)
+        index = self._waypoint(journey, change.station)
+        if isinstance(change, HoldChange):
+            return (self._hold(journey, index, change.until),)
+        if isinstance(change, TrackChange):
+            return (self._track(journey, index, change.track),)
+        other = self._journey(change.other)
+        if other is journey:
+            raise BadInput("A train cannot meet itself: name another.")
+        self._waypoint(other, change.station)
+        return self._meeting(journey, other, journey.itinerary.waypoints[index].place)
+
+    def _journey(self, number: str) -> Journey:
+        named = (
+            each
+            for each in self._situation.journeys.values()
+            if each.number.casefold() == number.strip().casefold()
+        )
+        journey = min(named, key=lambda each: (each.state != "running", each.appears), default=None)
+        if journey is None:
+            raise BadInput(f"No train {number} is running, or due within {HORIZON / HOUR:g} hours.")
+        return journey
+
+    def _waypoint(self, journey: Journey, station: str) -> int:
+        """Its next time at that station."""
+        points = journey.itinerary.waypoints
+        calls = [index for index in journey.stations if points[index].place.casefold() == station.casefold()]
+        if not calls:
+            raise BadInput(f"Train {journey.number} does not run through a station {station}.")
+        for index in calls:
+            if not self._situation.has_line(Leg(journey.key, index)):
+                return index
+        raise BadInput(
+            f"It is too late: {journey.number} has its route out of {self._name(points[calls[-1]].place)}."
+        )
+
+    def _hold(self, journey: Journey, index: int, until: float) -> Hold:
+        point, now = journey.itinerary.waypoints[index], self._situation.now
+        if point.departure is None:
+            raise BadInput(f"Train {journey.number} ends at {self._name(point.place)}.")
+        if not now < until <= now + _LONGEST_HOLD:
+            raise BadInput(f"A train is held until a time in the next {_LONGEST_HOLD / HOUR:g} hours.")
+        return Hold(journey.key, index, until)
+
+    def _track(self, journey: Journey, index: int, track: str) -> UseTrack:
+        station = self._area.tracks.network.stations[journey.itinerary.waypoints[index].place]
+        course = self._area.course(journey, self._situation)
+        togo = course.stations - journey.stations.index(index)
+        standing = self._situation.standings.get(journey.key)
+        if standing and standing.position.togo == togo and not standing.position.line:
+            raise BadInput(f"It is too late: {journey.number} has its track at {station.name}.")
+        if journey.formed_by and not index:
+            raise BadInput(f"Train {journey.number} leaves from the track that its stock comes in on.")
+        passage = course.passage(togo)
+        entries = (name for name in station.signals if self._area.tracks.plan.signals[name].kind == "entry")
+        starts = not index and not journey.itinerary.enters_by
+        moves = passage.starts() if starts else [move for name in entries for move in passage.moves(name)]
+        usable = {move.track.casefold(): move.track for move in moves if move.track}
+        if (found := usable.get(track.casefold()) or usable.get(f"{station.id}.{track}".casefold())) is None:
+            choice = ", ".join(map(track_name, sorted(usable.values())))
+            raise BadInput(f"Train {journey.number} cannot use {track} at {station.name}, only {choice}.")
+        return UseTrack(journey.key, index, found)
+
+    def _meeting(self, one: Journey, other: Journey, station: str) -> tuple[GoFirst, ...]:
+        pairs = [pair for pair in shared(one, other) if station in (pair[0].origin, pair[0].target)]
+        if not pairs:
+            raise BadInput(f"{one.number} and {other.number} share no line at {self._name(station)}.")
+        if all(are_opposed(*pair) for pair in pairs):
+            # Each has the line that brings it in before the other may leave by it.
+            orders = [
+                GoFirst(a.leg, b.leg) if a.target == station else GoFirst(b.leg, a.leg) for a, b in pairs
+            ]
+        else:
+            orders = self._overtaking(one, other, station)
+        if not orders or any(self._situation.has_line(order.second) for order in orders):
+            raise BadInput(
+                f"It is too late for {one.number} and {other.number} to meet at {self._name(station)}."
+            )
+        if not (open_ones := tuple(order for order in orders if not self._situation.has_line(order.first))):
+            raise BadInput(f"{one.number} and {other.number} already meet at {self._name(station)}.")
+        return open_ones
+
+    def _overtaking(self, one: Journey, other: Journey, station: str) -> list[GoFirst]:
+        runs = forecast(self._area, self._situation.among([one.key, other.key])).runs
+
+        def comes(journey: Journey) -> float:
+            index = self._waypoint(journey, station)
+            call = runs[journey.key][index]
+            return journey.visits[index].arrival or call.arrival or journey.appears
+
+        ahead, behind = sorted((one, other), key=comes)
+        onward = (pair for pair in shared(behind, ahead) if pair[0].origin == pair[1].origin == station)
+        if not (orders := [GoFirst(a.leg, b.leg) for a, b in onward][:1]):
+            raise BadInput(
+                f"{one.number} and {other.number} do not leave {self._name(station)} by the same line."
+            )
+        return orders
+
+    def _name(self, station: str) -> str:
+        return self._area.tracks.network.stations[station].name

@@ -1,0 +1,153 @@
+"""The decisions in force. This is all of decision support that changes what the railway does.
+
+Forecasts and advice are worked out elsewhere, at their own pace. They count only once they come
+in here as a ruling, which the journal keeps.
+"""
+
+from collections.abc import Mapping
+from typing import Any, Final
+
+import msgspec
+from msgspec.structs import replace
+
+from ctc.timetable.model import HOUR
+from ctc.traffic.advice.measures import (
+    Decision,
+    GoFirst,
+    Hold,
+    Measure,
+    Mode,
+    SwitchArs,
+    UseTrack,
+    regulation,
+    with_decision,
+)
+from ctc.traffic.journey import Journey
+from ctc.traffic.regulation import ENTERING, Leg
+from ctc.traffic.route_setting.setter import RouteSetter
+from ctc.traffic.tracking import waypoint_at
+from interlocking.messages import Message
+from interlocking.obstacles import Obstacle, Reason
+
+AUTOMATIC: Final = "ars"  # the user, where advice is applied without a dispatcher
+
+TOO_LATE: Final = Obstacle(Reason.STATE, "", "It is too late for that: the routes are already set.")
+NOT_IN_FORCE: Final = Obstacle(Reason.UNKNOWN, "", "No such decision is in force.")
+
+
+class Decide(Message, frozen=True):
+    user: str
+    text: str
+    measures: tuple[Measure, ...]
+    own: bool = False
+
+
+class Dismiss(Message, frozen=True):
+    user: str
+    text: str
+    measures: tuple[Measure, ...]
+    gain: float
+
+
+class Withdraw(Message, frozen=True):
+    user: str
+    text: str
+    id: int
+
+
+class SetAdviceMode(Message, frozen=True):
+    user: str
+    mode: Mode
+
+
+DecisionInput = Decide | Dismiss | Withdraw | SetAdviceMode
+
+
+class Decisions:
+    def __init__(self, journeys: Mapping[str, Journey], setter: RouteSetter) -> None:
+        self.mode: Mode = "advise"
+        self.dismissed: tuple[Dismiss, ...] = ()
+        self.taken = 0  # taken so far; a decision has the count as its id
+        self._journeys = journeys
+        self._setter = setter
+        self._made: tuple[Decision, ...] = ()
+
+    def in_force(self) -> tuple[Decision, ...]:
+        return tuple(each for each in self._made if not all(map(self._is_past, each.measures)))
+
+    def is_too_late(self, measures: tuple[Measure, ...]) -> bool:
+        return any(map(self._is_past, measures))
+
+    def take(self, given: DecisionInput, now: float) -> list[Obstacle]:
+        match given:
+            case Decide(user, text, measures, own):
+                if self.is_too_late(measures):
+                    return [TOO_LATE]
+                self._decide(Decision(text, measures, own, user, self.taken + 1), now)
+            case Withdraw(user, text, id):
+                if (old := next((each for each in self.in_force() if each.id == id), None)) is None:
+                    return [NOT_IN_FORCE]
+                self._put_in_force(tuple(each for each in self.in_force() if each is not old), now)
+                if not old.own:  # or else automatic mode would apply it again at once
+                    self._dismiss(Dismiss(user, text, old.measures, HOUR))
+            case Dismiss():
+                self._dismiss(given)
+            case SetAdviceMode():
+                self.mode = given.mode
+        self.taken += 1
+        return []
+
+    def drop(self, train: str, now: float) -> None:
+        """The train's way has changed, and what was decided for it no longer fits."""
+        self._put_in_force(tuple(each for each in self.in_force() if train not in each.trains), now)
+
+    def dump(self) -> dict[str, Any]:
+        state = {"mode": self.mode, "made": self._made, "dismissed": self.dismissed, "rulings": self.taken}
+        return dict(msgspec.json.decode(msgspec.json.encode(state)))
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        self.mode, self.taken = saved["mode"], saved["rulings"]
+        self._made = msgspec.convert(saved["made"], tuple[Decision, ...])
+        self.dismissed = msgspec.convert(saved["dismissed"], tuple[Dismiss, ...])
+
+    def _decide(self, decision: Decision, now: float) -> None:
+        for measure in decision.measures:
+            # This is the train's own state from now on, and no part of a plan.
+            if isinstance(measure, SwitchArs):
+                self._journeys[measure.train].automatic = measure.on
+                self._setter.changed.add(measure.train)
+        planned = tuple(each for each in decision.measures if not isinstance(each, SwitchArs))
+        self._put_in_force(with_decision(self.in_force(), replace(decision, measures=planned)), now)
+
+    def _dismiss(self, new: Dismiss) -> None:
+        kept = (old for old in self.dismissed if any(self._is_alive(each.trains[0]) for each in old.measures))
+        self.dismissed = (*kept, new)
+
+    def _put_in_force(self, decisions: tuple[Decision, ...], now: float) -> None:
+        self._made = decisions
+        self._setter.follow_plan(regulation(decisions), now)
+
+    def _is_past(self, measure: Measure) -> bool:
+        if not all(map(self._is_alive, measure.trains)):
+            return True
+        match measure:
+            case GoFirst(first, second):
+                return self._has_line(first) or self._has_line(second)
+            case Hold(train, waypoint):
+                return self._has_line(Leg(train, waypoint))
+            case UseTrack(train, waypoint):
+                return self._has_line(Leg(train, waypoint)) or self._has_track(train, waypoint)
+        return False
+
+    def _is_alive(self, train: str) -> bool:
+        return train in self._journeys and self._journeys[train].state != "finished"
+
+    def _has_line(self, leg: Leg) -> bool:
+        return self._setter.cleared.get(leg.train, ENTERING - 1) >= leg.waypoint
+
+    def _has_track(self, train: str, waypoint: int) -> bool:
+        journey = self._journeys[train]
+        if journey.state != "running":
+            return False
+        position, course = self._setter.reach(journey).position, self._setter.places.courses[train]
+        return not position.line and waypoint_at(journey, course, position.togo) == waypoint

@@ -1,0 +1,223 @@
+"""Advice: measures that a forecast shows to lessen the weighted delay.
+
+Ideas come from the conflicts themselves, or from the optimiser. Each is judged by a forecast of
+its own, so that the gain is what route setting will really make of it.
+"""
+
+import hashlib
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from typing import Final, Literal
+
+import msgspec
+from msgspec import Struct
+from msgspec.structs import replace
+
+from ctc.timetable.model import HOUR
+from ctc.timetable.motion import NEVER
+from ctc.traffic.advice.decisions import Decide, Dismiss
+from ctc.traffic.advice.measures import Decision, GoFirst, UseTrack, gist
+from ctc.traffic.advice.meetings import station_of
+from ctc.traffic.advice.wording import Wording, minutes
+from ctc.traffic.forecast.conflicts import Conflict, ahead_in_common, conflicts, worst_checks
+from ctc.traffic.forecast.delays import PASSENGER, Preview, delay, preview
+from ctc.traffic.forecast.network import TrafficNetwork
+from ctc.traffic.forecast.prediction import Call, Check, Forecast, forecast
+from ctc.traffic.forecast.situation import FEW_TRAINS, Situation
+from ctc.traffic.regulation import Leg
+
+Choice = GoFirst | UseTrack
+Idea = tuple[Choice, ...]
+Source = Literal["heuristic", "optimiser"]
+
+WORTH_OPTIMISING: Final = 90  # s of delay to trains in conflict
+_WORTH_ADVISING: Final = 45  # s of a passenger train's delay
+_WORTH_REPEATING: Final = 300  # s that the gain of dismissed advice must grow by
+_LINES_TRIED: Final = 3  # for one conflict
+_MOST_CONFLICTS: Final = 10  # looked into in one review, the nearest first
+_AROUND: Final = HOUR / 2
+
+
+class Advice(Struct, frozen=True):
+    id: str  # the same for as long as the measures are
+    text: str
+    gain: int
+    trains: list[str]  # numbers
+    keys: list[str]
+    place: str
+    deadline: int
+    source: Source
+    preview: Preview
+    measures: Idea
+    overrules: bool  # a dispatcher's own decision would fall
+
+    def decided_by(self, user: str) -> Decide:
+        return Decide(user, self.text.rpartition(": ")[0], self.measures)
+
+    def dismissed_by(self, user: str) -> Dismiss:
+        return Dismiss(user, self.text, self.measures, self.gain)
+
+
+class Review(Struct, frozen=True):
+    time: float
+    runs: dict[str, list[Call]] = {}
+    conflicts: list[Conflict] = []
+    advice: list[Advice] = []  # the best first; no two concern the same train
+    late: int = 0  # the delay of the trains that wait, which is the most that a better plan could gain
+
+
+def review(area: TrafficNetwork, situation: Situation, hints: Sequence[Idea] = ()) -> Review:
+    *_, last = review_in_steps(area, situation, hints)
+    return last
+
+
+def review_in_steps(
+    area: TrafficNetwork, situation: Situation, hints: Sequence[Idea] = (), until: float = NEVER
+) -> Iterator[Review]:
+    """Gives what it has after each forecast, so that the caller can see to other things in between.
+
+    What need not be decided before `until` is left for a later review.
+    """
+    before = forecast(area, situation)
+    checks = worst_checks(situation, before)
+    waiting = {check.train for check in checks}
+    delays = {key: delay(situation.journeys[key], before.runs[key], situation.now) for key in waiting}
+    found = Review(
+        situation.now,
+        before.runs,
+        conflicts(area.tracks.network, situation, before),
+        [],
+        sum(delays.values()),
+    )
+    yield found
+    costly = _costly(checks, {key for key, late in delays.items() if late >= _WORTH_ADVISING})
+    ideas: dict[Idea, Source] = dict.fromkeys(_ideas(area, situation, before, costly), "heuristic")
+    ideas |= {hint: "optimiser" for hint in hints if hint not in ideas}
+    good: list[Advice] = []
+    for idea, source in ideas.items():
+        if all(_is_open(situation, each) for each in idea) and _deadline(situation, before, idea) < until:
+            good += filter(None, [_judge(area, situation, before, idea, source)])
+            yield replace(found, advice=_compatible(good))
+
+
+def _costly(checks: list[Check], late: set[str]) -> list[Check]:
+    """Those that keep a late train waiting, or a train that it waits for. The timetable absorbs the rest."""
+    while more := {check.by for check in checks if check.by and check.train in late} - late:
+        late |= more
+    return [check for check in checks if check.train in late][:_MOST_CONFLICTS]
+
+
+def _ideas(
+    area: TrafficNetwork, situation: Situation, before: Forecast, checks: list[Check]
+) -> Iterator[Idea]:
+    """Let the waiting train go first, here or farther on; or have the other keep off its track."""
+    for check in checks:
+        orders = (GoFirst(mine.leg, theirs.leg) for mine, theirs in ahead_in_common(situation, check))
+        open_ones = (each for each in orders if _is_open(situation, each) and not _is_so(before, each))
+        yield from ((each,) for each in islice(open_ones, _LINES_TRIED))
+        if check.by and check.element not in area.tracks.network.lines:
+            yield from ((each,) for each in _other_tracks(area, situation, before, check.by, check))
+
+
+def _is_open(situation: Situation, measure: Choice) -> bool:
+    if not set(measure.trains) <= situation.journeys.keys():
+        return False
+    return not isinstance(measure, GoFirst) or not any(
+        map(situation.has_line, (measure.first, measure.second))
+    )
+
+
+def _is_so(before: Forecast, measure: GoFirst) -> bool:
+    first, second = before.legs.get(measure.first), before.legs.get(measure.second)
+    return first is not None and (second is None or first.time < second.time)
+
+
+def _other_tracks(
+    area: TrafficNetwork, situation: Situation, before: Forecast, train: str, check: Check
+) -> Iterator[UseTrack]:
+    station = area.tracks.network.stations[area.tracks.plan.sections[check.element].owner]
+    for index, call in enumerate(before.runs[train]):
+        if call.station == station.id and call.track == check.element and call.arrival:
+            yield from (
+                UseTrack(train, index, track) for track in sorted(station.platforms) if track != call.track
+            )
+
+
+def _judge(
+    area: TrafficNetwork, situation: Situation, before: Forecast, idea: Idea, source: Source
+) -> Advice | None:
+    decision = Decision("", idea)
+    if len(situation.journeys) > FEW_TRAINS:
+        situation = situation.among(_around(decision.trains, before))
+        before = forecast(area, situation)
+    after = forecast(area, situation.deciding(decision))
+    effect = preview(situation, before, after)
+    gain, to_whom = effect.gain, ""
+    if gain < _WORTH_ADVISING:
+        gain, to_whom = effect.weighted_gain - effect.gain, " to passenger trains"
+    if effect.weighted_gain < PASSENGER * _WORTH_ADVISING or _is_dismissed(situation, idea, gain):
+        return None
+    words = Wording(area.tracks.network, situation, before, after).of(idea)
+    return Advice(
+        hashlib.sha256(msgspec.json.encode(idea)).hexdigest()[:12],
+        f"{words}: {minutes(gain)} less delay{to_whom}",
+        gain,
+        [situation.journeys[key].number for key in decision.trains],
+        list(decision.trains),
+        _place(situation, idea[0]),
+        round(_deadline(situation, before, idea)),
+        source,
+        effect,
+        idea,
+        any(old.own and decision.replaces(old) for old in situation.decisions),
+    )
+
+
+def _around(trains: Iterable[str], before: Forecast) -> set[str]:
+    """Those trains, and all that call where they do at about the same time."""
+    times: dict[str, list[float]] = {}
+    for call in (call for train in trains for call in before.runs[train]):
+        times.setdefault(call.station, []).extend(filter(None, (call.arrival, call.departure)))
+
+    def is_near(call: Call) -> bool:
+        time = call.arrival or call.departure
+        return time is not None and any(abs(time - other) < _AROUND for other in times.get(call.station, ()))
+
+    stuck = (check.train for check in before.checks if check.lost is None)
+    return {*trains, *stuck, *(train for train, calls in before.runs.items() if any(map(is_near, calls)))}
+
+
+def _is_dismissed(situation: Situation, idea: Idea, gain: float) -> bool:
+    return any(
+        gain < old.gain + _WORTH_REPEATING and not set(map(gist, idea)).isdisjoint(map(gist, old.measures))
+        for old in situation.dismissed
+    )
+
+
+def _place(situation: Situation, measure: Choice) -> str:
+    train, waypoint = measure.second if isinstance(measure, GoFirst) else (measure.train, measure.waypoint)
+    return station_of(situation.journeys[train], waypoint)
+
+
+def _deadline(situation: Situation, before: Forecast, idea: Idea) -> float:
+    """When route setting, left to itself, will have settled the matter."""
+    legs: list[Leg] = []
+    for measure in idea:
+        if isinstance(measure, GoFirst):
+            legs += measure.first, measure.second
+        else:
+            own = sorted(leg for leg in before.legs if leg.train == measure.train)
+            legs += [leg for leg in own if leg.waypoint < measure.waypoint][-1:]
+    return min((before.legs[leg].time for leg in legs if leg in before.legs), default=situation.now)
+
+
+def _compatible(good: list[Advice]) -> list[Advice]:
+    """Each gain was found with the others left out, so it holds only if they touch other trains."""
+    chosen: list[Advice] = []
+    taken: set[str] = set()
+    for advice in sorted(good, key=lambda each: (-each.preview.weighted_gain, len(each.measures))):
+        touched = {*advice.keys, *(effect.key for effect in advice.preview.trains)}
+        if taken.isdisjoint(touched):
+            chosen.append(advice)
+            taken |= touched
+    return chosen

@@ -1,0 +1,70 @@
+"""The delay that a forecast comes to, and what one forecast gains over another."""
+
+from typing import Final
+
+from msgspec import Struct
+
+from ctc.traffic.forecast.prediction import REACH, Call, Forecast
+from ctc.traffic.forecast.situation import Situation
+from ctc.traffic.journey import Journey
+
+FREIGHT: Final = 1
+PASSENGER: Final = 2  # a minute of its delay counts for so many of a freight train's
+_NOTICEABLE: Final = 15  # s
+
+
+class Effect(Struct, frozen=True):
+    number: str
+    key: str
+    delay_before: int
+    delay_after: int
+    calls: list[Call]
+
+
+class Preview(Struct, frozen=True):
+    gain: int  # seconds less delay, over all trains
+    weighted_gain: int
+    trains: list[Effect]  # those that would run differently
+
+
+def weight(journey: Journey) -> int:
+    return FREIGHT if "freight" in journey.itinerary.train.category.casefold() else PASSENGER
+
+
+def measured_at(journey: Journey) -> set[int]:
+    """The waypoints at which a train's delay counts: its last stop, and its last station in the area."""
+    stops = [index for index, point in enumerate(journey.itinerary.waypoints) if point.stops]
+    return {journey.stations[-1], *stops[-1:]}
+
+
+def delay(journey: Journey, calls: list[Call], now: float) -> int:
+    """The greatest of its delays at those waypoints. Beyond the forecast it neither gains nor loses."""
+    measured, worst, late = measured_at(journey), 0.0, 0.0
+    last_left = max((index for index, visit in enumerate(journey.visits) if visit.departure), default=-1)
+    for index, ((point, visit), call) in enumerate(zip(journey.calls(), calls, strict=True)):
+        events = [(point.arrival, visit.arrival or call.arrival)]
+        if point.arrival is None or index == journey.stations[-1]:
+            events.append((point.departure, visit.departure or call.departure))
+        for planned, time in events:
+            if planned and time:
+                late = time - planned
+                worst = max(worst, late) if index in measured else worst
+            elif planned and index > last_left and (point.is_station or point.stops):
+                return round(max(worst, late, now + REACH - planned))
+    return round(worst)
+
+
+def preview(situation: Situation, before: Forecast, after: Forecast) -> Preview:
+    effects, weighted = [], 0
+    for key, journey in situation.journeys.items():
+        old, new = before.runs[key], after.runs[key]
+        if old != new and any(map(_differ, old, new)):
+            delays = delay(journey, old, situation.now), delay(journey, new, situation.now)
+            effects.append(Effect(journey.number, key, *delays, new))
+            weighted += weight(journey) * (delays[0] - delays[1])
+    return Preview(sum(each.delay_before - each.delay_after for each in effects), weighted, effects)
+
+
+def _differ(old: Call, new: Call) -> bool:
+    times = ((old.arrival, new.arrival), (old.departure, new.departure))
+    return old.track != new.track or any(abs((a or 0) - (b or 0)) >= _NOTICEABLE for a, b in times)

@@ -1,0 +1,33 @@
+"""A network, made ready for forecasts."""
+
+from functools import lru_cache
+
+from ctc.timetable.moves import Tracks
+from ctc.traffic.course import Course, Courses
+from ctc.traffic.forecast.situation import Situation
+from ctc.traffic.journey import Journey
+from ctc.traffic.roster import workings
+from interlocking.plan import Plan
+from stations.network import Network
+from stations.reader import parse_network
+from stations.table import derive_plan
+
+
+class TrafficNetwork:
+    """What a study needs to know of the network. Keep one, for it remembers the moves that it has found."""
+
+    def __init__(self, network: Network, plan: Plan) -> None:
+        self.tracks = Tracks(network, plan)
+        self.steps = 0  # the moves that forecasts have tried here: a measure of work with no clock
+        self._courses = Courses(self.tracks)
+
+    def course(self, journey: Journey, situation: Situation) -> Course:
+        on_track = journey.state == "running" or journey.formed_by is not None
+        return self._courses.of(workings(journey, situation.journeys), on_track=on_track)
+
+
+@lru_cache(maxsize=8)
+def area_of(source: str) -> TrafficNetwork:
+    """For a process that has only the network file's text."""
+    network = parse_network(source)
+    return TrafficNetwork(network, derive_plan(network))

@@ -1,0 +1,300 @@
+"""What will happen if nobody steps in: route setting's own choices, made ahead of time.
+
+The chooser, the deadlock guard and the rules of precedence are the railway's own. Only the
+interlocking and the trains are stood in for, by claims to sections and by runners.
+"""
+
+import copy
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Final, NamedTuple
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from ctc.common.agenda import Agenda
+from ctc.timetable.model import HOUR
+from ctc.timetable.motion import NEVER, SERVICE_BRAKING
+from ctc.timetable.moves import Move
+from ctc.traffic.advice.measures import regulation
+from ctc.traffic.course import NoWay, Position
+from ctc.traffic.forecast.claims import Claims
+from ctc.traffic.forecast.network import TrafficNetwork
+from ctc.traffic.forecast.runner import Runner
+from ctc.traffic.forecast.situation import HORIZON, Path, Situation
+from ctc.traffic.journey import DWELL, TURN_TIME, Journey
+from ctc.traffic.outages import Outages
+from ctc.traffic.places import Places
+from ctc.traffic.regulation import ENTERING, QUEUE_TIMEOUT, Leg, Precedence, turn_of
+from ctc.traffic.route_setting.choosing import Chooser
+from ctc.traffic.route_setting.deadlock_guard import DeadlockGuard
+from ctc.traffic.route_setting.timing import MARGIN, forming_time, held_until, warning_distance
+from ctc.traffic.route_setting.waiting import Wait, Watchlist
+from ctc.traffic.tracking import Reach, ends_working, waypoint_at
+
+REACH: Final = HORIZON + HOUR  # how far ahead the trains are followed
+_CROWD: Final = 6  # with each so many trains about, the deadlock guard has as much again to do
+
+
+class Call(Struct, frozen=True):
+    """Times are None where they are past, or cannot be foreseen."""
+
+    station: str
+    track: str | None = None
+    arrival: float | None = None
+    departure: float | None = None
+
+
+class Passing(NamedTuple):
+    """A train is given a line."""
+
+    line: str
+    end: int
+    time: float
+
+
+class Check(NamedTuple):
+    """A train is kept waiting."""
+
+    train: str
+    by: str | None  # another train; None for something that is out of order
+    waypoint: int
+    element: str
+    time: float
+    lost: float | None  # None: for as long as can be foreseen
+    cause: str = ""
+
+
+@dataclass(slots=True)
+class Forecast:
+    runs: dict[str, list[Call]] = field(default_factory=dict)  # a call for each waypoint
+    legs: dict[Leg, Passing] = field(default_factory=dict)  # those that are still to be given
+    checks: list[Check] = field(default_factory=list)
+
+
+@dataclass(slots=True)
+class _Waiting:
+    since: float
+    wait: Wait
+    shares: Counter[str] = field(default_factory=Counter)  # seconds, by the train waited for
+
+
+def forecast(area: TrafficNetwork, situation: Situation) -> Forecast:
+    return _Rehearsal(area, situation).run()
+
+
+class _Rehearsal:
+    def __init__(self, area: TrafficNetwork, situation: Situation) -> None:
+        self._area, self._tracks, self._situation = area, area.tracks, situation
+        self._journeys = {key: copy.copy(journey) for key, journey in situation.journeys.items()}
+        self._outages = Outages(situation.outages)
+        self._places = Places(area.tracks)
+        self._watchlist = Watchlist()
+        self._precedence = Precedence(self._journeys, self._watchlist)
+        self._precedence.plan = regulation(situation.decisions)
+        self._guard = DeadlockGuard(self._places, self._outages)
+        self._guard.way_out = situation.way_out
+        self._chooser = Chooser(
+            area.tracks,
+            self._journeys,
+            outages=self._outages,
+            guard=self._guard,
+            precedence=self._precedence,
+            commands=self,
+        )
+        self._agenda = Agenda()
+        self._runners: dict[str, Runner] = {}
+        self._reaches: dict[str, Reach] = {}
+        self._claims = Claims(area.tracks)
+        self._waiting: dict[str, _Waiting] = {}
+        self._retry = NEVER  # when the first claim ends that has hindered the train in hand
+        self._found = Forecast()
+
+    def run(self) -> Forecast:
+        self._take_up_trains()
+        while (now := self._agenda.earliest) < self._situation.now + REACH:
+            due = []
+            while self._agenda.earliest <= now:
+                due.append(self._journeys[self._agenda.pop()])
+            for journey in sorted(due, key=turn_of):
+                self._attend(journey, now)
+            for key in self._watchlist.woken:
+                self._agenda.set(key, now)
+            self._watchlist.woken.clear()
+        for key in list(self._waiting):
+            self._note_wait(self._journeys[key], None, self._situation.now + REACH)
+        for key, journey in self._journeys.items():
+            self._found.runs[key] = self._calls(journey)
+        return self._found
+
+    def hindrance(self, journey: Journey, move: Move, now: float) -> Wait | None:
+        ends, other = self._claims.against(move, journey.key)
+        if ends <= now:
+            return None
+        self._retry = min(self._retry, ends)
+        return Wait("", (), (other,))
+
+    def make(self, journey: Journey, move: Move, now: float) -> Wait | None:
+        key, course = journey.key, self._places.courses[journey.key]
+        clears = now + forming_time(self._tracks, [move]) - MARGIN if move.routes else now
+        self._note_wait(journey, move, clears)
+        position = self._reaches[key].position
+        if move.line:
+            leg = Leg(key, self._waypoint(journey))
+            self._found.legs[leg] = Passing(*move.line, now)
+            self._precedence.cleared[key] = leg.waypoint
+        if key not in self._runners:
+            self._runners[key] = Runner(self._tracks, journey, course, now, self._situation.now)
+        runner = self._runners[key]
+        self._claims.give(runner, Path.of(self._tracks, move, position), now)
+        runner.drive(clears)
+        journey.state, journey.asked = "running", None
+        self._put(key, Reach(position.after(move), list(move.routes)))
+        self._wake_around(runner)
+        return None
+
+    def _take_up_trains(self) -> None:
+        situation, now = self._situation, self._situation.now
+        for key, journey in self._journeys.items():
+            if journey.formed_by in self._journeys and journey.state == "due":
+                continue
+            try:
+                course = self._places.courses[key] = self._area.course(journey, situation)
+            except NoWay:
+                journey.state = "finished"
+                continue
+            self._agenda.set(key, now)
+            self._reaches[key] = Reach(course.start)
+            if standing := situation.standings.get(key):
+                self._runners[key] = Runner(self._tracks, journey, course, journey.since, now)
+                self._precedence.cleared[key] = standing.cleared
+                self._put(key, Reach(standing.position))
+        self._places.held |= situation.held
+        self._claims.take_up(self._runners, situation.standings, now)
+
+    def _put(self, key: str, reach: Reach) -> None:
+        self._reaches[key] = reach
+        self._places.put(key, reach.position)
+
+    def _wake_around(self, runner: Runner) -> None:
+        self._watchlist.wake([runner.journey.key])
+        self._watchlist.woken.add(runner.journey.key)
+        for follower in runner.followers:
+            if follower.journey.key not in self._watchlist.woken:
+                self._wake_around(follower)
+
+    def _attend(self, journey: Journey, now: float) -> None:
+        key = journey.key
+        if journey.state == "finished":
+            return
+        course, position = self._places.courses[key], self._reaches[key].position
+        runner, moves = self._runners.get(key), course.moves(position)
+        if runner and (not moves or ends_working(journey, course, position)):
+            if runner.finishes <= now:
+                self._finish(runner, now)
+            else:
+                self._agenda.set(key, runner.finishes)
+            return
+        if now < (asks := self._asks_at(journey, moves)):
+            self._agenda.set(key, asks)
+            return
+        journey.asked, self._retry = journey.asked or now, now + QUEUE_TIMEOUT
+        self._area.steps += 1 + len(self._places.of) // _CROWD
+        wait = self._chooser.move_on(journey, position, now)
+        self._precedence.ask(key, wait.asking if wait else None)
+        self._watchlist.watch(key, wait.trains if wait else ())
+        if wait:
+            self._agenda.set(key, self._retry)
+            self._waiting[key] = _Waiting(now, wait, self._shares(key, now))
+
+    def _asks_at(self, journey: Journey, moves: tuple[Move, ...]) -> float:
+        if (runner := self._runners.get(journey.key)) is None:
+            return journey.appears
+        # Route setting reckons at full speed, and so without the braking.
+        warning = warning_distance(self._tracks, self._reaches[journey.key], runner.speed)
+        needed = runner.needs_signal(max(warning, runner.speed**2 / (2 * SERVICE_BRAKING)))
+        if moves[0].line:
+            needed = max(needed, self._held_until(journey))
+        return needed - forming_time(self._tracks, moves)
+
+    def _held_until(self, journey: Journey) -> float:
+        waypoint = self._waypoint(journey)
+        return (
+            0.0
+            if waypoint == ENTERING
+            else held_until(self._tracks, self._precedence.plan, journey, waypoint)
+        )
+
+    def _waypoint(self, journey: Journey) -> int:
+        key = journey.key
+        index = waypoint_at(journey, self._places.courses[key], self._reaches[key].position.togo)
+        return ENTERING if index is None else index
+
+    def _finish(self, runner: Runner, now: float) -> None:
+        old = runner.journey
+        position, stock = self._reaches[old.key].position, self._places.courses[old.key]
+        old.state = "finished"
+        self._places.put(old.key, None)
+        self._watchlist.wake([old.key])
+        if not old.forms or not (moves := stock.moves(position)):
+            return
+        new, signal = self._journeys[old.forms], moves[0].routes[0].start
+        course = self._places.courses[new.key] = self._area.course(new, self._situation)
+        first = replace(new.visits[0], not_before=max(new.visits[0].not_before, now + TURN_TIME - DWELL))
+        new.state, new.visits = "running", [first, *new.visits[1:]]
+        self._guard.rename(old.key, new.key)
+        following = self._runners[new.key] = Runner(self._tracks, new, course, now, now)
+        track = Path((self._tracks.plan.signals[signal].before,), (signal,))
+        self._claims.give(following, track, now, on_first=True)
+        following.drive(now)
+        front = Position(course.stations, signal, position.holds)
+        self._put(new.key, Reach(front))
+        self._agenda.set(new.key, now)
+
+    def _shares(self, key: str, now: float) -> Counter[str]:
+        """How long the train has waited for each other one, or with no name for a repair."""
+        waiting = self._waiting.pop(key, None)
+        if waiting is None:
+            return Counter()
+        waiting.shares[next(iter(waiting.wait.trains), "")] += round(now - waiting.since)
+        return waiting.shares
+
+    def _note_wait(self, journey: Journey, move: Move | None, clears: float) -> None:
+        """The train has its next move at last; or with none, it is still waiting."""
+        key = journey.key
+        if not (shares := self._shares(key, clears)):
+            return
+        moves = self._places.courses[key].moves(self._reaches[key].position)
+        wanted, waypoint, runner = move or moves[0], self._waypoint(journey), self._runners.get(key)
+        # A train that is early loses nothing by waiting.
+        planned = journey.itinerary.waypoints[waypoint].departure if runner and wanted.line else None
+        since = max(runner.is_checked_from(), planned or 0) if runner else journey.appears
+        since = max(since, self._situation.now, self._held_until(journey) if wanted.line else 0)
+        by = shares.most_common(1)[0][0]
+        cause = next((cause for each in moves for cause in self._outages.on(each)), "")
+        element = wanted.line[0] if wanted.line else wanted.track or ""
+        lost = clears - since if move else None
+        if (by or cause) and (move or since < self._situation.now + HORIZON):
+            self._found.checks.append(Check(key, by or None, waypoint, element, since, lost, cause))
+
+    def _calls(self, journey: Journey) -> list[Call]:
+        points = journey.itinerary.waypoints
+        if (runner := self._runners.get(journey.key)) is None:
+            return [Call(point.place) for point in points]
+        for gate in runner.gates:
+            line = self._tracks.plan.sections[gate.section].owner
+            if gate.left < NEVER and (left := [i for i in journey.stations if line in points[i].lines]):
+                by, time = gate.claim.runner.journey.key, gate.left - gate.lost
+                self._found.checks.append(Check(journey.key, by, left[0], line, time, gate.lost))
+        calls = []
+        for index, (point, visit) in enumerate(journey.calls()):
+            arrival, departure = runner.times(index)
+            calls.append(
+                Call(
+                    point.place,
+                    runner.on_track.get(index),
+                    None if visit.arrival or point.arrival is None or arrival >= NEVER else round(arrival),
+                    None if visit.departure or departure >= NEVER else round(departure),
+                )
+            )
+        return calls

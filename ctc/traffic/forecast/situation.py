@@ -1,0 +1,140 @@
+"""The traffic at one moment, copied out of the railway so that any process can study it."""
+
+import copy
+from collections.abc import Collection, Iterable, Mapping
+from typing import Final
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from ctc.timetable.model import HOUR
+from ctc.timetable.moves import Move, Tracks
+from ctc.traffic.advice.decisions import Decisions, Dismiss
+from ctc.traffic.advice.measures import Decision, with_decision
+from ctc.traffic.course import Position
+from ctc.traffic.journey import Journey
+from ctc.traffic.regulation import ENTERING, Leg
+from ctc.traffic.route_setting.deadlock_guard import PlannedMove
+from ctc.traffic.route_setting.setter import RouteSetter
+from interlocking import Interlocking
+from interlocking.plan import RoutePlan
+
+HORIZON: Final = 2 * HOUR  # a train that begins later than this is left out
+FEW_TRAINS: Final = 16  # with more, a change is tried on the trains around it alone
+
+
+class Path(Struct, frozen=True):
+    """Track that a train has been given."""
+
+    sections: tuple[str, ...]  # in running order
+    stands: tuple[str, ...] = ()  # where its routes end
+    lines: dict[str, int] = {}  # each with the end that it is entered by
+    reverse: tuple[str, ...] = ()  # points
+    overlap: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, tracks: Tracks, move: Move, start: Position) -> "Path":
+        sections = [name for route in move.routes for name in route.sections]
+        if move.line:
+            sections += tracks.along(*move.line)
+        elif not move.routes:
+            sections.append(tracks.plan.signals[move.end].before)
+        return cls.over(sections, move.routes, [start.after(move)])
+
+    @classmethod
+    def over(
+        cls, sections: Iterable[str], routes: Collection[RoutePlan], stands: Iterable[Position] = ()
+    ) -> "Path":
+        lines = [*(route.line for route in routes), *(stand.line for stand in stands)]
+        last = [*routes][-1:]
+        return cls(
+            tuple(sections),
+            (*(route.end for route in routes), *(stand.stand for stand in stands)),
+            dict(filter(None, lines)),
+            tuple(point for route in routes for point, lie in route.points.items() if lie == "reverse"),
+            tuple(name for route in last for name in route.protections[0].overlap),
+        )
+
+
+class Standing(Struct, frozen=True):
+    """Where a running train is."""
+
+    path: Path  # from its head, as far as routes are set
+    position: Position  # at the end of that
+    cleared: int  # the last waypoint that it has been given a line from
+
+
+class Situation(Struct, frozen=True):
+    now: float
+    journeys: dict[str, Journey]  # those that are running or soon will be, and the workings that they form
+    standings: dict[str, Standing]
+    held: dict[str, tuple[str, ...]]  # as in `Places`
+    way_out: list[PlannedMove]  # as in `Guard`
+    outages: dict[str, str]  # as in `Outages`
+    decisions: tuple[Decision, ...]
+    dismissed: tuple[Dismiss, ...]
+
+    @property
+    def extent(self) -> int:
+        """The stations that the trains have before them, in all: the work of a forecast grows with it."""
+        return sum(
+            self.standings[key].position.togo if key in self.standings else len(journey.stations)
+            for key, journey in self.journeys.items()
+        )
+
+    def deciding(self, decision: Decision) -> "Situation":
+        return replace(self, decisions=with_decision(self.decisions, decision))
+
+    def among(self, trains: Iterable[str]) -> "Situation":
+        """As if these trains, and those that their stock works, were the only ones."""
+        kept = _with_workings(trains, self.journeys)
+        held = {name: tuple(each for each in queue if each in kept) for name, queue in self.held.items()}
+        return replace(
+            self,
+            journeys=kept,
+            standings={key: standing for key, standing in self.standings.items() if key in kept},
+            held={name: queue for name, queue in held.items() if queue},
+        )
+
+    def has_line(self, leg: Leg) -> bool:
+        standing = self.standings.get(leg.train)
+        return (standing.cleared if standing else ENTERING - 1) >= leg.waypoint
+
+
+def survey(
+    logic: Interlocking,
+    journeys: Mapping[str, Journey],
+    setter: RouteSetter,
+    decisions: Decisions,
+    now: float,
+) -> Situation:
+    soon = (key for key, each in journeys.items() if each.state == "due" and each.appears < now + HORIZON)
+    chosen = _with_workings([*setter.places.courses, *soon], journeys)
+    return Situation(
+        now,
+        {key: replace(each, visits=[*map(copy.copy, each.visits)]) for key, each in chosen.items()},
+        {each.key: _standing(logic, setter, each) for each in setter.running.values()},
+        dict(setter.places.held),
+        list(setter.guard.way_out),
+        dict(setter.outages),
+        decisions.in_force(),
+        decisions.dismissed,
+    )
+
+
+def _standing(logic: Interlocking, setter: RouteSetter, journey: Journey) -> Standing:
+    reach = setter.reach(journey)
+    entered = logic.area.sections[reach.sections[0]].path_of
+    routes = [entered.plan, *reach.routes] if entered else reach.routes
+    path = Path.over(reach.sections, routes, [journey.front] if journey.front else [])
+    return Standing(path, reach.position, setter.cleared[journey.key])
+
+
+def _with_workings(trains: Iterable[str], journeys: Mapping[str, Journey]) -> dict[str, Journey]:
+    found: set[str] = set()
+    due = list(trains)
+    while due:
+        if (key := due.pop()) in journeys and key not in found and journeys[key].state != "finished":
+            found.add(key)
+            due += filter(None, (journeys[key].forms, journeys[key].formed_by))
+    return {key: journeys[key] for key in sorted(found)}

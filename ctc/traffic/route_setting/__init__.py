@@ -1,0 +1,1 @@
+"""Automatic route setting (rule O8), with its deadlock guard."""

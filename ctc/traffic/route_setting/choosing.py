@@ -1,0 +1,157 @@
+"""Choosing a train's next move, and making it."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import reduce
+from typing import Final, Protocol
+
+from msgspec.structs import replace
+
+from ctc.timetable.moves import Move, Tracks
+from ctc.traffic.course import Position
+from ctc.traffic.journey import Journey
+from ctc.traffic.outages import Outages
+from ctc.traffic.regulation import ENTERING, Precedence
+from ctc.traffic.route_setting.deadlock_guard import DeadlockGuard
+from ctc.traffic.route_setting.waiting import OUTAGES, Asking, Wait
+from ctc.traffic.tracking import waypoint_at
+
+_SHORT_STOP: Final = 90  # s; after a longer one the overlap has been freed anyway
+
+
+class RouteCommands(Protocol):
+    """What makes the moves: on the railway, or in a forecast of it."""
+
+    def hindrance(self, journey: Journey, move: Move, now: float) -> Wait | None: ...
+
+    def make(self, journey: Journey, move: Move, now: float) -> Wait | None: ...
+
+
+class Chooser:
+    def __init__(
+        self,
+        tracks: Tracks,
+        journeys: Mapping[str, Journey],
+        *,
+        outages: Outages,
+        guard: DeadlockGuard,
+        precedence: Precedence,
+        commands: RouteCommands,
+        is_set: Callable[[Move], bool] = lambda move: False,
+    ) -> None:
+        self._tracks = tracks
+        self._journeys = journeys
+        self._outages = outages
+        self._guard = guard
+        self._places = guard.places
+        self._precedence = precedence
+        self._commands = commands
+        self._is_set = is_set
+
+    def move_on(self, journey: Journey, position: Position, now: float) -> Wait | None:
+        """Makes the best move that can be made, or says what the best one waits for."""
+        waits: list[Wait] = []
+        asking: Asking | None = None
+        for lenient in (False, True):
+            if lenient and not self._is_cornered(journey, position, waits):
+                break
+            for moves in self._choices(journey, position, lenient):
+                if (wait := self._try(journey, position, moves, lenient, now)) is None:
+                    return None
+                waits.append(wait)
+                if (line := moves[0].line) and not (asking and asking.ready):
+                    asking = Asking(*line, wait.passing)
+        sentence, every_move = waits[0].sentence, self._places.courses[journey.key].moves(position)
+        cause = next((cause for move in every_move for cause in self._outages.on(move)), "")
+        if cause not in sentence:
+            sentence += f" {cause}."
+        elements = (OUTAGES, *(name for wait in waits for name in wait.elements))
+        trains = tuple(train for wait in waits for train in wait.trains)
+        return Wait(sentence, elements, trains, asking=asking)
+
+    def _is_cornered(self, journey: Journey, position: Position, waits: list[Wait]) -> bool:
+        """Waiting will not bring it a track that suits it, so a lesser one must do."""
+        trains = [journey.key, *(train for wait in waits for train in wait.trains)]
+        if journey.key not in self._places.of or len(trains) == 1:
+            return False
+        courses = self._places.courses  # a plan may have it wait for a train that has none yet
+        if not any(courses[train].has_lesser_tracks for train in trains if train in courses):
+            return False
+        return self._guard.weigh(journey.key, position, lenient=False).way_out is None
+
+    def _choices(self, journey: Journey, position: Position, lenient: bool) -> Iterator[tuple[Move, ...]]:
+        course = self._places.courses[journey.key]
+        moves = self._guard.options(course, position, lenient=lenient)
+        index = waypoint_at(journey, course, position.togo)
+        if index is None or (len(course.moves(position)) == 1 and moves[0].line):
+            yield from ((move,) for move in moves)
+            return
+        plan, point = self._precedence.plan, journey.itinerary.waypoints[index]
+        wanted = plan.tracks.get(journey.key, {}).get(index, point.track)
+
+        def departure_from_plan(move: Move) -> tuple[bool, ...]:
+            if move.line:
+                return True, False
+            # A dispatcher who has set the way out from a track means the train to use that one.
+            prepared = any(map(self._is_set, course.moves(position.after(move))))
+            return not prepared, wanted != move.track and wanted not in move.holds
+
+        # The planned track counts even if it has no platform: whoever planned it knew that.
+        planned = [
+            move for move in course.moves(position) if wanted and move.track == wanted and move not in moves
+        ]
+        stays = (point.departure or 0) - (point.arrival or 0)
+        goes_on = point.departure is not None and stays <= _SHORT_STOP and not point.reverses
+        choice = [*moves, *planned]
+        for move in sorted(choice, key=departure_from_plan) if len(choice) > 1 else choice:
+            if goes_on and index not in plan.holds.get(journey.key, ()) and move.routes and not move.line:
+                onward = self._guard.options(course, position.after(move), lenient=lenient)
+                if onward and all(_swings_overlap(move, way_out) for way_out in onward):
+                    yield move, onward[0]
+            yield (move,)
+
+    def _try(
+        self, journey: Journey, position: Position, moves: tuple[Move, ...], lenient: bool, now: float
+    ) -> Wait | None:
+        last = moves[-1]
+        move = last if len(moves) == 1 else self._tracks.move(moves[0].routes + last.routes, 0)
+        if causes := self._outages.on(move):
+            return Wait(f"{causes[0]}.")
+        if wait := self._traffic(journey, position, move, now):
+            return wait
+        if wait := self._commands.hindrance(journey, move, now):
+            return replace(wait, passing=True)
+        finding = self._guard.weigh(journey.key, reduce(Position.after, moves, position), lenient=lenient)
+        if finding.way_out is None:
+            others = self._named(finding.in_the_way)
+            return Wait(f"Going on now could deadlock with {others}.", (), tuple(finding.in_the_way))
+        if wait := self._commands.make(journey, move, now):
+            return wait
+        self._guard.adopt(finding.way_out)
+        return None
+
+    def _traffic(self, journey: Journey, position: Position, move: Move, now: float) -> Wait | None:
+        others = self._places.in_the_way(journey.key, move)
+        if others:
+            place = move.line[0] if move.line else move.track
+            passing = all(self._places.of[other].line for other in others)
+            return Wait(f"{place} is taken by {self._named(others[:1])}.", (), tuple(others), passing)
+        if not move.line:
+            return None
+        index = waypoint_at(journey, self._places.courses[journey.key], position.togo)
+        return self._precedence.wait(journey, ENTERING if index is None else index, move.line, now)
+
+    def _named(self, trains: Sequence[str]) -> str:
+        return name_trains([self._journeys[train].number for train in trains])
+
+
+def name_trains(numbers: Sequence[str]) -> str:
+    if len(numbers) < 2:
+        return f"train {numbers[0]}" if numbers else "other trains"
+    last = numbers[-1] if len(numbers) <= 4 else f"{len(numbers) - 3} more"
+    return f"trains {', '.join(numbers[: min(3, len(numbers) - 1)])} and {last}"
+
+
+def _swings_overlap(way_in: Move, way_out: Move) -> bool:
+    """Rule R4: set by itself, the way in would lock its overlap against the way out."""
+    overlap = way_in.routes[-1].protections[0].points
+    return any(overlap.get(point, lie) != lie for point, lie in way_out.routes[0].points.items())

@@ -1,0 +1,87 @@
+"""Rule L3 for automation: asking for a line's direction, and answering those who ask."""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import Final, Literal
+
+from ctc.traffic.route_setting.waiting import Wait
+from interlocking import Interlocking
+from interlocking.messages import Command
+from interlocking.obstacles import Obstacle
+from interlocking.plan import OUTSIDE
+
+Send = Callable[[Command], list[Obstacle]]
+
+KEPT_FOR: Final = 180  # s that a line stays as a dispatcher has turned it, for the route that will follow
+
+
+@lru_cache(4096)  # route setting says the same things all day
+def automatic(text: str, source: Literal["ars", "outside", "script"] = "ars") -> Command:
+    return Command(text, OUTSIDE if source == "outside" else "ars", source=source)
+
+
+def hindrance(obstacles: list[Obstacle], *elements: str) -> Wait:
+    return Wait(obstacles[0].message, (*elements, *(obstacle.element for obstacle in obstacles)))
+
+
+class Consents:
+    """Speaks for the stations with automatic route setting on, and for `outside`."""
+
+    def __init__(self, logic: Interlocking, send: Send) -> None:
+        self._logic = logic
+        self._send = send
+        self.kept: dict[str, float] = {}  # by line, until when
+        self.asked_by_hand: dict[str, int] = {}  # by line, the end that asked
+
+    def may_send(self, line: str, end: int) -> bool:
+        state = self._logic.area.lines[line]
+        return state.direction == end and not state.used
+
+    def is_internal(self, line: str) -> bool:
+        """Both ends are route setting's own, so one command can turn the line and set the route."""
+        return self._voice(line, 0) == self._voice(line, 1) == "ars"
+
+    def hindrance(self, line: str, end: int, now: float) -> Wait | None:
+        """What keeps the line from being turned, whoever has to agree."""
+        state = self._logic.area.lines[line]
+        if now < self.kept.get(line, 0) or self.asked_by_hand.get(line, end) != end:
+            return Wait(f"{line} is kept for the dispatcher.", (line,))
+        # Only asked, never sent: it is how both ends together would be answered.
+        turn = automatic(f"turn {line} {self._station(line, end)}", "script")
+        if obstacles := self._logic.obstacles_to(turn):
+            return hindrance(obstacles, line, *state.plan.blocks)
+        return None
+
+    def obtain(self, line: str, end: int) -> Wait | None:
+        if self._logic.area.lines[line].requested != end:
+            self._say("request", line, end)
+        self._say("grant", line, 1 - end)
+        if self.may_send(line, end):
+            return None
+        giver = self._station(line, 1 - end)
+        return Wait(f"{giver} has not granted {line}.", (line, giver))
+
+    def answer(self, line: str, now: float) -> bool:
+        """Grants a dispatcher's request if it can be granted. False while the request stands."""
+        state, end = self._logic.area.lines[line], self.asked_by_hand[line]
+        if state.requested == end and self._say("grant", line, 1 - end):
+            self.kept[line] = now + KEPT_FOR
+        if state.requested == end and self._voice(line, 1 - end):
+            return False
+        del self.asked_by_hand[line]
+        return True
+
+    def _say(self, verb: str, line: str, end: int) -> bool:
+        if (voice := self._voice(line, end)) is None:
+            return False
+        command = automatic(f"{verb} {line} {self._station(line, end)}", voice)
+        return not self._logic.obstacles_to(command) and not self._send(command)
+
+    def _station(self, line: str, end: int) -> str:
+        return self._logic.area.lines[line].plan.ends[end].station
+
+    def _voice(self, line: str, end: int) -> Literal["ars", "outside"] | None:
+        station = self._station(line, end)
+        if station == OUTSIDE:
+            return "outside"
+        return "ars" if self._logic.area.stations[station].ars else None

@@ -1,0 +1,235 @@
+"""The deadlock guard: a train moves only if all trains can still finish afterwards.
+
+If all could finish before, it is enough to show that the moving train can, together with those
+that it must move out of its way: with these gone, the rest have more room than they had.
+So a proof involves only the trains that the move concerns.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
+from typing import Final
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from ctc.timetable.moves import Move
+from ctc.traffic.course import Course, Position
+from ctc.traffic.outages import Outages
+from ctc.traffic.places import Places
+
+BACKTRACKS: Final = 12  # after so many dead ends a search gives up, which means "wait"
+_DEPTH: Final = 400
+_REMEMBERED: Final = 4096  # stands; every proof runs its trains over much the same ones as the last
+
+
+class PlannedMove(Struct, frozen=True, array_like=True):
+    """One step of a way out: a train makes the named move, or with no name runs to its end."""
+
+    train: str
+    togo: int
+    move: str
+    lenient: bool  # it may use a track that does not suit it
+
+
+class Finding(Struct):
+    way_out: list[PlannedMove] | None
+    in_the_way: list[str] = []  # with no way out, the trains concerned
+
+
+class DeadlockGuard:
+    def __init__(self, places: Places, outages: Outages) -> None:
+        self.places = places
+        self._outages = outages
+        # A way out for every train. Its first step is always allowed, so a search that gives up
+        # too early can delay trains but never stop them all.
+        self.way_out: list[PlannedMove] = []
+        self._sifted: dict[Move, tuple[list[Move], list[Move]]] = {}  # a cache, by a stand's first move
+        self.ways_on = lru_cache(_REMEMBERED)(self._ways_on)
+
+    def outages_changed(self) -> None:
+        self._sifted.clear()
+        self.ways_on.cache_clear()
+
+    def options(self, course: Course, position: Position, *, lenient: bool) -> Sequence[Move]:
+        """The moves to count on. What has no alternative is taken to be repaired some time."""
+        moves = course.moves(position)
+        if len(moves) < 2:
+            return moves
+        if (known := self._sifted.get(moves[0])) is None:
+            usable = self._least_troubled(course, position) if self._outages.causes else [*moves]
+            suitable = [move for move in usable if move.shortfall == usable[0].shortfall]
+            known = self._sifted[moves[0]] = (suitable, usable)
+        return known[lenient]
+
+    def _ways_on(self, course: Course, position: Position, lenient: bool) -> list[tuple[Move, Position]]:
+        """Each option, and where it leads."""
+        return [(move, position.after(move)) for move in self.options(course, position, lenient=lenient)]
+
+    def _least_troubled(self, course: Course, position: Position) -> list[Move]:
+        troubles = {move: self._troubles(course, position, move) for move in course.moves(position)}
+        least = min(troubles.values())
+        return [move for move, count in troubles.items() if count == least]
+
+    def _troubles(self, course: Course, position: Position, move: Move) -> tuple[int, int]:
+        """How many outages lie on this move, and on the best way out from where it ends."""
+        onward = () if move.line else course.moves(position.after(move))
+        return len(self._outages.on(move)), min((len(self._outages.on(each)) for each in onward), default=0)
+
+    def weigh(
+        self, train: str, position: Position, *, lenient: bool, backtracks: int = BACKTRACKS
+    ) -> Finding:
+        """Whether all can finish with this train there. It changes nothing."""
+        search = _Search(self, lenient, backtracks)
+        if search.solve(train, position):
+            return Finding(search.steps)
+        replay = _Search(self, lenient, 0)
+        if replay.repeat(train, position, self.way_out):
+            return Finding(replay.steps)
+        return Finding(None, sorted(search.met - {train}))
+
+    def adopt(self, way_out: list[PlannedMove]) -> None:
+        others = self.places.of.keys() - {step.train for step in way_out}
+        self.way_out = way_out + [step for step in self.way_out if step.train in others]
+
+    def rename(self, old: str, new: str) -> None:
+        self.way_out = [replace(step, train=new) if step.train == old else step for step in self.way_out]
+
+
+class _Search:
+    """Moves trains about on a copy of their places, until those that have moved are gone."""
+
+    def __init__(self, guard: DeadlockGuard, lenient: bool, backtracks: int) -> None:
+        self._ways_on = guard.ways_on
+        self._places = guard.places.copy()
+        self._lenient = lenient
+        self._backtracks = backtracks
+        self._seen: set[frozenset[tuple[str, Position]]] = set()
+        self.steps: list[PlannedMove] = []
+        self.met: set[str] = set()
+
+    def solve(self, train: str, position: Position) -> bool:
+        self._places.put(train, position)
+        return self._solve({train: []}, frozenset({train}), train)
+
+    def repeat(self, train: str, position: Position, way_out: list[PlannedMove]) -> bool:
+        """Tries an earlier way out again, leaving out the steps that no longer apply."""
+        places = self._places
+        places.put(train, position)
+        for step in way_out:
+            if (here := places.of.get(step.train)) is None:
+                continue
+            if not step.move:
+                if self._finish(step.train, step.lenient) is not None and step.train == train:
+                    return False  # that was its last step, so the rest of the way out cannot help it
+            elif here.togo == step.togo:
+                for move, there in self._ways_on(places.courses[step.train], here, step.lenient):
+                    if move.name == step.move and not places.in_the_way(step.train, move):
+                        places.put(step.train, there)
+                        self.steps.append(step)
+        return train not in places.of and not any(step.train in places.of for step in self.steps)
+
+    def _solve(self, stuck: dict[str, list[str]], moved: frozenset[str], last: str) -> bool:
+        """`stuck` has the trains concerned, each with those that were last found in its way."""
+        self._finish_all(stuck, moved, last)
+        if moved.isdisjoint(stuck):
+            return True
+        places = self._places
+        state = frozenset((train, places.of[train]) for train in stuck)
+        if state in self._seen or len(self.steps) > _DEPTH or self._is_knotted(last):
+            return False
+        self._seen.add(state)
+        done = len(self.steps)
+        for train, move in self._candidates(stuck):
+            here = places.of[train]
+            self._places = places.copy()
+            self._places.put(train, here.after(move))
+            self.steps.append(PlannedMove(train, here.togo, move.name, self._lenient))
+            if self._solve(dict(stuck), moved | {train}, train):
+                return True
+            self._places = places
+            del self.steps[done:]
+            self._backtracks -= 1
+            if self._backtracks < 0:
+                break
+        return False
+
+    def _finish_all(self, stuck: dict[str, list[str]], moved: frozenset[str], last: str) -> None:
+        """Takes away trains that can run to their ends while the others stand. That never harms."""
+        due = [train for train, others in stuck.items() if train == last or last in others]
+        while due and not moved.isdisjoint(stuck):
+            train = due.pop()
+            if train not in stuck:
+                continue
+            others = self._finish(train, self._lenient)
+            if others is None:
+                del stuck[train]
+                due += [waiting for waiting, others in stuck.items() if train in others]
+                continue
+            stuck[train] = others
+            self.met.update(others)
+            for other in others:
+                if other not in stuck:
+                    stuck[other] = []
+                    due.append(other)
+
+    def _finish(self, train: str, lenient: bool) -> list[str] | None:
+        """Runs a train to its end and takes it away, or else names the trains in its way."""
+        places = self._places
+        if train not in places.of:
+            return None
+        course, start = places.courses[train], places.of[train]
+        if others := places.ahead_on_line(train):
+            return others
+        ways_on, nobody_on = self._ways_on, places.held.keys().isdisjoint
+        trail, seen = [start], set()
+        while trail:
+            here = trail.pop()
+            if here.togo <= 1 and course.ends_at(here):
+                places.put(train, None)
+                self.steps.append(PlannedMove(train, 0, "", lenient))
+                return None
+            for move, there in ways_on(course, here, lenient):
+                if not nobody_on(move.needs) and (found := places.on(move, but=train)):
+                    others += found
+                elif (stand := (here.togo, move.end)) not in seen:
+                    seen.add(stand)
+                    trail.append(there)
+        return others
+
+    def _candidates(self, stuck: dict[str, list[str]]) -> Iterator[tuple[str, Move]]:
+        """Clearing a line comes before taking one, and a station with room before one that it would fill."""
+        places = self._places
+        choices: list[tuple[bool, bool, int, str, list[Move]]] = []
+        for train in stuck:
+            here = places.of[train]
+            ways = self._ways_on(places.courses[train], here, self._lenient)
+            if free := [move for move, _ in ways if not places.in_the_way(train, move)]:
+                choices.append((here.line is None, len(free) < 2, len(choices), train, free))
+        for *_, train, free in sorted(choices):
+            yield from ((train, move) for move in {move.end: move for move in free}.values())
+
+    def _is_knotted(self, train: str) -> bool:
+        """Whether it is one of some trains that all wait for each other to reach their next station."""
+        ways: dict[str, list[set[str]]] = {}
+        due = [train] if train in self._places.of else []
+        while due:
+            if (next_train := due.pop()) not in ways:
+                ways[next_train] = list(self._in_each_way(next_train))
+                if all(ways[next_train]):
+                    due += [other for way in ways[next_train] for other in way]
+        knot = set(ways)
+        while free := {name for name in knot if any(way.isdisjoint(knot) for way in ways[name])}:
+            knot -= free
+        return train in knot
+
+    def _in_each_way(self, train: str) -> Iterator[set[str]]:
+        """For each way to its next station track, the trains that stand in it."""
+        places = self._places
+        course, here = places.courses[train], places.of[train]
+        for move, there in self._ways_on(course, here, self._lenient):
+            others = set(places.in_the_way(train, move))
+            if not move.line or course.ends_at(there):
+                yield others
+                continue
+            for onward, _ in self._ways_on(course, there, self._lenient):
+                yield others.union(places.on(onward, but=train))

@@ -1,0 +1,133 @@
+"""What route setting makes of a dispatcher's own commands."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Final
+
+from ctc.timetable.moves import Chain, Tracks
+from ctc.traffic.journey import Journey
+from ctc.traffic.route_setting.choosing import name_trains
+from ctc.traffic.route_setting.consent import Send, automatic, hindrance
+from ctc.traffic.route_setting.deadlock_guard import DeadlockGuard
+from ctc.traffic.route_setting.waiting import OUTAGES, Wait
+from ctc.traffic.tracking import Reach, Tracker
+from interlocking import Interlocking
+from interlocking.messages import Command
+from interlocking.obstacles import Obstacle, Reason
+from interlocking.plan import RoutePlan
+
+_THOROUGH: Final = 200  # backtracks: a warning is rare, and should be right
+_LONGEST_CHAIN: Final = 12
+
+
+class Signals:
+    """Clears a signal again after a fault (rule R12), but never one that a dispatcher has taken back."""
+
+    def __init__(self, logic: Interlocking, send: Send) -> None:
+        self._logic = logic
+        self._send = send
+        self.withheld: set[str] = set()
+        self.futile: dict[str, str] = {}  # signals that stayed at stop when asked, and in what circumstances
+
+    def give_back(self, changed: Iterable[str]) -> None:
+        """Those that the dispatcher has cleared again are route setting's once more."""
+        signals = self._logic.area.signals
+        self.withheld -= {name for name in self.withheld.intersection(changed) if signals[name].shows_proceed}
+
+    def withholding(self, name: str) -> Wait | None:
+        station = self._logic.area.signals[name].plan.owner
+        if name in self.withheld:
+            return Wait(f"The dispatcher has put {name} to stop, and sets its next route.", (station,))
+        if self._logic.area.queued_at.get(name) and not self._logic.area.signals[name].route:
+            return Wait(f"The dispatcher has queued its route from {name}.", (station,))
+        if not self._logic.area.stations[station].ars:
+            return Wait(f"The dispatcher sets the route from {name}.", (station,))
+        return None
+
+    def clear(self, route: RoutePlan) -> Wait | None:
+        """What keeps the signal of a set route at stop, once all has been done that can be."""
+        signal = self._logic.area.signals[route.start]
+        if signal.shows_proceed or not signal.route or signal.route.state == "forming":
+            self.futile.pop(route.start, None)
+            return None
+        view = self._logic.view(route.start)
+        if view["route_kind"] != "train":
+            return Wait(f"It is to pass {route.start} at stop.")
+        if wait := self.withholding(route.start):
+            return wait
+        command = automatic(" ".join(["route", route.start, route.end, *(route.via and ("via", *route.via))]))
+        watched = (OUTAGES, route.end, *route.sections)
+        if obstacles := self._logic.check(command).obstacles:
+            self.futile.pop(route.start, None)
+            return hindrance(obstacles, *watched)
+        following = self._logic.area.signals.get(route.end)
+        circumstances = f"{view['failed_lamps']} {following and following.aspect}"
+        if self.futile.get(route.start) != circumstances:
+            self.futile[route.start] = circumstances
+            self._send(command)
+        return None if signal.shows_proceed else Wait(f"{route.start} does not clear.", watched)
+
+
+def words_of(logic: Interlocking, command: Command) -> tuple[str, str, list[str]]:
+    """Its verb, its subject, and the other elements that it names."""
+    verb, name, *rest = [*command.text.split(), "", ""]
+    return verb.casefold(), logic.find(name) or "", [*filter(None, map(logic.find, rest))]
+
+
+def next_to_come(tracks: Tracks, reaches: Mapping[str, Reach], signal: str) -> str | None:
+    """Of these trains by number, the one that is bound for the signal, or else one route short of it."""
+    foremost = {number: reach for number, reach in sorted(reaches.items()) if not reach.behind}
+    for number, reach in foremost.items():
+        if signal in reach.signals():
+            return number
+    for number, reach in foremost.items():
+        if reach.signal and any(route.end == signal for route in tracks.routes_from(reach.signal)):
+            return number
+    return None
+
+
+def deadlock_warnings(
+    guard: DeadlockGuard,
+    tracker: Tracker,
+    journeys: Mapping[str, Journey],
+    train: str,
+    reach: Reach,
+    chain: Chain,
+) -> Iterator[Obstacle]:
+    """A warning if these routes would take the train to where not all can finish."""
+    course, position = guard.places.courses[train], reach.position
+    strays = False
+    for route in chain:
+        if route not in reach.routes:
+            expected = position.togo - bool(route.line)
+            position = tracker.after(course, position, route)
+            strays |= position.togo != expected
+    number, start = journeys[train].number, chain[0].start
+    if strays or not (course.moves(position) or course.ends_at(position)):
+        yield Obstacle(
+            Reason.CONFLICT, start, "This route from {element} takes train {by} off its way.", number
+        )
+        return
+    after = guard.weigh(train, position, lenient=True, backtracks=_THOROUGH)
+    if after.way_out is None:
+        trains = name_trains([number, *(journeys[other].number for other in after.in_the_way)])
+        yield Obstacle(
+            Reason.CONFLICT, start, "With this route from {element}, {by} could deadlock.", by=trains
+        )
+
+
+def chain_between(tracks: Tracks, start: str, end: str, via: set[str]) -> Chain:
+    """The fewest routes that lead from one to the other (rule R18), or none."""
+    chains: list[Chain] = [(route,) for route in tracks.routes_from(start)]
+    seen: set[tuple[str, frozenset[str]]] = set()
+    for chain in chains:
+        last = chain[-1]
+        missing = frozenset(
+            via.difference(name for route in chain for name in (route.start, *route.sections))
+        )
+        stand = tracks.far_stand(*last.line) if last.line else last.end
+        if end in (last.end, stand) and not missing:
+            return chain
+        if stand and (stand, missing) not in seen and len(chain) < _LONGEST_CHAIN:
+            seen.add((stand, missing))
+            chains.extend((*chain, route) for route in tracks.routes_from(stand))
+    return ()

@@ -1,0 +1,316 @@
+"""Automatic route setting (rule O8). It has no privileges: it reads the state, and sends commands.
+
+A train is looked at when its time comes, or when something changes that it is watching.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import Any, Final
+
+import msgspec
+
+from ctc.common.agenda import Agenda
+from ctc.timetable.moves import Tracks
+from ctc.traffic.course import Course, Position
+from ctc.traffic.journey import Journey
+from ctc.traffic.outages import OutageWatch
+from ctc.traffic.places import Places
+from ctc.traffic.regulation import ENTERING, Precedence, Regulation, turn_of
+from ctc.traffic.route_setting.choosing import Chooser
+from ctc.traffic.route_setting.commands import BringOn, InterlockingCommands
+from ctc.traffic.route_setting.consent import KEPT_FOR, Consents, Send
+from ctc.traffic.route_setting.deadlock_guard import DeadlockGuard, PlannedMove
+from ctc.traffic.route_setting.manual import Signals, chain_between, deadlock_warnings, next_to_come, words_of
+from ctc.traffic.route_setting.timing import forming_time, held_until, signal_needed_at
+from ctc.traffic.route_setting.waiting import OUTAGES, Asking, Wait, Watchlist
+from ctc.traffic.tracking import Reach, Tracker, waypoint_at
+from interlocking import Interlocking
+from interlocking.messages import Command, Outcome
+from interlocking.obstacles import Obstacle
+
+_LOOK_AGAIN: Final = 300  # s; patience runs out without anything having changed
+_SOONEST: Final = 4  # s between two looks at a train whose time is near
+_AT_EASE: Final = Wait("")
+
+
+class RouteSetter:
+    def __init__(
+        self, tracks: Tracks, logic: Interlocking, journeys: dict[str, Journey], send: Send, bring_on: BringOn
+    ) -> None:
+        """`bring_on` is asked to put a train on the track once there is room for it."""
+        self._tracks = tracks
+        self._logic = logic
+        self._journeys = journeys
+        self.running: dict[str, Journey] = {}  # by number
+        self.changed: set[str] = set()  # the journeys that it has changed, for whoever shows them
+        self._reaches: dict[str, Reach] = {}
+        self._tracker = Tracker(tracks, logic)
+        self._outages = OutageWatch(logic, self.running)
+        self.places = Places(tracks)
+        self.guard = DeadlockGuard(self.places, self._outages)
+        self._watchlist = Watchlist()
+        self._precedence = Precedence(journeys, self._watchlist)
+        self._consents = Consents(logic, send)
+        self._signals = Signals(logic, send)
+        self._chooser = Chooser(
+            tracks,
+            journeys,
+            outages=self._outages,
+            guard=self.guard,
+            precedence=self._precedence,
+            commands=InterlockingCommands(logic, self._consents, send, bring_on),
+            is_set=self._tracker.is_set,
+        )
+        self._agenda = Agenda()  # journeys by key, and lines that a dispatcher has asked for
+        self._now = -math.inf
+
+    @property
+    def plan(self) -> Regulation:
+        return self._precedence.plan
+
+    @property
+    def cleared(self) -> Mapping[str, int]:
+        return self._precedence.cleared
+
+    @property
+    def outages(self) -> Mapping[str, str]:
+        return self._outages.causes
+
+    def reach(self, journey: Journey) -> Reach:
+        return self._tracker.reach(journey, self.places.courses[journey.key])
+
+    def follow_plan(self, plan: Regulation, now: float) -> None:
+        self._precedence.plan = plan
+        for key in self.places.courses:
+            self.wake(key, now)
+
+    def take_on(self, journey: Journey, course: Course, now: float) -> None:
+        self.places.courses[journey.key] = course
+        self.wake(journey.key, now)
+
+    def started(self, journey: Journey, front: Position, head: str, now: float) -> None:
+        """The train is on the track. Call this before its number is described."""
+        journey.state, journey.front, journey.head, journey.since = "running", front, head, now
+        self.running[journey.number] = journey
+        self._place(journey)
+        self._moved_on(journey, front)
+
+    def let_go(self, journey: Journey, now: float) -> None:
+        key, self._now = journey.key, now
+        if self.running.get(journey.number) is journey:
+            del self.running[journey.number]
+        self.places.put(key, None)
+        for kept in (self.places.courses, self._reaches, self._precedence.asking, self._precedence.cleared):
+            kept.pop(key, None)
+        self._agenda.cancel(key)
+        self._watchlist.watch(key, ())
+        self._watchlist.woken.discard(key)
+        self._watchlist.wake([key])
+
+    def wake(self, key: str, now: float) -> None:
+        if key in self.places.courses:
+            self._now = now
+            self._agenda.cancel(key)
+            self._watchlist.woken.add(key)
+
+    def observe(self, outcome: Outcome, now: float) -> None:
+        self._now = now
+        self._watchlist.wake(outcome.touched)
+        if self._outages.review(outcome.touched.values()):
+            self.guard.outages_changed()
+            self._watchlist.wake([OUTAGES])
+        if self._signals.withheld:
+            self._signals.give_back(outcome.touched)
+
+    def on_command(self, command: Command, now: float) -> None:
+        """Takes note of a command of somebody else's that the interlocking has accepted."""
+        verb, name, _ = words_of(self._logic, command)
+        area, withheld = self._logic.area, self._signals.withheld
+        if verb in ("stop", "cancel", "release") and name in area.signals:
+            used = any(route.start == name for reach in self._reaches.values() for route in reach.routes)
+            keeps = used or (verb == "stop" and area.signals[name].route is not None)
+            (withheld.add if keeps else withheld.discard)(name)
+        elif verb in ("route", "queue", "fleet", "callon", "order"):
+            withheld.discard(name)
+        elif verb == "ars":
+            withheld -= {signal for signal in withheld if area.signals[signal].plan.owner == name}
+        elif verb in ("turn", "grant", "deny"):
+            self._consents.kept[name] = now + KEPT_FOR
+        elif verb == "request" and (end := area.lines[name].requested) is not None:
+            self._consents.asked_by_hand[name] = end
+            self._agenda.set(name, now)
+
+    def warnings(self, command: Command) -> list[Obstacle]:
+        """Whether a dispatcher's route would lead the train that is to use it into a deadlock."""
+        verb, start, rest = words_of(self._logic, command)
+        if verb not in ("route", "queue") or not rest:
+            return []
+        chain = chain_between(self._tracks, start, rest[0], set(rest[1:]) & self._tracks.plan.sections.keys())
+        for key, reach in sorted(self._reaches.items()):
+            if reach.signal and not reach.behind and any(route.start == reach.signal for route in chain):
+                return list(deadlock_warnings(self.guard, self._tracker, self._journeys, key, reach, chain))
+        return []
+
+    def train_for(self, command: Command) -> str | None:
+        """The number of the train that a command at a signal is given for: the next to come to it."""
+        signals = self._logic.area.signals
+        _, name, _ = words_of(self._logic, command)
+        if name not in signals:
+            return None
+        station = signals[name].plan.owner
+        near = {
+            self._journeys[key].number: self.reach(self._journeys[key])
+            for key, was in self._reaches.items()
+            if any(signals[each].plan.owner == station for each in was.signals())
+        }
+        return next_to_come(self._tracks, near, name)
+
+    def next_due(self) -> float:
+        return self._now if self._watchlist.woken else self._agenda.earliest
+
+    def run_next(self, now: float) -> None:
+        self._now, woken = now, self._watchlist.woken
+        while self._agenda.earliest <= now:
+            if (key := self._agenda.pop()) in self.places.courses:
+                woken.add(key)
+            elif not self._consents.answer(key, now):
+                self._agenda.set(key, now + _SOONEST)
+        # All are located before any is decided on, and those that have waited longest go first.
+        batch: dict[str, Journey] = {}
+        while woken:
+            woken.remove(key := min(woken))
+            journey = self._journeys[key]
+            if self._locate(journey, now, if_need_be=key not in batch):
+                batch[key] = journey
+        for journey in sorted(batch.values(), key=turn_of) if len(batch) > 1 else batch.values():
+            self._attend(journey, now)
+
+    def dump(self) -> dict[str, Any]:
+        state = {
+            "courses": sorted(self.places.courses),
+            "agenda": self._agenda.due,
+            "watched": self._watchlist.watched,
+            "roused": sorted(self._watchlist.woken),
+            "way_out": self.guard.way_out,
+            "plan": self.plan,
+            "asking": self._precedence.asking,
+            "cleared": self._precedence.cleared,
+            "kept": self._consents.kept,
+            "asked_by_hand": self._consents.asked_by_hand,
+            "withheld": sorted(self._signals.withheld),
+            "futile": self._signals.futile,
+            "now": self._now if self._watchlist.woken else 0,
+        }
+        return dict(msgspec.json.decode(msgspec.json.encode(state)))
+
+    def restore(self, saved: dict[str, Any], courses: dict[str, Course]) -> None:
+        """The journeys and the interlocking must have been restored."""
+        self.places.courses.update(courses)
+        for key in courses:
+            if (journey := self._journeys[key]).state == "running":
+                self.running[journey.number] = journey
+                self._place(journey)
+        self._outages.review(self._logic.area.elements.values())
+        for key, names in saved["watched"].items():
+            self._watchlist.watch(key, names)
+        self._watchlist.woken = set(saved["roused"])
+        self._agenda, self._now = Agenda(saved["agenda"]), saved["now"]
+        self.guard.way_out = [PlannedMove(*step) for step in saved["way_out"]]
+        self._precedence.plan = msgspec.convert(saved["plan"], Regulation, str_keys=True)
+        self._precedence.asking = {key: Asking(*asking) for key, asking in saved["asking"].items()}
+        self._precedence.cleared = dict(saved["cleared"])
+        self._consents.kept, self._consents.asked_by_hand = dict(saved["kept"]), dict(saved["asked_by_hand"])
+        self._signals.withheld, self._signals.futile = set(saved["withheld"]), dict(saved["futile"])
+
+    def _locate(self, journey: Journey, now: float, *, if_need_be: bool = False) -> bool:
+        """False if a train that needs nothing until its next look has only run on along its routes."""
+        if journey.state != "running":
+            return True
+        key, front, head = journey.key, journey.front, journey.head
+        if self._tracker.follow(journey, self.places.courses[key], now):
+            self.changed.add(key)
+        was = self._reaches[key]
+        at_ease = if_need_be and journey.waiting_for is None and key in self._agenda.due
+        if at_ease and journey.front is front and self._tracker.shorten(journey, was):
+            if journey.head != head:
+                self._watchlist.watch(key, was.landmarks())
+            return False
+        position = self._place(journey)
+        if was.position != position:
+            self._moved_on(journey, position)
+        return True
+
+    def _moved_on(self, journey: Journey, position: Position) -> None:
+        journey.asked = None
+        self._agenda.cancel(journey.key)
+        self._precedence.ask(journey.key, None)
+        left = waypoint_at(journey, self.places.courses[journey.key], position.togo + 1)
+        self._precedence.cleared[journey.key] = ENTERING if left is None else left
+        self._watchlist.wake([journey.key])
+
+    def _place(self, journey: Journey) -> Position:
+        reach = self._reaches[journey.key] = self._tracker.reach(journey, self.places.courses[journey.key])
+        position = reach.position
+        if position != self.places.of.get(journey.key):
+            self.places.put(journey.key, position)
+            if position.line and len(queue := self.places.held.get(position.line[0], ())) > 1:
+                self.places.held[position.line[0]] = tuple(sorted(queue, key=self._distance_to_go))
+        return position
+
+    def _distance_to_go(self, key: str) -> tuple[int, float, str]:
+        journey, course = self._journeys[key], self.places.courses[key]
+        return len(self._tracker.reach(journey, course).sections), journey.since, key
+
+    def _attend(self, journey: Journey, now: float) -> None:
+        key, course = journey.key, self.places.courses[journey.key]
+        while True:
+            was = self._reaches.get(key)
+            if (verdict := self._next(journey, course, now)) is not None:
+                break
+            self._locate(journey, now)
+            if was and was.position == self._reaches[key].position:
+                verdict = Wait(f"The route from {was.signal} is not free for it yet.")
+                break
+        wait, due = (verdict, verdict.until) if isinstance(verdict, Wait) else (_AT_EASE, verdict)
+        self._precedence.ask(key, wait.asking)
+        self._agenda.set(key, due if due < now + _LOOK_AGAIN else now + _LOOK_AGAIN)
+        own = reach.landmarks() if (reach := self._reaches.get(key)) else ()
+        self._watchlist.watch(key, (*own, *wait.elements, *wait.trains))
+        self._watchlist.woken.discard(key)
+        if (wait.sentence or None) != journey.waiting_for:
+            journey.waiting_for = wait.sentence or None
+            self.changed.add(key)
+
+    def _next(self, journey: Journey, course: Course, now: float) -> Wait | float | None:
+        """Makes the train's next move; or says what it waits for, or when it will need one."""
+        if journey.state == "due":
+            if now < journey.appears:
+                return journey.appears
+            if journey.number in self.running:
+                return Wait("Its number is still in use.", (), (self.running[journey.number].key,))
+            journey.asked = journey.asked or now
+            return self._chooser.move_on(journey, course.start, now)
+        reach = self._reaches[journey.key]
+        for route in reach.routes:
+            if journey.automatic and (wait := self._signals.clear(route)):
+                return wait
+        moves = course.moves(reach.position)
+        if course.ends_at(reach.position) or (reach.signal is None and moves):
+            return math.inf
+        if reach.signal is None or not moves:
+            return Wait("It is off its way, and the dispatcher must route it.")
+        if reach.behind:
+            return Wait(f"It is following train {reach.behind}.", tuple(reach.sections))
+        if journey.waiting_for is None and journey.key in self._agenda.due:
+            return self._agenda.due[journey.key]  # it was reckoned at full speed, so it can only be later now
+        lead = forming_time(self._tracks, moves)
+        if now < (due := signal_needed_at(self._tracks, journey, course, reach, now) - lead):
+            return max(due, now + _SOONEST)
+        index = waypoint_at(journey, course, reach.position.togo) if moves[0].line else None
+        if index is not None and now < (due := held_until(self._tracks, self.plan, journey, index) - lead):
+            why = "as planned" if index in self.plan.holds.get(journey.key, ()) else "because it is early"
+            return Wait(f"It is held at {reach.signal} {why}.", until=due)
+        journey.asked = journey.asked or now
+        if not journey.automatic:
+            return Wait(f"The dispatcher sets its route from {reach.signal}.")
+        return self._signals.withholding(reach.signal) or self._chooser.move_on(journey, reach.position, now)

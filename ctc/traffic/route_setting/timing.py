@@ -1,0 +1,103 @@
+"""When a train needs its next route, so that its driver sees clear signals and no sooner."""
+
+import math
+from collections.abc import Sequence
+from itertools import takewhile
+from typing import Final
+
+from ctc.timetable.itinerary import Waypoint
+from ctc.timetable.motion import SERVICE_BRAKING
+from ctc.timetable.moves import Move, Tracks
+from ctc.traffic.course import Course
+from ctc.traffic.journey import Journey, dwell_at
+from ctc.traffic.regulation import Regulation
+from ctc.traffic.tracking import Reach, waypoint_at
+
+_SIGHTING: Final = 400  # m from which a driver reads a signal
+_DISTANT: Final = 1000  # m from a distant signal to its entry signal
+_THROAT: Final = 500  # m from an entry signal to the middle of its station, roughly
+_START_LOSS: Final = 15  # s that starting, or stopping, costs at the least
+_IN_HAND: Final = 150  # s that an early train may keep, to start, stop and make up for a slow route
+_POINTS: Final = 6  # s for a route's points to move
+MARGIN: Final = 12  # s that a signal clears before it is needed
+
+
+def forming_time(tracks: Tracks, moves: Sequence[Move]) -> float:
+    """How long before the driver needs the signal its route must be asked for."""
+    if waits := tracks.crossing_waits:
+        names = (name for move in moves for route in move.routes for name in (route.start, *route.sections))
+        return max((waits.get(name, _POINTS) for name in names), default=_POINTS) + MARGIN
+    return _POINTS + MARGIN
+
+
+def signal_needed_at(tracks: Tracks, journey: Journey, course: Course, reach: Reach, now: float) -> float:
+    """The earliest time at which the signal at the end of its reach could check the train."""
+    position, points = reach.position, journey.itinerary.waypoints
+    target = waypoint_at(journey, course, position.togo)
+    if target is None or journey.front is None:
+        return now
+    network = tracks.network
+    limit = network.lines[position.line[0]] if position.line else network.stations[points[target].place]
+    speed = min(journey.itinerary.train.speed, limit.speed) / 3.6
+
+    # The head may be anywhere in its section by now, but no farther.
+    head, beyond_head = tracks.plan.sections[reach.sections[0]], tracks.length(reach.sections[1:])
+    time = max(journey.since + (head.length + beyond_head) / speed, now + beyond_head / speed)
+    leaves = -math.inf
+    stand = points[target].distance - (_THROAT if position.line else 0)
+    at_berth = position.stand in course.passage(position.togo).berths
+    came_from = waypoint_at(journey, course, journey.front.togo + (journey.front.line is not None)) or 0
+    for index in range(came_from, target + at_berth):
+        point, visit = points[index], journey.visits[index]
+        if not point.stops:
+            continue
+        run = max(0.0, stand - point.distance) / speed
+        if visit.departure is not None:
+            time = max(time, visit.departure + _START_LOSS + run)
+        elif point.departure is not None and _lies_ahead(tracks, point, reach):
+            arrival = visit.arrival or time - run + _START_LOSS
+            ready = arrival + dwell_at(point) if point.arrival is not None else now
+            leaves = max(point.departure, visit.not_before, ready, now)
+            time = leaves + _START_LOSS + run
+    return max(leaves, time - warning_distance(tracks, reach, speed) / speed)
+
+
+def held_until(tracks: Tracks, plan: Regulation, journey: Journey, index: int) -> float:
+    """Before then a train gets no signal out of that station: by the plan, or else because it is early.
+
+    One that ran early would stand at its next halt until its time, and keep the line from others.
+    """
+    if (held := plan.holds.get(journey.key, {}).get(index)) is not None:
+        return held + _POINTS + MARGIN  # a route is asked for so much sooner, and it must not leave early
+    station, *onward = journey.itinerary.waypoints[index:]
+    if station.stops:
+        return 0.0
+    halts = takewhile(lambda point: not point.is_station, onward)
+    halt = next((point for point in halts if point.stops), None)
+    if halt is None or halt.arrival is None:
+        return 0.0
+    speed = min(journey.itinerary.train.speed, tracks.network.lines[station.lines[0]].speed) / 3.6
+    return halt.arrival - (halt.distance - station.distance) / speed - _IN_HAND
+
+
+def _lies_ahead(tracks: Tracks, point: Waypoint, reach: Reach) -> bool:
+    """A train that was sent round a station, or along a line without the halt, will not stop there."""
+    if tracks.plan.sections[reach.sections[-1]].owner == point.place:
+        return True
+    owners = {tracks.plan.sections[name].owner for name in reach.sections}
+    if point.is_station:
+        return point.place in owners
+    lines = (tracks.network.lines[name] for name in owners if name in tracks.network.lines)
+    return any(halt.id == point.place for line in lines for halt in line.halts)
+
+
+def warning_distance(tracks: Tracks, reach: Reach, speed: float) -> float:
+    """How far before the signal at the end of its reach a train would learn that it is at stop."""
+    return max(speed * speed / (2 * SERVICE_BRAKING), _from_previous_signal(tracks, reach)) + _SIGHTING
+
+
+def _from_previous_signal(tracks: Tracks, reach: Reach) -> float:
+    if line := reach.position.line:
+        automatic = tracks.plan.lines[line[0]].system == "apb"
+        return tracks.plan.sections[tracks.blocks(*line)[-1]].length if automatic else _DISTANT
+    return reach.routes[-1].length if reach.routes else _DISTANT

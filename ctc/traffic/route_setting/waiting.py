@@ -1,0 +1,69 @@
+"""Why trains wait, and which of them to look at again when something changes."""
+
+import math
+from collections.abc import Iterable
+from typing import Final, NamedTuple
+
+from msgspec import Struct
+
+OUTAGES: Final = " outages"  # watched like an element; no element's name starts with a space
+
+
+class Asking(NamedTuple):
+    """A train waits for a line."""
+
+    line: str
+    end: int
+    ready: bool  # it will go as soon as the line is clear, so it is worth giving way to
+
+
+class Wait(Struct, frozen=True):
+    sentence: str
+    elements: tuple[str, ...] = ()  # a change in one of these may end it
+    trains: tuple[str, ...] = ()  # as may a move by one of these, by key
+    passing: bool = False  # only a train that is clearing the way, or its route, is still in it
+    asking: Asking | None = None
+    until: float = math.inf
+
+
+class Watchlist:
+    def __init__(self) -> None:
+        self.watched: dict[str, tuple[str, ...]] = {}  # by train: elements, and other trains' keys
+        self._watchers: dict[str, set[str]] = {}
+        self.woken: set[str] = set()
+
+    def watch(self, train: str, names: Iterable[str]) -> None:
+        wanted, watchers = tuple(dict.fromkeys(names)), self._watchers
+        was = self.watched.pop(train, ())
+        if wanted:
+            self.watched[train] = wanted
+        if wanted == was:
+            return
+        for name in was:
+            if len(watchers[name]) == 1:
+                del watchers[name]
+            else:
+                watchers[name].remove(train)
+        for name in wanted:
+            if name in watchers:
+                watchers[name].add(train)
+            else:
+                watchers[name] = {train}
+
+    def wake(self, names: Iterable[str]) -> None:
+        watchers = self._watchers
+        for name in names:
+            if name in watchers:
+                self.woken |= watchers[name]
+
+    def waits_for(self, train: str, other: str) -> bool:
+        """Whether one train waits for another, directly or through others."""
+        seen, due = {train}, [train]
+        while due:
+            for name in self.watched.get(due.pop(), ()):
+                if name == other:
+                    return True
+                if name in self.watched and name not in seen:
+                    seen.add(name)
+                    due.append(name)
+        return False

@@ -1,0 +1,104 @@
+"""What lies ahead of a cleared signal or a moving train, and from where a vehicle could run into it."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ctc.verification.rails import REVERSE, TOE, Rails, Step
+
+
+class Opening(NamedTuple):
+    """A way into a flank, with what should close it."""
+
+    guard: str  # a section that has to be empty, a signal that has to show stop, or a derailer
+    way: tuple[str, ...]  # the sections from the vehicle to the route's point or diamond
+    in_overlap: bool
+
+
+@dataclass(slots=True)
+class Prospect:
+    steps: list[Step] = field(default_factory=list)  # the path, then the overlap
+    switches: list[str] = field(default_factory=list)  # all whose lie decided any of this
+    on_path: list[str] = field(default_factory=list)  # those of them that the train runs over
+    sections: set[str] = field(default_factory=set)  # path, overlap and flank space
+    spaces: list[Opening] = field(default_factory=list)
+    signals: list[Opening] = field(default_factory=list)
+    derailers: list[Opening] = field(default_factory=list)  # only those that are not on
+
+
+def look_ahead(
+    rails: Rails, start: Step, thrown: Collection[str], moving: Collection[str], *, shunting: bool
+) -> Prospect:
+    """From the far end of `start` to the next signal, as the points lie."""
+    path: list[Step] = []
+    step = start
+    while (ahead := rails.after(step, thrown)) and ahead not in path and not (shunting and ahead.on_line):
+        path.append(step := ahead)
+        if step.main or (shunting and step.shunt):
+            break
+    overlap = rails.overlap(step, thrown) if path and not shunting else []
+    return _Walk(rails, thrown, moving).along(start, path, overlap)
+
+
+def look_beyond(rails: Rails, start: Step, thrown: Collection[str], moving: Collection[str]) -> Prospect:
+    """For a train that has its signal at stop right before it."""
+    return _Walk(rails, thrown, moving).along(start, [], rails.overlap(start, thrown))
+
+
+class _Walk:
+    def __init__(self, rails: Rails, thrown: Collection[str], moving: Collection[str]) -> None:
+        self._rails, self._thrown, self._moving = rails, thrown, moving
+        self._found = Prospect()
+
+    def along(self, start: Step, path: list[Step], overlap: list[Step]) -> Prospect:
+        found = self._found
+        found.steps = path + overlap
+        passed = {step.section for step in path} | {step.derailer for step in (start, *path[:-1])}
+        own = {step.section for step in found.steps}
+        found.sections |= own
+        for behind, step in zip((start, *found.steps), found.steps, strict=False):
+            if behind.derailer:
+                found.switches.append(behind.derailer)
+            section = self._rails.sections[step.section]
+            if step.part or section.kind == "section":
+                continue
+            if section.kind == "point":
+                found.switches.append(section.name)
+                if section.name in self._moving or self._rails.is_trailed(step, self._thrown):
+                    break  # the train comes to grief here, which is the plainer finding
+            for side, leg in enumerate(section.neighbours):
+                if side not in (step.entry, step.exit):
+                    self._walk_flank(leg, (section.name,), own, in_overlap=step in overlap)
+        found.on_path = [name for name in found.switches if name in passed]
+        return found
+
+    def _walk_flank(self, name: str | None, way: tuple[str, ...], own: set[str], *, in_overlap: bool) -> None:
+        """Could a vehicle in `name`, or behind it, roll along `way` with nothing to stop it?"""
+        if name is None or name in way:
+            return
+        rails, found, place = self._rails, self._found, (name, way[0])
+        way = (name, *way)
+        if derailer := rails.derailers.get(place):
+            found.switches.append(derailer)
+            if derailer in self._thrown or derailer in self._moving:
+                found.derailers.append(Opening(derailer, way, in_overlap))
+            return
+        if signals := rails.signals.get(place):
+            found.signals += [Opening(signal.name, way, in_overlap) for signal in signals]
+            return
+        section = rails.sections[name]
+        if name in own or section.owner in rails.network.lines:
+            return
+        side = section.neighbours.index(way[1])
+        onward = [section.beyond(way[1])]
+        if section.kind == "point" and side == TOE:
+            onward = list(section.neighbours[1:])
+        elif section.kind == "point":
+            found.switches.append(name)
+            if name not in self._moving and (side == REVERSE) != (name in self._thrown):
+                return
+        if section.kind != "diamond":
+            found.sections.add(name)
+            found.spaces.append(Opening(name, way, in_overlap))
+        for following in onward:
+            self._walk_flank(following, way, own, in_overlap=in_overlap)

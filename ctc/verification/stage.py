@@ -1,0 +1,162 @@
+"""Trains that a script moves by hand, a step at a time, over real detection and under the monitor."""
+
+from collections.abc import Callable
+from functools import cached_property, partial
+
+from ctc.simulation.crossing_monitor import danger_at
+from ctc.simulation.duty import Duty
+from ctc.simulation.railway import Railway
+from ctc.simulation.sighting import PROCEED
+from ctc.simulation.train import Leg, Train
+from ctc.simulation.words import Names, not_now, one_of, unknown
+from ctc.timetable.motion import NEVER, Run
+from ctc.verification.rails import Rails, Step
+from interlocking.obstacles import Refusal
+from interlocking.plan import SignalPlan
+
+STAGE_LINES = {
+    "stage": "stage TRAIN SECTION NEIGHBOUR|end [entering]",
+    "advance": "advance TRAIN [on-sight]",
+    "draw": "draw TRAIN",
+    "roll": "roll TRAIN SECTION",
+}
+
+
+class Stage:
+    def __init__(self, railway: Railway) -> None:
+        self.trains: dict[str, Train] = {}  # as the monitor knows them
+        self.steps: dict[str, list[Step]] = {}  # under each, tail first
+        self._railway, self._world = railway, railway.world
+        self._find = Names(railway.network).find
+
+    def read(self, verb: str, words: list[str]) -> Callable[[], str | None]:
+        """Changes nothing. Raises Refusal if the words make no sense on this network."""
+        deed: Callable[[str], None]
+        match verb, words[1:]:
+            case "stage", [section, towards, *entering] if len(entering) < 2:
+                name = self._find(section, "section")
+                facing = None if towards.casefold() == "end" else self._find(towards, "section")
+                if facing not in self._rails.sections[name].neighbours:
+                    raise unknown(towards, "{element} is not at an end of {by}.", name)
+                part = 0 if entering and one_of(entering[0], ("entering",)) else -1
+                deed = partial(self._put, name, facing, part)
+            case "advance", [*manner] if words and len(manner) < 2:
+                deed = partial(self._advance, on_sight=bool(manner and one_of(manner[0], ("on-sight",))))
+            case "draw", [] if words:
+                deed = self._draw
+            case "roll", [section]:
+                deed = partial(self._roll, self._find(section, "section"))
+            case _:
+                raise unknown(verb, "Write it as: {by}", STAGE_LINES[verb])
+        return partial(self._play, deed, words[0].upper(), exists=verb != "stage")
+
+    def may_pass(self, signal: SignalPlan) -> bool:
+        equipment = self._world.equipment
+        aspect = equipment.aspects[signal.name]
+        return aspect in (*PROCEED, "callon", "shunt") or signal.name in equipment.written_orders
+
+    @cached_property
+    def _rails(self) -> Rails:
+        return Rails(self._railway.network)
+
+    @property
+    def _thrown(self) -> set[str]:
+        return {name for name, each in self._world.equipment.switches.items() if each.lie == "reverse"}
+
+    def _play(self, deed: Callable[[str], None], name: str, *, exists: bool) -> str | None:
+        try:
+            if exists != (name in self.trains):
+                raise not_now(
+                    name, "No train {element} is staged." if exists else "{element} is there already."
+                )
+            deed(name)
+        except Refusal as refusal:
+            return f"it was refused: {refusal.obstacle.message}"
+        finally:
+            while self._world.reports:
+                self._railway.submit(self._world.reports.popleft())
+        return None
+
+    def _put(self, section: str, facing: str | None, part: int, name: str) -> None:
+        if self._world.vehicles_in(section):
+            raise not_now(section, "There is already a vehicle in {element}.")
+        # It has no driver, and one mark that it never reaches.
+        self.trains[name] = Train(Duty(name), [], Run(0.0), "parked", [(NEVER, 0, "", 0, 0)])
+        self.steps[name] = []
+        self._enter(name, self._rails.towards(section, facing, self._thrown)[part])
+
+    def _advance(self, name: str, *, on_sight: bool) -> None:
+        signal = self.steps[name][-1].main
+        if signal and not self.may_pass(signal):
+            raise not_now(signal.name, "{element} does not let the train pass.")
+        self._go_on(name, on_sight=on_sight)
+
+    def _roll(self, section: str, name: str) -> None:
+        """It heeds no signal, and goes by whichever of its ends is next to the section."""
+        for _ in range(2):
+            head = self.steps[name][-1]
+            if self._rails.steps(head.section, head.entry, head.exit)[-1].onward == section:
+                while self.steps[name][-1].section != section:
+                    self._go_on(name, on_sight=False)
+                return
+            turned = [self._rails.steps(s.section, s.exit, s.entry)[-1 - s.part] for s in self.steps[name]]
+            self.steps[name] = turned[::-1]
+            self._lay(name)
+        raise not_now(section, "The rails do not lead {by} into {element}.", name)
+
+    def _go_on(self, name: str, *, on_sight: bool) -> None:
+        train, head, now = self.trains[name], self.steps[name][-1], self._railway.now
+        world, monitor = self._world, self._world.monitor
+        ahead = self._rails.after(head, self._thrown)
+        if ahead is None:
+            raise not_now(head.section, "The track ends with {element}.")
+        if head.mark:
+            road = head.mark.name if head.mark.is_road and not on_sight else None
+            if road and (danger := danger_at(world.crossings.installations[road], 0, now)):
+                monitor.record("crossing", road, [train], f"Train {name} reached {road} {danger}.", now)
+            self.steps[name].append(ahead)
+            self._pass_mark(head)
+            return
+        for other in () if on_sight else world.vehicles_in(ahead.section):
+            message = f"Trains {name} and {other.number} collided in {ahead.section}."
+            monitor.record("collision", ahead.section, [train, other], message, now)
+        if head.derailer:
+            monitor.derails(train, head.derailer, now)
+        is_point = ahead.section in world.equipment.switches
+        if is_point and monitor.runs_through(train, ahead.section, ahead.entry, now):
+            world.equipment.trail(ahead.section)
+        self._enter(name, ahead)
+
+    def _draw(self, name: str) -> None:
+        tail, *rest = self.steps[name]
+        if not rest and not (tail.on_line and tail.onward is None):
+            raise not_now(name, "{element} has to advance before its tail can follow.")
+        self.steps[name] = rest
+        if tail.mark and rest:
+            self._pass_mark(tail)
+            return
+        self._world.occupants[tail.section].remove(self.trains[name])
+        self._world.detectors.count(tail.section, -self.trains[name].axles)
+        self._lay(name)
+        if not rest:
+            del self.steps[name], self.trains[name]
+
+    def _enter(self, name: str, step: Step) -> None:
+        self.steps[name].append(step)
+        self._lay(name)
+        self._world.occupants.setdefault(step.section, []).append(self.trains[name])
+        self._world.detectors.count(step.section, self.trains[name].axles)
+
+    def _pass_mark(self, step: Step) -> None:
+        """Each end of the train counts as one axle."""
+        if step.mark and not step.mark.is_road:
+            self._world.crossings.axles(step.mark.name, 1, step.forward)
+
+    def _lay(self, name: str) -> None:
+        """Tells the monitor and the other trains where it is."""
+        train, reading = self.trains[name], 0.0
+        train.legs = []
+        for section, entry, exit in dict.fromkeys(step.place[:3] for step in self.steps[name]):
+            start, reading = reading, reading + self._rails.sections[section].length
+            train.legs.append(Leg(section, entry, exit, start, reading))
+        train.run = Run(reading)

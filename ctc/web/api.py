@@ -1,0 +1,65 @@
+"""The API, put together from its routers."""
+
+from typing import Any
+
+import msgspec
+from django.http import Http404, HttpRequest
+from ninja.errors import HttpError, ValidationError
+from ninja.parser import Parser
+
+from ctc.accounts.access import allow
+from ctc.accounts.api import session, users
+from ctc.accounts.roles import Role
+from ctc.dispatching.api import advice, commands, desks, graph, simulation, state, timetable, trains
+from ctc.editor.api import crossing_design, drafts, versions
+from ctc.integrations.api import feeds, webhooks
+from ctc.journal.api import entries, incidents, replay, reports, search
+from ctc.monitoring.api import system
+from ctc.web import errors
+from ctc.web.description import INTRODUCTION, DescribedAPI
+
+
+class StrictParser(Parser):
+    """Unlike the standard library's, it refuses NaN and half a surrogate pair."""
+
+    def parse_body(self, request: HttpRequest) -> dict[str, Any]:
+        return msgspec.json.decode(request.body, type=dict[str, Any])
+
+
+# Ninja's reference page would load its scripts from the internet; `ctc.web.reference` does not.
+api = DescribedAPI(
+    title="Open CTC",
+    version="1",
+    description=INTRODUCTION,
+    auth=allow(*Role),
+    parser=StrictParser(),
+    docs_url=None,
+)
+for exception in (Exception, Http404, HttpError, ValidationError):
+    api.add_exception_handler(exception, errors.explain)
+
+# A route under `/networks/{network}/` is reached only for a network that is served.
+for module in (
+    session,
+    users,
+    desks,
+    state,
+    commands,
+    entries,
+    simulation,
+    timetable,
+    trains,
+    feeds,
+    webhooks,
+    graph,
+    advice,
+    crossing_design,
+    search,
+    replay,
+    incidents,
+    reports,
+    drafts,
+    versions,
+    system,
+):
+    api.add_router("", module.router)

@@ -1,0 +1,110 @@
+"""Every error has one shape: `{"error": CODE, "detail": SENTENCE}`."""
+
+import logging
+import sys
+from collections.abc import Mapping, Sequence
+from http import HTTPStatus
+
+from django.core.exceptions import RequestDataTooBig, SuspiciousOperation
+from django.db import DatabaseError
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from ninja.errors import HttpError, ValidationError
+
+from ctc.editor.drafts import Busy
+from ctc.engine.rpc.client import EngineAway, JournalAway
+from ctc.journal.history import Archived
+from stations.errors import BadInput
+
+log = logging.getLogger(__name__)
+
+CODES = {
+    400: "bad-request",
+    401: "not-signed-in",
+    403: "forbidden",
+    404: "not-found",
+    405: "method-not-allowed",
+    410: "archived",
+    413: "too-large",
+    422: "invalid",
+    429: "too-many-requests",
+    500: "server-fault",
+    503: "unavailable",
+}
+HEADERS: Mapping[int, dict[str, str]] = {
+    401: {"WWW-Authenticate": "Bearer"},
+    429: {"Retry-After": "1"},
+    503: {"Retry-After": "1"},
+}
+
+
+def error(status: int, detail: str) -> HttpResponse:
+    code = CODES.get(status) or HTTPStatus(status).phrase.lower().replace(" ", "-")
+    return JsonResponse({"error": code, "detail": detail}, status=status, headers=HEADERS.get(status))
+
+
+def explain(request: HttpRequest, exception: Exception | type[Exception]) -> HttpResponse:
+    """What any exception in a route is answered with."""
+    match exception:
+        case HttpError(status_code=401):
+            return error(401, "Sign in, or send a valid token as `Authorization: Bearer TOKEN`.")
+        case HttpError(__cause__=RequestDataTooBig()) | RequestDataTooBig():
+            return error(413, "The request is too large.")
+        case HttpError(status_code=400, __cause__=Exception() as cause):
+            return error(400, f"The body cannot be read: {cause}.")
+        case HttpError(status_code=status, message=message):
+            return error(status, message)
+        case ValidationError(errors=errors):
+            return error(422, " ".join(f"{_field(each['loc'])}: {each['msg']}." for each in errors))
+        case BadInput():
+            return error(422, str(exception))
+        case Archived():
+            return error(410, str(exception))
+        case Http404():
+            return not_found(request, exception)
+        case SuspiciousOperation():
+            return bad_request(request, exception)
+        case JournalAway():
+            return error(
+                503, "The journal cannot be written. Try again; a command with the same key is safe."
+            )
+        case EngineAway():
+            return error(503, "The engine does not answer. Try again; a command with the same key is safe.")
+        case Busy():
+            return error(429, "Other drafts are being read. Try again.")
+        case DatabaseError():
+            return _no_database(exception)
+    log.exception("%s %r failed", request.method, request.path)
+    return server_fault(request)
+
+
+def _field(way: Sequence[str | int]) -> str:
+    """Its name, and within a list also which item it belongs to: `calls[1].arrival`."""
+    first = next((place - 1 for place, step in enumerate(way) if isinstance(step, int)), -1)
+    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in way[first:]).lstrip(".")
+
+
+def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
+    return error(400, "The request is malformed, or names a host that this server does not answer to.")
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if request.path.startswith("/api/"):
+        return error(404, "There is nothing at this address. /api/v1/docs lists the routes.")
+    return error(404, "There is nothing at this address.")
+
+
+def server_fault(request: HttpRequest) -> HttpResponse:
+    if isinstance(cause := sys.exception(), DatabaseError):  # outside the API's routes
+        return _no_database(cause)
+    return error(500, "The server met a fault of its own.")
+
+
+def _no_database(cause: DatabaseError) -> HttpResponse:
+    log.error("the database failed: %s", cause)
+    return error(503, "The database does not answer. Try again.")
+
+
+def locked_out(request: HttpRequest, *_: object) -> HttpResponse:
+    response = error(429, "Too many wrong passwords. Try again in five minutes.")
+    response["Retry-After"] = "300"
+    return response

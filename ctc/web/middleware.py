@@ -1,0 +1,39 @@
+"""What holds for every request and every answer."""
+
+from collections.abc import Callable
+
+from django.http import HttpRequest, HttpResponse
+
+from ctc.web.errors import error
+
+POLICY = "; ".join(
+    [
+        "default-src 'self'",
+        "style-src 'self' 'unsafe-inline'",
+        "img-src 'self' data: blob:",
+        "object-src 'none'",
+        "base-uri 'none'",
+        "form-action 'self'",
+        "frame-ancestors 'none'",
+    ]
+)
+
+Handler = Callable[[HttpRequest], HttpResponse]
+
+
+def guard(handle: Handler) -> Handler:
+    def guarded(request: HttpRequest) -> HttpResponse:
+        if request.path != "/healthz":  # a load balancer asks by any name
+            request.get_host()
+        response = handle(request)
+        if response.status_code == 405:
+            allowed = response["Allow"]
+            response = error(405, f"This address takes only {allowed}.")
+            response["Allow"] = allowed
+        if not response.streaming:
+            response["Content-Length"] = len(response.content)
+        response.setdefault("Content-Security-Policy", POLICY)
+        response.setdefault("Cache-Control", "no-store")
+        return response
+
+    return guarded

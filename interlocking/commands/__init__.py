@@ -1,0 +1,1 @@
+"""The command language: its vocabulary, parsing and dispatch to the rules."""

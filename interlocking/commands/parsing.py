@@ -1,0 +1,168 @@
+"""Reads a command's words, in any letter case, into the elements that they name."""
+
+from typing import TypeVar, cast
+
+from interlocking.area import Area
+from interlocking.crossings.crossing import Crossing
+from interlocking.elements import Derailer, Element, Line, Section, Signal, Station, Switch
+from interlocking.messages import Command
+from interlocking.obstacles import Obstacle, Reason, Refusal
+from interlocking.plan import OUTSIDE, Position, RouteKind
+from interlocking.routes.route import Request
+
+LONGEST_NUMBER = 40
+LONGEST_NOTE = 200
+LONGEST_USER = 64
+MOST_VIA = 8
+
+E = TypeVar("E", bound=Element)
+
+
+class Words:
+    subject: Element  # the first element named
+
+    def __init__(self, area: Area, words: list[str], usage: str, sender: Command) -> None:
+        self._area = area
+        self._words = words[::-1]
+        self._usage = usage
+        self._sender = sender
+
+    def sender(self) -> Command:
+        return self._sender
+
+    def user(self) -> str:
+        name = self._next()
+        if len(name) > LONGEST_USER or not name.isprintable():
+            raise self._misuse()
+        return name
+
+    def element(self) -> Element:
+        return self._subject(Element, "")
+
+    def signal(self) -> Signal:
+        return self._subject(Signal, "{element} is not a signal.")
+
+    def section(self) -> Section:
+        return self._subject(Section, "{element} is not a section.")
+
+    def switch(self) -> Switch:
+        return self._subject(Switch, "{element} is not a point or a derailer.")
+
+    def station(self) -> Station:
+        return self._subject(Station, "{element} is not a station.")
+
+    def line(self) -> Line:
+        return self._subject(Line, "{element} is not a line.")
+
+    def crossing(self) -> Crossing:
+        return self._subject(Crossing, "{element} is not a level crossing.")
+
+    def line_end(self) -> str:
+        word = self._next()
+        for end in cast(Line, self.subject).plan.ends:
+            if end.station.casefold() == word.casefold():
+                return end.station
+        name = OUTSIDE if word.casefold() == OUTSIDE else self._named(word).name
+        raise Refusal(
+            Obstacle(Reason.UNKNOWN, name, "{element} is not at an end of {by}.", self.subject.name)
+        )
+
+    def position(self) -> Position:
+        lies = ("on", "off") if isinstance(self.subject, Derailer) else ("normal", "reverse")
+        return cast(Position, self._choice(*lies))
+
+    def on_or_off(self) -> bool:
+        return self._choice("on", "off") == "on"
+
+    def day_or_night(self) -> str:
+        return self._choice("day", "night")
+
+    def train_route(self) -> Request:
+        return self._request("train")
+
+    def shunt_route(self) -> Request:
+        return self._request("shunt")
+
+    def first(self) -> bool:
+        return self._keyword("first")
+
+    def optional_end(self) -> str | None:
+        return self._nearby(self._next()).name if self._words else None
+
+    def note(self) -> str:
+        return self._rest(LONGEST_NOTE)
+
+    def train_number(self) -> str:
+        number = self._rest(LONGEST_NUMBER)
+        if not number:
+            raise self._misuse()
+        if number.startswith("?"):
+            raise Refusal(
+                Obstacle(Reason.UNKNOWN, self.subject.name, "Only a temporary number starts with “?”.")
+            )
+        return number
+
+    def finish(self) -> None:
+        if self._words:
+            raise self._misuse()
+
+    def _request(self, kind: RouteKind) -> Request:
+        start = self.signal()
+        end = self._nearby(self._next())
+        via: list[str] = []
+        if self._keyword("via"):
+            while not via or (self._words and self._words[-1].casefold() not in ("turn", "first")):
+                via.append(self._nearby(self._next()).name)
+            if len(via) > MOST_VIA:
+                raise Refusal(
+                    Obstacle(
+                        Reason.UNKNOWN, start.name, "At most {by} elements may follow “via”.", str(MOST_VIA)
+                    )
+                )
+        return Request(kind, start.name, end.name, tuple(via), self._keyword("turn"))
+
+    def _subject(self, kind: type[E], otherwise: str) -> E:
+        element = self._named(self._next())
+        if not isinstance(element, kind):
+            raise Refusal(Obstacle(Reason.UNKNOWN, element.name, otherwise))
+        self.subject = element
+        return element
+
+    def _named(self, word: str) -> Element:
+        element = self._area.find(word)
+        if element is None:
+            raise Refusal(Obstacle(Reason.UNKNOWN, word, "There is no element {element}."))
+        return element
+
+    def _nearby(self, word: str) -> Element:
+        """After the first element, those of the same station may go by their short names."""
+        return self._area.find(word) or self._area.find(f"{self.subject.owner}.{word}") or self._named(word)
+
+    def _next(self) -> str:
+        if not self._words:
+            raise self._misuse()
+        return self._words.pop()
+
+    def _keyword(self, keyword: str) -> bool:
+        found = bool(self._words) and self._words[-1].casefold() == keyword
+        if found:
+            self._words.pop()
+        return found
+
+    def _choice(self, *choices: str) -> str:
+        word = self._next().casefold()
+        if word not in choices:
+            raise Refusal(
+                Obstacle(Reason.UNKNOWN, self.subject.name, "{element} takes {by}.", "|".join(choices))
+            )
+        return word
+
+    def _rest(self, longest: int) -> str:
+        text, self._words = " ".join(reversed(self._words)), []
+        if len(text) > longest or not text.isprintable():
+            wording = "The text may have at most {by} characters, all of them printable."
+            raise Refusal(Obstacle(Reason.UNKNOWN, self.subject.name, wording, str(longest)))
+        return text
+
+    def _misuse(self) -> Refusal:
+        return Refusal(Obstacle(Reason.UNKNOWN, "", "The command is written: {by}", self._usage))

@@ -1,0 +1,172 @@
+"""Every command: how it is written, and which rule weighs it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from interlocking import alarms, describer
+from interlocking.commands.parsing import Words
+from interlocking.crossings import hand
+from interlocking.desks import authority, handover
+from interlocking.proposal import Proposal
+from interlocking.routes import locking, queueing, releasing, setting
+from interlocking.signals import callon, power
+from interlocking.track import blocking, detection, lines, points
+
+
+@dataclass(frozen=True, slots=True)
+class Verb:
+    usage: str
+    summary: str
+    propose: Callable[..., Proposal]  # takes the area, and what `reads` gave
+    reads: tuple[Callable[[Words], object], ...]
+    registered: bool = False  # rule O1
+    despite_blocking: bool = False  # rule P7
+
+
+_SIGNAL = (Words.signal,)
+_ELEMENT = (Words.element,)
+_THROW = (Words.switch, Words.position)
+_HANDOVER = (Words.station, Words.sender)
+_LINE = (Words.line, Words.line_end)
+
+_VERBS = (
+    Verb(
+        "route START END [via X…] [turn]",
+        "Set a train route, or a chain of them",
+        setting.set_route,
+        (Words.train_route,),
+    ),
+    Verb("shunt START END [via X…]", "Set a shunt route", setting.set_route, (Words.shunt_route,)),
+    Verb("cancel START", "Drop a route that is still forming", locking.cancel, _SIGNAL),
+    Verb(
+        "release START",
+        "Free a locked route, after the release delay",
+        releasing.release,
+        _SIGNAL,
+        registered=True,
+        despite_blocking=True,
+    ),
+    Verb(
+        "stop SIGNAL", "Put a signal to stop", locking.stop, _SIGNAL, registered=True, despite_blocking=True
+    ),
+    Verb("resume SIGNAL", "Let a stopped block signal work by itself again", locking.resume, _SIGNAL),
+    Verb("callon SIGNAL", "Light an entry signal's call-on", callon.callon, _SIGNAL, registered=True),
+    Verb(
+        "order SIGNAL",
+        "Record a written order to pass a signal at stop",
+        callon.order,
+        _SIGNAL,
+        registered=True,
+    ),
+    Verb(
+        "queue START END [via X…] [turn] [first]",
+        "Store a route until it can be set",
+        queueing.queue,
+        (Words.train_route, Words.first),
+    ),
+    Verb(
+        "unqueue START [END]",
+        "Take stored routes out of the queue",
+        queueing.unqueue,
+        (Words.signal, Words.optional_end),
+    ),
+    Verb(
+        "fleet START on|off",
+        "Set a signal's route again behind each train",
+        queueing.fleet,
+        (Words.signal, Words.on_or_off),
+    ),
+    Verb("throw POINT normal|reverse|on|off", "Move a point or a derailer", points.throw, _THROW),
+    Verb(
+        "force-throw POINT normal|reverse|on|off",
+        "Move an occupied or lost point or derailer",
+        points.force_throw,
+        _THROW,
+        registered=True,
+    ),
+    Verb(
+        "local POINT on|off",
+        "Hand a point to its local panel, or take it back",
+        points.local,
+        (Words.switch, Words.on_or_off),
+    ),
+    Verb(
+        "block ELEMENT [NOTE…]",
+        "Bar commands and routes",
+        blocking.block,
+        (Words.element, Words.note),
+        despite_blocking=True,
+    ),
+    Verb("unblock ELEMENT", "End a blocking", blocking.unblock, _ELEMENT, despite_blocking=True),
+    Verb("reset SECTION", "Declare a section empty", detection.reset, (Words.section,), registered=True),
+    Verb(
+        "lighting STATION day|night",
+        "Switch the signals' brightness",
+        power.lighting,
+        (Words.station, Words.day_or_night),
+    ),
+    Verb("request LINE STATION", "Ask for a line's direction", lines.request, _LINE),
+    Verb("grant LINE STATION", "Give the other end the direction that it asked for", lines.grant, _LINE),
+    Verb("deny LINE STATION", "Turn down a request for a line, or withdraw it", lines.deny, _LINE),
+    Verb("turn LINE STATION", "Request and grant at once, so that this station may send", lines.turn, _LINE),
+    Verb("revoke LINE STATION", "Withdraw a consent", lines.revoke, _LINE, registered=True),
+    Verb("close CROSSING", "Close a level crossing by hand", hand.close, (Words.crossing,), registered=True),
+    Verb(
+        "open CROSSING",
+        "Open a level crossing, and zero its axle count",
+        hand.open_,
+        (Words.crossing,),
+        registered=True,
+    ),
+    Verb(
+        "describe SECTION NUMBER",
+        "Give a train its number",
+        describer.describe,
+        (Words.section, Words.train_number),
+        despite_blocking=True,
+    ),
+    Verb(
+        "acknowledge ELEMENT",
+        "Acknowledge an element's alarms",
+        alarms.acknowledge,
+        _ELEMENT,
+        despite_blocking=True,
+    ),
+    Verb(
+        "ars STATION on|off",
+        "Switch automatic route setting",
+        authority.ars,
+        (Words.station, Words.on_or_off),
+    ),
+    Verb("take STATION", "Take a station to your desk", handover.take, _HANDOVER, despite_blocking=True),
+    Verb("leave STATION", "Give a station up", handover.leave, _HANDOVER, despite_blocking=True),
+    Verb(
+        "ask STATION", "Ask a station's desk to hand it over", handover.ask, _HANDOVER, despite_blocking=True
+    ),
+    Verb(
+        "offer STATION USER",
+        "Offer your station to another desk",
+        handover.offer,
+        (Words.station, Words.user, Words.sender),
+        despite_blocking=True,
+    ),
+    Verb("accept STATION", "Agree to a handover", handover.accept, _HANDOVER, despite_blocking=True),
+    Verb(
+        "decline STATION",
+        "Turn down a handover, or withdraw it",
+        handover.decline,
+        _HANDOVER,
+        despite_blocking=True,
+    ),
+    Verb(
+        "force-take STATION",
+        "Take a station from its desk, as a supervisor",
+        handover.force_take,
+        _HANDOVER,
+        registered=True,
+        despite_blocking=True,
+    ),
+)
+
+VOCABULARY = {verb.usage.split()[0]: verb for verb in _VERBS}
+REGISTERED = tuple(name for name, verb in VOCABULARY.items() if verb.registered)

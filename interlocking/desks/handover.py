@@ -1,0 +1,146 @@
+"""Rule O6: one desk at a time holds a station, and it passes between desks by handover."""
+
+from collections.abc import Iterator
+
+from interlocking.alarms import end_alarm, raise_alarm
+from interlocking.area import Area
+from interlocking.desks.authority import DESK_LOST, held_by_another, not_permitted
+from interlocking.elements import Station
+from interlocking.messages import Command, DeskLink
+from interlocking.obstacles import Obstacle, Reason
+from interlocking.proposal import Proposal
+
+
+def take(area: Area, station: Station, sender: Command) -> Proposal:
+    obstacles = list(not_permitted(sender, station))
+    if not obstacles and station.holder not in (None, sender.user):
+        obstacles.append(held_by_another(station, sender, remedy=True))
+    return Proposal(obstacles, lambda: _hand_to(area, station, sender.user))
+
+
+def leave(area: Area, station: Station, sender: Command) -> Proposal:
+    return Proposal(_not_the_holder(station, sender), lambda: _hand_to(area, station, None))
+
+
+def ask(area: Area, station: Station, sender: Command) -> Proposal:
+    obstacles = list(not_permitted(sender, station))
+    if station.holder is None:
+        obstacles.append(
+            Obstacle(Reason.STATE, station.name, "Nobody holds {element}.", remedy=f"take {station.name}")
+        )
+    elif station.holder == sender.user:
+        obstacles.append(Obstacle(Reason.STATE, station.name, "You hold {element} already."))
+    elif waiting := station.offered_to or station.asked_by:
+        wording = "A handover of {element} to {by} is waiting for its answer."
+        obstacles.append(Obstacle(Reason.STATE, station.name, wording, waiting))
+
+    def carry_out() -> None:
+        station.asked_by = sender.user
+        area.show(station)
+        area.notice("handover", station, f"{sender.user} asks {station.holder} to hand over {station.name}.")
+
+    return Proposal(obstacles, carry_out)
+
+
+def offer(area: Area, station: Station, user: str, sender: Command) -> Proposal:
+    """The holder's own wish takes the place of any handover that is waiting."""
+    obstacles = list(_not_the_holder(station, sender))
+    if station.holder in (None, user) and not obstacles:
+        obstacles.append(
+            Obstacle(Reason.STATE, station.name, "{element} is offered from one desk to another.")
+        )
+
+    def carry_out() -> None:
+        station.asked_by, station.offered_to = None, user
+        area.show(station)
+        area.notice("handover", station, f"{station.holder} offers {station.name} to {user}.")
+
+    return Proposal(obstacles, carry_out)
+
+
+def accept(area: Area, station: Station, sender: Command) -> Proposal:
+    """It takes both desks: the one that proposed a handover cannot accept it."""
+    obstacles = list(_no_handover(station))
+    if station.asked_by:
+        obstacles += _not_the_holder(station, sender)
+    elif station.offered_to:
+        obstacles += not_permitted(sender, station)
+        if sender.user != station.offered_to and sender.source != "script":
+            wording = "{element} is offered to {by}."
+            obstacles.append(Obstacle(Reason.NOT_YOURS, station.name, wording, station.offered_to))
+
+    def carry_out() -> None:
+        receiver = station.asked_by or station.offered_to
+        area.notice("handover", station, f"{station.holder} has handed {station.name} over to {receiver}.")
+        _hand_to(area, station, receiver)
+
+    return Proposal(obstacles, carry_out)
+
+
+def decline(area: Area, station: Station, sender: Command) -> Proposal:
+    """Either desk may call a handover off."""
+    receiver = station.asked_by or station.offered_to
+    obstacles = list(_no_handover(station))
+    if receiver not in (None, sender.user):
+        obstacles += _not_the_holder(station, sender)
+
+    def carry_out() -> None:
+        station.asked_by = station.offered_to = None
+        area.show(station)
+        area.notice("declined", station, f"{station.name} is not handed over to {receiver}.")
+
+    return Proposal(obstacles, carry_out)
+
+
+def force_take(area: Area, station: Station, sender: Command) -> Proposal:
+    obstacles = []
+    if not (sender.supervisor or sender.source == "script"):
+        obstacles.append(
+            Obstacle(Reason.NOT_YOURS, station.name, "Only a supervisor takes {element} by force.")
+        )
+    elif station.holder in (None, sender.user):
+        wording = "No other desk holds {element}."
+        obstacles.append(Obstacle(Reason.STATE, station.name, wording, remedy=f"take {station.name}"))
+
+    def carry_out() -> None:
+        area.notice(
+            "forced", station, f"{sender.user} has taken {station.name} from {station.holder} by force."
+        )
+        _hand_to(area, station, sender.user)
+
+    warning = Obstacle(
+        Reason.STATE, station.name, "{by} has not agreed to give up {element}.", station.holder or ""
+    )
+    return Proposal(obstacles, carry_out, warnings=[] if obstacles else [warning])
+
+
+def watch_link(area: Area, link: DeskLink) -> None:
+    """A desk that is cut off keeps its stations, and their routes stay as they are."""
+    for station in area.stations.values():
+        if station.holder == link.user:
+            (end_alarm if link.connected else raise_alarm)(area, station, DESK_LOST)
+        elif station.asked_by == link.user and not link.connected:
+            # Or else the station could be handed to a desk that nobody sits at, with no alarm.
+            station.asked_by = None
+            area.show(station)
+
+
+def _hand_to(area: Area, station: Station, user: str | None) -> None:
+    if user != station.holder:
+        station.holder, station.asked_by, station.offered_to = user, None, None
+        end_alarm(area, station, DESK_LOST)
+        area.show(station)
+
+
+def _not_the_holder(station: Station, sender: Command) -> Iterator[Obstacle]:
+    if sender.source == "script" or station.holder == sender.user:
+        return
+    if station.holder:
+        yield held_by_another(station, sender, remedy=False)
+    else:
+        yield Obstacle(Reason.NOT_YOURS, station.name, "Nobody holds {element}.")
+
+
+def _no_handover(station: Station) -> Iterator[Obstacle]:
+    if not (station.asked_by or station.offered_to):
+        yield Obstacle(Reason.STATE, station.name, "No handover of {element} is waiting.")

@@ -1,0 +1,1 @@
+"""What the logic does when a field link, its channels or the engine fails."""

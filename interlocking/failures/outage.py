@@ -1,0 +1,30 @@
+"""Rule S7 for the whole area: nobody has been working it for longer than equipment can bridge."""
+
+from interlocking.alarms import raise_alarm
+from interlocking.area import Area
+from interlocking.messages import Notice, Outage
+from interlocking.routes.locking import put_to_stop
+
+ONWARD = (
+    "The server was out of service, so signals went to stop. Routes stay locked: give each again to clear "
+    "its signal. Automatic route setting does that by itself."
+)
+
+
+def watch(area: Area, report: Outage) -> None:
+    area.outage = not report.over
+    if area.outage:
+        _put_all_to_stop(area)
+    else:
+        area.outcome.notices.append(Notice("outage", "", ONWARD))
+    for element in (*area.stations.values(), *area.signals.values()):
+        area.touch(element)
+
+
+def _put_all_to_stop(area: Area) -> None:
+    """Only a station whose dispatcher has a signal to clear again gets an alarm."""
+    for station in area.stations.values():
+        if not station.ars and any(signal.route and signal.route.permit for signal in station.signals):
+            raise_alarm(area, station, "outage")
+    for signal in area.signals.values():
+        put_to_stop(area, signal)

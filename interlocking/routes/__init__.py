@@ -1,0 +1,1 @@
+"""Routes: how they are set, locked, run through and released."""

@@ -1,0 +1,158 @@
+"""Rules R11 and R13 to R15: a train enters its route, and frees it section by section."""
+
+from interlocking.alarms import raise_alarm
+from interlocking.area import Area
+from interlocking.assembly import first_stretch
+from interlocking.elements import Section
+from interlocking.messages import TimerKind
+from interlocking.routes import queueing
+from interlocking.routes.holding import reclaim, set_written_order, show_route, withdraw_permit
+from interlocking.routes.releasing import abandon
+from interlocking.routes.route import Route
+from interlocking.track import lines
+
+
+def no_longer_clear(area: Area, group: list[Section]) -> None:
+    """The sections of one detector have become occupied, or unknown."""
+    for route in _routes_at(group):
+        first = route.signal.beyond in group and route.locked and not route.entered
+        entering = first and group[0].is_occupied
+        if route.releasing and _holds_any(route, group, first):
+            abandon(area, route)
+            if not (entering or route.entered):
+                raise_alarm(area, route.signal, "release-abandoned")
+        if entering and route.signal.before.is_occupied:
+            _enter(area, route)
+        elif entering:
+            withdraw_permit(area, route)
+            raise_alarm(area, route.signal, "false-entry")
+        elif first and route.permit == "callon":
+            withdraw_permit(area, route)
+        if route.entered and route.id in area.routes:
+            _note_arrival(area, route, group)
+            _free_rest(area, route)
+    if group[0].is_occupied:
+        for section in group:
+            for signal in section.signals_into:
+                if signal.before.is_occupied:
+                    set_written_order(area, signal, False)
+
+
+def vacated(area: Area, group: list[Section]) -> None:
+    """The sections of one detector were occupied, and are clear."""
+    for route in _routes_at(group):
+        if route.signal.before in group:
+            _wholly_past_signal(area, route)
+        if route.entered and route.id in area.routes:
+            _free_behind(area, route, group)
+        if route.entered and route.id in area.routes:
+            _free_rest(area, route)
+    # A train that has run into a section which was not clear shows only by leaving the one before.
+    for section in group:
+        for signal in section.signals_out:
+            if not signal.beyond.is_clear:
+                set_written_order(area, signal, False)
+
+
+def section_after(area: Area, route: Route) -> Section | None:
+    if stretch := first_stretch(area, route.plan):
+        return stretch.sections[0]
+    end = area.signals.get(route.plan.end)
+    return end.beyond if end else None
+
+
+def _routes_at(group: list[Section]) -> list[Route]:
+    found: list[Route] = []
+    for section in group:
+        found += section.routes
+        for signal in section.signals_into + section.signals_out:
+            found += signal.started
+    return [*dict.fromkeys(found)] if len(found) > 1 else found
+
+
+def _holds_any(route: Route, group: list[Section], first: bool) -> bool:
+    return first or any(each.name in route.claim.path or each.name in route.claim.overlap for each in group)
+
+
+def _enter(area: Area, route: Route) -> None:
+    route.entered = True
+    show_route(area, route)
+    if route.plan.kind == "train":
+        withdraw_permit(area, route)
+    if route.plan.line and route.onto_line:
+        lines.use_consent(area, area.lines[route.plan.line[0]])
+    for behind in list(route.signal.beyond.routes):
+        if behind.arrived and behind.plan.end == route.plan.start:
+            reclaim(area, behind, overlap=False)
+    queueing.fleet_behind(area, route)
+    if not route.path:
+        reclaim(area, route)
+
+
+def _wholly_past_signal(area: Area, route: Route) -> None:
+    """Rule R17. A movement that runs straight up to vehicles is seen only now."""
+    if route.plan.kind != "shunt":
+        return
+    if route.permit and route.locked and not route.entered and route.signal.beyond.is_occupied:
+        _enter(area, route)
+    if route.entered:
+        withdraw_permit(area, route)
+
+
+def _note_arrival(area: Area, route: Route, group: list[Section]) -> None:
+    """Only a train that comes from the section before counts: a stray report must not free the overlap."""
+    names = route.plan.sections
+    if names and (last := area.sections[names[-1]]) in group and last.is_occupied:
+        sections = (area.sections[name] for name in reversed(names))
+        before = next((each for each in sections if each not in group), route.signal.before)
+        if before.is_occupied:
+            _arrive(area, route)
+
+
+def _arrive(area: Area, route: Route) -> None:
+    if not route.arrived and route.claim.overlap:
+        area.start_timer(TimerKind.OVERLAP, route.signal, area.settings.overlap_release, route.id)
+    route.arrived = True
+
+
+def _free_behind(area: Area, route: Route, group: list[Section]) -> None:
+    path = [area.sections[name] for name in route.claim.path]
+    for index, section in enumerate(path):
+        if section not in group:
+            continue
+        beyond = index + 1
+        while beyond < len(path) and path[beyond] in group:
+            beyond += 1
+        last = beyond == len(path)
+        following = section_after(area, route) if last else path[beyond]
+        if not (following and following.is_occupied):
+            if not route.releasing:
+                # Behind a failed detector no train has vanished, but the route still needs its release.
+                unseen = following is not None and not following.is_clear
+                raise_alarm(area, section, "passage-unproved" if unseen else "out-of-sequence")
+        elif index == 0:
+            if last:
+                _arrive(area, route)
+            reclaim(area, route, freed=beyond)
+        return
+
+
+def _free_rest(area: Area, route: Route) -> None:
+    """A train that has stopped in the station does not go on to free its last sections."""
+    path = route.claim.path
+    if not path or not area.sections[path[-1]].is_occupied or route.onto_line:
+        return
+    if route.plan.kind == "train" and any(area.sections[name].is_clear for name in path):
+        return  # whatever is in the last section, it is not this train yet
+    if _has_points(area, route.plan.sections):
+        complete = not _has_points(area, path)
+    else:
+        # A freed section shows that the train is past the signal, even if the next one stands there now.
+        complete = route.signal.before.is_clear or path != route.plan.sections
+    if complete:
+        _arrive(area, route)
+        reclaim(area, route, freed=len(path))
+
+
+def _has_points(area: Area, sections: tuple[str, ...]) -> bool:
+    return any(area.sections[name].kind != "section" for name in sections)

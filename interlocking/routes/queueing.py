@@ -1,0 +1,134 @@
+"""Rule R19: routes that wait until they can be set."""
+
+from interlocking.area import Area
+from interlocking.elements import Signal
+from interlocking.obstacles import Obstacle, Reason
+from interlocking.plan import RoutePlan
+from interlocking.proposal import Proposal
+from interlocking.routes.chains import find_chain, standing_route
+from interlocking.routes.route import Request, Route, Stored
+from interlocking.routes.setting import set_chain
+
+MOST_AT_ONE_SIGNAL = 8
+
+
+def queue(area: Area, request: Request, first: bool) -> Proposal:
+    """With `first`, a request that is already stored moves to the front instead."""
+    chain = find_chain(area, request)
+    waiting = area.queued_at.get(request.start, [])
+    same = next((each for each in waiting if first and _same_route(each.request, request)), None)
+    obstacles = []
+    if same is None and len(waiting) >= MOST_AT_ONE_SIGNAL:
+        obstacles.append(Obstacle(Reason.STATE, request.start, "The queue at {element} is full."))
+    stations = [area.signals[plan.start].owner for plan in chain]
+    if request.turn:
+        stations += (
+            name for plan in chain if plan.line for name in area.stations_of(area.lines[plan.line[0]])
+        )
+
+    def carry_out() -> None:
+        if same:
+            _remove(area, same)
+        _store(
+            area, same.request if same else request, chain, first=first, fleeted=bool(same and same.fleeted)
+        )
+
+    return Proposal(obstacles, carry_out, stations)
+
+
+def unqueue(area: Area, signal: Signal, end: str | None) -> Proposal:
+    chosen = [each for each in area.queued_at.get(signal.name, ()) if end in (None, each.request.end)]
+
+    def carry_out() -> None:
+        for stored in chosen:
+            _remove(area, stored)
+
+    nothing = Obstacle(Reason.STATE, signal.name, "No such route is queued at {element}.")
+    return Proposal([] if chosen else [nothing], carry_out)
+
+
+def fleet(area: Area, signal: Signal, on: bool) -> Proposal:
+    def carry_out() -> None:
+        signal.fleet = on
+        area.show(signal)
+        if not on:
+            for stored in [each for each in area.queued_at.get(signal.name, ()) if each.fleeted]:
+                _remove(area, stored)
+        elif signal.route and signal.route.entered:
+            fleet_behind(area, signal.route)
+
+    has_routes = any(plan.kind == "train" for plan in area.plan.routes.get(signal.name, ()))
+    none = Obstacle(Reason.UNKNOWN, signal.name, "No train route starts at {element}.")
+    return Proposal([] if has_routes else [none], carry_out)
+
+
+def fleet_behind(area: Area, route: Route) -> None:
+    plan = route.plan
+    stored = area.queued_at.get(plan.start, ())
+    if route.signal.fleet and route.purpose == "train" and not any(each.fleeted for each in stored):
+        _store(area, Request("train", plan.start, plan.end, plan.via), [plan], first=False, fleeted=True)
+
+
+def set_next(area: Area) -> bool:
+    """Sets the first stored route that the input in hand has let through, if there is one."""
+    owners = {element.owner for element in area.outcome.touched.values()}
+    due = {stored for owner in owners for stored in area.queued_on.get(owner, ())}
+    for stored in sorted(due, key=lambda each: each.place):
+        request = stored.request
+        signal = area.signals[request.start]
+        if area.queued_at[request.start][0] is not stored or standing_route(area, request.start):
+            waiting = f"An earlier route from {signal.name} goes first."
+        else:
+            chain = find_chain(area, request)
+            proposal = set_chain(area, chain, request.turn and not _shared(area, chain))
+            obstacle = next(iter(proposal.obstacles), None)
+            if obstacle is None:
+                _remove(area, stored)
+                proposal.carry_out()
+                area.notice(
+                    "queue", signal, f"The stored route {request.start} – {request.end} is being set."
+                )
+                return True
+            waiting = obstacle.message
+        if waiting != stored.waiting:
+            stored.waiting = waiting
+            area.show(signal)
+    return False
+
+
+def enlist(area: Area, stored: Stored) -> None:
+    waiting = area.queued_at.setdefault(stored.request.start, [])
+    waiting.append(stored)
+    waiting.sort(key=lambda each: each.place)
+    for owner in stored.owners:
+        area.queued_on.setdefault(owner, []).append(stored)
+
+
+def _shared(area: Area, chain: list[RoutePlan]) -> bool:
+    """Rule O6: since it was stored, one of its lines may have come to lie between two desks."""
+    ends = (area.stations_of(area.lines[plan.line[0]]) for plan in chain if plan.line)
+    return any(len({area.stations[name].holder for name in names} - {None}) > 1 for names in ends)
+
+
+def _same_route(a: Request, b: Request) -> bool:
+    return (a.end, a.via) == (b.end, b.via)
+
+
+def _store(area: Area, request: Request, chain: list[RoutePlan], *, first: bool, fleeted: bool) -> None:
+    owners = [area.signals[plan.start].owner for plan in chain]
+    for plan in chain:
+        if plan.line:
+            owners += (plan.line[0], *area.stations_of(area.lines[plan.line[0]]))
+    area.places_given += 1
+    place = -area.places_given if first else area.places_given
+    enlist(area, Stored(request, place, tuple(dict.fromkeys(owners)), fleeted))
+    area.show(area.signals[request.start])
+
+
+def _remove(area: Area, stored: Stored) -> None:
+    for index, keys in ((area.queued_at, (stored.request.start,)), (area.queued_on, stored.owners)):
+        for key in keys:
+            index[key].remove(stored)
+            if not index[key]:
+                del index[key]
+    area.show(area.signals[stored.request.start])

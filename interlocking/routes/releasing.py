@@ -1,0 +1,62 @@
+"""Rule R10: a dispatcher frees a route that no train will."""
+
+from collections.abc import Iterator
+
+from interlocking.area import Area
+from interlocking.elements import Signal
+from interlocking.messages import TimerKind
+from interlocking.obstacles import Obstacle, Reason
+from interlocking.proposal import Proposal, not_clear
+from interlocking.routes.holding import dissolve, set_written_order, show_route, withdraw_permit
+from interlocking.routes.locking import approaching_train, no_route
+from interlocking.routes.route import Route
+
+
+def release(area: Area, signal: Signal) -> Proposal:
+    # An earlier train may have left a route stuck farther on, behind one that is already releasing.
+    route = next((each for each in reversed(signal.started) if not each.releasing), signal.route)
+    if route is None:
+        return Proposal([no_route(signal)], lambda: None)
+    obstacles = []
+    if route.releasing:
+        obstacles.append(
+            Obstacle(Reason.STATE, signal.name, "The route {by} is already releasing.", route.title)
+        )
+    elif not route.locked:
+        wording = "The route {by} is still forming: cancel it instead."
+        obstacles.append(Obstacle(Reason.STATE, signal.name, wording, route.title, f"cancel {signal.name}"))
+    return Proposal(
+        obstacles,
+        lambda: _begin(area, route),
+        warnings=_not_proven(area, route),
+        affected=(signal.name, *route.claim.path, *route.claim.overlap),
+    )
+
+
+def abandon(area: Area, route: Route) -> None:
+    route.releasing = False
+    area.stop_timer(TimerKind.RELEASE, route.signal, route.id)
+    area.routes_to_review[route] = None
+    show_route(area, route)
+    area.notice("release-abandoned", route.signal, f"The release of the route {route.title} was abandoned.")
+
+
+def _begin(area: Area, route: Route) -> None:
+    withdraw_permit(area, route)
+    if route is route.signal.route:
+        set_written_order(area, route.signal, False)
+    # Rule R17: with no vehicle at the signal or in the path, there is nothing to wait for.
+    deserted = route.plan.kind == "shunt" and not any(_not_proven(area, route))
+    if deserted or area.settings.release_delay == 0:
+        dissolve(area, route)
+    else:
+        route.releasing = True
+        area.start_timer(TimerKind.RELEASE, route.signal, area.settings.release_delay, route.id)
+        show_route(area, route)
+
+
+def _not_proven(area: Area, route: Route) -> Iterator[Obstacle]:
+    yield from approaching_train(route.signal)
+    for name in route.claim.path + route.claim.overlap:
+        if not area.sections[name].is_clear:
+            yield not_clear(area.sections[name])

@@ -1,0 +1,1 @@
+"""Signals: their aspects, call-ons and written orders, and their power supply."""

@@ -1,0 +1,142 @@
+"""Rules S1 to S4, L1 and L2: what each signal shows."""
+
+from interlocking.alarms import end_alarm, raise_alarm
+from interlocking.area import Area
+from interlocking.assembly import next_signal
+from interlocking.crossings import protection
+from interlocking.elements import PROCEED, Line, Signal
+from interlocking.messages import LampProof
+from interlocking.routes.holding import withdraw_permit
+from interlocking.routes.route import Route
+
+# Rule S1's table: by whether the own route is slow, then by what the next signal tells a driver.
+ASPECTS = {
+    False: {"stop": "caution", "clear": "clear", "slow": "clear-expect-slow"},
+    True: {"stop": "slow-caution", "clear": "slow-clear", "slow": "slow-expect-slow"},
+}
+WITHOUT_GREEN = {
+    "clear": "caution",
+    "clear-expect-slow": "caution",
+    "slow-clear": "slow-caution",
+    "slow-expect-slow": "slow-caution",
+    "expect-clear": "expect-stop",
+    "expect-slow": "expect-stop",
+}
+WITHOUT_YELLOW = {
+    "caution": "stop",
+    "slow-caution": "stop",
+    "slow-clear": "stop",
+    "slow-expect-slow": "stop",
+    "callon": "stop",
+    "expect-stop": "dark",  # a distant signal has no red to fall back on
+}
+
+
+def review(area: Area, signal: Signal) -> None:
+    """Gives a signal its aspect, and passes a change on to all that depends on it."""
+    aspect = "dark" if signal.unheard else _wanted(area, signal)
+    may_proceed = aspect in PROCEED
+    if signal.failed_lamps:
+        aspect = _proved(aspect, signal.failed_lamps)
+    held = signal.crossings and protection.holds(area, signal, aspect)
+    if held:
+        aspect = _proved("stop", signal.failed_lamps)
+    if aspect == signal.aspect:
+        return
+    route = signal.route
+    if (
+        route
+        and route.permit
+        and not held
+        and aspect in ("stop", "dark")
+        and signal.aspect not in ("stop", "dark")
+    ):
+        # Rule S3 only puts stop in place of an aspect. After all else, the route must be given again (R12).
+        if not may_proceed:
+            withdraw_permit(area, route)
+        area.notice("signal-dropped", signal, f"{signal.name} went to stop: a lamp has failed.")
+    signal.aspect = aspect
+    area.show(signal)
+    for holder in signal.routes:
+        if holder is not route:
+            area.routes_to_review[holder] = None
+    for behind in signal.in_rear:
+        area.signals_to_review[behind] = None
+
+
+def prove_lamp(area: Area, report: LampProof) -> None:
+    signal = area.signals[report.signal]
+    if report.sound:
+        signal.failed_lamps = [lamp for lamp in signal.failed_lamps if lamp != report.lamp]
+        end_alarm(area, signal, f"lamp-{report.lamp}")
+    else:
+        signal.failed_lamps = sorted({*signal.failed_lamps, report.lamp})
+        raise_alarm(area, signal, f"lamp-{report.lamp}")
+    area.touch(signal)
+
+
+def _wanted(area: Area, signal: Signal) -> str:
+    plan = signal.plan
+    if plan.announces:
+        return "expect-" + _message(area.signals[plan.announces])
+    if area.standstill or area.outage:
+        return "stop"
+    if plan.kind == "block" and signal.line:
+        return _block_aspect(signal, signal.line)
+    for route in signal.routes:
+        if route.locked and signal.name in route.claim.opens:
+            return _start_aspect(area, route) if route.signal is signal else _aspect_on_the_way(area, route)
+    return "stop"
+
+
+def _message(signal: Signal | None) -> str:
+    """The column of rule S1's table that a signal puts the one before it in."""
+    if signal is None or signal.aspect not in PROCEED:
+        return "stop"
+    return "slow" if signal.aspect.startswith("slow-") else "clear"
+
+
+def _start_aspect(area: Area, route: Route) -> str:
+    if route.permit != "proceed":
+        return route.permit or "stop"
+    plan = route.plan
+    ahead = next_signal(area, plan)
+    if ahead and ahead.aspect == "dark":
+        return "stop"
+    if plan.kind == "shunt":
+        return "shunt"
+    if plan.line and area.lines[plan.line[0]].plan.system == "mz":
+        return ASPECTS[plan.slow]["clear"]  # the distant signal gives the warning (rule S2)
+    return ASPECTS[plan.slow][_message(ahead)]
+
+
+def _aspect_on_the_way(area: Area, route: Route) -> str:
+    """Rule R17: a shunt signal along a train route stays clear for the train that is in it."""
+    if route.releasing or route.halted:
+        return "stop"
+    if route.on_sight:
+        return "shunt"
+    in_position = all(area.switches[name].position == lie for name, lie in route.claim.positions.items())
+    return "shunt" if in_position and (route.permit or route.entered) else "stop"
+
+
+def _block_aspect(signal: Signal, line: Line) -> str:
+    if line.direction != signal.sender or signal.stopped:
+        return "stop"
+    stretch = line.stretches[signal.sender][signal.name]
+    for section in stretch.sections:
+        if section.occupancy != "clear" or section.blocked or (section.routes and section.path_of):
+            return "stop"
+    ahead = stretch.next_signal
+    return "stop" if ahead and ahead.aspect == "dark" else ASPECTS[False][_message(ahead)]
+
+
+def _proved(aspect: str, failed: list[str]) -> str:
+    """Rules S3 and S4: an aspect counts only when its lamps are lit."""
+    if "green" in failed:
+        aspect = WITHOUT_GREEN.get(aspect, aspect)
+    if "yellow" in failed:
+        aspect = WITHOUT_YELLOW.get(aspect, aspect)
+    if aspect in ("stop", "callon") and "red" in failed and "aux-red" in failed:
+        return "dark"
+    return aspect

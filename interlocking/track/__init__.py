@@ -1,0 +1,1 @@
+"""The track: detection, points, blockings, and the direction of lines."""

@@ -1,0 +1,37 @@
+"""Rule P7: blocking an element. Each rule that a blocking bars says so itself."""
+
+from interlocking.area import Area
+from interlocking.assembly import first_stretch
+from interlocking.elements import Element, Line, Point, Section
+from interlocking.obstacles import Obstacle, Reason
+from interlocking.proposal import Proposal
+from interlocking.routes.route import Route
+
+
+def block(area: Area, element: Element, note: str) -> Proposal:
+    wording = "{element} is locked in the route {by}."
+    obstacles = [
+        Obstacle(Reason.LOCKED, element.name, wording, route.title) for route in _holders(area, element)
+    ]
+    return Proposal(obstacles, lambda: _mark(area, element, True, note or None))
+
+
+def unblock(area: Area, element: Element) -> Proposal:
+    return Proposal((), lambda: _mark(area, element, False, None))
+
+
+def _mark(area: Area, element: Element, blocked: bool, note: str | None) -> None:
+    element.blocked, element.note = blocked, note
+    area.touch(element)
+
+
+def _holders(area: Area, element: Element) -> list[Route]:
+    if isinstance(element, Line):
+        return [route for route in element.routes if route.onto_line]
+    if not isinstance(element, Section) or isinstance(element, Point):
+        return []
+    routes = [route for route in element.routes if element.name in route.claim.path + route.claim.overlap]
+    for route in element.line.routes if element.line else ():
+        if (stretch := first_stretch(area, route.plan)) and element in stretch.sections:
+            routes.append(route)
+    return routes

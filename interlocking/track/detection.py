@@ -1,0 +1,185 @@
+"""Rules D1, D2, L8 and R16: what the logic makes of the detectors' reports."""
+
+from collections.abc import Iterator
+from operator import attrgetter
+
+from interlocking import describer
+from interlocking.alarms import end_alarm, raise_alarm
+from interlocking.area import Area
+from interlocking.elements import Line, Section, Signal
+from interlocking.messages import Contact, Detection, Occupancy, ResetCounter
+from interlocking.obstacles import Obstacle, Reason
+from interlocking.plan import MAIN_SIGNALS
+from interlocking.proposal import Proposal
+from interlocking.routes import passage
+from interlocking.track import lines
+
+_LAST_TRAIN = attrgetter("last_train")
+
+
+def detect(area: Area, report: Detection) -> None:
+    section = area.sections[report.section]
+    group = section.group
+    recounted = section.recounting
+    doubted = section.doubted and not recounted
+    # One cause, one alarm: it stays on the section that first reported it.
+    if report.occupancy == "unknown":
+        doubted = doubted or section.plan.counts_axles
+        if not any(_has_failure_alarm(each) for each in group):
+            raise_alarm(area, section, "detection-failed")
+    elif report.occupancy == "clear" and section.is_occupied and not recounted and _lost_train(area, section):
+        doubted = True
+        raise_alarm(area, section, "train-lost")
+    was, now = section.occupancy, "unknown" if doubted else report.occupancy
+    for each in group:
+        each.reported, each.doubted, each.recounting = report.occupancy, doubted, False
+    if now != was:
+        _change(area, group, "unknown" if recounted else was, now)
+
+
+def lose_touch(area: Area, section: Section) -> None:
+    """A counter in the field goes on counting, so this casts no doubt on its next report."""
+    was = section.occupancy
+    for each in section.group:
+        each.reported, each.recounting = "unknown", False
+    if was != "unknown":
+        _change(area, section.group, was, "unknown")
+
+
+def reset(area: Area, section: Section) -> Proposal:
+    """Rule D2."""
+    obstacles = []
+    if section.reported == "unknown":
+        obstacles.append(
+            Obstacle(Reason.FAILED, section.name, "The detector of {element} has to be repaired first.")
+        )
+    elif section.is_clear:
+        obstacles.append(Obstacle(Reason.STATE, section.name, "{element} is clear already."))
+    elif not (section.plan.counts_axles or section.doubted):
+        obstacles.append(
+            Obstacle(Reason.STATE, section.name, "{element} has a track circuit, which clears by itself.")
+        )
+
+    def carry_out() -> None:
+        for each in section.group:
+            each.recounting = True
+        area.order(ResetCounter(section.name))
+
+    affected = [each.name for each in section.group]
+    return Proposal(obstacles, carry_out, warnings=_vehicles_on(section.group), affected=affected)
+
+
+def contact(area: Area, report: Contact) -> None:
+    signal = area.signals[report.signal]
+    if not signal.before.is_clear and _may_arrive_at(signal) and signal.approach != "arrived":
+        signal.approach = "arrived"
+        area.show(signal)
+
+
+def judge_movements(area: Area) -> None:
+    """Rule O7: those of a standstill, each with the track as it was then."""
+    movements, area.unjudged = area.unjudged, []
+    for name, was, _ in reversed(movements):
+        for section in area.sections[name].group:
+            section.occupancy = was
+    for name, was, now in movements:
+        group = area.sections[name].group
+        for section in group:
+            section.occupancy = now
+        _judge(area, group, was, now)
+
+
+def _change(area: Area, group: list[Section], was: Occupancy, now: Occupancy) -> None:
+    for section in group:
+        section.occupancy = now
+        area.touch(section)
+        if section.line:
+            area.touch(section.line)
+        if section.alarms and now != "unknown":
+            end_alarm(area, section, "detection-failed", "train-lost")
+    if now == "occupied" and not any(map(_LAST_TRAIN, group)):
+        way = describer.way_in(area, group)
+        if way and was == "clear":
+            _watch_for_overrun(area, *way)
+        describer.step_in(area, group, way)
+    elif now == "clear":
+        (describer.step_out if was == "occupied" else describer.forget)(area, group)
+
+    if area.standstill:
+        area.unjudged.append((group[0].name, was, now))
+    else:
+        _judge(area, group, was, now)
+
+    for section in group:
+        for signal in section.signals_out:
+            if signal.plan.kind == "entry":
+                _announce(area, signal)
+
+
+def _judge(area: Area, group: list[Section], was: Occupancy, now: Occupancy) -> None:
+    """What a movement takes, and what it frees."""
+    if was == "clear":
+        passage.no_longer_clear(area, group)
+    elif was == "occupied" and now == "clear":
+        passage.vacated(area, group)
+    for section in group:
+        if section.line and section.line.plan.system == "mz" and section.is_block:
+            _follow_consent(area, section.line, was, now)
+
+
+def _lost_train(area: Area, block: Section) -> bool:
+    """Rule L8."""
+    if block.line is None or not block.is_block:
+        return False
+    direction, neighbours = block.line.direction, block.plan.neighbours
+    if direction is None:
+        return not any(name and area.sections[name].is_occupied for name in neighbours)
+    following = neighbours[1 - direction]
+    return following is not None and not area.sections[following].is_occupied
+
+
+def _follow_consent(area: Area, line: Line, was: Occupancy, now: Occupancy) -> None:
+    """Rule L5. A train may have run unseen over a failed detector, so that uses the consent up too."""
+    if was == "clear":
+        lines.use_consent(area, line)
+    elif now == "clear" and all(area.sections[name].is_clear for name in line.plan.blocks):
+        lines.lapse_consent(area, line)
+
+
+def _watch_for_overrun(area: Area, origin: Section, entered: Section) -> None:
+    for signal in entered.signals_into:
+        at_stop = signal.before is origin and signal.aspect in ("stop", "dark") and not signal.order
+        if at_stop and origin.is_occupied and signal.plan.kind in MAIN_SIGNALS:
+            raise_alarm(area, signal, "passed-at-stop")
+
+
+def _may_arrive_at(signal: Signal) -> bool:
+    return signal.line is None or signal.line.direction != 1 - signal.sender
+
+
+def _announce(area: Area, signal: Signal) -> None:
+    """Rule R16. A train that is leaving by the same section is not announced."""
+    section = signal.before
+    if section.is_clear and signal.approach:
+        signal.approach = None
+        area.show(signal)
+    elif section.is_occupied and not signal.approach and _may_arrive_at(signal):
+        signal.approach = "approaching"
+        area.show(signal)
+        area.notice("approach", signal, f"A train is approaching {signal.name}.")
+
+
+def _has_failure_alarm(section: Section) -> bool:
+    alarm = section.alarms.get("detection-failed")
+    return alarm is not None and alarm.active
+
+
+def _vehicles_on(group: list[Section]) -> Iterator[Obstacle]:
+    for section in group:
+        numbers = dict.fromkeys(filter(None, (*section.trains, section.last_train)))
+        for number in numbers:
+            yield Obstacle(
+                Reason.OCCUPIED, section.name, "Train {by} has not been seen to leave {element}.", number
+            )
+        if not numbers:
+            yield Obstacle(Reason.OCCUPIED, section.name, "Nothing proves that {element} is empty.")

@@ -1,0 +1,197 @@
+"""Rules L3 to L7: a line's direction, and what a route onto it needs."""
+
+from collections.abc import Iterable, Iterator
+
+from interlocking.area import Area
+from interlocking.elements import Line, Section
+from interlocking.obstacles import Obstacle, Reason
+from interlocking.plan import OUTSIDE, RoutePlan
+from interlocking.proposal import Proposal, blocked, not_clear
+from interlocking.routes.holding import set_written_order
+
+
+def request(area: Area, line: Line, station: str) -> Proposal:
+    end = _end_of(line, station, rather_not=line.direction)
+    obstacles = list(_fixed(line))
+    if not obstacles and may_send(line, end):
+        obstacles.append(
+            Obstacle(Reason.STATE, line.name, "{by} already has the direction of {element}.", station)
+        )
+
+    def carry_out() -> None:
+        line.requested = end
+        area.show(line)
+        area.notice("request", line, f"{station} asks for the direction of {line.name}.")
+
+    return Proposal(obstacles, carry_out, [_speaker(line, end)])
+
+
+def grant(area: Area, line: Line, station: str) -> Proposal:
+    end = _end_of(line, station, rather_not=line.requested)
+    obstacles = list(obstacles_to_turning(area, line, 1 - end))
+    if line.requested != 1 - end:
+        wording = "{by} has not asked for the direction of {element}."
+        obstacles.insert(0, Obstacle(Reason.STATE, line.name, wording, line.plan.ends[1 - end].station))
+    return Proposal(obstacles, lambda: direct(area, line, 1 - end), [_speaker(line, end)])
+
+
+def deny(area: Area, line: Line, station: str) -> Proposal:
+    """Ends a request and leaves the direction as it is. The end that asked withdraws it this way too."""
+    asker = line.station_at(line.requested)
+    none = Obstacle(Reason.STATE, line.name, "Nobody has asked for the direction of {element}.")
+
+    def carry_out() -> None:
+        line.requested = None
+        area.show(line)
+        area.notice("declined", line, f"{asker} does not get the direction of {line.name}.")
+
+    speaker = _speaker(line, _end_of(line, station, rather_not=None))
+    return Proposal([] if asker else [none], carry_out, [speaker])
+
+
+def turn(area: Area, line: Line, station: str) -> Proposal:
+    end = _end_of(line, station, rather_not=line.direction)
+    if may_send(line, end):
+        return Proposal((), lambda: None, area.stations_of(line))
+    return Proposal(
+        obstacles_to_turning(area, line, end), lambda: direct(area, line, end), area.stations_of(line)
+    )
+
+
+def revoke(area: Area, line: Line, station: str) -> Proposal:
+    """Rule L6. Before the consent is given, it withdraws or declines the request."""
+    obstacles = list(_fixed(line))
+    if line.direction is not None:
+        obstacles += _obstacles_to_giving_up(area, line, line.direction)
+    elif line.requested is None:
+        obstacles.append(Obstacle(Reason.STATE, line.name, "{element} has no direction to revoke."))
+    speaker = _speaker(line, _end_of(line, station, rather_not=None))
+    return Proposal(obstacles, lambda: direct(area, line, None), [speaker], affected=line.plan.blocks)
+
+
+def may_send(line: Line, end: int) -> bool:
+    return line.direction == end and not line.used
+
+
+def direct(area: Area, line: Line, end: int | None) -> None:
+    line.direction, line.requested, line.used = end, None, False
+    area.touch(line)
+    for signal in line.signals:
+        set_written_order(area, signal, False)
+        area.signals_to_review[signal] = None
+
+
+def use_consent(area: Area, line: Line) -> None:
+    """Rule L5: a consent covers one train."""
+    if _works_by_consent(line) and line.direction is not None:
+        line.used = True
+        area.touch(line)
+
+
+def lapse_consent(area: Area, line: Line) -> None:
+    if _works_by_consent(line) and line.used:
+        line.direction, line.used = None, False
+        area.touch(line)
+
+
+def obstacles_to_turning(area: Area, line: Line, sender: int) -> Iterator[Obstacle]:
+    """Rules L3 and L5."""
+    yield from _fixed(line)
+    if line.blocked:
+        yield blocked(line)
+    yield from _obstacles_to_giving_up(area, line, 1 - sender)
+    yield from shunted_on(area.sections[name] for name in line.plan.ends[1 - sender].approach)
+    if line.plan.system == "mz":
+        yield from _signals_not_at_stop(area, line)
+
+
+def obstacles_to_sending(line: Line, end: int) -> Iterator[Obstacle]:
+    """Rule L4, the direction aside."""
+    if line.blocked:
+        yield blocked(line)
+    for section in line.stretches[end][""].sections:
+        if section.occupancy != "clear":
+            yield not_clear(section)
+        if section.blocked:
+            yield blocked(section)
+    yield from shunted_on(line.stretches[end][""].sections)
+
+
+def obstacles_to_shunting(area: Area, plan: RoutePlan) -> Iterator[Obstacle]:
+    """Rule R17. Outside the entry signal, only the signal before it keeps a train off the movement."""
+    last = area.sections[plan.sections[-1]] if plan.sections else area.signals[plan.start].beyond
+    line = area.lines[plan.line[0]] if plan.line else last.line
+    if line is None or line.direction is None:
+        return
+    station = line.plan.ends[1 - line.direction]
+    if last.name != station.section and last.name not in station.approach:
+        return
+    coming = [not_clear(section) for section in line.sections if not section.is_clear]
+    unprotected = last in line.stretches[line.direction][""].sections and (
+        line.station_at(line.direction) == OUTSIDE or any(route.onto_line for route in line.routes)
+    )
+    if coming or unprotected:
+        yield Obstacle(Reason.DIRECTION, line.name, "A train may be coming along {element}.")
+    yield from coming
+
+
+def shunted_on(sections: Iterable[Section]) -> Iterator[Obstacle]:
+    """Track between a line and its entry signal can be in a route of the station's own."""
+    for section in sections:
+        if section.routes and (route := section.path_of):
+            yield Obstacle(Reason.CONFLICT, section.name, "{element} is held by the route {by}.", route.title)
+
+
+def wrong_direction(line: Line, end: int) -> Obstacle:
+    station = line.plan.ends[end].station
+    wording = (
+        "The consent for {element} has had its train: {by} needs a new one."
+        if line.direction == end
+        else "{by} does not have the direction of {element}: turn the line first."
+    )
+    return Obstacle(Reason.DIRECTION, line.name, wording, station, f"turn {line.name} {station}")
+
+
+def _works_by_consent(line: Line) -> bool:
+    return line.plan.system == "mz" and not line.plan.one_way
+
+
+def _end_of(line: Line, station: str, rather_not: int | None) -> int:
+    """A loop has one station at both ends, so the line's state has to say which is meant."""
+    ends = [end for end in (0, 1) if line.plan.ends[end].station == station]
+    return ends[-1] if ends[0] == rather_not else ends[0]
+
+
+def _speaker(line: Line, end: int) -> str:
+    """No desk holds `outside`: the last station's dispatcher enters what the neighbour says."""
+    station = line.plan.ends[end].station
+    return line.plan.ends[1 - end].station if station == OUTSIDE else station
+
+
+def _fixed(line: Line) -> Iterator[Obstacle]:
+    if line.plan.one_way:
+        yield Obstacle(Reason.DIRECTION, line.name, "{element} is a one-way line.")
+
+
+def _obstacles_to_giving_up(area: Area, line: Line, end: int) -> Iterator[Obstacle]:
+    for route in line.routes:
+        if route.onto_line:
+            yield Obstacle(
+                Reason.CONFLICT, route.plan.start, "The route {by} leads onto the line.", route.title
+            )
+    yield from (not_clear(section) for section in line.sections if not section.is_clear)
+    # A train that has just left may stand there, past its signal and with its route released.
+    beside = line.plan.ends[end].section
+    if beside and not area.sections[beside].is_clear:
+        yield not_clear(area.sections[beside])
+
+
+def _signals_not_at_stop(area: Area, line: Line) -> Iterator[Obstacle]:
+    entries = [area.signals[end.entry] for end in line.plan.ends if end.entry]
+    exits = [
+        route.signal for route in line.routes if not route.onto_line and route.signal.plan.kind == "exit"
+    ]
+    for signal in entries + exits:
+        if signal.aspect != "stop":
+            reason = Reason.FAILED if signal.aspect == "dark" else Reason.CONFLICT
+            yield Obstacle(reason, signal.name, "{element} does not show stop.")

@@ -1,0 +1,193 @@
+import csv
+import io
+import zipfile
+from datetime import UTC, date, datetime
+from pathlib import Path
+
+import pytest
+from google.transit.gtfs_realtime_pb2 import FeedMessage, TripDescriptor, TripUpdate
+from gtfs_rt_validator.api import Mode, Request, resolve, validate
+from lxml import etree
+
+from ctc.integrations.gtfs import NO_POSITION, static_feed
+from ctc.integrations.gtfs_realtime import trip_updates
+from ctc.integrations.siri import estimated_timetable
+from ctc.integrations.trips import Trips
+from ctc.timetable.importers import parse_timetable
+from ctc.timetable.model import day_start
+from stations.reader import parse_network
+from tests.amending import EAST, Planned
+from tests.days import train
+from tests.servers import VALLEY
+
+SIRI_SCHEMA = Path(__file__).parents[3] / "shared/data/schemas/siri-2.1-xsd.zip"
+SPRING, AUTUMN = date(2026, 3, 29), date(2026, 10, 25)
+
+
+class Feeds:
+    def __init__(self, day):
+        trips, now = Trips(day.network, day.railway.service.timetable), day.railway.now
+        self.now = now
+        self.static = static_feed(trips, day.runs.today, "http://127.0.0.1:8000/")
+        self.realtime = trip_updates(trips, day.runs.news(), now)
+        self.siri = etree.fromstring(estimated_timetable(trips, day.runs.news(), now))
+
+    def table(self, name):
+        return list(
+            csv.DictReader(io.StringIO(zipfile.ZipFile(io.BytesIO(self.static)).read(f"{name}.txt").decode()))
+        )
+
+    def updates(self, key):
+        entities = FeedMessage.FromString(self.realtime).entity
+        return [entity.trip_update for entity in entities if entity.trip_update.vehicle.id == key]
+
+    def journey(self, number):
+        journeys = self.siri.iterfind(".//{*}EstimatedVehicleJourney")
+        return next(each for each in journeys if each.findtext("{*}VehicleJourneyName") == number)
+
+    def errors(self, folder):
+        (folder / "gtfs.zip").write_bytes(self.static)
+        (folder / "updates.pb").write_bytes(self.realtime)
+        inputs, at = resolve(str(folder / "updates.pb")), datetime.fromtimestamp(self.now, UTC)
+        result = validate(Request(mode=Mode.MODERN, gtfs=folder / "gtfs.zip", inputs=inputs, at=at))
+        result.write(folder)
+        assert '"messagesValidated": 1' in (folder / "report.json").read_text()
+        return result.error_ids()
+
+
+def texts(element, name):
+    return [each.text for each in element.iterfind(f".//{{*}}{name}")]
+
+
+@pytest.fixture(scope="module")
+def morning():
+    """Trains that are finished, cut short, late, cancelled, added and sent another way."""
+    day = Planned(
+        "5:00",
+        train("IC 4/<&>", "GAM 5:30, ALF 5:45", category="Inter City"),
+        train("1", "Westtown 5:50, ALF 5:57-5:58, BET 6:04-6:15, GAM 6:21-6:22, Easttown 6:28"),
+        train("2", "Easttown 7:00, Westtown 7:30", category="freight"),
+        train("3", "ALF 8:00, BET 8:07-8:08, GAM 8:15"),
+        train("4", "ALF 9:00, BET 9:07"),
+        train("5", "ALF 10:00, BET 10:07-10:08, GAM 10:15"),
+    )
+    day.until("6:00")
+    refusals = [
+        day.cancel("1"),
+        day.delay("2", 600),
+        day.cancel("3"),
+        day.plan("4", "ALF 9:00, BET 9:07-9:08, GAM 9:15"),
+        day.plan("5", "ALF 10:00, GAM 10:13"),
+        day.plan("6", "GAM 11:00, ALF 11:15"),
+    ]
+    assert not any(refusals)
+    return Feeds(day)
+
+
+@pytest.fixture(scope="module")
+def siri_schema(tmp_path_factory):
+    if not SIRI_SCHEMA.exists():
+        pytest.skip("the SIRI schema belongs to CEN, and is not here")
+    folder = tmp_path_factory.mktemp("siri")
+    zipfile.ZipFile(SIRI_SCHEMA).extractall(folder)
+    return etree.XMLSchema(etree.parse(folder / "xsd/siri.xsd", etree.XMLParser(no_network=True)))
+
+
+def test_the_validator_passes_the_trip_updates_and_would_fail_wrong_ones(morning, tmp_path):
+    assert morning.errors(tmp_path) == ()
+    other = Feeds(Planned("5:00", EAST))
+    other.static = morning.static
+    assert "E003" in other.errors(tmp_path)
+
+
+def test_trip_updates_tell_each_kind_of_amendment(morning):
+    def told(number):
+        return [
+            (
+                TripDescriptor.ScheduleRelationship.Name(update.trip.schedule_relationship),
+                [
+                    s.stop_id
+                    for s in update.stop_time_update
+                    if s.schedule_relationship == TripUpdate.StopTimeUpdate.SKIPPED
+                ],
+            )
+            for update in morning.updates(f"{number} 2026-03-02")
+        ]
+
+    assert told("1") == [("SCHEDULED", ["GAM"])]
+    assert {stop.arrival.delay for stop in morning.updates("2 2026-03-02")[0].stop_time_update} == {600}
+    assert told("3") == [("CANCELED", [])]
+    assert told("4") == [("CANCELED", []), ("ADDED", [])]
+    assert told("5") == [("SCHEDULED", ["BET"])]
+    assert told("6") == [("ADDED", [])]
+
+
+def test_siri_is_valid_and_tells_the_same(morning, siri_schema):
+    siri_schema.assertValid(morning.siri)
+    assert texts(morning.journey("1").find("{*}RecordedCalls"), "ActualDepartureTime") == [
+        "2026-03-02T05:58:00+01:00"
+    ]
+    assert texts(morning.journey("1"), "ArrivalStatus")[-1] == "cancelled"
+    assert set(texts(morning.journey("2"), "ArrivalStatus")) == {"delayed"}
+    assert morning.journey("3").findtext("{*}Cancellation") == "true"
+    assert morning.journey("6").findtext("{*}ExtraJourney") == "true"
+    assert texts(morning.journey("IC 4/<&>"), "DatedVehicleJourneyRef") == ["IC_20_4_2F__3C__26__3E_"]
+
+
+def test_after_the_last_train_the_feeds_have_tomorrows():
+    assert len(Feeds(Planned("12:00", EAST)).updates("1 2026-03-03")) == 1
+
+
+def test_feeds_with_no_trains_are_valid(siri_schema, tmp_path):
+    feeds = Feeds(Planned("12:00"))
+    assert not FeedMessage.FromString(feeds.realtime).entity
+    assert feeds.errors(tmp_path) == ()
+    siri_schema.assertValid(feeds.siri)
+
+
+@pytest.mark.parametrize("night", [date(2026, 3, 3), SPRING, AUTUMN])
+def test_the_static_times_are_the_true_ones_on_any_night(night, tmp_path):
+    trains = [
+        train("late", "ALF 23:50, BET 23:58-27:20, GAM 27:30"),
+        train("early", "GAM 0:20, BET 0:30"),
+        train("day", "GAM 6:00, BET 6:10"),
+    ]
+    day = Planned("23:00", *trains, day=date.fromordinal(night.toordinal() - 1))
+    feeds = Feeds(day)
+    services = {row["trip_id"]: row["service_id"] for row in feeds.table("trips")}
+    dates = {(row["service_id"], row["date"]) for row in feeds.table("calendar_dates")}
+    for number, service_date in (("late", day.day), ("early", night), ("day", night)):
+        (update,) = feeds.updates(f"{number} {service_date}")
+        assert (services[update.trip.trip_id], update.trip.start_date) in dates
+        start = day_start(date.fromisoformat(update.trip.start_date), day.network.timezone)
+        clocks = [
+            row["arrival_time"] for row in feeds.table("stop_times") if row["trip_id"] == update.trip.trip_id
+        ]
+        static = [
+            start + sum(int(part) * 60**power for power, part in enumerate(each.split(":")[::-1]))
+            for each in clocks
+        ]
+        planned = [call["arrival"] or call["departure"] for call in day.run(number, service_date)["calls"]]
+        assert static == planned == [stop.arrival.time for stop in update.stop_time_update]
+        assert {stop.arrival.delay for stop in update.stop_time_update} == {0}
+    offset = "+02:00" if night == SPRING else "+01:00"
+    assert texts(feeds.journey("late"), "AimedArrivalTime")[-1] == f"{night}T03:30:00{offset}"
+    assert feeds.errors(tmp_path) == ()
+
+
+def test_a_stop_has_its_position_or_says_that_it_has_none():
+    network = parse_network(
+        VALLEY.read_text().replace("name: Alfa\n", "name: Alfa\n    lat: 44.7\n    lon: 20.45\n")
+    )
+    stops = {
+        row["stop_id"]: list(row.values())[2:]
+        for row in Feeds(Planned("5:00", EAST, network=network)).table("stops")
+    }
+    assert stops["ALF"] == ["44.700000", "20.450000", ""]
+    assert stops["BET"] == ["0", "0", NO_POSITION]
+
+
+def test_the_static_feed_reads_back_as_a_timetable():
+    day = Planned("5:00", local := train("3", "ALF 8:00, BET 8:07-8:08, GAM 8:15"))
+    timetable, _ = parse_timetable(day.network, Feeds(day).static, "gtfs.zip")
+    assert [(each.number, each.calls) for each in timetable.runs_on(day.day)] == [("3", local.calls)]

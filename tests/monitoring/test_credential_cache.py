@@ -1,0 +1,54 @@
+"""Who is let in to the system page while the database is away."""
+
+import pytest
+from django.db import OperationalError
+from django.test import Client, RequestFactory
+from ninja.errors import HttpError
+
+from ctc.accounts.credential_cache import CredentialCache
+from ctc.accounts.roles import Role
+from ctc.accounts.users import enrol, issue_token
+from ctc.monitoring import web_process
+from ctc.monitoring.database import Probe, Sounding
+
+pytestmark = pytest.mark.django_db
+
+
+def session_of(user):
+    client = Client()
+    client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+    return client.session.session_key
+
+
+def test_only_what_was_good_at_the_last_look_is_remembered():
+    anna, bora, cica = users = [enrol(name, Role.VIEWER) for name in ("anna", "bora", "cica")]
+    tokens, sessions = [issue_token(user) for user in users], [session_of(user) for user in users]
+    bora.is_active = False
+    bora.save()
+    cica.set_unusable_password()
+    cica.save()
+    cica.tokens.all().delete()
+    keyring = CredentialCache()
+    keyring.copy()
+    assert [keyring.user_of_token(token) for token in (*tokens, "")] == [anna, None, None, None]
+    assert [keyring.user_of_session(key) for key in (*sessions, "")] == [anna, None, None, None]
+
+
+def test_the_memory_counts_only_when_the_database_fails(monkeypatch):
+    anna, keyring = enrol("anna", Role.VIEWER), CredentialCache()
+    token = issue_token(anna)
+    keyring.copy()
+    monkeypatch.setattr(web_process, "_keyring", keyring)
+    monkeypatch.setattr(Probe, "sounding", lambda _: Sounding("SQLite", "here"))
+
+    def ask(token, authenticate):
+        request = RequestFactory().get("/", headers={"Authorization": f"Bearer {token}"})
+        return web_process.even_without_database(request, authenticate)
+
+    def fail():
+        raise OperationalError
+
+    assert ask(token, lambda: None) is None
+    assert ask(token, fail) == anna
+    with pytest.raises(HttpError, match="does not answer"):
+        ask("another", fail)

@@ -1,0 +1,51 @@
+"""Translatable text: a gettext message id with its values, kept apart until it is shown."""
+
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+from typing import Any
+
+from msgspec import Struct
+
+
+class Phrase(Struct, frozen=True):
+    """A translatable message. `id` is its English template, and `values` fill the placeholders in the order
+    in which they first appear there. A string among them is a name or a user's text, never translated."""
+
+    id: str
+    values: tuple["str | int | float | Phrase", ...] = ()
+
+    def __str__(self) -> str:
+        return self.id.format_map(dict(zip(placeholders(self.id), self.values, strict=True)))
+
+
+def tr(template: str, *values: str | float | Phrase) -> Phrase:
+    """`tr("Train {train} has left {station}.", number, name)`. A `{count}` selects the plural form."""
+    return Phrase(template, values)
+
+
+def N_(template: str) -> str:
+    """gettext's no-op: it marks a fixed text, or a template that is filled later, for extraction."""
+    return template
+
+
+def joined(parts: Iterable[str | Phrase], separator: str = ", ") -> Phrase:
+    """`str.join` for phrases."""
+    values = tuple(parts)
+    return Phrase(separator.join(f"{{p{place}}}" for place in range(len(values))), values)
+
+
+def phrase_of(text: Phrase | str | None) -> Phrase | None:
+    """What goes beside the English in the API's `<field>_phrase`. A fixed text is its own id."""
+    return text if isinstance(text, Phrase) and text.values else None
+
+
+def with_phrases(**fields: Any) -> dict[str, Any]:
+    """The fields for the API: each phrase in English, with its id and values in `<field>_phrase`."""
+    english = {name: str(value) for name, value in fields.items() if isinstance(value, Phrase)}
+    return fields | english | {f"{name}_phrase": fields[name] for name in english if fields[name].values}
+
+
+@lru_cache(maxsize=4096)
+def placeholders(template: str) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(re.findall(r"\{(\w+)(?::[^{} ]*)?\}", template)))

@@ -63,6 +63,12 @@ class Rolling:
         self._agenda.cancel(f"train {train.number}")
         del self.trains[train.number]
 
+    def vanish(self, train: Train, now: float) -> None:
+        leg = train.legs[-1]
+        self.remove(train)
+        train.legs = []
+        self._movements.append(Movement(train.number, "vanished", self._way(leg).owner, leg.section, now))
+
     def renumber(self, train: Train, former: str) -> None:
         self._agenda.cancel(f"train {former}")
         self.trains[train.number] = self.trains.pop(former)
@@ -154,6 +160,9 @@ class Rolling:
             if not behind.on_line:
                 self.monitor.hit_buffer_stop(train, now)
                 self._wreck(train, now)
+            return
+        if way.section in self.track.closed:  # it was closed too late for the driver to stop
+            self.vanish(train, now)
             return
         leg = Leg(way.section, way.entry, way.exit, leg.end, leg.end + way.length)
         train.legs.append(leg)

@@ -32,6 +32,8 @@ class Surroundings(Struct, frozen=True):
 
     def permission(self, signal: str) -> Authority | None:
         """What a signal gives the train before it. `dark` is as good as `stop`."""
+        if self.track.closed and self.network.signals[signal].beyond in self.track.closed:
+            return None
         aspect = self.equipment.aspects[signal]
         if aspect in PROCEED:
             return "signals"
@@ -180,7 +182,8 @@ class Outlook:
             place = end - signal.setback
             if self._train.passed < place < self.goal + MARGIN - HAIR and not self._may_pass(signal, place):
                 self.goal = min(self.goal, self._short_of(place, start))
-        if (way.onward is None and not way.on_line) or (way.at_port and self._authority == "shunt"):
+        dead_end = (way.onward is None and not way.on_line) or way.onward in self._around.track.closed
+        if dead_end or (way.at_port and self._authority == "shunt"):
             self.goal = min(self.goal, self._short_of(end, start))
         if on_sight or self._authority != "signals":
             self.on_sight = True

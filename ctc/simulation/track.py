@@ -43,6 +43,7 @@ class Track:
     def __init__(self, network: Network, switches: Mapping[str, Switch]) -> None:
         self._network = network
         self._switches = switches
+        self.closed: frozenset[str] = frozenset()  # sections that no simulated train may enter
         self.way: Callable[[str, int, int], Way] = cache(self._survey)  # by section, entry and exit
         self.announced = {signal.announces for signal in network.signals.values() if signal.announces}
         self._signals: dict[tuple[str, str | None], SignalPlan] = {}

@@ -58,6 +58,18 @@ class World:
         ):
             self.watch(spot)
 
+    @property
+    def closed(self) -> frozenset[str]:
+        """Sections on which no train appears, and short of which drivers stop whatever the signals show.
+
+        After a change, `wake_drivers`. A train that can no longer stop vanishes at the boundary.
+        """
+        return self._rolling.track.closed
+
+    @closed.setter
+    def closed(self, sections: frozenset[str]) -> None:
+        self._rolling.track.closed = sections
+
     def obey(self, order: Order, now: float) -> None:
         if isinstance(order, ShowAspect):
             self.equipment.aspects[order.signal] = order.aspect
@@ -98,7 +110,7 @@ class World:
         end = 0 if plan.ends[0].section is None else 1
         block = plan.blocks[-end]
         unsignalled = (block, *plan.ends[end ^ 1].approach) if len(plan.blocks) == 1 else (block,)
-        if any(map(self.vehicles_in, unsignalled)) or duty.number in self.trains:
+        if block in self.closed or any(map(self.vehicles_in, unsignalled)) or duty.number in self.trains:
             return False
         leg = Leg(block, end, end ^ 1, 0.0, self.network.sections[block].length)
         run = Run(0.0 - self.crossings.run_up(block))
@@ -161,9 +173,7 @@ class World:
 
     def vanish(self, number: str, now: float) -> None:
         """Like `remove`, but the service did not ask for it, and has to be told."""
-        head = self.trains[number].head
-        self.remove(number, now)
-        self.movements.append(Movement(number, "vanished", self.network.sections[head].owner, head, now))
+        self._rolling.vanish(self.trains[number], now)
 
     def reverse(self, number: str, now: float) -> None:
         """It stops, changes ends and sets back on sight to the next signal, with no route."""
@@ -206,7 +216,7 @@ class World:
         """Adds the sections under the rest of a new train, and says whether all of them are free."""
         track, leg = self._rolling.track, train.legs[0]
         way: Way | None = track.way(leg.section, leg.exit, leg.entry)
-        while way and not self.vehicles_in(way.section):
+        while way and way.section not in self.closed and not self.vehicles_in(way.section):
             if leg.start <= train.run.goal - train.length or (way.on_line and way.onward is None):
                 return True
             if way := track.after(way):

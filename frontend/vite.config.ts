@@ -2,6 +2,7 @@ import { defineConfig } from "vite";
 
 export default defineConfig({
   base: "/static/",
+  resolve: { tsconfigPaths: true },
   build: {
     outDir: "../ctc/console",
     emptyOutDir: true,

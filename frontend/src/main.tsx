@@ -1,11 +1,11 @@
 import "@fontsource-variable/inter/wght.css";
-import "./theme.css";
-import "./shell/controls.css";
-import "./shell/page.css";
+import "./app/theme.css";
+import "./controls/controls.css";
+import "./controls/page.css";
 import { render } from "preact";
-import { App } from "./shell/App";
-import { allowSoundOnFirstTouch } from "./sound/tones";
-import { followAddress } from "./state/address";
+import { App } from "./app/App";
+import { allowSoundOnFirstTouch } from "./features/alarms/tones";
+import { followAddress } from "./state/router";
 import { followOtherWindows } from "./state/session";
 
 followAddress();

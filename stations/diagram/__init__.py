@@ -17,5 +17,5 @@ __all__ = ["diagram_json", "draw_diagram"]
 
 
 def diagram_json(network: Network) -> dict[str, Any]:
-    """The geometry as the console reads it (frontend/src/diagram/geometry.ts)."""
+    """The geometry as the console reads it (frontend/src/features/diagram/geometry.ts)."""
     return msgspec.json.decode(msgspec.json.encode(draw_diagram(network)), type=dict[str, Any])

@@ -6,7 +6,7 @@ from playwright.sync_api import expect
 
 from tests.browser.audit import FRONTEND
 
-PAGES = re.findall(r'^ +id: "([\w-]+)",$', (FRONTEND / "src/pages.ts").read_text(), re.MULTILINE)
+PAGES = re.findall(r'^ +id: "([\w-]+)",$', (FRONTEND / "src/app/pages.ts").read_text(), re.MULTILINE)
 
 # Each with what shows that it is complete. A page that is not here is complete when nothing is loading.
 VIEWS = dict.fromkeys(PAGES, ".page-bar") | {

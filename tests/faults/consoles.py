@@ -1,4 +1,4 @@
-"""Sockets that behave as the console does (frontend/src/state/link.ts), and keep all that they are told."""
+"""Sockets that behave as the console does (frontend/src/state/connection.ts), and record every message."""
 
 import json
 import socket

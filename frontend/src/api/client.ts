@@ -1,6 +1,6 @@
 /** Requests to the server's API, with the session's cookie and its CSRF token. */
 
-import { said, t } from "../language/translate";
+import { said, t } from "@/language/translate";
 
 const TIMEOUT_MS = 15_000;
 const UPLOAD_TIMEOUT_MS = 300_000;

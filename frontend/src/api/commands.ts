@@ -1,6 +1,6 @@
 /** Commands and the instructor's instructions, which the server answers alike. */
 
-import type { Obstacle } from "../state/types";
+import type { Obstacle } from "@/state/types";
 import { api, networkPath } from "./client";
 
 export interface Verdict {

@@ -1,9 +1,9 @@
 import { useSignal } from "@preact/signals";
 import { createPortal } from "preact";
-import { messageOf } from "../api/client";
-import { IconButton } from "../shell/controls";
-import { Modal } from "../shell/Modal";
-import { chooseLanguage } from "../state/session";
+import { messageOf } from "@/api/client";
+import { IconButton } from "@/controls/buttons";
+import { Modal } from "@/controls/Modal";
+import { chooseLanguage } from "@/state/session";
 import { LANGUAGES, language, t } from "./translate";
 import "./language.css";
 

@@ -1,7 +1,7 @@
 /** Choices that this browser remembers. */
 
 import { type Signal, signal } from "@preact/signals";
-import { ownWindow } from "../windows/kind";
+import { ownWindow } from "@/features/windows/kind";
 
 const PREFIX = "open-ctc.1.";
 // What another window stored is not stored again: a newer choice may be on its way.

@@ -1,6 +1,6 @@
 import { computed, signal } from "@preact/signals";
-import { ApiError, api } from "../api/client";
-import { language } from "../language/translate";
+import { ApiError, api } from "@/api/client";
+import { language } from "@/language/translate";
 import type { Session } from "./types";
 
 /** Undefined until the server has been asked, and null when nobody is signed in. */

@@ -1,6 +1,6 @@
 /** Times as the railway reads them: in the network's timezone, whatever the browser's. */
 
-import { locale, t } from "../language/translate";
+import { locale, t } from "@/language/translate";
 
 export const LATE_AFTER_S = 180;
 

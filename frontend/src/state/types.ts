@@ -1,9 +1,9 @@
 /** The shapes that the server sends. Times that are numbers are epoch seconds on the network's clock. */
 
-import type { Outlook } from "../advice/types";
-import type { CrossingFields, CrossingPlan } from "../crossings/types";
-import type { DiagramGeometry } from "../diagram/geometry";
-import type { Corridor } from "../traffic/types";
+import type { Outlook } from "@/features/advice/types";
+import type { CrossingFields, CrossingPlan } from "@/features/crossings/types";
+import type { DiagramGeometry } from "@/features/diagram/geometry";
+import type { Corridor } from "@/features/traffic/types";
 
 export interface Alarm {
   cause: string;

@@ -1,0 +1,43 @@
+import { useEffect, useState } from "preact/hooks";
+import { api, messageOf } from "./client";
+
+export interface FetchResult<Value> {
+  /** The last one that came: it stays in sight while the next is loading. */
+  value?: Value;
+  error?: string;
+  isLoading: boolean;
+  reload: () => void;
+}
+
+interface Renewal {
+  /** It asks again when this changes. */
+  version?: unknown;
+  refreshMs?: number;
+}
+
+/** Asks the API, and again when the path changes. */
+export function useFetch<Value>(path: string, { version, refreshMs }: Renewal = {}): FetchResult<Value> {
+  const [result, setResult] = useState<{ path?: string; value?: Value; error?: string }>({});
+  const [attempt, setAttempt] = useState(0);
+  useEffect(() => {
+    let isWanted = true;
+    let timer: number | undefined;
+    async function ask() {
+      try {
+        const value = await api<Value>(path);
+        if (isWanted) setResult({ path, value });
+      } catch (error) {
+        // A failed refresh must not take away a page that somebody is writing in.
+        const kept = (old: typeof result) => (old.path === path ? old.value : undefined);
+        if (isWanted) setResult((old) => ({ path, value: kept(old), error: messageOf(error) }));
+      }
+      if (isWanted && refreshMs) timer = window.setTimeout(ask, refreshMs);
+    }
+    void ask();
+    return () => {
+      isWanted = false;
+      clearTimeout(timer);
+    };
+  }, [path, version, refreshMs, attempt]);
+  return { ...result, isLoading: result.path !== path, reload: () => setAttempt((last) => last + 1) };
+}

@@ -1,0 +1,76 @@
+/** From the first request to a network's console: sign in, choose a network, load its layout. */
+
+import { useSignal } from "@preact/signals";
+import { useErrorBoundary } from "preact/hooks";
+import { api, messageOf, networkPath } from "@/api/client";
+import { Loader } from "@/controls/Loader";
+import { WhatIsWrong } from "@/features/system/Verdict";
+import { t } from "@/language/translate";
+import { address, linkTo } from "@/state/router";
+import { refreshSession, session, signOut } from "@/state/session";
+import type { Layout, Session } from "@/state/types";
+import { Console } from "./Console";
+import { EntryPage } from "./EntryPage";
+import { SignIn } from "./SignIn";
+import "./app.css";
+
+export function App() {
+  const user = session.value;
+  const [crash] = useErrorBoundary((error) => reportError(error));
+  if (crash) return <Crash error={crash} />;
+  return (
+    <Loader what="Open CTC" load={refreshSession} why={<WhatIsWrong />}>
+      {() => (user ? <SignedIn key={rightsOf(user)} session={user} /> : <SignIn />)}
+    </Loader>
+  );
+}
+
+/** A console is built for one user's rights, and afresh when a supervisor changes them. */
+function rightsOf({ user, role, stations, networks }: Session): string {
+  return JSON.stringify([user, role, networks.map(({ id }) => stations[id])]);
+}
+
+/** Half a console could still look live, so none of it is left. */
+function Crash({ error }: { error: unknown }) {
+  return (
+    <EntryPage>
+      <h2>{t("The console has failed")}</h2>
+      <p class="dim">{t("The interlocking goes on working. {error}", { error: messageOf(error) })}</p>
+      <button type="button" class="primary" onClick={() => location.reload()}>
+        {t("Reload")}
+      </button>
+    </EntryPage>
+  );
+}
+
+function SignedIn({ session }: { session: Session }) {
+  const edition = useSignal(0);
+  const { networks } = session;
+  const wanted = address.value.network ?? (networks.length === 1 ? networks[0]?.id : undefined);
+  const network = [...networks, ...session.trials].find(({ id }) => id === wanted);
+  if (!network) return <NetworkChoice session={session} missing={wanted} />;
+  const load = () => api<Layout>(networkPath(network.id, "layout"));
+  return (
+    <Loader key={`${network.id} ${edition.value}`} what={network.name} load={load} why={<WhatIsWrong />}>
+      {(layout) => <Console session={session} layout={layout} onLayoutChanged={() => edition.value++} />}
+    </Loader>
+  );
+}
+
+function NetworkChoice({ session, missing }: { session: Session; missing?: string }) {
+  return (
+    <EntryPage>
+      <h2>{t("Choose a network")}</h2>
+      {missing && <p class="warning">{t("This server has no network called {missing}.", { missing })}</p>}
+      {session.networks.length === 0 && <p class="dim">{t("No network is being served.")}</p>}
+      {session.networks.map(({ id, name }) => (
+        <a key={id} class="button" href={linkTo({ network: id })}>
+          {name}
+        </a>
+      ))}
+      <button type="button" class="link dim" onClick={signOut}>
+        {t("Sign out {user}", { user: session.user })}
+      </button>
+    </EntryPage>
+  );
+}

@@ -1,0 +1,74 @@
+/** One network's console: the bars, the diagram or a page, the lists and the command line. */
+
+import { computed } from "@preact/signals";
+import { useEffect, useState } from "preact/hooks";
+import { annunciate, annunciateLosses } from "@/features/alarms/annunciator";
+import { ownWindow } from "@/features/windows/kind";
+import { t } from "@/language/translate";
+import { Connection } from "@/state/connection";
+import { Desk, DeskContext } from "@/state/desk";
+import { sidebarHidden } from "@/state/preferences";
+import { refreshSession } from "@/state/session";
+import { NetworkStore } from "@/state/store";
+import type { Layout, Session } from "@/state/types";
+import { BottomBar } from "./BottomBar";
+import { Help } from "./Help";
+import { Sidebar } from "./Sidebar";
+import { listenToKeys } from "./shortcuts";
+import { TopBar } from "./TopBar";
+import { useTitle } from "./useTitle";
+import { WORKSPACE_ID, Workspace } from "./Workspace";
+import "@/features/commands/cards.css";
+import "@/features/dialogs/dialogs.css";
+
+interface Props {
+  session: Session;
+  layout: Layout;
+  onLayoutChanged: () => void;
+}
+
+export function Console({ session, layout, onLayoutChanged }: Props) {
+  const [desk] = useState(() => {
+    const store = new NetworkStore();
+    // The socket may have closed because the session ended. If the server is away, the link keeps trying.
+    const onLost = () => void refreshSession().catch(() => undefined);
+    return new Desk(session, layout, store, new Connection(layout, store, { onLost, onLayoutChanged }));
+  });
+  useEffect(() => desk.connection.open(), [desk]);
+  useEffect(() => desk.windows.join(), [desk]);
+  useEffect(() => desk.inbox.listen(desk.windows.play), [desk]);
+  useEffect(() => listenToKeys(desk), [desk]);
+  useEffect(() => {
+    const isOurs = (signal: string) => desk.holds(layout.elements[signal]?.owner ?? "");
+    const approached = computed(() => desk.store.approached.value.filter(isOurs));
+    return annunciate(desk.newAlarms, approached, desk.windows.play);
+  }, [desk, layout]);
+  useEffect(() => annunciateLosses(desk.windows.lost, desk.windows.playRegardless), [desk]);
+  useTitle(desk);
+
+  return (
+    <DeskContext.Provider value={desk}>
+      <div class="console" data-link={desk.connection.status} data-window={ownWindow}>
+        <SkipLink />
+        <TopBar />
+        <Workspace />
+        {!sidebarHidden.value && ownWindow !== "alarms" && <Sidebar />}
+        <BottomBar />
+        {desk.helpOpen.value && <Help />}
+      </div>
+    </DeskContext.Provider>
+  );
+}
+
+/** The address is the view's, so the link moves the focus itself. */
+function SkipLink() {
+  function skip(event: Event) {
+    event.preventDefault();
+    document.getElementById(WORKSPACE_ID)?.focus();
+  }
+  return (
+    <a class="button skip" href={`#${WORKSPACE_ID}`} onClick={skip}>
+      {t("Skip to the page")}
+    </a>
+  );
+}

@@ -1,0 +1,73 @@
+/** The pages besides the diagram. Each gets a tab or a line in the menu, and the link `#/NETWORK/ID`. */
+
+import type { ComponentType } from "preact";
+import { t } from "@/language/translate";
+import type { Layout } from "@/state/types";
+
+export interface PageProps {
+  layout: Layout;
+}
+
+export interface Page {
+  id: string;
+  title: string;
+  /** It is seldom wanted during a shift, so it has no tab of its own. */
+  inMenu?: boolean;
+  forSupervisors?: boolean;
+  /** A dynamic import, so that a page costs nothing until it is opened. */
+  load: () => Promise<ComponentType<PageProps>>;
+}
+
+export const PAGES: Page[] = [
+  {
+    id: "traffic",
+    title: t("Traffic"),
+    load: async () => (await import("@/features/traffic/TrafficPage")).TrafficPage,
+  },
+  {
+    id: "timetable",
+    title: t("Timetable"),
+    load: async () => (await import("@/features/timetable/TimetablePage")).TimetablePage,
+  },
+  {
+    id: "review",
+    title: t("Review"),
+    load: async () => (await import("@/features/review/ReviewPage")).ReviewPage,
+  },
+  {
+    id: "desks",
+    title: t("Desks"),
+    load: async () => (await import("@/features/desks/DesksPage")).DesksPage,
+  },
+  {
+    id: "alarms",
+    title: t("Alarms"),
+    inMenu: true,
+    load: async () => (await import("@/features/alarms/AlarmsPage")).AlarmsPage,
+  },
+  {
+    id: "editor",
+    title: t("Editor"),
+    inMenu: true,
+    forSupervisors: true,
+    load: async () => (await import("@/features/editor/EditorPage")).EditorPage,
+  },
+  {
+    id: "partners",
+    title: t("Partners"),
+    inMenu: true,
+    load: async () => (await import("@/features/integrations/IntegrationsPage")).IntegrationsPage,
+  },
+  {
+    id: "system",
+    title: t("System"),
+    inMenu: true,
+    load: async () => (await import("@/features/system/SystemPage")).SystemPage,
+  },
+  {
+    id: "crossing-design",
+    title: t("Crossing design"),
+    inMenu: true,
+    load: async () => (await import("@/features/crossing-design/CrossingDesign")).CrossingDesign,
+  },
+];

@@ -1,0 +1,31 @@
+import { useSignalEffect } from "@preact/signals";
+import { ownWindow } from "@/features/windows/kind";
+import { t } from "@/language/translate";
+import type { Desk } from "@/state/desk";
+import { address } from "@/state/router";
+import { PAGES } from "./pages";
+
+const PRODUCT = "Open CTC";
+
+export function viewName({ nameOf }: Desk): string | undefined {
+  const { page, station } = address.value;
+  if (ownWindow === "graph") return t("Graph");
+  return station ? nameOf(station) : PAGES.find(({ id }) => id === page)?.title;
+}
+
+/** A new alarm or a lost server shows in the title too, for a window that is behind another. */
+export function useTitle(desk: Desk): void {
+  useSignalEffect(() => {
+    const fresh = desk.newAlarms.value.length;
+    const names = [
+      desk.connection.status.value === "stale" && t("Not live"),
+      viewName(desk),
+      desk.layout.name,
+      PRODUCT,
+    ];
+    document.title = `${fresh ? `(${fresh}) ` : ""}${names.filter(Boolean).join(" · ")}`;
+    return () => {
+      document.title = PRODUCT;
+    };
+  });
+}

@@ -1,0 +1,49 @@
+/** The loading and error states of anything that comes from the server. */
+
+import type { ComponentChildren } from "preact";
+import { useEffect, useState } from "preact/hooks";
+import { messageOf } from "@/api/client";
+import { t } from "@/language/translate";
+import { EmptyState, Loading } from "./status";
+
+const RETRY_MS = 3000;
+
+interface Props<Value> {
+  what: string;
+  load: () => Promise<Value>;
+  /** Shown below a failure. */
+  why?: ComponentChildren;
+  children: (value: Value) => ComponentChildren;
+}
+
+/** Loads once, and keeps trying after a failure. Give it another `key` to load something else. */
+export function Loader<Value>({ what, load, why, children }: Props<Value>) {
+  const [result, setResult] = useState<{ value: Value } | { error: string } | null>(null);
+  useEffect(() => {
+    if (result && "value" in result) return;
+    const attempt = () =>
+      load().then(
+        (value) => setResult({ value }),
+        (error) => setResult({ error: messageOf(error) }),
+      );
+    const timer = setTimeout(attempt, result ? RETRY_MS : 0);
+    return () => clearTimeout(timer);
+  }, [result]);
+
+  if (result && "value" in result) return <>{children(result.value)}</>;
+  if (!result) return <Loading title={t("Loading {what}…", { what })} />;
+  // A browser does not fetch a script again that has failed, and after an upgrade it has another name.
+  const reload = (
+    <button type="button" onClick={() => location.reload()}>
+      {t("Reload")}
+    </button>
+  );
+  return (
+    <>
+      <EmptyState title={t("Cannot load {what}", { what })} way={reload}>
+        {t("{error} Trying again…", { error: result.error })}
+      </EmptyState>
+      {why}
+    </>
+  );
+}

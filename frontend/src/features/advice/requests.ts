@@ -1,0 +1,34 @@
+/** What a dispatcher decides. The server answers as it does a command, and the answer is shown alike. */
+
+import { api, networkPath } from "@/api/client";
+import type { Answer } from "@/api/commands";
+import { said, t } from "@/language/translate";
+import type { Desk } from "@/state/desk";
+import type { Advice, Change, Decision, Outlook } from "./types";
+
+export function accept(desk: Desk, { id, text }: Advice) {
+  return send(desk, said(text), `advice/${encodeURIComponent(id)}/accept`);
+}
+
+export function dismiss(desk: Desk, { id }: Advice) {
+  return send(desk, t("dismiss the advice"), `advice/${encodeURIComponent(id)}/dismiss`);
+}
+
+export function setMode(desk: Desk, mode: Outlook["mode"]) {
+  return send(desk, mode === "automatic" ? t("follow all advice") : t("advise only"), "advice/mode", {
+    mode,
+  });
+}
+
+export function decide(desk: Desk, words: string, change: Change) {
+  return send(desk, words, "decisions", { change });
+}
+
+export function withdraw(desk: Desk, { id }: Decision) {
+  return send(desk, t("withdraw the decision"), `decisions/${encodeURIComponent(id)}`, undefined, "DELETE");
+}
+
+function send(desk: Desk, words: string, path: string, body?: object, method: "POST" | "DELETE" = "POST") {
+  const request = () => api<Answer>(networkPath(desk.layout.id, path), { method, body, allow: [409] });
+  return desk.sender.ask(words, request);
+}

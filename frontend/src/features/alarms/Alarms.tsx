@@ -1,0 +1,93 @@
+/** Rule O2: always in sight; this desk's new ones first, and then by urgency. */
+
+import { reviewLink } from "@/features/review/query";
+import { OwnWindowButton } from "@/features/windows/OwnWindowButton";
+import { said, t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import { linkTo } from "@/state/router";
+import { type AlarmGroup, groupedByDesk } from "./lost-desks";
+
+const PRIORITIES = { 1: t("Urgent"), 2: t("Fault"), 3: t("Notice") };
+// These causes are raised at a station, but there is nothing to see there.
+const OF_THE_SYSTEM = /^(channel-|no-agreement)/;
+
+export function Alarms() {
+  const { store, layout } = useDesk();
+  const count = store.alarms.value.length;
+  return (
+    <section class="alarms" aria-label={t("Alarms")}>
+      <header>
+        <h2 class="grow">
+          {t("Alarms")} {count > 0 && <span class="count">{count}</span>}
+        </h2>
+        {count === 0 && <p class="dim">{t("No alarms.")}</p>}
+        <AcknowledgeAll />
+        <OwnWindowButton kind="alarms" link={linkTo({ network: layout.id, page: "alarms" })} />
+      </header>
+      <AlarmList />
+    </section>
+  );
+}
+
+export function AcknowledgeAll() {
+  const desk = useDesk();
+  const fresh = desk.newAlarms.value;
+  if (!desk.mayCommand || fresh.length < 2) return null;
+  return (
+    <button type="button" onClick={() => desk.acknowledge(fresh)}>
+      {t("Acknowledge all")}
+    </button>
+  );
+}
+
+export function AlarmList() {
+  const desk = useDesk();
+  // What sounds here must not be out of sight under other desks' alarms.
+  const ownFirst = [...new Set([...desk.newAlarms.value, ...desk.store.alarms.value])];
+  return (
+    <ul class="alarm-list" aria-live="polite">
+      {groupedByDesk(ownFirst, desk).map((group) => (
+        <Entry key={group.key} group={group} />
+      ))}
+    </ul>
+  );
+}
+
+function Entry({ group: { alarm, members } }: { group: AlarmGroup }) {
+  const desk = useDesk();
+  const { element, priority, message, advice, since, acknowledged } = alarm;
+  const holder = desk.otherDeskFor(element);
+  return (
+    <li class="alarm" data-priority={priority} data-acknowledged={acknowledged}>
+      <p class="eyebrow">
+        <span class="priority">{PRIORITIES[priority]}</span> {desk.time.seconds(since)}
+        {acknowledged && ` ${t("· acknowledged")}`}
+        {desk.mayCommand && priority === 1 && (
+          <a href={reviewLink({ view: "incidents", element, at: since })}>{t("Incident")}</a>
+        )}
+      </p>
+      <strong>{said(message)}</strong>
+      <p class="dim">{said(advice)}</p>
+      <footer>
+        {desk.mayCommand && !acknowledged && !holder && (
+          <button type="button" onClick={() => desk.acknowledge(members)}>
+            {t("Acknowledge")}
+          </button>
+        )}
+        {OF_THE_SYSTEM.test(alarm.cause) ? (
+          <button
+            type="button"
+            onClick={() => desk.windows.show(linkTo({ network: desk.layout.id, page: "system" }))}
+          >
+            {t("Show the system")}
+          </button>
+        ) : (
+          <button type="button" onClick={() => desk.jumpTo(element)}>
+            {t("Show {element}", { element })}
+          </button>
+        )}
+        {holder && <span class="dim">{t("Worked by {holder}", { holder })}</span>}
+      </footer>
+    </li>
+  );
+}

@@ -1,0 +1,94 @@
+/** Sends commands, and holds the server's last answer: accepted, refused, or to be confirmed. */
+
+import { computed, signal } from "@preact/signals";
+import { ApiError, messageOf } from "@/api/client";
+import { type Answer, type Challenge, postCommand, postInstruction } from "@/api/commands";
+import { t } from "@/language/translate";
+import type { Mark, Obstacle } from "@/state/types";
+
+export interface Refusal {
+  command: string;
+  obstacles: Obstacle[];
+  /** What was to be sent after it. */
+  unsent: string[];
+}
+
+export type Reply = { command: string } & (
+  | { kind: "accepted"; warnings: Obstacle[] }
+  | ({ kind: "refused" } & Refusal)
+  | { kind: "confirm"; challenge: Challenge }
+  | { kind: "failed"; message: string }
+);
+
+export class CommandSender {
+  readonly reply = signal<Reply | null>(null);
+
+  readonly marks = computed<[string, Mark][]>(() => {
+    const reply = this.reply.value;
+    const obstacles = (list: Obstacle[]) => list.map(({ element }): [string, Mark] => [element, "obstacle"]);
+    if (reply?.kind === "refused") return obstacles(reply.obstacles);
+    if (reply?.kind !== "confirm") return [];
+    const affected = reply.challenge.affected.map((name): [string, Mark] => [name, "affected"]);
+    return [...affected, ...obstacles(reply.challenge.warnings)];
+  });
+
+  constructor(
+    private readonly network: string,
+    /** Why nothing may be sent now, if that is so. */
+    private readonly bar: () => string | null,
+  ) {}
+
+  /** Sends commands in order for as long as they are accepted, and says whether all were. */
+  async send(...commands: string[]): Promise<boolean> {
+    for (const [index, command] of commands.entries()) {
+      const unsent = commands.slice(index + 1);
+      if (!(await this.ask(command, () => postCommand(this.network, command), unsent))) return false;
+    }
+    return true;
+  }
+
+  confirm(command: string, { confirmation }: Challenge, reason: string): Promise<boolean> {
+    return this.ask(command, () => postCommand(this.network, command, { confirmation, reason }));
+  }
+
+  instruct(instruction: string): Promise<boolean> {
+    return this.ask(instruction, () => postInstruction(this.network, instruction));
+  }
+
+  fail(command: string, message: string): void {
+    this.reply.value = { kind: "failed", command, message };
+  }
+
+  dismiss(): void {
+    this.reply.value = null;
+  }
+
+  /** Any request that is answered as a command is. `command` is what the user sees of it. */
+  async ask(command: string, request: () => Promise<Answer>, unsent: string[] = []): Promise<boolean> {
+    const reply = await this.answer(command, request, unsent);
+    // A confirmation stays open while something else, such as an acknowledgement, is accepted.
+    const open = this.reply.value;
+    const interrupts = reply.kind === "accepted" && open?.kind === "confirm" && open.command !== command;
+    if (!interrupts) this.reply.value = reply;
+    return reply.kind === "accepted";
+  }
+
+  private async answer(command: string, request: () => Promise<Answer>, unsent: string[]): Promise<Reply> {
+    const bar = this.bar();
+    if (bar) return { kind: "failed", command, message: bar };
+    try {
+      return replyTo(command, await request(), unsent);
+    } catch (error) {
+      // A command whose answer was lost may still have been carried out.
+      const unsure = error instanceof ApiError && (error.status === 0 || error.status >= 500);
+      const advice = unsure ? ` ${t("Check the picture before you send it again.")}` : "";
+      return { kind: "failed", command, message: messageOf(error) + advice };
+    }
+  }
+}
+
+function replyTo(command: string, answer: Answer, unsent: string[]): Reply {
+  if ("confirmation" in answer) return { kind: "confirm", command, challenge: answer };
+  if (answer.accepted) return { kind: "accepted", command, warnings: answer.warnings ?? [] };
+  return { kind: "refused", command, obstacles: answer.obstacles, unsent };
+}

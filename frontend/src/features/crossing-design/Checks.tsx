@@ -1,0 +1,44 @@
+import { said, t } from "@/language/translate";
+import type { Check } from "./types";
+
+const MARKS = {
+  fail: { sign: "✕", label: t("Failed") },
+  pass: { sign: "✓", label: t("Passed") },
+  "not-applicable": { sign: "–", label: t("Not applicable") },
+};
+
+export function Checks({ checks }: { checks: Check[] }) {
+  const having = (status: Check["status"]) => checks.filter((check) => check.status === status);
+  const unjudged = having("not-applicable");
+  return (
+    <>
+      <List checks={[...having("fail"), ...having("pass")]} />
+      {unjudged.length > 0 && (
+        <details>
+          <summary>
+            <strong>{t("Not applicable, or not given:")}</strong>{" "}
+            {unjudged.map((check) => said(check.title).toLowerCase()).join(", ")}.
+          </summary>
+          <List checks={unjudged} />
+        </details>
+      )}
+    </>
+  );
+}
+
+function List({ checks }: { checks: Check[] }) {
+  return (
+    <ul>
+      {checks.map(({ id, rule, title, status, message }) => (
+        <li key={id} data-check={id} data-status={status}>
+          <span class="cd-mark" role="img" aria-label={MARKS[status].label}>
+            {MARKS[status].sign}
+          </span>
+          <p>
+            <strong>{said(title)}</strong> <small>{rule}</small> <span>{said(message)}</span>
+          </p>
+        </li>
+      ))}
+    </ul>
+  );
+}

@@ -1,0 +1,50 @@
+import { PageBar } from "@/controls/PageBar";
+import { ErrorMessage, Loading } from "@/controls/status";
+import { said, t } from "@/language/translate";
+import { EXAMPLE, useCalculation, useEntered } from "./calculation";
+import { Form } from "./Form";
+import { Sheet } from "./Sheet";
+import "./page.css";
+import "./drawings.css";
+import "./print.css";
+
+export function CrossingDesign() {
+  const [entered, enter] = useEntered();
+  const { groups, design, problems, failure, retry } = useCalculation(entered);
+  const inputs = groups.flatMap((group) => group.inputs);
+  const labelOf = (name: string) => inputs.find((input) => input.name === name)?.label ?? name;
+  const trouble =
+    failure ?? problems.map((each) => `${said(labelOf(each.input))} ${said(each.message)}.`).join(" ");
+  return (
+    <section class="titled" aria-label={t("Crossing design")}>
+      <PageBar title={t("Crossing design")}>
+        <span class="grow" />
+        <button type="button" onClick={() => enter(EXAMPLE)}>
+          {t("Reset")}
+        </button>
+        <button type="button" disabled={!design || !!trouble} onClick={() => print()}>
+          {t("Print")}
+        </button>
+      </PageBar>
+      <div class="cd-page">
+        <div class="cd-side">
+          <Form groups={groups} entered={entered} problems={problems} onChange={enter} />
+        </div>
+        <div class="cd-desk">
+          {trouble && (
+            <ErrorMessage
+              message={[
+                t("Not calculated."),
+                trouble,
+                design ? t("The sheet shows the last valid inputs.") : "",
+              ].join(" ")}
+              onRetry={failure ? retry : undefined}
+            />
+          )}
+          {design && <Sheet design={design} stale={!!trouble} />}
+          {!design && !trouble && <Loading />}
+        </div>
+      </div>
+    </section>
+  );
+}

@@ -1,0 +1,63 @@
+/** The inputs live in the page's link, and the server calculates whenever they change. */
+
+import { useEffect, useState } from "preact/hooks";
+import { api, messageOf } from "@/api/client";
+import { address, type Query, query, remember } from "@/state/router";
+import type { Design, Entered, InputGroup, Problem } from "./types";
+
+export const EXAMPLE: Entered = { speed: "100" };
+const TYPING_PAUSE_MS = 150;
+
+function enteredIn(asked: Query): Entered {
+  return Object.keys(asked).length ? (asked as Entered) : EXAMPLE;
+}
+
+function queryOf(entered: Entered): string {
+  return String(new URLSearchParams(Object.entries(entered).filter(([, text]) => text.trim())));
+}
+
+export function useEntered(): [Entered, (entered: Entered) => void] {
+  const [entered, setEntered] = useState(() => enteredIn(query.peek()));
+  useEffect(() => query.subscribe((asked) => setEntered(enteredIn(asked))), []);
+  const enter = (changed: Entered) => {
+    setEntered(changed);
+    remember(address.peek(), changed);
+  };
+  return [entered, enter];
+}
+
+interface Answer {
+  groups: InputGroup[];
+  /** The last one that could be calculated. */
+  design?: Design;
+  problems: Problem[];
+  /** Why the server gave no answer. */
+  failure?: string;
+}
+
+export function useCalculation(entered: Entered): Answer & { retry: () => void } {
+  const [answer, setAnswer] = useState<Answer>({ groups: [], problems: [] });
+  const [attempt, setAttempt] = useState(0);
+  const inputs = queryOf(entered);
+  useEffect(() => {
+    let wanted = true;
+    const update = (change: Partial<Answer>) => wanted && setAnswer((last) => ({ ...last, ...change }));
+    const calculate = async () => {
+      const [{ groups }, found] = await Promise.all([
+        answer.groups.length ? answer : api<{ groups: InputGroup[] }>("crossing-design/inputs"),
+        api<Design | { problems: Problem[] }>(`crossing-design?${inputs}`, { allow: [422] }),
+      ]);
+      const outcome = "problems" in found ? { problems: found.problems } : { design: found, problems: [] };
+      update({ groups, failure: undefined, ...outcome });
+    };
+    const timer = setTimeout(
+      () => calculate().catch((error) => update({ failure: messageOf(error) })),
+      answer.groups.length ? TYPING_PAUSE_MS : 0,
+    );
+    return () => {
+      wanted = false;
+      clearTimeout(timer);
+    };
+  }, [inputs, attempt]);
+  return { ...answer, retry: () => setAttempt(attempt + 1) };
+}

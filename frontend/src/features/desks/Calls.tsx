@@ -1,0 +1,115 @@
+/** What other desks want of this one, in sight on every page until it is answered. */
+
+import { useSignal } from "@preact/signals";
+import { CloseButton } from "@/controls/buttons";
+import { said, t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import { sidebarHidden } from "@/state/preferences";
+import type { JournalEvent } from "@/state/types";
+import { Compose } from "./Compose";
+import type { Call } from "./calls";
+import type { Message } from "./types";
+import "./calls.css";
+
+export function Calls() {
+  const { calls, setbacks, unread } = useDesk().inbox;
+  if (!calls.value.length && !setbacks.value.length && !unread.value.length) return null;
+  return (
+    <section class="calls-list" aria-label={t("Calls")}>
+      <ul aria-live="polite">
+        {calls.value.map((call) => call.rings && <Loading key={call.id} call={call} />)}
+        {setbacks.value.map((event) => (
+          <Setback key={event.seq} event={event} />
+        ))}
+        {unread.value.map((message) => (
+          <Unread key={message.seq} message={message} />
+        ))}
+        {calls.value.map((call) => !call.rings && <Loading key={call.id} call={call} />)}
+      </ul>
+    </section>
+  );
+}
+
+/** In the top bar, while the lists are hidden. */
+export function CallMark() {
+  const { calls, setbacks, unread } = useDesk().inbox;
+  const count = calls.value.filter(({ rings }) => rings).length + setbacks.value.length + unread.value.length;
+  if (!count || !sidebarHidden.value) return null;
+  return (
+    <button type="button" class="call-mark" onClick={() => (sidebarHidden.value = false)}>
+      {count === 1 ? t("1 call") : t("{count} calls", { count })}
+    </button>
+  );
+}
+
+function Loading({ call: { title, text, elements, rings, answers } }: { call: Call }) {
+  const desk = useDesk();
+  return (
+    <li class="call" data-rings={rings}>
+      <p class="eyebrow">
+        <span class="topic">{title}</span> {!rings && <span>{t("Waiting for an answer")}</span>}
+      </p>
+      <p class="text">{text}</p>
+      <footer>
+        {answers.map(({ label, commands }, index) => (
+          <button
+            type="button"
+            key={label}
+            class={rings && !index ? "primary" : ""}
+            onClick={() => desk.sender.send(...commands)}
+          >
+            {label}
+          </button>
+        ))}
+        <button type="button" class="link dim" onClick={() => desk.jumpTo(elements[0] ?? "")}>
+          {t("Show")}
+        </button>
+      </footer>
+    </li>
+  );
+}
+
+function Setback({ event }: { event: JournalEvent }) {
+  const { inbox, time } = useDesk();
+  const forced = event.notices.some(({ kind }) => kind === "forced");
+  return (
+    <li class="call setback">
+      <p class="eyebrow">
+        <span class="topic">{forced ? t("Taken over") : t("Declined")}</span>
+        <time>{time.seconds(Date.parse(event.time) / 1000)}</time>
+        <span class="name">{event.user}</span>
+      </p>
+      <p class="text">{said(event.notices[0]?.message)}</p>
+      {event.reason && <p class="dim">{t("Reason: {reason}", { reason: event.reason })}</p>}
+      <CloseButton label={t("Put away")} onClick={() => inbox.putAway(event)} />
+    </li>
+  );
+}
+
+function Unread({ message }: { message: Message }) {
+  const { inbox, time, mayCommand } = useDesk();
+  const replying = useSignal(false);
+  const markRead = () => inbox.markRead([message]);
+  return (
+    <li class="call message">
+      <p class="eyebrow">
+        <span class="topic">{message.to ? t("Message") : t("To every desk")}</span>
+        <time>{time.seconds(message.time)}</time>
+        <span class="name">{message.user}</span>
+      </p>
+      <p class="text">{message.text}</p>
+      <CloseButton label={t("Mark as read")} onClick={markRead} />
+      {replying.value ? (
+        <Compose to={message.user} onSent={markRead} focused />
+      ) : (
+        mayCommand && (
+          <footer>
+            <button type="button" onClick={() => (replying.value = true)}>
+              {t("Reply")}
+            </button>
+          </footer>
+        )
+      )}
+    </li>
+  );
+}

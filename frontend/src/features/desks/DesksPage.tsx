@@ -1,0 +1,63 @@
+/** The people of the control centre: who works what, what they tell each other, and their accounts. */
+
+import { useFetch } from "@/api/useFetch";
+import { Choice } from "@/controls/buttons";
+import { PageBar } from "@/controls/PageBar";
+import { EmptyState, ErrorMessage, Loading, NotFound } from "@/controls/status";
+import { OwnPassword } from "@/features/accounts/OwnPassword";
+import { Users } from "@/features/accounts/Users";
+import { t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import { goTo, linkTo, query } from "@/state/router";
+import { Messages } from "./Messages";
+import { Roster } from "./Roster";
+import { ShiftNotes } from "./ShiftNotes";
+import type { Colleague } from "./types";
+import "./desks.css";
+
+const REFRESH_MS = 3000;
+
+const PARTS = {
+  desks: t("Stations and messages"),
+  shift: t("Shift notes"),
+  users: t("Users and tokens"),
+  password: t("Your password"),
+};
+
+export function DesksPage() {
+  const desk = useDesk();
+  const here = { network: desk.layout.id, page: "desks" };
+  const answer = useFetch<{ desks: Colleague[] }>(desk.pathTo("desks"), { refreshMs: REFRESH_MS });
+  const colleagues = answer.value?.desks ?? [];
+  const mayManage = desk.session.role === "supervisor";
+  const parts = Object.entries(PARTS).filter(([id]) => mayManage || id !== "users");
+  const shown = query.value.part ?? "desks";
+
+  return (
+    <section class="titled" aria-label={t("Desks")}>
+      <PageBar title={t("Desks")}>
+        <Choice label={t("Part")} options={parts} value={shown} onChange={(part) => goTo(here, { part })} />
+      </PageBar>
+      {answer.error && <ErrorMessage message={answer.error} onRetry={answer.reload} />}
+      <div class="page-body desks">
+        {shown === "desks" &&
+          (answer.isLoading ? (
+            <Loading />
+          ) : (
+            <>
+              <Roster colleagues={colleagues} />
+              <Messages colleagues={colleagues} />
+            </>
+          ))}
+        {shown === "shift" && <ShiftNotes colleagues={colleagues} />}
+        {shown === "users" && (mayManage ? <Users /> : <EmptyState title={t("Not for your role")} />)}
+        {shown === "password" && <OwnPassword />}
+        {!Object.hasOwn(PARTS, shown) && (
+          <NotFound back={linkTo(here)}>
+            {t("The console has no page called {name}.", { name: shown })}
+          </NotFound>
+        )}
+      </div>
+    </section>
+  );
+}

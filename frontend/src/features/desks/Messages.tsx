@@ -1,0 +1,57 @@
+import { useSignal } from "@preact/signals";
+import { useEffect } from "preact/hooks";
+import { Empty } from "@/controls/buttons";
+import { t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import { Compose } from "./Compose";
+import type { Colleague } from "./types";
+
+export function Messages({ colleagues }: { colleagues: Colleague[] }) {
+  const { inbox, time, session, mayCommand } = useDesk();
+  const to = useSignal("");
+  const unread = inbox.unread.value;
+  useEffect(() => {
+    if (!document.hidden) inbox.markRead(unread);
+  }, [unread]);
+
+  return (
+    <section class="box" aria-label={t("Messages")}>
+      <header>
+        <h2 class="grow">{t("Messages")}</h2>
+        <span class="dim">{t("Each is kept in the journal.")}</span>
+      </header>
+      <ul class="scrolls talk">
+        {inbox.messages.value.map(({ seq, time: sent, user, to, text }) => (
+          <li key={seq} data-own={user === session.user}>
+            <p class="dim">
+              <span class="grow">
+                {to ? t("{user} to {to}", { user, to }) : t("{user} to every desk", { user })}
+              </span>
+              <time title={time.day(sent)}>{time.minutes(sent)}</time>
+            </p>
+            <p>{text}</p>
+          </li>
+        ))}
+        {inbox.messages.value.length === 0 && (
+          <li class="none">
+            <Empty>{t("No messages yet.")}</Empty>
+          </li>
+        )}
+      </ul>
+      {mayCommand && (
+        <footer>
+          <Compose to={to.value || null}>
+            <select
+              aria-label={t("To")}
+              value={to.value}
+              onChange={(event) => (to.value = event.currentTarget.value)}
+            >
+              <option value="">{t("Every desk")}</option>
+              {colleagues.map(({ user }) => user !== session.user && <option key={user}>{user}</option>)}
+            </select>
+          </Compose>
+        </footer>
+      )}
+    </section>
+  );
+}

@@ -1,0 +1,62 @@
+import { said, t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import type { Draft } from "./types";
+
+export function NoteFacts({ note: { alarms, blockings, counters, stations } }: { note: Draft }) {
+  const { time, nameOf } = useDesk();
+  const verbs = Object.keys(Object.values(counters)[0] ?? {});
+  return (
+    <>
+      <section>
+        <h3>{t("Open alarms")}</h3>
+        {alarms.length === 0 && <p class="dim">{t("No alarm is open.")}</p>}
+        <ul class="facts-list">
+          {alarms.map(({ element, cause, since, message, acknowledged }) => (
+            <li key={`${element} ${cause}`}>
+              <time class="dim">{time.minutes(since)}</time>
+              <span>{said(message)}</span>
+              {!acknowledged && <span class="tag">{t("Not acknowledged")}</span>}
+            </li>
+          ))}
+        </ul>
+      </section>
+      <section>
+        <h3>{t("Blockings")}</h3>
+        {blockings.length === 0 && <p class="dim">{t("Nothing is blocked.")}</p>}
+        <ul class="facts-list">
+          {blockings.map(({ element, note }) => (
+            <li key={element}>
+              <code>{element}</code>
+              <span>{note}</span>
+            </li>
+          ))}
+        </ul>
+      </section>
+      <section>
+        <h3>{t("Counters")}</h3>
+        <table class="listing readings">
+          <thead>
+            <tr>
+              <th>{t("Station")}</th>
+              {verbs.map((verb) => (
+                <th key={verb}>{verb}</th>
+              ))}
+            </tr>
+          </thead>
+          <tbody>
+            {stations.map((station) => (
+              <tr key={station}>
+                <th scope="row">{nameOf(station)}</th>
+                {verbs.map((verb) => (
+                  <td key={verb} data-used={Boolean(counters[station]?.[verb])}>
+                    {counters[station]?.[verb]}
+                  </td>
+                ))}
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      </section>
+    </>
+  );
+}

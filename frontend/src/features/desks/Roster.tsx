@@ -1,0 +1,105 @@
+/** Who works which station, and the ways to change that. */
+
+import { t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import { holdingActions } from "./holding";
+import { type Colleague, ROLES } from "./types";
+
+export function Roster({ colleagues }: { colleagues: Colleague[] }) {
+  const { layout } = useDesk();
+  return (
+    <section class="box wide" aria-label={t("Who works what")}>
+      <header>
+        <h2>{t("Who works what")}</h2>
+      </header>
+      <div class="scrolls">
+        <table class="listing">
+          <thead>
+            <tr>
+              <th>{t("Station")}</th>
+              <th>{t("Desk")}</th>
+              <td />
+            </tr>
+          </thead>
+          <tbody>
+            {layout.stations.map(({ id }) => (
+              <Row key={id} station={id} colleagues={colleagues} />
+            ))}
+          </tbody>
+        </table>
+      </div>
+      <footer>
+        <h3>{t("Connected")}</h3>
+        {colleagues.map(
+          ({ user, role, connected }) =>
+            connected && (
+              <span key={user} class="presence" data-connected title={ROLES[role].name}>
+                {user}
+              </span>
+            ),
+        )}
+      </footer>
+    </section>
+  );
+}
+
+function Row({ station, colleagues }: { station: string; colleagues: Colleague[] }) {
+  const desk = useDesk();
+  const view = desk.store.view(station, "station");
+  if (!view) return null;
+  const { holder, asked_by, offered_to, ars } = view;
+  const connected =
+    !desk.isCutOff(station) && colleagues.some(({ user, connected }) => user === holder && connected);
+  const receivers = colleagues.filter(
+    ({ user, stations }) => user !== holder && (stations?.includes(station) ?? true),
+  );
+  return (
+    <tr data-own={desk.holds(station)}>
+      <th scope="row">
+        <button type="button" class="link" onClick={() => desk.showStation(station)}>
+          {desk.nameOf(station)}
+        </button>
+      </th>
+      <td>
+        <div class="marks">
+          {holder ? (
+            <span
+              class="presence"
+              data-connected={connected}
+              title={connected ? t("Connected") : t("Not connected")}
+            >
+              {holder}
+            </span>
+          ) : (
+            <span class="dim">{t("Nobody")}</span>
+          )}
+          {ars && <span class="tag quiet">ARS</span>}
+          {desk.isCutOff(station) && <span class="tag">{t("Connection lost")}</span>}
+          {asked_by && <span class="tag">{t("Asked for by {asked_by}", { asked_by })}</span>}
+          {offered_to && <span class="tag">{t("Offered to {offered_to}", { offered_to })}</span>}
+        </div>
+      </td>
+      <td>
+        <div class="actions">
+          {desk.holds(station) && !asked_by && !offered_to && receivers.length > 0 && (
+            <select
+              aria-label={t("Offer to")}
+              value=""
+              onChange={({ currentTarget: { value } }) => desk.send(`offer ${station} ${value}`)}
+            >
+              <option value="">{t("Offer to…")}</option>
+              {receivers.map(({ user }) => (
+                <option key={user}>{user}</option>
+              ))}
+            </select>
+          )}
+          {holdingActions(desk, station).map(([label, command]) => (
+            <button type="button" key={label} onClick={() => desk.send(command)}>
+              {label}
+            </button>
+          ))}
+        </div>
+      </td>
+    </tr>
+  );
+}

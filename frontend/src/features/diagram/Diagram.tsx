@@ -1,0 +1,179 @@
+/** The track diagram: the whole line wrapped into rows, or one station with its lines. It fills its parent. */
+
+import { useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
+import { t } from "@/language/translate";
+import { anchorsOf } from "./callouts";
+import { Layers } from "./Layers";
+import { type Live, LiveContext } from "./live";
+import { layOut, type Size } from "./rows";
+import { Viewport } from "./viewport";
+import "./diagram.css";
+
+/** A place in the browser's window. */
+interface At {
+  x: number;
+  y: number;
+}
+
+interface Props extends Live {
+  /** Null shows the overview. */
+  station: string | null;
+  /** An element to pan to. */
+  reveal: string | null;
+  onPick: (name: string, at: At) => void;
+  onMenu: (name: string, at: At) => void;
+  onHover: (name: string | null) => void;
+  onOpenStation: (id: string) => void;
+  onPickTrain: (number: string, at: At) => void;
+}
+
+const ZOOM_STEP = 1.4;
+const HALF_BEAT = 500;
+const PAN_KEYS: Record<string, [number, number]> = {
+  ArrowLeft: [80, 0],
+  ArrowRight: [-80, 0],
+  ArrowUp: [0, 80],
+  ArrowDown: [0, -80],
+  PageUp: [0, 400],
+  PageDown: [0, -400],
+};
+
+export function Diagram(props: Props) {
+  const { layout, station, reveal, element, trains, now, marks } = props;
+  const slider = useRef<HTMLDivElement>(null);
+  const frame = useRef<HTMLDivElement>(null);
+  const hovered = useRef<string | null>(null);
+  const [viewport, setViewport] = useState<Viewport>();
+  const [size, setSize] = useState<Size>();
+
+  useLayoutEffect(() => {
+    if (!slider.current || !frame.current) return;
+    const opened = new Viewport(frame.current, slider.current);
+    setViewport(opened);
+    const observer = new ResizeObserver(([entry]) => {
+      const { width = 0, height = 0 } = entry?.contentRect ?? {};
+      if (!width || !height) return;
+      opened.resize({ width, height });
+      setSize({ width, height });
+    });
+    observer.observe(frame.current);
+    return () => {
+      observer.disconnect();
+      opened.close();
+    };
+  }, []);
+
+  // One timer costs far less than an animation on each lamp, and keeps them all in step.
+  useEffect(() => {
+    const beat = setInterval(() => frame.current?.toggleAttribute("data-beat"), HALF_BEAT);
+    return () => clearInterval(beat);
+  }, []);
+
+  // Whoever has zoomed in keeps their view when the window changes. Rows wrap afresh on the way back.
+  const isFitted = viewport?.isFitted.value ?? true;
+  const wrappedFor = useRef(size);
+  if (isFitted) wrappedFor.current = size;
+  const room = wrappedFor.current;
+  const sheet = useMemo(() => room && layOut(layout.diagram, station, room), [layout, station, room]);
+  const placeOf = (name: string | null) =>
+    name ? sheet?.rows.map((row) => anchorsOf(row).get(name)).find(Boolean) : undefined;
+  // The way back from a station leads to its place on the line.
+  const visited = useRef(station);
+  useLayoutEffect(() => {
+    if (sheet) viewport?.show(sheet, station ? undefined : placeOf(visited.current));
+    visited.current = station;
+  }, [sheet, viewport]);
+  useEffect(() => {
+    const box = placeOf(reveal);
+    if (box) viewport?.reveal(box);
+  }, [reveal, sheet, viewport]);
+
+  const live = useMemo(
+    () => ({ layout, element, trains, now, marks }),
+    [layout, element, trains, now, marks],
+  );
+  const layers = useMemo(() => viewport && <Layers viewport={viewport} />, [viewport]);
+
+  function click(event: MouseEvent) {
+    const at = { x: event.clientX, y: event.clientY };
+    const { name, train, station: own, leadsTo } = pointedAt(event);
+    const opens = own ?? layout.stations.find((other) => other.name === leadsTo)?.id;
+    if (train) props.onPickTrain(train, at);
+    else if (opens && opens !== station) props.onOpenStation(opens);
+    else if (name) props.onPick(name, at);
+  }
+
+  function menu(event: MouseEvent) {
+    const { name, station: own } = pointedAt(event);
+    const target = name ?? own;
+    if (!target) return;
+    event.preventDefault();
+    props.onMenu(target, { x: event.clientX, y: event.clientY });
+  }
+
+  function hover(name: string | null) {
+    if (name !== hovered.current) props.onHover(name);
+    hovered.current = name;
+    // A name may have been dropped for want of room.
+    if (frame.current) frame.current.title = name ?? "";
+  }
+
+  function press(event: KeyboardEvent) {
+    const pan = PAN_KEYS[event.key];
+    if (!pan) return;
+    viewport?.panBy(...pan);
+    event.preventDefault();
+  }
+
+  return (
+    <div class="diagram" data-view={station === null ? "overview" : "station"}>
+      <div
+        class="diagram-frame"
+        ref={frame}
+        role="application"
+        aria-label={t("Diagram, moved by the arrow keys")}
+        tabindex={0}
+        onClick={click}
+        onContextMenu={menu}
+        onKeyDown={press}
+        onPointerOver={(event) => hover(pointedAt(event).name ?? null)}
+        onPointerLeave={() => hover(null)}
+      >
+        <div
+          class="layers"
+          ref={slider}
+          role="img"
+          aria-label={t("Track diagram of {name}", {
+            name: layout.stations.find(({ id }) => id === station)?.name ?? layout.name,
+          })}
+        >
+          <LiveContext.Provider value={live}>{layers}</LiveContext.Provider>
+        </div>
+      </div>
+      <div class="diagram-zoom">
+        <button type="button" aria-label={t("Zoom out")} onClick={() => viewport?.zoomBy(1 / ZOOM_STEP)}>
+          −
+        </button>
+        <button type="button" aria-label={t("Zoom in")} onClick={() => viewport?.zoomBy(ZOOM_STEP)}>
+          +
+        </button>
+        <button type="button" disabled={isFitted} onClick={() => viewport?.fit()}>
+          {t("Fit")}
+        </button>
+      </div>
+    </div>
+  );
+}
+
+/** A name or a note stands for its element. */
+function pointedAt({ target }: Event) {
+  const data = (target as Element).closest<SVGElement>(
+    "[data-name], [data-for], [data-station], [data-leads-to]",
+  )?.dataset;
+  return {
+    name: data?.name ?? data?.for,
+    train: data?.train,
+    station: data?.station,
+    leadsTo: data?.leadsTo,
+  };
+}

@@ -1,0 +1,132 @@
+/** All the text of a row: names, train tags and notes. */
+
+import { computed, type ReadonlySignal, useComputed } from "@preact/signals";
+import { useMemo } from "preact/hooks";
+import type { StationView } from "@/state/types";
+import { anchorsOf, type Callout, covers, placeCallouts } from "./callouts";
+import { outline } from "./geometry";
+import { headingOf } from "./heading";
+import type { Label, Lettering } from "./labels";
+import { type Live, useElement, useLive } from "./live";
+import { type Note, notesOn } from "./notes";
+import type { Row } from "./rows";
+import { type Box, centre, grown, rectangle } from "./space";
+import { ownerOf } from "./text";
+
+export function Words({ row, lettering }: { row: Row; lettering: Lettering }) {
+  const live = useLive();
+  const anchors = useMemo(() => anchorsOf(row), [row]);
+  const notes = useMemo(
+    () => [...anchors.keys()].map((name) => watchNotes(name, row, live)),
+    [anchors, row, live],
+  );
+  const callouts = useMemo(
+    () =>
+      computed(() =>
+        placeCallouts(
+          notes.flatMap((own): Note[] => JSON.parse(own.value)),
+          anchors,
+          lettering,
+        ),
+      ),
+    [notes, anchors, lettering],
+  ).value;
+  const isReplaced = (label: Label) =>
+    callouts.some(
+      ({ box, kind, element }) => covers(box, label) || (kind === "trouble" && element === label.name),
+    );
+
+  return (
+    <g class="words">
+      <path class="pointers" d={outline(...callouts.flatMap(({ pointer }) => (pointer ? [pointer] : [])))} />
+      {lettering.labels.map((label) => {
+        const key = `${label.name} ${label.box.left} ${label.box.top}`;
+        if (label.kind === "station") return <StationName key={label.name} label={label} />;
+        return !isReplaced(label) && <Name key={key} label={label} />;
+      })}
+      {callouts.map((callout) => (
+        <CalloutBox key={`${callout.element} ${callout.train}`} callout={callout} />
+      ))}
+    </g>
+  );
+}
+
+/** As text, so that a change of state that says nothing new goes no further. */
+function watchNotes(name: string, row: Row, { layout, element, trains }: Live): ReadonlySignal<string> {
+  return computed(() => {
+    const view = element(name).value;
+    const notes = view ? notesOn(name, view, (number) => trains.value[number], layout.crossings[name]) : [];
+    for (const note of notes) {
+      const owner = ownerOf(name);
+      if (note.train) note.heading = headingOf(row, owner, element(owner).value, trains.value[note.train]);
+    }
+    return JSON.stringify(notes);
+  });
+}
+
+function Name({ label }: { label: Label }) {
+  const [x, y] = centre(label.box);
+  const isElement = label.kind === "element" || label.kind === "minor" || label.kind === "track";
+  return (
+    <text
+      class={`name name-${label.kind}`}
+      x={x}
+      y={y}
+      font-size={label.size}
+      data-for={isElement ? label.name : undefined}
+      data-leads-to={label.kind === "exit" ? label.name : undefined}
+    >
+      {label.text}
+    </text>
+  );
+}
+
+function StationName({ label }: { label: Label }) {
+  const { view, attributes } = useElement<StationView>(label.name);
+  return (
+    <g
+      class="station-name"
+      {...attributes}
+      data-station={label.name}
+      data-holder={view?.holder ?? undefined}
+      data-ars={view?.ars}
+    >
+      <rect class="ring" {...rectangle(grown(label.box, 2))} rx={5} />
+      <Name label={label} />
+    </g>
+  );
+}
+
+function CalloutBox({ callout }: { callout: Callout }) {
+  const { box, size, words, heading = 0 } = callout;
+  const [x, y] = centre(box);
+  return (
+    <g class={`callout callout-${callout.kind}`} data-train={callout.train} data-for={callout.element}>
+      {heading ? (
+        <path class="plate" d={pointed(box, heading)} />
+      ) : (
+        <rect class="plate" {...rectangle(box)} rx={size * 0.28} />
+      )}
+      <text x={x - heading * size * 0.15} y={y} font-size={size}>
+        {words.map((word, place) => (
+          <tspan key={place} class={`tone-${word.tone}`}>
+            {place > 0 && " "}
+            {word.text}
+            {word.deadline !== undefined && <Countdown key={word.deadline} deadline={word.deadline} />}
+          </tspan>
+        ))}
+      </text>
+    </g>
+  );
+}
+
+function pointed(box: Box, heading: number): string {
+  const [tail, tip] = heading > 0 ? [box.left, box.right] : [box.right, box.left];
+  const shoulder = tip - heading * (box.bottom - box.top) * 0.4;
+  return `M${tail} ${box.top}H${shoulder}L${tip} ${centre(box)[1]}L${shoulder} ${box.bottom}H${tail}z`;
+}
+
+function Countdown({ deadline }: { deadline: number }) {
+  const { now } = useLive();
+  return <>{useComputed(() => ` ${Math.max(0, Math.ceil(deadline - now.value))} s`)}</>;
+}

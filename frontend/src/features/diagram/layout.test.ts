@@ -1,0 +1,172 @@
+import { describe, expect, test } from "vitest";
+import type { ElementView, TrainCall, TrainView } from "@/state/types";
+import { anchorsOf, placeCallouts } from "./callouts";
+import { signalBox, spaceTakenBy } from "./footprints";
+import { type DiagramGeometry, type Path, segments, type Tile } from "./geometry";
+import { headingOf } from "./heading";
+import { placeLabels } from "./labels";
+import { type Note, notesOn } from "./notes";
+import { layOut, type Row } from "./rows";
+import { touches } from "./space";
+import { LEAST_TEXT } from "./text";
+
+const EMPTY = {
+  signals: [],
+  derailers: [],
+  buffers: [],
+  bridges: [],
+  arrows: [],
+  halts: [],
+  crossings: [],
+  exits: [],
+};
+
+function section(name: string, ...paths: string[]) {
+  const spots = paths.map((path) => path.split(" ").map((spot) => spot.split(",").map(Number)) as Path);
+  const berth = /\.\d$/.test(name);
+  return { name, paths: spots, berth, platform: berth, neighbours: [] };
+}
+
+//  ── W1 ── 1 ── W2 ──
+//       ╲── 2 ──╱
+function loop(i: number): Tile {
+  const signal = (name: string, x: number, y: number, heading: number) => ({
+    name: `S${i}.${name}`,
+    x,
+    y,
+    heading,
+    kind: "exit",
+  });
+  return {
+    ...EMPTY,
+    station: `S${i}`,
+    width: 220,
+    sections: [
+      section(`S${i}.W1`, "30,0 0,0", "30,0 50,0", "30,0 58,28 62,28"),
+      section(`S${i}.W2`, "190,0 220,0", "190,0 170,0", "190,0 162,28 158,28"),
+      section(`S${i}.1`, "50,0 170,0"),
+      section(`S${i}.2`, "62,28 158,28"),
+    ],
+    signals: [
+      signal("So1", 170, 0, 1),
+      signal("So2", 158, 28, 1),
+      signal("Mo1", 50, 0, -1),
+      signal("Mo2", 62, 28, -1),
+    ],
+    joins: [
+      { name: `S${i - 1}`, x: 0, y: 0, heading: -1 },
+      { name: `S${i + 1}`, x: 220, y: 0, heading: 1 },
+    ],
+  };
+}
+
+function line(i: number): Tile {
+  const arrows = [{ name: `L${i}`, x: 60, y: 0, heading: 1, side: -1 }];
+  return {
+    ...EMPTY,
+    station: null,
+    width: 120,
+    sections: [section(`L${i}.B1`, "0,0 120,0")],
+    arrows,
+    joins: [],
+  };
+}
+
+function corridor(stations: number): DiagramGeometry {
+  const tiles = Array.from({ length: stations }, (_, i) => [loop(i), line(i)]).flat();
+  return { tiles, strips: [tiles.map((_, i) => i)], details: { S1: [1, 2, 3] } };
+}
+
+const WINDOW = { width: 1366, height: 560 };
+const firstRow = () => layOut(corridor(11), null, WINDOW).rows[0] as Row;
+
+describe("rows", () => {
+  test("a line wraps to fill the window, and its slants keep their angle", () => {
+    const sheet = layOut(corridor(11), null, WINDOW);
+    expect(sheet.rows.length).toBeGreaterThan(2);
+    expect(sheet.width * sheet.scale).toBeCloseTo(WINDOW.width);
+    expect(sheet.height * sheet.scale).toBeCloseTo(WINDOW.height);
+    expect(sheet.rows.flatMap((row) => row.stations)).toHaveLength(11);
+    for (const [a, b] of sheet.rows.flatMap((row) =>
+      row.sections.flatMap((s) => s.paths.flatMap(segments)),
+    )) {
+      if (a[1] !== b[1]) expect(Math.abs(a[0] - b[0])).toBeCloseTo(Math.abs(a[1] - b[1]));
+    }
+  });
+
+  test("a long line stays readable, and runs on below the window", () => {
+    const sheet = layOut(corridor(100), null, WINDOW);
+    expect(sheet.scale).toBeGreaterThan(0.9);
+    expect(sheet.height * sheet.scale).toBeGreaterThan(WINDOW.height);
+  });
+
+  test("a station's detail has only its own tiles", () => {
+    const { rows } = layOut(corridor(11), "S1", WINDOW);
+    expect(rows.map((row) => [...row.stations, ...row.arrows].map(({ name }) => name))).toEqual([
+      ["S1", "L0", "L1"],
+    ]);
+  });
+});
+
+test.each([0.62, 0.8, 1, 1.5, 3, 6])(
+  "at zoom %s no text touches other text or a signal, or is too small",
+  (scale) => {
+    const row = firstRow();
+    const names = new Map([["S0", "A station with a very long name indeed"]]);
+    const lettering = placeLabels(row, spaceTakenBy(row), names, scale, true);
+    const anchors = anchorsOf(row);
+    const trains = ["S0.1", "S0.2", "L0.B1"].map(
+      (element): Note => ({
+        kind: "train",
+        element,
+        train: "51234",
+        words: [{ text: "51234 +12", tone: "plain" }],
+      }),
+    );
+    const notes = [...anchors.keys()].map(
+      (element): Note => ({
+        kind: "status",
+        element,
+        words: [{ text: "release", tone: "dim", deadline: 90 }],
+      }),
+    );
+    const callouts = placeCallouts([...notes, ...trains], anchors, lettering);
+    const stations = lettering.labels.filter((label) => label.kind === "station");
+
+    expect(stations).toHaveLength(row.stations.length);
+    expect(callouts.filter((callout) => callout.train)).toHaveLength(trains.length);
+    for (const texts of [lettering.labels, [...stations, ...callouts]]) {
+      const boxes = [...texts.map(({ box }) => box), ...row.signals.map(signalBox)];
+      expect(boxes.filter((box) => boxes.some((other) => other !== box && touches(box, other)))).toEqual([]);
+      for (const { size } of texts) expect(size * scale).toBeGreaterThan(LEAST_TEXT - 0.01);
+    }
+  },
+);
+
+test("a blocked track is named in red with its note, and a late train shows its minutes", () => {
+  const view = {
+    kind: "section",
+    blocked: true,
+    note: "Rail broken",
+    alarm: "none",
+    trains: ["431"],
+    timers: {},
+  };
+  const notes = notesOn("S0.1", view as ElementView, () => ({ delay: 150 }) as TrainView);
+  expect(notes.map(({ words }) => words.map(({ text, tone }) => `${text} ${tone}`))).toEqual([
+    ["431 plain", "+2 warning"],
+    ["1 danger", "Rail broken danger"],
+  ]);
+});
+
+test("a tag points the way of its line, or in a station towards its next call", () => {
+  const row = firstRow();
+  const call = (station: string, arrival: number | null) =>
+    ({ station, name: station, actual_arrival: arrival, actual_departure: null }) as TrainCall;
+  const train = (...calls: TrainCall[]) => ({ origin: "", destination: "", calls }) as TrainView;
+  expect(headingOf(row, "L0", { kind: "line", sender: 1 } as ElementView)).toBe(-1);
+  expect(headingOf(row, "S1", undefined, train(call("S1", 5), call("S2", null)))).toBe(1);
+  expect(headingOf(row, "S1", undefined, train(call("S0", 0), call("S1", null), call("S0", null)))).toBe(1);
+  expect(headingOf(row, "S1", undefined, train(call("S0", 0), call("S1", 5), call("S0", null)))).toBe(-1);
+  expect(headingOf(row, "S1")).toBe(0);
+});

@@ -1,0 +1,110 @@
+/** What the diagram says in words about an element's state, and the tags of its trains. */
+
+import type { CrossingPlan } from "@/features/crossings/types";
+import { isResting } from "@/features/crossings/words";
+import { said, t } from "@/language/translate";
+import type { ElementView, TimerKind, TrainView } from "@/state/types";
+import { localName, shortened } from "./text";
+
+export interface Word {
+  text: string;
+  tone: "plain" | "dim" | "warning" | "danger" | "accent";
+  /** The seconds until then follow the text. */
+  deadline?: number;
+  /** Left out where room is short. */
+  optional?: boolean;
+}
+
+export interface Note {
+  /** In the order in which they get their room. */
+  kind: "train" | "trouble" | "station" | "status";
+  element: string;
+  train?: string;
+  /** The way that the train runs, left (-1) or right (1), if that is known. */
+  heading?: number;
+  words: Word[];
+}
+
+/** The timers that a dispatcher waits for. The technical ones end within seconds. */
+const TIMERS: Partial<Record<TimerKind, Word>> = {
+  release: { text: t("release"), tone: "warning" },
+  callon: { text: t("call-on"), tone: "warning" },
+  "route-timeout": { text: t("forming"), tone: "dim" },
+  overlap: { text: t("overlap"), tone: "dim" },
+};
+const LATE = 300;
+
+export function notesOn(
+  name: string,
+  view: ElementView,
+  train: (number: string) => TrainView | undefined,
+  crossing?: CrossingPlan,
+): Note[] {
+  const tags = ("trains" in view ? view.trains : []).map(
+    (number): Note => ({
+      kind: "train",
+      element: name,
+      train: number,
+      words: [...tag(number, train(number))],
+    }),
+  );
+  const isTroubled = view.blocked || view.alarm !== "none";
+  const words = [...trouble(name, view), ...status(view)];
+  if (view.kind === "crossing" && isResting(crossing, view))
+    words.push({ text: t("rests closed"), tone: "dim" });
+  for (const [kind, deadline] of Object.entries(view.timers ?? {})) {
+    const timer = TIMERS[kind as TimerKind];
+    if (timer) words.push({ ...timer, deadline });
+  }
+  const kind = view.kind === "station" ? "station" : isTroubled ? "trouble" : "status";
+  return words.length ? [...tags, { kind, element: name, words }] : tags;
+}
+
+function* tag(number: string, train: TrainView | undefined): Generator<Word> {
+  yield { text: shortened(number, 12), tone: "plain" };
+  const delay = train?.delay ?? 0;
+  if (delay >= 60) yield { text: `+${Math.floor(delay / 60)}`, tone: delay >= LATE ? "danger" : "warning" };
+}
+
+function* trouble(name: string, view: ElementView): Generator<Word> {
+  const tone = view.blocked ? "danger" : "warning";
+  if (view.alarm !== "none") yield { text: "▲", tone: view.alarm === "new" ? "danger" : "warning" };
+  if (view.kind !== "station" && (view.blocked || view.alarm !== "none"))
+    yield { text: localName(name), tone };
+  if (view.blocked) yield { text: shortened(view.note || t("blocked"), 28), tone, optional: true };
+}
+
+function* status(view: ElementView): Generator<Word> {
+  switch (view.kind) {
+    case "station":
+      if (view.power === "off") yield { text: t("no power"), tone: "danger" };
+      if (view.holder) yield { text: shortened(view.holder, 14), tone: "accent" };
+      if (view.asked_by ?? view.offered_to) yield { text: t("handover"), tone: "warning", optional: true };
+      if (view.ars) yield { text: "ARS", tone: "dim" };
+      if (view.lighting === "night") yield { text: t("night"), tone: "dim", optional: true };
+      break;
+    case "point":
+    case "derailer":
+      if (view.local) yield { text: t("local"), tone: "warning" };
+      break;
+    case "signal": {
+      const [first, ...rest] = view.queued;
+      if (view.order) yield { text: t("order"), tone: "warning" };
+      if (view.stopped) yield { text: t("stopped"), tone: "warning" };
+      if (view.crossing)
+        yield { text: t("waits for {crossing}", { crossing: view.crossing }), tone: "dim", optional: true };
+      if (view.fleet) yield { text: t("fleet"), tone: "accent" };
+      if (first) yield { text: t("queued"), tone: "accent" };
+      if (first) yield { text: localName(first.end), tone: "accent", optional: true };
+      if (rest.length) yield { text: `+${rest.length}`, tone: "accent" };
+      break;
+    }
+    case "line":
+      if (view.requested)
+        yield { text: t("{requested} asks", { requested: view.requested }), tone: "warning" };
+      break;
+    case "crossing":
+      if (view.health !== "ok")
+        yield { text: said(view.health), tone: view.health === "failed" ? "danger" : "warning" };
+  }
+}

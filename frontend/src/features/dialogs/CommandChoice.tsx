@@ -1,0 +1,67 @@
+/** Choose a command, then confirm it: a slip of the mouse sends nothing. */
+
+import { useSignal } from "@preact/signals";
+import { useCommandCheck } from "@/features/commands/useCommandCheck";
+import { said, t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import type { Action } from "./kind";
+
+// A command may end in something to type: `{Train number}`, or `{Note?}` if it can be left out.
+const BLANK = / \{(.+?)(\?)?\}$/;
+
+export function CommandChoice({ actions }: { actions: Action[] }) {
+  const desk = useDesk();
+  const picked = useSignal("");
+  const typed = useSignal("");
+  // An action that the element's state has overtaken is no longer chosen.
+  const chosen = actions.find(([, command]) => command === picked.value)?.[1] ?? "";
+  const [, blank, optional] = BLANK.exec(chosen) ?? [];
+  const stem = chosen.replace(BLANK, "");
+  const needsText = Boolean(blank && !optional);
+  const verdict = useCommandCheck(stem && !needsText ? stem : null);
+
+  const confirm = (event: Event) => {
+    event.preventDefault();
+    if (stem) void desk.send(blank ? `${stem} ${typed.value.trim()}`.trim() : stem);
+  };
+  const isRegistered = (command: string) =>
+    desk.layout.commands.some(({ verb, registered }) => registered && command.startsWith(`${verb} `));
+
+  return (
+    <form class="commands" onSubmit={confirm}>
+      <fieldset aria-label={t("Commands")}>
+        {actions.map(([label, command]) => (
+          <label key={command}>
+            <input
+              type="radio"
+              name="command"
+              checked={command === chosen}
+              onChange={() => (picked.value = command)}
+            />
+            <span class="grow">{label}</span>
+            {isRegistered(command) && <span class="tag">{t("registered")}</span>}
+          </label>
+        ))}
+      </fieldset>
+      {blank && (
+        <input
+          aria-label={blank}
+          placeholder={optional ? t("{blank} (optional)", { blank }) : blank}
+          required={needsText}
+          maxLength={120}
+          value={typed}
+          onInput={(event) => (typed.value = event.currentTarget.value)}
+        />
+      )}
+      <footer>
+        <button type="submit" class="primary" disabled={!chosen}>
+          {t("Confirm")}
+        </button>
+        <button type="button" onClick={() => desk.clear()}>
+          {t("Cancel")}
+        </button>
+      </footer>
+      {verdict?.obstacles[0] && <p class="warning">{said(verdict.obstacles[0].message)}</p>}
+    </form>
+  );
+}

@@ -1,0 +1,78 @@
+/** An element's kind, name, state and commands. What differs by kind is in ./kinds. */
+
+import { durationText } from "@/features/crossings/words";
+import { said, t } from "@/language/translate";
+import { type Spot, useDesk } from "@/state/desk";
+import type { ElementView, TimerKind } from "@/state/types";
+import { CommandChoice } from "./CommandChoice";
+import { Faults } from "./Faults";
+import { type Action, type Fact, present } from "./kind";
+import { kindOf } from "./kinds";
+import { Popover } from "./Popover";
+
+const TIMERS: Record<TimerKind, string> = {
+  "route-timeout": t("Dropped in"),
+  release: t("Released in"),
+  callon: t("Call-on ends in"),
+  overlap: t("Overlap freed in"),
+  point: t("Lost in"),
+  power: t("Signals drop in"),
+  holding: t("Holding ends in"),
+  battery: t("Battery lasts"),
+};
+
+export function ElementDialog({ name, at }: { name: string; at?: Spot }) {
+  const desk = useDesk();
+  const view = desk.store.element(name).value;
+  if (!view) return null;
+  const kind = kindOf(view);
+  const subject = { name, view, desk };
+  const actions = present<Action>([
+    view.alarm === "new" && [t("Acknowledge the alarm"), `acknowledge ${name}`],
+    ...kind.actions(subject),
+    !kind.unblockable &&
+      (view.blocked ? [t("Unblock"), `unblock ${name}`] : [t("Block"), `block ${name} {${t("Note")}?}`]),
+  ]);
+  const faults = desk.panel.value === "instructor" ? present(kind.faults?.(subject) ?? []) : [];
+
+  return (
+    <Popover kind={kind.title(subject)} name={name} at={at}>
+      <Facts
+        facts={present([...kind.facts(subject), view.blocked && [t("Blocked"), view.note || t("yes")]])}
+        view={view}
+      />
+      {view.alarms.map(({ cause, priority, message, advice }) => (
+        <p key={cause} class="alarm" data-priority={priority}>
+          <strong>{said(message)}</strong> <span class="dim">{said(advice)}</span>
+        </p>
+      ))}
+      {kind.Panel && <kind.Panel {...subject} />}
+      {desk.mayCommand && <CommandChoice actions={actions} />}
+      {faults.length > 0 && <Faults faults={[...faults, [t("Repair"), `repair ${name}`]]} />}
+    </Popover>
+  );
+}
+
+function Facts({ facts, view }: { facts: Fact[]; view: ElementView }) {
+  const { now } = useDesk().connection;
+  const timers = Object.entries(view.timers)
+    .filter(([kind]) => kind in TIMERS)
+    .map(
+      ([kind, deadline]): Fact => [
+        TIMERS[kind as TimerKind],
+        kind === "battery"
+          ? durationText(deadline - now.value)
+          : `${Math.max(0, Math.ceil(deadline - now.value))} s`,
+      ],
+    );
+  return (
+    <dl class="facts">
+      {[...facts, ...timers].map(([label, value]) => (
+        <div key={label + value}>
+          <dt>{label}</dt>
+          <dd>{value}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}

@@ -1,0 +1,25 @@
+import { crossing } from "@/features/crossings/kind";
+import { said } from "@/language/translate";
+import type { ElementKind, ElementView } from "@/state/types";
+import type { Kind } from "../kind";
+import { line } from "./line";
+import { signal } from "./signal";
+import { station } from "./station";
+import { derailer, point, section } from "./track";
+
+const KINDS: { [Name in ElementKind]?: Kind<ElementView & { kind: Name }> } = {
+  section,
+  diamond: section,
+  point,
+  derailer,
+  signal,
+  line,
+  crossing,
+  station,
+};
+
+const PLAIN: Kind<ElementView> = { title: ({ view }) => said(view.kind), facts: () => [], actions: () => [] };
+
+export function kindOf(view: ElementView): Kind<ElementView> {
+  return (KINDS[view.kind] as Kind<ElementView> | undefined) ?? PLAIN;
+}

@@ -1,0 +1,101 @@
+import { said, t } from "@/language/translate";
+import type { Aspect, SignalKind, SignalView } from "@/state/types";
+import type { Action, Kind, Some, Subject } from "../kind";
+
+const TITLES: Record<SignalKind, string> = {
+  entry: t("Entry signal"),
+  exit: t("Exit signal"),
+  protecting: t("Protecting signal"),
+  shunt: t("Shunt signal"),
+  block: t("Block signal"),
+  distant: t("Distant signal"),
+};
+
+const ASPECTS: Record<Aspect, string> = {
+  stop: t("stop"),
+  dark: t("dark"),
+  clear: t("clear"),
+  caution: t("caution: expect stop"),
+  "clear-expect-slow": t("clear: expect slow"),
+  "slow-caution": t("slow: expect stop"),
+  "slow-clear": t("slow: expect clear"),
+  "slow-expect-slow": t("slow: expect slow"),
+  callon: t("call-on, 10 km/h"),
+  shunt: t("shunting allowed"),
+  "expect-stop": t("expect stop"),
+  "expect-clear": t("expect clear"),
+  "expect-slow": t("expect slow"),
+};
+
+const ROUTES = {
+  train: t("Train route"),
+  shunt: t("Shunt route"),
+  callon: t("Call-on path"),
+  order: t("Ordered path"),
+};
+
+export const signal: Kind<SignalView> = {
+  title: (subject) => TITLES[signalKind(subject)],
+  facts: ({ view }) => [
+    [t("Aspect"), ASPECTS[view.aspect]],
+    view.route_kind && [
+      ROUTES[view.route_kind],
+      view.end ? t("to {end}, {route}", { end: view.end, route: said(view.route) }) : said(view.route),
+    ],
+    view.queued.length > 0 && [t("Queued"), view.queued.map(({ end }) => t("to {end}", { end })).join(", ")],
+    view.fleet && [t("Fleeting"), t("on")],
+    view.held && [t("Held at stop"), t("as flank protection")],
+    view.stopped && [t("Held at stop"), t("by command")],
+    view.crossing && [t("Held at stop"), t("for level crossing {crossing}", { crossing: view.crossing })],
+    view.order && [t("Written order"), t("one train may pass at stop")],
+    view.approach && [t("Train"), said(view.approach)],
+    view.failed_lamps.length > 0 && [t("Failed lamps"), view.failed_lamps.map(said).join(", ")],
+  ],
+  actions: (subject) => [...routeActions(subject), ...emergencyActions(subject)],
+  faults: ({ name }) =>
+    ["green", "yellow", "red", "aux-red"].map((lamp) => [
+      t("Fail {lamp}", { lamp: said(lamp) }),
+      `fail ${name} ${lamp}`,
+    ]),
+  Panel: ({ name, desk }) =>
+    desk.mayCommand && desk.layout.routes[name]?.length ? (
+      <button type="button" onClick={() => desk.startRoute(name)}>
+        {t("Set or queue a route from here")}
+      </button>
+    ) : null,
+};
+
+function signalKind({ name, desk }: Subject<SignalView>): SignalKind {
+  return desk.layout.elements[name]?.signal_kind ?? "protecting";
+}
+
+function routeActions({ name, view }: Subject<SignalView>): Some<Action> {
+  const isTrainRoute = view.route_kind === "train";
+  const putBack =
+    view.route === "locked" &&
+    view.aspect === "stop" &&
+    !view.crossing &&
+    (isTrainRoute || view.route_kind === "shunt");
+  return [
+    view.route === "forming" && [t("Cancel the route"), `cancel ${name}`],
+    putBack && [t("Clear the signal again"), `${isTrainRoute ? "route" : "shunt"} ${name} ${view.end}`],
+    (view.route === "locked" || view.route === "occupied") && [t("Release the route"), `release ${name}`],
+    view.fleet
+      ? [t("End fleeting"), `fleet ${name} off`]
+      : isTrainRoute && [t("Fleet: set again behind each train"), `fleet ${name} on`],
+    view.queued.length > 0 && [t("Remove from the queue"), `unqueue ${name}`],
+  ];
+}
+
+function emergencyActions(subject: Subject<SignalView>): Some<Action> {
+  const { name, view } = subject;
+  const kind = signalKind(subject);
+  if (kind === "distant") return [];
+  const atStop = view.aspect === "stop" || view.aspect === "dark";
+  return [
+    view.stopped && [t("Resume automatic working"), `resume ${name}`],
+    !view.stopped && (!atStop || view.order || kind === "block") && [t("Put to stop"), `stop ${name}`],
+    atStop && kind === "entry" && [t("Call-on"), `callon ${name}`],
+    atStop && kind !== "shunt" && [t("Written order to pass at stop"), `order ${name}`],
+  ];
+}

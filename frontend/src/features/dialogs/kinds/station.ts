@@ -1,0 +1,30 @@
+import { holdingActions } from "@/features/desks/holding";
+import { said, t } from "@/language/translate";
+import type { StationView } from "@/state/types";
+import type { Fact, Kind } from "../kind";
+
+export const station: Kind<StationView> = {
+  title: ({ name, desk }) => t("Station {name}", { name: desk.nameOf(name) }),
+  facts: ({ view }) => [
+    [t("Worked by"), view.holder ?? t("nobody")],
+    view.asked_by && [t("Asked for by"), view.asked_by],
+    view.offered_to && [t("Offered to"), view.offered_to],
+    [t("Automatic routes"), view.ars ? t("on") : t("off")],
+    [t("Power"), said(view.power)],
+    [t("Lighting"), said(view.lighting)],
+    ...Object.entries(view.counters).map(([verb, count]): Fact | false => count > 0 && [verb, `${count} ×`]),
+  ],
+  actions: ({ name, view, desk }) => [
+    ...holdingActions(desk, name),
+    view.ars ? [t("Automatic routes off"), `ars ${name} off`] : [t("Automatic routes on"), `ars ${name} on`],
+    view.lighting === "day"
+      ? [t("Night lighting"), `lighting ${name} night`]
+      : [t("Day lighting"), `lighting ${name} day`],
+  ],
+  faults: ({ name, view }) => [
+    view.power === "on"
+      ? [t("Cut the power"), `power ${name} off`]
+      : [t("Restore the power"), `power ${name} on`],
+  ],
+  unblockable: true,
+};

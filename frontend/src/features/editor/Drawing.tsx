@@ -1,0 +1,135 @@
+/** What the file comes to: its diagram, and one station's tables. */
+
+import { useSignal } from "@preact/signals";
+import { useRef } from "preact/hooks";
+import { apiFile } from "@/api/client";
+import { Choice } from "@/controls/buttons";
+import { EmptyState, ErrorMessage, Loading } from "@/controls/status";
+import { t } from "@/language/translate";
+import { DraftDiagram } from "./DraftDiagram";
+import type { Chosen, Draft } from "./draft";
+import { download, fileOf, svgOf } from "./exports";
+import { ConflictMatrix, ControlTable } from "./tables";
+
+export function Drawing({ draft, onLine }: { draft: Draft; onLine: (line: number) => void }) {
+  const isOverview = useSignal(false);
+  const part = useSignal<"routes" | "matrix">("routes");
+  const printed = useRef<HTMLDivElement>(null);
+  const [drawn, station, rows] = [draft.sound.value, draft.station.value, draft.rows.value];
+  if (!drawn || !station) {
+    if (!draft.errors.value.length)
+      return (
+        <div>
+          <Loading title={t("Checking…")} />
+        </div>
+      );
+    return (
+      <div>
+        <EmptyState title={t("The diagram is drawn when the file has no errors.")} />
+      </div>
+    );
+  }
+  const { layout } = drawn;
+  const shown = isOverview.value && layout.stations.length > 1 ? null : station.id;
+  const isStale = draft.errors.value.length > 0;
+  const onChoose = (chosen: Chosen | null) => {
+    draft.chosen.value = chosen;
+    if (chosen) isOverview.value = false;
+  };
+  const tables = rows && { rows, chosen: draft.chosen.value, onChoose };
+
+  function show(id: string) {
+    isOverview.value = id === "";
+    if (id) draft.wantedStation.value = id;
+  }
+  const exportSvg = async () =>
+    download(`${shown ?? layout.id}.svg`, fileOf(await svgOf(drawn, shown, draft.chosen.value)));
+  const exportXlsx = async () =>
+    download(`${layout.id}.xlsx`, await apiFile("drafts/workbook", new Blob([drawn.source])));
+  const printSheet = async () => {
+    printed.current?.replaceChildren(await svgOf(drawn, station.id, null));
+    print();
+  };
+
+  return (
+    <section class="ed-drawing" data-stale={isStale} data-part={part.value}>
+      <h1 class="ed-printed">
+        {t("Control table of {station}, {network}", { station: station.name, network: layout.name })}
+      </h1>
+      <div class="ed-printed" ref={printed} />
+      <header class="ed-bar">
+        <select
+          aria-label={t("Station")}
+          value={shown ?? ""}
+          onChange={(event) => show(event.currentTarget.value)}
+        >
+          {layout.stations.length > 1 && <option value="">{t("Whole network")}</option>}
+          {layout.stations.map(({ id, name }) => (
+            <option key={id} value={id}>
+              {name}
+            </option>
+          ))}
+        </select>
+        <span class={isStale ? "grow warning" : "grow dim"}>
+          {isStale ? t("As it was before the errors") : t("Click an element to find its line")}
+        </span>
+        <button type="button" disabled={isStale} onClick={() => draft.attempt(exportSvg)}>
+          {t("Export SVG")}
+        </button>
+      </header>
+      <div class="ed-picture">
+        <DraftDiagram
+          drawn={drawn}
+          station={shown}
+          chosen={draft.chosen}
+          onOpenStation={show}
+          onPick={(name) => {
+            const line = drawn.lines[name] ?? drawn.lines[layout.elements[name]?.owner ?? ""];
+            if (line) onLine(line);
+          }}
+        />
+        {draft.chosen.value ? (
+          <Legend kind={draft.chosen.value.row.kind} />
+        ) : (
+          <p class="ed-legend">{t("Choose a row to light its route")}</p>
+        )}
+      </div>
+      <header class="ed-bar">
+        <Choice
+          label={t("Table")}
+          options={[
+            ["routes", t("Control table")],
+            ["matrix", t("Conflict matrix")],
+          ]}
+          value={part.value}
+          onChange={(value) => (part.value = value)}
+        />
+        <span class="grow dim">
+          {rows && t("{station}, routes: {count}", { station: station.name, count: rows.length })}
+        </span>
+        <button type="button" disabled={isStale} onClick={() => draft.attempt(exportXlsx)}>
+          {t("Export XLSX")}
+        </button>
+        <button type="button" disabled={isStale || !rows} onClick={() => draft.attempt(printSheet)}>
+          {t("Print")}
+        </button>
+      </header>
+      <div class="ed-tables">
+        {draft.tableTrouble.value && <ErrorMessage message={draft.tableTrouble.value} />}
+        {!tables && !draft.tableTrouble.value && <Loading />}
+        {tables && <ControlTable {...tables} />}
+        {tables && <ConflictMatrix {...tables} />}
+      </div>
+    </section>
+  );
+}
+
+function Legend({ kind }: { kind: string }) {
+  return (
+    <p class="ed-legend">
+      <span data-light={kind}>{t("Path")}</span>
+      <span data-light="overlap">{t("Overlap")}</span>
+      <span data-light="flank">{t("Flank protection")}</span>
+    </p>
+  );
+}

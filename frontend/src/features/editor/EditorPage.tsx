@@ -1,0 +1,156 @@
+/** The network's file, beside the diagram and the control table that follow from it. */
+
+import { useSignal } from "@preact/signals";
+import { useEffect, useRef, useState } from "preact/hooks";
+import { api, networkPath } from "@/api/client";
+import type { PageProps } from "@/app/pages";
+import { CloseButton } from "@/controls/buttons";
+import { Loader } from "@/controls/Loader";
+import { Menu } from "@/controls/Menu";
+import { PageBar } from "@/controls/PageBar";
+import { EmptyState } from "@/controls/status";
+import { t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import { goTo, linkTo, query } from "@/state/router";
+import { refreshSession, session } from "@/state/session";
+import type { Trial } from "@/state/types";
+import type { Code } from "./code";
+import type { Schema } from "./completion";
+import { Drawing } from "./Drawing";
+import { Draft } from "./draft";
+import { download } from "./exports";
+import { FilePane } from "./FilePane";
+import { closeTrial } from "./trials";
+import { Versions } from "./Versions";
+import "./editor.css";
+import "./file.css";
+import "./paper.css";
+
+const TEMPLATES = {
+  loop: t("Passing loop"),
+  "three-track": t("Three-track station"),
+  "double-track": t("Double track"),
+  junction: t("Junction"),
+};
+
+export function EditorPage({ layout }: PageProps) {
+  const desk = useDesk();
+  const [draft] = useState(() => new Draft(desk.trial?.beside ?? layout.id));
+  if (!desk.maySupervise)
+    return (
+      <EmptyState title={t("Not for your role")}>{t("Only a supervisor may edit the network.")}</EmptyState>
+    );
+  const load = () => Promise.all([api<Schema>("network-schema"), draft.load()]);
+  return (
+    <Loader what={t("Editor")} load={load}>
+      {([schema]) => <Editor draft={draft} schema={schema} />}
+    </Loader>
+  );
+}
+
+function Editor({ draft, schema }: { draft: Draft; schema: Schema }) {
+  const code = useSignal<Code | null>(null);
+  const here = { network: useDesk().layout.id, page: "editor" };
+  const { version } = query.value;
+  useEffect(() => draft.follow(), [draft]);
+  const edit = (source: string) => code.value?.replace(source);
+  const number = draft.versions.value?.in_force ?? "";
+  const name = draft.sound.value?.layout.id ?? draft.network;
+  return (
+    <div class="editor">
+      <PageBar title={t("Editor")}>
+        <Openings draft={draft} onOpen={edit} />
+        <button type="button" onClick={() => download(`${name}.yaml`, draft.file)}>
+          {t("Download")}
+        </button>
+        <span class="dim">
+          {draft.isEdited.value
+            ? t("A draft, kept in this browser. Version {number} is in force.", { number })
+            : t("Version {number}, as it is in force", { number })}
+        </span>
+        <span class="grow warning" role="alert" title={draft.trouble}>
+          {draft.trouble}
+        </span>
+        <Trials draft={draft} />
+        <button type="button" onClick={() => goTo(here, { version: number })}>
+          {t("Versions")}
+        </button>
+      </PageBar>
+      <FilePane draft={draft} schema={schema} code={code} />
+      <Drawing draft={draft} onLine={(line) => code.value?.goTo(line)} />
+      {version && (
+        <Versions key={version} draft={draft} asked={version} onEdit={edit} onClose={() => goTo(here)} />
+      )}
+    </div>
+  );
+}
+
+function Openings({ draft, onOpen }: { draft: Draft; onOpen: (source: string) => void }) {
+  const picker = useRef<HTMLInputElement>(null);
+  const open = (read: () => Promise<string>) => draft.attempt(async () => onOpen(await read()));
+  const template = async (name: string) =>
+    (await api<Record<string, string>>("drafts/templates"))[name] ?? "";
+  const inForce = async () => draft.sourceOf((await draft.loadVersions()).in_force);
+  function pick({ currentTarget }: { currentTarget: HTMLInputElement }) {
+    const [body] = currentTarget.files ?? [];
+    if (body) void open(async () => (await api<{ source: string }>("drafts/text", { body })).source);
+    currentTarget.value = "";
+  }
+  return (
+    <>
+      <Menu label={t("Start from")}>
+        {Object.entries(TEMPLATES).map(([name, title]) => (
+          <button type="button" key={name} onClick={() => open(() => template(name))}>
+            {title}
+          </button>
+        ))}
+        <hr />
+        <button type="button" onClick={() => open(inForce)}>
+          {t("The version in force")}
+        </button>
+        <button type="button" onClick={() => picker.current?.click()}>
+          {t("A file…")}
+        </button>
+      </Menu>
+      <input ref={picker} type="file" accept=".yaml,.yml,.json" hidden onChange={pick} />
+    </>
+  );
+}
+
+function Trials({ draft }: { draft: Draft }) {
+  const isStarting = useSignal(false);
+  useEffect(() => void draft.attempt(refreshSession), [draft]);
+  async function start() {
+    const trial = await api<Trial>(networkPath(draft.network, "trials"), { body: draft.file });
+    await refreshSession();
+    goTo({ network: trial.id });
+  }
+  async function tryDraft() {
+    isStarting.value = true;
+    await draft.attempt(start);
+    isStarting.value = false;
+  }
+  return (
+    <>
+      {session.value?.trials.map((trial) => (
+        <span key={trial.id} class="ed-trial">
+          <a href={linkTo({ network: trial.id })} title={`${trial.name} · ${trial.user}`}>
+            {t("Trial {number}", { number: trial.number })}
+          </a>
+          <CloseButton
+            label={t("Close trial {number}", { number: trial.number })}
+            onClick={() => draft.attempt(() => closeTrial(trial))}
+          />
+        </span>
+      ))}
+      <button
+        type="button"
+        class="primary"
+        disabled={!draft.isSound.value || isStarting.value}
+        onClick={tryDraft}
+      >
+        {isStarting.value ? t("Starting the trial…") : t("Try the draft")}
+      </button>
+    </>
+  );
+}

@@ -1,0 +1,86 @@
+/** The file's text, and under it what is wrong with it. */
+
+import { effect, type Signal } from "@preact/signals";
+import { useEffect, useRef } from "preact/hooks";
+import { said, t } from "@/language/translate";
+import { Code } from "./code";
+import type { Schema } from "./completion";
+import type { Draft } from "./draft";
+
+interface Props {
+  draft: Draft;
+  schema: Schema;
+  code: Signal<Code | null>;
+}
+
+export function FilePane({ draft, schema, code }: Props) {
+  const frame = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    if (!frame.current) return;
+    const editor = new Code(frame.current, draft.source.peek(), schema, (source) => {
+      draft.source.value = source;
+    });
+    code.value = editor;
+    const stop = effect(() => {
+      const { errors, warnings } = problemsOf(draft);
+      // The marks of an older text move with its lines until this one has been checked.
+      if (draft.checked.value === draft.source.peek()) editor.mark(errors, warnings);
+    });
+    return () => {
+      stop();
+      editor.close();
+    };
+  }, [draft, schema, code]);
+
+  return (
+    <section class="ed-file">
+      <div class="ed-code" ref={frame} />
+      <Problems draft={draft} onChoose={(line) => code.value?.goTo(line)} />
+    </section>
+  );
+}
+
+function problemsOf(draft: Draft) {
+  const errors = draft.errors.value;
+  return { errors, warnings: errors.length ? [] : (draft.sound.value?.warnings ?? []) };
+}
+
+function Problems({ draft, onChoose }: { draft: Draft; onChoose: (line: number) => void }) {
+  const { errors, warnings } = problemsOf(draft);
+  const state =
+    draft.checked.value === null
+      ? "unknown"
+      : errors.length
+        ? "error"
+        : warnings.length
+          ? "warning"
+          : "sound";
+  const verdict = {
+    unknown: t("Checking…"),
+    error: t("Errors: {count}", { count: errors.length }),
+    warning: t("No errors. Warnings: {count}", { count: warnings.length }),
+    sound: t("No errors"),
+  }[state];
+  return (
+    <section class="ed-problems" aria-label={t("Problems")} data-state={state}>
+      <header>
+        <strong class="grow" role="status">
+          {verdict}
+        </strong>
+        <span class="dim">{t("Ctrl+Space suggests what fits")}</span>
+      </header>
+      <ul>
+        {[...errors, ...warnings].map(({ line, element, message }, place) => (
+          <li key={place}>
+            <button type="button" onClick={() => line && onChoose(line)}>
+              <span class="dim">{line && t("Line {line}", { line })}</span>
+              <span>
+                <strong>{element}</strong> {said(message)}
+              </span>
+            </button>
+          </li>
+        ))}
+      </ul>
+    </section>
+  );
+}

@@ -1,0 +1,140 @@
+/** The file that is being edited, and what the server has made of it. */
+
+import { batch, computed, effect, signal } from "@preact/signals";
+import { api, messageOf, networkPath } from "@/api/client";
+import { remembered } from "@/state/preferences";
+import type { Checked, Drawn, Problem, Protection, Row, Version, Versions } from "./types";
+
+const PAUSE_MS = 350;
+
+/** A row of the control table, with one of the ways that its overlap can lie. */
+export interface Chosen {
+  row: Row;
+  protection: Protection;
+}
+
+export class Draft {
+  readonly source = signal("");
+  readonly isEdited = computed(() => this.source.value !== this.inForce.value);
+  /** Of the text that was checked last. */
+  readonly errors = signal<Problem[]>([]);
+  readonly checked = signal<string | null>(null);
+  /** The last text that had no errors. Its picture stays while the next is being typed. */
+  readonly sound = signal<(Drawn & { source: string }) | null>(null);
+  readonly rows = signal<Row[] | null>(null);
+  readonly tableTrouble = signal("");
+  readonly trouble = signal("");
+  readonly versions = signal<Versions | null>(null);
+  readonly wantedStation = signal<string | null>(null);
+  readonly station = computed(() => {
+    const stations = this.sound.value?.layout.stations ?? [];
+    return stations.find(({ id }) => id === this.wantedStation.value) ?? stations[0];
+  });
+  readonly isSound = computed(() => this.source.value === this.sound.value?.source);
+  readonly chosen = signal<Chosen | null>(null);
+  private readonly inForce = signal("");
+  private readonly kept;
+  private checking = false;
+
+  constructor(readonly network: string) {
+    // An edited draft outlives the page. One that is not follows the version in force.
+    this.kept = remembered<string | null>(`draft.${network}`, null);
+  }
+
+  async load(): Promise<void> {
+    const { in_force } = await this.loadVersions();
+    this.inForce.value = await this.sourceOf(in_force);
+    this.source.value = this.kept.value ?? this.inForce.value;
+  }
+
+  /** Keeps checking as the text changes. Returns the function that ends it. */
+  follow(): () => void {
+    const endings = [
+      effect(() => {
+        if (this.source.value === this.checked.value) return;
+        const pause = setTimeout(() => this.check(), this.checked.value === null ? 0 : PAUSE_MS);
+        return () => clearTimeout(pause);
+      }),
+      effect(() => {
+        this.kept.value = this.isEdited.value ? this.source.value : null;
+      }),
+      effect(() => this.tabulate(this.sound.value?.source, this.station.value?.id)),
+    ];
+    return () => {
+      for (const end of endings) end();
+    };
+  }
+
+  get file(): Blob {
+    return new Blob([this.source.peek()]);
+  }
+
+  async loadVersions(): Promise<Versions> {
+    this.versions.value = await api<Versions>(networkPath(this.network, "versions"));
+    return this.versions.value;
+  }
+
+  async sourceOf(version: number): Promise<string> {
+    return (await api<{ source: string }>(networkPath(this.network, `versions/${version}`))).source;
+  }
+
+  async save(note: string): Promise<Version> {
+    const path = networkPath(this.network, `versions?note=${encodeURIComponent(note)}`);
+    const version = await api<Version>(path, { body: this.file });
+    await this.loadVersions();
+    return version;
+  }
+
+  /** Does something for the user, who is told if it fails. */
+  async attempt(work: () => unknown): Promise<void> {
+    this.trouble.value = "";
+    try {
+      await work();
+    } catch (error) {
+      this.trouble.value = messageOf(error);
+    }
+  }
+
+  /** One at a time. A text that has changed meanwhile is checked next. */
+  private async check(): Promise<void> {
+    if (this.checking) return;
+    this.checking = true;
+    const source = this.source.peek();
+    const answer = await api<Checked>("drafts/check", { body: this.file }).catch(
+      (error): Checked => ({ errors: [{ message: messageOf(error), line: null, element: "" }] }),
+    );
+    this.checking = false;
+    batch(() => {
+      this.errors.value = answer.errors;
+      this.checked.value = source;
+      if (answer.layout) this.sound.value = { ...answer, source };
+    });
+  }
+
+  private tabulate(source: string | undefined, station: string | undefined) {
+    if (source === undefined || station === undefined) return;
+    let wanted = true;
+    const show = (rows: Row[] | null, trouble = "") => {
+      if (!wanted) return;
+      const before = this.chosen.peek()?.row;
+      const row = before && rows?.find((each) => isSameRoute(each, before));
+      batch(() => {
+        this.rows.value = rows;
+        this.tableTrouble.value = trouble;
+        this.chosen.value = row ? { row, protection: row } : null;
+      });
+    };
+    const path = `drafts/table?station=${encodeURIComponent(station)}`;
+    api<{ routes: Row[] }>(path, { body: new Blob([source]) }).then(
+      ({ routes }) => show(routes),
+      (error) => show(null, messageOf(error)),
+    );
+    return () => {
+      wanted = false;
+    };
+  }
+}
+
+function isSameRoute(one: Row, other: Row): boolean {
+  return (["start", "end", "kind", "via"] as const).every((key) => `${one[key]}` === `${other[key]}`);
+}

@@ -1,0 +1,102 @@
+/** Files that the user takes away. */
+
+import { render } from "preact";
+import { LEAST_SCALE, layOut } from "@/features/diagram/rows";
+import { DraftDiagram } from "./DraftDiagram";
+import type { Chosen } from "./draft";
+import type { Drawn } from "./types";
+
+const SVG = "http://www.w3.org/2000/svg";
+const PAPER = { width: 1400, height: 700 };
+const MARGIN = 16;
+// Whatever the style sheets decide of a drawing. All of these are inherited.
+const LOOKS = [
+  ...["fill", "fill-opacity", "stroke", "stroke-width", "stroke-opacity", "stroke-dasharray"],
+  ...["stroke-linecap", "stroke-linejoin", "font-family", "font-size", "font-weight", "font-style"],
+  ...["text-anchor", "dominant-baseline", "visibility"],
+];
+
+export function download(name: string, file: Blob): void {
+  const link = Object.assign(document.createElement("a"), {
+    href: URL.createObjectURL(file),
+    download: name,
+  });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+/** In ink on white, and needing no style sheet. It is drawn afresh, for the screen has only the rows in sight. */
+export async function svgOf(
+  drawn: Drawn,
+  station: string | null,
+  chosen: Chosen | null,
+): Promise<SVGSVGElement> {
+  const sheet = layOut(drawn.layout.diagram, station, PAPER);
+  const height = Math.max(PAPER.height, sheet.height * Math.max(sheet.scale, LEAST_SCALE));
+  const paper = document.body.appendChild(document.createElement("div"));
+  paper.className = "ed-paper";
+  Object.assign(paper.style, { width: `${PAPER.width}px`, height: `${height}px` });
+  try {
+    render(<DraftDiagram drawn={drawn} station={station} chosen={{ value: chosen }} />, paper);
+    await document.fonts.ready;
+    // It measures its room, lays its rows out, and then letters them.
+    for (let frame = 0; frame < 4; frame++) await new Promise(requestAnimationFrame);
+    return standalone(joined(paper.querySelector(".layers") as HTMLElement));
+  } finally {
+    render(null, paper);
+    paper.remove();
+  }
+}
+
+export function fileOf(svg: SVGSVGElement): Blob {
+  return new Blob([new XMLSerializer().serializeToString(svg)], { type: "image/svg+xml" });
+}
+
+/** The rows' layers as one drawing. They all have the sheet's coordinates. */
+function joined(layers: HTMLElement): SVGSVGElement {
+  const drawing = document.createElementNS(SVG, "svg");
+  drawing.ariaLabel = layers.ariaLabel;
+  drawing.append(...[...layers.querySelectorAll("svg > g")].map((row) => row.cloneNode(true)));
+  return layers.appendChild(drawing);
+}
+
+function standalone(drawing: SVGSVGElement): SVGSVGElement {
+  const svg = painted(drawing) as SVGSVGElement;
+  const inked = drawing.getBBox();
+  const [x, y] = [Math.floor(inked.x - MARGIN), Math.floor(inked.y - MARGIN)];
+  const [width, height] = [Math.ceil(inked.width + 2 * MARGIN), Math.ceil(inked.height + 2 * MARGIN)];
+  svg.setAttribute("viewBox", `${x} ${y} ${width} ${height}`);
+  const ground = document.createElementNS(SVG, "rect");
+  for (const [name, value] of Object.entries({ x, y, width, height, fill: "#fff" }))
+    ground.setAttribute(name, `${value}`);
+  const title = Object.assign(document.createElementNS(SVG, "title"), { textContent: drawing.ariaLabel });
+  svg.prepend(title, ground);
+  svg.setAttribute("width", `${Math.round(width * 1.5)}`);
+  svg.setAttribute("height", `${Math.round(height * 1.5)}`);
+  return svg;
+}
+
+/** A copy, with its looks as attributes where they differ from its parent's. */
+function painted(element: Element, inherited?: CSSStyleDeclaration): Element {
+  const copy = element.cloneNode() as Element;
+  const style = getComputedStyle(element);
+  for (const name of ["class", "style", ...LOOKS]) copy.removeAttribute(name);
+  for (const look of LOOKS) {
+    const value = style.getPropertyValue(look);
+    if (value !== inherited?.getPropertyValue(look)) copy.setAttribute(look, plain(value));
+  }
+  if (style.opacity !== "1") copy.setAttribute("opacity", style.opacity);
+  if (style.vectorEffect !== "none") copy.setAttribute("vector-effect", style.vectorEffect);
+  for (const child of element.childNodes) {
+    if (!(child instanceof Element)) copy.append(child.cloneNode());
+    else if (getComputedStyle(child).display !== "none") copy.append(painted(child, style));
+  }
+  return copy;
+}
+
+/** Drawing programs know fewer ways to write a colour than browsers do. */
+function plain(value: string): string {
+  if (value === "rgba(0, 0, 0, 0)") return "none";
+  const shares = /^color\(srgb (\S+) (\S+) ([^\s)]+)/.exec(value)?.slice(1);
+  return shares ? `rgb(${shares.map((share) => Math.round(Number(share) * 255)).join(", ")})` : value;
+}

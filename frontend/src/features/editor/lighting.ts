@@ -1,0 +1,25 @@
+/** A row of the control table as the diagram would show it: the railway at rest, with that route locked. */
+
+import type { ElementView, Mark } from "@/state/types";
+import type { Chosen } from "./draft";
+
+export function lit(atRest: Record<string, ElementView>, chosen: Chosen | null) {
+  const views = new Map<string, ElementView>();
+  const marks = new Map<string, Mark>();
+  if (!chosen) return { views, marks };
+  const { row, protection } = chosen;
+  const change = (name: string, fields: object) => {
+    const view = views.get(name) ?? atRest[name];
+    if (view) views.set(name, { ...view, ...fields });
+  };
+  for (const name of protection.overlap) change(name, { use: "overlap" });
+  for (const name of row.sections) change(name, { use: row.kind });
+  const lies = { ...protection.flank_points, ...protection.overlap_points, ...row.points };
+  for (const [name, position] of Object.entries(lies)) change(name, { position });
+  const { flank_points, flank_signals, flank_sections } = protection;
+  for (const name of [...Object.keys(flank_points), ...flank_signals, ...flank_sections])
+    marks.set(name, "affected");
+  change(row.start, { route: "locked" });
+  marks.set(row.start, "selected");
+  return { views, marks };
+}

@@ -1,0 +1,82 @@
+/** The fields follow from an instruction's usage, so a new instruction needs no change here. */
+
+import { useSignal } from "@preact/signals";
+import { useId, useMemo } from "preact/hooks";
+import { type Slot, slotsOf, valuesOf, wordsOf } from "@/features/command-line/usage";
+import { said, t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import type { Verb } from "@/state/types";
+
+export function InstructionForm({ verbs }: { verbs: Verb[] }) {
+  const desk = useDesk();
+  const picked = useSignal("fail");
+  const chosen = verbs.find(({ verb }) => verb === picked.value) ?? verbs[0];
+  if (!chosen) return null;
+
+  const submit = (event: SubmitEvent) => {
+    event.preventDefault();
+    // A field's name is what goes before its value: `length=`, or for most nothing but a space.
+    const fields = [...new FormData(event.target as HTMLFormElement)].filter(([, value]) =>
+      String(value).trim(),
+    );
+    desk.instruct(chosen.verb + fields.map(([name, value]) => name + String(value).trim()).join(""));
+  };
+
+  return (
+    <form class="fields" onSubmit={submit}>
+      <select
+        aria-label={t("Instruction")}
+        value={chosen.verb}
+        onChange={(event) => (picked.value = event.currentTarget.value)}
+      >
+        {verbs.map(({ verb }) => (
+          <option key={verb}>{verb}</option>
+        ))}
+      </select>
+      <p>{said(chosen.summary)}</p>
+      {slotsOf(chosen.usage).map((slot, index) => (
+        <Field key={`${chosen.verb} ${index}`} slot={slot} />
+      ))}
+      <button type="submit" class="primary">
+        {t("Carry out")}
+      </button>
+    </form>
+  );
+}
+
+function Field({ slot }: { slot: Slot }) {
+  const { layout, store } = useDesk();
+  const list = useId();
+  const trains = Object.keys(store.trains.value).join(" ");
+  const options = useMemo(
+    () => valuesOf(slot, layout, trains.split(" ")).map((value) => <option key={value}>{value}</option>),
+    [slot, layout, trains],
+  );
+  const name = ` ${/^\w+=/.exec(slot.text)?.[0] ?? ""}`;
+  const label =
+    slot.text
+      .toLowerCase()
+      .replaceAll("|", ` ${t("or")} `)
+      .replace(/=(.*)/, " ($1)") + (slot.repeats ? " …" : "");
+  if (wordsOf(slot).length === slot.text.split("|").length) {
+    return (
+      <select name={name} aria-label={label}>
+        {slot.option > 0 && <option value="">–</option>}
+        {options}
+      </select>
+    );
+  }
+  return (
+    <>
+      <input
+        name={name}
+        list={list}
+        aria-label={label}
+        placeholder={label}
+        required={!slot.option}
+        autocomplete="off"
+      />
+      <datalist id={list}>{options}</datalist>
+    </>
+  );
+}

@@ -1,0 +1,29 @@
+/** The instructor's panel: exercises, and a form for each instruction that the simulator knows. */
+
+import { Empty } from "@/controls/buttons";
+import { said, t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import { InstructionForm } from "./InstructionForm";
+
+export function Instructor() {
+  const desk = useDesk();
+  const { exercises, instructions } = desk.layout;
+  return (
+    <div class="instructor">
+      <h3>{t("Faults and trains")}</h3>
+      <p class="dim">{t("While this panel is open, each element's dialog offers its faults too.")}</p>
+      <InstructionForm verbs={instructions.filter(({ verb }) => !verb.endsWith("exercise"))} />
+      <h3>{t("Exercises")}</h3>
+      {exercises.length === 0 && <Empty>{t("This network has no exercises.")}</Empty>}
+      {exercises.map(({ name, title, brief }) => (
+        <details key={name} name="exercise">
+          <summary>{said(title)}</summary>
+          <p class="dim">{said(brief)}</p>
+          <button type="button" onClick={() => desk.instruct(`exercise ${name}`)}>
+            {t("Start the exercise")}
+          </button>
+        </details>
+      ))}
+    </div>
+  );
+}

@@ -1,0 +1,17 @@
+import { t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import { stamp } from "./format";
+import type { Archived } from "./types";
+
+/** Without it, what is archived would seem never to have happened. */
+export function ArchivedNote({ archived }: { archived: Archived | undefined }) {
+  const { timezone } = useDesk().layout;
+  if (!archived) return null;
+  return (
+    <p class="archived" role="note">
+      {t("Entries before {time} are archived, and are left out here.", {
+        time: stamp(archived.time, timezone),
+      })}
+    </p>
+  );
+}

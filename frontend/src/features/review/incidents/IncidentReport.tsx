@@ -1,0 +1,229 @@
+/** One incident: the same sheet is worked on and printed. */
+
+import { useEffect, useState } from "preact/hooks";
+import { useFetch } from "@/api/useFetch";
+import { Switch } from "@/controls/buttons";
+import { ErrorMessage, Fetched } from "@/controls/status";
+import { t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import { ArchivedNote } from "../ArchivedNote";
+import { EventTable, isRoutine } from "../EventTable";
+import { count, stamp } from "../format";
+import { Facts, Letterhead, PrintButton } from "../parts";
+import { reviewLink } from "../query";
+import { PastDiagram } from "../replay/PastDiagram";
+import { Player } from "../replay/player";
+import { CAUSES, type Dossier, type Note, titleOf } from "../types";
+import { Standing } from "./IncidentList";
+import { useIdempotentPost } from "./useIdempotentPost";
+
+const REFRESH_MS = 10_000;
+/** Seconds of the replay before the incident itself. */
+const RUN_UP = 30;
+const LONGEST_NOTE = 10_000;
+
+export function IncidentReport({ number }: { number: string }) {
+  const answer = useFetch<Dossier>(useDesk().pathTo(`incidents/${encodeURIComponent(number)}`), {
+    refreshMs: REFRESH_MS,
+  });
+  const incident = answer.value;
+  return (
+    <>
+      <div class="actions">
+        <a class="button" href={reviewLink({ view: "incidents" })}>
+          {t("All incidents")}
+        </a>
+        <span class="grow" />
+        {incident && (
+          <>
+            <a class="button" href={replayLink(incident)}>
+              {t("Replay the incident")}
+            </a>
+            <PrintButton />
+          </>
+        )}
+      </div>
+      <div class="scroller">
+        <Fetched answer={answer}>{(found) => <Sheet incident={found} onWritten={answer.reload} />}</Fetched>
+      </div>
+    </>
+  );
+}
+
+function replayLink({ seq, time, stations, element }: Dossier): string {
+  return reviewLink({ view: "replay", seq, time: Math.floor(time - RUN_UP), station: stations[0], element });
+}
+
+function Sheet({ incident, onWritten }: { incident: Dossier; onWritten: () => void }) {
+  const { layout, nameOf } = useDesk();
+  const conclusion = incident.notes.findLast((note) => note.concludes);
+  const notes = incident.notes.filter((note) => note !== conclusion);
+  const { element, stations, trains } = incident;
+  return (
+    <article class="sheet incident" aria-label={t("Incident report")}>
+      <Letterhead />
+      <p class="eyebrow">
+        <span>{t("Incident {number}", { number: incident.number })}</span>
+        <span class="kind" data-cause={incident.cause}>
+          {CAUSES[incident.cause]}
+        </span>
+        <Standing incident={incident} />
+      </p>
+      <h1>{titleOf(incident)}</h1>
+      <Facts
+        facts={[
+          [t("Time"), stamp(incident.time, layout.timezone)],
+          [t("Station"), stations.map(nameOf).join(" – ")],
+          [
+            t("Element"),
+            element && !stations.includes(element) && <Searches by="element" names={[element]} />,
+          ],
+          [t("Train"), trains.length > 0 && <Searches by="train" names={trains} />],
+          [t("User"), incident.user],
+          [t("Reason given"), incident.reason],
+          [t("Entry"), String(incident.seq)],
+        ]}
+      />
+      {incident.seq > (incident.archived?.seq ?? 0) && <Scene incident={incident} />}
+      <section aria-label={t("Conclusion")}>
+        <h2>{t("Conclusion")}</h2>
+        {conclusion ? (
+          <Written note={conclusion} />
+        ) : (
+          <p class="dim">{t("The incident has not been concluded.")}</p>
+        )}
+      </section>
+      <section aria-label={t("Notes")}>
+        <h2>{t("Notes")}</h2>
+        {notes.map((note) => (
+          <Written key={note.seq} note={note} isSuperseded={note.concludes} />
+        ))}
+        {!notes.length && <p class="dim print-only">{t("There are no notes.")}</p>}
+        <Writing incident={incident} onWritten={onWritten} />
+      </section>
+      <Happenings incident={incident} />
+      <footer class="print-only">
+        <div class="signatures">
+          <span>{t("Dispatcher")}</span>
+          <span>{t("Supervisor")}</span>
+          <span>{t("Date")}</span>
+        </div>
+        <Facts facts={[[t("Head of the journal"), <code key="head">{incident.head}</code>]]} />
+      </footer>
+    </article>
+  );
+}
+
+/** Each name leads to all that the journal has on it. */
+function Searches({ by, names }: { by: "element" | "train"; names: string[] }) {
+  return names.map((name, place) => (
+    <span key={name}>
+      {place > 0 && ", "}
+      <a href={reviewLink({ view: "journal", [by]: name })}>{name}</a>
+    </span>
+  ));
+}
+
+function Happenings({ incident }: { incident: Dossier }) {
+  const { layout, time } = useDesk();
+  const [withRoutine, setWithRoutine] = useState(true);
+  const [from, to] = [incident.start, incident.end].map((each) => stamp(each, layout.timezone));
+  const events = incident.events.filter(
+    (event) => withRoutine || event.seq === incident.seq || !isRoutine(event),
+  );
+  return (
+    <section aria-label={t("Events of the incident")}>
+      <header>
+        <h2>
+          {t("Events from {time} to {time2}", {
+            time: time.minutes(incident.start),
+            time2: time.minutes(incident.end),
+          })}
+        </h2>
+        <span class="screen-only">
+          <Switch label={t("Field reports and timers too")} on={withRoutine} onChange={setWithRoutine} />
+        </span>
+      </header>
+      {!withRoutine && <p class="dim print-only">{t("Field reports and timers are left out.")}</p>}
+      <ArchivedNote archived={incident.archived} />
+      {events.length > 0 && <EventTable events={events} incident={incident} />}
+      {incident.events_left_out > 0 && (
+        <p>
+          <a href={reviewLink({ view: "journal", from, to })}>
+            {t("Entries left out here, further from the incident: {events_left_out}", {
+              events_left_out: count(incident.events_left_out),
+            })}
+          </a>
+        </p>
+      )}
+    </section>
+  );
+}
+
+function Scene({ incident: { seq, time, stations, element } }: { incident: Dossier }) {
+  const desk = useDesk();
+  const [player] = useState(() => new Player(desk.layout.id));
+  useEffect(() => {
+    player.element.value = element;
+    player.showStation(stations[0], { seq });
+    return () => player.pause();
+  }, [player]);
+  return (
+    <figure class="scene">
+      <div inert>
+        <PastDiagram player={player} />
+      </div>
+      <figcaption class="dim">
+        {t("The diagram as it was at {time}.", { time: desk.time.seconds(time) })}
+      </figcaption>
+    </figure>
+  );
+}
+
+function Written({ note, isSuperseded = false }: { note: Note; isSuperseded?: boolean }) {
+  const { timezone } = useDesk().layout;
+  return (
+    <div class="written" data-concludes={note.concludes && !isSuperseded}>
+      <p>{note.text}</p>
+      <p class="dim">
+        <span>{note.user}</span>
+        <time>{stamp(note.time, timezone)}</time>
+        {isSuperseded && <span>{t("An earlier conclusion")}</span>}
+      </p>
+    </div>
+  );
+}
+
+function Writing({ incident, onWritten }: { incident: Dossier; onWritten: () => void }) {
+  const { role, demo } = useDesk().session;
+  const { send, isSending, error } = useIdempotentPost();
+  const [text, setText] = useState("");
+  const isBarred = isSending || !text.trim();
+  async function write(as: "notes" | "conclusion") {
+    if (!(await send(`incidents/${incident.number}/${as}`, { text }))) return;
+    setText("");
+    onWritten();
+  }
+  return (
+    <div class="writing screen-only">
+      <textarea
+        aria-label={t("Text")}
+        placeholder={t("What was found, said or done. Once recorded, it cannot be changed.")}
+        rows={2}
+        maxLength={LONGEST_NOTE}
+        readOnly={isSending}
+        value={text}
+        onInput={(event) => setText(event.currentTarget.value)}
+      />
+      <button type="button" disabled={isBarred} onClick={() => write("notes")}>
+        {t("Add as a note")}
+      </button>
+      {(role === "supervisor" || demo) && (
+        <button type="button" disabled={isBarred} onClick={() => write("conclusion")}>
+          {incident.concluded ? t("Record as a new conclusion") : t("Record as the conclusion")}
+        </button>
+      )}
+      {error && <ErrorMessage message={error} />}
+    </div>
+  );
+}

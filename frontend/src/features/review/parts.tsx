@@ -1,0 +1,171 @@
+/** What the review's views have in common. */
+
+import type { ComponentChildren } from "preact";
+import { useMemo, useState } from "preact/hooks";
+import { networkPath } from "@/api/client";
+import { NOT_CERTIFIED } from "@/app/EntryPage";
+import { t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import { type Query, withQuery } from "@/state/router";
+import { dayOf, stamp, typedTime } from "./format";
+
+const MOST_SUGGESTIONS = 2000;
+
+interface FieldProps {
+  label: string;
+  value: string | undefined;
+  onChange: (value: string) => void;
+}
+
+interface TextProps extends FieldProps {
+  list?: string;
+  size?: number;
+  placeholder?: string;
+}
+
+/** It tells of a change when the user has finished typing. */
+export function Field({ label, value = "", onChange, list, size, placeholder }: TextProps) {
+  const [typed, setTyped] = useState<string | null>(null);
+  return (
+    <label>
+      {label}
+      <input
+        type="text"
+        list={list as string}
+        size={size}
+        placeholder={placeholder}
+        value={typed ?? value}
+        maxLength={200}
+        autocomplete="off"
+        onInput={(event) => setTyped(event.currentTarget.value)}
+        onChange={(event) => {
+          onChange(event.currentTarget.value.trim());
+          setTyped(null);
+        }}
+      />
+    </label>
+  );
+}
+
+/** Plain text, for a browser's date field follows its own locale, and may count twelve hours. */
+export function TimeField({ onChange, ...field }: FieldProps) {
+  const { connection, layout } = useDesk();
+  const shownDay = /^\d{4}-\d\d-\d\d/.exec(field.value ?? "")?.[0];
+  const read = (text: string) =>
+    typedTime(text, shownDay ?? dayOf(connection.clock.peek().now, layout.timezone));
+  return (
+    <Field
+      size={16}
+      placeholder={t("yyyy-mm-dd hh:mm")}
+      onChange={(text) => onChange(read(text))}
+      {...field}
+    />
+  );
+}
+
+export function Select({ label, value, onChange, options }: FieldProps & { options: [string, string][] }) {
+  return (
+    <label>
+      <span>{label}</span>
+      <select
+        aria-label={label}
+        value={value ?? ""}
+        onChange={(event) => onChange(event.currentTarget.value)}
+      >
+        {options.map(([option, text]) => (
+          <option key={option} value={option}>
+            {text}
+          </option>
+        ))}
+      </select>
+    </label>
+  );
+}
+
+type StationSelectProps = Omit<FieldProps, "label"> & { stations: { id: string; name: string }[] };
+
+export function StationSelect({ stations, ...field }: StationSelectProps) {
+  const options = stations.map(({ id, name }): [string, string] => [id, name]);
+  return <Select label={t("Station")} options={[["", t("All stations")], ...options]} {...field} />;
+}
+
+export function ElementNames({ id, station }: { id: string; station?: string }) {
+  const { elements } = useDesk().layout;
+  return useMemo(() => {
+    const names = Object.keys(elements).filter((name) => !station || elements[name]?.owner === station);
+    return (
+      <datalist id={id}>
+        {names.slice(0, MOST_SUGGESTIONS).map((name) => (
+          <option key={name} value={name} />
+        ))}
+      </datalist>
+    );
+  }, [id, station, elements]);
+}
+
+export function Downloads({ path, query }: { path: string; query: Query }) {
+  const address = `/api/v1/${networkPath(useDesk().layout.id, path)}`;
+  return (
+    <>
+      <a class="button" href={withQuery(address, { ...query, format: "csv" })} download>
+        {t("Export CSV")}
+      </a>
+      <a class="button" href={withQuery(address, { ...query, format: "xlsx" })} download>
+        {t("Export XLSX")}
+      </a>
+    </>
+  );
+}
+
+export function PrintButton() {
+  return (
+    <button type="button" onClick={() => print()}>
+      {t("Print")}
+    </button>
+  );
+}
+
+export type Fact = [label: string, value: ComponentChildren];
+
+/** Those with no value are left out. */
+export function Facts({ facts }: { facts: Fact[] }) {
+  return (
+    <dl class="record-facts">
+      {facts.map(
+        ([label, value]) =>
+          value && (
+            <div key={label}>
+              <dt>{label}</dt>
+              <dd>{value}</dd>
+            </div>
+          ),
+      )}
+    </dl>
+  );
+}
+
+export function periodFacts({ from, to }: Query): Fact[] {
+  return [
+    [t("From"), from],
+    [t("To"), to],
+  ];
+}
+
+/** On paper, nothing else says where a sheet comes from. */
+export function Letterhead() {
+  const { layout, session, connection } = useDesk();
+  const printed = stamp(connection.clock.value.now, layout.timezone);
+  return (
+    <header class="letterhead">
+      <strong>{layout.name}</strong>
+      <span>
+        {t("Printed by {user} at {printed}. Times are those of {timezone}.", {
+          user: session.user,
+          printed,
+          timezone: layout.timezone,
+        })}
+      </span>
+      <span>{NOT_CERTIFIED}</span>
+    </header>
+  );
+}

@@ -1,0 +1,16 @@
+/** All that a review shows is said in its link: `#/NETWORK/review?view=journal&station=ALF`. */
+
+import { type Address, address, follow, linkTo, type Values } from "@/state/router";
+import { session } from "@/state/session";
+
+export function reviewAddress(): Address {
+  return { network: address.peek().network ?? session.peek()?.networks[0]?.id, page: "review" };
+}
+
+export function reviewLink(values: Values): string {
+  return linkTo(reviewAddress(), values);
+}
+
+export function show(values: Values): void {
+  follow(reviewLink(values));
+}

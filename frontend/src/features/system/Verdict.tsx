@@ -1,0 +1,99 @@
+/** The whole system in a sentence, and then each trouble with what it means and what to do. */
+
+import { said, t } from "@/language/translate";
+import { TimeFormat } from "@/state/time";
+import { Sign } from "./Sign";
+import type { Part } from "./types";
+import { type Report, useSystem } from "./useSystem";
+import { detailOf, duration, nameOf, stateOf } from "./words";
+import "./system.css";
+
+const HEADLINES = {
+  ok: t("Everything is working"),
+  degraded: t("Work goes on, but a part needs attention"),
+  failed: t("A failure is stopping work"),
+};
+
+interface Props {
+  report: Report;
+  time: TimeFormat;
+}
+
+export function Verdict({ report, time }: Props) {
+  const troubles = byMeaning(report.parts);
+  const isUnknown = report.isStale || (report.health !== "ok" && !troubles.length);
+  const health = isUnknown ? "unknown" : report.health;
+  const at = time.seconds(report.at);
+  return (
+    <section class="box system-verdict" data-health={health} aria-label={t("Summary")}>
+      <header>
+        <Sign health={health} />
+        <h2 class="grow" aria-live="polite">
+          {isUnknown ? t("The system's health is unknown") : HEADLINES[report.health]}
+        </h2>
+        <span class="dim">
+          {report.isStale
+            ? t("No answer from the server since {at}. Trying again…", { at })
+            : t("Checked at {at}, real time", { at })}
+        </span>
+      </header>
+      {troubles.map((parts) => (
+        <Cause key={parts[0]?.meaning} parts={parts} report={report} time={time} />
+      ))}
+    </section>
+  );
+}
+
+/** For a console that cannot even load, as when the database is away. */
+export function WhatIsWrong() {
+  const report = useSystem().value;
+  if (!report || report.isStale || report.health === "ok") return null;
+  return <Verdict report={report} time={new TimeFormat(Intl.DateTimeFormat().resolvedOptions().timeZone)} />;
+}
+
+function Cause({ parts, report, time }: Props & { parts: Part[] }) {
+  // The last digit would flicker with the time that each answer takes.
+  const since = (lasted: number) => time.minutes(report.at - lasted);
+  return (
+    <div class="system-cause">
+      <ul>
+        {parts.map((part, place) => (
+          <li key={place}>
+            <h3>{nameOf(part)}</h3>
+            <p>
+              <strong data-health={part.health}>{stateOf(part)}</strong>
+              {part.lasted !== null && (
+                <span class="dim">
+                  {" · "}
+                  {t("since {time} ({length})", { time: since(part.lasted), length: duration(part.lasted) })}
+                </span>
+              )}
+            </p>
+            {part.detail && <p class="dim">{detailOf(part)}</p>}
+          </li>
+        ))}
+      </ul>
+      <dl>
+        <dt>{t("What it means")}</dt>
+        <dd>{said(parts[0]?.meaning)}</dd>
+      </dl>
+      <dl>
+        <dt>{t("What to do")}</dt>
+        <dd>{said(parts[0]?.advice)}</dd>
+      </dl>
+    </div>
+  );
+}
+
+/** What stops work comes first, and parts that fail alike are told of once. */
+function byMeaning(parts: Part[]): Part[][] {
+  const groups = new Map<string, Part[]>();
+  for (const level of ["failed", "degraded"])
+    for (const part of parts.filter(({ effect }) => effect === level))
+      groups.set(part.meaning, [...(groups.get(part.meaning) ?? []), part]);
+  // When the database fails, the engines only fail with it.
+  return [...groups.values()].map((group) => {
+    const database = group.filter(({ kind }) => kind === "database");
+    return database.length ? database : group;
+  });
+}

@@ -1,0 +1,46 @@
+import { useEffect, useState } from "preact/hooks";
+import { useFetch } from "@/api/useFetch";
+import type { Part, System } from "./types";
+
+const REFRESH_MS = 1000;
+const ASK_AGAIN_MS = 3500;
+const BELIEVED_MS = 4000;
+
+export interface Report extends System {
+  /** When it came, in seconds by the browser's clock. */
+  at: number;
+  /** Nothing newer has come for too long, so no part is shown as sound. */
+  isStale: boolean;
+}
+
+export function useSystem() {
+  const answer = useFetch<System>("system", { refreshMs: REFRESH_MS });
+  const [report, setReport] = useState<Report>();
+  useEffect(() => {
+    const system = answer.value;
+    if (!system) return;
+    const at = Date.now() / 1000;
+    setReport({ ...system, at, isStale: false });
+    const doubted: Report = { ...system, parts: system.parts.map(unknown), consoles: [], at, isStale: true };
+    // A request that was caught by the database's failure hangs, where the next one would be answered.
+    const timers = [
+      setTimeout(answer.reload, ASK_AGAIN_MS),
+      setTimeout(() => setReport(doubted), BELIEVED_MS),
+    ];
+    return () => timers.forEach(clearTimeout);
+  }, [answer.value]);
+  return { ...answer, value: report };
+}
+
+function unknown(part: Part): Part {
+  return {
+    ...part,
+    health: "unknown",
+    state: "unknown",
+    effect: "ok",
+    spare: false,
+    lasted: null,
+    detail: "",
+    figures: {},
+  };
+}

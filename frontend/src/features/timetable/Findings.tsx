@@ -1,0 +1,61 @@
+/** What a file's report says was matched, what was not, and what looks wrong. */
+
+import { locale, said, t } from "@/language/translate";
+import type { Layout } from "@/state/types";
+import { placeNamer } from "./places";
+import { callsText, type Report } from "./report";
+
+const MOST_LINES = 200;
+
+export function Findings({ report, layout }: { report: Report; layout: Layout }) {
+  const nameOf = placeNamer(layout);
+  return (
+    <div class="findings">
+      <Finding
+        title={t("Places matched")}
+        lines={report.places.map(({ name, place }) =>
+          name === nameOf(place) ? name : `${name} → ${nameOf(place)}`,
+        )}
+      />
+      <Finding
+        title={t("Places not matched")}
+        none={t("The network knows every place.")}
+        lines={report.unmatched_places.map(
+          ({ name, calls, suggestion }) =>
+            `${name} (${callsText(calls)})${suggestion ? t(": did you mean {suggestion}?", { suggestion }) : ""}`,
+        )}
+      />
+      <Finding
+        title={t("Trains left out")}
+        none={t("Every train can run.")}
+        lines={report.unmatched_trains.map(({ train, reason }) => `${train}: ${said(reason)}`)}
+      />
+      <Finding title={t("Warnings")} none={t("Nothing looks wrong.")} lines={report.warnings.map(said)} />
+    </div>
+  );
+}
+
+/** One that has words for `none` is better empty, and is marked when it is not. */
+function Finding({ title, none, lines }: { title: string; none?: string; lines: string[] }) {
+  return (
+    <section aria-label={title} data-attention={none !== undefined && lines.length > 0}>
+      <h3>
+        {title} <b>{lines.length.toLocaleString(locale)}</b>
+      </h3>
+      {lines.length ? <Lines lines={lines} /> : <p class="dim">{none}</p>}
+    </section>
+  );
+}
+
+export function Lines({ lines }: { lines: string[] }) {
+  return (
+    <ul>
+      {lines.slice(0, MOST_LINES).map((line, index) => (
+        <li key={index}>{line}</li>
+      ))}
+      {lines.length > MOST_LINES && (
+        <li class="dim">{t("and {n} more", { n: lines.length - MOST_LINES })}</li>
+      )}
+    </ul>
+  );
+}

@@ -1,0 +1,139 @@
+/** A timetable's trains in the order of their first times, each of which opens to show its calls. */
+
+import { Fragment } from "preact";
+import { useMemo, useState } from "preact/hooks";
+import { Empty } from "@/controls/buttons";
+import { EmptyState } from "@/controls/status";
+import { said, t } from "@/language/translate";
+import { plain } from "@/state/names";
+import type { Layout } from "@/state/types";
+import { placeNamer } from "./places";
+import { type Call, type Train, trainsText } from "./report";
+
+const MOST_ROWS = 300;
+const DAY = 86_400;
+
+export function TrainTable({ title, trains, layout }: { title: string; trains: Train[]; layout: Layout }) {
+  const [sought, setSought] = useState("");
+  const [open, setOpen] = useState<Train | null>(null);
+  const nameOf = useMemo(() => placeNamer(layout), [layout]);
+  const rows = useMemo(
+    () =>
+      trains
+        .map((train) => ({
+          train,
+          start: (train.calls[0]?.departure ?? train.calls[0]?.arrival ?? 0) % DAY,
+          text: plain(
+            [train.train, train.category, ...train.calls.map(({ station }) => nameOf(station))].join(" "),
+          ),
+        }))
+        .sort((one, other) => one.start - other.start),
+    [trains, nameOf],
+  );
+  if (!trains.length) return <EmptyState title={t("This network has no timetable.")} />;
+  const found = rows.filter(({ text }) => text.includes(plain(sought.trim())));
+
+  return (
+    <section class="trains" aria-label={title}>
+      <header>
+        <h2>
+          {title} <span class="dim">{trainsText(trains.length)}</span>
+        </h2>
+        <input
+          type="search"
+          aria-label={t("Find a train")}
+          placeholder={t("Find a train or a place")}
+          value={sought}
+          onInput={(event) => setSought(event.currentTarget.value)}
+        />
+      </header>
+      <table class="listing">
+        <thead>
+          <tr>
+            {[
+              t("Train"),
+              t("Category"),
+              t("From"),
+              t("Departs"),
+              t("To"),
+              t("Arrives"),
+              t("Runs"),
+              t("Continues as"),
+            ].map((heading) => (
+              <th key={heading}>{heading}</th>
+            ))}
+          </tr>
+        </thead>
+        <tbody>
+          {found.slice(0, MOST_ROWS).map(({ train }) => {
+            const [first, last] = [train.calls[0], train.calls.at(-1)];
+            return (
+              <Fragment key={`${train.train} ${train.runs}`}>
+                <tr>
+                  <th scope="row">
+                    <button
+                      type="button"
+                      class="link"
+                      aria-expanded={open === train}
+                      onClick={() => setOpen(open === train ? null : train)}
+                    >
+                      {train.train}
+                    </button>
+                  </th>
+                  <td class="dim">{train.category}</td>
+                  {/* An origin or a destination that the network does not know has no call, and so no time. */}
+                  <td>{train.origin}</td>
+                  <td>{first?.arrival === null && <Time seconds={first.departure} />}</td>
+                  <td>{train.destination}</td>
+                  <td>{last?.departure === null && <Time seconds={last.arrival} />}</td>
+                  <td class="dim">{said(train.runs)}</td>
+                  <td>{train.continues}</td>
+                </tr>
+                {open === train && (
+                  <tr class="calls">
+                    <td colSpan={8}>
+                      <Calls calls={train.calls} nameOf={nameOf} />
+                    </td>
+                  </tr>
+                )}
+              </Fragment>
+            );
+          })}
+        </tbody>
+      </table>
+      {!found.length && <Empty>{t("No train matches.")}</Empty>}
+      {found.length > MOST_ROWS && (
+        <Empty>{t("{n} more trains: search to find them.", { n: found.length - MOST_ROWS })}</Empty>
+      )}
+    </section>
+  );
+}
+
+function Calls({ calls, nameOf }: { calls: Call[]; nameOf: (place: string) => string }) {
+  return (
+    <ol>
+      {calls.map(({ station, arrival, departure, track }, index) => (
+        <li key={index}>
+          <b>{nameOf(station)}</b>
+          <span>
+            {arrival !== departure && <Time seconds={arrival} />}
+            {arrival !== departure && arrival !== null && departure !== null && " – "}
+            <Time seconds={departure} />
+          </span>
+          {track && <span class="dim">{t("track {track}", { track: track.slice(station.length + 1) })}</span>}
+        </li>
+      ))}
+    </ol>
+  );
+}
+
+function Time({ seconds }: { seconds: number | null }) {
+  if (seconds === null) return null;
+  const days = Math.floor(seconds / DAY);
+  return (
+    <>
+      {new Date(seconds * 1000).toISOString().slice(11, seconds % 60 ? 19 : 16)}
+      {days > 0 && <sup title={t("Days after its service date")}>+{days}</sup>}
+    </>
+  );
+}

@@ -1,0 +1,44 @@
+/** A call in a table: its track, its planned times, and its actual or forecast ones. */
+
+import { localName } from "@/features/diagram/text";
+import { t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import type { TrainCall } from "@/state/types";
+import { trackOf } from "./calls";
+import { Expected } from "./words";
+
+export function CallHeadings({ first }: { first: string[] }) {
+  return (
+    <thead>
+      <tr>
+        {[...first, t("Track")].map((heading) => (
+          <th key={heading}>{heading}</th>
+        ))}
+        <th colSpan={2}>{t("Planned")}</th>
+        <th colSpan={2}>
+          {t("Actual,")} <i>{t("forecast")}</i>
+        </th>
+      </tr>
+    </thead>
+  );
+}
+
+export function CallCells({ call }: { call: TrainCall }) {
+  const { time } = useDesk();
+  const { stops, arrival, departure } = call;
+  return (
+    <>
+      <td>{localName(trackOf(call) ?? "")}</td>
+      <td class="dim arrival">{stops ? arrival && time.minutes(arrival) : t("pass")}</td>
+      <td class="dim">{departure && time.minutes(departure)}</td>
+      <td class="arrival">
+        {stops && (
+          <Expected planned={arrival} actual={call.actual_arrival} forecast={call.forecast_arrival} />
+        )}
+      </td>
+      <td>
+        <Expected planned={departure} actual={call.actual_departure} forecast={call.forecast_departure} />
+      </td>
+    </>
+  );
+}

@@ -1,0 +1,213 @@
+/** The time–distance graph. */
+
+import { useMemo } from "preact/hooks";
+import type { Conflict, Preview } from "@/features/advice/types";
+import { shortened, textWidth } from "@/features/diagram/text";
+import { said, t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import { LATE_AFTER_S } from "@/state/time";
+import type { TrainView } from "@/state/types";
+import { Chart, choosable, type Frame } from "./Chart";
+import { finalDelay, withForecast } from "./calls";
+import { BlockingMark, blockingShape, ConflictMark } from "./marks";
+import { type Label, placeNumbers } from "./numbers";
+import { type Range, within } from "./ranges";
+import { difference, runsOf, type Trace, Tracer, whereAt } from "./traces";
+import type { Corridor, Place } from "./types";
+import type { Traffic } from "./useTraffic";
+import { summary } from "./words";
+
+const LONGEST_NAME = 22;
+const NAME_HEIGHT = 14;
+const STATION_BAND = 16;
+/** Among more lines than this, nobody could tell which a number belongs to. */
+const MOST_NUMBERED = 150;
+
+export interface ChartProps {
+  traffic: Traffic;
+  times: Range;
+  conflicts: Conflict[];
+  preview?: Preview;
+  /** The keys of the trains that stand out. */
+  chosen: string[];
+}
+
+interface Line {
+  train: TrainView;
+  planned: Trace;
+  expected: Trace;
+  previewed: Trace;
+}
+
+export function Graph(props: ChartProps & { corridor: Corridor; distances: Range }) {
+  const { traffic, times, conflicts, preview, chosen, corridor, distances } = props;
+  const { connection, layout } = useDesk();
+  const now = connection.now.value;
+  const tracer = useMemo(() => new Tracer(corridor), [corridor]);
+  const left = useMemo(
+    () => 24 + Math.max(70, ...corridor.places.map((place) => textWidth(captionOf(place), 11))),
+    [corridor],
+  );
+
+  const isInSight = (trace: Trace) =>
+    runsOf(trace).some(
+      ([from, to]) =>
+        from.time <= times[1] &&
+        to.time >= times[0] &&
+        Math.min(from.at, to.at) <= distances[1] &&
+        Math.max(from.at, to.at) >= distances[0],
+    );
+  const lines = traffic.trains
+    .map((train): Line => {
+      const changed = preview?.trains.find(({ key }) => key === train.key)?.calls;
+      const expected = tracer.expected(train, now);
+      const previewed = changed
+        ? difference(tracer.expected(withForecast(train, changed), now), expected)
+        : [];
+      return { train, planned: tracer.planned(train), expected, previewed };
+    })
+    .filter(({ planned, expected, previewed }) => [planned, expected, previewed].some(isInSight));
+
+  function extentOf(element: string, { y }: Frame): Range | undefined {
+    const owner = layout.elements[element]?.owner ?? element;
+    const stretch = corridor.stretches[element] ?? corridor.stretches[owner];
+    if (stretch) return [y(stretch.start), y(stretch.end)];
+    const station = tracer.places.get(owner);
+    return station && [y(station.at) - STATION_BAND / 2, y(station.at) + STATION_BAND / 2];
+  }
+
+  function plot(frame: Frame) {
+    const marks = conflicts.flatMap((conflict) => {
+      const place = tracer.places.get(conflict.place);
+      return place ? [{ conflict, x: frame.x(conflict.time), y: frame.y(place.at) }] : [];
+    });
+    const blocked = traffic.blockings.flatMap((blocking) => {
+      const down = extentOf(blocking.element, frame);
+      return down ? [{ blocking, frame, down }] : [];
+    });
+    const taken = [
+      ...marks.map(({ x, y }) => ({ x, y, angle: 0, reach: 1 })),
+      ...blocked.map((each) => blockingShape(each).caption),
+    ];
+    const ranked = lines
+      .filter(({ train }) => lines.length <= MOST_NUMBERED || chosen.includes(train.key))
+      .sort((a, b) => +chosen.includes(b.train.key) - +chosen.includes(a.train.key));
+    const numbers = ranked.map(({ train, planned, expected, previewed }) => ({
+      words: numberOf(train),
+      trace: isInSight(expected) ? [...previewed, ...expected] : planned,
+    }));
+    const labels = new Map(placeNumbers(numbers, frame, taken).map((each, index) => [ranked[index], each]));
+    return (
+      <g class="plot" data-choosing={chosen.length > 0}>
+        {blocked.map((each) => (
+          <BlockingMark key={each.blocking.element + each.blocking.start} {...each} />
+        ))}
+        {lines.map((line) => (
+          <TrainLine
+            key={line.train.key}
+            {...{ line, frame, now }}
+            labels={labels.get(line) ?? []}
+            isChosen={chosen.includes(line.train.key)}
+          />
+        ))}
+        {marks.map(({ conflict, y }) => (
+          <ConflictMark key={conflict.id} {...{ conflict, frame, y }} />
+        ))}
+      </g>
+    );
+  }
+
+  return (
+    <>
+      <Chart
+        label={t("Time–distance graph of {name}", { name: corridor.name })}
+        {...{ times, distances, left }}
+        axis={(frame) => <Places places={corridor.places} frame={frame} />}
+      >
+        {plot}
+      </Chart>
+      {traffic.loaded && !lines.length && (
+        <p class="card no-trains">{t("No trains are known here for these hours.")}</p>
+      )}
+    </>
+  );
+}
+
+function numberOf({ number, delay, state }: TrainView): string {
+  const late = state !== "finished" && delay >= LATE_AFTER_S;
+  return shortened(number, 12) + (late ? ` +${Math.trunc(delay / 60)}` : "");
+}
+
+interface TrainLineProps {
+  line: Line;
+  frame: Frame;
+  now: number;
+  labels: Label[];
+  isChosen: boolean;
+}
+
+function TrainLine({ line, frame: { x, y }, now, labels, isChosen }: TrainLineProps) {
+  const { train } = line;
+  const [planned, expected, previewed] = [line.planned, line.expected, line.previewed].map((trace) =>
+    trace.map((piece) => `M${piece.map((dot) => [x(dot.time), y(dot.at)].map(tenths)).join("L")}`).join(""),
+  );
+  const { pointing, button } = choosable(train.key, summary(train));
+  const here = train.state === "running" ? whereAt(line.expected, now) : undefined;
+  return (
+    <g
+      class="run"
+      data-run={train.number}
+      data-late={Math.max(train.delay, finalDelay(train)) >= LATE_AFTER_S}
+      data-chosen={isChosen}
+      {...pointing}
+    >
+      {/* The button is the line alone, for its number is written along it several times. */}
+      <path class="reach" d={`${planned}${expected}${previewed}`} {...button} />
+      <path class="planned" d={planned} />
+      {expected && <path class="actual" d={expected} clip-path="url(#chart-past)" />}
+      {expected && <path class="forecast" d={expected} clip-path="url(#chart-future)" />}
+      {previewed && <path class="previewed" d={previewed} clip-path="url(#chart-future)" />}
+      {here !== undefined && <circle cx={x(now)} cy={y(here)} r={3.5} />}
+      {labels.map((label, index) => (
+        <text
+          key={index}
+          transform={`translate(${label.x} ${label.y}) rotate(${(label.angle * 180) / Math.PI})`}
+        >
+          {numberOf(train)}
+        </text>
+      ))}
+    </g>
+  );
+}
+
+function captionOf({ kind, name }: Place): string {
+  return shortened(kind === "edge" ? said(name) : name, LONGEST_NAME);
+}
+
+function tenths(pixels: number): number {
+  return Math.round(pixels * 10) / 10;
+}
+
+/** Where there is no room for every name, the stations keep theirs. */
+function Places({ places, frame: { y, across, down } }: { places: Place[]; frame: Frame }) {
+  const shown = places.filter(({ at }) => within(y(at), down));
+  const named: Place[] = [];
+  for (const place of shown.toSorted((a, b) => +(b.kind === "station") - +(a.kind === "station"))) {
+    if (named.every(({ at }) => Math.abs(y(at) - y(place.at)) >= NAME_HEIGHT)) named.push(place);
+  }
+  return (
+    <>
+      {(shown.length > 3 * named.length ? named : shown).map((place) => (
+        <g
+          key={place.id}
+          class="place"
+          data-kind={place.kind}
+          transform={`translate(0 ${Math.round(y(place.at)) + 0.5})`}
+        >
+          <line x1={across[0]} x2={across[1]} />
+          {named.includes(place) && <text x={across[0] - 10}>{captionOf(place)}</text>}
+        </g>
+      ))}
+    </>
+  );
+}

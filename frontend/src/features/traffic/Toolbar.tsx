@@ -1,0 +1,134 @@
+/** The choice of view, and of the place and hours that it shows; and the key to the charts. */
+
+import type { Signal } from "@preact/signals";
+import { Choice, IconButton } from "@/controls/buttons";
+import { PageBar } from "@/controls/PageBar";
+import { decimal, t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import { LATE_AFTER_S } from "@/state/time";
+import { BACK_TO_NOW, ZOOM_STEP } from "./gestures";
+import { type Range, revealing, USUAL_STATIONS, zoomedTime } from "./ranges";
+import { changeView, turnTo, view } from "./view";
+
+export type Shown = "graph" | "tracks" | "trains";
+export const VIEWS: [Shown, string][] = [
+  ["graph", t("Graph")],
+  ["tracks", t("Tracks")],
+  ["trains", t("Trains")],
+];
+
+interface Props {
+  shown: Shown;
+  corridor?: string;
+  station?: string;
+  times: Range;
+  sought: Signal<string>;
+}
+
+export function Toolbar({ shown, corridor, station, times: [start, end], sought }: Props) {
+  const { layout, connection } = useDesk();
+  const zoom = (factor: number) => changeView(zoomedTime(view.peek(), connection.now.peek(), factor));
+  const goTo = (station: string) =>
+    turnTo({
+      station,
+      ...revealing(view.peek(), layout.corridors, connection.now.peek(), station, (start + end) / 2),
+    });
+  const pan = (share: number) => changeView({ from: start + share * (end - start) });
+  return (
+    <PageBar title={t("Traffic")} window="graph">
+      <Choice label={t("View")} options={VIEWS} value={shown} onChange={(show) => turnTo({ show })} />
+      {shown === "graph" && layout.corridors.length > 1 && (
+        <select
+          aria-label={t("Corridor")}
+          value={corridor}
+          onChange={({ currentTarget }) =>
+            turnTo({ corridor: currentTarget.value, top: undefined, bottom: undefined })
+          }
+        >
+          <Options of={layout.corridors} />
+        </select>
+      )}
+      {(shown === "tracks" || (shown === "graph" && layout.stations.length > USUAL_STATIONS)) && (
+        <select
+          aria-label={t("Station")}
+          value={station}
+          onChange={({ currentTarget }) => goTo(currentTarget.value)}
+        >
+          <Options of={layout.stations} />
+        </select>
+      )}
+      {shown === "trains" && (
+        <input
+          type="search"
+          aria-label={t("Find a train")}
+          placeholder={t("Find a train")}
+          value={sought.value}
+          onInput={({ currentTarget }) => (sought.value = currentTarget.value)}
+        />
+      )}
+      <span class="grow" />
+      {shown !== "trains" && (
+        <>
+          <div class="stepper">
+            <IconButton icon="previous" label={t("Earlier")} onClick={() => pan(-0.5)} />
+            <button
+              type="button"
+              aria-pressed={view.value.from === undefined}
+              onClick={() => changeView(BACK_TO_NOW)}
+            >
+              {t("Now")}
+            </button>
+            <IconButton icon="next" label={t("Later")} onClick={() => pan(0.5)} />
+          </div>
+          <div class="stepper">
+            <IconButton icon="minus" label={t("Zoom out")} onClick={() => zoom(ZOOM_STEP)} />
+            <span class="dim span">{spanText(end - start)}</span>
+            <IconButton icon="plus" label={t("Zoom in")} onClick={() => zoom(1 / ZOOM_STEP)} />
+          </div>
+        </>
+      )}
+      <button type="button" onClick={() => print()}>
+        {t("Print")}
+      </button>
+    </PageBar>
+  );
+}
+
+function Options({ of }: { of: { id: string; name: string }[] }) {
+  return (
+    <>
+      {of.map(({ id, name }) => (
+        <option key={id} value={id}>
+          {name}
+        </option>
+      ))}
+    </>
+  );
+}
+
+function spanText(seconds: number): string {
+  return seconds < 7000
+    ? `${Math.round(seconds / 60)} min`
+    : `${decimal(String(Math.round(seconds / 1800) / 2))} h`;
+}
+
+export function Key({ previewing, bars }: { previewing: boolean; bars: boolean }) {
+  const entries = [
+    ["planned", t("Planned")],
+    ["actual", t("Actual")],
+    ["forecast", t("Forecast")],
+    ["late", t("{n} min late or more", { n: LATE_AFTER_S / 60 })],
+    ["clash", t("Conflict")],
+    ["blocking", t("Blocked")],
+    ...(previewing ? [["previewed", t("Preview")]] : []),
+  ];
+  return (
+    <ul class="chart-key" aria-label={t("Key")} data-bars={bars}>
+      {entries.map(([kind, words]) => (
+        <li key={kind} data-kind={kind}>
+          {words}
+        </li>
+      ))}
+    </ul>
+  );
+}

@@ -1,0 +1,201 @@
+/** The graph, the track chart and the train list, with the chosen train and whatever is being previewed. */
+
+import { useSignal } from "@preact/signals";
+import { useEffect, useLayoutEffect, useState } from "preact/hooks";
+import { ErrorMessage, Loading, NotFound } from "@/controls/status";
+import { AdviceButtons } from "@/features/advice/AdvicePanel";
+import { decide } from "@/features/advice/requests";
+import type { Change } from "@/features/advice/types";
+import { said, t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import type { Layout, TrainView } from "@/state/types";
+import { ChangeForm } from "./ChangeForm";
+import { callsAhead, timeOf } from "./calls";
+import { Graph } from "./Graph";
+import { PreviewBar, useWhatIf } from "./PreviewBar";
+import { corridorOf, distanceRange, type Range, revealing, timeRange } from "./ranges";
+import { Key, Toolbar, VIEWS } from "./Toolbar";
+import { TrackChart } from "./TrackChart";
+import { TrainList } from "./TrainList";
+import { TrainPanel } from "./TrainPanel";
+import type { Corridor } from "./types";
+import { useTraffic } from "./useTraffic";
+import { changeView, followView, trafficLink, type View, view } from "./view";
+import "./traffic.css";
+import "./chart.css";
+import "./print.css";
+
+const LISTED: Range = [-3600, 3 * 3600];
+/** In a larger network, only the trains of the stations in sight are fetched. */
+const FEW_STATIONS = 40;
+const MOST_STATIONS_NAMED = 200;
+
+export function TrafficPage() {
+  const { connection, panel, layout } = useDesk();
+  useLayoutEffect(() => followView(layout.id), [layout]);
+  useEffect(() => {
+    if (panel.peek() === "trains") panel.value = "advice";
+  }, [panel]);
+  const lack = lackOf(view.value, layout);
+  if (lack) return <NotFound back={trafficLink(layout.id, {})}>{lack}</NotFound>;
+  if (connection.status.value === "connecting")
+    return <Loading title={t("Connecting to the interlocking…")} />;
+  return <Traffic />;
+}
+
+/** What a link names that there is not. */
+function lackOf({ show, corridor, station }: View, { corridors, stations }: Layout): string | undefined {
+  if (show && !VIEWS.some(([id]) => id === show))
+    return t("The console has no page called {name}.", { name: show });
+  if (corridor && !corridors.some(({ id }) => id === corridor))
+    return t("This network has no corridor called {name}.", { name: corridor });
+  if (station && !stations.some(({ id }) => id === station))
+    return t("This network has no station called {name}.", { name: station });
+  return undefined;
+}
+
+function Traffic() {
+  const desk = useDesk();
+  const { layout, time } = desk;
+  const [asked, now, outlook] = [view.value, desk.connection.now.value, desk.store.outlook.value];
+  const [shown, title] = VIEWS.find(([id]) => id === asked.show) ?? ["graph", t("Graph")];
+  const sought = useSignal("");
+
+  const corridor = corridorOf(asked, layout.corridors);
+  const distances = corridor && distanceRange(asked, corridor);
+  const station = (layout.stations.find(({ id }) => id === asked.station) ?? layout.stations[0])?.id;
+  const times: Range = shown === "trains" ? [now + LISTED[0], now + LISTED[1]] : timeRange(asked, now);
+  const inSight = { graph: stationsIn(corridor, distances), tracks: station ? [station] : [], trains: [] }[
+    shown
+  ];
+  const isSelective = layout.stations.length > FEW_STATIONS && inSight.length <= MOST_STATIONS_NAMED;
+  const traffic = useTraffic(times, isSelective ? inSight : []);
+
+  const train =
+    traffic.trains.find(({ key }) => key === asked.train) ?? desk.store.trains.value[asked.train ?? ""];
+  const [change, setChange] = useState<Change | null>(null);
+  useEffect(() => setChange(null), [train?.key, asked.advice]);
+  const { answer, error } = useWhatIf(change);
+  const advice = change ? undefined : outlook?.advice.find(({ id }) => id === asked.advice);
+  const conflict = outlook?.conflicts.find(({ id }) => id === asked.conflict);
+  const preview = (answer ?? advice)?.preview;
+  const chosen = [
+    ...(train ? [train.key] : []),
+    ...(preview?.trains.map(({ key }) => key) ?? conflict?.keys ?? []),
+  ];
+
+  useReveal(advice?.id, advice?.place, advice?.deadline);
+  useReveal(conflict?.id, conflict?.place, conflict?.time);
+  const next = shown === "trains" ? train && nextCall(train) : undefined;
+  useReveal(next && train?.key, next?.station, timeOf(next) ?? undefined);
+  useEscape();
+
+  const chart = { traffic, times, preview, chosen, conflicts: (answer ?? outlook)?.conflicts ?? [] };
+  const subject = { graph: corridor?.name, tracks: station && desk.nameOf(station), trains: layout.name }[
+    shown
+  ];
+  const closeAdvice = () => changeView({ advice: undefined });
+
+  return (
+    <section class="titled traffic" aria-label={t("Traffic")}>
+      <Toolbar {...{ shown, station, times, sought }} corridor={corridor?.id} />
+      <h1 class="on-paper">
+        {title}: {subject}{" "}
+        <span class="dim">{t("as at {day} {time}", { day: time.day(now), time: time.minutes(now) })}</span>
+      </h1>
+      {asked.advice && !change && outlook && (
+        <PreviewBar
+          text={said(advice?.text) || t("This advice no longer stands.")}
+          preview={preview}
+          onClose={closeAdvice}
+        >
+          {advice && desk.mayWorkAll && <AdviceButtons advice={advice} />}
+        </PreviewBar>
+      )}
+      {change && (
+        <PreviewBar
+          text={said(answer?.text) || error || t("Working out the effect…")}
+          tone={error ? "refused" : "plain"}
+          preview={preview}
+          onClose={() => setChange(null)}
+        >
+          {answer && desk.mayWorkAll && (
+            <button
+              type="button"
+              class="primary"
+              onClick={async () => (await decide(desk, said(answer.text), change)) && setChange(null)}
+            >
+              {t("Commit")}
+            </button>
+          )}
+        </PreviewBar>
+      )}
+      {asked.train && !train && traffic.loaded && (
+        <ErrorMessage message={t("No train {name} is known in these hours.", { name: asked.train })} />
+      )}
+      {traffic.error && (
+        <ErrorMessage
+          message={t("Trains or forecasts may be missing. {error} Trying again…", { error: traffic.error })}
+        />
+      )}
+      <div class="traffic-body">
+        <div class="traffic-view">
+          {shown === "graph" && corridor && distances && <Graph {...chart} {...{ corridor, distances }} />}
+          {shown === "tracks" && station && <TrackChart {...chart} station={station} />}
+          {shown === "trains" && <TrainList {...{ traffic, chosen }} sought={sought.value} />}
+          <footer>
+            {shown !== "trains" && <Key previewing={Boolean(preview)} bars={shown === "tracks"} />}
+            <p class="dim" role="status" aria-busy={!traffic.loaded && !traffic.error}>
+              {!traffic.loaded && !traffic.error && t("Loading the trains…")}
+            </p>
+          </footer>
+        </div>
+        {train && (
+          <TrainPanel train={train}>
+            {train.state !== "finished" && (
+              <ChangeForm key={train.key} train={train} trains={traffic.trains} onTry={setChange} />
+            )}
+          </TrainPanel>
+        )}
+      </div>
+    </section>
+  );
+}
+
+/** With one more at either end, for the trains that are between that one and the edge of the chart. */
+function stationsIn(corridor?: Corridor, [top, bottom]: Range = [0, 0]): string[] {
+  const stations = corridor?.places.filter(({ kind }) => kind === "station") ?? [];
+  return stations
+    .filter(
+      ({ at }, index) => (stations[index + 1]?.at ?? at) >= top && (stations[index - 1]?.at ?? at) <= bottom,
+    )
+    .map(({ id }) => id);
+}
+
+function nextCall(train: TrainView) {
+  return callsAhead(train)[0] ?? train.calls.at(-1);
+}
+
+/** Brings a place and a time into sight, once for each thing that is chosen. */
+function useReveal(id?: string, place?: string, time?: number): void {
+  const { layout, connection } = useDesk();
+  useEffect(() => {
+    if (!id || !place || !time) return;
+    const station = place in layout.platforms ? { station: place } : {};
+    changeView({
+      ...revealing(view.peek(), layout.corridors, connection.now.peek(), place, time),
+      ...station,
+    });
+  }, [id]);
+}
+
+function useEscape(): void {
+  useEffect(() => {
+    const drop = ({ key, target }: KeyboardEvent) => {
+      if (key !== "Escape" || (target as Element).matches("input, select")) return;
+      changeView({ train: undefined, advice: undefined, conflict: undefined });
+    };
+    addEventListener("keydown", drop);
+    return () => removeEventListener("keydown", drop);
+  }, []);
+}

@@ -1,0 +1,148 @@
+/** The trains that run, are due or have just finished, with their delays and what they wait for. */
+
+import { Switch } from "@/controls/buttons";
+import { EmptyState } from "@/controls/status";
+import { decide } from "@/features/advice/requests";
+import { said, t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import { plain } from "@/state/names";
+import type { TrainView } from "@/state/types";
+import { callsAhead, finalDelay, timeOf } from "./calls";
+import type { Traffic } from "./useTraffic";
+import { changeView } from "./view";
+import { Delay, Expected, TrainButton } from "./words";
+
+const STATES = { running: t("Running"), due: t("Due"), finished: t("Finished") };
+const HEADINGS = [
+  t("Train"),
+  t("Journey"),
+  t("Next"),
+  t("Delay"),
+  t("At its end"),
+  t("Waiting for"),
+  t("Auto routes"),
+];
+const MOST_ROWS = 200;
+
+export function TrainList({
+  traffic,
+  chosen,
+  sought,
+}: {
+  traffic: Traffic;
+  chosen: string[];
+  sought: string;
+}) {
+  const begins = (train: TrainView) => timeOf(train.calls[0]) ?? 0;
+  const trains = traffic.trains
+    .filter(({ number, category, origin, destination }) =>
+      plain(`${number} ${category} ${origin} ${destination}`).includes(plain(sought.trim())),
+    )
+    .sort((a, b) => begins(a) - begins(b));
+  if (!trains.length && traffic.loaded) {
+    return (
+      <EmptyState
+        title={
+          sought
+            ? t("No train matches “{sought}”.", { sought })
+            : t("No trains are running or due in the next hours.")
+        }
+      />
+    );
+  }
+  return (
+    <div class="scrolling">
+      <table class="listing train-list" aria-label={t("Trains")}>
+        <thead>
+          <tr>
+            {HEADINGS.map((heading) => (
+              <th key={heading}>{heading}</th>
+            ))}
+          </tr>
+        </thead>
+        {Object.entries(STATES).map(([state, title]) => {
+          const group = trains.filter((train) => train.state === state);
+          if (state === "finished") group.reverse();
+          return group.length === 0 ? null : (
+            <tbody key={state}>
+              <tr>
+                <th colSpan={HEADINGS.length} scope="rowgroup" class="eyebrow">
+                  {title} · {group.length > MOST_ROWS && `${t("the first {n} of", { n: MOST_ROWS })} `}
+                  {group.length}
+                </th>
+              </tr>
+              {group.slice(0, MOST_ROWS).map((train) => (
+                <Row key={train.key} train={train} isChosen={chosen.includes(train.key)} />
+              ))}
+            </tbody>
+          );
+        })}
+      </table>
+    </div>
+  );
+}
+
+function Row({ train, isChosen }: { train: TrainView; isChosen: boolean }) {
+  const [next] = callsAhead(train).filter((call, index, all) => call.stops || index === all.length - 1);
+  const choose = ({ target }: Event) =>
+    (target as Element).closest("button") || changeView({ train: train.key });
+  const isForecast = train.calls.some((call) => call.forecast_arrival);
+  return (
+    <tr aria-current={isChosen} onClick={choose}>
+      <td>
+        <TrainButton train={train} /> <span class="dim category">{train.category}</span>
+      </td>
+      <td class="wide">
+        {train.origin} → {train.destination}
+      </td>
+      <td class="wide">{next && <Next call={next} />}</td>
+      <td>
+        <Delay seconds={train.delay} />
+      </td>
+      <td>{(isForecast || train.state === "finished") && <Delay seconds={finalDelay(train)} />}</td>
+      <td class="wide">{said(train.waiting_for)}</td>
+      <td>
+        <RouteSwitch train={train} label={t("Automatic routes for {number}", { number: train.number })} />
+      </td>
+    </tr>
+  );
+}
+
+function Next({ call }: { call: TrainView["calls"][number] }) {
+  const { time } = useDesk();
+  const leaves = call.departure !== null && (call.arrival === null || call.actual_arrival !== null);
+  const [planned, forecast] = leaves
+    ? [call.departure, call.forecast_departure]
+    : [call.arrival, call.actual_arrival ?? call.forecast_arrival];
+  return (
+    <>
+      {forecast ? (
+        <Expected {...{ planned, forecast }} actual={null} />
+      ) : (
+        <time class="dim">{planned && time.minutes(planned)}</time>
+      )}{" "}
+      {leaves && `${t("leaves")} `}
+      {call.name}
+    </>
+  );
+}
+
+/** The server knows a train by its number, which means the one that runs or else the next. */
+export function RouteSwitch({ train, label }: { train: TrainView; label: string }) {
+  const desk = useDesk();
+  if (train.state === "finished") return null;
+  const change = (on: boolean) =>
+    decide(
+      desk,
+      on
+        ? t("automatic routes on for {number}", { number: train.number })
+        : t("automatic routes off for {number}", { number: train.number }),
+      {
+        kind: "ars",
+        train: train.number,
+        on,
+      },
+    );
+  const isMeant = (desk.store.trains.value[train.number] ?? train).key === train.key;
+  return <Switch label={label} on={train.ars} disabled={!desk.mayWorkAll || !isMeant} onChange={change} />;
+}

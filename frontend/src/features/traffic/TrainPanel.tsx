@@ -1,0 +1,54 @@
+/** The chosen train: its calls, and the changes that can be tried on it. */
+
+import type { ComponentChildren } from "preact";
+import { CloseButton } from "@/controls/buttons";
+import { said, t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import type { TrainView } from "@/state/types";
+import { CallCells, CallHeadings } from "./CallCells";
+import { callsAhead } from "./calls";
+import { RouteSwitch } from "./TrainList";
+import { changeView } from "./view";
+import { Delay } from "./words";
+
+export function TrainPanel({ train, children }: { train: TrainView; children: ComponentChildren }) {
+  const desk = useDesk();
+  const [next] = train.state === "running" ? callsAhead(train) : [];
+  return (
+    <section class="train-panel" aria-label={t("Train {number}", { number: train.number })}>
+      <header>
+        <h2>{train.number}</h2>
+        <span class="dim grow">{train.category}</span>
+        <Delay seconds={train.delay} />
+        <CloseButton label={t("Close")} onClick={() => changeView({ train: undefined })} />
+      </header>
+      <p>
+        {train.origin} → {train.destination}
+      </p>
+      {train.waiting_for && <p class="warning">{said(train.waiting_for)}</p>}
+      <div class="doings">
+        <RouteSwitch train={train} label={t("Automatic routes")} />
+        {train.state === "running" && (
+          <button type="button" class="link dim" onClick={() => desk.showTrain(train.number)}>
+            {t("Show on the diagram")}
+          </button>
+        )}
+      </div>
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, and holds nothing that takes the focus */}
+      <div class="scrolling" tabIndex={0}>
+        <table class="listing" aria-label={t("train|Calls")}>
+          <CallHeadings first={[t("Place")]} />
+          <tbody>
+            {train.calls.map((call, index) => (
+              <tr key={index} aria-current={call === next}>
+                <td class={call.stops ? "wide" : "wide dim"}>{call.name}</td>
+                <CallCells call={call} />
+              </tr>
+            ))}
+          </tbody>
+        </table>
+      </div>
+      {children}
+    </section>
+  );
+}

@@ -1,0 +1,52 @@
+/** A train's times: as planned, and as they were or are expected to be. */
+
+import type { ExpectedCall } from "@/features/advice/types";
+import type { TrainCall, TrainView } from "@/state/types";
+
+/** What has not happened yet cannot be expected in the past. */
+export function expectedCalls({ calls, state }: TrainView, now: number): ExpectedCall[] {
+  const ahead = (time?: number | null) => (time ? Math.max(time, now) : null);
+  // A train that has yet to start has stood at its first station at least since it was due out.
+  const overdueSince = ({ arrival, departure, actual_departure }: TrainCall) =>
+    state === "running" && !arrival && !actual_departure && departure && departure < now ? departure : null;
+  return calls.map((call) => ({
+    station: call.station,
+    track: trackOf(call),
+    arrival: call.actual_arrival ?? ahead(call.forecast_arrival) ?? overdueSince(call),
+    departure: call.actual_departure ?? ahead(call.forecast_departure),
+  }));
+}
+
+export function withForecast(train: TrainView, forecast: ExpectedCall[] | undefined): TrainView {
+  if (!forecast || train.state === "finished") return train;
+  const calls = train.calls.map((call, index) => ({
+    ...call,
+    forecast_arrival: forecast[index]?.arrival,
+    forecast_departure: forecast[index]?.departure,
+    forecast_track: forecast[index]?.track,
+  }));
+  return { ...train, calls };
+}
+
+export function trackOf(call: TrainCall): string | null {
+  return (call.actual_arrival ?? call.actual_departure) ? call.track : (call.forecast_track ?? call.track);
+}
+
+/** The call at which it stands, and those that it has still to reach. */
+export function callsAhead({ calls, state }: TrainView): TrainCall[] {
+  if (state === "finished") return [];
+  return calls.slice(calls.findLastIndex((call) => call.actual_departure !== null) + 1);
+}
+
+export function timeOf(call: ExpectedCall | undefined): number | null {
+  return call?.arrival ?? call?.departure ?? null;
+}
+
+/** Its delay at the last stop for which a time is known or forecast. */
+export function finalDelay({ calls, delay }: TrainView): number {
+  const delays = calls.flatMap((call) => {
+    const time = call.actual_arrival ?? call.forecast_arrival;
+    return call.stops && time && call.arrival ? [Math.max(0, time - call.arrival)] : [];
+  });
+  return delays.at(-1) ?? delay;
+}

@@ -1,0 +1,75 @@
+/** Conflicts and blockings, as both charts draw them. */
+
+import type { Conflict } from "@/features/advice/types";
+import { shortened } from "@/features/diagram/text";
+import { said, t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import type { Frame } from "./Chart";
+import type { Range } from "./ranges";
+import type { Blocking } from "./types";
+import { changeView, view } from "./view";
+
+const LETTER = 6.5; // px
+const LEAST_LETTERS = 8;
+const MOST_LETTERS = 60;
+
+/** A diamond where the train begins to wait, and a bar for as long as it does. */
+export function ConflictMark({ conflict, frame, y }: { conflict: Conflict; frame: Frame; y: number }) {
+  const { id, time, wait, text } = conflict;
+  const until = wait === null ? frame.times[1] : time + wait;
+  const choose = () => changeView({ conflict: id, advice: undefined, train: undefined });
+  return (
+    // biome-ignore lint/a11y/noStaticElementInteractions: the list of conflicts is the keyboard's way to it
+    <g
+      class="clash"
+      data-note={said(text)}
+      data-chosen={view.value.conflict === id}
+      transform={`translate(${frame.x(time)} ${y})`}
+      onClick={choose}
+    >
+      <line x2={Math.max(0, frame.x(until) - frame.x(time))} />
+      <path d="M0-9L9 0L0 9L-9 0z" />
+      <text>!</text>
+    </g>
+  );
+}
+
+interface BlockingProps {
+  blocking: Blocking;
+  frame: Frame;
+  down: Range;
+}
+
+export function BlockingMark(props: BlockingProps) {
+  const { time } = useDesk();
+  const { element, start, end } = props.blocking;
+  const [top, bottom] = props.down;
+  const { left, width, words, caption } = blockingShape(props);
+  if (width < 0) return null;
+  const from = time.minutes(start);
+  const period =
+    end === null
+      ? t("From {from} until further notice", { from })
+      : t("From {from} to {time}", { from, time: time.minutes(end) });
+  return (
+    <g class="blocking" data-blocking={element} data-note={`${words}\n${period}`}>
+      <rect x={left} y={top} width={Math.max(width, 2)} height={bottom - top} />
+      <text x={caption.x} y={caption.y}>
+        {caption.text}
+      </text>
+    </g>
+  );
+}
+
+export function blockingShape({ blocking: { element, note, start, end }, frame, down }: BlockingProps) {
+  const left = Math.max(frame.across[0], frame.x(start));
+  const width = Math.min(frame.across[1], frame.x(end ?? frame.times[1])) - left;
+  const words = note
+    ? t("{element} blocked: {note}", { element, note })
+    : t("{element} blocked", { element });
+  const letters = Math.min(MOST_LETTERS, Math.floor(width / LETTER) - 2);
+  const text = letters < LEAST_LETTERS ? "" : shortened(words, letters);
+  const reach = (text.length * LETTER) / 2;
+  const y = Math.min(Math.max(down[0], frame.down[0]) + 10, down[1] - 8);
+  return { left, width, words, caption: { text, x: left + 8 + reach, y, angle: 0, reach } };
+}

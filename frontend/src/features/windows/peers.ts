@@ -1,0 +1,31 @@
+/** Which of a desk's windows does what only one of them may. Each works it out alike. */
+
+import type { Address } from "@/state/router";
+import { canShow, type WindowKind } from "./kind";
+
+/** What a window tells the others of itself. */
+export interface Peer {
+  id: string;
+  kind?: WindowKind;
+  station?: string;
+  isLive: boolean;
+  /** It was live, and is no longer. */
+  isLost: boolean;
+  /** The browser lets it play sound. */
+  isAudible: boolean;
+  /** Epoch milliseconds. */
+  focusedAt: number;
+}
+
+/** The one that sounds. A window that has lost the server would miss new alarms, so it comes last. */
+export function speakerOf(peers: Peer[]): Peer | undefined {
+  return peers
+    .filter(({ isAudible }) => isAudible)
+    .sort((a, b) => +b.isLive - +a.isLive || (a.id < b.id ? -1 : 1))[0];
+}
+
+/** Where to show a view: in the window that is given over to it, or else in the console that was used last. */
+export function hostOf(peers: Peer[], view: Address): Peer | undefined {
+  const own = peers.find(({ kind, station }) => kind && canShow(kind, view) && station === view.station);
+  return own ?? peers.filter(({ kind }) => !kind).sort((a, b) => b.focusedAt - a.focusedAt)[0];
+}

@@ -1,0 +1,300 @@
+/** One user's work on one network: what is selected and open, and what a click means. */
+
+import { batch, computed, signal } from "@preact/signals";
+import { createContext } from "preact";
+import { useContext } from "preact/hooks";
+import { api, messageOf, networkPath } from "@/api/client";
+import { DESK_LOST } from "@/features/alarms/lost-desks";
+import { CommandSender } from "@/features/commands/sender";
+import { Inbox } from "@/features/desks/inbox";
+import { linesOf } from "@/features/routes/paths";
+import { RouteSelection } from "@/features/routes/selection";
+import { ownWindow } from "@/features/windows/kind";
+import { Windows } from "@/features/windows/windows";
+import { t } from "@/language/translate";
+import type { Connection } from "./connection";
+import { type Address, address, linkTo } from "./router";
+import type { ListedAlarm, NetworkStore } from "./store";
+import { TimeFormat } from "./time";
+import type { Clock, Layout, LinePlan, Mark, Session, Trial } from "./types";
+
+export interface Spot {
+  x: number;
+  y: number;
+}
+
+type Subject = { element: string } | { train: string };
+
+/** With no spot, a dialog opens in the corner of the diagram. */
+export type Dialog = { at?: Spot } & Subject;
+
+export type Panel = "trains" | "advice" | "queue" | "events" | "instructor";
+
+export class Desk {
+  readonly time: TimeFormat;
+  readonly sender: CommandSender;
+  readonly windows: Windows;
+  readonly inbox = new Inbox(this);
+  readonly selection = signal<RouteSelection | null>(null);
+  readonly dialog = signal<Dialog | null>(null);
+  readonly panel = signal<Panel>("trains");
+  readonly helpOpen = signal(false);
+  /** A past picture is shown in place of the live one. */
+  readonly isReplaying = signal(false);
+  /** The journal entry that started the exercise whose brief has been put away. */
+  readonly briefRead = signal<number | null>(null);
+  readonly revealed = signal<string | null>(null);
+
+  readonly marks = computed<ReadonlyMap<string, Mark>>(() => {
+    const marks = new Map([...(this.selection.value?.marks.value ?? []), ...this.sender.marks.value]);
+    const dialog = this.dialog.value;
+    return dialog && "element" in dialog ? marks.set(dialog.element, "selected") : marks;
+  });
+
+  /** The new alarms that this desk can answer, the most urgent first. */
+  readonly newAlarms = computed(() =>
+    this.store.alarms.value.filter(({ acknowledged, element }) => !acknowledged && this.answersFor(element)),
+  );
+
+  private readonly placeNames: Map<string, string>;
+
+  constructor(
+    readonly session: Session,
+    readonly layout: Layout,
+    readonly store: NetworkStore,
+    readonly connection: Connection,
+  ) {
+    this.time = new TimeFormat(layout.timezone);
+    this.windows = new Windows(layout.id, connection);
+    this.placeNames = new Map([...layout.stations, ...layout.halts].map(({ id, name }) => [id, name]));
+    this.sender = new CommandSender(layout.id, () => {
+      if (!this.mayCommand) return t("Your role may watch, but not command.");
+      if (this.isReplaying.peek()) return t("A replay takes no commands.");
+      return connection.status.peek() === "live"
+        ? null
+        : t("The picture is not live, so no command is sent.");
+    });
+  }
+
+  get mayCommand(): boolean {
+    return this.session.role === "dispatcher" || this.session.role === "supervisor";
+  }
+
+  /** The demo's one user is a dispatcher, and may try everything. */
+  get maySupervise(): boolean {
+    return this.session.role === "supervisor" || (this.session.demo && this.mayCommand);
+  }
+
+  /** If this network is a draft on trial. */
+  get trial(): Trial | undefined {
+    return this.session.trials.find(({ id }) => id === this.layout.id);
+  }
+
+  /** For what bears on every station, and so is not for a desk that may work only some. */
+  get mayWorkAll(): boolean {
+    return this.session.stations[this.layout.id] === null;
+  }
+
+  get mayInstruct(): boolean {
+    return this.mayWorkAll && this.layout.simulated;
+  }
+
+  mayWork(station: string): boolean {
+    return this.session.stations[this.layout.id]?.includes(station) ?? true;
+  }
+
+  readonly nameOf = (id: string): string => this.placeNames.get(id) ?? id;
+
+  /** Of this network's part of the API. */
+  pathTo(path: string): string {
+    return networkPath(this.layout.id, path);
+  }
+
+  knows(name: string): boolean {
+    const { elements, stations, lines } = this.layout;
+    return Object.hasOwn(elements, name) || [...stations, ...lines].some(({ id }) => id === name);
+  }
+
+  holds(station: string): boolean {
+    return this.store.view(station, "station")?.holder === this.session.user;
+  }
+
+  isOccupied(line: string): boolean {
+    const blocks = this.layout.lines.find(({ id }) => id === line)?.blocks ?? [];
+    return blocks.some((block) => this.store.view(block, "section")?.occupancy === "occupied");
+  }
+
+  isGrantedUnattended(line: string): boolean {
+    return this.stationsOf(line).some((end) => !this.holds(end) && this.store.view(end, "station")?.ars);
+  }
+
+  /** Its desk has lost its connection. */
+  isCutOff(station: string): boolean {
+    const alarms = this.store.view(station, "station")?.alarms ?? [];
+    return alarms.some(({ cause, active }) => cause === DESK_LOST && active);
+  }
+
+  /** False if its alarms are another desk's to answer. One who only watches hears those of no desk. */
+  private answersFor(name: string): boolean {
+    const stations = this.stationsOf(name);
+    const isFree = (station: string) =>
+      (!this.store.view(station, "station")?.holder || this.isCutOff(station)) &&
+      (this.mayWork(station) || !this.mayCommand);
+    return !stations.length || stations.some((station) => this.holds(station) || isFree(station));
+  }
+
+  /** The other desk whose alarms an element's are, if they are not this one's to answer. */
+  otherDeskFor(name: string): string | undefined {
+    if (this.answersFor(name)) return undefined;
+    return this.stationsOf(name).flatMap((station) => this.store.view(station, "station")?.holder ?? [])[0];
+  }
+
+  /** The station that an element belongs to, or those at the ends of its line. */
+  private stationsOf(name: string): string[] {
+    const owner = this.layout.elements[name]?.owner ?? name;
+    const ends = this.layout.lines.find(({ id }) => id === owner)?.ends ?? [owner];
+    return ends.filter((end) => this.placeNames.has(end));
+  }
+
+  /** A click on an element: the end of a route, a choice of path, a start, or else its dialog. */
+  readonly pick = (name: string, at: Spot): void => {
+    const selection = this.selection.value;
+    const end = selection?.endAt(name);
+    if (selection && end) void this.send(selection.commandTo(end));
+    else if (selection?.toggleVia(name)) return;
+    else if (selection?.start !== name && this.awaitsRoute(name)) this.startRoute(name);
+    else this.open({ element: name, at });
+  };
+
+  readonly hover = (name: string | null): void => {
+    const selection = this.selection.value;
+    if (selection) selection.hovered.value = name === null ? null : selection.endAt(name);
+  };
+
+  startRoute(start: string): void {
+    batch(() => {
+      this.clear();
+      this.selection.value = new RouteSelection(this.layout, start, {
+        setEnd: (signal) => {
+          const view = this.store.view(signal, "signal");
+          return view?.route === "forming" || view?.route === "locked" ? view.end : null;
+        },
+        turnsLine: (path) =>
+          linesOf(this.layout, path).some(({ line, sender }) => this.wouldTurn(line, sender)),
+      });
+    });
+  }
+
+  open(dialog: Dialog): void {
+    batch(() => {
+      this.clear();
+      this.dialog.value = dialog;
+    });
+  }
+
+  send(...commands: string[]): Promise<boolean> {
+    this.clear();
+    return this.sender.send(...commands);
+  }
+
+  instruct(instruction: string): void {
+    this.clear();
+    void this.sender.instruct(instruction);
+  }
+
+  /** It leaves whatever the dispatcher is in the middle of as it is. */
+  acknowledge(alarms: ListedAlarm[]): void {
+    void this.sender.send(...new Set(alarms.map(({ element }) => `acknowledge ${element}`)));
+  }
+
+  setClock(body: Partial<Clock>): void {
+    api<Clock>(this.pathTo("clock"), { body }).then(
+      (clock) => this.connection.setClock(clock),
+      (error) => this.sender.fail("clock", messageOf(error)),
+    );
+  }
+
+  clear(): void {
+    batch(() => {
+      this.selection.value = this.dialog.value = null;
+      this.sender.dismiss();
+    });
+  }
+
+  /** Shows a station's detail, or with no station the overview. */
+  showStation(station?: string): void {
+    this.dialog.value = null;
+    this.windows.show(linkTo({ network: this.layout.id, station }));
+  }
+
+  /** Past either end of the line comes the overview. */
+  stepStation(step: number): void {
+    const views = [undefined, ...this.layout.stations.map(({ id }) => id)];
+    this.showStation(views.at((views.indexOf(address.value.station) + step) % views.length));
+  }
+
+  /** Brings an element into view, leaving the present view only if it is not in it. */
+  reveal(name: string): void {
+    const view = this.viewFor(name);
+    if (view) this.showStation(view.station);
+    this.panTo(name);
+  }
+
+  jumpTo(element: string): void {
+    this.showDialog({ element });
+  }
+
+  showTrain(train: string): void {
+    this.showDialog({ train });
+  }
+
+  /** In the view that is shown. */
+  openInSight(subject: Subject): void {
+    this.panTo(this.placeOf(subject));
+    this.open(subject);
+  }
+
+  private showDialog(subject: Subject): void {
+    const place = this.placeOf(subject);
+    const view = place && this.viewFor(place);
+    if (view) this.windows.show(linkTo(view, subject));
+    else this.openInSight(subject);
+  }
+
+  private placeOf(subject: Subject): string | undefined {
+    return "train" in subject ? this.store.headOf(subject.train) : subject.element;
+  }
+
+  /** The view to go to for an element, unless the present one has it. */
+  private viewFor(name: string): Address | undefined {
+    const { station, page } = address.value;
+    const stations = this.stationsOf(name);
+    if (!page && (!station || stations.includes(station))) return undefined;
+    return { network: this.layout.id, station: station || ownWindow ? stations[0] : undefined };
+  }
+
+  private panTo(name: string | undefined): void {
+    this.revealed.value = null;
+    if (name) requestAnimationFrame(() => (this.revealed.value = name));
+  }
+
+  /** A signal whose route is still ahead of its train is clicked to deal with that route, not to set one. */
+  private awaitsRoute(name: string): boolean {
+    const view = this.store.view(name, "signal");
+    const free = view?.route === "idle" || view?.route === "occupied";
+    return this.mayCommand && free && !view.blocked && Boolean(this.layout.routes[name]?.length);
+  }
+
+  private wouldTurn(line: LinePlan, sender?: string): boolean {
+    const view = this.store.view(line.id, "line");
+    return (view?.direction !== sender || Boolean(view?.used)) && line.ends.every((end) => this.holds(end));
+  }
+}
+
+export const DeskContext = createContext<Desk | null>(null);
+
+export function useDesk(): Desk {
+  const desk = useContext(DeskContext);
+  if (!desk) throw new Error("This component belongs inside a console.");
+  return desk;
+}

@@ -7,6 +7,7 @@ from interlocking.crossings.assembly import wire_crossing
 from interlocking.crossings.crossing import Crossing
 from interlocking.elements import Derailer, Element, Line, Point, Section, Signal, Station, Switch
 from interlocking.messages import Notice, Occupancy, Order, Outcome, Timer, TimerKind
+from interlocking.phrases import Phrase
 from interlocking.plan import OUTSIDE, Plan, Protection, RoutePlan
 from interlocking.routes.claims import Claim, claim_of
 from interlocking.routes.route import Route, Stored
@@ -97,8 +98,8 @@ class Area:
     def order(self, order: Order) -> None:
         self.outcome.orders.append(order)
 
-    def notice(self, kind: str, element: Element, message: str) -> None:
-        self.outcome.notices.append(Notice(kind, element.name, message))
+    def notice(self, kind: str, element: Element | None, message: Phrase | str) -> None:
+        self.outcome.notices.append(Notice.of(kind, element.name if element else "", message))
 
     def start_timer(self, kind: TimerKind, element: Element, seconds: float, route: int = 0) -> None:
         deadline = element.timers[kind, route] = self.now + seconds

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from interlocking.area import Area
 from interlocking.elements import Point, Section
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_
 from interlocking.proposal import Proposal
 from interlocking.routes.passage import section_after
 
@@ -25,7 +26,7 @@ def describe(area: Area, section: Section, number: str) -> Proposal:
         if number not in section.trains:
             _put(area, number, section, None)
 
-    empty = Obstacle(Reason.STATE, section.name, "{element} is clear: there is no train to describe.")
+    empty = Obstacle(Reason.STATE, section.name, N_("{element} is clear: there is no train to describe."))
     return Proposal([empty] if section.is_clear else [], carry_out)
 
 

@@ -1,11 +1,12 @@
 """All that goes into the logic and comes out of it."""
 
 from enum import StrEnum
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 from msgspec import Struct
 
 from interlocking.obstacles import Obstacle
+from interlocking.phrases import Phrase, phrase_of
 from interlocking.plan import Position
 
 Occupancy = Literal["clear", "occupied", "unknown"]
@@ -128,6 +129,7 @@ class ChannelState(Message, frozen=True):
     channel: ChannelName
     state: Literal["agreed", "shut-out", "unused"]
     why: str = ""
+    why_phrase: Phrase | None = None
 
 
 class Agreement(Message, frozen=True):
@@ -221,12 +223,17 @@ class WorkCrossing(Message, frozen=True):
 Order = Throw | ShowAspect | ResetCounter | WrittenOrder | WorkCrossing
 
 
-class Notice(Struct, frozen=True):
+class Notice(Struct, frozen=True, omit_defaults=True):
     """Something for the event list that the changed states do not say by themselves."""
 
     kind: str
     element: str
     message: str
+    message_phrase: Phrase | None = None
+
+    @classmethod
+    def of(cls, kind: str, element: str, message: Phrase | str) -> Self:
+        return cls(kind, element, str(message), phrase_of(message))
 
 
 class Outcome(Struct):

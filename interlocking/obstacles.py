@@ -2,6 +2,9 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import Any
+
+from interlocking.phrases import Phrase, placeholders, tr, with_phrases
 
 
 class Reason(StrEnum):
@@ -19,21 +22,32 @@ class Reason(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Obstacle:
+    """One reason for a refusal, or one warning in a confirmation."""
+
     reason: Reason
     element: str
-    # A fixed sentence with `{element}` and `{by}` in it, so that it can be translated and users'
-    # text is never taken for a template.
-    wording: str
-    by: str = ""
+    wording: Phrase | str  # see `worded`; it is filled only when shown, as most obstacles never are
+    by: Phrase | str | int = ""
     remedy: str = ""  # a command that would remove the obstacle
 
     @property
-    def message(self) -> str:
-        return self.wording.format(element=self.element, by=self.by)
+    def phrase(self) -> Phrase:
+        return worded(self.wording, self.element, self.by)
 
-    def as_json(self) -> dict[str, str]:
-        shown = {"reason": self.reason.value, "element": self.element, "message": self.message}
+    @property
+    def message(self) -> str:
+        return str(self.phrase)
+
+    def as_json(self) -> dict[str, Any]:
+        shown = with_phrases(reason=self.reason.value, element=self.element, message=self.phrase)
         return shown | {"remedy": self.remedy} if self.remedy else shown
+
+
+def worded(wording: Phrase | str, element: str, by: Phrase | str | int = "") -> Phrase:
+    """Fills a template's `{element}` with the element, and its other placeholder with `by`."""
+    if isinstance(wording, Phrase):
+        return wording
+    return tr(wording, *(element if name == "element" else by for name in placeholders(wording)))
 
 
 class Refusal(Exception):

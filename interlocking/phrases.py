@@ -8,7 +8,7 @@ from typing import Any
 from msgspec import Struct
 
 
-class Phrase(Struct, frozen=True):
+class Phrase(Struct, frozen=True, omit_defaults=True):
     """A translatable message. `id` is its English template, and `values` fill the placeholders in the order
     in which they first appear there. A string among them is a name or a user's text, never translated."""
 
@@ -16,6 +16,8 @@ class Phrase(Struct, frozen=True):
     values: tuple["str | int | float | Phrase", ...] = ()
 
     def __str__(self) -> str:
+        if not self.values:
+            return self.id
         return self.id.format_map(dict(zip(placeholders(self.id), self.values, strict=True)))
 
 
@@ -27,6 +29,11 @@ def tr(template: str, *values: str | float | Phrase) -> Phrase:
 def N_(template: str) -> str:
     """gettext's no-op: it marks a fixed text, or a template that is filled later, for extraction."""
     return template
+
+
+def as_phrase(text: Phrase | str) -> Phrase:
+    """A message as the value of another, where a plain string would count as a name."""
+    return text if isinstance(text, Phrase) else Phrase(text)
 
 
 def joined(parts: Iterable[str | Phrase], separator: str = ", ") -> Phrase:

@@ -6,6 +6,7 @@ from msgspec import Struct
 
 from interlocking.elements import Element, Section
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_
 
 
 class Proposal(Struct):
@@ -19,20 +20,20 @@ class Proposal(Struct):
 
 def not_clear(section: Section) -> Obstacle:
     if not section.is_occupied:
-        return Obstacle(Reason.OCCUPIED, section.name, "{element} is not known to be clear.")
+        return Obstacle(Reason.OCCUPIED, section.name, N_("{element} is not known to be clear."))
     if train := section.trains[0] if section.trains else section.last_train:
-        return Obstacle(Reason.OCCUPIED, section.name, "{element} is occupied by train {by}.", train)
-    return Obstacle(Reason.OCCUPIED, section.name, "{element} is occupied.")
+        return Obstacle(Reason.OCCUPIED, section.name, N_("{element} is occupied by train {by}."), train)
+    return Obstacle(Reason.OCCUPIED, section.name, N_("{element} is occupied."))
 
 
 def blocked(element: Element) -> Obstacle:
-    wording = "{element} is blocked: {by}" if element.note else "{element} is blocked."
+    wording = N_("{element} is blocked: {by}") if element.note else N_("{element} is blocked.")
     return Obstacle(Reason.BLOCKED, element.name, wording, element.note or "")
 
 
 def unheard(element: Element) -> Obstacle:
-    return Obstacle(Reason.FAILED, element.name, "The field link of {element} is down.")
+    return Obstacle(Reason.FAILED, element.name, N_("The field link of {element} is down."))
 
 
 def unpowered(station: Element) -> Obstacle:
-    return Obstacle(Reason.FAILED, station.name, "{element} has no power.")
+    return Obstacle(Reason.FAILED, station.name, N_("{element} has no power."))

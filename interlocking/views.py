@@ -10,6 +10,8 @@ from interlocking.crossings.crossing import Crossing
 from interlocking.crossings.protection import waits_for
 from interlocking.crossings.view import crossing_view
 from interlocking.elements import Element, Line, Point, Section, Signal, Station, Switch
+from interlocking.obstacles import worded
+from interlocking.phrases import with_phrases
 
 View = dict[str, Any]
 
@@ -61,7 +63,7 @@ def _alarms(element: Element) -> list[View]:
 def _alarm_words(element: Element, cause: str, active: bool) -> View:
     standing = CAUSES[cause].wording, CAUSES[cause].advice
     wording, advice = standing if active else ENDINGS.get(cause, standing)
-    return {"message": wording.format(element=element.name), "advice": advice}
+    return with_phrases(message=worded(wording, element.name), advice=advice)
 
 
 def _section(section: Section) -> View:
@@ -105,7 +107,7 @@ def _signal(area: Area, signal: Signal) -> View:
                 "end": each.request.end,
                 "via": list(each.request.via),
                 "place": each.place,
-                "waiting": each.waiting,
+                **with_phrases(waiting=each.waiting),
             }
             for each in area.queued_at.get(signal.name, ())
         ],

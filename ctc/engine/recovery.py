@@ -79,8 +79,18 @@ def _agree(entry: Entry, step: Transition) -> bool:
     return (
         entry.time == step.time
         and bool(recorded["obstacles"]) == bool(replayed["obstacles"])
-        and (recorded["input"], recorded["changes"]) == (replayed["input"], replayed["changes"])
+        and all(
+            recorded[part] == replayed[part] or _facts(recorded[part]) == _facts(replayed[part])
+            for part in ("input", "changes")
+        )
     )
+
+
+def _facts(value: Any) -> Any:
+    """Without the phrases beside its texts, which older entries lack."""
+    if isinstance(value, dict):
+        return {key: _facts(each) for key, each in value.items() if not key.endswith("_phrase")}
+    return list(map(_facts, value)) if isinstance(value, list) else value
 
 
 def lost_locks(recorded: Mapping[str, View], elements: Mapping[str, View]) -> list[str]:

@@ -9,12 +9,13 @@ from interlocking.desks.authority import in_senders_terms, obstacles_to_sender
 from interlocking.elements import Element
 from interlocking.messages import Command, Verdict
 from interlocking.obstacles import Obstacle, Reason, Refusal
+from interlocking.phrases import N_
 from interlocking.proposal import Proposal, blocked
 
 LONGEST_COMMAND = 500
 # What the server gives by itself to make things safer. It would not give them a second time.
 PRECAUTIONS = frozenset({"stop", "block", "unqueue", "fleet", "ars", "leave", "decline"})
-STANDSTILL = Obstacle(Reason.FAILED, "", "No two channels agree, so no command is carried out.")
+STANDSTILL = Obstacle(Reason.FAILED, "", N_("No two channels agree, so no command is carried out."))
 
 
 class Weighed(Struct):
@@ -51,7 +52,7 @@ def carry_out(area: Area, command: Command) -> list[Obstacle]:
         return [refusal.obstacle]
     registered = VOCABULARY[weighed.verb].registered
     if registered and not (weighed.obstacles or command.source == "script" or command.reason.strip()):
-        wording = "This command is registered: it needs a confirmation and a reason."
+        wording = N_("This command is registered: it needs a confirmation and a reason.")
         weighed.obstacles.append(Obstacle(Reason.STATE, weighed.subject.name, wording))
     if not weighed.obstacles:
         weighed.proposal.carry_out()
@@ -63,19 +64,19 @@ def carry_out(area: Area, command: Command) -> list[Obstacle]:
 def _weigh(area: Area, command: Command) -> Weighed:
     if len(command.text) > LONGEST_COMMAND:
         raise Refusal(
-            Obstacle(Reason.UNKNOWN, "", "A command has at most {by} characters.", str(LONGEST_COMMAND))
+            Obstacle(Reason.UNKNOWN, "", N_("A command has at most {count} characters."), LONGEST_COMMAND)
         )
     name, *rest = command.text.split() or [""]
     name = name.casefold()
     verb = VOCABULARY.get(name)
     if verb is None:
-        raise Refusal(Obstacle(Reason.UNKNOWN, "", "There is no command “{by}”.", name))
+        raise Refusal(Obstacle(Reason.UNKNOWN, "", N_("There is no command “{by}”."), name))
     if area.standstill and not (
         name == "acknowledge" or (command.source == "script" and name in PRECAUTIONS)
     ):
         raise Refusal(STANDSTILL)
     if area.outage and name != "describe":  # trains run on, and keep their numbers
-        raise Refusal(Obstacle(Reason.FAILED, "", "The server is out of service."))
+        raise Refusal(Obstacle(Reason.FAILED, "", N_("The server is out of service.")))
     subject, arguments = area.readings.get(command.text) or _read(area, command, verb, rest)
     proposal = verb.propose(area, *arguments)
     obstacles = list(obstacles_to_sender(area, command, name, subject, proposal.stations))

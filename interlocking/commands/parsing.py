@@ -7,6 +7,7 @@ from interlocking.crossings.crossing import Crossing
 from interlocking.elements import Derailer, Element, Line, Section, Signal, Station, Switch
 from interlocking.messages import Command
 from interlocking.obstacles import Obstacle, Reason, Refusal
+from interlocking.phrases import N_
 from interlocking.plan import OUTSIDE, Position, RouteKind
 from interlocking.routes.route import Request
 
@@ -40,22 +41,22 @@ class Words:
         return self._subject(Element, "")
 
     def signal(self) -> Signal:
-        return self._subject(Signal, "{element} is not a signal.")
+        return self._subject(Signal, N_("{element} is not a signal."))
 
     def section(self) -> Section:
-        return self._subject(Section, "{element} is not a section.")
+        return self._subject(Section, N_("{element} is not a section."))
 
     def switch(self) -> Switch:
-        return self._subject(Switch, "{element} is not a point or a derailer.")
+        return self._subject(Switch, N_("{element} is not a point or a derailer."))
 
     def station(self) -> Station:
-        return self._subject(Station, "{element} is not a station.")
+        return self._subject(Station, N_("{element} is not a station."))
 
     def line(self) -> Line:
-        return self._subject(Line, "{element} is not a line.")
+        return self._subject(Line, N_("{element} is not a line."))
 
     def crossing(self) -> Crossing:
-        return self._subject(Crossing, "{element} is not a level crossing.")
+        return self._subject(Crossing, N_("{element} is not a level crossing."))
 
     def line_end(self) -> str:
         word = self._next()
@@ -64,7 +65,7 @@ class Words:
                 return end.station
         name = OUTSIDE if word.casefold() == OUTSIDE else self._named(word).name
         raise Refusal(
-            Obstacle(Reason.UNKNOWN, name, "{element} is not at an end of {by}.", self.subject.name)
+            Obstacle(Reason.UNKNOWN, name, N_("{element} is not at an end of {by}."), self.subject.name)
         )
 
     def position(self) -> Position:
@@ -98,7 +99,7 @@ class Words:
             raise self._misuse()
         if number.startswith("?"):
             raise Refusal(
-                Obstacle(Reason.UNKNOWN, self.subject.name, "Only a temporary number starts with “?”.")
+                Obstacle(Reason.UNKNOWN, self.subject.name, N_("Only a temporary number starts with “?”."))
             )
         return number
 
@@ -116,7 +117,7 @@ class Words:
             if len(via) > MOST_VIA:
                 raise Refusal(
                     Obstacle(
-                        Reason.UNKNOWN, start.name, "At most {by} elements may follow “via”.", str(MOST_VIA)
+                        Reason.UNKNOWN, start.name, N_("At most {count} elements may follow “via”."), MOST_VIA
                     )
                 )
         return Request(kind, start.name, end.name, tuple(via), self._keyword("turn"))
@@ -131,7 +132,7 @@ class Words:
     def _named(self, word: str) -> Element:
         element = self._area.find(word)
         if element is None:
-            raise Refusal(Obstacle(Reason.UNKNOWN, word, "There is no element {element}."))
+            raise Refusal(Obstacle(Reason.UNKNOWN, word, N_("There is no element {element}.")))
         return element
 
     def _nearby(self, word: str) -> Element:
@@ -153,16 +154,16 @@ class Words:
         word = self._next().casefold()
         if word not in choices:
             raise Refusal(
-                Obstacle(Reason.UNKNOWN, self.subject.name, "{element} takes {by}.", "|".join(choices))
+                Obstacle(Reason.UNKNOWN, self.subject.name, N_("{element} takes {by}."), "|".join(choices))
             )
         return word
 
     def _rest(self, longest: int) -> str:
         text, self._words = " ".join(reversed(self._words)), []
         if len(text) > longest or not text.isprintable():
-            wording = "The text may have at most {by} characters, all of them printable."
-            raise Refusal(Obstacle(Reason.UNKNOWN, self.subject.name, wording, str(longest)))
+            wording = N_("The text may have at most {count} characters, all of them printable.")
+            raise Refusal(Obstacle(Reason.UNKNOWN, self.subject.name, wording, longest))
         return text
 
     def _misuse(self) -> Refusal:
-        return Refusal(Obstacle(Reason.UNKNOWN, "", "The command is written: {by}", self._usage))
+        return Refusal(Obstacle(Reason.UNKNOWN, "", N_("The command is written: {by}"), self._usage))

@@ -7,6 +7,7 @@ from interlocking.crossings import protection, working
 from interlocking.crossings.crossing import Crossing
 from interlocking.messages import TimerKind
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_
 from interlocking.proposal import Proposal, not_clear
 
 
@@ -26,22 +27,22 @@ def open_(area: Area, crossing: Crossing) -> Proposal:
 
     warnings = []
     if axles := sum(crossing.axles.values()):
-        wording = "{by} axles were counted towards {element}, and have not passed it."
-        warnings.append(Obstacle(Reason.OCCUPIED, crossing.name, wording, str(axles)))
+        wording = N_("{count} axles were counted towards {element}, and have not passed it.")
+        warnings.append(Obstacle(Reason.OCCUPIED, crossing.name, wording, axles))
     obstacles = [*_passive(crossing), *_obstacles_to_opening(area, crossing)]
     return Proposal(obstacles, carry_out, warnings=warnings, affected=crossing.plan.sections)
 
 
 def _passive(crossing: Crossing) -> Iterator[Obstacle]:
     if crossing.plan.protection == "signs":
-        yield Obstacle(Reason.STATE, crossing.name, "{element} has only signs, and nothing to work.")
+        yield Obstacle(Reason.STATE, crossing.name, N_("{element} has only signs, and nothing to work."))
 
 
 def _obstacles_to_opening(area: Area, crossing: Crossing) -> Iterator[Obstacle]:
     for route in protection.routes_holding(area, crossing):
-        yield Obstacle(Reason.LOCKED, crossing.name, "{element} is held by the route {by}.", route.title)
+        yield Obstacle(Reason.LOCKED, crossing.name, N_("{element} is held by the route {by}."), route.title)
     if crossing.keyed:
-        yield Obstacle(Reason.LOCKED, crossing.name, "{element} is held closed by its shunting key.")
+        yield Obstacle(Reason.LOCKED, crossing.name, N_("{element} is held closed by its shunting key."))
     sections = [area.sections[name] for name in crossing.plan.sections]
     if crossing.plan.working == "hand":
         # Opening puts its block signals to stop, which must not happen in a driver's face.

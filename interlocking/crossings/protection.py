@@ -12,6 +12,7 @@ from interlocking.crossings.crossing import Crossing
 from interlocking.elements import PROCEED, Signal
 from interlocking.messages import TimerKind
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_
 from interlocking.plan import RoutePlan
 from interlocking.routes.holding import set_written_order
 from interlocking.routes.route import Route
@@ -34,14 +35,14 @@ def hindrances(area: Area, route: Route) -> Iterator[Obstacle]:
         yield from _unprotected(crossing)
     for crossing in _awaited(area, route):
         if not crossing.is_secured:
-            yield Obstacle(Reason.STATE, crossing.name, "{element} is not closed yet.")
+            yield Obstacle(Reason.STATE, crossing.name, N_("{element} is not closed yet."))
 
 
 def warnings_on_sight(area: Area, signal: Signal, plan: RoutePlan | None) -> Iterator[Obstacle]:
     sections = (*plan.sections, *_on_the_line(area, plan)) if plan else _stretch(signal)
     for crossing in _over(signal, sections):
         if crossing.has_failed:
-            yield Obstacle(Reason.FAILED, crossing.name, "{element} has failed: have the road guarded.")
+            yield Obstacle(Reason.FAILED, crossing.name, N_("{element} has failed: have the road guarded."))
 
 
 def admit_on_sight(area: Area, signal: Signal, *, written: bool) -> None:
@@ -115,14 +116,16 @@ def _is_early(signal: Signal, crossing: Crossing) -> bool:
 def _unprotected(crossing: Crossing) -> Iterator[Obstacle]:
     name = crossing.name
     if crossing.has_failed and not crossing.plan.control_signals:
-        yield Obstacle(Reason.FAILED, name, "The level crossing {element} has failed.")
+        yield Obstacle(Reason.FAILED, name, N_("The level crossing {element} has failed."))
     if crossing.plan.working == "hand" and not crossing.called:
         yield Obstacle(
-            Reason.STATE, name, "{element} is worked by hand: close it first.", remedy=f"close {name}"
+            Reason.STATE, name, N_("{element} is worked by hand: close it first."), remedy=f"close {name}"
         )
     for approach in crossing.plan.approaches:
         if approach.arming == "key" and approach.name in crossing.switched_off:
-            yield Obstacle(Reason.STATE, name, "The strike-in {by} is switched off by key.", approach.name)
+            yield Obstacle(
+                Reason.STATE, name, N_("The strike-in {by} is switched off by key."), approach.name
+            )
 
 
 def _bars_block(crossing: Crossing) -> bool:

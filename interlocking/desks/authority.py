@@ -6,6 +6,7 @@ from interlocking.area import Area
 from interlocking.elements import Element, Station
 from interlocking.messages import Command
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_
 from interlocking.plan import OUTSIDE
 from interlocking.proposal import Proposal
 
@@ -33,11 +34,11 @@ def obstacles_to_sender(
     if command.source == "outside":
         line = area.lines.get(subject.owner)
         if not (line and verb in NEIGHBOURS_VERBS and any(end.station == OUTSIDE for end in line.plan.ends)):
-            yield Obstacle(Reason.NOT_YOURS, subject.name, "{element} is not worked from outside.")
+            yield Obstacle(Reason.NOT_YOURS, subject.name, N_("{element} is not worked from outside."))
         return
     if verb in HANDOVER_VERBS:
         if command.source != "desk":
-            yield Obstacle(Reason.NOT_YOURS, subject.name, "Only a desk can hold {element}.")
+            yield Obstacle(Reason.NOT_YOURS, subject.name, N_("Only a desk can hold {element}."))
         return
     candidates = [area.stations[name] for name in stations or area.stations_of(subject)]
     others = [station for station in candidates if not _works(command, verb, station)]
@@ -55,7 +56,7 @@ def in_senders_terms(area: Area, command: Command, obstacle: Obstacle) -> Obstac
     ends = [area.stations[name] for name in area.stations_of(area.lines[obstacle.element])]
     if all(end.holder in (None, command.user) and _may_work(command, end) for end in ends):
         return obstacle
-    wording = "{by} needs the other desk's consent for {element}."
+    wording = N_("{by} needs the other desk's consent for {element}.")
     remedy = f"request {obstacle.element} {obstacle.by}"
     return Obstacle(obstacle.reason, obstacle.element, wording, obstacle.by, remedy)
 
@@ -63,13 +64,15 @@ def in_senders_terms(area: Area, command: Command, obstacle: Obstacle) -> Obstac
 def not_permitted(command: Command, station: Station) -> Iterator[Obstacle]:
     if not _may_work(command, station):
         yield Obstacle(
-            Reason.NOT_YOURS, station.name, "{element} is not among the stations that you may work."
+            Reason.NOT_YOURS, station.name, N_("{element} is not among the stations that you may work.")
         )
 
 
 def held_by_another(station: Station, command: Command, *, remedy: bool) -> Obstacle:
     way = f"{'accept' if station.offered_to == command.user else 'ask'} {station.name}" if remedy else ""
-    return Obstacle(Reason.NOT_YOURS, station.name, "{element} is held by {by}.", station.holder or "", way)
+    return Obstacle(
+        Reason.NOT_YOURS, station.name, N_("{element} is held by {by}."), station.holder or "", way
+    )
 
 
 def is_cut_off(station: Station) -> bool:
@@ -91,12 +94,12 @@ def _works(command: Command, verb: str, station: Station) -> bool:
 
 def _not_yours(command: Command, station: Station, subject: Element) -> Iterator[Obstacle]:
     if command.source == "ars":
-        yield Obstacle(Reason.NOT_YOURS, station.name, "Automatic route setting is off at {element}.")
+        yield Obstacle(Reason.NOT_YOURS, station.name, N_("Automatic route setting is off at {element}."))
     elif not _may_work(command, station):
         yield from not_permitted(command, station)
     elif station.holder:
         # For a line, or a chain's far end, the other desk's help is wanted rather than its station.
         yield held_by_another(station, command, remedy=subject.owner == station.name)
     else:
-        wording = "You have not taken {element}."
+        wording = N_("You have not taken {element}.")
         yield Obstacle(Reason.NOT_YOURS, station.name, wording, remedy=f"take {station.name}")

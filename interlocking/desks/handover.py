@@ -8,6 +8,7 @@ from interlocking.desks.authority import DESK_LOST, held_by_another, not_permitt
 from interlocking.elements import Station
 from interlocking.messages import Command, DeskLink
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_, tr
 from interlocking.proposal import Proposal
 
 
@@ -26,18 +27,22 @@ def ask(area: Area, station: Station, sender: Command) -> Proposal:
     obstacles = list(not_permitted(sender, station))
     if station.holder is None:
         obstacles.append(
-            Obstacle(Reason.STATE, station.name, "Nobody holds {element}.", remedy=f"take {station.name}")
+            Obstacle(Reason.STATE, station.name, N_("Nobody holds {element}."), remedy=f"take {station.name}")
         )
     elif station.holder == sender.user:
-        obstacles.append(Obstacle(Reason.STATE, station.name, "You hold {element} already."))
+        obstacles.append(Obstacle(Reason.STATE, station.name, N_("You hold {element} already.")))
     elif waiting := station.offered_to or station.asked_by:
-        wording = "A handover of {element} to {by} is waiting for its answer."
+        wording = N_("A handover of {element} to {by} is waiting for its answer.")
         obstacles.append(Obstacle(Reason.STATE, station.name, wording, waiting))
 
     def carry_out() -> None:
         station.asked_by = sender.user
         area.show(station)
-        area.notice("handover", station, f"{sender.user} asks {station.holder} to hand over {station.name}.")
+        area.notice(
+            "handover",
+            station,
+            tr("{user} asks {holder} to hand over {station}.", sender.user, station.holder, station.name),
+        )
 
     return Proposal(obstacles, carry_out)
 
@@ -47,13 +52,17 @@ def offer(area: Area, station: Station, user: str, sender: Command) -> Proposal:
     obstacles = list(_not_the_holder(station, sender))
     if station.holder in (None, user) and not obstacles:
         obstacles.append(
-            Obstacle(Reason.STATE, station.name, "{element} is offered from one desk to another.")
+            Obstacle(Reason.STATE, station.name, N_("{element} is offered from one desk to another."))
         )
 
     def carry_out() -> None:
         station.asked_by, station.offered_to = None, user
         area.show(station)
-        area.notice("handover", station, f"{station.holder} offers {station.name} to {user}.")
+        area.notice(
+            "handover",
+            station,
+            tr("{holder} offers {station} to {user}.", station.holder, station.name, user),
+        )
 
     return Proposal(obstacles, carry_out)
 
@@ -66,12 +75,16 @@ def accept(area: Area, station: Station, sender: Command) -> Proposal:
     elif station.offered_to:
         obstacles += not_permitted(sender, station)
         if sender.user != station.offered_to and sender.source != "script":
-            wording = "{element} is offered to {by}."
+            wording = N_("{element} is offered to {by}.")
             obstacles.append(Obstacle(Reason.NOT_YOURS, station.name, wording, station.offered_to))
 
     def carry_out() -> None:
         receiver = station.asked_by or station.offered_to
-        area.notice("handover", station, f"{station.holder} has handed {station.name} over to {receiver}.")
+        area.notice(
+            "handover",
+            station,
+            tr("{holder} has handed {station} over to {receiver}.", station.holder, station.name, receiver),
+        )
         _hand_to(area, station, receiver)
 
     return Proposal(obstacles, carry_out)
@@ -87,7 +100,9 @@ def decline(area: Area, station: Station, sender: Command) -> Proposal:
     def carry_out() -> None:
         station.asked_by = station.offered_to = None
         area.show(station)
-        area.notice("declined", station, f"{station.name} is not handed over to {receiver}.")
+        area.notice(
+            "declined", station, tr("{station} is not handed over to {receiver}.", station.name, receiver)
+        )
 
     return Proposal(obstacles, carry_out)
 
@@ -96,20 +111,27 @@ def force_take(area: Area, station: Station, sender: Command) -> Proposal:
     obstacles = []
     if not (sender.supervisor or sender.source == "script"):
         obstacles.append(
-            Obstacle(Reason.NOT_YOURS, station.name, "Only a supervisor takes {element} by force.")
+            Obstacle(Reason.NOT_YOURS, station.name, N_("Only a supervisor takes {element} by force."))
         )
     elif station.holder in (None, sender.user):
-        wording = "No other desk holds {element}."
+        wording = N_("No other desk holds {element}.")
         obstacles.append(Obstacle(Reason.STATE, station.name, wording, remedy=f"take {station.name}"))
 
     def carry_out() -> None:
         area.notice(
-            "forced", station, f"{sender.user} has taken {station.name} from {station.holder} by force."
+            "forced",
+            station,
+            tr(
+                "{user} has taken {station} from {holder} by force.",
+                sender.user,
+                station.name,
+                station.holder,
+            ),
         )
         _hand_to(area, station, sender.user)
 
     warning = Obstacle(
-        Reason.STATE, station.name, "{by} has not agreed to give up {element}.", station.holder or ""
+        Reason.STATE, station.name, N_("{by} has not agreed to give up {element}."), station.holder or ""
     )
     return Proposal(obstacles, carry_out, warnings=[] if obstacles else [warning])
 
@@ -138,9 +160,9 @@ def _not_the_holder(station: Station, sender: Command) -> Iterator[Obstacle]:
     if station.holder:
         yield held_by_another(station, sender, remedy=False)
     else:
-        yield Obstacle(Reason.NOT_YOURS, station.name, "Nobody holds {element}.")
+        yield Obstacle(Reason.NOT_YOURS, station.name, N_("Nobody holds {element}."))
 
 
 def _no_handover(station: Station) -> Iterator[Obstacle]:
     if not (station.asked_by or station.offered_to):
-        yield Obstacle(Reason.STATE, station.name, "No handover of {element} is waiting.")
+        yield Obstacle(Reason.STATE, station.name, N_("No handover of {element} is waiting."))

@@ -7,7 +7,8 @@ from interlocking.alarms import end_alarm, raise_alarm
 from interlocking.area import Area
 from interlocking.crossings import sequence, working
 from interlocking.crossings.crossing import Crossing
-from interlocking.messages import FieldLink, Notice, TimerKind
+from interlocking.messages import FieldLink, TimerKind
+from interlocking.phrases import tr
 from interlocking.routes.locking import put_to_stop
 from interlocking.track import detection, points
 
@@ -15,7 +16,7 @@ from interlocking.track import detection, points
 def watch(area: Area, report: FieldLink) -> None:
     if report.state == "up":
         _hear(area, report)
-        area.outcome.notices.append(Notice("link", "", f"The field link {report.link} is up."))
+        area.notice("link", None, tr("The field link {link} is up.", report.link))
         return
     for name in report.crossings:
         _lose_crossing(area, area.crossings[name], counted=report.state == "lost")
@@ -30,7 +31,7 @@ def watch(area: Area, report: FieldLink) -> None:
         # One cause, one alarm: the link's first element bears it.
         cause = "crossing-link" if report.crossings else "link-lost"
         raise_alarm(area, area.elements[report.elements[0]], cause)
-        area.outcome.notices.append(Notice("link", "", f"The field link {report.link} is down: {report.why}"))
+        area.notice("link", None, tr("The field link {link} is down: {why}", report.link, report.why))
 
 
 def _hear(area: Area, report: FieldLink) -> None:

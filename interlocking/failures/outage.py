@@ -2,10 +2,11 @@
 
 from interlocking.alarms import raise_alarm
 from interlocking.area import Area
-from interlocking.messages import Notice, Outage
+from interlocking.messages import Outage
+from interlocking.phrases import N_
 from interlocking.routes.locking import put_to_stop
 
-ONWARD = (
+ONWARD = N_(
     "The server was out of service, so signals went to stop. Routes stay locked: give each again to clear "
     "its signal. Automatic route setting does that by itself."
 )
@@ -16,7 +17,7 @@ def watch(area: Area, report: Outage) -> None:
     if area.outage:
         _put_all_to_stop(area)
     else:
-        area.outcome.notices.append(Notice("outage", "", ONWARD))
+        area.notice("outage", None, ONWARD)
     for element in (*area.stations.values(), *area.signals.values()):
         area.touch(element)
 

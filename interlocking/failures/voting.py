@@ -9,7 +9,8 @@ from typing import get_args
 from interlocking.alarms import end_alarm, raise_alarm
 from interlocking.area import Area
 from interlocking.elements import Station
-from interlocking.messages import Agreement, ChannelName, ChannelState, Notice, Timer, TimerKind
+from interlocking.messages import Agreement, ChannelName, ChannelState, Timer, TimerKind
+from interlocking.phrases import N_
 from interlocking.routes.holding import set_written_order
 from interlocking.routes.locking import put_to_stop
 from interlocking.track import detection
@@ -26,7 +27,7 @@ def watch_channel(area: Area, report: ChannelState) -> None:
                 area.show(station)
     if report.state == "shut-out":
         raise_alarm(area, _bearer(area), out)
-        area.outcome.notices.append(Notice("channel", "", report.why))
+        area.notice("channel", None, report.why_phrase or report.why)
     elif report.state == "agreed":
         raise_alarm(area, _bearer(area), back)
 
@@ -43,8 +44,8 @@ def watch_agreement(area: Area, report: Agreement) -> None:
     else:
         for station in area.stations.values():
             end_alarm(area, station, NO_AGREEMENT)
-        news = "Work goes on. Give each locked route again to clear its signal."
-        area.outcome.notices.append(Notice("channel", "", news))
+        news = N_("Work goes on. Give each locked route again to clear its signal.")
+        area.notice("channel", None, news)
         detection.judge_movements(area)
     for element in area.elements.values():
         area.touch(element)

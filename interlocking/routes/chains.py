@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from interlocking.area import Area
 from interlocking.obstacles import Obstacle, Reason, Refusal
+from interlocking.phrases import N_
 from interlocking.plan import RoutePlan
 from interlocking.routes.route import Request, Route
 
@@ -19,9 +20,9 @@ def find_chain(area: Area, request: Request) -> list[RoutePlan]:
     chain = _single_route(area, request) or _best_chain(area, request)
     if chain:
         return chain
-    wording = "No train route leads from {element} to {by}."
+    wording = N_("No train route leads from {element} to {by}.")
     if request.kind == "shunt":
-        wording = "No shunt route leads from {element} to {by}."
+        wording = N_("No shunt route leads from {element} to {by}.")
     target = " via ".join(filter(None, (request.end, " ".join(request.via))))
     raise Refusal(Obstacle(Reason.UNKNOWN, request.start, wording, target))
 

@@ -9,6 +9,7 @@ from interlocking.crossings import protection as crossings
 from interlocking.elements import Signal
 from interlocking.messages import TimerKind
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_, tr
 from interlocking.plan import RoutePlan
 from interlocking.proposal import Proposal, blocked, not_clear, unheard, unpowered
 from interlocking.routes.claims import Claim
@@ -35,7 +36,11 @@ def review(area: Area, route: Route) -> None:
         _lock(area, route)
     if route.permit == "proceed" and (hindrance := next(hindrances(area, route), None)):
         withdraw_permit(area, route)
-        area.notice("signal-dropped", route.signal, f"{route.signal.name} is at stop: {hindrance.message}")
+        area.notice(
+            "signal-dropped",
+            route.signal,
+            tr("{signal} is at stop: {why}", route.signal.name, hindrance.phrase),
+        )
     review_signals(area, route)
 
 
@@ -50,7 +55,7 @@ def hindrances(area: Area, route: Route) -> Iterator[Obstacle]:
         yield from crossings.hindrances(area, route)
     for name in claim.flank_signals:
         if area.signals[name].aspect != "stop":
-            yield Obstacle(Reason.FAILED, name, "The flank signal {element} does not show stop.")
+            yield Obstacle(Reason.FAILED, name, N_("The flank signal {element} does not show stop."))
     if route.plan.line and route.onto_line:
         line, end = area.lines[route.plan.line[0]], route.plan.line[1]
         if not lines.may_send(line, end):
@@ -83,7 +88,7 @@ def obstacles_to_clearing_again(area: Area, route: Route) -> Iterator[Obstacle]:
     if route.locked:
         yield from hindrances(area, route)
         if (ahead := next_signal(area, route.plan)) and ahead.aspect == "dark":
-            yield Obstacle(Reason.FAILED, ahead.name, "{element} is dark.")
+            yield Obstacle(Reason.FAILED, ahead.name, N_("{element} is dark."))
 
 
 def permit_proceed(area: Area, route: Route) -> None:
@@ -98,7 +103,7 @@ def cancel(area: Area, signal: Signal) -> Proposal:
     route = signal.route
     if route is None:
         return Proposal([no_route(signal)], lambda: None)
-    wording = "The route {by} is locked: only a release frees it."
+    wording = N_("The route {by} is locked: only a release frees it.")
     locked = Obstacle(Reason.LOCKED, signal.name, wording, route.title, f"release {signal.name}")
     return Proposal([locked] if route.locked else [], lambda: drop(area, route))
 
@@ -135,7 +140,7 @@ def resume(area: Area, signal: Signal) -> Proposal:
         signal.stopped = False
         area.touch(signal)
 
-    not_held = Obstacle(Reason.STATE, signal.name, "{element} is not a block signal held at stop.")
+    not_held = Obstacle(Reason.STATE, signal.name, N_("{element} is not a block signal held at stop."))
     return Proposal([] if signal.stopped else [not_held], carry_out)
 
 
@@ -150,12 +155,12 @@ def put_to_stop(area: Area, signal: Signal) -> None:
 
 def approaching_train(signal: Signal) -> Iterator[Obstacle]:
     if not signal.before.is_clear:
-        wording = "A train on {element} may be unable to stop at {by}."
+        wording = N_("A train on {element} may be unable to stop at {by}.")
         yield Obstacle(Reason.OCCUPIED, signal.before.name, wording, signal.name)
 
 
 def no_route(signal: Signal) -> Obstacle:
-    return Obstacle(Reason.STATE, signal.name, "No route is set from {element}.")
+    return Obstacle(Reason.STATE, signal.name, N_("No route is set from {element}."))
 
 
 def _lock(area: Area, route: Route) -> None:

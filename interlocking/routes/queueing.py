@@ -3,6 +3,7 @@
 from interlocking.area import Area
 from interlocking.elements import Signal
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_, tr
 from interlocking.plan import RoutePlan
 from interlocking.proposal import Proposal
 from interlocking.routes.chains import find_chain, standing_route
@@ -19,7 +20,7 @@ def queue(area: Area, request: Request, first: bool) -> Proposal:
     same = next((each for each in waiting if first and _same_route(each.request, request)), None)
     obstacles = []
     if same is None and len(waiting) >= MOST_AT_ONE_SIGNAL:
-        obstacles.append(Obstacle(Reason.STATE, request.start, "The queue at {element} is full."))
+        obstacles.append(Obstacle(Reason.STATE, request.start, N_("The queue at {element} is full.")))
     stations = [area.signals[plan.start].owner for plan in chain]
     if request.turn:
         stations += (
@@ -43,7 +44,7 @@ def unqueue(area: Area, signal: Signal, end: str | None) -> Proposal:
         for stored in chosen:
             _remove(area, stored)
 
-    nothing = Obstacle(Reason.STATE, signal.name, "No such route is queued at {element}.")
+    nothing = Obstacle(Reason.STATE, signal.name, N_("No such route is queued at {element}."))
     return Proposal([] if chosen else [nothing], carry_out)
 
 
@@ -58,7 +59,7 @@ def fleet(area: Area, signal: Signal, on: bool) -> Proposal:
             fleet_behind(area, signal.route)
 
     has_routes = any(plan.kind == "train" for plan in area.plan.routes.get(signal.name, ()))
-    none = Obstacle(Reason.UNKNOWN, signal.name, "No train route starts at {element}.")
+    none = Obstacle(Reason.UNKNOWN, signal.name, N_("No train route starts at {element}."))
     return Proposal([] if has_routes else [none], carry_out)
 
 
@@ -77,7 +78,7 @@ def set_next(area: Area) -> bool:
         request = stored.request
         signal = area.signals[request.start]
         if area.queued_at[request.start][0] is not stored or standing_route(area, request.start):
-            waiting = f"An earlier route from {signal.name} goes first."
+            waiting = tr("An earlier route from {signal} goes first.", signal.name)
         else:
             chain = find_chain(area, request)
             proposal = set_chain(area, chain, request.turn and not _shared(area, chain))
@@ -86,11 +87,13 @@ def set_next(area: Area) -> bool:
                 _remove(area, stored)
                 proposal.carry_out()
                 area.notice(
-                    "queue", signal, f"The stored route {request.start} – {request.end} is being set."
+                    "queue",
+                    signal,
+                    tr("The stored route {start} – {end} is being set.", request.start, request.end),
                 )
                 return True
-            waiting = obstacle.message
-        if waiting != stored.waiting:
+            waiting = obstacle.phrase
+        if waiting != stored.waiting and str(waiting) != stored.waiting:  # old snapshots hold plain text
             stored.waiting = waiting
             area.show(signal)
     return False

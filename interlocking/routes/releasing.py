@@ -6,6 +6,7 @@ from interlocking.area import Area
 from interlocking.elements import Signal
 from interlocking.messages import TimerKind
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_, tr
 from interlocking.proposal import Proposal, not_clear
 from interlocking.routes.holding import dissolve, set_written_order, show_route, withdraw_permit
 from interlocking.routes.locking import approaching_train, no_route
@@ -20,10 +21,10 @@ def release(area: Area, signal: Signal) -> Proposal:
     obstacles = []
     if route.releasing:
         obstacles.append(
-            Obstacle(Reason.STATE, signal.name, "The route {by} is already releasing.", route.title)
+            Obstacle(Reason.STATE, signal.name, N_("The route {by} is already releasing."), route.title)
         )
     elif not route.locked:
-        wording = "The route {by} is still forming: cancel it instead."
+        wording = N_("The route {by} is still forming: cancel it instead.")
         obstacles.append(Obstacle(Reason.STATE, signal.name, wording, route.title, f"cancel {signal.name}"))
     return Proposal(
         obstacles,
@@ -38,7 +39,9 @@ def abandon(area: Area, route: Route) -> None:
     area.stop_timer(TimerKind.RELEASE, route.signal, route.id)
     area.routes_to_review[route] = None
     show_route(area, route)
-    area.notice("release-abandoned", route.signal, f"The release of the route {route.title} was abandoned.")
+    area.notice(
+        "release-abandoned", route.signal, tr("The release of the route {route} was abandoned.", route.title)
+    )
 
 
 def _begin(area: Area, route: Route) -> None:

@@ -6,6 +6,7 @@ from typing import Literal
 from msgspec import Struct
 
 from interlocking.elements import Signal
+from interlocking.phrases import Phrase
 from interlocking.plan import Protection, RouteKind, RoutePlan
 from interlocking.routes.claims import Claim
 
@@ -71,4 +72,4 @@ class Stored:
     place: int  # lower goes first
     owners: tuple[str, ...]  # the stations and lines where a change may let it through
     fleeted: bool = False
-    waiting: str = ""
+    waiting: Phrase | str = ""

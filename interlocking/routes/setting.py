@@ -9,6 +9,7 @@ from interlocking.area import Area
 from interlocking.crossings import protection as crossings
 from interlocking.elements import Line, Point
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_
 from interlocking.plan import Position, Protection, RoutePlan
 from interlocking.proposal import Proposal, blocked, unheard, unpowered
 from interlocking.routes import locking
@@ -49,7 +50,7 @@ def set_chain(area: Area, chain: list[RoutePlan], turn: bool) -> Proposal:
         for later in parts[:index]:
             if not later.standing and (name := clash(part.claim, later.claim)):
                 obstacles.append(
-                    Obstacle(Reason.CONFLICT, name, "Two routes of the chain both need {element}.")
+                    Obstacle(Reason.CONFLICT, name, N_("Two routes of the chain both need {element}."))
                 )
         if part.plan.kind == "train" and part.plan.line:
             line, end = area.lines[part.plan.line[0]], part.plan.line[1]
@@ -80,7 +81,7 @@ def conflicts(area: Area, claim: Claim, own: Route | None = None) -> Iterator[Ob
         near += area.elements[claimed].routes
     for route in dict.fromkeys(near):
         if route is not own and (name := clash(claim, route.claim)):
-            yield Obstacle(Reason.CONFLICT, name, "{element} is held by the route {by}.", route.title)
+            yield Obstacle(Reason.CONFLICT, name, N_("{element} is held by the route {by}."), route.title)
 
 
 def blockings(area: Area, claim: Claim) -> Iterator[Obstacle]:
@@ -146,7 +147,7 @@ def _obstacles_to_setting(area: Area, part: Part) -> Iterator[Obstacle]:
                     yield Obstacle(
                         Reason.LOCKED,
                         name,
-                        "{element} cannot move while {by} lies for the route.",
+                        N_("{element} cannot move while {by} lies for the route."),
                         other.name,
                     )
     if plan.kind == "shunt":

@@ -6,6 +6,7 @@ from interlocking.assembly import next_signal
 from interlocking.crossings import protection
 from interlocking.elements import PROCEED, Line, Signal
 from interlocking.messages import LampProof
+from interlocking.phrases import tr
 from interlocking.routes.holding import withdraw_permit
 from interlocking.routes.route import Route
 
@@ -54,7 +55,7 @@ def review(area: Area, signal: Signal) -> None:
         # Rule S3 only puts stop in place of an aspect. After all else, the route must be given again (R12).
         if not may_proceed:
             withdraw_permit(area, route)
-        area.notice("signal-dropped", signal, f"{signal.name} went to stop: a lamp has failed.")
+        area.notice("signal-dropped", signal, tr("{signal} went to stop: a lamp has failed.", signal.name))
     signal.aspect = aspect
     area.show(signal)
     for holder in signal.routes:

@@ -9,6 +9,7 @@ from interlocking.crossings import protection as crossings
 from interlocking.elements import Line, Signal, Switch
 from interlocking.messages import TimerKind
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_
 from interlocking.plan import MAIN_SIGNALS, Flank, Protection, RoutePlan
 from interlocking.proposal import Proposal, blocked, not_clear, unheard, unpowered
 from interlocking.routes.claims import Claim, claim_of
@@ -20,7 +21,7 @@ from interlocking.track import lines, points
 
 def callon(area: Area, signal: Signal) -> Proposal:
     if signal.plan.kind != "entry":
-        return _refused(signal, "{element} has no call-on: only an entry signal has one.")
+        return _refused(signal, N_("{element} has no call-on: only an entry signal has one."))
     proposal = _lock_path(area, signal, "callon")
     obstacles = list(proposal.obstacles)
     station = area.stations[signal.owner]
@@ -29,7 +30,7 @@ def callon(area: Area, signal: Signal) -> Proposal:
     if signal.unheard:
         obstacles.append(unheard(signal))
     elif signal.aspect == "dark" or "yellow" in signal.failed_lamps:
-        wording = "{element} cannot light its call-on: a lamp has failed."
+        wording = N_("{element} cannot light its call-on: a lamp has failed.")
         obstacles.append(Obstacle(Reason.FAILED, signal.name, wording, remedy=f"order {signal.name}"))
     proposal.obstacles = obstacles
     return proposal
@@ -37,7 +38,7 @@ def callon(area: Area, signal: Signal) -> Proposal:
 
 def order(area: Area, signal: Signal) -> Proposal:
     if signal.plan.kind not in MAIN_SIGNALS:
-        return _refused(signal, "{element} is not a main signal.")
+        return _refused(signal, N_("{element} is not a main signal."))
     if signal.plan.kind == "block" and signal.line:
         return _order_on_the_line(area, signal, signal.line)
     return _lock_path(area, signal, "order")
@@ -49,7 +50,7 @@ def _refused(signal: Signal, wording: str) -> Proposal:
 
 def _not_at_stop(signal: Signal) -> Iterator[Obstacle]:
     if signal.aspect not in ("stop", "dark"):
-        yield Obstacle(Reason.STATE, signal.name, "{element} does not show stop.")
+        yield Obstacle(Reason.STATE, signal.name, N_("{element} does not show stop."))
 
 
 def _order_on_the_line(area: Area, signal: Signal, line: Line) -> Proposal:
@@ -75,7 +76,7 @@ def _lock_path(area: Area, signal: Signal, purpose: Literal["callon", "order"]) 
         own = None
     plan = own.plan if own else _as_the_points_lie(area, signal)
     if plan is None:
-        wording = "No train route leads from {element} as the points lie."
+        wording = N_("No train route leads from {element} as the points lie.")
         return Proposal([Obstacle(Reason.UNKNOWN, signal.name, wording)], lambda: None)
     protection = own.protection if own else _flank_signals_alone(plan)
     doubts = [flank for flank in _other_legs(area, signal, plan) if flank not in protection.flanks]
@@ -173,7 +174,9 @@ def _overlaps_on_other_legs(
         for name in flank.sections:
             for route in area.sections[name].overlap_of:
                 if route is not own and route.plan.end != signal.name:
-                    yield Obstacle(Reason.CONFLICT, name, "{element} is held by the route {by}.", route.title)
+                    yield Obstacle(
+                        Reason.CONFLICT, name, N_("{element} is held by the route {by}."), route.title
+                    )
 
 
 def _points_in_the_way(area: Area, plan: RoutePlan) -> Iterator[Obstacle]:
@@ -184,7 +187,7 @@ def _points_in_the_way(area: Area, plan: RoutePlan) -> Iterator[Obstacle]:
         if point.position == "moving":
             yield points.undetected(point)
         elif point.position not in (position, "lost"):
-            wording = "{element} lies against the train, which would trail it."
+            wording = N_("{element} lies against the train, which would trail it.")
             yield Obstacle(Reason.STATE, name, wording, remedy=f"throw {name} {position}")
 
 
@@ -199,8 +202,8 @@ def _not_proven(area: Area, plan: RoutePlan, claim: Claim) -> Iterator[Obstacle]
         for name, position in flank.points.items() if flank.guards in plan.sections else ():
             if area.switches[name].position != position:
                 yield Obstacle(
-                    Reason.STATE, name, "{element} does not protect the flank of {by}.", flank.guards
+                    Reason.STATE, name, N_("{element} does not protect the flank of {by}."), flank.guards
                 )
     for name in claim.flank_signals:
         if area.signals[name].aspect == "dark":
-            yield Obstacle(Reason.FAILED, name, "{element} is dark.")
+            yield Obstacle(Reason.FAILED, name, N_("{element} is dark."))

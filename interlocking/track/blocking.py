@@ -4,12 +4,13 @@ from interlocking.area import Area
 from interlocking.assembly import first_stretch
 from interlocking.elements import Element, Line, Point, Section
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_
 from interlocking.proposal import Proposal
 from interlocking.routes.route import Route
 
 
 def block(area: Area, element: Element, note: str) -> Proposal:
-    wording = "{element} is locked in the route {by}."
+    wording = N_("{element} is locked in the route {by}.")
     obstacles = [
         Obstacle(Reason.LOCKED, element.name, wording, route.title) for route in _holders(area, element)
     ]

@@ -9,6 +9,7 @@ from interlocking.area import Area
 from interlocking.elements import Line, Section, Signal
 from interlocking.messages import Contact, Detection, Occupancy, ResetCounter
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_, tr
 from interlocking.plan import MAIN_SIGNALS
 from interlocking.proposal import Proposal
 from interlocking.routes import passage
@@ -51,13 +52,13 @@ def reset(area: Area, section: Section) -> Proposal:
     obstacles = []
     if section.reported == "unknown":
         obstacles.append(
-            Obstacle(Reason.FAILED, section.name, "The detector of {element} has to be repaired first.")
+            Obstacle(Reason.FAILED, section.name, N_("The detector of {element} has to be repaired first."))
         )
     elif section.is_clear:
-        obstacles.append(Obstacle(Reason.STATE, section.name, "{element} is clear already."))
+        obstacles.append(Obstacle(Reason.STATE, section.name, N_("{element} is clear already.")))
     elif not (section.plan.counts_axles or section.doubted):
         obstacles.append(
-            Obstacle(Reason.STATE, section.name, "{element} has a track circuit, which clears by itself.")
+            Obstacle(Reason.STATE, section.name, N_("{element} has a track circuit, which clears by itself."))
         )
 
     def carry_out() -> None:
@@ -166,7 +167,7 @@ def _announce(area: Area, signal: Signal) -> None:
     elif section.is_occupied and not signal.approach and _may_arrive_at(signal):
         signal.approach = "approaching"
         area.show(signal)
-        area.notice("approach", signal, f"A train is approaching {signal.name}.")
+        area.notice("approach", signal, tr("A train is approaching {signal}.", signal.name))
 
 
 def _has_failure_alarm(section: Section) -> bool:
@@ -179,7 +180,7 @@ def _vehicles_on(group: list[Section]) -> Iterator[Obstacle]:
         numbers = dict.fromkeys(filter(None, (*section.trains, section.last_train)))
         for number in numbers:
             yield Obstacle(
-                Reason.OCCUPIED, section.name, "Train {by} has not been seen to leave {element}.", number
+                Reason.OCCUPIED, section.name, N_("Train {by} has not been seen to leave {element}."), number
             )
         if not numbers:
-            yield Obstacle(Reason.OCCUPIED, section.name, "Nothing proves that {element} is empty.")
+            yield Obstacle(Reason.OCCUPIED, section.name, N_("Nothing proves that {element} is empty."))

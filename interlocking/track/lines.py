@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from interlocking.area import Area
 from interlocking.elements import Line, Section
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_, tr
 from interlocking.plan import OUTSIDE, RoutePlan
 from interlocking.proposal import Proposal, blocked, not_clear
 from interlocking.routes.holding import set_written_order
@@ -15,13 +16,13 @@ def request(area: Area, line: Line, station: str) -> Proposal:
     obstacles = list(_fixed(line))
     if not obstacles and may_send(line, end):
         obstacles.append(
-            Obstacle(Reason.STATE, line.name, "{by} already has the direction of {element}.", station)
+            Obstacle(Reason.STATE, line.name, N_("{by} already has the direction of {element}."), station)
         )
 
     def carry_out() -> None:
         line.requested = end
         area.show(line)
-        area.notice("request", line, f"{station} asks for the direction of {line.name}.")
+        area.notice("request", line, tr("{station} asks for the direction of {line}.", station, line.name))
 
     return Proposal(obstacles, carry_out, [_speaker(line, end)])
 
@@ -30,7 +31,7 @@ def grant(area: Area, line: Line, station: str) -> Proposal:
     end = _end_of(line, station, rather_not=line.requested)
     obstacles = list(obstacles_to_turning(area, line, 1 - end))
     if line.requested != 1 - end:
-        wording = "{by} has not asked for the direction of {element}."
+        wording = N_("{by} has not asked for the direction of {element}.")
         obstacles.insert(0, Obstacle(Reason.STATE, line.name, wording, line.plan.ends[1 - end].station))
     return Proposal(obstacles, lambda: direct(area, line, 1 - end), [_speaker(line, end)])
 
@@ -38,12 +39,12 @@ def grant(area: Area, line: Line, station: str) -> Proposal:
 def deny(area: Area, line: Line, station: str) -> Proposal:
     """Ends a request and leaves the direction as it is. The end that asked withdraws it this way too."""
     asker = line.station_at(line.requested)
-    none = Obstacle(Reason.STATE, line.name, "Nobody has asked for the direction of {element}.")
+    none = Obstacle(Reason.STATE, line.name, N_("Nobody has asked for the direction of {element}."))
 
     def carry_out() -> None:
         line.requested = None
         area.show(line)
-        area.notice("declined", line, f"{asker} does not get the direction of {line.name}.")
+        area.notice("declined", line, tr("{asker} does not get the direction of {line}.", asker, line.name))
 
     speaker = _speaker(line, _end_of(line, station, rather_not=None))
     return Proposal([] if asker else [none], carry_out, [speaker])
@@ -64,7 +65,7 @@ def revoke(area: Area, line: Line, station: str) -> Proposal:
     if line.direction is not None:
         obstacles += _obstacles_to_giving_up(area, line, line.direction)
     elif line.requested is None:
-        obstacles.append(Obstacle(Reason.STATE, line.name, "{element} has no direction to revoke."))
+        obstacles.append(Obstacle(Reason.STATE, line.name, N_("{element} has no direction to revoke.")))
     speaker = _speaker(line, _end_of(line, station, rather_not=None))
     return Proposal(obstacles, lambda: direct(area, line, None), [speaker], affected=line.plan.blocks)
 
@@ -131,7 +132,7 @@ def obstacles_to_shunting(area: Area, plan: RoutePlan) -> Iterator[Obstacle]:
         line.station_at(line.direction) == OUTSIDE or any(route.onto_line for route in line.routes)
     )
     if coming or unprotected:
-        yield Obstacle(Reason.DIRECTION, line.name, "A train may be coming along {element}.")
+        yield Obstacle(Reason.DIRECTION, line.name, N_("A train may be coming along {element}."))
     yield from coming
 
 
@@ -139,15 +140,17 @@ def shunted_on(sections: Iterable[Section]) -> Iterator[Obstacle]:
     """Track between a line and its entry signal can be in a route of the station's own."""
     for section in sections:
         if section.routes and (route := section.path_of):
-            yield Obstacle(Reason.CONFLICT, section.name, "{element} is held by the route {by}.", route.title)
+            yield Obstacle(
+                Reason.CONFLICT, section.name, N_("{element} is held by the route {by}."), route.title
+            )
 
 
 def wrong_direction(line: Line, end: int) -> Obstacle:
     station = line.plan.ends[end].station
     wording = (
-        "The consent for {element} has had its train: {by} needs a new one."
+        N_("The consent for {element} has had its train: {by} needs a new one.")
         if line.direction == end
-        else "{by} does not have the direction of {element}: turn the line first."
+        else N_("{by} does not have the direction of {element}: turn the line first.")
     )
     return Obstacle(Reason.DIRECTION, line.name, wording, station, f"turn {line.name} {station}")
 
@@ -170,14 +173,14 @@ def _speaker(line: Line, end: int) -> str:
 
 def _fixed(line: Line) -> Iterator[Obstacle]:
     if line.plan.one_way:
-        yield Obstacle(Reason.DIRECTION, line.name, "{element} is a one-way line.")
+        yield Obstacle(Reason.DIRECTION, line.name, N_("{element} is a one-way line."))
 
 
 def _obstacles_to_giving_up(area: Area, line: Line, end: int) -> Iterator[Obstacle]:
     for route in line.routes:
         if route.onto_line:
             yield Obstacle(
-                Reason.CONFLICT, route.plan.start, "The route {by} leads onto the line.", route.title
+                Reason.CONFLICT, route.plan.start, N_("The route {by} leads onto the line."), route.title
             )
     yield from (not_clear(section) for section in line.sections if not section.is_clear)
     # A train that has just left may stand there, past its signal and with its route released.
@@ -194,4 +197,4 @@ def _signals_not_at_stop(area: Area, line: Line) -> Iterator[Obstacle]:
     for signal in entries + exits:
         if signal.aspect != "stop":
             reason = Reason.FAILED if signal.aspect == "dark" else Reason.CONFLICT
-            yield Obstacle(reason, signal.name, "{element} does not show stop.")
+            yield Obstacle(reason, signal.name, N_("{element} does not show stop."))

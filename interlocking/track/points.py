@@ -7,6 +7,7 @@ from interlocking.area import Area
 from interlocking.elements import Switch
 from interlocking.messages import PointDetection, Throw, TimerKind
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_
 from interlocking.plan import Position
 from interlocking.proposal import Proposal, blocked, not_clear, unheard, unpowered
 
@@ -123,12 +124,14 @@ def lose_touch(area: Area, switch: Switch) -> None:
 
 
 def undetected(switch: Switch) -> Obstacle:
-    wording = "{element} is still moving." if switch.position == "moving" else "{element} is not detected."
+    wording = (
+        N_("{element} is still moving.") if switch.position == "moving" else N_("{element} is not detected.")
+    )
     return Obstacle(Reason.UNDETECTED, switch.name, wording)
 
 
 def under_local_control(switch: Switch) -> Obstacle:
-    wording = "{element} is under local control."
+    wording = N_("{element} is under local control.")
     return Obstacle(Reason.LOCKED, switch.name, wording, remedy=f"local {switch.name} off")
 
 
@@ -170,7 +173,7 @@ def _not_proven(switch: Switch) -> Iterator[Obstacle]:
 
 def _holding_routes(switch: Switch) -> Iterator[Obstacle]:
     for route in switch.held_by:
-        yield Obstacle(Reason.LOCKED, switch.name, "{element} is locked in the route {by}.", route.title)
+        yield Obstacle(Reason.LOCKED, switch.name, N_("{element} is locked in the route {by}."), route.title)
 
 
 def _obstacles_to_forcing(area: Area, switch: Switch, position: Position) -> Iterator[Obstacle]:
@@ -185,5 +188,5 @@ def _obstacles_to_forcing(area: Area, switch: Switch, position: Position) -> Ite
         return
     for other, needed in switch.prerequisites(position):
         if other.position != needed:
-            wording = "{element} is coupled with {by}, and has to be thrown first."
+            wording = N_("{element} is coupled with {by}, and has to be thrown first.")
             yield Obstacle(Reason.LOCKED, other.name, wording, switch.name, f"throw {other.name} {needed}")

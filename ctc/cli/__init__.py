@@ -1,4 +1,4 @@
-"""The `ctc` command. Each subcommand is a module here with `add_arguments(parser)` and `run(args)`."""
+"""The `ctc` command. Each subcommand is a row of the catalogue, and a module here with a Click `command`."""
 
 import gc
 import importlib
@@ -6,20 +6,35 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from functools import cache
+
+import click
 
 from ctc.cli.catalogue import COMMANDS, overview
-from ctc.cli.parser import Parser, sentence
 from stations.bulk import collector_paused
 from stations.errors import BadInput
-from stations.file.report import suggestion
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Runs a command line and returns its exit status. Click's own `main` would exit 1 on a signal."""
     gc.set_threshold(50_000)  # nearly all that a command makes is either freed at once or kept to the end
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # a terminal may lack a station's letters
+    words = list(sys.argv[1:] if argv is None else argv)
+    if words[:1] == ["help"]:
+        words = [*words[1:], "--help"]
     try:
-        return _run(list(sys.argv[1:] if argv is None else argv))
+        with ctc.make_context("ctc", words) as context:
+            return int(ctc.invoke(context) or 0)
+    except click.exceptions.Exit as end:
+        return end.exit_code
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        return 2
+    except click.UsageError as error:
+        path = error.ctx.command_path if error.ctx else "ctc"
+        print(f"{path}: {error.format_message()}\nSee `{path} --help`.", file=sys.stderr)
+        return 2
     except BadInput as error:
         print(error, file=sys.stderr)
         return 2
@@ -31,43 +46,39 @@ def main(argv: Sequence[str] | None = None) -> int:
         return 141
 
 
-def parser_of(name: str) -> Parser:
-    """Only this command's module is imported, so that `ctc play` never waits for Django."""
+class LazyGroup(click.Group):
+    """A group that imports only the subcommand that is called, so that `ctc play` never waits for Django."""
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name in COMMANDS:
+            return load(cmd_name)
+        from django.core import management
+
+        # Those who call us as `manage.py` may be after one of Django's commands.
+        instead = {name: f"django {name}" for name in management.find_commands(management.__path__[0])}
+        instead |= {"runserver": "serve", "createsuperuser": "token"}
+        if cmd_name in instead:
+            ctx.fail(f"No such command {cmd_name!r}. Did you mean {instead[cmd_name]!r}?")
+        raise click.NoSuchCommand(cmd_name, possibilities=COMMANDS, ctx=ctx)
+
+    def get_help(self, ctx: click.Context) -> str:
+        return overview()
+
+
+@click.group(cls=LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "show_default": True})
+@click.version_option(package_name="open-ctc", message="%(version)s")
+def ctc() -> None:
+    pass
+
+
+@cache
+def load(name: str) -> click.Command:
+    """Imports a subcommand, and completes its help with the catalogue's summary, examples and page."""
     with collector_paused():
-        module = importlib.import_module(f"ctc.cli.{name.replace('-', '_')}")
-    parser = Parser(prog=f"ctc {name}", description=sentence(COMMANDS[name].summary))
-    module.add_arguments(parser)
-    parser.set_defaults(run=module.run)
-    return parser
-
-
-def _run(words: list[str]) -> int:
-    match words:
-        case []:
-            print(overview(), file=sys.stderr)
-            return 2
-        case ["help", name, *rest]:
-            return _run([name, *rest, "--help"])
-        case ["help" | "-h" | "--help", *_]:
-            print(overview())
-        case ["--version", *_]:
-            from importlib import metadata  # slow to import
-
-            print(metadata.version("open-ctc"))
-        case [name, *rest] if name in COMMANDS:
-            args = parser_of(name).parse_args(rest)
-            return int(args.run(args))
-        case _:
-            raise BadInput(f"ctc: there is no command {words[0]!r}{_meant(words[0])}\nSee `ctc --help`.")
-    return 0
-
-
-def _meant(word: str) -> str:
-    """Those who call us as `manage.py` may be after one of Django's commands."""
-    from django.core import management
-
-    instead = {name: f"django {name}" for name in management.find_commands(management.__path__[0])}
-    instead |= {"runserver": "serve", "createsuperuser": "token"}
-    if word in instead:
-        return f"; did you mean '{instead[word]}'?"
-    return suggestion(word, [*COMMANDS, "--help", "--version"])
+        command: click.Command = importlib.import_module(f"ctc.cli.{name.replace('-', '_')}").command
+    entry = COMMANDS[name]
+    command.help = f"{entry.summary[0].upper()}{entry.summary[1:]}.\n\n{command.help or ''}"
+    for action, each in {"": command, **getattr(command, "commands", {})}.items():
+        examples = [f"  ctc {name} {line}".rstrip() for line in entry.examples if line.startswith(action)]
+        each.epilog = "\n".join(["\b", "Examples:", *examples, "", f"Manual: docs/{entry.page}.md"])
+    return command

@@ -1,25 +1,15 @@
 """`ctc backup`: all that a server keeps, in one file, while it runs."""
 
-import argparse
 import os
 from pathlib import Path
 
+import click
 from rich.filesize import decimal
 
 from ctc.backup import files
 from ctc.backup.access import database_errors, stop_tidily, used_folder
-from ctc.cli.options import add_folder
+from ctc.cli import options
 from stations.errors import BadInput
-
-
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file",
-        metavar="FILE",
-        type=Path,
-        help="the file to write; an earlier backup of that name is replaced",
-    )
-    add_folder(parser)
 
 
 def _is_free(path: Path) -> bool:
@@ -27,16 +17,19 @@ def _is_free(path: Path) -> bool:
     return not os.path.lexists(path) or (path.is_file() and path.stat().st_size == 0)
 
 
-def run(args: argparse.Namespace) -> int:
-    path: Path = args.file
+@click.command
+@click.argument(
+    "path", metavar="FILE", type=Path, help="the file to write; an earlier backup of that name is replaced"
+)
+@options.data
+def command(path: Path, data: Path | None) -> None:
     if not (_is_free(path) or files.is_a(path, "backup")):
         raise BadInput(f"{path}: it exists and is no backup, so it is left as it is. Choose another name.")
     stop_tidily()
     os.nice(5)  # the trains come first, and it holds no lock that they wait for
-    with database_errors(used_folder(args.data)) as place:
+    with database_errors(used_folder(data)) as place:
         from ctc.backup.dump import back_up
 
         rows = back_up(path, place).rows
     entries, size = rows["journal_entry"], decimal(path.stat().st_size)
     print(f"{path}: {entries:,} journal entries and all else that the server keeps, in {size}.")
-    return 0

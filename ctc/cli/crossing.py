@@ -1,57 +1,56 @@
 """`ctc crossing`: a level crossing's calculation sheet."""
 
-import argparse
 import json
 from dataclasses import replace
 
+import click
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from ctc.cli import options
 from stations.crossing_design import Design, design_crossing, read_site
-from stations.crossing_design.inputs import Choice, Flag, Number
+from stations.crossing_design.inputs import Choice, Flag, Input, Number
 from stations.crossing_design.report import DISCLAIMER, SYMBOLS, design_json, headlines
-from stations.crossing_design.site import DEFAULTS, GROUPS, INPUTS, METHODS
+from stations.crossing_design.site import DEFAULTS, INPUTS, METHODS
 from stations.crossing_design.working import figure
 from stations.errors import BadInput
 
 MARKS = {"fail": ("FAIL", "bold red"), "pass": ("pass", "green"), "not-applicable": ("n/a", "dim")}
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.usage = "%(prog)s --speed KMH [OPTION ...]"
-    parser.add_argument("--json", action="store_true", help="print the calculation as JSON")
-    for title, inputs in GROUPS.items():
-        group = parser.add_argument_group(title.lower())
-        for name, kind in inputs.items():
-            summary = kind.label[0].lower() + kind.label[1:] + (f": {kind.hint}" if kind.hint else "")
-            if name in DEFAULTS:
-                summary += f" (default {DEFAULTS[name]})"
-            match kind:
-                case Flag():
-                    group.add_argument(_flag(name), action="store_const", const="yes", help=summary)
-                case Choice():
-                    group.add_argument(_flag(name), metavar="|".join(kind.choices), help=summary)
-                case Number():
-                    unit = {"km/h": "KMH", "°": "DEGREES", "m": "METRES", "s": "SECONDS"}.get(kind.unit, "N")
-                    group.add_argument(_flag(name), metavar=unit, help=summary)
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
 
 
-def run(args: argparse.Namespace) -> int:
+def _option(name: str, kind: Input) -> options.Decorator:
+    """The option for one input. Its value stays text, for `read_site` to check."""
+    summary = kind.label[0].lower() + kind.label[1:] + (f": {kind.hint}" if kind.hint else "")
+    if name in DEFAULTS:
+        summary += f" (default {DEFAULTS[name]})"
+    match kind:
+        case Flag():
+            return click.option(_flag(name), flag_value="yes", help=summary)
+        case Choice():
+            return click.option(_flag(name), metavar="|".join(kind.choices), help=summary)
+        case Number():
+            unit = {"km/h": "KMH", "°": "DEGREES", "m": "METRES", "s": "SECONDS"}.get(kind.unit, "N")
+            return click.option(_flag(name), metavar=unit, help=summary)
+
+
+@click.command(options_metavar="--speed KMH [OPTIONS]")
+@click.option("--json", "as_json", is_flag=True, help="print the calculation as JSON")
+@options.combined(*(_option(name, kind) for name, kind in INPUTS.items()))
+def command(as_json: bool, **given: str | None) -> None:
     try:
-        site = read_site({name: getattr(args, name) or "" for name in INPUTS})
+        site = read_site({name: given[name] or "" for name in INPUTS})
     except BadInput as error:
         raise BadInput(replace(each, element=_flag(each.element)) for each in error.problems) from None
     design = design_crossing(site)
-    if args.json:
+    if as_json:
         print(json.dumps(design_json(design), indent=2))
     else:
         _print_sheet(design)
-    return 0
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def _print_sheet(design: Design) -> None:

@@ -1,20 +1,20 @@
 """`ctc demo`: the demo line with its trains, and a link that signs you in."""
 
-import argparse
+from typing import Any
 
-from ctc.cli.serve import add_server_arguments, read_files, run_server
+import click
+
+from ctc.cli.serve import read_files, run_server, server_options
 from ctc.common.folder import DataFolder
 from ctc.simulation.demo import NETWORK, TIMETABLE
 
 DEMO_USER = "demo"
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_server_arguments(parser, standby=False)
-
-
-def run(args: argparse.Namespace) -> int:
-    return run_server(read_files([NETWORK], [TIMETABLE]), args, _welcome, demo=True)
+@click.command
+@server_options(standby=False)
+def command(**chosen: Any) -> int:
+    return run_server(read_files([NETWORK], [TIMETABLE]), _welcome, demo=True, **chosen)
 
 
 def _welcome(folder: DataFolder, address: str) -> list[str]:

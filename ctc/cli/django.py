@@ -1,26 +1,24 @@
 """`ctc django`: Django's own management commands, on a data folder."""
 
-import argparse
+from pathlib import Path
 
+import click
 from django.core.management import execute_from_command_line
 from django.db import OperationalError
 
-from ctc.cli.options import add_folder
+from ctc.cli import options
 from ctc.common import database
 from ctc.common.bootstrap import start_tools
 from stations.errors import BadInput
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_folder(parser)
-    parser.add_argument("words", metavar="COMMAND …", nargs=argparse.REMAINDER, help="`help` lists them")
-
-
-def run(args: argparse.Namespace) -> int:
-    start_tools(args.data)
+@click.command(context_settings={"allow_interspersed_args": False})
+@click.argument("words", metavar="COMMAND ...", nargs=-1, help="`help` lists them")
+@options.data
+def command(words: tuple[str, ...], data: Path | None) -> None:
+    start_tools(data)
     database.be_patient()
     try:
-        execute_from_command_line(["ctc django", *args.words])
+        execute_from_command_line(["ctc django", *words])
     except OperationalError as error:
         raise BadInput(f"the database failed: {error}") from None
-    return 0

@@ -1,49 +1,57 @@
-"""The options that several commands share."""
+"""The arguments and options that several commands share, as decorators."""
 
-import argparse
+from collections.abc import Callable
+from functools import reduce
 from pathlib import Path
+from typing import Any
+
+import click
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
 
-def add_files(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("networks", metavar="NETWORK", nargs="+", type=Path, help="a network file")
-    parser.add_argument(
+def combined(*decorators: Decorator) -> Decorator:
+    """One decorator that adds several options, in this order."""
+    return lambda function: reduce(lambda inner, decorate: decorate(inner), reversed(decorators), function)
+
+
+def at_most_one(**given: object) -> None:
+    """Refuses options that exclude each other. Each keyword is an option's name, with its value."""
+    names = [name for name, value in given.items() if value is not None and value is not False]
+    if len(names) > 1:
+        first, second = (f"--{name.replace('_', '-')}" for name in names[:2])
+        click.get_current_context().fail(f"{second} is not allowed with {first}.")
+
+
+network = click.argument("network_file", metavar="NETWORK", type=Path, help="a network file")
+served_files = combined(
+    click.argument(
+        "network_files", metavar="NETWORK...", nargs=-1, required=True, type=Path, help="a network file"
+    ),
+    click.option(
         "--timetable",
+        "timetable_files",
         metavar="FILE",
-        action="append",
-        default=[],
+        multiple=True,
         type=Path,
         help="trains to run; with several networks, give it again for each, in the same order",
-    )
-    parser.add_argument(
+    ),
+    click.option(
         "--field",
+        "mapping_files",
         metavar="FILE",
-        action="append",
-        default=[],
+        multiple=True,
         type=Path,
         help="a mapping file that wires a network to real equipment; one for each such network",
-    )
-
-
-def add_address(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--port", metavar="N", type=_port, default=8000, help="default 8000; 0 takes a free one"
-    )
-    parser.add_argument(
-        "--host", metavar="ADDRESS", default="127.0.0.1", help="the address to listen on; default 127.0.0.1"
-    )
-
-
-def add_folder(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--data", metavar="DIR", type=Path, help="the data folder; default ./ctc-data")
-
-
-def add_afresh(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--start-afresh", action="store_true", help="start at rest; the journal and the users are kept"
-    )
-
-
-def _port(text: str) -> int:
-    if not (text.isdecimal() and int(text) <= 65535):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a port: give a number up to 65535")
-    return int(text)
+    ),
+)
+address = combined(
+    click.option(
+        "--port", metavar="N", type=click.IntRange(0, 65535), default=8000, help="0 takes a free one"
+    ),
+    click.option("--host", metavar="ADDRESS", default="127.0.0.1", help="the address to listen on"),
+)
+data = click.option("--data", metavar="DIR", type=Path, help="the data folder; default ./ctc-data")
+start_afresh = click.option(
+    "--start-afresh", is_flag=True, help="start at rest; the journal and the users are kept"
+)

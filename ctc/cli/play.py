@@ -1,9 +1,11 @@
 """`ctc play`: runs scripts, each on a fresh area with simulated equipment and a simulated clock."""
 
-import argparse
 import sys
 from pathlib import Path
 
+import click
+
+from ctc.cli import options
 from ctc.simulation.railway import Railway
 from ctc.simulation.script import Script, ScriptFailure
 from stations.errors import BadInput, Problem
@@ -16,19 +18,19 @@ LARGEST_SCRIPT = 4_000_000  # bytes
 STANDARD_INPUT = "<stdin>"
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("network", metavar="NETWORK", type=Path, help="a network file")
-    parser.add_argument("scripts", metavar="SCRIPT", nargs="+", help="a script, or - for standard input")
-    parser.add_argument("--table", metavar="FILE", type=Path, help="use this control table (JSON)")
-    parser.epilog = "Exits 0 if every line holds, 1 if one does not, and 2 on bad input."
-
-
-def run(args: argparse.Namespace) -> int:
-    network = read_network(args.network)
+@click.command
+@options.network
+@click.argument(
+    "scripts", metavar="SCRIPT...", nargs=-1, required=True, help="a script, or - for standard input"
+)
+@click.option("--table", metavar="FILE", type=Path, help="use this control table (JSON)")
+def command(network_file: Path, scripts: tuple[str, ...], table: Path | None) -> int:
+    """Exits 0 if every line holds, 1 if one does not, and 2 on bad input."""
+    network = read_network(network_file)
     plan = derive_plan(network)
-    if args.table:
-        plan = read_table(args.table, plan).plan
-    return max(_play(Railway(network, plan=plan, recording=True), path) for path in args.scripts)
+    if table:
+        plan = read_table(table, plan).plan
+    return max(_play(Railway(network, plan=plan, recording=True), path) for path in scripts)
 
 
 def _play(railway: Railway, path: str) -> int:

@@ -1,6 +1,5 @@
 """`ctc reschedule`: solves a dispatching problem in the DISPLIB format."""
 
-import argparse
 import atexit
 import gc
 import os
@@ -12,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Final
 
+import click
 import msgspec
 from rich.live import Live
 from rich.progress_bar import ProgressBar
@@ -39,32 +39,37 @@ class _Best:
         self.plan, self.optimal = plan, optimal
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("problem", type=Path, metavar="PROBLEM", help="a problem in the DISPLIB format")
-    parser.add_argument(
-        "-o", "--output", type=Path, required=True, metavar="SOLUTION", help="where to write the solution"
-    )
-    parser.add_argument(
-        "--seconds", type=_seconds, default=10.0, metavar="N", help="the time limit (default: 10)"
-    )
+def _seconds(text: str) -> float:
+    try:
+        if 0 < float(text) <= _LONGEST:
+            return float(text)
+    except ValueError:
+        pass
+    raise click.BadParameter(f"{text!r} is not a number of seconds above 0 and up to {_LONGEST}")
 
 
-def run(args: argparse.Namespace) -> int:
+@click.command
+@click.argument("path", metavar="PROBLEM", type=Path, help="a problem in the DISPLIB format")
+@click.option(
+    "-o", "--output", metavar="SOLUTION", type=Path, required=True, help="where to write the solution"
+)
+@click.option("--seconds", metavar="N", type=_seconds, default="10", help="the time limit")
+def command(path: Path, output: Path, seconds: float) -> int:
     began = time.monotonic() - min(time.process_time(), _START_UP)
     atexit.register(gc.freeze)  # or the exit wastes time collecting the solver's modules
-    problem = read_problem(args.problem)
-    _check_output(args.output, args.problem)
+    problem = read_problem(path)
+    _check_output(output, path)
     closing = _CLOSING + _CLOSING_PER_OPERATION * sum(map(len, problem.trains))
-    search_ends = began + max(args.seconds - closing, args.seconds / 2)
+    search_ends = began + max(seconds - closing, seconds / 2)
     best = _Best()
     try:
-        with _progress(best, began, args.seconds):
+        with _progress(best, began, seconds):
             improve(problem, seconds=search_ends - time.monotonic(), workers=_workers(), report=best.take)
     except NoPlan as failure:
         verdict = (
             "is infeasible" if failure.proven else "was not solved, though it may be with more --seconds"
         )
-        print(f"{args.problem} {verdict}: {failure}. Nothing was written.", file=sys.stderr)
+        print(f"{path} {verdict}: {failure}. Nothing was written.", file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         if best.plan is None:
@@ -74,11 +79,11 @@ def run(args: argparse.Namespace) -> int:
         print(f"The plan failed its check, and was not written: {faults[0]}.", file=sys.stderr)
         return 1
     try:
-        args.output.write_bytes(msgspec.json.encode(best.plan) + b"\n")
+        output.write_bytes(msgspec.json.encode(best.plan) + b"\n")
     except OSError as error:
-        raise BadInput(Problem(f"cannot be written: {error.strerror}", str(args.output))) from None
+        raise BadInput(Problem(f"cannot be written: {error.strerror}", str(output))) from None
     quality = "optimal" if best.optimal else "the best found"
-    print(f"Cost {best.plan.objective_value}, {quality}, in {time.monotonic() - began:.1f} s: {args.output}")
+    print(f"Cost {best.plan.objective_value}, {quality}, in {time.monotonic() - began:.1f} s: {output}")
     return 0
 
 
@@ -119,12 +124,3 @@ def _progress(best: _Best, began: float, seconds: float) -> Iterator[None]:
 def _workers() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return min(cores, _MOST_WORKERS)
-
-
-def _seconds(text: str) -> float:
-    try:
-        if 0 < float(text) <= _LONGEST:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds above 0 and up to {_LONGEST}")

@@ -1,29 +1,26 @@
 """`ctc restore`: a backup's data, into a data folder or the database that DATABASE_URL names."""
 
-import argparse
 import sys
 from pathlib import Path
 
+import click
+
 from ctc.backup.access import database_errors, stop_tidily
 from ctc.backup.files import Reader
-from ctc.cli.options import add_folder
+from ctc.cli import options
 from ctc.common import environment
 from ctc.common.folder import DataFolder
 from stations.errors import BadInput
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", type=Path, help="written by `ctc backup`")
-    add_folder(parser)
-    parser.add_argument("--replace", action="store_true", help="put it in the place of data that is there")
-    parser.add_argument(
-        "--accept-broken", action="store_true", help="restore it even if its journal does not verify"
-    )
-
-
-def run(args: argparse.Namespace) -> int:
-    backup = Reader(args.file, "backup")
-    folder = DataFolder(args.data) if args.data else environment.data_folder()
+@click.command
+@click.argument("file", type=Path, help="written by `ctc backup`")
+@options.data
+@click.option("--replace", is_flag=True, help="put it in the place of data that is there")
+@click.option("--accept-broken", is_flag=True, help="restore it even if its journal does not verify")
+def command(file: Path, data: Path | None, replace: bool, accept_broken: bool) -> None:
+    backup = Reader(file, "backup")
+    folder = DataFolder(data) if data else environment.data_folder()
     folder.refuse_newer()
     if address := folder.running_address():
         raise BadInput(f"{folder.path}: the server at {address} has this data folder open. Stop it first.")
@@ -34,15 +31,14 @@ def run(args: argparse.Namespace) -> int:
 
         examine(backup)
         folder.prepare()
-        with folder.serving(), folder.setting_up(), empty_database(place, replace=args.replace) as kept:
+        with folder.serving(), folder.setting_up(), empty_database(place, replace=replace) as kept:
             fill(backup)
-            found = _verify(backup.path, accept_broken=args.accept_broken)
+            found = _verify(backup.path, accept_broken=accept_broken)
         # Sign-ins, and the ids of webhooks' messages, belong to the history that has just been replaced.
         folder.renew_secret_key()
     print(*found, f"{backup.path} is restored to {place}.", sep="\n")
     for path in kept:
         print(f"The data that was there is kept as {path}. Delete it when you no longer need it.")
-    return 0
 
 
 def _verify(backup: Path, *, accept_broken: bool) -> list[str]:

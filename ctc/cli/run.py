@@ -3,14 +3,15 @@
 The health check is called every few seconds, so what the other parts need is imported only by them.
 """
 
-import argparse
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+import click
+
 from ctc.cli import options
-from ctc.cli.parser import add_action
 from ctc.common import environment
 from ctc.processes import status_file
 from stations.errors import BadInput
@@ -18,80 +19,100 @@ from stations.errors import BadInput
 if TYPE_CHECKING:
     from ctc.processes.parts import Part
 
-PARTS = {
-    "prepare": "make or upgrade the tables, and store the networks' files in them",
-    "web": "serve the console and the API",
-    "engine": "work networks, or stand by for the engine that does",
-    "channel": "compute the logic as one of three channels",
-    "worker": "deliver timers, improve advice and call webhooks",
-    "health": "exit 0 if the part that runs with this data folder is healthy, and 1 if not",
+_NEEDED_BECAUSE = {
+    "DATABASE_URL": "all parts keep their data in one database",
+    "REDIS_URL": "all parts talk through one Redis",
+    "CTC_SECRET_KEY": "all web parts sign sessions with one key, such as `openssl rand -hex 32`",
 }
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    choice = parser.add_subparsers(title="parts", metavar="PART", dest="part", required=True)
-    parts = {name: add_action(choice, name, job) for name, job in PARTS.items()}
-    options.add_files(parts["prepare"])
-    options.add_afresh(parts["prepare"])
-    options.add_address(parts["web"])
-    parts["engine"].add_argument("ids", metavar="NETWORK", nargs="*", help="a network's id; default all")
-    parts["channel"].add_argument(
-        "letter", type=str.upper, choices=["A", "B", "C"], help="which of the three"
-    )
-    parts["worker"].add_argument(
-        "queues", metavar="QUEUE", nargs="*", help="timers, optimiser or webhooks; default all"
-    )
-    for part in parts.values():
-        options.add_folder(part)
+@click.group(subcommand_metavar="PART ...")
+def command() -> None:
+    pass
 
 
-def run(args: argparse.Namespace) -> int:
-    if args.part == "health":
-        print(word := status_file.felt(args.data or environment.data_folder().path))
-        return int(word != status_file.WELL)
-    _require("DATABASE_URL", "all parts keep their data in one database")
-    if args.part == "prepare":
-        return _prepare(args)
-    _require("REDIS_URL", "all parts talk through one Redis")
-    if args.part == "web":
-        _require("CTC_SECRET_KEY", "all web parts sign sessions with one key, such as `openssl rand -hex 32`")
-    with _part(args) as part:
-        match args.part:
-            case "web":
-                return part.web(args.host, args.port)
-            case "engine":
-                return part.engine(args.ids)
-            case "channel":
-                return part.channel(args.letter)
-            case _:
-                return part.worker(args.queues)
-
-
-def _require(variable: str, why: str) -> None:
-    if not os.environ.get(variable):
-        raise BadInput(f"{variable} is not set: {why}.")
-
-
-def _prepare(args: argparse.Namespace) -> int:
+@command.command
+@options.served_files
+@options.start_afresh
+@options.data
+def prepare(
+    network_files: tuple[Path, ...],
+    timetable_files: tuple[Path, ...],
+    mapping_files: tuple[Path, ...],
+    start_afresh: bool,
+    data: Path | None,
+) -> None:
+    """Make or upgrade the tables, and store the networks in them."""
+    _require("DATABASE_URL")
     from ctc.cli.serve import read_files, wired
     from ctc.common.bootstrap import choose_folder, open_database
 
-    networks = wired(read_files(args.networks, args.timetable), args.field, here=False)
-    open_database(choose_folder(args.data))
+    networks = wired(read_files(network_files, timetable_files), mapping_files, here=False)
+    open_database(choose_folder(data))
     from ctc.accounts.models import User
     from ctc.processes.peers import at_work
     from ctc.processes.registration import enlist
     from ctc.processes.served_networks import roster
 
-    enlist(networks, at_work(), afresh=args.start_afresh)
+    enlist(networks, at_work(), afresh=start_afresh)
     print(f"Prepared: {', '.join(roster())}.")
     if not User.objects.exists():
         print("There is no user yet. Make the first: ctc token NAME --role supervisor --password")
-    return 0
+
+
+@command.command
+@options.address
+@options.data
+def web(host: str, port: int, data: Path | None) -> int:
+    """Serve the console and the API."""
+    with _part(data, "CTC_SECRET_KEY") as part:
+        return part.web(host, port)
+
+
+@command.command
+@click.argument("ids", metavar="[NETWORK]...", nargs=-1, help="a network's id; default all")
+@options.data
+def engine(ids: tuple[str, ...], data: Path | None) -> int:
+    """Work networks, or stand by for the engine that does."""
+    with _part(data) as part:
+        return part.engine(list(ids))
+
+
+@command.command
+@click.argument("letter", metavar="A|B|C", type=click.Choice("ABC", case_sensitive=False))
+@options.data
+def channel(letter: str, data: Path | None) -> int:
+    """Compute the logic as one of three channels."""
+    with _part(data) as part:
+        return part.channel(letter)
+
+
+@command.command
+@click.argument("queues", metavar="[QUEUE]...", nargs=-1, help="timers, optimiser or webhooks; default all")
+@options.data
+def worker(queues: tuple[str, ...], data: Path | None) -> int:
+    """Deliver timers, improve advice and call webhooks."""
+    with _part(data) as part:
+        return part.worker(list(queues))
+
+
+@command.command
+@options.data
+def health(data: Path | None) -> int:
+    """Exit 0 if the part in this data folder is healthy, and 1 if not."""
+    print(word := status_file.felt(data or environment.data_folder().path))
+    return int(word != status_file.WELL)
+
+
+def _require(*variables: str) -> None:
+    for variable in variables:
+        if not os.environ.get(variable):
+            raise BadInput(f"{variable} is not set: {_NEEDED_BECAUSE[variable]}.")
 
 
 @contextmanager
-def _part(args: argparse.Namespace) -> Iterator["Part"]:
+def _part(data: Path | None, *variables: str) -> Iterator["Part"]:
+    _require("DATABASE_URL", "REDIS_URL", *variables)
     from ctc.common import logs
     from ctc.common.bootstrap import choose_folder, open_database
     from ctc.integrations.addresses import opened_ranges
@@ -101,7 +122,7 @@ def _part(args: argparse.Namespace) -> Iterator["Part"]:
     logs.start("supervisor")
     opened_ranges()
     environment.channels()
-    folder = choose_folder(args.data)
+    folder = choose_folder(data)
     with folder.serving() as folder_lock, Supervisor([folder_lock]) as supervisor:
         (folder.path / "address").unlink(missing_ok=True)  # only a web part has one
         check_redis(environment.redis_url())

@@ -1,11 +1,14 @@
 """`ctc serve`: a server for your own networks."""
 
-import argparse
 import os
 import secrets
 import sys
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+import click
 
 from ctc.cli import options
 from ctc.common.folder import DataFolder
@@ -22,42 +25,49 @@ FIRST_USER = "admin"
 MOST_PROCESSES = 64  # of one kind
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    options.add_files(parser)
-    add_server_arguments(parser, standby=True)
-
-
-def add_server_arguments(parser: argparse.ArgumentParser, *, standby: bool) -> None:
-    options.add_address(parser)
-    options.add_folder(parser)
-    options.add_afresh(parser)
-    parser.add_argument(
-        "--channels", type=int, choices=(1, 3), default=1, help="3 computes the logic as two out of three"
+def server_options(*, standby: bool) -> options.Decorator:
+    """The options that `run_server` takes."""
+    count = click.IntRange(1, MOST_PROCESSES)
+    return options.combined(
+        options.address,
+        options.data,
+        options.start_afresh,
+        click.option(
+            "--channels",
+            type=click.Choice([1, 3]),
+            default=1,
+            help="3 computes the logic as two out of three",
+        ),
+        click.option(
+            "--standby/--no-standby", default=standby, help="keep a second engine ready to take over"
+        ),
+        click.option("--web", metavar="N", type=count, default=1, help="web processes"),
+        click.option(
+            "--engines", metavar="N", type=count, default=1, help="spread the networks over N engines"
+        ),
     )
-    parser.add_argument(
-        "--standby",
-        action=argparse.BooleanOptionalAction,
-        default=standby,
-        help=f"keep a second engine ready to take over; default {'on' if standby else 'off'}",
-    )
-    parser.add_argument("--web", metavar="N", type=_count, default=1, help="web processes; default 1")
-    parser.add_argument(
-        "--engines", metavar="N", type=_count, default=1, help="spread the networks over N engines; default 1"
-    )
 
 
-def run(args: argparse.Namespace) -> int:
-    networks = wired(read_files(args.networks, args.timetable), args.field)
-    return run_server(networks, args, _welcome, demo=False)
+@click.command
+@options.served_files
+@server_options(standby=True)
+def command(
+    network_files: Sequence[Path],
+    timetable_files: Sequence[Path],
+    mapping_files: Sequence[Path],
+    **chosen: Any,
+) -> int:
+    networks = wired(read_files(network_files, timetable_files), mapping_files)
+    return run_server(networks, _welcome, demo=False, **chosen)
 
 
-def run_server(networks: list[Served], args: argparse.Namespace, welcome: Welcome, *, demo: bool) -> int:
-    staffing = Staffing(args.web, args.engines, args.standby, args.channels)
-    chosen = Options(args.host, args.port, args.data, args.start_afresh, demo, staffing)
-    return serve(networks, chosen, welcome)
+def run_server(networks: list[Served], welcome: Welcome, *, demo: bool, **chosen: Any) -> int:
+    staffing = Staffing(chosen["web"], chosen["engines"], chosen["standby"], chosen["channels"])
+    server = Options(chosen["host"], chosen["port"], chosen["data"], chosen["start_afresh"], demo, staffing)
+    return serve(networks, server, welcome)
 
 
-def read_files(network_files: list[Path], timetable_files: list[Path]) -> list[Served]:
+def read_files(network_files: Sequence[Path], timetable_files: Sequence[Path]) -> list[Served]:
     if len(timetable_files) > len(network_files):
         raise BadInput("there are more timetables than networks: each --timetable goes with one network")
     served: dict[str, Served] = {}
@@ -79,7 +89,7 @@ def read_files(network_files: list[Path], timetable_files: list[Path]) -> list[S
     return list(served.values())
 
 
-def wired(networks: list[Served], mapping_files: list[Path], *, here: bool = True) -> list[Served]:
+def wired(networks: list[Served], mapping_files: Sequence[Path], *, here: bool = True) -> list[Served]:
     """The links' passwords are wanted only if the engines are to run `here`."""
     served = {each.network.id: each for each in networks}
     for path in mapping_files:
@@ -99,12 +109,6 @@ def wired(networks: list[Served], mapping_files: list[Path], *, here: bool = Tru
             print(f"warning: {path}: wired sections do not detect the timetable's trains", file=sys.stderr)
         served[network.id] = replace(served[network.id], mapping=text, variables=tuple(variables))
     return list(served.values())
-
-
-def _count(text: str) -> int:
-    if not (text.isdecimal() and 1 <= int(text) <= MOST_PROCESSES):
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number from 1 to {MOST_PROCESSES}")
-    return int(text)
 
 
 def _welcome(folder: DataFolder, address: str) -> list[str]:

@@ -3,7 +3,6 @@
 A day takes about a second, so what only a terminal or a graph needs is imported when it is wanted.
 """
 
-import argparse
 import atexit
 import gc
 import json
@@ -11,6 +10,9 @@ from datetime import date
 from pathlib import Path
 from typing import Final
 
+import click
+
+from ctc.cli import options
 from ctc.common.progress import progress
 from ctc.simulation.day import Day, railway_for_day, run_day
 from ctc.simulation.planner import Planner
@@ -23,46 +25,69 @@ from stations.reader import read_network
 _YEARS: Final = range(1971, 3000)
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("network", type=Path, metavar="NETWORK", help="a network file")
-    parser.add_argument(
-        "timetable", type=Path, metavar="TIMETABLE", help="CSV, XLSX, or a GTFS zip or folder"
-    )
-    parser.add_argument("--date", type=_date, required=True, metavar="YYYY-MM-DD", help="the service day")
-    parser.add_argument(
-        "--delay",
-        type=_delay,
-        action="append",
-        default=[],
-        metavar="TRAIN=SECONDS",
-        help="the train comes in, or starts, so much later; may be repeated",
-    )
-    planning = parser.add_mutually_exclusive_group()
-    planning.add_argument(
-        "--first-come",
-        action="store_true",
-        help="serve trains in the order in which they come, with no planner",
-    )
-    planning.add_argument(
-        "--thorough",
-        action="store_true",
-        help="plan ahead all day, even while nothing has gone wrong; slower",
-    )
-    parser.add_argument("--json", action="store_true", help="print every train's actual times as JSON")
-    parser.add_argument("--graph", type=Path, metavar="FILE.svg", help="write the day's time–distance graph")
+def _date(text: str) -> date:
+    try:
+        day = date.fromisoformat(text)
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is not a date such as 2026-03-02") from None
+    if day.year not in _YEARS:
+        raise click.BadParameter(f"the year must be from {_YEARS[0]} to {_YEARS[-1]}")
+    return day
 
 
-def run(args: argparse.Namespace) -> int:
+def _delay(text: str) -> tuple[str, float]:
+    number, _, amount = text.rpartition("=")
+    try:
+        if number.strip() and 0 <= float(amount) <= DAY:
+            return number.strip(), float(amount)
+    except ValueError:
+        pass
+    raise click.BadParameter(f"{text!r} is not TRAIN=SECONDS with 0 to {DAY} seconds, such as 2103=600")
+
+
+@click.command
+@options.network
+@click.argument("timetable_file", metavar="TIMETABLE", type=Path, help="CSV, XLSX, or a GTFS zip or folder")
+@click.option(
+    "--date", "service_day", metavar="YYYY-MM-DD", type=_date, required=True, help="the service day"
+)
+@click.option(
+    "--delay",
+    "delays",
+    metavar="TRAIN=SECONDS",
+    type=_delay,
+    multiple=True,
+    help="the train comes in, or starts, so much later; may be repeated",
+)
+@click.option(
+    "--first-come", is_flag=True, help="serve trains in the order in which they come, with no planner"
+)
+@click.option(
+    "--thorough", is_flag=True, help="plan ahead all day, even while nothing has gone wrong; slower"
+)
+@click.option("--json", "as_json", is_flag=True, help="print every train's actual times as JSON")
+@click.option("--graph", metavar="FILE.svg", type=Path, help="write the day's time–distance graph")
+def command(
+    network_file: Path,
+    timetable_file: Path,
+    service_day: date,
+    delays: tuple[tuple[str, float], ...],
+    first_come: bool,
+    thorough: bool,
+    as_json: bool,
+    graph: Path | None,
+) -> int:
+    options.at_most_one(first_come=first_come, thorough=thorough)
     atexit.register(gc.freeze)  # or Python searches the whole railway for garbage on its way out
-    if args.graph and args.graph.suffix.lower() != ".svg":
-        raise BadInput(f"--graph: {args.graph} does not end in .svg")
-    network = read_network(args.network)
-    timetable, report = read_timetable(network, args.timetable)
-    railway = railway_for_day(network, timetable, args.date)
+    if graph and graph.suffix.lower() != ".svg":
+        raise BadInput(f"--graph: {graph} does not end in .svg")
+    network = read_network(network_file)
+    timetable, report = read_timetable(network, timetable_file)
+    railway = railway_for_day(network, timetable, service_day)
     numbers = {journey.number.casefold(): journey.number for journey in railway.service.journeys.values()}
-    for number, seconds in args.delay:
+    for number, seconds in delays:
         if number.casefold() not in numbers:
-            raise BadInput(f"--delay: no train {number} runs here on {args.date}")
+            raise BadInput(f"--delay: no train {number} runs here on {service_day}")
         railway.service.delay(numbers[number.casefold()], seconds, railway.now)
 
     if left_out := len(report.unmatched_trains):
@@ -71,19 +96,19 @@ def run(args: argparse.Namespace) -> int:
         if place.suggestion:
             _warn(f"{place.name} is taken to lie outside the area; did you mean {place.suggestion}?")
     with progress("Running the day", len(railway.service.journeys)) as reached:
-        planner = None if args.first_come else Planner(railway, thorough=args.thorough)
-        day = run_day(railway, args.date, reached, planner)
+        planner = None if first_come else Planner(railway, thorough=thorough)
+        day = run_day(railway, service_day, reached, planner)
 
-    if args.graph:
-        _write_graph(args.graph, day, network, f"{network.name}, {args.date}")
-    if args.json:
+    if graph:
+        _write_graph(graph, day, network, f"{network.name}, {service_day}")
+    if as_json:
         print(json.dumps(day.as_json()))
     elif day.journeys:
         from ctc.cli.punctuality import print_day
 
         print_day(day, network)
     else:
-        print(f"No train runs here on {args.date}.")
+        print(f"No train runs here on {service_day}.")
     for journey in day.stuck:
         where = f" is stuck at {journey.head}" if journey.head else " did not arrive"
         _warn(f"Train {journey.number}{where}. {journey.waiting_for or ''}".rstrip(), "red")
@@ -105,25 +130,3 @@ def _write_graph(path: Path, day: Day, network: Network, title: str) -> None:
         path.write_text(graph_svg(network, day.journeys, title, day.midnight), encoding="utf-8")
     except OSError as error:
         raise BadInput(f"--graph: cannot write {path}: {error.strerror}") from None
-
-
-def _date(text: str) -> date:
-    try:
-        day = date.fromisoformat(text)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a date such as 2026-03-02") from None
-    if day.year not in _YEARS:
-        raise argparse.ArgumentTypeError(f"the year must be from {_YEARS[0]} to {_YEARS[-1]}")
-    return day
-
-
-def _delay(text: str) -> tuple[str, float]:
-    number, _, amount = text.rpartition("=")
-    try:
-        if number.strip() and 0 <= float(amount) <= DAY:
-            return number.strip(), float(amount)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(
-        f"{text!r} is not TRAIN=SECONDS with 0 to {DAY} seconds, such as 2103=600"
-    )

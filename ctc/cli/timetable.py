@@ -1,15 +1,16 @@
 """`ctc timetable`: reads a timetable and reports on it."""
 
-import argparse
 import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import click
 import msgspec
 from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from ctc.cli import options
 from ctc.timetable.importers import Report, read_timetable
 from ctc.timetable.importers.report import MatchedTrain
 from ctc.timetable.model import clock_time
@@ -18,21 +19,16 @@ from stations.reader import read_network
 _MOST_LISTED = 30
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("network", type=Path, metavar="NETWORK", help="a network file")
-    parser.add_argument("file", type=Path, metavar="FILE", help="CSV, XLSX, or a GTFS zip or folder")
-    parser.add_argument(
-        "--json", action="store_true", help="print the whole report, with every call, as JSON"
-    )
-
-
-def run(args: argparse.Namespace) -> int:
-    _, report = read_timetable(read_network(args.network), args.file)
-    if args.json:
+@click.command
+@options.network
+@click.argument("file", type=Path, help="CSV, XLSX, or a GTFS zip or folder")
+@click.option("--json", "as_json", is_flag=True, help="print the whole report, with every call, as JSON")
+def command(network_file: Path, file: Path, as_json: bool) -> None:
+    _, report = read_timetable(read_network(network_file), file)
+    if as_json:
         print(json.dumps(msgspec.to_builtins(report)))
     else:
         _print(report, Console(markup=False, emoji=False, highlight=False))
-    return 0
 
 
 def _print(report: Report, console: Console) -> None:

@@ -1,32 +1,37 @@
 """`ctc token`: makes a user if need be, and prints an API token for them."""
 
-import argparse
 import getpass
 import sys
+from pathlib import Path
+
+import click
 
 from ctc.accounts.roles import Role
-from ctc.cli.options import add_folder
+from ctc.cli import options
 from ctc.common.bootstrap import choose_folder, open_database
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("user", metavar="USER", help="a new or an existing name")
-    parser.add_argument(
-        "--role", choices=[role.value for role in Role], help="needed for a new user; it changes an old one's"
-    )
-    parser.add_argument(
-        "--password", action="store_true", help="also set a password for the console, asked for or piped in"
-    )
-    add_folder(parser)
-
-
-def run(args: argparse.Namespace) -> int:
-    folder = choose_folder(args.data)
+@click.command
+@click.argument("name", metavar="USER", help="a new or an existing name")
+@click.option(
+    "--role",
+    type=click.Choice([role.value for role in Role]),
+    help="needed for a new user; it changes an old one's",
+)
+@click.option(
+    "--password",
+    "set_password",
+    is_flag=True,
+    help="also set a password for the console, asked for or piped in",
+)
+@options.data
+def command(name: str, role: str | None, set_password: bool, data: Path | None) -> None:
+    folder = choose_folder(data)
     open_database(folder)
     from ctc.accounts.users import enrol, issue_token, sign_in_link, stored_password
 
-    password = stored_password(_ask_for_password()) if args.password else None
-    user = enrol(args.user, Role(args.role) if args.role else None)
+    password = stored_password(_ask_for_password()) if set_password else None
+    user = enrol(name, Role(role) if role else None)
     if password:
         user.password = password
         user.save()
@@ -35,7 +40,6 @@ def run(args: argparse.Namespace) -> int:
         print(f"Sign in to the console: {sign_in_link(address, user)}", file=sys.stderr)
     print(f"A token for {user.username} ({user.role}). It is not shown again:", file=sys.stderr, flush=True)
     print(issue_token(user, "ctc token"))
-    return 0
 
 
 def _ask_for_password() -> str:

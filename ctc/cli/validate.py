@@ -1,7 +1,8 @@
 """`ctc validate`: checks a network file."""
 
-import argparse
 import json
+
+import click
 
 from ctc.field.mapping import parse_mapping
 from stations.checks import warnings
@@ -14,31 +15,27 @@ from stations.table import derive_plan
 from stations.text import read_text
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    what = parser.add_mutually_exclusive_group(required=True)
-    what.add_argument("network", metavar="NETWORK", nargs="?", help="a network file")
-    what.add_argument("--schema", action="store_true", help="print the network file's JSON Schema")
-    parser.add_argument(
-        "--field", metavar="FILE", help="a mapping file to check with it; nothing is connected"
-    )
-    parser.epilog = "Exits 0 if the file can be used, even with warnings, and 2 if it cannot."
-
-
-def run(args: argparse.Namespace) -> int:
-    if args.schema:
+@click.command
+@click.argument("file", metavar="NETWORK", required=False, help="a network file")
+@click.option("--schema", is_flag=True, help="print the network file's JSON Schema instead")
+@click.option("--field", metavar="FILE", help="a mapping file to check with it; nothing is connected")
+def command(file: str | None, schema: bool, field: str | None) -> None:
+    """Exits 0 if the file can be used, even with warnings, and 2 if it cannot."""
+    if schema == (file is not None):
+        raise click.UsageError("Give either NETWORK or --schema.")
+    if file is None:
         print(json.dumps(network_schema(), indent=2))
-        return 0
-    network = read_network(args.network)
+        return
+    network = read_network(file)
     found = warnings(network)
     counts = summary(network, found)
     for placement in placements(network):
         print(placement)
     for warning in found:
         print(f"warning: {warning}")
-    print(f"{args.network} is valid: {counts}")
-    if args.field:
-        _check_mapping(network, args.field)
-    return 0
+    print(f"{file} is valid: {counts}")
+    if field:
+        _check_mapping(network, field)
 
 
 def _check_mapping(network: Network, file: str) -> None:

@@ -1,10 +1,12 @@
 """`ctc verify`: searches the logic for accidents, with the derived control table or an engineer's own."""
 
-import argparse
 import os
 import shlex
 from pathlib import Path
 
+import click
+
+from ctc.cli import options
 from ctc.common.progress import progress
 from ctc.verification import report
 from ctc.verification.survey import verify
@@ -19,48 +21,48 @@ from stations.table.reading import read_table
 UNSAFE, UNFINISHED = 1, 3
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("network", metavar="NETWORK", type=Path, help="a network file")
-    parser.add_argument("--table", metavar="FILE", type=Path, help="check this control table (JSON)")
-    parser.add_argument(
-        "--only", metavar="ID", action="append", default=[], help="only this station or line; may be repeated"
-    )
-    parser.add_argument("--thorough", action="store_true", help="widen the bounds, for a much longer search")
-    parser.add_argument("--seconds", metavar="N", type=_positive, help="give up after this long")
-    parser.add_argument("--jobs", metavar="N", type=_positive, help="processes (default: one for each core)")
-    parser.epilog = (
-        "Exits 0 on a pass, 1 with a script that shows an accident, 2 on bad input, "
-        "and 3 if the search was not finished."
-    )
-
-
-def run(args: argparse.Namespace) -> int:
-    network = read_network(args.network)
-    only = [_place(network, word) for word in args.only]
+@click.command
+@options.network
+@click.option("--table", "table_file", metavar="FILE", type=Path, help="check this control table (JSON)")
+@click.option("--only", "ids", metavar="ID", multiple=True, help="only this station or line; may be repeated")
+@click.option("--thorough", is_flag=True, help="widen the bounds, for a much longer search")
+@click.option("--seconds", metavar="N", type=click.IntRange(1, 999_999_999), help="give up after this long")
+@click.option("--jobs", metavar="N", type=click.IntRange(1), help="processes (default: one for each core)")
+def command(
+    network_file: Path,
+    table_file: Path | None,
+    ids: tuple[str, ...],
+    thorough: bool,
+    seconds: int | None,
+    jobs: int | None,
+) -> int:
+    """Exits 0 on a pass, 1 with a script that shows an accident, 2 on bad input, and 3 if unfinished."""
+    network = read_network(network_file)
+    only = [_place(network, word) for word in ids]
     plan = derived = derive_plan(network)
     lines = [f"Verification of {' '.join(network.name.split())}, with the derived control table"]
-    replay = ["ctc", "play", str(args.network)]
-    if args.table:
-        table = read_table(args.table, derived)
+    replay = ["ctc", "play", str(network_file)]
+    if table_file:
+        table = read_table(table_file, derived)
         plan, different = table.plan, differences(table.plan, derived)
-        lines[0] = lines[0].replace("the derived control table", f"the control table {args.table}")
+        lines[0] = lines[0].replace("the derived control table", f"the control table {table_file}")
         lines += table.notes
         lines.append(f"Differences from the derived table: {len(different) or 'none'}")
         lines += [f"  {each}" for each in different]
-        replay[2:2] = ["--table", str(args.table)]
+        replay[2:2] = ["--table", str(table_file)]
     if only:
         lines.append(f"Only {', '.join(only)}: the rest of the network was not looked at.")
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    jobs = min(args.jobs or cores, cores)
+    jobs = min(jobs or cores, cores)
     with progress("Searching scenes", ticking=False) as reached:
         survey = verify(
             network,
             plan,
             only=only,
-            thorough=args.thorough,
+            thorough=thorough,
             jobs=jobs,
-            seconds=args.seconds,
+            seconds=seconds,
             progress=lambda so_far, place: reached(so_far.finished, so_far.planned, place),
         )
 
@@ -81,9 +83,3 @@ def _place(network: Network, word: str) -> str:
         if name.casefold() == word.casefold():
             return name
     raise BadInput(Problem(f"no station or line {word!r}{suggestion(word, known)}", network.file))
-
-
-def _positive(word: str) -> int:
-    if not (word.isascii() and word.isdigit() and 0 < int(word[:10]) < 10**9):
-        raise argparse.ArgumentTypeError(f"{word!r} is not a whole number above 0")
-    return int(word)

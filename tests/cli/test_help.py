@@ -4,18 +4,16 @@ import shlex
 
 import pytest
 
-from ctc.cli import main, parser_of
+from ctc.cli import main
 from ctc.cli.catalogue import COMMANDS
+from tests.manual.shell import parse
 
 EXAMPLES = [(name, example) for name, command in COMMANDS.items() for example in command.examples]
 ACTIONS = [f"{name} {example.split()[0]}" for name, example in EXAMPLES if name in ("journal", "run")]
 
 
 def status_of(line):
-    try:
-        return main(shlex.split(line))
-    except SystemExit as end:
-        return end.code
+    return main(shlex.split(line))
 
 
 @pytest.mark.parametrize("line", ["--help", "-h", "help"])
@@ -36,28 +34,32 @@ def test_without_a_command_they_are_listed_too(capsys):
 def test_each_help_has_an_example_and_a_page_of_the_manual(words, capsys, pytestconfig):
     assert status_of(f"help {words}") == 0
     text = capsys.readouterr().out
-    assert f"examples:\n  ctc {words}" in text
+    assert f"Examples:\n    ctc {words}" in text
     assert (pytestconfig.rootpath / text.split()[-1]).is_file()
 
 
 @pytest.mark.parametrize(("name", "example"), EXAMPLES)
 def test_each_example_is_understood(name, example):
-    assert parser_of(name).parse_args(shlex.split(example)).run
+    assert parse(name, shlex.split(example))
 
 
 @pytest.mark.parametrize(
     ("line", "answer"),
     [
-        ("simulat", "did you mean 'simulate'?"),
-        ("Validate a.yaml", "did you mean 'validate'?"),
-        ("--verison", "did you mean '--version'?"),
-        ("runserver", "did you mean 'serve'?"),
-        ("migrate", "did you mean 'django migrate'?"),
-        ("xyzzy", "there is no command 'xyzzy'\nSee `ctc --help`."),
-        ("journal verfy", "did you mean 'verify'?"),
-        ("journal verify --haed=x", "did you mean '--head'?\nSee `ctc journal verify --help`."),
-        ("token anna --role dispacher", "did you mean 'dispatcher'?"),
-        ("table a.yaml b.yaml", "'b.yaml' is one word too many"),
+        ("simulat", "Did you mean 'simulate'?"),
+        ("Validate a.yaml", "Did you mean 'validate'?"),
+        ("--verison", "Did you mean '--version'?"),
+        ("runserver", "Did you mean 'serve'?"),
+        ("migrate", "Did you mean 'django migrate'?"),
+        ("xyzzy", "No such command 'xyzzy'.\nSee `ctc --help`."),
+        ("journal verfy", "Did you mean 'verify'?"),
+        ("journal verify --haed=x", "'--head', '--help'?)\nSee `ctc journal verify --help`."),
+        ("token anna --role dispacher", "'dispacher' is not one of 'viewer', 'dispatcher'"),
+        ("table a.yaml b.yaml", "unexpected extra argument (b.yaml)"),
+        ("table a.yaml --json --xlsx b.xlsx", "--xlsx is not allowed with --json.\nSee `ctc table --help`."),
+        ("journal read a --csv --state 0", "--state is not allowed with --csv"),
+        ("validate", "either NETWORK or --schema"),
+        ("serve a.yaml --port", "'--port' requires an argument"),
     ],
 )
 def test_a_slip_gets_the_nearest_word_in_two_lines(line, answer, capsys):
@@ -65,3 +67,12 @@ def test_a_slip_gets_the_nearest_word_in_two_lines(line, answer, capsys):
     said = capsys.readouterr().err
     assert answer in said
     assert said.count("\n") == 2
+
+
+def test_an_option_of_archives_takes_all_that_the_shell_expands():
+    given = parse("journal", ["verify", "--archive", "a", "b", "--data", "c"])
+    assert [path.name for path in given["archives"] + given["more_archives"]] == ["a", "b"]
+
+
+def test_djangos_options_are_passed_on():
+    assert parse("django", ["--data", "a", "migrate", "--help"])["words"] == ("migrate", "--help")

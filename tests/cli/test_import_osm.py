@@ -61,6 +61,5 @@ def test_a_failure_leaves_nothing_behind(files, capsys):
 
 @pytest.mark.parametrize("box", ["1,2,3", "a,b,c,d", "21,44,19,46", "nan,1,2,3"])
 def test_a_bad_box_is_refused(box, files, capsys):
-    with pytest.raises(SystemExit, match="2"):
-        run(*files, "--bbox", box)
+    assert run(*files, "--bbox", box) == 2
     assert "west,south,east,north" in capsys.readouterr().err

@@ -13,7 +13,7 @@ import msgspec
 import pytest
 import yaml
 
-from ctc.cli import parser_of
+from ctc.cli import load
 from ctc.common.language import written
 from ctc.common.logs import JsonLine
 from ctc.monitoring.api.system import System
@@ -100,8 +100,8 @@ def imported_script(text, shell):
 
 def synopsis(text, shell):
     """It has the command's options, no more and no fewer."""
-    usage = parser_of(text.split()[1]).format_usage()
-    assert set(re.findall(r"--[\w-]+", text)) == set(re.findall(r"--[\w-]+", usage))
+    options = {name for param in load(text.split()[1]).params for name in param.opts if name[:2] == "--"}
+    assert set(re.findall(r"--[\w-]+", text)) == options
 
 
 def crossings(text, shell):

@@ -11,7 +11,9 @@ from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
 from unittest.mock import patch
 
-from ctc.cli import main, parser_of
+import click
+
+from ctc.cli import load, main
 from tests.manual.pages import ROOT
 from tests.servers import TIMEOUT, environment
 
@@ -101,11 +103,19 @@ class Shell:
         return ran.returncode
 
 
+def parse(name, words):
+    """Parses a command's words without running it."""
+    command = load(name)
+    if isinstance(command, click.Group):
+        command, words = command.commands[words[0]], words[1:]
+    return command.make_context(name, words).params
+
+
 def look_for(words):
     """The command's options, the module or the target that a line names must exist."""
     if "ctc" in (programs := [Path(word).name for word in words]):
         name, *rest = words[programs.index("ctc") + 1 :]
-        parser_of(name).parse_args(rest)
+        parse(name, rest)
     elif words[1] == "-m" and programs[0] == "python":
         assert importlib.util.find_spec(words[2])
     elif words[0] == "make":

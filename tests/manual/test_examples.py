@@ -5,6 +5,7 @@ import shutil
 import sqlite3
 from contextlib import closing
 
+import click
 import openpyxl
 import pytest
 
@@ -97,7 +98,7 @@ def test_no_row_outlives_its_example():
     "line", ["ctc validate absent.yaml", "ctc run engine --quickly", "make nothing", "wget a", "cat absent"]
 )
 def test_a_wrong_line_is_noticed(line, tmp_path):
-    with pytest.raises((AssertionError, SystemExit)):
+    with pytest.raises((AssertionError, click.UsageError)):
         typed(line, Shell(tmp_path, ""))
 
 

@@ -107,8 +107,7 @@ def test_simulate_names_a_train_that_did_not_arrive(simulate):
 def test_simulate_refuses_bad_options(simulate, capsys):
     assert simulate("--delay", "77=60")[::2] == (2, "--delay: no train 77 runs here on 2026-03-02\n")
     for words in (["--delay", "2=nan"], ["--delay", "600"], ["--date", "2 March"]):
-        with pytest.raises(SystemExit, match="2"):
-            simulate(*words)
+        assert simulate(*words)[0] == 2
     assert (
         main(["simulate", str(FIXTURES / "resnik-valjevo.yaml"), "missing.csv", "--date", "2026-03-02"]) == 2
     )

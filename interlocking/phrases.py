@@ -1,8 +1,8 @@
 """Translatable text: a gettext message id with its values, kept apart until it is shown."""
 
-import re
 from collections.abc import Iterable
 from functools import lru_cache
+from string import Formatter
 from typing import Any
 
 from msgspec import Struct
@@ -20,9 +20,20 @@ class Phrase(Struct, frozen=True, omit_defaults=True):
             return self.id
         return self.id.format_map(dict(zip(placeholders(self.id), self.values, strict=True)))
 
+    def __bool__(self) -> bool:
+        return bool(self.id)
 
-def tr(template: str, *values: str | float | Phrase) -> Phrase:
+    def __add__(self, other: "Phrase | str") -> "Phrase":
+        return joined((self, other), "") if other else self
+
+
+_VALUE_TYPES = frozenset({str, int, float, Phrase})
+
+
+def tr(template: str, *values: Any) -> Phrase:
     """`tr("Train {train} has left {station}.", number, name)`. A `{count}` selects the plural form."""
+    if not _VALUE_TYPES.issuperset(map(type, values)):
+        values = tuple(each if type(each) in _VALUE_TYPES else str(each) for each in values)
     return Phrase(template, values)
 
 
@@ -31,15 +42,18 @@ def N_(template: str) -> str:
     return template
 
 
-def as_phrase(text: Phrase | str) -> Phrase:
-    """A message as the value of another, where a plain string would count as a name."""
-    return text if isinstance(text, Phrase) else Phrase(text)
-
-
-def joined(parts: Iterable[str | Phrase], separator: str = ", ") -> Phrase:
+def joined(parts: Iterable[Phrase | str], separator: str = ", ") -> Phrase:
     """`str.join` for phrases."""
     values = tuple(parts)
-    return Phrase(separator.join(f"{{p{place}}}" for place in range(len(values))), values)
+    if len(values) == 1 and isinstance(values[0], Phrase):
+        return values[0]
+    return tr(separator.join(f"{{p{place}}}" for place in range(len(values))), *values)
+
+
+def as_phrase(text: Phrase | str | Exception) -> Phrase:
+    """A message as the value of another, where a plain string would count as a name."""
+    found = text.args[0] if isinstance(text, Exception) and text.args else text
+    return found if isinstance(found, Phrase) else Phrase(str(text))
 
 
 def phrase_of(text: Phrase | str | None) -> Phrase | None:
@@ -55,4 +69,4 @@ def with_phrases(**fields: Any) -> dict[str, Any]:
 
 @lru_cache(maxsize=4096)
 def placeholders(template: str) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(re.findall(r"\{(\w+)(?::[^{} ]*)?\}", template)))
+    return tuple(dict.fromkeys(name for _, name, _, _ in Formatter().parse(template) if name))

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
+from interlocking.phrases import Phrase, tr
 from stations.crossings import checks as crossings
 from stations.errors import Problem
 from stations.network import Halt, Network, Station
@@ -12,7 +13,7 @@ from stations.table.track import Track
 LONGEST_COUNTED_BLOCK = 3000
 LONGEST_TRACK_CIRCUIT = 2200
 
-Findings = Iterator[tuple[str, str]]  # an element, and what is odd about it
+Findings = Iterator[tuple[str, Phrase]]  # an element, and what is odd about it
 
 
 def warnings(network: Network) -> list[Problem]:
@@ -39,24 +40,40 @@ def _long_blocks(network: Network) -> Findings:
         for block in map(network.sections.__getitem__, line.plan.blocks):
             limit = LONGEST_COUNTED_BLOCK if block.counts_axles else LONGEST_TRACK_CIRCUIT
             if block.length > limit:
-                means = "axle counters" if block.counts_axles else "track circuits"
+                means = tr("axle counters") if block.counts_axles else tr("track circuits")
                 yield (
                     block.name,
-                    f"{block.length:g} m is over the limit of {limit} m for a block with {means}",
+                    tr(
+                        "{length:g} m is over the limit of {metres} m for a block with {means}",
+                        block.length,
+                        limit,
+                        means,
+                    ),
                 )
 
 
 def _short_blocks(network: Network) -> Findings:
     for signal in network.signals.values():
         if (length := network.sections[signal.before].length) <= signal.setback:
-            yield signal.before, f"{length:g} m is too short: {signal.name} needs {signal.setback:g} m of it"
+            yield (
+                signal.before,
+                tr(
+                    "{length:g} m is too short: {signal} needs {setback:g} m of it",
+                    length,
+                    signal.name,
+                    signal.setback,
+                ),
+            )
 
 
 def _ovals(network: Network) -> Findings:
     for name, line in network.lines.items():
         start, end = line.plan.ends
         if start.station == end.station and not line.plan.one_way:
-            yield name, f"both ends are at {start.station}, so commands cannot tell its directions apart"
+            yield (
+                name,
+                tr("both ends are at {station}, so commands cannot tell its directions apart", start.station),
+            )
 
 
 def _idle_signals(network: Network) -> Findings:
@@ -64,7 +81,7 @@ def _idle_signals(network: Network) -> Findings:
     for signal in network.signals.values():
         kinds = ROUTES_FROM.get(signal.kind, ())
         if kinds and not any(paths_from(track, signal, kind) for kind in kinds):
-            yield signal.name, "no route starts at this signal"
+            yield signal.name, tr("no route starts at this signal")
 
 
 def _loose_track(network: Network) -> Findings:
@@ -76,7 +93,7 @@ def _loose_track(network: Network) -> Findings:
         reached += new
     for station in network.stations.values():
         if station.ports and (loose := [name for name in station.sections if name not in seen]):
-            yield loose[0], f"no track leads from a line to {', '.join(loose)}"
+            yield loose[0], tr("no track leads from a line to {sections}", ", ".join(loose))
 
 
 def _detectors(network: Network) -> Findings:
@@ -85,18 +102,18 @@ def _detectors(network: Network) -> Findings:
         if before.detector == beyond.detector:
             yield (
                 signal.name,
-                "one detector covers both its sides, so a train waiting here bars its own route",
+                tr("one detector covers both its sides, so a train waiting here bars its own route"),
             )
 
 
 def _derailers(network: Network) -> Findings:
     for derailer in network.derailers.values():
         if derailer.point is None:
-            yield derailer.name, "is coupled with no point, as none can lead away from it"
+            yield derailer.name, tr("is coupled with no point, as none can lead away from it")
         elif derailer.towards == "normal":
             yield (
                 derailer.name,
-                f"{derailer.point} leads towards it at rest; swap its normal and reverse legs",
+                tr("{point} leads towards it at rest; swap its normal and reverse legs", derailer.point),
             )
 
 
@@ -109,4 +126,7 @@ def _names(network: Network) -> Findings:
             if place.id not in (known := owners[name.casefold()]):
                 known.append(place.id)
                 if len(known) > 1:
-                    yield place.id, f"'{name}' also names {known[0]}, so a timetable cannot use it"
+                    yield (
+                        place.id,
+                        tr("'{name}' also names {place}, so a timetable cannot use it", name, known[0]),
+                    )

@@ -1,26 +1,50 @@
-"""Faults in what a user gave us."""
+"""Errors in a user's input, each with its place."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from interlocking.phrases import Phrase, joined, phrase_of
 
-@dataclass(frozen=True, slots=True)
+
+@dataclass(slots=True, unsafe_hash=True)
 class Problem:
+    """One error or warning about a file or a request, as the API gives it."""
+
     message: str
-    file: str = ""
-    line: int | None = None
-    element: str = ""
+    file: str
+    line: int | None
+    element: str
+    message_phrase: Phrase | None
+
+    def __init__(
+        self,
+        message: Phrase | str,
+        file: str = "",
+        line: int | None = None,
+        element: str = "",
+        message_phrase: Phrase | None = None,
+    ) -> None:
+        self.message, self.message_phrase = str(message), message_phrase or phrase_of(message)
+        self.file, self.line, self.element = file, line, element
+
+    @property
+    def phrase(self) -> Phrase:
+        return self.message_phrase or Phrase(self.message)
+
+    @property
+    def with_place(self) -> Phrase:
+        place = f"{self.file}:{self.line}" if self.line else self.file
+        return joined([*filter(None, (place, self.element)), self.phrase], ": ")
 
     def __str__(self) -> str:
-        place = f"{self.file}:{self.line}" if self.line else self.file
-        return ": ".join(part for part in (place, self.element, self.message) if part)
+        return str(self.with_place)
 
 
 class BadInput(Exception):
     """Every problem found in one input. The command line prints it and exits with 2."""
 
-    def __init__(self, problems: str | Problem | Iterable[Problem]) -> None:
-        if isinstance(problems, str):
+    def __init__(self, problems: Phrase | str | Problem | Iterable[Problem]) -> None:
+        if isinstance(problems, Phrase | str):
             problems = Problem(problems)
         self.problems = [problems] if isinstance(problems, Problem) else list(problems)
-        super().__init__("\n".join(map(str, self.problems)))
+        super().__init__(joined((each.with_place for each in self.problems), "\n"))

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from interlocking.crossings.plan import CrossingPlan
 from interlocking.crossings.plan import CrossingProtection as CrossingProtection
+from interlocking.phrases import Phrase
 from interlocking.plan import DerailerPlan, LinePlan, SectionPlan, Settings, SignalPlan
 from stations.errors import Problem
 
@@ -89,5 +90,5 @@ class Network:
     file: str = field(default="", compare=False)
     source_lines: Mapping[str, int] = field(default_factory=dict, compare=False)
 
-    def problem(self, element: str, message: str) -> Problem:
+    def problem(self, element: str, message: Phrase) -> Problem:
         return Problem(message, self.file, self.source_lines.get(element), element)

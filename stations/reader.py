@@ -6,6 +6,7 @@ from typing import TypeVar
 
 from msgspec.structs import asdict
 
+from interlocking.phrases import tr
 from interlocking.plan import OUTSIDE, Settings
 from stations.bulk import collector_paused
 from stations.file.area import Area
@@ -92,14 +93,16 @@ def parse_network(text: str, file: str = "") -> Network:
 def _check_format(document: Node, report: Report) -> None:
     """What is not a network file, or is a newer one, gets one message instead of a hundred."""
     if not isinstance(document, Entries):
-        report.add(document.line, "", "not a network file: expected keys such as id, stations and lines")
+        report.add(document.line, "", tr("not a network file: expected keys such as id, stations and lines"))
     elif isinstance(version := dict[str, Node](document.entries).get("format"), Word):
         if version.isdecimal() and float(version) > FORMAT:
             report.add(
-                version, "", f"format {version} is newer than this program reads ({FORMAT}); update it"
+                version,
+                "",
+                tr("format {version} is newer than this program reads ({limit}); update it", version, FORMAT),
             )
         elif version not in ("", "null", str(FORMAT), f"{FORMAT}.0"):
-            report.add(version, "", f"format must be {FORMAT}, not '{version}'")
+            report.add(version, "", tr("format must be {limit}, not '{version}'", FORMAT, version))
     report.raise_if_any()
 
 
@@ -109,8 +112,8 @@ def _timezone(word: str, report: Report) -> str:
     except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
         known = {name.casefold(): name for name in sorted(zoneinfo.available_timezones())}
     if word and word.casefold() not in known:
-        hint = suggestion(word, known.values()) or "; use a name such as Europe/Belgrade"
-        report.add(word, "", f"unknown timezone '{word}'{hint}")
+        hint = suggestion(word, known.values()) or tr("; use a name such as Europe/Belgrade")
+        report.add(word, "", tr("unknown timezone '{word}'{hint}", word, hint))
     return known.get(word.casefold(), "UTC")
 
 
@@ -121,7 +124,9 @@ def _drop_duplicates(spec: NetworkSpec, report: Report) -> None:
     def unique(specs: list[Spec]) -> list[Spec]:
         for item in specs:
             if item.id.casefold() == OUTSIDE:
-                report.add(item.id, item.id, f"the id '{OUTSIDE}' stands for what lies beyond the area")
+                report.add(
+                    item.id, item.id, tr("the id '{id}' stands for what lies beyond the area", OUTSIDE)
+                )
         return [item for item in specs if item.id and ids.declare(item.id, item, item.id)]
 
     spec.stations, spec.lines, spec.crossings = (

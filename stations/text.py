@@ -5,6 +5,7 @@ import re
 import unicodedata
 from pathlib import Path
 
+from interlocking.phrases import tr
 from stations.errors import BadInput, Problem
 
 SIZE_LIMIT = 8 * 2**20
@@ -28,14 +29,16 @@ def read_bytes(path: str | Path, limit: int = SIZE_LIMIT) -> bytes:
         with Path(path).open("rb") as file:
             data = file.read(limit + 1)
     except OSError as error:
-        raise BadInput(Problem(f"cannot be read: {(error.strerror or '').lower()}", str(path))) from None
+        raise BadInput(
+            Problem(tr("cannot be read: {why}", (error.strerror or "").lower()), str(path))
+        ) from None
     check_size(len(data), str(path), limit)
     return data
 
 
 def check_size(size: int, file: str, limit: int = SIZE_LIMIT) -> None:
     if size > limit:
-        raise BadInput(Problem(f"is larger than the limit of {limit / 2**20:g} MB", file))
+        raise BadInput(Problem(tr("is larger than the limit of {limit:g} MB", limit / 2**20), file))
 
 
 def decode(data: bytes, file: str = "") -> str:
@@ -45,9 +48,9 @@ def decode(data: bytes, file: str = "") -> str:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise BadInput(Problem("is not readable as text; save it as UTF-8", file, line)) from None
+        raise BadInput(Problem(tr("is not readable as text; save it as UTF-8"), file, line)) from None
     if "\0" in text:
-        raise BadInput(Problem("is not a text file", file))
+        raise BadInput(Problem(tr("is not a text file"), file))
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     return unicodedata.normalize("NFC", re.sub(r"\r{1,2}\n|\r", "\n", text) if "\r" in text else text)
 

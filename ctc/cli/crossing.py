@@ -110,5 +110,5 @@ def _checks(design: Design) -> Table:
     for status, (mark, style) in MARKS.items():
         for check in design.checks:
             if check.status == status:
-                table.add_row(Text(mark, style), check.rule, check.title, check.message)
+                table.add_row(Text(mark, style), check.rule, check.title, str(check.message))
     return table

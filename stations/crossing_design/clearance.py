@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from interlocking.phrases import N_, joined, tr
 from stations.crossing_design.site import STOPPING_DISTANCES, Method, Site
-from stations.crossing_design.working import KMH, Step, figure, settled
+from stations.crossing_design.working import KMH, Step, figure, rounded, settled
 
 # The danger zone, from the axis of the nearest and of the farthest track.
 ZONE_BEFORE = 3.8
@@ -28,21 +29,21 @@ def crossing_length(site: Site) -> Step:
     degrees = f"{figure(site.acute_angle)}°"
     notes = []
     if site.angle > 90:
-        notes.append(f"α is the acute angle, 180° − {figure(site.angle)}°.")
+        notes.append(tr("α is the acute angle, 180° − {angle}°.", rounded(site.angle)))
     if lane > site.road_width / 2:
-        notes.append(f"B is never less than {NARROWEST_LANE} m.")
+        notes.append(tr("B is never less than {metres} m.", NARROWEST_LANE))
     if site.outer_axes and site.track_spacing is None:
-        notes.append(f"Dk is assumed to be {figure(site.outer_axes)} m.")
+        notes.append(tr("Dk is assumed to be {metres} m.", rounded(site.outer_axes)))
     return Step(
         "C1",
-        "Crossing length",
+        N_("Crossing length"),
         "d",
         f"({ZONE_BEFORE} + {ZONE_BEYOND} + Dk) / sin α + B / tan α",
         f"({ZONE_BEFORE} + {ZONE_BEYOND} + {figure(site.outer_axes)}) / sin {degrees}"
         f" + {figure(lane)} / tan {degrees}",
         settled(length),
         "m",
-        " ".join(notes),
+        joined(notes, " "),
     )
 
 
@@ -54,13 +55,15 @@ def clearance(site: Site, method: Method) -> Clearance:
     else:
         rule, stopping, speed = "C4", STOPPING_DISTANCES[5], site.road_speed or 5
         if measured := site.crossing_length:
-            note = "From the road signal."
+            note = tr("From the road signal.")
             if measured < length.value:
-                note += f" Check it: rule C1 gives more, {figure(length.value)} m."
-            length = Step(rule, length.title, "d", "as measured", "", measured, "m", note)
+                note = joined(
+                    (note, tr("Check it: rule C1 gives more, {metres} m.", rounded(length.value))), " "
+                )
+            length = Step(rule, length.title, "d", N_("as measured"), "", measured, "m", note)
     time = Step(
         rule,
-        "Time to clear the zone",
+        N_("Time to clear the zone"),
         "Tz",
         f"({stopping} + Lv + d) / v",
         f"({stopping} + {figure(site.vehicle_length)} + {figure(length.value)}) / ({figure(speed)} / {KMH})",

@@ -4,6 +4,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from interlocking.phrases import Phrase, tr
+
 _DECIMAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _WHOLE = re.compile(r"[+-]?\d{1,12}", re.ASCII)
 _THOUSANDS = re.compile(r"(?<=\d)\s(?=\d{3}\b)")
@@ -28,16 +30,23 @@ class Number:
         if self.whole:
             # "5,000" vehicles must not quietly become five.
             if not _WHOLE.fullmatch(plain):
-                raise ValueError(f"must be a whole number, with no comma or point, not {_quoted(text)}")
+                raise ValueError(
+                    tr("must be a whole number, with no comma or point, not {text}", _quoted(text))
+                )
             return int(plain)
         if not _DECIMAL.fullmatch(plain):
-            raise ValueError(f"must be a number, not {_quoted(text)}")
+            raise ValueError(tr("must be a number, not {text}", _quoted(text)))
         return float(plain)
 
-    def objection(self, value: float) -> str | None:
+    def objection(self, value: float) -> Phrase | None:
         if self.least <= value <= self.most:
             return None
-        return f"must be from {self.least:.10g} to {self.show(self.most)}, not {value:.10g}"
+        return tr(
+            "must be from {least} to {most}, not {value}",
+            f"{self.least:.10g}",
+            self.show(self.most),
+            f"{value:.10g}",
+        )
 
     def show(self, value: float) -> str:
         return f"{value:.10g}{'' if self.unit in ('', '°') else ' '}{self.unit}"
@@ -52,10 +61,10 @@ class Choice:
     def read(self, text: str) -> str:
         return text.lower()
 
-    def objection(self, value: str) -> str | None:
+    def objection(self, value: str) -> Phrase | None:
         if value in self.choices:
             return None
-        return f"must be one of {', '.join(self.choices)}, not {_quoted(value)}"
+        return tr("must be one of {choices}, not {value}", ", ".join(self.choices), _quoted(value))
 
     def show(self, value: str) -> str:
         return self.choices[value]
@@ -68,10 +77,10 @@ class Flag:
 
     def read(self, text: str) -> bool:
         if text.lower() not in _ANSWERS:
-            raise ValueError(f"must be yes or no, not {_quoted(text)}")
+            raise ValueError(tr("must be yes or no, not {text}", _quoted(text)))
         return _ANSWERS[text.lower()]
 
-    def objection(self, value: bool) -> str | None:
+    def objection(self, value: bool) -> None:
         return None
 
     def show(self, value: bool) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import takewhile
 
+from interlocking.phrases import N_, tr
 from stations.crossing_design.clearance import clearance
 from stations.crossing_design.site import STOPPING_DISTANCES, Road, Site
 from stations.crossing_design.timing import MANUAL_RESERVE
@@ -44,16 +45,18 @@ class Sight:
 def sight(site: Site) -> Sight:
     factor, viewpoint = TRIANGLES[site.road or "regional"]
     on_foot = site.road == "footpath"
+    note = N_("From {metres} m before the rail.") if on_foot else N_("From {metres} m before the cross.")
+    if not site.road:
+        note = N_("From {metres} m before the cross; a public road is assumed.")
     triangle = Step(
         "C5",
-        "Sight along the line",
+        N_("Sight along the line"),
         "Sp",
         f"{factor} × V",
         f"{factor} × {figure(site.speed)}",
         settled(factor * site.speed),
         "m",
-        f"From {viewpoint} m before the {'rail' if on_foot else 'cross'}"
-        + ("." if site.road else "; a public road is assumed."),
+        tr(note, viewpoint),
     )
     steps = {} if on_foot else {speed: _sight_for(site, speed) for speed in STOPPING_DISTANCES}
     speeds = tuple(
@@ -71,7 +74,7 @@ def _sight_for(site: Site, speed: int) -> Step:
     time = (stopping + site.vehicle_length + length) / (speed / KMH) + MANUAL_RESERVE
     return Step(
         "C5",
-        f"Sight for {speed} km/h on the road",
+        tr("Sight for {speed} km/h on the road", speed),
         f"S{speed}",
         f"(({stopping} + Lv + d) / v + {MANUAL_RESERVE}) × V",
         f"(({stopping} + {figure(site.vehicle_length)} + {figure(length)}) / ({speed} / {KMH})"

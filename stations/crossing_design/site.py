@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields
 from typing import Any, Literal
 
+from interlocking.phrases import N_, as_phrase, tr
 from stations.crossing_design.inputs import Choice, Flag, Input, Number
 from stations.errors import BadInput, Problem
 from stations.network import CrossingProtection
@@ -143,13 +144,17 @@ class Site:
 
     def _contradictions(self) -> Iterator[Problem]:
         if self.tracks == 1 and self.track_spacing:
-            yield Problem("needs two or more tracks", element="track_spacing")
+            yield Problem(N_("needs two or more tracks"), element="track_spacing")
         if self.tracks > 1 and self.track_spacing == 0:
-            yield Problem(f"must be more than 0 m with {self.tracks} tracks", element="track_spacing")
+            yield Problem(
+                tr("must be more than 0 m with {tracks} tracks", self.tracks), element="track_spacing"
+            )
         if self.slowest_train and self.slowest_train > self.speed:
-            yield Problem(f"cannot exceed the line speed of {self.speed:g} km/h", element="slowest_train")
+            yield Problem(
+                tr("cannot exceed the line speed of {speed:g} km/h", self.speed), element="slowest_train"
+            )
         if self.rests_closed and not self.has_barriers:
-            yield Problem("needs barriers", element="rests_closed")
+            yield Problem(N_("needs barriers"), element="rests_closed")
 
     @property
     def is_passive(self) -> bool:
@@ -188,15 +193,15 @@ def read_site(entered: Mapping[str, str]) -> Site:
     for name, text in entered.items():
         if name not in INPUTS:
             nearest = difflib.get_close_matches(name[:40], INPUTS, n=1)
-            advice = f"; did you mean {nearest[0]}?" if nearest else ""
-            problems.append(Problem(f"is not an input{advice}", element=name[:40]))
+            advice = tr("; did you mean {nearest}?", nearest[0]) if nearest else ""
+            problems.append(Problem(tr("is not an input{hint}", advice), element=name[:40]))
         elif text.strip():
             try:
                 values[name] = INPUTS[name].read(text.strip())
             except ValueError as error:
-                problems.append(Problem(str(error), element=name))
+                problems.append(Problem(as_phrase(error), element=name))
     if not entered.get("speed", "").strip():
-        problems.append(Problem("is needed", element="speed"))
+        problems.append(Problem(N_("is needed"), element="speed"))
     if problems:
         raise BadInput([*problems, *_out_of_range(values)])
     return Site(**values)

@@ -5,9 +5,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from interlocking.phrases import N_, joined, tr
 from stations.crossing_design.clearance import Clearance, clearance
 from stations.crossing_design.site import Method, Site
-from stations.crossing_design.working import KMH, Step, figure, settled
+from stations.crossing_design.working import KMH, Step, figure, rounded, settled
 
 MANUAL_RESERVE = 6
 HOLDING_FACTOR = 1.2
@@ -45,7 +46,7 @@ def timing(site: Site, method: Method) -> Timing:
     approach = _total(phases)
     strike_in = Step(
         rule,
-        "Strike-in distance",
+        N_("Strike-in distance"),
         "Su",
         "Tpr × V",
         f"{figure(approach)} × {figure(site.speed)} / {KMH}",
@@ -77,15 +78,15 @@ def _by_annex(site: Site, zone: Clearance) -> tuple[list[Phase], list[Step]]:
         steps.append(
             Step(
                 "C3",
-                "Lengthened warning",
+                N_("Lengthened warning"),
                 "tb",
-                f"{warning} + whole seconds until Tpr > Tz",
+                tr("{warning} + whole seconds until Tpr > Tz", rounded(site.warning_time)),
                 f"{warning} + {figure(phases[0].seconds - site.warning_time)}",
                 phases[0].seconds,
                 "s",
             )
         )
-    return phases, [*steps, _sum("C3", "Approach time", "Tpr", phases)]
+    return phases, [*steps, _sum("C3", N_("Approach time"), "Tpr", phases)]
 
 
 def _annex_phases(site: Site) -> Iterator[Phase]:
@@ -94,12 +95,12 @@ def _annex_phases(site: Site) -> Iterator[Phase]:
     if site.has_barriers:
         phases.append(Phase("lowering", "lowering", "ts", lowering))
     if site.protection == "full-barriers":
-        phases.append(Phase("lowering", "exit barriers", "td", max(lowering, site.exit_delay)))
+        phases.append(Phase("lowering", N_("exit barriers"), "td", max(lowering, site.exit_delay)))
     if site.has_barriers and site.other_line_within(25):
-        phases.append(Phase("lowering", "second line's barrier", "ts2", lowering))
+        phases.append(Phase("lowering", N_("second line's barrier"), "ts2", lowering))
     phases.append(Phase("margin", "reserve", "tr", 5))
     if site.tracks > 1 or site.other_line_within(50):
-        phases.append(Phase("margin", "two trains", "tdv", 7))
+        phases.append(Phase("margin", N_("two trains"), "tdv", 7))
     yield from phases
     yield from _junction(site)
     # Rule X4: switched on while raising, it finishes raising first and must still close in time.
@@ -107,24 +108,26 @@ def _annex_phases(site: Site) -> Iterator[Phase]:
         lowerings = 2 if site.protection == "full-barriers" else 1
         cycle = site.raising_time + site.warning_time + lowerings * site.lowering_time
         if (missing := settled(cycle - _total(phases) - site.junction_time)) > 0:
-            yield Phase("margin", "raising first", "tx", missing)
+            yield Phase("margin", N_("raising first"), "tx", missing)
 
 
 def _by_manual(site: Site, zone: Clearance) -> tuple[list[Phase], list[Step]]:
     """Rule C4."""
     phases = list(_manual_phases(site))
-    least = _sum("C4", "Least approach time", "Tmin", phases)
+    least = _sum("C4", N_("Least approach time"), "Tmin", phases)
     approach = max(least.value, zone.clear_time + MANUAL_RESERVE)
     phases = _with_longer_warning(phases, approach - least.value)
     step = Step(
         "C4",
-        "Approach time",
+        N_("Approach time"),
         "Tpr",
         f"max(Tmin, Tz + {MANUAL_RESERVE})",
         f"max({figure(least.value)}, {figure(zone.clear_time)} + {MANUAL_RESERVE})",
         settled(approach),
         "s",
-        f"The warning grows to {figure(phases[0].seconds, 1)} s." if approach > least.value else "",
+        tr("The warning grows to {seconds} s.", rounded(phases[0].seconds, 1))
+        if approach > least.value
+        else "",
     )
     return phases, [least, step]
 
@@ -134,16 +137,16 @@ def _manual_phases(site: Site) -> Iterator[Phase]:
     if site.has_barriers:
         yield Phase("lowering", "lowering", "ts", max(10, site.lowering_time))
     if site.protection == "full-barriers" and site.exit_delay:
-        yield Phase("lowering", "exit barriers", "td", site.exit_delay)
+        yield Phase("lowering", N_("exit barriers"), "td", site.exit_delay)
     yield Phase("margin", "reserve", "tr", MANUAL_RESERVE)
     if site.has_barriers and (site.tracks > 1 or site.other_line_within(50)):
-        yield Phase("margin", "two trains", "tdv", 8)
+        yield Phase("margin", N_("two trains"), "tdv", 8)
     yield from _junction(site)
 
 
 def _junction(site: Site) -> Iterator[Phase]:
     if site.junction_time:
-        yield Phase("margin", "road junction", "tps", site.junction_time)
+        yield Phase("margin", N_("road junction"), "tps", site.junction_time)
 
 
 def _holding(site: Site, strike_in: float) -> tuple[Step, Step]:
@@ -153,17 +156,17 @@ def _holding(site: Site, strike_in: float) -> tuple[Step, Step]:
         way, numbers = "(Su + Sc)", f"({numbers} + {figure(site.coupled)})"
     slowest = Step(
         "C3",
-        "Slowest train's approach",
+        N_("Slowest train's approach"),
         "Tmax",
         f"{way} / Vmin",
         f"{numbers} / ({figure(site.slowest_speed)} / {KMH})",
         settled((strike_in + (site.coupled or 0)) / (site.slowest_speed / KMH)),
         "s",
-        "" if site.slowest_train else f"Vmin is assumed to be {figure(site.slowest_speed)} km/h.",
+        "" if site.slowest_train else tr("Vmin is assumed to be {speed} km/h.", rounded(site.slowest_speed)),
     )
     holding = Step(
         "C3",
-        "Holding time",
+        N_("Holding time"),
         "Top",
         f"{HOLDING_FACTOR} × Tmax",
         f"{HOLDING_FACTOR} × {figure(slowest.value)}",
@@ -191,5 +194,5 @@ def _sum(rule: str, title: str, symbol: str, phases: list[Phase]) -> Step:
         " + ".join(figure(phase.seconds) for phase in phases),
         _total(phases),
         "s",
-        ", ".join(phase.name for phase in phases).capitalize() + ".",
+        joined([tr("Warning"), *(tr(phase.name) for phase in phases[1:])]) + ".",
     )

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from interlocking.phrases import Phrase
+
 KMH = 3.6  # km/h in one m/s
 
 
@@ -10,18 +12,23 @@ class Step:
     """`symbol = formula = numbers = value unit`."""
 
     rule: str
-    title: str
+    title: Phrase | str
     symbol: str
-    formula: str
+    formula: Phrase | str
     numbers: str
     value: float
     unit: str
-    note: str = ""
+    note: Phrase | str = ""
+
+
+def rounded(value: float, places: int = 2) -> float:
+    """A number that prints without trailing zeros."""
+    near = round(value, places)
+    return int(near) if near == int(near) else near
 
 
 def figure(value: float, places: int = 2) -> str:
-    """A number with no zeros that say nothing."""
-    return f"{round(value, places):.12g}"
+    return str(rounded(value, places))
 
 
 def settled(value: float) -> float:

@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 
 from interlocking.crossings.plan import CrossingPlan, DetectorPlan
+from interlocking.phrases import Phrase, tr
 from stations.crossing_design.working import KMH
 from stations.network import Network
 
 FASTEST_PASSIVE = 100  # rule C5
 
 
-def findings(network: Network) -> Iterator[tuple[str, str]]:
+def findings(network: Network) -> Iterator[tuple[str, Phrase]]:
     for name, plan in network.crossing_plans.items():
         for message in (*_too_close(network, plan), *_unprotected(network, plan)):
             yield name, message
@@ -33,7 +34,7 @@ def _place(network: Network, detector: DetectorPlan) -> str:
     return f"{detector.name} {where}, {distance}"
 
 
-def _too_close(network: Network, plan: CrossingPlan) -> Iterator[str]:
+def _too_close(network: Network, plan: CrossingPlan) -> Iterator[Phrase]:
     """Rule C3."""
     for approach in plan.approaches:
         speed = network.lines[approach.line].speed
@@ -41,22 +42,35 @@ def _too_close(network: Network, plan: CrossingPlan) -> Iterator[str]:
         nearest = min(approach.strike_ins, key=lambda detector: detector.distance, default=None)
         if nearest and round(nearest.distance - needed, 6) < 0:
             yield (
-                f"{nearest.name} is too close: {nearest.distance:g} m from the road, "
-                f"where {plan.approach_time:g} s at {speed:g} km/h need {needed:.1f} m"
+                tr(
+                    "{detector} is too close: {distance:g} m from the road, where {time:g} s at "
+                    "{speed:g} km/h need {needed:.1f} m",
+                    nearest.name,
+                    nearest.distance,
+                    plan.approach_time,
+                    speed,
+                    needed,
+                )
             )
 
 
-def _unprotected(network: Network, plan: CrossingPlan) -> Iterator[str]:
+def _unprotected(network: Network, plan: CrossingPlan) -> Iterator[Phrase]:
     for track in plan.tracks:
         section = network.sections[track.section]
         speed = (network.lines.get(section.owner) or network.stations[section.owner]).speed
         if plan.protection == "signs":
             if speed > FASTEST_PASSIVE:
-                yield f"signs alone are allowed up to {FASTEST_PASSIVE} km/h, not at {speed:g}"
+                yield tr(
+                    "signs alone are allowed up to {limit} km/h, not at {speed:g}", FASTEST_PASSIVE, speed
+                )
         elif _is_entered_from_outside(network, track.section) and not plan.control_signals:
-            yield f"no signal of this area protects {section.name} from trains that come from outside"
+            yield tr(
+                "no signal of this area protects {section} from trains that come from outside", section.name
+            )
             if plan.working == "hand":
-                yield "such a train may find it open: put a block signal before it, or leave out worked: hand"
+                yield tr(
+                    "such a train may find it open: put a block signal before it, or leave out worked: hand"
+                )
 
 
 def _is_entered_from_outside(network: Network, name: str) -> bool:

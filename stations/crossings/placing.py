@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from interlocking.crossings.plan import LEAST_WAIT, ApproachPlan, DetectorPlan, Guard
+from interlocking.phrases import Phrase, tr
 from interlocking.plan import LinePlan
 from stations.crossing_design.working import KMH
 from stations.crossings.survey import Step, Survey, Surveyor
@@ -30,7 +31,7 @@ class Side:
     speed: float
     needed: float  # the strike-in distance of rule C3
     reach: float  # the one that it has
-    report: Callable[[str], None]
+    report: Callable[[Phrase], None]
 
     def name(self, role: str) -> str:
         return f"{self.crossing.id}.K{10 * self.track + _DIGITS[role][self.side]}"
@@ -124,14 +125,25 @@ def _helper(surveyor: Surveyor, side: Side, survey: Survey) -> DetectorPlan | No
         return None
     if len(survey.strike_ins) != 1:
         side.report(
-            f"{arming} needs a single strike-in, but the approach of {side.name('strike-in')} branches"
+            tr(
+                "{key} needs a single strike-in, but the approach of {detector} branches",
+                arming,
+                side.name("strike-in"),
+            )
         )
         return None
     step = survey.strike_ins[0]
     distance = max(side.reach, step.distance) + offset
     outside = step.section.owner in surveyor.network.lines and step.section.beyond(step.ahead) is None
     if distance < max(0.0, step.distance) or (distance > step.start and not outside):
-        side.report(f"{step.section.name} has no room for {name}, {abs(offset):g} m from the strike-in")
+        side.report(
+            tr(
+                "{section} has no room for {name}, {offset:g} m from the strike-in",
+                step.section.name,
+                name,
+                abs(offset),
+            )
+        )
     return _detector(name, step, distance)
 
 
@@ -153,8 +165,13 @@ def _with_halt(surveyor: Surveyor, side: Side, survey: Survey, approach: Approac
     second = _detector(side.name("halt"), step, distance - BEHIND_SIGNAL)
     if second.distance <= side.needed * 2 / 3:
         side.report(
-            f"the halt leaves {second.distance:.0f} m for {second.name}, which needs more than two thirds "
-            f"of {side.needed:.0f} m; use halt: longer-holding"
+            tr(
+                "the halt leaves {distance:.0f} m for {detector}, which needs more than two thirds of "
+                "{needed:.0f} m; use halt: longer-holding",
+                second.distance,
+                second.name,
+                side.needed,
+            )
         )
     # Beyond the threshold, the detector there strikes in again.
     if second.distance >= approach.direct[0].distance:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 
 from interlocking.crossings.plan import ApproachPlan, CrossingPlan, DetectorPlan, Guard, TrackPlan, Working
+from interlocking.phrases import Phrase, joined, tr
 from stations.crossing_design import Site
 from stations.crossing_design.timing import HOLDING_FACTOR
 from stations.crossing_design.working import KMH
@@ -62,7 +63,7 @@ class _Planner:
             site = site_of(spec, max(self._speed(track) for track in over), beside[1] if beside else None)
         except BadInput as error:
             for problem in error.problems:
-                self._refuse(spec, f"{problem.element} {problem.message}")
+                self._refuse(spec, joined((problem.element, problem.phrase), " "))
             return None
         on_the_line = [track.section in self._surveyor.lines for track in over]
         working = spec.worked or ("automatic" if any(on_the_line) else "routes")
@@ -81,7 +82,7 @@ class _Planner:
         tracks = tuple(self._track(draft, index, coupled, sections, guards) for index in range(len(plain)))
         approaches = [approach for track in tracks for approach in track.approaches]
         if spec.halt and not any(approach.has_halt for approach in approaches):
-            self._refuse(spec, "halt is given, but no halt lies in its approaches")
+            self._refuse(spec, tr("halt is given, but no halt lies in its approaches"))
         longest = max((each.distance for approach in approaches for each in approach.strike_ins), default=0)
         holding = math.ceil(HOLDING_FACTOR * longest / draft.site.slowest_speed * KMH)
         beside = self._partners.beside.get(name)
@@ -148,7 +149,9 @@ class _Planner:
         sections = self._network.sections
         lines = [[sections[track.section].owner for track in each.over] for each in (draft, other)]
         if lines[0] != lines[1] or lines[0][index] not in self._network.lines:
-            self._refuse(draft.spec, f"is coupled with {other.spec.id}, so both must list the same lines")
+            self._refuse(
+                draft.spec, tr("is coupled with {crossing}, so both must list the same lines", other.spec.id)
+            )
             return None
         blocks = self._network.lines[lines[0][index]].plan.blocks
         ours, theirs = (
@@ -156,42 +159,47 @@ class _Planner:
             for track in (draft.over[index], other.over[index])
         )
         if abs(theirs - ours) > FARTHEST_COUPLED:
-            apart = f"{abs(theirs - ours):g} m from {other.spec.id}"
+            apart = tr("{metres:g} m from {crossing}", abs(theirs - ours), other.spec.id)
             self._refuse(
-                draft.spec, f"lies {apart}; coupled crossings are {FARTHEST_COUPLED} m apart at most"
+                draft.spec,
+                tr("lies {apart}; coupled crossings are {metres} m apart at most", apart, FARTHEST_COUPLED),
             )
         return theirs - ours
 
-    def _objections(self, draft: Draft, on_the_line: list[bool]) -> Iterator[str]:
+    def _objections(self, draft: Draft, on_the_line: list[bool]) -> Iterator[Phrase]:
         spec, working, settings = draft.spec, draft.working, self._network.settings
         owners = {self._network.sections[track.section].owner for track in draft.over}
         in_station = not owners.isdisjoint(self._network.stations)
         if working == "routes" and any(on_the_line):
-            yield "worked: routes needs track inside a station's entry signals"
+            yield tr("worked: routes needs track inside a station's entry signals")
         if working == "automatic" and not any(on_the_line):
-            yield "lies inside a station, where routes work it; leave out worked: automatic"
+            yield tr("lies inside a station, where routes work it; leave out worked: automatic")
         if working == "control-signals" and (in_station or owners & self._main_lines):
-            yield "control signals are allowed only outside stations, and not on a main line"
+            yield tr("control signals are allowed only outside stations, and not on a main line")
         if spec.rests_closed and working != "hand":
-            yield "rests_closed needs worked: hand"
+            yield tr("rests_closed needs worked: hand")
         if spec.id in self._partners.coupled and working != "control-signals":
-            yield "coupled crossings need worked: control-signals"
+            yield tr("coupled crossings need worked: control-signals")
         detected = working in ("automatic", "control-signals") and spec.protection != "signs"
         if not detected and (spec.timed_holding or spec.stop_short):
-            yield "timed_holding and stop_short need a crossing that trains switch on"
+            yield tr("timed_holding and stop_short need a crossing that trains switch on")
         for track, given, has_line in zip(draft.over, spec.over, on_the_line, strict=True):
             if (given.start or given.end) and not (detected and has_line):
-                yield f"{track.section} has no strike-ins here, so leave out from and to"
+                yield tr("{section} has no strike-ins here, so leave out from and to", track.section)
             if any(side.armed_by and side.switched_off_by for side in given.sides):
-                yield "a strike-in takes armed_by or switched_off_by, not both"
+                yield tr("a strike-in takes armed_by or switched_off_by, not both")
         # Rule R8: a route waits for its crossings, but only for so long.
         if in_station and spec.protection != "signs" and draft.times.closing > settings.route_timeout:
             yield (
-                f"needs {draft.times.closing:g} s to close, so no route over it would lock within "
-                f"route_timeout ({settings.route_timeout:g} s); raise that, or shorten warning_time"
+                tr(
+                    "needs {closing:g} s to close, so no route over it would lock within route_timeout "
+                    "({route_timeout:g} s); raise that, or shorten warning_time",
+                    draft.times.closing,
+                    settings.route_timeout,
+                )
             )
 
-    def _refuse(self, spec: CrossingSpec, message: str) -> None:
+    def _refuse(self, spec: CrossingSpec, message: Phrase) -> None:
         self._report.add(spec.id, spec.id, message)
 
 

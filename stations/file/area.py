@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import replace
 
+from interlocking.phrases import tr
 from interlocking.plan import DerailerPlan, Position, SectionKind, SectionPlan, SignalPlan
 from stations.file.document import line_of
 from stations.file.layout import Layout
@@ -62,7 +63,7 @@ class Area:
                     word.casefold(), (layout.full(layout.names.get(word) or word), not circuit)
                 )
                 if counts_axles == bool(circuit):
-                    message = f"detector {word} cannot be both an axle counter and a track circuit"
+                    message = tr("detector {word} cannot be both an axle counter and a track circuit", word)
                     self.report.add(name, full[name], message)
                 self.sections[full[name]] = SectionPlan(
                     full[name],

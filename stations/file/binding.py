@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from msgspec import inspect as types
 
+from interlocking.phrases import Phrase, as_phrase, joined, tr
 from stations.file.document import Entries, Items, Node, Word
 from stations.file.report import Report, nearest, suggestion
 from stations.file.schema import PATTERN_RULES, NetworkSpec
@@ -28,13 +29,13 @@ class _Unfit(Exception):
 
 
 def bind(document: Node, report: Report) -> NetworkSpec:
-    spec: NetworkSpec = _Binder(report).value(_NETWORK, document, "the file", "")
+    spec: NetworkSpec = _Binder(report).value(_NETWORK, document, tr("the file"), "")
     return spec
 
 
 def bind_as(kind: type[Spec], document: Node, report: Report) -> Spec:
     """For a file of another kind."""
-    spec: Spec = _Binder(report).value(types.type_info(kind), document, "the file", "")
+    spec: Spec = _Binder(report).value(types.type_info(kind), document, tr("the file"), "")
     return spec
 
 
@@ -42,7 +43,7 @@ class _Binder:
     def __init__(self, report: Report) -> None:
         self.report = report
 
-    def value(self, kind: types.Type, node: Node, key: str, element: str) -> Any:
+    def value(self, kind: types.Type, node: Node, key: Phrase | str, element: str) -> Any:
         if isinstance(kind, types.UnionType):  # only ever `X | None`
             kind = kind.types[0]
         try:
@@ -54,16 +55,21 @@ class _Binder:
                 return [self.value(kind.item_type, item, key, element) for item in _items(kind, node)]
             return _scalar(kind, node)
         except _Unfit as fault:
-            self.report.add(node.line, element, f"{key} {fault}")
+            self.report.add(node.line, element, joined((key, as_phrase(fault)), " "))
             return _stand_in(kind)
 
     def _struct(
-        self, kind: types.StructType, entries: list[tuple[Word, Node]], line: int, key: str, element: str
+        self,
+        kind: types.StructType,
+        entries: list[tuple[Word, Node]],
+        line: int,
+        key: Phrase | str,
+        element: str,
     ) -> Any:
         fields = {field.encode_name: field for field in kind.fields}
         if "id" in fields and kind is not _NETWORK:
             ids = (value for name, value in entries if name == "id" and isinstance(value, Word))
-            element = str(next(ids, "")) or element or key
+            element = str(next(ids, "")) or element or str(key)
         given = self._keys(entries, list(fields), element)
         values = {}
         for name, field in fields.items():
@@ -72,7 +78,7 @@ class _Binder:
             if node is not None and not (isinstance(node, Word) and node.is_null and not field.required):
                 values[field.name] = self.value(field.type, node, name, element or _heading(name))
             elif field.required:
-                self.report.add(line, element, f"'{name}' is missing")
+                self.report.add(line, element, tr("'{name}' is missing", name))
                 values[field.name] = _stand_in(field.type)
         return kind.cls(**values)
 
@@ -81,27 +87,33 @@ class _Binder:
         meant: dict[str, Node] = {}
         for key, node in entries:
             if key in given:
-                self.report.add(key, element, f"duplicate key '{key}'")
+                self.report.add(key, element, tr("duplicate key '{key}'", key))
             elif key in known:
                 given[key] = node
             elif key.isdigit() and node == "":
-                self.report.add(key, element, f"',{key}' starts a new key here; write decimals with a dot")
+                self.report.add(
+                    key, element, tr("',{key}' starts a new key here; write decimals with a dot", key)
+                )
             elif match := nearest(key, known):
-                self.report.add(key, element, f"unknown key '{key}'; did you mean '{match}'?")
+                self.report.add(key, element, tr("unknown key '{key}'; did you mean '{match}'?", key, match))
                 # Reading it as meant spares the user the errors that its absence would cause.
                 if node != "":
                     meant[match] = node
             else:
-                self.report.add(key, element, f"unknown key '{key}'; the keys here are {', '.join(known)}")
+                self.report.add(
+                    key, element, tr("unknown key '{key}'; the keys here are {known}", key, ", ".join(known))
+                )
         return meant | given
 
-    def _dict(self, kind: types.DictType, entries: list[tuple[Word, Node]], key: str, owner: str) -> Any:
+    def _dict(
+        self, kind: types.DictType, entries: list[tuple[Word, Node]], key: Phrase | str, owner: str
+    ) -> Any:
         values: dict[str, Any] = {}
         for name, node in entries:
             element = f"{owner}.{name}"
             if name in values:
-                self.report.add(name, element, f"duplicate name: '{name}' is already in {key}")
-            elif self.value(kind.key_type, name, "the name", element):
+                self.report.add(name, element, tr("duplicate name: '{name}' is already in {key}", name, key))
+            elif self.value(kind.key_type, name, tr("the name"), element):
                 values[name] = self.value(kind.value_type, node, name, element)
         return values
 
@@ -119,69 +131,93 @@ def _entries(node: Node, sample: str = "{…: …}") -> list[tuple[Word, Node]]:
     if isinstance(node, Word) and node.is_null:
         return []
     if not isinstance(node, Entries):
-        raise _Unfit(f"must be keys with values, as in {sample}, not {_shape(node)}")
+        raise _Unfit(tr("must be keys with values, as in {sample}, not {value}", sample, _shape(node)))
     return node.entries
 
 
 def _items(kind: types.ListType, node: Node) -> list[Node]:
     if isinstance(node, Entries):
-        raise _Unfit(f"must be a list, as in [a, b], not {_shape(node)}")
+        raise _Unfit(tr("must be a list, as in [a, b], not {value}", _shape(node)))
     items: list[Node] = node.items if isinstance(node, Items) else [] if node.is_null else [node]
     least, most = kind.min_length or 0, kind.max_length or math.inf
     if not least <= len(items) <= most:
         bound = (
-            f"exactly {least}"
+            tr("exactly {least}", least)
             if least == most
-            else f"at most {most}"
+            else tr("at most {most}", most)
             if items[least:]
-            else f"at least {least}"
+            else tr("at least {least}", least)
         )
-        raise _Unfit(f"must list {bound}, not {len(items)}")
+        raise _Unfit(tr("must list {bound}, not {number}", bound, len(items)))
     return items
 
 
 def _scalar(kind: types.Type, node: Node) -> Any:
     if not isinstance(node, Word):
-        raise _Unfit(f"must be a single value, not {_shape(node)}")
+        raise _Unfit(tr("must be a single value, not {value}", _shape(node)))
     if not node:
-        raise _Unfit("is empty")
+        raise _Unfit(tr("is empty"))
     if isinstance(kind, types.FloatType):
         return _number(kind, node)
     if isinstance(kind, types.BoolType):
         if node.lower() not in _TRUTH:
-            raise _Unfit(f"must be true or false, not '{node}'")
+            raise _Unfit(tr("must be true or false, not '{value}'", node))
         return _TRUTH[node.lower()]
     if isinstance(kind, types.LiteralType):
         choices = [str(choice) for choice in kind.values]
         if node.lower() not in choices:
-            raise _Unfit(f"must be one of {', '.join(choices)}, not '{node}'{suggestion(node, choices)}")
+            raise _Unfit(
+                tr(
+                    "must be one of {choices}, not '{value}'{hint}",
+                    ", ".join(choices),
+                    node,
+                    suggestion(node, choices),
+                )
+            )
         return node.lower()
     assert isinstance(kind, types.StrType)
     if kind.pattern is None:
         return _CONTROLS.sub("", " ".join(node.split()))
     if kind.pattern in PATTERN_RULES and not (re.match(kind.pattern, node) and node.isprintable()):
-        raise _Unfit(f"'{node}' is not allowed: {PATTERN_RULES[kind.pattern]}")
+        raise _Unfit(tr("'{value}' is not allowed: {rule}", node, tr(PATTERN_RULES[kind.pattern])))
     return node  # still a Word: later checks point at its line
 
 
 def _number(kind: types.FloatType, word: str) -> float:
     if _THOUSANDS.fullmatch(word):
-        raise _Unfit(f"'{word}' is ambiguous: write {word.replace(',', '')} or {word.replace(',', '.')}")
+        raise _Unfit(
+            tr(
+                "'{word}' is ambiguous: write {value} or {other}",
+                word,
+                word.replace(",", ""),
+                word.replace(",", "."),
+            )
+        )
     plain = re.sub(r"(?<=\d)[_\s](?=\d{3})", "", word).replace("−", "-")
     if not _NUMBER.fullmatch(plain) or not math.isfinite(number := float(plain.replace(",", "."))):
-        raise _Unfit(f"must be a number, not '{word}'")
+        raise _Unfit(tr("must be a number, not '{word}'", word))
     if kind.gt is not None and number <= kind.gt:
-        raise _Unfit(f"must be more than {kind.gt}, not {word}")
+        raise _Unfit(tr("must be more than {least}, not {word}", kind.gt, word))
     if (kind.ge is not None and number < kind.ge) or (kind.le is not None and number > kind.le):
-        least, most = f"at least {kind.ge}", f"at most {kind.le}"
-        allowed = least if kind.le is None else most if kind.ge is None else f"from {kind.ge} to {kind.le}"
-        raise _Unfit(f"is out of range: it must be {allowed}, not {word}")
+        least, most = tr("at least {least}", kind.ge), tr("at most {most}", kind.le)
+        allowed = (
+            least
+            if kind.le is None
+            else most
+            if kind.ge is None
+            else tr("from {least} to {most}", kind.ge, kind.le)
+        )
+        raise _Unfit(tr("is out of range: it must be {allowed}, not {word}", allowed, word))
     return number
 
 
-def _shape(node: Node) -> str:
+def _shape(node: Node) -> Phrase | str:
     return (
-        "a list" if isinstance(node, Items) else f"'{node}'" if isinstance(node, Word) else "keys with values"
+        tr("a list")
+        if isinstance(node, Items)
+        else f"'{node}'"
+        if isinstance(node, Word)
+        else tr("keys with values")
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from interlocking.phrases import tr
 from stations.file.area import Area
 from stations.file.report import Report, suggestion
 from stations.file.schema import CrossingSpec, CrossingTrackSpec
@@ -27,7 +28,7 @@ def read_crossings(specs: list[CrossingSpec], area: Area, unbuilt: set[str]) -> 
                 continue
             track = _track(over, spec.id, area, spelling)
             if track and tracks.setdefault(track.section, track) is not track:
-                area.report.add(over.section, spec.id, f"over lists {track.section} twice")
+                area.report.add(over.section, spec.id, tr("over lists {section} twice", track.section))
         name = str(spec.id)
         area.locate(name, spec.id)
         camera = str(spec.camera or "")
@@ -42,13 +43,20 @@ def _track(
     if word.casefold() not in spelling:
         owner = word.partition(".")[0].casefold() + "."
         hint = suggestion(word, (name for folded, name in spelling.items() if folded.startswith(owner)))
-        area.report.add(word, crossing, f"over: no section '{word}'{hint}")
+        area.report.add(word, crossing, tr("over: no section '{word}'{hint}", word, hint))
         return None
     section = area.sections[spelling[word.casefold()]]
     at = section.length / 2 if spec.at is None else spec.at
     if at > section.length:
         area.report.add(
-            word, crossing, f"at {at:g} m is past the end of {section.name}, {section.length:g} m long"
+            word,
+            crossing,
+            tr(
+                "at {metres:g} m is past the end of {section}, {length:g} m long",
+                at,
+                section.name,
+                section.length,
+            ),
         )
     return CrossingTrack(section.name, at)
 
@@ -62,13 +70,13 @@ def read_partners(specs: list[CrossingSpec], report: Report) -> Partners:
         other = known.get(word.casefold())
         if other is None or other is spec:
             hint = suggestion(word, (each.id for each in specs if each is not spec))
-            report.add(word, spec.id, f"{key}: no other crossing '{word}'{hint}")
+            report.add(word, spec.id, tr("{key}: no other crossing '{word}'{hint}", key, word, hint))
             return []
         both = [(str(spec.id), str(other.id)), (str(other.id), str(spec.id))]
         if "signs" in (spec.protection, other.protection):
-            report.add(word, spec.id, f"{key}: a crossing with signs alone works with no other")
+            report.add(word, spec.id, tr("{key}: a crossing with signs alone works with no other", key))
         if any(taken.get(one, two) != two for one, two in both):
-            report.add(word, spec.id, f"{key}: only two crossings can work together")
+            report.add(word, spec.id, tr("{key}: only two crossings can work together", key))
         return both
 
     for spec in specs:

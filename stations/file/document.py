@@ -8,6 +8,7 @@ from typing import NoReturn
 
 import yaml
 
+from interlocking.phrases import Phrase, tr
 from stations.errors import BadInput, Problem
 
 MAX_DEPTH = 20
@@ -65,13 +66,18 @@ def _without_tabs(text: str) -> Iterator[str]:
 
 def _syntax_problem(error: yaml.YAMLError, text: str, file: str) -> Problem:
     if isinstance(error, yaml.MarkedYAMLError) and error.problem_mark:
-        message = f"not valid YAML: {error.problem}"
+        message = tr("not valid YAML: {problem}", error.problem)
         if error.context and error.context_mark:
-            message += f" ({error.context} that starts on line {error.context_mark.line + 1})"
+            message = tr(
+                "{problem} ({context} that starts on line {line})",
+                message,
+                error.context,
+                error.context_mark.line + 1,
+            )
         return Problem(message, file, error.problem_mark.line + 1)
     control = re.search(r"[\x00-\x08\x0b-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]", text)
     line = text.count("\n", 0, control.start()) + 1 if control else None
-    return Problem("not valid YAML: it holds a control character", file, line)
+    return Problem(tr("not valid YAML: it holds a control character"), file, line)
 
 
 class _Composer:
@@ -92,17 +98,19 @@ class _Composer:
             if isinstance(node, Word) and node.is_null:
                 continue
             if root is not None:
-                self._refuse("a second document starts here; a file holds one area", node.line)
+                self._refuse(tr("a second document starts here; a file holds one area"), node.line)
             root = node
         if root is None:
-            self._refuse("the file is empty", 1)
+            self._refuse(tr("the file is empty"), 1)
         return root
 
     def _node(self, event: yaml.NodeEvent, depth: int) -> Node:
         line = event.start_mark.line + 1 if event.start_mark else 1
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self.anchors:
-                self._refuse(f"*{event.anchor} refers to no anchor that is complete before it", line)
+                self._refuse(
+                    tr("*{anchor} refers to no anchor that is complete before it", event.anchor), line
+                )
             node, size = self.anchors[event.anchor]
             self._count(size, line)
             return node
@@ -114,7 +122,7 @@ class _Composer:
             node.line = line
             node.is_null = not node or (not event.style and node in ("~", "null", "Null", "NULL"))
         elif depth == MAX_DEPTH:
-            self._refuse(f"nested deeper than the limit of {MAX_DEPTH} levels", line)
+            self._refuse(tr("nested deeper than the limit of {limit} levels", MAX_DEPTH), line)
         elif isinstance(event, yaml.SequenceStartEvent):
             node = Items(line, self._children(depth))
         else:
@@ -134,13 +142,13 @@ class _Composer:
         merged: dict[Word, Node] = {}
         for key, value in zip(children[::2], children[1::2], strict=True):
             if not isinstance(key, Word):
-                self._refuse("a key must be plain text", key.line)
+                self._refuse(tr("a key must be plain text"), key.line)
             if key != "<<":
                 own.append((key, value))
                 continue
             for source in value.items if isinstance(value, Items) else [value]:
                 if not isinstance(source, Entries):
-                    self._refuse("<< merges only keys and their values", key.line)
+                    self._refuse(tr("<< merges only keys and their values"), key.line)
                 for name, inherited in source.entries:
                     merged.setdefault(name, inherited)
         for key, _ in own:
@@ -150,7 +158,9 @@ class _Composer:
     def _count(self, values: int, line: int) -> None:
         self.values += values
         if self.values > MAX_VALUES:
-            self._refuse(f"more than the limit of {MAX_VALUES:,} values, with aliases written out", line)
+            self._refuse(
+                tr("more than the limit of {limit:,} values, with aliases written out", MAX_VALUES), line
+            )
 
-    def _refuse(self, message: str, line: int) -> NoReturn:
+    def _refuse(self, message: Phrase, line: int) -> NoReturn:
         raise BadInput(Problem(message, self.file, line))

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from itertools import pairwise
 
+from interlocking.phrases import N_, Phrase, tr
 from stations.file.report import Names, Report, suggestion
 from stations.file.schema import DerailerSpec, StationSpec
 
@@ -26,7 +27,9 @@ class Layout:
             track = [(word, self._track(word, spec.id, "links")) for word in link]
             for (_, one), (word, other) in pairwise(track):
                 if one and other and (fault := self._join(one, other)):
-                    report.add(word, spec.id, f"links: {one} and {other} cannot touch: {fault}")
+                    report.add(
+                        word, spec.id, tr("links: {one} and {other} cannot touch: {fault}", one, other, fault)
+                    )
         self._place({**spec.derailers, **spec.signals})
         if spec.id not in report.faulty:
             self._check_places()
@@ -53,7 +56,9 @@ class Layout:
                 if kind not in ("signal", "derailer"):
                     self.neighbours[name] = []
         if not (spec.sections or spec.points or spec.diamonds or spec.id in self._report.faulty):
-            self._report.add(spec.id, spec.id, "has no track: give it sections, or `like` another station")
+            self._report.add(
+                spec.id, spec.id, tr("has no track: give it sections, or `like` another station")
+            )
 
     def _track(self, word: str, element: str, key: str) -> str | None:
         """The port, section, point or diamond that a word names."""
@@ -62,9 +67,13 @@ class Layout:
             return None
         if name is None and word:
             hint = suggestion(word, self.neighbours)
-            self._report.add(word, element, f"{key}: no section, point, diamond or port '{word}'{hint}")
+            self._report.add(
+                word, element, tr("{key}: no section, point, diamond or port '{word}'{hint}", key, word, hint)
+            )
         elif name and name not in self.neighbours:
-            self._report.add(word, element, f"{key}: {name} is a {self.kinds[name]}, not track")
+            self._report.add(
+                word, element, tr("{key}: {name} is a {kind}, not track", key, name, tr(self.kinds[name]))
+            )
             return None
         return name
 
@@ -84,10 +93,12 @@ class Layout:
             for key, word in words:
                 other = self._track(word, self.full(name), key)
                 if other == name:
-                    self._report.add(word, self.full(name), f"{key} leads to {name} itself")
+                    self._report.add(word, self.full(name), tr("{key} leads to {name} itself", key, name))
                 elif other in found:
-                    advice = "put a section into one of them"
-                    self._report.add(word, self.full(name), f"two legs lead to {other}; {advice}")
+                    advice = tr("put a section into one of them")
+                    self._report.add(
+                        word, self.full(name), tr("two legs lead to {other}; {advice}", other, advice)
+                    )
                 elif other:
                     found.append(other)
                     claims.append((name, key, word, other))
@@ -95,23 +106,32 @@ class Layout:
                 self._doubtful.add(name)
         for name, key, word, other in claims:
             if fault := self._join(name, other):
-                self._report.add(word, self.full(name), f"{key} leads to {other}, but {fault}")
+                self._report.add(
+                    word, self.full(name), tr("{key} leads to {other}, but {fault}", key, other, fault)
+                )
 
-    def _join(self, one: str, other: str) -> str | None:
+    def _join(self, one: str, other: str) -> Phrase | None:
         """Makes two elements neighbours, or says why they cannot be."""
         if one == other:
-            return "they are the same element"
+            return tr("they are the same element")
         if self.kinds[one] == self.kinds[other] == "port":
-            return "two ports need a section between them"
+            return tr("two ports need a section between them")
         if one in self._doubtful or other in self._doubtful:
             return None
         new = [(a, b) for a, b in ((one, other), (other, one)) if b not in self.neighbours[a]]
         for name, stranger in new:
             kind, known = self.kinds[name], self.neighbours[name]
             if kind not in _ENDS:
-                return f"{kind} {name} has no leg to {stranger} (its legs lead to {', '.join(known)})"
+                return tr(
+                    "{kind} {name} has no leg to {stranger} (its legs lead to {known})",
+                    tr(kind),
+                    name,
+                    stranger,
+                    ", ".join(known),
+                )
             if len(known) == _ENDS[kind]:
-                return f"{kind} {name} has no free end (it touches {' and '.join(known)})"
+                ends = tr("{one} and {other}", *known) if known[1:] else known[0]
+                return tr("{kind} {name} has no free end (it touches {ends})", tr(kind), name, ends)
         for name, stranger in new:
             self.neighbours[name].append(stranger)
         return None
@@ -128,25 +148,37 @@ class Layout:
         ):
             before, beyond = self.places[name]
             if fault := self._join(before, beyond):
-                self._report.add(name, self.full(name), f"{before} and {beyond} do not touch: {fault}")
+                self._report.add(
+                    name,
+                    self.full(name),
+                    tr("{before} and {beyond} do not touch: {fault}", before, beyond, fault),
+                )
 
     def _check_places(self) -> None:
         for port in self.spec.ports:
             if not self.neighbours[port]:
-                advice = "name it in a signal, a point's leg or links"
-                self._report.add(port, self.full(port), f"no track touches this port; {advice}")
+                advice = tr("name it in a signal, a point's leg or links")
+                self._report.add(port, self.full(port), tr("no track touches this port; {advice}", advice))
         taken: dict[tuple[str, str, str], str] = {}
         for name, (before, beyond) in self.places.items():
             signal = self.spec.signals.get(name)
             role = (
-                "derailer" if signal is None else "shunt signal" if signal.kind == "shunt" else "main signal"
+                "derailer"
+                if signal is None
+                else N_("shunt signal")
+                if signal.kind == "shunt"
+                else N_("main signal")
             )
             first = taken.setdefault((role, before, beyond), name)
             if first != name:
-                message = f"{role} {first} already stands from {before} to {beyond}"
+                message = tr(
+                    "{role} {first} already stands from {before} to {beyond}", tr(role), first, before, beyond
+                )
                 self._report.add(name, self.full(name), message)
             if signal is None and "port" in (self.kinds[before], self.kinds[beyond]):
-                self._report.add(name, self.full(name), "a derailer cannot lie at a port, where trains run")
+                self._report.add(
+                    name, self.full(name), tr("a derailer cannot lie at a port, where trains run")
+                )
 
     def _orient(self) -> None:
         """Puts first, of each plain section's neighbours, the one nearer to the station's first port."""

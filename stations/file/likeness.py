@@ -5,6 +5,7 @@ from typing import TypeVar
 
 from msgspec.structs import replace
 
+from interlocking.phrases import tr
 from stations.file.report import Names, Report, suggestion
 from stations.file.schema import StationSpec
 
@@ -33,8 +34,8 @@ def written_out(specs: list[StationSpec], report: Report) -> list[tuple[StationS
                 continue
             elements += (size := _size(whole))
             if size > MAX_STATION_ELEMENTS or elements > MAX_ELEMENTS:
-                limits = f"{MAX_STATION_ELEMENTS:,} in a station and {MAX_ELEMENTS:,} in all"
-                report.add(spec.id, spec.id, f"too many elements: the limits are {limits}")
+                limits = tr("{limit:,} in a station and {other:,} in all", MAX_STATION_ELEMENTS, MAX_ELEMENTS)
+                report.add(spec.id, spec.id, tr("too many elements: the limits are {limits}", limits))
                 report.raise_if_any()
             full[spec.id] = whole, model.id if model else None
     return [station for station in full.values() if station]
@@ -51,11 +52,15 @@ def _models_of(
             break
         model = by_id.get(spec.like)
         if model is None:
-            report.add(spec.like, spec.id, f"like: no station '{spec.like}'{suggestion(spec.like, by_id)}")
+            report.add(
+                spec.like,
+                spec.id,
+                tr("like: no station '{like}'{hint}", spec.like, suggestion(spec.like, by_id)),
+            )
             break
         if model.id in chain:
             circle = [*list(chain)[list(chain).index(model.id) :], model.id]
-            report.add(spec.like, spec.id, f"like goes round in a circle: {' -> '.join(circle)}")
+            report.add(spec.like, spec.id, tr("like goes round in a circle: {circle}", " -> ".join(circle)))
             break
         spec = model
     return list(chain.values())

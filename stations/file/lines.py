@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from itertools import accumulate
 
+from interlocking.phrases import joined, tr
 from interlocking.plan import LineEnd, LinePlan, SectionPlan, SignalPlan
 from stations.file.area import Area
 from stations.file.layout import Layout
@@ -32,7 +33,7 @@ class Connections:
         self.blocks_at: dict[str, dict[str, str]] = defaultdict(dict)
         for line, blocks in zip(lines, accumulate(len(line.blocks) for line in lines), strict=True):
             if blocks > MAX_BLOCKS:
-                report.add(line.id, line.id, f"more blocks than the limit of {MAX_BLOCKS:,} in all")
+                report.add(line.id, line.id, tr("more blocks than the limit of {limit:,} in all", MAX_BLOCKS))
                 report.raise_if_any()
             self.ends[line.id] = self._attach(line, 0, line.start), self._attach(line, 1, line.end)
             _check_keys(line, report)
@@ -47,16 +48,31 @@ class Connections:
             self._report.faulty.add(line.id)
             if word and station not in self._layouts:
                 self._report.add(
-                    word, line.id, f"{key}: no station '{station}'{suggestion(station, self._layouts)}"
+                    word,
+                    line.id,
+                    tr(
+                        "{key}: no station '{station}'{hint}",
+                        key,
+                        station,
+                        suggestion(station, self._layouts),
+                    ),
                 )
             return None
         station, port = layout.spec.id, layout.names.get(name)
         if port is None or layout.kinds[port] != "port":
             ports = ", ".join(map(layout.full, layout.spec.ports)) or "none"
-            self._report.add(word, line.id, f"{key}: no port '{word}'; the ports of {station} are {ports}")
+            self._report.add(
+                word,
+                line.id,
+                tr("{key}: no port '{word}'; the ports of {station} are {ports}", key, word, station, ports),
+            )
             return None
         if other := self.lines_at[station].get(port):
-            self._report.add(word, line.id, f"{key}: port {layout.full(port)} already has line {other[0]}")
+            self._report.add(
+                word,
+                line.id,
+                tr("{key}: port {port} already has line {line}", key, layout.full(port), other[0]),
+            )
             return None
         self.lines_at[station][port] = str(line.id), end
         self.blocks_at[station][port] = f"{line.id}.B{len(line.blocks) if end else 1}"
@@ -66,25 +82,35 @@ class Connections:
         for layout in filter(None, map(self._layouts.get, self._layouts)):
             for port in layout.spec.ports:
                 if port and layout.names.get(port) not in self.lines_at[layout.spec.id]:
-                    advice = f"a line out of the area needs only `from: {layout.full(port)}`"
-                    self._report.add(layout.spec.id, layout.full(port), f"no line is at this port; {advice}")
+                    advice = tr("a line out of the area needs only `from: {port}`", layout.full(port))
+                    self._report.add(
+                        layout.spec.id, layout.full(port), tr("no line is at this port; {advice}", advice)
+                    )
 
 
 def _check_keys(line: LineSpec, report: Report) -> None:
     inside = sum(word is not None and word.casefold() != "outside" for word in (line.start, line.end))
     if not inside:
-        report.add(line.id, line.id, "needs `from` or `to`, such as `from: STATION.port`")
+        report.add(line.id, line.id, tr("needs `from` or `to`, such as `from: STATION.port`"))
     if inside == 2 and line.beyond:
-        report.add(line.id, line.id, "beyond is only for a line that leads out of the area")
+        report.add(line.id, line.id, tr("beyond is only for a line that leads out of the area"))
     if line.system == "mz" and len(line.blocks) > 1:
-        message = f"an mz line is one section, not {len(line.blocks)}: write `blocks: [{sum(line.blocks):g}]`"
+        message = tr(
+            "an mz line is one section, not {number}: write `blocks: [{blocks:g}]`",
+            len(line.blocks),
+            sum(line.blocks),
+        )
         report.add(line.id, line.id, message)
     if line.id in report.faulty:
         return
     length = sum(line.blocks)
     for halt in line.halts:
         if halt.at > length:
-            report.add(halt.id, halt.id, f"at {halt.at:g} m is past the end of {line.id}, {length:g} m long")
+            report.add(
+                halt.id,
+                halt.id,
+                tr("at {metres:g} m is past the end of {line}, {length:g} m long", halt.at, line.id, length),
+            )
 
 
 def add_line(area: Area, spec: LineSpec, ports: tuple[Port | None, Port | None]) -> Line:
@@ -98,7 +124,9 @@ def add_line(area: Area, spec: LineSpec, ports: tuple[Port | None, Port | None])
         _line_end(area, spec, ports[1], receives=True),
     )
     if len(blocks) == 1 and ends[0].section and ends[0].section == ends[1].section:
-        area.report.add(spec.id, name, f"both ends of its only block touch {ends[0].section}; give it two")
+        area.report.add(
+            spec.id, name, tr("both ends of its only block touch {section}; give it two", ends[0].section)
+        )
     chain = (ends[0].section, *blocks, ends[1].section)
     for index, (block, length) in enumerate(zip(blocks, spec.blocks, strict=True)):
         neighbours = chain[index], chain[index + 2]
@@ -164,13 +192,23 @@ def _arrival(port: Port, line: LineSpec, report: Report) -> tuple[str, list[str]
             break
         approach.append(here)
         origin, here = here, onward[0]
-    obstacle = f"the buffer stop of {met}" if layout.kinds[met] == "section" else f"{layout.kinds[met]} {met}"
+    obstacle = (
+        tr("the buffer stop of {section}", met)
+        if layout.kinds[met] == "section"
+        else joined((tr(layout.kinds[met]), met), " ")
+    )
     first = layout.neighbours[port.name][0]
     report.add(
         line.id,
         layout.full(port.name),
-        f"trains from {line.id} would reach {obstacle} with no entry signal; "
-        f"add one, such as {{kind: entry, from: {port.name}, to: {first}}}",
+        tr(
+            "trains from {line} would reach {obstacle} with no entry signal; add one, such as {{kind:"
+            " entry, from: {port}, to: {first}}}",
+            line.id,
+            obstacle,
+            port.name,
+            first,
+        ),
     )
     return None
 
@@ -178,7 +216,9 @@ def _arrival(port: Port, line: LineSpec, report: Report) -> tuple[str, list[str]
 def _add_distant(area: Area, layout: Layout, entry: str) -> None:
     """Rule S2."""
     if taken := layout.names.get(f"P{entry}"):
-        area.report.add(taken, layout.full(taken), f"this name is needed for the distant signal of {entry}")
+        area.report.add(
+            taken, layout.full(taken), tr("this name is needed for the distant signal of {entry}", entry)
+        )
     signal, name = area.signals[layout.full(entry)], layout.full(f"P{entry}")
     area.signals[name] = SignalPlan(
         name, "distant", signal.owner, signal.before, signal.beyond, announces=signal.name

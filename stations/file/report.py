@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Generic, TypeVar
 
+from interlocking.phrases import Phrase, tr
 from stations.errors import BadInput, Problem
 from stations.file.document import line_of
 
@@ -20,13 +21,18 @@ class Report:
         # Stations and lines with a problem. Checks that would only echo it leave them out.
         self.faulty: set[str] = set()
 
-    def add(self, place: str | int, element: str, message: str) -> None:
+    def add(self, place: str | int, element: str, message: Phrase | str) -> None:
         """`place` is a line number, or a word of the file."""
         line = place if isinstance(place, int) else line_of(place)
-        self.problems.append(Problem(_printable(message), self.file, line, _printable(element)))
+        shown = _printable(english := str(message))
+        self.problems.append(
+            Problem(message if shown == english else shown, self.file, line, _printable(element))
+        )
         self.faulty.add(element.partition(".")[0])
         if len(self.problems) == MAX_PROBLEMS:
-            raise BadInput([*self._in_order(), Problem(f"stopped after {MAX_PROBLEMS} problems", self.file)])
+            raise BadInput(
+                [*self._in_order(), Problem(tr("stopped after {limit} problems", MAX_PROBLEMS), self.file)]
+            )
 
     def raise_if_any(self) -> None:
         if self.problems:
@@ -54,8 +60,10 @@ class Names(Generic[T]):
             self._known[name.casefold()] = name, value
             return True
         first, second = sorted((self._known[name.casefold()][0], name), key=lambda word: line_of(word) or 0)
-        message = f"duplicate name: '{first}' is already used on line {line_of(first)}"
-        self._report.add(second, element, message + ("" if first == second else " (letter case is ignored)"))
+        message = tr("duplicate name: '{first}' is already used on line {line}", first, line_of(first))
+        self._report.add(
+            second, element, message if first == second else tr("{problem} (letter case is ignored)", message)
+        )
         return False
 
     def get(self, name: str) -> T | None:
@@ -69,9 +77,9 @@ def nearest(word: str, known: Iterable[str]) -> str | None:
     return folded[matches[0]] if matches else None
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
+def suggestion(word: str, known: Iterable[str]) -> Phrase | str:
     match = nearest(word, known)
-    return f"; did you mean '{match}'?" if match else ""
+    return tr("; did you mean '{match}'?", match) if match else ""
 
 
 def _printable(text: str) -> str:

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 from msgspec import Meta, Struct, field
 
 from interlocking.crossings.plan import CrossingProtection, StopShort, Working
+from interlocking.phrases import N_
 from interlocking.plan import Settings
 
 FORMAT = 1
@@ -13,10 +14,10 @@ FORMAT = 1
 _SLUG, _ID, _NAME, _REFERENCE = r"^\w[\w-]{0,63}$", r"^[^\s#.]{1,64}$", r"^[^\s#]{1,64}$", r"^[\s\S]*$"
 _ADDRESS = r"^(?i:https?)://[^\s/\x00-\x1f][^\s\x00-\x1f]{0,2000}$"
 PATTERN_RULES = {
-    _ADDRESS: "an address starts with http:// or https://, and has no spaces",
-    _SLUG: "it is used in URLs, so it has only letters, digits, - and _, and 64 at most",
-    _ID: "an id has no spaces, dots or #, and 64 characters at most",
-    _NAME: "a name has no spaces or #, and 64 characters at most",
+    _ADDRESS: N_("an address starts with http:// or https://, and has no spaces"),
+    _SLUG: N_("it is used in URLs, so it has only letters, digits, - and _, and 64 at most"),
+    _ID: N_("an id has no spaces, dots or #, and 64 characters at most"),
+    _NAME: N_("a name has no spaces or #, and 64 characters at most"),
 }
 
 Id = Annotated[str, Meta(pattern=_ID)]

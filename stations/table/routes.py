@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from interlocking.phrases import tr
 from interlocking.plan import Plan, Position, Protection, RouteKind, RoutePlan, SignalPlan
 from stations.bulk import collector_paused
 from stations.errors import BadInput
@@ -48,7 +49,9 @@ class _StationTable:
             ]
             count += sum(len(paths) for _, _, paths in self.paths[signal.name])
             if count > MAX_STATION_ROUTES:
-                message = f"more routes than the limit of {MAX_STATION_ROUTES:,}; divide them with signals"
+                message = tr(
+                    "more routes than the limit of {limit:,}; divide them with signals", MAX_STATION_ROUTES
+                )
                 raise BadInput(self.network.problem(station.id, message))
 
     def routes(self) -> Iterator[tuple[str, tuple[RoutePlan, ...]]]:

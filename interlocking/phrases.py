@@ -50,6 +50,11 @@ def joined(parts: Iterable[Phrase | str], separator: str = ", ") -> Phrase:
     return tr(separator.join(f"{{p{place}}}" for place in range(len(values))), *values)
 
 
+def listed(parts: Iterable[Phrase | str], conjunction: Phrase) -> Phrase:
+    """Such as "A or B or C"."""
+    return joined([each for part in parts for each in (conjunction, part)][1:], " ")
+
+
 def as_phrase(text: Phrase | str | Exception) -> Phrase:
     """A message as the value of another, where a plain string would count as a name."""
     found = text.args[0] if isinstance(text, Exception) and text.args else text

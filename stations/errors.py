@@ -15,17 +15,20 @@ class Problem:
     line: int | None
     element: str
     message_phrase: Phrase | None
+    element_phrase: Phrase | None
 
     def __init__(
         self,
         message: Phrase | str,
         file: str = "",
         line: int | None = None,
-        element: str = "",
+        element: Phrase | str = "",
         message_phrase: Phrase | None = None,
+        element_phrase: Phrase | None = None,
     ) -> None:
         self.message, self.message_phrase = str(message), message_phrase or phrase_of(message)
-        self.file, self.line, self.element = file, line, element
+        self.element, self.element_phrase = str(element), element_phrase or phrase_of(element)
+        self.file, self.line = file, line
 
     @property
     def phrase(self) -> Phrase:
@@ -34,7 +37,7 @@ class Problem:
     @property
     def with_place(self) -> Phrase:
         place = f"{self.file}:{self.line}" if self.line else self.file
-        return joined([*filter(None, (place, self.element)), self.phrase], ": ")
+        return joined([*filter(None, (place, self.element_phrase or self.element)), self.phrase], ": ")
 
     def __str__(self) -> str:
         return str(self.with_place)

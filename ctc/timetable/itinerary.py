@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from ctc.timetable.model import Call, Train
 from ctc.timetable.passages import Run
 from ctc.timetable.ways import NoWay, Ways
+from interlocking.phrases import tr
 from interlocking.plan import OUTSIDE
 from stations.errors import BadInput, Problem
 from stations.network import Network
@@ -80,8 +81,8 @@ def _visits(ways: Ways, train: Train) -> Iterator["_Visit"]:
         try:
             visit = _likeliest(ways, train, calls)
         except NoWay as gap:
-            message = f"no way leads from {gap.origin} to {gap.target}"
-            raise BadInput(Problem(message, element=f"train {train.number}")) from None
+            message = tr("no way leads from {origin} to {target}", gap.origin, gap.target)
+            raise BadInput(Problem(message, element=tr("train {train}", train.number))) from None
         if visit:
             yield visit
 

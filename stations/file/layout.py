@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from itertools import pairwise
 
-from interlocking.phrases import N_, Phrase, tr
+from interlocking.phrases import N_, Phrase, listed, tr
 from stations.file.report import Names, Report, suggestion
 from stations.file.schema import DerailerSpec, StationSpec
 
@@ -130,7 +130,7 @@ class Layout:
                     ", ".join(known),
                 )
             if len(known) == _ENDS[kind]:
-                ends = tr("{one} and {other}", *known) if known[1:] else known[0]
+                ends = listed(known, tr("and"))
                 return tr("{kind} {name} has no free end (it touches {ends})", tr(kind), name, ends)
         for name, stranger in new:
             self.neighbours[name].append(stranger)

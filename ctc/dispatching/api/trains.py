@@ -127,7 +127,7 @@ def plan_train(
     is_running = found["train"] and found["train"]["state"] == "running"
     day = query.date or datetime.date.fromisoformat(found["train"]["date"] if is_running else found["today"])
     amendment = PlanTrain(user_of(request).username, number, day, plan)
-    return pass_on(request, network, Submit(amendment, query.key), {"warnings": warnings})
+    return pass_on(request, network, Submit(amendment, query.key), {"warnings": list(map(str, warnings))})
 
 
 @router.delete(_TRAIN, auth=allow(*PLANNERS), response=RECEIPTS)

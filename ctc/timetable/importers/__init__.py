@@ -13,6 +13,7 @@ from ctc.timetable.importers.report import Report
 from ctc.timetable.importers.sheets import csv_sheet, workbook_sheets
 from ctc.timetable.importers.table import read_table
 from ctc.timetable.model import Timetable
+from interlocking.phrases import tr
 from stations.errors import BadInput, Problem
 from stations.network import Network
 from stations.text import check_size, read_bytes
@@ -21,9 +22,9 @@ __all__ = ["MAX_FILE", "Report", "parse_timetable", "read_timetable"]
 
 _ZIP = (b"PK\x03\x04", b"PK\x05\x06")
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
+    b"\xd0\xcf\x11\xe0": tr("an old or password-protected Excel workbook"),
     b"%PDF": "a PDF",
-    b"\x1f\x8b": "packed with gzip",
+    b"\x1f\x8b": tr("packed with gzip"),
 }
 
 
@@ -48,7 +49,7 @@ def _draft(data: bytes, file: str, places: Places) -> Draft:
     check_size(len(data), file, MAX_FILE)
     for magic, kind in _OTHER_FORMATS.items():
         if data.startswith(magic):
-            raise BadInput(Problem(f"this is {kind}; save the timetable as CSV or XLSX", file))
+            raise BadInput(Problem(tr("this is {kind}; save the timetable as CSV or XLSX", kind), file))
     if not data.startswith(_ZIP):
         return read_table([csv_sheet(data, file)], file, "csv")
     from ctc.timetable.importers.archives import Archive

@@ -6,6 +6,7 @@ from typing import Final, Literal
 
 from ctc.timetable.importers.spelling import plain, quoted
 from ctc.timetable.model import DAY, HOUR, clock_time
+from interlocking.phrases import listed, tr
 
 # What a decimal stands for in one file: 6.05 on the clock, or a spreadsheet's part of a day.
 Decimals = Literal["clock", "fraction", "unknown"]
@@ -80,29 +81,36 @@ def time_of_day(text: str, decimals: Decimals) -> int:
             return minute if abs(seconds - minute) <= error else round(seconds)
         if decimals == "unknown" and len(part) == 2:
             raise ValueError(
-                f"{quoted(text)} may be {whole}:{part} or a part of a day; write it with a colon"
+                tr(
+                    "{text} may be {whole}:{part} or a part of a day; write it with a colon",
+                    quoted(text),
+                    whole,
+                    part,
+                )
             )
     if number and len(number[2] or "") == 1:
-        either = f"{number[1]}:0{number[2]} or {number[1]}:{number[2]}0"
-        raise ValueError(f"{quoted(text)} may be {either}; write it with a colon")
+        either = listed((f"{number[1]}:0{number[2]}", f"{number[1]}:{number[2]}0"), tr("or"))
+        raise ValueError(tr("{text} may be {either}; write it with a colon", quoted(text), either))
     if digits := _DIGITS.fullmatch(text):
         return _seconds(text, int(digits[1]), int(digits[2]), 0)
     clock = _CLOCK.fullmatch(text.lower())
     if not clock:
-        raise ValueError(f"{quoted(text)} is not a time, such as 06:05")
+        raise ValueError(tr("{text} is not a time, such as 06:05", quoted(text)))
     hours = int(clock["h"])
     if clock["half"]:
         if not 1 <= hours <= 12:
-            raise ValueError(f"{quoted(text)} is not a time, such as 6:05 PM")
+            raise ValueError(tr("{text} is not a time, such as 6:05 PM", quoted(text)))
         hours = hours % 12 + (12 if clock["half"] == "p" else 0)
     if clock["date"] and not _NO_DATE.search(clock["date"]):
-        raise ValueError(f"{quoted(text)} has a date; give the time alone, and the weekdays under `days`")
+        raise ValueError(
+            tr("{text} has a date; give the time alone, and the weekdays under `days`", quoted(text))
+        )
     return _seconds(text, hours, int(clock["m"]), int(clock["s"] or 0))
 
 
 def _seconds(text: str, hours: int, minutes: int, seconds: int) -> int:
     if minutes > 59 or seconds > 59 or hours * HOUR >= _LATEST:
-        raise ValueError(f"{quoted(text)} is not a possible time")
+        raise ValueError(tr("{text} is not a possible time", quoted(text)))
     return hours * HOUR + minutes * 60 + seconds
 
 
@@ -111,7 +119,9 @@ def after(last: int, time: int) -> int:
     if time >= last:
         return time
     if (gap := (time - last) % DAY) > DAY / 2:
-        raise ValueError(f"{clock_time(time)} is earlier than the time before it, {clock_time(last)}")
+        raise ValueError(
+            tr("{time} is earlier than the time before it, {last}", clock_time(time), clock_time(last))
+        )
     return last + gap
 
 
@@ -130,7 +140,9 @@ def weekdays(text: str) -> tuple[int, ...]:
             span = (int(last or first) - int(first)) % 7
             days.update((int(first) + step - 1) % 7 + 1 for step in range(span + 1))
     if not days:
-        raise ValueError(f"{quoted(text)} is not a list of days, such as 12345 or 1-5,7 (1 is Monday)")
+        raise ValueError(
+            tr("{text} is not a list of days, such as 12345 or 1-5,7 (1 is Monday)", quoted(text))
+        )
     return tuple(sorted(days))
 
 
@@ -145,10 +157,14 @@ def _day_digit(word: str) -> str:
 def quantity(text: str, unit: str, least: float, most: float) -> float:
     number = text.lower().removesuffix(unit).replace(" ", "")
     if re.fullmatch(r"[1-9]\d?[.,]\d{3}", number):
-        raise ValueError(f"{quoted(text)} may have a decimal mark or a thousands mark; write a whole number")
+        raise ValueError(
+            tr("{text} may have a decimal mark or a thousands mark; write a whole number", quoted(text))
+        )
     if not re.fullmatch(r"\d{1,9}(?:[.,]\d+)?", number, re.ASCII):
-        raise ValueError(f"{quoted(text)} is not a number of {unit}")
+        raise ValueError(tr("{text} is not a number of {unit}", quoted(text), unit))
     value = float(number.replace(",", "."))
     if not least <= value <= most:
-        raise ValueError(f"{quoted(text)} is not between {least:g} and {most:g} {unit}")
+        raise ValueError(
+            tr("{text} is not between {least:g} and {most:g} {unit}", quoted(text), least, most, unit)
+        )
     return value

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from ctc.timetable.model import Train
+from interlocking.phrases import Phrase
 
 Format = Literal["csv", "xlsx", "gtfs"]
 
@@ -29,5 +30,5 @@ class Draft:
     file: str
     format: Format
     trains: list[DraftTrain] = field(default_factory=list)
-    skipped: list[tuple[str, str]] = field(default_factory=list)  # a train's number, and why
-    warnings: list[str] = field(default_factory=list)
+    skipped: list[tuple[str, Phrase]] = field(default_factory=list)  # a train's number, and why
+    warnings: list[Phrase] = field(default_factory=list)

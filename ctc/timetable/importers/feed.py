@@ -11,6 +11,7 @@ from ctc.timetable.importers.cells import time_of_day
 from ctc.timetable.importers.limits import MAX_UNPACKED_FEED, Problems
 from ctc.timetable.importers.sheets import csv_rows
 from ctc.timetable.importers.spelling import quoted
+from interlocking.phrases import Phrase, as_phrase, joined, listed, tr
 from stations.errors import BadInput, Problem
 from stations.text import check_size, decode
 
@@ -42,18 +43,24 @@ class Record(dict[str, str]):
         try:
             return time_of_day(self[column], "clock")
         except ValueError as error:
-            raise ValueError(f"{column} {error}") from None
+            raise ValueError(joined((column, as_phrase(error)), " ")) from None
 
     def date(self, column: str) -> date:
         try:
             return date.fromisoformat(self[column])
         except ValueError:
-            raise ValueError(f"{column} {quoted(self[column])} is not a date, such as 20260131") from None
+            raise ValueError(
+                tr("{column} {text} is not a date, such as 20260131", column, quoted(self[column]))
+            ) from None
 
     def number(self, column: str, least: int = 0, most: int = 2**32) -> int:
         if not re.fullmatch("[0-9]{1,10}", self[column]) or not least <= int(self[column]) <= most:
-            wanted = f"{least} or {most}" if most == least + 1 else f"a whole number, {least} or more"
-            raise ValueError(f"{column} {quoted(self[column])} is not {wanted}")
+            wanted = (
+                listed((str(least), str(most)), tr("or"))
+                if most == least + 1
+                else tr("a whole number, {least} or more", least)
+            )
+            raise ValueError(tr("{column} {text} is not {wanted}", column, quoted(self[column]), wanted))
         return int(self[column])
 
 
@@ -62,12 +69,14 @@ class Feed:
         self.name, self.problems = files.name, Problems()
         self._files = files
         sizes = {name: size for name in _COLUMNS if (size := files.size(name)) is not None}
-        missing = [name for name in ("stops.txt", "trips.txt", "stop_times.txt") if name not in sizes]
+        missing: list[Phrase | str] = [
+            name for name in ("stops.txt", "trips.txt", "stop_times.txt") if name not in sizes
+        ]
         if not sizes.keys() & {"calendar.txt", "calendar_dates.txt"}:
-            missing.append("calendar.txt or calendar_dates.txt")
+            missing.append(listed(("calendar.txt", "calendar_dates.txt"), tr("or")))
         if missing:
             raise BadInput(
-                Problem(f"this is not a whole GTFS feed: it lacks {', '.join(missing)}", self.name)
+                Problem(tr("this is not a whole GTFS feed: it lacks {files}", joined(missing)), self.name)
             )
         check_size(sum(sizes.values()), f"{self.name}, unpacked", MAX_UNPACKED_FEED)
 
@@ -89,7 +98,9 @@ class Feed:
                 continue
             header = [value.lower() for value in values]
             if missing := [column for column in _COLUMNS[name] if column not in header]:
-                raise BadInput(Problem(f"there is no column {' or '.join(missing)}", file, line))
+                raise BadInput(
+                    Problem(tr("there is no column {column}", listed(missing, tr("or"))), file, line)
+                )
 
     @contextmanager
     def checking(self, record: Record) -> Iterator[None]:
@@ -97,4 +108,4 @@ class Feed:
         try:
             yield
         except ValueError as error:
-            self.problems.add(str(error), record.file, record.line)
+            self.problems.add(as_phrase(error), record.file, record.line)

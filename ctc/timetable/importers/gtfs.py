@@ -19,6 +19,7 @@ from ctc.timetable.importers.limits import MAX_ROWS, MAX_TRAINS, refuse_more_tha
 from ctc.timetable.importers.places import Ambiguous, Places
 from ctc.timetable.importers.spelling import quoted, tidy
 from ctc.timetable.model import Calendar, Train, clock_time
+from interlocking.phrases import N_, tr
 from stations.errors import BadInput, Problem
 
 # Basic and extended route types: tram, metro, rail, cable tram, funicular and monorail.
@@ -48,7 +49,7 @@ class _Trips:
         stop_times = self._stop_times()
         for name in sorted(stop_times.keys() - trips.keys()):
             with self.feed.checking(stop_times[name][0]):
-                raise ValueError(f"trip {quoted(name)} is not in trips.txt")
+                raise ValueError(tr("trip {name} is not in trips.txt", quoted(name)))
         periods = defaultdict(list)
         for period in self.feed.records("frequencies.txt"):
             periods[period["trip_id"]].append(period)
@@ -59,11 +60,13 @@ class _Trips:
             number = tidy(trip["trip_short_name"] or name)
             calendar = self.calendars.get(trip["service_id"])
             if name not in stop_times:
-                self.draft.skipped.append((number, "it calls at no place of this network"))
+                self.draft.skipped.append((number, tr("it calls at no place of this network")))
             elif has_trains and not self._is_on_rails(trip):
-                self.draft.skipped.append((number, "its route is not a railway's"))
+                self.draft.skipped.append((number, tr("its route is not a railway's")))
             elif not calendar or not (calendar.days or calendar.added):
-                self.draft.skipped.append((number, f"service {quoted(trip['service_id'])} has no days"))
+                self.draft.skipped.append(
+                    (number, tr("service {service} has no days", quoted(trip["service_id"])))
+                )
             elif calls := self._calls_of(stop_times[name]):
                 route = self.routes[trip["route_id"]]
                 category = tidy(route["route_short_name"] or route["route_long_name"])
@@ -110,15 +113,18 @@ class _Trips:
         known = {key for key, stop in self.stops.items() if self._is_known(stop)}
         if not known:
             names = ", ".join(list(dict.fromkeys(quoted(stop.name) for stop in self.stops.values()))[:5])
-            advice = "give the stations the feed's names or ids as `aliases`"
+            advice = tr("give the stations the feed's names or ids as `aliases`")
             raise BadInput(
-                Problem(f"none of its stops ({names}…) is in the network; {advice}", self.feed.name)
+                Problem(
+                    tr("none of its stops ({names}…) is in the network; {advice}", names, advice),
+                    self.feed.name,
+                )
             )
         touching = {row["trip_id"] for row in self.feed.records("stop_times.txt") if row["stop_id"] in known}
         found = defaultdict(list)
         rows = (row for row in self.feed.records("stop_times.txt") if row["trip_id"] in touching)
         for number, row in enumerate(rows, 1):
-            refuse_more_than(MAX_ROWS, number, "calls", self.feed.name)
+            refuse_more_than(MAX_ROWS, number, N_("calls"), self.feed.name)
             found[row["trip_id"]].append(row)
         return found
 
@@ -147,7 +153,7 @@ class _Trips:
         for index, (_, times, row) in enumerate(ordered):
             with self.feed.checking(row):
                 if not times and index in (0, len(ordered) - 1):
-                    raise ValueError("a trip's first and last stops must have a time")
+                    raise ValueError(tr("a trip's first and last stops must have a time"))
                 for place, time in enumerate(times):
                     # Some feeds wrap at midnight, though the specification forbids it.
                     last = times[place] = after(last, time)
@@ -192,8 +198,8 @@ class _Trips:
         self._numbered[number].append(train.calendar)
         self.draft.trains.append(DraftTrain(structs.replace(train, number=number), calls))
         self._calls += len(calls)
-        refuse_more_than(MAX_TRAINS, len(self.draft.trains), "trains", self.feed.name)
-        refuse_more_than(MAX_ROWS, self._calls, "calls", self.feed.name)
+        refuse_more_than(MAX_TRAINS, len(self.draft.trains), N_("trains"), self.feed.name)
+        refuse_more_than(MAX_ROWS, self._calls, N_("calls"), self.feed.name)
         return self.draft.trains[-1]
 
     def _link(self, block: list[DraftTrain]) -> None:
@@ -220,5 +226,9 @@ class _Trips:
         except (ZoneInfoNotFoundError, ValueError, OSError):
             pass
         self.draft.warnings.append(
-            f"The feed's time zone is {quoted(theirs)}, but its times were taken as the network's, in {ours}."
+            tr(
+                "The feed's time zone is {theirs}, but its times were taken as the network's, in {ours}.",
+                quoted(theirs),
+                ours,
+            )
         )

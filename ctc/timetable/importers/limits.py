@@ -2,6 +2,7 @@
 
 from typing import Final
 
+from interlocking.phrases import Phrase, tr
 from stations.errors import BadInput, Problem
 
 _MB: Final = 1024 * 1024
@@ -18,7 +19,9 @@ MAX_PROBLEMS: Final = 50
 
 def refuse_more_than(limit: int, count: int, what: str, file: str) -> None:
     if count > limit:
-        raise BadInput(Problem(f"there are more {what} than the limit of {limit:,}", file))
+        raise BadInput(
+            Problem(tr("there are more {what} than the limit of {limit:,}", tr(what), limit), file)
+        )
 
 
 class Problems:
@@ -27,10 +30,12 @@ class Problems:
     def __init__(self) -> None:
         self._found: list[Problem] = []
 
-    def add(self, message: str, file: str, line: int | None = None, train: str = "") -> None:
-        self._found.append(Problem(message, file, line, f"train {train}" if train else ""))
+    def add(self, message: Phrase, file: str, line: int | None = None, train: str = "") -> None:
+        self._found.append(Problem(message, file, line, tr("train {train}", train) if train else ""))
         if len(self._found) == MAX_PROBLEMS:
-            raise BadInput([*self._found, Problem(f"reading stopped after {MAX_PROBLEMS} problems", file)])
+            raise BadInput(
+                [*self._found, Problem(tr("reading stopped after {limit} problems", MAX_PROBLEMS), file)]
+            )
 
     def raise_any(self) -> None:
         if self._found:

@@ -17,6 +17,7 @@ from ctc.timetable.itinerary import Itinerary, impossible_runs, itineraries
 from ctc.timetable.model import Call, Timetable, Train
 from ctc.timetable.moves import STOPPING_GAP
 from ctc.timetable.ways import Ways
+from interlocking.phrases import Phrase, as_phrase, phrase_of, tr
 from interlocking.plan import OUTSIDE
 from stations.errors import BadInput, Problem
 
@@ -32,7 +33,7 @@ class _Matching:
         self.places, self.draft, self.network = places, draft, places.network
         self.ways = Ways(self.network)
         self.warnings = dict.fromkeys(draft.warnings)
-        self.unmatched = [report.UnmatchedTrain(*skipped) for skipped in draft.skipped]
+        self.unmatched = list(draft.skipped)
         self.named: Counter[tuple[str, str | None]] = Counter()  # calls, by name in the file and place
 
     def result(self) -> tuple[Timetable, report.Report]:
@@ -51,9 +52,10 @@ class _Matching:
         return Timetable(trains), report.Report(
             self.draft.format,
             [report.MatchedTrain.of(train) for train in trains],
-            self.unmatched,
+            [report.UnmatchedTrain(train, str(why), phrase_of(why)) for train, why in self.unmatched],
             [report.MatchedPlace(name, place, calls) for (name, place), calls in self.named.items() if place],
             unmatched_places,
+            list(map(str, self.warnings)),
             list(self.warnings),
         )
 
@@ -69,7 +71,7 @@ class _Matching:
             try:
                 self._place(call)
             except Ambiguous as doubt:
-                problems.add(str(doubt), self.draft.file)
+                problems.add(as_phrase(doubt), self.draft.file)
         problems.raise_any()
 
     def _lay(self, draft: DraftTrain) -> tuple[Itinerary, ...]:
@@ -77,15 +79,21 @@ class _Matching:
         calls = self._calls(draft.calls)
         try:
             visits = itineraries(self.network, self._train(draft, calls), self.ways) if calls else ()
-            reason = "it does not run through this area" if calls else "it calls at no place of this network"
+            reason = (
+                tr("it does not run through this area")
+                if calls
+                else tr("it calls at no place of this network")
+            )
             if inside := [call.place for call in calls if self.ways.is_inside(call.place)]:
-                reason = f"it calls at {self.places.names[inside[0]]} alone, with no way there or on"
+                reason = tr(
+                    "it calls at {place} alone, with no way there or on", self.places.names[inside[0]]
+                )
         except BadInput as error:
-            visits, reason = (), error.problems[0].message
+            visits, reason = (), error.problems[0].phrase
         if visits:
             self.warnings.update(dict.fromkeys(self._doubts(visits)))
         else:
-            self.unmatched.append(report.UnmatchedTrain(draft.train.number, reason))
+            self.unmatched.append((draft.train.number, reason))
         return visits
 
     def _train(self, draft: DraftTrain, calls: list[Call]) -> Train:
@@ -125,32 +133,58 @@ class _Matching:
             names = (plain(section), plain(section.partition(".")[2]).lstrip("0"))
             if wanted in names and self.network.sections[section].kind == "section":
                 return section
-        self.warnings[f"{station.name} has no track {quoted(track)}; trains booked there take any."] = None
+        self.warnings[
+            tr("{station} has no track {track}; trains booked there take any.", station.name, quoted(track))
+        ] = None
         return None
 
-    def _doubts(self, visits: tuple[Itinerary, ...]) -> Iterator[str]:
+    def _doubts(self, visits: tuple[Itinerary, ...]) -> Iterator[Phrase]:
         train, names = visits[0].train, self.places.names
         for origin, target, allowed, needed in impossible_runs(self.ways, train):
             yield (
-                f"Train {train.number} has an impossible running time from {names[origin]}"
-                f" to {names[target]}: {allowed / 60:.0f} min, where it needs {ceil(needed / 60)}."
+                tr(
+                    "Train {train} has an impossible running time from {origin} to {target}: {given:.0f} min,"
+                    " where it needs {needed}.",
+                    train.number,
+                    names[origin],
+                    names[target],
+                    allowed / 60,
+                    ceil(needed / 60),
+                )
             )
         called = {call.place for call in train.calls}
         for point in (point for visit in visits for point in visit.waypoints):
             if point.reverses and point.place not in called:
-                yield f"Train {train.number} must reverse at {names[point.place]}, where it has no call."
+                yield tr(
+                    "Train {train} must reverse at {place}, where it has no call.",
+                    train.number,
+                    names[point.place],
+                )
             if point.track and (room := self.network.sections[point.track].length) < train.length:
-                yield f"Train {train.number} ({train.length:g} m) is longer than {point.track} ({room:g} m)."
+                yield tr(
+                    "Train {train} ({length:g} m) is longer than {track} ({room:g} m).",
+                    train.number,
+                    train.length,
+                    point.track,
+                    room,
+                )
             needs_room = point.is_station and (point.reverses or point.arrival is None)
             if needs_room and train.length + STOPPING_GAP > self.ways.longest_track(point.place):
                 yield (
-                    f"Train {train.number} ({train.length:g} m) fits no track at {names[point.place]},"
-                    " where it starts or turns back."
+                    tr(
+                        "Train {train} ({size:g} m) fits no track at {place}, where it starts or turns back.",
+                        train.number,
+                        train.length,
+                        names[point.place],
+                    )
                 )
         if len(called - {OUTSIDE}) == 1 and len(self.ways.edges[OUTSIDE]) > 1:
             yield (
-                f"Train {train.number} calls at one known place, so its direction is a guess."
-                " Name its other places in a line's `beyond`."
+                tr(
+                    "Train {train} calls at one known place, so its direction is a guess. Name its other "
+                    "places in a line's `beyond`.",
+                    train.number,
+                )
             )
 
     def _with_sound_workings(self, laid: list[tuple[Itinerary, ...]]) -> Iterator[Train]:
@@ -165,8 +199,11 @@ class _Matching:
             ):
                 if not last.leaves_by:
                     here = self.places.names[last.waypoints[-1].place]
-                    doubt = (
-                        f"Train {train.number} cannot continue as {train.continues}: none starts at {here}."
+                    doubt = tr(
+                        "Train {train} cannot continue as {next}: none starts at {place}.",
+                        train.number,
+                        train.continues,
+                        here,
                     )
                     self.warnings[doubt] = None
                 train = replace(train, continues=None)
@@ -174,9 +211,9 @@ class _Matching:
 
     def _why_nothing_runs(self, places: list[report.UnmatchedPlace]) -> Iterator[Problem]:
         file = self.draft.file
-        yield Problem(f"no train of this timetable runs on {self.network.name}", file)
+        yield Problem(tr("no train of this timetable runs on {network}", self.network.name), file)
         for place in places[:10]:
-            hint = f"; did you mean {place.suggestion}?" if place.suggestion else ""
-            yield Problem(f"the network has no place {quoted(place.name)}{hint}", file)
-        for train in self.unmatched[:10]:
-            yield Problem(train.reason, file, element=f"train {train.train}")
+            hint = tr("; did you mean {nearest}?", place.suggestion) if place.suggestion else ""
+            yield Problem(tr("the network has no place {place}{hint}", quoted(place.name), hint), file)
+        for train, why in self.unmatched[:10]:
+            yield Problem(why, file, element=tr("train {train}", train))

@@ -5,6 +5,7 @@ from difflib import get_close_matches
 from functools import cache
 
 from ctc.timetable.importers.spelling import plain, quoted, tidy, words
+from interlocking.phrases import Phrase, listed, tr
 from stations.network import Halt, Network, Station
 
 _KINDS_OF_PLACE = frozenset(
@@ -52,11 +53,13 @@ class Places:
 
     def _find(self, names: tuple[str, ...]) -> str | None:
         """The place that one of these names means. Raises Ambiguous if the best of them fit several."""
-        doubt = None
+        doubt: Phrase | None = None
         for name, found in self._candidates(names):
             if len(found) == 1:
                 return found[0]
-            doubt = doubt or f"{quoted(name)} may be {' or '.join(found)}; write the id of the one meant"
+            doubt = doubt or tr(
+                "{name} may be {places}; write the id of the one meant", quoted(name), listed(found, tr("or"))
+            )
         if doubt:
             raise Ambiguous(doubt)
         return None

@@ -5,6 +5,7 @@ from msgspec import Struct
 from ctc.timetable.importers.calendars import in_words
 from ctc.timetable.importers.drafts import Format
 from ctc.timetable.model import Train
+from interlocking.phrases import Phrase, phrase_of
 from interlocking.plan import OUTSIDE
 
 
@@ -19,6 +20,7 @@ class MatchedTrain(Struct):
     train: str
     category: str
     runs: str  # on which days, in words
+    runs_phrase: Phrase | None
     origin: str
     destination: str
     continues: str | None
@@ -33,13 +35,21 @@ class MatchedTrain(Struct):
         ]
         runs = in_words(train.calendar)
         return cls(
-            train.number, train.category, runs, train.origin, train.destination, train.continues, calls
+            train.number,
+            train.category,
+            str(runs),
+            phrase_of(runs),
+            train.origin,
+            train.destination,
+            train.continues,
+            calls,
         )
 
 
 class UnmatchedTrain(Struct):
     train: str
     reason: str
+    reason_phrase: Phrase | None
 
 
 class MatchedPlace(Struct):
@@ -61,3 +71,4 @@ class Report(Struct):
     places: list[MatchedPlace]
     unmatched_places: list[UnmatchedPlace]
     warnings: list[str]
+    warnings_phrase: list[Phrase]

@@ -19,6 +19,7 @@ from ctc.timetable.importers.limits import (
 )
 from ctc.timetable.importers.spelling import plain, quoted, tidy
 from ctc.timetable.model import clock_time
+from interlocking.phrases import N_, joined, listed, tr
 from stations.errors import BadInput, Problem
 from stations.text import check_size, decode
 
@@ -56,15 +57,17 @@ class Sheet:
 class NoHeader(BadInput):
     def __init__(self, name: str, line: int | None, found: Iterable[str | None]) -> None:
         self.missing = [column for column in _REQUIRED if column not in found]
-        wanted = "a header row must name the columns train, station, arrival and departure"
-        lack = f"there is no column {' or '.join(self.missing)}" if line else "no header was found"
-        super().__init__(Problem(f"{lack}; {wanted}", name, line))
+        wanted = tr("a header row must name the columns train, station, arrival and departure")
+        lack = tr("there is no column {column}", listed(self.missing, tr("or")))
+        super().__init__(
+            Problem(joined((lack if line else tr("no header was found"), wanted), "; "), name, line)
+        )
 
 
 def csv_sheet(data: bytes, file: str) -> Sheet:
     text = decode(data, file)
     if not text.strip():
-        raise BadInput(Problem("the file is empty", file))
+        raise BadInput(Problem(tr("the file is empty"), file))
     failures = []
     for delimiter in ",;\t|":
         try:
@@ -75,7 +78,7 @@ def csv_sheet(data: bytes, file: str) -> Sheet:
 
 
 def csv_rows(text: str, delimiter: str, file: str) -> Iterator[tuple[int, list[str]]]:
-    refuse_more_than(MAX_LINES, text.count("\n"), "lines", file)
+    refuse_more_than(MAX_LINES, text.count("\n"), N_("lines"), file)
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:
@@ -86,7 +89,7 @@ def csv_rows(text: str, delimiter: str, file: str) -> Iterator[tuple[int, list[s
             yield line, cells
             line = reader.line_num + 1
     except csv.Error:
-        raise BadInput(Problem("a cell never ends; is a quotation mark missing?", file, line)) from None
+        raise BadInput(Problem(tr("a cell never ends; is a quotation mark missing?"), file, line)) from None
 
 
 def _holds_rows(cell: str, delimiter: str) -> bool:
@@ -125,11 +128,13 @@ def _workbook_rows(archive: "Archive") -> list[tuple[str, list[Row]]]:
                 for number, cells in enumerate(values, 1):
                     if cells.count(None) < len(cells):
                         rows.append((number, cells))
-                        refuse_more_than(MAX_ROWS, count := count + 1, "rows", archive.name)
+                        refuse_more_than(MAX_ROWS, count := count + 1, N_("rows"), archive.name)
     except BadInput:
         raise
     except Exception:  # openpyxl lets through whatever its XML and zip readers raise
-        raise BadInput(Problem("the workbook is damaged; open it and save it again", archive.name)) from None
+        raise BadInput(
+            Problem(tr("the workbook is damaged; open it and save it again"), archive.name)
+        ) from None
     return found
 
 
@@ -139,14 +144,18 @@ def _sheet(name: str, rows: Iterator[Row]) -> Sheet:
     for column in _HEADINGS:
         if columns.count(column) > 1:
             both = [quoted(str(cell)) for cell, key in zip(header, columns, strict=True) if key == column]
-            message = f"the columns {' and '.join(both)} both mean {column}; rename or remove one"
+            message = tr(
+                "the columns {names} both mean {column}; rename or remove one",
+                listed(both, tr("and")),
+                column,
+            )
             raise BadInput(Problem(message, name, header_line))
     ignored = [tidy(str(cell)) for cell, key in zip(header, columns, strict=True) if cell and not key]
     sheet = Sheet(name, [], list(filter(None, ignored)))
     for count, (line, cells) in enumerate((row for row in rows if any(row[1])), 1):
-        refuse_more_than(MAX_ROWS, count, "rows", name)
+        refuse_more_than(MAX_ROWS, count, N_("rows"), name)
         if any(str(cell).strip() for cell in cells[len(header) :]):
-            message = (
+            message = tr(
                 "the row has more cells than the header; put quotation marks round a cell with a separator"
             )
             raise BadInput(Problem(message, name, line))

@@ -11,6 +11,7 @@ from ctc.timetable.importers.matching import match
 from ctc.timetable.importers.places import Places
 from ctc.timetable.importers.spelling import quoted
 from ctc.timetable.model import Train
+from interlocking.phrases import Phrase, as_phrase, tr
 from stations.errors import BadInput
 from stations.network import Network
 
@@ -22,17 +23,18 @@ class WrittenCall(NamedTuple):
     track: str | None
 
 
-def single_train(network: Network, stock: Train, calls: Iterable[WrittenCall]) -> tuple[Train, list[str]]:
+def single_train(network: Network, stock: Train, calls: Iterable[WrittenCall]) -> tuple[Train, list[Phrase]]:
     """`stock` has all but the calls. Gives the train with warnings, or raises BadInput."""
     # Its next working is not in this draft, and the service looks for that on the day.
     draft = Draft("", "csv", [DraftTrain(replace(stock, continues=None), list(_in_time(calls)))])
     timetable, report = match(Places(network), draft)
     unknown = [
-        f"The network has no place {quoted(place.name)}."
-        + (f" Did you mean {place.suggestion}?" if place.suggestion else "")
+        tr("The network has no place {place}. Did you mean {nearest}?", quoted(place.name), place.suggestion)
+        if place.suggestion
+        else tr("The network has no place {place}.", quoted(place.name))
         for place in report.unmatched_places
     ]
-    return replace(timetable.trains[0], continues=stock.continues), [*unknown, *report.warnings]
+    return replace(timetable.trains[0], continues=stock.continues), [*unknown, *report.warnings_phrase]
 
 
 def _in_time(calls: Iterable[WrittenCall]) -> Iterator[DraftCall]:
@@ -41,9 +43,11 @@ def _in_time(calls: Iterable[WrittenCall]) -> Iterator[DraftCall]:
         try:
             times = [cells.time_of_day(text, "clock") for text in (call.arrival, call.departure) if text]
             if not times:
-                raise ValueError("give an arrival, a departure or both")
+                raise ValueError(tr("give an arrival, a departure or both"))
             arrival = cells.after(last, times[0])
             last = cells.after(arrival, times[-1])
         except ValueError as error:
-            raise BadInput(f"calls[{index}], at {quoted(call.station)}: {error}") from None
+            raise BadInput(
+                tr("calls[{index}], at {station}: {why}", index, quoted(call.station), as_phrase(error))
+            ) from None
         yield DraftCall(call.station, arrival, last, call.track or "")

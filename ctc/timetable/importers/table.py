@@ -11,6 +11,7 @@ from ctc.timetable.importers.limits import MAX_TRAINS, Problems, refuse_more_tha
 from ctc.timetable.importers.sheets import Sheet
 from ctc.timetable.importers.spelling import plain, quoted
 from ctc.timetable.model import Calendar, Train
+from interlocking.phrases import N_, Phrase, as_phrase, joined, tr
 from stations.errors import BadInput, Problem
 
 _LONGEST_TEXT: Final = 100
@@ -54,23 +55,26 @@ class _Table:
                 variants[days] = variants.pop(())
             variants.setdefault(days, []).append(row)
             latest[number] = days
-            refuse_more_than(MAX_TRAINS, len(trains), "trains", self.draft.file)
+            refuse_more_than(MAX_TRAINS, len(trains), N_("trains"), self.draft.file)
         for variants in trains.values():
             for one, other in combinations(variants, 2):
                 if set(one) & set(other):
-                    both = " and on ".join("".join(map(str, days)) for days in (one, other))
-                    self._fault(variants[other][0], f"it is given twice for one day: on days {both}")
+                    both = ("".join(map(str, days)) for days in (one, other))
+                    self._fault(
+                        variants[other][0],
+                        tr("it is given twice for one day: on days {one} and on {other}", *both),
+                    )
                     break
             self.draft.trains += [self._train(rows, days) for days, rows in variants.items()]
         self.problems.raise_any()
         if not trains:
-            raise BadInput(Problem("there are no calls below the header", self.draft.file))
+            raise BadInput(Problem(tr("there are no calls below the header"), self.draft.file))
         return self.draft
 
     def _calls_in(self, sheet: Sheet) -> Iterator[_Row]:
         if sheet.ignored:
             self.draft.warnings.append(
-                f"Columns that were not read: {', '.join(map(quoted, sheet.ignored))}."
+                tr("Columns that were not read: {columns}.", ", ".join(map(quoted, sheet.ignored)))
             )
         decimals = cells.decimals_in(row[key] for _, row in sheet.rows for key in ("arrival", "departure"))
         number = ""
@@ -78,18 +82,24 @@ class _Table:
             row = _Row(sheet.name, line, {key: "" if cells.is_blank(t) else t for key, t in texts.items()})
             is_timed = row.cells["arrival"] or row.cells["departure"]
             if not is_timed and not row.cells["station"]:
-                self.draft.warnings.append(f"Row {line} has no station and no time, and was left out.")
+                self.draft.warnings.append(
+                    tr("Row {row} has no station and no time, and was left out.", line)
+                )
                 continue
             # The number may be written once, or stand in a merged cell.
             written = cells.label(row.cells["train"]) or number
             number = row.cells["train"] = self.numbers.setdefault(written.casefold(), written)
             if long := [key for key, text in row.cells.items() if len(text) > _LONGEST_TEXT]:
-                self.problems.add(f"{long[0]} is longer than {_LONGEST_TEXT} characters", sheet.name, line)
+                self.problems.add(
+                    tr("{column} is longer than {limit} characters", long[0], _LONGEST_TEXT), sheet.name, line
+                )
             elif errors := [key for key, text in row.cells.items() if cells.is_error(text)]:
-                message = f"{errors[0]} holds the spreadsheet's error {row.cells[errors[0]]}"
+                message = tr(
+                    "{column} holds the spreadsheet's error {error}", errors[0], row.cells[errors[0]]
+                )
                 self.problems.add(message, sheet.name, line)
             elif not number or not row.cells["station"]:
-                self._fault(row, f"the row names no {'station' if number else 'train'}")
+                self._fault(row, tr("the row names no station") if number else tr("the row names no train"))
             else:
                 for key in ("arrival", "departure"):
                     time = self._parsed(row, key, lambda text: cells.time_of_day(text, decimals))
@@ -97,7 +107,7 @@ class _Table:
                 if not is_timed:
                     station = row.cells["station"]
                     self.draft.warnings.append(
-                        f"Train {number} has no time at {station}, so it does not stop."
+                        tr("Train {train} has no time at {station}, so it does not stop.", number, station)
                     )
                 yield row
 
@@ -109,7 +119,12 @@ class _Table:
             for row in (row for row in rows if first_with[row.cells[key]] is row):
                 value = self._parsed(row, key, parse)
                 if value is not None and plain(str(properties.setdefault(key, value))) != plain(str(value)):
-                    self._fault(row, f"{key} {quoted(row.cells[key])} differs from that on an earlier row")
+                    self._fault(
+                        row,
+                        tr(
+                            "{column} {text} differs from that on an earlier row", key, quoted(row.cells[key])
+                        ),
+                    )
                     break
         if "continues" in properties:
             properties["continues"] = self.numbers.get(
@@ -121,7 +136,7 @@ class _Table:
 
     def _in_time(self, rows: list[_Row]) -> Iterator[DraftCall]:
         if again := _second_start(rows):
-            self._fault(again, "it starts a second time; give each train of a day its own number")
+            self._fault(again, tr("it starts a second time; give each train of a day its own number"))
             return
         last = 0
         for row in rows:
@@ -129,7 +144,14 @@ class _Table:
                 arrival = cells.after(last, row.times[0])
                 last = cells.after(arrival, row.times[-1])
             except ValueError as error:
-                self._fault(row, f"at {row.cells['station']}, {error}; list its calls in running order")
+                self._fault(
+                    row,
+                    tr(
+                        "at {station}, {error}; list its calls in running order",
+                        row.cells["station"],
+                        as_phrase(error),
+                    ),
+                )
                 return
             yield DraftCall(row.cells["station"], arrival, last, cells.label(row.cells["track"]))
 
@@ -137,10 +159,10 @@ class _Table:
         try:
             return parse(row.cells[key]) if row.cells[key] else None
         except ValueError as error:
-            self._fault(row, f"{key} {error}")
+            self._fault(row, joined((key, as_phrase(error)), " "))
             return None
 
-    def _fault(self, row: _Row, message: str) -> None:
+    def _fault(self, row: _Row, message: Phrase) -> None:
         self.problems.add(message, row.sheet, row.line, row.cells["train"])
 
 

@@ -8,7 +8,6 @@ from stations.crossings import checks as crossings
 from stations.errors import Problem
 from stations.network import Halt, Network, Station
 from stations.table.paths import ROUTES_FROM, paths_from
-from stations.table.track import Track
 
 LONGEST_COUNTED_BLOCK = 3000
 LONGEST_TRACK_CIRCUIT = 2200
@@ -77,10 +76,9 @@ def _ovals(network: Network) -> Findings:
 
 
 def _idle_signals(network: Network) -> Findings:
-    track = Track(network)
     for signal in network.signals.values():
         kinds = ROUTES_FROM.get(signal.kind, ())
-        if kinds and not any(paths_from(track, signal, kind) for kind in kinds):
+        if kinds and not any(paths_from(network.graph, signal, kind) for kind in kinds):
             yield signal.name, tr("no route starts at this signal")
 
 

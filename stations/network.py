@@ -2,17 +2,19 @@
 
 Speeds are in km/h and lengths in metres. Ports are gone: a station's outer section and the
 line's end block are each other's neighbours. Two sections touch in one place at most, so a pair
-of names is a place on the track.
+of names is a joint.
 """
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from interlocking.crossings.plan import CrossingPlan
 from interlocking.crossings.plan import CrossingProtection as CrossingProtection
 from interlocking.phrases import Phrase
 from interlocking.plan import DerailerPlan, LinePlan, SectionPlan, Settings, SignalPlan
 from stations.errors import Problem
+from stations.graph import TrackGraph
 
 
 @dataclass(frozen=True, slots=True)
@@ -70,7 +72,7 @@ class Crossing:
     site: Mapping[str, object] = field(default_factory=dict, compare=False)  # its calculation's inputs
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Network:
     id: str
     name: str
@@ -89,6 +91,14 @@ class Network:
     # Where it was read from, and the line there of each element, for warnings.
     file: str = field(default="", compare=False)
     source_lines: Mapping[str, int] = field(default_factory=dict, compare=False)
+
+    @cached_property
+    def graph(self) -> TrackGraph:
+        return TrackGraph(self)
+
+    def __getstate__(self) -> dict[str, object]:
+        """The graph cannot be pickled, so another process builds its own."""
+        return {name: value for name, value in vars(self).items() if name != "graph"}
 
     def problem(self, element: str, message: Phrase) -> Problem:
         return Problem(message, self.file, self.source_lines.get(element), element)

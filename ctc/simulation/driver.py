@@ -5,15 +5,14 @@ from collections.abc import Callable
 
 from ctc.simulation.duty import Movement
 from ctc.simulation.sighting import (
-    PROMISE_PROCEED,
     Outlook,
     Sighting,
-    Surroundings,
     accepts,
     heeds,
     signal_ahead,
     signal_behind,
 )
+from ctc.simulation.track import PROMISE_PROCEED, TrackState
 from ctc.simulation.train import Authority, Train
 from ctc.timetable.motion import KMH, NEVER, Run, emergency_stop, plan_run
 
@@ -24,9 +23,9 @@ AFTER_OVERRUN = 30.0  # he stands this long after a signal has dropped in his fa
 
 class Driver:
     def __init__(
-        self, around: Surroundings, movements: deque[Movement], turned: Callable[[Train], None]
+        self, track: TrackState, movements: deque[Movement], turned: Callable[[Train], None]
     ) -> None:
-        self._around = around
+        self._track = track
         self._movements = movements
         self._turned = turned
 
@@ -50,13 +49,13 @@ class Driver:
 
     def pass_signal(self, train: Train, name: str, place: float, now: float) -> bool:
         """Says whether it was passed with no permission."""
-        around = self._around
+        track = self._track
         train.passed = place
-        if not heeds(train.authority, around.network.signals[name]):
+        if not heeds(train.authority, track.network.signals[name]):
             return False
-        permission = around.permission(name)
-        around.equipment.written_orders.discard(name)
-        train.expects_proceed = around.equipment.aspects[name] in PROMISE_PROCEED
+        permission = track.permission(name)
+        track.equipment.written_orders.discard(name)
+        train.expects_proceed = track.equipment.aspects[name] in PROMISE_PROCEED
         if permission and accepts(train, train.authority, permission):
             train.authority, train.rogue = permission, train.heedless
             return False
@@ -77,18 +76,18 @@ class Driver:
         train.authority = "parked"
         # A train that is too long for its track now has its head beyond the signal.
         for leg in train.legs[:-1]:
-            way = self._around.track.way(leg.section, leg.entry, leg.exit)
-            if way.signal and not way.on_line:
-                train.awaits = way.signal.name
+            edge = self._track.under(leg)
+            if edge.signal and not edge.on_line:
+                train.awaits = edge.signal.name
 
     def go_on_sight(self, train: Train) -> None:
         """On the instructor's word, with no route: up to the next signal."""
-        on_line = self._around.network.sections[train.head].owner in self._around.network.lines
+        on_line = self._track.network.sections[train.head].owner in self._track.network.lines
         train.authority = "order" if on_line else "shunt"
         train.awaits, train.rogue = None, True
 
     def _drive(self, train: Train, head: float, speed: float | None, now: float) -> None:
-        outlook = Outlook(self._around, train, head, now)
+        outlook = Outlook(self._track, train, head, now)
         run = train.run = plan_run(now, head, speed, outlook.goal, train.duty.speed * KMH, outlook.limits)
         train.stopping, train.facing_points = outlook.stopping, outlook.facing_points
         train.watching += [name for name in outlook.watching if name not in train.watching]
@@ -127,7 +126,7 @@ class Driver:
 
     def _at_its_platform(self, train: Train) -> bool:
         stop = train.duty.stops[train.next_stop : train.next_stop + 1]
-        station = self._around.network.stations.get(stop[0].place) if stop else None
+        station = self._track.network.stations.get(stop[0].place) if stop else None
         return station is not None and train.head in station.platforms
 
     def _may_start(self, train: Train, now: float) -> bool:
@@ -140,9 +139,9 @@ class Driver:
                 train.authority, train.awaits = "signals", None
             return self._depart(train, now)
 
-        network = self._around.network
+        network = self._track.network
         at_halt = train.calling and network.sections[train.head].owner in network.lines
-        ahead = None if at_halt and train.authority != "parked" else signal_ahead(self._around, train, now)
+        ahead = None if at_halt and train.authority != "parked" else signal_ahead(self._track, train, now)
         permission = self._read(train, ahead, now)
         if permission == "shunt" or (permission and due):
             self._take_authority(train, permission)
@@ -151,7 +150,7 @@ class Driver:
             return self._depart(train, now)
 
         # A route from the signal behind him can only be meant for him.
-        behind = self._read(train, signal_behind(self._around, train, now), now)
+        behind = self._read(train, signal_behind(self._track, train, now), now)
         if behind == "shunt" or (behind and due and (train.authority == "shunt" or not train.calling)):
             self._turn(train)
             train.authority = "parked"
@@ -165,7 +164,7 @@ class Driver:
         if sighting is None:
             return None
         train.watching.append(sighting.signal)
-        permission = self._around.permission(sighting.signal)
+        permission = self._track.permission(sighting.signal)
         if permission and not sighting.reachable:
             train.thinks_at = min(train.thinks_at, now + STANDING_INTERVAL)
             return None
@@ -173,7 +172,7 @@ class Driver:
 
     def _take_authority(self, train: Train, permission: Authority) -> None:
         if train.awaits:
-            self._around.equipment.written_orders.discard(train.awaits)
+            self._track.equipment.written_orders.discard(train.awaits)
             train.authority = "order" if permission == "signals" else permission
             train.awaits, train.rogue = None, False
         elif permission == "shunt":

@@ -16,11 +16,11 @@ from ctc.simulation.driver import Driver
 from ctc.simulation.duty import Movement
 from ctc.simulation.equipment import Equipment
 from ctc.simulation.monitor import Monitor
-from ctc.simulation.sighting import Surroundings
 from ctc.simulation.spots import Passage, Spot
-from ctc.simulation.track import Track, Way
+from ctc.simulation.track import TrackState
 from ctc.simulation.train import Leg, Mark, Train
 from ctc.timetable.motion import HAIR, NEVER, Run
+from stations.graph import DirectedSection
 from stations.network import Network
 
 # At one reading they come in this order: a signal is read before the train itself puts it to stop.
@@ -40,10 +40,9 @@ class Rolling:
         self.occupants: dict[str, list[Train]] = {}
         self.spots: dict[str, list[Spot]] = {}
         self.overruns: list[tuple[str, str]] = []  # train and signal
-        self.track = Track(network, equipment.switches)
+        self.track = TrackState(network, equipment, self.occupants)
         self.monitor = Monitor(network, equipment.switches, self.occupants)
-        around = Surroundings(network, self.track, equipment, self.occupants)
-        self.driver = Driver(around, movements, self._lay_all_marks)
+        self.driver = Driver(self.track, movements, self._lay_all_marks)
         self._agenda, self._equipment, self._detectors = agenda, equipment, detectors
         self._movements = movements
         self._watchers: dict[str, dict[Train, None]] = {}  # by signal
@@ -67,7 +66,9 @@ class Rolling:
         leg = train.legs[-1]
         self.remove(train)
         train.legs = []
-        self._movements.append(Movement(train.number, "vanished", self._way(leg).owner, leg.section, now))
+        self._movements.append(
+            Movement(train.number, "vanished", self.track.under(leg).owner, leg.section, now)
+        )
 
     def renumber(self, train: Train, former: str) -> None:
         self._agenda.cancel(f"train {former}")
@@ -154,44 +155,43 @@ class Rolling:
 
     def _run_on(self, train: Train, now: float) -> None:
         leg = train.legs[-1]
-        behind = self.track.way(leg.section, leg.entry, leg.exit)
-        way = self.track.after(behind)
-        if way is None:
+        behind = self.track.under(leg)
+        edge = self.track.after(behind)
+        if edge is None:
             if not behind.on_line:
                 self.monitor.hit_buffer_stop(train, now)
                 self._wreck(train, now)
             return
-        if way.section in self.track.closed:  # it was closed too late for the driver to stop
+        if edge.section in self.track.closed:  # it was closed too late for the driver to stop
             self.vanish(train, now)
             return
-        leg = Leg(way.section, way.entry, way.exit, leg.end, leg.end + way.length)
+        leg = Leg(edge.section, edge.entry, edge.exit, leg.end, leg.end + edge.length)
         train.legs.append(leg)
-        for mark in self._marks(train, leg, way):
+        for mark in self._marks(train, leg, edge):
             heappush(train.marks, mark)
-        self._occupy(train, way.section)
-        if way.is_point:
-            if self.monitor.runs_through(train, way.section, way.entry, now):
-                self._equipment.trail(way.section)
-            if train.facing_points.get(way.section, way.exit) != way.exit:
+        self._occupy(train, edge.section)
+        if edge.lie:
+            if self.monitor.runs_through(train, edge.section, edge.entry, now):
+                self._equipment.trail(edge.section)
+            if train.facing_points.get(edge.section, edge.exit) != edge.exit:
                 train.thinks_at = now
-        if behind.derailer and self.monitor.derails(train, behind.derailer, now):
+        if behind.derailers and any(self.monitor.derails(train, name, now) for name in behind.derailers):
             self._wreck(train, now)
-        if len(self.occupants[way.section]) > 1:
-            self.look_for_collisions(way.section, now)
+        if len(self.occupants[edge.section]) > 1:
+            self.look_for_collisions(edge.section, now)
 
     def _leave(self, train: Train, now: float) -> None:
         leg = train.legs.pop(0)
         self._vacate(train, leg.section)
         if not train.legs:
             self.remove(train)
-            self._movements.append(Movement(train.number, "left", self._way(leg).owner, leg.section, now))
+            self._movements.append(
+                Movement(train.number, "left", self.track.under(leg).owner, leg.section, now)
+            )
 
     def _wreck(self, train: Train, now: float) -> None:
         train.run, train.wrecked, train.thinks_at = Run(train.run.at(now)[0]), True, NEVER
         self._schedule(train)
-
-    def _way(self, leg: Leg) -> Way:
-        return self.track.way(leg.section, leg.entry, leg.exit)
 
     def _seat(self, train: Train, section: str) -> None:
         occupants = self.occupants.setdefault(section, [])
@@ -207,18 +207,18 @@ class Rolling:
         self.occupants[section].remove(train)
         self._detectors.count(section, -train.axles)
 
-    def _marks(self, train: Train, leg: Leg, way: Way) -> list[Mark]:
+    def _marks(self, train: Train, leg: Leg, edge: DirectedSection) -> list[Mark]:
         length = train.length
         marks = [(leg.end, HEAD_LEAVES, "", 0, 0), (leg.end + length, TAIL_LEAVES, "", 0, 0)]
-        if way.signal:
-            marks.append((leg.end - way.signal.setback, SIGNAL, way.signal.name, 0, 0))
+        if edge.signal:
+            marks.append((leg.end - edge.signal.setback, SIGNAL, edge.signal.name, 0, 0))
         for index, spot in enumerate(self.spots.get(leg.section, ())):
-            reading = min(leg.start + way.place(spot.at), leg.end)
+            reading = min(leg.start + edge.from_entry(spot.at), leg.end)
             if spot.heading is None:
                 last = train.axles - 1
                 for axle in range(last + 1) if spot.every_axle else (0, last):
                     marks.append((reading + length * (axle / last), SPOT, leg.section, index, axle))
-            elif spot.heading == way.forward:
+            elif spot.heading == edge.forward:
                 marks.append((reading, SPOT, leg.section, index, 0))
         return marks
 
@@ -228,7 +228,7 @@ class Rolling:
         train.marks = [
             mark
             for leg in train.legs
-            for mark in self._marks(train, leg, self._way(leg))
+            for mark in self._marks(train, leg, self.track.under(leg))
             if mark[1] == TAIL_LEAVES
             or (mark[0] > head and (mark[1] != HEAD_LEAVES or leg is train.legs[-1]))
         ]

@@ -17,11 +17,11 @@ from ctc.simulation.monitor import Violation
 from ctc.simulation.rolling import Rolling
 from ctc.simulation.sighting import MARGIN
 from ctc.simulation.spots import Passage, Spot
-from ctc.simulation.track import Way
 from ctc.simulation.train import Leg, Train
 from ctc.timetable.motion import HAIR, Run
 from interlocking.messages import Contact, Order, Report, ResetCounter, ShowAspect, Throw, WorkCrossing
 from interlocking.plan import SignalPlan
+from stations.graph import DirectedSection
 from stations.network import Network
 
 CONTACT_DISTANCE = 80.0  # before an entry signal (rule R16)
@@ -123,7 +123,7 @@ class World:
         One that is longer than the section reaches back as the points lie. False if there is no room.
         """
         side = self.network.sections[section].neighbours.index(facing)
-        way = self._rolling.track.way(section, side ^ 1, side)
+        way = self.network.graph.through(section, side ^ 1, side)
         train = Train(duty, [Leg(section, side ^ 1, side, 0.0, way.length)], Run(0.0), "parked")
         limit = way.length - (way.signal.setback if way.signal else 0)
         fits = train.length < limit
@@ -215,7 +215,7 @@ class World:
     def _reach_back(self, train: Train) -> bool:
         """Adds the sections under the rest of a new train, and says whether all of them are free."""
         track, leg = self._rolling.track, train.legs[0]
-        way: Way | None = track.way(leg.section, leg.exit, leg.entry)
+        way: DirectedSection | None = track.graph.through(leg.section, leg.exit, leg.entry)
         while way and way.section not in self.closed and not self.vehicles_in(way.section):
             if leg.start <= train.run.goal - train.length or (way.on_line and way.onward is None):
                 return True

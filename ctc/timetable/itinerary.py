@@ -9,11 +9,11 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ctc.timetable.model import Call, Train
-from ctc.timetable.passages import Run
 from ctc.timetable.ways import NoWay, Ways
 from interlocking.phrases import tr
 from interlocking.plan import OUTSIDE
 from stations.errors import BadInput, Problem
+from stations.graph import DirectedLine
 from stations.network import Network
 
 # Where no call gives a time, a run takes this many times as long as at full speed.
@@ -177,7 +177,7 @@ class _Visit:
         here, ahead = self.spots[index], self.spots[min(index + 1, len(self.spots) - 1)]
         return here.run != ahead.run and self.ways.onward(here.run)[ahead.run]
 
-    def _pace(self, run: Run) -> float:
+    def _pace(self, run: DirectedLine) -> float:
         return 3.6 / min(self.train.speed, self.ways.network.lines[run.line].speed)
 
     def _position(self, index: int) -> float:
@@ -217,7 +217,7 @@ class _Visit:
         ]
         onward = self.ways.onward
         lines: list[tuple[str, ...]] = []
-        earlier: list[Run] = []
+        earlier: list[DirectedLine] = []
         for number, (best, indexes) in enumerate(hops):
             called = {self.calls[index].place for index in indexes if index in self.calls}
             runs = [run for run in self.ways.parallel(best) if run != best and called <= self._served(run)]
@@ -230,5 +230,5 @@ class _Visit:
             lines += [tuple(run.line for run in earlier)] * len(indexes)
         return lines
 
-    def _served(self, run: Run) -> set[str]:
+    def _served(self, run: DirectedLine) -> set[str]:
         return {mark.place for mark in self.ways.marks(run)} | self.ways.network.lines[run.line].beyond.keys()

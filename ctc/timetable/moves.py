@@ -10,7 +10,8 @@ from typing import Final
 from msgspec import Struct
 
 from interlocking.crossings.plan import LEAST_WAIT
-from interlocking.plan import OUTSIDE, Plan, RoutePlan
+from interlocking.plan import Plan, RoutePlan
+from stations.graph import DirectedSection
 from stations.network import Network
 
 AWAY: Final = ""  # the stand of a train that has not come yet, or has left
@@ -49,13 +50,10 @@ class Tracks:
     def __init__(self, network: Network, plan: Plan) -> None:
         self.network = network
         self.plan = plan
+        self.graph = network.graph
+        self.blocks: Callable[[str, int], tuple[str, ...]] = cache(self._blocks)
         self.along: Callable[[str, int], tuple[str, ...]] = cache(self._along)
         self.up_to: Callable[[str], tuple[str, ...]] = cache(lambda stand: tuple(self._up_to(stand)))
-        self._signal_at = {
-            (signal.before, signal.beyond): signal.name
-            for signal in plan.signals.values()
-            if signal.kind in ("entry", "exit", "protecting")
-        }
         # How long a level crossing keeps a route's signal at stop, by that signal or a section of its path.
         self.crossing_waits: dict[str, float] = {}
         for crossing in plan.crossings.values():
@@ -67,10 +65,8 @@ class Tracks:
     def routes_from(self, stand: str) -> list[RoutePlan]:
         return [route for route in self.plan.routes.get(stand, ()) if route.kind == "train"]
 
-    def blocks(self, line: str, end: int) -> tuple[str, ...]:
-        """In the order in which a train sent by that end meets them."""
-        blocks = self.plan.lines[line].blocks
-        return blocks[::-1] if end else blocks
+    def _blocks(self, line: str, end: int) -> tuple[str, ...]:
+        return tuple(block.section for block in self.graph.blocks(line, end))
 
     def _along(self, line: str, end: int) -> tuple[str, ...]:
         """Its blocks, and what lies between them and the far entry signal."""
@@ -78,11 +74,9 @@ class Tracks:
 
     def far_stand(self, line: str, end: int) -> str | None:
         """Where a train sent by that end comes to; None if no train may run that way."""
-        plan = self.plan.lines[line]
-        far = plan.ends[1 - end]
-        if plan.one_way and end:
+        if not self.graph.is_signalled(line, end):
             return None
-        return AWAY if far.station == OUTSIDE else far.entry
+        return self.plan.lines[line].ends[1 - end].entry or AWAY
 
     def end_at(self, line: str, station: str) -> int:
         return 0 if self.plan.lines[line].ends[0].station == station else 1
@@ -93,33 +87,26 @@ class Tracks:
             total += self.plan.sections[name].length
         return total
 
-    def behind(self, stand: str) -> Iterator[tuple[str, str | None]]:
-        """The plain track behind a station's stand, nearest first: each section, and the one before it."""
+    def behind(self, stand: str) -> Iterator[DirectedSection]:
+        """The plain track behind a station's stand, walked backwards from it."""
         signal = self.plan.signals.get(stand)
-        name, ahead = (signal.before, signal.beyond) if signal else (stand, None)
-        section, seen = self.plan.sections[name], set()
-        while section.kind == "section" and section.owner in self.network.stations and name not in seen:
-            seen.add(name)
-            previous = section.beyond(ahead)
-            yield name, previous
-            if previous is None:
-                return
-            name, ahead, section = previous, name, self.plan.sections[previous]
+        ahead, name = (signal.beyond, signal.before) if signal else (None, stand)
+        return self.graph.plain_track(self.graph.entering(ahead, name)[0])
 
     def _up_to(self, stand: str) -> Iterator[str]:
         """The plain sections from which a train meets no other signal before this stand."""
-        for name, previous in self.behind(stand):
-            yield name
-            if (previous, name) in self._signal_at:
+        for back in self.behind(stand):
+            yield back.section
+            if self.graph.main_signal((back.onward, back.section)):
                 return
 
     def turned(self, stand: str, length: float) -> str | None:
         """The signal in front of a train that has changed ends at this stand, if it fits behind one."""
         room = 0.0
-        for name, previous in self.behind(stand):
-            room += self.plan.sections[name].length
-            if previous and (signal := self._signal_at.get((name, previous))):
-                return signal if room >= length + STOPPING_GAP else None
+        for back in self.behind(stand):
+            room += back.length
+            if back.signal and back.signal.kind != "shunt":
+                return back.signal.name if room >= length + STOPPING_GAP else None
         return None
 
     def under(self, path: Sequence[str], length: float) -> tuple[str, ...]:
@@ -170,7 +157,7 @@ class Tracks:
             end, holds = onto.end, onto.holds
         else:
             end, holds, track = last.end, self.fouled(routes, path, length), track or path[-1]
-            shortfall += 2 * (self.length([name for name, _ in self.behind(end)]) < length + STOPPING_GAP)
+            shortfall += 2 * (sum(back.length for back in self.behind(end)) < length + STOPPING_GAP)
         return Move(routes, command, end, last.line, track, tuple(needs), holds, frozenset(uses), shortfall)
 
     def onto(self, line: str, end: int, length: float, path: Sequence[str] = ()) -> Move:
@@ -183,7 +170,7 @@ class Tracks:
 
     def start_at(self, stand: str, length: float, *, calls: bool) -> Move | None:
         """A train appears at this stand."""
-        room = [name for name, _ in self.behind(stand)]
+        room = [back.section for back in self.behind(stand)]
         if self.length(room) < length + STOPPING_GAP:
             return None
         platform = self.platform(room)

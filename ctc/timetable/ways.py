@@ -8,8 +8,9 @@ from itertools import pairwise
 from math import inf
 from typing import Final, NamedTuple
 
-from ctc.timetable.passages import Passages, Run, is_workable, passages
+from ctc.timetable.connections import Connections, connections
 from interlocking.plan import OUTSIDE
+from stations.graph import DirectedLine
 from stations.network import Network
 
 # What each choice is worth, in metres of detour.
@@ -23,7 +24,7 @@ _WEIGHT_TO_UNKNOWN: Final = 0.001
 class Spot(NamedTuple):
     """A place on a run: 0 is where it sets out, then come its halts, and last its far end."""
 
-    run: Run
+    run: DirectedLine
     mark: int
 
 
@@ -47,9 +48,9 @@ class Ways:
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.passages: Callable[[str], Passages] = cache(self._passages)
-        self.marks: Callable[[Run], tuple[Mark, ...]] = cache(self._marks)
-        self.parallel: Callable[[Run], tuple[Run, ...]] = cache(self._parallel)
+        self.connections: Callable[[str], Connections] = cache(self._connections)
+        self.marks: Callable[[DirectedLine], tuple[Mark, ...]] = cache(self._marks)
+        self.parallel: Callable[[DirectedLine], tuple[DirectedLine, ...]] = cache(self._parallel)
         self.through: Callable[[tuple[str, ...]], Way] = cache(self._through)
         self.longest_track: Callable[[str], float] = cache(self._longest_track)
         self._halts: dict[str, list[str]] = defaultdict(list)
@@ -67,10 +68,10 @@ class Ways:
     def mark(self, spot: Spot) -> Mark:
         return self.marks(spot.run)[spot.mark]
 
-    def onward(self, run: Run) -> dict[Run, bool]:
+    def onward(self, run: DirectedLine) -> dict[DirectedLine, bool]:
         """The runs that may follow this one, and whether the train reverses for each."""
         station = self.marks(run)[-1].place
-        return {} if station == OUTSIDE else self.passages(station).onward[run]
+        return {} if station == OUTSIDE else self.connections(station).onward[run]
 
     def length_to(self, spot: Spot) -> float:
         """From the spot before it."""
@@ -79,34 +80,34 @@ class Ways:
 
     def _longest_track(self, station: str) -> float:
         """The most plain track that the station has in one piece."""
-        sections = self.network.sections
+        graph, sections = self.network.graph, self.network.sections
         left = {name for name in self.network.stations[station].sections if sections[name].kind == "section"}
         longest = 0.0
         while left:
-            track = [left.pop()]
-            for name in track:
-                track += (joined := left.intersection(sections[name].neighbours))
-                left -= joined
+            first = left.pop()
+            ends = graph.through(first, 0, 1), graph.through(first, 1, 0)
+            track = {edge.section for end in ends for edge in graph.plain_track(end)}
+            left -= track
             longest = max(longest, sum(sections[name].length for name in track))
         return longest
 
-    def _passages(self, station: str) -> Passages:
-        return passages(self.network, self.network.stations[station])
+    def _connections(self, station: str) -> Connections:
+        return connections(self.network.graph, self.network.stations[station])
 
-    def _marks(self, run: Run) -> tuple[Mark, ...]:
+    def _marks(self, run: DirectedLine) -> tuple[Mark, ...]:
         line = self.network.lines[run.line]
         near, far = line.plan.ends[run.end].station, line.plan.ends[1 - run.end].station
-        lead = 0 if near == OUTSIDE else self.passages(near).depth[run]
-        tail = 0 if far == OUTSIDE else self.passages(far).depth[run.opposite]
+        lead = 0 if near == OUTSIDE else self.connections(near).depth[run]
+        tail = 0 if far == OUTSIDE else self.connections(far).depth[run.opposite]
         halts = [Mark(halt.id, lead + (line.length - halt.at if run.end else halt.at)) for halt in line.halts]
         halts.sort(key=lambda halt: halt.distance)
         return (Mark(near, 0), *halts, Mark(far, lead + line.length + tail))
 
-    def _parallel(self, run: Run) -> tuple[Run, ...]:
+    def _parallel(self, run: DirectedLine) -> tuple[DirectedLine, ...]:
         """The runs between the same two places, this one too, in the order that keeps directions apart."""
         lines = self.network.lines
 
-        def ends(run: Run) -> list[str]:
+        def ends(run: DirectedLine) -> list[str]:
             return [end.station for end in lines[run.line].plan.ends][:: -1 if run.end else 1]
 
         station = next(place for place in ends(run) if place != OUTSIDE)
@@ -119,8 +120,12 @@ class Ways:
             runs.reverse()
         return tuple(sorted(runs, key=lambda other: (not lines[other.line].plan.one_way, other.end)))
 
-    def _runs(self, line: str) -> list[Run]:
-        return [run for run in (Run(line, 0), Run(line, 1)) if is_workable(self.network, run)]
+    def _runs(self, line: str) -> list[DirectedLine]:
+        return [
+            run
+            for run in (DirectedLine(line, 0), DirectedLine(line, 1))
+            if self.network.graph.is_signalled(*run)
+        ]
 
     def _through(self, places: Sequence[str]) -> Way:
         costs = {spot: self._choice(spot.run) for spot in self._starts(places[0])}
@@ -146,7 +151,7 @@ class Ways:
 
     def _starts(self, place: str) -> list[Spot]:
         if place in self.network.stations:
-            return [Spot(run, 0) for run in self.passages(place).starts]
+            return [Spot(run, 0) for run in self.connections(place).starts]
         if place in self._halts:
             runs = [run for line in self._halts[place] for run in self._runs(line)]
             return [Spot(run, [mark.place for mark in self.marks(run)].index(place)) for run in runs]
@@ -193,7 +198,7 @@ class Ways:
             elif reversal is not None:
                 yield Spot(run, 1), cost + reversal
 
-    def _choice(self, run: Run) -> float:
+    def _choice(self, run: DirectedLine) -> float:
         return _SECOND_CHOICE_OF_TRACK * self.parallel(run).index(run)
 
     def _is_at(self, spot: Spot, place: str) -> bool:

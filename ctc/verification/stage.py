@@ -6,7 +6,7 @@ from functools import cached_property, partial
 from ctc.simulation.crossing_monitor import danger_at
 from ctc.simulation.duty import Duty
 from ctc.simulation.railway import Railway
-from ctc.simulation.sighting import PROCEED
+from ctc.simulation.track import PROCEED
 from ctc.simulation.train import Leg, Train
 from ctc.simulation.words import Names, not_now, one_of, unknown
 from ctc.timetable.motion import NEVER, Run

@@ -57,7 +57,7 @@ def _too_close(network: Network, plan: CrossingPlan) -> Iterator[Phrase]:
 def _unprotected(network: Network, plan: CrossingPlan) -> Iterator[Phrase]:
     for track in plan.tracks:
         section = network.sections[track.section]
-        speed = (network.lines.get(section.owner) or network.stations[section.owner]).speed
+        speed = network.graph.speed(track.section)
         if plan.protection == "signs":
             if speed > FASTEST_PASSIVE:
                 yield tr(

@@ -8,7 +8,7 @@ from interlocking.crossings.plan import LEAST_WAIT, ApproachPlan, DetectorPlan, 
 from interlocking.phrases import Phrase, tr
 from interlocking.plan import LinePlan
 from stations.crossing_design.working import KMH
-from stations.crossings.survey import Step, Survey, Surveyor
+from stations.crossings.survey import ApproachSection, Survey, Surveyor
 from stations.file.schema import ApproachSpec, CrossingSpec
 
 BEHIND_SIGNAL = 10.0
@@ -74,14 +74,14 @@ def guards(side: Side, survey: Survey) -> Iterator[tuple[str, Guard]]:
             )
 
 
-def _is_far(side: Side, step: Step) -> bool:
+def _is_far(side: Side, step: ApproachSection) -> bool:
     """A train behind it is still outside the approach that the crossing needs."""
     if step.signal and step.signal.setback and not step.guards:
         return step.signal_distance - BEHIND_SIGNAL >= side.needed
     return step.distance >= side.needed
 
 
-def _sender(line: LinePlan, first: Step) -> int:
+def _sender(line: LinePlan, first: ApproachSection) -> int:
     """The end of the line that the step's trains come from."""
     order = [*reversed(line.ends[0].approach), *line.blocks, *line.ends[1].approach]
     if first.section.name in line.blocks:
@@ -91,7 +91,7 @@ def _sender(line: LinePlan, first: Step) -> int:
     return 1 if first.section.name in line.ends[0].approach else 0
 
 
-def _detector(name: str, step: Step, distance: float) -> DetectorPlan:
+def _detector(name: str, step: ApproachSection, distance: float) -> DetectorPlan:
     return DetectorPlan(
         name, step.section.name, step.at(distance), step.forward, max(distance, step.distance)
     )
@@ -108,7 +108,7 @@ def _strike_in(side: Side, survey: Survey, index: int) -> DetectorPlan:
     return detector
 
 
-def _at_threshold(side: Side, survey: Survey, threshold: Step) -> DetectorPlan:
+def _at_threshold(side: Side, survey: Survey, threshold: ApproachSection) -> DetectorPlan:
     """Just behind a block signal, or else where the line begins: there every train is bound for the road."""
     name = side.name("threshold")
     if threshold in survey.guards and threshold.signal and threshold.signal.setback:

@@ -142,7 +142,7 @@ class _Planner:
 
     def _speed(self, track: CrossingTrack) -> float:
         line = self._surveyor.lines.get(track.section)
-        return self._network.lines[line].speed if line else self._surveyor.speed(track.section)
+        return self._network.lines[line].speed if line else self._network.graph.speed(track.section)
 
     def _gap(self, draft: Draft, other: Draft, index: int) -> float | None:
         """How much farther along their line the coupled crossing lies."""

@@ -7,12 +7,12 @@ import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from interlocking.plan import MAIN_SIGNALS, SectionPlan, SignalPlan
+from interlocking.plan import SectionPlan, SignalPlan
 from stations.network import Network
 
 
 @dataclass(frozen=True, slots=True)
-class Step:
+class ApproachSection:
     """A section, as a train runs through it on its way to the crossing."""
 
     section: SectionPlan
@@ -20,7 +20,7 @@ class Step:
     distance: float  # from its end to the crossing; negative in the crossing's own section
     scale: float
     signal: SignalPlan | None  # the main signal at its end
-    guards: tuple["Step", ...]  # those nearer the crossing that have a main signal, nearest first
+    guards: tuple["ApproachSection", ...]  # those nearer the crossing that have a main signal, nearest first
 
     @property
     def forward(self) -> bool:
@@ -42,30 +42,23 @@ class Step:
 
 @dataclass(slots=True)
 class Survey:
-    steps: list[Step] = field(default_factory=list)  # nearest first
-    guards: list[Step] = field(default_factory=list)  # those whose signal stands inside the approach
-    strike_ins: list[Step] = field(default_factory=list)
+    steps: list[ApproachSection] = field(default_factory=list)  # nearest first
+    guards: list[ApproachSection] = field(
+        default_factory=list
+    )  # those whose signal stands inside the approach
+    strike_ins: list[ApproachSection] = field(default_factory=list)
 
 
 class Surveyor:
     def __init__(self, network: Network) -> None:
         self.network = network
-        self._signals: dict[tuple[str, str | None], SignalPlan] = {
-            (signal.before, signal.beyond): signal
-            for signal in network.signals.values()
-            if signal.kind in MAIN_SIGNALS
-        }
-        self._derailed = {(derailer.before, derailer.beyond) for derailer in network.derailers.values()}
+        self._graph = network.graph
         # The line of each section that trains enter with no route: blocks, and track outside an entry signal.
         self.lines = {
             section: name
             for name, line in network.lines.items()
             for section in (*line.plan.blocks, *line.plan.ends[0].approach, *line.plan.ends[1].approach)
         }
-
-    def speed(self, section: str) -> float:
-        owner = self.network.sections[section].owner
-        return (self.network.lines.get(owner) or self.network.stations[owner]).speed
 
     def survey(self, name: str, at: float, side: int, speed: float, reach: float) -> Survey:
         """`side` is that of the section's neighbour from which trains come."""
@@ -96,17 +89,18 @@ class Surveyor:
         return found
 
     def _step(
-        self, name: str, ahead: str | None, distance: float, speed: float, guards: tuple[Step, ...]
-    ) -> Step:
-        signal = self._signals.get((name, ahead))
-        return Step(self.network.sections[name], ahead, distance, self._scale(name, speed), signal, guards)
+        self, name: str, ahead: str | None, distance: float, speed: float, guards: tuple[ApproachSection, ...]
+    ) -> ApproachSection:
+        signal = self._graph.main_signal((name, ahead))
+        return ApproachSection(
+            self.network.sections[name], ahead, distance, self._scale(name, speed), signal, guards
+        )
 
     def _scale(self, section: str, speed: float) -> float:
-        return min(1.0, speed / self.speed(section))
+        return min(1.0, speed / self._graph.speed(section))
 
-    def _behind(self, step: Step) -> Iterator[str]:
-        """No train comes from behind a derailer."""
-        section = step.section
-        for name in dict.fromkeys(section.beyond(step.ahead, lie) for lie in ("normal", "reverse")):
-            if name and (name, section.name) not in self._derailed:
-                yield name
+    def _behind(self, step: ApproachSection) -> Iterator[str]:
+        """The sections from which trains come to this one. None comes from behind a derailer."""
+        for back in self._graph.entering(step.ahead, step.section.name):
+            if back.onward and not self._graph.derailer_against((back.onward, back.section)):
+                yield back.onward

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from interlocking.plan import Position, SignalPlan
-from stations.table.track import Track, ways_through
+from stations.graph import TrackGraph
 
 
 class Overlap(NamedTuple):
@@ -13,24 +13,22 @@ class Overlap(NamedTuple):
 
 
 def overlap_beyond(
-    track: Track, signal: SignalPlan, path: Collection[str], onward: Mapping[str, Position]
+    graph: TrackGraph, signal: SignalPlan, path: Collection[str], onward: Mapping[str, Position]
 ) -> Overlap:
-    """Facing points lie as `onward` has them, or else normal."""
-    missing = track.network.overlaps.get(signal.name, track.network.settings.overlap)
+    """The overlap beyond a signal. Facing points lie as `onward` has them, or else normal."""
+    missing = graph.network.overlaps.get(signal.name, graph.network.settings.overlap)
     sections: list[str] = []
     points: list[tuple[str, Position]] = []
     origin = signal.before
     name: str | None = signal.beyond
     while missing > 1e-6 and name and name not in path and name not in sections:
-        if track.line_at((origin, name)):
+        if graph.line_entered(origin, name):
             break
-        section = track.sections[name]
-        ways = ways_through(section, origin)
-        ahead, lie = ways[-1] if onward.get(name) == "reverse" else ways[0]
-        points += [(derailer, "off") for derailer in track.derailers((origin, name))]
-        if lie:
-            points.append((name, lie))
+        edge = graph.entering(origin, name)[-1 if onward.get(name) == "reverse" else 0]
+        points += [(derailer, "off") for derailer in graph.derailers((origin, name))]
+        if edge.lie:
+            points.append((name, edge.lie))
         sections.append(name)
-        missing -= section.length
-        origin, name = name, ahead
+        missing -= edge.length
+        origin, name = name, edge.onward
     return Overlap(tuple(sections), tuple(points))

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from interlocking.plan import Position, RouteKind, SignalPlan
-from stations.table.track import Place, Track, ways_through
+from stations.graph import TrackGraph
 
 # Each crossover of a ladder doubles the paths, so only the best between a start and an end are kept.
 MAX_VARIANTS = 16
@@ -20,7 +20,7 @@ ROUTES_FROM: Mapping[str, tuple[RouteKind, ...]] = {
 
 
 class Path(NamedTuple):
-    """Paths sort as rule R1 ranks them; the sections' names settle a tie."""
+    """The sections from a start signal on. Paths sort as rule R1 ranks them, and then by their names."""
 
     reverse_points: int
     length: float
@@ -31,8 +31,8 @@ class Path(NamedTuple):
     ahead: str | None  # what comes after it; None is a buffer stop
 
 
-def paths_from(track: Track, start: SignalPlan, kind: RouteKind) -> dict[str, list[Path]]:
-    """By their end, the best first."""
+def paths_from(graph: TrackGraph, start: SignalPlan, kind: RouteKind) -> dict[str, list[Path]]:
+    """The paths that lead from a signal, by their end, the best first."""
     found: dict[str, list[Path]] = defaultdict(list)
     passed = Counter[tuple[str, str | None]]()
     waiting = [Path(0, 0, (), (), (), start.before, start.beyond)]
@@ -43,8 +43,8 @@ def paths_from(track: Track, start: SignalPlan, kind: RouteKind) -> dict[str, li
             continue
         if path.ahead is None:
             ends = [path.last]
-        elif not (ends := _ends_at(track, (path.last, path.ahead), kind, bool(path.sections))):
-            for longer in _extended(track, path, path.ahead, start, kind):
+        elif not (ends := _ends_at(graph, path.last, path.ahead, kind, bool(path.sections))):
+            for longer in _extended(graph, path, path.ahead, start, kind):
                 heapq.heappush(waiting, longer)
         for end in ends:
             if end != start.name:
@@ -52,39 +52,38 @@ def paths_from(track: Track, start: SignalPlan, kind: RouteKind) -> dict[str, li
     return found
 
 
-def _ends_at(track: Track, place: Place, kind: RouteKind, under_way: bool) -> list[str]:
-    signals = [each.name for each in track.signals(place) if kind == "shunt" or each.kind != "shunt"]
+def _ends_at(graph: TrackGraph, last: str, ahead: str, kind: RouteKind, under_way: bool) -> list[str]:
+    signals = [each.name for each in graph.signals((last, ahead)) if kind == "shunt" or each.kind != "shunt"]
     if signals and under_way:
         return signals
-    if (line := track.line_at(place)) is None:
+    if (line := graph.line_entered(last, ahead)) is None:
         return []
     if kind == "shunt":
-        return [place[0]] if under_way else []
+        return [last] if under_way else []
     name, end = line
-    return [] if end == 1 and track.network.lines[name].plan.one_way else [name]
+    return [] if end == 1 and graph.network.lines[name].plan.one_way else [name]
 
 
-def _extended(track: Track, path: Path, name: str, start: SignalPlan, kind: RouteKind) -> Iterator[Path]:
-    place = path.last, name
-    derailers = track.derailers(place)
-    if name in path.sections or track.line_at(place) or (derailers and kind == "train"):
+def _extended(graph: TrackGraph, path: Path, name: str, start: SignalPlan, kind: RouteKind) -> Iterator[Path]:
+    joint = path.last, name
+    derailers = graph.derailers(joint)
+    if name in path.sections or graph.line_entered(*joint) or (derailers and kind == "train"):
         return
-    section = track.sections[name]
     taken_off: list[tuple[str, Position]] = [(derailer, "off") for derailer in derailers]
-    shunt_signals = [each.name for each in track.signals(place) if each.kind == "shunt" and each is not start]
-    for ahead, lie in ways_through(section, path.last):
+    shunt_signals = [each.name for each in graph.signals(joint) if each.kind == "shunt" and each is not start]
+    for edge in graph.entering(*joint):
         yield Path(
-            path.reverse_points + (lie == "reverse"),
-            round(path.length + section.length, 6),
+            path.reverse_points + (edge.lie == "reverse"),
+            round(path.length + edge.length, 6),
             (*path.sections, name),
-            (*path.points, *taken_off, *([(name, lie)] if lie else [])),
+            (*path.points, *taken_off, *([(name, edge.lie)] if edge.lie else [])),
             (*path.shunt_signals, *shunt_signals),
             name,
-            ahead,
+            edge.onward,
         )
 
 
-def via_names(track: Track, paths: list[Path]) -> list[tuple[str, ...]]:
+def via_names(graph: TrackGraph, paths: list[Path]) -> list[tuple[str, ...]]:
     """For each of the paths between one start and one end, a few sections that no better path has all of."""
     named: list[tuple[str, ...]] = [()]
     for rank, path in enumerate(paths[1:], 1):
@@ -92,7 +91,7 @@ def via_names(track: Track, paths: list[Path]) -> list[tuple[str, ...]]:
         lies = dict(path.points)
         choices = sorted(
             path.sections,
-            key=lambda name: (track.sections[name].kind != "section", lies.get(name) != "reverse"),
+            key=lambda name: (graph.network.sections[name].kind != "section", lies.get(name) != "reverse"),
         )
         rivals = [set(better.sections) for better in paths[:rank]]
         via: set[str] = set()

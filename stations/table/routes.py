@@ -1,4 +1,4 @@
-"""Puts paths, overlaps and flank protection together into routes, station by station."""
+"""The control table's routes: paths with their overlaps and flank protection, station by station."""
 
 from collections.abc import Iterator
 
@@ -10,17 +10,15 @@ from stations.network import Network, Station
 from stations.table.flank import flank_protection
 from stations.table.overlap import Overlap, overlap_beyond
 from stations.table.paths import ROUTES_FROM, Path, paths_from, via_names
-from stations.table.track import Track
 
 MAX_STATION_ROUTES = 20_000
 
 
 @collector_paused()
 def derive_plan(network: Network) -> Plan:
-    track = Track(network)
     routes: dict[str, tuple[RoutePlan, ...]] = {}
     for station in network.stations.values():
-        routes.update(_StationTable(track, station).routes())
+        routes.update(_StationTable(network, station).routes())
     return Plan(
         settings=network.settings,
         stations=tuple(network.stations),
@@ -34,8 +32,8 @@ def derive_plan(network: Network) -> Plan:
 
 
 class _StationTable:
-    def __init__(self, track: Track, station: Station) -> None:
-        self.track, self.network, self.station = track, track.network, station
+    def __init__(self, network: Network, station: Station) -> None:
+        self.graph, self.network, self.station = network.graph, network, station
         self.paths: dict[str, list[tuple[RouteKind, str, list[Path]]]] = {}
         self._onward: dict[str, list[dict[str, Position]]] = {}
         count = 0
@@ -45,7 +43,7 @@ class _StationTable:
             self.paths[signal.name] = [
                 (kind, end, paths)
                 for kind in ROUTES_FROM[signal.kind]
-                for end, paths in paths_from(track, signal, kind).items()
+                for end, paths in paths_from(self.graph, signal, kind).items()
             ]
             count += sum(len(paths) for _, _, paths in self.paths[signal.name])
             if count > MAX_STATION_ROUTES:
@@ -62,7 +60,7 @@ class _StationTable:
                 tuple(
                     self._route(signal, kind, end, path, via)
                     for kind, end, paths in choices
-                    for path, via in zip(paths, via_names(self.track, paths), strict=True)
+                    for path, via in zip(paths, via_names(self.graph, paths), strict=True)
                 ),
             )
 
@@ -72,7 +70,7 @@ class _StationTable:
         points = dict(path.points)
         end_signal = self.network.signals.get(end) if kind == "train" else None
         overlaps = self._overlaps(end_signal, path) if end_signal else [Overlap()]
-        at_line = self.track.line_at((path.last, path.ahead)) if path.ahead else None
+        at_line = self.graph.line_entered(path.last, path.ahead) if path.ahead else None
         return RoutePlan(
             start=start.name,
             end=end,
@@ -84,7 +82,7 @@ class _StationTable:
             length=path.length,
             slow=path.ahead is None or any(self._slows(name, lie) for name, lie in path.points),
             shunt_signals=path.shunt_signals,
-            line=None if end_signal else at_line,
+            line=(at_line.line, at_line.end) if at_line and not end_signal else None,
         )
 
     def _slows(self, point: str, lie: Position) -> bool:
@@ -94,9 +92,9 @@ class _StationTable:
     def _overlaps(self, signal: SignalPlan, path: Path) -> list[Overlap]:
         if signal.name not in self._onward:
             lies = [{}, *(dict(way.points) for _, _, ways in self.paths[signal.name] for way in ways)]
-            distinct = {overlap_beyond(self.track, signal, (), onward): onward for onward in lies}
+            distinct = {overlap_beyond(self.graph, signal, (), onward): onward for onward in lies}
             self._onward[signal.name] = list(distinct.values())
-        laid = (overlap_beyond(self.track, signal, path.sections, lies) for lies in self._onward[signal.name])
+        laid = (overlap_beyond(self.graph, signal, path.sections, lies) for lies in self._onward[signal.name])
         return list(dict.fromkeys(laid))
 
     def _protection(
@@ -104,5 +102,5 @@ class _StationTable:
     ) -> Protection:
         overlap_points = dict(overlap.points)
         held = path.sections + overlap.sections
-        flanks = flank_protection(self.track, start.before, held, points | overlap_points)
+        flanks = flank_protection(self.graph, start.before, held, points | overlap_points)
         return Protection(overlap.sections, overlap_points, flanks)

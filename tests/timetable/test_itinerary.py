@@ -111,7 +111,7 @@ def test_a_run_faster_than_the_line_allows_is_found():
 def test_only_the_stations_near_the_train_are_looked_at():
     ways = Ways(corridor(60))
     itineraries(ways.network, train("S30 S32"), ways)
-    assert ways.passages.cache_info().currsize < 20
+    assert ways.connections.cache_info().currsize < 20
 
 
 @settings(max_examples=150, derandomize=True, deadline=None)

@@ -6,9 +6,9 @@ from typing import Final, Literal
 
 from msgspec import Struct
 
-from ctc.timetable.passages import Run
 from ctc.timetable.ways import Ways
 from interlocking.plan import OUTSIDE
+from stations.graph import DirectedLine
 from stations.network import Network
 
 _SHARED: Final = 5  # stations for which a branch's corridor goes on along the line that it joins
@@ -57,12 +57,12 @@ class _Net:
         self.network = network
         self.ways = Ways(network)
         # By station and neighbour: the lines between them, in the direction away from the station.
-        self.runs: dict[str, dict[str, list[Run]]] = {station: {} for station in network.stations}
+        self.runs: dict[str, dict[str, list[DirectedLine]]] = {station: {} for station in network.stations}
         for name, line in network.lines.items():
             ends = [end.station for end in line.plan.ends]
             for end, station in enumerate(ends):
                 if station not in (OUTSIDE, ends[1 - end]):
-                    self.runs[station].setdefault(ends[1 - end], []).append(Run(name, end))
+                    self.runs[station].setdefault(ends[1 - end], []).append(DirectedLine(name, end))
         self._covered: set[frozenset[str]] = set()
 
     def chains(self) -> Iterator[list[str]]:
@@ -76,9 +76,9 @@ class _Net:
                     self._covered.update(map(frozenset, pairwise(chain)))
                     yield chain if order[chain[0]] < order[chain[-1]] else chain[::-1]
 
-    def is_straight(self, station: str, these: list[Run], those: list[Run]) -> bool:
+    def is_straight(self, station: str, these: list[DirectedLine], those: list[DirectedLine]) -> bool:
         """Whether a train can get between some of these lines and some of those without reversing."""
-        onward = self.ways.passages(station).onward
+        onward = self.ways.connections(station).onward
         return any(
             False in (onward[one.opposite].get(other), onward[other.opposite].get(one))
             for one in these
@@ -137,7 +137,7 @@ class _Axis:
     def add_station(self, station: str) -> None:
         self.places[station] = Place(station, self._network.stations[station].name, "station", self._at)
 
-    def add_edge(self, runs: list[Run]) -> None:
+    def add_edge(self, runs: list[DirectedLine]) -> None:
         lines = [self._network.lines[run.line] for run in runs]
         names = (min(line.beyond, key=line.beyond.__getitem__, default=line.plan.name) for line in lines)
         key = f"{OUTSIDE} {runs[0].line}"
@@ -146,7 +146,7 @@ class _Axis:
         )
         self.edges |= {run.line: key for run in runs}
 
-    def add_lines(self, runs: list[Run]) -> None:
+    def add_lines(self, runs: list[DirectedLine]) -> None:
         """Parallel lines are drawn as long as the first of them."""
         start, length = self._at, self._ways.marks(runs[0])[-1].distance
         self._at += round(length)
@@ -160,7 +160,7 @@ class _Axis:
                 )
             self.stretches[run.line] = Stretch(start, self._at)
             near = line.plan.ends[run.end].station
-            reached = 0.0 if near == OUTSIDE else self._ways.passages(near).depth[run]
+            reached = 0.0 if near == OUTSIDE else self._ways.connections(near).depth[run]
             for block in line.plan.blocks[:: -1 if run.end else 1]:
                 begins, reached = reached, reached + self._network.sections[block].length
                 self.stretches[block] = Stretch(start + round(begins * scale), start + round(reached * scale))

@@ -1,6 +1,7 @@
 import pytest
 
-from ctc.timetable.passages import Run, passages
+from ctc.timetable.connections import connections
+from stations.graph import DirectedLine
 from stations.reader import parse_network
 from stations.table import derive_plan
 from tests.networks import double_junction, junction, random_station_text
@@ -11,7 +12,7 @@ def lines_reached(plan, signal, seen=()):
     reached = set()
     for route in plan.routes.get(signal, ()):
         if route.kind == "train" and route.line:
-            reached.add(Run(*route.line))
+            reached.add(DirectedLine(*route.line))
         elif route.kind == "train" and route.end not in seen:
             reached |= lines_reached(plan, route.end, (*seen, signal))
     return reached
@@ -20,7 +21,7 @@ def lines_reached(plan, signal, seen=()):
 def assert_agrees_with_the_control_table(network):
     plan = derive_plan(network)
     for station in network.stations.values():
-        for arriving, onward in passages(network, station).onward.items():
+        for arriving, onward in connections(network.graph, station).onward.items():
             if entry := network.lines[arriving.line].plan.ends[1 - arriving.end].entry:
                 ahead = {run for run, reverses in onward.items() if not reverses}
                 assert ahead == lines_reached(plan, entry), (station.id, arriving)

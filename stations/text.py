@@ -3,6 +3,10 @@
 import codecs
 import re
 import unicodedata
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from itertools import islice
 from pathlib import Path
 
 from interlocking.phrases import tr
@@ -10,14 +14,26 @@ from stations.errors import BadInput, Problem
 
 SIZE_LIMIT = 8 * 2**20
 
-# UTF-32's little-endian mark starts with UTF-16's, so it comes first.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
+_DETECTED = ("utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1250", "cp1251", "cp1252")
+# Python also has codecs that are no character sets, such as `punycode`.
+_CHARACTER_SETS = re.compile(r"utf-(8|16|32)|cp\d|iso8859|koi8|mac-|euc_|gb|big5|shift_jis")
+_assumed: ContextVar[str | None] = ContextVar("assumed_encoding", default=None)
+
+
+@contextmanager
+def assumed_encoding(name: str | None) -> Iterator[None]:
+    """Overrules detection: within the block, a file that is not UTF-8 is read in this encoding."""
+    try:
+        known = not name or _CHARACTER_SETS.match(codecs.lookup(name).name)
+    except (LookupError, ValueError):
+        known = False
+    if not known:
+        raise BadInput(f"unknown encoding {name!r:.40}; give a name such as windows-1250 or iso-8859-2")
+    token = _assumed.set(name)
+    try:
+        yield
+    finally:
+        _assumed.reset(token)
 
 
 def read_text(path: str | Path, limit: int = SIZE_LIMIT) -> str:
@@ -43,9 +59,8 @@ def check_size(size: int, file: str, limit: int = SIZE_LIMIT) -> None:
 
 def decode(data: bytes, file: str = "") -> str:
     """The text with `\\n` line ends, composed accents and no byte order mark."""
-    encoding = _encoding(data)
     try:
-        text = data.decode(encoding)
+        text = data.decode(_encoding(data))
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise BadInput(Problem(tr("is not readable as text; save it as UTF-8"), file, line)) from None
@@ -56,26 +71,23 @@ def decode(data: bytes, file: str = "") -> str:
 
 
 def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Unmarked UTF-16 shows by the empty half of its ASCII characters.
-    even, odd = data[0:4096:2].count(0), data[1:4096:2].count(0)
-    if max(even, odd) > 8 * min(even, odd) + min(len(data), 4096) // 16:
-        return "utf-16-be" if even > odd else "utf-16-le"
-    try:
-        data.decode()
-    except UnicodeDecodeError:
-        # UTF-8 with a stray byte is refused: read by a code page, every accent in it would be garbled.
-        sound = data.decode(errors="ignore")
-        accents = len(sound) - len(sound.encode("ascii", errors="ignore"))
-        if accents < len(data) - len(sound.encode()):
-            return _code_page(data)
-    return "utf-8"
+    sound = data.decode(errors="ignore")
+    stray_bytes, wide = len(data) - len(sound.encode()), b"\0" in data
+    if not (stray_bytes or wide):
+        return "utf-8"
+    if assumed := _assumed.get():
+        return assumed
+    # UTF-8 with a stray byte is refused: read by a code page, every accent in it would be garbled.
+    if not wide and stray_bytes <= len(sound) - len(sound.encode("ascii", errors="ignore")):
+        return "utf-8"
+    import chardet  # takes 0.1 s to load its models
 
-
-def _code_page(data: bytes) -> str:
-    """Cyrillic fills whole words with high bytes; Latin accents stand among plain letters."""
-    in_words = len(re.findall(rb"[\xc0-\xff](?=[\xc0-\xff])", data))
-    among_latin = len(re.findall(rb"[A-Za-z][\x80-\xff]|[\x80-\xff][A-Za-z]", data))
-    return "cp1251" if in_words > among_latin else "cp1250"
+    # It is shown only the words with accents, since a file's English keys would make it Windows-1252.
+    words = (word[0] for word in re.finditer(rb"[A-Za-z\x80-\xff]+", data) if not word[0].isascii())
+    sample = data if wide else b" ".join(islice(words, 10_000))
+    # In Windows-1252 the bytes of Đ and đ are Icelandic letters, and Iceland has no railway.
+    unlikely = ["cp1252"] if re.search(rb"[\xd0\xf0]", sample) else None
+    found = chardet.detect(
+        sample, include_encodings=_DETECTED, exclude_encodings=unlikely, no_match_encoding=None
+    )
+    return found["encoding"] or "utf-8"

@@ -8,6 +8,7 @@ from zoneinfo import available_timezones
 
 import click
 
+from ctc.cli import options
 from ctc.cli.validate import summary
 from ctc.common.progress import progress
 from stations.checks import warnings
@@ -44,6 +45,7 @@ def _timezone(text: str) -> str:
 )
 @click.option("--timezone", metavar="ZONE", type=_timezone, help="such as Europe/Berlin (default: UTC)")
 @click.option("--force", is_flag=True, help="replace NETWORK if it exists")
+@options.encoding
 def command(
     file: str, output: Path, bbox: Box | None, include: tuple[str, ...], timezone: str | None, force: bool
 ) -> None:

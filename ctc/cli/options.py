@@ -1,11 +1,13 @@
 """The arguments and options that several commands share, as decorators."""
 
 from collections.abc import Callable
-from functools import reduce
+from functools import reduce, wraps
 from pathlib import Path
 from typing import Any
 
 import click
+
+from stations.text import assumed_encoding
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 
@@ -21,6 +23,18 @@ def at_most_one(**given: object) -> None:
     if len(names) > 1:
         first, second = (f"--{name.replace('_', '-')}" for name in names[:2])
         click.get_current_context().fail(f"{second} is not allowed with {first}.")
+
+
+def encoding(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Adds `--encoding`, which holds for every file that the command reads."""
+
+    @click.option("--encoding", metavar="NAME", help="of files that are not UTF-8; detected by default")
+    @wraps(command)
+    def with_encoding(encoding: str | None, **given: Any) -> Any:
+        with assumed_encoding(encoding):
+            return command(**given)
+
+    return with_encoding
 
 
 network = click.argument("network_file", metavar="NETWORK", type=Path, help="a network file")

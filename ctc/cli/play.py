@@ -24,6 +24,7 @@ STANDARD_INPUT = "<stdin>"
     "scripts", metavar="SCRIPT...", nargs=-1, required=True, help="a script, or - for standard input"
 )
 @click.option("--table", metavar="FILE", type=Path, help="use this control table (JSON)")
+@options.encoding
 def command(network_file: Path, scripts: tuple[str, ...], table: Path | None) -> int:
     """Exits 0 if every line holds, 1 if one does not, and 2 on bad input."""
     network = read_network(network_file)

@@ -17,6 +17,7 @@ from rich.live import Live
 from rich.progress_bar import ProgressBar
 from rich.table import Table
 
+from ctc.cli import options
 from ctc.common.progress_bar import Terminal
 from ctc.traffic.optimiser import NoPlan, Solution, check, improve
 from ctc.traffic.optimiser.files import read_problem
@@ -54,6 +55,7 @@ def _seconds(text: str) -> float:
     "-o", "--output", metavar="SOLUTION", type=Path, required=True, help="where to write the solution"
 )
 @click.option("--seconds", metavar="N", type=_seconds, default="10", help="the time limit")
+@options.encoding
 def command(path: Path, output: Path, seconds: float) -> int:
     began = time.monotonic() - min(time.process_time(), _START_UP)
     atexit.register(gc.freeze)  # or the exit wastes time collecting the solver's modules

@@ -35,6 +35,7 @@ def command() -> None:
 @options.served_files
 @options.start_afresh
 @options.data
+@options.encoding
 def prepare(
     network_files: tuple[Path, ...],
     timetable_files: tuple[Path, ...],

@@ -51,6 +51,7 @@ def server_options(*, standby: bool) -> options.Decorator:
 @click.command
 @options.served_files
 @server_options(standby=True)
+@options.encoding
 def command(
     network_files: Sequence[Path],
     timetable_files: Sequence[Path],

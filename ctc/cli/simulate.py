@@ -67,6 +67,7 @@ def _delay(text: str) -> tuple[str, float]:
 )
 @click.option("--json", "as_json", is_flag=True, help="print every train's actual times as JSON")
 @click.option("--graph", metavar="FILE.svg", type=Path, help="write the day's time–distance graph")
+@options.encoding
 def command(
     network_file: Path,
     timetable_file: Path,

@@ -20,6 +20,7 @@ from stations.table.sheet import LEGEND, sheet
 @click.option("--json", "as_json", is_flag=True, help="print JSON")
 @click.option("--xlsx", metavar="FILE", type=Path, help="write a workbook, with conflict matrices")
 @click.option("--station", "ids", metavar="ID", multiple=True, help="only this station; may be repeated")
+@options.encoding
 def command(network_file: Path, as_json: bool, xlsx: Path | None, ids: tuple[str, ...]) -> None:
     options.at_most_one(json=as_json, xlsx=xlsx)
     network = read_network(network_file)

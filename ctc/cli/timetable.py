@@ -23,6 +23,7 @@ _MOST_LISTED = 30
 @options.network
 @click.argument("file", type=Path, help="CSV, XLSX, or a GTFS zip or folder")
 @click.option("--json", "as_json", is_flag=True, help="print the whole report, with every call, as JSON")
+@options.encoding
 def command(network_file: Path, file: Path, as_json: bool) -> None:
     _, report = read_timetable(read_network(network_file), file)
     if as_json:

@@ -4,6 +4,7 @@ import json
 
 import click
 
+from ctc.cli import options
 from ctc.field.mapping import parse_mapping
 from stations.checks import warnings
 from stations.crossings.checks import placements
@@ -19,6 +20,7 @@ from stations.text import read_text
 @click.argument("file", metavar="NETWORK", required=False, help="a network file")
 @click.option("--schema", is_flag=True, help="print the network file's JSON Schema instead")
 @click.option("--field", metavar="FILE", help="a mapping file to check with it; nothing is connected")
+@options.encoding
 def command(file: str | None, schema: bool, field: str | None) -> None:
     """Exits 0 if the file can be used, even with warnings, and 2 if it cannot."""
     if schema == (file is not None):

@@ -28,6 +28,7 @@ UNSAFE, UNFINISHED = 1, 3
 @click.option("--thorough", is_flag=True, help="widen the bounds, for a much longer search")
 @click.option("--seconds", metavar="N", type=click.IntRange(1, 999_999_999), help="give up after this long")
 @click.option("--jobs", metavar="N", type=click.IntRange(1), help="processes (default: one for each core)")
+@options.encoding
 def command(
     network_file: Path,
     table_file: Path | None,

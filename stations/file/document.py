@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NoReturn
 
@@ -15,7 +14,7 @@ MAX_DEPTH = 20
 MAX_VALUES = 1_000_000  # with every alias written out
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-_INDENT = re.compile(r"^[ \t]+", re.MULTILINE)
+_TABBED = re.compile(r"^ *\t[ \t]*", re.MULTILINE)
 # JSON writes an emoji as two escapes, which YAML does not join.
 _SURROGATES = re.compile(r"(?<!\\)\\ud[89ab][0-9a-f]{2}\\ud[c-f][0-9a-f]{2}", re.IGNORECASE)
 
@@ -47,21 +46,18 @@ def line_of(text: str) -> int | None:
 def parse_document(text: str, file: str) -> Node:
     text = _SURROGATES.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
     text = text.replace("\xa0", " ")  # as pasted from a web page
-    failures = []
-    for reading in _without_tabs(text):
-        try:
-            return _Composer(reading, file).document()
-        except yaml.YAMLError as error:
-            failures.append(_syntax_problem(error, reading, file))
-    raise BadInput(max(failures, key=lambda problem: problem.line or 0))
-
-
-def _without_tabs(text: str) -> Iterator[str]:
-    """YAML indents by spaces only. An editor's tab stood for one of a few widths."""
-    indents = set(_INDENT.findall(text))
-    for width in (2, 4, 8) if any("\t" in indent for indent in indents) else (2,):
-        spaces = {indent: " " * len(indent.expandtabs(width)) for indent in indents}
-        yield _INDENT.sub(lambda indent: spaces[indent[0]], text)  # noqa: B023
+    # YAML indents by spaces only, so a tab stands for one level of two.
+    spaced = _TABBED.sub(lambda indent: indent[0].expandtabs(2), text)
+    try:
+        return _Composer(spaced, file).document()
+    except yaml.YAMLError as error:
+        problems = [_syntax_problem(error, spaced, file)]
+    if tab := _TABBED.search(text):
+        line = text.count("\n", 0, tab.start()) + 1
+        problems.append(
+            Problem("a tab in the indentation counts as two spaces; indent with spaces", file, line)
+        )
+    raise BadInput(problems)
 
 
 def _syntax_problem(error: yaml.YAMLError, text: str, file: str) -> Problem:

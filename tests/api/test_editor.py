@@ -30,6 +30,12 @@ def call(server, chief):
     return call
 
 
+def test_an_upload_may_name_its_encoding(call):
+    data = "name: Užice".encode("iso-8859-2")
+    assert call("POST", "drafts/text?encoding=iso-8859-2", data).json() == {"source": "name: Užice"}
+    assert call("POST", "drafts/text?encoding=klingon", data).status_code == 422
+
+
 def test_a_draft_gives_its_errors_or_else_its_picture_and_tables(call):
     errors = call("POST", "drafts/check", SOURCE.replace("length", "lenght", 1)).json()["errors"]
     assert "lenght" in SOURCE.replace("length", "lenght", 1).splitlines()[errors[0]["line"] - 1]

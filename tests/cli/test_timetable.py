@@ -50,3 +50,10 @@ def test_a_simulated_day_warns_of_a_misspelt_place(tmp_path, capsys):
     file.write_text("train,station,arrival,departure\n1,Alfa,,6:00\n1,Beta,6:08,6:09\n1,Gamma,6:20,\n")
     assert main(["simulate", str(VALLEY), str(file), "--date", "2026-03-02"]) == 0
     assert "Gamma is taken to lie outside the area; did you mean Gama?" in capsys.readouterr().err
+
+
+def test_the_encoding_can_be_named(tmp_path, capsys):
+    path = tmp_path / "day.csv"
+    path.write_text("train,station,arr,dep\nŽ1,Alfa,,6:00\nŽ1,Beta,6:20,\n", "iso-8859-2")
+    assert main(["timetable", VALLEY, str(path), "--json", "--encoding", "latin2"]) == 0
+    assert json.loads(capsys.readouterr().out)["trains"][0]["train"] == "Ž1"

@@ -142,6 +142,11 @@ def test_a_file_reads_the_same_however_it_is_typed(text):
     assert parse_network(text) == valley()
 
 
+def test_a_tab_that_spoils_the_indentation_is_named_with_its_line():
+    with pytest.raises(BadInput, match=r"a\.yaml:4: a tab in the indentation"):
+        parse_network("id: a\nstations:\n  - id: A\n\tname: Alfa\n", "a.yaml")
+
+
 def test_the_network_holds_only_plain_types():
     for network in (resnik_valjevo(), double_junction()):
         parts = [getattr(network, field.name) for field in dataclasses.fields(network)]

@@ -1,7 +1,7 @@
 import pytest
 
 from stations.errors import BadInput
-from stations.text import decode, read_text
+from stations.text import assumed_encoding, decode, read_text
 
 LATIN = "name: Mlađevo\nbeyond: Kosjerić, Čačak, Užice\n"
 CYRILLIC = "name: Ваљево\naliases: [Бела Река]\n"
@@ -13,9 +13,25 @@ def test_unicode_reads_the_same_in_any_encoding(text, encoding):
     assert decode(text.encode(encoding)) == text
 
 
-@pytest.mark.parametrize(("text", "encoding"), [(LATIN, "cp1250"), (CYRILLIC, "cp1251")])
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [(LATIN, "cp1250"), ("Mlađevo", "cp1250"), (CYRILLIC, "cp1251"), ("Genève, Besançon, Tromsø", "cp1252")],
+)
 def test_windows_code_pages_are_told_apart(text, encoding):
+    text = "train,station,arrival,departure\n" * 10_000 + text
     assert decode(text.encode(encoding)) == text
+
+
+def test_an_assumed_encoding_holds_for_what_is_not_utf_8():
+    with assumed_encoding("ISO-8859-2"):
+        assert decode(LATIN.encode("iso-8859-2")) == decode(LATIN.encode()) == LATIN
+    assert decode(LATIN.encode("cp1250")) == LATIN
+
+
+@pytest.mark.parametrize("name", ["klingon", "punycode", "zlib", "\0"])
+def test_an_unknown_encoding_is_refused(name):
+    with pytest.raises(BadInput, match="unknown encoding"), assumed_encoding(name):
+        pass
 
 
 def test_line_ends_and_accents_take_one_form():

@@ -30,6 +30,7 @@ from ctc.web.timetable_schemas import InForce, UploadReport
 from stations.errors import BadInput, Problem
 from stations.network import Network
 from stations.reader import parse_network
+from stations.text import assumed_encoding
 
 router = Router(tags=["timetable"])
 
@@ -72,10 +73,10 @@ def timetable(request: HttpRequest, network: str, page: Query[TimetablePage]) ->
     openapi_extra={"requestBody": _BODY},
 )
 def replace_timetable(
-    request: HttpRequest, network: str, preview: bool = False, filename: str = ""
+    request: HttpRequest, network: str, preview: bool = False, filename: str = "", encoding: str = ""
 ) -> HttpResponse:
     """Takes CSV, XLSX or a GTFS zip, and answers with its report. A preview or a bad file changes nothing."""
-    with _one_at_a_time:
+    with _one_at_a_time, assumed_encoding(encoding):
         data, sent_as = _upload(request)
         name = tidy(filename or sent_as)[:100]
         try:

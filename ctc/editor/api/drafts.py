@@ -18,7 +18,7 @@ from ctc.web.answers.editor import Checked, ControlTable, Source
 from ctc.web.schemas import ERRORS, Word, json_response
 from stations.errors import BadInput
 from stations.file.json_schema import network_schema
-from stations.text import SIZE_LIMIT, decode, read_text
+from stations.text import SIZE_LIMIT, assumed_encoding, decode, read_text
 
 router = Router(tags=["editor"], auth=allow(*SUPERVISORS))
 reader = Reader()
@@ -48,9 +48,10 @@ def templates(request: HttpRequest) -> HttpResponse:
 
 
 @router.post("/drafts/text", response={200: Source, **ERRORS}, openapi_extra=FILE_BODY)
-def text(request: HttpRequest) -> HttpResponse:
-    """A file's text, whatever it was saved in."""
-    return json_response({"source": source_of(request)})
+def text(request: HttpRequest, encoding: str = "") -> HttpResponse:
+    """A file's text, whatever it was saved in. `encoding` overrules detection."""
+    with assumed_encoding(encoding):
+        return json_response({"source": source_of(request)})
 
 
 @router.post("/drafts/check", response={200: Checked, **ERRORS}, openapi_extra=FILE_BODY)

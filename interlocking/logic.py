@@ -1,6 +1,6 @@
 """The interlocking of one area, as the server, the scripts and the simulator see it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from interlocking import snapshot
 from interlocking.alarms import raise_alarm
@@ -9,7 +9,7 @@ from interlocking.commands import dispatch
 from interlocking.crossings import working as crossings
 from interlocking.crossings.crossing import Crossing
 from interlocking.desks import handover
-from interlocking.elements import Signal
+from interlocking.elements import Section, Signal, Switch
 from interlocking.failures import field_links, outage, voting
 from interlocking.messages import (
     Agreement,
@@ -26,7 +26,9 @@ from interlocking.messages import (
     Outcome,
     PointDetection,
     Power,
+    ResetCounter,
     ShowAspect,
+    Throw,
     Timer,
     TimerKind,
     Verdict,
@@ -108,10 +110,21 @@ class Interlocking:
     def elements(self) -> dict[str, View]:
         return {name: view(self.area, element) for name, element in self.area.elements.items()}
 
-    def standing_orders(self) -> Iterator[Order]:
-        """What equipment that has just started has to be told."""
-        yield from (ShowAspect(name, signal.aspect) for name, signal in self.area.signals.items())
-        yield from map(crossings.standing_order, self.area.crossings.values())
+    def standing_orders(self, names: Iterable[str] | None = None) -> Iterator[Order]:
+        """The orders in force for these elements, or for all.
+
+        A throw stands only while its point is on its way: repeated later, it could move it under a train.
+        """
+        for name in self.area.elements if names is None else names:
+            element = self.area.elements[name]
+            if isinstance(element, Signal):
+                yield ShowAspect(name, element.aspect)
+            elif isinstance(element, Crossing):
+                yield crossings.standing_order(element)
+            if isinstance(element, Switch) and element.position == "moving" and not element.local:
+                yield Throw(name, element.commanded)
+            if isinstance(element, Section) and element.recounting:
+                yield ResetCounter(name)
 
     def running_timers(self) -> Iterator[Timer]:
         return self.area.running_timers()

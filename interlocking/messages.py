@@ -12,6 +12,7 @@ from interlocking.plan import Position
 Occupancy = Literal["clear", "occupied", "unknown"]
 Lamp = Literal["green", "yellow", "red", "aux-red"]
 ChannelName = Literal["A", "B", "C"]
+CROSSING_PARTS = ("lamp", "mains", "lights", "barrier")  # those that can fail, beside its detectors
 
 
 class Message(Struct, frozen=True, tag=True, omit_defaults=True):
@@ -87,7 +88,7 @@ class BarrierDetection(Message, frozen=True):
 
 class CrossingFault(Message, frozen=True):
     crossing: str
-    part: str  # lamp, mains, lights, barrier, or a detector's name
+    part: str  # one of CROSSING_PARTS, or a detector's name
     sound: bool
 
 
@@ -218,6 +219,7 @@ class WorkCrossing(Message, frozen=True):
     countdown: Literal["off", "counting"] | None
     markers: Literal["off", "lit", "flashing"] | None
     camera: Literal["idle", "recording"] | None
+    awaited: tuple[str, ...] = ()  # in a standing order, the barriers that have yet to report their arrival
 
 
 Order = Throw | ShowAspect | ResetCounter | WrittenOrder | WorkCrossing

@@ -106,8 +106,6 @@ def wired(networks: list[Served], mapping_files: Sequence[Path], *, here: bool =
                 raise BadInput(Problem(f"the variable {variable} is not set", str(path), element=link.name))
         for warning in plan.warnings:
             print(f"warning: {warning}", file=sys.stderr)
-        if served[network.id].timetable and plan.wiring.sections:
-            print(f"warning: {path}: wired sections do not detect the timetable's trains", file=sys.stderr)
         served[network.id] = replace(served[network.id], mapping=text, variables=tuple(variables))
     return list(served.values())
 

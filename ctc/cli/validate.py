@@ -5,6 +5,7 @@ import json
 import click
 
 from ctc.cli import options
+from ctc.field.checks import mapping_warnings
 from ctc.field.mapping import parse_mapping
 from stations.checks import warnings
 from stations.crossings.checks import placements
@@ -43,9 +44,9 @@ def command(file: str | None, schema: bool, field: str | None) -> None:
 def _check_mapping(network: Network, file: str) -> None:
     _, plan = parse_mapping(read_text(file), [network], file)
     for link in plan.links:
-        names = ", ".join(part.name for part in link.parts)
+        names = ", ".join(link.elements)
         print(f"{link.name} ({link.device.host}, port {link.device.port:g}): {names}")
-    for warning in plan.warnings:
+    for warning in mapping_warnings(plan, derive_plan(network), file):
         print(f"warning: {warning}")
     print(f"{file} is valid; all other equipment is simulated")
 

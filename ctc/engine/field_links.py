@@ -1,4 +1,4 @@
-"""A network's field links, as its writer sees them."""
+"""A network's links to real equipment, as its writer works them."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -8,6 +8,7 @@ from ctc.common import environment
 from ctc.field.mapping import parse_mapping
 from ctc.field.plan import FieldPlan
 from ctc.simulation.railway import Railway, Stimulus
+from interlocking import Interlocking
 from interlocking.messages import FieldLink, Report
 from interlocking.obstacles import Obstacle, Reason
 from stations.changes import Change
@@ -27,7 +28,9 @@ def mapping_of(network: Network) -> FieldPlan:
     return parse_mapping(path.read_text("utf-8"), [network], "the mapping file")[1] if path else FieldPlan()
 
 
-class Field:
+class FieldLinks:
+    """The gateways of the mapping file that is served. With no such file there are none."""
+
     def __init__(self, network: Network, may_drive: Callable[[], bool] = lambda: True) -> None:
         self.plan = mapping_of(network)
         self._gateways: list[Gateway] = []
@@ -59,18 +62,14 @@ class Field:
     def conditions(self) -> list[FieldLink]:
         return [gateway.condition for gateway in self._gateways]
 
-    def reports(self) -> Iterator[Report]:
+    def reports(self, now: float) -> Iterator[Report]:
         for gateway in self._gateways:
-            yield from gateway.reports()
+            yield from gateway.reports(now)
 
-    def answers(self, railway: Railway) -> list[Stimulus]:
-        return [
-            each for gateway in self._gateways for each in gateway.answers(railway.logic.area, railway.now)
-        ]
-
-    def drive(self, railway: Railway) -> None:
+    def send_orders(self, logic: Interlocking, now: float) -> None:
+        """Hands over the standing orders. Call it only once the logic's state is in the journal."""
         for gateway in self._gateways:
-            gateway.drive(railway.logic.area, railway.now)
+            gateway.obey(logic.standing_orders(gateway.plan.elements), now)
 
     def close(self) -> None:
         for gateway in self._gateways:

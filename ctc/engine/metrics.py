@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from ctc.engine.field_links import Field
+from ctc.engine.field_links import FieldLinks
 from ctc.journal.models import Entry
 from ctc.monitoring import tally
 from ctc.monitoring.parts import Part, report
@@ -10,7 +10,7 @@ from ctc.simulation.railway import Railway
 from interlocking.alarms import CAUSES
 
 
-def report_railway(network: str, railway: Railway, field: Field, seq: int) -> None:
+def report_railway(network: str, railway: Railway, field: FieldLinks, seq: int) -> None:
     figures = Counter(seq=seq)
     for element in [element for element in railway.logic.area.elements.values() if element.alarms]:
         for cause, alarm in element.alarms.items():

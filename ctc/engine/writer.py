@@ -11,7 +11,7 @@ from ctc.engine import timers
 from ctc.engine.clock import Clock, ClockSetting
 from ctc.engine.failover.downtime import Downtime
 from ctc.engine.failover.standby import Standby
-from ctc.engine.field_links import Field
+from ctc.engine.field_links import FieldLinks
 from ctc.engine.metrics import count_commit
 from ctc.engine.publisher import Publisher
 from ctc.engine.recording.recorder import Recorder
@@ -54,7 +54,7 @@ class Writer:
         startup = open_network(self.edition, self.journal.seq, standby)
         self.railway = startup.railway
         self.clock = Clock(self.railway.now, startup.setting)
-        self.field = Field(self.railway.network, self.journal.lease.is_good)
+        self.field = FieldLinks(self.railway.network, self.journal.lease.is_good)
         self.publisher = Publisher(self.journal)
         self._recorder = Recorder(self.journal, self.railway)
         self._countdowns: list[Timer] = []
@@ -110,10 +110,8 @@ class Writer:
 
     def hear_field(self) -> None:
         """A report that fails ends the engine: undone, it would leave the logic believing what is not so."""
-        for report in self.field.reports():
+        for report in self.field.reports(self.railway.now):
             self._submit(report)
-        for answer in self.field.answers(self.railway):
-            self._submit(answer)
 
     def refuse(self, given: Message, obstacle: Obstacle, key: str = "") -> Entry:
         """Records a refusal that is the engine's, not the railway's."""
@@ -138,7 +136,7 @@ class Writer:
         update = self.publisher.update(self.railway, self.clock_view(), self.edition.pk, beat=beat)
         self.journal.lease.make_sure()
         if not self.clock.paused:  # a fault has stopped the timers, so the heartbeat stops too
-            self.field.drive(self.railway)
+            self.field.send_orders(self.railway.logic, self.railway.now)
         return update
 
     def note_changed_trains(self) -> None:

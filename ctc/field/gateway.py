@@ -1,16 +1,26 @@
-"""Stands between one link and the logic: inputs become reports, and the logic's state becomes outputs."""
+"""The `Field` of real equipment: it turns orders into a link's outputs, and its inputs into reports."""
 
-from collections.abc import Callable, Iterator
-from typing import Any, Final
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, Final, get_args
 
+from ctc.control.field import Field, FieldOrder
 from ctc.field.link import Link
 from ctc.field.modbus import ModbusLink
 from ctc.field.mqtt import MqttLink
 from ctc.field.plan import LinkPlan
-from ctc.field.ports import Values
 from ctc.field.schema import Device, ModbusSpec, MqttSpec
-from interlocking.area import Area
-from interlocking.messages import BarrierDetection, Detection, PointDetection, Report
+from ctc.field.wires import Values
+from interlocking.messages import (
+    BarrierDetection,
+    Detection,
+    Occupancy,
+    PointDetection,
+    Report,
+    ResetCounter,
+    ShowAspect,
+    Throw,
+    WorkCrossing,
+)
 
 SETTLING: Final = 1.0  # seconds for equipment to act on an order, before an unchanged input answers it
 
@@ -20,19 +30,40 @@ LINKS: Final[dict[type[Device], Callable[[LinkPlan, Any], Link]]] = {
 }
 
 
-class Gateway:
+class Gateway(Field):
+    """One link's field. It queues no order: each call of `obey` brings all that stand, and ends the rest."""
+
     def __init__(self, plan: LinkPlan, may_drive: Callable[[], bool] = lambda: True) -> None:
         """`may_drive` is asked before each write, on the link's own thread."""
         self.plan = plan
         self._link = LINKS[type(plan.device)](plan, plan.device)
         self._link.may_drive = may_drive
-        self.condition = plan.report("starting")  # the last word on the link itself
+        self.condition = plan.report("starting")  # the last report on the link itself
         self._values: Values | None = None  # None unless the link is up
         self._states: list[Report] = []
-        self._awaited: dict[Report, float] = {}  # since when
+        self._answers: dict[Report, float] = {}  # states that would answer a standing order, and since when
 
-    def reports(self) -> Iterator[Report]:
-        """What has happened since the last call."""
+    def obey(self, orders: Iterable[FieldOrder], now: float) -> None:
+        plan, answers = self.plan, list[Report]()
+        outputs = dict(each for part in plan.sections.values() for each in part.outputs(resetting=False))
+        for order in orders:
+            match order:
+                case ShowAspect(name, aspect) if name in plan.signals:
+                    outputs.update(plan.signals[name].outputs(aspect))
+                case Throw(name, position) if name in plan.switches:
+                    outputs.update(plan.switches[name].outputs(position))
+                    answers.append(PointDetection(name, position))
+                case ResetCounter(name) if name in plan.sections:
+                    outputs.update(plan.sections[name].outputs(resetting=True))
+                    answers += (Detection(name, occupancy) for occupancy in get_args(Occupancy))
+                case WorkCrossing(name, lowered=lowered) if name in plan.crossings:
+                    outputs.update(plan.crossings[name].outputs(order, now))
+                    for each in order.awaited:
+                        answers.append(BarrierDetection(name, each, "down" if each in lowered else "up"))
+        self._answers = {each: self._answers.get(each, now) for each in answers if each in self._states}
+        self._link.drive(outputs)
+
+    def reports(self, now: float) -> Iterator[Report]:
         for news in self._link.take():
             if isinstance(news, str):
                 self._values, self._states = None, []
@@ -40,23 +71,15 @@ class Gateway:
                 yield self.condition
             else:
                 yield from self._changes(news)
-
-    def answers(self, area: Area, now: float) -> list[Report]:
-        """For orders that change no input, as when a point is sent to where it lies."""
-        awaited = (state for state in self._states if _is_awaited(area, state))
-        self._awaited = {state: self._awaited.get(state, now) for state in awaited}
-        return [state for state, since in self._awaited.items() if now - since >= SETTLING]
-
-    def drive(self, area: Area, now: float) -> None:
-        """Call it only once the state is in the journal."""
-        self._link.drive(
-            {place: value for part in self.plan.parts for place, value in part.outputs(area, now)}
-        )
+        # Some orders change no input, as when a point is sent to where it lies.
+        for state, since in list(self._answers.items()):
+            if now - since >= SETTLING and state in self._states:
+                del self._answers[state]
+                yield state
 
     def close(self) -> None:
-        """For equipment that does not watch the heartbeat, signals are put to stop."""
-        signals = self.plan.signals
-        self._link.close({place: value for each in signals for place, value in each.showing(each.at_rest)})
+        """Disconnects. For equipment that does not watch the heartbeat, signals are first put to stop."""
+        self._link.close(self.plan.signals_at_rest)
 
     def abandon(self) -> None:
         self._link.abandon()
@@ -68,25 +91,12 @@ class Gateway:
         if before is None:
             self.condition = self.plan.report("up")
             yield self.condition
-        # One look may find a train in its next section and out of its last: it happened in that order.
+        # One reading may find a train in its next section and out of its last: it happened in that order.
         yield from sorted((state for state in self._states if state not in known), key=_is_clearing)
         if before is not None:
-            for crossing in self.plan.crossings:
+            for crossing in self.plan.crossings.values():
                 yield from crossing.axles(before, values)
 
 
 def _is_clearing(state: Report) -> bool:
     return isinstance(state, Detection) and state.occupancy == "clear"
-
-
-def _is_awaited(area: Area, state: Report) -> bool:
-    match state:
-        case Detection(section):
-            return area.sections[section].recounting
-        case PointDetection(point, position):
-            return area.switches[point].position == "moving" and area.switches[point].commanded == position
-        case BarrierDetection(name, barrier, position):
-            crossing = area.crossings[name]
-            ordered = "down" if barrier in crossing.lowered else "up"
-            return crossing.barriers[barrier] == "moving" and position == ordered
-    return False

@@ -1,4 +1,4 @@
-"""What both kinds of link share: a thread that talks to the device, and the proof that it is still there."""
+"""The base class of links: a thread that keeps a connection to the device, and a watchdog on its inputs."""
 
 import asyncio
 import logging
@@ -9,7 +9,7 @@ from collections.abc import Callable
 from typing import Final
 
 from ctc.field.plan import LinkPlan
-from ctc.field.ports import Values
+from ctc.field.wires import Values
 
 log = logging.getLogger(__name__)
 
@@ -20,11 +20,14 @@ News = Values | str  # every input's value, or why the link is lost
 
 
 class Broken(Exception):
-    """Its text is a sentence for the event list."""
+    """The connection has failed. The message is a sentence for the event list."""
 
 
 class Link(ABC):
-    """The engine calls `drive`, `take`, `close` and `abandon`. The rest runs on the link's own thread."""
+    """One device's connection.
+
+    The gateway calls `drive`, `take`, `close` and `abandon`. The rest runs on the link's own thread.
+    """
 
     def __init__(self, plan: LinkPlan) -> None:
         self.plan = plan
@@ -32,7 +35,7 @@ class Link(ABC):
         self._silence = "Nothing has been heard from it."
         self._closing = False
         self._lock = threading.RLock()
-        self._thread = threading.Thread(target=lambda: asyncio.run(self._keep_up()), daemon=True)
+        self._thread = threading.Thread(target=lambda: asyncio.run(self._reconnect()), daemon=True)
         self._news: list[News] = []
         self._values: Values | None = None
         self._outputs: Values | None = None
@@ -40,7 +43,7 @@ class Link(ABC):
         self._proved = self._driven = 0.0
 
     def drive(self, outputs: Values) -> None:
-        """The first call connects. The heartbeat goes on only for as long as the calls do."""
+        """Sets the outputs. The first call connects, and the heartbeat goes on only while the calls do."""
         with self._lock:
             self._driven = time.monotonic()
             if self._thread.ident is None:
@@ -51,6 +54,7 @@ class Link(ABC):
                 self._outputs = outputs
 
     def take(self) -> list[News]:
+        """Each change of the inputs since the last call, and each loss of the link."""
         with self._lock:
             # Here too, so that a thread which hangs cannot keep its elements known.
             if self._thread.ident is not None:
@@ -59,14 +63,14 @@ class Link(ABC):
         return news
 
     def close(self, outputs: Values) -> None:
-        """Sends these last, if it can."""
+        """Disconnects, after sending these outputs if it can."""
         if self._thread.ident is not None:
             self.drive(outputs)
             self._closing = True
             self._thread.join(self.plan.timeout)
 
     def abandon(self) -> None:
-        """Ends without another word: the equipment may be another engine's by now."""
+        """Disconnects and sends nothing more: the equipment may be another engine's by now."""
         self.may_drive, self._closing = lambda: False, True
 
     @abstractmethod
@@ -77,7 +81,7 @@ class Link(ABC):
         return time.monotonic() - moment <= self.plan.timeout
 
     def _orders(self) -> Values | None:
-        """None while the engine has nothing to say, and the heartbeat has to rest."""
+        """The outputs to write. None, and so no heartbeat, while the engine stalls or has no lease."""
         with self._lock:
             return self._outputs if self._is_fresh(self._driven) and self.may_drive() else None
 
@@ -87,7 +91,7 @@ class Link(ABC):
             raise Broken("The server has missed its heartbeat.")
 
     def _confirm(self, values: Values, moment: float) -> None:
-        """The inputs had these values at that moment, or later."""
+        """Records that the inputs had these values at that moment, or later."""
         with self._lock:
             self._check()
             if self._is_fresh(moment) and self._is_fresh(self._driven):
@@ -111,7 +115,7 @@ class Link(ABC):
                 self._lost, self._values, self._outputs = True, None, None
                 self._news.append(why)
 
-    async def _keep_up(self) -> None:
+    async def _reconnect(self) -> None:
         while not self._closing:
             try:
                 await self._converse()

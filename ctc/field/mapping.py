@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterable
 
-from ctc.field.crossing import WiredCrossing
-from ctc.field.fitting import Fitter
+from ctc.field.binding import ElementBinder
+from ctc.field.checks import check_crossings
 from ctc.field.plan import FieldPlan, LinkPlan
-from ctc.field.ports import Claims, Terminals
 from ctc.field.schema import Device, LinkSpec, MappingSpec
+from ctc.field.wires import AddressParser, Claims
 from ctc.simulation.wired import Wiring
 from stations.errors import BadInput, Problem
 from stations.file.binding import bind_as
@@ -18,7 +18,7 @@ from stations.text import check_size
 
 
 def parse_mapping(text: str, networks: Iterable[Network], file: str = "") -> tuple[Network, FieldPlan]:
-    """Gives the one of the networks that the file is for, too."""
+    """The file's plan, with the one of the networks that it is for."""
     check_size(len(text), file)
     report = Report(file or "mapping")
     document = parse_document(text, report.file)
@@ -26,14 +26,17 @@ def parse_mapping(text: str, networks: Iterable[Network], file: str = "") -> tup
         raise BadInput(Problem("not a mapping file: expected the key links", report.file, document.line))
     spec = bind_as(MappingSpec, document, report)
     network = _network(spec, list(networks), report)
-    ids, claims, fitter = Names[None](report), Claims(), Fitter(network, report)
+    ids, claims, binder = Names[None](report), Claims(), ElementBinder(network, report)
     links = [
-        _link(link, device, Terminals(link, claims, report), fitter)
+        _link(link, device, AddressParser(link, claims, report), binder)
         for link in spec.links
         if link.id and ids.declare(link.id, None, link.id) and (device := _device(link, report))
     ]
     report.raise_if_any()
-    return network, FieldPlan(tuple(links), _wiring(network, links), tuple(fitter.warnings))
+    wiring = _wiring(network, links)
+    warnings = check_crossings(network, wiring, binder.words, report)
+    report.raise_if_any()
+    return network, FieldPlan(tuple(links), wiring, tuple(warnings))
 
 
 def _network(spec: MappingSpec, networks: list[Network], report: Report) -> Network:
@@ -71,26 +74,25 @@ def _device(link: LinkSpec, report: Report) -> Device | None:
     return device
 
 
-def _link(link: LinkSpec, device: Device, terminals: Terminals, fitter: Fitter) -> LinkPlan:
-    heartbeat = terminals.output(device.heartbeat or f"ctc/{link.id}/heartbeat" * bool(link.mqtt))
-    parts = fitter.fit(link, terminals)
-    inputs, echo, query = frozenset(terminals.inputs), None, None
+def _link(link: LinkSpec, device: Device, addresses: AddressParser, binder: ElementBinder) -> LinkPlan:
+    heartbeat = addresses.output(device.heartbeat or f"ctc/{link.id}/heartbeat" * bool(link.mqtt))
+    parts = binder.bind(link, addresses)
+    inputs, outputs = frozenset(addresses.inputs), frozenset(addresses.outputs) - {heartbeat.terminal}
+    echo = query = None
     if link.mqtt and link.mqtt.echo:
-        echo = terminals.input(link.mqtt.echo).place
-        query = terminals.output(link.mqtt.query or f"ctc/{link.id}/query").place
-    elif link.mqtt and not inputs:
-        fitter.warn(link.id, link.id, "it has no input and no echo, so only the broker's loss is noticed")
-    return LinkPlan(str(link.id), device, link.timeout, heartbeat, echo, query, inputs, *parts)
+        echo = addresses.input(link.mqtt.echo).terminal
+        query = addresses.output(link.mqtt.query or f"ctc/{link.id}/query").terminal
+    return LinkPlan(str(link.id), device, link.timeout, heartbeat, echo, query, inputs, outputs, *parts)
 
 
 def _wiring(network: Network, links: list[LinkPlan]) -> Wiring:
-    detectors = {network.sections[part.name].detector for link in links for part in link.sections}
-    crossings: list[WiredCrossing] = [part for link in links for part in link.crossings]
-    counting = (network.crossing_plans[each.name] for each in crossings if each.contacts)
+    detectors = {network.sections[name].detector for link in links for name in link.sections}
+    crossings = [part for link in links for part in link.crossings.values()]
+    counting = (network.crossing_plans[each.name] for each in crossings if each.axle_inputs)
     return Wiring(
         sections=tuple(name for name, section in network.sections.items() if section.detector in detectors),
-        switches=tuple(part.name for link in links for part in link.switches),
-        signals=tuple(part.name for link in links for part in link.signals),
+        switches=tuple(name for link in links for name in link.switches),
+        signals=tuple(name for link in links for name in link.signals),
         crossings=tuple(each.name for each in crossings),
         detectors=tuple(detector.name for plan in counting for detector in plan.detectors),
         barriers=tuple(each.name for each in crossings if any(it.ends for it in each.barriers.values())),

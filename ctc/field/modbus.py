@@ -13,8 +13,8 @@ from pymodbus.pdu import ModbusPDU
 
 from ctc.field.link import BEAT, Broken, Link
 from ctc.field.plan import LinkPlan
-from ctc.field.ports import Place, Values
 from ctc.field.schema import ModbusSpec
+from ctc.field.wires import Terminal, Values
 
 LONGEST_RUN: Final = 120  # a request has room for 125 registers
 
@@ -28,7 +28,7 @@ class ModbusLink(Link):
         self._plc, self._unit = plc, int(plc.unit)
         self._silence = "The PLC does not answer."
         # With no inputs to read, the heartbeat's coil shows that the PLC is there.
-        self._polled = _runs(plan.inputs or [plan.heartbeat.place])
+        self._polled = _runs(plan.inputs or [plan.heartbeat.terminal])
 
     async def _converse(self) -> None:
         plc = self._plc
@@ -52,13 +52,13 @@ class ModbusLink(Link):
             if orders is not None:
                 # At each beat all are written again, for a PLC that has restarted.
                 beat = now - beaten >= BEAT
-                changed = (place for place, value in orders.items() if beat or sent.get(place) != value)
-                await self._write(client, orders, {*changed})
+                changed = {coil for coil, value in orders.items() if beat or sent.get(coil) != value}
+                await self._write(client, orders, changed)
                 sent = orders
                 if beat and not closing:
                     beaten, level = now, not level
-                    place, value = self.plan.heartbeat.write(level)
-                    await self._write(client, {place: value}, {place})
+                    terminal, value = self.plan.heartbeat.write(level)
+                    await self._write(client, {terminal: value}, {terminal})
             if closing:
                 return
             # Only a PLC that takes orders counts as there.
@@ -68,11 +68,11 @@ class ModbusLink(Link):
             await asyncio.sleep(self._plc.poll)
         raise Broken("There is no connection to the PLC.")
 
-    async def _write(self, client: AsyncModbusTcpClient, orders: Values, changed: set[Place]) -> None:
+    async def _write(self, client: AsyncModbusTcpClient, orders: Values, changed: set[Terminal]) -> None:
         """Neighbouring coils go in one request, so that a signal's lights change together."""
         for run in _runs(orders) if changed else ():
             if not changed.isdisjoint(run):
-                levels = [bool(orders[place]) for place in run]
+                levels = [bool(orders[terminal]) for terminal in run]
                 self._check_lease()
                 _checked(await client.write_coils(run[0].number, levels, device_id=self._unit), run)
 
@@ -82,7 +82,7 @@ class ModbusLink(Link):
             "coil": client.read_coils,
             "register": client.read_holding_registers,
         }
-        values: dict[Place, int] = {}
+        values: dict[Terminal, int] = {}
         for run in self._polled:
             table, first, _ = run[0]
             answer = _checked(await readers[table](first, count=len(run), device_id=self._unit), run)
@@ -90,21 +90,21 @@ class ModbusLink(Link):
             if len(read) < len(run):
                 raise Broken(f"The PLC refuses {table} {first}.")
             values.update(zip(run, map(int, read), strict=False))
-        return {place: values[place] for place in self.plan.inputs}
+        return {terminal: values[terminal] for terminal in self.plan.inputs}
 
 
-def _checked(answer: ModbusPDU, run: list[Place]) -> ModbusPDU:
+def _checked(answer: ModbusPDU, run: list[Terminal]) -> ModbusPDU:
     if answer.isError():
         raise Broken(f"The PLC refuses {run[0].table} {run[0].number}.")
     return answer
 
 
-def _runs(places: Iterable[Place]) -> list[list[Place]]:
-    """With no gaps: what lies between two addresses is not ours to touch, and may not exist."""
-    runs: list[list[Place]] = []
-    for place in sorted(places):
-        if runs and runs[-1][-1] == Place(place.table, place.number - 1) and len(runs[-1]) < LONGEST_RUN:
-            runs[-1].append(place)
+def _runs(terminals: Iterable[Terminal]) -> list[list[Terminal]]:
+    """Consecutive addresses, with no gaps: what lies between two addresses is not ours, and may not exist."""
+    runs: list[list[Terminal]] = []
+    for each in sorted(terminals):
+        if runs and runs[-1][-1] == Terminal(each.table, each.number - 1) and len(runs[-1]) < LONGEST_RUN:
+            runs[-1].append(each)
         else:
-            runs.append([place])
+            runs.append([each])
     return runs

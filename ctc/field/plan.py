@@ -1,40 +1,52 @@
 """What a mapping file says, once it has been checked against its network."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
-from ctc.field.crossing import WiredCrossing
-from ctc.field.equipment import WiredSection, WiredSignal, WiredSwitch
-from ctc.field.ports import Place, Port
+from ctc.field.equipment import WiredCrossing, WiredSection, WiredSignal, WiredSwitch
 from ctc.field.schema import Device
+from ctc.field.wires import Terminal, Values, Wire
 from ctc.simulation.wired import Wiring
 from interlocking.messages import FieldLink
 from stations.errors import Problem
 
-Part = WiredSection | WiredSwitch | WiredSignal | WiredCrossing
 
-
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class LinkPlan:
+    """One device, and the elements that are wired to it."""
+
     name: str
     device: Device
     timeout: float
-    heartbeat: Port
-    echo: Place | None
-    query: Place | None
-    inputs: frozenset[Place]
-    sections: tuple[WiredSection, ...]
-    switches: tuple[WiredSwitch, ...]
-    signals: tuple[WiredSignal, ...]
-    crossings: tuple[WiredCrossing, ...]
+    heartbeat: Wire
+    echo: Terminal | None
+    query: Terminal | None
+    inputs: frozenset[Terminal]  # the elements' own, as are the outputs
+    outputs: frozenset[Terminal]
+    sections: Mapping[str, WiredSection]
+    switches: Mapping[str, WiredSwitch]
+    signals: Mapping[str, WiredSignal]
+    crossings: Mapping[str, WiredCrossing]
 
-    @property
-    def parts(self) -> tuple[Part, ...]:
-        return self.crossings + self.signals + self.switches + self.sections
+    @cached_property
+    def parts(self) -> tuple[WiredCrossing | WiredSignal | WiredSwitch | WiredSection, ...]:
+        kinds = (self.crossings, self.signals, self.switches, self.sections)
+        return tuple(part for kind in kinds for part in kind.values())
+
+    @cached_property
+    def elements(self) -> tuple[str, ...]:
+        """Signals come before points, so that one goes to stop before the other moves."""
+        return tuple(dict.fromkeys(part.name for part in self.parts))
+
+    @cached_property
+    def signals_at_rest(self) -> Values:
+        return dict(output for signal in self.signals.values() for output in signal.outputs(signal.at_rest))
 
     def report(self, state: Literal["starting", "up", "lost"], why: str = "") -> FieldLink:
         kinds = (self.sections, self.switches, self.signals, self.crossings)
-        return FieldLink(self.name, state, why, *(tuple(part.name for part in kind) for kind in kinds))
+        return FieldLink(self.name, state, why, *map(tuple, kinds))
 
 
 @dataclass(frozen=True, slots=True)

@@ -49,6 +49,7 @@ class PointSpec(Struct):
 
 class SignalSpec(Struct):
     mast: Address | None = None
+    shows: list[Reference] = []  # the aspects that the mast has, by its own names
     lights: dict[Address, list[Reference]] = {}
     failed: dict[Reference, Address] = {}
 

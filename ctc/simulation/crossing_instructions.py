@@ -7,11 +7,10 @@ from typing import Literal
 from ctc.simulation.words import Names, number_in, one_of, unknown
 from ctc.simulation.world import World
 from interlocking.crossings.plan import CrossingPlan
-from interlocking.messages import LocalControl
+from interlocking.messages import CROSSING_PARTS, LocalControl
 
 Action = Callable[[float], object]  # takes the time
 
-PARTS = ("lamp", "mains", "lights", "barrier")
 MOST_AXLES = 10_000
 
 
@@ -55,7 +54,7 @@ class CrossingInstructions:
             return lambda _: self._crossings.fail(plan.name, name)
         if plan.protection == "signs":
             raise unknown(name, "{element} has only signs, and nothing that can fail.")
-        parts = PARTS if plan.barriers else PARTS[:-1]
+        parts = CROSSING_PARTS if plan.barriers else CROSSING_PARTS[:-1]
         if part is None:
             raise unknown(name, "Say what fails at {element}: {by}.", ", ".join(parts))
         failed = one_of(part, parts)

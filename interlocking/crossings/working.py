@@ -82,13 +82,18 @@ def review(area: Area, crossing: Crossing) -> None:
     sequence.advance(area, crossing)
     if (outputs := _outputs(crossing)) != crossing.outputs:
         crossing.outputs = outputs
-        area.order(standing_order(crossing))
+        area.order(_order(crossing))
     area.show(crossing)
     if _standing(crossing) != before:
         _tell_dependants(area, crossing)
 
 
 def standing_order(crossing: Crossing) -> WorkCrossing:
+    awaited = tuple(name for name, position in crossing.barriers.items() if position == "moving")
+    return msgspec.structs.replace(_order(crossing), awaited=awaited)
+
+
+def _order(crossing: Crossing) -> WorkCrossing:
     return msgspec.convert({"crossing": crossing.name, **crossing.outputs}, WorkCrossing)
 
 

@@ -6,7 +6,7 @@ import shutil
 import socket
 import subprocess
 import threading
-from contextlib import suppress
+from contextlib import closing, suppress
 
 import pytest
 from paho.mqtt.client import CallbackAPIVersion, Client
@@ -48,7 +48,7 @@ class Layout:
     """A model railway's controller, as the manual describes one. Its points arrive at once."""
 
     def __init__(self, port, states, link="alf"):
-        self.states, self.received, self._link = dict(states), [], link
+        self.states, self.received, self.retained, self._link = dict(states), [], {}, link
         subscribed = threading.Event()
         self._client = Client(CallbackAPIVersion.VERSION2)
         self._client.on_connect = lambda client, *_: client.subscribe("#")
@@ -63,6 +63,10 @@ class Layout:
         """Retained, as JMRI's devices publish."""
         self.states[topic] = payload
         return self._client.publish(topic, payload, retain=True, qos=1)
+
+    def leave(self, topic, payload):
+        """An order of JMRI's own, which the broker keeps."""
+        self._client.publish(topic, payload, retain=True, qos=1).wait_for_publish()
 
     def repeat(self):
         return [self.set(*each) for each in list(self.states.items())]
@@ -80,12 +84,22 @@ class Layout:
     def _hear(self, client, _, message):
         topic, payload = message.topic, message.payload.decode(errors="replace")
         self.received.append((topic, payload))
+        if message.retain:
+            self.retained[topic] = payload
         if topic == f"ctc/{self._link}/heartbeat":
             client.publish(f"ctc/{self._link}/echo", payload)
         elif topic == f"ctc/{self._link}/query":
             self.repeat()
-        elif f"{topic}/state" in self.states:
+        elif f"{topic}/state" in self.states and payload:
             self.set(f"{topic}/state", payload)
+
+
+def retained_on(broker):
+    """What a device is told as it subscribes."""
+    with closing(Layout(broker.port, {}, link="newcomer")) as newcomer:
+        newcomer.set("end", "")  # it comes back after all that was in store
+        eventually(lambda: newcomer.got("end"))
+        return newcomer.retained
 
 
 class Threaded:

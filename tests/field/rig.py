@@ -76,10 +76,8 @@ class Rig(Desk):
         self.gateway = Gateway(self.plan.links[0])
 
     def turn(self):
-        area, now = self.railway.logic.area, self.railway.now
-        self.submit(*self.gateway.reports())
-        self.submit(*self.gateway.answers(area, now))
-        self.gateway.drive(area, now)
+        self.submit(*self.gateway.reports(self.railway.now))
+        self.gateway.obey(self.railway.logic.standing_orders(), self.railway.now)
 
     def until(self, condition):
         return eventually(lambda: self.turn() or condition())

@@ -26,8 +26,8 @@ links:
 
 def come_up(desk, position="normal"):
     plan = desk.plan.links[0]
-    points = [PointDetection(each.name, position) for each in plan.switches]
-    desk.submit(plan.report("up"), *points, *(Detection(each.name, "clear") for each in plan.sections))
+    points = [PointDetection(each, position) for each in plan.switches]
+    desk.submit(plan.report("up"), *points, *(Detection(each, "clear") for each in plan.sections))
 
 
 def lose(desk):

@@ -1,15 +1,19 @@
+from pathlib import Path
+
 import pytest
 
 from ctc.cli import main
 from ctc.common.shipped import FIXTURES
 from ctc.field.mapping import parse_mapping
-from ctc.field.ports import Place
+from ctc.field.wires import Terminal
 from stations.errors import BadInput
+from stations.reader import read_network
 from tests.networks import junction, resnik_valjevo, valley
 from tests.servers import VALLEY
 
 EXAMPLES = FIXTURES / "field"
 MQTT, LOGO = "mqtt: {host: a.invalid}", "modbus: {host: a.invalid, device: logo8, heartbeat: M1}"
+ECHO = "mqtt: {host: a.invalid, echo: echo}"
 SECTION = "sections: {ALF.A: {occupied: I1}}"
 
 
@@ -35,6 +39,7 @@ def link(device, parts):
         (MQTT, "points: {ALF.A: {throw: a, feedback: b}}", 4, "there is no point or derailer"),
         (MQTT, "signals: {ALF.Au: {mast: a}, ALF.Fu: {mast: a}}", 4, "an output has one job"),
         (MQTT, "signals: {ALF.Au: {lights: {a: green}}}", 4, "there is no aspect 'green'"),
+        (MQTT, "signals: {ALF.Au: {mast: a, shows: [Clear]}}", 4, "needs 'Stop'"),
         (LOGO, "signals: {ALF.Au: {mast: Q1}}", 4, "on Modbus give it lights"),
         (LOGO, "signals: {ALF.Au: {lights: {I1: stop}}}", 4, "cannot be written"),
         (LOGO, "signals: {ALF.Au: {lights: {coil 8256: stop}}}", 4, "already used on line 3"),
@@ -65,9 +70,9 @@ def test_the_file_names_its_network_where_there_are_several():
 
 def test_a_logo_has_its_addresses_on_the_wire():
     plan = parse_mapping((EXAMPLES / "logo-crossing.yaml").read_text(), [resnik_valjevo()])[1].links[0]
-    assert plan.inputs == {Place("input", number) for number in range(5)}
-    assert plan.crossings[0].shows["countdown"].place == Place("coil", 8192)
-    assert plan.heartbeat.place == Place("coil", 8256)
+    assert plan.inputs == {Terminal("input", number) for number in range(5)}
+    assert plan.crossings["PP1"].shows["countdown"].terminal == Terminal("coil", 8192)
+    assert plan.heartbeat.terminal == Terminal("coil", 8256)
 
 
 @pytest.mark.parametrize("example", sorted(EXAMPLES.iterdir()), ids=lambda path: path.stem)
@@ -81,3 +86,92 @@ def test_a_bad_file_ends_the_command(verb, tmp_path, capsys):
     (path := tmp_path / "wires.yaml").write_text(link(MQTT, "sections: {ALF.9: {occupied: a}}"))
     assert main([verb, str(VALLEY), "--field", str(path)]) == 2
     assert f"{path}:4: there is no section 'ALF.9'" in capsys.readouterr().err
+
+
+def crossing(axles, *sections):
+    inputs = ", ".join(f"{name}: I{number}" for number, name in enumerate(axles.split(), 1))
+    wired = ", ".join(f"{name}: {{occupied: not I{number}}}" for number, name in enumerate(sections, 10))
+    return (
+        f"crossings: {{PP1: {{lights: Q1, barriers: {{entry: {{lower: Q2}}}}, failed: {{barrier: not I9}},"
+        f" axles: {{{inputs}}}}}}}\n    sections: {{{wired}}}"
+    )
+
+
+@pytest.mark.parametrize(("axles", "blind"), [("", "PP1.K1, PP1.K2, PP1.K3"), ("K1 K3", "PP1.K2")])
+def test_a_crossing_that_real_trains_would_reach_unseen_is_refused(axles, blind):
+    with pytest.raises(BadInput) as refused:
+        parse_mapping(link(LOGO, crossing(axles, "ALF-BET.B2")), [valley()], "wires.yaml")
+    assert str(refused.value) == (
+        "wires.yaml:4: PP1: it would stay open for real trains in ALF-BET.B2: "
+        f"give {blind} an input under axles"
+    )
+
+
+@pytest.mark.parametrize(
+    ("parts", "warnings"),
+    [
+        (crossing("K1 K2 K3", "ALF-BET.B2"), []),
+        (crossing("K1 K3"), ["no train is seen at PP1.K2, for want of an input under axles"]),
+        (crossing("", "ALF.A"), ["it has no input under axles, so it closes for simulated trains only"]),
+        (
+            "sections: {ALF-BET.B2: {occupied: I1}}",
+            ["it is simulated, so it stays open for real trains in ALF-BET.B2"],
+        ),
+    ],
+)
+def test_a_crossing_that_sees_only_some_trains_is_warned_of(parts, warnings):
+    plan = parse_mapping(link(LOGO, parts), [valley()])[1]
+    assert [(each.line, each.element, each.message) for each in plan.warnings] == [
+        (4, "PP1", message) for message in warnings
+    ]
+
+
+def test_crossings_over_two_tracks_and_coupled_ones():
+    kinds = read_network(Path(__file__).parents[1] / "crossings" / "kinds.yaml")
+
+    def wire(name, detectors):
+        axles = ", ".join(f"{each}: {name}/{each}" for each in detectors)
+        barrier = f"entry: {{lower: {name}/lower, down: {name}/down, up: {name}/up}}"
+        control = f"control: {name}/control, " * bool(kinds.crossing_plans[name].control_signals)
+        return f"{name}: {{lights: {name}/lights, {control}barriers: {{{barrier}}}, axles: {{{axles}}}}}"
+
+    def parse(section, *crossings):
+        parts = f"crossings: {{{', '.join(crossings)}}}\n    sections: {{{section}: {{occupied: a}}}}"
+        plan = parse_mapping(link(MQTT, parts), [kinds])[1]
+        return [each.message for each in plan.warnings if each.element in plan.wiring.crossings]
+
+    double, first, second = (
+        [each.name for each in kinds.crossing_plans[name].detectors] for name in ("DOUBLE", "FIRST", "SECOND")
+    )
+    assert parse("L4.B1", wire("DOUBLE", double)) == [
+        "only part of its track is wired: no real train is detected in M1.B1"
+    ]
+    assert parse("L3.B1", wire("FIRST", first), wire("SECOND", ["K3"])) == []
+    with pytest.raises(BadInput, match="is already wired on line 4"):
+        parse("L3.B1", wire("FIRST", first), wire("SECOND", second))
+
+
+@pytest.mark.parametrize(
+    ("device", "parts", "warnings"),
+    [
+        (LOGO, SECTION, ["ALF.A: a broken wire on 'I1' is not noticed: it reads as clear"]),
+        (LOGO, "sections: {ALF.A: {occupied: not I1}}", []),
+        (LOGO, "points: {ALF.W1: {throw: Q1, at_normal: I1, at_reverse: I2}}", []),
+        (LOGO, "points: {ALF.W1: {throw: Q1, feedback: I1}}", ["'I1' is not noticed: it reads as normal"]),
+        (LOGO, crossing("K1 K2 K3"), [f"'I{n}' is not noticed: it reads as no axles" for n in (1, 2, 3)]),
+        (LOGO, "signals: {GAM.Mo1: {lights: {Q1: stop, Q2: clear}, failed: {red: I1}}}", ["reads as sound"]),
+        (LOGO, "signals: {GAM.Mo2: {lights: {Q1: stop, Q2: clear}}}", ["lights is on for slow-clear"]),
+        (MQTT, "sections: {ALF.A: {occupied: a}}", ["ALF.A: with no echo, a stale message on 'a'"]),
+        (ECHO, "sections: {ALF.A: {occupied: a}}", []),
+        (ECHO, "signals: {ALF.So1: {mast: track/signalmast/1}}", ["four digits, as in 0001"]),
+        (ECHO, "signals: {ALF.Au: {mast: track/signalmast/0001}}", ["one head lacks the Diverging aspects"]),
+        (ECHO, "signals: {ALF.Au: {mast: a, shows: [Stop, Approach]}}", []),
+        (MQTT, "signals: {ALF.So1: {mast: a}}", ["only the broker's loss is noticed"]),
+    ],
+)
+def test_validate_names_what_the_wires_cannot_tell(device, parts, warnings, tmp_path, capsys):
+    (path := tmp_path / "wires.yaml").write_text(link(device, parts))
+    assert main(["validate", str(VALLEY), "--field", str(path)]) == 0
+    told = [line for line in capsys.readouterr().out.splitlines() if line.startswith(f"warning: {path}:")]
+    assert len(told) == len(warnings), told
+    assert all(map(str.__contains__, told, warnings)), told

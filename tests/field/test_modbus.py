@@ -118,3 +118,20 @@ def test_an_address_that_the_plc_lacks_is_named(use, old, new):
     rig = use(Rig(STATION.format(port=use(Logo()).port, timeout=30).replace(old, new)))
     rig.until(lambda: rig.alarms)
     assert rig.reported(FieldLink)[-1].why == f"The PLC refuses {new}."
+
+
+@pytest.mark.rule("X4")
+def test_a_barrier_that_is_called_back_before_it_has_moved_answers_as_it_stands(use):
+    logo = use(Logo())
+    logo.inputs = {7}
+    rig = use(crossing(logo.port, ("lower: Q2", "lower: Q2, down: I6, up: I7")))
+    start(rig, logo)
+    rig.command("close PP1")
+    rig.wait(16)
+    assert rig["PP1"]["state"] == "lowering"
+    rig.command("open PP1")
+    rig.turn()
+    assert rig["PP1"]["state"] == "raising"
+    rig.wait(1)
+    rig.turn()
+    assert (rig["PP1"]["state"], rig["PP1"]["faults"]) == ("open", [])

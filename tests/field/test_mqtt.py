@@ -4,7 +4,7 @@ import pytest
 
 from ctc.simulation.railway import Instruction
 from interlocking.messages import Detection, FieldLink
-from tests.field.devices import Cable, Layout, Mosquitto
+from tests.field.devices import Cable, Layout, Mosquitto, retained_on
 from tests.field.rig import AT_REST, MAST, Rig, station
 from tests.servers import eventually
 
@@ -99,7 +99,7 @@ def test_a_broker_that_restarts_gets_the_standing_orders_but_no_throw(use, broke
 
     rig.command(ROUTE)
     rig.until(lambda: layout.shows(MAST) == PROCEED)
-    assert use(Layout(broker.port, {}, link="other")).got("track/turnout/1") == []  # nothing was retained
+    assert retained_on(broker) == AT_REST | {"track/turnout/1/state": "THROWN"}
     rig.close()
     eventually(lambda: layout.shows(MAST) == STOP)
 
@@ -129,3 +129,46 @@ def test_a_broker_that_refuses_us_is_named_as_the_cause(use, tmp_path):
     rig = use(Rig(station(broker.port)))
     rig.until(lambda: rig.alarms)
     assert rig.reported(FieldLink)[-1].why == "The broker refuses the user or the password."
+
+
+@pytest.mark.parametrize(
+    ("shows", "slow"), [("", "Diverging Approach"), (", shows: [Stop, Approach, Clear]", "Approach")]
+)
+def test_a_mast_is_sent_only_aspects_that_it_has(use, broker, shows, slow):
+    layout = use(Layout(broker.port, AT_REST))
+    rig = use(Rig(station(broker.port).replace(MAST, MAST + shows)))
+    rig.sees("ALF.A", occupancy="clear")
+    rig.command(ROUTE)
+    rig.sees("ALF.W1", position="reverse")
+    rig.wait(5)
+    rig.until(lambda: layout.shows(MAST) == f"{slow}; Lit; Unheld")
+    rig.command("stop ALF.Au", "callon ALF.Au")
+    rig.sees("ALF.Au", aspect="callon")
+    rig.until(lambda: layout.shows(MAST) != f"{slow}; Lit; Unheld")
+    assert layout.shows(MAST) == STOP
+
+
+def test_an_order_that_jmri_retained_does_not_outlive_the_server(use, broker):
+    jmri = use(Layout(broker.port, {}, link="jmri"))
+    jmri.leave(MAST, "Clear; Lit; Unheld")
+    jmri.leave("track/turnout/1", "THROWN")
+    rig = use(Rig(station(broker.port)))
+    rig.until(lambda: retained_on(broker) == {MAST: STOP})
+
+    jmri.leave(MAST, "Approach; Lit; Unheld")  # while the server runs, too
+    rig.until(lambda: retained_on(broker) == {MAST: STOP})
+    assert "" not in jmri.got(MAST)  # which would be an aspect that it lacks
+
+
+def test_a_light_that_jmri_retains_as_ordered_does_not_flicker(use, broker):
+    layout = use(Layout(broker.port, AT_REST))
+    rig = use(Rig(station(broker.port).replace(f"mast: {MAST}", "lights: {red: stop, yellow: caution}")))
+    rig.sees("ALF.A", occupancy="clear")
+    rig.command("route ALF.Au ALF.So1")
+    rig.until(lambda: layout.shows("yellow") == "ON")
+    layout.leave("yellow", "ON")
+    layout.received.clear()
+    rig.until(lambda: len(layout.got("red")) >= 2)
+    assert set(layout.got("yellow")) == {"ON"}
+    rig.close()
+    eventually(lambda: retained_on(broker)["yellow"] == "OFF")

@@ -4,7 +4,7 @@ import pytest
 from django.db import DatabaseError
 
 from ctc.engine.editions import put_forward
-from ctc.engine.field_links import Field
+from ctc.engine.field_links import FieldLinks
 from ctc.engine.writer import Writer
 from ctc.field import gateway
 from ctc.field.schema import MqttSpec
@@ -22,7 +22,7 @@ class Recorder:
     """Stands where a link would, to see exactly when it is driven."""
 
     def __init__(self, plan, _):
-        self.news, self.masts = [{place: AT_REST[place.topic] for place in plan.inputs}], []
+        self.news, self.masts = [{terminal: AT_REST[terminal.topic] for terminal in plan.inputs}], []
         Recorder.last = self
 
     def take(self):
@@ -30,7 +30,7 @@ class Recorder:
         return news
 
     def drive(self, outputs):
-        self.masts += [payload.partition(";")[0] for place, payload in outputs.items() if place.topic == MAST]
+        self.masts += [payload.partition(";")[0] for at, payload in outputs.items() if at.topic == MAST]
 
 
 @pytest.fixture
@@ -50,7 +50,7 @@ def test_another_version_must_leave_real_equipment_alone(old, new, barred):
     network = parse_network(VALLEY.read_text().replace(old, new))
     found = changes(valley(), derive_plan(valley()), network, derive_plan(network))
     assert found
-    assert [each.element for each in Field(valley()).obstacles_to(network, found)] == barred
+    assert [each.element for each in FieldLinks(valley()).obstacles_to(network, found)] == barred
 
 
 @pytest.mark.usefixtures("wired")

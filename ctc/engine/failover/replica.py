@@ -81,7 +81,7 @@ class Replica:
         """Drops all that is not committed, and goes on from the journal under the same lease."""
         if self.handler:
             writer = self.handler.writer
-            writer.voter.carry_over(writer.field.reports())
+            writer.voter.carry_over(writer.field.reports(writer.railway.now))
             writer.field.abandon()
         while True:
             self._standby.follow()

@@ -23,7 +23,7 @@ from benchmarks.crowd import verdict
 from tests.browser.console import chromium
 from tests.servers import demo
 
-LIVE = '[data-link="live"] .diagram [data-name]'
+LIVE = '[data-connection="live"] .diagram [data-name]'
 SETTLING = 3  # seconds for the last process to load
 
 

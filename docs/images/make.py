@@ -102,7 +102,7 @@ def incident(console: Console) -> None:
     ):
         page.get_by_label("Text").fill(text)
         console.press(button)
-        page.locator(".written", has_text=text).wait_for()
+        page.locator(".note-card", has_text=text).wait_for()
     console.type("clock pause")
     console.line.blur()
     save(console, "incident")

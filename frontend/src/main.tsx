@@ -5,10 +5,10 @@ import "./controls/page.css";
 import { render } from "preact";
 import { App } from "./app/App";
 import { allowSoundOnFirstTouch } from "./features/alarms/tones";
-import { followAddress } from "./state/router";
-import { followOtherWindows } from "./state/session";
+import { startRouter } from "./state/router";
+import { syncSessionAcrossWindows } from "./state/session";
 
-followAddress();
-followOtherWindows();
+startRouter();
+syncSessionAcrossWindows();
 allowSoundOnFirstTouch();
 render(<App />, document.getElementById("console") ?? document.body);

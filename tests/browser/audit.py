@@ -29,7 +29,8 @@ _MISFITS = """() => {
   const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
   for (let text; (text = texts.nextNode()); ) {
     const own = text.parentElement;
-    if (!text.data.trim() || own.closest("svg, option, .unseen, .skip") || !own.checkVisibility()) continue;
+    if (!text.data.trim() || !own.checkVisibility()) continue;
+    if (own.closest("svg, option, .visually-hidden, .skip")) continue;
     const range = new Range();
     range.selectNode(text);
     const { left, right, top, bottom, width } = range.getBoundingClientRect();

@@ -25,7 +25,7 @@ class Console:
         self.errors = []
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("console", self._note_policy_breach)
-        self.liveness = page.locator(".liveness")
+        self.liveness = page.locator(".connection-status")
         self.dialog = page.get_by_role("dialog")
         self.refusal = page.locator(".refusal")
         self.confirmation = page.get_by_role("form", name="Registered command")
@@ -37,7 +37,7 @@ class Console:
             self.errors.append(message.text)
 
     def wait_until_live(self):
-        self.page.locator('[data-link="live"] .diagram [data-name]').first.wait_for(state="attached")
+        self.page.locator('[data-connection="live"] .diagram [data-name]').first.wait_for(state="attached")
 
     def element(self, name):
         return self.page.locator(f'[data-name="{name}"]')

@@ -152,7 +152,7 @@ def test_without_a_heartbeat_the_picture_greys_takes_no_commands_and_recovers(an
 
     wire.losing = {"heartbeat", "snapshot"}
     expect(console.page.get_by_role("alert")).to_contain_text("Not live since")
-    expect(console.page.locator(".picture")).to_have_css("filter", "grayscale(1)")
+    expect(console.page.locator(".live-diagram")).to_have_css("filter", "grayscale(1)")
     console.type("take S10")
     expect(console.refusal).to_contain_text("not live")
     assert anna.element("S10")["holder"] is None

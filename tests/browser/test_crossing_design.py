@@ -54,7 +54,7 @@ def test_a_crossing_is_designed_and_shared(page):
 
     page.route("**/crossing-design?*", lambda route: route.abort(), times=1)
     page.get_by_label("Line speed").fill("120")
-    expect(page.locator(".trouble")).to_contain_text("The server does not answer")
+    expect(page.locator(".error")).to_contain_text("The server does not answer")
     page.get_by_role("button", name="Try again").click()
     expect(figure(page, "Su")).to_have_text("1300 m")
 

@@ -13,7 +13,7 @@ def desk_at(corridor_server, anna, open_console):
     def open_desk(name, view, **account):
         user = corridor_server.hire(name, **account)
         console = open_console(f"{user.link}#/corridor/{view}")
-        console.page.locator('[data-link="live"]').wait_for()
+        console.page.locator('[data-connection="live"]').wait_for()
         console.calls = console.page.get_by_role("region", name="Calls")
         return user, console
 

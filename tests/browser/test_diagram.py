@@ -29,7 +29,8 @@ CLASHES = """() => {
 
 WATCH_CHANGES = """() => {
   window.changed = new Set();
-  const note = ({ target }) => changed.add(target.closest("[data-name], .words")?.dataset.name ?? "words");
+  const note = ({ target }) =>
+    changed.add(target.closest("[data-name], .text-layer")?.dataset.name ?? "words");
   new MutationObserver((changes) => changes.forEach(note))
     .observe(document.querySelector(".layers"), { subtree: true, attributes: true, childList: true });
 }"""

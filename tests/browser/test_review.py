@@ -69,7 +69,7 @@ def test_an_incident_from_the_alarm_to_the_printed_report(review, mira):
 
     report.get_by_label("Text").fill(MARKUP)
     review.press("Add as a note")
-    expect(report.locator(".written")).to_contain_text(MARKUP)
+    expect(report.locator(".note-card")).to_contain_text(MARKUP)
     report.get_by_label("Text").fill("A wagon ran through the point.")
     review.press("Record as the conclusion")
     expect(report.locator(".tag")).to_have_text("Concluded")
@@ -109,7 +109,7 @@ def test_the_replay_steps_and_slides_has_a_link_and_takes_no_commands(review, mi
     expect(track).not_to_have_attribute("data-blocked", "true")
 
     seq = mira.instruct("fail S20.Fu red")["seq"]
-    expect(page.locator(".alarm-mark")).to_be_visible()
+    expect(page.locator(".alarm-badge")).to_be_visible()
     expect(review.liveness).to_be_hidden()
     expect(review.line).to_be_hidden()
     review.click("S20.Fu")

@@ -24,5 +24,5 @@ def test_a_silent_part_is_marked_in_the_header_and_explained_on_the_page(console
     expect(mark).to_have_count(0)
 
     page.route("**/api/v1/system", lambda route: route.abort())
-    expect(page.locator(".system-verdict")).to_contain_text("No answer from the server since")
+    expect(page.locator(".health-summary")).to_contain_text("No answer from the server since")
     expect(page.locator('.system [data-health="ok"]')).to_have_count(0)

@@ -82,7 +82,7 @@ def test_a_blocking_shows_on_both_charts_and_its_note_stays_text(dora, open_cons
     expect(page.get_by_role("tooltip")).to_contain_text("until further notice")
     expect(page.get_by_role("table", name="Arrivals and departures")).to_contain_text("Kosjerić → Rakovica")
     dora.command("unblock VAL.3")
-    expect(blocking).to_have_attribute("data-note", re.compile(r"From \S+ to "))
+    expect(blocking).to_have_attribute("data-tooltip", re.compile(r"From \S+ to "))
 
 
 def test_a_failed_request_is_said_and_made_again(dora, open_console):
@@ -147,7 +147,7 @@ def test_a_delay_brings_a_conflict_and_advice_which_is_previewed_and_accepted(do
     advice.get_by_role("link", name="Preview").click()
     preview = page.get_by_role("region", name="Preview")
     expect(preview).to_contain_text("7103")
-    expect(page.locator(".clash").first).to_be_visible()
+    expect(page.locator(".conflict-mark").first).to_be_visible()
     promised = end_of(line_of(page, 7103, "previewed"))
     assert promised < end_of(line_of(page, 7103, "forecast"))
 

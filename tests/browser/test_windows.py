@@ -45,8 +45,8 @@ def test_windows_are_one_desk(anna, wanda, open_console):
     station.press("Take station")
     alarms.liveness.click()
     expect(station.page.get_by_text("Worked by you")).to_be_visible()
-    beat = alarms.liveness.get_attribute("data-beat")
-    expect(alarms.liveness).not_to_have_attribute("data-beat", beat)
+    beat = alarms.liveness.get_attribute("data-blink")
+    expect(alarms.liveness).not_to_have_attribute("data-blink", beat)
     for window in windows:
         window.page.evaluate("notes = 0")
     anna.instruct("fail S21.Au yellow")
@@ -64,7 +64,7 @@ def test_windows_are_one_desk(anna, wanda, open_console):
     # A window that loses the server by itself is heard from the one that sounds.
     speaker.page.evaluate("notes = 0")
     lost = alarms if speaker is station else station
-    cut = "document.querySelector('[data-link=live]') && socket.close()"
+    cut = "document.querySelector('[data-connection=live]') && socket.close()"
     eventually(lambda: speaker.page.evaluate("notes") or lost.page.evaluate(cut))
     expect(lost.liveness).to_have_text("Live")
 

@@ -26,7 +26,7 @@ VIEWS = dict.fromkeys(PAGES, ".page-bar") | {
     "editor": ".ed-routes",
     "editor?version=1": ".ed-versions",
     "crossing-design": ".cd-sheet",
-    "nowhere": ".nothing",
+    "nowhere": ".empty-state",
 }
 
 
@@ -36,7 +36,7 @@ def tour(console, home):
     for view, complete in VIEWS.items():
         page.goto(f"{home}/{view}")
         page.locator(complete).first.wait_for(state="attached")
-        expect(page.locator(".waiting, [aria-busy=true]")).to_have_count(0)
+        expect(page.locator(".loading, [aria-busy=true]")).to_have_count(0)
         yield view or "overview", page
 
     page.goto(f"{home}/station/RES?train=7100")
@@ -82,7 +82,7 @@ def tour(console, home):
         window.close()
 
     page.locator(".tools .icon").last.click()
-    page.locator(".doorway input").first.wait_for()
+    page.locator(".entry-page input").first.wait_for()
     yield "signing in", page
 
 

@@ -27,7 +27,7 @@ export async function api<Answer>(path: string, options: Options = {}): Promise<
   return (await request(path, options)).json().catch(() => null);
 }
 
-/** Likewise, for an answer that is a file. */
+/** As `api`, for a response that is a file. */
 export async function apiFile(path: string, body: Blob): Promise<Blob> {
   return (await request(path, { body })).blob();
 }

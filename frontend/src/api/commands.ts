@@ -3,7 +3,7 @@
 import type { Obstacle } from "@/state/types";
 import { api, networkPath } from "./client";
 
-export interface Verdict {
+export interface CommandCheck {
   obstacles: Obstacle[];
   registered: boolean;
   warnings: Obstacle[];
@@ -33,5 +33,5 @@ export function postInstruction(network: string, instruction: string) {
 }
 
 export function checkCommand(network: string, command: string) {
-  return api<Verdict>(networkPath(network, "commands/check"), { body: { command } });
+  return api<CommandCheck>(networkPath(network, "commands/check"), { body: { command } });
 }

@@ -1,7 +1,7 @@
 import { useSignal } from "@preact/signals";
 import { messageOf } from "./client";
 
-/** Runs one piece of work at a time, and keeps the reason why the last one failed. */
+/** Runs one async action at a time, with its busy flag and the last error's message. */
 export function useAction() {
   const busy = useSignal(false);
   const error = useSignal<string | null>(null);

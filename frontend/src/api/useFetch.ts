@@ -2,21 +2,24 @@ import { useEffect, useState } from "preact/hooks";
 import { api, messageOf } from "./client";
 
 export interface FetchResult<Value> {
-  /** The last one that came: it stays in sight while the next is loading. */
+  /** The last successful response. It is kept while the next one loads. */
   value?: Value;
   error?: string;
   isLoading: boolean;
   reload: () => void;
 }
 
-interface Renewal {
-  /** It asks again when this changes. */
+interface RefetchOptions {
+  /** Refetches when this changes. */
   version?: unknown;
   refreshMs?: number;
 }
 
-/** Asks the API, and again when the path changes. */
-export function useFetch<Value>(path: string, { version, refreshMs }: Renewal = {}): FetchResult<Value> {
+/** Fetches `path` from the API, and again whenever it changes. */
+export function useFetch<Value>(
+  path: string,
+  { version, refreshMs }: RefetchOptions = {},
+): FetchResult<Value> {
   const [result, setResult] = useState<{ path?: string; value?: Value; error?: string }>({});
   const [attempt, setAttempt] = useState(0);
   useEffect(() => {

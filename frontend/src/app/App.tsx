@@ -1,10 +1,10 @@
-/** From the first request to a network's console: sign in, choose a network, load its layout. */
+/** The root component: sign-in, the choice of network, and the loading of its layout. */
 
 import { useSignal } from "@preact/signals";
 import { useErrorBoundary } from "preact/hooks";
 import { api, messageOf, networkPath } from "@/api/client";
 import { Loader } from "@/controls/Loader";
-import { WhatIsWrong } from "@/features/system/Verdict";
+import { HealthFallback } from "@/features/system/HealthSummary";
 import { t } from "@/language/translate";
 import { address, linkTo } from "@/state/router";
 import { refreshSession, session, signOut } from "@/state/session";
@@ -19,18 +19,18 @@ export function App() {
   const [crash] = useErrorBoundary((error) => reportError(error));
   if (crash) return <Crash error={crash} />;
   return (
-    <Loader what="Open CTC" load={refreshSession} why={<WhatIsWrong />}>
+    <Loader what="Open CTC" load={refreshSession} why={<HealthFallback />}>
       {() => (user ? <SignedIn key={rightsOf(user)} session={user} /> : <SignIn />)}
     </Loader>
   );
 }
 
-/** A console is built for one user's rights, and afresh when a supervisor changes them. */
+/** A key that remounts the console when a supervisor changes the user's rights. */
 function rightsOf({ user, role, stations, networks }: Session): string {
   return JSON.stringify([user, role, networks.map(({ id }) => stations[id])]);
 }
 
-/** Half a console could still look live, so none of it is left. */
+/** The error boundary's page. It replaces the whole console, because half of one could still look live. */
 function Crash({ error }: { error: unknown }) {
   return (
     <EntryPage>
@@ -51,7 +51,7 @@ function SignedIn({ session }: { session: Session }) {
   if (!network) return <NetworkChoice session={session} missing={wanted} />;
   const load = () => api<Layout>(networkPath(network.id, "layout"));
   return (
-    <Loader key={`${network.id} ${edition.value}`} what={network.name} load={load} why={<WhatIsWrong />}>
+    <Loader key={`${network.id} ${edition.value}`} what={network.name} load={load} why={<HealthFallback />}>
       {(layout) => <Console session={session} layout={layout} onLayoutChanged={() => edition.value++} />}
     </Loader>
   );

@@ -6,7 +6,7 @@ import { NOT_CERTIFIED } from "./EntryPage";
 
 const ACCEPTED_SHOWN_MS = 4000;
 
-/** An accepted command shows on the diagram by itself, so here it gets no more than a quiet word. */
+/** The command line, with a brief note of the last accepted command. */
 export function BottomBar() {
   const { sender, layout } = useDesk();
   const reply = sender.reply.value;

@@ -3,7 +3,7 @@
 import { computed } from "@preact/signals";
 import { useEffect, useState } from "preact/hooks";
 import { annunciate, annunciateLosses } from "@/features/alarms/annunciator";
-import { ownWindow } from "@/features/windows/kind";
+import { popout } from "@/features/windows/popout";
 import { t } from "@/language/translate";
 import { Connection } from "@/state/connection";
 import { Desk, DeskContext } from "@/state/desk";
@@ -30,7 +30,7 @@ interface Props {
 export function Console({ session, layout, onLayoutChanged }: Props) {
   const [desk] = useState(() => {
     const store = new NetworkStore();
-    // The socket may have closed because the session ended. If the server is away, the link keeps trying.
+    // The socket may have closed because the session ended. If the server is down, the connection retries.
     const onLost = () => void refreshSession().catch(() => undefined);
     return new Desk(session, layout, store, new Connection(layout, store, { onLost, onLayoutChanged }));
   });
@@ -48,11 +48,11 @@ export function Console({ session, layout, onLayoutChanged }: Props) {
 
   return (
     <DeskContext.Provider value={desk}>
-      <div class="console" data-link={desk.connection.status} data-window={ownWindow}>
+      <div class="console" data-connection={desk.connection.status} data-window={popout}>
         <SkipLink />
         <TopBar />
         <Workspace />
-        {!sidebarHidden.value && ownWindow !== "alarms" && <Sidebar />}
+        {!sidebarHidden.value && popout !== "alarms" && <Sidebar />}
         <BottomBar />
         {desk.helpOpen.value && <Help />}
       </div>
@@ -60,7 +60,7 @@ export function Console({ session, layout, onLayoutChanged }: Props) {
   );
 }
 
-/** The address is the view's, so the link moves the focus itself. */
+/** The accessibility skip link. The URL's hash belongs to the router, so it moves the focus by script. */
 function SkipLink() {
   function skip(event: Event) {
     event.preventDefault();

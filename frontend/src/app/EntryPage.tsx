@@ -5,10 +5,10 @@ import "./entry-page.css";
 
 export const NOT_CERTIFIED = t("Not certified safety equipment");
 
-/** The frame of the pages that come before a console. */
+/** The frame of the sign-in, network choice and crash pages. */
 export function EntryPage({ children }: { children: ComponentChildren }) {
   return (
-    <main class="doorway">
+    <main class="entry-page">
       <img src={logo} alt="" width={56} height={56} />
       <h1>Open CTC</h1>
       <p class="dim">{t("Centralized traffic control")}</p>

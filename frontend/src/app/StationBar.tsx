@@ -1,13 +1,13 @@
-/** Which part of the line is shown, and the controls that belong to a station as a whole. */
+/** The bar above the diagram: the station picker, and the controls of a whole station. */
 
 import { Choice, IconButton, Switch } from "@/controls/buttons";
 import { PageBar } from "@/controls/PageBar";
-import { holderText, holdingActions } from "@/features/desks/holding";
+import { holderText, holdingActions } from "@/features/desks/handover";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 
 // On a larger network nobody works every station.
-const MOST_TAKEN_AT_ONCE = 20;
+const MAX_TAKEN_AT_ONCE = 20;
 
 export function StationBar({ station }: { station: string | null }) {
   const desk = useDesk();
@@ -32,7 +32,7 @@ export function StationBar({ station }: { station: string | null }) {
         </select>
         <IconButton icon="next" label={t("Next station")} onClick={() => desk.stepStation(1)} />
       </div>
-      {station ? <StationControls station={station} /> : <Holdings />}
+      {station ? <StationControls station={station} /> : <HeldStations />}
     </PageBar>
   );
 }
@@ -76,7 +76,7 @@ function StationControls({ station }: { station: string }) {
   );
 }
 
-function Holdings() {
+function HeldStations() {
   const desk = useDesk();
   const stations = desk.layout.stations.map(({ id }) => id);
   const held = stations.filter((id) => desk.holds(id));
@@ -91,7 +91,7 @@ function Holdings() {
             : t("You work {stations}.", { stations: held.map(desk.nameOf).join(", ") })
           : t("You work no station yet. Open one to take it.")}
       </span>
-      {free.length > 0 && free.length <= MOST_TAKEN_AT_ONCE && (
+      {free.length > 0 && free.length <= MAX_TAKEN_AT_ONCE && (
         <button type="button" onClick={() => desk.send(...free.map((id) => `take ${id}`))}>
           {t("Take all")}
         </button>
@@ -105,7 +105,7 @@ function Holdings() {
   );
 }
 
-/** Rule O1. */
+/** The counters of registered commands (rule O1). */
 export function Counters({ station }: { station: string }) {
   const view = useDesk().store.view(station, "station");
   if (!view) return null;

@@ -1,9 +1,9 @@
 import { IconButton } from "@/controls/buttons";
 import { Menu } from "@/controls/Menu";
-import { CallMark } from "@/features/desks/Calls";
+import { CallBadge } from "@/features/desks/Calls";
 import { ROLES } from "@/features/desks/types";
-import { SystemMark } from "@/features/system/SystemMark";
-import { ownWindow } from "@/features/windows/kind";
+import { SystemBadge } from "@/features/system/SystemBadge";
+import { popout } from "@/features/windows/popout";
 import { LanguageMenu } from "@/language/LanguageMenu";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
@@ -15,7 +15,7 @@ import logo from "./logo.svg";
 import { PAGES } from "./pages";
 import { viewName } from "./useTitle";
 
-const LIVENESS = { connecting: t("Connecting"), live: t("Live"), stale: t("Not live") };
+const STATUS_TEXT = { connecting: t("Connecting"), live: t("Live"), stale: t("Not live") };
 
 export function TopBar() {
   const desk = useDesk();
@@ -23,32 +23,32 @@ export function TopBar() {
   return (
     <header class="top-bar">
       <img src={logo} alt="Open CTC" title="Open CTC" width={26} height={26} />
-      <h1 title={layout.name}>{(ownWindow && viewName(desk)) || layout.name}</h1>
-      {ownWindow ? <span class="grow dim network">{viewName(desk) && layout.name}</span> : <Pages />}
-      <CallMark />
-      <AlarmMark />
-      <SystemMark />
+      <h1 title={layout.name}>{(popout && viewName(desk)) || layout.name}</h1>
+      {popout ? <span class="grow dim network">{viewName(desk) && layout.name}</span> : <Pages />}
+      <CallBadge />
+      <AlarmBadge />
+      <SystemBadge />
       <ClockControl />
-      <Liveness />
+      <ConnectionStatus />
       <div class="tools">
         <IconButton
           icon={muted.value ? "muted" : "sound"}
           label={muted.value ? t("Unmute") : t("Mute")}
           onClick={() => (muted.value = !muted.value)}
         />
-        {ownWindow !== "alarms" && (
+        {popout !== "alarms" && (
           <IconButton
             icon="sidebar"
             label={sidebarHidden.value ? t("Show the lists") : t("Hide the lists")}
             onClick={() => (sidebarHidden.value = !sidebarHidden.value)}
           />
         )}
-        {!ownWindow && <LanguageMenu />}
+        {!popout && <LanguageMenu />}
         <IconButton icon="help" label={t("Help")} onClick={() => (helpOpen.value = true)} />
         <span class="user" title={ROLES[session.role].name}>
           {session.user}
         </span>
-        {!ownWindow && <IconButton icon="exit" label={t("Sign out")} onClick={signOut} />}
+        {!popout && <IconButton icon="exit" label={t("Sign out")} onClick={signOut} />}
       </div>
     </header>
   );
@@ -79,8 +79,8 @@ function Pages() {
   );
 }
 
-/** A new alarm shows even while the lists are hidden. */
-function AlarmMark() {
+/** The count of new alarms, visible even while the sidebar is hidden. */
+function AlarmBadge() {
   const { newAlarms, layout, isReplaying, windows } = useDesk();
   const fresh = newAlarms.value.length;
   if (!fresh) return null;
@@ -89,19 +89,19 @@ function AlarmMark() {
     if (isReplaying.value || address.value.page === "editor") goTo({ network: layout.id });
   }
   return (
-    <button type="button" class="alarm-mark" onClick={showAlarms}>
+    <button type="button" class="alarm-badge" onClick={showAlarms}>
       {fresh === 1 ? t("1 new alarm") : t("{fresh} new alarms", { fresh })}
       {!windows.canSound.value && !muted.value && <small> {t("click for sound")}</small>}
     </button>
   );
 }
 
-/** It beats only when the server does, so a frozen browser shows as well as a lost server. */
-function Liveness() {
+/** The connection indicator. It pulses with the server's heartbeat, so a frozen browser shows too. */
+function ConnectionStatus() {
   const { status, heartbeats } = useDesk().connection;
   return (
-    <span class="liveness" data-beat={heartbeats.value % 2}>
-      {LIVENESS[status.value]}
+    <span class="connection-status" data-blink={heartbeats.value % 2}>
+      {STATUS_TEXT[status.value]}
     </span>
   );
 }

@@ -1,4 +1,4 @@
-/** The middle of the console: the diagram, or the page that the link names. */
+/** The console's main area: the diagram, or the page that the URL names. */
 
 import { Loader } from "@/controls/Loader";
 import { Loading, NotFound } from "@/controls/status";
@@ -49,12 +49,14 @@ function DiagramView({ station }: { station: string | null }) {
   const desk = useDesk();
   const { layout, connection } = desk;
   const [asked, { element }] = [address.value, query.value];
-  const lack =
+  const missing =
     (asked.page && t("The console has no page called {name}.", { name: asked.page })) ||
     (asked.station && !station && t("This network has no station called {name}.", { name: asked.station })) ||
     (element && !desk.knows(element) && t("This network has no element called {name}.", { name: element }));
-  if (lack)
-    return <NotFound back={linkTo({ network: layout.id, station: station ?? undefined })}>{lack}</NotFound>;
+  if (missing)
+    return (
+      <NotFound back={linkTo({ network: layout.id, station: station ?? undefined })}>{missing}</NotFound>
+    );
   if (connection.status.value === "connecting")
     return <Loading title={t("Connecting to the interlocking…")} />;
   return <LiveDiagram station={station} />;
@@ -64,7 +66,7 @@ function LiveDiagram({ station }: { station: string | null }) {
   const desk = useDesk();
   useLinkedDialog(station);
   return (
-    <div class="picture">
+    <div class="live-diagram">
       <Diagram
         layout={desk.layout}
         element={desk.store.element}

@@ -11,7 +11,7 @@ export interface PageProps {
 export interface Page {
   id: string;
   title: string;
-  /** It is seldom wanted during a shift, so it has no tab of its own. */
+  /** Listed in the More menu instead of as a tab. */
   inMenu?: boolean;
   forSupervisors?: boolean;
   /** A dynamic import, so that a page costs nothing until it is opened. */

@@ -1,4 +1,4 @@
-/** The keys that work everywhere. A letter starts a command, so there is no mode to remember. */
+/** Global keyboard shortcuts. A letter starts a command, so there is no mode to remember. */
 
 import { COMMAND_LINE_ID } from "@/features/command-line/CommandLine";
 import { remediesFor } from "@/features/commands/remedies";
@@ -18,14 +18,14 @@ export const KEYS = [
   ["?", t("This help")],
 ];
 
-/** Returns the function that ends it. */
+/** Returns a cleanup function. */
 export function listenToKeys(desk: Desk): () => void {
   const onKeyDown = (event: KeyboardEvent) => {
     if (event.defaultPrevented || event.ctrlKey || event.metaKey || event.altKey || desk.helpOpen.value)
       return;
     if (handle(desk, event.key, event.target as Element)) event.preventDefault();
   };
-  // A click on the diagram's bare ground is the pointer's Escape.
+  // A click on the diagram's background acts as Escape.
   const onClick = ({ target }: Event) =>
     (target as Element).matches(".diagram :is(.diagram-frame, .layers, svg)") && desk.clear();
   const listening = new AbortController();

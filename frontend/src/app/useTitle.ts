@@ -1,5 +1,5 @@
 import { useSignalEffect } from "@preact/signals";
-import { ownWindow } from "@/features/windows/kind";
+import { popout } from "@/features/windows/popout";
 import { t } from "@/language/translate";
 import type { Desk } from "@/state/desk";
 import { address } from "@/state/router";
@@ -9,11 +9,11 @@ const PRODUCT = "Open CTC";
 
 export function viewName({ nameOf }: Desk): string | undefined {
   const { page, station } = address.value;
-  if (ownWindow === "graph") return t("Graph");
+  if (popout === "graph") return t("Graph");
   return station ? nameOf(station) : PAGES.find(({ id }) => id === page)?.title;
 }
 
-/** A new alarm or a lost server shows in the title too, for a window that is behind another. */
+/** Sets the document's title, with new alarms and a lost connection, for a window that is behind another. */
 export function useTitle(desk: Desk): void {
   useSignalEffect(() => {
     const fresh = desk.newAlarms.value.length;

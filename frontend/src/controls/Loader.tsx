@@ -1,5 +1,3 @@
-/** The loading and error states of anything that comes from the server. */
-
 import type { ComponentChildren } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { messageOf } from "@/api/client";
@@ -16,7 +14,7 @@ interface Props<Value> {
   children: (value: Value) => ComponentChildren;
 }
 
-/** Loads once, and keeps trying after a failure. Give it another `key` to load something else. */
+/** Loads a value once, with loading and error states, retrying on failure. A new `key` loads afresh. */
 export function Loader<Value>({ what, load, why, children }: Props<Value>) {
   const [result, setResult] = useState<{ value: Value } | { error: string } | null>(null);
   useEffect(() => {
@@ -32,7 +30,7 @@ export function Loader<Value>({ what, load, why, children }: Props<Value>) {
 
   if (result && "value" in result) return <>{children(result.value)}</>;
   if (!result) return <Loading title={t("Loading {what}…", { what })} />;
-  // A browser does not fetch a script again that has failed, and after an upgrade it has another name.
+  // A browser never retries a failed dynamic import, and after an upgrade the chunk has another name.
   const reload = (
     <button type="button" onClick={() => location.reload()}>
       {t("Reload")}
@@ -40,7 +38,7 @@ export function Loader<Value>({ what, load, why, children }: Props<Value>) {
   );
   return (
     <>
-      <EmptyState title={t("Cannot load {what}", { what })} way={reload}>
+      <EmptyState title={t("Cannot load {what}", { what })} action={reload}>
         {t("{error} Trying again…", { error: result.error })}
       </EmptyState>
       {why}

@@ -1,4 +1,4 @@
-/** A button that drops a list of links or buttons. */
+/** A drop-down menu of links or buttons. */
 
 import type { ComponentChildren } from "preact";
 import { useId, useRef } from "preact/hooks";
@@ -6,7 +6,7 @@ import "./menu.css";
 
 interface Props {
   label: string;
-  /** The page that is shown is one of its own. */
+  /** The current page is one of its items. */
   isCurrent?: boolean;
   children: ComponentChildren;
 }

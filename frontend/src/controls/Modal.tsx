@@ -1,14 +1,14 @@
-/** A dialog that has the whole console until it is closed. */
+/** A modal dialog with a title and a close button. */
 
 import type { ComponentChildren } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { t } from "@/language/translate";
 import { CloseButton } from "./buttons";
-import { keepFocusWithin } from "./useFocus";
+import { trapFocus } from "./useFocus";
 
 interface Props {
   title: string;
-  /** Its name, if that is not its title. */
+  /** Its accessible name, if that is not its title. */
   label?: string;
   class: string;
   onClose: () => void;
@@ -20,12 +20,12 @@ export function Modal({ title, label = title, class: kind, onClose, children }: 
   useLayoutEffect(() => {
     const element = dialog.current;
     element?.showModal();
-    // Closing it, as against only removing it, hands the focus back.
+    // Closing it restores the focus, which merely unmounting it would not.
     return () => element?.close();
   }, []);
   function press(event: KeyboardEvent) {
     event.stopPropagation();
-    keepFocusWithin(event);
+    trapFocus(event);
   }
   return (
     <dialog

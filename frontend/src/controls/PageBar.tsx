@@ -1,13 +1,13 @@
-/** The head of every view: its name, its own controls, and its link. */
+/** Every page's toolbar: its title, its own controls, and the copy-link button. */
 
 import { useSignal } from "@preact/signals";
 import type { ComponentChildren } from "preact";
 import { useEffect } from "preact/hooks";
-import { ownWindow, type WindowKind } from "@/features/windows/kind";
-import { OwnWindowButton } from "@/features/windows/OwnWindowButton";
+import { PopoutButton } from "@/features/windows/PopoutButton";
+import { popout, type WindowKind } from "@/features/windows/popout";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import { presentLink } from "@/state/router";
+import { currentLink } from "@/state/router";
 import { Icon } from "./buttons";
 
 const COPIED_SHOWN_MS = 2000;
@@ -22,11 +22,11 @@ interface Props {
 export function PageBar({ title, window, children }: Props) {
   return (
     <div class="page-bar">
-      {title && !ownWindow && <h2>{title}</h2>}
+      {title && !popout && <h2>{title}</h2>}
       {children}
       <div class="sharing">
         <CopyLink />
-        {window && <OwnWindowButton kind={window} />}
+        {window && <PopoutButton kind={window} />}
       </div>
     </div>
   );
@@ -40,8 +40,8 @@ export function CopyLink() {
     return () => clearTimeout(timer);
   }, [isCopied.value]);
   async function copy() {
-    // Whoever gets the link gets a whole console, whatever window it came from.
-    const link = `${location.origin}${location.pathname}${presentLink(layout.id)}`;
+    // The link opens a full console, even if it was copied in a pop-out window.
+    const link = `${location.origin}${location.pathname}${currentLink(layout.id)}`;
     try {
       await navigator.clipboard.writeText(link);
       isCopied.value = true;

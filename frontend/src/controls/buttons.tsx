@@ -24,7 +24,7 @@ const ICONS = {
 
 export function Icon({ name }: { name: keyof typeof ICONS }) {
   return (
-    <svg class="glyph" viewBox="0 0 16 16" aria-hidden="true">
+    <svg class="icon-svg" viewBox="0 0 16 16" aria-hidden="true">
       <path d={ICONS[name]} />
     </svg>
   );

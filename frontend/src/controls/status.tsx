@@ -1,4 +1,4 @@
-/** How every page says that it is loading, that it has nothing to show, or that something went wrong. */
+/** The loading, empty, not-found and error states that all pages share. */
 
 import type { ComponentChildren } from "preact";
 import type { FetchResult } from "@/api/useFetch";
@@ -7,7 +7,7 @@ import "./status.css";
 
 export function Loading({ title = t("Loading…") }: { title?: string }) {
   return (
-    <div class="nothing waiting" role="status">
+    <div class="empty-state loading" role="status">
       <h2>{title}</h2>
     </div>
   );
@@ -17,28 +17,28 @@ interface EmptyStateProps {
   title: string;
   children?: ComponentChildren;
   /** A button or a link that leads on. */
-  way?: ComponentChildren;
+  action?: ComponentChildren;
 }
 
-export function EmptyState({ title, children, way }: EmptyStateProps) {
+export function EmptyState({ title, children, action }: EmptyStateProps) {
   return (
-    <div class="nothing" role="status">
+    <div class="empty-state" role="status">
       <h2>{title}</h2>
       {children && <p class="dim">{children}</p>}
-      {way}
+      {action}
     </div>
   );
 }
 
-/** In place of a view that a link names, and that there is not. `back` is the nearest that there is. */
+/** Shown when the URL names something that does not exist. `back` is the nearest page that does. */
 export function NotFound({ back, children }: { back: string; children: ComponentChildren }) {
-  const way = (
+  const action = (
     <a class="button" href={back}>
       {t("Go on without it")}
     </a>
   );
   return (
-    <EmptyState title={t("This link leads to nothing here")} way={way}>
+    <EmptyState title={t("This link leads to nothing here")} action={action}>
       {children}
     </EmptyState>
   );
@@ -46,7 +46,7 @@ export function NotFound({ back, children }: { back: string; children: Component
 
 export function ErrorMessage({ message, onRetry }: { message: string; onRetry?: () => void }) {
   return (
-    <p class="trouble" role="alert">
+    <p class="error" role="alert">
       <span class="grow">{message}</span>
       {onRetry && (
         <button type="button" onClick={onRetry}>
@@ -64,14 +64,14 @@ interface FetchedProps<Value> {
 
 export function Fetched<Value>({ answer, children }: FetchedProps<Value>) {
   return (
-    <div class="answered" aria-busy={answer.isLoading}>
+    <div class="fetched" aria-busy={answer.isLoading}>
       <FetchStatus answer={answer} />
       {answer.value !== undefined && children(answer.value)}
     </div>
   );
 }
 
-/** The wait or the failure alone, for a page that lays out the answer itself. */
+/** Only a fetch's loading or error state, for a page that lays out the value itself. */
 export function FetchStatus({ answer: { value, error, reload } }: { answer: FetchResult<unknown> }) {
   if (error) return <ErrorMessage message={error} onRetry={reload} />;
   return value === undefined ? <Loading /> : null;

@@ -1,6 +1,6 @@
 import { useLayoutEffect, useRef } from "preact/hooks";
 
-/** Takes the keyboard while the component is shown, and hands it back afterwards. */
+/** Focuses the element while it is mounted, and restores the focus afterwards. */
 export function useFocus<Target extends HTMLElement>() {
   const target = useRef<Target>(null);
   useLayoutEffect(() => {
@@ -13,8 +13,8 @@ export function useFocus<Target extends HTMLElement>() {
   return target;
 }
 
-/** A dialog's key handler: Tab goes round in it. */
-export function keepFocusWithin(event: KeyboardEvent): void {
+/** A focus trap: a keydown handler that cycles Tab within a dialog. */
+export function trapFocus(event: KeyboardEvent): void {
   if (event.key !== "Tab") return;
   const dialog = event.currentTarget as HTMLElement;
   const stops = [

@@ -28,7 +28,7 @@ export class Phrasebook {
   private readonly templates: Template[];
   /** Such as " instead of ": a text with one in it is a phrase, however short. */
   private readonly links: string[];
-  private readonly remembered = new Map<string, string | undefined>();
+  private readonly persisted = new Map<string, string | undefined>();
 
   constructor(
     catalogue: Catalogue,
@@ -46,7 +46,7 @@ export class Phrasebook {
 
   /** What fits no template stays in English. */
   translate(text: string): string {
-    if (this.remembered.size > MOST_REMEMBERED) this.remembered.clear();
+    if (this.persisted.size > MOST_REMEMBERED) this.persisted.clear();
     return text.replace(/.+/g, (line) => this.inPieces(line));
   }
 
@@ -63,9 +63,9 @@ export class Phrasebook {
 
   /** A phrase may have gained a full stop, or lost its capital, on being put into a sentence. */
   private whole(text: string): string | undefined {
-    if (!this.remembered.has(text)) {
+    if (!this.persisted.has(text)) {
       const capital = text.charAt(0).toUpperCase() + text.slice(1);
-      this.remembered.set(
+      this.persisted.set(
         text,
         this.match(text) ??
           (text.endsWith(".") ? this.whole(text.slice(0, -1))?.concat(".") : undefined) ??
@@ -74,7 +74,7 @@ export class Phrasebook {
             : undefined),
       );
     }
-    return this.remembered.get(text);
+    return this.persisted.get(text);
   }
 
   private match(text: string): string | undefined {

@@ -1,4 +1,4 @@
-/** The WebSocket that keeps a picture true, and that says so when it cannot. */
+/** The WebSocket that feeds the store: it reconnects, detects staleness, and keeps the network's clock. */
 
 import { batch, signal } from "@preact/signals";
 import { api, networkPath } from "@/api/client";
@@ -8,7 +8,7 @@ import type { Clock, ElementView, JournalEvent, Layout, SocketMessage } from "./
 const STALE_AFTER_MS = 3000;
 // A socket that stays silent for this long is replaced: a dead peer may never close it.
 const GIVE_UP_AFTER_MS = 10_000;
-const LONGEST_RETRY_MS = 3000;
+const MAX_RETRY_MS = 3000;
 const TICK_MS = 200;
 
 export class Connection {
@@ -16,11 +16,11 @@ export class Connection {
   readonly heartbeats = signal(0);
   readonly system = signal<"ok" | "degraded" | "failed">("ok");
   readonly clock = signal<Clock>({ now: 0, speed: 1, paused: true });
-  /** The network's time, renewed as each second begins. It stands still while the picture is stale. */
+  /** The network's time, updated each second. It stands still while the connection is stale. */
   readonly now = signal(0);
 
   private socket: WebSocket | null = null;
-  private heardAt = 0;
+  private lastHeartbeat = 0;
   private clockAt = 0;
   private reconnectAt = 0;
   private failures = 0;
@@ -31,7 +31,7 @@ export class Connection {
     private readonly listener: { onLost(): void; onLayoutChanged(): void },
   ) {}
 
-  /** Returns the function that ends it. */
+  /** Returns a cleanup function. */
   open(): () => void {
     this.connect();
     const ticker = setInterval(() => this.tick(), TICK_MS);
@@ -69,11 +69,11 @@ export class Connection {
     this.socket = null;
   }
 
-  /** The wait is spread, so that many consoles do not all come back in the same moment. */
+  /** Closes the socket and retries with exponential backoff, jittered so that consoles do not return at once. */
   private drop(): void {
     this.disconnect();
     if (this.status.peek() === "live") this.status.value = "stale";
-    const wait = Math.min(LONGEST_RETRY_MS, 250 * 2 ** this.failures++);
+    const wait = Math.min(MAX_RETRY_MS, 250 * 2 ** this.failures++);
     this.reconnectAt = performance.now() + wait * (0.5 + Math.random() / 2);
   }
 
@@ -95,8 +95,8 @@ export class Connection {
     if (message.type === "snapshot") this.begin();
     if (message.type === "heartbeat") this.system.value = message.system ?? "ok";
     if (message.type === "snapshot" || message.type === "heartbeat") {
-      this.heardAt = performance.now();
-      this.reconnectAt = this.heardAt + GIVE_UP_AFTER_MS;
+      this.lastHeartbeat = performance.now();
+      this.reconnectAt = this.lastHeartbeat + GIVE_UP_AFTER_MS;
       this.heartbeats.value++;
       this.status.value = "live";
     }
@@ -117,7 +117,7 @@ export class Connection {
       else this.connect();
     }
     if (this.status.peek() !== "live") return;
-    if (moment - this.heardAt > STALE_AFTER_MS) {
+    if (moment - this.lastHeartbeat > STALE_AFTER_MS) {
       this.status.value = "stale";
       return;
     }

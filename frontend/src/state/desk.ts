@@ -1,4 +1,4 @@
-/** One user's work on one network: what is selected and open, and what a click means. */
+/** The console's context: one user's rights, selection, dialogs and navigation on one network. */
 
 import { batch, computed, signal } from "@preact/signals";
 import { createContext } from "preact";
@@ -9,7 +9,7 @@ import { CommandSender } from "@/features/commands/sender";
 import { Inbox } from "@/features/desks/inbox";
 import { linesOf } from "@/features/routes/paths";
 import { RouteSelection } from "@/features/routes/selection";
-import { ownWindow } from "@/features/windows/kind";
+import { popout } from "@/features/windows/popout";
 import { Windows } from "@/features/windows/windows";
 import { t } from "@/language/translate";
 import type { Connection } from "./connection";
@@ -18,15 +18,15 @@ import type { ListedAlarm, NetworkStore } from "./store";
 import { TimeFormat } from "./time";
 import type { Clock, Layout, LinePlan, Mark, Session, Trial } from "./types";
 
-export interface Spot {
+export interface Coords {
   x: number;
   y: number;
 }
 
 type Subject = { element: string } | { train: string };
 
-/** With no spot, a dialog opens in the corner of the diagram. */
-export type Dialog = { at?: Spot } & Subject;
+/** Without `at`, a dialog opens in the corner of the diagram. */
+export type Dialog = { at?: Coords } & Subject;
 
 export type Panel = "trains" | "advice" | "queue" | "events" | "instructor";
 
@@ -39,7 +39,7 @@ export class Desk {
   readonly dialog = signal<Dialog | null>(null);
   readonly panel = signal<Panel>("trains");
   readonly helpOpen = signal(false);
-  /** A past picture is shown in place of the live one. */
+  /** A replay is shown in place of the live diagram. */
   readonly isReplaying = signal(false);
   /** The journal entry that started the exercise whose brief has been put away. */
   readonly briefRead = signal<number | null>(null);
@@ -85,12 +85,12 @@ export class Desk {
     return this.session.role === "supervisor" || (this.session.demo && this.mayCommand);
   }
 
-  /** If this network is a draft on trial. */
+  /** The editor's trial that this network is, if any. */
   get trial(): Trial | undefined {
     return this.session.trials.find(({ id }) => id === this.layout.id);
   }
 
-  /** For what bears on every station, and so is not for a desk that may work only some. */
+  /** Whether the user may work every station, as actions on the whole network require. */
   get mayWorkAll(): boolean {
     return this.session.stations[this.layout.id] === null;
   }
@@ -105,7 +105,7 @@ export class Desk {
 
   readonly nameOf = (id: string): string => this.placeNames.get(id) ?? id;
 
-  /** Of this network's part of the API. */
+  /** The path of one of this network's API routes. */
   pathTo(path: string): string {
     return networkPath(this.layout.id, path);
   }
@@ -128,17 +128,17 @@ export class Desk {
     return this.stationsOf(line).some((end) => !this.holds(end) && this.store.view(end, "station")?.ars);
   }
 
-  /** Its desk has lost its connection. */
-  isCutOff(station: string): boolean {
+  /** Whether the desk that holds a station has lost its connection. */
+  isDisconnected(station: string): boolean {
     const alarms = this.store.view(station, "station")?.alarms ?? [];
     return alarms.some(({ cause, active }) => cause === DESK_LOST && active);
   }
 
-  /** False if its alarms are another desk's to answer. One who only watches hears those of no desk. */
+  /** Whether an element's alarms are this desk's to acknowledge. A viewer hears those of unheld stations. */
   private answersFor(name: string): boolean {
     const stations = this.stationsOf(name);
     const isFree = (station: string) =>
-      (!this.store.view(station, "station")?.holder || this.isCutOff(station)) &&
+      (!this.store.view(station, "station")?.holder || this.isDisconnected(station)) &&
       (this.mayWork(station) || !this.mayCommand);
     return !stations.length || stations.some((station) => this.holds(station) || isFree(station));
   }
@@ -157,7 +157,7 @@ export class Desk {
   }
 
   /** A click on an element: the end of a route, a choice of path, a start, or else its dialog. */
-  readonly pick = (name: string, at: Spot): void => {
+  readonly pick = (name: string, at: Coords): void => {
     const selection = this.selection.value;
     const end = selection?.endAt(name);
     if (selection && end) void this.send(selection.commandTo(end));
@@ -202,7 +202,7 @@ export class Desk {
     void this.sender.instruct(instruction);
   }
 
-  /** It leaves whatever the dispatcher is in the middle of as it is. */
+  /** Acknowledges alarms without clearing the selection or closing a dialog. */
   acknowledge(alarms: ListedAlarm[]): void {
     void this.sender.send(...new Set(alarms.map(({ element }) => `acknowledge ${element}`)));
   }
@@ -227,7 +227,7 @@ export class Desk {
     this.windows.show(linkTo({ network: this.layout.id, station }));
   }
 
-  /** Past either end of the line comes the overview. */
+  /** Shows the previous or next station. Past either end of the line comes the overview. */
   stepStation(step: number): void {
     const views = [undefined, ...this.layout.stations.map(({ id }) => id)];
     this.showStation(views.at((views.indexOf(address.value.station) + step) % views.length));
@@ -248,8 +248,8 @@ export class Desk {
     this.showDialog({ train });
   }
 
-  /** In the view that is shown. */
-  openInSight(subject: Subject): void {
+  /** Pans to an element or a train in the current view, and opens its dialog. */
+  openInView(subject: Subject): void {
     this.panTo(this.placeOf(subject));
     this.open(subject);
   }
@@ -258,7 +258,7 @@ export class Desk {
     const place = this.placeOf(subject);
     const view = place && this.viewFor(place);
     if (view) this.windows.show(linkTo(view, subject));
-    else this.openInSight(subject);
+    else this.openInView(subject);
   }
 
   private placeOf(subject: Subject): string | undefined {
@@ -270,7 +270,7 @@ export class Desk {
     const { station, page } = address.value;
     const stations = this.stationsOf(name);
     if (!page && (!station || stations.includes(station))) return undefined;
-    return { network: this.layout.id, station: station || ownWindow ? stations[0] : undefined };
+    return { network: this.layout.id, station: station || popout ? stations[0] : undefined };
   }
 
   private panTo(name: string | undefined): void {

@@ -1,4 +1,4 @@
-/** The name that a typed word means: letter case and accents do not matter. */
+/** Finds the name that matches a typed word, ignoring case and accents. */
 export function named(names: Iterable<string>, word = ""): string | undefined {
   return [...names].find((name) => plain(name) === plain(word));
 }

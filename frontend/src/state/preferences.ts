@@ -1,21 +1,21 @@
-/** Choices that this browser remembers. */
+/** User preferences, as signals persisted in localStorage. */
 
 import { type Signal, signal } from "@preact/signals";
-import { ownWindow } from "@/features/windows/kind";
+import { popout } from "@/features/windows/popout";
 
 const PREFIX = "open-ctc.1.";
 // What another window stored is not stored again: a newer choice may be on its way.
 let isFollowing = false;
 
 export const muted = shared("muted", false);
-export const hintDismissed = remembered("hint-dismissed", false);
-export const sidebarHidden = ownWindow ? signal(true) : remembered("sidebar-hidden", false);
+export const hintDismissed = persisted("hint-dismissed", false);
+export const sidebarHidden = popout ? signal(true) : persisted("sidebar-hidden", false);
 export const messagesRead = shared<string[]>("messages-read", []);
 export const commandHistory = shared<string[]>("command-history", []);
 
-/** One that every open window follows. */
+/** A persisted signal that is kept in step across the browser's windows. */
 function shared<Value>(name: string, initial: Value): Signal<Value> {
-  const choice = remembered(name, initial);
+  const choice = persisted(name, initial);
   globalThis.addEventListener?.("storage", ({ key, newValue }) => {
     if (key !== PREFIX + name || !newValue) return;
     isFollowing = true;
@@ -25,7 +25,7 @@ function shared<Value>(name: string, initial: Value): Signal<Value> {
   return choice;
 }
 
-export function remembered<Value>(name: string, initial: Value): Signal<Value> {
+export function persisted<Value>(name: string, initial: Value): Signal<Value> {
   const key = PREFIX + name;
   const choice = signal(initial);
   try {

@@ -1,4 +1,4 @@
-/** Every view has a link: `#/NETWORK`, `#/NETWORK/station/ID` or `#/NETWORK/PAGE`, and its details in a query. */
+/** The hash router: `#/NETWORK`, `#/NETWORK/station/ID` or `#/NETWORK/PAGE`, with details in a query. */
 
 import { batch, signal } from "@preact/signals";
 
@@ -11,19 +11,19 @@ export interface Address {
 export type Query = Record<string, string | undefined>;
 export type Values = Record<string, string | number | boolean | null | undefined>;
 
-// Browsers limit how often the address may be rewritten, and a drag would pass that.
-const MOST_REWRITES = 5;
+// Browsers rate-limit `history.replaceState`, and a drag would exceed the limit.
+const MAX_REWRITES = 5;
 const PER_MS = 600;
 
 export const address = signal<Address>({});
-/** A new object for each link that is followed. What a view only remembers does not change it. */
+/** A new object on each navigation. `replaceQuery` does not change it. */
 export const query = signal<Query>({});
 
 let known = "";
 let unwritten: string | null = null;
 let rewrites = 0;
 
-export function followAddress(): void {
+export function startRouter(): void {
   addEventListener("hashchange", read);
   read();
 }
@@ -49,7 +49,7 @@ export function parseQuery(hash: string): Query {
   return Object.fromEntries(new URLSearchParams(hash.replace(/^[^?]*\??/, "")));
 }
 
-/** A damaged word is kept as it is, so that the user is told that it names nothing. */
+/** A malformed segment is kept as it is, so that the user is told that it names nothing. */
 function decoded(word: string): string {
   try {
     return decodeURIComponent(word);
@@ -73,28 +73,28 @@ export function linkTo({ network, station, page }: Address, values: Values = {})
   );
 }
 
-/** As a click on the link would, but at once. */
-export function follow(link: string): void {
+/** Navigates as a click on the link would, but synchronously. */
+export function navigate(link: string): void {
   write();
   if (link !== location.hash) history.pushState(null, "", link);
   read();
 }
 
 export function goTo(destination: Address, values?: Values): void {
-  follow(linkTo(destination, values));
+  navigate(linkTo(destination, values));
 }
 
-/** Keeps the present view's details in its link, with no step in the browser's history. */
-export function remember(place: Address, values: Values): void {
+/** Stores the current view's details in the URL, without a history entry. */
+export function replaceQuery(place: Address, values: Values): void {
   const { page, station } = address.peek();
   if (place.page !== page || place.station !== station) return;
   unwritten = linkTo(place, values);
   rewrite();
 }
 
-/** At once if the limit allows, so that a reload finds it; and else as soon as it does. */
+/** Throttled: writes at once if the rate limit allows, so that a reload finds it, and else when it does. */
 function rewrite(): void {
-  if (unwritten === null || rewrites >= MOST_REWRITES) return;
+  if (unwritten === null || rewrites >= MAX_REWRITES) return;
   write();
   rewrites++;
   setTimeout(() => {
@@ -112,8 +112,8 @@ function write(): void {
   unwritten = null;
 }
 
-/** It names its network even where the address does not, so that it holds when the server has more. */
-export function presentLink(network: string): string {
+/** The current link. It always names the network, so that it still holds when the server has several. */
+export function currentLink(network: string): string {
   write();
   return parseAddress(known).network ? known : linkTo({ network });
 }

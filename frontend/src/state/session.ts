@@ -18,11 +18,11 @@ export async function refreshSession(): Promise<void> {
 }
 
 /** The browser's windows share one session, so each follows a sign-in, a sign-out or a language chosen in another. */
-export function followOtherWindows(): void {
+export function syncSessionAcrossWindows(): void {
   const channel = new BroadcastChannel("open-ctc.1.session");
   const own = computed(() => session.value && `${session.value.user} ${session.value.language}`);
   own.subscribe((standing) => standing !== undefined && channel.postMessage(standing));
-  // If the server is away, the link asks again when it is back.
+  // If the server is down, the session is refreshed when the connection returns.
   channel.onmessage = ({ data }) => data !== own.peek() && refreshSession().catch(() => undefined);
 }
 
@@ -33,7 +33,7 @@ export async function signIn(username: string, password: string): Promise<void> 
 
 export async function signOut(): Promise<void> {
   await api("session", { method: "DELETE" });
-  // The next to sign in here is met in the browser's language.
+  // Reloading drops the user's language for the browser's.
   if (session.peek()?.language) location.reload();
   else await refreshSession();
 }

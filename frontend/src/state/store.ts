@@ -1,4 +1,4 @@
-/** What the console knows of a network: a signal for each element, so that a change repaints only that. */
+/** A network's live state. Each element has a signal of its own, so that a change repaints only that. */
 
 import { batch, computed, type ReadonlySignal, type Signal, signal } from "@preact/signals";
 import type { Outlook } from "@/features/advice/types";
@@ -59,7 +59,7 @@ export class NetworkStore {
     return undefined;
   }
 
-  /** False if a change has been missed, so that only a new snapshot can make the picture true again. */
+  /** Applies a socket message. False if a delta was missed, so that a new snapshot is needed. */
   receive(message: SocketMessage): boolean {
     if (message.type === "delta" && message.prev !== this.seq) return false;
     if (message.type === "snapshot" || message.type === "delta") {
@@ -79,7 +79,9 @@ export class NetworkStore {
   }
 
   addEvents(events: JournalEvent[]): void {
-    const worthListing = events.filter((event) => event.command || event.notices.length || isWritten(event));
+    const worthListing = events.filter(
+      (event) => event.command || event.notices.length || isDeskMessage(event),
+    );
     if (!worthListing.length) return;
     const bySeq = new Map([...this.events.peek(), ...worthListing].map((event) => [event.seq, event]));
     this.events.value = [...bySeq.values()].sort((a, b) => b.seq - a.seq).slice(0, EVENTS_KEPT);
@@ -112,8 +114,8 @@ export class NetworkStore {
   }
 }
 
-/** One desk wrote it for the others. */
-export function isWritten({ kind }: JournalEvent): boolean {
+/** Whether an event is a message or a shift note. */
+export function isDeskMessage({ kind }: JournalEvent): boolean {
   return kind === "message" || kind === "shift-note";
 }
 

@@ -1,4 +1,4 @@
-/** Times as the railway reads them: in the network's timezone, whatever the browser's. */
+/** Formatting of times in the network's time zone, whatever the browser's. */
 
 import { locale, t } from "@/language/translate";
 

@@ -1,4 +1,4 @@
-/** The trouble ahead, and what to do about it. */
+/** The sidebar's panel of forecast conflicts, advice, and decisions in force. */
 
 import { Empty, IconButton, Switch } from "@/controls/buttons";
 import { changeView, trafficLink, type View, view } from "@/features/traffic/view";
@@ -116,7 +116,7 @@ export function AdviceButtons({ advice }: { advice: Advice }) {
   );
 }
 
-/** It keeps the dispatcher's zoom. */
+/** A link to the graph that keeps the current zoom. */
 function graphLink(network: string, subject: View): string {
   const { corridor, minutes, top, bottom } = view.value;
   return trafficLink(network, { corridor, minutes, top, bottom, ...subject });

@@ -1,4 +1,4 @@
-/** What a dispatcher decides. The server answers as it does a command, and the answer is shown alike. */
+/** API calls for advice and decisions. Their replies are shown as a command's are. */
 
 import { api, networkPath } from "@/api/client";
 import type { Answer } from "@/api/commands";

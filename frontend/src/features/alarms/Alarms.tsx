@@ -1,7 +1,7 @@
-/** Rule O2: always in sight; this desk's new ones first, and then by urgency. */
+/** The alarm list (rule O2): this desk's new alarms first, and then by priority. */
 
 import { reviewLink } from "@/features/review/query";
-import { OwnWindowButton } from "@/features/windows/OwnWindowButton";
+import { PopoutButton } from "@/features/windows/PopoutButton";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { linkTo } from "@/state/router";
@@ -22,7 +22,7 @@ export function Alarms() {
         </h2>
         {count === 0 && <p class="dim">{t("No alarms.")}</p>}
         <AcknowledgeAll />
-        <OwnWindowButton kind="alarms" link={linkTo({ network: layout.id, page: "alarms" })} />
+        <PopoutButton kind="alarms" link={linkTo({ network: layout.id, page: "alarms" })} />
       </header>
       <AlarmList />
     </section>

@@ -1,4 +1,4 @@
-/** The alarms and the calls with a whole page to themselves, as in their own window. */
+/** The alarms and calls as a full page, as in their pop-out window. */
 
 import { PageBar } from "@/controls/PageBar";
 import { EmptyState, Loading } from "@/controls/status";
@@ -13,7 +13,7 @@ export function AlarmsPage() {
   if (connection.status.value === "connecting")
     return <Loading title={t("Connecting to the interlocking…")} />;
   return (
-    <section class="titled alarms-page" aria-label={t("Alarms")}>
+    <section class="page-frame alarms-page" aria-label={t("Alarms")}>
       <PageBar title={t("Alarms")} window="alarms">
         <AcknowledgeAll />
       </PageBar>

@@ -8,7 +8,7 @@ const REPEAT_MS = { 1: 3000, 2: 6000, 3: 15_000 };
 // Windows that lose the server within this time of each other have lost it for one cause.
 const ONE_LOSS_MS = 4000;
 
-/** Both lists hold only what concerns this desk. Returns the function that ends it. */
+/** Both lists hold only what concerns this desk. Returns a cleanup function. */
 export function annunciate(
   newAlarms: ReadonlySignal<Alarm[]>,
   approached: ReadonlySignal<string[]>,
@@ -35,7 +35,7 @@ export function annunciate(
   };
 }
 
-/** Sounds when one more of the desk's windows has lost the server. Returns the function that ends it. */
+/** Sounds when one more of the desk's windows loses its connection. Returns a cleanup function. */
 export function annunciateLosses(lost: ReadonlySignal<number>, play: (sound: Sound) => void) {
   let [before, soundedAt] = [0, -Infinity];
   return lost.subscribe((count) => {

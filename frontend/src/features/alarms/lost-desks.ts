@@ -1,4 +1,4 @@
-/** A lost desk raises an alarm at each of its stations. It is one cause, so the list shows it once. */
+/** Groups the alarms that a disconnected desk raises at each of its stations into one entry. */
 
 import { t } from "@/language/translate";
 import type { Desk } from "@/state/desk";

@@ -1,4 +1,4 @@
-/** The console's sounds, made on the spot: the more urgent, the higher and quicker. */
+/** The console's sounds, synthesised with Web Audio: the more urgent, the higher and quicker. */
 
 import { signal } from "@preact/signals";
 import { muted } from "@/state/preferences";

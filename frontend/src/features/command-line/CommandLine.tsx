@@ -1,4 +1,4 @@
-/** Every command can be typed. Tab completes, and the arrows go through suggestions or, on an empty line, history. */
+/** The command line. Tab completes, and the arrows go through suggestions or, on an empty line, history. */
 
 import { useSignal } from "@preact/signals";
 import { useMemo } from "preact/hooks";

@@ -4,7 +4,7 @@ import { named, plain } from "@/state/names";
 import type { Layout, Verb } from "@/state/types";
 import { type Slot, slotsOf, valuesOf, wordsOf } from "./usage";
 
-const MOST_SUGGESTIONS = 40;
+const MAX_SUGGESTIONS = 40;
 
 export interface Suggestion {
   word: string;
@@ -24,7 +24,7 @@ export function verbOf(line: string, verbs: Verb[]): Verb | undefined {
   return verbs.find(({ verb }) => verb === first);
 }
 
-/** What the last word of a line could become. Words that begin with it come before those that contain it. */
+/** Completions for a line's last word: prefix matches first, then substring matches. */
 export function complete(line: string, vocabulary: Vocabulary): Suggestion[] {
   const words = line.trimStart().split(/\s+/);
   const typed = plain(words.pop() ?? "");
@@ -38,7 +38,7 @@ export function complete(line: string, vocabulary: Vocabulary): Suggestion[] {
   return options
     .filter((option) => rank(option) < Infinity)
     .sort((a, b) => rank(a) - rank(b))
-    .slice(0, MOST_SUGGESTIONS)
+    .slice(0, MAX_SUGGESTIONS)
     .map((option) => ({ ...option, line: `${[...words, option.word].join(" ")} ` }));
 }
 

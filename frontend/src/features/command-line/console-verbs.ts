@@ -1,4 +1,4 @@
-/** Words that work the console itself. They are no part of the interlocking's vocabulary. */
+/** Commands that the console carries out itself, and never sends to the interlocking. */
 
 import { t } from "@/language/translate";
 import type { Desk } from "@/state/desk";
@@ -51,7 +51,7 @@ export const CONSOLE_VERBS: ConsoleVerb[] = [
     summary: t("Sends a recorded message to one desk, or to every desk."),
     run(desk, word) {
       const [, to, text] = /^\s*(\S+)\s+(.+)/.exec(word) ?? [];
-      if (to && text) void desk.inbox.tell(named(["all"], to) ? null : to, text);
+      if (to && text) void desk.inbox.send(named(["all"], to) ? null : to, text);
       return Boolean(text);
     },
   },

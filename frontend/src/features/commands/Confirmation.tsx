@@ -3,7 +3,7 @@
 import { useSignal } from "@preact/signals";
 import { useEffect } from "preact/hooks";
 import type { Challenge } from "@/api/commands";
-import { keepFocusWithin, useFocus } from "@/controls/useFocus";
+import { trapFocus, useFocus } from "@/controls/useFocus";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { ObstacleList } from "./ObstacleList";
@@ -38,7 +38,7 @@ export function Confirmation({ command, challenge }: { command: string; challeng
       class="card confirmation"
       aria-label={t("Registered command")}
       onSubmit={confirm}
-      onKeyDown={keepFocusWithin}
+      onKeyDown={trapFocus}
     >
       <header>
         <h2>{t("Registered command")}</h2>
@@ -72,7 +72,7 @@ export function Confirmation({ command, challenge }: { command: string; challeng
   );
 }
 
-/** In real time, whatever the simulation's speed. */
+/** A countdown in real time, whatever the simulation's speed. */
 function useSecondsLeft(seconds: number): number {
   const left = useSignal(Math.ceil(seconds));
   useEffect(() => {

@@ -2,7 +2,7 @@ import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import type { Obstacle } from "@/state/types";
 
-/** Each sentence leads to its element on the diagram. */
+/** A command's obstacles or warnings, each linked to its element on the diagram. */
 export function ObstacleList({ obstacles }: { obstacles: Obstacle[] }) {
   const desk = useDesk();
   if (!obstacles.length) return null;

@@ -1,4 +1,4 @@
-/** The server's answer to the last command, where it needs reading: over the diagram, clear of what it marks. */
+/** The card for a refusal, warning or confirmation. It floats clear of the elements that it marks. */
 
 import type { ComponentChildren } from "preact";
 import { useEffect, useRef } from "preact/hooks";

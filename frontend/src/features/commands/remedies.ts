@@ -1,4 +1,4 @@
-/** What a dispatcher can do about a refusal, in one click. */
+/** The one-click remedies that a refusal offers. */
 
 import { t } from "@/language/translate";
 import type { Refusal } from "./sender";
@@ -20,7 +20,7 @@ const ACTIONS: Record<string, string> = {
   throw: t("Throw"),
   "force-throw": t("Force-throw"),
 };
-const MOST_OFFERED = 3;
+const MAX_OFFERED = 3;
 // Waiting cures none of these.
 const NOT_WORTH_QUEUEING = ["unknown", "not-yours"];
 
@@ -42,7 +42,7 @@ export function remediesFor({ command, obstacles, unsent }: Refusal, situation: 
   const turns = offered.filter((remedy) => remedy.startsWith("turn "));
   const remedies = offered
     .filter((remedy) => !(turns.includes(remedy) && situation.isOccupied(subjectOf(remedy))))
-    .slice(0, MOST_OFFERED)
+    .slice(0, MAX_OFFERED)
     .map((remedy) => explain(remedy, again));
   const [verb, ...words] = command.split(" ");
   if (verb?.toLowerCase() !== "route" || obstacles.some(({ reason }) => NOT_WORTH_QUEUEING.includes(reason)))

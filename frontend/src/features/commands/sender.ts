@@ -35,7 +35,7 @@ export class CommandSender {
   constructor(
     private readonly network: string,
     /** Why nothing may be sent now, if that is so. */
-    private readonly bar: () => string | null,
+    private readonly whyBlocked: () => string | null,
   ) {}
 
   /** Sends commands in order for as long as they are accepted, and says whether all were. */
@@ -63,7 +63,7 @@ export class CommandSender {
     this.reply.value = null;
   }
 
-  /** Any request that is answered as a command is. `command` is what the user sees of it. */
+  /** Sends any request that is answered as a command is. `command` is its label for the user. */
   async ask(command: string, request: () => Promise<Answer>, unsent: string[] = []): Promise<boolean> {
     const reply = await this.answer(command, request, unsent);
     // A confirmation stays open while something else, such as an acknowledgement, is accepted.
@@ -74,8 +74,8 @@ export class CommandSender {
   }
 
   private async answer(command: string, request: () => Promise<Answer>, unsent: string[]): Promise<Reply> {
-    const bar = this.bar();
-    if (bar) return { kind: "failed", command, message: bar };
+    const whyBlocked = this.whyBlocked();
+    if (whyBlocked) return { kind: "failed", command, message: whyBlocked };
     try {
       return replyTo(command, await request(), unsent);
     } catch (error) {

@@ -1,23 +1,23 @@
 import { useEffect, useState } from "preact/hooks";
-import { checkCommand, type Verdict } from "@/api/commands";
+import { type CommandCheck, checkCommand } from "@/api/commands";
 import { useDesk } from "@/state/desk";
 
-// A pointer that only passes over an element asks nothing.
-const SETTLE_MS = 120;
+// Debounced, so that a pointer passing over an element sends no request.
+const DEBOUNCE_MS = 120;
 
-/** What a command would meet. Null until that is known: it is only a hint, and sending gives the real answer. */
-export function useCommandCheck(command: string | null): Verdict | null {
+/** A dry run of a command: its obstacles and warnings, or null until known. Only sending is authoritative. */
+export function useCommandCheck(command: string | null): CommandCheck | null {
   const { layout } = useDesk();
-  const [known, setKnown] = useState<{ command: string; verdict: Verdict } | null>(null);
+  const [known, setKnown] = useState<{ command: string; check: CommandCheck } | null>(null);
   useEffect(() => {
     if (command === null) return;
     const timer = setTimeout(() => {
       checkCommand(layout.id, command).then(
-        (verdict) => setKnown({ command, verdict }),
+        (check) => setKnown({ command, check }),
         () => setKnown(null),
       );
-    }, SETTLE_MS);
+    }, DEBOUNCE_MS);
     return () => clearTimeout(timer);
   }, [layout.id, command]);
-  return known?.command === command ? known.verdict : null;
+  return known?.command === command ? known.check : null;
 }

@@ -13,16 +13,16 @@ export function CrossingDesign() {
   const { groups, design, problems, failure, retry } = useCalculation(entered);
   const inputs = groups.flatMap((group) => group.inputs);
   const labelOf = (name: string) => inputs.find((input) => input.name === name)?.label ?? name;
-  const trouble =
+  const error =
     failure ?? problems.map((each) => `${said(labelOf(each.input))} ${said(each.message)}.`).join(" ");
   return (
-    <section class="titled" aria-label={t("Crossing design")}>
+    <section class="page-frame" aria-label={t("Crossing design")}>
       <PageBar title={t("Crossing design")}>
         <span class="grow" />
         <button type="button" onClick={() => enter(EXAMPLE)}>
           {t("Reset")}
         </button>
-        <button type="button" disabled={!design || !!trouble} onClick={() => print()}>
+        <button type="button" disabled={!design || !!error} onClick={() => print()}>
           {t("Print")}
         </button>
       </PageBar>
@@ -30,19 +30,19 @@ export function CrossingDesign() {
         <div class="cd-side">
           <Form groups={groups} entered={entered} problems={problems} onChange={enter} />
         </div>
-        <div class="cd-desk">
-          {trouble && (
+        <div class="cd-main">
+          {error && (
             <ErrorMessage
               message={[
                 t("Not calculated."),
-                trouble,
+                error,
                 design ? t("The sheet shows the last valid inputs.") : "",
               ].join(" ")}
               onRetry={failure ? retry : undefined}
             />
           )}
-          {design && <Sheet design={design} stale={!!trouble} />}
-          {!design && !trouble && <Loading />}
+          {design && <Sheet design={design} stale={!!error} />}
+          {!design && !error && <Loading />}
         </div>
       </div>
     </section>

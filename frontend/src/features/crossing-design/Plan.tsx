@@ -109,7 +109,7 @@ export function Plan({ design }: { design: Design }) {
   );
 }
 
-/** In metres, from its tail. */
+/** A lorry, in metres from its tail. */
 function Vehicle({ length, width }: { length: number; width: number }) {
   const cab = Math.min(2.3, length / 3);
   const body = { class: "cd-vehicle", y: -width / 2, height: width };
@@ -121,7 +121,7 @@ function Vehicle({ length, width }: { length: number; width: number }) {
   );
 }
 
-/** What stands on one side of the line. */
+/** The signs, lights and barriers on one side of the line. */
 function Protection(props: { design: Design; entry: number; exit: number; edge: number }) {
   const { entry, exit, edge } = props;
   const { protection } = props.design.site;

@@ -78,7 +78,7 @@ function Sequence({ name, result, x }: { name: string; result: Result; x: ScaleL
   );
 }
 
-/** It shows the first of its labels that fits. */
+/** A bar, with the first of its labels that fits. */
 function Bar(props: { shape: string; from: number; to: number; y: number; labels: string[] }) {
   const { from, to, y, labels } = props;
   return (

@@ -1,12 +1,12 @@
-/** The inputs live in the page's link, and the server calculates whenever they change. */
+/** Hooks for the form's inputs, which are kept in the URL, and for the server's calculation of them. */
 
 import { useEffect, useState } from "preact/hooks";
 import { api, messageOf } from "@/api/client";
-import { address, type Query, query, remember } from "@/state/router";
+import { address, type Query, query, replaceQuery } from "@/state/router";
 import type { Design, Entered, InputGroup, Problem } from "./types";
 
 export const EXAMPLE: Entered = { speed: "100" };
-const TYPING_PAUSE_MS = 150;
+const DEBOUNCE_MS = 150;
 
 function enteredIn(asked: Query): Entered {
   return Object.keys(asked).length ? (asked as Entered) : EXAMPLE;
@@ -21,7 +21,7 @@ export function useEntered(): [Entered, (entered: Entered) => void] {
   useEffect(() => query.subscribe((asked) => setEntered(enteredIn(asked))), []);
   const enter = (changed: Entered) => {
     setEntered(changed);
-    remember(address.peek(), changed);
+    replaceQuery(address.peek(), changed);
   };
   return [entered, enter];
 }
@@ -52,7 +52,7 @@ export function useCalculation(entered: Entered): Answer & { retry: () => void }
     };
     const timer = setTimeout(
       () => calculate().catch((error) => update({ failure: messageOf(error) })),
-      answer.groups.length ? TYPING_PAUSE_MS : 0,
+      answer.groups.length ? DEBOUNCE_MS : 0,
     );
     return () => {
       wanted = false;

@@ -1,4 +1,4 @@
-/** What the drawings share. */
+/** Drawing primitives: dimension lines, axes and legends. */
 
 import type { ScaleLinear } from "d3-scale";
 import type { Design } from "./types";

@@ -1,4 +1,4 @@
-/** How figures and formulas are set. */
+/** Formatting of numbers and formulas. */
 
 import { decimal } from "@/language/translate";
 

@@ -4,9 +4,9 @@ import { said, t } from "@/language/translate";
 import "./crossings.css";
 import { present, type Subject } from "@/features/dialogs/kind";
 import type { CrossingView } from "@/state/types";
+import { webAddress } from "./format";
 import { Roadside } from "./Roadside";
 import type { CrossingState } from "./types";
-import { webAddress } from "./words";
 
 const WITH_BARRIERS: CrossingState[] = ["open", "warning", "lowering", "closed", "raising"];
 const WITH_LIGHTS: CrossingState[] = ["open", "warning", "closed"];

@@ -4,7 +4,7 @@ import type { Action, Kind } from "@/features/dialogs/kind";
 import { said, t } from "@/language/translate";
 import type { CrossingView } from "@/state/types";
 import { CrossingPanel } from "./CrossingPanel";
-import { durationText, HOLDERS, PROTECTIONS, WORKINGS } from "./words";
+import { durationText, HOLDERS, PROTECTIONS, WORKINGS } from "./format";
 
 export const crossing: Kind<CrossingView> = {
   title: ({ name, desk }) => {

@@ -1,4 +1,4 @@
-/** What other desks want of this one, in sight on every page until it is answered. */
+/** The cards for other desks' requests and unread messages, shown on every page until they are answered. */
 
 import { useSignal } from "@preact/signals";
 import { CloseButton } from "@/controls/buttons";
@@ -12,42 +12,43 @@ import type { Message } from "./types";
 import "./calls.css";
 
 export function Calls() {
-  const { calls, setbacks, unread } = useDesk().inbox;
-  if (!calls.value.length && !setbacks.value.length && !unread.value.length) return null;
+  const { calls, rejections, unread } = useDesk().inbox;
+  if (!calls.value.length && !rejections.value.length && !unread.value.length) return null;
   return (
     <section class="calls-list" aria-label={t("Calls")}>
       <ul aria-live="polite">
-        {calls.value.map((call) => call.rings && <Loading key={call.id} call={call} />)}
-        {setbacks.value.map((event) => (
-          <Setback key={event.seq} event={event} />
+        {calls.value.map((call) => call.isIncoming && <CallCard key={call.id} call={call} />)}
+        {rejections.value.map((event) => (
+          <Rejection key={event.seq} event={event} />
         ))}
         {unread.value.map((message) => (
           <Unread key={message.seq} message={message} />
         ))}
-        {calls.value.map((call) => !call.rings && <Loading key={call.id} call={call} />)}
+        {calls.value.map((call) => !call.isIncoming && <CallCard key={call.id} call={call} />)}
       </ul>
     </section>
   );
 }
 
-/** In the top bar, while the lists are hidden. */
-export function CallMark() {
-  const { calls, setbacks, unread } = useDesk().inbox;
-  const count = calls.value.filter(({ rings }) => rings).length + setbacks.value.length + unread.value.length;
+/** The count of calls in the top bar, while the sidebar is hidden. */
+export function CallBadge() {
+  const { calls, rejections, unread } = useDesk().inbox;
+  const count =
+    calls.value.filter(({ isIncoming }) => isIncoming).length + rejections.value.length + unread.value.length;
   if (!count || !sidebarHidden.value) return null;
   return (
-    <button type="button" class="call-mark" onClick={() => (sidebarHidden.value = false)}>
+    <button type="button" class="call-badge" onClick={() => (sidebarHidden.value = false)}>
       {count === 1 ? t("1 call") : t("{count} calls", { count })}
     </button>
   );
 }
 
-function Loading({ call: { title, text, elements, rings, answers } }: { call: Call }) {
+function CallCard({ call: { title, text, elements, isIncoming, answers } }: { call: Call }) {
   const desk = useDesk();
   return (
-    <li class="call" data-rings={rings}>
+    <li class="call" data-incoming={isIncoming}>
       <p class="eyebrow">
-        <span class="topic">{title}</span> {!rings && <span>{t("Waiting for an answer")}</span>}
+        <span class="topic">{title}</span> {!isIncoming && <span>{t("Waiting for an answer")}</span>}
       </p>
       <p class="text">{text}</p>
       <footer>
@@ -55,7 +56,7 @@ function Loading({ call: { title, text, elements, rings, answers } }: { call: Ca
           <button
             type="button"
             key={label}
-            class={rings && !index ? "primary" : ""}
+            class={isIncoming && !index ? "primary" : ""}
             onClick={() => desk.sender.send(...commands)}
           >
             {label}
@@ -69,11 +70,11 @@ function Loading({ call: { title, text, elements, rings, answers } }: { call: Ca
   );
 }
 
-function Setback({ event }: { event: JournalEvent }) {
+function Rejection({ event }: { event: JournalEvent }) {
   const { inbox, time } = useDesk();
   const forced = event.notices.some(({ kind }) => kind === "forced");
   return (
-    <li class="call setback">
+    <li class="call rejection">
       <p class="eyebrow">
         <span class="topic">{forced ? t("Taken over") : t("Declined")}</span>
         <time>{time.seconds(Date.parse(event.time) / 1000)}</time>
@@ -81,7 +82,7 @@ function Setback({ event }: { event: JournalEvent }) {
       </p>
       <p class="text">{said(event.notices[0]?.message)}</p>
       {event.reason && <p class="dim">{t("Reason: {reason}", { reason: event.reason })}</p>}
-      <CloseButton label={t("Put away")} onClick={() => inbox.putAway(event)} />
+      <CloseButton label={t("Put away")} onClick={() => inbox.dismiss(event)} />
     </li>
   );
 }

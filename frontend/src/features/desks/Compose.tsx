@@ -4,7 +4,7 @@ import { useEffect, useRef } from "preact/hooks";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 
-const LONGEST_MESSAGE = 300;
+const MAX_MESSAGE = 300;
 
 interface Props {
   to: string | null;
@@ -25,7 +25,7 @@ export function Compose({ to, focused, onSent, children }: Props) {
   async function send(event: Event) {
     event.preventDefault();
     sending.value = true;
-    if (await inbox.tell(to, text.value)) {
+    if (await inbox.send(to, text.value)) {
       text.value = "";
       onSent?.();
     }
@@ -40,7 +40,7 @@ export function Compose({ to, focused, onSent, children }: Props) {
         class="grow"
         aria-label={t("Message")}
         placeholder={to ? t("Write to {to}", { to }) : t("Write to every desk")}
-        maxLength={LONGEST_MESSAGE}
+        maxLength={MAX_MESSAGE}
         value={text.value}
         onInput={(event) => (text.value = event.currentTarget.value)}
       />

@@ -1,4 +1,4 @@
-/** The people of the control centre: who works what, what they tell each other, and their accounts. */
+/** The Desks page: the roster, messages, shift notes and accounts. */
 
 import { useFetch } from "@/api/useFetch";
 import { Choice } from "@/controls/buttons";
@@ -34,7 +34,7 @@ export function DesksPage() {
   const shown = query.value.part ?? "desks";
 
   return (
-    <section class="titled" aria-label={t("Desks")}>
+    <section class="page-frame" aria-label={t("Desks")}>
       <PageBar title={t("Desks")}>
         <Choice label={t("Part")} options={parts} value={shown} onChange={(part) => goTo(here, { part })} />
       </PageBar>

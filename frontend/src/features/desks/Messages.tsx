@@ -20,7 +20,7 @@ export function Messages({ colleagues }: { colleagues: Colleague[] }) {
         <h2 class="grow">{t("Messages")}</h2>
         <span class="dim">{t("Each is kept in the journal.")}</span>
       </header>
-      <ul class="scrolls talk">
+      <ul class="scrolls messages">
         {inbox.messages.value.map(({ seq, time: sent, user, to, text }) => (
           <li key={seq} data-own={user === session.user}>
             <p class="dim">

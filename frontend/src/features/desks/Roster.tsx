@@ -1,8 +1,8 @@
-/** Who works which station, and the ways to change that. */
+/** The table of stations and the desks that hold them, with the handover commands. */
 
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import { holdingActions } from "./holding";
+import { holdingActions } from "./handover";
 import { type Colleague, ROLES } from "./types";
 
 export function Roster({ colleagues }: { colleagues: Colleague[] }) {
@@ -49,7 +49,7 @@ function Row({ station, colleagues }: { station: string; colleagues: Colleague[]
   if (!view) return null;
   const { holder, asked_by, offered_to, ars } = view;
   const connected =
-    !desk.isCutOff(station) && colleagues.some(({ user, connected }) => user === holder && connected);
+    !desk.isDisconnected(station) && colleagues.some(({ user, connected }) => user === holder && connected);
   const receivers = colleagues.filter(
     ({ user, stations }) => user !== holder && (stations?.includes(station) ?? true),
   );
@@ -74,7 +74,7 @@ function Row({ station, colleagues }: { station: string; colleagues: Colleague[]
             <span class="dim">{t("Nobody")}</span>
           )}
           {ars && <span class="tag quiet">ARS</span>}
-          {desk.isCutOff(station) && <span class="tag">{t("Connection lost")}</span>}
+          {desk.isDisconnected(station) && <span class="tag">{t("Connection lost")}</span>}
           {asked_by && <span class="tag">{t("Asked for by {asked_by}", { asked_by })}</span>}
           {offered_to && <span class="tag">{t("Offered to {offered_to}", { offered_to })}</span>}
         </div>

@@ -1,4 +1,4 @@
-/** What a dispatcher leaves to the next: remarks, open alarms, blockings and the counters' readings. */
+/** Shift notes: remarks, open alarms, blockings and counter readings, left for the next dispatcher. */
 
 import { signal, useSignal } from "@preact/signals";
 import { useEffect } from "preact/hooks";
@@ -13,7 +13,7 @@ import { useDesk } from "@/state/desk";
 import { NoteFacts } from "./NoteFacts";
 import type { Colleague, Draft, ShiftNote } from "./types";
 
-const LONGEST_REMARKS = 1000;
+const MAX_REMARKS = 1000;
 const DRAFT = 0;
 
 // Kept while the dispatcher goes to another page to answer a train.
@@ -118,7 +118,7 @@ function NewNote({ colleagues, onLeft }: { colleagues: Colleague[]; onLeft: () =
     if (!(await desk.sender.ask(t("Shift note"), request))) return;
     remarks.value = "";
     if (relief.value) {
-      await desk.inbox.tell(relief.value, t("My shift note is on the Desks page."));
+      await desk.inbox.send(relief.value, t("My shift note is on the Desks page."));
       await desk.send(...held.map((id) => `offer ${id} ${relief.value}`));
     }
     onLeft();
@@ -135,7 +135,7 @@ function NewNote({ colleagues, onLeft }: { colleagues: Colleague[]; onLeft: () =
           aria-label={t("Remarks")}
           placeholder={t("What the next shift must know")}
           rows={3}
-          maxLength={LONGEST_REMARKS}
+          maxLength={MAX_REMARKS}
           value={remarks.value}
           onInput={(event) => (remarks.value = event.currentTarget.value)}
         />

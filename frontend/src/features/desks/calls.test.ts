@@ -9,7 +9,10 @@ function calls(user: string, stations: Record<string, Partial<StationView>>, req
   const station = (id: string) => stations[id] as StationView | undefined;
   const all = [...views, ["AB", { kind: "line", requested }]] as [string, ElementView][];
   const found = callsOf({ user, layout: { lines: LINES }, nameOf: (id) => id, station }, all);
-  return found.map(({ rings, answers }) => [rings, ...answers.map(({ commands }) => commands.join("; "))]);
+  return found.map(({ isIncoming, answers }) => [
+    isIncoming,
+    ...answers.map(({ commands }) => commands.join("; ")),
+  ]);
 }
 
 test("stations offered together are answered together, and only by the desk that they are offered to", () => {

@@ -1,4 +1,4 @@
-/** Rule O6: what one desk asks of another, and waits to have answered. */
+/** Calls: the handover and consent requests that wait for a desk's answer (rule O6). */
 
 import { t } from "@/language/translate";
 import type { ElementView, Layout, LineView, StationView } from "@/state/types";
@@ -9,8 +9,8 @@ export interface Call {
   text: string;
   /** The stations or the line that it is about. */
   elements: string[];
-  /** It is this desk's to answer. Otherwise this desk is the one that waits. */
-  rings: boolean;
+  /** True if this desk must answer it, false if this desk waits for the answer. */
+  isIncoming: boolean;
   answers: { label: string; commands: string[] }[];
 }
 
@@ -50,14 +50,14 @@ function handovers({ user, nameOf }: Caller, stations: (readonly [string, Statio
   }
   return [...groups].map(([id, { part, other, ids }]) => {
     const answer = (label: string, verb: string) => ({ label, commands: ids.map((id) => `${verb} ${id}`) });
-    const rings = part === "asked" || part === "offered";
+    const isIncoming = part === "asked" || part === "offered";
     return {
       id,
       title: t("Handover"),
       text: HANDOVERS[part](other, ids.map(nameOf).join(", ")),
       elements: ids,
-      rings,
-      answers: rings
+      isIncoming,
+      answers: isIncoming
         ? [answer(part === "asked" ? t("Hand over") : t("Accept"), "accept"), answer(t("Decline"), "decline")]
         : [answer(t("Withdraw"), "decline")],
     };
@@ -85,9 +85,11 @@ function consent({ user, layout, nameOf, station }: Caller, id: string, { reques
       { label: t("Grant"), commands: [`grant ${id} ${giver}`] },
       { label: t("Decline"), commands: [`deny ${id} ${giver}`] },
     ];
-    return [{ ...call, text, rings: true, answers }];
+    return [{ ...call, text, isIncoming: true, answers }];
   }
   if (asking?.holder !== user || !giving) return [];
   const answers = [{ label: t("Withdraw"), commands: [`deny ${id} ${requested}`] }];
-  return [{ ...call, text: t("{from} has asked {to} for the line.", { from, to }), rings: false, answers }];
+  return [
+    { ...call, text: t("{from} has asked {to} for the line.", { from, to }), isIncoming: false, answers },
+  ];
 }

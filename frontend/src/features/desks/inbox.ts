@@ -1,4 +1,4 @@
-/** All that reaches this desk from the others: calls, their outcomes, and messages. */
+/** A desk's inbox: calls from other desks, their outcomes, and messages. */
 
 import { computed, signal } from "@preact/signals";
 import { api, networkPath } from "@/api/client";
@@ -13,14 +13,14 @@ import type { Message } from "./types";
 const RING_EVERY_MS = 8000;
 const MESSAGES_KEPT = 200;
 const UNREAD_FOR_S = 12 * 3600;
-// The kinds of notice that tell a desk of something which it did not want.
-const SETBACKS = ["declined", "forced"];
+// The kinds of notice for a declined request and for a forced takeover.
+const REJECTIONS = ["declined", "forced"];
 
 export class Inbox {
   /** Newest first. */
   readonly messages = signal<Message[]>([]);
   /** The events that declined this desk's calls, or took its stations, until they are put away. */
-  readonly setbacks = signal<JournalEvent[]>([]);
+  readonly rejections = signal<JournalEvent[]>([]);
 
   readonly calls = computed(() => {
     const { session, layout, nameOf, store } = this.desk;
@@ -39,29 +39,29 @@ export class Inbox {
     );
   });
 
-  private readonly ringing = computed(() =>
-    this.calls.value.flatMap(({ rings, elements }) => (rings ? elements : [])).join(" "),
+  private readonly incoming = computed(() =>
+    this.calls.value.flatMap(({ isIncoming, elements }) => (isIncoming ? elements : [])).join(" "),
   );
   private concerns = new Set<string>();
-  private heard = 0;
+  private lastSeq = 0;
 
   constructor(private readonly desk: Desk) {}
 
-  /** Returns the function that ends it. */
+  /** Returns a cleanup function. */
   listen(play: (sound: Sound) => void): () => void {
     const { store, connection } = this.desk;
     let repeat: number | undefined;
     let announced = 0;
     const stops = [
       connection.status.subscribe((status) => status === "live" && this.fetchMessages()),
-      store.events.subscribe((events) => this.hear(events)),
-      this.ringing.subscribe((elements) => {
+      store.events.subscribe((events) => this.onEvents(events)),
+      this.incoming.subscribe((elements) => {
         clearInterval(repeat);
         if (!elements) return;
         play("call");
         repeat = setInterval(() => play("call"), RING_EVERY_MS);
       }),
-      computed(() => Math.max(this.unread.value[0]?.seq ?? 0, this.setbacks.value[0]?.seq ?? 0)).subscribe(
+      computed(() => Math.max(this.unread.value[0]?.seq ?? 0, this.rejections.value[0]?.seq ?? 0)).subscribe(
         (newest) => {
           if (newest > announced) play("message");
           announced = Math.max(announced, newest);
@@ -74,8 +74,8 @@ export class Inbox {
     };
   }
 
-  /** With no `to`, it goes to every desk. */
-  tell(to: string | null, text: string): Promise<boolean> {
+  /** Sends a message to one desk, or with a null `to` to all. */
+  send(to: string | null, text: string): Promise<boolean> {
     const path = networkPath(this.desk.layout.id, "messages");
     const request = () => api<Answer>(path, { body: { to, text }, allow: [409] });
     return this.desk.sender.ask(`tell ${to ?? "all"} ${text}`, request);
@@ -86,25 +86,25 @@ export class Inbox {
     if (marks.length) messagesRead.value = [...marks, ...messagesRead.peek()].slice(0, 5 * MESSAGES_KEPT);
   }
 
-  putAway(setback: JournalEvent): void {
-    this.setbacks.value = this.setbacks.value.filter((other) => other !== setback);
+  dismiss(rejection: JournalEvent): void {
+    this.rejections.value = this.rejections.value.filter((other) => other !== rejection);
   }
 
-  /** An event comes after the change that it made, so it is weighed against what concerned us before. */
-  private hear(events: JournalEvent[]): void {
+  /** Handles new events. One arrives after its change, so it is matched against what concerned us before. */
+  private onEvents(events: JournalEvent[]): void {
     const { session, layout } = this.desk;
-    const fresh = events.filter(({ seq }) => seq > this.heard);
-    this.heard = events[0]?.seq ?? 0;
+    const fresh = events.filter(({ seq }) => seq > this.lastSeq);
+    this.lastSeq = events[0]?.seq ?? 0;
     if (fresh.some(({ kind }) => kind === "message")) this.fetchMessages();
-    const setbacks = fresh.filter(
+    const rejections = fresh.filter(
       ({ user, notices }) =>
         user !== session.user &&
-        notices.some(({ kind, element }) => SETBACKS.includes(kind) && this.concerns.has(element)),
+        notices.some(({ kind, element }) => REJECTIONS.includes(kind) && this.concerns.has(element)),
     );
-    if (setbacks.length) this.setbacks.value = [...setbacks, ...this.setbacks.peek()];
+    if (rejections.length) this.rejections.value = [...rejections, ...this.rejections.peek()];
     this.concerns = new Set([
       ...layout.stations.flatMap(({ id }) => (this.desk.holds(id) ? [id] : [])),
-      ...this.calls.peek().flatMap(({ rings, elements }) => (rings ? [] : elements)),
+      ...this.calls.peek().flatMap(({ isIncoming, elements }) => (isIncoming ? [] : elements)),
     ]);
   }
 
@@ -114,7 +114,7 @@ export class Inbox {
         // Answers can overtake each other.
         if ((messages[0]?.seq ?? 0) > (this.messages.peek()[0]?.seq ?? 0)) this.messages.value = messages;
       },
-      () => undefined, // the link is lost too, and they are fetched again when it is back
+      () => undefined, // the socket is down too, and they are fetched again when it is back
     );
   }
 

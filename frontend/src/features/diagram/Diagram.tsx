@@ -3,8 +3,8 @@
 import { useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { t } from "@/language/translate";
 import { anchorsOf } from "./callouts";
+import { DiagramContext, type DiagramState } from "./context";
 import { Layers } from "./Layers";
-import { type Live, LiveContext } from "./live";
 import { layOut, type Size } from "./rows";
 import { Viewport } from "./viewport";
 import "./diagram.css";
@@ -15,7 +15,7 @@ interface At {
   y: number;
 }
 
-interface Props extends Live {
+interface Props extends DiagramState {
   /** Null shows the overview. */
   station: string | null;
   /** An element to pan to. */
@@ -28,7 +28,7 @@ interface Props extends Live {
 }
 
 const ZOOM_STEP = 1.4;
-const HALF_BEAT = 500;
+const BLINK_MS = 500;
 const PAN_KEYS: Record<string, [number, number]> = {
   ArrowLeft: [80, 0],
   ArrowRight: [-80, 0],
@@ -40,15 +40,15 @@ const PAN_KEYS: Record<string, [number, number]> = {
 
 export function Diagram(props: Props) {
   const { layout, station, reveal, element, trains, now, marks } = props;
-  const slider = useRef<HTMLDivElement>(null);
+  const content = useRef<HTMLDivElement>(null);
   const frame = useRef<HTMLDivElement>(null);
   const hovered = useRef<string | null>(null);
   const [viewport, setViewport] = useState<Viewport>();
   const [size, setSize] = useState<Size>();
 
   useLayoutEffect(() => {
-    if (!slider.current || !frame.current) return;
-    const opened = new Viewport(frame.current, slider.current);
+    if (!content.current || !frame.current) return;
+    const opened = new Viewport(frame.current, content.current);
     setViewport(opened);
     const observer = new ResizeObserver(([entry]) => {
       const { width = 0, height = 0 } = entry?.contentRect ?? {};
@@ -65,8 +65,8 @@ export function Diagram(props: Props) {
 
   // One timer costs far less than an animation on each lamp, and keeps them all in step.
   useEffect(() => {
-    const beat = setInterval(() => frame.current?.toggleAttribute("data-beat"), HALF_BEAT);
-    return () => clearInterval(beat);
+    const blink = setInterval(() => frame.current?.toggleAttribute("data-blink"), BLINK_MS);
+    return () => clearInterval(blink);
   }, []);
 
   // Whoever has zoomed in keeps their view when the window changes. Rows wrap afresh on the way back.
@@ -141,13 +141,13 @@ export function Diagram(props: Props) {
       >
         <div
           class="layers"
-          ref={slider}
+          ref={content}
           role="img"
           aria-label={t("Track diagram of {name}", {
             name: layout.stations.find(({ id }) => id === station)?.name ?? layout.name,
           })}
         >
-          <LiveContext.Provider value={live}>{layers}</LiveContext.Provider>
+          <DiagramContext.Provider value={live}>{layers}</DiagramContext.Provider>
         </div>
       </div>
       <div class="diagram-zoom">
@@ -165,7 +165,7 @@ export function Diagram(props: Props) {
   );
 }
 
-/** A name or a note stands for its element. */
+/** The element, train or station under the pointer. A label or a note stands for its element. */
 function pointedAt({ target }: Event) {
   const data = (target as Element).closest<SVGElement>(
     "[data-name], [data-for], [data-station], [data-leads-to]",

@@ -2,7 +2,7 @@
 
 import type { ReadonlySignal } from "@preact/signals";
 import { useMemo } from "preact/hooks";
-import { useLive } from "./live";
+import { useDiagram } from "./context";
 import { RowView } from "./RowView";
 import type { Row, Sheet } from "./rows";
 import { onWholePixel, type Viewport } from "./viewport";
@@ -11,7 +11,7 @@ import { onWholePixel, type Viewport } from "./viewport";
 const TEXT_STEP = 1.18;
 
 export function Layers({ viewport }: { viewport: Viewport }) {
-  const { layout } = useLive();
+  const { layout } = useDiagram();
   const names = useMemo(
     () => new Map([...layout.stations, ...layout.halts].map(({ id, name }) => [id, name])),
     [layout],

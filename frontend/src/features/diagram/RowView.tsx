@@ -1,16 +1,16 @@
-/** One row of the sheet, from the ground up. */
+/** One row of the diagram: its equipment, and its text on top. */
 
 import { useMemo } from "preact/hooks";
+import { rectangle } from "./boxes";
+import { useDiagram } from "./context";
 import { haltBox, platformBox, spaceTakenBy } from "./footprints";
 import { EXIT_LENGTH } from "./geometry";
 import { placeLabels } from "./labels";
-import { useLive } from "./live";
 import type { Row } from "./rows";
 import { SignalSymbol } from "./SignalSymbol";
-import { rectangle } from "./space";
+import { TextLayer } from "./TextLayer";
 import { Track } from "./Track";
 import { CrossingSymbol, Derailer, LineArrow, Road } from "./Trackside";
-import { Words } from "./Words";
 
 interface Props {
   row: Row;
@@ -24,20 +24,20 @@ interface Props {
 export function RowView({ row, names, scale, detailed }: Props) {
   const equipment = useMemo(() => <Equipment row={row} />, [row]);
   const taken = useMemo(() => spaceTakenBy(row), [row]);
-  const lettering = useMemo(
+  const labelLayout = useMemo(
     () => placeLabels(row, taken, names, scale, detailed),
     [row, taken, names, scale, detailed],
   );
   return (
     <g>
       {equipment}
-      <Words row={row} lettering={lettering} />
+      <TextLayer row={row} labelLayout={labelLayout} />
     </g>
   );
 }
 
 function Equipment({ row }: { row: Row }) {
-  const { layout } = useLive();
+  const { layout } = useDiagram();
   const platforms = [
     ...row.sections.filter((section) => section.platform).map(platformBox),
     ...row.halts.map(haltBox),

@@ -2,10 +2,10 @@
 
 import { useComputed } from "@preact/signals";
 import type { SignalView } from "@/state/types";
+import { useDiagram, useElement } from "./context";
 import { LANE, type Lineside, lengthOf, SIGNAL_LENGTH, type Signal } from "./geometry";
 import { LAMPS, type Lamp } from "./lamps";
-import { useElement, useLive } from "./live";
-import { Pen } from "./pen";
+import { SymbolFrame } from "./symbol-frame";
 
 const TOP = -6.5;
 const LAMP_PITCH = 9;
@@ -16,7 +16,7 @@ const CHEVRONS = { approaching: CHEVRON, arrived: `${CHEVRON}m-6 -9${CHEVRON}` }
 /** `line` is the arrow of a block signal's line. */
 export function SignalSymbol({ signal, line }: { signal: Signal; line?: Lineside }) {
   const { view, attributes } = useElement<SignalView>(signal.name);
-  const { element } = useLive();
+  const { element } = useDiagram();
   const heading = signal.heading;
   // Rule L2: signals against the line's direction show stop all day, so they recede.
   const isAgainst = useComputed(() => {
@@ -26,7 +26,7 @@ export function SignalSymbol({ signal, line }: { signal: Signal; line?: Lineside
   const lamps = view ? LAMPS[view.aspect] : [];
   const length = lengthOf(signal);
   const isSmall = length < SIGNAL_LENGTH;
-  const pen = new Pen(signal.x, signal.y + heading * LANE, heading);
+  const frame = new SymbolFrame(signal.x, signal.y + heading * LANE, heading);
 
   return (
     <g
@@ -37,43 +37,49 @@ export function SignalSymbol({ signal, line }: { signal: Signal; line?: Lineside
       data-approach={view?.approach ?? undefined}
       data-against={isAgainst || undefined}
     >
-      <rect class="target" {...pen.rectangle(-SIGNAL_LENGTH - 3, -8.5, 2, 10.5)} />
-      <rect class="ring" {...pen.rectangle(-length - 1.5, -8, 1.5, 8)} rx={5} />
-      <path class="mast" d={pen.path(1.5 - length, 3.5 - LANE, `v${LANE - 3.5}h${isSmall ? 5 : 3}`)} />
-      <Housing pen={pen} kind={signal.kind} lamps={Math.max(lamps.length, isSmall ? 1 : 2)} />
+      <rect class="target" {...frame.rectangle(-SIGNAL_LENGTH - 3, -8.5, 2, 10.5)} />
+      <rect class="ring" {...frame.rectangle(-length - 1.5, -8, 1.5, 8)} rx={5} />
+      <path class="mast" d={frame.path(1.5 - length, 3.5 - LANE, `v${LANE - 3.5}h${isSmall ? 5 : 3}`)} />
+      <Housing frame={frame} kind={signal.kind} lamps={Math.max(lamps.length, isSmall ? 1 : 2)} />
       {lamps.map((lamp, place) => (
-        <LitLamp key={place} pen={pen} lamp={lamp} x={TOP - place * LAMP_PITCH} radius={isSmall ? 3.4 : 4} />
+        <LitLamp
+          key={place}
+          frame={frame}
+          lamp={lamp}
+          x={TOP - place * LAMP_PITCH}
+          radius={isSmall ? 3.4 : 4}
+        />
       ))}
-      {lamps.length === 0 && <path class="unlit" d={pen.path(TOP - 2.5, -2.5, "l5 5m0 -5l-5 5")} />}
-      {view?.approach && <path class="approach" d={pen.path(-11, -LANE - 4.5, CHEVRONS[view.approach])} />}
+      {lamps.length === 0 && <path class="unlit" d={frame.path(TOP - 2.5, -2.5, "l5 5m0 -5l-5 5")} />}
+      {view?.approach && <path class="approach" d={frame.path(-11, -LANE - 4.5, CHEVRONS[view.approach])} />}
     </g>
   );
 }
 
 /** Main signals are round, shunt signals square, and distant signals pointed. */
-function Housing({ pen, kind, lamps }: { pen: Pen; kind: string; lamps: number }) {
+function Housing({ frame, kind, lamps }: { frame: SymbolFrame; kind: string; lamps: number }) {
   if (kind === "distant")
-    return <path class="housing" d={pen.path(TOP - 5, -4.6, "h6.5l4.6 4.6l-4.6 4.6h-6.5z")} />;
+    return <path class="housing" d={frame.path(TOP - 5, -4.6, "h6.5l4.6 4.6l-4.6 4.6h-6.5z")} />;
   const radius = lamps > 1 ? 5 : 4.5;
   const length = (lamps - 1) * LAMP_PITCH;
   return (
     <rect
       class="housing"
-      {...pen.rectangle(TOP - length - radius, -radius, TOP + radius, radius)}
+      {...frame.rectangle(TOP - length - radius, -radius, TOP + radius, radius)}
       rx={kind === "shunt" ? 1 : radius}
     />
   );
 }
 
 /** For those who cannot tell the colours: red has a bar across the way, and yellow a slanting one. */
-function LitLamp({ pen, lamp, x, radius }: { pen: Pen; lamp: Lamp; x: number; radius: number }) {
+function LitLamp({ frame, lamp, x, radius }: { frame: SymbolFrame; lamp: Lamp; x: number; radius: number }) {
   const bar = {
-    red: pen.path(x, -2.2, "v4.4"),
-    yellow: pen.path(x - 1.5, 1.5, "l3 -3"),
-    white: pen.path(x - 0.6, 0, "h1.2"),
+    red: frame.path(x, -2.2, "v4.4"),
+    yellow: frame.path(x - 1.5, 1.5, "l3 -3"),
+    white: frame.path(x - 0.6, 0, "h1.2"),
     green: "",
   }[lamp.colour];
-  const [cx, cy] = pen.spot(x, 0);
+  const [cx, cy] = frame.spot(x, 0);
   return (
     <g class={`lamp lamp-${lamp.colour}${lamp.flashing ? " flashing" : ""}`}>
       <circle cx={cx} cy={cy} r={radius} />

@@ -1,8 +1,8 @@
 /** Plain sections, points and diamonds. */
 
 import type { PointView, SectionView } from "@/state/types";
+import { type DiagramState, useDiagram, useElement } from "./context";
 import { outline, type Path, type Section, through, trimmed } from "./geometry";
-import { type Live, useElement, useLive } from "./live";
 
 /** Half the break that shows where one section ends and the next begins. */
 const JOINT = 0.9;
@@ -14,7 +14,7 @@ function bladeOf(leg: Path): Path {
 }
 
 /** The way that a previewed route would take over a junction, however it lies now. */
-function previewed({ name, paths, neighbours }: Section, { layout, marks }: Live): Path[] {
+function previewed({ name, paths, neighbours }: Section, { layout, marks }: DiagramState): Path[] {
   const onPath = new Set<string | null | undefined>();
   for (const [marked, mark] of marks.value) {
     const { before, beyond } = layout.elements[marked] ?? {};
@@ -43,7 +43,7 @@ function previewed({ name, paths, neighbours }: Section, { layout, marks }: Live
 
 export function Track({ section }: { section: Section }) {
   const { view, attributes } = useElement<SectionView | PointView>(section.name);
-  const live = useLive();
+  const live = useDiagram();
   const { element } = live;
   const [a = [], b = [], c = [], d = []] = section.paths;
   let lit = [a];

@@ -1,11 +1,11 @@
 /** Derailers, the arrows of lines, and level crossings. */
 
-import { isResting } from "@/features/crossings/words";
+import { isResting } from "@/features/crossings/format";
 import type { CrossingView, DerailerView, LineView } from "@/state/types";
+import { type Box, grown, rectangle } from "./boxes";
+import { useDiagram, useElement } from "./context";
 import { arrowBox, crossingBox, derailerBox } from "./footprints";
 import { type Crossing, LANE, type Lineside, type Marker } from "./geometry";
-import { useElement, useLive } from "./live";
-import { type Box, grown, rectangle } from "./space";
 
 function Target({ box }: { box: Box }) {
   return (
@@ -80,7 +80,7 @@ export function Road({ crossing }: { crossing: Crossing }) {
 
 export function CrossingSymbol({ crossing }: { crossing: Crossing }) {
   const { view, attributes } = useElement<CrossingView>(crossing.name);
-  const plan = useLive().layout.crossings[crossing.name];
+  const plan = useDiagram().layout.crossings[crossing.name];
   const { x, top, bottom, protection } = crossing;
   const sides = [`translate(${x} ${bottom})`, `translate(${x} ${top}) rotate(180)`];
   if (protection === "signs") {

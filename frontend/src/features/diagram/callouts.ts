@@ -1,17 +1,17 @@
-/** Finds room for train tags and notes near their elements. They push lesser names aside. */
+/** Placement of train tags and notes near their elements. They hide lesser labels. */
 
+import { type Box, boxAround, boxBetween, centre, grown, SpatialIndex, touches } from "./boxes";
 import { arrowBox, crossingBox, derailerBox, PLATFORM, signalBox } from "./footprints";
-import { berthOf, type Path, type Spot } from "./geometry";
-import type { Label, Lettering } from "./labels";
-import type { Note, Word } from "./notes";
+import { berthOf, type Coords, type Path } from "./geometry";
+import type { Label, LabelLayout } from "./labels";
+import type { Note, TextSpan } from "./notes";
 import type { Row } from "./rows";
-import { type Box, boxAround, boxBetween, centre, grown, Space, touches } from "./space";
 import { LINE_HEIGHT, textSize, textWidth } from "./text";
 
 export interface Callout extends Note {
   size: number;
   box: Box;
-  /** The line from it to its element, unless it lies right there. */
+  /** The leader line to its element, unless it lies right there. */
   pointer?: Path;
 }
 
@@ -36,13 +36,13 @@ export function anchorsOf(row: Row): Map<string, Box> {
 export function placeCallouts(
   notes: Note[],
   anchors: ReadonlyMap<string, Box>,
-  lettering: Lettering,
+  labelLayout: LabelLayout,
 ): Callout[] {
-  const space = new Space(lettering.space.bounds, lettering.space);
-  const size = textSize(lettering.scale);
+  const space = new SpatialIndex(labelLayout.space.bounds, labelLayout.space);
+  const size = textSize(labelLayout.scale);
   const height = size * (LINE_HEIGHT + 0.08);
 
-  function find(note: Note, words: Word[]): Callout | undefined {
+  function find(note: Note, words: TextSpan[]): Callout | undefined {
     const width =
       textWidth(words.map((word) => word.text + (word.deadline ? " 000 s" : "")).join(" "), size) +
       size * (note.heading ? 1 : 0.7);
@@ -52,17 +52,17 @@ export function placeCallouts(
     const [x, y] = centre(anchor);
 
     if (note.kind === "station") {
-      const name = lettering.labels.find(
+      const name = labelLayout.labels.find(
         (label) => label.kind === "station" && label.name === note.element,
       )?.box;
       if (!name) return undefined;
       const level = centre(name)[1];
-      const spots = [
+      const candidates = [
         at(name.right + 4 + width / 2, level),
         at(name.left - 4 - width / 2, level),
         at(x, name.top - height / 2 - 1),
       ];
-      const box = spots.find((spot) => space.isFree(spot));
+      const box = candidates.find((spot) => space.isFree(spot));
       return box && { ...note, words, size, box };
     }
     // A tag lies on its track, as in a train describer's berth, if the track still shows at both ends.
@@ -72,7 +72,8 @@ export function placeCallouts(
       const berths = shifts
         .map((by) => at(x + by, y))
         .filter((spot) => space.isFree(spot, note.element, PLATFORM));
-      const box = berths.find((spot) => !lettering.labels.some((label) => covers(spot, label))) ?? berths[0];
+      const box =
+        berths.find((spot) => !labelLayout.labels.some((label) => covers(spot, label))) ?? berths[0];
       if (box) return { ...note, words, size, box };
     }
     const box = spotsNear(anchor, width, height)
@@ -102,21 +103,21 @@ export function covers(box: Box, label: Label): boolean {
 }
 
 /** The spot of a box that is nearest to another, short of its corners. */
-function nearestIn({ left, top, right, bottom }: Box, [x, y]: Spot): Spot {
+function nearestIn({ left, top, right, bottom }: Box, [x, y]: Coords): Coords {
   const inset = Math.min(7, (right - left) / 2);
   return [Math.max(left + inset, Math.min(right - inset, x)), Math.max(top, Math.min(bottom, y))];
 }
 
 /** Centres above and below an anchor, the nearest first. */
-function spotsNear(anchor: Box, width: number, height: number): Spot[] {
+function spotsNear(anchor: Box, width: number, height: number): Coords[] {
   const [x] = centre(anchor);
-  const spots: { spot: Spot; cost: number }[] = [];
+  const candidates: { spot: Coords; cost: number }[] = [];
   for (let away = 1.5; away < 110; away += 3.5) {
     for (const along of [0, -0.2, 0.2, -0.4, 0.4, -0.6, 0.6, -0.9, 0.9, -1.3, 1.3]) {
       const cost = away + Math.abs(along) * width * (Math.abs(along) > 0.5 ? 0.8 : 0.4);
-      spots.push({ spot: [x + along * width, anchor.bottom + away + height / 2], cost });
-      spots.push({ spot: [x + along * width, anchor.top - away - height / 2], cost: cost + 1 });
+      candidates.push({ spot: [x + along * width, anchor.bottom + away + height / 2], cost });
+      candidates.push({ spot: [x + along * width, anchor.top - away - height / 2], cost: cost + 1 });
     }
   }
-  return spots.sort((a, b) => a.cost - b.cost).map(({ spot }) => spot);
+  return candidates.sort((a, b) => a.cost - b.cost).map(({ spot }) => spot);
 }

@@ -1,5 +1,6 @@
-/** The room that tracks and symbols take, in whatever state they are. */
+/** The bounding boxes of tracks and symbols, in any state. */
 
+import { type Box, boxAround, boxBetween, grown, SpatialIndex } from "./boxes";
 import {
   berthOf,
   type Crossing,
@@ -14,7 +15,6 @@ import {
   segments,
 } from "./geometry";
 import type { Row } from "./rows";
-import { type Box, boxAround, boxBetween, grown, Space } from "./space";
 
 const HALF_TRACK = 3.5;
 /** The owner of the room that platforms take. A track's number and its train may lie over them. */
@@ -57,8 +57,8 @@ export function platformBox(section: Section): Box {
   return boxBetween(left + margin, y + 5, right - margin, y + 7.5);
 }
 
-export function spaceTakenBy(row: Row): Space {
-  const space = new Space(row.box);
+export function spaceTakenBy(row: Row): SpatialIndex {
+  const space = new SpatialIndex(row.box);
   for (const section of row.sections) {
     for (const [[x0, y0], [x1, y1]] of section.paths.flatMap(segments)) {
       // A slant is a stair of small boxes.

@@ -1,7 +1,7 @@
 /** The geometry that stations/diagram derives; shapes.py there describes each field. */
 
-export type Spot = [x: number, y: number];
-export type Path = Spot[];
+export type Coords = [x: number, y: number];
+export type Path = Coords[];
 
 export interface Section {
   name: string;
@@ -72,19 +72,19 @@ export function lengthOf({ kind }: Signal): number {
   return kind === "shunt" || kind === "block" || kind === "distant" ? 18 : SIGNAL_LENGTH;
 }
 
-export function segments(path: Path): [Spot, Spot][] {
-  return path.slice(1).map((end, i) => [path[i] as Spot, end]);
+export function segments(path: Path): [Coords, Coords][] {
+  return path.slice(1).map((end, i) => [path[i] as Coords, end]);
 }
 
 /** The path without its first `start` and last `end` units. Part of it always stays. */
 export function trimmed(path: Path, start: number, end = 0): Path {
-  const shorten = (spots: Path, by: number): Path => {
-    const [a, b] = spots;
-    if (!a || !b || by <= 0) return spots;
+  const shorten = (candidates: Path, by: number): Path => {
+    const [a, b] = candidates;
+    if (!a || !b || by <= 0) return candidates;
     const length = Math.hypot(b[0] - a[0], b[1] - a[1]);
-    if (length <= by && spots.length > 2) return shorten(spots.slice(1), by - length);
+    if (length <= by && candidates.length > 2) return shorten(candidates.slice(1), by - length);
     const share = Math.min(by / length, 0.9);
-    return [[a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share], ...spots.slice(1)];
+    return [[a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share], ...candidates.slice(1)];
   };
   return shorten(shorten(path, start).toReversed(), end).toReversed();
 }

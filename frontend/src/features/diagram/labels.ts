@@ -1,9 +1,8 @@
-/** Places a row's names for one zoom. The important come first, and one that finds no room is dropped. */
+/** Label placement for one row at one zoom, by priority. A label that finds no room is dropped. */
 
+import { type Box, centre, grown, SpatialIndex } from "./boxes";
 import { arrowBox, crossingBox, derailerBox, PLATFORM } from "./footprints";
 import type { Signal } from "./geometry";
-import type { Row } from "./rows";
-import { type Box, centre, grown, Space } from "./space";
 import {
   alongside,
   around,
@@ -12,8 +11,9 @@ import {
   besideJunction,
   besideSignal,
   boxesFor,
-  type Spots,
-} from "./spots";
+  type Candidates,
+} from "./label-positions";
+import type { Row } from "./rows";
 import { localName, shortened, textSize } from "./text";
 
 export interface Label {
@@ -25,34 +25,40 @@ export interface Label {
   box: Box;
 }
 
-export interface Lettering {
+export interface LabelLayout {
   scale: number;
   labels: Label[];
   /** Tracks, symbols and the names of stations: what train tags and notes keep clear of. */
-  space: Space;
+  space: SpatialIndex;
 }
 
 /** The zoom from which each kind of name shows in the overview. A station's detail shows all that fit. */
 const SHOWN_FROM = { track: 0.66, signal: 1.2, crossing: 1.2, point: 1.7, minor: 2.2 };
 
 /** What fits between a station and the row above. */
-const LARGEST_NAME = 21.5;
+const MAX_NAME = 21.5;
 
 export function placeLabels(
   row: Row,
-  taken: Space,
+  taken: SpatialIndex,
   names: ReadonlyMap<string, string>,
   scale: number,
   detailed: boolean,
-): Lettering {
+): LabelLayout {
   const small = textSize(scale);
-  const major = new Space(row.box, taken);
-  const space = new Space(row.box, major);
+  const major = new SpatialIndex(row.box, taken);
+  const space = new SpatialIndex(row.box, major);
   const labels: Label[] = [];
   const shows = (kind: keyof typeof SHOWN_FROM) => detailed || scale >= SHOWN_FROM[kind];
 
-  function place(name: string, kind: Label["kind"], text: string, size: number, spots: Spots): boolean {
-    const box = boxesFor(text, size, spots).find((candidate) =>
+  function place(
+    name: string,
+    kind: Label["kind"],
+    text: string,
+    size: number,
+    candidates: Candidates,
+  ): boolean {
+    const box = boxesFor(text, size, candidates).find((candidate) =>
       space.isFree(candidate, ...(kind === "track" ? [PLATFORM] : [])),
     );
     if (!box) return false;
@@ -64,13 +70,14 @@ export function placeLabels(
     labels.push({ name, kind, text, size, box });
     return true;
   }
-  const placeName = (name: string, spots: Spots) => place(name, "element", localName(name), small, spots);
+  const placeName = (name: string, candidates: Candidates) =>
+    place(name, "element", localName(name), small, candidates);
 
   for (const { name, box } of row.stations) {
     const text = shortened(names.get(name) ?? name, 32);
-    const above: Spots = (_, height) =>
+    const above: Candidates = (_, height) =>
       (detailed ? [14, 0] : [0, 8]).map((up) => [centre(box)[0], box.top - 23 - up - height / 2]);
-    const sizes = [detailed ? small * 2 : Math.min(small * 1.55, LARGEST_NAME), small * 1.1];
+    const sizes = [detailed ? small * 2 : Math.min(small * 1.55, MAX_NAME), small * 1.1];
     if (!sizes.some((size) => place(name, "station", text, size, above))) {
       place(name, "station", name, small, above);
     }
@@ -100,19 +107,22 @@ export function placeLabels(
     const junctions = row.sections
       .filter((section) => section.paths.length > 1)
       .map((section) => {
-        const spots = besideJunction(section);
+        const candidates = besideJunction(section);
         return {
           name: section.name,
-          spots,
-          choice: boxesFor(localName(section.name), small, spots).filter((box) => space.isFree(box)).length,
+          candidates,
+          choice: boxesFor(localName(section.name), small, candidates).filter((box) => space.isFree(box))
+            .length,
         };
       });
-    for (const { name, spots } of junctions.sort((a, b) => a.choice - b.choice)) placeName(name, spots);
+    for (const { name, candidates } of junctions.sort((a, b) => a.choice - b.choice))
+      placeName(name, candidates);
     for (const derailer of row.derailers)
       placeName(derailer.name, around(derailerBox(derailer), -derailer.heading));
   }
   if (shows("minor")) {
-    const placeMinor = (name: string, spots: Spots) => place(name, "minor", localName(name), small, spots);
+    const placeMinor = (name: string, candidates: Candidates) =>
+      place(name, "minor", localName(name), small, candidates);
     const named = new Set(labels.map((label) => label.name));
     for (const arrow of row.arrows) placeMinor(arrow.name, around(arrowBox(arrow), arrow.side));
     for (const signal of row.signals) if (isMinor(signal)) placeName(signal.name, besideSignal(signal));

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import type { ElementView, TrainCall, TrainView } from "@/state/types";
+import { touches } from "./boxes";
 import { anchorsOf, placeCallouts } from "./callouts";
 import { signalBox, spaceTakenBy } from "./footprints";
 import { type DiagramGeometry, type Path, segments, type Tile } from "./geometry";
@@ -7,8 +8,7 @@ import { headingOf } from "./heading";
 import { placeLabels } from "./labels";
 import { type Note, notesOn } from "./notes";
 import { layOut, type Row } from "./rows";
-import { touches } from "./space";
-import { LEAST_TEXT } from "./text";
+import { MIN_TEXT } from "./text";
 
 const EMPTY = {
   signals: [],
@@ -22,9 +22,9 @@ const EMPTY = {
 };
 
 function section(name: string, ...paths: string[]) {
-  const spots = paths.map((path) => path.split(" ").map((spot) => spot.split(",").map(Number)) as Path);
+  const candidates = paths.map((path) => path.split(" ").map((spot) => spot.split(",").map(Number)) as Path);
   const berth = /\.\d$/.test(name);
-  return { name, paths: spots, berth, platform: berth, neighbours: [] };
+  return { name, paths: candidates, berth, platform: berth, neighbours: [] };
 }
 
 //  ── W1 ── 1 ── W2 ──
@@ -113,7 +113,7 @@ test.each([0.62, 0.8, 1, 1.5, 3, 6])(
   (scale) => {
     const row = firstRow();
     const names = new Map([["S0", "A station with a very long name indeed"]]);
-    const lettering = placeLabels(row, spaceTakenBy(row), names, scale, true);
+    const labelLayout = placeLabels(row, spaceTakenBy(row), names, scale, true);
     const anchors = anchorsOf(row);
     const trains = ["S0.1", "S0.2", "L0.B1"].map(
       (element): Note => ({
@@ -130,15 +130,15 @@ test.each([0.62, 0.8, 1, 1.5, 3, 6])(
         words: [{ text: "release", tone: "dim", deadline: 90 }],
       }),
     );
-    const callouts = placeCallouts([...notes, ...trains], anchors, lettering);
-    const stations = lettering.labels.filter((label) => label.kind === "station");
+    const callouts = placeCallouts([...notes, ...trains], anchors, labelLayout);
+    const stations = labelLayout.labels.filter((label) => label.kind === "station");
 
     expect(stations).toHaveLength(row.stations.length);
     expect(callouts.filter((callout) => callout.train)).toHaveLength(trains.length);
-    for (const texts of [lettering.labels, [...stations, ...callouts]]) {
+    for (const texts of [labelLayout.labels, [...stations, ...callouts]]) {
       const boxes = [...texts.map(({ box }) => box), ...row.signals.map(signalBox)];
       expect(boxes.filter((box) => boxes.some((other) => other !== box && touches(box, other)))).toEqual([]);
-      for (const { size } of texts) expect(size * scale).toBeGreaterThan(LEAST_TEXT - 0.01);
+      for (const { size } of texts) expect(size * scale).toBeGreaterThan(MIN_TEXT - 0.01);
     }
   },
 );

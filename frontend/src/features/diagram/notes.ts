@@ -1,12 +1,12 @@
-/** What the diagram says in words about an element's state, and the tags of its trains. */
+/** The diagram's text notes on an element's state, and the tags of its trains. */
 
+import { isResting } from "@/features/crossings/format";
 import type { CrossingPlan } from "@/features/crossings/types";
-import { isResting } from "@/features/crossings/words";
 import { said, t } from "@/language/translate";
 import type { ElementView, TimerKind, TrainView } from "@/state/types";
 import { localName, shortened } from "./text";
 
-export interface Word {
+export interface TextSpan {
   text: string;
   tone: "plain" | "dim" | "warning" | "danger" | "accent";
   /** The seconds until then follow the text. */
@@ -22,11 +22,11 @@ export interface Note {
   train?: string;
   /** The way that the train runs, left (-1) or right (1), if that is known. */
   heading?: number;
-  words: Word[];
+  words: TextSpan[];
 }
 
 /** The timers that a dispatcher waits for. The technical ones end within seconds. */
-const TIMERS: Partial<Record<TimerKind, Word>> = {
+const TIMERS: Partial<Record<TimerKind, TextSpan>> = {
   release: { text: t("release"), tone: "warning" },
   callon: { text: t("call-on"), tone: "warning" },
   "route-timeout": { text: t("forming"), tone: "dim" },
@@ -60,13 +60,13 @@ export function notesOn(
   return words.length ? [...tags, { kind, element: name, words }] : tags;
 }
 
-function* tag(number: string, train: TrainView | undefined): Generator<Word> {
+function* tag(number: string, train: TrainView | undefined): Generator<TextSpan> {
   yield { text: shortened(number, 12), tone: "plain" };
   const delay = train?.delay ?? 0;
   if (delay >= 60) yield { text: `+${Math.floor(delay / 60)}`, tone: delay >= LATE ? "danger" : "warning" };
 }
 
-function* trouble(name: string, view: ElementView): Generator<Word> {
+function* trouble(name: string, view: ElementView): Generator<TextSpan> {
   const tone = view.blocked ? "danger" : "warning";
   if (view.alarm !== "none") yield { text: "▲", tone: view.alarm === "new" ? "danger" : "warning" };
   if (view.kind !== "station" && (view.blocked || view.alarm !== "none"))
@@ -74,7 +74,7 @@ function* trouble(name: string, view: ElementView): Generator<Word> {
   if (view.blocked) yield { text: shortened(view.note || t("blocked"), 28), tone, optional: true };
 }
 
-function* status(view: ElementView): Generator<Word> {
+function* status(view: ElementView): Generator<TextSpan> {
   switch (view.kind) {
     case "station":
       if (view.power === "off") yield { text: t("no power"), tone: "danger" };

@@ -1,7 +1,14 @@
-/** Wraps the strips of tiles into rows that fill a window. */
+/** The diagram's layout: it wraps strips of tiles into rows that fill the window. */
 
-import { type DiagramGeometry, type Drawing, type Marker, type Spot, segments, type Tile } from "./geometry";
-import type { Box } from "./space";
+import type { Box } from "./boxes";
+import {
+  type Coords,
+  type DiagramGeometry,
+  type Drawing,
+  type Marker,
+  segments,
+  type Tile,
+} from "./geometry";
 
 export interface Size {
   width: number;
@@ -26,9 +33,9 @@ export interface Sheet extends Size {
 const SIDE = 50;
 const ABOVE = 50;
 const BELOW = 38;
-const MOST_STRETCH = 2.6;
+const MAX_STRETCH = 2.6;
 /** Below this zoom signals are too small to click, so the overview scrolls instead. */
-export const LEAST_SCALE = 0.62;
+export const MIN_SCALE = 0.62;
 const SCROLLING_SCALE = 0.95;
 /** More rows than this are tiring when small, so they scroll sooner. */
 const FEW_ROWS = 7;
@@ -49,15 +56,15 @@ export function layOut(geometry: DiagramGeometry, station: string | null, window
   let scale = fit(runs);
   if (!detail) {
     const ways = [runs];
-    for (let width = window.width / LEAST_SCALE; width > window.width / 1.7; width *= 0.98) {
+    for (let width = window.width / MIN_SCALE; width > window.width / 1.7; width *= 0.98) {
       ways.push(wrap(strips, width - 2 * SIDE));
     }
-    // Of the ways that come close to the largest picture, take the fewest rows, at their most even.
+    // Of the layouts that come close to the largest scale, take the fewest rows, at their most even.
     const largest = Math.max(...ways.map(fit));
     const good = ways.filter((way) => fit(way) >= largest * 0.93);
     runs = good.findLast((way) => way.length === good[0]?.length) ?? runs;
     scale = fit(runs);
-    if (scale < (runs.length > FEW_ROWS ? SCROLLING_SCALE : LEAST_SCALE)) {
+    if (scale < (runs.length > FEW_ROWS ? SCROLLING_SCALE : MIN_SCALE)) {
       runs = wrap(strips, window.width / SCROLLING_SCALE - 2 * SIDE);
       scale = Math.min(SCROLLING_SCALE, window.width / (Math.max(...runs.map(widthOf)) + 2 * SIDE));
     }
@@ -101,7 +108,7 @@ function unbreakableParts(strip: Tile[]): Tile[][] {
 function joinTiles(run: Tile[], box: Box, down: number, centred: boolean): Row {
   const room = box.right - 2 * SIDE;
   const rigid = sum(run.flatMap(slantsOf).map(([start, end]) => end - start));
-  const stretch = Math.max(1, Math.min(MOST_STRETCH, (room - rigid) / (widthOf(run) - rigid)));
+  const stretch = Math.max(1, Math.min(MAX_STRETCH, (room - rigid) / (widthOf(run) - rigid)));
   let left = SIDE + (centred ? (room - rigid - (widthOf(run) - rigid) * stretch) / 2 : 0);
 
   const row: Row = {
@@ -126,7 +133,7 @@ function joinTiles(run: Tile[], box: Box, down: number, centred: boolean): Row {
       return start + slanting + (x - slanting) * stretch;
     };
     const move = <T extends Marker>(marker: T): T => ({ ...marker, x: across(marker.x), y: marker.y + down });
-    const moveSpot = ([x, y]: Spot): Spot => [across(x), y + down];
+    const moveSpot = ([x, y]: Coords): Coords => [across(x), y + down];
     const isCut = ({ heading }: Marker) => place === (heading < 0 ? 0 : run.length - 1);
     left = across(tile.width);
 

@@ -1,7 +1,7 @@
-/** The size of text, estimated on the generous side so that labels can be placed without a page. */
+/** Text metrics, estimated generously so that labels can be placed without the DOM. */
 
 /** No text is ever smaller than this on the screen, in pixels. */
-export const LEAST_TEXT = 11;
+export const MIN_TEXT = 11;
 export const LINE_HEIGHT = 1.24;
 
 const WIDTHS: [RegExp, number][] = [
@@ -23,7 +23,7 @@ export function textWidth(text: string, size: number): number {
 
 /** Small text's size in the diagram's units. On the screen it grows more slowly than the tracks. */
 export function textSize(scale: number): number {
-  return Math.max(LEAST_TEXT, Math.min(15, LEAST_TEXT * scale ** 0.3)) / scale;
+  return Math.max(MIN_TEXT, Math.min(15, MIN_TEXT * scale ** 0.3)) / scale;
 }
 
 export function shortened(text: string, most: number): string {

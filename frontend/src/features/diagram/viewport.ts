@@ -1,13 +1,13 @@
-/** Zoom and pan over a sheet. The browser slides and stretches the rows that it has, and `pacing` renews them. */
+/** Zoom and pan. The browser transforms the rendered rows, and `scheduler.ts` picks those to render anew. */
 
 import { batch, signal } from "@preact/signals";
 import { select } from "d3-selection";
 import { type ZoomTransform, zoom, zoomIdentity, zoomTransform } from "d3-zoom";
-import { type Drawn, paced, type Sight } from "./pacing";
-import { LEAST_SCALE, type Sheet, type Size } from "./rows";
-import { type Box, centre } from "./space";
+import { type Box, centre } from "./boxes";
+import { MIN_SCALE, type Sheet, type Size } from "./rows";
+import { type Drawn, nextToRender, type VisibleArea } from "./scheduler";
 
-const MOST_ZOOM = 6;
+const MAX_ZOOM = 6;
 /** Longer than the pause between two notches of a wheel. */
 const RESTS_AFTER_MS = 120;
 
@@ -23,7 +23,7 @@ export class Viewport {
   readonly isFitted = signal(true);
   // Kept, because asking the browser during a gesture would force a layout.
   private size: Size = { width: 0, height: 0 };
-  private motion: Sight["motion"] = "resting";
+  private motion: VisibleArea["motion"] = "resting";
   private nextFrame = 0;
   private restTimer = 0;
   private readonly behaviour = zoom<HTMLElement, unknown>()
@@ -35,7 +35,7 @@ export class Viewport {
 
   constructor(
     private readonly frame: HTMLElement,
-    private readonly slider: HTMLElement,
+    private readonly content: HTMLElement,
   ) {
     this.behaviour.on("zoom", ({ transform }) => this.moved(transform));
     // A double click is two clicks on an element.
@@ -53,12 +53,12 @@ export class Viewport {
     this.drawSoon();
   }
 
-  /** Fitted, and with `place` in sight. */
+  /** Shows a sheet, fitted to the window and with `place` in view. */
   show(sheet: Sheet, place?: Box): void {
     const { width, height } = this.size;
     const whole = Math.min(width / sheet.width, height / sheet.height);
     this.behaviour
-      .scaleExtent([Math.min(sheet.scale, Math.max(whole, LEAST_SCALE)), MOST_ZOOM])
+      .scaleExtent([Math.min(sheet.scale, Math.max(whole, MIN_SCALE)), MAX_ZOOM])
       .translateExtent([
         [0, 0],
         [sheet.width, sheet.height],
@@ -81,7 +81,7 @@ export class Viewport {
     this.behaviour.scaleBy(select(this.frame), factor);
   }
 
-  /** In pixels on the screen. */
+  /** Pans by screen pixels. */
   panBy(x: number, y: number): void {
     const { k } = zoomTransform(this.frame);
     this.behaviour.translateBy(select(this.frame), x / k, y / k);
@@ -99,7 +99,7 @@ export class Viewport {
     const sheet = this.sheet.peek();
     if (!sheet) return;
     this.motion = k === this.zoom.peek() ? "panning" : "zooming";
-    this.slider.style.transform = `translate(${onWholePixel(x)}px, ${onWholePixel(y)}px)`;
+    this.content.style.transform = `translate(${onWholePixel(x)}px, ${onWholePixel(y)}px)`;
     this.zoom.value = k;
     this.isFitted.value = Math.abs(k / sheet.scale - 1) < 1e-3 && Math.hypot(x, y) < 1;
     this.drawSoon();
@@ -110,7 +110,7 @@ export class Viewport {
     }, RESTS_AFTER_MS);
   }
 
-  /** Before the next frame is painted. */
+  /** Schedules a draw for the next animation frame. */
   private drawSoon(): void {
     cancelAnimationFrame(this.nextFrame);
     this.nextFrame = requestAnimationFrame(() => this.draw());
@@ -121,7 +121,7 @@ export class Viewport {
     if (!sheet) return;
     const view = zoomTransform(this.frame);
     const [top, bottom] = [view.invertY(0), view.invertY(this.size.height)];
-    this.drawn.value = paced(sheet, drawn, { top, bottom, zoom: view.k, motion: this.motion });
+    this.drawn.value = nextToRender(sheet, drawn, { top, bottom, zoom: view.k, motion: this.motion });
     if (this.drawn.peek() !== drawn) this.drawSoon();
   }
 }

@@ -1,4 +1,4 @@
-/** Choose a command, then confirm it: a slip of the mouse sends nothing. */
+/** A dialog's list of commands. One is chosen and then confirmed, so that a slip of the mouse sends nothing. */
 
 import { useSignal } from "@preact/signals";
 import { useCommandCheck } from "@/features/commands/useCommandCheck";
@@ -18,7 +18,7 @@ export function CommandChoice({ actions }: { actions: Action[] }) {
   const [, blank, optional] = BLANK.exec(chosen) ?? [];
   const stem = chosen.replace(BLANK, "");
   const needsText = Boolean(blank && !optional);
-  const verdict = useCommandCheck(stem && !needsText ? stem : null);
+  const check = useCommandCheck(stem && !needsText ? stem : null);
 
   const confirm = (event: Event) => {
     event.preventDefault();
@@ -61,7 +61,7 @@ export function CommandChoice({ actions }: { actions: Action[] }) {
           {t("Cancel")}
         </button>
       </footer>
-      {verdict?.obstacles[0] && <p class="warning">{said(verdict.obstacles[0].message)}</p>}
+      {check?.obstacles[0] && <p class="warning">{said(check.obstacles[0].message)}</p>}
     </form>
   );
 }

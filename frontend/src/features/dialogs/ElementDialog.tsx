@@ -1,8 +1,8 @@
-/** An element's kind, name, state and commands. What differs by kind is in ./kinds. */
+/** The dialog of an element: its state, alarms and commands. What differs by kind is in ./kinds. */
 
-import { durationText } from "@/features/crossings/words";
+import { durationText } from "@/features/crossings/format";
 import { said, t } from "@/language/translate";
-import { type Spot, useDesk } from "@/state/desk";
+import { type Coords, useDesk } from "@/state/desk";
 import type { ElementView, TimerKind } from "@/state/types";
 import { CommandChoice } from "./CommandChoice";
 import { Faults } from "./Faults";
@@ -21,7 +21,7 @@ const TIMERS: Record<TimerKind, string> = {
   battery: t("Battery lasts"),
 };
 
-export function ElementDialog({ name, at }: { name: string; at?: Spot }) {
+export function ElementDialog({ name, at }: { name: string; at?: Coords }) {
   const desk = useDesk();
   const view = desk.store.element(name).value;
   if (!view) return null;

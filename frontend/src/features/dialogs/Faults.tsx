@@ -2,7 +2,7 @@ import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import type { Action } from "./kind";
 
-/** What the instructor can do to the subject of a dialog. */
+/** The instructor's fault injection buttons for a dialog's element or train. */
 export function Faults({ faults }: { faults: Action[] }) {
   const desk = useDesk();
   return (

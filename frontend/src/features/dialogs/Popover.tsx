@@ -1,9 +1,9 @@
 import type { ComponentChildren } from "preact";
 import { useLayoutEffect } from "preact/hooks";
 import { CloseButton } from "@/controls/buttons";
-import { keepFocusWithin, useFocus } from "@/controls/useFocus";
+import { trapFocus, useFocus } from "@/controls/useFocus";
 import { t } from "@/language/translate";
-import { type Spot, useDesk } from "@/state/desk";
+import { type Coords, useDesk } from "@/state/desk";
 
 const GAP = 32;
 const MARGIN = 10;
@@ -13,7 +13,7 @@ const REVEALED_AFTER_MS = 200;
 interface Props {
   kind: string;
   name: string;
-  at?: Spot;
+  at?: Coords;
   children: ComponentChildren;
 }
 
@@ -54,7 +54,7 @@ export function Popover({ kind, name, at, children }: Props) {
       role="dialog"
       aria-label={`${kind} ${name}`}
       tabIndex={-1}
-      onKeyDown={keepFocusWithin}
+      onKeyDown={trapFocus}
     >
       <header>
         <div class="grow">
@@ -69,13 +69,13 @@ export function Popover({ kind, name, at, children }: Props) {
 }
 
 /** Under the spot if there is room, which leaves that track in sight. */
-function beside({ x, y }: Spot, { width, height }: DOMRect, room: DOMRect): Spot {
+function beside({ x, y }: Coords, { width, height }: DOMRect, room: DOMRect): Coords {
   if (y + GAP + height < room.bottom) return { x: x - GAP, y: y + GAP };
   return { x: x + GAP + width < room.right ? x + GAP : x - GAP - width, y: y - GAP };
 }
 
 /** The top corner on the other side from an element or a train. */
-function awayFrom(name: string, room: DOMRect): Spot {
+function awayFrom(name: string, room: DOMRect): Coords {
   const symbol = document.querySelector(`[data-name=${CSS.escape(name)}], [data-train=${CSS.escape(name)}]`);
   const isOnTheRight = (symbol?.getBoundingClientRect().right ?? 0) > room.left + room.width / 2;
   return { x: isOnTheRight ? room.left : room.right, y: room.top + GAP };

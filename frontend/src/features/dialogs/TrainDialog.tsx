@@ -3,14 +3,14 @@
 import { Empty } from "@/controls/buttons";
 import { trafficLink } from "@/features/traffic/view";
 import { said, t } from "@/language/translate";
-import { type Spot, useDesk } from "@/state/desk";
+import { type Coords, useDesk } from "@/state/desk";
 import { delayText } from "@/state/time";
 import type { TrainView } from "@/state/types";
 import { Faults } from "./Faults";
 import type { Action } from "./kind";
 import { Popover } from "./Popover";
 
-export function TrainDialog({ number, at }: { number: string; at?: Spot }) {
+export function TrainDialog({ number, at }: { number: string; at?: Coords }) {
   const desk = useDesk();
   const train = desk.store.trains.value[number];
   return (

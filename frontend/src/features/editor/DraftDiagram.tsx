@@ -1,16 +1,16 @@
-/** The console's own diagram, of a railway that exists only as a file. */
+/** The track diagram of a draft network file. */
 
 import { computed, signal } from "@preact/signals";
 import { useMemo } from "preact/hooks";
 import { Diagram } from "@/features/diagram/Diagram";
-import type { Chosen } from "./draft";
-import { lit } from "./lighting";
+import type { SelectedRoute } from "./draft";
+import { highlight } from "./highlight";
 import type { Drawn } from "./types";
 
 interface Props {
   drawn: Drawn;
   station: string | null;
-  chosen?: { readonly value: Chosen | null };
+  chosen?: { readonly value: SelectedRoute | null };
   onPick?: (name: string) => void;
   onOpenStation?: (id: string) => void;
 }
@@ -21,17 +21,17 @@ const NO_TIME = signal(0);
 
 export function DraftDiagram({ drawn, station, chosen, onPick = ignore, onOpenStation = ignore }: Props) {
   const live = useMemo(() => {
-    const lighting = computed(() => lit(drawn.elements, chosen?.value ?? null));
+    const highlighted = computed(() => highlight(drawn.elements, chosen?.value ?? null));
     const views = new Map(
       Object.entries(drawn.elements).map(([name, view]) => [
         name,
-        computed(() => lighting.value.views.get(name) ?? view),
+        computed(() => highlighted.value.views.get(name) ?? view),
       ]),
     );
     const nothing = signal(undefined);
     return {
       element: (name: string) => views.get(name) ?? nothing,
-      marks: computed(() => lighting.value.marks),
+      marks: computed(() => highlighted.value.marks),
     };
   }, [drawn, chosen]);
   return (

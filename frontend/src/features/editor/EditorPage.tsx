@@ -1,4 +1,4 @@
-/** The network's file, beside the diagram and the control table that follow from it. */
+/** The network editor: the file, beside the diagram and the control table that follow from it. */
 
 import { useSignal } from "@preact/signals";
 import { useEffect, useRef, useState } from "preact/hooks";
@@ -14,17 +14,17 @@ import { useDesk } from "@/state/desk";
 import { goTo, linkTo, query } from "@/state/router";
 import { refreshSession, session } from "@/state/session";
 import type { Trial } from "@/state/types";
-import type { Code } from "./code";
+import type { CodeEditor } from "./code-editor";
 import type { Schema } from "./completion";
-import { Drawing } from "./Drawing";
 import { Draft } from "./draft";
 import { download } from "./exports";
-import { FilePane } from "./FilePane";
+import { PreviewPane } from "./PreviewPane";
+import { SourcePane } from "./SourcePane";
 import { closeTrial } from "./trials";
 import { Versions } from "./Versions";
 import "./editor.css";
-import "./file.css";
-import "./paper.css";
+import "./source.css";
+import "./print.css";
 
 const TEMPLATES = {
   loop: t("Passing loop"),
@@ -49,17 +49,17 @@ export function EditorPage({ layout }: PageProps) {
 }
 
 function Editor({ draft, schema }: { draft: Draft; schema: Schema }) {
-  const code = useSignal<Code | null>(null);
+  const code = useSignal<CodeEditor | null>(null);
   const here = { network: useDesk().layout.id, page: "editor" };
   const { version } = query.value;
-  useEffect(() => draft.follow(), [draft]);
+  useEffect(() => draft.watch(), [draft]);
   const edit = (source: string) => code.value?.replace(source);
   const number = draft.versions.value?.in_force ?? "";
-  const name = draft.sound.value?.layout.id ?? draft.network;
+  const name = draft.valid.value?.layout.id ?? draft.network;
   return (
     <div class="editor">
       <PageBar title={t("Editor")}>
-        <Openings draft={draft} onOpen={edit} />
+        <OpenMenu draft={draft} onOpen={edit} />
         <button type="button" onClick={() => download(`${name}.yaml`, draft.file)}>
           {t("Download")}
         </button>
@@ -68,16 +68,16 @@ function Editor({ draft, schema }: { draft: Draft; schema: Schema }) {
             ? t("A draft, kept in this browser. Version {number} is in force.", { number })
             : t("Version {number}, as it is in force", { number })}
         </span>
-        <span class="grow warning" role="alert" title={draft.trouble}>
-          {draft.trouble}
+        <span class="grow warning" role="alert" title={draft.error}>
+          {draft.error}
         </span>
         <Trials draft={draft} />
         <button type="button" onClick={() => goTo(here, { version: number })}>
           {t("Versions")}
         </button>
       </PageBar>
-      <FilePane draft={draft} schema={schema} code={code} />
-      <Drawing draft={draft} onLine={(line) => code.value?.goTo(line)} />
+      <SourcePane draft={draft} schema={schema} code={code} />
+      <PreviewPane draft={draft} onLine={(line) => code.value?.goTo(line)} />
       {version && (
         <Versions key={version} draft={draft} asked={version} onEdit={edit} onClose={() => goTo(here)} />
       )}
@@ -85,7 +85,7 @@ function Editor({ draft, schema }: { draft: Draft; schema: Schema }) {
   );
 }
 
-function Openings({ draft, onOpen }: { draft: Draft; onOpen: (source: string) => void }) {
+function OpenMenu({ draft, onOpen }: { draft: Draft; onOpen: (source: string) => void }) {
   const picker = useRef<HTMLInputElement>(null);
   const open = (read: () => Promise<string>) => draft.attempt(async () => onOpen(await read()));
   const template = async (name: string) =>
@@ -146,7 +146,7 @@ function Trials({ draft }: { draft: Draft }) {
       <button
         type="button"
         class="primary"
-        disabled={!draft.isSound.value || isStarting.value}
+        disabled={!draft.isValid.value || isStarting.value}
         onClick={tryDraft}
       >
         {isStarting.value ? t("Starting the trial…") : t("Try the draft")}

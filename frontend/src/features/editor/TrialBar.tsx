@@ -1,4 +1,4 @@
-/** Over every page of a trial, so that nobody takes it for the live railway. */
+/** The banner over every page of a trial, so that nobody takes it for the live railway. */
 
 import { useSignal } from "@preact/signals";
 import { messageOf } from "@/api/client";

@@ -9,7 +9,7 @@ import { CopyLink } from "@/controls/PageBar";
 import { ErrorMessage } from "@/controls/status";
 import { locale, said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import { address, remember } from "@/state/router";
+import { address, replaceQuery } from "@/state/router";
 import type { Draft } from "./draft";
 import type { Change, Comparison, Version } from "./types";
 
@@ -31,7 +31,7 @@ export function Versions({ draft, asked, onEdit, onClose }: Props) {
   useEffect(() => void draft.attempt(() => draft.loadVersions()), [draft]);
   const choose = (number: number) => {
     chosen.value = String(number);
-    remember(address.peek(), { version: number });
+    replaceQuery(address.peek(), { version: number });
   };
   const edit = async (number: number) => {
     onEdit(await draft.sourceOf(number));
@@ -70,7 +70,7 @@ export function Versions({ draft, asked, onEdit, onClose }: Props) {
 
 function Saving({ draft, onSaved }: { draft: Draft; onSaved: (number: number) => void }) {
   const note = useSignal("");
-  const id = draft.sound.value?.layout.id;
+  const id = draft.valid.value?.layout.id;
   const bar = draft.errors.value.length
     ? t("A draft with errors cannot be saved as a version.")
     : id !== undefined &&
@@ -94,10 +94,10 @@ function Saving({ draft, onSaved }: { draft: Draft; onSaved: (number: number) =>
         value={note}
         onInput={(event) => (note.value = event.currentTarget.value)}
       />
-      <button type="submit" disabled={Boolean(bar) || !draft.isSound.value}>
+      <button type="submit" disabled={Boolean(bar) || !draft.isValid.value}>
         {t("Save the draft as a version")}
       </button>
-      <p class="warning">{bar || draft.trouble.value}</p>
+      <p class="warning">{bar || draft.error.value}</p>
     </form>
   );
 }
@@ -143,11 +143,11 @@ function Activation({ network, number, isInForce, onEdit }: ActivationProps) {
   // Trains move on, so what is in the way is asked again and again.
   useEffect(() => {
     let timer: number | undefined = 0;
-    const look = async () => {
+    const poll = async () => {
       if (!isSent.peek()) await ask(true);
-      if (timer !== undefined) timer = setTimeout(look, REFRESH_MS);
+      if (timer !== undefined) timer = setTimeout(poll, REFRESH_MS);
     };
-    if (!isInForce) void look();
+    if (!isInForce) void poll();
     return () => {
       clearTimeout(timer);
       timer = undefined;
@@ -191,7 +191,7 @@ function Activation({ network, number, isInForce, onEdit }: ActivationProps) {
 function Findings({ changes, more_changes, withdrawn_trains, obstacles }: Comparison) {
   return (
     <>
-      <div class="ed-verdict" data-clear={obstacles.length === 0} role="status">
+      <div class="ed-summary" data-clear={obstacles.length === 0} role="status">
         <strong>
           {obstacles.length
             ? t("It must wait, because what it changes is in use")

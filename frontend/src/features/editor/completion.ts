@@ -1,4 +1,4 @@
-/** What may be typed at a place in a network file, by its JSON Schema. The text need not be whole yet. */
+/** Autocompletion in a network file, from its JSON Schema. The text need not parse yet. */
 
 export interface Schema {
   $ref?: string;
@@ -28,7 +28,7 @@ const NEIGHBOURS = new Set<Step>(["toe", "normal", "reverse", "from", "to", "way
 const TRACK = new Set<Step>(["sections", "points", "diamonds"]);
 const WORD = /[^\s{}[\],:#]*$/;
 
-/** For the word that ends at `at`, and the place where that word begins. */
+/** The suggestions for the word that ends at `at`, and the offset where that word begins. */
 export function suggest(schema: Schema, text: string, at: number): { from: number; options: Suggestion[] } {
   const from = at - (WORD.exec(text.slice(Math.max(0, at - 100), at))?.[0].length ?? 0);
   const words = wordsOf(text.slice(0, from) + CURSOR + text.slice(at));

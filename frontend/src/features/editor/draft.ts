@@ -1,14 +1,14 @@
-/** The file that is being edited, and what the server has made of it. */
+/** The editor's state: the draft's text, its validation results and its control table. */
 
 import { batch, computed, effect, signal } from "@preact/signals";
 import { api, messageOf, networkPath } from "@/api/client";
-import { remembered } from "@/state/preferences";
+import { persisted } from "@/state/preferences";
 import type { Checked, Drawn, Problem, Protection, Row, Version, Versions } from "./types";
 
-const PAUSE_MS = 350;
+const DEBOUNCE_MS = 350;
 
 /** A row of the control table, with one of the ways that its overlap can lie. */
-export interface Chosen {
+export interface SelectedRoute {
   row: Row;
   protection: Protection;
 }
@@ -16,29 +16,29 @@ export interface Chosen {
 export class Draft {
   readonly source = signal("");
   readonly isEdited = computed(() => this.source.value !== this.inForce.value);
-  /** Of the text that was checked last. */
+  /** The errors of the text that was checked last. */
   readonly errors = signal<Problem[]>([]);
   readonly checked = signal<string | null>(null);
-  /** The last text that had no errors. Its picture stays while the next is being typed. */
-  readonly sound = signal<(Drawn & { source: string }) | null>(null);
+  /** The last text that had no errors. Its diagram stays while the next is being typed. */
+  readonly valid = signal<(Drawn & { source: string }) | null>(null);
   readonly rows = signal<Row[] | null>(null);
-  readonly tableTrouble = signal("");
-  readonly trouble = signal("");
+  readonly tableError = signal("");
+  readonly error = signal("");
   readonly versions = signal<Versions | null>(null);
   readonly wantedStation = signal<string | null>(null);
   readonly station = computed(() => {
-    const stations = this.sound.value?.layout.stations ?? [];
+    const stations = this.valid.value?.layout.stations ?? [];
     return stations.find(({ id }) => id === this.wantedStation.value) ?? stations[0];
   });
-  readonly isSound = computed(() => this.source.value === this.sound.value?.source);
-  readonly chosen = signal<Chosen | null>(null);
+  readonly isValid = computed(() => this.source.value === this.valid.value?.source);
+  readonly chosen = signal<SelectedRoute | null>(null);
   private readonly inForce = signal("");
   private readonly kept;
   private checking = false;
 
   constructor(readonly network: string) {
     // An edited draft outlives the page. One that is not follows the version in force.
-    this.kept = remembered<string | null>(`draft.${network}`, null);
+    this.kept = persisted<string | null>(`draft.${network}`, null);
   }
 
   async load(): Promise<void> {
@@ -47,18 +47,18 @@ export class Draft {
     this.source.value = this.kept.value ?? this.inForce.value;
   }
 
-  /** Keeps checking as the text changes. Returns the function that ends it. */
-  follow(): () => void {
+  /** Validates the text as it changes, debounced. Returns a cleanup function. */
+  watch(): () => void {
     const endings = [
       effect(() => {
         if (this.source.value === this.checked.value) return;
-        const pause = setTimeout(() => this.check(), this.checked.value === null ? 0 : PAUSE_MS);
+        const pause = setTimeout(() => this.check(), this.checked.value === null ? 0 : DEBOUNCE_MS);
         return () => clearTimeout(pause);
       }),
       effect(() => {
         this.kept.value = this.isEdited.value ? this.source.value : null;
       }),
-      effect(() => this.tabulate(this.sound.value?.source, this.station.value?.id)),
+      effect(() => this.fetchTable(this.valid.value?.source, this.station.value?.id)),
     ];
     return () => {
       for (const end of endings) end();
@@ -85,17 +85,17 @@ export class Draft {
     return version;
   }
 
-  /** Does something for the user, who is told if it fails. */
+  /** Runs an action, and shows its error if it fails. */
   async attempt(work: () => unknown): Promise<void> {
-    this.trouble.value = "";
+    this.error.value = "";
     try {
       await work();
     } catch (error) {
-      this.trouble.value = messageOf(error);
+      this.error.value = messageOf(error);
     }
   }
 
-  /** One at a time. A text that has changed meanwhile is checked next. */
+  /** Validates the text, one request at a time. A text that has changed meanwhile is checked next. */
   private async check(): Promise<void> {
     if (this.checking) return;
     this.checking = true;
@@ -107,20 +107,20 @@ export class Draft {
     batch(() => {
       this.errors.value = answer.errors;
       this.checked.value = source;
-      if (answer.layout) this.sound.value = { ...answer, source };
+      if (answer.layout) this.valid.value = { ...answer, source };
     });
   }
 
-  private tabulate(source: string | undefined, station: string | undefined) {
+  private fetchTable(source: string | undefined, station: string | undefined) {
     if (source === undefined || station === undefined) return;
     let wanted = true;
-    const show = (rows: Row[] | null, trouble = "") => {
+    const show = (rows: Row[] | null, error = "") => {
       if (!wanted) return;
       const before = this.chosen.peek()?.row;
       const row = before && rows?.find((each) => isSameRoute(each, before));
       batch(() => {
         this.rows.value = rows;
-        this.tableTrouble.value = trouble;
+        this.tableError.value = error;
         this.chosen.value = row ? { row, protection: row } : null;
       });
     };

@@ -1,16 +1,16 @@
-/** Files that the user takes away. */
+/** File downloads, and the diagram's export as standalone SVG. */
 
 import { render } from "preact";
-import { LEAST_SCALE, layOut } from "@/features/diagram/rows";
+import { layOut, MIN_SCALE } from "@/features/diagram/rows";
 import { DraftDiagram } from "./DraftDiagram";
-import type { Chosen } from "./draft";
+import type { SelectedRoute } from "./draft";
 import type { Drawn } from "./types";
 
 const SVG = "http://www.w3.org/2000/svg";
 const PAPER = { width: 1400, height: 700 };
 const MARGIN = 16;
-// Whatever the style sheets decide of a drawing. All of these are inherited.
-const LOOKS = [
+// The CSS properties that are inlined as attributes. All of them are inherited.
+const STYLES = [
   ...["fill", "fill-opacity", "stroke", "stroke-width", "stroke-opacity", "stroke-dasharray"],
   ...["stroke-linecap", "stroke-linejoin", "font-family", "font-size", "font-weight", "font-style"],
   ...["text-anchor", "dominant-baseline", "visibility"],
@@ -25,14 +25,14 @@ export function download(name: string, file: Blob): void {
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }
 
-/** In ink on white, and needing no style sheet. It is drawn afresh, for the screen has only the rows in sight. */
+/** The diagram as standalone SVG in print colours. It is rendered afresh: the screen has only visible rows. */
 export async function svgOf(
   drawn: Drawn,
   station: string | null,
-  chosen: Chosen | null,
+  chosen: SelectedRoute | null,
 ): Promise<SVGSVGElement> {
   const sheet = layOut(drawn.layout.diagram, station, PAPER);
-  const height = Math.max(PAPER.height, sheet.height * Math.max(sheet.scale, LEAST_SCALE));
+  const height = Math.max(PAPER.height, sheet.height * Math.max(sheet.scale, MIN_SCALE));
   const paper = document.body.appendChild(document.createElement("div"));
   paper.className = "ed-paper";
   Object.assign(paper.style, { width: `${PAPER.width}px`, height: `${height}px` });
@@ -61,7 +61,7 @@ function joined(layers: HTMLElement): SVGSVGElement {
 }
 
 function standalone(drawing: SVGSVGElement): SVGSVGElement {
-  const svg = painted(drawing) as SVGSVGElement;
+  const svg = withInlineStyles(drawing) as SVGSVGElement;
   const inked = drawing.getBBox();
   const [x, y] = [Math.floor(inked.x - MARGIN), Math.floor(inked.y - MARGIN)];
   const [width, height] = [Math.ceil(inked.width + 2 * MARGIN), Math.ceil(inked.height + 2 * MARGIN)];
@@ -76,25 +76,25 @@ function standalone(drawing: SVGSVGElement): SVGSVGElement {
   return svg;
 }
 
-/** A copy, with its looks as attributes where they differ from its parent's. */
-function painted(element: Element, inherited?: CSSStyleDeclaration): Element {
+/** A deep copy with computed styles inlined, where they differ from the parent's. */
+function withInlineStyles(element: Element, inherited?: CSSStyleDeclaration): Element {
   const copy = element.cloneNode() as Element;
   const style = getComputedStyle(element);
-  for (const name of ["class", "style", ...LOOKS]) copy.removeAttribute(name);
-  for (const look of LOOKS) {
-    const value = style.getPropertyValue(look);
-    if (value !== inherited?.getPropertyValue(look)) copy.setAttribute(look, plain(value));
+  for (const name of ["class", "style", ...STYLES]) copy.removeAttribute(name);
+  for (const property of STYLES) {
+    const value = style.getPropertyValue(property);
+    if (value !== inherited?.getPropertyValue(property)) copy.setAttribute(property, plain(value));
   }
   if (style.opacity !== "1") copy.setAttribute("opacity", style.opacity);
   if (style.vectorEffect !== "none") copy.setAttribute("vector-effect", style.vectorEffect);
   for (const child of element.childNodes) {
     if (!(child instanceof Element)) copy.append(child.cloneNode());
-    else if (getComputedStyle(child).display !== "none") copy.append(painted(child, style));
+    else if (getComputedStyle(child).display !== "none") copy.append(withInlineStyles(child, style));
   }
   return copy;
 }
 
-/** Drawing programs know fewer ways to write a colour than browsers do. */
+/** A colour as plain `rgb()`, because drawing programs know fewer notations than browsers. */
 function plain(value: string): string {
   if (value === "rgba(0, 0, 0, 0)") return "none";
   const shares = /^color\(srgb (\S+) (\S+) ([^\s)]+)/.exec(value)?.slice(1);

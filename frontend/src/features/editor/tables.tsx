@@ -2,16 +2,16 @@
 
 import { Empty } from "@/controls/buttons";
 import { t } from "@/language/translate";
-import type { Chosen } from "./draft";
-import type { Lies, Protection, Row } from "./types";
+import type { SelectedRoute } from "./draft";
+import type { Positions, Protection, Row } from "./types";
 
-const LARGEST_MATRIX = 120;
-const LIES: Lies = { normal: "N", reverse: "R" };
+const MAX_MATRIX = 120;
+const POSITIONS: Positions = { normal: "N", reverse: "R" };
 
 interface Props {
   rows: Row[];
-  chosen: Chosen | null;
-  onChoose: (chosen: Chosen | null) => void;
+  chosen: SelectedRoute | null;
+  onChoose: (chosen: SelectedRoute | null) => void;
 }
 
 export function ControlTable({ rows, chosen, onChoose }: Props) {
@@ -34,17 +34,17 @@ export function ControlTable({ rows, chosen, onChoose }: Props) {
       >
         <th>
           {place ? (
-            <span class="unseen">{row.number}</span>
+            <span class="visually-hidden">{row.number}</span>
           ) : (
             `${row.number}${row.slow && row.kind === "train" ? "*" : ""}`
           )}
         </th>
         <td>{place ? "" : row.kind === "train" ? t("route|train") : t("route|shunt")}</td>
-        {[...path, own(lies(row.points))].map((text, column) => (
+        {[...path, own(positions(row.points))].map((text, column) => (
           <td key={column}>{place ? "" : text}</td>
         ))}
-        <td>{own([...lies(protection.overlap_points), ...overlap])}</td>
-        <td>{own(lies(protection.flank_points))}</td>
+        <td>{own([...positions(protection.overlap_points), ...overlap])}</td>
+        <td>{own(positions(protection.flank_points))}</td>
         <td>{own(protection.flank_signals)}</td>
         <td>{own(protection.flank_sections)}</td>
         <td class="dim">{place ? "" : ranges(row.conflicts)}</td>
@@ -85,7 +85,7 @@ export function ControlTable({ rows, chosen, onChoose }: Props) {
 }
 
 export function ConflictMatrix({ rows, chosen, onChoose }: Props) {
-  if (rows.length > LARGEST_MATRIX)
+  if (rows.length > MAX_MATRIX)
     return (
       <Empty>{t("There are too many routes for a matrix. The control table lists their conflicts.")}</Empty>
     );
@@ -127,7 +127,7 @@ export function ConflictMatrix({ rows, chosen, onChoose }: Props) {
   );
 }
 
-/** The arrows go from row to row, and light each. */
+/** A row's keydown handler: the arrow keys move the selection. */
 function press(event: KeyboardEvent, choose: () => void): void {
   const row = event.currentTarget as HTMLElement;
   const next = { ArrowDown: row.nextElementSibling, ArrowUp: row.previousElementSibling }[event.key];
@@ -142,8 +142,8 @@ function short({ station }: Row, name: string): string {
   return name.startsWith(`${station}.`) ? name.slice(station.length + 1) : name;
 }
 
-function lies(points: Lies): string[] {
-  return Object.entries(points).map(([name, lie]) => `${name}:${LIES[lie] ?? lie}`);
+function positions(points: Positions): string[] {
+  return Object.entries(points).map(([name, lie]) => `${name}:${POSITIONS[lie] ?? lie}`);
 }
 
 function ranges(numbers: number[]): string {

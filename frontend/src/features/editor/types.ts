@@ -19,12 +19,12 @@ export interface Drawn {
 export type Checked = { errors: Problem[] } & (Drawn | { layout?: undefined });
 
 /** Points and derailers, each with the way that it must lie. */
-export type Lies = Record<string, string>;
+export type Positions = Record<string, string>;
 
 export interface Protection {
   overlap: string[];
-  overlap_points: Lies;
-  flank_points: Lies;
+  overlap_points: Positions;
+  flank_points: Positions;
   flank_signals: string[];
   flank_sections: string[];
 }
@@ -37,7 +37,7 @@ export interface Row extends Protection {
   kind: "train" | "shunt";
   via: string[];
   sections: string[];
-  points: Lies;
+  points: Positions;
   other_overlaps: Protection[];
   slow: boolean;
   conflicts: number[];

@@ -1,4 +1,4 @@
-/** The fields follow from an instruction's usage, so a new instruction needs no change here. */
+/** A form for any instruction. Its fields are built from the usage string, so a new one needs no change here. */
 
 import { useSignal } from "@preact/signals";
 import { useId, useMemo } from "preact/hooks";

@@ -1,4 +1,4 @@
-/** What other systems can fetch, and who is told by webhook. */
+/** The Partners page: the feeds that other systems can fetch, and the webhooks. */
 
 import { networkPath } from "@/api/client";
 import { Empty } from "@/controls/buttons";
@@ -19,14 +19,14 @@ const FEEDS = [
 export function IntegrationsPage() {
   const { session, layout } = useDesk();
   return (
-    <section class="titled" aria-label={t("Partners")}>
+    <section class="page-frame" aria-label={t("Partners")}>
       <PageBar title={t("Partners")}>
         <span class="grow" />
         <a class="button" href="/api/v1/docs" target="_blank" rel="noreferrer">
           {t("API reference")}
         </a>
       </PageBar>
-      <div class="page-body desks partners">
+      <div class="page-body desks integrations">
         <section class="box" aria-label={t("Feeds")}>
           <header>
             <h2>{t("Feeds")}</h2>

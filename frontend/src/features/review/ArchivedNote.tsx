@@ -3,7 +3,7 @@ import { useDesk } from "@/state/desk";
 import { stamp } from "./format";
 import type { Archived } from "./types";
 
-/** Without it, what is archived would seem never to have happened. */
+/** A notice that older entries are archived, which would otherwise seem never to have happened. */
 export function ArchivedNote({ archived }: { archived: Archived | undefined }) {
   const { timezone } = useDesk().layout;
   if (!archived) return null;

@@ -1,4 +1,4 @@
-/** Entries of the journal, a row each. */
+/** The table of journal entries. */
 
 import { useState } from "preact/hooks";
 import { said, t } from "@/language/translate";
@@ -7,11 +7,11 @@ import { dayOf, signedDuration } from "./format";
 import { reviewLink } from "./query";
 import type { Finding, Incident } from "./types";
 
-const MOST_NAMES = 3;
+const MAX_NAMES = 3;
 /** A server's start changes every element, which would fill pages. */
-const MOST_STATES = 30;
+const MAX_STATES = 30;
 
-/** The last that fits an entry is the one shown. */
+/** The kinds of entry. Of those that an entry has, the last is shown. */
 export const KINDS: Record<string, string> = {
   command: t("Command"),
   report: t("Field report"),
@@ -35,14 +35,14 @@ function kindOf(event: Finding): string {
   return Object.keys(KINDS).findLast((kind) => event.kinds.includes(kind)) ?? event.kind;
 }
 
-/** The railway's ordinary working, which raised and ended no alarm. */
+/** Whether an entry is a field report or a timer that raised and ended no alarm. */
 export function isRoutine(event: Finding): boolean {
   return ["report", "axle", "timer"].includes(kindOf(event));
 }
 
 interface Props {
   events: Finding[];
-  /** Times are also given from this. */
+  /** Times are also shown relative to this incident. */
   incident?: Incident;
   withStates?: boolean;
 }
@@ -62,7 +62,7 @@ export function EventTable({ events, incident, withStates = false }: Props) {
           <th>{t("Station")}</th>
           <th>{t("Train")}</th>
           <th class="screen-only">
-            <span class="unseen">{t("Replay")}</span>
+            <span class="visually-hidden">{t("Replay")}</span>
           </th>
         </tr>
       </thead>
@@ -105,7 +105,7 @@ function Row({ event, day, incident, withStates }: Omit<Props, "events"> & { eve
           </span>
         </td>
         <td class="wide">
-          <Story event={event} />
+          <EventText event={event} />
           {!incident &&
             event.incidents.map((number) => (
               <a key={number} href={reviewLink({ view: "incidents", number })}>
@@ -123,7 +123,7 @@ function Row({ event, day, incident, withStates }: Omit<Props, "events"> & { eve
             </button>
           )}
           {hasStates && (isOpen || withStates) && (
-            <States states={event.states} most={withStates ? MOST_STATES : undefined} />
+            <States states={event.states} most={withStates ? MAX_STATES : undefined} />
           )}
         </td>
         <td>{event.user}</td>
@@ -140,13 +140,13 @@ function Row({ event, day, incident, withStates }: Omit<Props, "events"> & { eve
 }
 
 function Few({ names }: { names: string[] }) {
-  const shown = names.length > MOST_NAMES ? [...names.slice(0, MOST_NAMES - 1), "…"] : names;
+  const shown = names.length > MAX_NAMES ? [...names.slice(0, MAX_NAMES - 1), "…"] : names;
   return <td title={names.join(", ")}>{shown.join(", ")}</td>;
 }
 
-export function Story({ event }: { event: Finding }) {
+export function EventText({ event }: { event: Finding }) {
   return (
-    <span class="story">
+    <span class="event-text">
       {event.command !== null && <code>{event.command}</code>}
       {event.command === null && !event.notices.some(({ message }) => message === event.summary) && (
         <span>{said(event.summary)}</span>

@@ -14,8 +14,8 @@ import {
   ElementNames,
   Facts,
   Field,
-  Letterhead,
   PrintButton,
+  PrintHeader,
   periodFacts,
   Select,
   StationSelect,
@@ -25,7 +25,7 @@ import { reviewLink, show } from "./query";
 import type { Findings } from "./types";
 
 const PAGE = 100;
-const MOST_PRINTED = 2000;
+const MAX_PRINTED = 2000;
 
 export function JournalView({ query }: { query: Query }) {
   const { from, to, station, element, train, user, kind, before, after } = query;
@@ -37,7 +37,7 @@ export function JournalView({ query }: { query: Query }) {
   );
 }
 
-/** Axles that were only counted outnumber all else, so they are left out until they are wanted. */
+/** The API's query for the filters. Counted axles outnumber all else, so they are left out by default. */
 function asked(filters: Query): Query {
   return { ...filters, axles: String(Boolean(filters.axles) || filters.kind === "axle") };
 }
@@ -142,7 +142,7 @@ function NoEntries() {
 function PrintView({ filters }: { filters: Query }) {
   const { nameOf } = useDesk();
   const answer = useFetch<Findings>(
-    useDesk().pathTo(withQuery("journal", { ...asked(filters), limit: MOST_PRINTED })),
+    useDesk().pathTo(withQuery("journal", { ...asked(filters), limit: MAX_PRINTED })),
   );
   return (
     <>
@@ -157,7 +157,7 @@ function PrintView({ filters }: { filters: Query }) {
         <Fetched answer={answer}>
           {({ total, events, archived }) => (
             <article class="sheet paper">
-              <Letterhead />
+              <PrintHeader />
               <h1>{t("Extract from the journal")}</h1>
               <Facts
                 facts={[

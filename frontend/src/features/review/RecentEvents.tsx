@@ -2,7 +2,7 @@ import { useSignal } from "@preact/signals";
 import { Empty, Switch } from "@/controls/buttons";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import { isWritten } from "@/state/store";
+import { isDeskMessage } from "@/state/store";
 import type { JournalEvent } from "@/state/types";
 
 const AUTOMATIC_USERS = ["ars", "outside"];
@@ -38,7 +38,7 @@ function Entry({ event }: { event: JournalEvent }) {
             <code>{event.command}</code> <span class="dim">{event.user}</span>
           </p>
         )}
-        {isWritten(event) && <p>{said(event.summary)}</p>}
+        {isDeskMessage(event) && <p>{said(event.summary)}</p>}
         {event.obstacles[0] && (
           <p class="warning">{t("Refused: {message}", { message: said(event.obstacles[0].message) })}</p>
         )}

@@ -14,8 +14,8 @@ import {
   Downloads,
   Facts,
   Field,
-  Letterhead,
   PrintButton,
+  PrintHeader,
   periodFacts,
   Select,
   StationSelect,
@@ -53,7 +53,7 @@ type Name = keyof typeof REPORTS;
 const NAMES = Object.keys(REPORTS) as Name[];
 const GROUPINGS = { station: t("Station"), train: t("Train"), category: t("Category") };
 const TOLERANCES = { 60: t("1 minute"), 180: t("3 minutes"), 300: t("5 minutes"), 900: t("15 minutes") };
-const MOST_ROWS = 2000;
+const MAX_ROWS = 2000;
 
 export function ReportsView({ query }: { query: Query }) {
   const { layout, connection } = useDesk();
@@ -115,7 +115,7 @@ function Sheet({ name, wanted }: { name: Name; wanted: Query }) {
       <Fetched answer={answer}>
         {(report) => (
           <article class="sheet report">
-            <Letterhead />
+            <PrintHeader />
             <h1>{title}</h1>
             <p class="dim">{about}</p>
             <div class="print-only">
@@ -138,7 +138,7 @@ function Sheet({ name, wanted }: { name: Name; wanted: Query }) {
 
 function Results({ report: { columns, rows, figures }, wanted }: { report: Report; wanted: Query }) {
   const { timezone } = useDesk().layout;
-  const shown = rows.slice(0, MOST_ROWS);
+  const shown = rows.slice(0, MAX_ROWS);
   const times = shown.flatMap((row) => row.filter((cell, place) => cell && columns[place]?.type === "time"));
   // The date is left out where the period's beginning gives it.
   const isOneDay = times.every((time) => wanted.from?.startsWith(dayOf(Number(time), timezone)));

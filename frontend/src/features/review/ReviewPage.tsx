@@ -25,7 +25,7 @@ export function ReviewPage() {
   const { mayCommand, layout } = useDesk();
   const { view = "journal", station } = query.value;
   return (
-    <section class="titled review" aria-label={t("Review")}>
+    <section class="page-frame review" aria-label={t("Review")}>
       <PageBar title={t("Review")}>
         {mayCommand && (
           <nav class="choice" aria-label={t("Review")}>

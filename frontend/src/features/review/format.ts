@@ -1,4 +1,4 @@
-/** Dates and lengths of time, as a record gives them: in full, and on the network's clock. */
+/** Formatting and parsing of full dates and of durations, in the network's time zone. */
 
 import { locale } from "@/language/translate";
 
@@ -18,7 +18,7 @@ export function dayOf(epoch: number, timeZone: string): string {
   return stamp(epoch, timeZone).slice(0, 10);
 }
 
-/** A time as people type it, in `stamp`'s form. With no date it is on `day`. What cannot be read is left. */
+/** Normalises a typed time to `stamp`'s form, on `day` if it has no date. Unreadable text is returned as is. */
 export function typedTime(text: string, day: string): string {
   const two = (digits = "0") => digits.padStart(2, "0");
   const iso = text.trim().replace(/^(\d\d?)\. ?(\d\d?)\. ?(\d{4})\.?/, "$3-$2-$1");

@@ -1,4 +1,4 @@
-/** What the review's views have in common. */
+/** The filter fields, export buttons and print header that the review's views share. */
 
 import type { ComponentChildren } from "preact";
 import { useMemo, useState } from "preact/hooks";
@@ -9,7 +9,7 @@ import { useDesk } from "@/state/desk";
 import { type Query, withQuery } from "@/state/router";
 import { dayOf, stamp, typedTime } from "./format";
 
-const MOST_SUGGESTIONS = 2000;
+const MAX_SUGGESTIONS = 2000;
 
 interface FieldProps {
   label: string;
@@ -23,7 +23,7 @@ interface TextProps extends FieldProps {
   placeholder?: string;
 }
 
-/** It tells of a change when the user has finished typing. */
+/** A labelled text field that calls `onChange` when the user has finished typing. */
 export function Field({ label, value = "", onChange, list, size, placeholder }: TextProps) {
   const [typed, setTyped] = useState<string | null>(null);
   return (
@@ -47,7 +47,7 @@ export function Field({ label, value = "", onChange, list, size, placeholder }: 
   );
 }
 
-/** Plain text, for a browser's date field follows its own locale, and may count twelve hours. */
+/** A date and time field. It is plain text, because a browser's own follows its locale, and may use am and pm. */
 export function TimeField({ onChange, ...field }: FieldProps) {
   const { connection, layout } = useDesk();
   const shownDay = /^\d{4}-\d\d-\d\d/.exec(field.value ?? "")?.[0];
@@ -95,7 +95,7 @@ export function ElementNames({ id, station }: { id: string; station?: string }) 
     const names = Object.keys(elements).filter((name) => !station || elements[name]?.owner === station);
     return (
       <datalist id={id}>
-        {names.slice(0, MOST_SUGGESTIONS).map((name) => (
+        {names.slice(0, MAX_SUGGESTIONS).map((name) => (
           <option key={name} value={name} />
         ))}
       </datalist>
@@ -127,7 +127,7 @@ export function PrintButton() {
 
 export type Fact = [label: string, value: ComponentChildren];
 
-/** Those with no value are left out. */
+/** A definition list, without the facts that have no value. */
 export function Facts({ facts }: { facts: Fact[] }) {
   return (
     <dl class="record-facts">
@@ -151,12 +151,12 @@ export function periodFacts({ from, to }: Query): Fact[] {
   ];
 }
 
-/** On paper, nothing else says where a sheet comes from. */
-export function Letterhead() {
+/** The print header: which network a sheet is of, who printed it, and when. */
+export function PrintHeader() {
   const { layout, session, connection } = useDesk();
   const printed = stamp(connection.clock.value.now, layout.timezone);
   return (
-    <header class="letterhead">
+    <header class="print-header">
       <strong>{layout.name}</strong>
       <span>
         {t("Printed by {user} at {printed}. Times are those of {timezone}.", {

@@ -1,6 +1,6 @@
-/** All that a review shows is said in its link: `#/NETWORK/review?view=journal&station=ALF`. */
+/** The review page's links, which hold its whole state: `#/NETWORK/review?view=journal&station=ALF`. */
 
-import { type Address, address, follow, linkTo, type Values } from "@/state/router";
+import { type Address, address, linkTo, navigate, type Values } from "@/state/router";
 import { session } from "@/state/session";
 
 export function reviewAddress(): Address {
@@ -12,5 +12,5 @@ export function reviewLink(values: Values): string {
 }
 
 export function show(values: Values): void {
-  follow(reviewLink(values));
+  navigate(reviewLink(values));
 }

@@ -1,4 +1,4 @@
-/** Between the two clicks: what kind of route, by which path, and whether it could be set. */
+/** The bar shown during route selection: the kind of route, its path, and whether it could be set. */
 
 import { Choice, CloseButton, Switch } from "@/controls/buttons";
 import { useCommandCheck } from "@/features/commands/useCommandCheck";
@@ -19,7 +19,7 @@ export function RouteBar({ selection }: { selection: RouteSelection }) {
             ? t("Train route from {start}", { start })
             : t("Shunt route from {start}", { start })}
         </h2>
-        <Prospect selection={selection} />
+        <RouteCheck selection={selection} />
       </div>
       {selection.variants.value.map((name) => (
         <button
@@ -53,12 +53,12 @@ export function RouteBar({ selection }: { selection: RouteSelection }) {
   );
 }
 
-function Prospect({ selection }: { selection: RouteSelection }) {
+function RouteCheck({ selection }: { selection: RouteSelection }) {
   const end = selection.hovered.value;
   const command = end && selection.commandTo(end);
-  const verdict = useCommandCheck(command);
+  const check = useCommandCheck(command);
   if (!command) return <p class="dim">{t("Click a lit end. Click a track first to go that way.")}</p>;
-  const hindrance = verdict?.obstacles[0] ?? verdict?.warnings[0];
+  const hindrance = check?.obstacles[0] ?? check?.warnings[0];
   return (
     <p>
       <code>{command}</code> {hindrance && <span class="warning">{said(hindrance.message)}</span>}

@@ -1,9 +1,9 @@
-/** Where a route from a signal can end, read from the control table (rules R1, R17, R18). */
+/** Path search over the control table: the ends that a route from a signal can reach (rules R1, R17, R18). */
 
 import type { Layout, RoutePlan } from "@/state/types";
 
 // Far enough to cross the next two stations. Longer chains are typed: lighting up a whole line helps nobody.
-const LONGEST_CHAIN = 6;
+const MAX_CHAIN = 6;
 
 /** One route, or a chain of them. */
 export type Path = RoutePlan[];
@@ -29,7 +29,7 @@ export function pathsFrom(
   const found = new Map<string, Path>();
   const reached = new Set<string>();
   let paths: Path[] = [[]];
-  for (let parts = 0; parts < (kind === "train" ? LONGEST_CHAIN : 1); parts++) {
+  for (let parts = 0; parts < (kind === "train" ? MAX_CHAIN : 1); parts++) {
     const longer = paths.flatMap((path) => {
       const onward = table.routes[signalBefore(path, path.length)] ?? [];
       return onward.filter((route) => route.kind === kind).map((route) => [...path, route]);

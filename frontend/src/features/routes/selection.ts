@@ -1,4 +1,4 @@
-/** A route being chosen: its start has been clicked, and its end has not. */
+/** Entrance-exit route selection: the state between the click on a start and the click on an end. */
 
 import { computed, signal } from "@preact/signals";
 import type { Layout, Mark, RoutePlan } from "@/state/types";
@@ -20,7 +20,7 @@ export class RouteSelection {
   readonly hovered = signal<string | null>(null);
   readonly paths = computed(() => new Map([...this.sidings(), ...this.pathsOf(this.kind.value)]));
 
-  /** What tells the other paths from the basic ones. */
+  /** The sections that distinguish alternative paths from the basic ones. */
   readonly variants = computed(() => {
     const routes = (this.layout.routes[this.start] ?? []).filter((route) => route.kind === this.kind.value);
     return [...new Set([...this.via.value, ...routes.flatMap((route) => route.via)])];

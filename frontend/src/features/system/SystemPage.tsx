@@ -1,4 +1,4 @@
-/** Each replaceable part of the server, with its health. */
+/** The System page: each component of the server, with its health. */
 
 import type { ComponentChildren } from "preact";
 import { api } from "@/api/client";
@@ -7,11 +7,11 @@ import { PageBar } from "@/controls/PageBar";
 import { ErrorMessage, FetchStatus } from "@/controls/status";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import { Sign } from "./Sign";
+import { duration, figuresOf, nameOf, networkName, placeOf, stateOf } from "./format";
+import { HealthIcon } from "./HealthIcon";
+import { HealthSummary } from "./HealthSummary";
 import type { Consoles, Health, Kind, Part } from "./types";
 import { type Report, useSystem } from "./useSystem";
-import { Verdict } from "./Verdict";
-import { duration, figuresOf, nameOf, networkName, placeOf, stateOf } from "./words";
 
 const BEHIND_AFTER_S = 2;
 
@@ -43,13 +43,13 @@ export function SystemPage() {
   const report = answer.value;
   const { time } = useDesk();
   return (
-    <section class="titled" aria-label={t("System")}>
+    <section class="page-frame" aria-label={t("System")}>
       <PageBar title={t("System")} />
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls, and may hold nothing else that takes the focus */}
       <div class="page-body system" tabIndex={0}>
         {report ? (
           <>
-            <Verdict report={report} time={time} />
+            <HealthSummary report={report} time={time} />
             <Parts report={report} />
             <ConsoleList report={report} />
           </>
@@ -114,7 +114,7 @@ function ConsoleList({ report }: { report: Report }) {
       {rows.map((each) => (
         <Row
           key={`${each.network} ${each.user}`}
-          {...pace(each, report.parts)}
+          {...consoleHealth(each, report.parts)}
           name={each.user ?? networkName(each.network)}
           facts={[
             ...(each.user ? [networkName(each.network)] : []),
@@ -130,10 +130,10 @@ function isBehind({ behind }: Consoles): boolean {
   return behind > BEHIND_AFTER_S;
 }
 
-function pace(consoles: Consoles, parts: Part[]): { health: Health; state: string } {
+function consoleHealth(consoles: Consoles, parts: Part[]): { health: Health; state: string } {
   if (isBehind(consoles))
     return { health: "degraded", state: t("{length} behind", { length: duration(consoles.behind) }) };
-  // With no engine at work no message waits for it, and yet its picture is old.
+  // With no active engine no message is queued for a console, and yet its state is old.
   const engines = parts.filter(({ kind, network }) => kind === "engine" && network === consoles.network);
   if (engines.length && !engines.some(({ state }) => state === "active"))
     return { health: "unknown", state: t("Not live") };
@@ -171,7 +171,7 @@ interface RowProps {
 function Row({ health, name, state, facts, children }: RowProps) {
   return (
     <li class="system-part" data-health={health}>
-      <Sign health={health} />
+      <HealthIcon health={health} />
       <span class="name">{name}</span>
       <span class="state">{state}</span>
       <small class="dim">{facts.join(" · ")}</small>

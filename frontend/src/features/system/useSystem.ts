@@ -3,8 +3,8 @@ import { useFetch } from "@/api/useFetch";
 import type { Part, System } from "./types";
 
 const REFRESH_MS = 1000;
-const ASK_AGAIN_MS = 3500;
-const BELIEVED_MS = 4000;
+const RETRY_MS = 3500;
+const STALE_AFTER_MS = 4000;
 
 export interface Report extends System {
   /** When it came, in seconds by the browser's clock. */
@@ -21,12 +21,9 @@ export function useSystem() {
     if (!system) return;
     const at = Date.now() / 1000;
     setReport({ ...system, at, isStale: false });
-    const doubted: Report = { ...system, parts: system.parts.map(unknown), consoles: [], at, isStale: true };
+    const stale: Report = { ...system, parts: system.parts.map(unknown), consoles: [], at, isStale: true };
     // A request that was caught by the database's failure hangs, where the next one would be answered.
-    const timers = [
-      setTimeout(answer.reload, ASK_AGAIN_MS),
-      setTimeout(() => setReport(doubted), BELIEVED_MS),
-    ];
+    const timers = [setTimeout(answer.reload, RETRY_MS), setTimeout(() => setReport(stale), STALE_AFTER_MS)];
     return () => timers.forEach(clearTimeout);
   }, [answer.value]);
   return { ...answer, value: report };

@@ -8,7 +8,7 @@ import { PageBar } from "@/controls/PageBar";
 import { Fetched } from "@/controls/status";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import { Findings, Lines } from "./Findings";
+import { ImportReport, Lines } from "./ImportReport";
 import { type Report, type Train, trainsText } from "./report";
 import { TrainTable } from "./TrainTable";
 import "./timetable.css";
@@ -52,7 +52,7 @@ export function TimetablePage({ layout }: PageProps) {
 
   return (
     <section
-      class="titled timetable"
+      class="page-frame timetable"
       aria-label={t("Timetable")}
       data-dragging={isDragging}
       onDragOver={(event) => {
@@ -133,7 +133,7 @@ export function TimetablePage({ layout }: PageProps) {
                 {t("Put in force")}
               </button>
             </div>
-            <Findings report={upload.report} layout={layout} />
+            <ImportReport report={upload.report} layout={layout} />
             <TrainTable title={t("In this file")} trains={upload.report.trains} layout={layout} />
           </>
         ) : (

@@ -10,11 +10,11 @@ import type { Layout } from "@/state/types";
 import { placeNamer } from "./places";
 import { type Call, type Train, trainsText } from "./report";
 
-const MOST_ROWS = 300;
+const MAX_ROWS = 300;
 const DAY = 86_400;
 
 export function TrainTable({ title, trains, layout }: { title: string; trains: Train[]; layout: Layout }) {
-  const [sought, setSought] = useState("");
+  const [search, setSearch] = useState("");
   const [open, setOpen] = useState<Train | null>(null);
   const nameOf = useMemo(() => placeNamer(layout), [layout]);
   const rows = useMemo(
@@ -31,7 +31,7 @@ export function TrainTable({ title, trains, layout }: { title: string; trains: T
     [trains, nameOf],
   );
   if (!trains.length) return <EmptyState title={t("This network has no timetable.")} />;
-  const found = rows.filter(({ text }) => text.includes(plain(sought.trim())));
+  const found = rows.filter(({ text }) => text.includes(plain(search.trim())));
 
   return (
     <section class="trains" aria-label={title}>
@@ -43,8 +43,8 @@ export function TrainTable({ title, trains, layout }: { title: string; trains: T
           type="search"
           aria-label={t("Find a train")}
           placeholder={t("Find a train or a place")}
-          value={sought}
-          onInput={(event) => setSought(event.currentTarget.value)}
+          value={search}
+          onInput={(event) => setSearch(event.currentTarget.value)}
         />
       </header>
       <table class="listing">
@@ -65,7 +65,7 @@ export function TrainTable({ title, trains, layout }: { title: string; trains: T
           </tr>
         </thead>
         <tbody>
-          {found.slice(0, MOST_ROWS).map(({ train }) => {
+          {found.slice(0, MAX_ROWS).map(({ train }) => {
             const [first, last] = [train.calls[0], train.calls.at(-1)];
             return (
               <Fragment key={`${train.train} ${train.runs}`}>
@@ -102,8 +102,8 @@ export function TrainTable({ title, trains, layout }: { title: string; trains: T
         </tbody>
       </table>
       {!found.length && <Empty>{t("No train matches.")}</Empty>}
-      {found.length > MOST_ROWS && (
-        <Empty>{t("{n} more trains: search to find them.", { n: found.length - MOST_ROWS })}</Empty>
+      {found.length > MAX_ROWS && (
+        <Empty>{t("{n} more trains: search to find them.", { n: found.length - MAX_ROWS })}</Empty>
       )}
     </section>
   );

@@ -5,7 +5,7 @@ import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import type { TrainCall } from "@/state/types";
 import { trackOf } from "./calls";
-import { Expected } from "./words";
+import { Expected } from "./format";
 
 export function CallHeadings({ first }: { first: string[] }) {
   return (

@@ -1,4 +1,4 @@
-/** The dispatcher's own change to one train, which is previewed before it is made. */
+/** The form for a dispatcher's own change to one train, which is previewed before it is made. */
 
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
@@ -15,7 +15,7 @@ const KINDS: [Kind, string][] = [
   ["meet", t("Cross or overtake")],
   ["track", t("Track")],
 ];
-const MOST_MINUTES = 240;
+const MAX_MINUTES = 240;
 /** Trains further apart than this at a station are not offered as meeting there. */
 const NEAR_S = 3600;
 
@@ -82,7 +82,7 @@ export function ChangeForm({ train, trains, onTry }: Props) {
               type="number"
               required
               min={1}
-              max={MOST_MINUTES}
+              max={MAX_MINUTES}
               value={fields.minutes}
               onInput={({ currentTarget }) => set({ minutes: currentTarget.value })}
             />

@@ -1,4 +1,4 @@
-/** What both charts share: the time axis, the line of the present, gestures, and a note under the pointer. */
+/** The base of both charts: the time axis, the now line, gestures and the tooltip. */
 
 import { useSignal } from "@preact/signals";
 import { type ScaleLinear, scaleLinear } from "d3-scale";
@@ -118,53 +118,55 @@ export function Chart({ label, times, distances, height: fixed, left, axis, chil
         )}
         <g clip-path="url(#chart-plot)">{children(frame)}</g>
       </svg>
-      <Note />
+      <Tooltip />
     </div>
   );
 }
 
-/** The props that make a shape stand for a train: it can be chosen, by pointer or key, and has a note. */
-export function choosable(key: string, note: string) {
+/** The props that make a shape select its train, by pointer or key, and give it a tooltip. */
+export function selectable(key: string, tooltip: string) {
   const choose = () => changeView({ train: key });
   return {
-    pointing: { "data-note": note, onClick: choose },
+    pointing: { "data-tooltip": tooltip, onClick: choose },
     button: {
       role: "button" as const,
       tabindex: 0,
-      "aria-label": note,
+      "aria-label": tooltip,
       onKeyDown: (event: KeyboardEvent) => (event.key === "Enter" || event.key === " ") && choose(),
     },
   };
 }
 
-/** Shows the `data-note` of whatever is under the pointer. */
-function Note() {
-  const note = useSignal<{ text: string; x: number; y: number; width: number; height: number } | null>(null);
+/** Shows the `data-tooltip` of whatever is under the pointer. */
+function Tooltip() {
+  const tooltip = useSignal<{ text: string; x: number; y: number; width: number; height: number } | null>(
+    null,
+  );
   const anchor = useRef<HTMLDivElement>(null);
   useLayoutEffect(() => {
     const chart = anchor.current?.parentElement;
     if (!chart) return;
     const show = ({ target, clientX, clientY }: PointerEvent) => {
-      const text = (target as Element).closest("[data-note]")?.getAttribute("data-note");
+      const text = (target as Element).closest("[data-tooltip]")?.getAttribute("data-tooltip");
       const { left, top, width, height } = chart.getBoundingClientRect();
-      note.value = text ? { text, x: clientX - left, y: clientY - top, width, height } : null;
+      tooltip.value = text ? { text, x: clientX - left, y: clientY - top, width, height } : null;
     };
     chart.onpointermove = show;
-    chart.onpointerleave = () => (note.value = null);
+    chart.onpointerleave = () => (tooltip.value = null);
   }, []);
-  const { text, x = 0, y = 0, width = 0, height = 0 } = note.value ?? {};
+  const { text, x = 0, y = 0, width = 0, height = 0 } = tooltip.value ?? {};
   const style = {
     ...(x < width / 2 ? { left: `${x + 14}px` } : { right: `${width - x + 14}px` }),
     ...(y < height / 2 ? { top: `${y + 14}px` } : { bottom: `${height - y + 14}px` }),
   };
   return (
-    <div ref={anchor} class="card note" role="tooltip" hidden={!text} style={style}>
+    <div ref={anchor} class="card tooltip" role="tooltip" hidden={!text} style={style}>
       {text}
     </div>
   );
 }
 
-/** On paper the chart is drawn afresh to the page's shape, so that its text keeps its size. */
+/** The chart's measured size, or the page's while printing, so that its text keeps its size. */
 function useSize() {
   const box = useRef<HTMLDivElement>(null);
   const [size, setSize] = useState({ width: 0, height: 0 });

@@ -7,21 +7,21 @@ import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { LATE_AFTER_S } from "@/state/time";
 import type { TrainView } from "@/state/types";
-import { Chart, choosable, type Frame } from "./Chart";
+import { Chart, type Frame, selectable } from "./Chart";
 import { finalDelay, withForecast } from "./calls";
+import { summary } from "./format";
 import { BlockingMark, blockingShape, ConflictMark } from "./marks";
 import { type Label, placeNumbers } from "./numbers";
 import { type Range, within } from "./ranges";
 import { difference, runsOf, type Trace, Tracer, whereAt } from "./traces";
 import type { Corridor, Place } from "./types";
 import type { Traffic } from "./useTraffic";
-import { summary } from "./words";
 
-const LONGEST_NAME = 22;
+const MAX_NAME = 22;
 const NAME_HEIGHT = 14;
 const STATION_BAND = 16;
 /** Among more lines than this, nobody could tell which a number belongs to. */
-const MOST_NUMBERED = 150;
+const MAX_NUMBERED = 150;
 
 export interface ChartProps {
   traffic: Traffic;
@@ -49,7 +49,7 @@ export function Graph(props: ChartProps & { corridor: Corridor; distances: Range
     [corridor],
   );
 
-  const isInSight = (trace: Trace) =>
+  const isVisible = (trace: Trace) =>
     runsOf(trace).some(
       ([from, to]) =>
         from.time <= times[1] &&
@@ -66,7 +66,7 @@ export function Graph(props: ChartProps & { corridor: Corridor; distances: Range
         : [];
       return { train, planned: tracer.planned(train), expected, previewed };
     })
-    .filter(({ planned, expected, previewed }) => [planned, expected, previewed].some(isInSight));
+    .filter(({ planned, expected, previewed }) => [planned, expected, previewed].some(isVisible));
 
   function extentOf(element: string, { y }: Frame): Range | undefined {
     const owner = layout.elements[element]?.owner ?? element;
@@ -90,11 +90,11 @@ export function Graph(props: ChartProps & { corridor: Corridor; distances: Range
       ...blocked.map((each) => blockingShape(each).caption),
     ];
     const ranked = lines
-      .filter(({ train }) => lines.length <= MOST_NUMBERED || chosen.includes(train.key))
+      .filter(({ train }) => lines.length <= MAX_NUMBERED || chosen.includes(train.key))
       .sort((a, b) => +chosen.includes(b.train.key) - +chosen.includes(a.train.key));
     const numbers = ranked.map(({ train, planned, expected, previewed }) => ({
       words: numberOf(train),
-      trace: isInSight(expected) ? [...previewed, ...expected] : planned,
+      trace: isVisible(expected) ? [...previewed, ...expected] : planned,
     }));
     const labels = new Map(placeNumbers(numbers, frame, taken).map((each, index) => [ranked[index], each]));
     return (
@@ -151,7 +151,7 @@ function TrainLine({ line, frame: { x, y }, now, labels, isChosen }: TrainLinePr
   const [planned, expected, previewed] = [line.planned, line.expected, line.previewed].map((trace) =>
     trace.map((piece) => `M${piece.map((dot) => [x(dot.time), y(dot.at)].map(tenths)).join("L")}`).join(""),
   );
-  const { pointing, button } = choosable(train.key, summary(train));
+  const { pointing, button } = selectable(train.key, summary(train));
   const here = train.state === "running" ? whereAt(line.expected, now) : undefined;
   return (
     <g
@@ -162,7 +162,7 @@ function TrainLine({ line, frame: { x, y }, now, labels, isChosen }: TrainLinePr
       {...pointing}
     >
       {/* The button is the line alone, for its number is written along it several times. */}
-      <path class="reach" d={`${planned}${expected}${previewed}`} {...button} />
+      <path class="hit-area" d={`${planned}${expected}${previewed}`} {...button} />
       <path class="planned" d={planned} />
       {expected && <path class="actual" d={expected} clip-path="url(#chart-past)" />}
       {expected && <path class="forecast" d={expected} clip-path="url(#chart-future)" />}
@@ -181,7 +181,7 @@ function TrainLine({ line, frame: { x, y }, now, labels, isChosen }: TrainLinePr
 }
 
 function captionOf({ kind, name }: Place): string {
-  return shortened(kind === "edge" ? said(name) : name, LONGEST_NAME);
+  return shortened(kind === "edge" ? said(name) : name, MAX_NAME);
 }
 
 function tenths(pixels: number): number {

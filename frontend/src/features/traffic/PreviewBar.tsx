@@ -1,4 +1,4 @@
-/** What a piece of advice, or the dispatcher's own change, would do to each train's delay. */
+/** The bar that previews the effect of advice, or of a dispatcher's own change, on each train's delay. */
 
 import type { ComponentChildren } from "preact";
 import { useEffect, useState } from "preact/hooks";
@@ -7,10 +7,10 @@ import { CloseButton } from "@/controls/buttons";
 import type { Change, Preview, WhatIf } from "@/features/advice/types";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import { Delay, gainText } from "./words";
+import { Delay, gainText } from "./format";
 
-const MOST_TRAINS = 8;
-const RENEWED_AFTER_S = 120;
+const MAX_TRAINS = 8;
+const REFRESH_S = 120;
 
 interface Props {
   text: string;
@@ -31,14 +31,14 @@ export function PreviewBar({ text, preview, tone = "plain", onClose, children }:
         {preview && (
           <ul>
             <li class={preview.gain <= -30 ? "warning" : "gain"}>{gainText(preview.gain)}</li>
-            {trains.slice(0, MOST_TRAINS).map(({ key, number, delay_before, delay_after }) => (
+            {trains.slice(0, MAX_TRAINS).map(({ key, number, delay_before, delay_after }) => (
               <li key={key}>
                 <strong>{number}</strong> <span class="dim">{t("at its end:")}</span>{" "}
                 <Delay seconds={rounded(delay_before)} /> → <Delay seconds={rounded(delay_after)} />
               </li>
             ))}
-            {trains.length > MOST_TRAINS && (
-              <li class="dim">{t("and {n} more", { n: trains.length - MOST_TRAINS })}</li>
+            {trains.length > MAX_TRAINS && (
+              <li class="dim">{t("and {n} more", { n: trains.length - MAX_TRAINS })}</li>
             )}
           </ul>
         )}
@@ -58,7 +58,7 @@ function rounded(seconds: number): number {
 export function useWhatIf(change: Change | null): { answer?: WhatIf; error?: string } {
   const { layout, connection } = useDesk();
   const [result, setResult] = useState<{ of?: Change; answer?: WhatIf; error?: string }>({});
-  const renewal = Math.floor(connection.now.value / RENEWED_AFTER_S);
+  const version = Math.floor(connection.now.value / REFRESH_S);
   useEffect(() => {
     if (!change) return;
     let wanted = true;
@@ -69,6 +69,6 @@ export function useWhatIf(change: Change | null): { answer?: WhatIf; error?: str
     return () => {
       wanted = false;
     };
-  }, [change, renewal]);
+  }, [change, version]);
   return result.of === change ? result : {};
 }

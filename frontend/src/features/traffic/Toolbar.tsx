@@ -1,4 +1,4 @@
-/** The choice of view, and of the place and hours that it shows; and the key to the charts. */
+/** The traffic page's toolbar (view, place and hours), and the charts' legend. */
 
 import type { Signal } from "@preact/signals";
 import { Choice, IconButton } from "@/controls/buttons";
@@ -8,7 +8,7 @@ import { useDesk } from "@/state/desk";
 import { LATE_AFTER_S } from "@/state/time";
 import { BACK_TO_NOW, ZOOM_STEP } from "./gestures";
 import { type Range, revealing, USUAL_STATIONS, zoomedTime } from "./ranges";
-import { changeView, turnTo, view } from "./view";
+import { changeView, pushView, view } from "./view";
 
 export type Shown = "graph" | "tracks" | "trains";
 export const VIEWS: [Shown, string][] = [
@@ -22,27 +22,27 @@ interface Props {
   corridor?: string;
   station?: string;
   times: Range;
-  sought: Signal<string>;
+  search: Signal<string>;
 }
 
-export function Toolbar({ shown, corridor, station, times: [start, end], sought }: Props) {
+export function Toolbar({ shown, corridor, station, times: [start, end], search }: Props) {
   const { layout, connection } = useDesk();
   const zoom = (factor: number) => changeView(zoomedTime(view.peek(), connection.now.peek(), factor));
   const goTo = (station: string) =>
-    turnTo({
+    pushView({
       station,
       ...revealing(view.peek(), layout.corridors, connection.now.peek(), station, (start + end) / 2),
     });
   const pan = (share: number) => changeView({ from: start + share * (end - start) });
   return (
     <PageBar title={t("Traffic")} window="graph">
-      <Choice label={t("View")} options={VIEWS} value={shown} onChange={(show) => turnTo({ show })} />
+      <Choice label={t("View")} options={VIEWS} value={shown} onChange={(show) => pushView({ show })} />
       {shown === "graph" && layout.corridors.length > 1 && (
         <select
           aria-label={t("Corridor")}
           value={corridor}
           onChange={({ currentTarget }) =>
-            turnTo({ corridor: currentTarget.value, top: undefined, bottom: undefined })
+            pushView({ corridor: currentTarget.value, top: undefined, bottom: undefined })
           }
         >
           <Options of={layout.corridors} />
@@ -62,8 +62,8 @@ export function Toolbar({ shown, corridor, station, times: [start, end], sought 
           type="search"
           aria-label={t("Find a train")}
           placeholder={t("Find a train")}
-          value={sought.value}
-          onInput={({ currentTarget }) => (sought.value = currentTarget.value)}
+          value={search.value}
+          onInput={({ currentTarget }) => (search.value = currentTarget.value)}
         />
       )}
       <span class="grow" />
@@ -112,18 +112,18 @@ function spanText(seconds: number): string {
     : `${decimal(String(Math.round(seconds / 1800) / 2))} h`;
 }
 
-export function Key({ previewing, bars }: { previewing: boolean; bars: boolean }) {
+export function Legend({ previewing, bars }: { previewing: boolean; bars: boolean }) {
   const entries = [
     ["planned", t("Planned")],
     ["actual", t("Actual")],
     ["forecast", t("Forecast")],
     ["late", t("{n} min late or more", { n: LATE_AFTER_S / 60 })],
-    ["clash", t("Conflict")],
+    ["conflict", t("Conflict")],
     ["blocking", t("Blocked")],
     ...(previewing ? [["previewed", t("Preview")]] : []),
   ];
   return (
-    <ul class="chart-key" aria-label={t("Key")} data-bars={bars}>
+    <ul class="chart-legend" aria-label={t("Key")} data-bars={bars}>
       {entries.map(([kind, words]) => (
         <li key={kind} data-kind={kind}>
           {words}

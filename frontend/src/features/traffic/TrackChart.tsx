@@ -1,4 +1,4 @@
-/** One station's tracks through time, and under them its arrivals and departures. */
+/** A station's track occupation chart, with its arrivals and departures under it. */
 
 import { Empty } from "@/controls/buttons";
 import { localName, shortened, textWidth } from "@/features/diagram/text";
@@ -6,20 +6,20 @@ import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { LATE_AFTER_S } from "@/state/time";
 import { CallCells, CallHeadings } from "./CallCells";
-import { Chart, choosable, type Frame, MARGIN } from "./Chart";
+import { Chart, type Frame, MARGIN, selectable } from "./Chart";
 import { withForecast } from "./calls";
+import { summary, TrainButton } from "./format";
 import type { ChartProps } from "./Graph";
 import { BlockingMark, ConflictMark } from "./marks";
 import { clamp } from "./ranges";
 import { type Occupation, type Stay, staysAt } from "./stays";
-import { summary, TrainButton } from "./words";
 
 const LEFT = 110;
 const ROW = 66;
 const BAR = 16;
 /** A number stands over its bar, or else under it. */
 const LABEL_LIFTS = [10, -BAR - 16];
-const LEAST_BAR_WIDTH = 4;
+const MIN_BAR_WIDTH = 4;
 const ALPHABET = new Intl.Collator("en", { numeric: true });
 
 export function TrackChart({
@@ -32,9 +32,9 @@ export function TrackChart({
 }: ChartProps & { station: string }) {
   const { layout, connection, nameOf } = useDesk();
   const now = connection.now.value;
-  const isInSight = (each?: Occupation) => each && each.times[0] <= times[1] && each.times[1] >= times[0];
+  const isVisible = (each?: Occupation) => each && each.times[0] <= times[1] && each.times[1] >= times[0];
   const stays = staysAt(station, traffic.trains, now).filter(
-    ({ planned, expected }) => isInSight(planned) || isInSight(expected),
+    ({ planned, expected }) => isVisible(planned) || isVisible(expected),
   );
   const changed = traffic.trains.flatMap((train) => {
     const calls = preview?.trains.find(({ key }) => key === train.key)?.calls;
@@ -54,7 +54,7 @@ export function TrackChart({
     const box = (track: string | null, [start, end]: Occupation["times"], down: number, height: number) => ({
       x: frame.x(start),
       y: topOf(track) + ROW / 2 + down,
-      width: Math.max(LEAST_BAR_WIDTH, frame.x(end) - frame.x(start)),
+      width: Math.max(MIN_BAR_WIDTH, frame.x(end) - frame.x(start)),
       height,
     });
     const labelledUpTo = new Map<string, number>();
@@ -78,7 +78,7 @@ export function TrackChart({
           const x = clamp(bar.x, [LEFT + 4, frame.across[1] - width]);
           const lift = LABEL_LIFTS.find((each) => x >= (labelledUpTo.get(`${each} ${track}`) ?? 0));
           labelledUpTo.set(`${lift} ${track}`, x + width + 4);
-          const { pointing, button } = choosable(train.key, summary(train));
+          const { pointing, button } = selectable(train.key, summary(train));
           return (
             <g
               key={key}
@@ -88,14 +88,14 @@ export function TrackChart({
               data-chosen={chosen.includes(train.key)}
               {...pointing}
             >
-              <rect class="reach" {...bar} {...button} />
+              <rect class="hit-area" {...bar} {...button} />
               {expected && <rect class="planned" {...plan} />}
               {expected && <path class="tie" d={`M${bar.x} ${bar.y + BAR}V${plan.y + 2}H${plan.x}`} />}
               {!expected && <rect class="unknown" {...bar} />}
               {expected && <rect class="actual" {...bar} clip-path="url(#chart-past)" />}
               {expected && <rect class="forecast" {...bar} clip-path="url(#chart-future)" />}
               {other && <rect class="previewed" {...box(other.track, other.times, -BAR / 2 - 2, BAR + 4)} />}
-              {lift && isInSight(expected ?? planned) && (
+              {lift && isVisible(expected ?? planned) && (
                 <text class="beside" x={x} y={bar.y - lift}>
                   {words}
                 </text>

@@ -14,13 +14,13 @@ import { callsAhead, timeOf } from "./calls";
 import { Graph } from "./Graph";
 import { PreviewBar, useWhatIf } from "./PreviewBar";
 import { corridorOf, distanceRange, type Range, revealing, timeRange } from "./ranges";
-import { Key, Toolbar, VIEWS } from "./Toolbar";
+import { Legend, Toolbar, VIEWS } from "./Toolbar";
 import { TrackChart } from "./TrackChart";
 import { TrainList } from "./TrainList";
 import { TrainPanel } from "./TrainPanel";
 import type { Corridor } from "./types";
 import { useTraffic } from "./useTraffic";
-import { changeView, followView, trafficLink, type View, view } from "./view";
+import { changeView, syncView, trafficLink, type View, view } from "./view";
 import "./traffic.css";
 import "./chart.css";
 import "./print.css";
@@ -28,23 +28,23 @@ import "./print.css";
 const LISTED: Range = [-3600, 3 * 3600];
 /** In a larger network, only the trains of the stations in sight are fetched. */
 const FEW_STATIONS = 40;
-const MOST_STATIONS_NAMED = 200;
+const MAX_STATIONS_NAMED = 200;
 
 export function TrafficPage() {
   const { connection, panel, layout } = useDesk();
-  useLayoutEffect(() => followView(layout.id), [layout]);
+  useLayoutEffect(() => syncView(layout.id), [layout]);
   useEffect(() => {
     if (panel.peek() === "trains") panel.value = "advice";
   }, [panel]);
-  const lack = lackOf(view.value, layout);
-  if (lack) return <NotFound back={trafficLink(layout.id, {})}>{lack}</NotFound>;
+  const missing = notFound(view.value, layout);
+  if (missing) return <NotFound back={trafficLink(layout.id, {})}>{missing}</NotFound>;
   if (connection.status.value === "connecting")
     return <Loading title={t("Connecting to the interlocking…")} />;
   return <Traffic />;
 }
 
-/** What a link names that there is not. */
-function lackOf({ show, corridor, station }: View, { corridors, stations }: Layout): string | undefined {
+/** An error message if the URL names something that does not exist. */
+function notFound({ show, corridor, station }: View, { corridors, stations }: Layout): string | undefined {
   if (show && !VIEWS.some(([id]) => id === show))
     return t("The console has no page called {name}.", { name: show });
   if (corridor && !corridors.some(({ id }) => id === corridor))
@@ -59,17 +59,17 @@ function Traffic() {
   const { layout, time } = desk;
   const [asked, now, outlook] = [view.value, desk.connection.now.value, desk.store.outlook.value];
   const [shown, title] = VIEWS.find(([id]) => id === asked.show) ?? ["graph", t("Graph")];
-  const sought = useSignal("");
+  const search = useSignal("");
 
   const corridor = corridorOf(asked, layout.corridors);
   const distances = corridor && distanceRange(asked, corridor);
   const station = (layout.stations.find(({ id }) => id === asked.station) ?? layout.stations[0])?.id;
   const times: Range = shown === "trains" ? [now + LISTED[0], now + LISTED[1]] : timeRange(asked, now);
-  const inSight = { graph: stationsIn(corridor, distances), tracks: station ? [station] : [], trains: [] }[
+  const visible = { graph: stationsIn(corridor, distances), tracks: station ? [station] : [], trains: [] }[
     shown
   ];
-  const isSelective = layout.stations.length > FEW_STATIONS && inSight.length <= MOST_STATIONS_NAMED;
-  const traffic = useTraffic(times, isSelective ? inSight : []);
+  const isSelective = layout.stations.length > FEW_STATIONS && visible.length <= MAX_STATIONS_NAMED;
+  const traffic = useTraffic(times, isSelective ? visible : []);
 
   const train =
     traffic.trains.find(({ key }) => key === asked.train) ?? desk.store.trains.value[asked.train ?? ""];
@@ -97,9 +97,9 @@ function Traffic() {
   const closeAdvice = () => changeView({ advice: undefined });
 
   return (
-    <section class="titled traffic" aria-label={t("Traffic")}>
-      <Toolbar {...{ shown, station, times, sought }} corridor={corridor?.id} />
-      <h1 class="on-paper">
+    <section class="page-frame traffic" aria-label={t("Traffic")}>
+      <Toolbar {...{ shown, station, times, search }} corridor={corridor?.id} />
+      <h1 class="print-title">
         {title}: {subject}{" "}
         <span class="dim">{t("as at {day} {time}", { day: time.day(now), time: time.minutes(now) })}</span>
       </h1>
@@ -142,9 +142,9 @@ function Traffic() {
         <div class="traffic-view">
           {shown === "graph" && corridor && distances && <Graph {...chart} {...{ corridor, distances }} />}
           {shown === "tracks" && station && <TrackChart {...chart} station={station} />}
-          {shown === "trains" && <TrainList {...{ traffic, chosen }} sought={sought.value} />}
+          {shown === "trains" && <TrainList {...{ traffic, chosen }} search={search.value} />}
           <footer>
-            {shown !== "trains" && <Key previewing={Boolean(preview)} bars={shown === "tracks"} />}
+            {shown !== "trains" && <Legend previewing={Boolean(preview)} bars={shown === "tracks"} />}
             <p class="dim" role="status" aria-busy={!traffic.loaded && !traffic.error}>
               {!traffic.loaded && !traffic.error && t("Loading the trains…")}
             </p>
@@ -162,7 +162,7 @@ function Traffic() {
   );
 }
 
-/** With one more at either end, for the trains that are between that one and the edge of the chart. */
+/** The stations in view, and one more at either end for the trains that run in from beyond the chart. */
 function stationsIn(corridor?: Corridor, [top, bottom]: Range = [0, 0]): string[] {
   const stations = corridor?.places.filter(({ kind }) => kind === "station") ?? [];
   return stations

@@ -8,9 +8,9 @@ import { useDesk } from "@/state/desk";
 import { plain } from "@/state/names";
 import type { TrainView } from "@/state/types";
 import { callsAhead, finalDelay, timeOf } from "./calls";
+import { Delay, Expected, TrainButton } from "./format";
 import type { Traffic } from "./useTraffic";
 import { changeView } from "./view";
-import { Delay, Expected, TrainButton } from "./words";
 
 const STATES = { running: t("Running"), due: t("Due"), finished: t("Finished") };
 const HEADINGS = [
@@ -22,29 +22,29 @@ const HEADINGS = [
   t("Waiting for"),
   t("Auto routes"),
 ];
-const MOST_ROWS = 200;
+const MAX_ROWS = 200;
 
 export function TrainList({
   traffic,
   chosen,
-  sought,
+  search,
 }: {
   traffic: Traffic;
   chosen: string[];
-  sought: string;
+  search: string;
 }) {
   const begins = (train: TrainView) => timeOf(train.calls[0]) ?? 0;
   const trains = traffic.trains
     .filter(({ number, category, origin, destination }) =>
-      plain(`${number} ${category} ${origin} ${destination}`).includes(plain(sought.trim())),
+      plain(`${number} ${category} ${origin} ${destination}`).includes(plain(search.trim())),
     )
     .sort((a, b) => begins(a) - begins(b));
   if (!trains.length && traffic.loaded) {
     return (
       <EmptyState
         title={
-          sought
-            ? t("No train matches “{sought}”.", { sought })
+          search
+            ? t("No train matches “{sought}”.", { sought: search })
             : t("No trains are running or due in the next hours.")
         }
       />
@@ -67,11 +67,11 @@ export function TrainList({
             <tbody key={state}>
               <tr>
                 <th colSpan={HEADINGS.length} scope="rowgroup" class="eyebrow">
-                  {title} · {group.length > MOST_ROWS && `${t("the first {n} of", { n: MOST_ROWS })} `}
+                  {title} · {group.length > MAX_ROWS && `${t("the first {n} of", { n: MAX_ROWS })} `}
                   {group.length}
                 </th>
               </tr>
-              {group.slice(0, MOST_ROWS).map((train) => (
+              {group.slice(0, MAX_ROWS).map((train) => (
                 <Row key={train.key} train={train} isChosen={chosen.includes(train.key)} />
               ))}
             </tbody>
@@ -127,7 +127,7 @@ function Next({ call }: { call: TrainView["calls"][number] }) {
   );
 }
 
-/** The server knows a train by its number, which means the one that runs or else the next. */
+/** A train's switch for automatic routes. The server takes a number to mean the running train, or the next. */
 export function RouteSwitch({ train, label }: { train: TrainView; label: string }) {
   const desk = useDesk();
   if (train.state === "finished") return null;

@@ -7,9 +7,9 @@ import { useDesk } from "@/state/desk";
 import type { TrainView } from "@/state/types";
 import { CallCells, CallHeadings } from "./CallCells";
 import { callsAhead } from "./calls";
+import { Delay } from "./format";
 import { RouteSwitch } from "./TrainList";
 import { changeView } from "./view";
-import { Delay } from "./words";
 
 export function TrainPanel({ train, children }: { train: TrainView; children: ComponentChildren }) {
   const desk = useDesk();
@@ -26,7 +26,7 @@ export function TrainPanel({ train, children }: { train: TrainView; children: Co
         {train.origin} → {train.destination}
       </p>
       {train.waiting_for && <p class="warning">{said(train.waiting_for)}</p>}
-      <div class="doings">
+      <div class="actions-row">
         <RouteSwitch train={train} label={t("Automatic routes")} />
         {train.state === "running" && (
           <button type="button" class="link dim" onClick={() => desk.showTrain(train.number)}>

@@ -3,7 +3,7 @@
 import type { ExpectedCall } from "@/features/advice/types";
 import type { TrainCall, TrainView } from "@/state/types";
 
-/** What has not happened yet cannot be expected in the past. */
+/** Actual times, then forecast ones, which are never earlier than `now`. */
 export function expectedCalls({ calls, state }: TrainView, now: number): ExpectedCall[] {
   const ahead = (time?: number | null) => (time ? Math.max(time, now) : null);
   // A train that has yet to start has stood at its first station at least since it was due out.

@@ -10,8 +10,8 @@ import type { Blocking } from "./types";
 import { changeView, view } from "./view";
 
 const LETTER = 6.5; // px
-const LEAST_LETTERS = 8;
-const MOST_LETTERS = 60;
+const MIN_LETTERS = 8;
+const MAX_LETTERS = 60;
 
 /** A diamond where the train begins to wait, and a bar for as long as it does. */
 export function ConflictMark({ conflict, frame, y }: { conflict: Conflict; frame: Frame; y: number }) {
@@ -21,8 +21,8 @@ export function ConflictMark({ conflict, frame, y }: { conflict: Conflict; frame
   return (
     // biome-ignore lint/a11y/noStaticElementInteractions: the list of conflicts is the keyboard's way to it
     <g
-      class="clash"
-      data-note={said(text)}
+      class="conflict-mark"
+      data-tooltip={said(text)}
       data-chosen={view.value.conflict === id}
       transform={`translate(${frame.x(time)} ${y})`}
       onClick={choose}
@@ -52,7 +52,7 @@ export function BlockingMark(props: BlockingProps) {
       ? t("From {from} until further notice", { from })
       : t("From {from} to {time}", { from, time: time.minutes(end) });
   return (
-    <g class="blocking" data-blocking={element} data-note={`${words}\n${period}`}>
+    <g class="blocking" data-blocking={element} data-tooltip={`${words}\n${period}`}>
       <rect x={left} y={top} width={Math.max(width, 2)} height={bottom - top} />
       <text x={caption.x} y={caption.y}>
         {caption.text}
@@ -67,8 +67,8 @@ export function blockingShape({ blocking: { element, note, start, end }, frame, 
   const words = note
     ? t("{element} blocked: {note}", { element, note })
     : t("{element} blocked", { element });
-  const letters = Math.min(MOST_LETTERS, Math.floor(width / LETTER) - 2);
-  const text = letters < LEAST_LETTERS ? "" : shortened(words, letters);
+  const letters = Math.min(MAX_LETTERS, Math.floor(width / LETTER) - 2);
+  const text = letters < MIN_LETTERS ? "" : shortened(words, letters);
   const reach = (text.length * LETTER) / 2;
   const y = Math.min(Math.max(down[0], frame.down[0]) + 10, down[1] - 8);
   return { left, width, words, caption: { text, x: left + 8 + reach, y, angle: 0, reach } };

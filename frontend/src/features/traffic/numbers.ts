@@ -1,4 +1,4 @@
-/** Where the trains' numbers stand along their lines, clear of each other. */
+/** Placement of train numbers along their lines on the graph, without overlap. */
 
 import { textWidth } from "@/features/diagram/text";
 import type { Frame } from "./Chart";
@@ -11,23 +11,23 @@ const APART = 300; // px between two numbers of one train
 const SHORTEST_STOP = 30; // px, for a number to stand on
 const CELL = 10;
 
-interface Spot {
+interface Coords {
   x: number;
   y: number;
 }
 
-export interface Label extends Spot {
+export interface Label extends Coords {
   angle: number;
 }
 
-/** The trains that come first have the first choice. */
+/** The labels of each train. Those that come first have the first choice of position. */
 export function placeNumbers(
   trains: { words: string; trace: Trace }[],
   frame: Frame,
   taken: (Label & { reach: number })[],
 ): Label[][] {
   const occupied = new Cells();
-  const isFree = (spot: Spot) =>
+  const isFree = (spot: Coords) =>
     within(spot.x, frame.across) && within(spot.y, frame.down) && !occupied.has(spot);
   for (const { reach, ...label } of taken) for (const spot of spotsOf(label, reach)) occupied.add(spot);
   return trains.map(({ words, trace }) => {
@@ -62,7 +62,7 @@ function candidates(trace: Trace, { x, y }: Frame): Label[] {
   );
 }
 
-function spotsOf({ x, y, angle }: Label, reach: number): Spot[] {
+function spotsOf({ x, y, angle }: Label, reach: number): Coords[] {
   const count = Math.ceil(reach / CELL);
   return Array.from({ length: 2 * count + 1 }, (_, index) => {
     const along = (reach * (index - count)) / count;
@@ -70,16 +70,16 @@ function spotsOf({ x, y, angle }: Label, reach: number): Spot[] {
   });
 }
 
-/** The squares of the chart that have text in them or next to them. */
+/** A grid of the cells that have text in them or next to them. */
 class Cells {
   private readonly taken = new Set<number>();
 
-  add({ x, y }: Spot): void {
+  add({ x, y }: Coords): void {
     for (const dx of [-CELL, 0, CELL])
       for (const dy of [-CELL, 0, CELL]) this.taken.add(cellAt(x + dx, y + dy));
   }
 
-  has({ x, y }: Spot): boolean {
+  has({ x, y }: Coords): boolean {
     return this.taken.has(cellAt(x, y));
   }
 }

@@ -1,4 +1,4 @@
-/** The part of the day, and of the corridor, that a chart shows. */
+/** A chart's visible time and distance ranges, and their zooming. */
 
 import type { Corridor } from "./types";
 import type { View } from "./view";
@@ -10,7 +10,7 @@ const MINUTES: Range = [10, 30 * 60];
 /** The share of the chart that lies before the present, while it follows the clock. */
 const PAST = 0.3;
 export const USUAL_STATIONS = 20;
-const LEAST_METRES = 1000;
+const MIN_METRES = 1000;
 
 export function clamp(value: number, [least, most]: Range): number {
   return Math.max(least, Math.min(most, value));
@@ -37,22 +37,19 @@ export function zoomedTime(view: View, now: number, factor: number, pivot?: numb
 
 /** A long corridor opens at its first stations, because no screen has room for all their names. */
 export function distanceRange({ top, bottom }: View, { places }: Corridor): Range {
-  const length = Math.max(places.at(-1)?.at ?? 0, LEAST_METRES);
+  const length = Math.max(places.at(-1)?.at ?? 0, MIN_METRES);
   const usual = places.filter(({ kind }) => kind === "station")[USUAL_STATIONS]?.at ?? length;
-  const span = clamp(top === undefined || bottom === undefined ? usual : bottom - top, [
-    LEAST_METRES,
-    length,
-  ]);
+  const span = clamp(top === undefined || bottom === undefined ? usual : bottom - top, [MIN_METRES, length]);
   const start = clamp(top ?? 0, [0, length - span]);
   return [start, start + span];
 }
 
 export function zoomedDistance([top, bottom]: Range, factor: number, pivot = (top + bottom) / 2): View {
-  const scale = Math.max(factor, LEAST_METRES / (bottom - top));
+  const scale = Math.max(factor, MIN_METRES / (bottom - top));
   return { top: pivot - (pivot - top) * scale, bottom: pivot + (bottom - pivot) * scale };
 }
 
-/** What must change for a place and a time to be in sight. */
+/** The change of view that brings a place and a time into sight. */
 export function revealing(view: View, corridors: Corridor[], now: number, place: string, time: number): View {
   const change: View = {};
   const [start, end] = timeRange(view, now);

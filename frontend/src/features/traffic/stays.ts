@@ -1,4 +1,4 @@
-/** When each train occupies which track of one station. */
+/** The track occupations of one station: which train stands where, and when. */
 
 import type { ExpectedCall } from "@/features/advice/types";
 import type { TrainCall, TrainView } from "@/state/types";

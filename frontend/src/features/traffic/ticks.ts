@@ -4,8 +4,8 @@ import type { TimeFormat } from "@/state/time";
 import type { Range } from "./ranges";
 
 const STEPS = [1, 5, 10, 30, 60, 120, 360]; // minutes
-const LEAST_GAP = 18; // px between lines
-const LEAST_LABEL_GAP = 46;
+const MIN_GAP = 18; // px between lines
+const MIN_LABEL_GAP = 46;
 // Every timezone differs from UTC by a multiple of this.
 const QUARTER = 15;
 
@@ -17,7 +17,7 @@ export interface Tick {
 
 export function ticks([start, end]: Range, width: number, format: TimeFormat): Tick[] {
   const stepFor = (gap: number) => STEPS.find((step) => (step * 60 * width) / (end - start) >= gap) ?? 720;
-  const [step, labelStep] = [stepFor(LEAST_GAP), stepFor(LEAST_LABEL_GAP)];
+  const [step, labelStep] = [stepFor(MIN_GAP), stepFor(MIN_LABEL_GAP)];
   const stride = (step > QUARTER ? QUARTER : Math.min(step, 5)) * 60;
   const found: Tick[] = [];
   for (let time = Math.ceil(start / stride) * stride; time <= end; time += stride) {

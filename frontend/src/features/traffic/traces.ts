@@ -12,7 +12,7 @@ export interface Dot {
   at: number;
 }
 
-/** In pieces, because a train may leave the corridor and come back to it. */
+/** Polylines: there may be several, because a train may leave the corridor and come back to it. */
 export type Trace = Dot[][];
 
 export class Tracer {

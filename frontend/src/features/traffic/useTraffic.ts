@@ -10,7 +10,7 @@ import type { Blocking, Forecast, GraphData } from "./types";
 
 const HOUR = 3600;
 // Less than the time for which the socket goes on listing a finished train.
-const RENEWED_AFTER_S = 600;
+const REFRESH_S = 600;
 const GRAPH_PAUSE_MS = 700;
 const FORECAST_PAUSE_MS = 2000;
 const RETRY_MS = 3000;
@@ -32,11 +32,11 @@ export function useTraffic([start, end]: Range, stations: string[]): Traffic {
   });
   const now = connection.now.value;
   const lastOrder = store.events.value.find(({ accepted, user }) => accepted && user && user !== "ars")?.seq;
-  const renewal = `${connection.status.value} ${lastOrder} ${Math.floor(now / RENEWED_AFTER_S)}`;
-  const fetched = useFetched<GraphData>(networkPath(layout.id, `graph?${query}`), renewal, GRAPH_PAUSE_MS);
+  const version = `${connection.status.value} ${lastOrder} ${Math.floor(now / REFRESH_S)}`;
+  const fetched = useFetched<GraphData>(networkPath(layout.id, `graph?${query}`), version, GRAPH_PAUSE_MS);
   const forecast = useFetched<Forecast>(
     networkPath(layout.id, "forecast"),
-    `${renewal} ${store.outlook.value?.time} ${Math.floor(now / 60)}`,
+    `${version} ${store.outlook.value?.time} ${Math.floor(now / 60)}`,
     FORECAST_PAUSE_MS,
   );
 
@@ -50,11 +50,11 @@ export function useTraffic([start, end]: Range, stations: string[]): Traffic {
   return { trains, blockings: fetched.value?.blockings ?? [], loaded: Boolean(fetched.value), error };
 }
 
-/** Fetches again when the path or `renewal` changes, one request at a time, and keeps the last answer. */
-function useFetched<Value>(path: string, renewal: string, pause: number): { value?: Value; error?: string } {
+/** Fetches again when the path or `version` changes, one request at a time, and keeps the last answer. */
+function useFetched<Value>(path: string, version: string, pause: number): { value?: Value; error?: string } {
   const [state, setState] = useState<{ value?: Value; error?: string; settled?: string }>({});
   const pace = useRef({ busy: false, notBefore: 0 }).current;
-  const wanted = `${path} ${renewal}`;
+  const wanted = `${path} ${version}`;
   useEffect(() => {
     if (pace.busy || state.settled === wanted) return;
     const timer = setTimeout(async () => {

@@ -1,7 +1,7 @@
-/** What the traffic page shows. All of it is in the link, as in `#/NETWORK/traffic?show=tracks&station=LAJ`. */
+/** The traffic page's state, all of which is in the URL: `#/NETWORK/traffic?show=tracks&station=LAJ`. */
 
 import { signal } from "@preact/signals";
-import { follow, linkTo, type Query, query, remember } from "@/state/router";
+import { linkTo, navigate, type Query, query, replaceQuery } from "@/state/router";
 
 const PAGE = "traffic";
 const WORDS = ["show", "corridor", "station", "train", "advice", "conflict"] as const;
@@ -37,16 +37,16 @@ export function trafficLink(network: string, shown: View): string {
 
 export function changeView(change: View): void {
   view.value = { ...view.peek(), ...change };
-  remember({ network: shownNetwork, page: PAGE }, rounded(view.peek()));
+  replaceQuery({ network: shownNetwork, page: PAGE }, rounded(view.peek()));
 }
 
-/** A change that Back undoes. */
-export function turnTo(change: View): void {
-  follow(trafficLink(shownNetwork, { ...view.peek(), ...change }));
+/** Changes the view with a history entry, so that Back undoes it. */
+export function pushView(change: View): void {
+  navigate(trafficLink(shownNetwork, { ...view.peek(), ...change }));
 }
 
-/** Returns the function that ends it. */
-export function followView(network: string): () => void {
+/** Returns a cleanup function. */
+export function syncView(network: string): () => void {
   shownNetwork = network;
   const stop = query.subscribe((asked) => (view.value = parseView(asked)));
   return () => {

@@ -1,9 +1,9 @@
-/** Which of a desk's windows does what only one of them may. Each works it out alike. */
+/** Leader election among a desk's windows: each works out the same result from the same list. */
 
 import type { Address } from "@/state/router";
-import { canShow, type WindowKind } from "./kind";
+import { canShow, type WindowKind } from "./popout";
 
-/** What a window tells the others of itself. */
+/** The status that a window broadcasts to the others. */
 export interface Peer {
   id: string;
   kind?: WindowKind;
@@ -17,7 +17,7 @@ export interface Peer {
   focusedAt: number;
 }
 
-/** The one that sounds. A window that has lost the server would miss new alarms, so it comes last. */
+/** The window that plays sounds. One that has lost the server would miss new alarms, so it comes last. */
 export function speakerOf(peers: Peer[]): Peer | undefined {
   return peers
     .filter(({ isAudible }) => isAudible)

@@ -1,4 +1,4 @@
-import { holdingActions } from "@/features/desks/holding";
+import { holdingActions } from "@/features/desks/handover";
 import { said, t } from "@/language/translate";
 import type { StationView } from "@/state/types";
 import type { Fact, Kind } from "../kind";

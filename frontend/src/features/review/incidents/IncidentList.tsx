@@ -103,7 +103,7 @@ export function IncidentList({ query }: { query: Query }) {
   );
 }
 
-export function Standing({ incident }: { incident: Incident }) {
+export function IncidentStatus({ incident }: { incident: Incident }) {
   return (
     <span class={incident.concluded ? "tag dim" : "tag"}>
       {incident.concluded ? t("Concluded") : t("Open")}
@@ -142,7 +142,7 @@ function Table({ incidents }: { incidents: Incident[] }) {
             <td>{incident.stations.map(nameOf).join(" – ")}</td>
             <td>{incident.trains.join(", ")}</td>
             <td>
-              <Standing incident={incident} />
+              <IncidentStatus incident={incident} />
             </td>
           </tr>
         ))}
@@ -151,7 +151,7 @@ function Table({ incidents }: { incidents: Incident[] }) {
   );
 }
 
-/** The replay links here with its moment and place. */
+/** The form that opens an incident by hand. The replay links here with a time and a place. */
 function NewIncident({ query }: { query: Query }) {
   const { send, isSending, error } = useIdempotentPost();
   const [element, setElement] = useState(query.place);

@@ -1,4 +1,4 @@
-/** One incident: the same sheet is worked on and printed. */
+/** An incident's report, both for editing and for print. */
 
 import { useEffect, useState } from "preact/hooks";
 import { useFetch } from "@/api/useFetch";
@@ -9,18 +9,18 @@ import { useDesk } from "@/state/desk";
 import { ArchivedNote } from "../ArchivedNote";
 import { EventTable, isRoutine } from "../EventTable";
 import { count, stamp } from "../format";
-import { Facts, Letterhead, PrintButton } from "../parts";
+import { Facts, PrintButton, PrintHeader } from "../parts";
 import { reviewLink } from "../query";
-import { PastDiagram } from "../replay/PastDiagram";
 import { Player } from "../replay/player";
+import { ReplayDiagram } from "../replay/ReplayDiagram";
 import { CAUSES, type Dossier, type Note, titleOf } from "../types";
-import { Standing } from "./IncidentList";
+import { IncidentStatus } from "./IncidentList";
 import { useIdempotentPost } from "./useIdempotentPost";
 
 const REFRESH_MS = 10_000;
 /** Seconds of the replay before the incident itself. */
 const RUN_UP = 30;
-const LONGEST_NOTE = 10_000;
+const MAX_NOTE = 10_000;
 
 export function IncidentReport({ number }: { number: string }) {
   const answer = useFetch<Dossier>(useDesk().pathTo(`incidents/${encodeURIComponent(number)}`), {
@@ -44,7 +44,7 @@ export function IncidentReport({ number }: { number: string }) {
         )}
       </div>
       <div class="scroller">
-        <Fetched answer={answer}>{(found) => <Sheet incident={found} onWritten={answer.reload} />}</Fetched>
+        <Fetched answer={answer}>{(found) => <Sheet incident={found} onSaved={answer.reload} />}</Fetched>
       </div>
     </>
   );
@@ -54,20 +54,20 @@ function replayLink({ seq, time, stations, element }: Dossier): string {
   return reviewLink({ view: "replay", seq, time: Math.floor(time - RUN_UP), station: stations[0], element });
 }
 
-function Sheet({ incident, onWritten }: { incident: Dossier; onWritten: () => void }) {
+function Sheet({ incident, onSaved }: { incident: Dossier; onSaved: () => void }) {
   const { layout, nameOf } = useDesk();
   const conclusion = incident.notes.findLast((note) => note.concludes);
   const notes = incident.notes.filter((note) => note !== conclusion);
   const { element, stations, trains } = incident;
   return (
     <article class="sheet incident" aria-label={t("Incident report")}>
-      <Letterhead />
+      <PrintHeader />
       <p class="eyebrow">
         <span>{t("Incident {number}", { number: incident.number })}</span>
         <span class="kind" data-cause={incident.cause}>
           {CAUSES[incident.cause]}
         </span>
-        <Standing incident={incident} />
+        <IncidentStatus incident={incident} />
       </p>
       <h1>{titleOf(incident)}</h1>
       <Facts
@@ -84,11 +84,11 @@ function Sheet({ incident, onWritten }: { incident: Dossier; onWritten: () => vo
           [t("Entry"), String(incident.seq)],
         ]}
       />
-      {incident.seq > (incident.archived?.seq ?? 0) && <Scene incident={incident} />}
+      {incident.seq > (incident.archived?.seq ?? 0) && <DiagramSnapshot incident={incident} />}
       <section aria-label={t("Conclusion")}>
         <h2>{t("Conclusion")}</h2>
         {conclusion ? (
-          <Written note={conclusion} />
+          <NoteCard note={conclusion} />
         ) : (
           <p class="dim">{t("The incident has not been concluded.")}</p>
         )}
@@ -96,12 +96,12 @@ function Sheet({ incident, onWritten }: { incident: Dossier; onWritten: () => vo
       <section aria-label={t("Notes")}>
         <h2>{t("Notes")}</h2>
         {notes.map((note) => (
-          <Written key={note.seq} note={note} isSuperseded={note.concludes} />
+          <NoteCard key={note.seq} note={note} isSuperseded={note.concludes} />
         ))}
         {!notes.length && <p class="dim print-only">{t("There are no notes.")}</p>}
-        <Writing incident={incident} onWritten={onWritten} />
+        <NoteForm incident={incident} onSaved={onSaved} />
       </section>
-      <Happenings incident={incident} />
+      <IncidentEvents incident={incident} />
       <footer class="print-only">
         <div class="signatures">
           <span>{t("Dispatcher")}</span>
@@ -114,7 +114,7 @@ function Sheet({ incident, onWritten }: { incident: Dossier; onWritten: () => vo
   );
 }
 
-/** Each name leads to all that the journal has on it. */
+/** Names as links to a journal search for each. */
 function Searches({ by, names }: { by: "element" | "train"; names: string[] }) {
   return names.map((name, place) => (
     <span key={name}>
@@ -124,7 +124,7 @@ function Searches({ by, names }: { by: "element" | "train"; names: string[] }) {
   ));
 }
 
-function Happenings({ incident }: { incident: Dossier }) {
+function IncidentEvents({ incident }: { incident: Dossier }) {
   const { layout, time } = useDesk();
   const [withRoutine, setWithRoutine] = useState(true);
   const [from, to] = [incident.start, incident.end].map((each) => stamp(each, layout.timezone));
@@ -160,7 +160,7 @@ function Happenings({ incident }: { incident: Dossier }) {
   );
 }
 
-function Scene({ incident: { seq, time, stations, element } }: { incident: Dossier }) {
+function DiagramSnapshot({ incident: { seq, time, stations, element } }: { incident: Dossier }) {
   const desk = useDesk();
   const [player] = useState(() => new Player(desk.layout.id));
   useEffect(() => {
@@ -169,9 +169,9 @@ function Scene({ incident: { seq, time, stations, element } }: { incident: Dossi
     return () => player.pause();
   }, [player]);
   return (
-    <figure class="scene">
+    <figure class="snapshot">
       <div inert>
-        <PastDiagram player={player} />
+        <ReplayDiagram player={player} />
       </div>
       <figcaption class="dim">
         {t("The diagram as it was at {time}.", { time: desk.time.seconds(time) })}
@@ -180,10 +180,10 @@ function Scene({ incident: { seq, time, stations, element } }: { incident: Dossi
   );
 }
 
-function Written({ note, isSuperseded = false }: { note: Note; isSuperseded?: boolean }) {
+function NoteCard({ note, isSuperseded = false }: { note: Note; isSuperseded?: boolean }) {
   const { timezone } = useDesk().layout;
   return (
-    <div class="written" data-concludes={note.concludes && !isSuperseded}>
+    <div class="note-card" data-concludes={note.concludes && !isSuperseded}>
       <p>{note.text}</p>
       <p class="dim">
         <span>{note.user}</span>
@@ -194,7 +194,7 @@ function Written({ note, isSuperseded = false }: { note: Note; isSuperseded?: bo
   );
 }
 
-function Writing({ incident, onWritten }: { incident: Dossier; onWritten: () => void }) {
+function NoteForm({ incident, onSaved }: { incident: Dossier; onSaved: () => void }) {
   const { role, demo } = useDesk().session;
   const { send, isSending, error } = useIdempotentPost();
   const [text, setText] = useState("");
@@ -202,15 +202,15 @@ function Writing({ incident, onWritten }: { incident: Dossier; onWritten: () => 
   async function write(as: "notes" | "conclusion") {
     if (!(await send(`incidents/${incident.number}/${as}`, { text }))) return;
     setText("");
-    onWritten();
+    onSaved();
   }
   return (
-    <div class="writing screen-only">
+    <div class="note-form screen-only">
       <textarea
         aria-label={t("Text")}
         placeholder={t("What was found, said or done. Once recorded, it cannot be changed.")}
         rows={2}
-        maxLength={LONGEST_NOTE}
+        maxLength={MAX_NOTE}
         readOnly={isSending}
         value={text}
         onInput={(event) => setText(event.currentTarget.value)}

@@ -2,7 +2,7 @@ import { useRef, useState } from "preact/hooks";
 import { api, messageOf, networkPath } from "@/api/client";
 import { useDesk } from "@/state/desk";
 
-/** Posts to the network's API. Sending the same again after a lost answer does not record it twice. */
+/** Posts with an idempotency key, so that a retry after a lost response is not recorded twice. */
 export function useIdempotentPost() {
   const network = useDesk().layout.id;
   const [state, setState] = useState<{ isSending?: boolean; error?: string }>({});

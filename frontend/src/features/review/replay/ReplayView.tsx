@@ -5,13 +5,13 @@ import { useEffect, useLayoutEffect, useState } from "preact/hooks";
 import { Empty } from "@/controls/buttons";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import { linkTo, type Query, remember } from "@/state/router";
-import { Story } from "../EventTable";
+import { linkTo, type Query, replaceQuery } from "@/state/router";
+import { EventText } from "../EventTable";
 import { stamp } from "../format";
 import { reviewAddress, reviewLink } from "../query";
-import { PastDiagram } from "./PastDiagram";
+import { PlayerControls } from "./PlayerControls";
 import { Player } from "./player";
-import { Transport } from "./Transport";
+import { ReplayDiagram } from "./ReplayDiagram";
 import "./replay.css";
 
 /** With no moment in the link, it starts so many seconds ago. */
@@ -36,7 +36,7 @@ export function ReplayView({ query }: { query: Query }) {
   }, [query, player]);
   useSignalEffect(() => {
     if (!player.seq.value || !player.now.value) return;
-    remember(reviewAddress(), {
+    replaceQuery(reviewAddress(), {
       view: "replay",
       ...player.here(),
       station: player.station.value,
@@ -54,12 +54,12 @@ export function ReplayView({ query }: { query: Query }) {
           {t("Back to live")}
         </a>
       </header>
-      <PastDiagram player={player} />
+      <ReplayDiagram player={player} />
       <aside aria-label={t("Events up to this moment")}>
         <Events player={player} />
         {player.layout.value && <Links player={player} />}
       </aside>
-      {player.layout.value && <Transport player={player} />}
+      {player.layout.value && <PlayerControls player={player} />}
     </section>
   );
 }
@@ -88,7 +88,7 @@ function Events({ player }: { player: Player }) {
               }}
             >
               <time class="dim">{time.seconds(event.epoch)}</time>
-              <Story event={event} />
+              <EventText event={event} />
               <span class="dim">{event.command && event.user}</span>
             </button>
           </li>

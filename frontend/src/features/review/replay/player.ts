@@ -1,4 +1,4 @@
-/** A place in the journal, and the picture there. It only ever reads. */
+/** The replay's player: a position in the journal, and the network's state there. It is read-only. */
 
 import { batch, computed, type Signal, signal } from "@preact/signals";
 import { api, messageOf, networkPath } from "@/api/client";
@@ -20,7 +20,7 @@ export interface Target {
 }
 
 export class Player {
-  /** That of the moment shown, which may not be today's. */
+  /** The layout in force at the moment shown, which may not be today's. */
   readonly layout = signal<Layout | null>(null);
   readonly seq = signal(0);
   readonly now = signal(0);
@@ -59,7 +59,7 @@ export class Player {
     return view;
   };
 
-  /** Steps are all taken in turn; of other jumps that come faster than they are answered, only the last. */
+  /** Queues a jump. Steps are all taken in turn; of other jumps that outrun their responses, only the last. */
   jump(target: Target): void {
     const [underWay] = this.jumps;
     this.jumps = target.step || !underWay ? [...this.jumps, target] : [underWay, target];
@@ -86,7 +86,7 @@ export class Player {
     this.jump(target ?? this.here());
   }
 
-  /** Several entries may share a time, so that says less than `seq` unless the clock has gone on. */
+  /** The current position. Entries may share a time, so the time is given only once it is past `seq`'s. */
   here(): Target {
     const [seq, time] = [this.seq.peek(), this.now.peek()];
     return time > this.entryTime ? { seq, time: time.toFixed(3) } : { seq };

@@ -30,12 +30,12 @@ export function durationText(seconds: number): string {
   return minutes ? `${minutes} min ${whole % 60} s` : `${whole} s`;
 }
 
-/** A network file is users' text, and must not be able to put a script behind a link. */
+/** The address if it is http(s): a network file must not be able to put a script behind a link. */
 export function webAddress(address: string | null): string | null {
   return address && /^https?:\/\//i.test(address) ? address : null;
 }
 
-/** Closed because that is how it rests, and not for a train. */
+/** Whether a crossing is closed because that is how it rests, and not for a train. */
 export function isResting(plan: CrossingPlan | undefined, view: CrossingFields | undefined): boolean {
   return Boolean(plan?.rests_closed) && view?.state === "closed" && view.health === "ok";
 }

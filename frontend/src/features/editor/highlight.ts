@@ -1,9 +1,9 @@
-/** A row of the control table as the diagram would show it: the railway at rest, with that route locked. */
+/** The element views and marks that highlight a row of the control table as a locked route. */
 
 import type { ElementView, Mark } from "@/state/types";
-import type { Chosen } from "./draft";
+import type { SelectedRoute } from "./draft";
 
-export function lit(atRest: Record<string, ElementView>, chosen: Chosen | null) {
+export function highlight(atRest: Record<string, ElementView>, chosen: SelectedRoute | null) {
   const views = new Map<string, ElementView>();
   const marks = new Map<string, Mark>();
   if (!chosen) return { views, marks };
@@ -14,8 +14,8 @@ export function lit(atRest: Record<string, ElementView>, chosen: Chosen | null) 
   };
   for (const name of protection.overlap) change(name, { use: "overlap" });
   for (const name of row.sections) change(name, { use: row.kind });
-  const lies = { ...protection.flank_points, ...protection.overlap_points, ...row.points };
-  for (const [name, position] of Object.entries(lies)) change(name, { position });
+  const positions = { ...protection.flank_points, ...protection.overlap_points, ...row.points };
+  for (const [name, position] of Object.entries(positions)) change(name, { position });
   const { flank_points, flank_signals, flank_sections } = protection;
   for (const name of [...Object.keys(flank_points), ...flank_signals, ...flank_sections])
     marks.set(name, "affected");

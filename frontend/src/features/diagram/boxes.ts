@@ -1,4 +1,4 @@
-/** Boxes, and a record of those that are taken, so that labels find free room. */
+/** Bounding boxes, and a spatial index of occupied ones for collision tests. */
 
 export interface Box {
   left: number;
@@ -33,13 +33,13 @@ export function rectangle(box: Box) {
 
 const COLUMN = 48;
 
-export class Space {
+export class SpatialIndex {
   private readonly columns = new Map<number, { box: Box; owner: string }[]>();
 
   /** What is taken in `under` is taken here too. */
   constructor(
     readonly bounds: Box,
-    private readonly under?: Space,
+    private readonly under?: SpatialIndex,
   ) {}
 
   take(box: Box, owner = ""): void {

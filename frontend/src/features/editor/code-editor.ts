@@ -1,4 +1,4 @@
-/** The text editor itself: CodeMirror, in the console's colours. */
+/** The YAML editor: CodeMirror, in the console's colours. */
 
 import { acceptCompletion, autocompletion, closeBrackets } from "@codemirror/autocomplete";
 import { defaultKeymap, history, historyKeymap, indentWithTab } from "@codemirror/commands";
@@ -18,7 +18,7 @@ const COLOURS = HighlightStyle.define([
   { tag: [tags.separator, tags.punctuation, tags.bracket], color: "var(--track)" },
 ]);
 
-export class Code {
+export class CodeEditor {
   private readonly view: EditorView;
 
   constructor(parent: Element, source: string, schema: Schema, onChange: (source: string) => void) {
@@ -59,7 +59,7 @@ export class Code {
     });
   }
 
-  /** It can be undone, like any other edit. */
+  /** Replaces the whole text, as an edit that can be undone. */
   replace(source: string): void {
     const { doc } = this.view.state;
     if (source === doc.toString()) return;

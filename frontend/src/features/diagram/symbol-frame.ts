@@ -1,18 +1,18 @@
-import type { Spot } from "./geometry";
-import { boxBetween, rectangle } from "./space";
+import { boxBetween, rectangle } from "./boxes";
+import type { Coords } from "./geometry";
 
 /**
  * Draws a symbol from a spot, turned half round if it heads left. A transform would do the same,
  * but the browser goes through every transform in each frame, and a long line has a thousand signals.
  */
-export class Pen {
+export class SymbolFrame {
   constructor(
     private readonly x: number,
     private readonly y: number,
     private readonly heading: number,
   ) {}
 
-  spot(x: number, y: number): Spot {
+  spot(x: number, y: number): Coords {
     return [this.x + this.heading * x, this.y + this.heading * y];
   }
 

@@ -1,4 +1,4 @@
-/** The parts' names, states and figures, as a reader wants them. */
+/** Display names, states and figures for the server's components. */
 
 import { locale, said, t } from "@/language/translate";
 import { session } from "@/state/session";

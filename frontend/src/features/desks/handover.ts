@@ -1,4 +1,4 @@
-/** Rule O6: what this desk can do about who holds a station. The likeliest comes first. */
+/** The take, leave and handover commands open to this desk at a station (rule O6), the likeliest first. */
 
 import { type Action, present } from "@/features/dialogs/kind";
 import { t } from "@/language/translate";
@@ -34,7 +34,7 @@ export function holderText(desk: Desk, station: string): string {
   const holder = desk.store.view(station, "station")?.holder;
   if (desk.holds(station)) return t("Worked by you");
   if (!holder) return t("Worked by nobody");
-  return desk.isCutOff(station)
+  return desk.isDisconnected(station)
     ? t("Worked by {holder}, who is not connected", { holder })
     : t("Worked by {holder}", { holder });
 }

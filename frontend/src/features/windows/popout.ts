@@ -1,4 +1,4 @@
-/** A window of its own shows one view, and is told from a whole console by its address: `/?window=alarms#/…`. */
+/** Pop-out windows, which show one view each and are told by their URL: `/?window=alarms#/…`. */
 
 import type { Address } from "@/state/router";
 
@@ -9,8 +9,8 @@ export type WindowKind = keyof typeof PAGE_OF;
 
 const asked = new URLSearchParams(globalThis.location?.search).get("window");
 
-/** Undefined in a whole console. */
-export const ownWindow = (Object.keys(PAGE_OF) as WindowKind[]).find((kind) => kind === asked);
+/** This window's kind. Undefined in a full console. */
+export const popout = (Object.keys(PAGE_OF) as WindowKind[]).find((kind) => kind === asked);
 
 export function canShow(kind: WindowKind | undefined, { page }: Address): boolean {
   return !kind || PAGE_OF[kind] === page;

@@ -23,12 +23,12 @@ const SPANS = {
 const DAY = 86_400;
 const TICKS = 8;
 
-export function Transport({ player }: { player: Player }) {
+export function PlayerControls({ player }: { player: Player }) {
   const [span, setSpan] = useState("3600");
   const isPlaying = player.isPlaying.value;
   useEffect(() => listenToKeys(player), [player]);
   return (
-    <footer class="transport">
+    <footer class="player-controls">
       <Slider key={span} player={player} span={Number(span)} />
       <div class="filters">
         <div class="keys">
@@ -154,7 +154,7 @@ function toggle(player: Player): void {
   else player.play();
 }
 
-/** Returns the function that ends it. */
+/** Returns a cleanup function. */
 function listenToKeys(player: Player): () => void {
   const onKeyDown = (event: KeyboardEvent) => {
     const target = event.target as Element;

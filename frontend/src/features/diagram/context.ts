@@ -1,11 +1,11 @@
-/** The railway's state, as the diagram's parts read it. Each part follows only its own element. */
+/** The diagram's context. Each symbol subscribes only to its own element. */
 
 import { type ReadonlySignal, useComputed } from "@preact/signals";
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
 import type { ElementView, Layout, Mark, TrainView } from "@/state/types";
 
-export interface Live {
+export interface DiagramState {
   layout: Layout;
   element: (name: string) => ReadonlySignal<ElementView | undefined>;
   trains: ReadonlySignal<Record<string, TrainView>>;
@@ -13,17 +13,17 @@ export interface Live {
   marks: ReadonlySignal<ReadonlyMap<string, Mark>>;
 }
 
-export const LiveContext = createContext<Live | null>(null);
+export const DiagramContext = createContext<DiagramState | null>(null);
 
-export function useLive(): Live {
-  const live = useContext(LiveContext);
+export function useDiagram(): DiagramState {
+  const live = useContext(DiagramContext);
   if (!live) throw new Error("A diagram's part was drawn outside a diagram.");
   return live;
 }
 
 /** An element's view, and the attributes that every element's group has. Key the component by the name. */
 export function useElement<View extends ElementView>(name: string) {
-  const { element, marks } = useLive();
+  const { element, marks } = useDiagram();
   const view = element(name).value as View | undefined;
   const mark = useComputed(() => marks.value.get(name)).value;
   const attributes = {

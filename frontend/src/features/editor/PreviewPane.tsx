@@ -1,4 +1,4 @@
-/** What the file comes to: its diagram, and one station's tables. */
+/** The editor's preview pane: the draft's diagram, and one station's tables. */
 
 import { useSignal } from "@preact/signals";
 import { useRef } from "preact/hooks";
@@ -7,15 +7,15 @@ import { Choice } from "@/controls/buttons";
 import { EmptyState, ErrorMessage, Loading } from "@/controls/status";
 import { t } from "@/language/translate";
 import { DraftDiagram } from "./DraftDiagram";
-import type { Chosen, Draft } from "./draft";
+import type { Draft, SelectedRoute } from "./draft";
 import { download, fileOf, svgOf } from "./exports";
 import { ConflictMatrix, ControlTable } from "./tables";
 
-export function Drawing({ draft, onLine }: { draft: Draft; onLine: (line: number) => void }) {
+export function PreviewPane({ draft, onLine }: { draft: Draft; onLine: (line: number) => void }) {
   const isOverview = useSignal(false);
   const part = useSignal<"routes" | "matrix">("routes");
   const printed = useRef<HTMLDivElement>(null);
-  const [drawn, station, rows] = [draft.sound.value, draft.station.value, draft.rows.value];
+  const [drawn, station, rows] = [draft.valid.value, draft.station.value, draft.rows.value];
   if (!drawn || !station) {
     if (!draft.errors.value.length)
       return (
@@ -32,7 +32,7 @@ export function Drawing({ draft, onLine }: { draft: Draft; onLine: (line: number
   const { layout } = drawn;
   const shown = isOverview.value && layout.stations.length > 1 ? null : station.id;
   const isStale = draft.errors.value.length > 0;
-  const onChoose = (chosen: Chosen | null) => {
+  const onChoose = (chosen: SelectedRoute | null) => {
     draft.chosen.value = chosen;
     if (chosen) isOverview.value = false;
   };
@@ -52,7 +52,7 @@ export function Drawing({ draft, onLine }: { draft: Draft; onLine: (line: number
   };
 
   return (
-    <section class="ed-drawing" data-stale={isStale} data-part={part.value}>
+    <section class="ed-preview" data-stale={isStale} data-part={part.value}>
       <h1 class="ed-printed">
         {t("Control table of {station}, {network}", { station: station.name, network: layout.name })}
       </h1>
@@ -77,7 +77,7 @@ export function Drawing({ draft, onLine }: { draft: Draft; onLine: (line: number
           {t("Export SVG")}
         </button>
       </header>
-      <div class="ed-picture">
+      <div class="ed-diagram">
         <DraftDiagram
           drawn={drawn}
           station={shown}
@@ -115,8 +115,8 @@ export function Drawing({ draft, onLine }: { draft: Draft; onLine: (line: number
         </button>
       </header>
       <div class="ed-tables">
-        {draft.tableTrouble.value && <ErrorMessage message={draft.tableTrouble.value} />}
-        {!tables && !draft.tableTrouble.value && <Loading />}
+        {draft.tableError.value && <ErrorMessage message={draft.tableError.value} />}
+        {!tables && !draft.tableError.value && <Loading />}
         {tables && <ControlTable {...tables} />}
         {tables && <ConflictMatrix {...tables} />}
       </div>

@@ -1,8 +1,8 @@
-/** A health, as a shape and a colour: either is enough to tell it by. */
+/** A health icon. Its shape and its colour each tell the health alone. */
 
 import { t } from "@/language/translate";
 import type { Health } from "./types";
-import "./sign.css";
+import "./health-icon.css";
 
 const DISC = "M8 1.5a6.5 6.5 0 1 0 0 13 6.5 6.5 0 0 0 0-13Z";
 
@@ -19,10 +19,10 @@ const SIGNS: Record<Health, { name: string; outline: string; mark: string }> = {
   failed: { name: t("health|Failed"), outline: "M2 2h12v12H2Z", mark: "m5.5 5.5 5 5m0-5-5 5" },
 };
 
-export function Sign({ health }: { health: Health }) {
+export function HealthIcon({ health }: { health: Health }) {
   const { name, outline, mark } = SIGNS[health];
   return (
-    <svg class="health-sign" data-health={health} viewBox="0 0 16 16" role="img" aria-label={name}>
+    <svg class="health-icon" data-health={health} viewBox="0 0 16 16" role="img" aria-label={name}>
       <path d={outline} />
       <path d={mark} />
     </svg>

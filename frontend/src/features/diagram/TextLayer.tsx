@@ -1,20 +1,20 @@
-/** All the text of a row: names, train tags and notes. */
+/** A row's text layer: names, train tags and notes. */
 
 import { computed, type ReadonlySignal, useComputed } from "@preact/signals";
 import { useMemo } from "preact/hooks";
 import type { StationView } from "@/state/types";
+import { type Box, centre, grown, rectangle } from "./boxes";
 import { anchorsOf, type Callout, covers, placeCallouts } from "./callouts";
+import { type DiagramState, useDiagram, useElement } from "./context";
 import { outline } from "./geometry";
 import { headingOf } from "./heading";
-import type { Label, Lettering } from "./labels";
-import { type Live, useElement, useLive } from "./live";
+import type { Label, LabelLayout } from "./labels";
 import { type Note, notesOn } from "./notes";
 import type { Row } from "./rows";
-import { type Box, centre, grown, rectangle } from "./space";
 import { ownerOf } from "./text";
 
-export function Words({ row, lettering }: { row: Row; lettering: Lettering }) {
-  const live = useLive();
+export function TextLayer({ row, labelLayout }: { row: Row; labelLayout: LabelLayout }) {
+  const live = useDiagram();
   const anchors = useMemo(() => anchorsOf(row), [row]);
   const notes = useMemo(
     () => [...anchors.keys()].map((name) => watchNotes(name, row, live)),
@@ -26,10 +26,10 @@ export function Words({ row, lettering }: { row: Row; lettering: Lettering }) {
         placeCallouts(
           notes.flatMap((own): Note[] => JSON.parse(own.value)),
           anchors,
-          lettering,
+          labelLayout,
         ),
       ),
-    [notes, anchors, lettering],
+    [notes, anchors, labelLayout],
   ).value;
   const isReplaced = (label: Label) =>
     callouts.some(
@@ -37,9 +37,9 @@ export function Words({ row, lettering }: { row: Row; lettering: Lettering }) {
     );
 
   return (
-    <g class="words">
+    <g class="text-layer">
       <path class="pointers" d={outline(...callouts.flatMap(({ pointer }) => (pointer ? [pointer] : [])))} />
-      {lettering.labels.map((label) => {
+      {labelLayout.labels.map((label) => {
         const key = `${label.name} ${label.box.left} ${label.box.top}`;
         if (label.kind === "station") return <StationName key={label.name} label={label} />;
         return !isReplaced(label) && <Name key={key} label={label} />;
@@ -51,8 +51,12 @@ export function Words({ row, lettering }: { row: Row; lettering: Lettering }) {
   );
 }
 
-/** As text, so that a change of state that says nothing new goes no further. */
-function watchNotes(name: string, row: Row, { layout, element, trains }: Live): ReadonlySignal<string> {
+/** An element's notes as JSON, so that a change of state that leaves them alone triggers no layout. */
+function watchNotes(
+  name: string,
+  row: Row,
+  { layout, element, trains }: DiagramState,
+): ReadonlySignal<string> {
   return computed(() => {
     const view = element(name).value;
     const notes = view ? notesOn(name, view, (number) => trains.value[number], layout.crossings[name]) : [];
@@ -127,6 +131,6 @@ function pointed(box: Box, heading: number): string {
 }
 
 function Countdown({ deadline }: { deadline: number }) {
-  const { now } = useLive();
+  const { now } = useDiagram();
   return <>{useComputed(() => ` ${Math.max(0, Math.ceil(deadline - now.value))} s`)}</>;
 }

@@ -1,23 +1,23 @@
-/** The file's text, and under it what is wrong with it. */
+/** The editor's source pane, with the list of errors and warnings under it. */
 
 import { effect, type Signal } from "@preact/signals";
 import { useEffect, useRef } from "preact/hooks";
 import { said, t } from "@/language/translate";
-import { Code } from "./code";
+import { CodeEditor } from "./code-editor";
 import type { Schema } from "./completion";
 import type { Draft } from "./draft";
 
 interface Props {
   draft: Draft;
   schema: Schema;
-  code: Signal<Code | null>;
+  code: Signal<CodeEditor | null>;
 }
 
-export function FilePane({ draft, schema, code }: Props) {
+export function SourcePane({ draft, schema, code }: Props) {
   const frame = useRef<HTMLDivElement>(null);
   useEffect(() => {
     if (!frame.current) return;
-    const editor = new Code(frame.current, draft.source.peek(), schema, (source) => {
+    const editor = new CodeEditor(frame.current, draft.source.peek(), schema, (source) => {
       draft.source.value = source;
     });
     code.value = editor;
@@ -42,7 +42,7 @@ export function FilePane({ draft, schema, code }: Props) {
 
 function problemsOf(draft: Draft) {
   const errors = draft.errors.value;
-  return { errors, warnings: errors.length ? [] : (draft.sound.value?.warnings ?? []) };
+  return { errors, warnings: errors.length ? [] : (draft.valid.value?.warnings ?? []) };
 }
 
 function Problems({ draft, onChoose }: { draft: Draft; onChoose: (line: number) => void }) {
@@ -54,12 +54,12 @@ function Problems({ draft, onChoose }: { draft: Draft; onChoose: (line: number) 
         ? "error"
         : warnings.length
           ? "warning"
-          : "sound";
+          : "valid";
   const verdict = {
     unknown: t("Checking…"),
     error: t("Errors: {count}", { count: errors.length }),
     warning: t("No errors. Warnings: {count}", { count: warnings.length }),
-    sound: t("No errors"),
+    valid: t("No errors"),
   }[state];
   return (
     <section class="ed-problems" aria-label={t("Problems")} data-state={state}>

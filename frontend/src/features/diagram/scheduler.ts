@@ -8,7 +8,7 @@ import type { Sheet } from "./rows";
 /** The zoom that each row was last drawn for, by its place in the sheet. */
 export type Drawn = ReadonlyMap<number, number>;
 
-export interface Sight {
+export interface VisibleArea {
   /** The window's edges, on the sheet. */
   top: number;
   bottom: number;
@@ -27,17 +27,21 @@ const KEPT_WITHIN = 3;
 /** What passes unnoticed while the zoom is changing. */
 const SLIGHT_STRETCH = 1.25;
 /** Beyond this, a row's text cannot be read. */
-const MOST_STRETCH = 2;
+const MAX_STRETCH = 2;
 
 /** What should be drawn in the next frame: `drawn` itself, if nothing is left to do. */
-export function paced(sheet: Pick<Sheet, "rows" | "scale">, drawn: Drawn, sight: Sight): Drawn {
-  const { top, bottom, zoom, motion } = sight;
+export function nextToRender(
+  sheet: Pick<Sheet, "rows" | "scale">,
+  drawn: Drawn,
+  visible: VisibleArea,
+): Drawn {
+  const { top, bottom, zoom, motion } = visible;
   const rows = sheet.rows.map(({ box }, place) => {
     const own = drawn.get(place) ?? 0;
     const away = Math.max(0, box.top - bottom, top - box.bottom) / (bottom - top);
     return { place, away, isMissing: !own, stretch: Math.max(own / zoom, zoom / own) };
   });
-  const urgent = rows.filter(({ away, stretch }) => !away && stretch > MOST_STRETCH);
+  const urgent = rows.filter(({ away, stretch }) => !away && stretch > MAX_STRETCH);
   const wanted = rows
     .filter(({ away, isMissing }) => away <= REACH[motion][isMissing ? "missing" : "stretched"])
     .filter(({ stretch }) => stretch > (motion === "zooming" ? SLIGHT_STRETCH : 1))

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { durationText, webAddress } from "./words";
+import { durationText, webAddress } from "./format";
 
 test("a closure is told in the two units that matter", () => {
   expect([-1, 59.9, 61, 3725].map(durationText)).toEqual(["0 s", "59 s", "1 min 1 s", "1 h 2 min"]);

@@ -1,11 +1,11 @@
-/** The whole system in a sentence, and then each trouble with what it means and what to do. */
+/** The system's health in a sentence, and then each fault with what it means and what to do. */
 
 import { said, t } from "@/language/translate";
 import { TimeFormat } from "@/state/time";
-import { Sign } from "./Sign";
+import { detailOf, duration, nameOf, stateOf } from "./format";
+import { HealthIcon } from "./HealthIcon";
 import type { Part } from "./types";
 import { type Report, useSystem } from "./useSystem";
-import { detailOf, duration, nameOf, stateOf } from "./words";
 import "./system.css";
 
 const HEADLINES = {
@@ -19,15 +19,15 @@ interface Props {
   time: TimeFormat;
 }
 
-export function Verdict({ report, time }: Props) {
-  const troubles = byMeaning(report.parts);
-  const isUnknown = report.isStale || (report.health !== "ok" && !troubles.length);
+export function HealthSummary({ report, time }: Props) {
+  const faults = byMeaning(report.parts);
+  const isUnknown = report.isStale || (report.health !== "ok" && !faults.length);
   const health = isUnknown ? "unknown" : report.health;
   const at = time.seconds(report.at);
   return (
-    <section class="box system-verdict" data-health={health} aria-label={t("Summary")}>
+    <section class="box health-summary" data-health={health} aria-label={t("Summary")}>
       <header>
-        <Sign health={health} />
+        <HealthIcon health={health} />
         <h2 class="grow" aria-live="polite">
           {isUnknown ? t("The system's health is unknown") : HEADLINES[report.health]}
         </h2>
@@ -37,18 +37,20 @@ export function Verdict({ report, time }: Props) {
             : t("Checked at {at}, real time", { at })}
         </span>
       </header>
-      {troubles.map((parts) => (
+      {faults.map((parts) => (
         <Cause key={parts[0]?.meaning} parts={parts} report={report} time={time} />
       ))}
     </section>
   );
 }
 
-/** For a console that cannot even load, as when the database is away. */
-export function WhatIsWrong() {
+/** The health summary for a console that cannot even load, as when the database is down. */
+export function HealthFallback() {
   const report = useSystem().value;
   if (!report || report.isStale || report.health === "ok") return null;
-  return <Verdict report={report} time={new TimeFormat(Intl.DateTimeFormat().resolvedOptions().timeZone)} />;
+  return (
+    <HealthSummary report={report} time={new TimeFormat(Intl.DateTimeFormat().resolvedOptions().timeZone)} />
+  );
 }
 
 function Cause({ parts, report, time }: Props & { parts: Part[] }) {
@@ -85,7 +87,7 @@ function Cause({ parts, report, time }: Props & { parts: Part[] }) {
   );
 }
 
-/** What stops work comes first, and parts that fail alike are told of once. */
+/** Groups faulty parts by what their fault means. What stops work comes first. */
 function byMeaning(parts: Part[]): Part[][] {
   const groups = new Map<string, Part[]>();
   for (const level of ["failed", "degraded"])

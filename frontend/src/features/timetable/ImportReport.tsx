@@ -1,13 +1,13 @@
-/** What a file's report says was matched, what was not, and what looks wrong. */
+/** A timetable file's import report: what was matched, what was not, and what looks wrong. */
 
 import { locale, said, t } from "@/language/translate";
 import type { Layout } from "@/state/types";
 import { placeNamer } from "./places";
 import { callsText, type Report } from "./report";
 
-const MOST_LINES = 200;
+const MAX_LINES = 200;
 
-export function Findings({ report, layout }: { report: Report; layout: Layout }) {
+export function ImportReport({ report, layout }: { report: Report; layout: Layout }) {
   const nameOf = placeNamer(layout);
   return (
     <div class="findings">
@@ -35,7 +35,7 @@ export function Findings({ report, layout }: { report: Report; layout: Layout })
   );
 }
 
-/** One that has words for `none` is better empty, and is marked when it is not. */
+/** One section of the report. With `none` it should be empty, and is highlighted when it is not. */
 function Finding({ title, none, lines }: { title: string; none?: string; lines: string[] }) {
   return (
     <section aria-label={title} data-attention={none !== undefined && lines.length > 0}>
@@ -50,12 +50,10 @@ function Finding({ title, none, lines }: { title: string; none?: string; lines: 
 export function Lines({ lines }: { lines: string[] }) {
   return (
     <ul>
-      {lines.slice(0, MOST_LINES).map((line, index) => (
+      {lines.slice(0, MAX_LINES).map((line, index) => (
         <li key={index}>{line}</li>
       ))}
-      {lines.length > MOST_LINES && (
-        <li class="dim">{t("and {n} more", { n: lines.length - MOST_LINES })}</li>
-      )}
+      {lines.length > MAX_LINES && <li class="dim">{t("and {n} more", { n: lines.length - MAX_LINES })}</li>}
     </ul>
   );
 }

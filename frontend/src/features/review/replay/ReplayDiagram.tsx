@@ -5,8 +5,8 @@ import type { Player } from "./player";
 
 const ignore = () => undefined;
 
-/** The live picture's own diagram, fed from the journal. A click selects, and does nothing more. */
-export function PastDiagram({ player }: { player: Player }) {
+/** The track diagram, fed from the journal. A click selects, and does nothing more. */
+export function ReplayDiagram({ player }: { player: Player }) {
   const [layout, error] = [player.layout.value, player.error.value];
   const select = (name: string) => {
     player.element.value = name === player.element.peek() ? null : name;

@@ -1,4 +1,4 @@
-/** How the traffic views put trains, times and delays. */
+/** Shared formatting of trains, times and delays. */
 
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from ctc.simulation.duty import Movement
 from ctc.simulation.sighting import (
-    Outlook,
+    Lookahead,
     Sighting,
     accepts,
     heeds,
@@ -14,7 +14,7 @@ from ctc.simulation.sighting import (
 )
 from ctc.simulation.track import PROMISE_PROCEED, TrackState
 from ctc.simulation.train import Authority, Train
-from ctc.timetable.motion import KMH, NEVER, Run, emergency_stop, plan_run
+from ctc.timetable.running_time import NEVER, Trajectory, emergency_stop
 
 POLL_INTERVAL = 2.0  # seconds between looks while running on sight
 STANDING_INTERVAL = 5.0  # and while standing behind something
@@ -36,7 +36,7 @@ class Driver:
         if train.wrecked:
             return
         if speed == 0 and not flying_start:
-            train.run = Run(head)
+            train.run = Trajectory(head)
             self._come_to_rest(train, now)
             if not self._may_start(train, now):
                 return
@@ -87,16 +87,16 @@ class Driver:
         train.awaits, train.rogue = None, True
 
     def _drive(self, train: Train, head: float, speed: float | None, now: float) -> None:
-        outlook = Outlook(self._track, train, head, now)
-        run = train.run = plan_run(now, head, speed, outlook.goal, train.duty.speed * KMH, outlook.limits)
-        train.stopping, train.facing_points = outlook.stopping, outlook.facing_points
-        train.watching += [name for name in outlook.watching if name not in train.watching]
+        ahead = Lookahead(self._track, train, head, now)
+        run = train.run = ahead.profile.trajectory(now, head, speed, ahead.goal)
+        train.stopping, train.facing_points = ahead.stopping, ahead.facing_points
+        train.watching += [name for name in ahead.watching if name not in train.watching]
         if run.phases:
-            glance = now + POLL_INTERVAL if outlook.on_sight else NEVER
-            train.thinks_at = min(run.ends, run.reaches(outlook.looks_again), glance)
-        elif self._arrives(train, now, obstructed=outlook.obstructed):
+            glance = now + POLL_INTERVAL if ahead.on_sight else NEVER
+            train.thinks_at = min(run.ends, run.reaches(ahead.looks_again), glance)
+        elif self._arrives(train, now, obstructed=ahead.obstructed):
             train.thinks_at = now
-        elif outlook.obstructed:
+        elif ahead.obstructed:
             train.thinks_at = min(train.thinks_at, now + STANDING_INTERVAL)
 
     def _come_to_rest(self, train: Train, now: float) -> None:

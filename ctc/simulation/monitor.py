@@ -11,7 +11,7 @@ import msgspec
 
 from ctc.simulation.equipment import Switch
 from ctc.simulation.train import Train
-from ctc.timetable.motion import KMH, NEVER
+from ctc.timetable.running_time import KMH, NEVER
 from stations.network import Network
 
 Kind = Literal["head-on", "rear", "flank", "moved-under-train", "run-through", "derailer", "buffer-stop"]

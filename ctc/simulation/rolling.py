@@ -19,7 +19,7 @@ from ctc.simulation.monitor import Monitor
 from ctc.simulation.spots import Passage, Spot
 from ctc.simulation.track import TrackState
 from ctc.simulation.train import Leg, Mark, Train
-from ctc.timetable.motion import HAIR, NEVER, Run
+from ctc.timetable.running_time import EPSILON, NEVER, Trajectory
 from stations.graph import DirectedSection
 from stations.network import Network
 
@@ -190,7 +190,7 @@ class Rolling:
             )
 
     def _wreck(self, train: Train, now: float) -> None:
-        train.run, train.wrecked, train.thinks_at = Run(train.run.at(now)[0]), True, NEVER
+        train.run, train.wrecked, train.thinks_at = Trajectory(train.run.at(now)[0]), True, NEVER
         self._schedule(train)
 
     def _seat(self, train: Train, section: str) -> None:
@@ -224,7 +224,7 @@ class Rolling:
 
     def _lay_all_marks(self, train: Train) -> None:
         """For a train that has just appeared or changed ends."""
-        head = train.run.goal - HAIR
+        head = train.run.goal - EPSILON
         train.marks = [
             mark
             for leg in train.legs

@@ -7,11 +7,18 @@ from msgspec import Struct
 
 from ctc.simulation.track import PROMISE_PROCEED, TrackState
 from ctc.simulation.train import ON_SIGHT_SPEEDS, Authority, Train
-from ctc.timetable.motion import EMERGENCY_BRAKING, HAIR, KMH, NEVER, Limit
+from ctc.timetable.running_time import (
+    EMERGENCY_BRAKING,
+    EPSILON,
+    KMH,
+    NEVER,
+    STOPPING_GAP,
+    Performance,
+    SpeedProfile,
+)
 from interlocking.plan import SignalPlan
 from stations.graph import TOE, DirectedSection
 
-MARGIN = 10.0  # he stops this far short of a signal, a buffer stop or a vehicle
 WALKING_PACE = 5 * KMH  # over a level crossing whose control signal shows `faulty`
 SHORTEST_SIGHT = 400.0
 DISTANT_SIGNAL = 1000.0  # how far before its entry signal it is read
@@ -57,12 +64,12 @@ def signal_behind(track: TrackState, train: Train, now: float) -> Sighting | Non
     return None
 
 
-class Outlook:
+class Lookahead:
     """One look along the way, as far as the place where the train will have to stand."""
 
     def __init__(self, track: TrackState, train: Train, head: float, now: float) -> None:
         self.goal = NEVER
-        self.limits: list[Limit] = []
+        self.profile = SpeedProfile(Performance(train.length, train.duty.speed))
         self.stopping: tuple[float, int] | None = None
         self.watching: list[str] = []
         self.facing_points: dict[str, int] = {}
@@ -112,19 +119,13 @@ class Outlook:
         self._end_authority(NEVER)
 
     def _note(self, edge: DirectedSection, start: float) -> None:
-        """A section's speed holds until the tail has left it."""
-        end = start + edge.length
-        limits = self.limits
-        if limits and limits[-1][2] == edge.speed * KMH and limits[-1][1] >= start:
-            limits[-1] = (limits[-1][0], end + self._length, edge.speed * KMH)
-        else:
-            begins = start if limits else min(start, self._head)  # it may still be outside the area
-            limits.append((begins, end + self._length, edge.speed * KMH))
+        """Takes note of a section's speed limits and its platform."""
+        self.profile.add(edge, start)
         for at in self._track.equipment.faulty_crossings.get(edge.section, ()):
             road = start + edge.from_entry(at)
-            limits.insert(0, (road - MARGIN, road + MARGIN, WALKING_PACE))
+            self.profile.restrict(road - STOPPING_GAP, road + STOPPING_GAP, WALKING_PACE)
         if edge.platform and edge.owner in self._stops:
-            self._platform = (self._platform[0] if self._platform else start, end)
+            self._platform = (self._platform[0] if self._platform else start, start + edge.length)
 
     def _look_along(self, edge: DirectedSection, start: float, end: float) -> None:
         on_sight = self._authority != "signals"
@@ -133,7 +134,9 @@ class Outlook:
         signal = edge.signal
         if signal and heeds(self._authority, signal):
             place = end - signal.setback
-            if self._train.passed < place < self.goal + MARGIN - HAIR and not self._may_pass(signal, place):
+            if self._train.passed < place < self.goal + STOPPING_GAP - EPSILON and not self._may_pass(
+                signal, place
+            ):
                 self.goal = min(self.goal, self._short_of(place, start))
         dead_end = (edge.onward is None and not edge.on_line) or edge.onward in self._track.closed
         if dead_end or (edge.at_port and self._authority == "shunt"):
@@ -141,8 +144,8 @@ class Outlook:
         if on_sight or self._authority != "signals":
             self.on_sight = True
             obstruction = self._track.obstruction(self._train, edge, start, self._head, self._now)
-            if obstruction < NEVER and obstruction - MARGIN < self.goal:
-                self.goal, self.obstructed = obstruction - MARGIN, True
+            if obstruction < NEVER and obstruction - STOPPING_GAP < self.goal:
+                self.goal, self.obstructed = obstruction - STOPPING_GAP, True
         if start > self._head + HORIZON:
             self.goal = min(self.goal, end)
             self.looks_again = min(self.looks_again, self._head + HORIZON / 2)
@@ -150,7 +153,7 @@ class Outlook:
     def _short_of(self, place: float, start: float) -> float:
         """He draws closer than usual if that brings the tail in clear."""
         in_clear = start + self._length + 0.2
-        return in_clear if place - MARGIN < in_clear < place else place - MARGIN
+        return in_clear if place - STOPPING_GAP < in_clear < place else place - STOPPING_GAP
 
     def _find_stop(self, edge: DirectedSection, start: float, end: float) -> None:
         if edge.on_line:
@@ -166,7 +169,9 @@ class Outlook:
             if self._platform and self._platform[1] < end:
                 first, last = self._platform
                 # He draws into the route's last section, or it would never be released (rules R13, R15).
-                place = min(place, max(last - MARGIN, first + self._length + 0.2, start + MARGIN / 2))
+                place = min(
+                    place, max(last - STOPPING_GAP, first + self._length + 0.2, start + STOPPING_GAP / 2)
+                )
             self._stop_at(place, edge.owner)
 
     def _stop_at(self, reading: float, place: str) -> None:
@@ -201,7 +206,7 @@ class Outlook:
 
     def _end_authority(self, place: float) -> None:
         if speed := ON_SIGHT_SPEEDS.get(self._authority):
-            self.limits.insert(0, (self._authority_from, place, speed))
+            self.profile.restrict(self._authority_from, place, speed)
 
 
 def accepts(train: Train, authority: Authority, permission: Authority) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ctc.simulation.equipment import Equipment
 from ctc.simulation.train import Authority, Leg, Train
-from ctc.timetable.motion import HAIR, NEVER
+from ctc.timetable.running_time import EPSILON, NEVER
 from stations.graph import DirectedSection
 from stations.network import Network
 
@@ -48,7 +48,7 @@ class TrackState:
     ) -> float:
         """How far the head may go in a section that begins at `start`, for points, derailers and vehicles."""
         nearest = NEVER
-        if edge.lie and start > head - HAIR and not self._lies(edge.section, edge.lie):
+        if edge.lie and start > head - EPSILON and not self._lies(edge.section, edge.lie):
             nearest = start
         for derailer in edge.derailers:
             if not self._lies(derailer, "off"):

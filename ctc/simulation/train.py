@@ -5,7 +5,7 @@ from typing import Literal
 import msgspec
 
 from ctc.simulation.duty import Duty
-from ctc.timetable.motion import HAIR, KMH, NEVER, Run
+from ctc.timetable.running_time import EPSILON, KMH, NEVER, Trajectory
 
 # What lets the train move. A `parked` one has nothing, until a signal says otherwise.
 Authority = Literal["signals", "callon", "order", "shunt", "parked"]
@@ -33,7 +33,7 @@ class Leg(msgspec.Struct, frozen=True, array_like=True):
 class Train(msgspec.Struct, eq=False):
     duty: Duty
     legs: list[Leg]  # tail first
-    run: Run
+    run: Trajectory
     authority: Authority
     marks: list[Mark] = []  # a heap
     thinks_at: float = NEVER  # when the driver next looks up
@@ -103,6 +103,6 @@ class Train(msgspec.Struct, eq=False):
     def change_ends(self) -> None:
         """The odometer is mirrored, so that it again counts up in the direction of travel."""
         self.legs = [Leg(leg.section, leg.exit, leg.entry, -leg.end, -leg.start) for leg in self.legs[::-1]]
-        self.run = Run(self.length - self.run.goal)
-        self.passed = self.run.goal - HAIR
+        self.run = Trajectory(self.length - self.run.goal)
+        self.passed = self.run.goal - EPSILON
         self.expects_proceed, self.awaits, self.stopping = False, None, None

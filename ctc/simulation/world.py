@@ -15,10 +15,9 @@ from ctc.simulation.duty import Duty, Movement, Stop
 from ctc.simulation.equipment import Equipment
 from ctc.simulation.monitor import Violation
 from ctc.simulation.rolling import Rolling
-from ctc.simulation.sighting import MARGIN
 from ctc.simulation.spots import Passage, Spot
 from ctc.simulation.train import Leg, Train
-from ctc.timetable.motion import HAIR, Run
+from ctc.timetable.running_time import EPSILON, STOPPING_GAP, Trajectory
 from interlocking.messages import Contact, Order, Report, ResetCounter, ShowAspect, Throw, WorkCrossing
 from interlocking.plan import SignalPlan
 from stations.graph import DirectedSection
@@ -113,7 +112,7 @@ class World:
         if block in self.closed or any(map(self.vehicles_in, unsignalled)) or duty.number in self.trains:
             return False
         leg = Leg(block, end, end ^ 1, 0.0, self.network.sections[block].length)
-        run = Run(0.0 - self.crossings.run_up(block))
+        run = Trajectory(0.0 - self.crossings.run_up(block))
         self._rolling.add(Train(duty, [leg], run, "signals"), now, flying_start=True)
         return True
 
@@ -124,11 +123,11 @@ class World:
         """
         side = self.network.sections[section].neighbours.index(facing)
         way = self.network.graph.through(section, side ^ 1, side)
-        train = Train(duty, [Leg(section, side ^ 1, side, 0.0, way.length)], Run(0.0), "parked")
+        train = Train(duty, [Leg(section, side ^ 1, side, 0.0, way.length)], Trajectory(0.0), "parked")
         limit = way.length - (way.signal.setback if way.signal else 0)
         fits = train.length < limit
-        train.run = Run(max(limit - MARGIN, (train.length + limit) / 2 if fits else limit / 2))
-        train.passed = train.run.goal - HAIR
+        train.run = Trajectory(max(limit - STOPPING_GAP, (train.length + limit) / 2 if fits else limit / 2))
+        train.passed = train.run.goal - EPSILON
         if duty.number in self.trains or not self._reach_back(train):
             return False
         if duty.stops and duty.stops[0].place == way.owner:

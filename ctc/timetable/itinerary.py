@@ -9,7 +9,8 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ctc.timetable.model import Call, Train
-from ctc.timetable.ways import NoWay, Ways
+from ctc.timetable.running_time import non_stop_run
+from ctc.timetable.ways import NoWay, Spot, Ways
 from interlocking.phrases import tr
 from interlocking.plan import OUTSIDE
 from stations.errors import BadInput, Problem
@@ -138,9 +139,8 @@ class _Visit:
         self.places = [ways.mark(spot).place for spot in self.spots]
         lengths = [ways.length_to(spot) for spot in self.spots[1:]]
         self.distances = [0.0, *accumulate(lengths)]
-        paces = [self._pace(spot.run) for spot in self.spots[1:]]
         # Seconds at full speed from the first spot.
-        self.fastest = [0.0, *accumulate(length * pace for length, pace in zip(lengths, paces, strict=True))]
+        self.fastest = [0.0, *accumulate(map(self._time_over, self.spots[1:], lengths))]
 
     def itinerary(self) -> Itinerary:
         times, lines, last = self._times(), self._lines(), len(self.spots) - 1
@@ -177,8 +177,11 @@ class _Visit:
         here, ahead = self.spots[index], self.spots[min(index + 1, len(self.spots) - 1)]
         return here.run != ahead.run and self.ways.onward(here.run)[ahead.run]
 
-    def _pace(self, run: DirectedLine) -> float:
-        return 3.6 / min(self.train.speed, self.ways.network.lines[run.line].speed)
+    def _time_over(self, spot: Spot, length: float) -> float:
+        """Seconds at full speed over so many metres before a spot. Both are negative after it."""
+        run = non_stop_run(self.train.performance, self.ways.network.graph.blocks(*spot.run))
+        place = self.ways.mark(spot).distance - self.ways.lead(spot.run)
+        return run.time_to(place) - run.time_to(place - length)
 
     def _position(self, index: int) -> float:
         """Where a call is, in seconds at full speed. A place outside is not at its line's far end."""
@@ -186,8 +189,8 @@ class _Visit:
         beyond = self.ways.network.lines[run.line].beyond.get(self.calls[index].place)
         if beyond is None or self.places[index] != OUTSIDE:
             return self.fastest[index]
-        further = max(0, beyond - self.ways.marks(run)[-1].distance) * self._pace(run)
-        return self.fastest[index] + (further if index else -further)
+        further = max(0, beyond - self.ways.marks(run)[-1].distance)
+        return self.fastest[index] - self._time_over(self.spots[index], -further if index else further)
 
     def _times(self) -> list[tuple[float, float]]:
         """Arrival and departure at each spot. The time between two calls is shared out by running time."""

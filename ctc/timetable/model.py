@@ -9,6 +9,8 @@ from zoneinfo import ZoneInfo
 
 from msgspec import Struct
 
+from ctc.timetable.running_time import Performance
+
 HOUR: Final = 3600
 DAY: Final = 24 * HOUR
 
@@ -58,6 +60,10 @@ class Train(Struct, frozen=True, omit_defaults=True):
     origin: str = ""  # for display; it may be a place that the network does not know
     destination: str = ""
     elapsed: bool = False  # its times count from `day_start`, as in GTFS; otherwise they are the clock's
+
+    @property
+    def performance(self) -> Performance:
+        return Performance(self.length, self.speed)
 
     def moment(self, day: date, seconds: float, timezone: str) -> float:
         """When one of this train's times falls, if it runs on that service day."""

@@ -9,13 +9,13 @@ from typing import Final
 
 from msgspec import Struct
 
+from ctc.timetable.running_time import STOPPING_GAP
 from interlocking.crossings.plan import LEAST_WAIT
 from interlocking.plan import Plan, RoutePlan
 from stations.graph import DirectedSection
 from stations.network import Network
 
 AWAY: Final = ""  # the stand of a train that has not come yet, or has left
-STOPPING_GAP: Final = 10  # m between a standing train and its signal
 
 Chain = tuple[RoutePlan, ...]
 

@@ -73,6 +73,11 @@ class Ways:
         station = self.marks(run)[-1].place
         return {} if station == OUTSIDE else self.connections(station).onward[run]
 
+    def lead(self, run: DirectedLine) -> float:
+        """Metres from the middle of the station that a line leaves to the line's first block."""
+        station = self.network.lines[run.line].plan.ends[run.end].station
+        return 0 if station == OUTSIDE else self.connections(station).depth[run]
+
     def length_to(self, spot: Spot) -> float:
         """From the spot before it."""
         marks = self.marks(spot.run)
@@ -97,8 +102,7 @@ class Ways:
     def _marks(self, run: DirectedLine) -> tuple[Mark, ...]:
         line = self.network.lines[run.line]
         near, far = line.plan.ends[run.end].station, line.plan.ends[1 - run.end].station
-        lead = 0 if near == OUTSIDE else self.connections(near).depth[run]
-        tail = 0 if far == OUTSIDE else self.connections(far).depth[run.opposite]
+        lead, tail = self.lead(run), self.lead(run.opposite)
         halts = [Mark(halt.id, lead + (line.length - halt.at if run.end else halt.at)) for halt in line.halts]
         halts.sort(key=lambda halt: halt.distance)
         return (Mark(near, 0), *halts, Mark(far, lead + line.length + tail))

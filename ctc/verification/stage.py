@@ -9,7 +9,7 @@ from ctc.simulation.railway import Railway
 from ctc.simulation.track import PROCEED
 from ctc.simulation.train import Leg, Train
 from ctc.simulation.words import Names, not_now, one_of, unknown
-from ctc.timetable.motion import NEVER, Run
+from ctc.timetable.running_time import NEVER, Trajectory
 from ctc.verification.rails import Rails, Step
 from interlocking.obstacles import Refusal
 from interlocking.plan import SignalPlan
@@ -81,7 +81,7 @@ class Stage:
         if self._world.vehicles_in(section):
             raise not_now(section, "There is already a vehicle in {element}.")
         # It has no driver, and one mark that it never reaches.
-        self.trains[name] = Train(Duty(name), [], Run(0.0), "parked", [(NEVER, 0, "", 0, 0)])
+        self.trains[name] = Train(Duty(name), [], Trajectory(0.0), "parked", [(NEVER, 0, "", 0, 0)])
         self.steps[name] = []
         self._enter(name, self._rails.towards(section, facing, self._thrown)[part])
 
@@ -159,4 +159,4 @@ class Stage:
         for section, entry, exit in dict.fromkeys(step.place[:3] for step in self.steps[name]):
             start, reading = reading, reading + self._rails.sections[section].length
             train.legs.append(Leg(section, entry, exit, start, reading))
-        train.run = Run(reading)
+        train.run = Trajectory(reading)

@@ -15,7 +15,7 @@ from ctc.timetable.importers.places import Ambiguous, Places
 from ctc.timetable.importers.spelling import plain, quoted
 from ctc.timetable.itinerary import Itinerary, impossible_runs, itineraries
 from ctc.timetable.model import Call, Timetable, Train
-from ctc.timetable.moves import STOPPING_GAP
+from ctc.timetable.running_time import STOPPING_GAP
 from ctc.timetable.ways import Ways
 from interlocking.phrases import Phrase, as_phrase, phrase_of, tr
 from interlocking.plan import OUTSIDE

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ctc.timetable.motion import NEVER
+from ctc.timetable.running_time import NEVER
 from ctc.traffic.forecast.prediction import Forecast
 from ctc.traffic.journey import Journey
 from ctc.traffic.regulation import ENTERING, Leg

@@ -11,6 +11,7 @@ from typing import Final
 from msgspec.structs import replace
 
 from ctc.timetable.moves import Move
+from ctc.timetable.running_time import non_stop_run
 from ctc.traffic.advice.measures import GoFirst
 from ctc.traffic.advice.review import Idea
 from ctc.traffic.course import Position
@@ -172,15 +173,12 @@ class _Train:
             before, _WAY_OUT, _uses([*(move.routes[-1].sections if move.routes else ()), blocks[0]]), leaves
         )
         self.legs[last] = (line[0], leg)
-        length = self._tracks.length(blocks)
+        run = non_stop_run(self._journey.itinerary.train.performance, self._tracks.graph.blocks(*line))
         arrives = self._time(station + 1, leaving=False)
-        running = arrives - leaves - _WAY_OUT - _WAY_IN if arrives else length / self._speed(line[0])
+        running = arrives - leaves - _WAY_OUT - _WAY_IN if arrives else run.duration
         for block in blocks:
-            last = self._add([last], running * self._tracks.length([block]) / length, _uses([block]))
+            last = self._add([last], running * self._tracks.length([block]) / run.length, _uses([block]))
         return last
-
-    def _speed(self, line: str) -> float:
-        return min(self._journey.itinerary.train.speed, self._tracks.network.lines[line].speed) / 3.6
 
     def _time(self, station: int, *, leaving: bool) -> float | None:
         """Seconds from now until it can arrive there, or leave; None if that cannot be foreseen."""

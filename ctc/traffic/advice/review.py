@@ -14,7 +14,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ctc.timetable.model import HOUR
-from ctc.timetable.motion import NEVER
+from ctc.timetable.running_time import NEVER
 from ctc.traffic.advice.decisions import Decide, Dismiss
 from ctc.traffic.advice.measures import Decision, GoFirst, UseTrack, gist
 from ctc.traffic.advice.meetings import station_of

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from ctc.timetable.motion import NEVER
 from ctc.timetable.moves import Move, Tracks
+from ctc.timetable.running_time import NEVER
 from ctc.traffic.forecast.runner import Claim, Runner
 from ctc.traffic.forecast.situation import Path, Standing
 

@@ -14,8 +14,8 @@ from msgspec.structs import replace
 
 from ctc.common.agenda import Agenda
 from ctc.timetable.model import HOUR
-from ctc.timetable.motion import NEVER, SERVICE_BRAKING
 from ctc.timetable.moves import Move
+from ctc.timetable.running_time import NEVER
 from ctc.traffic.advice.measures import regulation
 from ctc.traffic.course import NoWay, Position
 from ctc.traffic.forecast.claims import Claims
@@ -211,8 +211,8 @@ class _Rehearsal:
         if (runner := self._runners.get(journey.key)) is None:
             return journey.appears
         # Route setting reckons at full speed, and so without the braking.
-        warning = warning_distance(self._tracks, self._reaches[journey.key], runner.speed)
-        needed = runner.needs_signal(max(warning, runner.speed**2 / (2 * SERVICE_BRAKING)))
+        warning = warning_distance(self._tracks, self._reaches[journey.key], runner.braking_distance)
+        needed = runner.needs_signal(warning)
         if moves[0].line:
             needed = max(needed, self._held_until(journey))
         return needed - forming_time(self._tracks, moves)

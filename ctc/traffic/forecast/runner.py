@@ -6,11 +6,12 @@ Places are read on the train's own odometer, in metres. NEVER stands for "not as
 from dataclasses import dataclass
 from typing import Final, NamedTuple
 
-from ctc.timetable.motion import KMH, NEVER, SERVICE_BRAKING, Limit, Run, plan_run
-from ctc.timetable.moves import AWAY, STOPPING_GAP, Tracks
+from ctc.timetable.moves import AWAY, Tracks
+from ctc.timetable.running_time import NEVER, STOPPING_GAP, SpeedProfile, Trajectory
 from ctc.traffic.course import Course
 from ctc.traffic.forecast.situation import Path
 from ctc.traffic.journey import DWELL, TURN_TIME, Journey, dwell_at
+from stations.graph import REVERSE, DirectedSection
 
 _OUT_OF_SIGHT: Final = 5000  # m that a train runs on beyond the edge of the area
 _HELD: Final = 20  # s; a train that is so much behind a free run is taken to stand
@@ -64,30 +65,28 @@ class Runner:
         self._course = course
         self._now = now
         self._length = journey.itinerary.train.length
-        self._top = journey.itinerary.train.speed * KMH
-        self._limits: list[Limit] = []
+        self._profile = SpeedProfile(journey.itinerary.train.performance)
         self._checks: list[Stop | Gate] = []
-        self._runs: list[tuple[float, float, Run]] = []  # each with when and where it begins
+        self._runs: list[tuple[float, float, Trajectory]] = []  # each with when and where it begins
         self._start: tuple[float, float, float | None] = (start, 0.0, None)
         gone = (i for i, visit in enumerate(journey.visits) if visit.departure and visit.departure < start)
         self._next = max(gone, default=-1) + 1  # the first waypoint that it has not yet left behind
 
     def lay(self, path: Path, ahead: dict[str, Claim]) -> dict[str, Claim]:
         """Adds track, on which others may be `ahead`, and gives its own claims to it."""
-        plan, network, claims = self._tracks.plan, self._tracks.network, {}
+        plan, claims = self._tracks.plan, {}
         for name in path.sections:
-            section, start = plan.sections[name], self.end
-            self.end += section.length
-            line = network.lines.get(section.owner)
-            speed = (line or network.stations[section.owner]).speed
-            self._limit(start, min(speed, network.reverse_speeds[name]) if name in path.reverse else speed)
+            side = path.lines.get(plan.sections[name].owner, 0)  # station track is the same either way
+            edge = self._tracks.graph.through(name, side, REVERSE if name in path.reverse else 1 - side)
+            start, self.end = self.end, self.end + edge.length
+            self._profile.add(edge, start)
             claims[name] = Claim(self, self.end + self._length)
             if (claim := ahead.get(name)) and claim.runner is not self:
                 self._follow(Gate(start - STOPPING_GAP, name, claim))
-            if line:
-                self._lay_block(name, start, path.lines.get(section.owner, 0))
+            if edge.on_line:
+                self._lay_block(edge, start)
             else:
-                self._lay_station(name, start, path)
+                self._lay_station(edge, start, path)
         if path.sections:
             timed_from = self.end - plan.sections[path.sections[-1]].length
             claims |= dict.fromkeys(path.overlap, Claim(self, self.end, timed_from))
@@ -132,12 +131,12 @@ class Runner:
 
     def is_checked_from(self) -> float:
         """When a signal at stop at the end of its track begins to cost it time."""
-        return self.needs_signal(self.speed**2 / (2 * SERVICE_BRAKING))
+        return self.needs_signal(self.braking_distance)
 
     @property
-    def speed(self) -> float:
-        """The most that it may run at, where its track ends."""
-        return min(self._top, self._limits[-1][2])
+    def braking_distance(self) -> float:
+        """From the most that it may run at, where its track ends."""
+        return self._profile.performance.braking_distance(self._profile.final_speed)
 
     def times(self, waypoint: int) -> tuple[float, float]:
         if stop := self.stops.get(waypoint):
@@ -172,20 +171,19 @@ class Runner:
         if self.goal > self.end:
             self.finishes = self.reaches(self.end + self._length)
 
-    def _run(self, time: float, place: float, speed: float | None, goal: float) -> Run:
-        limits = [limit for limit in self._limits if limit[1] > place and limit[0] < goal]
+    def _run(self, time: float, place: float, speed: float | None, goal: float) -> Trajectory:
         if speed and goal > place:
-            speed = min(speed, (2 * SERVICE_BRAKING * (goal - place)) ** 0.5)
-        run = plan_run(time, place, speed if goal > place else 0.0, goal, self._top, limits)
+            speed = min(speed, (2 * self._profile.performance.braking * (goal - place)) ** 0.5)
+        run = self._profile.trajectory(time, place, speed if goal > place else 0.0, goal)
         self._runs.append((time, place, run))
         return run
 
-    def _call(self, stop: Stop, run: Run) -> None:
+    def _call(self, stop: Stop, run: Trajectory) -> None:
         point, visit = self.journey.itinerary.waypoints[stop.waypoint], self.journey.visits[stop.waypoint]
         time = self._runs[-1][0]
         if visit.arrival or point.arrival is None:
             stop.arrival = visit.arrival or time
-            self._runs[-1] = (time, stop.place, Run(stop.place))
+            self._runs[-1] = (time, stop.place, Trajectory(stop.place))
         elif stop.arrival > time:
             stop.arrival = max(run.ends, time, self._now)
         if point.departure is None:
@@ -194,45 +192,34 @@ class Runner:
             earliest = max(point.departure, visit.not_before, stop.arrival + dwell_at(point), self._now)
             stop.ready = visit.departure or earliest
 
-    def _limit(self, start: float, speed: float) -> None:
-        """A section's speed holds until the tail has left it."""
-        if self._limits and self._limits[-1][2] == speed * KMH:
-            start = self._limits.pop()[0]
-        self._limits.append((start, self.end + self._length, speed * KMH))
-
     def _follow(self, gate: Gate) -> None:
         self.gates.append(gate)
         self._checks.append(gate)
         if self not in gate.claim.runner.followers:
             gate.claim.runner.followers.append(self)
 
-    def _lay_block(self, name: str, start: float, end: int) -> None:
+    def _lay_block(self, edge: DirectedSection, start: float) -> None:
         points = self.journey.itinerary.waypoints
-        halts = self._tracks.network.lines[self._tracks.plan.sections[name].owner].halts
         if self._next in self.passes or self._next in self.stops:
             self._next += points[self._next].is_station
         for index in range(self._next, len(points)):
             if points[index].is_station:
                 break
-            for halt in halts:
-                if (halt.id, halt.section) == (points[index].place, name):
-                    place = self.end - halt.offset if end else start + halt.offset
-                    self._mark(index, place, place, place)
+            for at, halt in edge.halts:
+                if halt == points[index].place:
+                    self._mark(index, start + at, start + at, start + at)
 
-    def _lay_station(self, name: str, start: float, path: Path) -> None:
-        journey, plan = self.journey, self._tracks.plan
+    def _lay_station(self, edge: DirectedSection, start: float, path: Path) -> None:
+        journey, plan, name = self.journey, self._tracks.plan, edge.section
         station = next((n for n, index in enumerate(journey.stations) if index >= self._next), None)
-        if (
-            station is None
-            or journey.itinerary.waypoints[journey.stations[station]].place != plan.sections[name].owner
-        ):
+        if station is None or journey.itinerary.waypoints[journey.stations[station]].place != edge.owner:
             return
         index = self._next = journey.stations[station]
         berths = self._course.passage(self._course.stations - station).berths.intersection(path.stands)
         is_berth = any(
             (plan.signals[each].before if each in plan.signals else each) == name for each in berths
         )
-        if self._tracks.platform([name]) or (is_berth and index not in self.on_track):
+        if edge.platform or (is_berth and index not in self.on_track):
             self.on_track.setdefault(index, name)
         if is_berth and index not in self.stops:
             self._mark(index, start, self.end - STOPPING_GAP, self.end)

@@ -159,8 +159,9 @@ class _Axis:
                     halt, Place(halt, names[halt], "halt", start + round(distance * scale))
                 )
             self.stretches[run.line] = Stretch(start, self._at)
-            near = line.plan.ends[run.end].station
-            reached = 0.0 if near == OUTSIDE else self._ways.connections(near).depth[run]
-            for block in line.plan.blocks[:: -1 if run.end else 1]:
-                begins, reached = reached, reached + self._network.sections[block].length
-                self.stretches[block] = Stretch(start + round(begins * scale), start + round(reached * scale))
+            reached = self._ways.lead(run)
+            for block in self._network.graph.blocks(*run):
+                begins, reached = reached, reached + block.length
+                self.stretches[block.section] = Stretch(
+                    start + round(begins * scale), start + round(reached * scale)
+                )

@@ -6,8 +6,8 @@ from itertools import takewhile
 from typing import Final
 
 from ctc.timetable.itinerary import Waypoint
-from ctc.timetable.motion import SERVICE_BRAKING
 from ctc.timetable.moves import Move, Tracks
+from ctc.timetable.running_time import non_stop_run
 from ctc.traffic.course import Course
 from ctc.traffic.journey import Journey, dwell_at
 from ctc.traffic.regulation import Regulation
@@ -36,13 +36,14 @@ def signal_needed_at(tracks: Tracks, journey: Journey, course: Course, reach: Re
     target = waypoint_at(journey, course, position.togo)
     if target is None or journey.front is None:
         return now
-    network = tracks.network
-    limit = network.lines[position.line[0]] if position.line else network.stations[points[target].place]
-    speed = min(journey.itinerary.train.speed, limit.speed) / 3.6
+    graph, performance = tracks.graph, journey.itinerary.train.performance
+    path = graph.blocks(*position.line) if position.line else (graph.through(reach.sections[-1], 0, 1),)
+    approach = non_stop_run(performance, path)
+    time_over = approach.time_over_last
 
     # The head may be anywhere in its section by now, but no farther.
     head, beyond_head = tracks.plan.sections[reach.sections[0]], tracks.length(reach.sections[1:])
-    time = max(journey.since + (head.length + beyond_head) / speed, now + beyond_head / speed)
+    time = max(journey.since + time_over(head.length + beyond_head), now + time_over(beyond_head))
     leaves = -math.inf
     stand = points[target].distance - (_THROAT if position.line else 0)
     at_berth = position.stand in course.passage(position.togo).berths
@@ -51,7 +52,7 @@ def signal_needed_at(tracks: Tracks, journey: Journey, course: Course, reach: Re
         point, visit = points[index], journey.visits[index]
         if not point.stops:
             continue
-        run = max(0.0, stand - point.distance) / speed
+        run = time_over(max(0.0, stand - point.distance))
         if visit.departure is not None:
             time = max(time, visit.departure + _START_LOSS + run)
         elif point.departure is not None and _lies_ahead(tracks, point, reach):
@@ -59,7 +60,8 @@ def signal_needed_at(tracks: Tracks, journey: Journey, course: Course, reach: Re
             ready = arrival + dwell_at(point) if point.arrival is not None else now
             leaves = max(point.departure, visit.not_before, ready, now)
             time = leaves + _START_LOSS + run
-    return max(leaves, time - warning_distance(tracks, reach, speed) / speed)
+    warning = warning_distance(tracks, reach, performance.braking_distance(approach.exit_speed))
+    return max(leaves, time - time_over(warning))
 
 
 def held_until(tracks: Tracks, plan: Regulation, journey: Journey, index: int) -> float:
@@ -76,8 +78,9 @@ def held_until(tracks: Tracks, plan: Regulation, journey: Journey, index: int) -
     halt = next((point for point in halts if point.stops), None)
     if halt is None or halt.arrival is None:
         return 0.0
-    speed = min(journey.itinerary.train.speed, tracks.network.lines[station.lines[0]].speed) / 3.6
-    return halt.arrival - (halt.distance - station.distance) / speed - _IN_HAND
+    line = tracks.graph.blocks(station.lines[0], tracks.end_at(station.lines[0], station.place))
+    run = non_stop_run(journey.itinerary.train.performance, line)
+    return halt.arrival - run.time_to(halt.distance - station.distance) - _IN_HAND
 
 
 def _lies_ahead(tracks: Tracks, point: Waypoint, reach: Reach) -> bool:
@@ -91,9 +94,9 @@ def _lies_ahead(tracks: Tracks, point: Waypoint, reach: Reach) -> bool:
     return any(halt.id == point.place for line in lines for halt in line.halts)
 
 
-def warning_distance(tracks: Tracks, reach: Reach, speed: float) -> float:
+def warning_distance(tracks: Tracks, reach: Reach, braking_distance: float) -> float:
     """How far before the signal at the end of its reach a train would learn that it is at stop."""
-    return max(speed * speed / (2 * SERVICE_BRAKING), _from_previous_signal(tracks, reach)) + _SIGHTING
+    return max(braking_distance, _from_previous_signal(tracks, reach)) + _SIGHTING
 
 
 def _from_previous_signal(tracks: Tracks, reach: Reach) -> float:

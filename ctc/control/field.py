@@ -36,6 +36,7 @@ class CallTrain(Struct, frozen=True):
     duty: Duty
     section: str  # an edge line's first block, or a station track
     facing: str | None = None  # on a station track, the section ahead
+    run: str = ""  # the journey's key
 
 
 class ReviseStops(Struct, frozen=True):
@@ -67,10 +68,9 @@ class StableTrain(Struct, frozen=True):
 
 
 class TrainEntered(Struct, frozen=True):
-    """Whoever brought a train into the area gives its number. Its crew will report each of its stops."""
+    """A train has come as it was called, and its crew will report each of its stops."""
 
-    number: str
-    section: str
+    call: CallTrain
 
 
 class TrainWithdrawn(Struct, frozen=True):

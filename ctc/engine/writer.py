@@ -7,6 +7,7 @@ from collections.abc import Callable
 from django.db import transaction
 
 from ctc.common.progress import progress
+from ctc.control.area import TimerGrace
 from ctc.engine import timers
 from ctc.engine.clock import Clock, ClockSetting
 from ctc.engine.failover.downtime import Downtime
@@ -25,7 +26,7 @@ from ctc.engine.voting.voter import Voter
 from ctc.journal.journal import Journal
 from ctc.journal.lease import Lease
 from ctc.journal.models import Edition, Entry, Origin, Trial
-from ctc.simulation.railway import Railway, Stimulus, TimerGrace
+from ctc.simulation.railway import Railway, Stimulus
 from ctc.timetable.model import DAY, HOUR
 from interlocking.messages import OPERATOR_TIMERS, Message, Notice, Outage, Timer
 from interlocking.obstacles import Obstacle, Reason

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterator, Mapping
 
+from ctc.control.wiring import Wiring
 from ctc.field.equipment import WiredCrossing, WiredSection, WiredSignal, WiredSwitch
 from ctc.field.plan import FieldPlan, LinkPlan
 from ctc.field.schema import MqttSpec
 from ctc.field.wires import Wire
-from ctc.simulation.wired import Wiring
 from interlocking.plan import Plan, RoutePlan
 from interlocking.signals.aspects import ASPECTS
 from stations.errors import Problem

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterable
 
+from ctc.control.wiring import Wiring
 from ctc.field.binding import ElementBinder
 from ctc.field.checks import check_crossings
 from ctc.field.plan import FieldPlan, LinkPlan
 from ctc.field.schema import Device, LinkSpec, MappingSpec
 from ctc.field.wires import AddressParser, Claims
-from ctc.simulation.wired import Wiring
 from stations.errors import BadInput, Problem
 from stations.file.binding import bind_as
 from stations.file.document import Entries, line_of, parse_document

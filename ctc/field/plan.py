@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
+from ctc.control.wiring import Wiring
 from ctc.field.equipment import WiredCrossing, WiredSection, WiredSignal, WiredSwitch
 from ctc.field.schema import Device
 from ctc.field.wires import Terminal, Values, Wire
-from ctc.simulation.wired import Wiring
 from interlocking.messages import FieldLink
 from stations.errors import Problem
 

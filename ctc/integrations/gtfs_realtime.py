@@ -8,7 +8,8 @@ from google.transit.gtfs_realtime_pb2 import FeedEntity, FeedHeader, FeedMessage
 from ctc.integrations.gtfs import gtfs_time
 from ctc.integrations.trips import Trip, Trips, route_of
 from ctc.timetable.model import day_start
-from ctc.traffic.runs import EVENTS, View
+from ctc.traffic.reports import EVENTS
+from ctc.traffic.runs import View
 
 Update = TripUpdate.StopTimeUpdate
 

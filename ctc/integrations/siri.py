@@ -7,7 +7,8 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 from zoneinfo import ZoneInfo
 
 from ctc.integrations.trips import Trips, carries_passengers, route_of
-from ctc.traffic.runs import EVENTS, View
+from ctc.traffic.reports import EVENTS
+from ctc.traffic.runs import View
 
 _NAMESPACE: Final = "http://www.siri.org.uk/siri"
 _VERSION: Final = "2.1"

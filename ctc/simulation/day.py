@@ -79,7 +79,7 @@ def switch_ars_on(railway: Railway) -> None:
 def railway_for_day(network: Network, timetable: Timetable, day: date, plan: Plan | None = None) -> Railway:
     """Before the day's first train, with that day's trains alone and route setting on everywhere."""
     railway = Railway(network, start=moment(day, -DAY, network.timezone), plan=plan)
-    railway.service.run_only(timetable, day)
+    railway.service.run_only(timetable, day, railway.now)
     switch_ars_on(railway)
     return railway
 

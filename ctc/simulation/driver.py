@@ -3,7 +3,6 @@
 from collections import deque
 from collections.abc import Callable
 
-from ctc.simulation.duty import Movement
 from ctc.simulation.sighting import (
     Lookahead,
     Sighting,
@@ -13,7 +12,7 @@ from ctc.simulation.sighting import (
     signal_behind,
 )
 from ctc.simulation.track import PROMISE_PROCEED, TrackState
-from ctc.simulation.train import Authority, Train
+from ctc.simulation.train import Authority, Movement, Train
 from ctc.timetable.running_time import NEVER, Trajectory, emergency_stop
 
 POLL_INTERVAL = 2.0  # seconds between looks while running on sight

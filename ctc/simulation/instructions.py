@@ -5,10 +5,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+from ctc.control.service import Service
 from ctc.simulation.crossing_instructions import CrossingInstructions
 from ctc.simulation.exercises import ExercisePlayer
 from ctc.simulation.faults import Action, Faults
-from ctc.simulation.service import Service
 from ctc.simulation.train_instructions import TrainInstructions
 from ctc.simulation.words import Names, no_such, unknown
 from ctc.simulation.world import World

@@ -13,12 +13,11 @@ import msgspec
 from ctc.common.agenda import Agenda
 from ctc.simulation.detection import Detectors
 from ctc.simulation.driver import Driver
-from ctc.simulation.duty import Movement
 from ctc.simulation.equipment import Equipment
 from ctc.simulation.monitor import Monitor
 from ctc.simulation.spots import Passage, Spot
 from ctc.simulation.track import TrackState
-from ctc.simulation.train import Leg, Mark, Train
+from ctc.simulation.train import Leg, Mark, Movement, Train
 from ctc.timetable.running_time import EPSILON, NEVER, Trajectory
 from stations.graph import DirectedSection
 from stations.network import Network

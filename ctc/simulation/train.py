@@ -4,7 +4,7 @@ from typing import Literal
 
 import msgspec
 
-from ctc.simulation.duty import Duty
+from ctc.control.field import Duty
 from ctc.timetable.running_time import EPSILON, KMH, NEVER, Trajectory
 
 # What lets the train move. A `parked` one has nothing, until a signal says otherwise.
@@ -28,6 +28,16 @@ class Leg(msgspec.Struct, frozen=True, array_like=True):
     exit: int
     start: float
     end: float
+
+
+class Movement(msgspec.Struct, frozen=True):
+    """A train `arrived` at or `departed` from one of its stops, `left` the area by a line, or `vanished`."""
+
+    number: str
+    kind: Literal["arrived", "departed", "left", "vanished"]
+    place: str
+    section: str
+    time: float
 
 
 class Train(msgspec.Struct, eq=False):

@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from functools import partial
 
-from ctc.simulation.duty import Duty
+from ctc.control.field import Duty
+from ctc.control.service import Service
 from ctc.simulation.extra_train import extra_train
 from ctc.simulation.faults import Action
-from ctc.simulation.service import Service
 from ctc.simulation.words import Names, not_now, number_in, one_of, unknown
 from ctc.simulation.world import World
 from interlocking import Interlocking

@@ -8,15 +8,15 @@ from typing import Any
 import msgspec
 
 from ctc.common.agenda import Agenda
+from ctc.control.field import Duty, Stop
 from ctc.simulation.crossing_monitor import crossing_spots
 from ctc.simulation.crossings import Crossings
 from ctc.simulation.detection import Detectors
-from ctc.simulation.duty import Duty, Movement, Stop
 from ctc.simulation.equipment import Equipment
 from ctc.simulation.monitor import Violation
 from ctc.simulation.rolling import Rolling
 from ctc.simulation.spots import Passage, Spot
-from ctc.simulation.train import Leg, Train
+from ctc.simulation.train import Leg, Movement, Train
 from ctc.timetable.running_time import EPSILON, STOPPING_GAP, Trajectory
 from interlocking.messages import Contact, Order, Report, ResetCounter, ShowAspect, Throw, WorkCrossing
 from interlocking.plan import SignalPlan

@@ -3,14 +3,14 @@
 import datetime
 import math
 from collections.abc import Iterator
-from typing import Final, Literal
+from typing import Final, Literal, NamedTuple
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from ctc.timetable.itinerary import Itinerary, Waypoint
 from ctc.traffic.course import Position
-from ctc.traffic.reports import CallEvent
+from ctc.traffic.reports import EVENTS, CallEvent
 
 DWELL: Final = 30.0  # s, the shortest stop
 TURN_TIME: Final = 120.0  # s, for a driver to change ends
@@ -42,10 +42,13 @@ class Journey(Struct, omit_defaults=True):
     delay: float = 0.0
     waiting_for: str | None = None
     asked: float | None = None  # since when it has needed its next move
-    head: str | None = None  # where its number is described
+    head: str | None = None  # where its number is described; None while the describer has lost it
     since: float = 0.0
     front: Position | None = None  # the stand next in front of its head
-    awaited: bool = False  # it is due and there is room for it, but it has not appeared
+    passed: int = 0  # so many waypoints are behind it, whether or not they have times
+    timed_by_detection: bool = False  # no crew has undertaken to report its stops
+    awaited: bool = False  # its time has come, but it has not appeared
+    absent: bool = False  # not even when there was room for it, so no other train waits for it
     proposed_at: str | None = None  # the section of an unknown vehicle that is probably this train
     amended: bool = False  # a timetable system has planned it apart from the timetable
     cancelled: bool = False
@@ -76,10 +79,33 @@ class Journey(Struct, omit_defaults=True):
     def calls(self) -> Iterator[tuple[Waypoint, Visit]]:
         return zip(self.itinerary.waypoints, self.visits, strict=True)
 
-    def record(self, index: int, event: Literal["arrival", "departure"], time: float) -> None:
-        setattr(self.visits[index], event, time)
-        if (planned := getattr(self.itinerary.waypoints[index], event)) is not None:
+    def actual_times(self) -> Iterator[tuple[int, CallEvent, float]]:
+        for index, visit in enumerate(self.visits):
+            yield from ((index, event, time) for event in EVENTS if (time := getattr(visit, event)))
+
+    def span(self) -> tuple[float, float]:
+        """From the first to the last of its times, planned or actual."""
+        times = [
+            time
+            for point, visit in self.calls()
+            for time in (point.arrival, point.departure, visit.arrival, visit.departure)
+            if time is not None
+        ]
+        return min(self.itinerary.begins, *times), max(times)
+
+    def record(self, index: int, event: CallEvent, time: float, *, estimated: bool = False) -> "Recorded":
+        """Its delay is that of its latest time, so a correction of an earlier one leaves it alone."""
+        visit = self.visits[index]
+        recorded = Recorded(self, index, event, getattr(visit, event))
+        setattr(visit, event, time)
+        if estimated or visit.estimated:
+            others = tuple(each for each in visit.estimated if each != event)
+            visit.estimated = (*others, event) if estimated else others
+        is_latest = event == "departure" or not visit.departure
+        is_latest = is_latest and not any(each.arrival or each.departure for each in self.visits[index + 1 :])
+        if is_latest and (planned := getattr(self.itinerary.waypoints[index], event)) is not None:
             self.delay = max(0.0, time - planned)
+        return recorded
 
     def next_stop(self, place: str | None = None) -> int | None:
         """The stop at which it stands, or else the next one; or the next one at that place."""
@@ -88,6 +114,14 @@ class Journey(Struct, omit_defaults=True):
             if point.stops and place in (None, point.place):
                 return index
         return None
+
+    def ready_to_leave(self, index: int) -> float:
+        """The earliest that it may leave that waypoint: its booked time, and the end of its stop."""
+        point, visit = self.itinerary.waypoints[index], self.visits[index]
+        if not point.stops or point.departure is None:
+            return -math.inf
+        has_stood = visit.arrival + dwell_at(point) if visit.arrival and not visit.departure else 0.0
+        return max(point.departure, visit.not_before, has_stood)
 
     def postpone(self, seconds: float, now: float) -> float | None:
         """Delays its coming in, or its next departure, and says until when. None if it stops no more."""
@@ -109,16 +143,26 @@ class Journey(Struct, omit_defaults=True):
             return now - self.itinerary.begins
         for index in range(self.last_left() + 1, len(self.visits)):
             point, visit = self.itinerary.waypoints[index], self.visits[index]
-            if point.stops or point.is_station:
+            if point.is_station or (point.stops and not self.timed_by_detection):
                 planned = point.departure if visit.arrival or point.arrival is None else point.arrival
                 return -math.inf if planned is None else max(now, visit.not_before) - planned
         return -math.inf
 
     def last_left(self) -> int:
+        """The last waypoint that is behind it, or -1."""
         index = len(self.visits) - 1
-        while index >= 0 and not self.visits[index].departure:
+        while index >= self.passed and not self.visits[index].departure:
             index -= 1
         return index
+
+
+class Recorded(NamedTuple):
+    """An actual time that a journey has been given."""
+
+    journey: Journey
+    waypoint: int
+    event: CallEvent
+    was: float | None  # the time that it corrects
 
 
 def dwell_at(point: Waypoint) -> float:

@@ -61,7 +61,8 @@ class Precedence:
     def _planned(self, legs: tuple[Leg, ...]) -> Iterator[Journey]:
         for train, waypoint in reversed(legs):
             rival = self._journeys.get(train)
-            if rival and rival.state != "finished" and self.cleared.get(train, ENTERING - 1) < waypoint:
+            is_coming = rival and rival.state != "finished" and not rival.absent
+            if rival and is_coming and self.cleared.get(train, ENTERING - 1) < waypoint:
                 yield rival
 
     def _earlier(self, journey: Journey, line: tuple[str, int]) -> list[Journey]:

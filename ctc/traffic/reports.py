@@ -1,11 +1,12 @@
 """Train reports: an arrival or a departure, as a driver, a station or another system gives it."""
 
 import datetime
-from typing import Literal
+from typing import Final, Literal
 
 from interlocking.messages import Message
 
 CallEvent = Literal["arrival", "departure"]
+EVENTS: Final[tuple[CallEvent, ...]] = ("arrival", "departure")
 
 
 class TrainReport(Message, frozen=True):

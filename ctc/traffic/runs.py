@@ -5,13 +5,12 @@ from datetime import date, timedelta
 from typing import Any, Final
 
 from ctc.timetable.model import HOUR, Timetable, Train
-from ctc.traffic.graph.window import span_of
 from ctc.traffic.journey import Journey
+from ctc.traffic.reports import EVENTS
 from ctc.traffic.roster import Roster
 
 View = dict[str, Any]
 
-EVENTS: Final = ("arrival", "departure")
 _DUE_SOON: Final = HOUR / 2
 _NEWS_FOR: Final = HOUR / 2  # after a run is over
 _SOUGHT_AHEAD: Final = 7  # days
@@ -76,7 +75,7 @@ class Runs:
         return runs or [self._view(tomorrow, train) for train in self._timetable.runs_on(tomorrow)]
 
     def _is_news(self, journey: Journey) -> bool:
-        ends = max([span_of(journey)[1], *(point.arrival or 0 for point in journey.dropped)])
+        ends = max([journey.span()[1], *(point.arrival or 0 for point in journey.dropped)])
         return journey.state != "finished" or ends > self._now - _NEWS_FOR
 
     def _is_current(self, journey: Journey) -> bool:
@@ -119,6 +118,7 @@ def _complete_forecast(journey: Journey, calls: list[View], now: float, *, expec
         (call, visit, event) for call, visit in zip(calls, journey.visits, strict=True) for event in EVENTS
     ]
     done = max((at for at, (call, _, event) in enumerate(times) if call[f"actual_{event}"]), default=-1)
+    done = max(done, 2 * journey.passed - 1)
     late, earliest, believed = journey.delay, max(now, journey.appears), True
     for at, (call, visit, event) in enumerate(times):
         planned, foreseen = call[event], call[f"forecast_{event}"]

@@ -3,6 +3,8 @@
 It goes by the train describer and the interlocking's state alone.
 """
 
+import math
+from collections import deque
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Final
@@ -11,11 +13,13 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ctc.timetable.moves import AWAY, Move, Tracks
+from ctc.traffic.actual_times import estimate_halts
 from ctc.traffic.course import LOST, Course, Position
-from ctc.traffic.journey import Journey
+from ctc.traffic.journey import Journey, Recorded, Visit
 from interlocking import Interlocking
 from interlocking.plan import OUTSIDE, RoutePlan
 
+_UNREAD: Final = 10_000  # times kept for a train log; `ctc simulate` has none
 _REMEMBERED: Final = 4096  # places where trains will stand; each is asked for at every look on the way there
 
 
@@ -60,31 +64,87 @@ class Tracker:
     def __init__(self, tracks: Tracks, logic: Interlocking) -> None:
         self._tracks = tracks
         self._logic = logic
+        self.recorded: deque[Recorded] = deque(maxlen=_UNREAD)
         self._fouled = lru_cache(_REMEMBERED)(tracks.fouled)
         self._run_along = lru_cache(_REMEMBERED)(tracks.onto)
 
+    def locate(self, journey: Journey, course: Course, head: str, now: float) -> Position:
+        """Where on its way a train is that has just been identified there. What lies behind it is passed."""
+        area, points = self._logic.area, journey.itinerary.waypoints
+        owner = area.sections[head].plan.owner
+        line = self._line_at(journey, head)
+        place = self._tracks.plan.lines[line[0]].ends[1 - line[1]].station if line else owner
+        calls = [n for n, index in enumerate(journey.stations) if points[index].place == place]
+        # A train that turns back comes to a station twice.
+        ahead = [n for n in calls if journey.stations[n] > journey.last_left()] or calls
+        times = [points[index].departure or points[index].arrival or now for index in journey.stations]
+        station = min(ahead, key=lambda n: abs(times[n] - now), default=0)
+        togo = course.stations - station
+        if place == OUTSIDE and owner == journey.itinerary.leaves_by:
+            journey.passed = journey.stations[-1] + 1
+        elif calls and line:
+            journey.passed = journey.stations[station - 1] + 1 if station else 0
+        elif calls:
+            journey.passed = journey.stations[station]
+        if line:
+            return self._onto(course, Position(togo + 1, LOST), line, ())
+        front = self._in_station(course, Position(togo, LOST), head)
+        if calls and not front.line:
+            index, visit = journey.stations[station], journey.visits[journey.stations[station]]
+            visit.track = self._track_of(course, front) or visit.track
+            has_come = head in self._before(front) and points[index].arrival is not None
+            if has_come and visit.arrival is None:
+                self.recorded.append(journey.record(index, "arrival", now, estimated=True))
+        return front
+
     def follow(self, journey: Journey, course: Course, now: float) -> bool:
         """Takes note of where its number has stepped to, and says whether a time or track was recorded."""
-        section, front = self._logic.area.trains.get(journey.number), journey.front
-        if section is None or front is None or (section.name == journey.head and front.stand != LOST):
+        section, front = self._logic.area.trains[journey.number], journey.front
+        if front is None or (section.name == journey.head and front.stand != LOST):
             return False
-        head = section.name
+        head, estimated = section.name, False
         if head != journey.head:
+            estimated = journey.timed_by_detection and self.leave_block(journey, course, now)
             journey.head, journey.since = head, now
-        path_of = section.path_of if section.routes else None
-        route = path_of.plan if path_of and path_of.plan.kind == "train" else None
         if line := self._logic.area.lines.get(section.owner):
             if line.direction is not None and front.line != (line.name, line.direction):
                 journey.front = self._onto(course, front, (line.name, line.direction), ())
-        elif head in self._before(front):
-            pass
-        elif route is None:
-            berth = None if path_of else self._berth_on(course, front.togo, head)
-            journey.front = berth or Position(front.togo, LOST, (head,))
-        elif front.line != route.line if route.line else front.stand != route.end:
-            togo = course.togo_at(section.plan.owner, front.togo)
-            journey.front = self.after(course, replace(front, togo=togo), route)
-        return self._record(journey, course, front, route, now)
+        elif head not in self._before(front):
+            journey.front = self._in_station(course, front, head)
+        return self._record(journey, course, front, now) or estimated
+
+    def leave_block(self, journey: Journey, course: Course, now: float) -> bool:
+        """Estimates its stops at the halts of the block that its head is leaving. False if it had none."""
+        if not (journey.front and journey.front.line and journey.head):
+            return False
+        (name, end), points = journey.front.line, journey.itinerary.waypoints
+        line, length = self._tracks.network.lines[name], self._tracks.length([journey.head])
+        offsets = {halt.id: halt.offset for halt in line.halts if halt.section == journey.head}
+        station = waypoint_at(journey, course, journey.front.togo)
+        halts: list[tuple[int, float]] = []
+        for index in reversed(range(len(points) if station is None else station)):
+            if points[index].is_station:
+                break
+            if points[index].stops and (offset := offsets.get(points[index].place)) is not None:
+                halts.insert(0, (index, length - offset if end else offset))
+        speed = min(journey.itinerary.train.speed, line.speed) / 3.6
+        for index, event, time in estimate_halts(journey, halts, length, speed, now):
+            visit = journey.visits[index]
+            if getattr(visit, event) is None:  # the other one may have been reported
+                time = min(max(time, visit.arrival or time), visit.departure or math.inf)
+                self.recorded.append(journey.record(index, event, time, estimated=True))
+        return bool(halts)
+
+    def is_at_signal(self, journey: Journey, reach: Reach) -> bool:
+        """Whether the train may be standing at the end of its routes by now, whatever was foreseen.
+
+        One whose crew reports its stops runs as foreseen between them, until a contact says otherwise.
+        """
+        if reach.routes or not reach.signal:
+            return False
+        if not journey.timed_by_detection:
+            return self._logic.area.signals[reach.signal].approach == "arrived"
+        return len(reach.sections) == 1 or journey.head in self._before(reach.position)
 
     def reach(self, journey: Journey, course: Course) -> Reach:
         front, head = journey.front, journey.head
@@ -145,6 +205,40 @@ class Tracker:
                     return number
         return None
 
+    def _line_at(self, journey: Journey, head: str) -> tuple[str, int] | None:
+        """The line that a train is on there, up to its far entry signal, and the end that it came by."""
+        area, itinerary = self._logic.area, journey.itinerary
+        owner = area.sections[head].plan.owner
+        if owner not in area.lines:
+            ends = ((line, end) for line in area.lines.values() for end in (0, 1) if line.direction == end)
+            return next(
+                ((line.name, end) for line, end in ends if head in line.plan.ends[1 - end].approach), None
+            )
+        origins = [point.place for point in itinerary.waypoints if point.is_station and owner in point.lines]
+        origins += [OUTSIDE] * (owner == itinerary.enters_by)
+        origins += [itinerary.waypoints[journey.stations[-1]].place] * (owner == itinerary.leaves_by)
+        booked = [self._tracks.end_at(owner, origin) for origin in origins]
+        direction = area.lines[owner].direction
+        return owner, booked[0] if booked and direction not in booked else direction or 0
+
+    def _in_station(self, course: Course, front: Position, head: str) -> Position:
+        """The stand in front of a train whose head has come onto that section of a station."""
+        section = self._logic.area.sections[head]
+        path_of = section.path_of if section.routes else None
+        if path_of is None or path_of.plan.kind != "train":
+            berth = None if path_of else self._berth_on(course, front.togo, head)
+            return berth or Position(front.togo, LOST, (head,))
+        route = path_of.plan
+        if front.line == route.line if route.line else front.stand == route.end:
+            return front
+        return self.after(course, replace(front, togo=course.togo_at(section.plan.owner, front.togo)), route)
+
+    def _track_of(self, course: Course, front: Position) -> str | None:
+        """The station track behind that stand, if it is a berth."""
+        is_berth = front.togo > 0 and not front.line and front.stand in course.passage(front.togo).berths
+        track = self._before(front) if is_berth else ()
+        return self._tracks.platform(track) or next(iter(track), None)
+
     def _onto(
         self, course: Course, position: Position, line: tuple[str, int], path: tuple[str, ...]
     ) -> Position:
@@ -166,23 +260,38 @@ class Tracker:
         """The station sections on which a train can be with no route, and still face this stand."""
         return () if front.stand in (AWAY, LOST) else self._tracks.up_to(front.stand)
 
-    def _record(
-        self, journey: Journey, course: Course, was: Position, route: RoutePlan | None, now: float
-    ) -> bool:
-        """Drivers report their stops; the times at which a train passes a station are the describer's."""
+    def _record(self, journey: Journey, course: Course, was: Position, now: float) -> bool:
+        """It arrives when its head reaches its track, and departs when that passes the exit signal.
+
+        Detection cannot see a train come to a stand, so a crew's report of a stop is waited for.
+        """
         index, front = waypoint_at(journey, course, was.togo), journey.front
-        if index is None or front is None:
+        if index is None or front is None or journey.head is None:
             return False
         point, visit = journey.itinerary.waypoints[index], journey.visits[index]
-        if point.stops and front is was:
+        is_detected = journey.timed_by_detection or not point.stops
+        if front is was and not is_detected:
             return False
-        before = (visit.track, visit.arrival, visit.departure)
-        if route and front != was and visit.arrival is None:
-            track = self._tracks.platform(route.sections)
-            visit.track = track or (visit.track if route.line else route.sections[-1])
-        left = front.line is not None and front != was
-        if not point.stops and visit.arrival is None and (left or journey.head == visit.track):
-            journey.record(index, "arrival", now)
-        if left and visit.departure is None and not point.stops:
-            journey.record(index, "departure", now)
+        before, moved = (visit.track, visit.arrival, visit.departure), front != was
+        path_of = self._logic.area.sections[journey.head].path_of if moved else None
+        if path_of and path_of.plan.kind == "train":
+            if visit.arrival is None:
+                route = path_of.plan
+                track = self._tracks.platform(route.sections)
+                visit.track = track or (visit.track if route.line else route.sections[-1])
+        elif moved and journey.timed_by_detection and front.togo == was.togo:
+            visit.track = self._track_of(course, front) or visit.track
+        if is_detected:
+            left = moved and front.line is not None
+            if visit.arrival is None and point.arrival is not None and (left or self._is_in(journey, visit)):
+                self.recorded.append(journey.record(index, "arrival", now))
+            if left and visit.departure is None and point.departure is not None:
+                self.recorded.append(journey.record(index, "departure", now))
         return before != (visit.track, visit.arrival, visit.departure)
+
+    def _is_in(self, journey: Journey, visit: Visit) -> bool:
+        """Its head has reached its track, which may have several sections."""
+        if journey.head == visit.track or not (journey.timed_by_detection and journey.front):
+            return journey.head == visit.track
+        track = self._before(journey.front)
+        return journey.head in track and visit.track in track

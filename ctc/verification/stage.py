@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from functools import cached_property, partial
 
+from ctc.control.field import Duty
 from ctc.simulation.crossing_monitor import danger_at
-from ctc.simulation.duty import Duty
 from ctc.simulation.railway import Railway
 from ctc.simulation.track import PROCEED
 from ctc.simulation.train import Leg, Train

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 import yaml
 
+from ctc.control.field import Duty
 from ctc.simulation.day import railway_for_day, run_day
-from ctc.simulation.duty import Duty
 from ctc.simulation.railway import Instruction, Railway
 from ctc.simulation.script import Script, ScriptFailure, run_script
 from stations.errors import BadInput

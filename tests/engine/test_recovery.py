@@ -4,6 +4,7 @@ import time
 import pytest
 from django.db import IntegrityError, transaction
 
+from ctc.control.area import NewTimetable
 from ctc.engine import startup, writer
 from ctc.engine.recording.records import as_stored
 from ctc.engine.rpc.protocol import SetClock, Submit
@@ -12,7 +13,7 @@ from ctc.journal import incidents
 from ctc.journal.history import layout_at, seq_at, state_at
 from ctc.journal.models import Entry, Snapshot
 from ctc.simulation.exercises import exercises_for
-from ctc.simulation.railway import Instruction, NewTimetable, Railway
+from ctc.simulation.railway import Instruction, Railway
 from ctc.simulation.world import World
 from ctc.timetable.model import HOUR, Timetable
 from interlocking import Interlocking

@@ -2,13 +2,13 @@
 
 import pytest
 
+from ctc.control.area import NewTimetable
 from ctc.engine.editions import version_of
 from ctc.engine.failover import standby as following
 from ctc.engine.failover.standby import Standby
 from ctc.engine.rpc.protocol import Activate, Submit
 from ctc.engine.writer import Writer
 from ctc.journal.models import Snapshot
-from ctc.simulation.railway import NewTimetable
 from ctc.timetable.model import Timetable
 from tests.servers import VALLEY, eventually
 

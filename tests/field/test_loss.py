@@ -4,10 +4,10 @@ from types import SimpleNamespace
 
 import pytest
 
+from ctc.control.wiring import Wiring
 from ctc.engine.loop import FIELD_WAIT
 from ctc.field import link
 from ctc.simulation.railway import Instruction, Railway
-from ctc.simulation.wired import Wiring
 from interlocking.messages import Axles, Detection, PointDetection
 from tests.field.rig import Desk, station
 

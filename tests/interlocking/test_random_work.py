@@ -12,7 +12,7 @@ from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
-from ctc.simulation.duty import Duty
+from ctc.control.field import Duty
 from ctc.simulation.railway import Instruction, Railway
 from interlocking import Interlocking
 from interlocking.messages import Command

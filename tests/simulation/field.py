@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ctc.simulation.duty import Duty
+from ctc.control.field import Duty
 from ctc.simulation.world import World
 from interlocking.messages import Detection, ShowAspect, Throw
 

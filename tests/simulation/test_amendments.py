@@ -5,7 +5,8 @@ from datetime import timedelta
 import pytest
 from msgspec.structs import replace
 
-from ctc.simulation.railway import NewTimetable, Railway
+from ctc.control.area import NewTimetable
+from ctc.simulation.railway import Railway
 from ctc.timetable.model import Timetable
 from ctc.traffic.amendments import CancelTrain, DelayTrain, PlanTrain
 from tests.amending import EAST, Planned

@@ -2,7 +2,7 @@
 
 import pytest
 
-from ctc.simulation.duty import Duty, Stop
+from ctc.control.field import Duty, Stop
 from tests.networks import valley
 from tests.simulation.field import Field
 

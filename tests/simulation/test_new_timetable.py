@@ -4,8 +4,9 @@ from datetime import date
 
 import msgspec
 
+from ctc.control.area import NewTimetable
 from ctc.simulation.day import switch_ars_on
-from ctc.simulation.railway import NewTimetable, Railway
+from ctc.simulation.railway import Railway
 from ctc.timetable.model import HOUR, moment
 from tests.traffic.areas import line, read
 

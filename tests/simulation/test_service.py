@@ -167,12 +167,18 @@ def test_outside_asks_a_dispatcher_for_the_line_and_grants_his_request():
 
 
 @pytest.mark.rule("O5")
-def test_a_number_that_the_describer_has_lost_is_put_back():
+def test_the_simulator_never_corrects_the_describer():
     railway = started("5:00", train("1", "Westtown 6:00, ALF 6:07-6:20, BET 6:26"))
     until(railway, "6:10")
-    railway.submit(Instruction("occupy GAM.2", "test"))
-    assert command(railway, "describe GAM.2 1") == []
-    assert until(railway, "6:27")["1"]["calls"][-1]["actual_arrival"] is not None
+    assert command(railway, "describe ALF.1 77") == []
+    view = until(railway, "6:30")["1"]
+    assert railway.logic.view("ALF.1")["trains"] == ["77"]
+    assert (view["waiting_for"], view["calls"][0]["actual_departure"]) == (
+        "The describer has lost its number.",
+        None,
+    )
+    assert command(railway, "describe ALF.1 1") == []
+    assert until(railway, "6:40")["1"]["calls"][-1]["actual_arrival"] is not None
 
 
 def test_a_restored_railway_goes_on_exactly_as_the_first():

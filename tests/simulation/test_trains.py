@@ -2,7 +2,7 @@
 
 import pytest
 
-from ctc.simulation.duty import Duty, Stop
+from ctc.control.field import Duty, Stop
 from ctc.simulation.spots import Spot
 from interlocking.messages import Contact, WrittenOrder
 from stations.reader import parse_network

@@ -17,10 +17,10 @@ from pydantic import BaseModel, Field
 from ctc.accounts.access import allow, user_of
 from ctc.accounts.roles import Role
 from ctc.common import environment
+from ctc.control.area import NewTimetable
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import GetTimetable, Submit
 from ctc.journal.models import Edition
-from ctc.simulation.railway import NewTimetable
 from ctc.timetable.importers import MAX_FILE, parse_timetable
 from ctc.timetable.importers.report import MatchedTrain
 from ctc.timetable.importers.spelling import tidy

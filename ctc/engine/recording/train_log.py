@@ -1,21 +1,21 @@
 """The train log: when each train arrived and left, for the journal."""
 
 from collections.abc import Iterator, Mapping
-from typing import Literal
 
+from ctc.control.area import Transition
 from ctc.engine.rpc.protocol import View
-from ctc.simulation.railway import Railway, Transition
+from ctc.simulation.railway import Railway
+from ctc.traffic.journey import Recorded
+from ctc.traffic.reports import CallEvent
+from ctc.traffic.views import journey_view, place_names
 from interlocking.messages import Detection, Message
 
-Event = Literal["arrival", "departure"]
-
-EVENTS: tuple[Event, ...] = ("arrival", "departure")
 CALLS_KEPT = 4  # on each side of a train: enough for its tag to point the right way
 
 
 class TrainTime(Message, frozen=True):
     train: str
-    event: Event
+    event: CallEvent
     station: str  # or halt
     actual: float
     track: str | None = None
@@ -25,6 +25,8 @@ class TrainTime(Message, frozen=True):
     category: str = ""
     origin: str = ""
     destination: str = ""
+    estimated: bool = False  # it was worked out, not detected or reported
+    corrects: float | None = None  # the time that was logged for this event before
 
 
 class TrainLost(Message, frozen=True):
@@ -41,8 +43,9 @@ class TrainLog:
         trains = railway.service.trains()
         self._sections = railway.network.sections
         self._stations = railway.network.stations
-        self._began = railway.now
-        self._logged = {number: set(_times(view)) for number, view in trains.items()}
+        self._names = place_names(railway.network)
+        self._take_times = railway.service.take_times
+        self._take_times()
         self._heads = {number: section.plan.name for number, section in railway.logic.area.trains.items()}
         self._platforms: dict[str, str] = {}
         self.tags = {number: _tag(view) for number, view in trains.items() if view["state"] == "running"}
@@ -51,17 +54,11 @@ class TrainLog:
     def note(self, steps: list[Transition], trains: Mapping[str, View | None]) -> list[Message]:
         """`trains` are those that have changed, as the service shows them."""
         times = [each for step in steps for each in (*self._by_describer(step), *self._gone(step))]
+        recorded = self._take_times()
+        moved = {each.journey.number for each in recorded}
         for number, view in trains.items():
-            known = self._logged.pop(number, set())
-            fresh = []
-            if view:
-                # The list may go back and forth between two workings of one number.
-                self._logged[number] = known.union(_times(view))
-                unknown = (each for each in _times(view) if each not in known)
-                fresh = [_train_time(view, index, event) for index, event, at in unknown if at >= self._began]
-            self._retag(number, view, moved=bool(fresh))
-            times += fresh
-        return times
+            self._retag(number, view, moved=number in moved)
+        return [*times, *map(self._train_time, recorded)]
 
     def take_tags(self) -> dict[str, View | None]:
         """What the replay needs to draw the trains' tags, where that has changed."""
@@ -75,6 +72,23 @@ class TrainLog:
                 self._new_tags[number] = None
         elif moved or old is None or old["delay"] // 60 != view["delay"] // 60:
             self.tags[number] = self._new_tags[number] = _tag(view)
+
+    def _train_time(self, recorded: Recorded) -> TrainTime:
+        journey, index, event, was = recorded
+        point, visit = journey.itinerary.waypoints[index], journey.visits[index]
+        view = journey_view(journey, self._names)
+        return TrainTime(
+            journey.number,
+            event,
+            point.place,
+            getattr(visit, event),
+            visit.track or point.track,
+            planned=getattr(point, event),
+            passes=not point.stops,
+            estimated=event in visit.estimated,
+            corrects=was,
+            **{field: view[field] for field in ("date", "category", "origin", "destination")},
+        )
 
     def _by_describer(self, step: Transition) -> Iterator[TrainTime]:
         """Of a train with no timetable we know only when its head entered a station, and left it."""
@@ -109,29 +123,11 @@ class TrainLog:
                 yield TrainLost(number, head)
 
 
-def _times(view: View) -> Iterator[tuple[int, Event, float]]:
-    for index, call in enumerate(view["calls"]):
-        for event in EVENTS:
-            if (actual := call[f"actual_{event}"]) is not None:
-                yield index, event, actual
-
-
-def _train_time(view: View, index: int, event: Event) -> TrainTime:
-    call = view["calls"][index]
-    return TrainTime(
-        view["number"],
-        event,
-        call["station"],
-        call[f"actual_{event}"],
-        call["track"],
-        planned=call[event],
-        passes=not call["stops"],
-        **{field: view[field] for field in ("date", "category", "origin", "destination")},
-    )
-
-
 def _tag(view: View) -> View:
-    here = max((index for index, _, _ in _times(view)), default=0)
+    timed = (
+        at for at, call in enumerate(view["calls"]) if call["actual_arrival"] or call["actual_departure"]
+    )
+    here = max(timed, default=0)
     calls = view["calls"][max(here - CALLS_KEPT, 0) : here + CALLS_KEPT + 1]
     last = view["calls"][-1]
     fields = ("station", "name", "actual_arrival", "actual_departure")

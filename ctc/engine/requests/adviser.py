@@ -15,11 +15,11 @@ from django import db
 from kombu.exceptions import OperationalError
 from msgspec.structs import asdict, replace
 
+from ctc.control.service import Service
 from ctc.engine.planning import TIMEOUT, Study, commission
 from ctc.engine.rpc.protocol import Reviewed, View
 from ctc.engine.writer import Writer
 from ctc.journal.models import Entry
-from ctc.simulation.service import Service
 from ctc.traffic.advice.decisions import AUTOMATIC, NOT_IN_FORCE, Decide, DecisionInput, Dismiss, Withdraw
 from ctc.traffic.advice.review import WORTH_OPTIMISING, Advice, Idea, Review, review_in_steps
 from ctc.traffic.forecast.situation import Situation

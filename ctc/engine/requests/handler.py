@@ -8,6 +8,7 @@ from typing import Any, assert_never
 from django.conf import settings
 from msgspec.structs import asdict
 
+from ctc.control.area import WARNING
 from ctc.engine.clock import ClockSetting
 from ctc.engine.field_links import REAL_TIME
 from ctc.engine.requests.activation import Activator
@@ -19,7 +20,6 @@ from ctc.engine.rpc import protocol
 from ctc.engine.writer import FAULT, Writer
 from ctc.journal.events import iso_time
 from ctc.journal.models import Entry
-from ctc.simulation.railway import WARNING
 from ctc.timetable.model import Timetable
 from ctc.traffic.graph.window import train_views
 from ctc.traffic.runs import Runs

@@ -18,7 +18,7 @@ from interlocking.messages import ChannelName, Notice, Outcome
 from interlocking.views import View
 
 if TYPE_CHECKING:
-    from ctc.simulation.railway import Transition  # a channel starts sooner without the simulator
+    from ctc.control.area import Transition  # a channel starts sooner without the simulator
 
 CHANNELS: Final[tuple[ChannelName, ...]] = get_args(ChannelName)
 

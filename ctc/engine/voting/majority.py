@@ -11,6 +11,7 @@ import msgspec
 from msgspec.structs import replace
 
 from ctc.common import environment
+from ctc.control.area import WARNING, Transition
 from ctc.engine.voting.ballots import Batch, Call, Digest, Sender, Start
 from ctc.engine.voting.channel_status import BEHIND, DISAGREES, SILENT, TIMEOUT, Asked, ChannelStatus
 from ctc.engine.voting.exchange import Exchange
@@ -18,7 +19,7 @@ from ctc.engine.voting.quorum import NoAgreement, Outvoted, Quorum
 from ctc.engine.voting.voter import Voter
 from ctc.monitoring import tally
 from ctc.monitoring.parts import Part, report, withdraw
-from ctc.simulation.railway import WARNING, Railway, Transition
+from ctc.simulation.railway import Railway
 from interlocking.failures import voting
 from interlocking.messages import Agreement, ChannelName, ChannelState, Input, Report
 

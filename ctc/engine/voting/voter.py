@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from ctc.simulation.railway import Railway, Transition
+from ctc.control.area import Transition
+from ctc.simulation.railway import Railway
 from interlocking.failures import voting
 from interlocking.messages import Agreement, ChannelState, Input, Report
 

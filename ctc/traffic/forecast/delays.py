@@ -40,7 +40,7 @@ def measured_at(journey: Journey) -> set[int]:
 def delay(journey: Journey, calls: list[Call], now: float) -> int:
     """The greatest of its delays at those waypoints. Beyond the forecast it neither gains nor loses."""
     measured, worst, late = measured_at(journey), 0.0, 0.0
-    last_left = max((index for index, visit in enumerate(journey.visits) if visit.departure), default=-1)
+    last_left = journey.last_left()
     for index, ((point, visit), call) in enumerate(zip(journey.calls(), calls, strict=True)):
         events = [(point.arrival, visit.arrival or call.arrival)]
         if point.arrival is None or index == journey.stations[-1]:

@@ -70,7 +70,7 @@ class Runner:
         self._runs: list[tuple[float, float, Trajectory]] = []  # each with when and where it begins
         self._start: tuple[float, float, float | None] = (start, 0.0, None)
         gone = (i for i, visit in enumerate(journey.visits) if visit.departure and visit.departure < start)
-        self._next = max(gone, default=-1) + 1  # the first waypoint that it has not yet left behind
+        self._next = max([journey.passed - 1, *gone]) + 1  # the first waypoint that is not behind it
 
     def lay(self, path: Path, ahead: dict[str, Claim]) -> dict[str, Claim]:
         """Adds track, on which others may be `ahead`, and gives its own claims to it."""

@@ -12,7 +12,7 @@ from ctc.timetable.moves import Move, Tracks
 from ctc.traffic.advice.decisions import Decisions, Dismiss
 from ctc.traffic.advice.measures import Decision, with_decision
 from ctc.traffic.course import Position
-from ctc.traffic.journey import Journey
+from ctc.traffic.journey import PUNCTUAL, Journey
 from ctc.traffic.regulation import ENTERING, Leg
 from ctc.traffic.route_setting.deadlock_guard import PlannedMove
 from ctc.traffic.route_setting.setter import RouteSetter
@@ -110,16 +110,27 @@ def survey(
 ) -> Situation:
     soon = (key for key, each in journeys.items() if each.state == "due" and each.appears < now + HORIZON)
     chosen = _with_workings([*setter.places.courses, *soon], journeys)
+    for journey in [each for each in chosen.values() if _is_unforeseeable(each, now)]:
+        key: str | None = journey.key
+        while key in chosen:
+            key = chosen.pop(key).forms
     return Situation(
         now,
         {key: replace(each, visits=[*map(copy.copy, each.visits)]) for key, each in chosen.items()},
-        {each.key: _standing(logic, setter, each) for each in setter.running.values()},
+        {each.key: _standing(logic, setter, each) for each in setter.running.values() if each.head},
         dict(setter.places.held),
         list(setter.guard.way_out),
         dict(setter.outages),
         decisions.in_force(),
         decisions.dismissed,
     )
+
+
+def _is_unforeseeable(journey: Journey, now: float) -> bool:
+    """Nobody knows where it is: it has lost its number, or is overdue and has not appeared."""
+    if journey.state == "running":
+        return journey.head is None
+    return journey.absent and now > max(journey.appears, journey.itinerary.begins) + PUNCTUAL
 
 
 def _standing(logic: Interlocking, setter: RouteSetter, journey: Journey) -> Standing:

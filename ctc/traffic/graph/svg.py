@@ -13,7 +13,6 @@ from zoneinfo import ZoneInfo
 from ctc.timetable.model import HOUR
 from ctc.traffic.graph.corridors import Corridor, corridors
 from ctc.traffic.graph.traces import Dot, Tracer
-from ctc.traffic.graph.window import span_of
 from ctc.traffic.journey import Journey
 from stations.network import Network
 
@@ -78,7 +77,7 @@ class _Label:
 
 def graph_svg(network: Network, journeys: Sequence[Journey], title: str, midnight: float) -> str:
     """Planned and actual runs, over the whole hours after `midnight` in which any train runs."""
-    spans = [span_of(journey) for journey in journeys] or [(midnight + _GRID, midnight + HOUR)]
+    spans = [journey.span() for journey in journeys] or [(midnight + _GRID, midnight + HOUR)]
     start = midnight + HOUR * math.floor((min(first for first, _ in spans) - _GRID - midnight) / HOUR)
     end = midnight + HOUR * math.ceil((max(last for _, last in spans) + _GRID - midnight) / HOUR)
     width, bottom = max(_LEAST_WIDTH, _PER_HOUR * (end - start) / HOUR), 2.0 * _MARGIN

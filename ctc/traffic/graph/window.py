@@ -8,17 +8,6 @@ from ctc.traffic.views import journey_view, place_names
 from stations.network import Network
 
 
-def span_of(journey: Journey) -> tuple[float, float]:
-    """From the first to the last of its times, planned or actual."""
-    times = [
-        time
-        for point, visit in journey.calls()
-        for time in (point.arrival, point.departure, visit.arrival, visit.departure)
-        if time is not None
-    ]
-    return min(journey.itinerary.begins, *times), max(times)
-
-
 def train_views(
     network: Network, journeys: Mapping[str, Journey], start: float, end: float, stations: Collection[str]
 ) -> list[dict[str, Any]]:
@@ -27,7 +16,7 @@ def train_views(
     for journey in journeys.values():
         if stations and not any(point.place in stations for point in journey.itinerary.waypoints):
             continue
-        first, last = span_of(journey)
+        first, last = journey.span()
         if first <= end and (last >= start or journey.state != "finished"):
             found.append(journey)
     found.sort(key=lambda journey: (journey.itinerary.begins, journey.key))

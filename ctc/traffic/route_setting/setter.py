@@ -5,19 +5,19 @@ A train is looked at when its time comes, or when something changes that it is w
 
 import math
 from collections.abc import Mapping
-from typing import Any, Final
+from typing import Any, Final, Protocol
 
 import msgspec
 
 from ctc.common.agenda import Agenda
-from ctc.timetable.moves import Tracks
+from ctc.timetable.moves import Move, Tracks
 from ctc.traffic.course import Course, Position
 from ctc.traffic.journey import Journey
 from ctc.traffic.outages import OutageWatch
 from ctc.traffic.places import Places
 from ctc.traffic.regulation import ENTERING, Precedence, Regulation, turn_of
 from ctc.traffic.route_setting.choosing import Chooser
-from ctc.traffic.route_setting.commands import BringOn, InterlockingCommands
+from ctc.traffic.route_setting.commands import InterlockingCommands
 from ctc.traffic.route_setting.consent import KEPT_FOR, Consents, Send
 from ctc.traffic.route_setting.deadlock_guard import DeadlockGuard, PlannedMove
 from ctc.traffic.route_setting.manual import Signals, chain_between, deadlock_warnings, next_to_come, words_of
@@ -31,20 +31,34 @@ from interlocking.obstacles import Obstacle
 _LOOK_AGAIN: Final = 300  # s; patience runs out without anything having changed
 _SOONEST: Final = 4  # s between two looks at a train whose time is near
 _AT_EASE: Final = Wait("")
+NOT_APPEARED: Final = "It has not appeared."
+
+
+class Trains(Protocol):
+    """Whoever begins and ends the journeys."""
+
+    def call(self, journey: Journey, move: Move, now: float) -> Wait | None:
+        """There is room for a train that is due. None if it has come."""
+
+    def on_detected(self, journey: Journey, now: float) -> None:
+        """Detection has given it a time, or its number has left the describer."""
+
+    def on_outages(self, now: float) -> None:
+        """Something has gone out of use or come back, as track does under an unknown vehicle."""
 
 
 class RouteSetter:
     def __init__(
-        self, tracks: Tracks, logic: Interlocking, journeys: dict[str, Journey], send: Send, bring_on: BringOn
+        self, tracks: Tracks, logic: Interlocking, journeys: dict[str, Journey], send: Send, trains: Trains
     ) -> None:
-        """`bring_on` is asked to put a train on the track once there is room for it."""
+        self._trains = trains
         self._tracks = tracks
         self._logic = logic
         self._journeys = journeys
         self.running: dict[str, Journey] = {}  # by number
         self.changed: set[str] = set()  # the journeys that it has changed, for whoever shows them
         self._reaches: dict[str, Reach] = {}
-        self._tracker = Tracker(tracks, logic)
+        self.tracker = Tracker(tracks, logic)
         self._outages = OutageWatch(logic, self.running)
         self.places = Places(tracks)
         self.guard = DeadlockGuard(self.places, self._outages)
@@ -58,8 +72,8 @@ class RouteSetter:
             outages=self._outages,
             guard=self.guard,
             precedence=self._precedence,
-            commands=InterlockingCommands(logic, self._consents, send, bring_on),
-            is_set=self._tracker.is_set,
+            commands=InterlockingCommands(logic, self._consents, send, trains.call),
+            is_set=self.tracker.is_set,
         )
         self._agenda = Agenda()  # journeys by key, and lines that a dispatcher has asked for
         self._now = -math.inf
@@ -77,7 +91,7 @@ class RouteSetter:
         return self._outages.causes
 
     def reach(self, journey: Journey) -> Reach:
-        return self._tracker.reach(journey, self.places.courses[journey.key])
+        return self.tracker.reach(journey, self.places.courses[journey.key])
 
     def follow_plan(self, plan: Regulation, now: float) -> None:
         self._precedence.plan = plan
@@ -89,16 +103,27 @@ class RouteSetter:
         self.wake(journey.key, now)
 
     def started(self, journey: Journey, front: Position, head: str, now: float) -> None:
-        """The train is on the track. Call this before its number is described."""
+        """The train is on the track, with its head there."""
         journey.state, journey.front, journey.head, journey.since = "running", front, head, now
+        journey.awaited, journey.absent, journey.proposed_at = False, False, None
         self.running[journey.number] = journey
         self._place(journey)
         self._moved_on(journey, front)
+        self._review_vehicle(journey.number, now)
+
+    def lose(self, journey: Journey, now: float) -> None:
+        """Nobody knows where the train is, so nothing is kept free for it until it is described again."""
+        journey.head = journey.asked = None
+        self.places.put(journey.key, None)
+        self._reaches.pop(journey.key, None)
+        self._watchlist.wake([journey.key])
+        self.wake(journey.key, now)
 
     def let_go(self, journey: Journey, now: float) -> None:
         key, self._now = journey.key, now
         if self.running.get(journey.number) is journey:
             del self.running[journey.number]
+            self._review_vehicle(journey.number, now)
         self.places.put(key, None)
         for kept in (self.places.courses, self._reaches, self._precedence.asking, self._precedence.cleared):
             kept.pop(key, None)
@@ -117,8 +142,7 @@ class RouteSetter:
         self._now = now
         self._watchlist.wake(outcome.touched)
         if self._outages.review(outcome.touched.values()):
-            self.guard.outages_changed()
-            self._watchlist.wake([OUTAGES])
+            self._on_outages(now)
         if self._signals.withheld:
             self._signals.give_back(outcome.touched)
 
@@ -148,7 +172,7 @@ class RouteSetter:
         chain = chain_between(self._tracks, start, rest[0], set(rest[1:]) & self._tracks.plan.sections.keys())
         for key, reach in sorted(self._reaches.items()):
             if reach.signal and not reach.behind and any(route.start == reach.signal for route in chain):
-                return list(deadlock_warnings(self.guard, self._tracker, self._journeys, key, reach, chain))
+                return list(deadlock_warnings(self.guard, self.tracker, self._journeys, key, reach, chain))
         return []
 
     def train_for(self, command: Command) -> str | None:
@@ -183,7 +207,8 @@ class RouteSetter:
             if self._locate(journey, now, if_need_be=key not in batch):
                 batch[key] = journey
         for journey in sorted(batch.values(), key=turn_of) if len(batch) > 1 else batch.values():
-            self._attend(journey, now)
+            if journey.key in self.places.courses:
+                self._attend(journey, now)
 
     def dump(self) -> dict[str, Any]:
         state = {
@@ -209,7 +234,8 @@ class RouteSetter:
         for key in courses:
             if (journey := self._journeys[key]).state == "running":
                 self.running[journey.number] = journey
-                self._place(journey)
+                if journey.head:
+                    self._place(journey)
         self._outages.review(self._logic.area.elements.values())
         for key, names in saved["watched"].items():
             self._watchlist.watch(key, names)
@@ -222,16 +248,33 @@ class RouteSetter:
         self._consents.kept, self._consents.asked_by_hand = dict(saved["kept"]), dict(saved["asked_by_hand"])
         self._signals.withheld, self._signals.futile = set(saved["withheld"]), dict(saved["futile"])
 
+    def _review_vehicle(self, number: str, now: float) -> None:
+        """A vehicle is an obstruction unless it is working a journey."""
+        if (section := self._logic.area.trains.get(number)) and self._outages.review([section]):
+            self._on_outages(now)
+
+    def _on_outages(self, now: float) -> None:
+        self.guard.outages_changed()
+        self._watchlist.wake([OUTAGES])
+        self._trains.on_outages(now)
+
     def _locate(self, journey: Journey, now: float, *, if_need_be: bool = False) -> bool:
         """False if a train that needs nothing until its next look has only run on along its routes."""
-        if journey.state != "running":
-            return True
         key, front, head = journey.key, journey.front, journey.head
-        if self._tracker.follow(journey, self.places.courses[key], now):
+        if head is None:
+            return True
+        if journey.number not in self._logic.area.trains:
+            self._trains.on_detected(journey, now)
+            return False
+        if self.tracker.follow(journey, self.places.courses[key], now):
             self.changed.add(key)
+            if journey.timed_by_detection:
+                self._agenda.cancel(key)
+                self._trains.on_detected(journey, now)
         was = self._reaches[key]
         at_ease = if_need_be and journey.waiting_for is None and key in self._agenda.due
-        if at_ease and journey.front is front and self._tracker.shorten(journey, was):
+        runs_on = at_ease and journey.front is front and self.tracker.shorten(journey, was)
+        if runs_on and not self.tracker.is_at_signal(journey, was):
             if journey.head != head:
                 self._watchlist.watch(key, was.landmarks())
             return False
@@ -249,7 +292,7 @@ class RouteSetter:
         self._watchlist.wake([journey.key])
 
     def _place(self, journey: Journey) -> Position:
-        reach = self._reaches[journey.key] = self._tracker.reach(journey, self.places.courses[journey.key])
+        reach = self._reaches[journey.key] = self.tracker.reach(journey, self.places.courses[journey.key])
         position = reach.position
         if position != self.places.of.get(journey.key):
             self.places.put(journey.key, position)
@@ -259,7 +302,7 @@ class RouteSetter:
 
     def _distance_to_go(self, key: str) -> tuple[int, float, str]:
         journey, course = self._journeys[key], self.places.courses[key]
-        return len(self._tracker.reach(journey, course).sections), journey.since, key
+        return len(self.tracker.reach(journey, course).sections), journey.since, key
 
     def _attend(self, journey: Journey, now: float) -> None:
         key, course = journey.key, self.places.courses[journey.key]
@@ -277,19 +320,17 @@ class RouteSetter:
         own = reach.landmarks() if (reach := self._reaches.get(key)) else ()
         self._watchlist.watch(key, (*own, *wait.elements, *wait.trains))
         self._watchlist.woken.discard(key)
-        if (wait.sentence or None) != journey.waiting_for:
-            journey.waiting_for = wait.sentence or None
+        shown = wait.sentence or None, journey.state == "due" and wait is not _AT_EASE
+        if shown != (journey.waiting_for, journey.awaited):
+            journey.waiting_for, journey.awaited = shown
             self.changed.add(key)
 
     def _next(self, journey: Journey, course: Course, now: float) -> Wait | float | None:
         """Makes the train's next move; or says what it waits for, or when it will need one."""
         if journey.state == "due":
-            if now < journey.appears:
-                return journey.appears
-            if journey.number in self.running:
-                return Wait("Its number is still in use.", (), (self.running[journey.number].key,))
-            journey.asked = journey.asked or now
-            return self._chooser.move_on(journey, course.start, now)
+            return self._call(journey, course, now)
+        if journey.head is None:
+            return Wait("The describer has lost its number.")
         reach = self._reaches[journey.key]
         for route in reach.routes:
             if journey.automatic and (wait := self._signals.clear(route)):
@@ -301,16 +342,37 @@ class RouteSetter:
             return Wait("It is off its way, and the dispatcher must route it.")
         if reach.behind:
             return Wait(f"It is following train {reach.behind}.", tuple(reach.sections))
-        if journey.waiting_for is None and journey.key in self._agenda.due:
+        at_signal = self.tracker.is_at_signal(journey, reach)
+        if not at_signal and journey.waiting_for is None and journey.key in self._agenda.due:
             return self._agenda.due[journey.key]  # it was reckoned at full speed, so it can only be later now
-        lead = forming_time(self._tracks, moves)
-        if now < (due := signal_needed_at(self._tracks, journey, course, reach, now) - lead):
+        position, lead = reach.position, forming_time(self._tracks, moves)
+        index = waypoint_at(journey, course, position.togo)
+        needed = -math.inf if at_signal else signal_needed_at(self._tracks, journey, course, reach, now)
+        if index is not None and position.stand in course.passage(position.togo).berths:
+            needed = max(needed, journey.ready_to_leave(index))
+        if now < (due := needed - lead):
             return max(due, now + _SOONEST)
-        index = waypoint_at(journey, course, reach.position.togo) if moves[0].line else None
-        if index is not None and now < (due := held_until(self._tracks, self.plan, journey, index) - lead):
-            why = "as planned" if index in self.plan.holds.get(journey.key, ()) else "because it is early"
-            return Wait(f"It is held at {reach.signal} {why}.", until=due)
+        if index is not None and moves[0].line:
+            is_planned = index in self.plan.holds.get(journey.key, ())
+            due = held_until(self._tracks, self.plan, journey, index) - lead
+            if now < due and (is_planned or not at_signal):
+                why = "as planned" if is_planned else "because it is early"
+                return Wait(f"It is held at {reach.signal} {why}.", until=due)
         journey.asked = journey.asked or now
         if not journey.automatic:
             return Wait(f"The dispatcher sets its route from {reach.signal}.")
         return self._signals.withholding(reach.signal) or self._chooser.move_on(journey, reach.position, now)
+
+    def _call(self, journey: Journey, course: Course, now: float) -> Wait | float | None:
+        """Calls a train that is due. One that did not come when called keeps no place in any queue."""
+        if now < journey.appears:
+            journey.absent = False
+            return journey.appears
+        if journey.number in self.running:
+            return Wait("Its number is still in use.", (), (self.running[journey.number].key,))
+        journey.asked = journey.asked or now
+        wait = self._chooser.move_on(journey, course.start, now)
+        if wait and journey.absent:
+            journey.asked = None
+            return Wait(NOT_APPEARED, wait.elements, wait.trains)
+        return wait

@@ -8,10 +8,11 @@ import pytest
 from msgspec import Raw
 
 from ctc.common.shipped import FIXTURES
+from ctc.control.area import Transition
 from ctc.engine.voting.ballots import Batch, Digest, Sender, Start
 from ctc.engine.voting.logic_copy import LogicCopy
 from ctc.simulation.day import switch_ars_on
-from ctc.simulation.railway import Railway, Transition
+from ctc.simulation.railway import Railway
 from ctc.timetable.importers import read_timetable
 from ctc.timetable.model import HOUR, moment
 from interlocking.messages import Agreement, Detection, Input, Notice, Throw, Timer, TimerKind

@@ -11,7 +11,7 @@ from stations.network import Network
 _FIRST = {"running": 0, "due": 1, "finished": 2}
 
 
-class Board:
+class TrainList:
     def __init__(self, network: Network, journeys: Mapping[str, Journey], changed: set[str]) -> None:
         """`changed` is where the keys of changed journeys are collected."""
         self._names = place_names(network)
@@ -40,6 +40,9 @@ class Board:
             if not keys:
                 del self._shown[journey.number]
 
+    def listed(self) -> list[Journey]:
+        return [self._journeys[key] for keys in self._shown.values() for key in keys]
+
     def trains(self) -> dict[str, dict[str, Any]]:
         return {number: self._view(number) for number in self._shown}
 
@@ -61,7 +64,7 @@ class Board:
 
     def _view(self, number: str) -> dict[str, Any]:
         journeys = (self._journeys[key] for key in self._shown[number])
-        return self.view(min(journeys, key=lambda each: (_FIRST[each.state], each.appears)))
+        return self.view(min(journeys, key=lambda each: (_FIRST[each.state], each.absent, each.appears)))
 
     def view(self, journey: Journey) -> dict[str, Any]:
         view, run = journey_view(journey, self._names), self._forecast.get(journey.key, [])

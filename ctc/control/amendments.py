@@ -7,9 +7,10 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from ctc.simulation.service import Service
-from ctc.simulation.service.crews import duty_of
-from ctc.simulation.service.workings import KEPT_AFTER
+from ctc.control.duties import duty_of
+from ctc.control.field import ReviseStops, StableTrain
+from ctc.control.running import RunningService
+from ctc.control.workings import KEPT_AFTER
 from ctc.timetable.itinerary import Itinerary
 from ctc.traffic.amendments import (
     Amendment,
@@ -22,7 +23,6 @@ from ctc.traffic.amendments import (
     same_work,
 )
 from ctc.traffic.course import NoWay
-from ctc.traffic.graph.window import span_of
 from ctc.traffic.journey import DWELL, Journey
 from ctc.traffic.runs import Runs
 from ctc.traffic.tracking import waypoint_at
@@ -32,9 +32,9 @@ from stations.errors import BadInput
 _FURTHEST: Final = timedelta(days=366)
 
 
-class AmendableService(Service):
+class AmendableService(RunningService):
     def runs(self, now: float) -> Runs:
-        return Runs(self.timetable, self.journeys, self._roster, self._board.view, now, self._date(now))
+        return Runs(self.timetable, self.journeys, self._roster, self._train_list.view, now, self._date(now))
 
     def amend(self, amendment: Amendment, now: float) -> list[Obstacle]:
         """A refused amendment changes nothing."""
@@ -72,7 +72,7 @@ class AmendableService(Service):
                 each for each in self._roster.journeys(booked[0], day) if each.itinerary.begins >= now
             ]
             if journeys:
-                self._add(journeys)
+                self._add(journeys, now)
         if unfinished := [journey for journey in journeys if journey.state != "finished"]:
             return unfinished
         cancelled = any(journey.cancelled for journey in journeys)
@@ -81,7 +81,7 @@ class AmendableService(Service):
     def _delay_next(self, journeys: list[Journey], seconds: float, now: float) -> None:
         self._postpone(journeys[0], seconds, now)
         if journeys[0].date <= self._date(now):
-            self._board.show(journeys[0])
+            self._train_list.show(journeys[0])
 
     def _plan(self, number: str, day: date, new: list[Journey], now: float) -> None:
         old = self._of_train(number, day)
@@ -90,7 +90,7 @@ class AmendableService(Service):
         if any(each.state == "finished" and each.ran for each in old):
             raise CannotAmend(f"Train {number} of {day} has already run.")
         running = old[0] if old and old[0].state == "running" else None
-        if not running and span_of(new[0])[1] < now and not any(each.state == "due" for each in old):
+        if not running and new[0].span()[1] < now and not any(each.state == "due" for each in old):
             raise CannotAmend(f"The times of train {number} on {day} are all in the past.")
         for journey in new[bool(running) :]:
             self._courses.of([journey.itinerary])
@@ -102,7 +102,7 @@ class AmendableService(Service):
         for journey in old:
             self._withdraw(journey, now)
             self._forget(journey)
-        self._add(new)
+        self._add(new, now)
 
     def _retime(self, journey: Journey, new: Journey, now: float) -> bool:
         """A train that keeps its work keeps its stock too. New times replace any delay."""
@@ -120,17 +120,17 @@ class AmendableService(Service):
         """A train that is under way goes on to the first station where it can end."""
         if journey.state == "due":
             self._withdraw(journey, now)
-        else:
+        elif journey.head:
             here, was = self._routed_to(journey), journey.itinerary
             if here > 0 or was.enters_by:
                 self._end_early(journey, (at for at in journey.stations if at >= here), now)
                 journey.dropped = (*was.waypoints[len(journey.visits) :], *journey.dropped)
                 return
-            self._world.remove(journey.number, now)
+            self._order(StableTrain(journey.number))
         journey.cancelled = True
         self._finish(journey, now, "It is cancelled.")
         # Or the timetable would bring it on after all.
-        self._agenda.set(f"forget {journey.key}", max(now, span_of(journey)[1]) + KEPT_AFTER)
+        self._agenda.set(f"forget {journey.key}", max(now, journey.span()[1]) + KEPT_AFTER)
 
     def _end_early(self, journey: Journey, stations: Iterable[int], now: float) -> None:
         for last in stations:
@@ -144,7 +144,7 @@ class AmendableService(Service):
         """The first station that it has no route out of."""
         position = self.route_setter.reach(journey).position
         index = waypoint_at(journey, self.route_setter.places.courses[journey.key], position.togo)
-        if index is None or journey.arrived:
+        if index is None or journey.arrived or journey.head is None:
             raise CannotAmend(f"Train {journey.number} is at the end of its run, or off its way.")
         return index
 
@@ -166,18 +166,11 @@ class AmendableService(Service):
             self.decisions.drop(journey.key, now)
             self._set_course(journey, now)
         stop = journey.next_stop()
-        self._world.revise(journey.number, () if stop is None else duty_of(journey, stop).stops, now)
-        if (
-            stop is not None
-            and itinerary.waypoints[stop].departure is None
-            and self._is_calling(journey, stop)
-        ):
+        self._order(ReviseStops(journey.number, () if stop is None else duty_of(journey, stop).stops))
+        if stop is not None and itinerary.waypoints[stop].departure is None and journey.stands_at(stop):
             journey.arrived = True
             self._agenda.set(f"end {journey.key}", now + DWELL)
         self._changed(journey, now)
-
-    def _is_calling(self, journey: Journey, stop: int) -> bool:
-        return self._world.trains[journey.number].calling and journey.stands_at(stop)
 
     def _withdraw(self, journey: Journey, now: float) -> None:
         """Takes a train that has not begun out of its stock's workings, and out of route setting."""
@@ -186,20 +179,4 @@ class AmendableService(Service):
         self.decisions.drop(journey.key, now)
         for task in ("announce", "offer"):
             self._agenda.cancel(f"{task} {journey.key}")
-        if journey.state == "due" and journey.formed_by:
-            first = self.journeys[journey.formed_by]
-            first.forms = journey.formed_by = None
-            while first.state == "due" and first.formed_by:
-                first = self.journeys[first.formed_by]
-            if first.key in self.route_setter.places.courses:
-                self._set_course(first, now)
-
-    def _set_course(self, journey: Journey, now: float) -> None:
-        """Its workings have become shorter, and positions count the stations that are still to go."""
-        setter = self.route_setter
-        was, course = setter.places.courses[journey.key], self._course(journey)
-        setter.let_go(journey, now)
-        setter.take_on(journey, course, now)
-        if journey.front and journey.head:
-            togo = journey.front.togo + (course.stations - was.stations) * (journey.front.togo > 0)
-            setter.started(journey, replace(journey.front, togo=togo), journey.head, journey.since)
+        self._detach(journey, now)

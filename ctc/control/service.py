@@ -1,4 +1,4 @@
-"""The day's service: it brings the timetable's trains on, day after day, and runs route setting for them."""
+"""The day's service: it draws the timetable's trains, day after day, and runs route setting for them."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from datetime import date, datetime, timedelta
@@ -8,15 +8,15 @@ from zoneinfo import ZoneInfo
 import msgspec
 
 from ctc.common.agenda import Agenda
-from ctc.simulation.service.workings import Workings
-from ctc.simulation.world import World
+from ctc.control.field import CrewOrder, HoldTrain
+from ctc.control.workings import Workings
 from ctc.timetable.model import HOUR, Timetable, Train, day_start
 from ctc.traffic.advice.decisions import Decisions
 from ctc.traffic.course import NoWay
 from ctc.traffic.forecast.network import TrafficNetwork
 from ctc.traffic.forecast.prediction import Call
 from ctc.traffic.forecast.situation import Situation, survey
-from ctc.traffic.journey import Journey
+from ctc.traffic.journey import Journey, Recorded
 from ctc.traffic.roster import Roster, join_workings
 from ctc.traffic.route_setting.consent import Send
 from interlocking import Interlocking
@@ -36,14 +36,12 @@ class Service(Workings):
         network: Network,
         timetable: Timetable | None,
         logic: Interlocking,
-        world: World,
-        command: Send,
+        send: Send,
+        order: Callable[[CrewOrder], None],
         start: float,
     ) -> None:
-        super().__init__(network, logic, world, command)
+        super().__init__(network, logic, send, order)
         self.timetable = timetable
-        self._network = network
-        self._logic = logic
         self._roster = Roster(network)
         self.decisions = Decisions(self.journeys, self.route_setter)
         self.area = TrafficNetwork(network, logic.plan)
@@ -53,10 +51,10 @@ class Service(Workings):
         if timetable:
             self._draw_days(start, mid_run=True)
 
-    def run_only(self, timetable: Timetable, day: date) -> None:
+    def run_only(self, timetable: Timetable, day: date, now: float) -> None:
         """Gives a railway with no timetable one service day's trains, and keeps their records."""
         self.timetable, self._one_day = timetable, True
-        self._add(self._roster.on(self.timetable, day))
+        self._add(self._roster.on(self.timetable, day), now)
 
     def replace_timetable(self, timetable: Timetable, now: float) -> None:
         """Trains that have begun, or are being offered, keep their old plans, as do those that they form."""
@@ -96,7 +94,7 @@ class Service(Workings):
         for journey in journeys:
             if other := self.journeys.get(journey.key):
                 self._forget(other)
-        self._add(journeys)
+        self._add(journeys, now)
 
     def delay(self, number: str, seconds: float, now: float) -> None:
         """It comes in, or leaves its present or next stop, so much later than it would have."""
@@ -108,7 +106,7 @@ class Service(Workings):
             raise BadInput(f"train {number} has no stop left to be delayed at")
         self._upsets, self.has_delays = self._upsets + 1, True
         if journey.state == "running":
-            self._world.hold(number, until, now)
+            self._order(HoldTrain(number, until))
         elif f"offer {journey.key}" in self._agenda.due:
             self._agenda.set(f"offer {journey.key}", journey.appears)
         self._changed(journey, now)
@@ -126,13 +124,13 @@ class Service(Workings):
 
     def show_forecast(self, runs: Mapping[str, list[Call]]) -> None:
         """For the trains' views alone: it changes nothing that they do."""
-        self._board.show_forecast(runs)
+        self._train_list.show_forecast(runs)
 
     def trains(self) -> dict[str, dict[str, Any]]:
-        return self._board.trains()
+        return self._train_list.trains()
 
     def take_changed(self) -> dict[str, dict[str, Any] | None]:
-        return self._board.take_changed()
+        return self._train_list.take_changed()
 
     def next_due(self) -> float:
         own, setting = self._agenda.earliest, self.route_setter.next_due()
@@ -144,14 +142,14 @@ class Service(Workings):
             return
         task, _, key = self._agenda.pop().partition(" ")
         if task == "draw":
-            self._draw_day(self._date(now + _DRAWN_AHEAD + 12 * HOUR))
+            self._draw_day(self._date(now + _DRAWN_AHEAD + 12 * HOUR), now)
         else:
             self._do(task, key, now)
 
-    def on_command(self, command: Command, now: float) -> None:
-        """A command that somebody submitted has been accepted."""
-        if self._active:
-            self.route_setter.on_command(command, now)
+    def take_times(self) -> list[Recorded]:
+        """The actual times that trains have been given since the last call."""
+        recorded = self.route_setter.tracker.recorded
+        return [recorded.popleft() for _ in range(len(recorded))]
 
     def dump(self) -> dict[str, Any]:
         return {
@@ -160,7 +158,8 @@ class Service(Workings):
             "agenda": dict(self._agenda.due),
             "active": self._active,
             "one_day": self._one_day,
-            "shown": self._board.dump(),
+            "unbound": sorted(self._unbound),
+            "shown": self._train_list.dump(),
             "route_setting": self.route_setter.dump(),
             "decisions": self.decisions.dump(),
         }
@@ -171,30 +170,35 @@ class Service(Workings):
         self.journeys.update((each.key, each) for each in msgspec.convert(saved["journeys"], list[Journey]))
         self._agenda = Agenda(saved["agenda"])
         self._active, self._one_day = saved["active"], saved["one_day"]
-        self._board.restore(saved["shown"])
+        self._unbound = set(saved.get("unbound", ()))
+        self._proposed = {key: each.proposed_at for key, each in self.journeys.items() if each.proposed_at}
+        self._train_list.restore(saved["shown"])
         self.decisions.restore(saved["decisions"])
         setting = saved["route_setting"]
         self.route_setter.restore(
             setting, {key: self._course(self.journeys[key]) for key in setting["courses"]}
         )
 
+    def _log(self, recorded: Recorded) -> None:
+        self.route_setter.tracker.recorded.append(recorded)
+
     def _date(self, time: float) -> date:
         return datetime.fromtimestamp(time, ZoneInfo(self._network.timezone)).date()
 
     def _draw_days(self, now: float, *, mid_run: bool) -> None:
         last = self._date(now + _DRAWN_AHEAD)
-        self._add(self._roster.still_to_come(self.timetable, last, now, mid_run=mid_run))
+        self._add(self._roster.still_to_come(self.timetable, last, now, mid_run=mid_run), now)
         self._plan_drawing(last + _DAY)
 
-    def _draw_day(self, day: date) -> None:
-        self._add(self._roster.on(self.timetable, day))
+    def _draw_day(self, day: date, now: float) -> None:
+        self._add(self._roster.on(self.timetable, day), now)
         self._plan_drawing(day + _DAY)
 
     def _plan_drawing(self, day: date) -> None:
         if not self._one_day:
             self._agenda.set("draw", day_start(day, self._network.timezone) - _DRAWN_AHEAD)
 
-    def _add(self, journeys: Iterable[Journey]) -> None:
+    def _add(self, journeys: Iterable[Journey], now: float) -> None:
         self._active = True
         self._upsets += 1
         new = [journey for journey in journeys if journey.key not in self.journeys]

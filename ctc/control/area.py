@@ -1,0 +1,222 @@
+"""A control area: the interlocking, its timers and the day's train service, working a `Field`.
+
+It knows the field by its reports alone. Given the same inputs at the same times it does the same
+things, which is how a server recovers.
+"""
+
+from typing import Any
+
+import msgspec
+
+from ctc.common.agenda import Agenda
+from ctc.control.amendments import AmendableService
+from ctc.control.field import CrewOrder, CrewReport, Field
+from ctc.timetable.model import Timetable
+from ctc.traffic.advice.decisions import DecisionInput
+from ctc.traffic.amendments import Amendment
+from ctc.traffic.graph.blockings import Blockings
+from ctc.traffic.reports import TrainReport
+from interlocking import Indications, Interlocking
+from interlocking.messages import OPERATOR_TIMERS, Command, Input, Message, Notice, Order, Outcome, Timer
+from interlocking.obstacles import Obstacle
+from interlocking.plan import Plan
+from stations.network import Network
+
+WARNING = "warning"  # the kind of notice for a route that was set although it may deadlock
+
+
+class TimerGrace(Message, frozen=True):
+    """How long the operators' timers are left to another deliverer; 0 when there is none."""
+
+    seconds: float
+
+
+class NewTimetable(Message, frozen=True):
+    timetable: Timetable
+    user: str
+    file: str
+
+
+ControlInput = Input | TimerGrace | NewTimetable | Amendment | DecisionInput | TrainReport
+
+
+class Transition(msgspec.Struct):
+    """One input and what came of it: an entry for the journal."""
+
+    time: float
+    input: Message
+    external: bool  # it was submitted; the others followed from the state and the time
+    obstacles: list[Obstacle] = []
+    changes: dict[str, dict[str, Any]] = {}  # each changed element, whole
+    notices: list[Notice] = []
+    timers: list[Timer] = []
+    orders: list[Order] = []
+    train: str | None = None  # the number of the train that a command at a signal was for
+
+
+class ControlArea:
+    def __init__(
+        self,
+        network: Network,
+        plan: Plan,
+        field: Field,
+        timetable: Timetable | None = None,
+        *,
+        start: float = 0.0,
+        recording: bool = False,
+    ) -> None:
+        """Times are seconds since the epoch. With `recording`, transitions are kept until `drain`."""
+        self.network = network
+        self.now = start
+        self.recording = recording
+        self.logic = Interlocking(plan)
+        self.service = AmendableService(network, timetable, self.logic, self._send, self._order, start)
+        self.blockings = Blockings()
+        self._field = field
+        self._indications = Indications(self.logic)
+        self._grace = 0.0
+        self._timers: dict[str, Timer] = {}
+        self._agenda = Agenda()
+        self._transitions: list[Transition] = []
+        field.obey(self.logic.standing_orders(), start)
+
+    def submit(self, given: Message) -> Transition:
+        """Takes an input now, and runs all that follows from it at once."""
+        transition = self._take(given, external=True)
+        if isinstance(given, Command) and not transition.obstacles:
+            if given.source == "desk":
+                warnings = self.service.warnings(given)
+                transition.notices += [Notice(WARNING, each.element, each.message) for each in warnings]
+            self.service.on_command(given, self.now)
+        self._hear_field()
+        self.advance(self.now)
+        return transition
+
+    def next_due(self) -> float:
+        timer, traffic = self._agenda.earliest, self.service.next_due()
+        return timer if timer < traffic else traffic
+
+    def advance(self, until: float) -> None:
+        while (due := self.next_due()) <= until:
+            self.now = max(self.now, due)
+            self._run_next(due)
+        self.now = max(self.now, until)
+        self._hear_field()
+
+    def drain(self) -> list[Transition]:
+        transitions, self._transitions = self._transitions, []
+        return transitions
+
+    def elements(self) -> dict[str, dict[str, Any]]:
+        return self.logic.elements()
+
+    def dump(self) -> dict[str, Any]:
+        """All that `restore` needs, as JSON's types."""
+        return {
+            "now": self.now,
+            "grace": self._grace,
+            "logic": self.logic.dump(),
+            "service": self.service.dump(),
+            "blockings": self.blockings.dump(),
+        }
+
+    def restore(self, saved: dict[str, Any]) -> None:
+        """Puts a fresh area of the same network where a dumped one stood."""
+        self.now, self._grace = saved["now"], saved["grace"]
+        self.logic.restore(saved["logic"])
+        self.service.restore(saved["service"])
+        self.blockings.restore(saved["blockings"])
+        self._indications = Indications(self.logic)
+        self._watch_all_timers()
+
+    def review(self) -> None:
+        """After a restore from another version of the network, whose signals may have read otherwise."""
+        self._field.obey(self.logic.review(self.now).orders, self.now)
+        self._indications = Indications(self.logic)
+        self._watch_all_timers()
+        self._hear_field()
+
+    def _run_next(self, due: float) -> None:
+        if self._agenda.earliest == due:
+            self._expire(self._timers.pop(self._agenda.pop()))
+            self._hear_field()
+        else:
+            self.service.run_next(self.now)
+
+    def _send(self, given: Message) -> list[Obstacle]:
+        """Takes an input that comes from within, such as route setting's command."""
+        obstacles = self._take(given).obstacles
+        self._hear_field()
+        return obstacles
+
+    def _order(self, order: CrewOrder) -> None:
+        self._field.obey((order,), self.now)
+        self._hear_field()
+
+    def _hear_field(self) -> None:
+        for report in self._field.reports(self.now):
+            if isinstance(report, CrewReport):
+                self.service.hear_crew(report, self.now)
+            elif self.recording:
+                self._take(report)
+            else:  # only a journal wants the transitions, and these are most of them
+                self._run_logic(report)
+
+    def _take(self, given: Message, *, external: bool = False) -> Transition:
+        transition = Transition(self.now, given, external)
+        if self.recording:
+            self._transitions.append(transition)
+            if isinstance(given, Command):
+                transition.train = self.service.route_setter.train_for(given)
+        if isinstance(given, Input):
+            outcome = self._run_logic(given)
+            transition.obstacles, transition.notices = outcome.obstacles, outcome.notices
+            if self.recording:
+                transition.changes = self._indications.changes(outcome)
+                transition.timers, transition.orders = outcome.timers, outcome.orders
+        else:
+            self._apply(given, transition)
+        return transition
+
+    def _apply(self, given: Message, transition: Transition) -> None:
+        """An input that is not the interlocking's."""
+        if isinstance(given, NewTimetable):
+            self.service.replace_timetable(given.timetable, self.now)
+            transition.notices = [Notice("timetable", "", "Trains under way keep to the old timetable.")]
+        elif isinstance(given, DecisionInput):
+            transition.obstacles = self.service.decisions.take(given, self.now)
+        elif isinstance(given, Amendment):
+            transition.obstacles = self.service.amend(given, self.now)
+        elif isinstance(given, TrainReport):
+            transition.obstacles = self.service.take_report(given, self.now)
+        elif isinstance(given, TimerGrace):
+            self._grace = given.seconds
+            self._watch_all_timers()
+        else:
+            raise TypeError(f"a control area takes no {type(given).__name__}")
+
+    def _run_logic(self, given: Input) -> Outcome:
+        outcome = self.logic.handle(given, self.now)
+        for timer in outcome.timers:
+            self._watch(timer)
+        if outcome.orders:
+            self._field.obey(outcome.orders, self.now)
+        self.service.route_setter.observe(outcome, self.now)
+        if type(given) is Command:
+            self.blockings.observe(outcome.touched.values(), self.now)
+        return outcome
+
+    def _watch(self, timer: Timer) -> None:
+        key = f"{timer.kind} {timer.element} {timer.route}"
+        self._timers[key] = timer
+        self._agenda.set(key, timer.deadline + (self._grace if timer.kind in OPERATOR_TIMERS else 0))
+
+    def _watch_all_timers(self) -> None:
+        self._timers, self._agenda = {}, Agenda()
+        for timer in self.logic.running_timers():
+            self._watch(timer)
+
+    def _expire(self, timer: Timer) -> None:
+        if self.logic.awaits(timer):
+            overdue = self._grace > 0 and timer.kind in OPERATOR_TIMERS
+            self._take(msgspec.structs.replace(timer, overdue=True) if overdue else timer)

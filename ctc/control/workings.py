@@ -1,0 +1,323 @@
+"""A journey from first to last: it is called, runs, forms its next working, and is forgotten."""
+
+from collections.abc import Callable
+from typing import Final
+
+from msgspec.structs import replace
+
+from ctc.common.agenda import Agenda
+from ctc.control.duties import duty_of, whole_duty
+from ctc.control.field import CallTrain, CrewOrder, FormTrain, ReviseStops, StableTrain
+from ctc.control.train_list import TrainList
+from ctc.timetable.model import HOUR
+from ctc.timetable.moves import AWAY, Move, Tracks
+from ctc.traffic.course import Course, Courses, NoWay, Position
+from ctc.traffic.identification import FURTHEST, proposals
+from ctc.traffic.journey import DWELL, TURN_TIME, Journey
+from ctc.traffic.roster import BOARDING, workings
+from ctc.traffic.route_setting.consent import Send, automatic
+from ctc.traffic.route_setting.setter import NOT_APPEARED, RouteSetter
+from ctc.traffic.route_setting.waiting import Wait
+from ctc.traffic.tracking import waypoint_at
+from interlocking import Interlocking
+from stations.network import Network
+
+KEPT_AFTER: Final = 24 * HOUR
+_SHOWN_AFTER: Final = HOUR / 4
+_REVIEW_INTERVAL: Final = 60  # s
+_UNSEEN_FOR: Final = HOUR  # then a train with no number, or one on its way out of the area, is taken as gone
+
+
+class Workings:
+    def __init__(
+        self, network: Network, logic: Interlocking, send: Send, order: Callable[[CrewOrder], None]
+    ) -> None:
+        """`send` gives the interlocking a command, and `order` gives the field an order for a crew."""
+        self.journeys: dict[str, Journey] = {}
+        self._network, self._logic, self._send, self._order = network, logic, send, order
+        self._tracks = Tracks(network, logic.plan)
+        self._courses = Courses(self._tracks)
+        self.route_setter = RouteSetter(self._tracks, logic, self.journeys, send, self)
+        self._train_list = TrainList(network, self.journeys, self.route_setter.changed)
+        self._agenda = Agenda()  # a task's name, then a journey's key if it concerns one
+        self._one_day = False  # no further day is drawn, and no journey forgotten
+        self._unbound: set[str] = set()  # numbers that were described when no such train was due
+        self._proposed: dict[str, str] = {}  # sections, by journey
+
+    def call(self, journey: Journey, move: Move, now: float) -> Wait | None:
+        if move.line:
+            blocks = self._tracks.blocks(*move.line)
+            unsignalled = blocks[:1] if len(blocks) > 1 else self._tracks.along(*move.line)
+            if taken := tuple(name for name in unsignalled if not self._logic.area.sections[name].is_clear):
+                return Wait(f"{taken[0]} is not free.", taken)
+        section, facing = self._way_in(move)
+        self._order(CallTrain(whole_duty(journey, self.journeys), section, facing, journey.key))
+        if journey.state == "running":
+            return None
+        if not journey.absent:
+            journey.absent = True
+            self.on_outages(now)
+        return Wait(NOT_APPEARED, (section,))
+
+    def on_detected(self, journey: Journey, now: float) -> None:
+        self._agenda.set(f"check {journey.key}", now)
+
+    def on_outages(self, now: float) -> None:
+        self._agenda.set("propose", now)
+
+    def _do(self, task: str, key: str, now: float) -> None:
+        if task == "roll":
+            self._review(now)
+        elif task == "propose":
+            self._propose(now)
+        elif task == "announce":
+            self._train_list.show(self.journeys[key])
+            self._propose(now)
+        elif task == "offer":
+            self._offer(self.journeys[key], now)
+        elif task == "check":
+            self._check(self.journeys[key], now)
+        elif task == "end":
+            self._end(self.journeys[key], now)
+        elif task == "hide":
+            self._train_list.hide(self.journeys[key])
+        else:
+            self._forget(self.journeys[key])
+
+    def _course(self, journey: Journey, *, on_track: bool = False) -> Course:
+        on_track = on_track or journey.state == "running" or journey.formed_by is not None
+        return self._courses.of(workings(journey, self.journeys), on_track=on_track)
+
+    def _take_on(self, journey: Journey, now: float, *, on_track: bool = False) -> Course:
+        """Gives it to route setting, without its later workings if they have no way. Raises NoWay."""
+        if "roll" not in self._agenda.due:
+            self._agenda.set("roll", now + _REVIEW_INTERVAL)
+        try:
+            course = self._course(journey, on_track=on_track)
+        except NoWay:
+            if not journey.forms:
+                raise
+            self._uncouple(journey, now)
+            course = self._course(journey, on_track=on_track)
+        self.route_setter.take_on(journey, course, now)
+        return course
+
+    def _offer(self, journey: Journey, now: float) -> None:
+        try:
+            self._take_on(journey, now)
+        except NoWay as error:
+            self._finish(journey, now, str(error))
+
+    def _way_in(self, move: Move) -> tuple[str, str | None]:
+        """Where the head of a train appears that begins by this move, and on a track the section ahead."""
+        if move.line:
+            return self._tracks.blocks(*move.line)[0], None
+        signal = self._tracks.plan.signals[move.end]
+        return signal.before, signal.beyond
+
+    def _enter(self, call: CallTrain, now: float) -> None:
+        journey, course = self.journeys[call.run], self.route_setter.places.courses[call.run]
+        openings = course.moves(course.start)
+        move = next(each for each in openings if self._way_in(each) == (call.section, call.facing))
+        if not move.line:
+            journey.visits[0].track = move.track
+        self._start(journey, course.start.after(move), call.section, now)
+
+    def _start(self, journey: Journey, front: Position, head: str, now: float) -> None:
+        self.route_setter.started(journey, front, head, now)
+        self._train_list.show(journey)
+        if journey.number not in self._logic.area.sections[head].trains:
+            # Staff on the spot do it, whoever works the station.
+            self._send(automatic(f"describe {head} {journey.number}", "script"))
+
+    def _check(self, journey: Journey, now: float) -> None:
+        """Sees whether a running train has left the describer, or has come to the end of its work."""
+        last, visit = journey.itinerary.waypoints[-1], journey.visits[-1]
+        if journey.head and journey.number not in self._logic.area.trains:
+            self._on_number_gone(journey, journey.head, now)
+            return
+        # A report alone ends no train that is described somewhere else.
+        is_there = journey.head is None or self._network.sections[journey.head].owner == last.place
+        if is_there and last.departure is None and visit.arrival and not journey.arrived:
+            journey.arrived = True
+            ends = visit.arrival + (DWELL if journey.forms else TURN_TIME)
+            self._agenda.set(f"end {journey.key}", max(now, ends))
+
+    def _on_number_gone(self, journey: Journey, head: str, now: float) -> None:
+        is_renamed = bool(self._logic.area.sections[head].trains)
+        if journey.arrived:
+            self._finish(journey, now)
+        elif self._is_leaving(journey) and None in self._network.sections[head].neighbours:
+            self._leave(journey, now)
+        elif is_renamed and journey.timed_by_detection and not journey.ran:
+            self._put_back(journey, now)
+        else:
+            journey.since = now
+            self.route_setter.lose(journey, now)
+            self._propose(now)
+            self._check(journey, now)
+
+    def _is_leaving(self, journey: Journey) -> bool:
+        return bool(journey.head and journey.front and journey.front.stand == AWAY)
+
+    def _leave(self, journey: Journey, now: float) -> None:
+        line = journey.front.line[0] if journey.front and journey.front.line else None
+        if journey.timed_by_detection:
+            self.route_setter.tracker.leave_block(journey, self.route_setter.places.courses[journey.key], now)
+        journey.arrived = line in journey.itinerary.waypoints[-1].lines
+        self._finish(journey, now, None if journey.arrived else f"It left by {line}.")
+
+    def _put_back(self, journey: Journey, now: float) -> None:
+        """It was described by mistake, and is still to come."""
+        self.route_setter.let_go(journey, now)
+        journey.state, journey.timed_by_detection, journey.passed = "due", False, 0
+        journey.front = journey.head = journey.asked = journey.waiting_for = None
+        for visit in journey.visits:
+            visit.track = None
+        self._agenda.set(f"offer {journey.key}", max(now, journey.appears))
+        self._changed(journey, now)
+
+    def _end(self, journey: Journey, now: float) -> None:
+        """A train that has ended in the area goes on as its next working, or is stabled."""
+        if journey.forms:
+            following = self.journeys[journey.forms]
+            if following.number != journey.number and following.number in self.route_setter.running:
+                self._agenda.set(f"end {journey.key}", now + _REVIEW_INTERVAL)
+                return
+            first = following.visits[0]
+            first.not_before = max(first.not_before, now + TURN_TIME - DWELL)
+            if self._form(journey, following, now):
+                return
+        self._order(StableTrain(journey.number))
+        self._finish(journey, now)
+
+    def _form(self, old: Journey, new: Journey, now: float) -> bool:
+        """The stock of a train that has arrived becomes its next working, if that can leave from there."""
+        setter, front, head = self.route_setter, old.front, old.head
+        if front is None or head is None or not (moves := setter.places.courses[old.key].moves(front)):
+            return False
+        signal, course = moves[0].routes[0].start, self._course(new)
+        turns = signal != front.stand
+        self._order(FormTrain(old.number, whole_duty(new, self.journeys), turns))
+        new.visits[0].track, new.automatic = old.visits[-1].track, old.automatic
+        new.timed_by_detection = old.timed_by_detection
+        setter.guard.rename(old.key, new.key)
+        old.forms = None
+        self._finish(old, now)
+        setter.take_on(new, course, now)
+        self._start(new, Position(course.stations, signal, front.holds[:: -1 if turns else 1]), head, now)
+        return True
+
+    def _uncouple(self, journey: Journey, now: float) -> None:
+        """Other stock must work the train that this one was to form."""
+        if journey.forms:
+            following = self.journeys[journey.forms]
+            journey.forms = following.formed_by = None
+            self._agenda.set(f"offer {following.key}", max(now, following.itinerary.begins - BOARDING))
+
+    def _detach(self, journey: Journey, now: float) -> None:
+        """The stock that was to work this train no longer does."""
+        if journey.state == "due" and journey.formed_by:
+            first = self.journeys[journey.formed_by]
+            first.forms = journey.formed_by = None
+            while first.state == "due" and first.formed_by:
+                first = self.journeys[first.formed_by]
+            if first.key in self.route_setter.places.courses:
+                self._set_course(first, now)
+
+    def _set_course(self, journey: Journey, now: float) -> None:
+        """Its workings have become shorter, and positions count the stations that are still to go."""
+        setter = self.route_setter
+        was, course = setter.places.courses[journey.key], self._course(journey)
+        if journey.front and journey.head:
+            togo = journey.front.togo + (course.stations - was.stations) * (journey.front.togo > 0)
+            setter.let_go(journey, now)
+            setter.take_on(journey, course, now)
+            setter.started(journey, replace(journey.front, togo=togo), journey.head, journey.since)
+        else:
+            setter.take_on(journey, course, now)
+
+    def _finish(self, journey: Journey, now: float, trouble: str | None = None) -> None:
+        self._uncouple(journey, now)
+        self.route_setter.let_go(journey, now)
+        journey.state, journey.waiting_for = "finished", trouble
+        journey.front = journey.head = journey.asked = journey.proposed_at = None
+        journey.awaited = journey.absent = False
+        self._changed(journey, now)
+        for task in ("check", "end"):
+            self._agenda.cancel(f"{task} {journey.key}")
+        self._show_briefly(journey, now)
+        if not self._one_day:
+            self._agenda.set(f"forget {journey.key}", now + KEPT_AFTER)
+
+    def _show_briefly(self, journey: Journey, now: float) -> None:
+        self._agenda.set(f"hide {journey.key}", now + _SHOWN_AFTER)
+
+    def _forget(self, journey: Journey) -> None:
+        self._train_list.hide(journey)
+        self._cancel_tasks(journey)
+        del self.journeys[journey.key]
+
+    def _cancel_tasks(self, journey: Journey) -> None:
+        for task in ("announce", "offer", "hide", "forget"):
+            self._agenda.cancel(f"{task} {journey.key}")
+
+    def _review(self, now: float) -> None:
+        """Keeps the delay of standing trains current, and gives up those that nothing is heard of."""
+        for key in sorted(self.route_setter.places.courses):
+            journey = self.journeys[key]
+            if (overdue := journey.overdue(now)) > journey.delay + _REVIEW_INTERVAL / 2:
+                journey.delay = overdue
+                self.route_setter.changed.add(key)
+            if journey.state == "due":
+                if journey.absent and not self._one_day and now > journey.appears + FURTHEST:
+                    self._finish(journey, now, "It did not appear.")
+            elif now < journey.since + _UNSEEN_FOR:
+                self._skip_missed_stops(journey)
+            elif journey.head is None:
+                self._finish(journey, now, "The describer has lost its number.")
+            elif self._is_leaving(journey) and now > journey.span()[1] + journey.delay + _UNSEEN_FOR:
+                self._leave(journey, now)
+        self._propose(now)
+        if self.route_setter.places.courses:
+            self._agenda.set("roll", now + _REVIEW_INTERVAL)
+
+    def _skip_missed_stops(self, journey: Journey) -> None:
+        """A driver who has been sent round a station no longer looks out for his stop there."""
+        if not (journey.head and journey.front and journey.front.line):
+            return
+        index = waypoint_at(journey, self.route_setter.places.courses[journey.key], journey.front.togo)
+        behind = range(journey.last_left() + 1, index or 0)
+        points, visits = journey.itinerary.waypoints, journey.visits
+        missed = any(points[at].is_station and points[at].stops for at in behind)
+        if index and missed and not any(visits[at].arrival and not points[at].is_station for at in behind):
+            journey.passed = index
+            self._order(ReviseStops(journey.number, duty_of(journey, index).stops))
+
+    def _propose(self, now: float) -> None:
+        """Proposes a number for each vehicle that works no train, unless a dispatcher has named it so."""
+        running, found = self.route_setter.running, {}
+        vehicles = [
+            section.plan
+            for number, section in self._logic.area.trains.items()
+            if number not in running and number not in self._unbound
+        ]
+        if vehicles:
+            sought = [each for each in self._train_list.listed() if self._is_sought(each)]
+            found = proposals(self._network, vehicles, sought, now)
+        for key in self._proposed.keys() | found.keys():
+            if (journey := self.journeys.get(key)) and journey.proposed_at != found.get(key):
+                journey.proposed_at = found.get(key)
+                self.route_setter.changed.add(key)
+        self._proposed = found
+
+    def _is_sought(self, journey: Journey) -> bool:
+        """A train is not looked for while the stock that will work it is on its way."""
+        if journey.state != "due":
+            return journey.state == "running" and journey.head is None
+        earlier = self.journeys.get(journey.formed_by or "")
+        return journey.number not in self.route_setter.running and not (earlier and earlier.head)
+
+    def _changed(self, journey: Journey, now: float) -> None:
+        self.route_setter.changed.add(journey.key)
+        self.route_setter.wake(journey.key, now)

@@ -150,13 +150,17 @@ CAUSES = {
 }
 
 
+def alarm_message(cause: str, element: str) -> Phrase:
+    return worded(CAUSES[cause].wording, element)
+
+
 def raise_alarm(area: Area, element: Element, cause: str) -> None:
     standing = element.alarms.get(cause)
     if standing and standing.active:
         return
     element.alarms[cause] = Alarm(area.now, active=not CAUSES[cause].passing)
     area.show(element)
-    area.notice("alarm", element, worded(CAUSES[cause].wording, element.name))
+    area.notice("alarm", element, alarm_message(cause, element.name))
 
 
 def end_alarm(area: Area, element: Element, *causes: str) -> None:

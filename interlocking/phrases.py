@@ -1,11 +1,11 @@
 """Translatable text: a gettext message id with its values, kept apart until it is shown."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from string import Formatter
 from typing import Any
 
-from msgspec import Struct
+from msgspec import Struct, convert
 
 
 class Phrase(Struct, frozen=True, omit_defaults=True):
@@ -70,6 +70,11 @@ def with_phrases(**fields: Any) -> dict[str, Any]:
     """The fields for the API: each phrase in English, with its id and values in `<field>_phrase`."""
     english = {name: str(value) for name, value in fields.items() if isinstance(value, Phrase)}
     return fields | english | {f"{name}_phrase": fields[name] for name in english if fields[name].values}
+
+
+def phrase_in(record: Mapping[str, Any], field: str) -> Phrase:
+    """The reverse, for stored JSON. Where it has no phrase, its English is the id."""
+    return convert(record.get(f"{field}_phrase") or {"id": record[field]}, Phrase)
 
 
 @lru_cache(maxsize=4096)

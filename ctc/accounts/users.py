@@ -19,6 +19,7 @@ from django.utils.crypto import constant_time_compare
 from ctc.accounts.models import Token, User
 from ctc.accounts.roles import Role
 from ctc.common import environment
+from interlocking.phrases import tr
 from stations.errors import BadInput
 
 # The journal and the state give these names to those who are not users.
@@ -37,9 +38,13 @@ _link_signer = signing.TimestampSigner(salt="sign-in link")
 def checked_name(name: str) -> str:
     name = User.normalize_username(name)
     if not re.fullmatch(r"\w[\w.@+-]{0,63}", name):
-        raise BadInput(f"{name!r} cannot be a user's name: use up to 64 letters, digits and . @ + - _")
+        raise BadInput(
+            tr("{name} cannot be a user's name: use up to 64 letters, digits and . @ + - _", repr(name))
+        )
     if name.lower() in RESERVED_NAMES:
-        raise BadInput(f"{name!r} cannot be a user's name: the journal uses it for the system itself")
+        raise BadInput(
+            tr("{name} cannot be a user's name: the journal uses it for the system itself", repr(name))
+        )
     return name
 
 

@@ -19,6 +19,7 @@ import msgspec
 
 from ctc.engine.layout import layout
 from ctc.simulation.railway import Railway
+from interlocking.phrases import tr
 from interlocking.plan import Plan
 from stations.checks import warnings
 from stations.errors import BadInput, Problem
@@ -81,8 +82,10 @@ class Reader:
             if pipe.poll(SLOWEST * SECONDS[job]):
                 return msgspec.msgpack.decode(pipe.recv_bytes(), type=tuple[list[Problem], bytes])
         self.close()
-        limits = f"{SECONDS[job]:g} s or {MEMORY >> 30} GB"
-        return [Problem(f"too heavy for the editor: it takes over {limits}; use the command line")], b""
+        limits = tr("{seconds:g} s or {size} GB", SECONDS[job], MEMORY >> 30)
+        return [
+            Problem(tr("too heavy for the editor: it takes over {limits}; use the command line", limits))
+        ], b""
 
 
 def _start() -> tuple[subprocess.Popen[bytes], Connection]:
@@ -121,7 +124,7 @@ def _do(job: Job, source: str, station: str) -> bytes:
         return workbook(network, plan, network.stations.values())
     if job == "table":
         if station not in network.stations:
-            raise BadInput(f"The file has no station {station}.")
+            raise BadInput(tr("The file has no station {station}.", station))
         return msgspec.json.encode({"routes": station_rows(plan, network.stations[station])})
     picture = _picture(source)
     return msgspec.json.encode(picture if job == "picture" else Checked(network.id, network.name))

@@ -11,6 +11,7 @@ from ctc.simulation.railway import Railway, Stimulus
 from interlocking import Interlocking
 from interlocking.messages import FieldLink, Report
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_
 from stations.changes import Change
 from stations.errors import BadInput
 from stations.network import Network
@@ -18,8 +19,10 @@ from stations.network import Network
 if TYPE_CHECKING:
     from ctc.field.gateway import Gateway
 
-REAL_TIME = Obstacle(Reason.STATE, "", "Real equipment is wired, so the clock cannot be paused or sped up.")
-MISFIT = Obstacle(Reason.STATE, "", "The mapping file of the real equipment does not fit this version.")
+REAL_TIME = Obstacle(
+    Reason.STATE, "", N_("Real equipment is wired, so the clock cannot be paused or sped up.")
+)
+MISFIT = Obstacle(Reason.STATE, "", N_("The mapping file of the real equipment does not fit this version."))
 
 
 def mapping_of(network: Network) -> FieldPlan:
@@ -56,7 +59,7 @@ class FieldLinks:
         with suppress(BadInput):
             if not names and mapping_of(network).wiring == self.plan.wiring:
                 return []
-        wording = "{element} is real equipment, and can change only when the server is started."
+        wording = N_("{element} is real equipment, and can change only when the server is started.")
         return [Obstacle(Reason.STATE, name, wording) for name in sorted(names)] or [MISFIT]
 
     def conditions(self) -> list[FieldLink]:

@@ -22,13 +22,14 @@ from ctc.simulation.day import switch_ars_on
 from ctc.simulation.demo import demo_railway
 from ctc.simulation.railway import Railway
 from ctc.timetable.model import Timetable
+from interlocking.phrases import Phrase, as_phrase, tr
 from stations.errors import BadInput
 from stations.network import Network
 from stations.reader import parse_network
 
 log = logging.getLogger(__name__)
 
-AT_REST = "It starts at rest, with no routes, trains or holders; the journal is kept."
+AT_REST = tr("It starts at rest, with no routes, trains or holders; the journal is kept.")
 
 
 @dataclass(slots=True)
@@ -36,7 +37,7 @@ class Startup:
     railway: Railway
     setting: ClockSetting | None
     recorded: dict[str, View]  # the elements as the journal has them
-    news: list[str] = field(default_factory=list)  # what the operator must be told
+    news: list[Phrase] = field(default_factory=list)  # what the operator must be told
     in_doubt: bool = False
     snapshot_seq: int | None = None  # of one from which a replay leads here; without, one is needed
 
@@ -55,7 +56,7 @@ def open_network(edition: Edition, seq: int, standby: Standby) -> Startup:
     check_format(snapshot.format, f"the snapshot of {edition.network}")
     recorded = past["elements"]
     if edition.afresh and edition != snapshot.edition:
-        return _at_rest(network, edition, recorded, [f"A fresh start was asked for. {AT_REST}"])
+        return _at_rest(network, edition, recorded, [tr("A fresh start was asked for. {outcome}", AT_REST)])
     followed = standby.hand_over(edition, seq)
     if followed and snapshot.format == FORMAT and not lost_locks(recorded, followed.railway.elements()):
         return Startup(followed.railway, followed.setting, recorded, snapshot_seq=snapshot.seq)
@@ -69,10 +70,12 @@ def open_network(edition: Edition, seq: int, standby: Standby) -> Startup:
                 f"({', '.join(in_use[:5])}{', …' if in_use[5:] else ''}). Go back to what was served before, "
                 "or add --start-afresh to start at rest; the journal is kept either way."
             ) from None
-        return _at_rest(network, edition, recorded, [f"It cannot go on: {cause}. {AT_REST}"])
+        return _at_rest(
+            network, edition, recorded, [tr("It cannot go on: {cause}. {outcome}", as_phrase(cause), AT_REST)]
+        )
 
 
-def _at_rest(network: Network, edition: Edition, recorded: dict[str, View], news: list[str]) -> Startup:
+def _at_rest(network: Network, edition: Edition, recorded: dict[str, View], news: list[Phrase]) -> Startup:
     is_trial = Trial.is_named(edition.network)
     if environment.is_demo() and not is_trial and edition.version == edition.file_version:
         railway = demo_railway(datetime.now(ZoneInfo(network.timezone)).date(), recording=True)
@@ -99,24 +102,27 @@ def _resumed(network: Network, edition: Edition, snapshot: Snapshot, recorded: d
         raise
     except Exception as error:
         log.exception("%s: recovery failed", edition.network)
-        raise CannotResume("its stored state cannot be read by this release") from error
+        raise CannotResume(tr("its stored state cannot be read by this release")) from error
     if not same_railway(old, network):
-        raise CannotResume("the tracks or signals in the network file have changed")
+        raise CannotResume(tr("the tracks or signals in the network file have changed"))
     startup = Startup(recovered.railway, recovered.setting, recorded)
     if old is not network:
         startup.railway = restored(network, startup.railway.dump())
-        startup.news.append("The network file has changed, but not its tracks or signals: all goes on.")
+        startup.news.append(tr("The network file has changed, but not its tracks or signals: all goes on."))
     # Leaving `--timetable` out withdraws that file's trains, but not those of a later upload.
     keeps_upload = not timetable_of(edition) and startup.railway.service.timetable != timetable_of(before)
     if before.timetable != edition.timetable and not keeps_upload:
         timetable = timetable_for(network, edition) or Timetable()
         startup.railway.service.replace_timetable(timetable, startup.railway.now)
-        startup.news.append("The timetable has changed. Trains under way keep to the old one.")
+        startup.news.append(tr("The timetable has changed. Trains under way keep to the old one."))
     if recovered.diverged_at or lost_locks(recorded, startup.railway.elements()):
         startup.in_doubt = True
         startup.news.append(
-            f"Recovery does not agree with the journal from entry {recovered.diverged_at or snapshot.seq}. "
-            "Station signals are put to stop, automatic route setting is off, and what has lost "
-            "its lock is blocked. Check each station before going on."
+            tr(
+                "Recovery does not agree with the journal from entry {entry}. "
+                "Station signals are put to stop, automatic route setting is off, and what has lost "
+                "its lock is blocked. Check each station before going on.",
+                recovered.diverged_at or snapshot.seq,
+            )
         )
     return startup

@@ -5,6 +5,7 @@ from django.db.models import QuerySet
 from ctc.common import environment
 from ctc.common.database import one_at_a_time
 from ctc.journal.models import Edition, Trial
+from interlocking.phrases import tr
 from stations.errors import BadInput
 
 MOST = 3  # at a time, on one server
@@ -25,6 +26,6 @@ def is_served(network: str) -> bool:
 def begin_trial(beside: str, user: str, name: str, source: str, timetable: str) -> Trial:
     trial = Trial.objects.create(beside=beside, user=user, name=name)
     if open_trials().count() > MOST:
-        raise BadInput(f"At most {MOST} trials can be open at a time. Close one first.")
+        raise BadInput(tr("At most {limit} trials can be open at a time. Close one first.", MOST))
     Edition.objects.create(network=trial.network, name=name, source=source, timetable=timetable, afresh=False)
     return trial

@@ -30,13 +30,16 @@ from ctc.simulation.railway import Railway, Stimulus
 from ctc.timetable.model import DAY, HOUR
 from interlocking.messages import OPERATOR_TIMERS, Message, Notice, Outage, Timer
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_, Phrase, tr
 
 log = logging.getLogger(__name__)
 
 SNAPSHOT_INTERVAL = 1000  # entries; a large network's snapshots are dearer, and so rarer
 TURN = 0.05  # seconds that the simulation may run before requests are looked at again
 
-FAULT = Obstacle(Reason.FAILED, "", "The server met a fault of its own and undid this. Nothing has changed.")
+FAULT = Obstacle(
+    Reason.FAILED, "", N_("The server met a fault of its own and undid this. Nothing has changed.")
+)
 
 
 class Writer:
@@ -72,7 +75,7 @@ class Writer:
         return self.edition.source
 
     def change_over(
-        self, edition: Edition, railway: Railway, drawn: View, cause: Message, news: list[str]
+        self, edition: Edition, railway: Railway, drawn: View, cause: Message, news: list[Phrase]
     ) -> None:
         """From the next entry on, the network is that railway. `drawn` is its layout."""
         with or_end(self.network):
@@ -82,7 +85,7 @@ class Writer:
             self.edition = edition
             self._put_in_place(railway)
             self.voter.vote(audit=True)  # before the transaction, which must wait for nobody
-            notices = [Notice(SYSTEM, "", message) for message in news]
+            notices = [Notice.of(SYSTEM, "", message) for message in news]
             # Together, so that a restart finds either the old version or the new one with its state.
             with transaction.atomic():
                 edition.save()
@@ -155,14 +158,14 @@ class Writer:
 
     def close(self) -> None:
         self.field.close()
-        self._remark("The engine has stopped.")
+        self._remark(N_("The engine has stopped."))
         self._commit(snapshot=True)
 
     def _begin(self, startup: Startup) -> None:
         downtime = Downtime.before(self.journal)
         self.clock.run_on(downtime.clock_ran)
         elements = as_stored(self.railway.elements())
-        self._remark("The engine has started.", startup.news, differences(startup.recorded, elements))
+        self._remark(N_("The engine has started."), startup.news, differences(startup.recorded, elements))
         self.hear_channels()
         if startup.in_doubt:
             self._take_precautions(lost_locks(startup.recorded, elements))
@@ -228,9 +231,9 @@ class Writer:
         return entries
 
     def _remark(
-        self, text: str, news: list[str] | None = None, changes: dict[str, View] | None = None
+        self, text: str, news: list[Phrase] | None = None, changes: dict[str, View] | None = None
     ) -> None:
-        notices = [Notice(SYSTEM, "", message) for message in news or ()]
+        notices = [Notice.of(SYSTEM, "", message) for message in news or ()]
         for notice in notices:
             log.warning("%s: %s", self.network, notice.message)
         self.journal.add(self.railway.now, Origin.ENGINE, content(Remark(text), (), changes, notices))
@@ -272,11 +275,11 @@ class Writer:
         """What failed by itself would fail again at once, so time stops short of it."""
         self._roll_back()
         self.set_clock(ClockSetting(self.clock.speed, paused=True, user=SYSTEM))
-        news = (
+        news = tr(
             "The simulation met a fault of its own, and the clock is paused just before it. "
             "If it comes again when the clock runs, restart the server with --start-afresh."
         )
-        self._remark("The simulation has failed.", [news])
+        self._remark(N_("The simulation has failed."), [news])
         self._take_precautions([])
 
     def _take_precautions(self, lost: list[str]) -> None:

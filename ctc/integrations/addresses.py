@@ -7,6 +7,7 @@ from ipaddress import IPv4Address, IPv4Network, IPv6Address, IPv6Network, ip_add
 from typing import Final, NamedTuple
 from urllib.parse import urlsplit
 
+from interlocking.phrases import N_, tr
 from stations.errors import BadInput
 
 Ranges = Sequence[IPv4Network | IPv6Network]
@@ -38,11 +39,13 @@ def target_of(url: str, opened: Ranges) -> Target:
         parts = urlsplit(url)
         host, port = parts.hostname or "", parts.port
     except ValueError:
-        raise BadInput("url: Its host or its port cannot be read.") from None
+        raise BadInput(N_("url: Its host or its port cannot be read.")) from None
     if parts.scheme not in _PORTS or not re.fullmatch(r"[!-\[\]-~]+", url) or port == 0:
-        raise BadInput("url: It must start with http:// or https://, and be in ASCII with no spaces.")
+        raise BadInput(N_("url: It must start with http:// or https://, and be in ASCII with no spaces."))
     if "@" in parts.netloc:
-        raise BadInput("url: It must not hold a user name or password; the signature shows who is sending.")
+        raise BadInput(
+            N_("url: It must not hold a user name or password; the signature shows who is sending.")
+        )
     if host.rstrip(".").rpartition(".")[2] == "localhost":
         check_address("127.0.0.1", opened)
     elif not _NAME.fullmatch(host):
@@ -56,13 +59,21 @@ def check_address(text: str, opened: Ranges) -> None:
     try:
         address = _unwrapped(ip_address(text))
     except ValueError:
-        raise BadInput("url: Its host is neither a name nor an IP address in the usual form.") from None
+        raise BadInput(N_("url: Its host is neither a name nor an IP address in the usual form.")) from None
     is_special = address.is_multicast or address.is_unspecified or address.is_reserved
     if address.is_link_local or (is_special and not address.is_loopback):
-        raise BadInput(f"url: {address} is a link-local or special address, which is never allowed.")
+        raise BadInput(
+            tr("url: {address} is a link-local or special address, which is never allowed.", address)
+        )
     is_public = address.is_global and not (isinstance(address, IPv6Address) and address.is_site_local)
     if not is_public and not any(address in each for each in opened):
-        raise BadInput(f"url: {address} is a private address. To allow it, list its range in {SETTING}.")
+        raise BadInput(
+            tr(
+                "url: {address} is a private address. To allow it, list its range in {setting}.",
+                address,
+                SETTING,
+            )
+        )
 
 
 def _unwrapped(address: IPv4Address | IPv6Address) -> IPv4Address | IPv6Address:

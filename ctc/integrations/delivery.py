@@ -17,6 +17,7 @@ from ctc.integrations.models import Webhook
 from ctc.integrations.posting import NotDelivered, post
 from ctc.journal.models import Entry
 from ctc.timetable.model import DAY
+from interlocking.phrases import as_phrase, phrase_of
 
 LONGEST_WAIT: Final = 600  # s between two tries
 STALE_AFTER: Final = DAY
@@ -45,10 +46,15 @@ def deliver(pk: int) -> None:
             post(hook.url, hook.secret, id, msgspec.json.encode(told), opened_ranges())
         except NotDelivered as failure:
             retry_at = time.time() + back_off(hook.failures)
-            row.update(failures=hook.failures + 1, last_error=str(failure), retry_at=retry_at)
+            why = msgspec.to_builtins(phrase_of(as_phrase(failure)))
+            row.update(
+                failures=hook.failures + 1, last_error=str(failure), last_error_phrase=why, retry_at=retry_at
+            )
             return
         hook.failures = 0
-        still_wanted = row.update(cursor=entry.seq, delivered=F("delivered") + 1, failures=0, last_error="")
+        still_wanted = row.update(
+            cursor=entry.seq, delivered=F("delivered") + 1, failures=0, last_error="", last_error_phrase=None
+        )
         if not still_wanted or time.monotonic() > turn_ends:
             return
     row.update(cursor=entries[-1].seq if len(entries) == _BATCH else head)

@@ -14,4 +14,5 @@ class Webhook(models.Model):
     dropped = models.BigIntegerField(default=0)
     failures = models.IntegerField(default=0)  # in a row
     last_error = models.TextField(default="")
+    last_error_phrase = models.JSONField(null=True)
     retry_at = models.FloatField(default=0)  # on the wall clock

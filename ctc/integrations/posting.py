@@ -12,6 +12,7 @@ from contextlib import closing, suppress
 from typing import Final
 
 from ctc.integrations.addresses import Ranges, Target, check_address, target_of
+from interlocking.phrases import N_, tr
 from stations.errors import BadInput
 
 TIMEOUT: Final = 5.0  # s to connect, and as long again for the answer
@@ -46,13 +47,13 @@ def post(url: str, secret: str, id: str, body: bytes, opened: Ranges, patience: 
     except BadInput as refusal:
         raise NotDelivered(str(refusal).removeprefix("url: ")) from None
     except TimeoutError:
-        raise NotDelivered(f"No answer came within {patience:g} s.") from None
+        raise NotDelivered(tr("No answer came within {seconds:g} s.", patience)) from None
     except http.client.HTTPException:
-        raise NotDelivered("The receiver gave no HTTP answer.") from None
+        raise NotDelivered(N_("The receiver gave no HTTP answer.")) from None
     except OSError as error:
-        raise NotDelivered(f"The connection failed: {error.strerror or error}.") from None
+        raise NotDelivered(tr("The connection failed: {why}.", error.strerror or error)) from None
     if not 200 <= status < 300:
-        raise NotDelivered(f"The receiver answered {status}.")
+        raise NotDelivered(tr("The receiver answered {status}.", status))
 
 
 def _connect(target: Target, opened: Ranges, patience: float) -> socket.socket:

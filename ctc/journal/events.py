@@ -6,20 +6,73 @@ from typing import Any
 import msgspec
 
 from ctc.journal.models import Entry
+from interlocking.phrases import N_, Phrase, joined, phrase_in, placeholders, tr, with_phrases
 
-AMENDMENTS = {
-    "PlanTrain": "{user} gave train {train} of {date} a new plan.",
-    "DelayTrain": "{user} delayed train {train} of {date} by {seconds} s.",
-    "CancelTrain": "{user} cancelled train {train} of {date}.",
+# By an input's type, and first by a field with its value. A placeholder names a field too.
+SUMMARIES: dict[str | tuple[str, str, object], str] = {
+    "Detection": N_("{section} is reported {occupancy}."),
+    ("PointDetection", "position", None): N_("{point} has lost detection."),
+    "PointDetection": N_("{point} is detected {position}."),
+    ("LampProof", "sound", True): N_("The {lamp} lamp of {signal} is sound."),
+    "LampProof": N_("The {lamp} lamp of {signal} has failed."),
+    ("Power", "on", True): N_("The power at {station} is on."),
+    "Power": N_("The power at {station} is off."),
+    "Contact": N_("A train has arrived at {signal}."),
+    ("Axles", "count", 1): N_("An axle has passed {detector}."),
+    "Axles": N_("{count} axles have passed {detector}."),
+    "BarrierDetection": N_("The {barrier} barrier of {crossing} is {position}."),
+    ("CrossingFault", "sound", True): N_("{crossing} reports a repair: {part}."),
+    "CrossingFault": N_("{crossing} reports a fault: {part}."),
+    ("Darkness", "dark", True): N_("It is dark at {crossing}."),
+    "Darkness": N_("It is light at {crossing}."),
+    ("FieldLink", "state", "lost"): N_("The field link {link} is down: {why}"),
+    ("FieldLink", "state", "starting"): N_("The field link {link} is starting."),
+    "FieldLink": N_("The field link {link} is up."),
+    ("ChannelState", "state", "shut-out"): N_("Channel {channel} is shut out."),
+    ("ChannelState", "state", "agreed"): N_("Channel {channel} has rejoined."),
+    "ChannelState": N_("Channel {channel} is no longer used."),
+    ("Agreement", "reached", True): N_("The standstill is over."),
+    "Agreement": N_("No two channels agree."),
+    ("Outage", "over", True): N_("The server is in service again."),
+    "Outage": N_("The server has been out of service for 2 s."),
+    "Wiring": N_("The list of wired equipment has changed."),
+    ("Timer", "overdue", True): N_("The {kind} timer of {element} has run out, and no worker delivered it."),
+    "Timer": N_("The {kind} timer of {element} has run out."),
+    ("TimerGrace", "seconds", 0): N_("The engine delivers the operators' timers."),
+    "TimerGrace": N_("The worker delivers the operators' timers."),
+    ("ClockSetting", "paused", True): N_("{user} paused the clock."),
+    "ClockSetting": N_("{user} ran the clock at {speed:g}×."),
+    ("SetAdviceMode", "mode", "automatic"): N_("{user} has advice applied automatically."),
+    "SetAdviceMode": N_("{user} has advice only shown."),
+    "PlanTrain": N_("{user} gave train {train} of {date} a new plan."),
+    "DelayTrain": N_("{user} delayed train {train} of {date} by {seconds} s."),
+    "CancelTrain": N_("{user} cancelled train {train} of {date}."),
+    "TrainDelay": N_("Train {train} is on time."),
+    ("TrainTime", "event", "arrival"): N_("Train {train} has reached {station}."),
+    "TrainTime": N_("Train {train} has left {station}."),
+    "TrainLost": N_("Train {train} has vanished from {section}."),
+    # Anybody may read these; what is written in an incident is for those who review it.
+    "NewIncident": N_("{user} opened an incident."),
+    ("IncidentNote", "concludes", True): N_("{user} concluded incident {incident}."),
+    "IncidentNote": N_("{user} added a note to incident {incident}."),
+    ("DeskLink", "connected", True): N_("The desk of {user} is connected again."),
+    "DeskLink": N_("The desk of {user} has lost its connection."),
+    ("DeskMessage", "to", None): N_("{user} to every desk: {text}"),
+    "DeskMessage": N_("{user} to {to}: {text}"),
+    ("ShiftNote", "remarks", ""): N_("{user} left a shift note."),
+    "ShiftNote": N_("{user} left a shift note: {remarks}"),
+    ("AccountChange", "change", "added"): N_("{user} added the user {account}, with the role {role}."),
+    ("AccountChange", "change", "changed"): N_(
+        "{user} changed the account of {account}, whose role is now {role}."
+    ),
+    ("AccountChange", "change", "link"): N_("{user} made a sign-in link for {account}."),
+    ("AccountChange", "change", "issued"): N_("{user} issued a token for {account}."),
+    ("AccountChange", "change", "revoked"): N_("{user} revoked a token of {account}."),
+    "Activation": N_("{user} activated version {version} of the network."),
 }
-ACCOUNT_CHANGES = {
-    "added": "{user} added the user {account}, with the role {role}.",
-    "changed": "{user} changed the account of {account}, whose role is now {role}.",
-    "disabled": "{user} disabled the account of {account}.",
-    "link": "{user} made a sign-in link for {account}.",
-    "issued": "{user} issued a token for {account}.",
-    "revoked": "{user} revoked a token of {account}.",
-}
+SELECTORS = {key[0]: key[1] for key in SUMMARIES if isinstance(key, tuple)}
+WORDS = {"occupancy", "position", "lamp", "barrier", "part", "kind", "role"}  # fields that are translated
+DECISIONS = {"Decide": N_("decided"), "Dismiss": N_("dismissed the advice"), "Withdraw": N_("withdrew")}
 
 
 def iso_time(time: float) -> str:
@@ -39,7 +92,7 @@ def event(entry: Entry) -> dict[str, Any]:
         "obstacles": content["obstacles"],
         "reason": given.get("reason"),
         "notices": content["notices"],
-        "summary": summary(given, content["obstacles"]),
+        **with_phrases(summary=summary(given, content["obstacles"])),
         "elements": list(content["changes"]),
     }
 
@@ -74,100 +127,38 @@ def is_news(entry: Entry) -> bool:
     return entry.kind in kinds or bool(entry.content["notices"])
 
 
-def summary(given: dict[str, Any], obstacles: list[dict[str, str]]) -> str:
+def summary(given: dict[str, Any], obstacles: list[dict[str, Any]]) -> Phrase:
+    """An entry's input in a sentence, with why it was refused."""
+    why = phrase_in(obstacles[0], "message") if obstacles else None
     match given:
         case {"type": "Command" | "Instruction", "user": user, "text": text}:
-            return f"{user}: {text}" + (f". Refused: {obstacles[0]['message']}" if obstacles else "")
-        case {"type": "Detection", "section": section, "occupancy": occupancy}:
-            return f"{section} is reported {occupancy}."
-        case {"type": "PointDetection", "point": point, "position": position}:
-            return f"{point} is detected {position}." if position else f"{point} has lost detection."
-        case {"type": "LampProof", "signal": signal, "lamp": lamp, "sound": sound}:
-            return f"The {lamp} lamp of {signal} {'is sound' if sound else 'has failed'}."
-        case {"type": "Power", "station": station, "on": on}:
-            return f"The power at {station} is {'on' if on else 'off'}."
-        case {"type": "Contact", "signal": signal}:
-            return f"A train has arrived at {signal}."
-        case {"type": "Axles", "detector": detector, "count": count}:
-            return f"{'An axle has' if count == 1 else f'{count} axles have'} passed {detector}."
-        case {"type": "BarrierDetection", "crossing": crossing, "barrier": barrier, "position": position}:
-            return f"The {barrier} barrier of {crossing} is {position}."
-        case {"type": "CrossingFault", "crossing": crossing, "part": part, "sound": sound}:
-            return f"{crossing} reports {'a repair' if sound else 'a fault'}: {part}."
-        case {"type": "LocalControl", "crossing": crossing, "control": control, "on": on, "strike_in": place}:
-            return f"The {control} at {place or crossing} has been {'worked' if on else 'turned back'}."
-        case {"type": "Darkness", "crossing": crossing, "dark": dark}:
-            return f"It is {'dark' if dark else 'light'} at {crossing}."
-        case {"type": "FieldLink", "link": link, "state": "lost", "why": why}:
-            return f"The field link {link} is down: {why}"
-        case {"type": "FieldLink", "link": link, "state": "starting"}:
-            return f"The field link {link} is starting."
-        case {"type": "FieldLink", "link": link}:
-            return f"The field link {link} is up."
-        case {"type": "ChannelState", "channel": channel, "state": "shut-out"}:
-            return f"Channel {channel} is shut out."
-        case {"type": "ChannelState", "channel": channel, "state": "agreed"}:
-            return f"Channel {channel} has rejoined."
-        case {"type": "ChannelState", "channel": channel}:
-            return f"Channel {channel} is no longer used."
-        case {"type": "Agreement", "reached": reached}:
-            return "The standstill is over." if reached else "No two channels agree."
-        case {"type": "Outage", "over": True}:
-            return "The server is in service again."
-        case {"type": "Outage"}:
-            return "The server has been out of service for 2 s."
-        case {"type": "Wiring"}:
-            return "The list of wired equipment has changed."
-        case {"type": "Timer", "kind": kind, "element": element}:
-            late = ", and no worker delivered it" if given.get("overdue") else ""
-            return f"The {kind} timer of {element} has run out{late}."
-        case {"type": "TimerGrace", "seconds": seconds}:
-            return f"The {'worker' if seconds else 'engine'} delivers the operators' timers."
-        case {"type": "ClockSetting", "user": user, "speed": speed, "paused": paused}:
-            return f"{user} " + ("paused the clock." if paused else f"ran the clock at {speed:g}×.")
-        case {"type": "Decide" | "Dismiss" | "Withdraw" as kind, "user": user, "text": text}:
-            if obstacles:
-                return f"{user}: {text or 'a decision'}. Refused: {obstacles[0]['message']}"
-            verb = {"Decide": "decided", "Dismiss": "dismissed the advice", "Withdraw": "withdrew"}[kind]
-            return f"{user} {verb}: {text}."
-        case {"type": "SetAdviceMode", "user": user, "mode": mode}:
-            return f"{user} has advice {'applied automatically' if mode == 'automatic' else 'only shown'}."
+            return tr("{user}: {text}. Refused: {why}", user, text, why) if why else Phrase(f"{user}: {text}")
+        case {"type": "Decide" | "Dismiss" | "Withdraw" as kind, "user": user}:
+            text = phrase_in(given, "text")
+            if why:
+                return tr("{user}: {text}. Refused: {why}", user, text or tr("a decision"), why)
+            return tr("{user} {verb}: {text}.", user, tr(DECISIONS[kind]), text)
+        case {"type": "Activation", "user": user, "version": version} if why:
+            return tr("{user} could not activate version {version}. {why}", user, version, why)
+        case {"type": "PlanTrain" | "DelayTrain" | "CancelTrain"} if why:
+            return joined((summary(given, []), tr("Refused: {why}", why)), " ")
+        case {"type": "LocalControl", "control": control, "on": on}:
+            place = given["strike_in"] or given["crossing"]
+            if on:
+                return tr("The {control} at {place} has been worked.", tr(control), place)
+            return tr("The {control} at {place} has been turned back.", tr(control), place)
         case {"type": "NewTimetable", "user": user, "file": file, "timetable": {"trains": trains}}:
-            return f"{user} put {file or 'a new timetable'} in force (trains: {len(trains)})."
-        case {"type": "PlanTrain" | "DelayTrain" | "CancelTrain" as kind}:
-            refusal = f" Refused: {obstacles[0]['message']}" if obstacles else ""
-            return AMENDMENTS[kind].format(**given) + refusal
-        case {"type": "TrainDelay", "train": train, "delay": delay}:
-            return f"Train {train} is {f'{delay // 60} min late' if delay >= 60 else 'on time'}."
-        case {"type": "TrainTime", "train": train, "station": station, "event": "arrival"}:
-            return f"Train {train} has reached {station}."
-        case {"type": "TrainTime", "train": train, "station": station}:
-            return f"Train {train} has left {station}."
-        case {"type": "TrainLost", "train": train, "section": section}:
-            return f"Train {train} has vanished from {section}."
-        # Anybody may read these; what is written in an incident is for those who review it.
-        case {"type": "NewIncident", "user": user}:
-            return f"{user} opened an incident."
-        case {"type": "IncidentNote", "user": user, "incident": number, "concludes": True}:
-            return f"{user} concluded incident {number}."
-        case {"type": "IncidentNote", "user": user, "incident": number}:
-            return f"{user} added a note to incident {number}."
-        case {"type": "DeskLink", "user": user, "connected": True}:
-            return f"The desk of {user} is connected again."
-        case {"type": "DeskLink", "user": user}:
-            return f"The desk of {user} has lost its connection."
-        case {"type": "DeskMessage", "user": user, "to": to, "text": text}:
-            return f"{user} to {to}: {text}" if to else f"{user} to every desk: {text}"
-        case {"type": "ShiftNote", "user": user, "remarks": remarks}:
-            return f"{user} left a shift note: {remarks}" if remarks else f"{user} left a shift note."
-        case {"type": "AccountChange", "change": change, "active": active}:
-            return ACCOUNT_CHANGES["disabled" if change == "changed" and not active else change].format(
-                **given
-            )
-        case {"type": "Activation", "user": user, "version": version} if obstacles:
-            return f"{user} could not activate version {version}. {obstacles[0]['message']}"
-        case {"type": "Activation", "user": user, "version": version}:
-            return f"{user} activated version {version} of the network."
+            if file:
+                return tr("{user} put {file} in force (trains: {trains}).", user, file, len(trains))
+            return tr("{user} put a new timetable in force (trains: {trains}).", user, len(trains))
+        case {"type": "TrainDelay", "train": train, "delay": delay} if delay >= 60:
+            return tr("Train {train} is {minutes} min late.", train, delay // 60)
+        case {"type": "AccountChange", "change": "changed", "active": False}:
+            return tr("{user} disabled the account of {account}.", given["user"], given["account"])
         case {"type": "Remark", "text": text}:
-            return str(text)
-    return str(given["type"])
+            return tr(text)
+    kind = given["type"]
+    field = SELECTORS.get(kind, "")
+    template = SUMMARIES.get((kind, field, given.get(field))) or SUMMARIES.get(kind) or kind
+    values = ((name, given.get(name, "")) for name in placeholders(template))
+    return tr(template, *(tr(value) if name in WORDS else value for name, value in values))

@@ -9,6 +9,7 @@ from django.db.models import Max
 from ctc.common.folder import check_format
 from ctc.journal.events import iso_time
 from ctc.journal.models import Archive, Edition, Entry, Snapshot, unpack
+from interlocking.phrases import tr
 
 
 class Archived(Exception):
@@ -50,7 +51,12 @@ def refuse_archived(network: str, seq: int) -> None:
     if archive := Archive.objects.filter(network=network, first__lte=seq, last__gte=seq).first():
         first = first_seq(network)
         raise Archived(
-            f"Entry {seq} is archived, in {archive.file}. The journal now begins with entry {first}."
+            tr(
+                "Entry {entry} is archived, in {file}. The journal now begins with entry {first}.",
+                seq,
+                archive.file,
+                first,
+            )
         )
 
 
@@ -64,7 +70,9 @@ def archived_note(network: str, start: float | None = None) -> dict[str, Any]:
 
 
 def archived_time(network: str) -> Archived:
-    return Archived(f"That time is archived. The journal now begins with entry {first_seq(network)}.")
+    return Archived(
+        tr("That time is archived. The journal now begins with entry {entry}.", first_seq(network))
+    )
 
 
 def era_at(network: str, seq: int) -> Era:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+import msgspec
 from django.db.models import Max
 
 from ctc.journal import history
@@ -10,7 +11,9 @@ from ctc.journal.catalogue import Catalogue, Content, Subjects
 from ctc.journal.events import finding, summary
 from ctc.journal.index import Index, span
 from ctc.journal.models import Cause, Entry, Excerpt, Incident
+from interlocking.alarms import alarm_message
 from interlocking.crossings.causes import CROSSING_CAUSES
+from interlocking.phrases import Phrase, with_phrases
 
 LEAD_IN = 300  # seconds before it, and
 AFTERMATH = 900  # after it, in which events belong to an incident
@@ -42,7 +45,7 @@ class Casebook:
             opened = {
                 "number": self._last,
                 "cause": cause.value,
-                "title": title,
+                **with_phrases(title=title),
                 "element": element,
                 "stations": self._catalogue.stations_of(element),
                 "trains": subjects.get("train", []),
@@ -55,7 +58,7 @@ class Casebook:
             subjects["kind"] = list(dict.fromkeys([*subjects["kind"], "incident"]))
 
 
-def _occasions(content: Content, subjects: Subjects) -> Iterator[tuple[Cause, str, str]]:
+def _occasions(content: Content, subjects: Subjects) -> Iterator[tuple[Cause, str, Phrase | str]]:
     given = content["input"]
     if given["type"] == "NewIncident":
         yield Cause.BY_HAND, given["element"], given["title"]
@@ -71,21 +74,21 @@ def _occasions(content: Content, subjects: Subjects) -> Iterator[tuple[Cause, st
             cause = ALARMS.get(fault["cause"], Cause.OTHER_DANGER)
             if fault["cause"] in CROSSING_CAUSES:
                 cause = Cause.FAILED_CROSSING
-            yield cause, element, fault["message"]
+            yield cause, element, alarm_message(fault["cause"], element)
 
 
 def enlist(entry: Entry) -> None:
     """Brings the list of incidents up to date with an entry."""
     given = entry.content["input"]
     for opened in entry.content.get("incidents", ()):
-        Incident.objects.create(network=entry.network, user=entry.user, **opened)
+        Incident.objects.create(network=entry.network, user=entry.user, **msgspec.to_builtins(opened))
     if given["type"] == "IncidentNote" and given["concludes"]:
         Incident.objects.filter(network=entry.network, number=given["incident"]).update(concluded=True)
 
 
 def outline(incident: Incident) -> dict[str, Any]:
     fields = ("number", "cause", "title", "element", "stations", "trains", "seq", "time", "user", "concluded")
-    return {field: getattr(incident, field) for field in fields}
+    return {field: getattr(incident, field) for field in (*fields, "title_phrase")}
 
 
 def dossier(incident: Incident) -> dict[str, Any]:

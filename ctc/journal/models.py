@@ -233,6 +233,7 @@ class Incident(models.Model):
     number = models.BigIntegerField()
     cause = models.CharField(max_length=32, choices=Cause)
     title = models.TextField()
+    title_phrase = models.JSONField(null=True)
     element = models.TextField()
     stations = models.JSONField()
     trains = models.JSONField()

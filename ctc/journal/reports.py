@@ -13,6 +13,7 @@ from ctc.journal.index import Index
 from ctc.journal.models import Entry
 from ctc.journal.sheets import Column, Row
 from interlocking.commands.vocabulary import REGISTERED
+from interlocking.phrases import N_, tr
 from stations.errors import BadInput
 
 MOST_ENTRIES = 200_000  # that one report reads
@@ -40,7 +41,9 @@ class Scope:
         if self.station:
             found &= self.index.about("station", self.station)
         if found.bit_count() > MOST_ENTRIES:
-            raise BadInput(f"A report reads at most {MOST_ENTRIES:,} entries. Choose a shorter period.")
+            raise BadInput(
+                tr("A report reads at most {limit:,} entries. Choose a shorter period.", MOST_ENTRIES)
+            )
         return self.index.entries(found)
 
     def name(self, place: str) -> str:
@@ -62,24 +65,26 @@ def train_log(scope: Scope) -> Report:
         if event == "arrival":
             standing[key] = visit
     columns = (
-        Column("train", "Train"),
-        Column("station", "Station"),
-        Column("origin", "From"),
-        Column("destination", "To"),
-        Column("track", "Track"),
-        Column("planned_arrival", "Booked arrival", "time"),
-        Column("arrival", "Arrival", "time"),
-        Column("planned_departure", "Booked departure", "time"),
-        Column("departure", "Departure", "time"),
-        Column("delay", "Delay", "delay"),
-        Column("call", "Call"),
+        Column("train", N_("Train")),
+        Column("station", N_("Station")),
+        Column("origin", N_("From")),
+        Column("destination", N_("To")),
+        Column("track", N_("Track")),
+        Column("planned_arrival", N_("Booked arrival"), "time"),
+        Column("arrival", N_("Arrival"), "time"),
+        Column("planned_departure", N_("Booked departure"), "time"),
+        Column("departure", N_("Departure"), "time"),
+        Column("delay", N_("Delay"), "delay"),
+        Column("call", N_("Call")),
     )
     for visit in visits:
         visit["station"] = scope.name(visit["station"])
         visit["track"] = visit.get("track", "").partition(".")[2]
-        visit["call"] = "passed" if visit.get("passes") else "stopped" if "date" in visit else "no timetable"
+        visit["call"] = (
+            "passed" if visit.get("passes") else "stopped" if "date" in visit else N_("no timetable")
+        )
     trains = {(visit["train"], visit.get("date")) for visit in visits}
-    figures = [(Column("trains", "Trains", "number"), len(trains))]
+    figures = [(Column("trains", N_("Trains"), "number"), len(trains))]
     return Report(columns, [[visit.get(column.key) for column in columns] for visit in visits], figures)
 
 
@@ -91,11 +96,11 @@ def punctuality(scope: Scope, by: Grouping, tolerance: float) -> Report:
         if told["event"] == "arrival" and not told.get("passes") and (delay := _delay(told)) is not None:
             groups[scope.name(told[by]) if by == "station" else told.get(by, "")].append(max(delay, 0))
     measures = (
-        Column("arrivals", "Arrivals", "number"),
-        Column("late", "Late", "number"),
-        Column("punctual", "On time", "share"),
-        Column("mean", "Mean delay", "duration"),
-        Column("worst", "Longest delay", "duration"),
+        Column("arrivals", N_("Arrivals"), "number"),
+        Column("late", N_("Late"), "number"),
+        Column("punctual", N_("On time"), "share"),
+        Column("mean", N_("Mean delay"), "duration"),
+        Column("worst", N_("Longest delay"), "duration"),
     )
 
     def measure(delays: list[int]) -> Row:
@@ -106,7 +111,7 @@ def punctuality(scope: Scope, by: Grouping, tolerance: float) -> Report:
     rows.sort(key=lambda row: (row[3], -row[4], row[0]))
     everything = [delay for delays in groups.values() for delay in delays]
     figures = list(zip(measures, measure(everything), strict=True)) if everything else []
-    group = Column(by, {"station": "Station", "train": "Train", "category": "Category"}[by])
+    group = Column(by, {"station": N_("Station"), "train": N_("Train"), "category": N_("Category")}[by])
     return Report((group, *measures), rows, figures)
 
 
@@ -125,14 +130,14 @@ def counters(scope: Scope, shifts: Sequence[time], zone: ZoneInfo) -> Report:
                     (view["counters"][verb], entry.user)
                 )
     columns = (
-        Column("begins", "Shift begins", "time"),
-        Column("ends", "Shift ends", "time"),
-        Column("station", "Station"),
-        Column("command", "Command"),
-        Column("before", "Counter before", "number"),
-        Column("after", "Counter after", "number"),
-        Column("uses", "Uses", "number"),
-        Column("users", "Users"),
+        Column("begins", N_("Shift begins"), "time"),
+        Column("ends", N_("Shift ends"), "time"),
+        Column("station", N_("Station")),
+        Column("command", N_("Command")),
+        Column("before", N_("Counter before"), "number"),
+        Column("after", N_("Counter after"), "number"),
+        Column("uses", N_("Uses"), "number"),
+        Column("users", N_("Users")),
     )
     rows: list[Row] = []
     totals: Counter[str] = Counter()
@@ -175,13 +180,13 @@ def failures(scope: Scope) -> Report:
                 known.lasted, known.since = known.lasted + max(entry.time - known.since, 0), None
     until = min(scope.end, history.time_of(scope.index.network, scope.index.head) or scope.end)
     columns = (
-        Column("element", "Element"),
-        Column("alarm", "Alarm", "sentence"),
-        Column("count", "Times", "number"),
-        Column("lasted", "Out of order", "duration"),
-        Column("first", "First", "time"),
-        Column("last", "Last", "time"),
-        Column("standing", "Standing since", "time"),
+        Column("element", N_("Element")),
+        Column("alarm", N_("Alarm"), "sentence"),
+        Column("count", N_("Times"), "number"),
+        Column("lasted", N_("Out of order"), "duration"),
+        Column("first", N_("First"), "time"),
+        Column("last", N_("Last"), "time"),
+        Column("standing", N_("Standing since"), "time"),
     )
     rows: list[Row] = []
     for (element, _), each in found.items():
@@ -189,8 +194,8 @@ def failures(scope: Scope) -> Report:
         rows.append((element, each.message, each.count, round(lasted), each.first, each.last, each.since))
     rows.sort(key=lambda row: (-row[2], -row[3], row[0]))
     figures = [
-        (Column("failures", "Failures", "number"), sum(each.count for each in found.values())),
-        (Column("elements", "Elements", "number"), len({element for element, _ in found})),
-        (Column("standing", "Still standing", "number"), sum(row[-1] is not None for row in rows)),
+        (Column("failures", N_("Failures"), "number"), sum(each.count for each in found.values())),
+        (Column("elements", N_("Elements"), "number"), len({element for element, _ in found})),
+        (Column("standing", N_("Still standing"), "number"), sum(row[-1] is not None for row in rows)),
     ]
     return Report(columns, rows, figures)

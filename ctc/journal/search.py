@@ -8,19 +8,20 @@ from ctc.journal.events import finding
 from ctc.journal.index import Index, span
 from ctc.journal.models import Entry
 from ctc.journal.sheets import Column, Row
+from interlocking.phrases import N_
 
 COLUMNS = (
-    Column("seq", "Entry", "number"),
-    Column("time", "Time", "time"),
-    Column("kind", "Kind"),
-    Column("user", "User"),
-    Column("stations", "Stations"),
-    Column("trains", "Trains"),
-    Column("summary", "Event", "sentence"),
-    Column("reason", "Reason"),
-    Column("notices", "Notices", "sentence"),
-    Column("states", "New states", "sentence"),
-    Column("hash", "Hash"),
+    Column("seq", N_("Entry"), "number"),
+    Column("time", N_("Time"), "time"),
+    Column("kind", N_("Kind")),
+    Column("user", N_("User")),
+    Column("stations", N_("Stations")),
+    Column("trains", N_("Trains")),
+    Column("summary", N_("Event"), "sentence"),
+    Column("reason", N_("Reason")),
+    Column("notices", N_("Notices"), "sentence"),
+    Column("states", N_("New states"), "sentence"),
+    Column("hash", N_("Hash")),
 )
 
 

@@ -178,6 +178,7 @@ class _Survey:
         return replace(
             _of_process(entry, health, part.state, self._reading.now - entry.since),
             detail=part.detail,
+            detail_phrase=part.detail_phrase,
             effect=effect if health == "failed" else None,
             figures=part.figures | ({"memory": entry.memory} if entry.memory else {}),
         )
@@ -211,6 +212,7 @@ class _Survey:
             network=vote.part.network if _is_out(vote) else "",
             lasted=self._reading.now - vote.since,
             detail=vote.part.detail,
+            detail_phrase=vote.part.detail_phrase,
             effect={"failed": findings.CHANNEL_OUT, "degraded": findings.CHANNEL_BEHIND}.get(health),
         )
 

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+from interlocking.phrases import N_, Phrase
+
 Health = Literal["ok", "idle", "starting", "unknown", "degraded", "failed"]
 Level = Literal["ok", "degraded", "failed"]  # of the whole; failed means that some network cannot be worked
 
@@ -23,6 +25,7 @@ class Finding:
     network: str = ""
     lasted: float | None = None  # seconds in that state
     detail: str = ""
+    detail_phrase: Phrase | None = None
     effect: Effect | None = None
     process: str | None = None
     host: str | None = None
@@ -31,52 +34,58 @@ class Finding:
     figures: dict[str, float] = field(default_factory=dict)
 
 
-_RESTART = "A process that ends is started again by itself. If it stays away, read its log and restart it."
+_RESTART = N_(
+    "A process that ends is started again by itself. If it stays away, read its log and restart it."
+)
 
 NO_ENGINE = Effect(
     "failed",
-    "This network takes no commands, and its picture is out of date. Locks hold.",
-    "Work by telephone until it returns. If no engine starts within seconds, read the engine's log.",
+    N_("This network takes no commands, and its picture is out of date. Locks hold."),
+    N_("Work by telephone until it returns. If no engine starts within seconds, read the engine's log."),
 )
-NO_STANDBY = Effect("degraded", "Work goes on, but no engine is ready to take over at once.", _RESTART)
-FEWER_STANDBYS = Effect("degraded", "Work goes on, and another engine is ready to take over.", _RESTART)
+NO_STANDBY = Effect("degraded", N_("Work goes on, but no engine is ready to take over at once."), _RESTART)
+FEWER_STANDBYS = Effect("degraded", N_("Work goes on, and another engine is ready to take over."), _RESTART)
 NO_JOURNAL = Effect(
     "failed",
-    "The journal cannot be written, so no command is taken. Locks hold.",
-    "Check that the database runs, and that its disk has room. Work resumes by itself.",
+    N_("The journal cannot be written, so no command is taken. Locks hold."),
+    N_("Check that the database runs, and that its disk has room. Work resumes by itself."),
 )
 CHANNEL_OUT = Effect(
     "degraded",
-    "Work goes on with two channels. If another fails, signals go to stop.",
-    "Once restarted, it catches up and rejoins by itself. If it keeps failing, check its machine.",
+    N_("Work goes on with two channels. If another fails, signals go to stop."),
+    N_("Once restarted, it catches up and rejoins by itself. If it keeps failing, check its machine."),
 )
-CHANNEL_BEHIND = Effect("degraded", CHANNEL_OUT.meaning, "Wait: it rejoins by itself.")
+CHANNEL_BEHIND = Effect("degraded", CHANNEL_OUT.meaning, N_("Wait: it rejoins by itself."))
 NO_AGREEMENT = Effect(
     "failed",
-    "No two channels agree, so signals stand at stop and commands are refused. Locks hold.",
+    N_("No two channels agree, so signals stand at stop and commands are refused. Locks hold."),
     CHANNEL_OUT.advice,
 )
-NO_WEB = Effect("degraded", "Its consoles reconnect to another web process.", _RESTART)
+NO_WEB = Effect("degraded", N_("Its consoles reconnect to another web process."), _RESTART)
 NO_WORKER = {
     "timers": Effect(
-        "degraded", "Time-outs and forced releases come a second late, each with an alarm.", _RESTART
+        "degraded", N_("Time-outs and forced releases come a second late, each with an alarm."), _RESTART
     ),
-    "optimiser": Effect("degraded", "Advice is simpler, and a large area's forecast grows old.", _RESTART),
-    "webhooks": Effect("degraded", "Other systems get their messages late. None is lost.", _RESTART),
+    "optimiser": Effect(
+        "degraded", N_("Advice is simpler, and a large area's forecast grows old."), _RESTART
+    ),
+    "webhooks": Effect("degraded", N_("Other systems get their messages late. None is lost."), _RESTART),
 }
 NO_REDIS = Effect(
     "failed",
-    "No command reaches an engine, and every picture is out of date. Locks hold.",
-    "Work by telephone, and start Redis again. It may come back empty: nothing is lost.",
+    N_("No command reaches an engine, and every picture is out of date. Locks hold."),
+    N_("Work by telephone, and start Redis again. It may come back empty: nothing is lost."),
 )
-NO_DATABASE = Effect("failed", "No command is taken, and nobody can sign in. Locks hold.", NO_JOURNAL.advice)
+NO_DATABASE = Effect(
+    "failed", N_("No command is taken, and nobody can sign in. Locks hold."), NO_JOURNAL.advice
+)
 LITTLE_ROOM = Effect(
     "degraded",
-    "The disk is nearly full. When it is full, no command is taken.",
-    "Free some room, or archive old journal entries.",
+    N_("The disk is nearly full. When it is full, no command is taken."),
+    N_("Free some room, or archive old journal entries."),
 )
 NO_LINK = Effect(
     "degraded",
-    "Its equipment counts as unknown, so its signals stand at stop and no route is set over it.",
-    "Check the device, its power and its cable. The link reconnects by itself.",
+    N_("Its equipment counts as unknown, so its signals stand at stop and no route is set over it."),
+    N_("Check the device, its power and its cable. The link reconnects by itself."),
 )

@@ -6,6 +6,8 @@ from typing import Literal, NamedTuple
 
 import msgspec
 
+from interlocking.phrases import Phrase
+
 # A "vote" is an engine's verdict on a channel, and a "railway" its figures of a network.
 Kind = Literal["engine", "channel", "vote", "railway", "web", "worker", "link"]
 
@@ -25,6 +27,7 @@ class Part(msgspec.Struct, frozen=True, omit_defaults=True):
     state: str
     network: str = ""  # of a vote or a link
     detail: str = ""  # a sentence for users, which says why
+    detail_phrase: Phrase | None = None
     figures: dict[str, float] = {}
     consoles: list[Consoles] = []
 

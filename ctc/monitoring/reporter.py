@@ -89,7 +89,7 @@ class Reporter:
 
 
 def _stopped(entry: Entry) -> Entry:
-    part = msgspec.structs.replace(entry.part, state=STOPPED, detail="")
+    part = msgspec.structs.replace(entry.part, state=STOPPED, detail="", detail_phrase=None)
     return msgspec.structs.replace(entry, part=part, heard=entry.sent)
 
 

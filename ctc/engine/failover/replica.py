@@ -19,12 +19,13 @@ from ctc.engine.writer import Writer
 from ctc.journal.lease import Lease, LeaseLost
 from ctc.monitoring import tally
 from ctc.monitoring.parts import Part, report
+from interlocking.phrases import N_
 
 log = logging.getLogger(__name__)
 
 LOOK = 0.05  # seconds between a standby's looks at the lease
 RETRY = 0.25  # and between tries while the database fails
-UNWRITABLE = "The journal cannot be written."
+UNWRITABLE = N_("The journal cannot be written.")
 
 
 class Replica:

@@ -14,6 +14,7 @@ from ctc.simulation.rebuilding import Rebuilding, fitting
 from ctc.timetable.model import Timetable
 from interlocking.messages import Message
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import tr
 from interlocking.plan import Plan
 from stations.changes import Change, changes
 from stations.network import Network
@@ -83,7 +84,7 @@ class Activator:
 
     def _obstacles(self, version: Version, rebuilding: Rebuilding) -> list[Obstacle]:
         if version.number == self._writer.edition.version:
-            return [Obstacle(Reason.STATE, "", f"Version {version.number} is in force already.")]
+            return [Obstacle(Reason.STATE, "", tr("Version {version} is in force already.", version.number))]
         wired = self._writer.field.obstacles_to(rebuilding.network, rebuilding.changes)
         return wired + rebuilding.obstacles(self._writer.railway)
 
@@ -103,9 +104,11 @@ class Activator:
             timetable=writer.edition.timetable,
             afresh=False,
         )
-        news = [f"Version {version.number} of the network is in force."]
+        news = [tr("Version {version} of the network is in force.", version.number)]
         if prepared.withdrawn:
-            news.append(f"Trains that have no way in it are withdrawn: {', '.join(prepared.withdrawn)}.")
+            news.append(
+                tr("Trains that have no way in it are withdrawn: {trains}.", ", ".join(prepared.withdrawn))
+            )
         writer.change_over(edition, railway, prepared.layout, activation, news)
         self._preparing = {}
         return []

@@ -24,6 +24,7 @@ from ctc.traffic.advice.decisions import AUTOMATIC, NOT_IN_FORCE, Decide, Decisi
 from ctc.traffic.advice.review import WORTH_OPTIMISING, Advice, Idea, Review, review_in_steps
 from ctc.traffic.forecast.situation import Situation
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_
 
 log = logging.getLogger(__name__)
 
@@ -32,7 +33,7 @@ SHARE: Final = 0.1  # of the engine's time, at most, for those reviews
 SHORTEST_REST: Final = 0.25  # seconds
 LIGHT: Final = 150  # stations that the trains have before them, in all, for the engine to review by itself
 
-LAPSED: Final = Obstacle(Reason.STATE, "", "That advice has lapsed: events have overtaken it.")
+LAPSED: Final = Obstacle(Reason.STATE, "", N_("That advice has lapsed: events have overtaken it."))
 
 
 @dataclass(frozen=True, slots=True)

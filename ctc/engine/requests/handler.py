@@ -25,16 +25,20 @@ from ctc.traffic.graph.window import train_views
 from ctc.traffic.runs import Runs
 from interlocking.messages import Command, Timer
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_, phrase_in, tr, with_phrases
 
 log = logging.getLogger(__name__)
 
 Answer = dict[str, Any]
 
-NO_REASON = Obstacle(Reason.STATE, "", "A registered command needs a reason.")
+NO_REASON = Obstacle(Reason.STATE, "", N_("A registered command needs a reason."))
 NOT_CONFIRMED = Obstacle(
     Reason.STATE,
     "",
-    f"The confirmation is for another command, used up, or over {LIFETIME} s old. Send the command again.",
+    tr(
+        "The confirmation is for another command, used up, or over {seconds} s old. Send the command again.",
+        LIFETIME,
+    ),
 )
 
 
@@ -214,7 +218,12 @@ def _receipt(entry: Entry) -> Answer:
         return {"accepted": True, "seq": entry.seq, "incident": opened[0]["number"]}
     warned = (each for each in entry.content["notices"] if each["kind"] == WARNING)
     if warnings := [
-        {"reason": Reason.CONFLICT, "element": each["element"], "message": each["message"]} for each in warned
+        {
+            "reason": Reason.CONFLICT,
+            "element": each["element"],
+            **with_phrases(message=phrase_in(each, "message")),
+        }
+        for each in warned
     ]:
         return {"accepted": True, "seq": entry.seq, "warnings": warnings}
     return {"accepted": True, "seq": entry.seq}

@@ -6,6 +6,7 @@ from typing import Literal
 
 from ctc.engine.voting.ballots import Batch, Vote
 from interlocking.messages import ChannelName
+from interlocking.phrases import N_, Phrase, tr
 
 TIMEOUT = 2.25  # seconds: a break of 2 s is bridged, with time to connect again
 LOADING = 60.0  # for a channel which says that it is loading the network
@@ -13,10 +14,10 @@ ABREAST = 0.5  # a channel that is no further behind has caught up
 FIRST_REST, LONGEST_REST = 1.0, 30.0  # before a channel that has disagreed is loaded again
 FORGIVEN = 60.0  # after this long in agreement, the rests start from the first again
 
-SILENT = "Channel {} does not answer."
-BEHIND = "Channel {} has fallen behind."
-RESTARTED = "Channel {} has been restarted, and has lost its state."
-DISAGREES = "Channel {} has computed a different result."
+SILENT = N_("Channel {channel} does not answer.")
+BEHIND = N_("Channel {channel} has fallen behind.")
+RESTARTED = N_("Channel {channel} has been restarted, and has lost its state.")
+DISAGREES = N_("Channel {channel} has computed a different result.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +31,7 @@ class ChannelStatus:
     def __init__(self, name: ChannelName) -> None:
         self.name = name
         self.state: Literal["agreed", "catching-up", "shut-out"] = "catching-up"
-        self.why = ""  # it was shut out, and has not rejoined
+        self.why = Phrase("")  # it was shut out, and has not rejoined
         self.unanswered: deque[Asked] = deque()
         self.joined = 0  # the batch that brought it its state
         self.answered = 0
@@ -48,7 +49,7 @@ class ChannelStatus:
         self.unanswered, self.dissent = deque([asked]), {}
 
     def shut_out(self, why: str, now: float) -> None:
-        self.state, self.why, self.present = "shut-out", why.format(self.name), False
+        self.state, self.why, self.present = "shut-out", tr(why, self.name), False
         self.unanswered, self.dissent = deque(), {}
         if why == DISAGREES:
             rest = 0 if now > self._rests_until + FORGIVEN else 2 * self._rest

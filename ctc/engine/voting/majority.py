@@ -22,6 +22,7 @@ from ctc.monitoring.parts import Part, report, withdraw
 from ctc.simulation.railway import Railway
 from interlocking.failures import voting
 from interlocking.messages import Agreement, ChannelName, ChannelState, Input, Report
+from interlocking.phrases import with_phrases
 
 log = logging.getLogger(__name__)
 
@@ -97,7 +98,7 @@ class Majority(Voter):
         for status in self._quorum.statuses.values():
             if status.why and status.name not in self._told:
                 self._told.add(status.name)
-                yield ChannelState(status.name, "shut-out", status.why)
+                yield ChannelState(status.name, "shut-out", str(status.why), status.why)
             elif status.state == "agreed" and status.name in self._told:
                 self._told.remove(status.name)
                 yield ChannelState(status.name, "agreed")
@@ -194,8 +195,8 @@ class Majority(Voter):
             report(self._part(status))
             if status.state == "shut-out" and status in were_sitting:
                 log.warning("%s: %s", self._network, status.why, extra={"event": "channel-shut-out"})
-                if status.why == DISAGREES.format(status.name):
+                if status.why.id == DISAGREES:
                     tally.count("channel_disagreements", self._network, status.name)
 
     def _part(self, status: ChannelStatus) -> Part:
-        return Part("vote", status.name, status.state, self._network, status.why)
+        return Part("vote", status.name, status.state, self._network, **with_phrases(detail=status.why))

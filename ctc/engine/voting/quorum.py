@@ -4,6 +4,7 @@ from itertools import combinations
 
 from ctc.engine.voting.ballots import CHANNELS
 from ctc.engine.voting.channel_status import ABREAST, DISAGREES, ChannelStatus
+from interlocking.phrases import Phrase
 
 
 class NoAgreement(BaseException):
@@ -60,4 +61,4 @@ class Quorum:
             if status.state == "catching-up" and status.confirmed and status.lag(now) < ABREAST:
                 vouching = sum(each.confirmed >= status.joined for each in veterans)
                 if vouching >= min(len(veterans), 2):
-                    status.state, status.why = "agreed", ""
+                    status.state, status.why = "agreed", Phrase("")

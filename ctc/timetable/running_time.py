@@ -172,12 +172,13 @@ class NonStopRun:
     """
 
     def __init__(self, performance: Performance, path: Iterable[DirectedSection]) -> None:
-        profile, self.length = SpeedProfile(performance), 0.0
+        self._profile, self.length = SpeedProfile(performance), 0.0
         for edge in path:
-            profile.add(edge, self.length)
+            self._profile.add(edge, self.length)
             self.length += edge.length
-        far_off = self.length + 2 * performance.braking_distance(performance.speed * KMH) + STOPPING_GAP
-        self._trajectory = profile.trajectory(0.0, 0.0, None, far_off)
+        # A goal so far off that braking for it begins only after the path.
+        self._far_off = self.length + performance.braking_distance(performance.speed * KMH) + STOPPING_GAP
+        self._trajectory = self._profile.trajectory(0.0, 0.0, None, self._far_off)
         self.duration = self._trajectory.reaches(self.length)
         self.entry_speed = self._trajectory.at(0.0)[1]
         self.exit_speed = self._trajectory.at(self.duration)[1]
@@ -192,6 +193,14 @@ class NonStopRun:
 
     def time_over_last(self, distance: float) -> float:
         return self.duration - self.time_to(self.length - distance)
+
+    def with_stops(self, stops: Iterable[float]) -> list[float]:
+        """If it did stop at these places: its running times to the first, between them, and to the end."""
+        times, place, speed = [], 0.0, None
+        for stop in stops:
+            times.append(self._profile.trajectory(0.0, place, speed, stop).duration)
+            place, speed = stop, 0.0
+        return [*times, self._profile.trajectory(0.0, place, speed, self._far_off).reaches(self.length)]
 
 
 non_stop_run = lru_cache(maxsize=4096)(NonStopRun)  # for a path given as a tuple

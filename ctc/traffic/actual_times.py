@@ -1,17 +1,17 @@
 """Actual times that detection does not give: those that are reported, and those that are estimated."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from typing import Final
 
 from ctc.timetable.model import HOUR
+from ctc.timetable.running_time import non_stop_run
 from ctc.traffic.amendments import CannotAmend
 from ctc.traffic.journey import DWELL, PUNCTUAL, Journey
 from ctc.traffic.reports import EVENTS, CallEvent, TrainReport
+from stations.graph import DirectedSection
 
 _CLOCK_ERROR: Final = 60  # s by which a report may lie in the future
 _FURTHEST: Final = 24 * HOUR  # between a report and the booked time
-_START_LOSS: Final = 15  # s that starting, or stopping, costs
 
 
 def reported_call(journey: Journey, report: TrainReport) -> int | None:
@@ -54,15 +54,14 @@ def displaced_estimates(journey: Journey, index: int, report: TrainReport) -> li
 
 
 def estimate_halts(
-    journey: Journey, halts: Sequence[tuple[int, float]], length: float, speed: float, now: float
+    journey: Journey, halts: Sequence[tuple[int, float]], block: DirectedSection, now: float
 ) -> Iterator[tuple[int, CallEvent, float]]:
     """The times at the halts of the block that a train's head has just left, in running order.
 
     `halts` are waypoints with their distances into the block. The train is taken to have run as a driver
     would and to have waited for its booked times, as far as its time in the block allows.
     """
-    places = [0.0, *(place for _, place in halts), length]
-    runs = [(there - here) / speed + _START_LOSS for here, there in pairwise(places)]
+    runs = non_stop_run(journey.itinerary.train.performance, (block,)).with_stops(at for _, at in halts)
     least = sum(runs) + DWELL * len(halts)
     pace = min(1.0, (now - journey.since) / least)
     time, spare = journey.since, now - journey.since - least * pace

@@ -117,18 +117,18 @@ class Tracker:
         """Estimates its stops at the halts of the block that its head is leaving. False if it had none."""
         if not (journey.front and journey.front.line and journey.head):
             return False
-        (name, end), points = journey.front.line, journey.itinerary.waypoints
-        line, length = self._tracks.network.lines[name], self._tracks.length([journey.head])
-        offsets = {halt.id: halt.offset for halt in line.halts if halt.section == journey.head}
+        end, points = journey.front.line[1], journey.itinerary.waypoints
+        block = self._tracks.graph.through(journey.head, end, 1 - end)
+        if not (offsets := {halt: offset for offset, halt in block.halts}):
+            return False
         station = waypoint_at(journey, course, journey.front.togo)
         halts: list[tuple[int, float]] = []
         for index in reversed(range(len(points) if station is None else station)):
             if points[index].is_station:
                 break
             if points[index].stops and (offset := offsets.get(points[index].place)) is not None:
-                halts.insert(0, (index, length - offset if end else offset))
-        speed = min(journey.itinerary.train.speed, line.speed) / 3.6
-        for index, event, time in estimate_halts(journey, halts, length, speed, now):
+                halts.insert(0, (index, offset))
+        for index, event, time in estimate_halts(journey, halts, block, now):
             visit = journey.visits[index]
             if getattr(visit, event) is None:  # the other one may have been reported
                 time = min(max(time, visit.arrival or time), visit.departure or math.inf)

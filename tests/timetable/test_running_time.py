@@ -46,6 +46,14 @@ def test_a_non_stop_run_brakes_for_a_slow_point_and_keeps_to_it_until_the_tail_i
     assert run.exit_speed > 60 * KMH
 
 
+def test_a_stop_costs_the_time_of_braking_and_of_starting():
+    # At 20 m/s each takes 33 s, over a distance that would have taken half of that.
+    run = NonStopRun(Performance(150, 72), valley().graph.blocks("ALF-BET", 0))
+    lost, last = 50 / 3, (run.length - 3000) / 20
+    assert run.with_stops([1000, 3000]) == pytest.approx([50 + lost, 100 + 2 * lost, last + lost])
+    assert run.with_stops([]) == [run.duration]
+
+
 def test_a_surprised_driver_brakes_harder_and_only_then_runs_past():
     assert plan_run(0, 0, 30, 500, 30, []).goal == 500
     assert plan_run(0, 0, 30, 400, 30, []).goal == pytest.approx(450)

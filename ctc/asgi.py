@@ -4,6 +4,7 @@ from typing import Any
 from wsgiref.headers import Headers
 
 from channels.routing import ProtocolTypeRouter, URLRouter
+from django.core.asgi import get_asgi_application
 from django.db import DatabaseError
 from django.urls import path, re_path
 from servestatic import ServeStaticASGI
@@ -13,9 +14,9 @@ from ctc.common.bootstrap import start_django
 start_django()
 
 from ctc.realtime.consumer import NetworkSocket  # noqa: E402
-from ctc.web.handler import Handler  # noqa: E402
 from ctc.web.middleware import POLICY  # noqa: E402
 from ctc.web.pages import CONSOLE  # noqa: E402
+from ctc.web.threads import RequestThreads  # noqa: E402
 
 
 def _protect(headers: Headers, *_: str) -> None:
@@ -37,7 +38,7 @@ async def _websocket(scope: dict[str, Any], receive: Any, send: Any) -> None:
         await send({"type": "websocket.http.response.body"})
 
 
-_django = Handler()
+_django = RequestThreads(get_asgi_application())
 # Looked up afresh each time, so that a console which is built again needs no restart.
 _files = ServeStaticASGI(
     _django, CONSOLE, "/static/", autorefresh=True, allow_all_origins=False, add_headers_function=_protect

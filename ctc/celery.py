@@ -1,9 +1,10 @@
 """The Celery application. A server starts one worker for each queue."""
 
-from functools import partial
 from typing import Any
 
 from celery import Celery
+from celery.app.amqp import AMQP
+from kombu import Connection
 
 from ctc.common import environment
 
@@ -18,17 +19,18 @@ QUEUES = {
 ON_DEMAND = ("optimiser", "webhooks")
 
 
-class App(Celery):
-    def connection_for_read(self, *args: Any, **kwargs: Any) -> Any:
-        """A worker that has lost Redis tries each second. Celery's own waits grow to half a minute."""
-        connection: Any = super().connection_for_read(*args, **kwargs)
-        connection.ensure_connection = partial(
-            connection.ensure_connection, interval_start=1, interval_step=0
-        )
-        return connection
+class EagerConnection(Connection):
+    """A broker connection that retries each second. Kombu's own waits grow to half a minute."""
+
+    def ensure_connection(self, *args: Any, **kwargs: Any) -> Any:
+        return super().ensure_connection(*args, **kwargs | {"interval_start": 1, "interval_step": 0})
 
 
-app = App("ctc", broker=environment.redis_url().replace("unix://", "redis+socket://", 1))
+class Messaging(AMQP):
+    Connection = EagerConnection
+
+
+app = Celery("ctc", broker=environment.redis_url().replace("unix://", "redis+socket://", 1), amqp=Messaging)
 app.conf.update(
     broker_transport_options={
         "global_keyprefix": f"{environment.installation()}:",

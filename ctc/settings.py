@@ -33,7 +33,7 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "axes.middleware.AxesMiddleware",
-    "ctc.web.middleware.guard",
+    "ctc.web.middleware.common_headers",
 ]
 
 _database_url = os.environ.get("DATABASE_URL")

@@ -93,5 +93,5 @@ def _admit(request: HttpRequest, user: User, terms: Terms) -> User:
         raise HttpError(404, f"There is no such network here, only {', '.join(environment.networks())}.")
     if terms.whole_area and network and user.stations_in(network) is not None:
         raise HttpError(403, "This bears on the whole area, so it takes a desk that may work every station.")
-    database.give_back()  # most routes now wait for an engine
+    database.return_to_pool()  # most routes now wait for an engine
     return user

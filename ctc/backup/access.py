@@ -37,7 +37,7 @@ def database_errors(folder: DataFolder) -> Iterator[str]:
     os.environ["CTC_DATA"] = str(folder.path)
     try:
         start_django()
-        database.be_patient()
+        database.remove_timeout()
     except (ValueError, ImproperlyConfigured) as error:
         raise BadInput(f"{place}: the database cannot be opened: {error}") from None
     try:

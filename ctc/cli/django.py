@@ -17,7 +17,7 @@ from stations.errors import BadInput
 @options.data
 def command(words: tuple[str, ...], data: Path | None) -> None:
     start_tools(data)
-    database.be_patient()
+    database.remove_timeout()
     try:
         execute_from_command_line(["ctc django", *words])
     except OperationalError as error:

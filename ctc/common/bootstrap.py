@@ -33,7 +33,7 @@ def open_database(folder: DataFolder, *, upgrade: bool = True) -> None:
     place = place_of(folder)
     try:
         start_django()
-        database.be_patient()
+        database.remove_timeout()
         with folder.setting_up(), database.setting_up() if upgrade else nullcontext():
             _migrate(place, upgrade)
         if os.environ.get("DATABASE_URL"):

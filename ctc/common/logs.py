@@ -68,7 +68,7 @@ def settings() -> dict[str, Any]:
             "django": {"handlers": [], "level": "ERROR"},
             "django.request": {"level": "CRITICAL"},
             "django.security": {"level": "CRITICAL"},
-            **{library: {"level": "ERROR"} for library in ("axes", "celery", "kombu")},
+            **{library: {"level": "ERROR"} for library in ("axes", "celery", "kombu", "psycopg.pool")},
         },
     }
 

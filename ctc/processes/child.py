@@ -41,13 +41,19 @@ def _daphne(descriptor: str) -> None:
     from django.urls import get_resolver
 
     from ctc.asgi import application
-    from ctc.common.database import share_connections
-    from ctc.web.server import main
+    from ctc.common.database import reuse_connections
+    from ctc.monitoring.web_process import lookout
+    from ctc.realtime.consumer import report_sockets
+    from ctc.web.server import WebServer
 
-    share_connections()
+    from twisted.internet.task import LoopingCall  # isort: skip
+
+    reuse_connections()
     get_resolver().check()  # the routes are loaded now, not by the first request
     _loaded()
-    main(application, int(descriptor))
+    LoopingCall(report_sockets).start(1)
+    lookout().start()
+    WebServer(application, socket.socket(fileno=int(descriptor))).run()
 
 
 def _celery(queue: str) -> None:

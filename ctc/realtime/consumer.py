@@ -119,7 +119,7 @@ class NetworkSocket(AsyncWebsocketConsumer):  # type: ignore[misc]
         await self.base_send({"type": "websocket.http.response.body"})
 
     async def _tell(self, mirror: StateCache, admission: Admission) -> None:
-        follower = Follower(mirror, self.scope["shortcut"])
+        follower = Follower(mirror, self.scope["extensions"]["send_nowait"])
         _followers[follower] = (admission.user, self.network)
         async with aclosing(follower.messages()) as messages:
             try:

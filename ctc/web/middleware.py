@@ -1,4 +1,4 @@
-"""What holds for every request and every answer."""
+"""Django middleware for every request and response."""
 
 from collections.abc import Callable
 
@@ -21,8 +21,10 @@ POLICY = "; ".join(
 Handler = Callable[[HttpRequest], HttpResponse]
 
 
-def guard(handle: Handler) -> Handler:
-    def guarded(request: HttpRequest) -> HttpResponse:
+def common_headers(handle: Handler) -> Handler:
+    """Checks the host and sets the headers. Being innermost and synchronous, it keeps all on one thread."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
         if request.path != "/healthz":  # a load balancer asks by any name
             request.get_host()
         response = handle(request)
@@ -36,4 +38,4 @@ def guard(handle: Handler) -> Handler:
         response.setdefault("Cache-Control", "no-store")
         return response
 
-    return guarded
+    return middleware

@@ -31,7 +31,7 @@ def console(request: HttpRequest) -> HttpResponse:
 @require_safe
 def health(request: HttpRequest) -> HttpResponse:
     database.check()
-    database.give_back()
+    database.return_to_pool()
     try:
         for network in environment.networks():
             if client.ask(network, GetStandstill(), patience=2)["standstill"]:

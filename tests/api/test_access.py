@@ -150,13 +150,25 @@ def test_pages_carry_a_policy_and_answer_only_to_their_own_host(browser):
 
 def test_the_command_rate_is_limited_for_each_user(monkeypatch):
     now = 0
-    monkeypatch.setattr(rates.time, "monotonic", lambda: now)
-    limit = rates.RateLimit(rate=2, burst=3)
+    monkeypatch.delenv("REDIS_URL", raising=False)
+    monkeypatch.setattr("time.time", lambda: now)
+    limit = rates.RateLimit(rate=2, burst=4, name="test")
     for user in ("anna", "anna", "anna", "boris"):
         limit.spend(user)
+    now = 1
+    limit.spend("anna")
     with pytest.raises(HttpError, match="2 a second"):
         limit.spend("anna")
-    now = 0.5
+    now = 2.5
+    for _ in range(3):
+        limit.spend("anna")
+    with pytest.raises(HttpError):
+        limit.spend("anna")
+
+
+def test_a_rate_limit_holds_while_redis_is_away(monkeypatch, tmp_path):
+    monkeypatch.setenv("REDIS_URL", f"unix://{tmp_path}/none")
+    limit = rates.RateLimit(rate=0.001, burst=1, name="alone")
     limit.spend("anna")
     with pytest.raises(HttpError):
         limit.spend("anna")

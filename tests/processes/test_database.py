@@ -3,22 +3,22 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
-import psycopg
 import pytest
 from django.db import OperationalError
 from django.db.utils import ConnectionHandler
 
-from ctc.common.database import base, pool
+from ctc.common.database import base
 from ctc.common.database.address import database_at
 
 
 @pytest.fixture
-def connect(postgres, django_db_blocker, monkeypatch):
+def connect(postgres, django_db_blocker):
     url, made = postgres.database(), []
-    monkeypatch.setattr(base, "_pool", pool.Pool())
 
-    def connect(**settings):
-        made.append(ConnectionHandler({"default": database_at(url) | settings})["default"])
+    def connect(pooled=False):
+        settings = database_at(url)
+        settings["OPTIONS"]["pool"] = pooled and base.POOL
+        made.append(ConnectionHandler({"default": settings})["default"])
         made[-1].inc_thread_sharing()
         return made[-1]
 
@@ -26,6 +26,8 @@ def connect(postgres, django_db_blocker, monkeypatch):
         yield connect
         for connection in made:
             connection.close()
+        for connection in made:
+            connection.close_pool()
 
 
 def ask(connection, statement="SELECT pg_backend_pid()", *values):
@@ -34,15 +36,21 @@ def ask(connection, statement="SELECT pg_backend_pid()", *values):
         return cursor.fetchone()[0]
 
 
+def backends(postgres, connection):
+    found = postgres.sql(
+        f"SELECT pid FROM pg_stat_activity WHERE datname = '{connection.settings_dict['NAME']}'"
+    )
+    return [pid for (pid,) in found]
+
+
 @pytest.mark.parametrize("pooled", [False, True])
 def test_a_connection_that_the_server_ended_is_replaced_unnoticed(connect, postgres, pooled):
-    connection = connect(POOLED=pooled)
+    connection = connect(pooled)
     first = ask(connection)
     if pooled:
         connection.close()
-        assert ask(connection) == first
-        connection.close()
-    postgres.sql(f"SELECT pg_terminate_backend({first}, 60000)")
+    for backend in backends(postgres, connection):
+        postgres.sql(f"SELECT pg_terminate_backend({backend}, 60000)")
     assert ask(connection) != first
 
 
@@ -57,7 +65,7 @@ def test_a_query_that_goes_unanswered_fails_and_the_next_works(connect):
 
 
 def test_many_threads_share_few_connections(connect):
-    together = threading.Barrier(3 * pool.MOST)
+    together = threading.Barrier(3 * base.POOL["max_size"])
 
     def request(connection):
         together.wait()
@@ -67,18 +75,24 @@ def test_many_threads_share_few_connections(connect):
             connection.close()
 
     with ThreadPoolExecutor(together.parties) as threads:
-        used = set(threads.map(request, [connect(POOLED=True) for _ in range(together.parties)]))
-    assert len(used) <= pool.MOST
+        used = set(threads.map(request, [connect(pooled=True) for _ in range(together.parties)]))
+    assert len(used) <= base.POOL["max_size"]
 
 
-def test_failures_to_connect_use_up_no_place_in_the_pool():
-    def refuse():
-        raise psycopg.OperationalError("refused")
-
-    shared = pool.Pool()
-    for _ in range(2 * pool.MOST):
-        with pytest.raises(psycopg.OperationalError, match=r"refused|a moment ago"):
-            shared.take(refuse)
+def test_a_full_pool_outlives_the_databases_refusal(connect, postgres, monkeypatch):
+    connections = [connect(pooled=True) for _ in range(base.POOL["max_size"])]
+    ended = set(map(ask, connections))
+    for connection in connections:
+        connection.close()
+    name = connection.settings_dict["NAME"]
+    postgres.sql(f"ALTER DATABASE {name} ALLOW_CONNECTIONS false")
+    for backend in ended:
+        postgres.sql(f"SELECT pg_terminate_backend({backend}, 60000)")
+    with monkeypatch.context() as hurried, pytest.raises(OperationalError):
+        hurried.setattr(connection.pool, "timeout", 0.5)
+        ask(connection)
+    postgres.sql(f"ALTER DATABASE {name} ALLOW_CONNECTIONS true")
+    assert len(set(map(ask, connections)) - ended) == len(connections)
 
 
 def test_a_nul_in_text_fails_nothing(connect):

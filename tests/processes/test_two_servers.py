@@ -104,7 +104,7 @@ def test_a_rate_limit_is_shared_between_processes(outside, monkeypatch):
         there.spend("anna")
     there.spend("boris")
     with redis.Redis.from_url(outside.url) as client:
-        assert [client.ttl(key) > 0 for key in client.keys("*:rate:test:*")] == [True, True]
+        assert [client.ttl(key) > 0 for key in client.keys("*:rate:test/*")] == [True, True]
 
 
 def test_a_server_that_could_not_reach_the_engine_is_refused(desks, env, tmp_path):

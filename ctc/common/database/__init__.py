@@ -53,20 +53,24 @@ def check() -> None:
     _ask("SELECT 1")
 
 
-def be_patient() -> None:
-    """For a command that somebody is watching: a migration or a backup may take long."""
+def remove_timeout() -> None:
+    """Lets queries take any time, as a migration or a backup may."""
     connection.settings_dict["TIMEOUT"] = None
 
 
-def share_connections() -> None:
-    """For a web process, where each request has a thread of its own. On SQLite a thread keeps its own."""
-    connection.settings_dict["POOLED"] = is_postgresql()
-    connection.settings_dict["CONN_MAX_AGE"] = 0 if is_postgresql() else None
+def reuse_connections() -> None:
+    """Sets a web process up for a thread for each request: a pool on PostgreSQL, or one for each thread."""
+    if is_postgresql():
+        from ctc.common.database.base import POOL  # SQLite is quicker to start without psycopg
+
+        connection.settings_dict["OPTIONS"]["pool"] = POOL
+    else:
+        connection.settings_dict["CONN_MAX_AGE"] = None
 
 
-def give_back() -> None:
-    """Before a long wait, so that others can use this thread's connection. A later query takes another."""
-    if connection.settings_dict.get("POOLED") and not connection.in_atomic_block:
+def return_to_pool() -> None:
+    """Frees this thread's connection before a long wait. A later query takes another."""
+    if "pool" in connection.settings_dict["OPTIONS"] and not connection.in_atomic_block:
         connection.close()
 
 

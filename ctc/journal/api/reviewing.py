@@ -123,7 +123,7 @@ async def _one_by_one(pieces: Iterator[bytes]) -> AsyncIterator[bytes]:
     @sync_to_async
     def take() -> bytes | None:
         piece = next(pieces, None)
-        database.give_back()  # the reader may be slow
+        database.return_to_pool()  # the reader may be slow
         return piece
 
     while (piece := await take()) is not None:

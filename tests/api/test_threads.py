@@ -2,20 +2,26 @@
 
 import asyncio
 import threading
+import time
 
 import pytest
+from django.core.asgi import get_asgi_application
 from django.http import HttpResponse, StreamingHttpResponse
+from django.urls import re_path
 
-from ctc.web.handler import SPARE, Handler
+from ctc.web.threads import SPARE, RequestThreads
 from tests.servers import TIMEOUT
 
 pytestmark = [pytest.mark.asyncio, pytest.mark.django_db(transaction=True)]
 
 
-def answering(view):
-    handler = Handler()
-    handler.get_response = view
-    return handler
+@pytest.fixture
+def answering(settings):
+    def answering(view):
+        settings.ROOT_URLCONF = (re_path("", view),)
+        return RequestThreads(get_asgi_application())
+
+    return answering
 
 
 async def ask(handler, path="/", hang_up_after=None):
@@ -30,11 +36,15 @@ async def ask(handler, path="/", hang_up_after=None):
         await asyncio.sleep(0)
 
     async with asyncio.timeout(TIMEOUT):
-        await handler({"type": "http", "method": "GET", "path": path, "headers": []}, incoming.get, send)
+        await handler(
+            {"type": "http", "method": "GET", "path": path, "headers": [(b"host", b"localhost")]},
+            incoming.get,
+            send,
+        )
     return pieces
 
 
-async def test_requests_that_wait_hold_up_no_other_and_few_of_their_threads_are_kept():
+async def test_requests_that_wait_hold_up_no_other_and_few_of_their_threads_are_kept(answering):
     together, threads = threading.Barrier(5 * SPARE), []
 
     def view(request):
@@ -49,13 +59,15 @@ async def test_requests_that_wait_hold_up_no_other_and_few_of_their_threads_are_
     assert len(set(threads)) == 2 * together.parties - SPARE
 
 
-async def test_consoles_that_come_back_take_turns_and_others_pass_them():
-    passed, threads = threading.Event(), set()
+async def test_consoles_that_come_back_take_turns_and_others_pass_them(answering):
+    passed, alone = threading.Event(), threading.Lock()
 
     def view(request):
         if request.path == "/api/v1/session":
-            threads.add(threading.current_thread())
+            assert alone.acquire(blocking=False)
             assert passed.wait(TIMEOUT)
+            time.sleep(0.002)
+            alone.release()
         return HttpResponse("ok")
 
     handler = answering(view)
@@ -63,10 +75,25 @@ async def test_consoles_that_come_back_take_turns_and_others_pass_them():
     assert await ask(handler, "/healthz") == [b"ok"]
     passed.set()
     assert await crowd == [[b"ok"]] * 20
-    assert len(threads) == 1
 
 
-async def test_a_download_ends_when_its_reader_hangs_up():
+async def test_a_console_that_does_not_read_its_answer_gives_up_its_turn(answering):
+    handler, incoming, stalled = answering(lambda _: HttpResponse("ok")), asyncio.Queue(), asyncio.Event()
+    incoming.put_nowait({"type": "http.request"})
+
+    async def never_taken(message):
+        stalled.set()
+        await asyncio.Future()
+
+    scope = {"type": "http", "method": "GET", "path": "/api/v1/session", "headers": []}
+    slow = asyncio.create_task(handler(scope, incoming.get, never_taken))
+    await stalled.wait()
+    assert await ask(handler, "/api/v1/session") == [b"ok"]
+    incoming.put_nowait({"type": "http.disconnect"})
+    await slow
+
+
+async def test_a_download_ends_when_its_reader_hangs_up(answering):
     async def without_end():
         while True:
             yield b"row"

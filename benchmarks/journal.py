@@ -36,7 +36,13 @@ def record() -> None:
     from stations.reader import read_network
 
     network = read_network(NETWORK)
-    put_forward(network, NETWORK.read_text(), read_timetable(network, TIMETABLE)[0], afresh=False)
+    put_forward(
+        network,
+        NETWORK.read_text(),
+        read_timetable(network, TIMETABLE)[0],
+        afresh=False,
+        start_state="weekday-morning",
+    )
     writer = Writer(ID)
     for text in ("occupy VAL.S1", "fail VAL.Sh1 red", "repair VAL.Sh1"):
         writer.take(Instruction(text, "instructor"))
@@ -164,7 +170,7 @@ def measure() -> bool:
 def main() -> int:
     with tempfile.TemporaryDirectory() as folder:
         os.environ.pop("DATABASE_URL", None)
-        os.environ |= {"CTC_DEMO": "1", "CTC_NETWORKS": ID}
+        os.environ["CTC_NETWORKS"] = ID
         open_database(choose_folder(Path(folder)))
         record()
         multiply(int(sys.argv[1]) if sys.argv[1:] else 1_000_000)

@@ -40,7 +40,7 @@ CASES = (
 
 def fill(data: Path, entries: int) -> None:
     os.environ.pop("DATABASE_URL", None)
-    os.environ |= {"CTC_DEMO": "1", "CTC_NETWORKS": ID}
+    os.environ["CTC_NETWORKS"] = ID
     open_database(choose_folder(data))
     record()
     multiply(entries)

@@ -3,6 +3,8 @@ from django.db import models
 
 from ctc.accounts.roles import OPERATORS, Role
 
+DEMO_USER = "demo"
+
 
 class User(AbstractBaseUser):
     """Never deleted, only disabled, so that a name in the journal stays one person's."""
@@ -17,6 +19,11 @@ class User(AbstractBaseUser):
     objects = BaseUserManager()
 
     USERNAME_FIELD = "username"
+
+    @property
+    def is_demo(self) -> bool:
+        """Whether this is the user that `ctc demo` seeds, to whom the console gives hints."""
+        return self.username == DEMO_USER and not self.has_usable_password()
 
     def stations_in(self, network: str) -> tuple[str, ...] | None:
         """Those that the user may work, or None for all of them."""

@@ -16,7 +16,7 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.crypto import constant_time_compare
 
-from ctc.accounts.models import Token, User
+from ctc.accounts.models import DEMO_USER, Token, User
 from ctc.accounts.roles import Role
 from ctc.common import environment
 from interlocking.phrases import tr
@@ -70,6 +70,12 @@ def enrol(name: str, role: Role | None) -> User:
         defaults={"role": role},
         create_defaults={"role": role, "password": make_password(None)},
     )[0]
+
+
+def seed_demo_user() -> User:
+    """The supervisor whom `ctc demo` signs in. Somebody's own account of that name gains no rights."""
+    user = User.objects.filter(username=DEMO_USER).first()
+    return user if user and not user.is_demo else enrol(DEMO_USER, Role.SUPERVISOR)
 
 
 def issue_token(user: User, label: str = "") -> str:

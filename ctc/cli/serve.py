@@ -59,12 +59,12 @@ def command(
     **chosen: Any,
 ) -> int:
     networks = wired(read_files(network_files, timetable_files), mapping_files)
-    return run_server(networks, _welcome, demo=False, **chosen)
+    return run_server(networks, _welcome, **chosen)
 
 
-def run_server(networks: list[Served], welcome: Welcome, *, demo: bool, **chosen: Any) -> int:
+def run_server(networks: list[Served], welcome: Welcome, **chosen: Any) -> int:
     staffing = Staffing(chosen["web"], chosen["engines"], chosen["standby"], chosen["channels"])
-    server = Options(chosen["host"], chosen["port"], chosen["data"], chosen["start_afresh"], demo, staffing)
+    server = Options(chosen["host"], chosen["port"], chosen["data"], chosen["start_afresh"], staffing)
     return serve(networks, server, welcome)
 
 

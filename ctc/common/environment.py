@@ -101,10 +101,6 @@ def engines_for_each_network() -> int | None:
     return 1 + int(standby) if standby else None
 
 
-def is_demo() -> bool:
-    return os.environ.get("CTC_DEMO") == "1"
-
-
 def started() -> float:
     """When the server was started. Its engine may be younger."""
     return float(os.environ.get("CTC_STARTED", math.inf))

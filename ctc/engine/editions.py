@@ -14,7 +14,9 @@ from stations.network import Network
 log = logging.getLogger(__name__)
 
 
-def put_forward(network: Network, source: str, timetable: Timetable | None, *, afresh: bool) -> None:
+def put_forward(
+    network: Network, source: str, timetable: Timetable | None, *, afresh: bool, start_state: str = ""
+) -> None:
     """Stores what the engine is to work, so that a restarted one never meets a half-edited file."""
     editions, name = Edition.objects.filter(network=network.id), network.name
     version = file_version = version_of(network.id, source).number
@@ -27,6 +29,7 @@ def put_forward(network: Network, source: str, timetable: Timetable | None, *, a
         "source": source,
         "version": version,
         "file_version": file_version,
+        "start_state": start_state,
         "timetable": msgspec.json.encode(timetable).decode(),
     }
     last = editions.last()

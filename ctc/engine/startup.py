@@ -8,7 +8,6 @@ from zoneinfo import ZoneInfo
 
 from django import db
 
-from ctc.common import environment
 from ctc.common.folder import FORMAT, check_format
 from ctc.engine.clock import ClockSetting
 from ctc.engine.editions import same_railway, timetable_for, timetable_of
@@ -19,7 +18,7 @@ from ctc.engine.rpc.protocol import View
 from ctc.journal.history import state_at
 from ctc.journal.models import Edition, Snapshot, Trial
 from ctc.simulation.day import switch_ars_on
-from ctc.simulation.demo import demo_railway
+from ctc.simulation.demo import weekday_morning
 from ctc.simulation.railway import Railway
 from ctc.timetable.model import Timetable
 from interlocking.phrases import Phrase, as_phrase, tr
@@ -29,6 +28,7 @@ from stations.reader import parse_network
 
 log = logging.getLogger(__name__)
 
+START_STATES = {"weekday-morning": weekday_morning}
 AT_REST = tr("It starts at rest, with no routes, trains or holders; the journal is kept.")
 
 
@@ -64,7 +64,7 @@ def open_network(edition: Edition, seq: int, standby: Standby) -> Startup:
         return _resumed(network, edition, snapshot, recorded)
     except CannotResume as cause:
         in_use = [name for name, view in recorded.items() if is_held(view) or view.get("train")]
-        if in_use and not environment.is_demo():
+        if in_use and not edition.start_state:  # an exercise simply begins again
             raise BadInput(
                 f"{edition.network}: {cause}, and routes, blockings or trains would be lost "
                 f"({', '.join(in_use[:5])}{', …' if in_use[5:] else ''}). Go back to what was served before, "
@@ -77,11 +77,12 @@ def open_network(edition: Edition, seq: int, standby: Standby) -> Startup:
 
 def _at_rest(network: Network, edition: Edition, recorded: dict[str, View], news: list[Phrase]) -> Startup:
     is_trial = Trial.is_named(edition.network)
-    if environment.is_demo() and not is_trial and edition.version == edition.file_version:
-        railway = demo_railway(datetime.now(ZoneInfo(network.timezone)).date(), recording=True)
+    timetable = timetable_for(network, edition)
+    if edition.start_state:
+        today = datetime.now(ZoneInfo(network.timezone)).date()
+        railway = START_STATES[edition.start_state](network, timetable, today, recording=True)
         setting = ClockSetting(speed=1.0, paused=False, user=SYSTEM)
     else:
-        timetable = timetable_for(network, edition)
         railway, setting = Railway(network, timetable, start=time.time(), recording=True), None
     if is_trial:
         switch_ars_on(railway)

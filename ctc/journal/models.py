@@ -160,7 +160,8 @@ class Edition(models.Model):
     version = models.IntegerField(null=True)  # that file's number; a trial has none
     file_version = models.IntegerField(null=True)  # that of the file which the server was started with
     timetable = models.TextField()  # JSON
-    afresh = models.BooleanField()  # begin at rest, whatever went before
+    afresh = models.BooleanField()  # begin anew, whatever went before
+    start_state = models.CharField(max_length=32, default="")  # where an exercise begins; empty: now, at rest
     layout = models.TextField()  # JSON, as the API gives it; empty until the engine has taken it up
     begins = models.BigIntegerField(null=True)  # its first entry; likewise
 

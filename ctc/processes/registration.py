@@ -17,7 +17,9 @@ def enlist(networks: Sequence[Served], at_work: Collection[str], *, afresh: bool
     for place, served in enumerate(networks):
         name = served.network.id
         before = _terms(name)
-        put_forward(served.network, served.source, served.timetable, afresh=afresh)
+        put_forward(
+            served.network, served.source, served.timetable, afresh=afresh, start_state=served.start_state
+        )
         row = {"place": place, "mapping": served.mapping or "", "variables": list(served.variables)}
         rows.append(ServedNetwork.objects.update_or_create(row, name=name)[0])
         # Or else the next takeover would change the railway, at a moment that nobody chose.

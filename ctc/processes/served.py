@@ -13,3 +13,4 @@ class Served:
     timetable: Timetable | None
     mapping: str | None = None  # the text of the file that wires it to real equipment
     variables: tuple[str, ...] = ()  # where that file's passwords are found in the environment
+    start_state: str = ""  # one of `ctc.engine.startup.START_STATES`

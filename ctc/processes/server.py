@@ -42,7 +42,6 @@ class Options:
     port: int
     data: Path | None
     afresh: bool
-    demo: bool
     staffing: Staffing = Staffing()
 
 
@@ -96,7 +95,6 @@ def serve(networks: Sequence[Served], options: Options, welcome: Welcome) -> int
 
 def _prepare_for_children(networks: Sequence[str], options: Options) -> None:
     os.environ["CTC_NETWORKS"] = " ".join(networks)
-    os.environ["CTC_DEMO"] = "1" if options.demo else ""
     os.environ["CTC_CHANNELS"] = str(options.staffing.channels)
     os.environ["CTC_WEB"] = str(options.staffing.web)
     os.environ["CTC_STANDBY"] = str(int(options.staffing.standby))

@@ -6,9 +6,8 @@ from typing import Final
 from ctc.common.shipped import FIXTURES
 from ctc.simulation.day import switch_ars_on
 from ctc.simulation.railway import Railway
-from ctc.timetable.importers import read_timetable
-from ctc.timetable.model import HOUR, moment
-from stations.reader import read_network
+from ctc.timetable.model import HOUR, Timetable, moment
+from stations.network import Network
 
 NETWORK: Final = FIXTURES / "resnik-valjevo.yaml"
 TIMETABLE: Final = FIXTURES / "resnik-valjevo.csv"
@@ -20,11 +19,9 @@ _SEVERAL: Final = 4
 _FRIDAY: Final = 5
 
 
-def demo_railway(today: date, recording: bool) -> Railway:
+def weekday_morning(network: Network, timetable: Timetable | None, today: date, recording: bool) -> Railway:
     """Run up to a moment when several trains are under way and one is just entering a station."""
     day = today - timedelta(days=max(0, today.isoweekday() - _FRIDAY))
-    network = read_network(NETWORK)
-    timetable, _ = read_timetable(network, TIMETABLE)
     railway = Railway(network, timetable, start=moment(day, _WARM_UP, network.timezone))
     switch_ars_on(railway)
     railway.advance(moment(day, _EARLIEST, network.timezone))

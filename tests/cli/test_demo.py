@@ -5,6 +5,8 @@ import signal
 import httpx
 import pytest
 
+from ctc.accounts.roles import Role
+from ctc.accounts.users import enrol, seed_demo_user, stored_password
 from tests.servers import demo, eventually, is_alive
 
 
@@ -23,15 +25,30 @@ def _running(trains):
     }
 
 
-def test_the_printed_link_signs_in_a_dispatcher(server):
+def test_the_printed_link_signs_in_the_seeded_supervisor(server):
     with httpx.Client(trust_env=False, verify=False) as browser:
         browser.get(server.link)
         session = browser.get(f"{server.url}/api/v1/session").json()
     assert (session["role"], session["demo"], session["networks"][0]["id"]) == (
-        "dispatcher",
+        "supervisor",
         True,
         "resnik-valjevo",
     )
+
+
+def test_other_users_have_only_their_roles_rights(server):
+    anna = server.user("anna")
+    assert anna.http.get(f"{server.url}/api/v1/session").json()["demo"] is False
+    assert anna.http.get("versions").status_code == 403
+
+
+def test_somebodys_own_account_called_demo_is_not_promoted(db):
+    enrol("demo", Role.DISPATCHER)
+    user = seed_demo_user()
+    assert user.role == Role.SUPERVISOR
+    user.role, user.password = Role.VIEWER, stored_password("a long password")
+    user.save()
+    assert seed_demo_user().role == Role.VIEWER
 
 
 @pytest.mark.rule("O4")

@@ -21,11 +21,11 @@ from tests.servers import VALLEY
 class Bench:
     """An engine without its process: one network's writer and clerk, on the test database."""
 
-    def start(self, source=None, timetable=None, afresh=False):
+    def start(self, source=None, timetable=None, afresh=False, start_state=""):
         """Any writer before is left as a killed engine would leave it."""
         source = source or VALLEY.read_text()
         network = parse_network(source)
-        put_forward(network, source, timetable, afresh=afresh)
+        put_forward(network, source, timetable, afresh=afresh, start_state=start_state)
         self.writer = Writer(network.id)
         self.handler = RequestHandler(self.writer)
         if self.writer.clock.setting is None:

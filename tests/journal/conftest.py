@@ -1,3 +1,5 @@
+from functools import partial
+
 import pytest
 from django.test import Client
 
@@ -8,7 +10,9 @@ from ctc.engine.rpc.protocol import Submit
 from ctc.journal import chain, index
 from ctc.simulation.demo import NETWORK
 from ctc.simulation.railway import Instruction
+from tests.days import shipped_timetable
 from tests.engine.conftest import Bench
+from tests.networks import resnik_valjevo
 
 
 class Office(Bench):
@@ -53,9 +57,9 @@ def office(db, monkeypatch):
 
 
 @pytest.fixture
-def morning(office, monkeypatch):
+def morning(office):
     """The demo line, with its trains running."""
-    monkeypatch.setenv("CTC_DEMO", "1")
-    office.source = NETWORK.read_text()
-    office.start(office.source)
+    files = NETWORK.read_text(), shipped_timetable(resnik_valjevo)
+    office.restart = partial(office.start, *files, start_state="weekday-morning")
+    office.restart()
     return office

@@ -63,7 +63,7 @@ def test_a_time_that_came_twice_is_found_in_the_run_that_is_being_watched(mornin
     then = morning.writer.railway.now + 100
     morning.wait(300)
     first_run = morning.writer.journal.seq
-    morning.start(morning.source, afresh=True)
+    morning.restart(afresh=True)
     morning.wait(300)
     assert morning.get("replay", time=then, seq=1)["seq"] < first_run
     assert morning.get("replay", time=then, seq=first_run + 1)["seq"] > first_run

@@ -19,7 +19,7 @@ def test_the_train_log_and_punctuality_agree_with_the_service_over_restarts(morn
         for number, train in morning.writer.railway.service.trains().items():
             calls |= {(number, call["name"]): call for call in train["calls"]}
         if round_ in (3, 8):
-            morning.start(morning.source)
+            morning.restart()
 
     def since_start(moment):
         return moment if moment and moment > began else None

@@ -28,7 +28,7 @@ def summaries(office, **query):
 
 def test_the_index_finds_what_reading_every_entry_would(morning):
     morning.wait(900)
-    morning.start(morning.source, afresh=True)  # the clock goes back
+    morning.restart(afresh=True)  # the clock goes back
     morning.wait(400)
     entries = [(each.seq, each.time, json.loads(each.subjects)) for each in Entry.objects.order_by("seq")]
     assert sorted(time for _, time, _ in entries) != [time for _, time, _ in entries]

@@ -4,7 +4,7 @@ from datetime import date
 
 import pytest
 
-from ctc.simulation.demo import NETWORK, demo_railway
+from ctc.simulation.demo import NETWORK, weekday_morning
 from ctc.simulation.railway import Instruction, Railway
 from ctc.simulation.rebuilding import Rebuilding, fitting
 from ctc.timetable.model import HOUR
@@ -12,6 +12,8 @@ from interlocking.messages import Command
 from stations.changes import changes
 from stations.reader import parse_network
 from stations.table import derive_plan
+from tests.days import shipped_timetable
+from tests.networks import resnik_valjevo
 from tests.servers import VALLEY
 
 SLOVAC = "km: 59.0, speed: 120, like: BRE"
@@ -39,7 +41,9 @@ def arrived(railway):
 
 @pytest.fixture(scope="module")
 def morning():
-    return demo_railway(date(2026, 3, 2), recording=False)
+    return weekday_morning(
+        resnik_valjevo(), shipped_timetable(resnik_valjevo), date(2026, 3, 2), recording=False
+    )
 
 
 @pytest.fixture

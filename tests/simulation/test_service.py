@@ -5,13 +5,13 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from ctc.simulation.day import railway_for_day, run_day, switch_ars_on
-from ctc.simulation.demo import demo_railway
+from ctc.simulation.demo import weekday_morning
 from ctc.simulation.railway import Instruction, Railway
 from ctc.timetable.model import Calendar, Timetable
 from interlocking.messages import Command
 from stations.errors import BadInput
-from tests.days import MONDAY, at, command, corridor_timetable, train
-from tests.networks import corridor, valley
+from tests.days import MONDAY, at, command, corridor_timetable, shipped_timetable, train
+from tests.networks import corridor, resnik_valjevo, valley
 
 EAST = train("1", "Westtown 6:00, ALF 6:07-6:08, BET 6:14-6:15, GAM 6:21-6:22, Easttown 6:28")
 TUESDAY = MONDAY + timedelta(days=1)
@@ -197,7 +197,7 @@ def test_a_restored_railway_goes_on_exactly_as_the_first():
 
 @pytest.mark.parametrize("today", [date(2026, 3, 4), date(2026, 3, 29)])
 def test_the_demo_opens_on_a_weekday_morning_with_a_train_entering_a_station(today):
-    railway = demo_railway(today, recording=True)
+    railway = weekday_morning(resnik_valjevo(), shipped_timetable(resnik_valjevo), today, recording=True)
     now = datetime.fromtimestamp(railway.now, ZoneInfo(railway.network.timezone))
     assert now.isoweekday() <= 5 and 6 <= now.hour < 9
     assert sum(view["state"] == "running" for view in railway.service.trains().values()) >= 4

@@ -104,7 +104,7 @@ def _session(user: User) -> HttpResponse:
             "role": user.role,
             "stations": stations,
             "language": user.language or None,
-            "demo": environment.is_demo(),
+            "demo": user.is_demo,
             "networks": networks,
             "trials": list(map(shown_trial, trials)),
         }

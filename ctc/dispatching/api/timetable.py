@@ -16,7 +16,6 @@ from pydantic import BaseModel, Field
 
 from ctc.accounts.access import allow, user_of
 from ctc.accounts.roles import Role
-from ctc.common import environment
 from ctc.control.area import NewTimetable
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import GetTimetable, Submit
@@ -34,8 +33,7 @@ from stations.text import assumed_encoding
 
 router = Router(tags=["timetable"])
 
-# The demo's one user is a dispatcher, and may try everything.
-PLANNERS: Final = (Role.TIMETABLE, Role.SUPERVISOR, *([Role.DISPATCHER] if environment.is_demo() else []))
+PLANNERS: Final = (Role.TIMETABLE, Role.SUPERVISOR)
 _TIMEOUT: Final = 60  # s; the engine works out the ways of several days' trains before it answers
 _CURLS_DEFAULT: Final = "application/x-www-form-urlencoded"
 _FILE: Final = {"type": "string", "format": "binary"}

@@ -13,14 +13,13 @@ from ctc.accounts.access import allow
 from ctc.accounts.roles import Role
 from ctc.common.shipped import FIXTURES
 from ctc.editor.drafts import Reader
-from ctc.journal.api.reviewing import SUPERVISORS
 from ctc.web.answers.editor import Checked, ControlTable, Source
 from ctc.web.schemas import ERRORS, Word, json_response
 from stations.errors import BadInput
 from stations.file.json_schema import network_schema
 from stations.text import SIZE_LIMIT, assumed_encoding, decode, read_text
 
-router = Router(tags=["editor"], auth=allow(*SUPERVISORS))
+router = Router(tags=["editor"], auth=allow(Role.SUPERVISOR))
 reader = Reader()
 
 TEMPLATES: Final = ("loop", "three-track", "double-track", "junction")

@@ -10,19 +10,19 @@ from ninja.errors import HttpError
 
 from ctc.accounts.access import allow, user_of
 from ctc.accounts.api.session import shown_trial
+from ctc.accounts.roles import Role
 from ctc.editor.api.drafts import FILE_BODY, reader, source_of
 from ctc.engine.editions import version_of
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import Activate, GetClock, GetTimetable
 from ctc.engine.trials import begin_trial, open_trials
-from ctc.journal.api.reviewing import SUPERVISORS
 from ctc.journal.events import iso_time
 from ctc.journal.models import Edition, Trial, Version
 from ctc.web import schemas
 from ctc.web.answers.editor import Comparison, Saved, SavedSource, Versions
 from ctc.web.schemas import ERRORS, Word, json_response
 
-router = Router(tags=["versions"], auth=allow(*SUPERVISORS))
+router = Router(tags=["versions"], auth=allow(Role.SUPERVISOR))
 
 Number = Annotated[int, Path(ge=1, lt=2**31)]
 

@@ -103,6 +103,7 @@ class Activator:
             file_version=writer.edition.file_version,
             timetable=writer.edition.timetable,
             afresh=False,
+            start_state=writer.edition.start_state,
         )
         news = [tr("Version {version} of the network is in force.", version.number)]
         if prepared.withdrawn:

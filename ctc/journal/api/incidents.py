@@ -9,12 +9,12 @@ from pydantic import AfterValidator, Field
 from pydantic_core import PydanticCustomError
 
 from ctc.accounts.access import allow, user_of
-from ctc.accounts.roles import OPERATORS
+from ctc.accounts.roles import OPERATORS, Role
 from ctc.dispatching.api.commands import pass_on
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import Annotate, GetClock, IncidentNote, NewIncident
 from ctc.journal import history, incidents
-from ctc.journal.api.reviewing import SUPERVISORS, Period, Seq, Time, area_of, read_time
+from ctc.journal.api.reviewing import Period, Seq, Time, area_of, read_time
 from ctc.journal.index import Index
 from ctc.journal.models import Cause, Incident
 from ctc.web import schemas
@@ -110,7 +110,7 @@ def add_note(request: HttpRequest, network: str, number: Path[Seq], sent: NoteSe
 
 @router.post(
     "/networks/{network}/incidents/{number}/conclusion",
-    auth=allow(*SUPERVISORS),
+    auth=allow(Role.SUPERVISOR),
     response={200: schemas.Accepted, **ERRORS},
 )
 def conclude(request: HttpRequest, network: str, number: Path[Seq], sent: NoteSent) -> HttpResponse:

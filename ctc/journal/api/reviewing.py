@@ -13,16 +13,12 @@ from django.utils.http import content_disposition_header
 from ninja.errors import HttpError
 from pydantic import BaseModel, Field
 
-from ctc.accounts.roles import Role
-from ctc.common import database, environment
+from ctc.common import database
 from ctc.common.language import catalogue
 from ctc.engine.rpc import client
 from ctc.journal import history, sheets
 from ctc.web.language import language_of
 from ctc.web.schemas import Word
-
-# The demo's one user is a dispatcher, and may try everything.
-SUPERVISORS = (Role.SUPERVISOR, *([Role.DISPATCHER] if environment.is_demo() else []))
 
 Seq = Annotated[int, Field(ge=1, le=2**62)]
 Time = Annotated[

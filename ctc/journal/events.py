@@ -47,6 +47,8 @@ SUMMARIES: dict[str | tuple[str, str, object], str] = {
     "PlanTrain": N_("{user} gave train {train} of {date} a new plan."),
     "DelayTrain": N_("{user} delayed train {train} of {date} by {seconds} s."),
     "CancelTrain": N_("{user} cancelled train {train} of {date}."),
+    ("TrainReport", "event", "arrival"): N_("{user} reported the arrival of train {train} at {station}."),
+    "TrainReport": N_("{user} reported the departure of train {train} from {station}."),
     "TrainDelay": N_("Train {train} is on time."),
     ("TrainTime", "event", "arrival"): N_("Train {train} has reached {station}."),
     "TrainTime": N_("Train {train} has left {station}."),
@@ -140,7 +142,7 @@ def summary(given: dict[str, Any], obstacles: list[dict[str, Any]]) -> Phrase:
             return tr("{user} {verb}: {text}.", user, tr(DECISIONS[kind]), text)
         case {"type": "Activation", "user": user, "version": version} if why:
             return tr("{user} could not activate version {version}. {why}", user, version, why)
-        case {"type": "PlanTrain" | "DelayTrain" | "CancelTrain"} if why:
+        case {"type": "PlanTrain" | "DelayTrain" | "CancelTrain" | "TrainReport"} if why:
             return joined((summary(given, []), tr("Refused: {why}", why)), " ")
         case {"type": "LocalControl", "control": control, "on": on}:
             place = given["strike_in"] or given["crossing"]

@@ -20,6 +20,7 @@ KINDS = {
     "NewTimetable": "system",
     "PlanTrain": "timetable",
     "DelayTrain": "timetable",
+    "TrainReport": "timetable",
     "CancelTrain": "timetable",
     "TrainDelay": "system",
     "Command": "command",

@@ -1,5 +1,6 @@
 """The supervisor's reports, all read from the journal."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -53,17 +54,13 @@ class Scope:
 def train_log(scope: Scope) -> Report:
     """A row for each train at each station, in the order in which they came."""
     visits: list[dict[str, Any]] = []
-    standing: dict[tuple[str, str], dict[str, Any]] = {}
-    for entry in scope.entries("train"):
-        told = entry.content["input"]
-        key, event = (told["train"], told["station"]), told["event"]
-        visit = standing.pop(key, None)
-        if visit is None or event == "arrival" or visit.get("date") != told.get("date"):
+    latest: dict[tuple[str, str, str | None], dict[str, Any]] = {}
+    for told in _train_times(scope):
+        key, event = (told["train"], told["station"], told.get("date")), told["event"]
+        if (visit := latest.get(key)) is None or not _completes(visit, told):
             visits.append(visit := {})
         visit |= told | {event: told["actual"], f"planned_{event}": told.get("planned")}
-        visit["delay"] = _delay(told)
-        if event == "arrival":
-            standing[key] = visit
+        visit["delay"], latest[key] = _delay(told), visit
     columns = (
         Column("train", N_("Train")),
         Column("station", N_("Station")),
@@ -80,9 +77,8 @@ def train_log(scope: Scope) -> Report:
     for visit in visits:
         visit["station"] = scope.name(visit["station"])
         visit["track"] = visit.get("track", "").partition(".")[2]
-        visit["call"] = (
-            "passed" if visit.get("passes") else "stopped" if "date" in visit else N_("no timetable")
-        )
+        call = N_("estimated") if visit.get("estimated") else "passed" if visit.get("passes") else "stopped"
+        visit["call"] = call if "date" in visit else N_("no timetable")
     trains = {(visit["train"], visit.get("date")) for visit in visits}
     figures = [(Column("trains", N_("Trains"), "number"), len(trains))]
     return Report(columns, [[visit.get(column.key) for column in columns] for visit in visits], figures)
@@ -91,8 +87,7 @@ def train_log(scope: Scope) -> Report:
 def punctuality(scope: Scope, by: Grouping, tolerance: float) -> Report:
     """Of arrivals at booked stops. One that is early has no delay, and makes up for no other."""
     groups: dict[str, list[int]] = defaultdict(list)
-    for entry in scope.entries("train"):
-        told = entry.content["input"]
+    for told in _train_times(scope):
         if told["event"] == "arrival" and not told.get("passes") and (delay := _delay(told)) is not None:
             groups[scope.name(told[by]) if by == "station" else told.get(by, "")].append(max(delay, 0))
     measures = (
@@ -113,6 +108,23 @@ def punctuality(scope: Scope, by: Grouping, tolerance: float) -> Report:
     figures = list(zip(measures, measure(everything), strict=True)) if everything else []
     group = Column(by, {"station": N_("Station"), "train": N_("Train"), "category": N_("Category")}[by])
     return Report((group, *measures), rows, figures)
+
+
+def _train_times(scope: Scope) -> list[dict[str, Any]]:
+    """The logged arrivals and departures in the order of their times, each as it was last corrected."""
+    times = {}
+    for entry in scope.entries("train"):
+        told = entry.content["input"]
+        call = told.get("date"), told.get("planned", entry.seq)
+        times[told["train"], told["station"], told["event"], *call] = told
+    return sorted(times.values(), key=lambda told: told["actual"])
+
+
+def _completes(visit: dict[str, Any], told: dict[str, Any]) -> bool:
+    """Whether it is the other half of that call. A reported arrival may lie just after the departure."""
+    if told["event"] == "departure":
+        return "departure" not in visit
+    return "arrival" not in visit and told.get("planned", math.inf) <= (visit["planned_departure"] or 0)
 
 
 def _delay(told: dict[str, Any]) -> int | None:

@@ -4,6 +4,7 @@ from zoneinfo import ZoneInfo
 import pytest
 
 from ctc.journal.reports import _shift
+from ctc.traffic.reports import TrainReport
 
 pytestmark = pytest.mark.rule("O3")
 
@@ -44,6 +45,26 @@ def test_the_train_log_and_punctuality_agree_with_the_service_over_restarts(morn
     assert (worst["train"], worst["arrivals"], worst["worst"]) == ("7103", len(delays), round(max(delays)))
     assert worst["late"] == sum(delay > 300 for delay in delays) > 0
     assert {row["punctual"] for row in morning.table("punctuality", tolerance=3600)} == {100}
+
+
+def test_a_reported_time_replaces_the_logged_one(morning):
+    morning.wait(900)
+    before = morning.table("train-log")
+    row = next(each for each in before if each["call"] == "stopped" and each["arrival"] and each["departure"])
+    calls = morning.writer.railway.service.trains()[row["train"]]["calls"]
+    station = next(call["station"] for call in calls if call["name"] == row["station"])
+    arrivals = sum(each["arrivals"] for each in morning.table("punctuality"))
+
+    entry = morning.writer.take(TrainReport("tt", row["train"], station, "arrival", row["departure"] + 5))
+    morning.wait(0)
+    assert entry.content["obstacles"] == []
+    after = morning.table("train-log")
+    same_call = [each for each in after if (each["train"], each["station"]) == (row["train"], row["station"])]
+    assert [(each["arrival"], each["departure"]) for each in same_call] == [
+        (row["departure"] + 5, row["departure"])
+    ]
+    assert len(after) == len(before)
+    assert sum(each["arrivals"] for each in morning.table("punctuality")) == arrivals
 
 
 def test_a_train_with_no_timetable_is_logged_by_the_describer(office):

@@ -10,14 +10,14 @@ from collections.abc import Collection
 
 from stations.errors import BadInput
 from stations.osm.crossings import draft_crossings
-from stations.osm.draft import Draft, Entry, typeable
+from stations.osm.draft import DraftEntry, NetworkDraft, as_name
 from stations.osm.extract import OTHER_RAILWAYS, RAILWAYS, WORLD, Box, Extract
 from stations.osm.grouping import group_stations
 from stations.osm.junctions import resolve_junctions
 from stations.osm.lines import LineDrafter
 from stations.osm.places import find_places, find_platforms
 from stations.osm.signalling import complete_signalling, find_limits
-from stations.osm.station import Outline, StationDrafter
+from stations.osm.station import StationDrafter, StationIndex
 from stations.osm.tracing import trace
 from stations.osm.writing import CREDIT
 
@@ -26,34 +26,34 @@ LONGEST_ROUTE_TIMEOUT = 60
 
 def draft_network(
     extract: Extract, box: Box = WORLD, include: Collection[str] = (), timezone: str | None = None
-) -> Draft:
-    """`include` has further values of the `railway` tag to take for track."""
-    draft = Draft()
+) -> NetworkDraft:
+    """The draft for a box. `include` has further values of the `railway` tag to take for track."""
+    draft = NetworkDraft()
     track = trace(extract, box, (*RAILWAYS, *include), draft)
     places = find_places(extract, box, track, urban=bool(include))
     find_platforms(extract, track, places)
     resolve_junctions(track, draft)
-    if not track.stretches:
+    if not track.segments:
         raise BadInput(_why_empty(extract, box, include))
     groups = group_stations(track, places)
-    limits, outline = find_limits(groups), Outline()
+    limits, drafted = find_limits(groups), StationIndex()
     for group in groups:
         complete_signalling(group, limits)
     draft.stations = [
-        StationDrafter(group, limits, draft, outline).draft(track.projection) for group in groups
+        StationDrafter(group, limits, draft, drafted).draft(track.projection) for group in groups
     ]
-    LineDrafter(limits, draft, outline, places).draft(track.projection)
-    draft_crossings(track, outline, draft)
-    chief = max(groups, key=lambda group: (group.place is not None, len(group.vertices)))
-    draft.head = _head(chief.place.name if chief.place else "Imported railway", timezone)
+    LineDrafter(limits, draft, drafted, places).draft(track.projection)
+    draft_crossings(track, drafted, draft)
+    largest = max(groups, key=lambda group: (group.place is not None, len(group.vertices)))
+    draft.head = _head(largest.place.name if largest.place else "Imported railway", timezone)
     if draft.crossings:  # a route waits for its barriers, and a wide road's take long
         draft.head.keys["settings"] = {"route_timeout": LONGEST_ROUTE_TIMEOUT}
     return draft
 
 
-def _head(name: str, timezone: str | None) -> Entry:
-    words = (typeable(word).lower() for word in re.split(r"[\s-]+", name))
-    head = Entry("-".join(word for word in words if word and word.isascii())[:64] or "imported")
+def _head(name: str, timezone: str | None) -> DraftEntry:
+    words = (as_name(word).lower() for word in re.split(r"[\s-]+", name))
+    head = DraftEntry("-".join(word for word in words if word and word.isascii())[:64] or "imported")
     note = f"A draft from OpenStreetMap, with guessed signals and detection. {CREDIT}"
     head.keys = {"name": name, "note": note, "timezone": timezone or "UTC"}
     head.guess("" if timezone else "time zone, as the map has none (see --timezone)")

@@ -2,31 +2,31 @@
 
 from collections.abc import Iterator
 
-from stations.osm.draft import Draft, Entry
+from stations.osm.draft import DraftEntry, NetworkDraft
 from stations.osm.extract import Tags, text_of
-from stations.osm.geometry import Clusters, Nearby
-from stations.osm.station import Outline, Piece
-from stations.osm.track import Mark, Stretch, Track
+from stations.osm.geometry import GridIndex, UnionFind
+from stations.osm.station import ElementSpan, StationIndex
+from stations.osm.track import Segment, TrackMap, TrackMark
 
 SAME_ROAD = 25
 MOST_TRACKS = 4
 _BY_STRENGTH = ("signs", "lights", "half-barriers", "full-barriers")
 
 
-def draft_crossings(track: Track, outline: Outline, draft: Draft) -> None:
-    roads = {mark: each for each in track.stretches for mark in each.marks if mark.kind == "crossing"}
-    spots = {mark: stretch.spot_at(mark.at) for mark, stretch in roads.items()}
-    nearby, clusters = Nearby(SAME_ROAD, ((spot, mark) for mark, spot in spots.items())), Clusters(roads)
+def draft_crossings(track: TrackMap, drafted: StationIndex, draft: NetworkDraft) -> None:
+    roads = {mark: each for each in track.segments for mark in each.marks if mark.kind == "crossing"}
+    spots = {mark: segment.spot_at(mark.at) for mark, segment in roads.items()}
+    nearby, clusters = GridIndex(SAME_ROAD, ((spot, mark) for mark, spot in spots.items())), UnionFind(roads)
     for mark, spot in spots.items():
         for _, other in nearby.around(spot):
             clusters.join(mark, other)
     for marks in clusters.groups():
         # A road with its footways may cross one track several times.
-        by_stretch = {roads[mark]: mark for mark in reversed(marks)}
+        by_segment = {roads[mark]: mark for mark in reversed(marks)}
         places = {
             f"{piece.owner}.{piece.name}": _at(piece, mark)
-            for stretch, mark in reversed(by_stretch.items())
-            for piece in [_piece(outline, stretch, mark)]
+            for segment, mark in reversed(by_segment.items())
+            for piece in [_piece(drafted, segment, mark)]
         }
         over = [{"section": section} | at for section, at in places.items()]
         for first in range(0, len(over), MOST_TRACKS):
@@ -38,19 +38,19 @@ def draft_crossings(track: Track, outline: Outline, draft: Draft) -> None:
             draft.crossings.append(crossing)
 
 
-def _piece(outline: Outline, stretch: Stretch, mark: Mark) -> Piece:
-    return min(outline.pieces[stretch], key=lambda piece: max(piece.start - mark.at, mark.at - piece.end))
+def _piece(drafted: StationIndex, segment: Segment, mark: TrackMark) -> ElementSpan:
+    return min(drafted.pieces[segment], key=lambda piece: max(piece.start - mark.at, mark.at - piece.end))
 
 
-def _at(piece: Piece, mark: Mark) -> dict[str, object]:
+def _at(piece: ElementSpan, mark: TrackMark) -> dict[str, object]:
     if piece.first_side is None:
         return {}
     at = piece.end - mark.at if piece.first_side else mark.at - piece.start
     return {"at": max(int(min(at, piece.end - piece.start - 1)), 0)}
 
 
-def _crossing(name: str, marks: list[Mark]) -> Entry:
-    crossing = Entry(name, source="node " + ", ".join(str(mark.node) for mark in marks))
+def _crossing(name: str, marks: list[TrackMark]) -> DraftEntry:
+    crossing = DraftEntry(name, source="node " + ", ".join(str(mark.node) for mark in marks))
     if road := next(filter(None, (text_of(mark.tags, "name") for mark in marks)), ""):
         crossing.keys["name"] = road
     mapped = [protection for mark in marks for protection in _protection(mark.tags)]

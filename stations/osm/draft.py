@@ -9,7 +9,7 @@ from itertools import count
 
 
 @dataclass(eq=False, slots=True)
-class Entry:
+class DraftEntry:
     name: str
     keys: dict[str, object] = field(default_factory=dict)
     source: str = ""  # such as "node 17"
@@ -19,8 +19,8 @@ class Entry:
         self.guesses += [reason for reason in reasons if reason and reason not in self.guesses]
 
 
-class Names:
-    """Hands out names that differ in more than letter case."""
+class NameAllocator:
+    """The names in use. It hands out new ones that differ in more than letter case."""
 
     def __init__(self, *reserved: str) -> None:
         self._taken = set(reserved)
@@ -29,8 +29,8 @@ class Names:
     def __contains__(self, name: str) -> bool:
         return name.casefold() in self._taken
 
-    def take(self, wish: str) -> str:
-        choices = (f"{wish}-{number}" if number > 1 else wish for number in count(1))
+    def take(self, preferred: str) -> str:
+        choices = (f"{preferred}-{number}" if number > 1 else preferred for number in count(1))
         name = next(choice for choice in choices if choice not in self)
         self._taken.add(name.casefold())
         return name
@@ -42,17 +42,17 @@ class Names:
                 return self.take(name)
 
 
-def typeable(text: str) -> str:
+def as_name(text: str) -> str:
     """The letters and digits of a mapped name, without accents."""
     return unicodedata.normalize("NFC", re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", text)))[:16]
 
 
 @dataclass(eq=False, slots=True)
 class StationDraft:
-    head: Entry
+    head: DraftEntry
     left: str = ""  # the point of the compass on the diagram's left
     ports: list[str] = field(default_factory=list)
-    elements: dict[str, list[Entry]] = field(
+    elements: dict[str, list[DraftEntry]] = field(
         default_factory=lambda: {
             key: [] for key in ("sections", "points", "diamonds", "derailers", "signals")
         }
@@ -61,17 +61,17 @@ class StationDraft:
 
 
 @dataclass(slots=True)
-class Draft:
-    head: Entry = field(default_factory=lambda: Entry(""))
+class NetworkDraft:
+    head: DraftEntry = field(default_factory=lambda: DraftEntry(""))
     stations: list[StationDraft] = field(default_factory=list)
-    lines: list[Entry] = field(default_factory=list)
-    crossings: list[Entry] = field(default_factory=list)
-    ids: Names = field(default_factory=lambda: Names("outside"))
+    lines: list[DraftEntry] = field(default_factory=list)
+    crossings: list[DraftEntry] = field(default_factory=list)
+    ids: NameAllocator = field(default_factory=lambda: NameAllocator("outside"))
     left_out: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))  # by what and why
     switches_mapped: int = 0
     switches_drafted: int = 0
 
-    def entries(self) -> Iterator[tuple[str, Entry]]:
+    def entries(self) -> Iterator[tuple[str, DraftEntry]]:
         """Each with its full name."""
         for station in self.stations:
             yield station.head.name, station.head

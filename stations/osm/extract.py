@@ -13,7 +13,7 @@ OTHER_RAILWAYS = ("light_rail", "subway", "tram", "monorail", "funicular", "mini
 OUT_OF_USE = ("disused", "abandoned", "razed", "dismantled", "construction", "proposed")
 
 
-class Position(NamedTuple):
+class LatLon(NamedTuple):
     lat: float
     lon: float
 
@@ -24,10 +24,10 @@ class Box(NamedTuple):
     east: float
     north: float
 
-    def holds(self, position: Position) -> bool:
+    def holds(self, position: LatLon) -> bool:
         return self.west <= position.lon <= self.east and self.south <= position.lat <= self.north
 
-    def part_of(self, start: Position, end: Position) -> tuple[float, float] | None:
+    def part_of(self, start: LatLon, end: LatLon) -> tuple[float, float] | None:
         """The shares of the way from start to end at which it enters and leaves the box."""
         enters, leaves = 0.0, 1.0
         for origin, step, low, high in (
@@ -46,16 +46,16 @@ WORLD = Box(-180, -90, 180, 90)
 
 
 @dataclass(frozen=True, slots=True)
-class Way:
+class OsmWay:
     nodes: tuple[int, ...]
     tags: Tags
 
 
 @dataclass(slots=True)
 class Extract:
-    positions: dict[int, Position] = field(default_factory=dict)  # a way may name nodes that have none
+    positions: dict[int, LatLon] = field(default_factory=dict)  # a way may name nodes that have none
     nodes: dict[int, Tags] = field(default_factory=dict)  # those with railway tags
-    ways: dict[int, Way] = field(default_factory=dict)
+    ways: dict[int, OsmWay] = field(default_factory=dict)
     outlines: dict[int, Tags] = field(default_factory=dict)  # ways of a relation that is a platform
 
 
@@ -64,7 +64,7 @@ def is_about_railways(tags: Tags) -> bool:
 
 
 def serves_trains(tags: Tags) -> bool:
-    """For a platform, a stop or a station."""
+    """Whether a platform, a stop or a station is for trains."""
     if tags.get("train") == "yes":
         return True
     others = ("tram", "subway", "bus", "monorail", "funicular")
@@ -81,7 +81,7 @@ def is_platform(tags: Tags) -> bool:
 
 
 def text_of(tags: Tags, key: str) -> str:
-    """On one line, and with nothing that a terminal or a YAML comment would act on."""
+    """A tag's value on one line, with nothing that a terminal or a YAML comment would act on."""
     return "".join(filter(str.isprintable, " ".join(tags.get(key, "").split())))[:80].strip()
 
 

@@ -1,4 +1,4 @@
-"""A flat map in metres. A spot or a direction is a complex number: east, and north."""
+"""Plane geometry in metres, with a spatial index. A spot or direction is complex: east + north * 1j."""
 
 import cmath
 import math
@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from itertools import product
 from typing import Generic, TypeVar
 
-from stations.osm.extract import Position
+from stations.osm.extract import LatLon
 
 METRES_PER_DEGREE = 111_195
 
@@ -15,17 +15,17 @@ Item = TypeVar("Item", bound=Hashable)
 
 
 class Projection:
-    def __init__(self, origin: Position) -> None:
+    def __init__(self, origin: LatLon) -> None:
         self._origin = origin
 
-    def spot(self, position: Position) -> complex:
+    def spot(self, position: LatLon) -> complex:
         east = ((position.lon - self._origin.lon + 180) % 360 - 180) * math.cos(math.radians(position.lat))
         return complex(east, position.lat - self._origin.lat) * METRES_PER_DEGREE
 
-    def position(self, spot: complex) -> Position:
+    def position(self, spot: complex) -> LatLon:
         lat = self._origin.lat + spot.imag / METRES_PER_DEGREE
         lon = self._origin.lon + spot.real / METRES_PER_DEGREE / math.cos(math.radians(lat))
-        return Position(round(lat, 5), round((lon + 180) % 360 - 180, 5))
+        return LatLon(round(lat, 5), round((lon + 180) % 360 - 180, 5))
 
 
 def unit(direction: complex) -> complex:
@@ -33,7 +33,7 @@ def unit(direction: complex) -> complex:
 
 
 def angle(one: complex, other: complex) -> float:
-    """In degrees, from 0 to 180."""
+    """The angle between two directions, from 0 to 180 degrees."""
     return abs(math.degrees(cmath.phase(one * other.conjugate())))
 
 
@@ -50,8 +50,8 @@ def main_axis(runs: Iterable[complex]) -> complex:
     return unit(cmath.sqrt(sum(run * unit(run) for run in runs)))
 
 
-class Nearby(Generic[Item]):
-    """Finds what lies within a fixed reach of a spot."""
+class GridIndex(Generic[Item]):
+    """A spatial index that finds what lies within a fixed reach of a spot."""
 
     def __init__(self, reach: float, items: Iterable[tuple[complex, Item]]) -> None:
         self._reach = reach
@@ -63,7 +63,7 @@ class Nearby(Generic[Item]):
         return math.floor(spot.real / self._reach), math.floor(spot.imag / self._reach)
 
     def around(self, spot: complex) -> Iterator[tuple[float, Item]]:
-        """Each with its distance."""
+        """The items within reach, each with its distance."""
         column, row = self._cell(spot)
         for cell in product(range(column - 1, column + 2), range(row - 1, row + 2)):
             for other, item in self._cells.get(cell, ()):
@@ -75,8 +75,8 @@ class Nearby(Generic[Item]):
         return found[1] if found else None
 
 
-class Clusters(Generic[Item]):
-    """Union-find that keeps the order of its items."""
+class UnionFind(Generic[Item]):
+    """Disjoint sets that keep the order of their items."""
 
     def __init__(self, items: Iterable[Item]) -> None:
         self._parent = {item: item for item in items}

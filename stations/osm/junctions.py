@@ -3,9 +3,9 @@
 from dataclasses import replace
 from itertools import combinations
 
-from stations.osm.draft import Draft
-from stations.osm.geometry import Clusters, Nearby, along, angle, leftwards, unit
-from stations.osm.track import Leg, Track, Vertex, cite
+from stations.osm.draft import NetworkDraft
+from stations.osm.geometry import GridIndex, UnionFind, along, angle, leftwards, unit
+from stations.osm.track import HalfEdge, TrackMap, Vertex, cite
 
 STRAIGHT = 135  # the least angle between two legs that a train runs through
 STUB_LENGTH = 60
@@ -14,12 +14,12 @@ SHORTEST_LONE_TRACK = 100
 TERMINUS_REACH = 30
 
 
-def resolve_junctions(track: Track, draft: Draft) -> None:
-    """`track` has its platforms by now."""
-    _drop_scraps(track, draft)
+def resolve_junctions(track: TrackMap, draft: NetworkDraft) -> None:
+    """Gives each vertex its kind and its order of legs. `track` must have its platforms."""
+    _drop_fragments(track, draft)
     mapped, track.vertices = track.vertices, []
-    lame = [vertex for vertex in mapped if _is_switch(vertex) and len(vertex.legs) < 3]
-    partners = Nearby(CROSSOVER_REACH, ((vertex.spot, vertex) for vertex in lame))
+    incomplete = [vertex for vertex in mapped if _is_switch(vertex) and len(vertex.legs) < 3]
+    partners = GridIndex(CROSSOVER_REACH, ((vertex.spot, vertex) for vertex in incomplete))
     middle = sum(vertex.spot for vertex in mapped) / max(len(mapped), 1)
     for vertex in mapped:
         if len(vertex.legs) == 1:
@@ -45,41 +45,41 @@ def _is_switch(vertex: Vertex) -> bool:
     return vertex.tags.get("railway") == "switch"
 
 
-def _parts(track: Track) -> list[list[Vertex]]:
-    parts = Clusters(track.vertices)
-    for stretch in track.stretches:
-        parts.join(stretch.ends[0], stretch.ends[1])
+def _parts(track: TrackMap) -> list[list[Vertex]]:
+    parts = UnionFind(track.vertices)
+    for segment in track.segments:
+        parts.join(segment.ends[0], segment.ends[1])
     return parts.groups()
 
 
-def _drop_scraps(track: Track, draft: Draft) -> None:
-    """Plain track that is joined to nothing, and is short or a siding."""
-    scraps = [
-        stretch
-        for stretch in track.stretches
-        if all(len(end.legs) == 1 for end in stretch.ends.values())
-        and (stretch.length < SHORTEST_LONE_TRACK or (stretch.is_siding and not stretch.platforms))
+def _drop_fragments(track: TrackMap, draft: NetworkDraft) -> None:
+    """Leaves out plain track that is joined to nothing, and is short or a siding."""
+    fragments = [
+        segment
+        for segment in track.segments
+        if all(len(end.legs) == 1 for end in segment.ends.values())
+        and (segment.length < SHORTEST_LONE_TRACK or (segment.is_siding and not segment.platforms))
     ]
-    if len(scraps) == len(track.stretches):
-        scraps = [stretch for stretch in scraps if stretch.length < SHORTEST_LONE_TRACK]
-    for stretch in scraps:
-        draft.left_out["scraps of track that are joined to nothing"].append(f"way {stretch.way}")
-        for mark in stretch.marks:
+    if len(fragments) == len(track.segments):
+        fragments = [segment for segment in fragments if segment.length < SHORTEST_LONE_TRACK]
+    for segment in fragments:
+        draft.left_out["scraps of track that are joined to nothing"].append(f"way {segment.way}")
+        for mark in segment.marks:
             draft.left_out["equipment on those scraps"].append(cite(mark.node, mark.tags))
-        for end in stretch.ends.values():
+        for end in segment.ends.values():
             if _is_switch(end):
                 draft.left_out["switches on those scraps"].append(cite(end.node, end.tags))
-    gone = set(scraps)
-    track.stretches = [stretch for stretch in track.stretches if stretch not in gone]
-    track.vertices = [vertex for vertex in track.vertices if vertex.legs[0].stretch not in gone]
+    gone = set(fragments)
+    track.segments = [segment for segment in track.segments if segment not in gone]
+    track.vertices = [vertex for vertex in track.vertices if vertex.legs[0].segment not in gone]
 
 
-def _end(track: Track, vertex: Vertex, draft: Draft) -> None:
+def _end(track: TrackMap, vertex: Vertex, draft: NetworkDraft) -> None:
     (leg,) = vertex.legs
     track.vertices.append(vertex)
     at_platform = any(
         min(leg.measure(platform.start), leg.measure(platform.end)) < TERMINUS_REACH
-        for platform in leg.stretch.platforms
+        for platform in leg.segment.platforms
     )
     if _is_switch(vertex):
         why = "switches with only one track in the data, where a line now leads out of the area"
@@ -87,29 +87,29 @@ def _end(track: Track, vertex: Vertex, draft: Draft) -> None:
         vertex.kind = "edge"
     elif vertex.tags.get("railway") == "buffer_stop":
         vertex.kind = "buffer"
-    elif vertex.is_cut or not (leg.stretch.is_siding or at_platform):
+    elif vertex.is_cut or not (leg.segment.is_siding or at_platform):
         vertex.kind = "edge"
     else:
         vertex.kind, vertex.guess = "buffer", "buffer stop where the mapped track ends"
 
 
-def _open_ends(track: Track) -> None:
+def _open_ends(track: TrackMap) -> None:
     """Track that no train could reach is entered at the guessed buffer stop farthest from its middle."""
     for part in _parts(track):
         guessed = [vertex for vertex in part if vertex.kind == "buffer" and vertex.guess]
         if guessed and not any(vertex.kind == "edge" for vertex in part):
             middle = sum(vertex.spot for vertex in part) / len(part)
             end = max(
-                guessed, key=lambda vertex: (not vertex.legs[0].stretch.is_siding, abs(vertex.spot - middle))
+                guessed, key=lambda vertex: (not vertex.legs[0].segment.is_siding, abs(vertex.spot - middle))
             )
             end.kind, end.guess = "edge", ""
 
 
-def _straightest(legs: list[Leg]) -> tuple[Leg, Leg]:
+def _straightest(legs: list[HalfEdge]) -> tuple[HalfEdge, HalfEdge]:
     return max(combinations(legs, 2), key=lambda pair: angle(pair[0].direction, pair[1].direction))
 
 
-def _diamond(track: Track, vertex: Vertex) -> bool:
+def _diamond(track: TrackMap, vertex: Vertex) -> bool:
     is_tagged = vertex.tags.get("railway") == "railway_crossing"
     if _is_switch(vertex) or len(vertex.legs) not in ((3, 4) if is_tagged else (4,)):
         return False
@@ -121,7 +121,7 @@ def _diamond(track: Track, vertex: Vertex) -> bool:
     first, *others = legs
     choices = [(first, other, *(leg for leg in others if leg != other)) for other in others]
 
-    def straightness(ways: tuple[Leg, ...]) -> float:
+    def straightness(ways: tuple[HalfEdge, ...]) -> float:
         return min(angle(ways[index].direction, ways[index + 1].direction) for index in (0, 2))
 
     ways = max(choices, key=straightness)
@@ -134,7 +134,7 @@ def _diamond(track: Track, vertex: Vertex) -> bool:
     return True
 
 
-def _sides(legs: list[Leg]) -> tuple[list[Leg], list[Leg]]:
+def _sides(legs: list[HalfEdge]) -> tuple[list[HalfEdge], list[HalfEdge]]:
     """The legs that leave one way, and those that leave the other."""
     one, other = _straightest(legs)
     if angle(one.direction, other.direction) < 90:
@@ -144,15 +144,15 @@ def _sides(legs: list[Leg]) -> tuple[list[Leg], list[Leg]]:
     return [leg for leg in legs if leg not in far], far
 
 
-def _stub(track: Track, vertex: Vertex, direction: complex) -> Leg:
-    start, end = track.make_up(vertex.spot, direction * STUB_LENGTH, is_siding=True).legs
+def _stub(track: TrackMap, vertex: Vertex, direction: complex) -> HalfEdge:
+    start, end = track.invent(vertex.spot, direction * STUB_LENGTH, is_siding=True).legs
     guess = "stub for a leg that is not in the data"
-    track.add(Vertex(end.stretch.spots[1], kind="buffer", guess=guess), end)
+    track.add(Vertex(end.segment.spots[1], kind="buffer", guess=guess), end)
     return start
 
 
-def _lost_heading(vertex: Vertex, partners: Nearby[Vertex], middle: complex) -> complex:
-    """A lost leg most often leads to another switch that lacks one, or else into the station."""
+def _lost_heading(vertex: Vertex, partners: GridIndex[Vertex], middle: complex) -> complex:
+    """The likely direction of a missing leg: to another switch that lacks one, or into the station."""
     axis = vertex.legs[0].direction
     beside = [
         (distance, other.spot)
@@ -162,20 +162,22 @@ def _lost_heading(vertex: Vertex, partners: Nearby[Vertex], middle: complex) -> 
     return min(beside, key=lambda found: found[0], default=(0, middle))[1] - vertex.spot
 
 
-def _add_lost_leg(track: Track, vertex: Vertex, near: list[Leg], far: list[Leg], heading: complex) -> None:
-    """The switch stays, so that routes lock it and guard against what may come from its lost leg."""
+def _add_lost_leg(
+    track: TrackMap, vertex: Vertex, near: list[HalfEdge], far: list[HalfEdge], heading: complex
+) -> None:
+    """Adds a stub for a missing leg, so that routes lock the switch and protect its flank."""
     side = far if along(far[0].direction, heading) >= 0 else near
     side.append(_stub(track, vertex, side[0].direction * unit(9 + 1j)))
     vertex.guess = "one leg is not in the data, so the toe may be at the other end"
 
 
-def _points(track: Track, vertex: Vertex, near: list[Leg], far: list[Leg]) -> None:
+def _points(track: TrackMap, vertex: Vertex, near: list[HalfEdge], far: list[HalfEdge]) -> None:
     near, far = sorted((near, far), key=len)
     vertex.kind = "point"
     if not near:
-        sidings = all(leg.stretch.is_siding for leg in far)
-        start, end = track.make_up(vertex.spot, -far[0].direction * STUB_LENGTH, sidings).legs
-        track.add(Vertex(end.stretch.spots[1], kind="edge"), end)
+        sidings = all(leg.segment.is_siding for leg in far)
+        start, end = track.invent(vertex.spot, -far[0].direction * STUB_LENGTH, sidings).legs
+        track.add(Vertex(end.segment.spots[1], kind="edge"), end)
         near, vertex.guess = [start], "the track at its toe is not in the data"
     elif not _is_switch(vertex):
         vertex.guess = "tracks part here with no switch tag"
@@ -184,7 +186,7 @@ def _points(track: Track, vertex: Vertex, near: list[Leg], far: list[Leg]) -> No
     through = max(
         ((one, other) for one in near for other in far),
         key=lambda pair: (
-            sum(not leg.stretch.is_siding for leg in pair),
+            sum(not leg.segment.is_siding for leg in pair),
             len(near) == 1 and not _is_turnout(vertex, pair[1], far),
             angle(pair[0].direction, pair[1].direction),
         ),
@@ -192,24 +194,24 @@ def _points(track: Track, vertex: Vertex, near: list[Leg], far: list[Leg]) -> No
     if len(near) == 1:
         _fan(track, vertex, near[0], through[1], far)
         return
-    sidings = all(leg.stretch.is_siding for leg in through)
+    sidings = all(leg.segment.is_siding for leg in through)
     for toe, normal, legs in zip(
-        track.make_up(vertex.spot, 0, sidings).legs, through, (near, far), strict=True
+        track.invent(vertex.spot, 0, sidings).legs, through, (near, far), strict=True
     ):
         _fan(track, vertex, toe, normal, legs)
 
 
-def _is_turnout(vertex: Vertex, leg: Leg, legs: list[Leg]) -> bool:
+def _is_turnout(vertex: Vertex, leg: HalfEdge, legs: list[HalfEdge]) -> bool:
     hand = {"left": 1, "right": -1}.get(vertex.tags.get("railway:turnout_side", ""), 0)
     return all(hand * leftwards(leg.direction, other.direction) > 0 for other in legs if other != leg)
 
 
-def _fan(track: Track, vertex: Vertex, toe: Leg, normal: Leg, legs: list[Leg]) -> None:
+def _fan(track: TrackMap, vertex: Vertex, toe: HalfEdge, normal: HalfEdge, legs: list[HalfEdge]) -> None:
     """One point for each leg that turns off, the sharpest first."""
     turnouts = [leg for leg in legs if leg != normal]
     *first, last = sorted(turnouts, key=lambda leg: -angle(leg.direction, normal.direction))
     for reverse in first:
-        onward, next_toe = track.make_up(vertex.spot, 0, normal.stretch.is_siding).legs
+        onward, next_toe = track.invent(vertex.spot, 0, normal.segment.is_siding).legs
         track.add(replace(vertex), toe, onward, reverse)
         toe = next_toe
     track.add(replace(vertex), toe, normal, last)

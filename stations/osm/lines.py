@@ -3,12 +3,12 @@
 import math
 from itertools import pairwise
 
-from stations.osm.draft import Draft, Entry, typeable
-from stations.osm.geometry import Nearby, Projection
-from stations.osm.places import NAMING_REACH, Place
+from stations.osm.draft import DraftEntry, NetworkDraft, as_name
+from stations.osm.geometry import GridIndex, Projection
+from stations.osm.places import NAMING_REACH, NamedPlace
 from stations.osm.signalling import Limits
-from stations.osm.station import DEFAULT_SPEED, SIDING_SPEED, Outline, Piece
-from stations.osm.track import Leg, cite
+from stations.osm.station import DEFAULT_SPEED, SIDING_SPEED, ElementSpan, StationIndex
+from stations.osm.track import HalfEdge, cite
 
 SHORTEST_BLOCK, LONGEST_BLOCK = 400, 3000
 CLEAR_OF_A_ROAD = 50
@@ -16,60 +16,64 @@ OUTER_BLOCK = 1000  # made up, for trains to come from
 
 
 class LineDrafter:
-    def __init__(self, limits: Limits, draft: Draft, outline: Outline, places: list[Place]) -> None:
-        self._limits, self._draft, self._outline = limits, draft, outline
-        self._places = Nearby(NAMING_REACH, ((place.spot, place) for place in places if place.has_passengers))
+    def __init__(
+        self, limits: Limits, draft: NetworkDraft, drafted: StationIndex, places: list[NamedPlace]
+    ) -> None:
+        self._limits, self._draft, self._drafted = limits, draft, drafted
+        self._places = GridIndex(
+            NAMING_REACH, ((place.spot, place) for place in places if place.has_passengers)
+        )
         self._halts: dict[tuple[str, frozenset[str]], str] = {}
 
     def draft(self, projection: Projection) -> None:
-        """Lines run from left to right, as the stations and their ports are listed."""
-        done: set[Leg] = set()
-        for leg, (station, port) in self._outline.ports.items():
+        """Adds the lines to the draft, from left to right as the stations and their ports are listed."""
+        done: set[HalfEdge] = set()
+        for leg, (station, port) in self._drafted.ports.items():
             if leg not in done:
                 done.add(leg.far)
                 is_on_the_left = port.rstrip("0123456789") == station.left
                 start = leg.far if is_on_the_left and leg.far not in self._limits else leg
                 self._draft.lines.append(self._line(start, projection))
 
-    def _line(self, leg: Leg, projection: Projection) -> Entry:
-        """Places on the line are measured from the leg's end of the stretch."""
-        stretch = leg.stretch
+    def _line(self, leg: HalfEdge, projection: Projection) -> DraftEntry:
+        """One line's entry. Places on it are measured from the leg's end of the segment."""
+        segment = leg.segment
         ports = {
-            key: self._outline.ports[end]
+            key: self._drafted.ports[end]
             for key, end in (("from", leg), ("to", leg.far))
             if end in self._limits
         }
         stations = [station.head.name for station, _ in ports.values()]
         words = stations if len(ports) == 2 else [*stations, *(port.upper() for _, port in ports.values())]
-        line = Entry(
-            self._draft.ids.take("-".join(words)), source=f"way {stretch.way}" if stretch.way else ""
+        line = DraftEntry(
+            self._draft.ids.take("-".join(words)), source=f"way {segment.way}" if segment.way else ""
         )
         line.keys |= {key: f"{station.head.name}.{port}" for key, (station, port) in ports.items()}
-        line.keys["speed"] = stretch.speed or (SIDING_SPEED if stretch.is_siding else DEFAULT_SPEED)
-        line.guess("" if stretch.speed else "speed, as none is mapped")
+        line.keys["speed"] = segment.speed or (SIDING_SPEED if segment.is_siding else DEFAULT_SPEED)
+        line.guess("" if segment.speed else "speed, as none is mapped")
         joints = self._joints(leg, line)
         line.keys["blocks"] = [max(round(end) - round(start), 1) for start, end in pairwise(joints)]
         if len(ports) == 1:  # so that trains can be sent there
             line.keys["beyond"] = {line.name: round(joints[-1] - joints[0]) + OUTER_BLOCK}
         for number, block in enumerate(pairwise(joints), 1):
             start, end = sorted(map(leg.measure, block))
-            piece = Piece(line.name, f"B{number}", start, end, leg.side)
-            self._outline.pieces.setdefault(stretch, []).append(piece)
+            piece = ElementSpan(line.name, f"B{number}", start, end, leg.side)
+            self._drafted.pieces.setdefault(segment, []).append(piece)
         if halts := self._find_halts(leg, line, joints, frozenset(stations), projection):
             line.keys["halts"] = halts
         return line
 
-    def _joints(self, leg: Leg, line: Entry) -> list[float]:
-        stretch = leg.stretch
-        start, end = self._limits.get(leg, 0), stretch.length - self._limits.get(leg.far, 0)
-        marks = [mark for mark in stretch.marks if start + 0.01 < leg.measure(mark.at) < end - 0.01]
+    def _joints(self, leg: HalfEdge, line: DraftEntry) -> list[float]:
+        segment = leg.segment
+        start, end = self._limits.get(leg, 0), segment.length - self._limits.get(leg.far, 0)
+        marks = [mark for mark in segment.marks if start + 0.01 < leg.measure(mark.at) < end - 0.01]
         joints = [start, end]
         if leg not in self._limits or leg.far not in self._limits:
             line.guess("leads out of the area, as the data ends here")
             reaches = [max(end - start, OUTER_BLOCK)]
             # A signal of the area must stand before the first road that an arriving train meets.
             if any(
-                mark.kind == "crossing" and start <= leg.measure(mark.at) <= end for mark in stretch.marks
+                mark.kind == "crossing" and start <= leg.measure(mark.at) <= end for mark in segment.marks
             ):
                 reaches = [reaches[0] + CLEAR_OF_A_ROAD, reaches[0] + CLEAR_OF_A_ROAD + OUTER_BLOCK]
             port, outwards = (start, 1) if leg in self._limits else (end, -1)
@@ -88,22 +92,27 @@ class LineDrafter:
         return sorted(joints)
 
     def _find_halts(
-        self, leg: Leg, line: Entry, joints: list[float], between: frozenset[str], projection: Projection
+        self,
+        leg: HalfEdge,
+        line: DraftEntry,
+        joints: list[float],
+        between: frozenset[str],
+        projection: Projection,
     ) -> list[dict[str, object]]:
         halts: dict[str, dict[str, object]] = {}
         taken = {station.head.keys["name"] for station in self._draft.stations}
-        for platform in sorted(leg.stretch.platforms, key=lambda platform: leg.measure(platform.middle)):
-            at, spot = leg.measure(platform.middle), leg.stretch.spot_at(platform.middle)
+        for platform in sorted(leg.segment.platforms, key=lambda platform: leg.measure(platform.middle)):
+            at, spot = leg.measure(platform.middle), leg.segment.spot_at(platform.middle)
             if not joints[0] < at < joints[-1]:
                 continue
             place = self._places.nearest(spot)
             if place is None or place.name in taken:
                 why = "platforms on a line that have no name, or have a station's"
-                self._draft.left_out[why].append(f"way {leg.stretch.way}")
+                self._draft.left_out[why].append(f"way {leg.segment.way}")
                 continue
             # The tracks of a double line share their halts.
             if (place.name, between) not in self._halts:
-                code = (typeable(place.code) or typeable(place.name)[:3] or "H").upper()
+                code = (as_name(place.code) or as_name(place.name)[:3] or "H").upper()
                 self._halts[place.name, between] = self._draft.ids.take(code)
             code = self._halts[place.name, between]
             keys = {"id": code, "name": place.name, "at": max(math.floor(at - joints[0]) - 1, 0)}

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from stations.osm.extract import Box, Extract, Tags, is_platform, serves_trains, text_of
-from stations.osm.geometry import Nearby
-from stations.osm.track import Platform, Stretch, Track
+from stations.osm.geometry import GridIndex
+from stations.osm.track import Platform, Segment, TrackMap
 
 # The earlier a kind stands, the better its name suits a station.
 PLACE_KINDS = ("station", "halt", "stop", "yard", "junction", "service_station", "crossover", "spur_junction")
@@ -22,7 +22,7 @@ _STEP = 10
 
 
 @dataclass(frozen=True, slots=True)
-class Place:
+class NamedPlace:
     spot: complex
     kind: str
     name: str
@@ -33,8 +33,8 @@ class Place:
         return self.kind in PLACE_KINDS[:3]
 
 
-def find_places(extract: Extract, box: Box, track: Track, urban: bool) -> list[Place]:
-    """`urban` admits the stations of trams and subways."""
+def find_places(extract: Extract, box: Box, track: TrackMap, urban: bool) -> list[NamedPlace]:
+    """The named places in the box. `urban` admits the stations of trams and subways."""
     outlined = ((way.nodes, way.tags) for _, way in sorted(extract.ways.items()))
     places = []
     for nodes, tags in (*(((node,), tags) for node, tags in sorted(extract.nodes.items())), *outlined):
@@ -42,7 +42,7 @@ def find_places(extract: Extract, box: Box, track: Track, urban: bool) -> list[P
         inside = [at for node in nodes if kind and (at := extract.positions.get(node)) and box.holds(at)]
         if kind and inside and (name := text_of(tags, "name")):
             spot = sum(map(track.projection.spot, inside)) / len(inside)
-            places.append(Place(spot, kind, name, text_of(tags, "railway:ref").partition(";")[0]))
+            places.append(NamedPlace(spot, kind, name, text_of(tags, "railway:ref").partition(";")[0]))
     return places
 
 
@@ -55,31 +55,31 @@ def _place_kind(tags: Tags, urban: bool) -> str | None:
     return kind if kind in PLACE_KINDS and serves_trains(tags) else None
 
 
-def find_platforms(extract: Extract, track: Track, places: list[Place]) -> None:
-    edges = Nearby(BESIDE_A_LINE, _platform_edges(extract, track))
-    for stretch in track.stretches:
+def find_platforms(extract: Extract, track: TrackMap, places: list[NamedPlace]) -> None:
+    edges = GridIndex(BESIDE_A_LINE, _platform_edges(extract, track))
+    for segment in track.segments:
         beside = [
             at
-            for spot, at in stretch.samples(_STEP)
+            for spot, at in segment.samples(_STEP)
             if any(gap <= reach for gap, reach in edges.around(spot))
         ]
-        stretch.platforms = [run for run in _runs(beside) if not _is_overhang(run, stretch)]
-        for mark in stretch.marks:
+        segment.platforms = [run for run in _runs(beside) if not _is_overhang(run, segment)]
+        for mark in segment.marks:
             if mark.kind == "stop":
-                _guess_platform(stretch, mark.at)
-    served = Nearby(
+                _guess_platform(segment, mark.at)
+    served = GridIndex(
         NAMING_REACH,
-        ((each.spot_at(platform.middle), each) for each in track.stretches for platform in each.platforms),
+        ((each.spot_at(platform.middle), each) for each in track.segments for platform in each.platforms),
     )
     bare = [place for place in places if place.has_passengers and not served.nearest(place.spot)]
-    stations = Nearby(BESIDE_A_STATION, ((place.spot, place) for place in bare))
-    for stretch in track.stretches if bare else ():
-        passes = [(gap, at) for spot, at in stretch.samples(_STEP) for gap, _ in stations.around(spot)]
-        for _, at in () if stretch.is_siding else sorted(passes):
-            _guess_platform(stretch, at)
+    stations = GridIndex(BESIDE_A_STATION, ((place.spot, place) for place in bare))
+    for segment in track.segments if bare else ():
+        passes = [(gap, at) for spot, at in segment.samples(_STEP) for gap, _ in stations.around(spot)]
+        for _, at in () if segment.is_siding else sorted(passes):
+            _guess_platform(segment, at)
 
 
-def _platform_edges(extract: Extract, track: Track) -> Iterator[tuple[complex, float]]:
+def _platform_edges(extract: Extract, track: TrackMap) -> Iterator[tuple[complex, float]]:
     for number, way in extract.ways.items():
         if number in extract.outlines or is_platform(way.tags):
             is_edge = number in extract.outlines or way.tags.get("railway") == "platform_edge"
@@ -89,7 +89,7 @@ def _platform_edges(extract: Extract, track: Track) -> Iterator[tuple[complex, f
                 for node in way.nodes
                 if node in extract.positions
             ]
-            if len(known) > 1 and (outline := Stretch(known)).length < LONGEST_OUTLINE:
+            if len(known) > 1 and (outline := Segment(known)).length < LONGEST_OUTLINE:
                 yield from ((spot, reach) for spot, _ in outline.samples(2))
 
 
@@ -102,20 +102,20 @@ def _runs(beside: list[float]) -> Iterator[Platform]:
     return (Platform(run[0], run[-1]) for run in runs.values() if run[-1] - run[0] >= SHORTEST_PLATFORM)
 
 
-def _is_overhang(platform: Platform, stretch: Stretch) -> bool:
+def _is_overhang(platform: Platform, segment: Segment) -> bool:
     """The tip of a platform that reaches past a switch makes no platform track."""
     return platform.end - platform.start < LONGEST_OVERHANG and any(
         len(leg.vertex.legs) > 2 and min(leg.measure(platform.start), leg.measure(platform.end)) <= 2 * _STEP
-        for leg in stretch.legs
+        for leg in segment.legs
     )
 
 
-def _guess_platform(stretch: Stretch, at: float) -> None:
+def _guess_platform(segment: Segment, at: float) -> None:
     half = GUESSED_PLATFORM / 2
-    if stretch.length >= 2 * SHORTEST_PLATFORM and not any(
+    if segment.length >= 2 * SHORTEST_PLATFORM and not any(
         platform.start - GUESSED_PLATFORM < at < platform.end + GUESSED_PLATFORM
-        for platform in stretch.platforms
+        for platform in segment.platforms
     ):
         guess = "platform where only a stop or a station is mapped"
-        stretch.platforms.append(Platform(max(at - half, 0), min(at + half, stretch.length), guess))
-        stretch.platforms.sort()
+        segment.platforms.append(Platform(max(at - half, 0), min(at + half, segment.length), guess))
+        segment.platforms.sort()

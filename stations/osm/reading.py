@@ -12,7 +12,7 @@ import msgspec
 import osmium
 
 from stations.errors import BadInput, Problem
-from stations.osm.extract import WORLD, Extract, Position, Way, is_about_railways, is_platform, text_of
+from stations.osm.extract import WORLD, Extract, LatLon, OsmWay, is_about_railways, is_platform, text_of
 from stations.text import check_size, decode
 
 TEXT_LIMIT = 256 * 2**20  # unpacked; PBF is streamed, and has no limit
@@ -20,12 +20,12 @@ _NOT_OSM = "is not OpenStreetMap data: expected PBF, OSM XML or Overpass JSON"
 _FIRST_MADE_ID = -(2**62)
 
 
-class _Spot(msgspec.Struct):
+class _OsmPoint(msgspec.Struct):
     lat: float | None = None
     lon: float | None = None
 
 
-class _Element(_Spot, kw_only=True):
+class _OsmElement(_OsmPoint, kw_only=True):
     """As Overpass writes a node, a way, a relation, or a relation's member."""
 
     type: str
@@ -33,12 +33,12 @@ class _Element(_Spot, kw_only=True):
     ref: int = 0
     tags: dict[str, str | int | float] = {}
     nodes: list[int] = []
-    geometry: list[_Spot | None] = []
-    members: list["_Element"] = []
+    geometry: list[_OsmPoint | None] = []
+    members: list["_OsmElement"] = []
 
 
-class _Answer(msgspec.Struct):
-    elements: list[_Element]
+class _OverpassResponse(msgspec.Struct):
+    elements: list[_OsmElement]
     remark: str = ""
 
 
@@ -54,7 +54,7 @@ def read_extract(path: str | Path) -> Extract:
     raise BadInput(Problem(message, str(path)))
 
 
-def _elements(path: Path) -> Iterable[_Element]:
+def _elements(path: Path) -> Iterable[_OsmElement]:
     with path.open("rb") as file:
         head = file.peek(32)[:32]
         if b"OSMHeader" in head:
@@ -78,35 +78,39 @@ def _elements(path: Path) -> Iterable[_Element]:
     raise ValueError(_NOT_OSM)
 
 
-def _pbf(path: Path) -> Iterator[_Element]:
+def _pbf(path: Path) -> Iterator[_OsmElement]:
     """Relations come last in a file, so a first pass finds the ways that outline platforms."""
     outlines: set[int] = set()
     file = osmium.io.File(str(path.absolute()), "pbf")  # absolute, or osmium would fetch "http:…"
     try:
         for relation in osmium.FileProcessor(file, osmium.osm.RELATION):
             if isinstance(relation, osmium.osm.Relation) and is_platform(tags := dict(relation.tags)):
-                members = [_Element(type="way", ref=way.ref) for way in relation.members if way.type == "w"]
+                members = [
+                    _OsmElement(type="way", ref=way.ref) for way in relation.members if way.type == "w"
+                ]
                 outlines.update(member.ref for member in members)
-                yield _Element(type="relation", tags={**tags}, members=members)
+                yield _OsmElement(type="relation", tags={**tags}, members=members)
         tagged = osmium.filter.KeyFilter("railway", "public_transport")
         tagged.enable_for(osmium.osm.NODE)
         both = osmium.FileProcessor(file, osmium.osm.NODE | osmium.osm.WAY)
         for item in both.with_locations().with_filter(tagged):
             if isinstance(item, osmium.osm.Node) and item.location.valid():
-                yield _Element(item.lat, item.lon, type="node", id=item.id, tags=dict(item.tags))
+                yield _OsmElement(item.lat, item.lon, type="node", id=item.id, tags=dict(item.tags))
             elif isinstance(item, osmium.osm.Way) and (
                 item.id in outlines or "railway" in item.tags or "public_transport" in item.tags
             ):
                 nodes = [node.ref for node in item.nodes]
-                spots = [_Spot(node.lat, node.lon) if node.location.valid() else None for node in item.nodes]
-                yield _Element(type="way", id=item.id, tags=dict(item.tags), nodes=nodes, geometry=spots)
+                spots = [
+                    _OsmPoint(node.lat, node.lon) if node.location.valid() else None for node in item.nodes
+                ]
+                yield _OsmElement(type="way", id=item.id, tags=dict(item.tags), nodes=nodes, geometry=spots)
     except RuntimeError as error:
         raise ValueError(f"is damaged or cut short ({error})") from None
 
 
-def _json(text: str) -> list[_Element]:
+def _json(text: str) -> list[_OsmElement]:
     try:
-        answer = msgspec.json.decode(text, type=_Answer, strict=False)
+        answer = msgspec.json.decode(text, type=_OverpassResponse, strict=False)
     except (msgspec.DecodeError, RecursionError) as error:
         raise ValueError(f"is not Overpass JSON: {error}") from None
     _check_remark(answer.remark)
@@ -119,15 +123,15 @@ def _check_remark(remark: str) -> None:
 
 
 class _XmlReader:
-    """Takes what editors and Overpass write too: any order, negative ids, deletions and inline geometry."""
+    """An OSM XML reader that also takes any order, negative ids, deletions and inline geometry."""
 
     def __init__(self) -> None:
-        self._elements: list[_Element] = []
+        self._elements: list[_OsmElement] = []
         self._open: list[str] = []
-        self._current = _Element(type="")
+        self._current = _OsmElement(type="")
         self._remark = ""
 
-    def read(self, text: str | bytes) -> list[_Element]:
+    def read(self, text: str | bytes) -> list[_OsmElement]:
         parser = expat.ParserCreate()
         parser.StartElementHandler = self._start
         parser.EndElementHandler = lambda _: self._open.pop()
@@ -159,23 +163,23 @@ class _XmlReader:
         self._open.append(name)
         lat, lon = (float(given[key]) if key in given else None for key in ("lat", "lon"))
         if name in ("node", "way", "relation"):
-            self._current = _Element(lat, lon, type=name, id=int(given["id"]))
+            self._current = _OsmElement(lat, lon, type=name, id=int(given["id"]))
             if given.get("action") != "delete" and given.get("visible") != "false":
                 self._elements.append(self._current)
         elif name == "tag":
             self._current.tags[given["k"]] = given["v"]
         elif name == "member":
-            self._current.members.append(_Element(type=given["type"], ref=int(given["ref"])))
+            self._current.members.append(_OsmElement(type=given["type"], ref=int(given["ref"])))
         elif name == "nd":
             way = self._current.members[-1] if self._open[-2] == "member" else self._current
             way.nodes += [int(given["ref"])] if "ref" in given else []
-            way.geometry.append(None if lat is None else _Spot(lat, lon))
+            way.geometry.append(None if lat is None else _OsmPoint(lat, lon))
 
 
-def _gather(elements: Iterable[_Element]) -> Extract:
-    """Overpass may list an element twice, once without its tags."""
+def _gather(elements: Iterable[_OsmElement]) -> Extract:
+    """Collects the railway's elements. Overpass may list one twice, once without its tags."""
     extract = Extract()
-    ways: list[tuple[int, _Element]] = []
+    ways: list[tuple[int, _OsmElement]] = []
     for element in elements:
         tags = _tags(element)
         if element.type == "node":
@@ -194,25 +198,25 @@ def _gather(elements: Iterable[_Element]) -> Extract:
         if is_about_railways(tags) or (number in extract.outlines and number not in extract.ways):
             # Geometry without node ids joins where it has the same coordinates.
             nodes = way.nodes or [
-                ids.setdefault(_position(spot) or Position(91, len(ids)), _FIRST_MADE_ID + len(ids))
+                ids.setdefault(_position(spot) or LatLon(91, len(ids)), _FIRST_MADE_ID + len(ids))
                 for spot in way.geometry
             ]
             for node, spot in zip(nodes, way.geometry, strict=False):
                 _place(extract, node, spot)
             if nodes:
-                extract.ways[number] = Way(tuple(nodes), tags)
+                extract.ways[number] = OsmWay(tuple(nodes), tags)
     return extract
 
 
-def _tags(element: _Element) -> dict[str, str]:
+def _tags(element: _OsmElement) -> dict[str, str]:
     return {key: str(value).strip() for key, value in element.tags.items()}
 
 
-def _position(spot: _Spot | None) -> Position | None:
-    return None if spot is None or spot.lat is None or spot.lon is None else Position(spot.lat, spot.lon)
+def _position(spot: _OsmPoint | None) -> LatLon | None:
+    return None if spot is None or spot.lat is None or spot.lon is None else LatLon(spot.lat, spot.lon)
 
 
-def _place(extract: Extract, node: int, spot: _Spot | None) -> None:
+def _place(extract: Extract, node: int, spot: _OsmPoint | None) -> None:
     if position := _position(spot):
         if not WORLD.holds(position):
             raise ValueError(f"node {node} is not on the earth: lat {position.lat:g}, lon {position.lon:g}")

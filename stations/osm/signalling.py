@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Mapping
 
-from stations.osm.grouping import Group
-from stations.osm.track import Leg, Mark, Stretch, Vertex
+from stations.osm.grouping import StationGroup
+from stations.osm.track import HalfEdge, Segment, TrackMark, Vertex
 
 FARTHEST_ENTRY = 1500
 FARTHEST_PLATFORM = 600  # beyond this from the last junction, a platform is a halt's
@@ -15,11 +15,11 @@ SHORTEST_LINE = 100
 TRAIN_TRACK, YARD_TRACK = 300, 100  # tracks from these lengths on get exit signals, or shunt signals
 SIGNAL_SEARCH = 300
 
-Limits = Mapping[Leg, float]  # for each leg that leads to a line, the distance to the station's port
+Limits = Mapping[HalfEdge, float]  # for each leg that leads to a line, the distance to the station's port
 
 
-def find_limits(groups: list[Group]) -> dict[Leg, float]:
-    """Leaves an entry signal at each port."""
+def find_limits(groups: list[StationGroup]) -> dict[HalfEdge, float]:
+    """The station limit on each leg that leads to a line. Adds an entry signal where none is mapped."""
     limits = {}
     for group in groups:
         own = set(group.vertices)
@@ -29,19 +29,19 @@ def find_limits(groups: list[Group]) -> dict[Leg, float]:
     return limits
 
 
-def _limit(leg: Leg) -> float:
-    stretch = leg.stretch
+def _limit(leg: HalfEdge) -> float:
+    segment = leg.segment
     # Where the data ends, the station may reach beyond it.
-    room = float("inf") if leg.far.vertex.kind == "edge" else (stretch.length - SHORTEST_LINE) / 2
+    room = float("inf") if leg.far.vertex.kind == "edge" else (segment.length - SHORTEST_LINE) / 2
     arriving = sorted(
-        (mark for mark in stretch.marks if mark.kind == "main" and mark.towards == leg.side),
+        (mark for mark in segment.marks if mark.kind == "main" and mark.towards == leg.side),
         key=lambda mark: leg.measure(mark.at),
     )
     entries = [
         mark for mark in arriving if SHORTEST_APPROACH <= leg.measure(mark.at) <= min(room, FARTHEST_ENTRY)
     ]
-    inside = [leg.measure(mark.at) for mark in stretch.marks if _is_inside(mark, leg)]
-    for platform in stretch.platforms:
+    inside = [leg.measure(mark.at) for mark in segment.marks if _is_inside(mark, leg)]
+    for platform in segment.platforms:
         near, far = sorted((leg.measure(platform.start), leg.measure(platform.end)))
         inside += [far] if near < FARTHEST_PLATFORM else []
     needed = max((at for at in inside if at + SHORTEST_APPROACH <= room), default=0)
@@ -50,11 +50,13 @@ def _limit(leg: Leg) -> float:
     if suitable:
         return leg.measure(suitable[0].at)
     limit = min(needed + ENTRY_DISTANCE, room)
-    stretch.marks.append(Mark("main", leg.measure(limit), leg.side, guess="entry signal, as none is mapped"))
+    segment.marks.append(
+        TrackMark("main", leg.measure(limit), leg.side, guess="entry signal, as none is mapped")
+    )
     return limit
 
 
-def _is_inside(mark: Mark, leg: Leg) -> bool:
+def _is_inside(mark: TrackMark, leg: HalfEdge) -> bool:
     distance = leg.measure(mark.at)
     if mark.kind != "main":
         return mark.kind in ("shunt", "derailer") and distance < FARTHEST_SHUNTING
@@ -63,13 +65,13 @@ def _is_inside(mark: Mark, leg: Leg) -> bool:
     return mark.towards != leg.side and not mark.function and distance < FARTHEST_PLATFORM
 
 
-def span(leg: Leg, limits: Limits) -> tuple[float, float]:
-    """The part of the leg's stretch that lies in its station."""
-    start, end = sorted((leg.measure(0), leg.measure(limits.get(leg, leg.stretch.length))))
+def span(leg: HalfEdge, limits: Limits) -> tuple[float, float]:
+    """The part of the leg's segment that lies in its station."""
+    start, end = sorted((leg.measure(0), leg.measure(limits.get(leg, leg.segment.length))))
     return start, end
 
 
-def complete_signalling(group: Group, limits: Limits) -> None:
+def complete_signalling(group: StationGroup, limits: Limits) -> None:
     for leg in group.legs:
         _turn_derailers(leg)
     for leg in group.legs:
@@ -81,44 +83,44 @@ def complete_signalling(group: Group, limits: Limits) -> None:
         elif leg.vertex.kind != "buffer":
             _signal_track(leg)
     for leg in group.legs:
-        for derailer in [mark for mark in leg.stretch.marks if mark.kind == "derailer"]:
-            if derailer.towards == leg.side and not _signals(leg) and leg.stretch.way:
-                leg.stretch.marks.append(
-                    Mark("shunt", derailer.at, leg.side, guess="shunt signal at a derailer")
+        for derailer in [mark for mark in leg.segment.marks if mark.kind == "derailer"]:
+            if derailer.towards == leg.side and not _signals(leg) and leg.segment.way:
+                leg.segment.marks.append(
+                    TrackMark("shunt", derailer.at, leg.side, guess="shunt signal at a derailer")
                 )
 
 
-def _turn_derailers(leg: Leg) -> None:
-    """The map gives a derailer no direction. It guards the nearer junction."""
-    for mark in leg.stretch.marks:
+def _turn_derailers(leg: HalfEdge) -> None:
+    """Turns each derailer towards the nearer junction, since the map gives it no direction."""
+    for mark in leg.segment.marks:
         if mark.kind == "derailer":
             mark.guess = "the derailer's direction, towards the nearer junction"
             if leg.vertex.is_junction and not leg.far.vertex.is_junction:
                 mark.towards = leg.side
 
 
-def _signals(leg: Leg) -> list[Mark]:
+def _signals(leg: HalfEdge) -> list[TrackMark]:
     """Those that govern movements towards the leg's vertex."""
-    return [mark for mark in leg.stretch.marks if mark.is_signal and mark.towards == leg.side]
+    return [mark for mark in leg.segment.marks if mark.is_signal and mark.towards == leg.side]
 
 
-def _takes_trains(stretch: Stretch) -> bool:
+def _takes_trains(segment: Segment) -> bool:
     return (
-        not stretch.is_siding or bool(stretch.platforms) or any(mark.kind == "main" for mark in stretch.marks)
+        not segment.is_siding or bool(segment.platforms) or any(mark.kind == "main" for mark in segment.marks)
     )
 
 
-def _leads_to_sidings(leg: Leg, limits: Limits) -> bool:
+def _leads_to_sidings(leg: HalfEdge, limits: Limits) -> bool:
     """Whether it turns off a running track, and leads to nothing but dead ends."""
     point = leg.vertex
     if point.kind != "point" or leg != point.legs[2]:
         return False
-    if leg.stretch.way and not _takes_trains(point.legs[0].stretch):
+    if leg.segment.way and not _takes_trains(point.legs[0].segment):
         return False
     legs, seen = [leg], set[Vertex]()
     for each in legs:
         vertex = each.far.vertex
-        if each in limits or _takes_trains(each.stretch) or vertex is point:
+        if each in limits or _takes_trains(each.segment) or vertex is point:
             return False
         if vertex not in seen:
             seen.add(vertex)
@@ -126,40 +128,42 @@ def _leads_to_sidings(leg: Leg, limits: Limits) -> bool:
     return True
 
 
-def _close_off(leg: Leg) -> None:
-    if not any(mark.kind == "derailer" for mark in leg.stretch.marks):
+def _close_off(leg: HalfEdge) -> None:
+    if not any(mark.kind == "derailer" for mark in leg.segment.marks):
         at = min((mark.at for mark in _signals(leg)), key=leg.measure, default=leg.measure(0))
         guess = "derailer, to keep what stands in sidings off the running track"
-        leg.stretch.marks.append(Mark("derailer", at, leg.side, guess=guess))
+        leg.segment.marks.append(TrackMark("derailer", at, leg.side, guess=guess))
 
 
-def _signal_track(leg: Leg) -> None:
-    """Whatever stands on a track needs a signal to leave it by."""
-    stretch, signals = leg.stretch, _signals(leg)
-    if any(mark.kind == "main" for mark in signals) or not stretch.way:
+def _signal_track(leg: HalfEdge) -> None:
+    """Adds the exit or shunt signal by which a vehicle leaves this track."""
+    segment, signals = leg.segment, _signals(leg)
+    if any(mark.kind == "main" for mark in signals) or not segment.way:
         return
     is_dead_end = leg.far.vertex.kind == "buffer"
-    is_held = stretch.ends[0].kind == stretch.ends[1].kind == "joint"
-    is_berth = _takes_trains(stretch) if is_dead_end else bool(stretch.platforms) or is_held
+    is_enclosed = segment.ends[0].kind == segment.ends[1].kind == "joint"
+    is_berth = _takes_trains(segment) if is_dead_end else bool(segment.platforms) or is_enclosed
     # Long track beyond a mapped exit signal is part of the throat.
     behind = _mapped_signals_past(leg.far, SIGNAL_SEARCH, facing=False)
-    is_long = stretch.length >= TRAIN_TRACK and not any(mark.function == "exit" for mark in behind)
-    has_derailer = any(mark.kind == "derailer" for mark in stretch.marks)
+    is_long = segment.length >= TRAIN_TRACK and not any(mark.function == "exit" for mark in behind)
+    has_derailer = any(mark.kind == "derailer" for mark in segment.marks)
     if is_berth and not has_derailer:
         _add_exit(leg, 0)
     elif is_long and not (signals or is_dead_end or has_derailer):
-        _add_exit(leg, 0, SIGNAL_SEARCH if stretch.is_siding else FARTHEST_EXIT)
-    elif not signals and (is_dead_end or (stretch.is_siding and stretch.length >= YARD_TRACK)):
-        stretch.marks.append(Mark("shunt", leg.measure(0), leg.side, guess="shunt signal, as none is mapped"))
+        _add_exit(leg, 0, SIGNAL_SEARCH if segment.is_siding else FARTHEST_EXIT)
+    elif not signals and (is_dead_end or (segment.is_siding and segment.length >= YARD_TRACK)):
+        segment.marks.append(
+            TrackMark("shunt", leg.measure(0), leg.side, guess="shunt signal, as none is mapped")
+        )
 
 
-def _signal_platform(leg: Leg, limits: Limits) -> None:
-    """A platform between the last junction and the entry signal."""
-    stretch, (start, end) = leg.stretch, span(leg, limits)
-    platforms = [platform for platform in stretch.platforms if start <= platform.middle <= end]
+def _signal_platform(leg: HalfEdge, limits: Limits) -> None:
+    """Adds exit signals to a platform between the last junction and the entry signal."""
+    segment, (start, end) = leg.segment, span(leg, limits)
+    platforms = [platform for platform in segment.platforms if start <= platform.middle <= end]
     if not platforms:
         return
-    for side in stretch.legs:
+    for side in segment.legs:
         near = min(side.measure(at) for platform in platforms for at in (platform.start, platform.end))
         ahead = [
             mark
@@ -174,25 +178,25 @@ def _signal_platform(leg: Leg, limits: Limits) -> None:
             _add_exit(leg, near)
         else:
             at = min(leg.measure(side.measure(near)), limits[leg] - SHORTEST_APPROACH)
-            stretch.marks.append(_exit(leg.measure(at), side))
+            segment.marks.append(_exit(leg.measure(at), side))
 
 
-def _add_exit(leg: Leg, distance: float, search: float = SIGNAL_SEARCH) -> None:
+def _add_exit(leg: HalfEdge, distance: float, search: float = SIGNAL_SEARCH) -> None:
     if not any(_mapped_signals_past(leg, search - distance, facing=True)):
-        leg.stretch.marks.append(_exit(leg.measure(distance), leg))
+        leg.segment.marks.append(_exit(leg.measure(distance), leg))
 
 
-def _exit(at: float, leg: Leg) -> Mark:
-    return Mark("main", at, leg.side, guess="exit signal, as none is mapped")
+def _exit(at: float, leg: HalfEdge) -> TrackMark:
+    return TrackMark("main", at, leg.side, guess="exit signal, as none is mapped")
 
 
-def _mapped_signals_past(leg: Leg, reach: float, facing: bool) -> Iterator[Mark]:
+def _mapped_signals_past(leg: HalfEdge, reach: float, facing: bool) -> Iterator[TrackMark]:
     """The main signals that a train meets when it runs straight on past the leg's vertex."""
-    passed = set[Leg]()
+    passed = set[HalfEdge]()
     while reach > 0 and (onward := leg.vertex.straight_on(leg)) and onward not in passed:
         passed.add(onward)
         leg = onward.far
         for mark in _signals(leg if facing else onward):
             if mark.kind == "main" and mark.node and onward.measure(mark.at) < reach:
                 yield mark
-        reach -= leg.stretch.length
+        reach -= leg.segment.length

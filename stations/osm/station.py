@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import median_low
 
-from stations.osm.draft import Draft, Entry, Names, StationDraft, typeable
+from stations.osm.draft import DraftEntry, NameAllocator, NetworkDraft, StationDraft, as_name
 from stations.osm.extract import text_of
 from stations.osm.geometry import Projection, along, leftwards
-from stations.osm.grouping import Group
+from stations.osm.grouping import StationGroup
 from stations.osm.signalling import Limits, span
-from stations.osm.track import Leg, Mark, Stretch, Vertex, cite
+from stations.osm.track import HalfEdge, Segment, TrackMark, Vertex, cite
 
 JUNCTION_REACH = 25  # how much of each leg a point or diamond takes
 SHORTEST_SECTION = 25
@@ -20,40 +20,42 @@ DEFAULT_SPEED, SIDING_SPEED, TURNOUT_SPEED = 80, 40, 50
 
 
 @dataclass(frozen=True, slots=True)
-class Piece:
-    """The part of a stretch that an element covers."""
+class ElementSpan:
+    """The part of a segment that an element covers."""
 
     owner: str
     name: str
     start: float
     end: float
-    first_side: int | None  # the end of the stretch from which `at` counts; None for the middle
+    first_side: int | None  # the end of the segment from which `at` counts; None for the middle
 
 
 @dataclass(slots=True)
-class Outline:
-    """What the lines and the crossings need to know of the stations."""
+class StationIndex:
+    """The drafted stations' ports and elements, for the lines and crossings to look up."""
 
-    ports: dict[Leg, tuple[StationDraft, str]] = field(default_factory=dict)
-    pieces: dict[Stretch, list[Piece]] = field(default_factory=dict)
+    ports: dict[HalfEdge, tuple[StationDraft, str]] = field(default_factory=dict)
+    pieces: dict[Segment, list[ElementSpan]] = field(default_factory=dict)
 
 
 @dataclass(slots=True)
-class _Run:
-    """A stretch, or its part in this station, with a section between each two joints."""
+class _SectionRow:
+    """A segment, or its part in this station, with a section between each two joints."""
 
-    stretch: Stretch
+    segment: Segment
     joints: list[float]
-    marks: list[Mark]
-    sections: list[Entry] = field(default_factory=list)
+    marks: list[TrackMark]
+    sections: list[DraftEntry] = field(default_factory=list)
 
 
 class StationDrafter:
-    def __init__(self, group: Group, limits: Limits, draft: Draft, outline: Outline) -> None:
-        self._group, self._limits, self._draft, self._outline = group, limits, draft, outline
-        self._names = Names()
-        self._junctions: dict[Vertex, Entry] = {}
-        self._runs: dict[Leg, _Run] = {}
+    def __init__(
+        self, group: StationGroup, limits: Limits, draft: NetworkDraft, drafted: StationIndex
+    ) -> None:
+        self._group, self._limits, self._draft, self._drafted = group, limits, draft, drafted
+        self._names = NameAllocator()
+        self._junctions: dict[Vertex, DraftEntry] = {}
+        self._runs: dict[HalfEdge, _SectionRow] = {}
         self._touching: set[frozenset[Vertex]] = set()
         self._roles: set[tuple[str, str | None, str | None]] = set()
 
@@ -61,14 +63,14 @@ class StationDrafter:
         self._station = StationDraft(self._head(projection))
         self._name_ports()
         # The two halves of a slip touch before any other track between them can.
-        for leg in sorted(self._group.legs, key=lambda leg: leg.stretch.length > 0):
+        for leg in sorted(self._group.legs, key=lambda leg: leg.segment.length > 0):
             if leg not in self._runs:
                 self._runs[leg] = run = self._divide(leg)
                 if leg not in self._limits:
                     self._runs[leg.far] = run
         runs = sorted({id(run): run for run in self._runs.values()}.values(), key=self._reading_order)
         self._name_junctions()
-        for run in sorted(runs, key=_claim_to_its_number):
+        for run in sorted(runs, key=_naming_priority):
             self._add_sections(run)
         for vertex, entry in self._junctions.items():
             self._describe_junction(vertex, entry)
@@ -77,15 +79,15 @@ class StationDrafter:
             entry.name = self._names.take(entry.name) if entry.name else self._names.numbered(prefix)
         return self._station
 
-    def _head(self, projection: Projection) -> Entry:
+    def _head(self, projection: Projection) -> DraftEntry:
         place, ids = self._group.place, self._draft.ids
-        code = (typeable(place.code) or typeable(place.name)[:3]).upper() if place else ""
-        head = Entry(ids.take(code) if code else ids.numbered("J"))
+        code = (as_name(place.code) or as_name(place.name)[:3]).upper() if place else ""
+        head = DraftEntry(ids.take(code) if code else ids.numbered("J"))
         head.keys["name"] = place.name if place else f"Junction {head.name}"
         head.guess("" if place else "name, as no station is mapped here")
         head.keys |= projection.position(place.spot if place else self._group.middle)._asdict()
-        running = [leg.stretch for leg in self._group.legs if not leg.stretch.is_siding]
-        speeds = [stretch.speed for stretch in running if stretch.speed]
+        running = [leg.segment for leg in self._group.legs if not leg.segment.is_siding]
+        speeds = [segment.speed for segment in running if segment.speed]
         head.keys["speed"] = median_low(speeds or [DEFAULT_SPEED if running else SIDING_SPEED])
         head.guess("" if speeds else "speed, as none is mapped")
         return head
@@ -99,35 +101,35 @@ class StationDrafter:
         for is_right, word in enumerate(sides):
             legs = [leg for leg in self._group.legs if leg in self._limits]
             legs = [leg for leg in legs if (along(leg.direction, axis) > 0) == is_right]
-            legs.sort(key=lambda leg: -leftwards(leg.stretch.spot_at(leg.measure(JUNCTION_REACH)), axis))
+            legs.sort(key=lambda leg: -leftwards(leg.segment.spot_at(leg.measure(JUNCTION_REACH)), axis))
             for leg in legs:
                 port = self._names.numbered(word) if len(legs) > 1 else self._names.take(word)
                 self._station.ports.append(port)
-                self._outline.ports[leg] = self._station, port
+                self._drafted.ports[leg] = self._station, port
 
-    def _reading_order(self, run: _Run) -> tuple[int, float]:
-        middle = run.stretch.spot_at((run.joints[0] + run.joints[-1]) / 2)
+    def _reading_order(self, run: _SectionRow) -> tuple[int, float]:
+        middle = run.segment.spot_at((run.joints[0] + run.joints[-1]) / 2)
         return round(along(middle, self._group.axis) / 200), -leftwards(middle, self._group.axis)
 
-    def _divide(self, leg: Leg) -> _Run:
-        stretch, (start, end) = leg.stretch, span(leg, self._limits)
+    def _divide(self, leg: HalfEdge) -> _SectionRow:
+        segment, (start, end) = leg.segment, span(leg, self._limits)
         marks = [
             mark
-            for mark in sorted(stretch.marks, key=lambda mark: (mark.node is None, mark.at))
+            for mark in sorted(segment.marks, key=lambda mark: (mark.node is None, mark.at))
             if mark.kind not in ("crossing", "stop") and start - 0.01 <= mark.at <= end + 0.01
         ]
-        pair = frozenset(stretch.ends.values())
+        pair = frozenset(segment.ends.values())
         if (
             leg not in self._limits
-            and stretch.length < LONGEST_CONNECTION
+            and segment.length < LONGEST_CONNECTION
             and all(vertex.is_junction for vertex in pair)
             and len(pair) == 2
             and pair not in self._touching
-            and not stretch.platforms
+            and not segment.platforms
             and len({mark.towards for mark in marks}) < 2
         ):
             self._touching.add(pair)
-            return _Run(stretch, [stretch.length / 2], marks)
+            return _SectionRow(segment, [segment.length / 2], marks)
         reach = min(JUNCTION_REACH, (end - start) / 3)
         start += reach * self._is_junction_at(leg, 0)
         end -= reach * self._is_junction_at(leg, 1)
@@ -147,22 +149,24 @@ class StationDrafter:
         # Two elements touch in one place at most, so a ring needs three.
         while len(pair) == 1 and len(joints) < 4:
             joints.append((start + min(joints[1:])) / 2)
-        return _Run(stretch, sorted(joints), marks)
+        return _SectionRow(segment, sorted(joints), marks)
 
-    def _is_junction_at(self, leg: Leg, side: int) -> bool:
-        return (side == leg.side or leg not in self._limits) and leg.stretch.ends[side].is_junction
+    def _is_junction_at(self, leg: HalfEdge, side: int) -> bool:
+        return (side == leg.side or leg not in self._limits) and leg.segment.ends[side].is_junction
 
     def _name_junctions(self) -> None:
         junctions = [vertex for vertex in self._group.vertices if vertex.is_junction]
         shares, seen = Counter(vertex.node for vertex in junctions), Counter[int | None]()
         stems: dict[int | None, str] = {}
-        for vertex in sorted(junctions, key=lambda vertex: not typeable(text_of(vertex.tags, "ref"))):
-            prefix, ref = "W" if vertex.kind == "point" else "X", typeable(text_of(vertex.tags, "ref"))
+        for vertex in sorted(junctions, key=lambda vertex: not as_name(text_of(vertex.tags, "ref"))):
+            prefix, ref = "W" if vertex.kind == "point" else "X", as_name(text_of(vertex.tags, "ref"))
             if vertex.node not in stems:
-                wish = prefix + ref if ref[:1].isdigit() else ref
-                stems[vertex.node] = self._names.take(wish) if wish else self._names.numbered(prefix)
+                preferred = prefix + ref if ref[:1].isdigit() else ref
+                stems[vertex.node] = (
+                    self._names.take(preferred) if preferred else self._names.numbered(prefix)
+                )
         for vertex in junctions:
-            entry = Entry(stems[vertex.node], source=f"node {vertex.node}")
+            entry = DraftEntry(stems[vertex.node], source=f"node {vertex.node}")
             if shares[vertex.node] > 1:
                 entry.keys["detection"] = entry.name
                 entry.name = self._names.take(entry.name + chr(ord("a") + seen[vertex.node] % 26))
@@ -170,69 +174,69 @@ class StationDrafter:
             self._junctions[vertex] = entry
             self._station.elements[f"{vertex.kind}s"].append(entry)
 
-    def _add_sections(self, run: _Run) -> None:
-        stretch, parts = run.stretch, list(pairwise(run.joints))
+    def _add_sections(self, run: _SectionRow) -> None:
+        segment, parts = run.segment, list(pairwise(run.joints))
         platforms = {
             max(parts, key=lambda part: min(part[1], each.end) - max(part[0], each.start)): each
-            for each in stretch.platforms
+            for each in segment.platforms
             if run.joints[0] - JUNCTION_REACH <= each.middle <= run.joints[-1] + JUNCTION_REACH
         }
         main = max(parts, key=lambda part: (part in platforms, part[1] - part[0]), default=None)
         for part in parts:
-            ref = typeable(stretch.ref) if part == main else ""
+            ref = as_name(segment.ref) if part == main else ""
             is_free = ref and ref not in self._names
             name = (
                 self._names.take(ref)
                 if is_free
                 else self._names.numbered("" if part in platforms and not ref else "T")
             )
-            entry = Entry(name, {"length": max(round(part[1] - part[0]), SHORTEST_ELEMENT)})
-            entry.source = f"way {stretch.way}" if stretch.way else ""
+            entry = DraftEntry(name, {"length": max(round(part[1] - part[0]), SHORTEST_ELEMENT)})
+            entry.source = f"way {segment.way}" if segment.way else ""
             if part in platforms:
                 entry.keys["platform"] = True
                 entry.guess(platforms[part].guess)
             run.sections.append(entry)
             self._station.elements["sections"].append(entry)
-            self._cover(stretch, name, *part, first_side=0)
-        for leg in stretch.legs:
+            self._cover(segment, name, *part, first_side=0)
+        for leg in segment.legs:
             if self._runs.get(leg) is run and leg.vertex.kind == "buffer":
                 run.sections[-leg.side].guess(leg.vertex.guess)
 
-    def _cover(self, stretch: Stretch, name: str, start: float, end: float, first_side: int | None) -> None:
-        piece = Piece(self._station.head.name, name, start, end, first_side)
-        self._outline.pieces.setdefault(stretch, []).append(piece)
+    def _cover(self, segment: Segment, name: str, start: float, end: float, first_side: int | None) -> None:
+        piece = ElementSpan(self._station.head.name, name, start, end, first_side)
+        self._drafted.pieces.setdefault(segment, []).append(piece)
 
-    def _first_along(self, leg: Leg) -> str:
+    def _first_along(self, leg: HalfEdge) -> str:
         run = self._runs[leg]
         return (run.sections[-leg.side] if run.sections else self._junctions[leg.far.vertex]).name
 
-    def _describe_junction(self, vertex: Vertex, entry: Entry) -> None:
+    def _describe_junction(self, vertex: Vertex, entry: DraftEntry) -> None:
         neighbours = [self._first_along(leg) for leg in vertex.legs]
         reaches = [leg.measure(self._runs[leg].joints[-leg.side]) for leg in vertex.legs]
         keys: dict[str, object] = {"ways": [neighbours[:2], neighbours[2:]]}
         if vertex.kind == "point":
             keys = dict(zip(("toe", "normal", "reverse"), neighbours, strict=True))
         keys["length"] = max(round(reaches[0] + reaches[1]), SHORTEST_ELEMENT)
-        if vertex.kind == "point" and (speed := vertex.legs[2].stretch.speed) and speed < TURNOUT_SPEED:
+        if vertex.kind == "point" and (speed := vertex.legs[2].segment.speed) and speed < TURNOUT_SPEED:
             keys["speed"] = speed
         entry.keys = keys | entry.keys
         entry.guess(vertex.guess)
         for leg, reach in zip(vertex.legs, reaches, strict=True):
             start, end = sorted((leg.measure(0), leg.measure(reach)))
-            self._cover(leg.stretch, entry.name, start, end, first_side=None)
+            self._cover(leg.segment, entry.name, start, end, first_side=None)
 
-    def _past(self, run: _Run, leg: Leg) -> str | None:
+    def _past(self, run: _SectionRow, leg: HalfEdge) -> str | None:
         """What lies beyond one end of a run. None is a buffer stop."""
         if self._runs.get(leg) is not run:
-            return self._outline.ports[leg.far][1]
+            return self._drafted.ports[leg.far][1]
         if leg.vertex.is_junction:
             return self._junctions[leg.vertex].name
         onward = leg.vertex.straight_on(leg)
         return self._first_along(onward) if onward else None
 
-    def _equip(self, run: _Run) -> list[tuple[Entry, str]]:
+    def _equip(self, run: _SectionRow) -> list[tuple[DraftEntry, str]]:
         """Its signals and derailers, each with the prefix for its name if the map gives it none."""
-        first, last = (self._past(run, leg) for leg in run.stretch.legs)
+        first, last = (self._past(run, leg) for leg in run.segment.legs)
         row = [first, *(section.name for section in run.sections), last]
         made = []
         bare = list(pairwise(row))
@@ -251,8 +255,8 @@ class StationDrafter:
             bare = [joint for joint in bare if joint != (row[index], row[index + 1])]
             keys: dict[str, object] = {"kind": kind} if mark.is_signal else {}
             prefix = {"entry": "E", "shunt": "Sh", "derailer": "D"}.get(kind, "S")
-            ref = typeable(text_of(mark.tags, "ref"))
-            entry = Entry(prefix + ref if ref.isdigit() else ref, keys | {"from": before, "to": beyond})
+            ref = as_name(text_of(mark.tags, "ref"))
+            entry = DraftEntry(prefix + ref if ref.isdigit() else ref, keys | {"from": before, "to": beyond})
             entry.source = f"node {mark.node}" if mark.node else ""
             entry.guess(mark.guess)
             self._station.elements["signals" if mark.is_signal else "derailers"].append(entry)
@@ -263,12 +267,12 @@ class StationDrafter:
                 self._station.links += [[one, other]] if [one, other] not in self._station.links else []
         return made
 
-    def _is_entry(self, run: _Run, mark: Mark) -> bool:
-        leg = Leg(run.stretch, mark.towards)
+    def _is_entry(self, run: _SectionRow, mark: TrackMark) -> bool:
+        leg = HalfEdge(run.segment, mark.towards)
         at_limit = leg in self._limits and abs(leg.measure(mark.at) - self._limits[leg]) < 0.01
         return mark.kind == "main" and self._runs.get(leg) is run and at_limit
 
-    def _kind(self, run: _Run, mark: Mark) -> str:
+    def _kind(self, run: _SectionRow, mark: TrackMark) -> str:
         if mark.kind != "main":
             return mark.kind
         if self._is_entry(run, mark):
@@ -276,7 +280,7 @@ class StationDrafter:
         return "protecting" if mark.function in ("entry", "block") else "exit"
 
 
-def _claim_to_its_number(run: _Run) -> tuple[bool, bool, float]:
-    """Several stretches may be mapped with one track number. The one at the platform gets it."""
-    stretch = run.stretch
-    return not stretch.ref, not stretch.platforms, -stretch.length * bool(stretch.ref)
+def _naming_priority(run: _SectionRow) -> tuple[bool, bool, float]:
+    """The order in which segments that share a track number ask for it: the one at the platform first."""
+    segment = run.segment
+    return not segment.ref, not segment.platforms, -segment.length * bool(segment.ref)

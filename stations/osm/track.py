@@ -1,4 +1,4 @@
-"""The track as a graph: stretches of plain track between vertices, and what stands along them."""
+"""The track as a graph: segments of plain track between vertices, and what stands along them."""
 
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -23,7 +23,7 @@ class Vertex:
     node: int | None = None
     tags: Tags = field(default_factory=dict)
     kind: VertexKind = "joint"
-    legs: list["Leg"] = field(default_factory=list)  # toe, normal and reverse; or a diamond's two ways
+    legs: list["HalfEdge"] = field(default_factory=list)  # toe, normal and reverse; or a diamond's two ways
     guess: str = ""
     is_cut: bool = False  # the track is known to go on
 
@@ -31,13 +31,13 @@ class Vertex:
     def is_junction(self) -> bool:
         return self.kind in ("point", "diamond")
 
-    def attach(self, *legs: "Leg") -> "Vertex":
+    def attach(self, *legs: "HalfEdge") -> "Vertex":
         self.legs = list(legs)
         for leg in legs:
-            leg.stretch.ends[leg.side] = self
+            leg.segment.ends[leg.side] = self
         return self
 
-    def straight_on(self, arrival: "Leg") -> "Leg | None":
+    def straight_on(self, arrival: "HalfEdge") -> "HalfEdge | None":
         index = self.legs.index(arrival)
         if self.kind == "point":
             return self.legs[0 if index else 1]
@@ -45,10 +45,12 @@ class Vertex:
 
 
 @dataclass(eq=False, slots=True)
-class Mark:
+class TrackMark:
+    """A signal, derailer, level crossing or stopping place on a segment."""
+
     kind: MarkKind
     at: float
-    towards: int = 0  # the end of the stretch that the movements it governs head for
+    towards: int = 0  # the end of the segment that the movements it governs head for
     node: int | None = None
     tags: Tags = field(default_factory=dict)
     guess: str = ""
@@ -75,15 +77,17 @@ class Platform(NamedTuple):
 
 
 @dataclass(eq=False)
-class Stretch:
+class Segment:
+    """The plain track between two vertices."""
+
     spots: list[complex]
     ends: dict[int, Vertex] = field(default_factory=dict)  # 0 and 1
-    marks: list[Mark] = field(default_factory=list)
+    marks: list[TrackMark] = field(default_factory=list)
     platforms: list[Platform] = field(default_factory=list)
     is_siding: bool = False
     speed: int | None = None
     ref: str = ""
-    way: int | None = None  # the longest in it; none if the stretch is made up
+    way: int | None = None  # the longest in it; none if the segment is made up
 
     @cached_property
     def offsets(self) -> list[float]:
@@ -94,8 +98,8 @@ class Stretch:
         return self.offsets[-1]
 
     @property
-    def legs(self) -> tuple["Leg", "Leg"]:
-        return Leg(self, 0), Leg(self, 1)
+    def legs(self) -> tuple["HalfEdge", "HalfEdge"]:
+        return HalfEdge(self, 0), HalfEdge(self, 1)
 
     def spot_at(self, at: float) -> complex:
         at = min(max(at, 0), self.length)
@@ -107,7 +111,7 @@ class Stretch:
     def samples(self, step: int) -> Iterator[tuple[complex, float]]:
         return ((self.spot_at(at), at) for at in range(0, int(self.length) + 1, step))
 
-    def part(self, start: float, end: float) -> "Stretch":
+    def part(self, start: float, end: float) -> "Segment":
         inner = [spot for spot, at in zip(self.spots, self.offsets, strict=True) if start < at < end]
         marks = [mark for mark in self.marks if start <= mark.at < end or mark.at == end == self.length]
         return replace(
@@ -123,53 +127,53 @@ class Stretch:
         )
 
 
-class Leg(NamedTuple):
-    """A stretch as seen from one of its ends."""
+class HalfEdge(NamedTuple):
+    """A segment as seen from one of its ends."""
 
-    stretch: Stretch
+    segment: Segment
     side: int
 
     @property
     def vertex(self) -> Vertex:
-        return self.stretch.ends[self.side]
+        return self.segment.ends[self.side]
 
     @property
-    def far(self) -> "Leg":
-        return Leg(self.stretch, 1 - self.side)
+    def far(self) -> "HalfEdge":
+        return HalfEdge(self.segment, 1 - self.side)
 
     @property
     def direction(self) -> complex:
-        return unit(self.stretch.spot_at(self.measure(SIGHTING)) - self.stretch.spots[-self.side])
+        return unit(self.segment.spot_at(self.measure(SIGHTING)) - self.segment.spots[-self.side])
 
     def measure(self, at: float) -> float:
-        """Turns a place on the stretch into its distance from this end, and back."""
-        return self.stretch.length - at if self.side else at
+        """Turns a place on the segment into its distance from this end, and back."""
+        return self.segment.length - at if self.side else at
 
 
 @dataclass(slots=True)
-class Track:
+class TrackMap:
     projection: Projection
     vertices: list[Vertex] = field(default_factory=list)
-    stretches: list[Stretch] = field(default_factory=list)
+    segments: list[Segment] = field(default_factory=list)
 
-    def add(self, vertex: Vertex, *legs: Leg) -> Vertex:
+    def add(self, vertex: Vertex, *legs: HalfEdge) -> Vertex:
         self.vertices.append(vertex.attach(*legs))
         return vertex
 
-    def make_up(self, start: complex, run: complex, is_siding: bool = False) -> Stretch:
-        self.stretches.append(Stretch([start, start + run], is_siding=is_siding))
-        return self.stretches[-1]
+    def invent(self, start: complex, run: complex, is_siding: bool = False) -> Segment:
+        self.segments.append(Segment([start, start + run], is_siding=is_siding))
+        return self.segments[-1]
 
-    def divide(self, stretch: Stretch, places: list[float]) -> list[Stretch]:
-        """Puts joints into a stretch, and returns its parts."""
-        parts = [stretch.part(start, end) for start, end in pairwise([0, *places, stretch.length])]
-        for old in stretch.legs:
-            new = Leg(parts[-old.side], old.side)
+    def divide(self, segment: Segment, places: list[float]) -> list[Segment]:
+        """Puts joints into a segment, and returns its parts."""
+        parts = [segment.part(start, end) for start, end in pairwise([0, *places, segment.length])]
+        for old in segment.legs:
+            new = HalfEdge(parts[-old.side], old.side)
             old.vertex.attach(*(new if leg == old else leg for leg in old.vertex.legs))
         for before, after in pairwise(parts):
-            self.add(Vertex(after.spots[0]), Leg(before, 1), Leg(after, 0))
-        index = self.stretches.index(stretch)
-        self.stretches[index : index + 1] = parts
+            self.add(Vertex(after.spots[0]), HalfEdge(before, 1), HalfEdge(after, 0))
+        index = self.segments.index(segment)
+        self.segments[index : index + 1] = parts
         return parts
 
 

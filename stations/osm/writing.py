@@ -5,7 +5,7 @@ import re
 import textwrap
 from collections.abc import Iterator
 
-from stations.osm.draft import Draft, Entry, StationDraft
+from stations.osm.draft import DraftEntry, NetworkDraft, StationDraft
 
 CREDIT = "Map data © OpenStreetMap contributors, under the Open Database License: openstreetmap.org/copyright"
 ASSUMED = (
@@ -18,11 +18,11 @@ _PLAIN = re.compile(r"[^\W\d_][\w.-]*( [\w.-]+)*|[1-9][0-9]*")
 _KEYWORDS = ("null", "true", "false", "yes", "no", "on", "off")
 
 
-def network_text(draft: Draft) -> str:
+def network_text(draft: NetworkDraft) -> str:
     return "\n".join(_file(draft)) + "\n"
 
 
-def _file(draft: Draft) -> Iterator[str]:
+def _file(draft: NetworkDraft) -> Iterator[str]:
     yield "# A draft made by `ctc import-osm`. Check it against the railway, first what is marked GUESS."
     yield f"# {CREDIT}"
     yield "#"
@@ -58,11 +58,11 @@ def _station(station: StationDraft) -> Iterator[str]:
     yield ""
 
 
-def _natural_order(entry: Entry) -> str:
+def _natural_order(entry: DraftEntry) -> str:
     return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(16), entry.name)
 
 
-def _remark(entry: Entry) -> str:
+def _remark(entry: DraftEntry) -> str:
     remarks = [entry.source] if entry.source else []
     remarks += [f"GUESS: {'; '.join(entry.guesses)}"] if entry.guesses else []
     return f"  # {'. '.join(remarks)}" if remarks else ""
@@ -80,7 +80,7 @@ def _value(value: object) -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def report_lines(draft: Draft, longest: int = 8) -> Iterator[str]:
+def report_lines(draft: NetworkDraft, longest: int = 8) -> Iterator[str]:
     """Lists are cut to `longest`, but for those of switches."""
 
     def short(things: list[str]) -> list[str]:
@@ -98,12 +98,12 @@ def report_lines(draft: Draft, longest: int = 8) -> Iterator[str]:
         yield from _listed(f"  {why[0].upper()}{why[1:]} ({len(things)})", shown, "      ")
 
 
-def _switches(draft: Draft) -> str:
+def _switches(draft: NetworkDraft) -> str:
     mapped, drafted = draft.switches_mapped, draft.switches_drafted
     return f"Switches: {mapped} mapped, {drafted} drafted as points, {mapped - drafted} left out."
 
 
-def _left_out(draft: Draft) -> list[tuple[str, list[str]]]:
+def _left_out(draft: NetworkDraft) -> list[tuple[str, list[str]]]:
     return [(why, list(dict.fromkeys(things))) for why, things in sorted(draft.left_out.items())]
 
 

@@ -5,7 +5,7 @@ from math import inf
 
 
 class Budget:
-    """A unit of work is roughly a second of one core, but counted, so that it is the same on every run."""
+    """A limit of seconds or of work. A unit of work is about a second of one core, but is repeatable."""
 
     def __init__(self, seconds: float | None, work: float | None) -> None:
         self.deadline = inf if seconds is None else time.monotonic() + seconds

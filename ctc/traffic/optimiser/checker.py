@@ -1,4 +1,4 @@
-"""Judges a solution by the format's rules. It shares no code with the search."""
+"""The solution checker, which applies the format's rules and shares no code with the search."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator

@@ -15,39 +15,39 @@ from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr, L
 from ctc.traffic.optimiser.instants import NEVER, UNBOUNDED, second_of
 from ctc.traffic.optimiser.neighbourhood import Neighbourhood, Ways, open_ways
 from ctc.traffic.optimiser.problem import Solution
-from ctc.traffic.optimiser.runs import Run, Step
-from ctc.traffic.optimiser.schedule import Traffic
+from ctc.traffic.optimiser.runs import OperationNode, Run
+from ctc.traffic.optimiser.schedule import Instance
 
 
 @dataclass(slots=True)
-class _Time:
+class _TimeVar:
     value: IntVar | int
     least: int
     most: int
 
 
 @dataclass(slots=True, eq=False)
-class _Visit:
+class _OperationVars:
     """An operation that a train may use. It does if all of `used` are true."""
 
     train: int
-    step: Step
-    start: _Time
-    end: _Time | None
+    step: OperationNode
+    start: _TimeVar
+    end: _TimeVar | None
     used: list[IntVar]
     free: bool
     was: int | None  # its start in the present plan
 
 
-class Model:
-    """Finds a plan that is cheaper than the present one, or any plan if there is none yet."""
+class CpSatModel:
+    """The model of a plan that is cheaper than the present one, or of any plan if there is none yet."""
 
-    def __init__(self, traffic: Traffic, plan: Solution | None, part: Neighbourhood) -> None:
+    def __init__(self, instance: Instance, plan: Solution | None, part: Neighbourhood) -> None:
         self.cp = CpModel()
-        self._traffic, self._part = traffic, part
-        self._second = traffic.operations + 1
-        self._horizon = _horizon(traffic.runs) * self._second
-        self._visits: list[_Visit] = []
+        self._instance, self._part = instance, part
+        self._second = instance.operations + 1
+        self._horizon = _horizon(instance.runs) * self._second
+        self._visits: list[_OperationVars] = []
         self._costs: list[LinearExprT] = []
         self._untouched: list[tuple[int, int, int]] = []  # tick, train, operation
         self._changing = {*part.free, *part.movable}
@@ -62,12 +62,12 @@ class Model:
 
     def separate_trains(self) -> Iterator[None]:
         """Adds the rule that a resource has one train at a time. Yields at each choice that this leaves."""
-        users: defaultdict[int, list[tuple[_Visit, int]]] = defaultdict(list)
+        users: defaultdict[int, list[tuple[_OperationVars, int]]] = defaultdict(list)
         for visit in self._visits:
             for resource, release in visit.step.uses:
                 users[resource].append((visit, release))
-        kept: dict[tuple[_Visit, _Visit], int] = {}
-        open_pairs: dict[tuple[_Visit, _Visit], tuple[int, int]] = {}
+        kept: dict[tuple[_OperationVars, _OperationVars], int] = {}
+        open_pairs: dict[tuple[_OperationVars, _OperationVars], tuple[int, int]] = {}
         for uses in users.values():
             for first, release, second in _in_present_order(uses):
                 kept[first, second] = max(release, kept.get((first, second), 0))
@@ -92,13 +92,13 @@ class Model:
             if visit.train in self._changing and all(map(solver.boolean_value, visit.used))
         ]
         events = sorted(events + self._untouched)
-        return self._traffic.solution((train, number) for _, train, number in events)
+        return self._instance.solution((train, number) for _, train, number in events)
 
     def _paths(self, plan: Solution | None) -> list[dict[int, int]]:
         """For each train, the tick at which it starts each of its operations in the plan."""
-        runs = self._traffic.runs
+        runs = self._instance.runs
         paths: list[dict[int, int]] = [{} for _ in runs]
-        free, user = [0] * self._traffic.resources, [-1] * self._traffic.resources
+        free, user = [0] * self._instance.resources, [-1] * self._instance.resources
         for event in plan.events if plan else ():
             path, uses = paths[event.train], runs[event.train][event.operation].uses
             waits = [free[resource] for resource, _ in uses if user[resource] != event.train]
@@ -126,7 +126,7 @@ class Model:
                 spans[resource] = (min(first, visit.start.least), max(last, until))
         for train, path in paths.items():
             for (number, tick), leaves in zip_longest(path.items(), list(path.values())[1:]):
-                step = self._traffic.runs[train][number]
+                step = self._instance.runs[train][number]
                 self._untouched.append((tick, train, number))
                 if step.costs:
                     self._costs.append(step.cost_at(tick // self._second))
@@ -136,12 +136,14 @@ class Model:
                     for resource, release in step.uses
                     if resource in spans
                 ):
-                    end = None if leaves is None else _Time(leaves, leaves, leaves)
-                    self._visits.append(_Visit(train, step, _Time(tick, tick, tick), end, [], False, tick))
+                    end = None if leaves is None else _TimeVar(leaves, leaves, leaves)
+                    self._visits.append(
+                        _OperationVars(train, step, _TimeVar(tick, tick, tick), end, [], False, tick)
+                    )
 
     def _add_train(self, train: int, path: dict[int, int]) -> None:
-        run, part = self._traffic.runs[train], self._part
-        free = self._free_stretch(run, path) if train in part.free else range(0)
+        run, part = self._instance.runs[train], self._part
+        free = self._free_range(run, path) if train in part.free else range(0)
         ways = open_ways(run, list(path), free)
         # Alternatives share one variable: that of their level, the most operations that can come before.
         levels = dict.fromkeys(ways, 0)
@@ -153,13 +155,13 @@ class Model:
         used = self._choose_way(ways, levels, times, path)
         for number, level in levels.items():
             end = times[level + 1] if ways[number] else None
-            visit = _Visit(
+            visit = _OperationVars(
                 train, run[number], times[level], end, used[number], number in free, path.get(number)
             )
             self._visits.append(visit)
             self._time_and_price(visit)
 
-    def _free_stretch(self, run: Run, path: dict[int, int]) -> range:
+    def _free_range(self, run: Run, path: dict[int, int]) -> range:
         """From the operation under way when the neighbourhood begins to the first after it ends."""
         begins, ends = self._part.begins * self._second, self._part.ends
         before = [number for number, tick in path.items() if tick < begins]
@@ -168,8 +170,8 @@ class Model:
 
     def _times(
         self, run: Run, path: dict[int, int], levels: dict[int, int], fixed: dict[int, int]
-    ) -> list[_Time]:
-        steps: defaultdict[int, list[Step]] = defaultdict(list)
+    ) -> list[_TimeVar]:
+        steps: defaultdict[int, list[OperationNode]] = defaultdict(list)
         for number, level in levels.items():
             steps[level].append(run[number])
         planned, ticks = [levels[number] for number in path], list(path.values())
@@ -177,7 +179,7 @@ class Model:
         least, times = NEVER, []
         for level in reversed(range(len(steps))):
             if (tick := fixed.get(steps[level][0].number)) is not None:
-                times.append(_Time(tick, tick, tick))
+                times.append(_TimeVar(tick, tick, tick))
                 continue
             least = min(
                 least, *(max(step.earliest, self._part.begins) * self._second for step in steps[level])
@@ -185,12 +187,12 @@ class Model:
             most = self._horizon
             if self._part.slack is not None:
                 most = ticks[bisect_left(planned, level)] + self._part.slack * self._second
-            times.append(_Time(self.cp.new_int_var(least, most, ""), least, most))
+            times.append(_TimeVar(self.cp.new_int_var(least, most, ""), least, most))
         times.reverse()
         return times
 
     def _choose_way(
-        self, ways: Ways, levels: dict[int, int], times: list[_Time], path: dict[int, int]
+        self, ways: Ways, levels: dict[int, int], times: list[_TimeVar], path: dict[int, int]
     ) -> dict[int, list[IntVar]]:
         used: dict[int, list[IntVar]] = {}
         furthest = 0
@@ -217,7 +219,7 @@ class Model:
                     self.cp.add(sum(flow) == (used[number][0] if used[number] else 1))
         return used
 
-    def _time_and_price(self, visit: _Visit) -> None:
+    def _time_and_price(self, visit: _OperationVars) -> None:
         cp, step, start, second = self.cp, visit.step, visit.start, self._second
         if visit.end and visit.end.least < start.most + step.duration * second:
             cp.add(visit.end.value >= start.value + step.duration * second).only_enforce_if(visit.used)
@@ -238,7 +240,9 @@ class Model:
                 cp.add(start.value < cost.threshold * second).only_enforce_if([*visit.used, ~late])
                 self._costs.append(cost.increment * late)
 
-    def _open_pairs(self, uses: list[tuple[_Visit, int]]) -> Iterator[tuple[_Visit, int, _Visit, int]]:
+    def _open_pairs(
+        self, uses: list[tuple[_OperationVars, int]]
+    ) -> Iterator[tuple[_OperationVars, int, _OperationVars, int]]:
         """The uses of one resource, at least one of them free, that could overlap."""
         for one, release in uses:
             if one.free:
@@ -248,10 +252,12 @@ class Model:
                     ):
                         yield one, release, other, other_release
 
-    def _is_clear(self, first: _Visit, release: int, second: _Visit) -> bool:
+    def _is_clear(self, first: _OperationVars, release: int, second: _OperationVars) -> bool:
         return first.end is not None and first.end.most + self._gap(release) <= second.start.least
 
-    def _precede(self, first: _Visit, release: int, second: _Visit, when: list[LiteralT]) -> None:
+    def _precede(
+        self, first: _OperationVars, release: int, second: _OperationVars, when: list[LiteralT]
+    ) -> None:
         if not self._is_clear(first, release, second):
             rule = first.end is not None and first.end.value + self._gap(release) <= second.start.value
             self.cp.add(rule).only_enforce_if([*when, *first.used, *second.used])
@@ -263,9 +269,11 @@ def _horizon(runs: list[Run]) -> int:
     return max(step.earliest for step in steps) + sum(step.held_for for step in steps) + 1
 
 
-def _in_present_order(uses: list[tuple[_Visit, int]]) -> Iterator[tuple[_Visit, int, _Visit]]:
+def _in_present_order(
+    uses: list[tuple[_OperationVars, int]],
+) -> Iterator[tuple[_OperationVars, int, _OperationVars]]:
     """Each use of one resource that is not free, with its release time and the next train's use."""
-    last_train: list[tuple[_Visit, int]] = []
+    last_train: list[tuple[_OperationVars, int]] = []
     for visit, release in sorted((use for use in uses if not use[0].free), key=lambda use: use[0].was or 0):
         if last_train and last_train[0][0].train != visit.train:
             yield from ((earlier, its_release, visit) for earlier, its_release in last_train)

@@ -1,4 +1,4 @@
-"""Chooses the part of a plan that the solver may change."""
+"""The neighbourhoods of the large neighbourhood search: the parts of a plan that CP-SAT may change."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -17,10 +17,10 @@ Ways = dict[int, tuple[int, ...]]  # the operations open to a train, in order, w
 
 @dataclass(frozen=True, slots=True)
 class Neighbourhood:
-    """From `begins` to `ends`, the `free` trains may change their ways and their order.
+    """The part of a plan that may change. All else stays as it is.
 
-    From `begins` on, they and the `movable` trains may run earlier, or up to `slack` later.
-    All else stays as it is.
+    From `begins` to `ends`, the `free` trains may change their ways and their order. From `begins` on,
+    they and the `movable` trains may run earlier, or up to `slack` later.
     """
 
     free: list[int]
@@ -33,21 +33,21 @@ class Neighbourhood:
         return len(self.free) == trains and not self.begins and self.ends is None and self.slack is None
 
 
-def by_trains(schedule: Schedule, size: int, chance: Random) -> Neighbourhood:
+def by_trains(schedule: Schedule, size: int, rng: Random) -> Neighbourhood:
     """A few trains that hinder each other, with about `size` events, from start to end."""
     trains = len(schedule.bookings)
     events = sum(len(booking.path) for booking in schedule.bookings)
     if size >= events:
         return Neighbourhood(list(range(trains)))
-    free = schedule.entangled(max(2, round(size * trains / events)), chance)
+    free = schedule.conflict_group(max(2, round(size * trains / events)), rng)
     return Neighbourhood(free, _nearest(schedule, free), slack=_slack(schedule, free))
 
 
-def by_time(schedule: Schedule, size: int, chance: Random) -> Neighbourhood:
+def by_time(schedule: Schedule, size: int, rng: Random) -> Neighbourhood:
     """About `size` events of a delayed train and those around it, in one span of time."""
-    group = schedule.entangled(3, chance)
+    group = schedule.conflict_group(3, rng)
     trains = group + _nearest(schedule, group)
-    _, centre = chance.choice(schedule.bookings[group[0]].path)
+    _, centre = rng.choice(schedule.bookings[group[0]].path)
     events = sorted((start, train) for train in trains for _, start in schedule.bookings[train].path)
     first = max(0, min(sum(start < centre for start, _ in events) - size // 2, len(events) - size))
     span = events[first : first + size]
@@ -73,9 +73,9 @@ def open_ways(run: Run, path: list[int], free: range) -> Ways:
 
 def _slack(schedule: Schedule, trains: list[int]) -> int:
     """Enough for any of the trains to take over the longest delay among them, and half as much again."""
-    alone = schedule.traffic.alone
+    alone = schedule.instance.alone
     delays = (second_of(schedule.bookings[train].path[-1][1] - alone[train].path[-1][1]) for train in trains)
-    durations = (step.duration for train in trains for step in schedule.traffic.runs[train])
+    durations = (step.duration for train in trains for step in schedule.instance.runs[train])
     return max(1, *delays, *durations) * 3 // 2
 
 

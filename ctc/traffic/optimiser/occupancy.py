@@ -1,4 +1,4 @@
-"""Who holds each resource, and when."""
+"""Resource occupation: which train holds each resource, and when."""
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator

@@ -1,4 +1,4 @@
-"""One train's cheapest path among the others: A* over the gaps in which its operations fit."""
+"""Safe-interval path planning: A* for one train's cheapest path through the gaps that others leave."""
 
 from bisect import bisect_right
 from heapq import heappop, heappush
@@ -10,11 +10,11 @@ from ctc.traffic.optimiser.occupancy import Occupancy, Path
 from ctc.traffic.optimiser.runs import Run
 
 # An operation, its start, the last instant to leave it undisturbed, the cost so far, and the visit before.
-_Visit = tuple[int, int, int, int, "_Visit | None"]
+_Label = tuple[int, int, int, int, "_Label | None"]
 
 
 class Push(NamedTuple):
-    """Leave to stay up to `seconds` into another train's hold, at a `price` for each second."""
+    """Permission to overlap another train's hold by up to `seconds`, at a `price` for each second."""
 
     seconds: int = 0
     price: float = 0.0
@@ -24,25 +24,25 @@ def find_path(
     run: Run,
     occupancy: Occupancy,
     budget: float = NEVER,
-    chance: Random | None = None,
+    rng: Random | None = None,
     push: Push = Push(),  # noqa: B008 (immutable)
-    hang_back: bool = False,
+    wait_early: bool = False,
 ) -> Path | None:
     """The cheapest path within the budget, and of those the first to end. Chance picks among equals.
 
-    A train that must wait does so as far along as it can, or with `hang_back` as far back. The first
+    A train that must wait does so as far along as it can, or with `wait_early` as far back. The first
     frees what is behind it; the second keeps a crowded line from filling up with waiting trains.
 
     Nearly all of the search's time is spent here, so the arithmetic of instants is written out.
     """
     starts, ends = occupancy.starts, occupancy.ends
     leeway, price = push.seconds << RANK_BITS, push.price
-    queue: list[tuple[float, int, int, int, float, int, float, int, _Visit]] = []
+    queue: list[tuple[float, int, int, int, float, int, float, int, _Label]] = []
     seen: dict[tuple[int, int], list[tuple[int, float]]] = {}
-    visit: _Visit | None = None
+    visit: _Label | None = None
     successors: tuple[int, ...] = (0,)
     ready = paid = pushed = count = 0
-    leave_by, fined = NEVER, 0.0
+    leave_by, penalties = NEVER, 0.0
     while True:
         for number in successors:
             step = run[number]
@@ -66,25 +66,25 @@ def find_path(
                 if gap_end == NEVER or (done <= gap_end + leeway and step.successors):
                     # A train that was pushed at the last operation is not pushed twice over.
                     over = ((start - leave_by) >> RANK_BITS) + 1 if start > leave_by else 0
-                    fine = fined + price * (over - pushed) if over > pushed else fined
-                    rivals = seen.setdefault((number, gap_end), [])
-                    for rival_start, rival_cost in rivals:
-                        if rival_start <= start and rival_cost <= cost + fine:
+                    penalty = penalties + price * (over - pushed) if over > pushed else penalties
+                    labels = seen.setdefault((number, gap_end), [])
+                    for known_start, known_cost in labels:
+                        if known_start <= start and known_cost <= cost + penalty:
                             break
                     else:
-                        rivals.append((start, cost + fine))
+                        labels.append((start, cost + penalty))
                         end = second + step.remaining
                         count += 1
                         heappush(
                             queue,
                             (
-                                cost + fine + ahead,
+                                cost + penalty + ahead,
                                 end if end > step.soonest_end else step.soonest_end,
                                 -step.depth,
                                 start if done <= gap_end else done,
-                                chance.random() if chance else count,
+                                rng.random() if rng else count,
                                 count,
-                                fine,
+                                penalty,
                                 over,
                                 (number, start, gap_end, cost, visit),
                             ),
@@ -92,25 +92,25 @@ def find_path(
                 start = next_gap
         if not queue:
             return None
-        _, _, _, _, _, _, fined, pushed, visit = heappop(queue)
+        _, _, _, _, _, _, penalties, pushed, visit = heappop(queue)
         number, start, leave_by, paid, _ = visit
         step = run[number]
         successors = step.successors
         if not successors:
-            return _trace(run, visit, hang_back)
+            return _trace(run, visit, wait_early)
         ready = ((start >> RANK_BITS) + step.duration) << RANK_BITS if step.duration else start
 
 
-def _trace(run: Run, last: _Visit, hang_back: bool) -> Path:
+def _trace(run: Run, last: _Label, wait_early: bool) -> Path:
     """Each event goes midway in the ranks open to it, leaving room on both sides for later trains."""
     path: Path = []
-    visit: _Visit | None = last
+    visit: _Label | None = last
     following = NEVER
     while visit:
         number, start, _, _, visit = visit
         step = run[number]
         leave_by = visit[2] if visit else NEVER
-        if hang_back and path and not step.costs:
+        if wait_early and path and not step.costs:
             latest = min(following - (step.duration << RANK_BITS), leave_by, step.closes)
             start = max(start, latest & ~LAST_RANK)
         if leave_by < start:

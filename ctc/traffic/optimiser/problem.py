@@ -11,7 +11,10 @@ Amount = Annotated[int, Meta(ge=0, le=LARGEST)]
 
 
 class Use(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
-    """An operation has the resource to itself while it lasts, and for `release_time` after."""
+    """A resource use.
+
+    An operation has the resource to itself while it lasts, and for `release_time` after.
+    """
 
     resource: str
     release_time: Amount = 0
@@ -42,7 +45,10 @@ class DelayCost(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 class Problem(Struct, frozen=True, forbid_unknown_fields=True):
-    """Each train runs from its first operation to its last, and successors point forward."""
+    """The trains and the objective.
+
+    Each train runs from its first operation to its last, and successors point forward.
+    """
 
     trains: tuple[tuple[Operation, ...], ...]
     objective: tuple[DelayCost, ...]
@@ -57,7 +63,7 @@ class Event(Struct, frozen=True):
 
 
 class Solution(Struct, frozen=True):
-    """Events are in time order, and within one instant a resource is freed before it is taken."""
+    """A plan and its cost. Events are in time order; in one instant, freeing comes before taking."""
 
     objective_value: int
     events: tuple[Event, ...]

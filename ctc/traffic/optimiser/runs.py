@@ -1,4 +1,4 @@
-"""A train's operations, with what the searches need to know of them worked out once."""
+"""Each train's operation graph, with the bounds that the searches need worked out once."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -8,8 +8,8 @@ from ctc.traffic.optimiser.problem import DelayCost, Problem
 
 
 @dataclass(slots=True)
-class Step:
-    """An operation. Resources are numbered; `opens` and `closes` are instants, the rest seconds."""
+class OperationNode:
+    """An operation with its bounds. `opens` and `closes` are instants, and other times seconds."""
 
     number: int
     successors: tuple[int, ...]
@@ -37,7 +37,7 @@ class Step:
         return sum(cost.at(second) for cost in self.costs)
 
 
-Run = list[Step]
+Run = list[OperationNode]
 
 
 def runs_of(problem: Problem) -> list[Run]:
@@ -47,7 +47,7 @@ def runs_of(problem: Problem) -> list[Run]:
         costs[cost.train, cost.operation].append(cost)
     runs = [
         [
-            Step(
+            OperationNode(
                 number,
                 tuple(dict.fromkeys(operation.successors)),
                 operation.min_duration,
@@ -64,17 +64,17 @@ def runs_of(problem: Problem) -> list[Run]:
         for train, operations in enumerate(problem.trains)
     ]
     for run in runs:
-        _look_forward(run)
-        _look_back(run)
+        _forward_pass(run)
+        _backward_pass(run)
     return runs
 
 
-def first_place(run: Run) -> Step:
+def first_place(run: Run) -> OperationNode:
     """The first operation that holds anything, or the last before a choice."""
     return next(step for step in run if step.uses or len(step.successors) != 1)
 
 
-def _look_forward(run: Run) -> None:
+def _forward_pass(run: Run) -> None:
     run[0].earliest = furthest = 0
     for step in run:
         step.earliest = max(step.earliest, second_of(step.opens))
@@ -86,7 +86,7 @@ def _look_forward(run: Run) -> None:
             furthest = max(furthest, successor)
 
 
-def _look_back(run: Run) -> None:
+def _backward_pass(run: Run) -> None:
     for step in reversed(run):
         step.soonest_end = step.earliest
         if not step.successors:

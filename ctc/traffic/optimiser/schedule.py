@@ -1,4 +1,4 @@
-"""A plan being worked on: trains are taken out of it and put back."""
+"""The mutable plan, from which trains are removed and into which they are inserted."""
 
 from collections.abc import Iterable, Sequence
 from itertools import groupby
@@ -11,7 +11,7 @@ from ctc.traffic.optimiser.pathfinding import find_path
 from ctc.traffic.optimiser.problem import Event, NoPlan, Problem, Solution
 from ctc.traffic.optimiser.runs import Run, first_place, runs_of
 
-_LOOKS_WIDER: Final = 0.3
+_WIDER_GROUP_SHARE: Final = 0.3
 
 
 class Booking(NamedTuple):
@@ -22,8 +22,8 @@ class Booking(NamedTuple):
     cost: int = 0
 
 
-class Traffic:
-    """What is known of a problem before any train is planned."""
+class Instance:
+    """A preprocessed problem: all that is known before any train is planned."""
 
     def __init__(self, problem: Problem) -> None:
         self.runs = runs_of(problem)
@@ -83,19 +83,19 @@ def _claims(run: Run) -> list[Hold]:
 
 
 class Schedule:
-    def __init__(self, traffic: Traffic, events: Sequence[Event] = ()) -> None:
-        self.traffic = traffic
-        self.occupancy = Occupancy(traffic.resources)
-        self.bookings = [Booking([], []) for _ in traffic.runs]
+    def __init__(self, instance: Instance, events: Sequence[Event] = ()) -> None:
+        self.instance = instance
+        self.occupancy = Occupancy(instance.resources)
+        self.bookings = [Booking([], []) for _ in instance.runs]
         self.cost = 0
-        paths: list[Path] = [[] for _ in traffic.runs]
+        paths: list[Path] = [[] for _ in instance.runs]
         for second, group in groupby(events, key=lambda event: event.time):
             together = list(group)
             spacing = LAST_RANK // (len(together) + 1)
             for rank, event in enumerate(together, 1):
                 paths[event.train].append((event.operation, first_of(second) + rank * spacing))
         for train, path in enumerate(paths):
-            self.book(train, traffic.booking(train, path))
+            self.book(train, instance.booking(train, path))
 
     def book(self, train: int, booking: Booking) -> None:
         """The train must hold nothing, and the booking must overlap no other."""
@@ -116,31 +116,31 @@ class Schedule:
 
     def excess(self, train: int) -> int:
         """What the other trains add to this one's cost."""
-        return self.bookings[train].cost - self.traffic.alone[train].cost
+        return self.bookings[train].cost - self.instance.alone[train].cost
 
-    def entangled(self, size: int, chance: Random) -> list[int]:
+    def conflict_group(self, size: int, rng: Random) -> list[int]:
         """Up to so many trains that hinder each other, grown from one that is likely to be delayed."""
-        group = [max(chance.choices(range(len(self.bookings)), k=2), key=self.excess)]
+        group = [max(rng.choices(range(len(self.bookings)), k=2), key=self.excess)]
         for _ in range(size - 1):
-            train = chance.choice(group)
+            train = rng.choice(group)
             holds = self.bookings[train].holds
             near = self.occupancy.awaited(holds) + self.occupancy.awaiting(holds)
             near = [other for other in near if other not in group]
-            if not near or chance.random() < _LOOKS_WIDER:
-                unhindered = self.traffic.alone[train].holds
+            if not near or rng.random() < _WIDER_GROUP_SHARE:
+                unhindered = self.instance.alone[train].holds
                 near = [other for other in self.occupancy.in_the_way(unhindered) if other not in group]
             if near:
-                group.append(chance.choice(near))
+                group.append(rng.choice(near))
         return group
 
     def solution(self) -> Solution:
-        return solution_of(self.traffic, self.bookings)
+        return solution_of(self.instance, self.bookings)
 
 
-def solution_of(traffic: Traffic, bookings: Sequence[Booking]) -> Solution:
+def solution_of(instance: Instance, bookings: Sequence[Booking]) -> Solution:
     events = sorted(
         (start, train, number) for train, booking in enumerate(bookings) for number, start in booking.path
     )
-    solution = traffic.solution((train, number) for _, train, number in events)
+    solution = instance.solution((train, number) for _, train, number in events)
     assert solution, "events only move earlier"
     return solution

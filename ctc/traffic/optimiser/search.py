@@ -13,12 +13,12 @@ from ctc.traffic.optimiser.budget import Budget
 from ctc.traffic.optimiser.insertion import insert_all
 from ctc.traffic.optimiser.problem import NoPlan, Problem, Solution
 from ctc.traffic.optimiser.reinsertion import Annealing
-from ctc.traffic.optimiser.schedule import Traffic
+from ctc.traffic.optimiser.schedule import Instance
 
 if TYPE_CHECKING:
     from ctc.traffic.optimiser.solver import Solver
 
-Report = Callable[[Solution, bool], None]
+OnPlan = Callable[[Solution, bool], None]
 
 _FIRST_MOVES_PER_TRAIN: Final = 10
 _MOVES_PER_TRAIN: Final = 30  # in the first full round
@@ -36,7 +36,7 @@ def improve(
     seconds: float | None = None,
     work: float | None = None,
     workers: int = 1,
-    report: Report = lambda plan, optimal: None,
+    report: OnPlan = lambda plan, optimal: None,
 ) -> Solution:
     """The best plan found within `seconds` or `work`, and none worse than the feasible `start`.
 
@@ -45,19 +45,21 @@ def improve(
     """
     if seconds is None and work is None:
         raise ValueError("a limit of seconds or of work is needed")
-    budget, traffic = Budget(seconds, work), Traffic(problem)
+    budget, instance = Budget(seconds, work), Instance(problem)
     workers = 1 if budget.is_counted else workers
-    search = _Search(traffic, budget, start or _first_plan(traffic, budget, workers), report)
+    search = _HybridSearch(instance, budget, start or _first_plan(instance, budget, workers), report)
     search.warm_up()
     if budget.is_over or budget.deadline - time.monotonic() < _WORTH_LOADING:
         search.anneal(None)
     elif workers == 1:
-        search.anneal(_solver(traffic, budget, 0))
+        search.anneal(_solver(instance, budget, 0))
     else:
         # CP-SAT lets go of the interpreter's lock while it solves, so threads do use the other cores.
         with ThreadPoolExecutor(workers - 1) as pool:
             try:
-                solving = [pool.submit(search.solve, _solver(traffic, budget, n)) for n in range(workers - 1)]
+                solving = [
+                    pool.submit(search.solve, _solver(instance, budget, n)) for n in range(workers - 1)
+                ]
                 search.anneal(None)
             finally:
                 budget.end()
@@ -66,49 +68,49 @@ def improve(
     return search.best
 
 
-def _solver(traffic: Traffic, budget: Budget, seed: int) -> "Solver":
+def _solver(instance: Instance, budget: Budget, seed: int) -> "Solver":
     from ctc.traffic.optimiser.solver import Solver
 
-    return Solver(traffic, budget, Random(seed))
+    return Solver(instance, budget, Random(seed))
 
 
-def _first_plan(traffic: Traffic, budget: Budget, workers: int) -> Solution:
+def _first_plan(instance: Instance, budget: Budget, workers: int) -> Solution:
     now = time.monotonic()
     with suppress(NoPlan):
-        return insert_all(traffic, now + _HEURISTIC_SHARE * (budget.deadline - now))
-    plan, certain = _solver(traffic, budget, 0).any_plan(workers)
+        return insert_all(instance, now + _HEURISTIC_SHARE * (budget.deadline - now))
+    plan, certain = _solver(instance, budget, 0).any_plan(workers)
     if plan:
         return plan
     if certain:
         raise NoPlan("the trains cannot all get through, in any order and by any way", proven=True)
-    patience = 1
+    effort = 1
     while not budget.is_over and not budget.is_counted:  # the problem is too large for the solver
-        patience *= 4
+        effort *= 4
         with suppress(NoPlan):
-            return insert_all(traffic, budget.deadline, patience)
+            return insert_all(instance, budget.deadline, effort)
     raise NoPlan("no order was found in which all trains get through")
 
 
-class _Search:
-    def __init__(self, traffic: Traffic, budget: Budget, start: Solution, report: Report) -> None:
-        self._traffic, self._budget, self._report = traffic, budget, report
-        self._lock, self._chance = Lock(), Random(0)
+class _HybridSearch:
+    def __init__(self, instance: Instance, budget: Budget, start: Solution, report: OnPlan) -> None:
+        self._instance, self._budget, self._report = instance, budget, report
+        self._lock, self._rng = Lock(), Random(0)
         self._start = self.best = start
         self._offer(start)
 
     def warm_up(self) -> None:
-        """The first moves gain the most, so they do not wait for the solver to load."""
-        self._round(_FIRST_MOVES_PER_TRAIN * len(self._traffic.runs), afresh=False)
+        """Anneals briefly. The first moves gain the most, so they do not wait for the solver to load."""
+        self._round(_FIRST_MOVES_PER_TRAIN * len(self._instance.runs), restart=False)
 
     def anneal(self, solver: "Solver | None") -> None:
-        """Every other round begins afresh, if it has the time: a best plan can be a dead end."""
+        """Anneals in lengthening rounds. Every other one restarts, to escape a local optimum."""
         budget, took = self._budget, 0.0
-        moves = float(_MOVES_PER_TRAIN * len(self._traffic.runs))
+        moves = float(_MOVES_PER_TRAIN * len(self._instance.runs))
         for number in count():
             if budget.is_over:
                 return
             before = budget.left
-            self._round(int(moves), afresh=number % 2 == 1 and before > took)
+            self._round(int(moves), restart=number % 2 == 1 and before > took)
             took, moves = before - budget.left, moves * _LENGTHENING
             if solver:
                 self.solve(solver, until=budget.left - _SOLVER_SHARE * took)
@@ -120,26 +122,26 @@ class _Search:
             if better or optimal:
                 self._offer(better or plan, optimal)
 
-    def _round(self, moves: int, afresh: bool) -> None:
+    def _round(self, moves: int, restart: bool) -> None:
         """Cools over so many moves, or over what is left of the budget if that is less."""
-        traffic, budget, trains = self._traffic, self._budget, len(self._traffic.runs)
+        instance, budget, trains = self._instance, self._budget, len(self._instance.runs)
         if budget.is_over:
             return
-        annealing = Annealing(traffic, self._start if afresh else self.best, self._chance)
+        annealing = Annealing(instance, self._start if restart else self.best, self._rng)
         allowed = max(budget.left, 1e-9)
         for move in range(1, moves + 1):
             if budget.is_over:
                 break
             annealing.move(max(move / moves, 1 - budget.left / allowed))
-            budget.spend(_WORK_OF_MOVE * traffic.operations / trains)
+            budget.spend(_WORK_OF_MOVE * instance.operations / trains)
             if move % (2 * trains) == 0:
                 self._offer(own := annealing.best())
-                if not afresh and self.best.objective_value < own.objective_value:
-                    annealing = Annealing(traffic, self.best, self._chance)
+                if not restart and self.best.objective_value < own.objective_value:
+                    annealing = Annealing(instance, self.best, self._rng)
         self._offer(annealing.best())
 
     def _offer(self, plan: Solution, optimal: bool = False) -> None:
-        optimal = optimal or plan.objective_value == self._traffic.least_cost
+        optimal = optimal or plan.objective_value == self._instance.least_cost
         with self._lock:
             if optimal or plan is self._start or plan.objective_value < self.best.objective_value:
                 self.best = plan

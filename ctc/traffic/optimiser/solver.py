@@ -7,10 +7,10 @@ from typing import Final
 from ortools.sat.python import cp_model
 
 from ctc.traffic.optimiser.budget import Budget
-from ctc.traffic.optimiser.model import Model
+from ctc.traffic.optimiser.model import CpSatModel
 from ctc.traffic.optimiser.neighbourhood import Neighbourhood, by_time, by_trains
 from ctc.traffic.optimiser.problem import Solution
-from ctc.traffic.optimiser.schedule import Schedule, Traffic
+from ctc.traffic.optimiser.schedule import Instance, Schedule
 
 _FIRST_SIZE: Final = 160  # events
 _LEAST_SIZE: Final = 20
@@ -24,33 +24,33 @@ _WORK_OF_EFFORT: Final = 10.0
 
 
 class Solver:
-    def __init__(self, traffic: Traffic, budget: Budget, chance: Random) -> None:
-        self._traffic, self._budget, self._chance = traffic, budget, chance
+    def __init__(self, instance: Instance, budget: Budget, rng: Random) -> None:
+        self._instance, self._budget, self._rng = instance, budget, rng
         self._sizes = {by_trains: float(_FIRST_SIZE), by_time: float(_FIRST_SIZE)}
         self._effort = _EFFORT
 
     def any_plan(self, workers: int) -> tuple[Solution | None, bool]:
         """A plan, if one is found, and whether the answer is certain."""
-        return self._solve(None, Neighbourhood(list(range(len(self._traffic.runs)))), None, workers)
+        return self._solve(None, Neighbourhood(list(range(len(self._instance.runs)))), None, workers)
 
     def better_plan(self, plan: Solution) -> tuple[Solution | None, bool]:
         """A cheaper plan from one neighbourhood, if any, and whether no other can be cheaper still."""
         small = len(plan.events) <= self._sizes[by_trains]
-        choose = by_trains if small else self._chance.choice([by_trains, by_time])
-        part = choose(Schedule(self._traffic, plan.events), int(self._sizes[choose]), self._chance)
+        choose = by_trains if small else self._rng.choice([by_trains, by_time])
+        part = choose(Schedule(self._instance, plan.events), int(self._sizes[choose]), self._rng)
         better, exhausted = self._solve(plan, part, self._effort, 1)
         size = self._sizes[choose] * (_GROWTH if exhausted else 1 / _GROWTH)
         self._sizes[choose] = min(max(size, _LEAST_SIZE), len(plan.events))
         if not better and not exhausted:
             self._effort *= 1.1
-        return better, exhausted and part.is_whole(len(self._traffic.runs))
+        return better, exhausted and part.is_whole(len(self._instance.runs))
 
     def _solve(
         self, plan: Solution | None, part: Neighbourhood, effort: float | None, workers: int
     ) -> tuple[Solution | None, bool]:
         budget = self._budget
-        model = Model(self._traffic, plan, part)
-        budget.spend(_WORK_OF_OPERATION * self._traffic.operations)
+        model = CpSatModel(self._instance, plan, part)
+        budget.spend(_WORK_OF_OPERATION * self._instance.operations)
         for choices, _ in enumerate(model.separate_trains()):
             budget.spend(_WORK_OF_CHOICE)
             if budget.is_over or choices > _MOST_CHOICES:
@@ -58,7 +58,7 @@ class Solver:
         solver = cp_model.CpSolver()
         settings = solver.parameters
         settings.num_workers = workers
-        settings.random_seed = self._chance.randrange(2**30)
+        settings.random_seed = self._rng.randrange(2**30)
         settings.catch_sigint_signal = False
         settings.stop_after_first_solution = plan is None
         settings.max_deterministic_time = max(0, min(effort or 1e9, budget.work_left / _WORK_OF_EFFORT))

@@ -10,7 +10,7 @@ from xml.sax.saxutils import quoteattr
 
 from ctc.simulation.script import Script, run_script
 from stations.osm import draft_network
-from stations.osm.extract import WORLD, Box, Extract, Position, Way
+from stations.osm.extract import WORLD, Box, Extract, LatLon, OsmWay
 from stations.osm.geometry import METRES_PER_DEGREE
 from stations.osm.writing import network_text
 from stations.reader import parse_network
@@ -23,7 +23,7 @@ BUFFER = {"railway": "buffer_stop"}
 
 def position(x, y):
     lat = 45 + y / METRES_PER_DEGREE
-    return Position(round(lat, 7), round(20 + x / METRES_PER_DEGREE / math.cos(math.radians(lat)), 7))
+    return LatLon(round(lat, 7), round(20 + x / METRES_PER_DEGREE / math.cos(math.radians(lat)), 7))
 
 
 def signal(ref, direction, role="main", **more):
@@ -57,7 +57,7 @@ class Map:
         return Extract(
             {number: position(*spot) for spot, number in self.ids.items()},
             dict(self.tags),
-            {number: Way(tuple(nodes), tags) for number, (nodes, tags) in enumerate(self.ways, 1)},
+            {number: OsmWay(tuple(nodes), tags) for number, (nodes, tags) in enumerate(self.ways, 1)},
         )
 
     def elements(self):

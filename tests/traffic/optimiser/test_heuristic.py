@@ -4,8 +4,8 @@ import sys
 import pytest
 
 from ctc.traffic.optimiser import DelayCost, NoPlan, Problem, check, first_plan, refine
-from ctc.traffic.optimiser.schedule import Traffic
-from ctc.traffic.optimiser.untangling import untangle
+from ctc.traffic.optimiser.deadlocks import find_exit_order
+from ctc.traffic.optimiser.schedule import Instance
 from tests.traffic.optimiser.problems import chain, least_total_time, optimum, single_line, tiny
 
 
@@ -40,8 +40,8 @@ def test_trains_with_no_free_way_out_are_untangled():
     line = ["W1", "W2", "A1 A2", "Middle", "B1 B2", "E2", "E1"]
     places = (line, line[1:], line[::-1], line[-2::-1])
     problem = least_total_time(*(chain(*way, standing=True, release=5) for way in places))
-    traffic = Traffic(problem)
-    assert check(problem, traffic.solution(untangle(traffic.runs, [0, 1, 2, 3], lambda: True))) == []
+    traffic = Instance(problem)
+    assert check(problem, traffic.solution(find_exit_order(traffic.runs, [0, 1, 2, 3], lambda: True))) == []
     assert check(problem, first_plan(problem)) == []
 
 

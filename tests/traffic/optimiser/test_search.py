@@ -5,9 +5,9 @@ from ortools.sat.python import cp_model
 
 from ctc.traffic.optimiser import NoPlan, Problem, Solution, check, first_plan, improve
 from ctc.traffic.optimiser.budget import Budget
-from ctc.traffic.optimiser.model import Model
+from ctc.traffic.optimiser.model import CpSatModel
 from ctc.traffic.optimiser.neighbourhood import Neighbourhood
-from ctc.traffic.optimiser.schedule import Traffic
+from ctc.traffic.optimiser.schedule import Instance
 from ctc.traffic.optimiser.solver import Solver
 from tests.traffic.optimiser.problems import optimum, single_line, tiny
 
@@ -32,7 +32,7 @@ def test_the_search_agrees_with_brute_force():
 def test_the_solver_alone_agrees_with_brute_force():
     for seed in SEEDS:
         if (best := optimum(problem := tiny(seed))) is not None:
-            solver = Solver(Traffic(problem), Budget(None, 5), Random(0))
+            solver = Solver(Instance(problem), Budget(None, 5), Random(0))
             first, _ = solver.any_plan(workers=1)
             better, proven = solver.better_plan(first)
             plan = better or first
@@ -47,7 +47,7 @@ def test_a_neighbourhood_holds_the_present_plan_and_only_feasible_ones(seed):
     plan, trains = first_plan(problem), chance.sample(range(6), 4)
     begins = chance.randint(0, 60)
     part = Neighbourhood(trains[:3], trains[3:], begins, begins + 60, slack=40)
-    model = Model(Traffic(problem), Solution(plan.objective_value + 1, plan.events), part)
+    model = CpSatModel(Instance(problem), Solution(plan.objective_value + 1, plan.events), part)
     list(model.separate_trains())
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1

@@ -1,15 +1,17 @@
-"""Finds how trains that stand in each other's way can all get out, leaving time aside."""
+"""Deadlock resolution: an order of moves, without times, that lets all standing trains out."""
 
 from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
 
 from ctc.traffic.optimiser.runs import Run, first_place
 
-Move = tuple[int, int]  # a train starts an operation
+OperationStart = tuple[int, int]  # a train starts an operation
 _Places = dict[int, int]  # the operation of each train that is still in the way
 
 
-def untangle(runs: list[Run], standing: list[int], go_on: Callable[[], bool]) -> list[Move] | None:
+def find_exit_order(
+    runs: list[Run], standing: list[int], may_continue: Callable[[], bool]
+) -> list[OperationStart] | None:
     """An order of moves that takes the standing trains to their ends, or None if none was found.
 
     A train with a free way out takes it, which never harms another. When none has, the search tries
@@ -20,11 +22,11 @@ def untangle(runs: list[Run], standing: list[int], go_on: Callable[[], bool]) ->
     queue = [(_let_out(runs, places, moves), 0, places, moves)]
     seen = {tuple(places.items())}
     while queue:
-        tangle, _, places, moves = queue[0]
-        if tangle == (0, 0):
+        obstruction, _, places, moves = queue[0]
+        if obstruction == (0, 0):
             return moves
         for train, way in _free_ways(runs, places):
-            if not go_on():
+            if not may_continue():
                 return None
             moved = places | {train: way[-1]}
             if (key := tuple(moved.items())) in seen:
@@ -33,14 +35,14 @@ def untangle(runs: list[Run], standing: list[int], go_on: Callable[[], bool]) ->
             longer = moves + [(train, number) for number in way]
             left = _let_out(runs, moved, longer)
             heappush(queue, (left, len(seen), moved, longer))
-            if left < tangle:
+            if left < obstruction:
                 break  # this state stays in the queue, for its other moves
         else:
             heappop(queue)
     return None
 
 
-def _let_out(runs: list[Run], places: _Places, moves: list[Move]) -> tuple[int, int]:
+def _let_out(runs: list[Run], places: _Places, moves: list[OperationStart]) -> tuple[int, int]:
     """Lets every train go that can. Returns how many remain, and how often one is in another's way."""
     while True:
         holders, remaining, obstacles = _holders(runs, places), 0, 0

@@ -26,7 +26,7 @@ test:
 	$(PYTEST) -m "not long" $(ARGS)
 	$(if $(ARGS),,$(PYTEST) --postgres $(STORAGE_TESTS))
 
-# What does not fit into CI's ten minutes. Run both before a release.
+# What does not fit into ten minutes. CI runs both.
 test-long: broker
 	$(PYTEST) -m long $(ARGS)
 

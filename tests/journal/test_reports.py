@@ -56,7 +56,7 @@ def test_a_reported_time_replaces_the_logged_one(morning):
     arrivals = sum(each["arrivals"] for each in morning.table("punctuality"))
 
     entry = morning.writer.take(TrainReport("tt", row["train"], station, "arrival", row["departure"] + 5))
-    morning.wait(0)
+    morning.writer.publish()
     assert entry.content["obstacles"] == []
     after = morning.table("train-log")
     same_call = [each for each in after if (each["train"], each["station"]) == (row["train"], row["station"])]

@@ -20,6 +20,7 @@ INSTALLED_APPS = [
     "django.contrib.contenttypes",
     "django.contrib.sessions",
     "axes",
+    "ninja",  # for its command `export_openapi_schema`
     "ctc.processes",
     "ctc.accounts",
     "ctc.journal",

@@ -1,7 +1,7 @@
 """Rule O2. One cause gives one alarm; what needs no action is a notice instead."""
 
 from dataclasses import dataclass
-from typing import get_args
+from typing import Literal, get_args
 
 from interlocking.area import Area
 from interlocking.crossings.causes import CROSSING_CAUSES
@@ -14,7 +14,7 @@ from interlocking.proposal import Proposal
 
 @dataclass(frozen=True, slots=True)
 class Cause:
-    priority: int  # 1: a train may be in danger; 2: traffic is held up; 3: it can wait
+    priority: Literal[1, 2, 3]  # 1: a train may be in danger; 2: traffic is held up; 3: it can wait
     wording: Phrase | str
     advice: str
     passing: bool = False  # an event, which ends when acknowledged

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, Final, Literal
+from typing import TYPE_CHECKING, ClassVar, Final, Literal, get_args
 
 from interlocking.messages import Occupancy, TimerKind
 from interlocking.plan import DerailerPlan, LinePlan, Position, SectionPlan, SignalPlan
@@ -16,9 +16,10 @@ if TYPE_CHECKING:
     from interlocking.crossings.crossing import Crossing
     from interlocking.routes.route import Route
 
-PROCEED: Final = frozenset(
-    {"clear", "caution", "clear-expect-slow", "slow-clear", "slow-caution", "slow-expect-slow"}
-)
+Proceed = Literal["clear", "caution", "clear-expect-slow", "slow-clear", "slow-caution", "slow-expect-slow"]
+Aspect = Literal[Proceed, "stop", "dark", "callon", "shunt", "expect-stop", "expect-clear", "expect-slow"]
+
+PROCEED: Final = frozenset(get_args(Proceed))
 
 
 @dataclass(slots=True)
@@ -167,7 +168,7 @@ class Signal(Element):
         self.plan = plan
         self.before = before
         self.beyond = beyond
-        self.aspect = "stop"
+        self.aspect: Aspect = "stop"
         self.stopped = False  # `stop` holds a signal that has no route of its own
         self.order = False  # a written order to pass it is out
         self.order_due = False  # one has been given, and waits for a level crossing

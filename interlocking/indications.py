@@ -1,20 +1,23 @@
-"""Tells which elements an input has really changed."""
+"""Change detection: the views of the elements that an input has really changed."""
+
+from msgspec import to_builtins
 
 from interlocking.logic import Interlocking
 from interlocking.messages import Outcome
-from interlocking.views import View
+from interlocking.views import View, view
 
 
 class Indications:
     """Kept apart from the logic, so that a run which nobody watches does not pay for it."""
 
     def __init__(self, logic: Interlocking) -> None:
-        self._logic = logic
-        self._shown = logic.elements()
+        self._area = area = logic.area
+        self._shown = {name: view(area, element) for name, element in area.elements.items()}
 
     def changes(self, outcome: Outcome) -> dict[str, View]:
         """It must be given every outcome, in order."""
-        views = ((name, self._logic.view(name)) for name in outcome.touched)
-        changed = {name: view for name, view in views if view != self._shown[name]}
-        self._shown.update(changed)
+        changed = {}
+        for name in outcome.touched:
+            if (shown := view(self._area, self._area.elements[name])) != self._shown[name]:
+                self._shown[name], changed[name] = shown, to_builtins(shown)
         return changed

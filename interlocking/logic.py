@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
+from msgspec import to_builtins
+
 from interlocking import snapshot
 from interlocking.alarms import raise_alarm
 from interlocking.area import Area
@@ -9,7 +11,7 @@ from interlocking.commands import dispatch
 from interlocking.crossings import working as crossings
 from interlocking.crossings.crossing import Crossing
 from interlocking.desks import handover
-from interlocking.elements import Section, Signal, Switch
+from interlocking.elements import Aspect, Section, Signal, Switch
 from interlocking.failures import field_links, outage, voting
 from interlocking.messages import (
     Agreement,
@@ -105,10 +107,11 @@ class Interlocking:
         return element.name if element else None
 
     def view(self, name: str) -> View:
-        return view(self.area, self.area.elements[name])
+        shown: View = to_builtins(view(self.area, self.area.elements[name]))
+        return shown
 
     def elements(self) -> dict[str, View]:
-        return {name: view(self.area, element) for name, element in self.area.elements.items()}
+        return {name: self.view(name) for name in self.area.elements}
 
     def standing_orders(self, names: Iterable[str] | None = None) -> Iterator[Order]:
         """The orders in force for these elements, or for all.
@@ -170,7 +173,7 @@ class Interlocking:
         """Follows the input's consequences to their end. The field is told only the final aspects."""
         area = self.area
         routes, signals = area.routes_to_review, area.signals_to_review
-        shown: dict[Signal, str] = {}
+        shown: dict[Signal, Aspect] = {}
         while True:
             if routes:
                 route = next(iter(routes))

@@ -13,6 +13,7 @@ Occupancy = Literal["clear", "occupied", "unknown"]
 Lamp = Literal["green", "yellow", "red", "aux-red"]
 ChannelName = Literal["A", "B", "C"]
 CROSSING_PARTS = ("lamp", "mains", "lights", "barrier")  # those that can fail, beside its detectors
+BarrierPosition = Literal["up", "down", "moving"]
 
 
 class Message(Struct, frozen=True, tag=True, omit_defaults=True):
@@ -83,7 +84,7 @@ class Axles(Message, frozen=True):
 class BarrierDetection(Message, frozen=True):
     crossing: str
     barrier: str
-    position: Literal["up", "down", "moving"]
+    position: BarrierPosition
 
 
 class CrossingFault(Message, frozen=True):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any
+from typing import NotRequired, TypedDict, cast
 
 from interlocking.phrases import Phrase, placeholders, tr, with_phrases
 
@@ -18,6 +18,16 @@ class Reason(StrEnum):
     FAILED = "failed"
     STATE = "state"
     NOT_YOURS = "not-yours"
+
+
+class ObstacleView(TypedDict):
+    """Why a command is refused, or a warning. `remedy` is a command that would remove it."""
+
+    reason: Reason
+    element: str
+    message: str
+    message_phrase: NotRequired[Phrase]
+    remedy: NotRequired[str]
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,9 +48,9 @@ class Obstacle:
     def message(self) -> str:
         return str(self.phrase)
 
-    def as_json(self) -> dict[str, Any]:
+    def as_json(self) -> ObstacleView:
         shown = with_phrases(reason=self.reason.value, element=self.element, message=self.phrase)
-        return shown | {"remedy": self.remedy} if self.remedy else shown
+        return cast(ObstacleView, shown | {"remedy": self.remedy} if self.remedy else shown)
 
 
 def worded(wording: Phrase | str, element: str, by: Phrase | str | int = "") -> Phrase:

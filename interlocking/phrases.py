@@ -20,10 +20,6 @@ class Phrase(Struct, frozen=True, omit_defaults=True):
             return self.id
         return self.id.format_map(dict(zip(placeholders(self.id), self.values, strict=True)))
 
-    @classmethod
-    def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> Any:
-        return handler(dict[str, Any])
-
     def __bool__(self) -> bool:
         return bool(self.id)
 

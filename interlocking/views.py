@@ -1,142 +1,287 @@
-"""Each element's state, in the one JSON shape that scripts, the API and the console share."""
+"""Element views: each element's state, as scripts, the journal, the API and the console see it."""
 
-from typing import Any
+from typing import Annotated, Any, Literal, NotRequired, TypedDict
+
+from msgspec import Meta, Struct
 
 from interlocking.alarm_endings import ENDINGS
 from interlocking.alarms import CAUSES
 from interlocking.area import Area
 from interlocking.commands.vocabulary import REGISTERED
-from interlocking.crossings.crossing import Crossing
+from interlocking.crossings import counting
+from interlocking.crossings.crossing import Crossing, Health, State
 from interlocking.crossings.protection import waits_for
-from interlocking.crossings.view import crossing_view
-from interlocking.elements import Element, Line, Point, Section, Signal, Station, Switch
+from interlocking.elements import Aspect, Derailer, Element, Line, Point, Section, Signal, Station
+from interlocking.messages import BarrierPosition, Occupancy
 from interlocking.obstacles import worded
-from interlocking.phrases import with_phrases
+from interlocking.phrases import Phrase, phrase_of, with_phrases
+from interlocking.plan import Position
+from interlocking.routes.route import Purpose
 
-View = dict[str, Any]
-
-
-def view(area: Area, element: Element) -> View:
-    shown: View = {
-        "kind": element.kind,
-        "blocked": element.blocked,
-        "note": element.note,
-        "alarm": _alarm_state(element),
-        "alarms": _alarms(element),
-        "timers": {kind.value: deadline for (kind, _), deadline in sorted(element.timers.items())},
-    }
-    if isinstance(element, Section):
-        shown |= _section(element)
-    if isinstance(element, Switch):
-        shown |= _switch(element)
-    elif isinstance(element, Signal):
-        shown |= _signal(area, element)
-    elif isinstance(element, Line):
-        shown |= _line(element)
-    elif isinstance(element, Station):
-        shown |= _station(element)
-    elif isinstance(element, Crossing):
-        shown |= crossing_view(area, element)
-    return shown
+AlarmState = Literal["none", "new", "acknowledged"]
+Use = Literal["forming", "train", "overlap", "shunt", "releasing"]
+Holder = Literal["hand", "key", "route", "train", "second-line"]
 
 
-def _alarm_state(element: Element) -> str:
-    if not element.alarms:
+class AlarmView(TypedDict):
+    cause: str
+    priority: Literal[1, 2, 3]
+    message: str
+    message_phrase: NotRequired[Phrase | None]
+    advice: str
+    since: float
+    active: Annotated[bool, Meta(description="Its cause is still there.")]
+    acknowledged: bool
+
+
+class _CommonView(Struct, tag_field="kind"):
+    blocked: bool
+    note: str | None
+    alarm: AlarmState
+    alarms: list[AlarmView]
+    timers: Annotated[dict[str, float], Meta(description="The deadline of each running timer, by its kind.")]
+
+
+class SectionView(_CommonView, tag="section"):
+    occupancy: Occupancy
+    locked: bool
+    use: Use | None
+    train: str | None
+    trains: list[str]
+
+
+class DiamondView(SectionView, tag="diamond"):
+    pass
+
+
+class PointView(SectionView, tag="point"):
+    position: Literal[Position, "moving", "lost"]
+    commanded: Position
+    local: bool
+    flank: bool
+
+
+class DerailerView(_CommonView, tag="derailer"):
+    position: Literal[Position, "moving", "lost"]
+    commanded: Position
+    local: bool
+    locked: bool
+
+
+class QueuedRoute(Struct, omit_defaults=True):
+    end: str
+    via: list[str]
+    place: int
+    waiting: str
+    waiting_phrase: Phrase | None = None
+
+
+class SignalView(_CommonView, tag="signal"):
+    aspect: Aspect
+    route: Literal["idle", "forming", "locked", "occupied", "releasing"]
+    end: str | None
+    route_kind: Purpose | None
+    queued: list[QueuedRoute]
+    fleet: bool
+    held: bool
+    stopped: bool
+    failed_lamps: list[str]
+    approach: Literal["approaching", "arrived"] | None
+    order: bool
+    crossing: Annotated[str | None, Meta(description="The level crossing that keeps it at stop.")]
+
+
+class LineView(_CommonView, tag="line"):
+    direction: str | None
+    requested: str | None
+    sender: Annotated[int | None, Meta(description="`direction` as an index into the line's `ends`.")]
+    used: Annotated[bool, Meta(description="A station-to-station consent has had its train.")]
+
+
+class StationView(_CommonView, tag="station"):
+    counters: dict[str, int]
+    holder: str | None
+    asked_by: str | None
+    offered_to: str | None
+    ars: bool
+    power: Literal["on", "off"]
+    lighting: Literal["day", "night"]
+
+
+class CrossingView(_CommonView, tag="crossing"):
+    """Equipment that the crossing does not have is null."""
+
+    state: State
+    health: Health
+    failures: int
+    broken_barriers: int
+    faults: list[str]
+    closed_since: float | None
+    closes_at: float | None
+    held_by: list[Holder]
+    axles: int
+    switched_off: list[str]
+    barriers: dict[str, BarrierPosition]
+    lights: Literal["off", "flashing", "dead"]
+    bells: bool
+    control_signals: list[str]
+    control: Literal["working", "faulty"] | None
+    traffic_lights: Literal["normal", "clearing", "held"] | None
+    countdown: Literal["off", "counting"] | None
+    markers: Literal["off", "lit", "flashing"] | None
+    camera: Literal["idle", "recording"] | None
+
+
+ElementView = (
+    SectionView | DiamondView | PointView | DerailerView | SignalView | LineView | StationView | CrossingView
+)
+# An `ElementView` as plain JSON data, which is how it is journalled and sent.
+View = Annotated[dict[str, Any], Meta(extra_json_schema={"$ref": "#/components/schemas/ElementView"})]
+
+_Common = tuple[bool, str | None, AlarmState, list[AlarmView], dict[str, float]]
+
+
+def view(area: Area, element: Element) -> ElementView:
+    alarms = alarm_views(element) if element.alarms else []
+    timers = {kind.value: due for (kind, _), due in sorted(element.timers.items())} if element.timers else {}
+    common: _Common = element.blocked, element.note, _alarm_state(alarms), alarms, timers
+    match element:
+        case Section():
+            return _section(common, element)
+        case Signal():
+            return _signal(common, area, element)
+        case Derailer():
+            locked = bool(element.held_by)
+            return DerailerView(*common, element.position, element.commanded, element.local, locked)
+        case Line():
+            direction, requested = map(element.station_at, (element.direction, element.requested))
+            return LineView(*common, direction, requested, sender=element.direction, used=element.used)
+        case Crossing():
+            return _crossing(common, area, element)
+    assert isinstance(element, Station)
+    return _station(common, element)
+
+
+def alarm_views(element: Element) -> list[AlarmView]:
+    views: list[AlarmView] = []
+    for cause, alarm in sorted(element.alarms.items()):
+        standing = CAUSES[cause].wording, CAUSES[cause].advice
+        wording, advice = standing if alarm.active else ENDINGS.get(cause, standing)
+        message = worded(wording, element.name)
+        views.append(
+            AlarmView(
+                cause=cause,
+                priority=CAUSES[cause].priority,
+                message=str(message),
+                message_phrase=phrase_of(message),
+                advice=advice,
+                since=alarm.since,
+                active=alarm.active,
+                acknowledged=alarm.acknowledged,
+            )
+        )
+    return views
+
+
+def _alarm_state(alarms: list[AlarmView]) -> AlarmState:
+    if not alarms:
         return "none"
-    return "acknowledged" if all(alarm.acknowledged for alarm in element.alarms.values()) else "new"
+    return "acknowledged" if all(alarm["acknowledged"] for alarm in alarms) else "new"
 
 
-def _alarms(element: Element) -> list[View]:
-    return [
-        {
-            "cause": cause,
-            "priority": CAUSES[cause].priority,
-            **_alarm_words(element, cause, alarm.active),
-            "since": alarm.since,
-            "active": alarm.active,
-            "acknowledged": alarm.acknowledged,
-        }
-        for cause, alarm in sorted(element.alarms.items())
-    ]
-
-
-def _alarm_words(element: Element, cause: str, active: bool) -> View:
-    standing = CAUSES[cause].wording, CAUSES[cause].advice
-    wording, advice = standing if active else ENDINGS.get(cause, standing)
-    return with_phrases(message=worded(wording, element.name), advice=advice)
-
-
-def _section(section: Section) -> View:
+def _section(common: _Common, section: Section) -> SectionView:
     use = _use(section) if section.routes else None
-    return {
-        "occupancy": section.occupancy,
-        "locked": use is not None,
-        "use": use,
-        "train": section.trains[0] if section.trains else None,
-        "trains": list(section.trains),
-    }
+    train, trains = section.trains[0] if section.trains else None, list(section.trains)
+    if not isinstance(section, Point):
+        kind = DiamondView if section.kind == "diamond" else SectionView
+        return kind(*common, section.occupancy, use is not None, use, train, trains)
+    holders = section.held_by
+    locked = bool(holders) or use is not None
+    flank = any(section.name not in route.claim.path + route.claim.overlap for route in holders)
+    position, commanded, local = section.position, section.commanded, section.local
+    return PointView(
+        *common, section.occupancy, locked, use, train, trains, position, commanded, local, flank
+    )
 
 
-def _use(section: Section) -> str | None:
+def _use(section: Section) -> Use | None:
     route = section.path_of or next(iter(section.overlap_of), None)
     if route is None:
         return None
-    if route.state in ("forming", "releasing"):
-        return route.state
+    if (state := route.state) == "forming" or state == "releasing":
+        return state
     return route.plan.kind if section.name in route.path else "overlap"
 
 
-def _switch(switch: Switch) -> View:
-    holders = switch.held_by
-    shown = {"position": switch.position, "commanded": switch.commanded, "local": switch.local}
-    if not isinstance(switch, Point):
-        return shown | {"locked": bool(holders)}
-    flank = any(switch.name not in route.claim.path + route.claim.overlap for route in holders)
-    return shown | {"locked": bool(holders or switch.path_of or switch.overlap_of), "flank": flank}
-
-
-def _signal(area: Area, signal: Signal) -> View:
+def _signal(common: _Common, area: Area, signal: Signal) -> SignalView:
     route = signal.route
-    return {
-        "aspect": signal.aspect,
-        "route": route.state if route else "idle",
-        "end": route.plan.end if route else None,
-        "route_kind": route.purpose if route else None,
-        "queued": [
-            {
-                "end": each.request.end,
-                "via": list(each.request.via),
-                "place": each.place,
-                **with_phrases(waiting=each.waiting),
-            }
+    return SignalView(
+        *common,
+        aspect=signal.aspect,
+        route=route.state if route else "idle",
+        end=route.plan.end if route else None,
+        route_kind=route.purpose if route else None,
+        queued=[
+            QueuedRoute(
+                each.request.end, list(each.request.via), each.place, **with_phrases(waiting=each.waiting)
+            )
             for each in area.queued_at.get(signal.name, ())
         ],
-        "fleet": signal.fleet,
-        "held": any(signal.name in each.claim.flank_signals for each in signal.routes),
-        "stopped": signal.stopped,
-        "failed_lamps": list(signal.failed_lamps),
-        "approach": signal.approach,
-        "order": signal.order,
-        "crossing": waits_for(area, signal) if signal.crossings else None,
+        fleet=signal.fleet,
+        held=any(signal.name in each.claim.flank_signals for each in signal.routes),
+        stopped=signal.stopped,
+        failed_lamps=list(signal.failed_lamps),
+        approach=signal.approach,
+        order=signal.order,
+        crossing=waits_for(area, signal) if signal.crossings else None,
+    )
+
+
+def _station(common: _Common, station: Station) -> StationView:
+    return StationView(
+        *common,
+        counters=dict.fromkeys(REGISTERED, 0) | station.counters,
+        holder=station.holder,
+        asked_by=station.asked_by,
+        offered_to=station.offered_to,
+        ars=station.ars,
+        power="on" if station.powered else "off",
+        lighting="night" if station.lighting == "night" else "day",
+    )
+
+
+def _crossing(common: _Common, area: Area, crossing: Crossing) -> CrossingView:
+    plan, outputs = crossing.plan, crossing.outputs
+    unlit = "lights" in crossing.faults or "battery" in crossing.faults
+    return CrossingView(
+        *common,
+        state=crossing.state,
+        health=crossing.health,
+        failures=crossing.failures,
+        broken_barriers=crossing.broken_barriers,
+        faults=sorted(crossing.faults),
+        closed_since=crossing.since,
+        closes_at=crossing.closes_at,
+        held_by=_holders(area, crossing),
+        axles=sum(counting.counted(crossing, (*each.remote, *each.direct)) for each in plan.approaches),
+        switched_off=[each.name for each in plan.approaches if not counting.is_armed(area, crossing, each)],
+        barriers=dict(crossing.barriers),
+        lights="dead" if unlit else "flashing" if outputs["lights"] else "off",
+        bells=outputs["bells"] and not unlit,
+        control_signals=list(plan.control_signals),
+        **{part: outputs[part] for part in ("control", "traffic_lights", "countdown", "markers", "camera")},
+    )
+
+
+def _holders(area: Area, crossing: Crossing) -> list[Holder]:
+    """What keeps the crossing switched on."""
+    routed = any(area.sections[track.section].path_of for track in crossing.plan.tracks)
+    counted = any(counting.counted(crossing, each.direct) for each in crossing.plan.approaches)
+    holders: dict[Holder, bool] = {
+        "hand": crossing.by_hand,
+        "key": crossing.keyed,
+        "route": routed and crossing.plan.working != "hand",
+        "train": counted or bool(crossing.expected),
     }
-
-
-def _line(line: Line) -> View:
-    return {
-        "direction": line.station_at(line.direction),
-        "requested": line.station_at(line.requested),
-        "sender": line.direction,
-        "used": line.used,
-    }
-
-
-def _station(station: Station) -> View:
-    return {
-        "counters": dict.fromkeys(REGISTERED, 0) | station.counters,
-        "holder": station.holder,
-        "asked_by": station.asked_by,
-        "offered_to": station.offered_to,
-        "ars": station.ars,
-        "power": "on" if station.powered else "off",
-        "lighting": station.lighting,
-    }
+    own = ([name for name, holds in holders.items() if holds] or ["train"]) if crossing.called else []
+    return [*own, "second-line"] if crossing.beside and crossing.beside.called else own

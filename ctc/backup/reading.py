@@ -11,7 +11,7 @@ import msgspec
 from ctc.backup.archive_file import ArchiveFile, Stretch
 from ctc.backup.archiving import proven
 from ctc.journal import search, sheets
-from ctc.journal.events import finding, iso_time
+from ctc.journal.events import detailed_event, iso_time
 from ctc.journal.models import Entry
 
 CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
@@ -30,8 +30,8 @@ def between(file: ArchiveFile, stretch: Stretch, start: float, end: float) -> It
 
 def as_text(entries: Iterable[Entry], zone: ZoneInfo) -> Iterator[bytes]:
     for entry in entries:
-        event = finding(entry)
-        told = [event["summary"], *(notice["message"] for notice in event["notices"])]
+        event = detailed_event(entry)
+        told = [event["summary"], *(notice["message"] for notice in entry.content["notices"])]
         when = datetime.fromtimestamp(entry.time, zone)
         line = f"{entry.network} {entry.seq} {when:%Y-%m-%d %H:%M:%S} {' '.join(told)}"
         yield CONTROLS.sub(" ", line).encode() + b"\n"
@@ -41,7 +41,7 @@ def as_json(entries: Iterable[Entry], _: ZoneInfo) -> Iterator[bytes]:
     for entry in entries:
         more = {"network": entry.network, "hash": entry.hash}
         whole = {part: entry.content[part] for part in ("input", "changes")}
-        yield msgspec.json.encode(more | finding(entry) | whole) + b"\n"
+        yield msgspec.json.encode(more | detailed_event(entry) | whole) + b"\n"
 
 
 def as_csv(entries: Iterable[Entry], zone: ZoneInfo) -> Iterator[bytes]:

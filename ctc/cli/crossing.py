@@ -4,6 +4,7 @@ import json
 from dataclasses import replace
 
 import click
+from msgspec import to_builtins
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
@@ -11,7 +12,7 @@ from rich.text import Text
 from ctc.cli import options
 from stations.crossing_design import Design, design_crossing, read_site
 from stations.crossing_design.inputs import Choice, Flag, Input, Number
-from stations.crossing_design.report import DISCLAIMER, SYMBOLS, design_json, headlines
+from stations.crossing_design.report import DISCLAIMER, SYMBOLS, calculation, headlines
 from stations.crossing_design.site import DEFAULTS, INPUTS, METHODS
 from stations.crossing_design.working import figure
 from stations.errors import BadInput
@@ -48,7 +49,7 @@ def command(as_json: bool, **given: str | None) -> None:
         raise BadInput(replace(each, element=_flag(each.element)) for each in error.problems) from None
     design = design_crossing(site)
     if as_json:
-        print(json.dumps(design_json(design), indent=2))
+        print(json.dumps(to_builtins(calculation(design)), indent=2))
     else:
         _print_sheet(design)
 
@@ -110,5 +111,5 @@ def _checks(design: Design) -> Table:
     for status, (mark, style) in MARKS.items():
         for check in design.checks:
             if check.status == status:
-                table.add_row(Text(mark, style), check.rule, check.title, str(check.message))
+                table.add_row(Text(mark, style), check.rule, check.title, check.message)
     return table

@@ -67,7 +67,8 @@ class TrainList:
         return self.view(min(journeys, key=lambda each: (_FIRST[each.state], each.absent, each.appears)))
 
     def view(self, journey: Journey) -> dict[str, Any]:
-        view, run = journey_view(journey, self._names), self._forecast.get(journey.key, [])
+        view: dict[str, Any] = {**journey_view(journey, self._names)}
+        run = self._forecast.get(journey.key, [])
         # A new timetable may have given the train another way since the forecast was made.
         if [call.station for call in run] != [call["station"] for call in view["calls"]]:
             run = [Call(call["station"]) for call in view["calls"]]

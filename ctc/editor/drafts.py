@@ -9,24 +9,26 @@ import signal
 import subprocess
 import sys
 import threading
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import lru_cache
 from multiprocessing import Pipe
 from multiprocessing.connection import Connection
-from typing import Any, Literal
+from typing import Literal, NotRequired, TypedDict
 
 import msgspec
 
-from ctc.engine.layout import layout
+from ctc.engine.layout import Layout, Named, layout
 from ctc.simulation.railway import Railway
 from interlocking.phrases import tr
 from interlocking.plan import Plan
+from interlocking.views import View
 from stations.checks import warnings
 from stations.errors import BadInput, Problem
 from stations.network import Network
 from stations.reader import parse_network
 from stations.table import derive_plan
-from stations.table.rows import station_rows
+from stations.table.rows import RouteRow, station_rows
 
 Job = Literal["check", "picture", "table", "workbook"]
 
@@ -40,9 +42,18 @@ class Busy(Exception):
     pass
 
 
-class Checked(msgspec.Struct):
-    id: str
-    name: str
+class CheckedDraft(TypedDict):
+    """A draft's `elements` at rest, and the `lines` where each is written. With errors, only those."""
+
+    errors: list[Problem]
+    warnings: NotRequired[list[Problem]]
+    layout: NotRequired[Layout]
+    elements: NotRequired[dict[str, View]]
+    lines: NotRequired[Mapping[str, int]]
+
+
+class ControlTable(TypedDict):
+    routes: list[RouteRow]
 
 
 class Reader:
@@ -50,9 +61,9 @@ class Reader:
         self._turn = threading.Lock()
         self._running: tuple[subprocess.Popen[bytes], Connection] | None = None
 
-    def check(self, source: str) -> Checked:
+    def check(self, source: str) -> Named:
         """It is sound, and light enough for an engine to take up."""
-        return msgspec.json.decode(self.ask("check", source), type=Checked)
+        return msgspec.json.decode(self.ask("check", source), type=Named)
 
     def ask(self, job: Job, source: str, station: str = "") -> bytes:
         """Raises BadInput with the file's problems."""
@@ -104,7 +115,7 @@ def _read(source: str) -> tuple[Network, Plan]:
 
 
 @lru_cache(maxsize=1)
-def _picture(source: str) -> dict[str, Any]:
+def _picture(source: str) -> CheckedDraft:
     network, plan = _read(source)
     railway = Railway(network, plan=plan)
     return {
@@ -125,9 +136,9 @@ def _do(job: Job, source: str, station: str) -> bytes:
     if job == "table":
         if station not in network.stations:
             raise BadInput(tr("The file has no station {station}.", station))
-        return msgspec.json.encode({"routes": station_rows(plan, network.stations[station])})
+        return msgspec.json.encode(ControlTable(routes=station_rows(plan, network.stations[station])))
     picture = _picture(source)
-    return msgspec.json.encode(picture if job == "picture" else Checked(network.id, network.name))
+    return msgspec.json.encode(picture if job == "picture" else Named(network.id, network.name))
 
 
 def _serve(pipe: Connection) -> None:

@@ -1,87 +1,178 @@
-"""All that a console needs to know of a network, and that does not change while it is served."""
+"""The layout: the part of a network that a console needs and that does not change while it is served."""
 
-from typing import Any
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Literal, NotRequired, TypedDict, cast
 
-from ctc.engine.crossing_layout import crossing_layouts
-from ctc.simulation.exercises import exercises_for
+from msgspec import Meta, Struct
+
+from ctc.simulation.exercises import ExerciseOutline, exercises_for
 from ctc.simulation.instructions import INSTRUCTIONS
 from ctc.simulation.railway import Railway
-from ctc.traffic.graph.corridors import corridors
+from ctc.traffic.graph.corridors import Corridor, corridors
 from interlocking.commands.vocabulary import VOCABULARY
-from interlocking.plan import LinePlan, RoutePlan
-from stations.diagram import diagram_json
+from interlocking.crossings.plan import CrossingPlan, CrossingProtection, Working
+from interlocking.plan import LinePlan, Position, RouteKind, RoutePlan, SectionKind, Settings, SignalKind
+from stations.diagram import Diagram, draw_diagram
 from stations.network import Network
 
+SiteInputs = Mapping[str, float | str | bool]
 
-def layout(railway: Railway) -> dict[str, Any]:
+
+class Named(Struct):
+    id: str
+    name: str
+
+
+class HaltLayout(Named):
+    line: str
+
+
+class LineLayout(Struct):
+    """`entries` are the signals that arriving trains meet at its two `ends`."""
+
+    id: str
+    system: Literal["apb", "mz"]
+    one_way: bool
+    ends: tuple[str, str]
+    entries: tuple[str | None, str | None]
+    blocks: tuple[str, ...]
+
+
+class CrossingLayout(Struct):
+    name: str
+    protection: CrossingProtection
+    working: Working
+    rests_closed: bool
+    camera: str | None
+    detectors: list[str]
+    keys: list[str]
+    buttons: list[str]
+    site: Annotated[SiteInputs, Meta(description="Inputs for `GET crossing-design`.")]
+
+
+class ElementLayout(TypedDict):
+    kind: Literal[SectionKind, "station", "line", "derailer", "signal", "crossing"]
+    owner: Annotated[str, Meta(description="Its station or line.")]
+    signal_kind: NotRequired[SignalKind]
+    before: NotRequired[str]
+    beyond: NotRequired[str]
+
+
+class RouteLayout(Struct):
+    end: str
+    kind: RouteKind
+    via: tuple[str, ...]
+    sections: tuple[str, ...]
+    points: Mapping[str, Position]
+    overlap: tuple[str, ...]
+    line: Annotated[
+        tuple[str, int] | None, Meta(description="The line that it leads onto, and by which end.")
+    ]
+
+
+class VerbHelp(TypedDict):
+    verb: str
+    usage: str
+    summary: str
+    registered: NotRequired[bool]
+
+
+class Layout(TypedDict):
+    """`platforms` are keyed by station, and `routes` by start signal. A draft has no `edition` or `wired`."""
+
+    id: str
+    edition: NotRequired[Annotated[int, Meta(description="It changes with each version.")]]
+    name: str
+    note: str
+    timezone: str
+    simulated: bool
+    wired: NotRequired[Annotated[list[str], Meta(description="The elements that are real equipment.")]]
+    settings: Settings
+    diagram: Annotated[Diagram, Meta(description="The console's own geometry, which may change with it.")]
+    corridors: list[Corridor]
+    stations: list[Named]
+    platforms: dict[str, list[str]]
+    halts: list[HaltLayout]
+    beyond: Annotated[list[str], Meta(description="Places outside the area.")]
+    lines: list[LineLayout]
+    crossings: dict[str, CrossingLayout]
+    elements: dict[str, ElementLayout]
+    routes: dict[str, list[RouteLayout]]
+    commands: list[VerbHelp]
+    instructions: list[VerbHelp]
+    exercises: list[ExerciseOutline]
+
+
+def layout(railway: Railway) -> Layout:
     network = railway.network
-    return {
-        "id": network.id,
-        "name": network.name,
-        "note": network.note,
-        "timezone": network.timezone,
-        "simulated": True,
-        "settings": network.settings,
-        "diagram": diagram_json(network),
-        "corridors": corridors(network),
-        "stations": [{"id": station.id, "name": station.name} for station in network.stations.values()],
-        "platforms": {name: sorted(station.platforms) for name, station in network.stations.items()},
-        "halts": [
-            {"id": halt.id, "name": halt.name, "line": name}
-            for name, line in network.lines.items()
-            for halt in line.halts
-        ],
-        "beyond": list(dict.fromkeys(place for line in network.lines.values() for place in line.beyond)),
-        "lines": [_line(line.plan) for line in network.lines.values()],
-        "crossings": crossing_layouts(network),
-        "elements": _elements(network),
-        "routes": {start: list(map(_route, routes)) for start, routes in railway.logic.plan.routes.items()},
-        "commands": [
-            {"verb": word, "usage": verb.usage, "summary": verb.summary, "registered": verb.registered}
+    lines = network.lines
+    return Layout(
+        id=network.id,
+        name=network.name,
+        note=network.note,
+        timezone=network.timezone,
+        simulated=True,
+        settings=network.settings,
+        diagram=draw_diagram(network),
+        corridors=corridors(network),
+        stations=[Named(station.id, station.name) for station in network.stations.values()],
+        platforms={name: sorted(station.platforms) for name, station in network.stations.items()},
+        halts=[HaltLayout(halt.id, halt.name, name) for name, line in lines.items() for halt in line.halts],
+        beyond=list(dict.fromkeys(place for line in lines.values() for place in line.beyond)),
+        lines=[_line(line.plan) for line in lines.values()],
+        crossings={name: _crossing(network, plan) for name, plan in network.crossing_plans.items()},
+        elements=dict(_elements(network)),
+        routes={start: list(map(_route, routes)) for start, routes in railway.logic.plan.routes.items()},
+        commands=[
+            VerbHelp(verb=word, usage=verb.usage, summary=verb.summary, registered=verb.registered)
             for word, verb in VOCABULARY.items()
         ],
-        "instructions": [
-            {"verb": word, "usage": verb.usage, "summary": verb.summary}
-            for word, verb in INSTRUCTIONS.items()
+        instructions=[
+            VerbHelp(verb=word, usage=verb.usage, summary=verb.summary) for word, verb in INSTRUCTIONS.items()
         ],
-        "exercises": exercises_for(network),
-    }
+        exercises=exercises_for(network),
+    )
 
 
-def _line(line: LinePlan) -> dict[str, Any]:
-    return {
-        "id": line.name,
-        "system": line.system,
-        "one_way": line.one_way,
-        "ends": [end.station for end in line.ends],
-        "entries": [end.entry for end in line.ends],
-        "blocks": line.blocks,
-    }
+def _line(line: LinePlan) -> LineLayout:
+    first, last = line.ends
+    ends, entries = (first.station, last.station), (first.entry, last.entry)
+    return LineLayout(line.name, line.system, line.one_way, ends, entries, line.blocks)
 
 
-def _route(route: RoutePlan) -> dict[str, Any]:
-    return {
-        "end": route.end,
-        "kind": route.kind,
-        "via": route.via,
-        "sections": route.sections,
-        "points": dict(route.points),
-        "overlap": route.protections[0].overlap,
-        "line": route.line,
-    }
+def _route(route: RoutePlan) -> RouteLayout:
+    overlap = route.protections[0].overlap
+    return RouteLayout(
+        route.end, route.kind, route.via, route.sections, dict(route.points), overlap, route.line
+    )
 
 
-def _elements(network: Network) -> dict[str, dict[str, Any]]:
-    elements = {name: {"kind": "station", "owner": name} for name in network.stations}
-    elements |= {name: {"kind": "line", "owner": name} for name in network.lines}
+def _crossing(network: Network, plan: CrossingPlan) -> CrossingLayout:
+    crossing = network.crossings[plan.name]
+    return CrossingLayout(
+        crossing.name,
+        plan.protection,
+        plan.working,
+        plan.rests_closed,
+        camera=crossing.camera or None,
+        detectors=[detector.name for detector in plan.detectors],
+        keys=plan.places_with("key"),
+        buttons=plan.places_with("button"),
+        site=cast(SiteInputs, dict(crossing.site)),
+    )
+
+
+def _elements(network: Network) -> Iterator[tuple[str, ElementLayout]]:
+    for name in network.stations:
+        yield name, {"kind": "station", "owner": name}
+    for name in network.lines:
+        yield name, {"kind": "line", "owner": name}
     for name, section in network.sections.items():
-        elements[name] = {"kind": section.kind, "owner": section.owner}
-    for name, derailer in network.derailers.items():
-        place = {"before": derailer.before, "beyond": derailer.beyond}
-        elements[name] = {"kind": "derailer", "owner": derailer.owner} | place
+        yield name, {"kind": section.kind, "owner": section.owner}
+    for name, each in network.derailers.items():
+        yield name, {"kind": "derailer", "owner": each.owner, "before": each.before, "beyond": each.beyond}
     for name, signal in network.signals.items():
-        place = {"before": signal.before, "beyond": signal.beyond}
-        elements[name] = {"kind": "signal", "owner": signal.owner, "signal_kind": signal.kind} | place
+        shown = ElementLayout(kind="signal", owner=signal.owner, signal_kind=signal.kind)
+        yield name, shown | {"before": signal.before, "beyond": signal.beyond}
     for name, crossing in network.crossings.items():
-        elements[name] = {"kind": "crossing", "owner": network.sections[crossing.over[0].section].owner}
-    return elements
+        yield name, {"kind": "crossing", "owner": network.sections[crossing.over[0].section].owner}

@@ -2,24 +2,26 @@
 
 import time
 
-from ctc.engine.rpc.protocol import StateUpdate, View
+from ctc.engine.rpc.protocol import StateUpdate
+from ctc.engine.rpc.replies import ClockView, Outlook
 from ctc.journal.events import event, is_news
 from ctc.journal.journal import Journal
 from ctc.journal.models import Entry
 from ctc.simulation.railway import Railway
+from interlocking.views import View
 
 
 class Publisher:
     def __init__(self, journal: Journal) -> None:
         self.picture_wanted = True
-        self.outlook: View | None = None
+        self.outlook: Outlook | None = None
         self.entries: list[Entry] = []
         self.trains: dict[str, View | None] = {}
         self._journal = journal
-        self._told_outlook: View | None = None
+        self._told_outlook: Outlook | None = None
         self._serial = time.time_ns()  # so that no bulletin seems to follow an earlier engine's
 
-    def update(self, railway: Railway, clock: View, edition: int, *, beat: bool) -> StateUpdate | None:
+    def update(self, railway: Railway, clock: ClockView, edition: int, *, beat: bool) -> StateUpdate | None:
         entries, self.entries = self.entries, []
         whole, self.picture_wanted = self.picture_wanted, False
         trains, self.trains = self.trains, {}

@@ -10,11 +10,11 @@ import msgspec
 from ctc.control.area import Transition
 from ctc.engine.clock import ClockSetting
 from ctc.engine.recording.records import SYSTEM, content
-from ctc.engine.rpc.protocol import View
 from ctc.journal.models import Entry, Origin, Snapshot, unpack
 from ctc.simulation.railway import Railway, Stimulus
 from interlocking.messages import Command
 from interlocking.plan import Plan
+from interlocking.views import View
 from stations.network import Network
 
 

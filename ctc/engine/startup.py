@@ -14,7 +14,6 @@ from ctc.engine.editions import same_railway, timetable_for, timetable_of
 from ctc.engine.failover.standby import Standby
 from ctc.engine.recording.records import SYSTEM
 from ctc.engine.recovery import is_held, lost_locks, newest_snapshot, recover, restored
-from ctc.engine.rpc.protocol import View
 from ctc.journal.history import state_at
 from ctc.journal.models import Edition, Snapshot, Trial
 from ctc.simulation.day import switch_ars_on
@@ -22,6 +21,7 @@ from ctc.simulation.demo import weekday_morning
 from ctc.simulation.railway import Railway
 from ctc.timetable.model import Timetable
 from interlocking.phrases import Phrase, as_phrase, tr
+from interlocking.views import View
 from stations.errors import BadInput
 from stations.network import Network
 from stations.reader import parse_network

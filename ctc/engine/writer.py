@@ -13,13 +13,15 @@ from ctc.engine.clock import Clock, ClockSetting
 from ctc.engine.failover.downtime import Downtime
 from ctc.engine.failover.standby import Standby
 from ctc.engine.field_links import FieldLinks
+from ctc.engine.layout import Layout
 from ctc.engine.metrics import count_commit
 from ctc.engine.publisher import Publisher
 from ctc.engine.recording.recorder import Recorder
 from ctc.engine.recording.records import SYSTEM, Remark, as_stored, content, differences
 from ctc.engine.recovery import lost_locks, precautions, saved_state
 from ctc.engine.rollback import as_journalled, or_end
-from ctc.engine.rpc.protocol import StateUpdate, View
+from ctc.engine.rpc.protocol import StateUpdate
+from ctc.engine.rpc.replies import ClockView
 from ctc.engine.startup import Startup, open_network
 from ctc.engine.voting.majority import voter_for
 from ctc.engine.voting.voter import Voter
@@ -31,6 +33,7 @@ from ctc.timetable.model import DAY, HOUR
 from interlocking.messages import OPERATOR_TIMERS, Message, Notice, Outage, Timer
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_, Phrase, tr
+from interlocking.views import View
 
 log = logging.getLogger(__name__)
 
@@ -64,7 +67,7 @@ class Writer:
         self._countdowns: list[Timer] = []
         self._snapshot_seq = startup.snapshot_seq or 0
         self._snapshot_interval = max(SNAPSHOT_INTERVAL, len(self.railway.logic.area.elements))
-        shown = standby.layout_of(self.railway) | {"wired": self.field.plan.wiring.elements}
+        shown = standby.layout_of(self.railway) | {"wired": list(self.field.plan.wiring.elements)}
         self.journal.take_up(self.edition, shown, startup.recorded)
         self.voter = Voter() if Trial.is_named(network) else voter_for(network)
         self._show_channels()
@@ -75,7 +78,7 @@ class Writer:
         return self.edition.source
 
     def change_over(
-        self, edition: Edition, railway: Railway, drawn: View, cause: Message, news: list[Phrase]
+        self, edition: Edition, railway: Railway, drawn: Layout, cause: Message, news: list[Phrase]
     ) -> None:
         """From the next entry on, the network is that railway. `drawn` is its layout."""
         with or_end(self.network):
@@ -89,7 +92,7 @@ class Writer:
             # Together, so that a restart finds either the old version or the new one with its state.
             with transaction.atomic():
                 edition.save()
-                self.journal.take_up(edition, drawn | {"wired": railway.wiring.elements}, recorded)
+                self.journal.take_up(edition, drawn | {"wired": list(railway.wiring.elements)}, recorded)
                 changes = differences(recorded, elements)
                 self.journal.add(railway.now, Origin.ENGINE, content(cause, (), changes, notices))
                 self._store(snapshot=True)
@@ -131,7 +134,7 @@ class Writer:
         if self.clock.is_real_time != was_real_time:
             self._choose_deliverer()
 
-    def clock_view(self) -> View:
+    def clock_view(self) -> ClockView:
         return {"now": self.railway.now, "speed": self.clock.speed, "paused": self.clock.paused}
 
     def publish(self, *, beat: bool = False) -> StateUpdate | None:

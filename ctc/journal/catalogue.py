@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from ctc.engine.layout import Layout
 from interlocking.plan import OUTSIDE
 
 Content = dict[str, Any]
@@ -13,11 +14,11 @@ AXLE = "axle"
 
 
 class Catalogue:
-    def __init__(self, layout: Mapping[str, Any], elements: Mapping[str, Mapping[str, Any]]) -> None:
+    def __init__(self, layout: Layout, elements: Mapping[str, Mapping[str, Any]]) -> None:
         """`elements` are as the journal has them so far."""
         self._names = {name.casefold(): name for name in layout["elements"]}
         self._owners = {name: plan["owner"] for name, plan in layout["elements"].items()}
-        self._ends = {line["id"]: [end for end in line["ends"] if end != OUTSIDE] for line in layout["lines"]}
+        self._ends = {line.id: [end for end in line.ends if end != OUTSIDE] for line in layout["lines"]}
         self._registered = {verb["verb"] for verb in layout["commands"] if verb["registered"]}
         self._about_trains = {
             verb["verb"]

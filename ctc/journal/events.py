@@ -1,12 +1,19 @@
 """Journal entries as people and programs read them."""
 
 from datetime import UTC, datetime
-from typing import Any
+from typing import Any, Literal, TypedDict, cast
 
 import msgspec
 
 from ctc.journal.models import Entry
-from interlocking.phrases import N_, Phrase, joined, phrase_in, placeholders, tr, with_phrases
+from interlocking.messages import Notice
+from interlocking.obstacles import ObstacleView
+from interlocking.phrases import N_, Phrase, joined, phrase_in, phrase_of, placeholders, tr
+
+EventKind = Literal[
+    "command", "instruction", "report", "timer", "train", "incident",
+    "message", "shift-note", "timetable", "decision", "system",
+]  # fmt: skip
 
 # By an input's type, and first by a field with its value. A placeholder names a field too.
 SUMMARIES: dict[str | tuple[str, str, object], str] = {
@@ -77,32 +84,62 @@ WORDS = {"occupancy", "position", "lamp", "barrier", "part", "kind", "role"}  # 
 DECISIONS = {"Decide": N_("decided"), "Dismiss": N_("dismissed the advice"), "Withdraw": N_("withdrew")}
 
 
+class Event(TypedDict):
+    """A journal entry. `elements` names those that it changed."""
+
+    seq: int
+    time: str
+    user: str | None
+    kind: EventKind
+    command: str | None
+    accepted: bool
+    obstacles: list[ObstacleView]
+    reason: str | None
+    notices: list[Notice]
+    summary: str
+    summary_phrase: Phrase | None
+    elements: list[str]
+
+
+class DetailedEvent(Event):
+    """An event with what a reviewer needs besides. `epoch` is its time, and `states` its changes in words."""
+
+    epoch: float
+    kinds: list[str]
+    stations: list[str]
+    trains: list[str]
+    incidents: list[int]
+    states: dict[str, list[str]]
+
+
 def iso_time(time: float) -> str:
     return datetime.fromtimestamp(time, UTC).isoformat(timespec="microseconds")
 
 
-def event(entry: Entry) -> dict[str, Any]:
+def event(entry: Entry) -> Event:
     content = entry.content
     given = content["input"]
+    sentence = summary(given, content["obstacles"])
     return {
         "seq": entry.seq,
         "time": iso_time(entry.time),
         "user": entry.user or None,
-        "kind": entry.kind,
+        "kind": cast(EventKind, entry.kind),
         "command": given["text"] if entry.kind in ("command", "instruction") else None,
         "accepted": not content["obstacles"],
         "obstacles": content["obstacles"],
         "reason": given.get("reason"),
         "notices": content["notices"],
-        **with_phrases(summary=summary(given, content["obstacles"])),
+        "summary": str(sentence),
+        "summary_phrase": phrase_of(sentence),
         "elements": list(content["changes"]),
     }
 
 
-def finding(entry: Entry) -> dict[str, Any]:
-    """An event, with what a reviewer needs besides."""
+def detailed_event(entry: Entry) -> DetailedEvent:
     subjects = msgspec.json.decode(entry.subjects)
-    return event(entry) | {
+    return {
+        **event(entry),
         "epoch": entry.time,
         "kinds": subjects["kind"],
         "stations": subjects.get("station", []),

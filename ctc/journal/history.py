@@ -1,12 +1,13 @@
 """Looking back. It reads recorded changes, never the logic, so it stays true when that is corrected."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypedDict
 
 import msgspec
 from django.db.models import Max
 
 from ctc.common.folder import check_format
+from ctc.engine.rpc.replies import State
 from ctc.journal.events import iso_time
 from ctc.journal.models import Archive, Edition, Entry, Snapshot, unpack
 from interlocking.phrases import tr
@@ -30,6 +31,17 @@ class Moment:
     time: float
     elements: dict[str, Any]
     trains: dict[str, Any]
+
+
+class ArchiveEdge(TypedDict):
+    """Older entries have left the journal: `seq` is the last of them, and `time` is when it now begins."""
+
+    seq: int
+    time: float
+
+
+class ArchivedNote(TypedDict, total=False):
+    archived: ArchiveEdge
 
 
 class _Changes(msgspec.Struct):
@@ -60,7 +72,7 @@ def refuse_archived(network: str, seq: int) -> None:
         )
 
 
-def archived_note(network: str, start: float | None = None) -> dict[str, Any]:
+def archived_note(network: str, start: float | None = None) -> ArchivedNote:
     """For an answer about the period from `start` on, if that reaches back into the archives."""
     first = first_seq(network)
     begins = time_of(network, first) if first > 1 else None
@@ -137,7 +149,7 @@ def _moment_at(network: str, seq: int) -> Moment | None:
     return Moment(seq, time, elements, {number: tag for number, tag in trains.items() if tag})
 
 
-def state_at(network: str, seq: int) -> dict[str, Any] | None:
+def state_at(network: str, seq: int) -> State | None:
     moment = moment_at(network, seq)
     return (
         None if moment is None else {"seq": seq, "time": iso_time(moment.time), "elements": moment.elements}

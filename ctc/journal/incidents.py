@@ -1,14 +1,15 @@
 """Incidents. All that is said of one is an entry of the journal; the table only lists them."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TypedDict, cast
 
 import msgspec
 from django.db.models import Max
+from django.forms import model_to_dict
 
 from ctc.journal import history
 from ctc.journal.catalogue import Catalogue, Content, Subjects
-from ctc.journal.events import finding, summary
+from ctc.journal.events import DetailedEvent, detailed_event, summary
 from ctc.journal.index import Index, span
 from ctc.journal.models import Cause, Entry, Excerpt, Incident
 from interlocking.alarms import alarm_message
@@ -26,6 +27,40 @@ ALARMS = {
     "train-lost": Cause.VANISHED_TRAIN,
     "out-of-sequence": Cause.VANISHED_TRAIN,
 }
+
+
+class IncidentOutline(TypedDict):
+    number: int
+    cause: Cause
+    title: str
+    title_phrase: Phrase | None
+    element: str
+    stations: list[str]
+    trains: list[str]
+    seq: int
+    time: float
+    user: str
+    concluded: bool
+
+
+class NoteView(TypedDict):
+    seq: int
+    time: float
+    user: str
+    text: str
+    concludes: bool
+
+
+class IncidentDetails(IncidentOutline, history.ArchivedNote):
+    """An incident with its notes and events. `head` is the journal's, for `ctc journal verify --head`."""
+
+    reason: str | None
+    notes: list[NoteView]
+    start: float
+    end: float
+    events: list[DetailedEvent]
+    events_left_out: int
+    head: str
 
 
 class Casebook:
@@ -86,13 +121,11 @@ def enlist(entry: Entry) -> None:
         Incident.objects.filter(network=entry.network, number=given["incident"]).update(concluded=True)
 
 
-def outline(incident: Incident) -> dict[str, Any]:
-    fields = ("number", "cause", "title", "element", "stations", "trains", "seq", "time", "user", "concluded")
-    return {field: getattr(incident, field) for field in (*fields, "title_phrase")}
+def outline(incident: Incident) -> IncidentOutline:
+    return cast(IncidentOutline, model_to_dict(incident, list(IncidentOutline.__annotations__)))
 
 
-def dossier(incident: Incident) -> dict[str, Any]:
-    """The incident with its notes, its events, and the journal's head to vouch for them."""
+def details(incident: Incident) -> IncidentDetails:
     index = Index(incident.network)
     archived = Excerpt.objects.filter(network=incident.network, incident=incident.number, seq__lt=index.first)
     opening, *notes = (
@@ -103,20 +136,22 @@ def dossier(incident: Incident) -> dict[str, Any]:
     before = list(index.entries(near & span(1, incident.seq), newest_first=True, limit=MOST_EVENTS))
     after = list(index.entries(near & ~span(1, incident.seq), limit=MOST_EVENTS))
     head = Entry.objects.get(network=incident.network, seq=index.head)
-    return outline(incident) | {
+    return {
+        **outline(incident),
         "reason": opening.content["input"].get("reason"),
-        "notes": [
-            {"seq": note.seq, "time": note.time, "user": note.user}
-            | {field: note.content["input"][field] for field in ("text", "concludes")}
-            for note in notes
-        ],
+        "notes": [_note(entry) for entry in notes],
         "start": incident.time - LEAD_IN,
         "end": incident.time + AFTERMATH,
-        "events": [finding(entry) for entry in (*reversed(before), *after)],
+        "events": [detailed_event(entry) for entry in (*reversed(before), *after)],
         "events_left_out": near.bit_count() - len(before) - len(after),
         "head": head.mark,
         **history.archived_note(incident.network, incident.time - LEAD_IN),
     }
+
+
+def _note(entry: Entry) -> NoteView:
+    text, concludes = entry.content["input"]["text"], entry.content["input"]["concludes"]
+    return NoteView(seq=entry.seq, time=entry.time, user=entry.user, text=text, concludes=concludes)
 
 
 def _near(incident: Incident, index: Index) -> int:

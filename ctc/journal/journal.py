@@ -10,6 +10,7 @@ import msgspec
 from django.db import connection
 
 from ctc.common.folder import check_format
+from ctc.engine.layout import Layout
 from ctc.journal import incidents, index
 from ctc.journal.catalogue import Catalogue
 from ctc.journal.lease import Lease
@@ -74,7 +75,7 @@ class Journal:
         self.last_recorded = last.recorded if last else 0.0  # before this writer came
         self._head = last.hash if last else ""
 
-    def take_up(self, edition: Edition, layout: dict[str, Any], recorded: dict[str, Any]) -> None:
+    def take_up(self, edition: Edition, layout: Layout, recorded: dict[str, Any]) -> None:
         """Entries from now on are of this edition. `recorded` are the elements as the journal has them."""
         drawn = msgspec.json.encode(layout | {"id": self.network, "edition": edition.pk}).decode()
         if drawn != edition.layout:

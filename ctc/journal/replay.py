@@ -1,15 +1,46 @@
 """What the replay draws: a past moment whole, and the entries that follow it."""
 
 from itertools import islice
-from typing import Any
+from typing import Annotated, TypedDict
 
+from msgspec import Meta
+
+from ctc.engine.recording.train_log import TrainTag
 from ctc.journal import history
-from ctc.journal.events import finding
+from ctc.journal.events import DetailedEvent, detailed_event
 from ctc.journal.index import Index, members, span
 from ctc.journal.models import Entry
+from interlocking.views import View
 
 RECENT = 30  # entries that come with a moment
 STEPS = 400  # to a page
+
+
+class ReplayFrame(TypedDict):
+    """A past moment, with the latest `events` before it, newest first. `start` and `end` bound its era."""
+
+    seq: int
+    time: float
+    entry_time: Annotated[float, Meta(description="Earlier than `time` where that lies between two entries.")]
+    era: Annotated[int, Meta(description="The first entry of the layout that was in force.")]
+    start: float
+    end: float
+    elements: dict[str, View]
+    trains: dict[str, TrainTag]
+    events: list[DetailedEvent]
+
+
+class ReplayStep(TypedDict):
+    event: DetailedEvent
+    changes: dict[str, View]
+    trains: dict[str, TrainTag | None]
+
+
+class ReplaySteps(TypedDict):
+    """They stop where the layout changes; `next_era` then says where to go on."""
+
+    steps: list[ReplayStep]
+    next_era: int | None
 
 
 def neighbour(index: Index, seq: int, station: str | None, *, later: bool) -> int:
@@ -23,7 +54,7 @@ def neighbour(index: Index, seq: int, station: str | None, *, later: bool) -> in
     return next(found, seq)
 
 
-def frame(index: Index, seq: int, station: str | None) -> dict[str, Any] | None:
+def frame(index: Index, seq: int, station: str | None) -> ReplayFrame | None:
     network = index.network
     moment = history.moment_at(network, seq)
     if moment is None:
@@ -35,22 +66,21 @@ def frame(index: Index, seq: int, station: str | None) -> dict[str, Any] | None:
         "time": moment.time,
         "entry_time": moment.time,
         "era": era.first,
-        "start": history.time_of(network, era.first),
-        "end": history.time_of(network, era.last),
+        "start": history.time_of(network, era.first) or moment.time,
+        "end": history.time_of(network, era.last) or moment.time,
         "elements": moment.elements,
         "trains": moment.trains,
-        "events": [finding(entry) for entry in recent],
+        "events": [detailed_event(entry) for entry in recent],
     }
 
 
-def steps_after(network: str, seq: int) -> dict[str, Any]:
-    """They stop where the layout changes; `next_era` then says where to go on."""
+def steps_after(network: str, seq: int) -> ReplaySteps:
     history.refuse_archived(network, seq + 1)
     era = history.era_at(network, max(seq, history.first_seq(network)))
     entries = Entry.objects.filter(network=network, seq__gt=seq, seq__lte=era.last).order_by("seq")[:STEPS]
-    steps = [
+    steps: list[ReplayStep] = [
         {
-            "event": finding(entry),
+            "event": detailed_event(entry),
             "changes": entry.content["changes"],
             "trains": entry.content.get("tags", {}),
         }

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
 
-from ctc.journal.events import finding
+from ctc.journal.events import DetailedEvent, detailed_event
+from ctc.journal.history import ArchivedNote
 from ctc.journal.index import Index, span
 from ctc.journal.models import Entry
 from ctc.journal.sheets import Column, Row
@@ -25,6 +25,14 @@ COLUMNS = (
 )
 
 
+class SearchResults(ArchivedNote):
+    """`newer` is how many of the `total` come before this page."""
+
+    total: int
+    newer: int
+    events: list[DetailedEvent]
+
+
 def select(index: Index, subjects: Mapping[str, str | None], start: float | None, end: float | None) -> int:
     """The entries in that period which are about all of these subjects, given by facet."""
     found = index.everything()
@@ -36,7 +44,7 @@ def select(index: Index, subjects: Mapping[str, str | None], start: float | None
     return found
 
 
-def page(index: Index, found: int, before: int | None, after: int | None, limit: int) -> dict[str, Any]:
+def page(index: Index, found: int, before: int | None, after: int | None, limit: int) -> SearchResults:
     """Newest first. A page keeps its entries however many are added meanwhile."""
     if after is not None and before is None:
         entries = list(index.entries(found & span(after + 1, index.head), limit=limit))[::-1]
@@ -46,13 +54,13 @@ def page(index: Index, found: int, before: int | None, after: int | None, limit:
     return {
         "total": found.bit_count(),
         "newer": (found >> entries[0].seq + 1).bit_count() if entries else 0,
-        "events": [finding(entry) for entry in entries],
+        "events": [detailed_event(entry) for entry in entries],
     }
 
 
 def rows(entries: Iterable[Entry]) -> Iterator[Row]:
     for entry in entries:
-        event = finding(entry)
+        event = detailed_event(entry)
         yield (
             entry.seq,
             entry.time,
@@ -62,7 +70,7 @@ def rows(entries: Iterable[Entry]) -> Iterator[Row]:
             ", ".join(event["trains"]),
             event["summary"],
             event["reason"],
-            " ".join(notice["message"] for notice in event["notices"]),
+            " ".join(notice["message"] for notice in entry.content["notices"]),
             "; ".join(f"{name}: {', '.join(words)}" for name, words in event["states"].items()),
             entry.hash,
         )

@@ -7,14 +7,16 @@ import asyncio
 import time
 from collections import deque
 from collections.abc import AsyncGenerator, Callable, Sequence
-from typing import Any
 
 import msgspec
 
-from ctc.engine.rpc.protocol import StateUpdate, View
+from ctc.engine.rpc.protocol import StateUpdate
 from ctc.journal.events import iso_time
 from ctc.monitoring import tally
 from ctc.monitoring.web_process import lookout
+from ctc.realtime import schemas
+from ctc.traffic.views import TrainView
+from interlocking.views import View
 
 BACKLOG = 256  # messages that may wait for one socket
 SILENCE = 2  # seconds; news that is older, or a copy that has had none for longer, is not vouched for
@@ -31,7 +33,7 @@ class StateCache:
         self._heard = 0.0
         self._seq = self._epoch = self._stray = 0
         self._elements: dict[str, View] = {}
-        self._trains: dict[str, View] = {}
+        self._trains: dict[str, TrainView | None] = {}
         self._outlook: list[str] = []  # as a message, once there is one
         self._snapshot: list[str] = []
 
@@ -51,7 +53,7 @@ class StateCache:
             return False
         messages = self._changes(last, update) if last else []
         if update.outlook:
-            self._outlook = [_message("outlook", outlook=update.outlook)]
+            self._outlook = [_text(schemas.OutlookMessage(update.outlook))]
             messages += self._outlook
         self._apply(update)
         if age <= SILENCE:
@@ -71,15 +73,8 @@ class StateCache:
         if not self._snapshot:
             now = iso_time(last.clock["now"])
             self._snapshot = [
-                _message(
-                    "snapshot",
-                    seq=last.seq,
-                    time=now,
-                    clock=last.clock,
-                    edition=last.edition,
-                    elements=self._elements,
-                ),
-                _message("trains", trains=self._trains, whole=True),
+                _text(schemas.SnapshotMessage(last.seq, now, last.clock, last.edition, self._elements)),
+                _text(schemas.TrainsMessage(self._trains, whole=True)),
                 *self._outlook,
             ]
         return self._snapshot
@@ -99,16 +94,19 @@ class StateCache:
         if update.whole:
             elements = {name: view for name, view in elements.items() if self._elements.get(name) != view}
         if elements or update.seq != last.seq:
-            messages.append(_message("delta", prev=last.seq, seq=update.seq, elements=elements))
+            messages.append(_text(schemas.DeltaMessage(last.seq, update.seq, elements)))
         if update.events:
-            messages.append(_message("events", events=update.events))
+            messages.append(_text(schemas.EventsMessage(update.events)))
         if update.trains or update.whole:
-            messages.append(_message("trains", trains=update.trains, whole=update.whole))
+            messages.append(_text(schemas.TrainsMessage(update.trains, update.whole)))
         if any(update.clock[field] != last.clock[field] for field in ("speed", "paused")):
-            messages.append(_message("clock", clock=update.clock))
+            messages.append(_text(schemas.ClockMessage(update.clock)))
         if update.beat:
-            trouble = {} if (level := lookout().level) == "ok" else {"system": level}
-            messages.append(_message("heartbeat", seq=update.seq, clock=update.clock, **trouble))
+            level = lookout().level
+            beat = schemas.HeartbeatMessage(
+                update.seq, update.clock, msgspec.UNSET if level == "ok" else level
+            )
+            messages.append(_text(beat))
         return messages
 
     def _apply(self, update: StateUpdate) -> None:
@@ -187,5 +185,5 @@ class Follower:
         self._queue.extend((now, message) for message in messages)
 
 
-def _message(kind: str, **fields: Any) -> str:
-    return msgspec.json.encode({"type": kind, **fields}).decode()
+def _text(message: schemas.SocketMessage) -> str:
+    return msgspec.json.encode(message).decode()

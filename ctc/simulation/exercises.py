@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 from itertools import takewhile
 from pathlib import Path
+from typing import TypedDict
 
 from ctc.common.shipped import FIXTURES
 from ctc.simulation.faults import Action
@@ -46,7 +47,13 @@ def shipped_exercises() -> tuple[Exercise, ...]:
     return tuple(Exercise.read(path) for path in sorted((FIXTURES / "exercises").glob("*.ctc")))
 
 
-def exercises_for(network: Network) -> list[dict[str, str]]:
+class ExerciseOutline(TypedDict):
+    name: str
+    title: str
+    brief: str
+
+
+def exercises_for(network: Network) -> list[ExerciseOutline]:
     return [
         {"name": exercise.name, "title": exercise.title, "brief": exercise.brief}
         for exercise in shipped_exercises()

@@ -1,9 +1,70 @@
-"""A journey as the API and the console show it."""
+"""Train views: a journey as the API and the console show it."""
 
-from typing import Any
+from typing import Annotated, Literal, NotRequired, TypedDict
+
+from msgspec import Meta
 
 from ctc.traffic.journey import Journey
 from stations.network import Network
+
+
+class CallView(TypedDict):
+    """A train at a station or halt. `arrival` and `departure` are the planned times."""
+
+    station: str
+    name: str
+    track: str | None
+    stops: bool
+    arrival: float | None
+    departure: float | None
+    actual_arrival: float | None
+    actual_departure: float | None
+    estimated: Annotated[bool, Meta(description="An actual time was worked out, not detected or reported.")]
+    forecast_arrival: NotRequired[float | None]
+    forecast_departure: NotRequired[float | None]
+    forecast_track: NotRequired[str | None]
+
+
+class _Train(TypedDict):
+    key: Annotated[str, Meta(description="Unique, which a number is not.")]
+    number: str
+    date: Annotated[str, Meta(description="The service date, as YYYY-MM-DD.")]
+    category: str
+    origin: str
+    destination: str
+    delay: Annotated[int, Meta(description="Seconds.")]
+    waiting_for: str | None
+    ars: bool
+    awaited: Annotated[bool, Meta(description="It is due, but has not appeared.")]
+    proposed_at: Annotated[str | None, Meta(description="The section of a vehicle that may be this train.")]
+    formed_by: Annotated[str | None, Meta(description="The key of the train that turns into this one.")]
+    enters_by: str | None
+    leaves_by: str | None
+
+
+class TrainView(_Train):
+    state: Literal["due", "running", "finished"]
+    calls: list[CallView]
+
+
+class RunCall(CallView):
+    cancelled: bool
+
+
+class RunView(_Train):
+    """A train's whole run on one service day."""
+
+    state: Literal["due", "running", "finished", "cancelled", "untracked"]
+    amended: bool
+    calls: list[RunCall]
+
+
+class RunPage(TypedDict):
+    """`next_offset` is null on the last page."""
+
+    trains: list[RunView]
+    total: int
+    next_offset: int | None
 
 
 def place_names(network: Network) -> dict[str, str]:
@@ -11,7 +72,7 @@ def place_names(network: Network) -> dict[str, str]:
     return halts | {station.id: station.name for station in network.stations.values()}
 
 
-def journey_view(journey: Journey, names: dict[str, str]) -> dict[str, Any]:
+def journey_view(journey: Journey, names: dict[str, str]) -> TrainView:
     train = journey.itinerary.train
     first, last = train.origin or train.calls[0].place, train.destination or train.calls[-1].place
     return {

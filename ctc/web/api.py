@@ -1,4 +1,4 @@
-"""The API, put together from its routers."""
+"""The HTTP API: the routers of all the apps."""
 
 from typing import Any
 
@@ -16,11 +16,11 @@ from ctc.integrations.api import feeds, webhooks
 from ctc.journal.api import entries, incidents, replay, reports, search
 from ctc.monitoring.api import system
 from ctc.web import errors
-from ctc.web.description import INTRODUCTION, DescribedAPI
+from ctc.web.openapi import INTRODUCTION, DescribedAPI
 
 
 class StrictParser(Parser):
-    """Unlike the standard library's, it refuses NaN and half a surrogate pair."""
+    """A JSON parser that, unlike the standard library's, refuses NaN and half a surrogate pair."""
 
     def parse_body(self, request: HttpRequest) -> dict[str, Any]:
         return msgspec.json.decode(request.body, type=dict[str, Any])

@@ -4,6 +4,7 @@ import logging
 import sys
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
+from typing import TypedDict
 
 from django.core.exceptions import RequestDataTooBig, SuspiciousOperation
 from django.db import DatabaseError
@@ -37,13 +38,18 @@ HEADERS: Mapping[int, dict[str, str]] = {
 }
 
 
-def error(status: int, detail: str) -> HttpResponse:
+class Error(TypedDict):
+    error: str
+    detail: str
+
+
+def error(status: int, detail: str) -> JsonResponse:
     code = CODES.get(status) or HTTPStatus(status).phrase.lower().replace(" ", "-")
-    return JsonResponse({"error": code, "detail": detail}, status=status, headers=HEADERS.get(status))
+    return JsonResponse(Error(error=code, detail=detail), status=status, headers=HEADERS.get(status))
 
 
 def explain(request: HttpRequest, exception: Exception | type[Exception]) -> HttpResponse:
-    """What any exception in a route is answered with."""
+    """The exception handler of every route."""
     match exception:
         case HttpError(status_code=401):
             return error(401, "Sign in, or send a valid token as `Authorization: Bearer TOKEN`.")

@@ -1,10 +1,12 @@
 """The alarms of level crossings: priority, wording, advice, and whether it is a passing event."""
 
+from typing import Literal
+
 from interlocking.phrases import N_
 
 _GUARD = N_("Have staff guard the road for each train until it is repaired.")
 
-CROSSING_CAUSES: dict[str, tuple[int, str, str, bool]] = {
+CROSSING_CAUSES: dict[str, tuple[Literal[1, 2, 3], str, str, bool]] = {
     "crossing-lights": (1, N_("The road lights of {element} are dead."), _GUARD, False),
     "crossing-barrier": (1, N_("A barrier of {element} is broken."), _GUARD, False),
     "crossing-not-down": (1, N_("A barrier of {element} did not come down in time."), _GUARD, False),

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from interlocking.crossings.plan import LEAST_WAIT, ApproachPlan, CrossingPlan
 from interlocking.elements import Element, Signal
-from interlocking.messages import Occupancy, TimerKind
+from interlocking.messages import BarrierPosition, Occupancy, TimerKind
 
 State = Literal["open", "warning", "lowering", "closed", "raising"]
 Health = Literal["ok", "disturbed", "failed"]
@@ -46,7 +46,7 @@ class Crossing(Element):
         self.plan = plan
         self.waits = sorted({LEAST_WAIT, *(guard.wait for guard in plan.guards.values())})
         self.signals: list[Signal] = []  # all whose aspect or routes depend on it
-        self.barriers = {name: "up" for group in plan.barriers for name in group}  # as detected
+        self.barriers: dict[str, BarrierPosition] = {name: "up" for group in plan.barriers for name in group}
         self.lowered: list[str] = []  # as ordered
         self.outputs: dict[str, Any] = {}  # what the field was last told
 

@@ -4,18 +4,19 @@ from interlocking.alarms import end_alarm, raise_alarm
 from interlocking.area import Area
 from interlocking.assembly import next_signal
 from interlocking.crossings import protection
-from interlocking.elements import PROCEED, Line, Signal
+from interlocking.elements import PROCEED, Aspect, Line, Signal
 from interlocking.messages import LampProof
 from interlocking.phrases import tr
 from interlocking.routes.holding import withdraw_permit
 from interlocking.routes.route import Route
 
 # Rule S1's table: by whether the own route is slow, then by what the next signal tells a driver.
-ASPECTS = {
+ASPECTS: dict[bool, dict[str, Aspect]] = {
     False: {"stop": "caution", "clear": "clear", "slow": "clear-expect-slow"},
     True: {"stop": "slow-caution", "clear": "slow-clear", "slow": "slow-expect-slow"},
 }
-WITHOUT_GREEN = {
+DISTANT: dict[str, Aspect] = {"stop": "expect-stop", "clear": "expect-clear", "slow": "expect-slow"}
+WITHOUT_GREEN: dict[Aspect, Aspect] = {
     "clear": "caution",
     "clear-expect-slow": "caution",
     "slow-clear": "slow-caution",
@@ -23,7 +24,7 @@ WITHOUT_GREEN = {
     "expect-clear": "expect-stop",
     "expect-slow": "expect-stop",
 }
-WITHOUT_YELLOW = {
+WITHOUT_YELLOW: dict[Aspect, Aspect] = {
     "caution": "stop",
     "slow-caution": "stop",
     "slow-clear": "stop",
@@ -35,7 +36,7 @@ WITHOUT_YELLOW = {
 
 def review(area: Area, signal: Signal) -> None:
     """Gives a signal its aspect, and passes a change on to all that depends on it."""
-    aspect = "dark" if signal.unheard else _wanted(area, signal)
+    aspect: Aspect = "dark" if signal.unheard else _wanted(area, signal)
     may_proceed = aspect in PROCEED
     if signal.failed_lamps:
         aspect = _proved(aspect, signal.failed_lamps)
@@ -76,10 +77,10 @@ def prove_lamp(area: Area, report: LampProof) -> None:
     area.touch(signal)
 
 
-def _wanted(area: Area, signal: Signal) -> str:
+def _wanted(area: Area, signal: Signal) -> Aspect:
     plan = signal.plan
     if plan.announces:
-        return "expect-" + _message(area.signals[plan.announces])
+        return DISTANT[_message(area.signals[plan.announces])]
     if area.standstill or area.outage:
         return "stop"
     if plan.kind == "block" and signal.line:
@@ -97,7 +98,7 @@ def _message(signal: Signal | None) -> str:
     return "slow" if signal.aspect.startswith("slow-") else "clear"
 
 
-def _start_aspect(area: Area, route: Route) -> str:
+def _start_aspect(area: Area, route: Route) -> Aspect:
     if route.permit != "proceed":
         return route.permit or "stop"
     plan = route.plan
@@ -111,7 +112,7 @@ def _start_aspect(area: Area, route: Route) -> str:
     return ASPECTS[plan.slow][_message(ahead)]
 
 
-def _aspect_on_the_way(area: Area, route: Route) -> str:
+def _aspect_on_the_way(area: Area, route: Route) -> Aspect:
     """Rule R17: a shunt signal along a train route stays clear for the train that is in it."""
     if route.releasing or route.halted:
         return "stop"
@@ -121,7 +122,7 @@ def _aspect_on_the_way(area: Area, route: Route) -> str:
     return "shunt" if in_position and (route.permit or route.entered) else "stop"
 
 
-def _block_aspect(signal: Signal, line: Line) -> str:
+def _block_aspect(signal: Signal, line: Line) -> Aspect:
     if line.direction != signal.sender or signal.stopped:
         return "stop"
     stretch = line.stretches[signal.sender][signal.name]
@@ -132,7 +133,7 @@ def _block_aspect(signal: Signal, line: Line) -> str:
     return "stop" if ahead and ahead.aspect == "dark" else ASPECTS[False][_message(ahead)]
 
 
-def _proved(aspect: str, failed: list[str]) -> str:
+def _proved(aspect: Aspect, failed: list[str]) -> Aspect:
     """Rules S3 and S4: an aspect counts only when its lamps are lit."""
     if "green" in failed:
         aspect = WITHOUT_GREEN.get(aspect, aspect)

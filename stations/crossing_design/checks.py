@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial, reduce
 from typing import Literal
 
-from interlocking.phrases import N_, Phrase, tr
+from interlocking.phrases import N_, Phrase, tr, with_phrases
 from stations.crossing_design.sight import TRIANGLES, sight
 from stations.crossing_design.site import Site
 from stations.crossing_design.timing import timing
@@ -20,20 +20,21 @@ _ACTIVE_ONLY: Finding = None, tr("Only for a crossing with lights or barriers.")
 
 
 @dataclass(frozen=True, slots=True)
-class Check:
+class DesignCheck:
     id: str
     rule: str
     title: str
     status: Status
-    message: Phrase
+    message: str
+    message_phrase: Phrase | None = None
 
 
-def check(site: Site) -> tuple[Check, ...]:
+def check(site: Site) -> tuple[DesignCheck, ...]:
     statuses: dict[bool | None, Status] = {True: "pass", False: "fail", None: "not-applicable"}
     checks = []
     for name, rule, title, examine in _CHECKS:
         met, message = examine(site)
-        checks.append(Check(name, rule, title, statuses[met], message))
+        checks.append(DesignCheck(name, rule, title, statuses[met], **with_phrases(message=message)))
     return tuple(checks)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from interlocking.phrases import N_, joined, tr
 from stations.crossing_design.site import STOPPING_DISTANCES, Method, Site
-from stations.crossing_design.working import KMH, Step, figure, rounded, settled
+from stations.crossing_design.working import KMH, WorkingStep, figure, rounded, settled, working_step
 
 # The danger zone, from the axis of the nearest and of the farthest track.
 ZONE_BEFORE = 3.8
@@ -18,10 +18,10 @@ class Clearance:
     crossing_length: float  # d
     clear_time: float  # Tz
     stopping_distance: float
-    steps: tuple[Step, ...]
+    steps: tuple[WorkingStep, ...]
 
 
-def crossing_length(site: Site) -> Step:
+def crossing_length(site: Site) -> WorkingStep:
     """Rule C1."""
     lane = max(site.road_width / 2, NARROWEST_LANE)
     angle = math.radians(site.acute_angle)
@@ -34,7 +34,7 @@ def crossing_length(site: Site) -> Step:
         notes.append(tr("B is never less than {metres} m.", NARROWEST_LANE))
     if site.outer_axes and site.track_spacing is None:
         notes.append(tr("Dk is assumed to be {metres} m.", rounded(site.outer_axes)))
-    return Step(
+    return working_step(
         "C1",
         N_("Crossing length"),
         "d",
@@ -60,8 +60,8 @@ def clearance(site: Site, method: Method) -> Clearance:
                 note = joined(
                     (note, tr("Check it: rule C1 gives more, {metres} m.", rounded(length.value))), " "
                 )
-            length = Step(rule, length.title, "d", N_("as measured"), "", measured, "m", note)
-    time = Step(
+            length = working_step(rule, length.title, "d", N_("as measured"), "", measured, "m", note)
+    time = working_step(
         rule,
         N_("Time to clear the zone"),
         "Tz",

@@ -4,22 +4,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 from interlocking.plan import Settings
-from stations.crossing_design.checks import Check, check, density_class
+from stations.crossing_design.checks import DesignCheck, check, density_class
 from stations.crossing_design.clearance import ZONE_BEFORE, ZONE_BEYOND, clearance
 from stations.crossing_design.sight import Sight, sight
 from stations.crossing_design.site import INPUTS, METHODS, Method, Site
 from stations.crossing_design.timing import Phase, Timing, timing
-from stations.crossing_design.working import Step
+from stations.crossing_design.working import WorkingStep
 
 
 @dataclass(frozen=True, slots=True)
-class Result:
+class MethodResult:
     """What one method gives. Nothing switches a passive crossing on, so its later figures are None."""
 
     crossing_length: float
     clear_time: float
     stopping_distance: float
-    steps: tuple[Step, ...]
+    steps: tuple[WorkingStep, ...]
     approach_time: float | None = None
     strike_in: float | None = None
     warning_time: float | None = None
@@ -39,18 +39,18 @@ class DangerZone:
 @dataclass(frozen=True, slots=True)
 class Design:
     site: Site
-    methods: Mapping[Method, Result]
+    methods: Mapping[Method, MethodResult]
     danger_zone: DangerZone
     sight: Sight
     density_class: str | None
-    checks: tuple[Check, ...]
+    checks: tuple[DesignCheck, ...]
 
     @property
-    def result(self) -> Result:
+    def result(self) -> MethodResult:
         return self.methods[self.site.method]
 
     @property
-    def steps(self) -> tuple[Step, ...]:
+    def steps(self) -> tuple[WorkingStep, ...]:
         return self.result.steps + (self.sight.steps if self.site.is_passive else ())
 
     @property
@@ -87,9 +87,9 @@ def timing_in_network(site: Site, settings: Settings) -> Timing:
     return timing(configured, "annex")
 
 
-def _result(site: Site, method: Method) -> Result:
+def _result(site: Site, method: Method) -> MethodResult:
     zone = clearance(site, method)
-    passive = Result(zone.crossing_length, zone.clear_time, zone.stopping_distance, zone.steps)
+    passive = MethodResult(zone.crossing_length, zone.clear_time, zone.stopping_distance, zone.steps)
     if site.is_passive:
         return passive
     times = timing(site, method)

@@ -1,14 +1,16 @@
 """A design as `ctc crossing --json` and the API give it."""
 
 import math
-from dataclasses import asdict, dataclass
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, replace
+from typing import Any, Literal, NotRequired, TypedDict, cast
 
-import msgspec
-
-from interlocking.phrases import N_, with_phrases
-from stations.crossing_design.design import Design, Result
-from stations.crossing_design.site import DEFAULTS, GROUPS, METHODS
+from interlocking.phrases import N_
+from stations.crossing_design.checks import DesignCheck
+from stations.crossing_design.design import DangerZone, Design, MethodResult
+from stations.crossing_design.inputs import Input
+from stations.crossing_design.sight import Sight
+from stations.crossing_design.site import DEFAULTS, GROUPS, METHODS, Method, Site
 from stations.crossing_design.working import figure
 
 DISCLAIMER = N_("A calculation for study and planning. It is not an approved design.")
@@ -35,7 +37,7 @@ def headlines(design: Design) -> list[Headline]:
     ]
 
 
-def _figures(design: Design, result: Result) -> dict[tuple[str, str, str], str]:
+def _figures(design: Design, result: MethodResult) -> dict[tuple[str, str, str], str]:
     # A distance that must be reached is rounded up, so that whoever builds to the figure meets it.
     values = {
         (N_("Crossing length"), "d", "m"): result.crossing_length,
@@ -51,39 +53,56 @@ def _figures(design: Design, result: Result) -> dict[tuple[str, str, str], str]:
     return {row: figure(value, 1) for row, value in values.items() if value is not None}
 
 
-def design_json(design: Design) -> dict[str, Any]:
-    """The chosen method's result at the top, then everything else."""
-    return {
-        **_plain(design.result),
-        "method": design.site.method,
-        "steps": [_plain(step) for step in design.steps],
-        **_plain(design),
-        "method_names": dict(METHODS),
-        "given": design.given,
-        "headlines": [asdict(headline) for headline in headlines(design)],
-        "symbols": SYMBOLS,
-        "disclaimer": DISCLAIMER,
-    }
+@dataclass(frozen=True, kw_only=True)
+class Calculation(MethodResult):
+    """The chosen method's result, then everything else. Metres and seconds; `given` is in words."""
+
+    method: Method
+    site: Site
+    methods: Mapping[Method, MethodResult]
+    danger_zone: DangerZone
+    sight: Sight
+    density_class: str | None
+    checks: tuple[DesignCheck, ...]
+    method_names: Mapping[Method, str]
+    given: dict[str, str]
+    headlines: list[Headline]
+    symbols: str = SYMBOLS
+    disclaimer: str = DISCLAIMER
 
 
-def _plain(part: Any) -> Any:
-    return msgspec.to_builtins(asdict(part, dict_factory=lambda fields: with_phrases(**dict(fields))))
+def calculation(design: Design) -> Calculation:
+    parts = asdict(replace(design.result, steps=design.steps)) | asdict(design)
+    words: dict[str, Any] = {"method_names": dict(METHODS), "given": design.given}
+    return Calculation(**parts, **words, method=design.site.method, headlines=headlines(design))
 
 
-def inputs_json() -> list[dict[str, Any]]:
-    """What a form must ask for, in groups."""
+class FormInput(TypedDict):
+    name: str
+    kind: Literal["number", "choice", "flag"]
+    default: str | None
+    label: str
+    hint: str
+    unit: NotRequired[str]
+    least: NotRequired[float]
+    most: NotRequired[float]
+    whole: NotRequired[bool]
+    choices: NotRequired[dict[str, str]]
+
+
+class FormGroup(TypedDict):
+    title: str
+    inputs: list[FormInput]
+
+
+def form_groups() -> list[FormGroup]:
+    """What a form must ask for."""
     return [
-        {
-            "title": title,
-            "inputs": [
-                {
-                    "name": name,
-                    "kind": type(kind).__name__.lower(),
-                    "default": DEFAULTS.get(name),
-                    **asdict(kind),
-                }
-                for name, kind in inputs.items()
-            ],
-        }
+        FormGroup(title=title, inputs=[_form_input(name, kind) for name, kind in inputs.items()])
         for title, inputs in GROUPS.items()
     ]
+
+
+def _form_input(name: str, kind: Input) -> FormInput:
+    shown = {"name": name, "kind": type(kind).__name__.lower(), "default": DEFAULTS.get(name)}
+    return cast(FormInput, shown | asdict(kind))

@@ -8,7 +8,7 @@ from interlocking.phrases import N_, tr
 from stations.crossing_design.clearance import clearance
 from stations.crossing_design.site import STOPPING_DISTANCES, Road, Site
 from stations.crossing_design.timing import MANUAL_RESERVE
-from stations.crossing_design.working import KMH, Step, figure, settled
+from stations.crossing_design.working import KMH, WorkingStep, figure, settled, working_step
 
 # Metres of sight for each km/h of line speed, and how far back the road user is.
 TRIANGLES: Mapping[Road, tuple[float, float]] = {
@@ -39,7 +39,7 @@ class Sight:
     viewpoint: float  # before the St Andrew's cross; on a footpath, before the rail
     road_speeds: tuple[RoadSpeed, ...]
     speed_limit: int | None  # None if no speed is known to be safe
-    steps: tuple[Step, ...]
+    steps: tuple[WorkingStep, ...]
 
 
 def sight(site: Site) -> Sight:
@@ -48,7 +48,7 @@ def sight(site: Site) -> Sight:
     note = N_("From {metres} m before the rail.") if on_foot else N_("From {metres} m before the cross.")
     if not site.road:
         note = N_("From {metres} m before the cross; a public road is assumed.")
-    triangle = Step(
+    triangle = working_step(
         "C5",
         N_("Sight along the line"),
         "Sp",
@@ -68,11 +68,11 @@ def sight(site: Site) -> Sight:
     return Sight(triangle.value, viewpoint, speeds, limit, (triangle, *steps.values()))
 
 
-def _sight_for(site: Site, speed: int) -> Step:
+def _sight_for(site: Site, speed: int) -> WorkingStep:
     stopping = STOPPING_DISTANCES[speed]
     length = clearance(site, "manual").crossing_length
     time = (stopping + site.vehicle_length + length) / (speed / KMH) + MANUAL_RESERVE
-    return Step(
+    return working_step(
         "C5",
         tr("Sight for {speed} km/h on the road", speed),
         f"S{speed}",

@@ -8,7 +8,7 @@ from typing import Literal
 from interlocking.phrases import N_, joined, tr
 from stations.crossing_design.clearance import Clearance, clearance
 from stations.crossing_design.site import Method, Site
-from stations.crossing_design.working import KMH, Step, figure, rounded, settled
+from stations.crossing_design.working import KMH, WorkingStep, figure, rounded, settled, working_step
 
 MANUAL_RESERVE = 6
 HOLDING_FACTOR = 1.2
@@ -36,7 +36,7 @@ class Timing:
     slowest_approach: float  # Tmax
     holding_time: float  # Top
     phases: tuple[Phase, ...]  # they add up to the approach time
-    steps: tuple[Step, ...]
+    steps: tuple[WorkingStep, ...]
 
 
 def timing(site: Site, method: Method) -> Timing:
@@ -44,7 +44,7 @@ def timing(site: Site, method: Method) -> Timing:
     rule = "C3" if method == "annex" else "C4"
     phases, approach_steps = _by_annex(site, zone) if method == "annex" else _by_manual(site, zone)
     approach = _total(phases)
-    strike_in = Step(
+    strike_in = working_step(
         rule,
         N_("Strike-in distance"),
         "Su",
@@ -67,7 +67,7 @@ def timing(site: Site, method: Method) -> Timing:
     )
 
 
-def _by_annex(site: Site, zone: Clearance) -> tuple[list[Phase], list[Step]]:
+def _by_annex(site: Site, zone: Clearance) -> tuple[list[Phase], list[WorkingStep]]:
     """Rule C3."""
     phases = list(_annex_phases(site))
     steps = []
@@ -76,7 +76,7 @@ def _by_annex(site: Site, zone: Clearance) -> tuple[list[Phase], list[Step]]:
         phases = _with_longer_warning(phases, math.floor(shortfall) + 1)
         warning = figure(site.warning_time)
         steps.append(
-            Step(
+            working_step(
                 "C3",
                 N_("Lengthened warning"),
                 "tb",
@@ -111,13 +111,13 @@ def _annex_phases(site: Site) -> Iterator[Phase]:
             yield Phase("margin", N_("raising first"), "tx", missing)
 
 
-def _by_manual(site: Site, zone: Clearance) -> tuple[list[Phase], list[Step]]:
+def _by_manual(site: Site, zone: Clearance) -> tuple[list[Phase], list[WorkingStep]]:
     """Rule C4."""
     phases = list(_manual_phases(site))
     least = _sum("C4", N_("Least approach time"), "Tmin", phases)
     approach = max(least.value, zone.clear_time + MANUAL_RESERVE)
     phases = _with_longer_warning(phases, approach - least.value)
-    step = Step(
+    step = working_step(
         "C4",
         N_("Approach time"),
         "Tpr",
@@ -149,12 +149,12 @@ def _junction(site: Site) -> Iterator[Phase]:
         yield Phase("margin", N_("road junction"), "tps", site.junction_time)
 
 
-def _holding(site: Site, strike_in: float) -> tuple[Step, Step]:
+def _holding(site: Site, strike_in: float) -> tuple[WorkingStep, WorkingStep]:
     """Rules C3 and X8: coupled crossings share the strike-in, so the farther one has the longer approach."""
     way, numbers = "Su", figure(strike_in, 1)
     if site.coupled:
         way, numbers = "(Su + Sc)", f"({numbers} + {figure(site.coupled)})"
-    slowest = Step(
+    slowest = working_step(
         "C3",
         N_("Slowest train's approach"),
         "Tmax",
@@ -164,7 +164,7 @@ def _holding(site: Site, strike_in: float) -> tuple[Step, Step]:
         "s",
         "" if site.slowest_train else tr("Vmin is assumed to be {speed} km/h.", rounded(site.slowest_speed)),
     )
-    holding = Step(
+    holding = working_step(
         "C3",
         N_("Holding time"),
         "Top",
@@ -185,8 +185,8 @@ def _total(phases: Iterable[Phase]) -> float:
     return settled(sum(phase.seconds for phase in phases))
 
 
-def _sum(rule: str, title: str, symbol: str, phases: list[Phase]) -> Step:
-    return Step(
+def _sum(rule: str, title: str, symbol: str, phases: list[Phase]) -> WorkingStep:
+    return working_step(
         rule,
         title,
         symbol,

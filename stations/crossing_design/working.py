@@ -2,23 +2,35 @@
 
 from dataclasses import dataclass
 
-from interlocking.phrases import Phrase
+from interlocking.phrases import Phrase, with_phrases
 
 KMH = 3.6  # km/h in one m/s
 
+Text = Phrase | str
+
 
 @dataclass(frozen=True, slots=True)
-class Step:
+class WorkingStep:
     """`symbol = formula = numbers = value unit`."""
 
     rule: str
-    title: Phrase | str
+    title: str
     symbol: str
-    formula: Phrase | str
+    formula: str
     numbers: str
     value: float
     unit: str
-    note: Phrase | str = ""
+    note: str
+    title_phrase: Phrase | None = None
+    formula_phrase: Phrase | None = None
+    note_phrase: Phrase | None = None
+
+
+def working_step(
+    rule: str, title: Text, symbol: str, formula: Text, numbers: str, value: float, unit: str, note: Text = ""
+) -> WorkingStep:
+    texts = with_phrases(title=title, formula=formula, note=note)
+    return WorkingStep(rule, symbol=symbol, numbers=numbers, value=value, unit=unit, **texts)
 
 
 def rounded(value: float, places: int = 2) -> float:

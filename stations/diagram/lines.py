@@ -6,7 +6,17 @@ from interlocking.plan import OUTSIDE
 from stations.diagram.blocks import DISTANT_ROOM, Bundle
 from stations.diagram.paths import height_at, part_between
 from stations.diagram.room import Equipment
-from stations.diagram.shapes import LEFT, RIGHT, SIGNAL_ROOM, Lineside, Section, Signal, Spot, Symbol, Tile
+from stations.diagram.shapes import (
+    LEFT,
+    RIGHT,
+    SIGNAL_ROOM,
+    Lineside,
+    Marker,
+    SectionShape,
+    SignalShape,
+    Spot,
+    Tile,
+)
 from stations.diagram.station import LineEnd
 from stations.diagram.trackside import RoadSpot, draw_roads, part_signals
 from stations.network import Crossing, Halt, Network
@@ -64,12 +74,12 @@ def draw_lines(
         draw(
             main, line, [(0, start), (bend_start, start), (bend_start + abs(y - start), y), (width, y)], lead
         )
-        tile.joins.append(Symbol(destination(network, line, end), width, y, RIGHT))
-        tile.joins.append(Symbol(destination(network, line, 1 - end), 0, start, LEFT))
+        tile.joins.append(Marker(destination(network, line, end), width, y, RIGHT))
+        tile.joins.append(Marker(destination(network, line, 1 - end), 0, start, LEFT))
     for heading, near, bundle, ends in ((RIGHT, 0, from_left, onward), (LEFT, width, to_right, backward)):
         for (line, end), y in ends.items():
             far = near if (line, end) in elsewhere else near + heading * bundle.length
-            tile.exits.append(Symbol(destination(network, line, end), far, y, heading))
+            tile.exits.append(Marker(destination(network, line, end), far, y, heading))
             if far != near:
                 draw(bundle, line, sorted([(near, y), (far, y)]))
     tile.crossings = draw_roads(roads)
@@ -91,14 +101,16 @@ def _draw_line(
 
     for block in bundle.blocks[line]:
         first, last = x_at(block.start) if block.start else start, x_at(block.end)
-        tile.sections.append(Section(block.name, [part_between(path, first, last)]))
+        tile.sections.append(SectionShape(block.name, [part_between(path, first, last)]))
         neighbours = equipment.network.sections[block.name].neighbours
         for heading, x, side_index in ((LEFT, first, left_end), (RIGHT, last, 1 - left_end)):
             own = equipment.signals[block.name, neighbours[side_index]]
             standing = [(signal, x) for signal in own if signal.kind == "block"]
             if x in (start, end) and (distant := equipment.distants.get(ends[side_index].entry)):
                 standing.append((distant, x - heading * DISTANT_ROOM))
-            tile.signals += [Signal(s.name, at, height_at(path, at), heading, s.kind) for s, at in standing]
+            tile.signals += [
+                SignalShape(s.name, at, height_at(path, at), heading, s.kind) for s, at in standing
+            ]
 
         heading = LEFT if left_end else RIGHT
         for along, feature in block.features:

@@ -14,7 +14,7 @@ RIGHT: Final = 1
 Spot = tuple[int, int]
 
 
-class Section(Struct):
+class SectionShape(Struct):
     """A plain section is one path. A point or diamond has one for each neighbour, from its centre."""
 
     name: str
@@ -24,7 +24,7 @@ class Section(Struct):
     neighbours: tuple[str | None, ...] = ()  # a junction's: they tell which way over a diamond is in use
 
 
-class Symbol(Struct):
+class Marker(Struct):
     """Something that stands at a spot on a track, and heads LEFT or RIGHT."""
 
     name: str
@@ -33,19 +33,19 @@ class Symbol(Struct):
     heading: int
 
 
-class Signal(Symbol):
+class SignalShape(Marker):
     """It stands short of its spot, on the right of the track."""
 
     kind: str
 
 
-class Lineside(Symbol):
+class Lineside(Marker):
     """A halt, or a line's arrow, which heads from -> to. It stands above (-1) or below (1) the track."""
 
     side: int
 
 
-class Crossing(Struct):
+class CrossingShape(Struct):
     name: str
     protection: str
     x: int
@@ -58,16 +58,16 @@ class Tile(Struct):
 
     station: str | None
     width: int
-    sections: list[Section] = []
-    signals: list[Signal] = []
-    derailers: list[Symbol] = []
-    buffers: list[Symbol] = []
-    bridges: list[Symbol] = []
+    sections: list[SectionShape] = []
+    signals: list[SignalShape] = []
+    derailers: list[Marker] = []
+    buffers: list[Marker] = []
+    bridges: list[Marker] = []
     arrows: list[Lineside] = []
     halts: list[Lineside] = []
-    crossings: list[Crossing] = []
-    exits: list[Symbol] = []  # tracks that go on somewhere else, named for where they lead
-    joins: list[Symbol] = []  # tracks that go on in the next tile: exits, where a row ends there
+    crossings: list[CrossingShape] = []
+    exits: list[Marker] = []  # tracks that go on somewhere else, named for where they lead
+    joins: list[Marker] = []  # tracks that go on in the next tile: exits, where a row ends there
 
 
 class Diagram(Struct):

@@ -8,7 +8,16 @@ from stations.diagram.facing import Facing, port_side
 from stations.diagram.paths import part_between
 from stations.diagram.placing import Placement, place_yard
 from stations.diagram.room import Equipment
-from stations.diagram.shapes import CROSSING_ROOM, LEFT, RIGHT, SIGNAL_ROOM, Section, Signal, Symbol, Tile
+from stations.diagram.shapes import (
+    CROSSING_ROOM,
+    LEFT,
+    RIGHT,
+    SIGNAL_ROOM,
+    Marker,
+    SectionShape,
+    SignalShape,
+    Tile,
+)
 from stations.diagram.trackside import RoadSpot, draw_roads, part_signals
 from stations.diagram.yard import TOE, Track, Yard, build_yard
 from stations.network import Station
@@ -44,7 +53,7 @@ def draw_station(
 
     tile = Tile(station.id, placement.width)
     junctions = {
-        node.name: Section(node.name, [[] for _ in neighbours], neighbours=neighbours)
+        node.name: SectionShape(node.name, [[] for _ in neighbours], neighbours=neighbours)
         for node in yard.nodes
         if node.name and node.is_junction and (neighbours := network.sections[node.name].neighbours)
     }
@@ -55,15 +64,17 @@ def draw_station(
         cuts = _joints(equipment, track, placement)
         parts = [part_between(path, start, end) for start, end in pairwise(cuts)]
         for name, part in zip(track.sections, parts[1:], strict=False):
-            tile.sections.append(Section(name, [part], equipment.is_berth(name), equipment.is_platform(name)))
+            tile.sections.append(
+                SectionShape(name, [part], equipment.is_berth(name), equipment.is_platform(name))
+            )
         for own, part, heading in ((track.left, parts[0][::-1], LEFT), (track.right, parts[-1], RIGHT)):
             node = own.node
             if node.name and node.is_junction:
                 junctions[node.name].paths[own.side] = part[::-1]
             elif node.kind == "buffer":
-                tile.buffers.append(Symbol("", *part[-1], heading))
+                tile.buffers.append(Marker("", *part[-1], heading))
             elif node.name and node.kind == "cut":
-                tile.exits.append(Symbol(f"to {node.name.partition('.')[2]}", *part[-1], heading))
+                tile.exits.append(Marker(f"to {node.name.partition('.')[2]}", *part[-1], heading))
         _equip_joints(equipment, tile, track, cuts[1:-1], placement.y[track])
         roads += _road_spots(equipment, facing, track, cuts, placement.y[track])
     tile.crossings = draw_roads(roads)
@@ -74,13 +85,13 @@ def draw_station(
     return StationDrawing(tile, heights)
 
 
-def _bridges(yard: Yard, placement: Placement) -> Iterator[Symbol]:
+def _bridges(yard: Yard, placement: Placement) -> Iterator[Marker]:
     """Where a slant passes over a level track with no diamond. One that heads RIGHT falls to the right."""
     paths = [placement.path(track) for track in yard.tracks]
     slants = [slant for path in paths for slant in (path[:2], path[2:])]
     for ((x0, y0), (_, y1)), (_, (start, y), (end, _), _) in product(slants, paths):
         if min(y0, y1) < y < max(y0, y1) and start <= (x := x0 + abs(y - y0)) < end:
-            yield Symbol("", x, y, RIGHT if y1 > y0 else LEFT)
+            yield Marker("", x, y, RIGHT if y1 > y0 else LEFT)
 
 
 def _joints(equipment: Equipment, track: Track, placement: Placement) -> list[int]:
@@ -107,9 +118,9 @@ def _equip_joints(equipment: Equipment, tile: Tile, track: Track, joints: list[i
         ways += [] if i == last and track.right.node.kind == "cut" else [((right, left), LEFT)]
         for joint, heading in ways:
             tile.signals += [
-                Signal(signal.name, x, y, heading, signal.kind) for signal in equipment.signals[joint]
+                SignalShape(signal.name, x, y, heading, signal.kind) for signal in equipment.signals[joint]
             ]
-            tile.derailers += [Symbol(d.name, x, y, heading) for d in equipment.derailers[joint]]
+            tile.derailers += [Marker(d.name, x, y, heading) for d in equipment.derailers[joint]]
 
 
 def _road_spots(

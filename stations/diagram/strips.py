@@ -5,7 +5,7 @@ from collections import Counter
 from stations.diagram.facing import Facing, face_sections, mirrored, port_side
 from stations.diagram.lines import destination, draw_lines
 from stations.diagram.room import Equipment
-from stations.diagram.shapes import LEFT, RIGHT, Diagram, Symbol, Tile
+from stations.diagram.shapes import LEFT, RIGHT, Diagram, Marker, Tile
 from stations.diagram.station import LineEnd, StationDrawing, draw_station
 from stations.network import Network
 
@@ -58,7 +58,7 @@ def _draw_stations(equipment: Equipment, chain: list[tuple[str, Facing]]) -> lis
         drawing = draw_station(equipment, network.stations[name], facing, arriving)
         for heading, x in ((LEFT, 0), (RIGHT, drawing.tile.width)):
             drawing.tile.joins += [
-                Symbol(destination(network, *end), x, y, heading) for end, y in drawing.ports[heading].items()
+                Marker(destination(network, *end), x, y, heading) for end, y in drawing.ports[heading].items()
             ]
         drawings.append(drawing)
     return drawings

@@ -12,8 +12,8 @@ from stations.diagram.shapes import (
     RIGHT,
     SIGNAL_ROOM,
     WIDE_PITCH,
-    Crossing,
-    Signal,
+    CrossingShape,
+    SignalShape,
     Tile,
 )
 
@@ -29,12 +29,12 @@ class RoadSpot:
     end: int
 
 
-def draw_roads(spots: list[RoadSpot]) -> list[Crossing]:
+def draw_roads(spots: list[RoadSpot]) -> list[CrossingShape]:
     """One road over neighbouring tracks where it can be straight; otherwise a piece over each."""
     by_crossing: dict[str, list[RoadSpot]] = defaultdict(list)
     for spot in sorted(spots, key=lambda spot: spot.y):
         by_crossing[spot.crossing.id].append(spot)
-    roads: list[Crossing] = []
+    roads: list[CrossingShape] = []
     for name, own in by_crossing.items():
         road, start, end = None, 0, 0
         for spot in own:
@@ -44,7 +44,7 @@ def draw_roads(spots: list[RoadSpot]) -> list[Crossing]:
                 road.x, road.bottom = min(max(road.x, start), end), spot.y
             else:
                 road, start, end = (
-                    Crossing(name, spot.crossing.protection, spot.x, spot.y, spot.y),
+                    CrossingShape(name, spot.crossing.protection, spot.x, spot.y, spot.y),
                     first,
                     last,
                 )
@@ -55,20 +55,20 @@ def draw_roads(spots: list[RoadSpot]) -> list[Crossing]:
 def part_signals(tile: Tile, plans: Mapping[str, SignalPlan]) -> None:
     """Moves a signal back from its joint where another stands in its place between two tracks."""
 
-    def span(signal: Signal) -> tuple[int, int]:
+    def span(signal: SignalShape) -> tuple[int, int]:
         start = signal.x - SIGNAL_ROOM if signal.heading == RIGHT else signal.x
         return start, start + SIGNAL_ROOM
 
-    def lane(signal: Signal) -> int:
+    def lane(signal: SignalShape) -> int:
         return signal.y + signal.heading * PITCH // 2
 
-    def clash(one: Signal, other: Signal) -> bool:
+    def clash(one: SignalShape, other: SignalShape) -> bool:
         (a, b), (c, d) = span(one), span(other)
         return abs(lane(one) - lane(other)) < PITCH // 2 and a < d - 2 and c < b - 2
 
     # The one with more track behind it gives way.
     room = {section.name: abs(section.paths[0][-1][0] - section.paths[0][0][0]) for section in tile.sections}
-    standing: list[Signal] = []
+    standing: list[SignalShape] = []
     for signal in sorted(tile.signals, key=lambda s: (room.get(plans[s.name].before, 0), s.kind == "shunt")):
         while other := next((other for other in standing if clash(signal, other)), None):
             signal.x = span(other)[signal.heading != RIGHT]

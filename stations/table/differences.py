@@ -1,9 +1,10 @@
 """How an engineer's control table differs from the derived one."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 from interlocking.plan import Plan, Protection, RoutePlan
-from stations.table.rows import Row, protection_row
+from stations.table.rows import protection_row
 
 
 def counterpart(route: RoutePlan, derived: Plan) -> RoutePlan | None:
@@ -38,7 +39,7 @@ def route_differences(route: RoutePlan, model: RoutePlan) -> Iterator[str]:
         yield from (f"in other overlap {number}, {each}" for each in _in_protections(*pair))
 
 
-def _path(route: RoutePlan) -> Row:
+def _path(route: RoutePlan) -> Mapping[str, Any]:
     return {"sections": route.sections, "points": route.points, "shunt_signals": route.shunt_signals}
 
 
@@ -46,7 +47,7 @@ def _in_protections(given: Protection, model: Protection) -> Iterator[str]:
     return _in_rows(protection_row(given), protection_row(model))
 
 
-def _in_rows(given: Row, model: Row) -> Iterator[str]:
+def _in_rows(given: Mapping[str, Any], model: Mapping[str, Any]) -> Iterator[str]:
     for key in model:
         yield from (f"{key} {each}" for each in _in_column(given[key], model[key]))
 

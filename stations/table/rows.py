@@ -2,24 +2,46 @@
 
 from collections.abc import Iterator
 from itertools import combinations
-from typing import Any
+from typing import TypedDict
 
-from interlocking.plan import Plan, Protection, RoutePlan
+from interlocking.plan import Plan, Position, Protection, RouteKind, RoutePlan
 from interlocking.routes.claims import claim_of, clash
 from interlocking.routes.conflicts import plans_conflict
 from stations.network import Station
 
-Row = dict[str, Any]
+
+class ProtectionRow(TypedDict):
+    overlap: list[str]
+    overlap_points: dict[str, Position]
+    flank_points: dict[str, Position]
+    flank_signals: list[str]
+    flank_sections: list[str]
 
 
-def station_rows(plan: Plan, station: Station) -> list[Row]:
+class RouteRow(ProtectionRow):
+    """One route of a control table. `conflicts` are the numbers of other rows of its station."""
+
+    station: str
+    number: int
+    start: str
+    end: str
+    kind: RouteKind
+    via: list[str]
+    sections: list[str]
+    points: dict[str, Position]
+    other_overlaps: list[ProtectionRow]
+    shunt_signals: list[str]
+    line: str | None
+    length: float
+    slow: bool
+    conflicts: list[int]
+
+
+def station_rows(plan: Plan, station: Station) -> list[RouteRow]:
     """Train routes, then shunt routes. A route holds nothing outside its station, so numbers start anew."""
     routes = [route for signal in station.signals for route in plan.routes.get(signal, ())]
     routes.sort(key=lambda route: route.kind != "train")
-    rows: list[Row] = [
-        {"station": station.id, "number": number, **_row(route), "conflicts": []}
-        for number, route in enumerate(routes, 1)
-    ]
+    rows = [_row(station.id, number, route) for number, route in enumerate(routes, 1)]
     for one, other in _conflicts(plan, routes):
         rows[one]["conflicts"].append(other + 1)
         rows[other]["conflicts"].append(one + 1)
@@ -35,9 +57,11 @@ def _conflicts(plan: Plan, routes: list[RoutePlan]) -> Iterator[tuple[int, int]]
             yield one, other
 
 
-def _row(route: RoutePlan) -> Row:
+def _row(station: str, number: int, route: RoutePlan) -> RouteRow:
     basic, *others = route.protections
     return {
+        "station": station,
+        "number": number,
         "start": route.start,
         "end": route.end,
         "kind": route.kind,
@@ -50,10 +74,11 @@ def _row(route: RoutePlan) -> Row:
         "line": route.line[0] if route.line else None,
         "length": route.length,
         "slow": route.slow,
+        "conflicts": [],
     }
 
 
-def protection_row(protection: Protection) -> Row:
+def protection_row(protection: Protection) -> ProtectionRow:
     flanks = protection.flanks
     return {
         "overlap": list(protection.overlap),

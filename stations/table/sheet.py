@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby, zip_longest
 
 from stations.network import Station
-from stations.table.rows import Row
+from stations.table.rows import ProtectionRow, RouteRow
 
 LEGEND = """\
 W1:N and W1:R are a point lying normal and reverse. A route marked * is slow.
@@ -30,7 +30,7 @@ _CELL_WIDTH = 16
 Cells = list[list[str]]  # the words in each column
 
 
-def sheet(station: Station, rows: list[Row]) -> str:
+def sheet(station: Station, rows: list[RouteRow]) -> str:
     table: list[Cells | str] = [[[heading] for heading in HEADINGS]]
     for kind, group in groupby(rows, lambda row: row["kind"]):
         table.append(f"{kind} routes")
@@ -39,13 +39,13 @@ def sheet(station: Station, rows: list[Row]) -> str:
     return "\n".join((f"{station.name} ({station.id})", *(_aligned(table) if rows else ["no routes"])))
 
 
-def cells_of(station: Station, row: Row) -> Iterator[Cells]:
+def cells_of(station: Station, row: RouteRow) -> Iterator[Cells]:
     """The route's line, then one for each other way that its overlap can lie."""
     for cells in _cells(row):
         yield [[word.removeprefix(f"{station.id}.") for word in cell] for cell in cells]
 
 
-def _cells(row: Row) -> Iterable[Cells]:
+def _cells(row: RouteRow) -> Iterable[Cells]:
     number = f"{row['number']}{'*' if row['slow'] and row['kind'] == 'train' else ''}"
     path = [[number], [row["start"]], [row["end"]], row["via"], row["sections"], _lies(row["points"])]
     yield [*path, *_protection(row), _ranges(row["conflicts"])]
@@ -53,7 +53,7 @@ def _cells(row: Row) -> Iterable[Cells]:
         yield [*([] for _ in path), *_protection(other), []]
 
 
-def _protection(row: Row) -> Cells:
+def _protection(row: ProtectionRow) -> Cells:
     overlap = dict.fromkeys(row["overlap"]) | row["overlap_points"]
     return [_lies(overlap), _lies(row["flank_points"]), row["flank_signals"], row["flank_sections"]]
 

@@ -12,7 +12,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 
 from interlocking.plan import Plan
 from stations.network import Network, Station
-from stations.table.rows import Row, station_rows
+from stations.table.rows import RouteRow, station_rows
 from stations.table.sheet import HEADINGS, LEGEND, cells_of
 
 LARGEST_MATRIX = 500  # routes; beyond that, only the table lists the conflicts
@@ -54,7 +54,7 @@ def _sheet(book: Workbook, station: str, part: str, title: str) -> Worksheet:
     return sheet
 
 
-def _table(sheet: Worksheet, station: Station, rows: list[Row]) -> None:
+def _table(sheet: Worksheet, station: Station, rows: list[RouteRow]) -> None:
     lines = [[HEADINGS[0], "Kind", *HEADINGS[1:]], *_lines(station, rows)]
     for row, line in enumerate(lines, _HEAD):
         style = {"font": _BOLD, "fill": _SHADE} if row == _HEAD else {"alignment": _WRAPPED}
@@ -67,14 +67,14 @@ def _table(sheet: Worksheet, station: Station, rows: list[Row]) -> None:
     sheet.freeze_panes = f"E{_HEAD + 1}"
 
 
-def _lines(station: Station, rows: list[Row]) -> Iterator[list[str]]:
+def _lines(station: Station, rows: list[RouteRow]) -> Iterator[list[str]]:
     for row in rows:
         for cells in cells_of(station, row):
             number, *rest = map(" ".join, cells)
             yield [number, row["kind"] if number else "", *rest]
 
 
-def _matrix(sheet: Worksheet, station: Station, rows: list[Row]) -> None:
+def _matrix(sheet: Worksheet, station: Station, rows: list[RouteRow]) -> None:
     heading = {"font": _BOLD, "fill": _SHADE, "border": _BOX, "alignment": _CENTRED}
     for row in rows:
         number = row["number"]

@@ -1,34 +1,46 @@
 """The OpenAPI document, and whether an answer is as it says."""
 
+import json
 import re
+from functools import cache
 
-from pydantic import BaseModel
+import jsonschema_rs
 
 from ctc.web.api import api
 
-DOCUMENT = api.get_openapi_schema(path_prefix="/api/v1/")
-
-
-def models(kind=BaseModel):
-    for each in kind.__subclasses__():
-        yield from ([each] if each.__module__.startswith("ctc.") else [])
-        yield from models(each)
+DOCUMENT = json.loads(json.dumps(api.get_openapi_schema(path_prefix="/api/v1/")))
+SCHEMAS = DOCUMENT["components"]["schemas"]
+# So that a field which the document lacks is a failure too.
+CLOSED = {
+    name: schema | {"additionalProperties": False} if "properties" in schema else schema
+    for name, schema in SCHEMAS.items()
+}
 
 
 def answers():
     for path, operations in DOCUMENT["paths"].items():
         for method, operation in operations.items():
             for status, answer in operation["responses"].items():
-                yield method, path, status, answer.get("content", {})
+                yield method, path, int(status), answer.get("content", {})
+
+
+def assert_fits(value, name):
+    _validator(json.dumps({"$ref": f"#/components/schemas/{name}"})).validate(value)
 
 
 def assert_described(answer):
     """It has no field more, and none less."""
-    (name,) = [
-        content["application/json"]["schema"]["$ref"].rpartition("/")[2]
+    schema = next(
+        content["application/json"]["schema"]
         for method, path, status, content in answers()
         if (method.upper(), status) == (answer.request.method, answer.status_code)
-        and re.fullmatch(re.sub(r"{\w+}", "[^/]+", path), answer.url.path)
-    ]
-    model = next(model for model in models() if model.__name__ == name)
-    model.model_validate_json(answer.content, strict=True, extra="forbid")
+        and re.fullmatch(
+            re.sub(r"{\w+}", "[^/]+", path.replace("trains/{number}", "trains/.+")), answer.url.path
+        )
+    )
+    _validator(json.dumps(schema)).validate(answer.json())
+
+
+@cache
+def _validator(schema):
+    return jsonschema_rs.Draft202012Validator(json.loads(schema) | {"components": {"schemas": CLOSED}})

@@ -2,7 +2,9 @@
 
 from collections import Counter
 
-from tests.api.described import DOCUMENT, answers, models
+from pydantic import BaseModel
+
+from tests.api.described import DOCUMENT, SCHEMAS, answers
 
 # A JSON Schema describes itself.
 FREE_FORM = ["/api/v1/network-schema"]
@@ -11,17 +13,23 @@ FREE_FORM = ["/api/v1/network-schema"]
 def test_every_answer_says_what_it_holds():
     def is_vague(content):
         schema = content.get("application/json", {}).get("schema", {})
-        return not content or schema.get("additionalProperties") is True
+        return not content or schema == {"type": "object"}
 
     assert [
         path for _, path, status, content in answers() if status != 204 and is_vague(content)
     ] == FREE_FORM
 
 
-def test_no_two_models_share_a_name():
-    """One would stand for both in the document."""
-    names = Counter(model.__name__ for model in set(models()))
-    assert [name for name in DOCUMENT["components"]["schemas"] if names[name] > 1] == []
+def models(kind=BaseModel):
+    for each in kind.__subclasses__():
+        yield from ([each] if each.__module__.startswith("ctc.") else [])
+        yield from models(each)
+
+
+def test_no_two_types_share_a_name():
+    """Of two requests one would stand for both, and msgspec would name two responses by their modules."""
+    requests = Counter(model.__name__ for model in set(models()))
+    assert [name for name in SCHEMAS if requests[name] > 1 or "." in name] == []
 
 
 def test_a_route_says_who_may_use_it_and_one_token_serves_for_all():

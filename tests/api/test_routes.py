@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from websockets.exceptions import ConnectionClosed
 
-from ctc.web import schemas
+from tests.api.described import assert_described
 from tests.servers import TIMEOUT
 
 
@@ -20,15 +20,16 @@ def test_a_command_is_answered_recorded_and_told(anna):
         start = watcher.next()["seq"]
         refused = anna.send("block GAM.2")
         assert refused.status_code == 409
-        [obstacle] = schemas.Refused(**refused.json()).obstacles
-        assert (obstacle.reason, obstacle.remedy) == ("not-yours", "take GAM")
+        assert_described(refused)
+        [obstacle] = refused.json()["obstacles"]
+        assert (obstacle["reason"], obstacle["remedy"]) == ("not-yours", "take GAM")
         anna.command("take GAM")
         seq = anna.command("block GAM.2 <b>šine</b>")["seq"]
         watcher.catch_up(seq)
         assert watcher.elements["GAM.2"]["note"] == "<b>šine</b>"
         told = watcher.until("events")["events"]
-    events = schemas.Events(events=anna.events(start)).events
-    assert [(event.user, event.command, event.accepted) for event in events] == [
+    events = anna.events(start)
+    assert [(event["user"], event["command"], event["accepted"]) for event in events] == [
         ("anna", "block GAM.2", False),
         ("anna", "take GAM", True),
         ("anna", "block GAM.2 <b>šine</b>", True),
@@ -39,7 +40,7 @@ def test_a_command_is_answered_recorded_and_told(anna):
 
     assert not anna.state(at=seq - 1)["elements"]["GAM.2"]["blocked"]
     assert anna.state(at=seq)["elements"] == watcher.elements
-    assert anna.state(at=events[-1].time) == anna.state(at=seq)
+    assert anna.state(at=events[-1]["time"]) == anna.state(at=seq)
     assert [event["seq"] for event in anna.get("events", before=seq, limit=2)["events"]] == [seq - 2, seq - 1]
 
 
@@ -48,9 +49,9 @@ def test_a_registered_command_is_first_answered_with_a_confirmation(anna):
     anna.command("take BET")
     asked = anna.send("force-throw BET.W1 normal")
     assert asked.status_code == 202
-    confirmation = schemas.ToConfirm(**asked.json())
-    assert confirmation.expires_in == 30
-    done = anna.send("force-throw BET.W1 normal", confirmation=confirmation.confirmation, reason="a check")
+    assert_described(asked)
+    assert asked.json()["expires_in"] == 30
+    done = anna.send("force-throw BET.W1 normal", confirmation=asked.json()["confirmation"], reason="a check")
     assert done.status_code == 200
     assert anna.element("BET")["counters"]["force-throw"] == 1
     anna.command("leave BET")

@@ -7,9 +7,8 @@ from zoneinfo import ZoneInfo
 import pytest
 from google.transit.gtfs_realtime_pb2 import FeedMessage
 
-from ctc.dispatching.api.trains import Run, Runs
 from ctc.timetable.model import clock_time
-from ctc.web.timetable_schemas import UploadReport
+from tests.api.described import assert_described
 from tests.manual.pages import example
 from tests.servers import VALLEY, eventually, serve
 
@@ -37,9 +36,9 @@ def petra(server):
 
 def test_an_upload_is_listed_and_fed_at_once_and_amendments_outlive_the_engine(server, petra):
     table = b"train,station,arrival,departure\n45/1,Alfa,,0:00\n45/1,Beta,0:10,\n"
-    report = petra.http.put("timetable", content=table).json()
-    assert UploadReport(**report).model_dump() == report
-    assert "45/1" in [run.number for run in Runs(**petra.get("trains")).trains]
+    assert_described(petra.http.put("timetable", content=table))
+    assert_described(listed := petra.http.get("trains"))
+    assert "45/1" in [run["number"] for run in listed.json()["trains"]]
     today = datetime.fromisoformat(petra.get("trains/45/1")["date"])
     day = {"date": str(datetime.fromordinal(today.toordinal() + 3).date())}
 
@@ -54,8 +53,8 @@ def test_an_upload_is_listed_and_fed_at_once_and_amendments_outlive_the_engine(s
         f"petra delayed train 45/1 of {day['date']} by 120 s.",
     )
     run = petra.get("trains/45/1", **day)
-    assert (run["delay"], run.keys()) == (120, Run.model_fields.keys())
-    assert run["calls"][0].keys() == Run(**run).calls[0].model_dump().keys()
+    assert run["delay"] == 120
+    assert_described(petra.http.get("trains/45/1", params=day))
 
     server.child("engine").send_signal(signal.SIGKILL)
     eventually(server.is_healthy)

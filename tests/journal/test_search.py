@@ -11,10 +11,10 @@ import pytest
 from asgiref.sync import async_to_sync
 
 from ctc.journal import search, sheets
+from ctc.journal.events import EventKind
 from ctc.journal.index import Index, members
 from ctc.journal.journal import KINDS
 from ctc.journal.models import Entry
-from ctc.web.schemas import EventKind
 
 pytestmark = pytest.mark.rule("O3")
 

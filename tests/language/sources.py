@@ -42,8 +42,7 @@ SPEAKING = (
     "stations/text.py",
 )
 SILENT = (
-    "ctc/web/answers",
-    "ctc/web/description.py",
+    "ctc/web/openapi.py",
     "ctc/web/middleware.py",
     "ctc/web/server.py",
     "ctc/web/reference",

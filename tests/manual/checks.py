@@ -16,9 +16,8 @@ import yaml
 from ctc.cli import load
 from ctc.common.language import written
 from ctc.common.logs import JsonLine
-from ctc.monitoring.api.system import System
 from ctc.timetable.importers import Report
-from ctc.web.schemas import CommandSent
+from tests.api.described import assert_fits
 from tests.manual.pages import ROOT, example
 from tests.manual.shell import ADDRESS, look_for
 from tests.servers import VALLEY
@@ -124,8 +123,8 @@ def control_table(text, shell):
     saved_for("ctc play --table one.json junction.yaml example")(route, shell)
 
 
-def fits(model):
-    return lambda text, shell: model.model_validate_json(text, strict=True, extra="forbid")
+def fits(schema):
+    return lambda text, shell: assert_fits(json.loads(text), schema)
 
 
 def timetable_report(text, shell):
@@ -169,7 +168,7 @@ BY_LANGUAGE = {"diff": recipe, "sh": typed, "console": session, "python": progra
 
 # Any other example needs a row, by its page and some words in it: a check, or the reason why it has none.
 BY_WORDS = {
-    ("api.md", '"confirmation"'): fits(CommandSent),
+    ("api.md", '"confirmation"'): fits("CommandIn"),
     ("api.md", "VBO is held by anna"): printed,
     ("architecture.md", "──"): "it is a picture",
     ("control-table.md", "<Mo1"): "it is a picture",
@@ -181,7 +180,7 @@ BY_WORDS = {
     ("importing.md", "ars WEN on"): imported_script,
     ("level-crossings.md", "crossings:"): crossings,
     ("level-crossings.md", "approach time"): printed,
-    ("monitoring.md", '"parts"'): fits(System),
+    ("monitoring.md", '"parts"'): fits("System"),
     ("monitoring.md", "job_name"): for_prometheus,
     ("monitoring.md", "alert:"): for_prometheus,
     ("monitoring.md", '"level"'): log_line,

@@ -1,24 +1,27 @@
-"""Signing in and out."""
+"""The session: signing in and out, and one's own password and language."""
 
 from django.conf import settings
 from django.contrib import auth
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, JsonResponse
 from django.views.decorators.csrf import ensure_csrf_cookie
 from ninja import Router
 from ninja.decorators import decorate_view
+from ninja.errors import HttpError
 
 from ctc.accounts.access import address_of, require_csrf_token, user_of
 from ctc.accounts.models import User
+from ctc.accounts.roles import Role
+from ctc.accounts.schemas import CredentialsIn, LanguageIn, PasswordIn, Session
 from ctc.accounts.users import stored_password
 from ctc.common import environment
 from ctc.common.language import LANGUAGES
+from ctc.editor.schemas import TrialView
+from ctc.engine.layout import Named
 from ctc.engine.trials import open_trials
 from ctc.journal.history import name_of
-from ctc.journal.models import Trial
-from ctc.web import schemas
 from ctc.web.errors import error
 from ctc.web.rates import RateLimit
-from ctc.web.schemas import ERRORS, json_response
+from ctc.web.responses import Json, NoContent
 
 router = Router(tags=["session"])
 
@@ -30,15 +33,15 @@ _attempts = RateLimit(
 )
 
 
-@router.get("/session", response={200: schemas.Session, **ERRORS})
+@router.get("/session")
 @decorate_view(ensure_csrf_cookie)
-def who_am_i(request: HttpRequest) -> HttpResponse:
+def who_am_i(request: HttpRequest) -> Json[Session]:
     """Also sets the `csrftoken` cookie, signed in or not."""
     return _session(user_of(request))
 
 
-@router.post("/session", auth=None, response={200: schemas.Session, **ERRORS})
-def sign_in(request: HttpRequest, sent: schemas.Credentials) -> HttpResponse:
+@router.post("/session", auth=None)
+def sign_in(request: HttpRequest, sent: CredentialsIn) -> Json[Session] | JsonResponse:
     require_csrf_token(request)
     user = _authenticated(request, User.normalize_username(sent.username), sent.password)
     if user is None:
@@ -47,34 +50,34 @@ def sign_in(request: HttpRequest, sent: schemas.Credentials) -> HttpResponse:
     return _session(user)
 
 
-@router.delete("/session", response={204: None, **ERRORS})
-def sign_out(request: HttpRequest) -> HttpResponse:
+@router.delete("/session")
+def sign_out(request: HttpRequest) -> NoContent:
     auth.logout(request)
-    return HttpResponse(status=204)
+    return NoContent()
 
 
-@router.put("/session/password", response={204: None, **ERRORS})
-def change_password(request: HttpRequest, sent: schemas.NewPassword) -> HttpResponse:
+@router.put("/session/password")
+def change_password(request: HttpRequest, sent: PasswordIn) -> NoContent:
     """Your other sessions, and your sign-in links, end."""
     user = user_of(request)
     if _authenticated(request, user.username, sent.old) is None:
-        return error(422, "The present password is wrong.")
+        raise HttpError(422, "The present password is wrong.")
     user.password = stored_password(sent.new)
     user.save(update_fields=["password"])
     if request.user == user:
         auth.update_session_auth_hash(request, user)
-    return HttpResponse(status=204)
+    return NoContent()
 
 
-@router.put("/session/language", response={204: None, **ERRORS})
-def choose_language(request: HttpRequest, sent: schemas.LanguageChoice) -> HttpResponse:
+@router.put("/session/language")
+def choose_language(request: HttpRequest, sent: LanguageIn) -> NoContent:
     """Of your console, and of the headings in your exports. Null leaves it to the browser."""
     if sent.language is not None and sent.language not in LANGUAGES:
-        return error(422, f"language: Choose one of {', '.join(LANGUAGES)}.")
+        raise HttpError(422, f"language: Choose one of {', '.join(LANGUAGES)}.")
     user = user_of(request)
     user.language = sent.language or ""
     user.save(update_fields=["language"])
-    return HttpResponse(status=204)
+    return NoContent()
 
 
 def _authenticated(request: HttpRequest, name: str, password: str) -> User | None:
@@ -83,29 +86,9 @@ def _authenticated(request: HttpRequest, name: str, password: str) -> User | Non
     return user if isinstance(user, User) else None
 
 
-def shown_trial(trial: Trial) -> dict[str, object]:
-    return {
-        "id": trial.network,
-        "number": trial.pk,
-        "name": trial.name,
-        "beside": trial.beside,
-        "user": trial.user,
-    }
-
-
-def _session(user: User) -> HttpResponse:
-    networks = [{"id": network, "name": name_of(network)} for network in environment.networks()]
-    trials = list(open_trials())
-    served = (*environment.networks(), *(trial.network for trial in trials))
-    stations = {network: user.stations_in(network) for network in served}
-    return json_response(
-        {
-            "user": user.username,
-            "role": user.role,
-            "stations": stations,
-            "language": user.language or None,
-            "demo": user.is_demo,
-            "networks": networks,
-            "trials": list(map(shown_trial, trials)),
-        }
-    )
+def _session(user: User) -> Json[Session]:
+    networks = [Named(network, name_of(network)) for network in environment.networks()]
+    trials = list(map(TrialView.of, open_trials()))
+    stations = {network.id: user.stations_in(network.id) for network in (*networks, *trials)}
+    role, language = Role(user.role), user.language or None
+    return Json(Session(user.username, role, stations, language, user.is_demo, networks, trials))

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Final
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
 from django.views.decorators.gzip import gzip_page
 from ninja import Query, Router
 from ninja.decorators import decorate_view
@@ -10,16 +10,16 @@ from ninja.errors import HttpError
 
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import GetGraph
+from ctc.engine.rpc.replies import Graph
 from ctc.timetable.model import DAY, HOUR
-from ctc.web.answers.traffic import Graph
-from ctc.web.schemas import ERRORS, json_response
+from ctc.web.responses import Json
 
 router = Router(tags=["state"])
 
 _LONGEST: Final = 2 * DAY
 
 
-@router.get("/networks/{network}/graph", response={200: Graph, **ERRORS})
+@router.get("/networks/{network}/graph")
 @decorate_view(gzip_page)
 def graph(
     request: HttpRequest,
@@ -27,7 +27,7 @@ def graph(
     start: Annotated[float, Query(alias="from")],
     end: Annotated[float, Query(alias="to")],
     stations: str = "",
-) -> HttpResponse:
+) -> Json[Graph]:
     """The trains and blockings between two times, in seconds since the epoch.
 
     `stations` keeps to the trains that pass one of these ids, which commas divide.
@@ -35,4 +35,4 @@ def graph(
     if not 0 < end - start <= _LONGEST:
         raise HttpError(422, f"to: It must be later than `from`, by {_LONGEST // HOUR} hours at most.")
     wanted = frozenset(filter(None, stations.split(",")))
-    return json_response(client.ask_for_json(network, GetGraph(start, end, wanted)))
+    return Json(client.ask_for_json(network, GetGraph(start, end, wanted)))

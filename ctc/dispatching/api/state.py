@@ -2,41 +2,41 @@
 
 from datetime import UTC, datetime
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
 from django.views.decorators.gzip import gzip_page
 from ninja import Router
 from ninja.decorators import decorate_view
 from ninja.errors import HttpError
 
+from ctc.engine.layout import Layout
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import GetState
+from ctc.engine.rpc.replies import State
 from ctc.journal import history
-from ctc.web.answers.elements import State
-from ctc.web.answers.layout import Layout
-from ctc.web.schemas import ERRORS, json_response
+from ctc.web.responses import Json
 
 router = Router(tags=["state"])
 
 
-@router.get("/networks/{network}/state", response={200: State, **ERRORS})
-def state(request: HttpRequest, network: str, at: str | None = None) -> HttpResponse:
+@router.get("/networks/{network}/state")
+def state(request: HttpRequest, network: str, at: str | None = None) -> Json[State]:
     """`at` is an entry's `seq`, or an ISO 8601 time."""
     if at is None:
-        return json_response(client.ask_for_json(network, GetState()))
+        return Json(client.ask_for_json(network, GetState()))
     past = history.state_at(network, _seq(network, at))
     if past is None:
         raise HttpError(404, "The journal has no such entry.")
-    return json_response(past)
+    return Json(past)
 
 
-@router.get("/networks/{network}/layout", response={200: Layout, **ERRORS})
+@router.get("/networks/{network}/layout")
 @decorate_view(gzip_page)
-def layout(request: HttpRequest, network: str, at: str | None = None) -> HttpResponse:
+def layout(request: HttpRequest, network: str, at: str | None = None) -> Json[Layout]:
     """The diagram, the elements, the routes and the vocabulary; with `at`, those of that moment."""
     found = history.layout_at(network, None if at is None else _seq(network, at))
     if found is None:
         raise client.EngineAway if at is None else HttpError(404, "The journal has no such entry.")
-    return json_response(found.encode())
+    return Json(found.encode())
 
 
 def _seq(network: str, at: str) -> int:

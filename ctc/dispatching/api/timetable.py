@@ -6,17 +6,17 @@ from functools import lru_cache
 from typing import BinaryIO, Final, cast
 
 import msgspec
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
 from django.http.multipartparser import MultiPartParserError
 from django.views.decorators.gzip import gzip_page
 from ninja import Query, Router
 from ninja.decorators import decorate_view
 from ninja.errors import HttpError
-from pydantic import BaseModel, Field
 
 from ctc.accounts.access import allow, user_of
 from ctc.accounts.roles import Role
 from ctc.control.area import NewTimetable
+from ctc.dispatching.schemas import TimetablePage, TimetableQuery, UploadReport
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import GetTimetable, Submit
 from ctc.journal.models import Edition
@@ -24,8 +24,7 @@ from ctc.timetable.importers import MAX_FILE, parse_timetable
 from ctc.timetable.importers.report import MatchedTrain
 from ctc.timetable.importers.spelling import tidy
 from ctc.timetable.model import Timetable
-from ctc.web.schemas import ERRORS, json_response
-from ctc.web.timetable_schemas import InForce, UploadReport
+from ctc.web.responses import Json
 from stations.errors import BadInput, Problem
 from stations.network import Network
 from stations.reader import parse_network
@@ -48,31 +47,25 @@ _BODY: Final = {
 _one_at_a_time = threading.Lock()  # a large feed takes much memory while it is read
 
 
-class TimetablePage(BaseModel):
-    offset: int = Field(0, ge=0, le=1_000_000)
-    limit: int | None = Field(None, ge=1, le=1_000_000)
-
-
-@router.get("/networks/{network}/timetable", response={200: InForce, **ERRORS})
+@router.get("/networks/{network}/timetable")
 @decorate_view(gzip_page)
-def timetable(request: HttpRequest, network: str, page: Query[TimetablePage]) -> HttpResponse:
+def timetable(request: HttpRequest, network: str, page: Query[TimetableQuery]) -> Json[TimetablePage]:
     """The trains of the timetable in force, as in an upload's report. With no `limit`, all at once."""
     in_force = msgspec.json.decode(client.ask_for_json(network, GetTimetable()), type=Timetable)
     total = len(in_force.trains)
     end = page.offset + (page.limit or total)
     trains = [MatchedTrain.of(train) for train in in_force.trains[page.offset : end]]
-    return json_response({"trains": trains, "total": total, "next_offset": end if end < total else None})
+    return Json(TimetablePage(trains, total, end if end < total else None))
 
 
 @router.put(
     "/networks/{network}/timetable",
     auth=allow(*PLANNERS),
-    response={200: UploadReport, **ERRORS},
     openapi_extra={"requestBody": _BODY},
 )
 def replace_timetable(
     request: HttpRequest, network: str, preview: bool = False, filename: str = "", encoding: str = ""
-) -> HttpResponse:
+) -> Json[UploadReport]:
     """Takes CSV, XLSX or a GTFS zip, and answers with its report. A preview or a bad file changes nothing."""
     with _one_at_a_time, assumed_encoding(encoding):
         data, sent_as = _upload(request)
@@ -90,7 +83,7 @@ def replace_timetable(
         if not receipt["accepted"]:
             raise HttpError(500, receipt["obstacles"][0]["message"])
         seq = receipt["seq"]
-    return json_response({"applied": not preview, "seq": seq, **msgspec.structs.asdict(report)})
+    return Json(UploadReport(**msgspec.structs.asdict(report), applied=not preview, seq=seq))
 
 
 def _upload(request: HttpRequest) -> tuple[bytes, str]:

@@ -1,14 +1,14 @@
 """The level crossing calculator. It belongs to no network and changes nothing, so any role may use it."""
 
-from django.http import HttpRequest, JsonResponse
+from django.http import HttpRequest
 from ninja import Router
 
-from ctc.web.answers.crossing_design import Calculation, Form, Impossible
+from ctc.editor.schemas import CrossingForm, InputProblem, InvalidSite
 from ctc.web.errors import CODES
-from ctc.web.schemas import ERRORS
+from ctc.web.responses import Json, Json422
 from stations.crossing_design import design_crossing, read_site
 from stations.crossing_design.inputs import Choice
-from stations.crossing_design.report import design_json, inputs_json
+from stations.crossing_design.report import Calculation, calculation, form_groups
 from stations.crossing_design.site import INPUTS
 from stations.errors import BadInput
 
@@ -27,22 +27,18 @@ _PARAMETERS = [
 ]
 
 
-@router.get(
-    "/crossing-design",
-    response={200: Calculation, **ERRORS, 422: Impossible},
-    openapi_extra={"parameters": _PARAMETERS},
-)
-def calculate_crossing(request: HttpRequest) -> JsonResponse:
+@router.get("/crossing-design", openapi_extra={"parameters": _PARAMETERS})
+def calculate_crossing(request: HttpRequest) -> Json[Calculation] | Json422[InvalidSite]:
     """Rules C1 to C6, as `ctc crossing --json` gives them. An impossible input gets 422 and is named."""
     try:
         site = read_site(request.GET.dict())
     except BadInput as error:
-        problems = [{"input": each.element, "message": each.message} for each in error.problems]
-        return JsonResponse({"error": CODES[422], "detail": str(error), "problems": problems}, status=422)
-    return JsonResponse(design_json(design_crossing(site)))
+        problems = [InputProblem(each.element, each.message) for each in error.problems]
+        return Json422(InvalidSite(error=CODES[422], detail=str(error), problems=problems))
+    return Json(calculation(design_crossing(site)))
 
 
-@router.get("/crossing-design/inputs", response={200: Form, **ERRORS})
-def list_crossing_inputs(request: HttpRequest) -> JsonResponse:
+@router.get("/crossing-design/inputs")
+def list_crossing_inputs(request: HttpRequest) -> Json[CrossingForm]:
     """Every input, with its label, unit, range and default."""
-    return JsonResponse({"groups": inputs_json()})
+    return Json(CrossingForm(form_groups()))

@@ -12,9 +12,10 @@ from ninja.errors import HttpError
 from ctc.accounts.access import allow
 from ctc.accounts.roles import Role
 from ctc.common.shipped import FIXTURES
-from ctc.editor.drafts import Reader
-from ctc.web.answers.editor import Checked, ControlTable, Source
-from ctc.web.schemas import ERRORS, Word, json_response
+from ctc.editor.drafts import CheckedDraft, ControlTable, Reader
+from ctc.editor.schemas import SourceText
+from ctc.web.responses import Json
+from ctc.web.schemas import Word
 from stations.errors import BadInput
 from stations.file.json_schema import network_schema
 from stations.text import SIZE_LIMIT, assumed_encoding, decode, read_text
@@ -34,43 +35,43 @@ FILE_BODY: Final = {
 }
 
 
-@router.get("/network-schema", auth=allow(*Role), response={200: dict[str, Any], **ERRORS})
-def schema(request: HttpRequest) -> HttpResponse:
+@router.get("/network-schema", auth=allow(*Role))
+def schema(request: HttpRequest) -> Json[dict[str, Any]]:
     """The network file's JSON Schema."""
-    return json_response(network_schema())
+    return Json(network_schema())
 
 
-@router.get("/drafts/templates", response={200: dict[str, str], **ERRORS})
-def templates(request: HttpRequest) -> HttpResponse:
+@router.get("/drafts/templates")
+def templates(request: HttpRequest) -> Json[dict[str, str]]:
     """Network files to start from, by name."""
-    return json_response({name: read_text(FIXTURES / "templates" / f"{name}.yaml") for name in TEMPLATES})
+    return Json({name: read_text(FIXTURES / "templates" / f"{name}.yaml") for name in TEMPLATES})
 
 
-@router.post("/drafts/text", response={200: Source, **ERRORS}, openapi_extra=FILE_BODY)
-def text(request: HttpRequest, encoding: str = "") -> HttpResponse:
+@router.post("/drafts/text", openapi_extra=FILE_BODY)
+def text(request: HttpRequest, encoding: str = "") -> Json[SourceText]:
     """A file's text, whatever it was saved in. `encoding` overrules detection."""
     with assumed_encoding(encoding):
-        return json_response({"source": source_of(request)})
+        return Json(SourceText(source_of(request)))
 
 
-@router.post("/drafts/check", response={200: Checked, **ERRORS}, openapi_extra=FILE_BODY)
+@router.post("/drafts/check", openapi_extra=FILE_BODY)
 @decorate_view(gzip_page)
-def check(request: HttpRequest) -> HttpResponse:
+def check(request: HttpRequest) -> Json[CheckedDraft]:
     """Its `errors`. With none, also its `warnings`, `layout`, `elements` at rest, and each one's line."""
     try:
-        return json_response(reader.ask("picture", source_of(request)))
+        return Json(reader.ask("picture", source_of(request)))
     except BadInput as error:
-        return json_response({"errors": [replace(problem, file="") for problem in error.problems]})
+        return Json({"errors": [replace(problem, file="") for problem in error.problems]})
 
 
-@router.post("/drafts/table", response={200: ControlTable, **ERRORS}, openapi_extra=FILE_BODY)
+@router.post("/drafts/table", openapi_extra=FILE_BODY)
 @decorate_view(gzip_page)
-def table(request: HttpRequest, station: Word) -> HttpResponse:
+def table(request: HttpRequest, station: Word) -> Json[ControlTable]:
     """One station's control table, with the rows of `ctc table --json`."""
-    return json_response(reader.ask("table", source_of(request), station))
+    return Json(reader.ask("table", source_of(request), station))
 
 
-@router.post("/drafts/workbook", response={200: None, **ERRORS}, openapi_extra=FILE_BODY | GIVES_XLSX)
+@router.post("/drafts/workbook", openapi_extra=FILE_BODY | GIVES_XLSX)
 def workbook(request: HttpRequest) -> HttpResponse:
     """Every station's control table and conflict matrix, as XLSX."""
     headers = {"Content-Disposition": 'attachment; filename="control-table.xlsx"'}

@@ -2,25 +2,27 @@
 
 import time
 from contextlib import suppress
-from typing import Annotated, Any, Final
+from typing import Annotated, Final, cast
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
 from ninja import Path, Router
 from ninja.errors import HttpError
 
 from ctc.accounts.access import allow, user_of
-from ctc.accounts.api.session import shown_trial
 from ctc.accounts.roles import Role
 from ctc.editor.api.drafts import FILE_BODY, reader, source_of
+from ctc.editor.schemas import ListedVersion, TrialView, Versions, VersionSource, VersionView
 from ctc.engine.editions import version_of
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import Activate, GetClock, GetTimetable
+from ctc.engine.rpc.replies import (
+    Comparison,
+)
 from ctc.engine.trials import begin_trial, open_trials
 from ctc.journal.events import iso_time
 from ctc.journal.models import Edition, Trial, Version
-from ctc.web import schemas
-from ctc.web.answers.editor import Comparison, Saved, SavedSource, Versions
-from ctc.web.schemas import ERRORS, Word, json_response
+from ctc.web.responses import Json, Json409, NoContent
+from ctc.web.schemas import Word
 
 router = Router(tags=["versions"], auth=allow(Role.SUPERVISOR))
 
@@ -30,20 +32,20 @@ _TIMEOUT: Final = 60  # seconds for an engine to start, or to read a version
 _RETRY: Final = 0.1
 
 
-@router.get("/networks/{network}/versions", response={200: Versions, **ERRORS})
-def versions(request: HttpRequest, network: str) -> HttpResponse:
-    """The newest first. `seq` is the entry from which each was last in force."""
+@router.get("/networks/{network}/versions")
+def versions(request: HttpRequest, network: str) -> Json[Versions]:
+    """Newest first."""
     _require_live(network)
     editions = Edition.objects.filter(network=network, begins__isnull=False).order_by("pk")
     in_force = editions.values_list("version", flat=True).last()
     stored = Version.objects.filter(network=network).defer("source").order_by("-number")
     begins = dict(editions.values_list("version", "begins"))
-    shown = [_shown(version) | {"seq": begins.get(version.number)} for version in stored]
-    return json_response({"in_force": in_force, "versions": shown})
+    shown = [ListedVersion(**_shown(version), seq=begins.get(version.number)) for version in stored]
+    return Json(Versions(in_force, shown))
 
 
-@router.post("/networks/{network}/versions", response={200: Saved, **ERRORS}, openapi_extra=FILE_BODY)
-def save_version(request: HttpRequest, network: str, note: Word = "") -> HttpResponse:
+@router.post("/networks/{network}/versions", openapi_extra=FILE_BODY)
+def save_version(request: HttpRequest, network: str, note: Word = "") -> Json[VersionView]:
     """The file must have no errors, and this network's id. One that is stored already keeps its number."""
     _require_live(network)
     source = source_of(request)
@@ -51,31 +53,31 @@ def save_version(request: HttpRequest, network: str, note: Word = "") -> HttpRes
         raise HttpError(
             422, f"The file has the id {id}. A version of this network must have the id {network}."
         )
-    return json_response(_shown(version_of(network, source, user_of(request).username, note)))
+    return Json(_shown(version_of(network, source, user_of(request).username, note)))
 
 
-@router.get("/networks/{network}/versions/{number}", response={200: SavedSource, **ERRORS})
-def version(request: HttpRequest, network: str, number: Number) -> HttpResponse:
+@router.get("/networks/{network}/versions/{number}")
+def version(request: HttpRequest, network: str, number: Number) -> Json[VersionSource]:
     found = _version(network, number)
-    return json_response(_shown(found) | {"source": found.source})
+    return Json(VersionSource(**_shown(found), source=found.source))
 
 
-@router.post(
-    "/networks/{network}/versions/{number}/activate", response={200: Comparison, 409: Comparison, **ERRORS}
-)
-def activate(request: HttpRequest, network: str, number: Number, preview: bool = False) -> HttpResponse:
+@router.post("/networks/{network}/versions/{number}/activate")
+def activate(
+    request: HttpRequest, network: str, number: Number, preview: bool = False
+) -> Json[Comparison] | Json409[Comparison]:
     """Answers with the `changes`, and the `obstacles` in their way. A preview changes nothing."""
-    wish = Activate(_version(network, number).number, user_of(request).username, preview)
+    activation = Activate(_version(network, number).number, user_of(request).username, preview)
     gives_up = time.monotonic() + _TIMEOUT
-    while (answer := client.ask(network, wish, _TIMEOUT)).get("pending"):
+    while (answer := client.ask(network, activation, _TIMEOUT)).get("pending"):
         if time.monotonic() > gives_up:
             raise client.EngineAway
         time.sleep(_RETRY)
-    return json_response(answer, 200 if answer.get("accepted", True) else 409)
+    return Json(cast(Comparison, answer), 200 if answer.get("accepted", True) else 409)
 
 
-@router.post("/networks/{network}/trials", response={200: schemas.Trial, **ERRORS}, openapi_extra=FILE_BODY)
-def open_trial(request: HttpRequest, network: str) -> HttpResponse:
+@router.post("/networks/{network}/trials", openapi_extra=FILE_BODY)
+def open_trial(request: HttpRequest, network: str) -> Json[TrialView]:
     """Runs a file as a simulated network beside this one. Every route of the API takes its `id`."""
     _require_live(network)
     source = source_of(request)
@@ -87,21 +89,21 @@ def open_trial(request: HttpRequest, network: str) -> HttpResponse:
     while time.monotonic() < gives_up:
         with suppress(client.EngineAway):
             client.ask(trial.network, GetClock())
-            return json_response(shown_trial(trial))
+            return Json(TrialView.of(trial))
         time.sleep(_RETRY)
     open_trials().filter(pk=trial.pk).update(closed=True)
     raise client.EngineAway
 
 
-@router.delete("/networks/{network}/trials/{number}", response={204: None, **ERRORS})
-def close_trial(request: HttpRequest, network: str, number: Number) -> HttpResponse:
+@router.delete("/networks/{network}/trials/{number}")
+def close_trial(request: HttpRequest, network: str, number: Number) -> NoContent:
     """Its journal is deleted with it."""
     if not open_trials().filter(beside=network, pk=number).update(closed=True):
         raise HttpError(404, "There is no such trial.")
-    return HttpResponse(status=204)
+    return NoContent()
 
 
-def _shown(version: Version) -> dict[str, Any]:
+def _shown(version: Version) -> VersionView:
     saved = iso_time(version.saved.timestamp())
     return {"number": version.number, "user": version.user or None, "note": version.note, "saved": saved}
 

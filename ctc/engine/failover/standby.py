@@ -4,9 +4,8 @@ import logging
 
 from django import db
 
-from ctc.engine.layout import layout
+from ctc.engine.layout import Layout, layout
 from ctc.engine.recovery import Recovered, newest_snapshot, recover, replay
-from ctc.engine.rpc.protocol import View
 from ctc.journal.models import Edition, Entry
 from ctc.simulation.railway import Railway
 from interlocking.plan import Plan
@@ -25,7 +24,7 @@ class Standby:
     def __init__(self, network: str) -> None:
         self._network = network
         self._read: tuple[str, Network, Plan] | None = None
-        self._drawn: tuple[Network, View] | None = None
+        self._drawn: tuple[Network, Layout] | None = None
         self._copy: Recovered | None = None
         self._failed_at: int | None = None  # a snapshot from which the journal cannot be followed
 
@@ -39,7 +38,7 @@ class Standby:
             self._read = source, network, derive_plan(network)
         return self._read[1:]
 
-    def layout_of(self, railway: Railway) -> View:
+    def layout_of(self, railway: Railway) -> Layout:
         if self._drawn is None or self._drawn[0] is not railway.network:
             self._drawn = railway.network, layout(railway)
         return self._drawn[1]

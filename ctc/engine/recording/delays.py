@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Mapping
 from typing import Final
 
-from ctc.engine.rpc.protocol import View
 from interlocking.messages import Message
+from interlocking.views import View
 
 WORTH_TELLING: Final = 60  # s
 

@@ -6,10 +6,10 @@ from ctc.control.area import Transition
 from ctc.engine.recording.delays import Lateness
 from ctc.engine.recording.records import content
 from ctc.engine.recording.train_log import TrainLog
-from ctc.engine.rpc.protocol import View
 from ctc.journal.journal import Journal
 from ctc.journal.models import Entry, Origin
 from ctc.simulation.railway import Railway
+from interlocking.views import View
 
 
 class Recorder:

@@ -5,9 +5,9 @@ from typing import Any
 
 import msgspec
 
-from ctc.engine.rpc.protocol import View
 from interlocking.messages import Message, Notice
 from interlocking.obstacles import Obstacle
+from interlocking.views import View
 
 SYSTEM = "system"  # the user, where the engine acts by itself
 

@@ -1,14 +1,15 @@
 """The train log: when each train arrived and left, for the journal."""
 
 from collections.abc import Iterator, Mapping
+from typing import Literal, TypedDict
 
 from ctc.control.area import Transition
-from ctc.engine.rpc.protocol import View
 from ctc.simulation.railway import Railway
 from ctc.traffic.journey import Recorded
 from ctc.traffic.reports import CallEvent
 from ctc.traffic.views import journey_view, place_names
 from interlocking.messages import Detection, Message
+from interlocking.views import View
 
 CALLS_KEPT = 4  # on each side of a train: enough for its tag to point the right way
 
@@ -34,6 +35,25 @@ class TrainLost(Message, frozen=True):
 
     train: str
     section: str
+
+
+class TagCall(TypedDict):
+    station: str
+    name: str
+    actual_arrival: float | None
+    actual_departure: float | None
+
+
+class TrainTag(TypedDict):
+    """What the journal keeps of a train for the replay: its calls near where it is."""
+
+    number: str
+    state: Literal["running"]
+    delay: int
+    origin: str
+    destination: str
+    calls: list[TagCall]
+    has_ended: bool
 
 
 class TrainLog:
@@ -130,8 +150,7 @@ def _tag(view: View) -> View:
     here = max(timed, default=0)
     calls = view["calls"][max(here - CALLS_KEPT, 0) : here + CALLS_KEPT + 1]
     last = view["calls"][-1]
-    fields = ("station", "name", "actual_arrival", "actual_departure")
     return {field: view[field] for field in ("number", "state", "delay", "origin", "destination")} | {
-        "calls": [{field: call[field] for field in fields} for call in calls],
+        "calls": [{field: call[field] for field in TagCall.__annotations__} for call in calls],
         "has_ended": last["departure"] is None and last["actual_arrival"] is not None,
     }

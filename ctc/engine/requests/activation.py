@@ -3,10 +3,10 @@
 import logging
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from typing import Any
 
-from ctc.engine.layout import layout
+from ctc.engine.layout import Layout, layout
 from ctc.engine.rpc.protocol import Activate
+from ctc.engine.rpc.replies import ChangedFact, Comparison, VersionChange
 from ctc.engine.writer import FAULT, Writer
 from ctc.journal.models import Edition, Version
 from ctc.simulation.railway import Railway
@@ -34,7 +34,7 @@ class Activation(Message, frozen=True):
 @dataclass(frozen=True, slots=True)
 class _Prepared:
     rebuilding: Rebuilding
-    layout: dict[str, Any]
+    layout: Layout
     withdrawn: list[str]  # the timetable's trains that have no way in it
 
 
@@ -47,7 +47,7 @@ class Activator:
         self._preparing: dict[int, Future[_Prepared]] = {}  # by version
         self._timetable: Timetable | None = None  # the one that they are fitting
 
-    def answer(self, request: Activate) -> dict[str, Any]:
+    def answer(self, request: Activate) -> Comparison | dict[str, bool]:
         writer = self._writer
         version = Version.objects.get(network=writer.network, number=request.version)
         preparing = self._preparation(version)
@@ -56,11 +56,12 @@ class Activator:
         prepared = preparing.result()
         rebuilding = prepared.rebuilding
         obstacles = self._obstacles(version, rebuilding)
-        answer = {
+        answer: Comparison = {
             "changes": list(map(_shown, rebuilding.changes[:MOST_LISTED])),
             "more_changes": max(len(rebuilding.changes) - MOST_LISTED, 0),
             "withdrawn_trains": prepared.withdrawn,
             "seq": None,
+            "obstacles": [],
         }
         if not request.preview:
             activation = Activation(request.user, version.number)
@@ -125,8 +126,8 @@ def _prepare(old: Network, old_plan: Plan, timetable: Timetable | None, source: 
     return _Prepared(rebuilding, layout(Railway(network, plan=plan)), withdrawn)
 
 
-def _shown(change: Change) -> dict[str, Any]:
-    facts = [
+def _shown(change: Change) -> VersionChange:
+    facts: list[ChangedFact] = [
         {"name": name, "before": _in_words(before), "after": _in_words(after)}
         for name, (before, after) in change.facts.items()
     ]

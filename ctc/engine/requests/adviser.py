@@ -8,16 +8,17 @@ import logging
 import time
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
-from typing import Any, Final
+from typing import Final, cast
 
 import redis
 from django import db
 from kombu.exceptions import OperationalError
-from msgspec.structs import asdict, replace
+from msgspec.structs import replace
 
 from ctc.control.service import Service
 from ctc.engine.planning import TIMEOUT, Study, commission
-from ctc.engine.rpc.protocol import Reviewed, View
+from ctc.engine.rpc.protocol import Reviewed
+from ctc.engine.rpc.replies import AdviceView, DecisionView, ForecastView, Outlook
 from ctc.engine.writer import Writer
 from ctc.journal.models import Entry
 from ctc.traffic.advice.decisions import AUTOMATIC, NOT_IN_FORCE, Decide, DecisionInput, Dismiss, Withdraw
@@ -94,9 +95,9 @@ class Adviser:
             self._steps, self._rests_until = None, 0.0
             self.work()
 
-    def outlook(self) -> View:
+    def outlook(self) -> Outlook:
         service = self._service
-        decisions = [
+        decisions: list[DecisionView] = [
             {
                 "id": str(each.id),
                 "text": each.text,
@@ -114,7 +115,7 @@ class Adviser:
             "decisions": decisions,
         }
 
-    def forecast(self) -> View:
+    def forecast(self) -> ForecastView:
         return {"time": self._review.time, "runs": self._review.runs}
 
     def answer(self, id: str, user: str, *, accept: bool) -> Entry:
@@ -226,5 +227,5 @@ class Adviser:
         return entry
 
 
-def _shown(advice: Advice) -> dict[str, Any]:
-    return {name: value for name, value in asdict(advice).items() if name != "measures"}
+def _shown(advice: Advice) -> AdviceView:
+    return cast(AdviceView, {name: getattr(advice, name) for name in AdviceView.__annotations__})

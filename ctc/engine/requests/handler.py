@@ -3,6 +3,7 @@
 import logging
 import math
 import time
+from collections.abc import Mapping
 from typing import Any, assert_never
 
 from django.conf import settings
@@ -17,6 +18,16 @@ from ctc.engine.requests.confirmations import LIFETIME, Confirmations
 from ctc.engine.requests.presence import Presence
 from ctc.engine.requests.shift import shift_note
 from ctc.engine.rpc import protocol
+from ctc.engine.rpc.replies import (
+    Accepted,
+    ClockView,
+    Graph,
+    IncidentOpened,
+    Refused,
+    State,
+    ToConfirm,
+    VerdictView,
+)
 from ctc.engine.writer import FAULT, Writer
 from ctc.journal.events import iso_time
 from ctc.journal.models import Entry
@@ -25,11 +36,11 @@ from ctc.traffic.graph.window import train_views
 from ctc.traffic.runs import Runs
 from interlocking.messages import Command, Timer
 from interlocking.obstacles import Obstacle, Reason
-from interlocking.phrases import N_, phrase_in, tr, with_phrases
+from interlocking.phrases import N_, phrase_in, tr
 
 log = logging.getLogger(__name__)
 
-Answer = dict[str, Any]
+Answer = Mapping[str, Any]
 
 NO_REASON = Obstacle(Reason.STATE, "", N_("A registered command needs a reason."))
 NOT_CONFIRMED = Obstacle(
@@ -89,11 +100,7 @@ class RequestHandler:
             case protocol.GetStandstill():
                 return {"standstill": railway.logic.area.standstill}
             case protocol.GetState():
-                return {
-                    "seq": writer.journal.seq,
-                    "time": iso_time(railway.now),
-                    "elements": railway.elements(),
-                }
+                return State(seq=writer.journal.seq, time=iso_time(railway.now), elements=railway.elements())
             case protocol.GetTrains(day, offset, limit):
                 return self._runs().page(day, offset, limit)
             case protocol.GetTrain(number, day):
@@ -102,10 +109,8 @@ class RequestHandler:
             case protocol.GetTrainNews():
                 return {"time": railway.now, "trains": self._runs().news()}
             case protocol.GetGraph(start, end, stations):
-                return {
-                    "trains": train_views(railway.network, railway.service.journeys, start, end, stations),
-                    "blockings": railway.blockings.between(start, end),
-                }
+                trains = train_views(railway.network, railway.service.journeys, start, end, stations)
+                return Graph(trains=trains, blockings=railway.blockings.between(start, end))
             case protocol.GetTimetable():
                 return asdict(railway.service.timetable or Timetable())
             case protocol.GetOutlook():
@@ -141,7 +146,7 @@ class RequestHandler:
         entry = self.writer.journal.with_key(user, key) if key else None
         return _receipt(entry) if entry else None
 
-    def _command(self, sent: protocol.SendCommand) -> Answer:
+    def _command(self, sent: protocol.SendCommand) -> Accepted | Refused | ToConfirm:
         if sent.confirmation:
             return _receipt(self._confirmed(sent))
         # Without its confirmation the reason is left out, for the logic would take that as one.
@@ -170,7 +175,7 @@ class RequestHandler:
             return self.writer.refuse(command, NOT_CONFIRMED)
         return self.writer.take(command, sent.key)
 
-    def _check(self, command: Command) -> Answer:
+    def _check(self, command: Command) -> VerdictView:
         railway = self.writer.railway
         verdict = railway.logic.check(command)
         warnings = (
@@ -200,7 +205,7 @@ class RequestHandler:
         if timer.deadline <= railway.now and railway.logic.awaits(timer):
             self.writer.take(timer)
 
-    def _set_clock(self, request: protocol.SetClock) -> Answer:
+    def _set_clock(self, request: protocol.SetClock) -> ClockView | Refused:
         clock = self.writer.clock
         speed = clock.speed if request.speed is None else request.speed
         paused = clock.paused if request.paused is None else request.paused
@@ -211,19 +216,14 @@ class RequestHandler:
         return self.writer.clock_view()
 
 
-def _receipt(entry: Entry) -> Answer:
+def _receipt(entry: Entry) -> Accepted | Refused:
     if obstacles := entry.content["obstacles"]:
         return {"accepted": False, "seq": entry.seq, "obstacles": obstacles}
     if entry.kind == "incident" and (opened := entry.content.get("incidents")):
-        return {"accepted": True, "seq": entry.seq, "incident": opened[0]["number"]}
+        return IncidentOpened(accepted=True, seq=entry.seq, incident=opened[0]["number"])
     warned = (each for each in entry.content["notices"] if each["kind"] == WARNING)
     if warnings := [
-        {
-            "reason": Reason.CONFLICT,
-            "element": each["element"],
-            **with_phrases(message=phrase_in(each, "message")),
-        }
-        for each in warned
+        Obstacle(Reason.CONFLICT, each["element"], phrase_in(each, "message")).as_json() for each in warned
     ]:
         return {"accepted": True, "seq": entry.seq, "warnings": warnings}
     return {"accepted": True, "seq": entry.seq}

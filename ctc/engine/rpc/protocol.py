@@ -5,11 +5,11 @@ from typing import Any
 
 from msgspec import Struct
 
+from ctc.engine.rpc.replies import ClockView, ListedAlarm, ListedBlocking
 from ctc.simulation.railway import Stimulus
 from ctc.traffic.advice.review import Review
 from interlocking.messages import Command, Message, Timer
-
-View = dict[str, Any]
+from interlocking.views import View
 
 
 class Ask(Struct, frozen=True, tag=True):
@@ -71,8 +71,8 @@ class ShiftNote(Message, frozen=True):
     user: str
     remarks: str
     stations: list[str]
-    alarms: list[View]
-    blockings: list[View]
+    alarms: list[ListedAlarm]
+    blockings: list[ListedBlocking]
     counters: dict[str, dict[str, int]]
 
 
@@ -253,12 +253,13 @@ class StateUpdate(Struct, frozen=True):
     network: str
     serial: int  # one more than that of the bulletin before
     seq: int
-    clock: View
+    clock: ClockView
     elements: dict[str, View]
-    trains: dict[str, View | None]
-    events: list[View]
+    # These three are typed where they are built. A web process only relays them, so it checks nothing.
+    trains: dict[str, Any]
+    events: list[Any]
     whole: bool = False  # `elements` and `trains` hold everything
     beat: bool = False  # one in each second is the heartbeat
-    outlook: View | None = None  # if it has changed
+    outlook: Any = None  # if it has changed
     edition: int = 0  # a console that has drawn another must load the layout again
     epoch: int = 0  # of the lease under which it was sent

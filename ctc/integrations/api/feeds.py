@@ -20,7 +20,6 @@ from ctc.integrations.gtfs import static_feed
 from ctc.integrations.siri import estimated_timetable
 from ctc.integrations.trips import Trips
 from ctc.timetable.model import Timetable
-from ctc.web.schemas import ERRORS
 
 router = Router(tags=["feeds"])
 
@@ -34,7 +33,7 @@ _one_at_a_time = threading.Lock()  # trips are worked out as they are needed, an
 def _gives(summary: str, media_type: str) -> dict[str, Any]:
     content = {media_type: {"schema": {"type": "string", "format": "binary"}}}
     extra = {"responses": {200: {"content": content}}}
-    return {"summary": summary, "response": {200: None, **ERRORS}, "openapi_extra": extra}
+    return {"summary": summary, "openapi_extra": extra}
 
 
 @router.get("/networks/{network}/feeds/gtfs", **_gives("Static GTFS", _ZIP))

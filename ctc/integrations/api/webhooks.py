@@ -1,62 +1,38 @@
-"""Who is told of arrivals, departures and delays."""
+"""Webhooks: the addresses that are told of arrivals, departures and delays."""
 
-from typing import Annotated, Any, Final, get_args
+from typing import Annotated, Final
 
 from django.db.models import Max
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
+from msgspec import convert
 from ninja import Path, Router
 from ninja.errors import HttpError
-from pydantic import BaseModel, Field
 
 from ctc.accounts.access import allow, user_of
 from ctc.accounts.roles import Role
 from ctc.common.database import one_at_a_time
 from ctc.integrations.addresses import opened_ranges, target_of
-from ctc.integrations.messages import Topic
 from ctc.integrations.models import Webhook
 from ctc.integrations.posting import new_secret
-from ctc.journal.api.entries import LARGEST_SEQ
+from ctc.integrations.schemas import RegisteredWebhook, WebhookIn, Webhooks, WebhookView
 from ctc.journal.models import Entry
-from ctc.web.schemas import ERRORS, Sent, Text, json_response
+from ctc.web.responses import Json, Json201, NoContent
 
 router = Router(tags=["webhooks"], auth=allow(Role.SUPERVISOR))
 
 MOST: Final = 20  # for each network
 
-Id = Annotated[int, Field(ge=0, le=LARGEST_SEQ)]
+Id = Annotated[int, Path(ge=0, lt=2**63)]
 
 
-class WebhookSent(Sent):
-    url: Text = Field(examples=["https://partner.example/trains"])
-    events: list[Topic] = Field(list(get_args(Topic)), min_length=1, max_length=len(get_args(Topic)))
+@router.get("/networks/{network}/webhooks")
+def webhooks(request: HttpRequest, network: str) -> Json[Webhooks]:
+    hooks = list(Webhook.objects.filter(network=network).order_by("pk"))
+    return Json(Webhooks(convert(hooks, list[WebhookView], from_attributes=True)))
 
 
-class WebhookShown(BaseModel):
-    id: int
-    url: str
-    events: list[Topic]
-    user: str
-    delivered: int
-    dropped: int = Field(description="Messages that could not be delivered within a day.")
-    failures: int = Field(description="Failed tries since the last delivery.")
-    last_error: str
-
-
-class Registered(WebhookShown):
-    secret: str = Field(description="Shown only this once.")
-
-
-class Webhooks(BaseModel):
-    webhooks: list[WebhookShown]
-
-
-@router.get("/networks/{network}/webhooks", response={200: Webhooks, **ERRORS})
-def webhooks(request: HttpRequest, network: str) -> HttpResponse:
-    return json_response({"webhooks": [*map(_shown, Webhook.objects.filter(network=network).order_by("pk"))]})
-
-
-@router.post("/networks/{network}/webhooks", response={201: Registered, **ERRORS})
-def register_webhook(request: HttpRequest, network: str, sent: WebhookSent) -> HttpResponse:
+@router.post("/networks/{network}/webhooks")
+def register_webhook(request: HttpRequest, network: str, sent: WebhookIn) -> Json201[RegisteredWebhook]:
     """It is told of what happens from now on. Registering sends nothing."""
     target_of(sent.url, opened_ranges())
     with one_at_a_time("webhooks"):
@@ -70,15 +46,11 @@ def register_webhook(request: HttpRequest, network: str, sent: WebhookSent) -> H
             user=user_of(request).username,
             cursor=Entry.objects.filter(network=network).aggregate(head=Max("seq", default=0))["head"],
         )
-    return json_response(_shown(hook) | {"secret": hook.secret}, 201)
+    return Json201(convert(hook, RegisteredWebhook, from_attributes=True))
 
 
-@router.delete("/networks/{network}/webhooks/{id}", response={204: None, **ERRORS})
-def remove_webhook(request: HttpRequest, network: str, id: Path[Id]) -> HttpResponse:
+@router.delete("/networks/{network}/webhooks/{id}")
+def remove_webhook(request: HttpRequest, network: str, id: Id) -> NoContent:
     if not Webhook.objects.filter(network=network, pk=id).delete()[0]:
         raise HttpError(404, "There is no such webhook.")
-    return HttpResponse(status=204)
-
-
-def _shown(hook: Webhook) -> dict[str, Any]:
-    return {field: getattr(hook, field) for field in WebhookShown.model_fields}
+    return NoContent()

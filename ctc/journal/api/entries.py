@@ -2,33 +2,23 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
+from typing import cast
 
 import msgspec
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
 from ninja import Query, Router
-from pydantic import BaseModel, Field
 
 from ctc.journal import history
-from ctc.journal.events import event
+from ctc.journal.events import Event, event
 from ctc.journal.models import Entry
-from ctc.web import schemas
-from ctc.web.schemas import ERRORS, json_response
+from ctc.journal.schemas import Events, EventsQuery
+from ctc.web.responses import Json
 
 router = Router(tags=["journal"])
 
-LARGEST_SEQ = 2**63 - 1
-LARGEST_PAGE = 1000
 
-
-class EventPage(BaseModel):
-    after: int | None = Field(None, ge=-1, le=LARGEST_SEQ, description="The entries that follow this one.")
-    before: int | None = Field(None, ge=0, le=LARGEST_SEQ, description="The entries just before this one.")
-    latest: int | None = Field(None, ge=1, le=LARGEST_PAGE, description="So many of the newest entries.")
-    limit: int = Field(500, ge=1, le=LARGEST_PAGE)
-
-
-@router.get("/networks/{network}/events", response={200: schemas.Events, **ERRORS})
-def events(request: HttpRequest, network: str, page: Query[EventPage]) -> HttpResponse:
+@router.get("/networks/{network}/events")
+def events(request: HttpRequest, network: str, page: Query[EventsQuery]) -> Json[Events]:
     """Oldest first, refusals included. To go on `after` an entry whose successor is archived gets 410."""
     after = max(page.after or 0, history.first_seq(network) - 1)
     entries = Entry.objects.filter(network=network, seq__gt=after).order_by("seq")
@@ -41,7 +31,7 @@ def events(request: HttpRequest, network: str, page: Query[EventPage]) -> HttpRe
         found = _encoded(entries[: page.limit])
     if page.after and page.after > 0 and not page.latest:
         history.refuse_archived(network, page.after + 1)
-    return json_response({"events": found} | history.archived_note(network))
+    return Json({"events": cast(list[Event], found), **history.archived_note(network)})
 
 
 @lru_cache(maxsize=4)

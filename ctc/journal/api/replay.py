@@ -1,38 +1,27 @@
 """The replay's two needs: a past moment, and what followed it."""
 
-from typing import Literal
-
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest
 from django.views.decorators.gzip import gzip_page
 from ninja import Query, Router
 from ninja.decorators import decorate_view
 from ninja.errors import HttpError
-from pydantic import BaseModel, Field
 
 from ctc.accounts.access import allow
 from ctc.accounts.roles import OPERATORS
 from ctc.journal import history, replay
-from ctc.journal.api.reviewing import Seq, Time, read_time
 from ctc.journal.index import Index
-from ctc.web.answers.review import Frame, ReplaySteps
-from ctc.web.schemas import ERRORS, Word, json_response
+from ctc.journal.schemas import ReplayQuery, read_time
+from ctc.web.responses import Json
+from ctc.web.schemas import Seq
 
 router = Router(tags=["journal"], auth=allow(*OPERATORS))
 
 JUST_BEFORE = 300  # seconds; a run-up or a slider's end that reaches into the archives stops at their edge
 
 
-class Jump(BaseModel):
-    seq: Seq | None = Field(None, description="An entry; by default the newest.")
-    time: Time | None = Field(None, description="Go here instead. If it came twice, the one nearer `seq`.")
-    ago: float | None = Field(None, ge=0, le=1e9, description="Or so many seconds before `seq`.")
-    step: Literal["previous", "next"] | None = Field(None, description="Go one entry from `seq`.")
-    station: Word | None = Field(None, description="`step` and the recent events keep to this station.")
-
-
-@router.get("/networks/{network}/replay", response={200: Frame, **ERRORS})
+@router.get("/networks/{network}/replay")
 @decorate_view(gzip_page)
-def moment(request: HttpRequest, network: str, jump: Query[Jump]) -> HttpResponse:
+def moment(request: HttpRequest, network: str, jump: Query[ReplayQuery]) -> Json[replay.ReplayFrame]:
     """The elements and trains at a past moment. `GET layout?at=ERA` gives the layout that they belong to."""
     index = Index(network)
     seq = jump.seq or index.head
@@ -51,11 +40,11 @@ def moment(request: HttpRequest, network: str, jump: Query[Jump]) -> HttpRespons
         raise HttpError(404, "The journal has no such entry.")
     if time is not None:
         frame["time"] = min(max(time, frame["time"]), frame["end"])
-    return json_response(frame)
+    return Json(frame)
 
 
-@router.get("/networks/{network}/replay/steps", response={200: ReplaySteps, **ERRORS})
+@router.get("/networks/{network}/replay/steps")
 @decorate_view(gzip_page)
-def steps(request: HttpRequest, network: str, after: Query[Seq]) -> HttpResponse:
+def steps(request: HttpRequest, network: str, after: Query[Seq]) -> Json[replay.ReplaySteps]:
     """The next entries, each with the elements and trains that it changed."""
-    return json_response(replay.steps_after(network, after))
+    return Json(replay.steps_after(network, after))

@@ -6,18 +6,17 @@ from dataclasses import asdict
 from datetime import time
 from typing import Literal
 
-from django.http import HttpRequest, HttpResponseBase
+from django.http import HttpRequest, StreamingHttpResponse
 from ninja import Query, Router
 from ninja.errors import HttpError
-from pydantic import Field
 
 from ctc.accounts.access import allow
 from ctc.accounts.roles import OPERATORS
 from ctc.journal import history, reports
-from ctc.journal.api.reviewing import FileType, Period, area_of, download
+from ctc.journal.api.downloads import download
 from ctc.journal.index import Index
-from ctc.web.answers.review import Report
-from ctc.web.schemas import ERRORS, Word, json_response
+from ctc.journal.schemas import Figure, ReportQuery, ReportView, area_of
+from ctc.web.responses import Json
 
 router = Router(tags=["reports"], auth=allow(*OPERATORS))
 
@@ -26,26 +25,20 @@ Name = Literal["train-log", "counters", "punctuality", "failures"]
 TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3])(?:[:.]([0-5]\d))?", re.ASCII)
 
 
-class Wanted(Period):
-    station: Word | None = Field(None, description="Its id; by default all.")
-    format: Literal["json", FileType] = "json"
-    shifts: Word = Field("06:00,14:00,22:00", description="For `counters`: when shifts change, local time.")
-    by: reports.Grouping = Field("station", description="For `punctuality`.")
-    tolerance: float = Field(300, ge=0, le=86_400, description="For `punctuality`: seconds still on time.")
-
-
-@router.get("/networks/{network}/reports/{name}", response={200: Report, **ERRORS})
-def report(request: HttpRequest, network: str, name: Name, wanted: Query[Wanted]) -> HttpResponseBase:
+@router.get("/networks/{network}/reports/{name}")
+def report(
+    request: HttpRequest, network: str, name: Name, wanted: Query[ReportQuery]
+) -> StreamingHttpResponse | Json[ReportView]:
     """A table of `columns` and `rows`, with a few `figures` for the whole."""
     made = _make(network, name, wanted)
     if wanted.format != "json":
         return download(request, network, name, wanted.format, made.columns, made.rows)
-    figures = [asdict(column) | {"value": value} for column, value in made.figures]
+    figures = [Figure(**asdict(column), value=value) for column, value in made.figures]
     note = history.archived_note(network, wanted.bounds(network)[0])
-    return json_response({"columns": made.columns, "rows": made.rows, "figures": figures} | note)
+    return Json({"columns": made.columns, "rows": made.rows, "figures": figures, **note})
 
 
-def _make(network: str, name: Name, wanted: Wanted) -> reports.Report:
+def _make(network: str, name: Name, wanted: ReportQuery) -> reports.Report:
     wanted.refuse_archived(network)
     area = area_of(network)
     start, end = wanted.bounds(network)

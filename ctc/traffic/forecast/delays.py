@@ -13,7 +13,7 @@ PASSENGER: Final = 2  # a minute of its delay counts for so many of a freight tr
 _NOTICEABLE: Final = 15  # s
 
 
-class Effect(Struct, frozen=True):
+class TrainEffect(Struct, frozen=True):
     number: str
     key: str
     delay_before: int
@@ -24,7 +24,7 @@ class Effect(Struct, frozen=True):
 class Preview(Struct, frozen=True):
     gain: int  # seconds less delay, over all trains
     weighted_gain: int
-    trains: list[Effect]  # those that would run differently
+    trains: list[TrainEffect]  # those that would run differently
 
 
 def weight(journey: Journey) -> int:
@@ -60,7 +60,7 @@ def preview(situation: Situation, before: Forecast, after: Forecast) -> Preview:
         old, new = before.runs[key], after.runs[key]
         if old != new and any(map(_differ, old, new)):
             delays = delay(journey, old, situation.now), delay(journey, new, situation.now)
-            effects.append(Effect(journey.number, key, *delays, new))
+            effects.append(TrainEffect(journey.number, key, *delays, new))
             weighted += weight(journey) * (delays[0] - delays[1])
     return Preview(sum(each.delay_before - each.delay_after for each in effects), weighted, effects)
 

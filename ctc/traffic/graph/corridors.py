@@ -14,7 +14,7 @@ from stations.network import Network
 _SHARED: Final = 5  # stations for which a branch's corridor goes on along the line that it joins
 
 
-class Place(Struct, frozen=True):
+class CorridorPlace(Struct, frozen=True):
     id: str
     name: str
     kind: Literal["station", "halt", "edge"]  # an edge is the far end of the lines that leave the area
@@ -22,7 +22,7 @@ class Place(Struct, frozen=True):
     speed: float = 0  # km/h, of an edge's lines
 
 
-class Stretch(Struct, frozen=True):
+class CorridorSpan(Struct, frozen=True):
     """Where a line, or one of its blocks, lies along the corridor."""
 
     start: int
@@ -32,8 +32,8 @@ class Stretch(Struct, frozen=True):
 class Corridor(Struct, frozen=True):
     id: str
     name: str
-    places: tuple[Place, ...]
-    stretches: dict[str, Stretch]
+    places: tuple[CorridorPlace, ...]
+    stretches: dict[str, CorridorSpan]
     edges: dict[str, str]  # for each line that leaves the area at either end, its place
 
 
@@ -128,20 +128,22 @@ def _laid_out(net: _Net, chain: list[str], key: str, name: str) -> Corridor:
 
 class _Axis:
     def __init__(self, net: _Net) -> None:
-        self.places: dict[str, Place] = {}
-        self.stretches: dict[str, Stretch] = {}
+        self.places: dict[str, CorridorPlace] = {}
+        self.stretches: dict[str, CorridorSpan] = {}
         self.edges: dict[str, str] = {}
         self._network, self._ways = net.network, net.ways
         self._at = 0
 
     def add_station(self, station: str) -> None:
-        self.places[station] = Place(station, self._network.stations[station].name, "station", self._at)
+        self.places[station] = CorridorPlace(
+            station, self._network.stations[station].name, "station", self._at
+        )
 
     def add_edge(self, runs: list[DirectedLine]) -> None:
         lines = [self._network.lines[run.line] for run in runs]
         names = (min(line.beyond, key=line.beyond.__getitem__, default=line.plan.name) for line in lines)
         key = f"{OUTSIDE} {runs[0].line}"
-        self.places[key] = Place(
+        self.places[key] = CorridorPlace(
             key, f"to {', '.join(dict.fromkeys(names))}", "edge", self._at, lines[0].speed
         )
         self.edges |= {run.line: key for run in runs}
@@ -156,12 +158,12 @@ class _Axis:
             names = {halt.id: halt.name for halt in line.halts}
             for halt, distance in marks[1:-1]:
                 self.places.setdefault(
-                    halt, Place(halt, names[halt], "halt", start + round(distance * scale))
+                    halt, CorridorPlace(halt, names[halt], "halt", start + round(distance * scale))
                 )
-            self.stretches[run.line] = Stretch(start, self._at)
+            self.stretches[run.line] = CorridorSpan(start, self._at)
             reached = self._ways.lead(run)
             for block in self._network.graph.blocks(*run):
                 begins, reached = reached, reached + block.length
-                self.stretches[block.section] = Stretch(
+                self.stretches[block.section] = CorridorSpan(
                     start + round(begins * scale), start + round(reached * scale)
                 )

@@ -4,7 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ctc.traffic.graph.corridors import Corridor, Place
+from ctc.traffic.graph.corridors import Corridor, CorridorPlace
 from ctc.traffic.journey import Journey
 
 
@@ -51,6 +51,6 @@ class Tracer:
         return bisect_left(self._stations, high) > bisect_right(self._stations, low)
 
 
-def _running_time(edge: Place, place: Place) -> float:
+def _running_time(edge: CorridorPlace, place: CorridorPlace) -> float:
     """Nothing is recorded at the area's edge, so the way to it is drawn at the line's speed."""
     return abs(edge.at - place.at) / (edge.speed / 3.6)

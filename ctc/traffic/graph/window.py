@@ -1,16 +1,15 @@
 """The trains that a graph of some hours, or of some stations, has to show."""
 
 from collections.abc import Collection, Mapping
-from typing import Any
 
 from ctc.traffic.journey import Journey
-from ctc.traffic.views import journey_view, place_names
+from ctc.traffic.views import TrainView, journey_view, place_names
 from stations.network import Network
 
 
 def train_views(
     network: Network, journeys: Mapping[str, Journey], start: float, end: float, stations: Collection[str]
-) -> list[dict[str, Any]]:
+) -> list[TrainView]:
     """With no stations, those of the whole network. A late train counts until it has finished."""
     found = []
     for journey in journeys.values():

@@ -4,10 +4,11 @@ from dataclasses import fields
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from msgspec import to_builtins
 
 from stations.crossing_design import Site, design_crossing, read_site
 from stations.crossing_design.inputs import Choice, Flag
-from stations.crossing_design.report import design_json
+from stations.crossing_design.report import calculation
 from stations.crossing_design.site import INPUTS
 from stations.errors import BadInput
 
@@ -85,5 +86,7 @@ def extremes(kind):
     )
 )
 def test_whatever_is_accepted_gives_finite_figures(entered):
-    answer = json.loads(json.dumps(design_json(design_crossing(read_site(entered))), allow_nan=False))
+    answer = json.loads(
+        json.dumps(to_builtins(calculation(design_crossing(read_site(entered)))), allow_nan=False)
+    )
     assert answer["clear_time"] > 0

@@ -1,10 +1,10 @@
-import json
 from itertools import product
 from random import Random
 
 import pytest
+from msgspec.json import encode
 
-from stations.diagram import diagram_json, draw_diagram
+from stations.diagram import draw_diagram
 from stations.diagram.spacing import Gap, space_out
 from stations.reader import parse_network
 from tests import networks
@@ -68,7 +68,7 @@ def test_one_straight_road_crosses_both_tracks_of_a_double_line():
 
 def test_a_network_is_always_drawn_the_same():
     text = networks.random_station_text(12)
-    assert json.dumps(diagram_json(parse_network(text))) == json.dumps(diagram_json(parse_network(text)))
+    assert encode(draw_diagram(parse_network(text))) == encode(draw_diagram(parse_network(text)))
 
 
 def test_spacing_finds_the_cheapest_positions():

@@ -1,0 +1,217 @@
+"""The request and response schemas of working a network."""
+
+import datetime
+from typing import Annotated, Literal, TypedDict
+
+from msgspec import Struct
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from ctc.accounts.roles import Role
+from ctc.engine.rpc.replies import ListedAlarm, ListedBlocking
+from ctc.timetable.importers.report import MatchedTrain, Report
+from ctc.timetable.importers.spelling import tidy
+from ctc.timetable.model import DAY
+from ctc.traffic.advice.measures import Mode
+from ctc.traffic.forecast.conflicts import Conflict
+from ctc.traffic.forecast.delays import Preview
+from ctc.web.schemas import Key, RequestBody, Seq, Text, Word
+
+LONGEST_MESSAGE = 300
+
+# Commands and the simulation
+
+
+class CheckIn(RequestBody):
+    command: Text = Field(examples=["route ALF.Au ALF.So1"])
+
+
+class CommandIn(CheckIn):
+    key: Key = None
+    confirmation: Word | None = Field(None, description="From the 202 answer to the same command.")
+    reason: Text | None = Field(None, description="Needed with a confirmation.")
+
+
+class InstructionIn(RequestBody):
+    instruction: Text = Field(examples=["trail ALF.W1"])
+    key: Key = None
+
+
+class ClockIn(RequestBody):
+    speed: float | None = Field(None, ge=0.1, le=1000)
+    paused: bool | None = None
+
+
+# Desks
+
+
+class MessageIn(RequestBody):
+    text: Annotated[Text, Field(json_schema_extra={"maxLength": LONGEST_MESSAGE})]
+    to: Word | None = Field(None, description="A user; with none, every desk.")
+    key: Key = None
+
+
+class RemarksIn(RequestBody):
+    remarks: Text = Field(description="They may be empty.")
+    key: Key = None
+
+
+class PageQuery(BaseModel):
+    before: Seq | None = Field(None, description="Only what is older than this entry.")
+    limit: int = Field(50, ge=1, le=200)
+
+
+class DeskView(Struct):
+    """`stations` are those that the user may work; null for all."""
+
+    user: str
+    role: Role
+    stations: tuple[str, ...] | None
+    connected: bool
+
+
+class Desks(Struct):
+    desks: list[DeskView]
+
+
+class MessageView(TypedDict):
+    seq: int
+    time: float
+    user: str
+    to: str | None
+    text: str
+
+
+class Messages(Struct):
+    messages: list[MessageView]
+
+
+class ShiftNoteDraft(TypedDict):
+    user: str
+    remarks: str
+    stations: list[str]
+    alarms: list[ListedAlarm]
+    blockings: list[ListedBlocking]
+    counters: dict[str, dict[str, int]]
+
+
+class ShiftNoteView(ShiftNoteDraft):
+    seq: int
+    time: float
+
+
+class ShiftNotes(Struct):
+    notes: list[ShiftNoteView]
+
+
+# The timetable and single trains
+
+Label = Annotated[str, Field(max_length=100), AfterValidator(tidy)]
+TimeOfDay = Annotated[
+    str, Field(max_length=20, examples=["06:05"], description="Local time; it may pass 24:00.")
+]
+
+
+class DayQuery(BaseModel):
+    date: datetime.date | None = Field(
+        None, ge=datetime.date(2000, 1, 1), le=datetime.date(2200, 1, 1), description="The service date."
+    )
+
+
+class TrainsQuery(DayQuery):
+    offset: int = Field(0, ge=0, le=1_000_000)
+    limit: int = Field(500, ge=1, le=500)
+
+
+class AmendmentQuery(DayQuery):
+    key: Key = None
+
+
+class ExactBody(RequestBody):
+    model_config = ConfigDict(extra="forbid")  # or a misspelt field would pass unseen
+
+
+class CallIn(ExactBody):
+    station: Label = Field(description="A place's id, name or alias.")
+    arrival: TimeOfDay | None = None
+    departure: TimeOfDay | None = None
+    track: Label | None = None
+
+
+class TrainIn(ExactBody):
+    calls: list[CallIn] = Field(min_length=2, max_length=500)
+    category: Label = ""
+    length: float = Field(150, ge=1, le=5000, description="Metres.")
+    speed: float = Field(120, ge=5, le=500, description="km/h.")
+    continues: Label | None = Field(None, description="The number of the next working.")
+
+
+class DelayIn(ExactBody):
+    seconds: int = Field(ge=1, le=DAY, description="On top of any delay that it has.")
+
+
+class TimetableQuery(BaseModel):
+    offset: int = Field(0, ge=0, le=1_000_000)
+    limit: int | None = Field(None, ge=1, le=1_000_000)
+
+
+class Planned(TypedDict):
+    accepted: Literal[True]
+    seq: int
+    warnings: list[str]
+
+
+class TimetablePage(Struct):
+    """Times are seconds into the service day. `next_offset` is null on the last page."""
+
+    trains: list[MatchedTrain]
+    total: int
+    next_offset: int | None
+
+
+class UploadReport(Report):
+    applied: bool
+    seq: int | None
+
+
+# Decision support
+
+
+class HoldIn(RequestBody):
+    kind: Literal["hold"]
+    train: Word
+    station: Word
+    until: float = Field(ge=0, le=1e11, description="Seconds since the epoch.")
+
+
+class MeetIn(RequestBody):
+    kind: Literal["meet"]
+    train: Word
+    other: Word
+    station: Word
+
+
+class TrackIn(RequestBody):
+    kind: Literal["track"]
+    train: Word
+    station: Word
+    track: Word
+
+
+class ArsIn(RequestBody):
+    kind: Literal["ars"]
+    train: Word
+    on: bool
+
+
+class ChangeIn(RequestBody):
+    change: HoldIn | MeetIn | TrackIn | ArsIn = Field(discriminator="kind")
+
+
+class ModeIn(RequestBody):
+    mode: Mode
+
+
+class WhatIfView(Struct):
+    text: str
+    preview: Preview
+    conflicts: list[Conflict]

@@ -1,0 +1,61 @@
+"""The request and response schemas of drafts, versions, trials and crossing design."""
+
+from typing import TypedDict
+
+from msgspec import Struct
+
+from ctc.engine.layout import Named
+from ctc.journal.models import Trial
+from ctc.web.errors import Error
+from stations.crossing_design.report import FormGroup
+
+
+class SourceText(Struct):
+    source: str
+
+
+class VersionView(TypedDict):
+    number: int
+    user: str | None
+    note: str
+    saved: str
+
+
+class VersionSource(VersionView):
+    source: str
+
+
+class ListedVersion(VersionView):
+    """`seq` is the entry from which it was last in force."""
+
+    seq: int | None
+
+
+class Versions(Struct):
+    in_force: int | None
+    versions: list[ListedVersion]
+
+
+class TrialView(Named):
+    """A draft that runs as a simulated network of its own, `beside` a live one."""
+
+    number: int
+    beside: str
+    user: str
+
+    @classmethod
+    def of(cls, trial: Trial) -> "TrialView":
+        return cls(trial.network, trial.name, trial.pk, trial.beside, trial.user)
+
+
+class InputProblem(Struct):
+    input: str
+    message: str
+
+
+class InvalidSite(Error):
+    problems: list[InputProblem]
+
+
+class CrossingForm(Struct):
+    groups: list[FormGroup]

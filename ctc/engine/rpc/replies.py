@@ -1,0 +1,137 @@
+"""The engine's replies that the API passes on unread, and so also their OpenAPI schemas."""
+
+from typing import Annotated, Literal, NotRequired, TypedDict
+
+from msgspec import Meta
+
+from ctc.traffic.advice.measures import Mode
+from ctc.traffic.advice.review import Source
+from ctc.traffic.forecast.conflicts import Conflict
+from ctc.traffic.forecast.delays import Preview
+from ctc.traffic.forecast.prediction import Call
+from ctc.traffic.graph.blockings import Blocking
+from ctc.traffic.views import TrainView
+from interlocking.obstacles import ObstacleView
+from interlocking.views import AlarmView, View
+
+
+class Accepted(TypedDict):
+    """The input is carried out and journalled. A route that may deadlock gets `warnings`."""
+
+    accepted: Literal[True]
+    seq: int
+    warnings: NotRequired[list[ObstacleView]]
+
+
+class IncidentOpened(Accepted):
+    incident: int
+
+
+class Refused(TypedDict):
+    accepted: Literal[False]
+    seq: int
+    obstacles: list[ObstacleView]
+
+
+class ToConfirm(TypedDict):
+    """A registered command waits to be sent again with this `confirmation` and a reason."""
+
+    confirmation: str
+    warnings: list[ObstacleView]
+    affected: list[str]
+    expires_in: int
+
+
+class VerdictView(TypedDict):
+    obstacles: list[ObstacleView]
+    registered: bool
+    warnings: list[ObstacleView]
+    affected: list[str]
+
+
+class ClockView(TypedDict):
+    now: float
+    speed: float
+    paused: bool
+
+
+class State(TypedDict):
+    seq: int
+    time: str
+    elements: dict[str, View]
+
+
+class Graph(TypedDict):
+    trains: list[TrainView]
+    blockings: list[Blocking]
+
+
+class ForecastView(TypedDict):
+    """`runs` has, by each train's key, a call for each of its stations and halts."""
+
+    time: float
+    runs: dict[str, list[Call]]
+
+
+class AdviceView(TypedDict):
+    id: str
+    text: str
+    gain: Annotated[int, Meta(description="Seconds of delay that are saved.")]
+    trains: list[str]
+    keys: list[str]
+    place: str
+    deadline: int
+    source: Source
+    preview: Preview
+    overrules: Annotated[bool, Meta(description="A dispatcher's own decision would fall.")]
+
+
+class DecisionView(TypedDict):
+    id: str
+    text: str
+    user: str
+    trains: list[str]
+
+
+class Outlook(TypedDict):
+    """The conflicts ahead, the advice, and the decisions in force."""
+
+    time: float
+    mode: Mode
+    optimised: float | None
+    conflicts: list[Conflict]
+    advice: list[AdviceView]
+    decisions: list[DecisionView]
+
+
+class ListedAlarm(AlarmView):
+    element: str
+
+
+class ListedBlocking(TypedDict):
+    element: str
+    note: str | None
+
+
+class ChangedFact(TypedDict):
+    name: str
+    before: str | None
+    after: str | None
+
+
+class VersionChange(TypedDict):
+    kind: str
+    name: str
+    how: Literal["added", "removed", "changed"]
+    facts: list[ChangedFact]
+
+
+class Comparison(TypedDict):
+    """How a version differs from the one in force. A preview has no `accepted`."""
+
+    accepted: NotRequired[bool]
+    seq: int | None
+    changes: list[VersionChange]
+    more_changes: int
+    withdrawn_trains: list[str]
+    obstacles: list[ObstacleView]

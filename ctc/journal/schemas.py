@@ -1,0 +1,184 @@
+"""The request and response schemas of reading the journal."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
+
+import msgspec
+from msgspec import Struct
+from ninja.errors import HttpError
+from pydantic import AfterValidator, BaseModel, Field
+from pydantic_core import PydanticCustomError
+
+from ctc.engine.layout import Named
+from ctc.engine.rpc import client
+from ctc.journal import history, reports, search
+from ctc.journal.events import Event, EventKind
+from ctc.journal.incidents import IncidentOutline
+from ctc.journal.index import Index
+from ctc.journal.models import Cause
+from ctc.journal.sheets import Column
+from ctc.web.schemas import Key, RequestBody, Seq, Word, printable
+
+LARGEST_SEQ = 2**63 - 1
+LONGEST_NOTE = 10_000
+YEARS = range(1970, 3000)
+
+Time = Annotated[
+    Word,
+    Field(
+        description="ISO 8601, on the network's clock unless it has an offset; or seconds since the epoch.",
+        examples=["2026-03-02T07:30"],
+    ),
+]
+FileType = Literal["csv", "xlsx"]
+
+Cell = str | float | None
+
+
+class PeriodQuery(BaseModel):
+    start: Time | None = Field(None, alias="from")
+    end: Time | None = Field(None, alias="to", description="The period stops just short of this.")
+
+    def bounds(self, network: str) -> tuple[float | None, float | None]:
+        start, end = read_time(network, "from", self.start), read_time(network, "to", self.end)
+        if start is not None and end is not None and end < start:
+            raise HttpError(422, "to: The period ends before it begins.")
+        return start, end
+
+    def refuse_archived(self, network: str) -> None:
+        """An empty answer would say that nothing happened then."""
+        end = self.bounds(network)[1]
+        if end is not None and history.archived_note(network, end):
+            raise history.archived_time(network)
+
+
+class Area(Struct):
+    """The part of a stored layout that requests are checked against."""
+
+    timezone: str
+    stations: list[Named]
+    halts: list[Named]
+    elements: dict[str, msgspec.Raw]
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+
+def area_of(network: str, seq: int | None = None) -> Area:
+    layout = history.layout_at(network, seq)
+    if layout is None:
+        raise client.EngineAway
+    return msgspec.json.decode(layout, type=Area)
+
+
+def read_time(network: str, field: str, text: str | None) -> float | None:
+    if not text:
+        return None
+    try:
+        if text.replace(".", "", 1).isdecimal():
+            moment = datetime.fromtimestamp(float(text), UTC)
+        else:
+            # An offset's plus sign that was not escaped arrives as a space.
+            moment = datetime.fromisoformat(text[:11] + text[11:].replace(" ", "+"))
+        if moment.year in YEARS:
+            return moment.replace(tzinfo=moment.tzinfo or area_of(network).zone).timestamp()
+    except (ValueError, OverflowError, OSError):
+        pass
+    raise HttpError(422, f"{field}: Give a time such as 2026-03-02T07:30.")
+
+
+class EventsQuery(BaseModel):
+    after: int | None = Field(None, ge=-1, le=LARGEST_SEQ, description="The entries that follow this one.")
+    before: int | None = Field(None, ge=0, le=LARGEST_SEQ, description="The entries just before this one.")
+    latest: int | None = Field(None, ge=1, le=1000, description="So many of the newest entries.")
+    limit: int = Field(500, ge=1, le=1000)
+
+
+class FilterQuery(PeriodQuery):
+    station: Word | None = Field(None, description="Its id. The lines that end there count as its own.")
+    element: Word | None = Field(None, description="A full name; a line's id finds its blocks and signals.")
+    train: Word | None = None
+    user: Word | None = None
+    kind: Literal[EventKind, "refusal", "registered", "alarm", "recovery", "axle"] | None = None
+    axles: bool = Field(True, description="With the axles that a crossing's detectors only counted.")
+
+    def select(self, index: Index) -> int:
+        self.refuse_archived(index.network)
+        subjects = self.model_dump(include={"station", "element", "train", "user", "kind"})
+        found = search.select(index, subjects, *self.bounds(index.network))
+        return found if self.axles else found & index.without_axles()
+
+
+class SearchQuery(FilterQuery):
+    before: Seq | None = Field(None, description="The page of entries just before this one.")
+    after: Seq | None = Field(None, description="The page of entries just after this one.")
+    limit: int = Field(100, ge=1, le=2000)
+
+
+class ReplayQuery(BaseModel):
+    seq: Seq | None = Field(None, description="An entry; by default the newest.")
+    time: Time | None = Field(None, description="Go here instead. If it came twice, the one nearer `seq`.")
+    ago: float | None = Field(None, ge=0, le=1e9, description="Or so many seconds before `seq`.")
+    step: Literal["previous", "next"] | None = Field(None, description="Go one entry from `seq`.")
+    station: Word | None = Field(None, description="`step` and the recent events keep to this station.")
+
+
+class ReportQuery(PeriodQuery):
+    station: Word | None = Field(None, description="Its id; by default all.")
+    format: Literal["json", FileType] = "json"
+    shifts: Word = Field("06:00,14:00,22:00", description="For `counters`: when shifts change, local time.")
+    by: reports.Grouping = Field("station", description="For `punctuality`.")
+    tolerance: float = Field(300, ge=0, le=86_400, description="For `punctuality`: seconds still on time.")
+
+
+def _filled(text: str) -> str:
+    if not text.strip():
+        raise PydanticCustomError("blank", "Text must not be blank")
+    return text.strip()
+
+
+class IncidentIn(RequestBody):
+    title: Annotated[Word, AfterValidator(_filled)]
+    element: Word | None = Field(None, description="A station, a line or an element. Without it, the area.")
+    time: Time | None = Field(None, description="When it happened; by default now.")
+    key: Key = None
+
+
+class NoteIn(RequestBody):
+    text: Annotated[str, Field(max_length=LONGEST_NOTE), AfterValidator(printable), AfterValidator(_filled)]
+    key: Key = None
+
+
+class IncidentsQuery(PeriodQuery):
+    concluded: bool | None = None
+    cause: Cause | None = None
+    element: Word | None = None
+    before: Seq | None = Field(None, description="The page of incidents just before this number.")
+    limit: int = Field(100, ge=1, le=1000)
+
+
+class Events(history.ArchivedNote):
+    events: list[Event]
+
+
+class Incidents(Struct):
+    """`more` says that there is another page, and `open` counts those that are not concluded."""
+
+    incidents: list[IncidentOutline]
+    more: bool
+    open: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Figure(Column):
+    value: Cell
+
+
+class ReportView(history.ArchivedNote):
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Cell]]
+    figures: list[Figure]

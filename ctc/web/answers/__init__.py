@@ -1,1 +1,0 @@
-"""The larger answers, described for OpenAPI. They are made elsewhere; tests hold them to these models."""

@@ -27,12 +27,12 @@ Joint = tuple[str | None, str | None]
 class DirectedLine(NamedTuple):
     """A line, in the direction away from one of its ends."""
 
-    line: str
+    name: str
     end: int
 
     @property
     def opposite(self) -> "DirectedLine":
-        return DirectedLine(self.line, 1 - self.end)
+        return DirectedLine(self.name, 1 - self.end)
 
 
 class DirectedSection(Struct, frozen=True, eq=False):

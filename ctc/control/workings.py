@@ -10,10 +10,10 @@ from ctc.control.duties import duty_of, whole_duty
 from ctc.control.field import CallTrain, CrewOrder, FormTrain, ReviseStops, StableTrain
 from ctc.control.train_list import TrainList
 from ctc.timetable.model import HOUR
-from ctc.timetable.moves import AWAY, Move, Tracks
 from ctc.traffic.course import Course, Courses, NoWay, Position
 from ctc.traffic.identification import FURTHEST, proposals
 from ctc.traffic.journey import DWELL, TURN_TIME, Journey
+from ctc.traffic.moves import AWAY, Move, RouteTable
 from ctc.traffic.roster import BOARDING, workings
 from ctc.traffic.route_setting.consent import Send, automatic
 from ctc.traffic.route_setting.setter import NOT_APPEARED, RouteSetter
@@ -35,9 +35,9 @@ class Workings:
         """`send` gives the interlocking a command, and `order` gives the field an order for a crew."""
         self.journeys: dict[str, Journey] = {}
         self._network, self._logic, self._send, self._order = network, logic, send, order
-        self._tracks = Tracks(network, logic.plan)
-        self._courses = Courses(self._tracks)
-        self.route_setter = RouteSetter(self._tracks, logic, self.journeys, send, self)
+        self._table = RouteTable(network, logic.plan)
+        self._courses = Courses(self._table)
+        self.route_setter = RouteSetter(self._table, logic, self.journeys, send, self)
         self._train_list = TrainList(network, self.journeys, self.route_setter.changed)
         self._agenda = Agenda()  # a task's name, then a journey's key if it concerns one
         self._one_day = False  # no further day is drawn, and no journey forgotten
@@ -46,8 +46,8 @@ class Workings:
 
     def call(self, journey: Journey, move: Move, now: float) -> Wait | None:
         if move.line:
-            blocks = self._tracks.blocks(*move.line)
-            unsignalled = blocks[:1] if len(blocks) > 1 else self._tracks.along(*move.line)
+            blocks = self._table.blocks(*move.line)
+            unsignalled = blocks[:1] if len(blocks) > 1 else self._table.along(*move.line)
             if taken := tuple(name for name in unsignalled if not self._logic.area.sections[name].is_clear):
                 return Wait(f"{taken[0]} is not free.", taken)
         section, facing = self._way_in(move)
@@ -111,8 +111,8 @@ class Workings:
     def _way_in(self, move: Move) -> tuple[str, str | None]:
         """Where the head of a train appears that begins by this move, and on a track the section ahead."""
         if move.line:
-            return self._tracks.blocks(*move.line)[0], None
-        signal = self._tracks.plan.signals[move.end]
+            return self._table.blocks(*move.line)[0], None
+        signal = self._table.plan.signals[move.end]
         return signal.before, signal.beyond
 
     def _enter(self, call: CallTrain, now: float) -> None:

@@ -6,7 +6,7 @@ from typing import Final, NamedTuple
 
 from ctc.timetable.itinerary import itineraries
 from ctc.timetable.model import Timetable, Train, day_start
-from ctc.timetable.ways import Ways
+from ctc.timetable.paths import PathFinder
 from stations.network import Network
 
 _DAY: Final = timedelta(days=1)
@@ -36,7 +36,7 @@ class Trips:
     def __init__(self, network: Network, timetable: Timetable) -> None:
         self.network = network
         self.timetable = timetable
-        self._ways = Ways(network)
+        self._finder = PathFinder(network)
         self._numbered: dict[str, list[Train]] = {}
         for train in timetable.trains:
             self._numbered.setdefault(train.number, []).append(train)
@@ -64,7 +64,7 @@ class Trips:
         zone = self.network.timezone
         points = [
             (point, point.arrival or point.departure or 0, point.departure or point.arrival or 0)
-            for visit in itineraries(self.network, train, self._ways)
+            for visit in itineraries(self.network, train, self._finder)
             for point in visit.on(day, zone).waypoints
             if point.is_station or point.stops
         ]

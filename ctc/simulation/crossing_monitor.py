@@ -5,7 +5,7 @@ from functools import partial
 
 from ctc.simulation.crossings import Installation
 from ctc.simulation.monitor import Monitor, Violation
-from ctc.simulation.spots import Passage, Spot
+from ctc.simulation.spots import AxlePassage, Spot
 from interlocking.crossings.plan import CrossingPlan, TrackPlan
 from stations.network import Network
 
@@ -17,7 +17,7 @@ TOLERANCE = 0.01
 def crossing_spots(
     network: Network, installations: Mapping[str, Installation], monitor: Monitor
 ) -> list[Spot]:
-    def look(plan: CrossingPlan, track: TrackPlan, passage: Passage) -> None:
+    def look(plan: CrossingPlan, track: TrackPlan, passage: AxlePassage) -> None:
         train, now, installation = passage.train, passage.time, installations[plan.name]
         if not passage.is_head or train.authority != "signals":
             return

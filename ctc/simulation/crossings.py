@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 import msgspec
 
-from ctc.simulation.spots import Passage, Spot
+from ctc.simulation.spots import AxlePassage, Spot
 from interlocking.crossings.plan import CrossingPlan
 from interlocking.messages import Axles, BarrierDetection, CrossingFault, Darkness, WorkCrossing
 
@@ -117,7 +117,7 @@ class Crossings:
         for name in self.installations:
             self._mark_for_drivers(name)
 
-    def _pass_axle(self, detector: str, passage: Passage) -> None:
+    def _pass_axle(self, detector: str, passage: AxlePassage) -> None:
         self.axles(detector, 1, passage.forward)
 
     def _drive(self, name: str, key: str, now: float) -> None:

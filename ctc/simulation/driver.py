@@ -1,4 +1,4 @@
-"""The drivers' decisions: when to start, when to change ends, and how fast to run."""
+"""The simulated driver: when to start, when to change ends, and how fast to run."""
 
 from collections import deque
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from ctc.simulation.sighting import (
     Lookahead,
     Sighting,
     accepts,
-    heeds,
+    applies_to,
     signal_ahead,
     signal_behind,
 )
@@ -28,8 +28,8 @@ class Driver:
         self._movements = movements
         self._turned = turned
 
-    def think(self, train: Train, now: float, *, flying_start: bool = False) -> None:
-        """Gives the train a new run, the signals to watch, and the time to think again."""
+    def decide(self, train: Train, now: float, *, flying_start: bool = False) -> None:
+        """Gives the train a new run, the signals to watch, and the time to decide again."""
         head, speed = train.run.at(now)
         train.watching, train.thinks_at = [], NEVER
         if train.wrecked:
@@ -47,10 +47,10 @@ class Driver:
         self._drive(train, head, None if flying_start else speed, now)
 
     def pass_signal(self, train: Train, name: str, place: float, now: float) -> bool:
-        """Says whether it was passed with no permission."""
+        """Takes the authority of a signal that the head passes. True if it was passed at danger."""
         track = self._track
         train.passed = place
-        if not heeds(train.authority, track.network.signals[name]):
+        if not applies_to(train.authority, track.network.signals[name]):
             return False
         permission = track.permission(name)
         track.equipment.written_orders.discard(name)
@@ -80,7 +80,7 @@ class Driver:
                 train.awaits = edge.signal.name
 
     def go_on_sight(self, train: Train) -> None:
-        """On the instructor's word, with no route: up to the next signal."""
+        """Lets a train go on sight to the next signal with no route, on the instructor's word."""
         on_line = self._track.network.sections[train.head].owner in self._track.network.lines
         train.authority = "order" if on_line else "shunt"
         train.awaits, train.rogue = None, True
@@ -91,8 +91,8 @@ class Driver:
         train.stopping, train.facing_points = ahead.stopping, ahead.facing_points
         train.watching += [name for name in ahead.watching if name not in train.watching]
         if run.phases:
-            glance = now + POLL_INTERVAL if ahead.on_sight else NEVER
-            train.thinks_at = min(run.ends, run.reaches(ahead.looks_again), glance)
+            next_look = now + POLL_INTERVAL if ahead.on_sight else NEVER
+            train.thinks_at = min(run.ends, run.reaches(ahead.looks_again), next_look)
         elif self._arrives(train, now, obstructed=ahead.obstructed):
             train.thinks_at = now
         elif ahead.obstructed:
@@ -109,7 +109,7 @@ class Driver:
         train.halting = train.turning = False
 
     def _arrives(self, train: Train, now: float, *, obstructed: bool = False) -> bool:
-        """At its stopping place, or as far along the platform as the vehicles there let it come."""
+        """Begins a call if the train is at its stopping place, or at its platform behind other vehicles."""
         stops = train.duty.stops
         if train.stopping and train.run.goal > train.stopping[0] - 1:
             index = train.stopping[1]

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 from ctc.timetable.itinerary import impossible_runs, itineraries
 from ctc.timetable.model import HOUR, Call, Train, day_start
-from ctc.timetable.ways import Ways
+from ctc.timetable.paths import PathFinder
 from stations.errors import BadInput
 from stations.network import Network
 
@@ -23,7 +23,7 @@ def extra_train(
 
     A stop is a place, or the station track that is booked there.
     """
-    ways = Ways(network)
+    finder = PathFinder(network)
     tracks = [stop if stop in network.sections else None for stop in stops]
     places = [network.sections[stop].owner if stop in network.sections else stop for stop in stops]
 
@@ -38,13 +38,13 @@ def extra_train(
         )
 
     # With time running backwards every run is impossible, and is reported with the time that it needs.
-    runs = impossible_runs(ways, timed([-index * HOUR for index in range(len(places))]))
-    if len(runs) != len(places) - 1 or not all(map(ways.is_inside, places[1:-1])):
+    runs = impossible_runs(finder, timed([-index * HOUR for index in range(len(places))]))
+    if len(runs) != len(places) - 1 or not all(map(finder.is_inside, places[1:-1])):
         raise BadInput(f"train {number} would not make one run through this area")
     departures = [0.0]
     for run in runs:
         departures.append(departures[-1] + round(run.needed * _ALLOWANCE) + _START_AND_STOP + _DWELL)
-    visit = itineraries(network, timed(departures), ways)[0]
+    visit = itineraries(network, timed(departures), finder)[0]
     today = datetime.fromtimestamp(now, ZoneInfo(network.timezone)).date()
     start = now - day_start(today, network.timezone) + (0 if visit.enters_by else _DWELL)
     return timed([departure - visit.begins + start for departure in departures])

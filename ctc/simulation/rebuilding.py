@@ -13,10 +13,10 @@ import msgspec
 from ctc.simulation.railway import Railway
 from ctc.timetable.itinerary import itineraries
 from ctc.timetable.model import Timetable
-from ctc.timetable.moves import Tracks
-from ctc.timetable.ways import Ways
+from ctc.timetable.paths import PathFinder
 from ctc.traffic.course import Courses, NoWay
 from ctc.traffic.journey import Journey
+from ctc.traffic.moves import RouteTable
 from ctc.traffic.roster import workings
 from interlocking.crossings.crossing import Crossing
 from interlocking.elements import Element, Line, Section, Signal, Switch
@@ -31,10 +31,10 @@ Saved = dict[str, Any]
 
 def fitting(timetable: Timetable, network: Network) -> Timetable:
     """Without the trains that have no way through this network."""
-    ways, kept = Ways(network), []
+    finder, kept = PathFinder(network), []
     for train in timetable.trains:
         try:
-            if itineraries(network, train, ways):
+            if itineraries(network, train, finder):
                 kept.append(train)
         except BadInput:
             continue
@@ -120,7 +120,7 @@ class Rebuilding:
         for number, train in railway.world.trains.items():
             for name in sorted(tracks.intersection(words_in(msgspec.to_builtins(train))))[:1]:
                 yield Obstacle(Reason.OCCUPIED, name, f"Train {number} is on {name}, or is running up to it.")
-        service, courses = railway.service, Courses(Tracks(self.network, self.plan))
+        service, courses = railway.service, Courses(RouteTable(self.network, self.plan))
         for key in service.route_setter.places.courses:
             journey = service.journeys[key]
             ways = workings(journey, service.journeys)

@@ -1,4 +1,4 @@
-"""What a driver knows of the way ahead: from the aspects passed, those in sight, and the route book.
+"""Sighting: what a driver knows of the track ahead, from signals passed or in sight and route knowledge.
 
 Under signals he trusts them and looks for nothing else, so a wrong aspect ends in an accident.
 """
@@ -26,12 +26,14 @@ HORIZON = 20_000.0  # bounds the look along a circle of track with no signal on 
 
 
 class Sighting(Struct, frozen=True):
+    """A signal that the driver of a standing train can read."""
+
     signal: str
     reachable: bool  # nothing is in the way, so its aspect is meant for this train
 
 
-def heeds(authority: Authority, signal: SignalPlan) -> bool:
-    """Shunt signals mean nothing to a train that a main signal has let in."""
+def applies_to(authority: Authority, signal: SignalPlan) -> bool:
+    """Whether a signal applies. Shunt signals mean nothing to a train that a main signal has let in."""
     return signal.kind != "shunt" or authority in ("shunt", "parked")
 
 
@@ -46,7 +48,11 @@ def signal_ahead(track: TrackState, train: Train, now: float) -> Sighting | None
     while edge and edge.owner == first.owner and start < head + HORIZON:
         nearest = min(nearest, track.obstruction(train, edge, start, head, now))
         start += edge.length
-        if edge.signal and heeds(train.authority, edge.signal) and start - edge.signal.setback > train.passed:
+        if (
+            edge.signal
+            and applies_to(train.authority, edge.signal)
+            and start - edge.signal.setback > train.passed
+        ):
             return Sighting(edge.signal.name, nearest >= start - edge.signal.setback)
         edge = track.after(edge)
     return None
@@ -65,7 +71,7 @@ def signal_behind(track: TrackState, train: Train, now: float) -> Sighting | Non
 
 
 class Lookahead:
-    """One look along the way, as far as the place where the train will have to stand."""
+    """The driver's look ahead: the speed profile up to `goal`, where the train will have to stand."""
 
     def __init__(self, track: TrackState, train: Train, head: float, now: float) -> None:
         self.goal = NEVER
@@ -132,7 +138,7 @@ class Lookahead:
         if edge.halts or edge.owner in self._stops:
             self._find_stop(edge, start, end)
         signal = edge.signal
-        if signal and heeds(self._authority, signal):
+        if signal and applies_to(self._authority, signal):
             place = end - signal.setback
             if self._train.passed < place < self.goal + STOPPING_GAP - EPSILON and not self._may_pass(
                 signal, place
@@ -151,7 +157,7 @@ class Lookahead:
             self.looks_again = min(self.looks_again, self._head + HORIZON / 2)
 
     def _short_of(self, place: float, start: float) -> float:
-        """He draws closer than usual if that brings the tail in clear."""
+        """Where he stops before a place: closer than usual if that brings the tail in clear."""
         in_clear = start + self._length + 0.2
         return in_clear if place - STOPPING_GAP < in_clear < place else place - STOPPING_GAP
 
@@ -210,5 +216,8 @@ class Lookahead:
 
 
 def accepts(train: Train, authority: Authority, permission: Authority) -> bool:
-    """Shunting begins from a stand, and so does the departure of a train that was shunted at its stop."""
+    """Whether a moving train may take up what a signal permits.
+
+    Shunting begins from a stand, and so does the departure of a train that was shunted at its stop.
+    """
     return authority == "shunt" if permission == "shunt" else not train.calling

@@ -7,7 +7,9 @@ from msgspec import Struct
 from ctc.simulation.train import Train
 
 
-class Passage(Struct, frozen=True):
+class AxlePassage(Struct, frozen=True):
+    """One axle passing a spot."""
+
     train: Train
     axle: int  # counted from the head
     forward: bool  # it is moving away from the section's first side
@@ -25,6 +27,6 @@ class Passage(Struct, frozen=True):
 class Spot(Struct, frozen=True):
     section: str
     at: float  # from the side of the section's first neighbour; on a point, from its toe
-    listener: Callable[[Passage], None]
+    listener: Callable[[AxlePassage], None]
     every_axle: bool = False  # or else only the first and the last
     heading: bool | None = None  # if given, only heads that pass `forward`, or only those that do not

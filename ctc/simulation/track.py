@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ctc.simulation.equipment import Equipment
-from ctc.simulation.train import Authority, Leg, Train
+from ctc.simulation.train import Authority, Occupation, Train
 from ctc.timetable.running_time import EPSILON, NEVER
 from stations.graph import DirectedSection
 from stations.network import Network
@@ -20,7 +20,7 @@ class TrackState:
         self.closed: frozenset[str] = frozenset()  # sections that no simulated train may enter
         self._occupants = occupants
 
-    def under(self, leg: Leg) -> DirectedSection:
+    def under(self, leg: Occupation) -> DirectedSection:
         return self.graph.through(leg.section, leg.entry, leg.exit)
 
     def after(self, edge: DirectedSection) -> DirectedSection | None:

@@ -20,7 +20,7 @@ AXLE_SPACING = 6.25  # four axles to a coach
 Mark = tuple[float, int, str, int, int]
 
 
-class Leg(msgspec.Struct, frozen=True, array_like=True):
+class Occupation(msgspec.Struct, frozen=True, array_like=True):
     """A section under the train, with the sides that it runs between and their odometer readings."""
 
     section: str
@@ -42,7 +42,7 @@ class Movement(msgspec.Struct, frozen=True):
 
 class Train(msgspec.Struct, eq=False):
     duty: Duty
-    legs: list[Leg]  # tail first
+    legs: list[Occupation]  # tail first
     run: Trajectory
     authority: Authority
     marks: list[Mark] = []  # a heap
@@ -99,10 +99,10 @@ class Train(msgspec.Struct, eq=False):
         """In km/h."""
         return self.run.at(now)[1] / KMH
 
-    def leg_in(self, section: str) -> Leg:
+    def leg_in(self, section: str) -> Occupation:
         return next(leg for leg in self.legs if leg.section == section)
 
-    def extent(self, leg: Leg, now: float) -> tuple[float, float]:
+    def extent(self, leg: Occupation, now: float) -> tuple[float, float]:
         """The part of that leg's section that it covers, measured from the section's first side."""
         head = self.run.at(now)[0]
         near, far = max(head - self.length, leg.start), min(head, leg.end)
@@ -111,8 +111,10 @@ class Train(msgspec.Struct, eq=False):
         return leg.end - far, leg.end - near
 
     def change_ends(self) -> None:
-        """The odometer is mirrored, so that it again counts up in the direction of travel."""
-        self.legs = [Leg(leg.section, leg.exit, leg.entry, -leg.end, -leg.start) for leg in self.legs[::-1]]
+        """Reverses a standing train. The odometer is mirrored, to count up in the new direction."""
+        self.legs = [
+            Occupation(leg.section, leg.exit, leg.entry, -leg.end, -leg.start) for leg in self.legs[::-1]
+        ]
         self.run = Trajectory(self.length - self.run.goal)
         self.passed = self.run.goal - EPSILON
         self.expects_proceed, self.awaits, self.stopping = False, None, None

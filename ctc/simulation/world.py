@@ -14,9 +14,9 @@ from ctc.simulation.crossings import Crossings
 from ctc.simulation.detection import Detectors
 from ctc.simulation.equipment import Equipment
 from ctc.simulation.monitor import Violation
-from ctc.simulation.rolling import Rolling
-from ctc.simulation.spots import Passage, Spot
-from ctc.simulation.train import Leg, Movement, Train
+from ctc.simulation.mover import TrainMover
+from ctc.simulation.spots import AxlePassage, Spot
+from ctc.simulation.train import Movement, Occupation, Train
 from ctc.timetable.running_time import EPSILON, STOPPING_GAP, Trajectory
 from interlocking.messages import Contact, Order, Report, ResetCounter, ShowAspect, Throw, WorkCrossing
 from interlocking.plan import SignalPlan
@@ -34,17 +34,17 @@ class World:
         self.agenda = Agenda()
         self.equipment = Equipment(network, self.agenda, self.reports)
         self.detectors = Detectors(network, self.reports)
-        self._rolling = Rolling(network, self.agenda, self.equipment, self.detectors, self.movements)
-        self.trains = self._rolling.trains
-        self.occupants = self._rolling.occupants
-        self.monitor = self._rolling.monitor
+        self._mover = TrainMover(network, self.agenda, self.equipment, self.detectors, self.movements)
+        self.trains = self._mover.trains
+        self.occupants = self._mover.occupants
+        self.monitor = self._mover.monitor
         self.violations = self.monitor.violations
-        self.overruns = self._rolling.overruns
+        self.overruns = self._mover.overruns
         # An agenda key is `KIND NAME`, and its kind's handler is called with the name and the time.
         self.handlers: dict[str, Callable[[str, float], None]] = {
             "switch": lambda name, _: self.equipment.arrive(name),
-            "train": self._rolling.step,
-            "gap": self._rolling.look_for_collisions,
+            "train": self._mover.step,
+            "gap": self._mover.look_for_collisions,
         }
         for signal in network.signals.values():
             if signal.kind == "entry":
@@ -63,16 +63,16 @@ class World:
 
         After a change, `wake_drivers`. A train that can no longer stop vanishes at the boundary.
         """
-        return self._rolling.track.closed
+        return self._mover.track.closed
 
     @closed.setter
     def closed(self, sections: frozenset[str]) -> None:
-        self._rolling.track.closed = sections
+        self._mover.track.closed = sections
 
     def obey(self, order: Order, now: float) -> None:
         if isinstance(order, ShowAspect):
             self.equipment.aspects[order.signal] = order.aspect
-            self._rolling.signal_changed(order.signal, now)
+            self._mover.signal_changed(order.signal, now)
         elif isinstance(order, Throw):
             if self.equipment.throw(order.point, order.position, now):
                 self.monitor.thrown(order.point, now)
@@ -83,7 +83,7 @@ class World:
         else:
             orders = self.equipment.written_orders
             (orders.add if order.valid else orders.discard)(order.signal)
-            self._rolling.signal_changed(order.signal, now)
+            self._mover.signal_changed(order.signal, now)
 
     def next_due(self) -> float:
         return self.agenda.earliest
@@ -94,14 +94,14 @@ class World:
 
     def watch(self, spot: Spot) -> None:
         """Lay spots before any train runs and before `restore`, always in the same order."""
-        self._rolling.spots.setdefault(spot.section, []).append(spot)
+        self._mover.spots.setdefault(spot.section, []).append(spot)
 
     def wake_drivers(self, now: float) -> None:
         for train in self.trains.values():
-            self._rolling.wake(train, now)
+            self._mover.wake(train, now)
 
     def vehicles_in(self, section: str) -> list[Train]:
-        return self._rolling.occupants.get(section, [])
+        return self._mover.occupants.get(section, [])
 
     def enter(self, duty: Duty, line: str, now: float) -> bool:
         """A train comes in from outside at speed. False unless all is empty up to its first signal."""
@@ -111,9 +111,9 @@ class World:
         unsignalled = (block, *plan.ends[end ^ 1].approach) if len(plan.blocks) == 1 else (block,)
         if block in self.closed or any(map(self.vehicles_in, unsignalled)) or duty.number in self.trains:
             return False
-        leg = Leg(block, end, end ^ 1, 0.0, self.network.sections[block].length)
+        leg = Occupation(block, end, end ^ 1, 0.0, self.network.sections[block].length)
         run = Trajectory(0.0 - self.crossings.run_up(block))
-        self._rolling.add(Train(duty, [leg], run, "signals"), now, flying_start=True)
+        self._mover.add(Train(duty, [leg], run, "signals"), now, flying_start=True)
         return True
 
     def place(self, duty: Duty, section: str, facing: str | None, now: float) -> bool:
@@ -123,7 +123,7 @@ class World:
         """
         side = self.network.sections[section].neighbours.index(facing)
         way = self.network.graph.through(section, side ^ 1, side)
-        train = Train(duty, [Leg(section, side ^ 1, side, 0.0, way.length)], Trajectory(0.0), "parked")
+        train = Train(duty, [Occupation(section, side ^ 1, side, 0.0, way.length)], Trajectory(0.0), "parked")
         limit = way.length - (way.signal.setback if way.signal else 0)
         fits = train.length < limit
         train.run = Trajectory(max(limit - STOPPING_GAP, (train.length + limit) / 2 if fits else limit / 2))
@@ -131,8 +131,8 @@ class World:
         if duty.number in self.trains or not self._reach_back(train):
             return False
         if duty.stops and duty.stops[0].place == way.owner:
-            self._rolling.driver.begin_call(train, 0, now)
-        self._rolling.add(train, now)
+            self._mover.driver.begin_call(train, 0, now)
+        self._mover.add(train, now)
         return True
 
     def reassign(self, number: str, duty: Duty, now: float, reverse: bool = False) -> None:
@@ -142,15 +142,15 @@ class World:
             raise ValueError(f"train {duty.number} is already on the track")
         train.duty = msgspec.structs.replace(duty, length=train.duty.length)
         train.next_stop, train.stopping, train.calling, train.ready = 0, None, False, 0.0
-        self._rolling.renumber(train, number)
+        self._mover.renumber(train, number)
         here = self.network.sections[train.head].owner
         if train.standing and duty.stops and duty.stops[0].place == here:
-            self._rolling.driver.begin_call(train, 0, now)
+            self._mover.driver.begin_call(train, 0, now)
         if reverse and train.standing:
-            self._rolling.driver.turn_and_park(train)
+            self._mover.driver.turn_and_park(train)
         elif reverse:
             train.halting = train.turning = True
-        self._rolling.wake(train, now)
+        self._mover.wake(train, now)
 
     def revise(self, number: str, stops: tuple[Stop, ...], now: float) -> None:
         """New stops from its present or next one on."""
@@ -158,39 +158,39 @@ class World:
         train.duty = msgspec.structs.replace(train.duty, stops=train.duty.stops[: train.next_stop] + stops)
         train.stopping = None
         if train.calling:
-            self._rolling.driver.begin_call(train, train.next_stop, min(train.ready, now + stops[0].dwell))
-        self._rolling.wake(train, now)
+            self._mover.driver.begin_call(train, train.next_stop, min(train.ready, now + stops[0].dwell))
+        self._mover.wake(train, now)
 
     def hold(self, number: str, until: float, now: float) -> None:
         """It does not leave its present or next stop before then."""
         train = self.trains[number]
         train.held = until
-        self._rolling.wake(train, now)
+        self._mover.wake(train, now)
 
     def remove(self, number: str, now: float) -> None:
-        self._rolling.remove(self.trains[number])
+        self._mover.remove(self.trains[number])
 
     def vanish(self, number: str, now: float) -> None:
         """Like `remove`, but the service did not ask for it, and has to be told."""
-        self._rolling.vanish(self.trains[number], now)
+        self._mover.vanish(self.trains[number], now)
 
     def reverse(self, number: str, now: float) -> None:
         """It stops, changes ends and sets back on sight to the next signal, with no route."""
         train = self.trains[number]
         train.halting = train.turning = True
-        self._rolling.wake(train, now)
+        self._mover.wake(train, now)
 
     def overrun(self, number: str, now: float) -> None:
         """The driver misses the next signal at stop, and brakes only once he has passed it."""
         train = self.trains[number]
         train.heedless = train.rogue = True
-        self._rolling.wake(train, now)
+        self._mover.wake(train, now)
 
     def proceed(self, number: str, now: float) -> None:
         """It goes on, on sight, to the next signal, with no route."""
         train = self.trains[number]
-        self._rolling.driver.go_on_sight(train)
-        self._rolling.wake(train, now)
+        self._mover.driver.go_on_sight(train)
+        self._mover.wake(train, now)
 
     def dump(self) -> dict[str, Any]:
         return {
@@ -198,7 +198,7 @@ class World:
             "equipment": self.equipment.dump(),
             "detectors": self.detectors.dump(),
             "crossings": self.crossings.dump(),
-            "rolling": self._rolling.dump(),
+            "rolling": self._mover.dump(),
             "violations": msgspec.json.decode(msgspec.json.encode(self.violations)),
         }
 
@@ -208,18 +208,18 @@ class World:
         self.equipment.restore(saved["equipment"])
         self.detectors.restore(saved["detectors"])
         self.crossings.restore(saved.get("crossings", {}))
-        self._rolling.restore(saved["rolling"])
+        self._mover.restore(saved["rolling"])
         self.violations[:] = msgspec.convert(saved["violations"], list[Violation])
 
     def _reach_back(self, train: Train) -> bool:
         """Adds the sections under the rest of a new train, and says whether all of them are free."""
-        track, leg = self._rolling.track, train.legs[0]
+        track, leg = self._mover.track, train.legs[0]
         way: DirectedSection | None = track.graph.through(leg.section, leg.exit, leg.entry)
         while way and way.section not in self.closed and not self.vehicles_in(way.section):
             if leg.start <= train.run.goal - train.length or (way.on_line and way.onward is None):
                 return True
             if way := track.after(way):
-                leg = Leg(way.section, way.exit, way.entry, leg.start - way.length, leg.start)
+                leg = Occupation(way.section, way.exit, way.entry, leg.start - way.length, leg.start)
                 train.legs.insert(0, leg)
         return False
 
@@ -230,6 +230,6 @@ class World:
         at = section.length - distance if forward else distance
         self.watch(Spot(section.name, at, partial(self._work_contact, signal.name, forward), heading=forward))
 
-    def _work_contact(self, signal: str, towards_it: bool, passage: Passage) -> None:
+    def _work_contact(self, signal: str, towards_it: bool, passage: AxlePassage) -> None:
         if passage.is_head and passage.forward == towards_it:
             self.reports.append(Contact(signal))

@@ -1,4 +1,4 @@
-"""A train's way through the area, place by place, worked out from its calls."""
+"""Itineraries: a train's places, lines and times in the area, worked out from its calls."""
 
 from collections.abc import Iterator, Sequence
 from datetime import date
@@ -9,8 +9,8 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ctc.timetable.model import Call, Train
+from ctc.timetable.paths import Node, NoPath, PathFinder
 from ctc.timetable.running_time import non_stop_run
-from ctc.timetable.ways import NoWay, Spot, Ways
 from interlocking.phrases import tr
 from interlocking.plan import OUTSIDE
 from stations.errors import BadInput, Problem
@@ -37,7 +37,7 @@ class Waypoint(Struct, frozen=True):
     reverses: bool = False  # it leaves the way that it came
 
 
-class Haste(NamedTuple):
+class ImpossibleRun(NamedTuple):
     """A run between two calls that the timetable allows less time than it takes at full speed."""
 
     origin: str
@@ -56,7 +56,7 @@ class Itinerary(Struct, frozen=True):
     leaves_by: str | None  # an edge line; None if it ends at the last waypoint
 
     def on(self, day: date, timezone: str) -> "Itinerary":
-        """The same on one service day, with its times in seconds since the epoch."""
+        """The itinerary on one service day, with its times in seconds since the epoch."""
 
         def dated(seconds: float | None) -> float | None:
             return None if seconds is None else self.train.moment(day, seconds, timezone)
@@ -68,86 +68,87 @@ class Itinerary(Struct, frozen=True):
         return replace(self, begins=self.train.moment(day, self.begins, timezone), waypoints=waypoints)
 
 
-def itineraries(network: Network, train: Train, ways: Ways | None = None) -> tuple[Itinerary, ...]:
-    """One for each of the train's visits to the area. Share `ways` between trains to save time."""
-    return tuple(visit.itinerary() for visit in _visits(ways or Ways(network), train))
+def itineraries(network: Network, train: Train, finder: PathFinder | None = None) -> tuple[Itinerary, ...]:
+    """One for each of the train's visits to the area. Share `finder` between trains to save time."""
+    return tuple(visit.itinerary() for visit in _visits(finder or PathFinder(network), train))
 
 
-def impossible_runs(ways: Ways, train: Train) -> list[Haste]:
-    return [haste for visit in _visits(ways, train) for haste in visit.impossible_runs()]
+def impossible_runs(finder: PathFinder, train: Train) -> list[ImpossibleRun]:
+    return [run for visit in _visits(finder, train) for run in visit.impossible_runs()]
 
 
-def _visits(ways: Ways, train: Train) -> Iterator["_Visit"]:
-    for calls in _stretches(ways, train.calls):
+def _visits(finder: PathFinder, train: Train) -> Iterator["_TimedPath"]:
+    for calls in _call_series(finder, train.calls):
         try:
-            visit = _likeliest(ways, train, calls)
-        except NoWay as gap:
+            visit = _likeliest(finder, train, calls)
+        except NoPath as gap:
             message = tr("no way leads from {origin} to {target}", gap.origin, gap.target)
             raise BadInput(Problem(message, element=tr("train {train}", train.number))) from None
         if visit:
             yield visit
 
 
-def _stretches(ways: Ways, calls: Sequence[Call]) -> Iterator[list[Call]]:
+def _call_series(finder: PathFinder, calls: Sequence[Call]) -> Iterator[list[Call]]:
     """Each series of calls inside the area with the outside call on either side, and each run across it."""
-    stretch: list[Call] = []
+    series: list[Call] = []
     for call in calls:
-        stretch.append(call)
-        if not ways.is_inside(call.place):
-            if len(stretch) > 1:
-                yield stretch
-            stretch = [call]
-    if len(stretch) > 1:
-        yield stretch
+        series.append(call)
+        if not finder.is_inside(call.place):
+            if len(series) > 1:
+                yield series
+            series = [call]
+    if len(series) > 1:
+        yield series
 
 
-def _likeliest(ways: Ways, train: Train, calls: list[Call]) -> "_Visit | None":
-    if not any(ways.is_inside(call.place) for call in calls):
-        return _across(ways, train, calls)
+def _likeliest(finder: PathFinder, train: Train, calls: list[Call]) -> "_TimedPath | None":
+    """The most plausible path for these calls; None if the train does not come into the area."""
+    if not any(finder.is_inside(call.place) for call in calls):
+        return _across(finder, train, calls)
     # An unknown place lies beyond an edge line if the train can have come that way. If not, it is left out.
     heads = (0, 1) if calls[0].place == OUTSIDE else (0,)
     tails = (0, 1) if calls[-1].place == OUTSIDE else (0,)
     *guesses, known = [calls[head : len(calls) - tail] for head in heads for tail in tails]
     for guess in guesses:
         try:
-            if len(guess) > 1 and (visit := _Visit(ways, train, guess)).is_plausible():
+            if len(guess) > 1 and (visit := _TimedPath(finder, train, guess)).is_plausible():
                 return visit
-        except NoWay:
+        except NoPath:
             continue
-    return _Visit(ways, train, known) if len(known) > 1 else None
+    return _TimedPath(finder, train, known) if len(known) > 1 else None
 
 
-def _across(ways: Ways, train: Train, calls: list[Call]) -> "_Visit | None":
+def _across(finder: PathFinder, train: Train, calls: list[Call]) -> "_TimedPath | None":
     """Between two places outside, a train crosses the area only if they lie on opposite sides of it."""
-    first, second = (set(ways.edges.get(call.place, ())) for call in calls)
+    first, second = (set(finder.edges.get(call.place, ())) for call in calls)
     if first & second:
         return None
     try:
-        visit = _Visit(ways, train, calls)
-    except NoWay:
+        visit = _TimedPath(finder, train, calls)
+    except NoPath:
         return None
-    return None if any(map(visit.reverses, range(len(visit.spots)))) else visit
+    return None if any(map(visit.reverses, range(len(visit.nodes)))) else visit
 
 
-class _Visit:
-    """A stretch of calls, laid along its way."""
+class _TimedPath:
+    """A series of calls with its path, and the least running times along it."""
 
-    def __init__(self, ways: Ways, train: Train, calls: list[Call]) -> None:
-        self.ways, self.train = ways, train
-        self.spots, indexes = ways.through(tuple(call.place for call in calls))
+    def __init__(self, finder: PathFinder, train: Train, calls: list[Call]) -> None:
+        self.finder, self.train = finder, train
+        self.nodes, indexes = finder.through(tuple(call.place for call in calls))
         self.calls = dict(zip(indexes, calls, strict=True))
-        self.places = [ways.mark(spot).place for spot in self.spots]
-        lengths = [ways.length_to(spot) for spot in self.spots[1:]]
+        self.places = [finder.milepost(node).place for node in self.nodes]
+        lengths = [finder.length_to(node) for node in self.nodes[1:]]
         self.distances = [0.0, *accumulate(lengths)]
-        # Seconds at full speed from the first spot.
-        self.fastest = [0.0, *accumulate(map(self._time_over, self.spots[1:], lengths))]
+        # Seconds at full speed from the first node.
+        self.fastest = [0.0, *accumulate(map(self._time_over, self.nodes[1:], lengths))]
 
     def itinerary(self) -> Itinerary:
-        times, lines, last = self._times(), self._lines(), len(self.spots) - 1
+        times, lines, last = self._times(), self._lines(), len(self.nodes) - 1
         waypoints = tuple(
             Waypoint(
                 place,
-                is_station=place in self.ways.network.stations,
+                is_station=place in self.finder.network.stations,
                 arrival=times[index][0] if index > 0 else None,
                 departure=times[index][1] if index < last else None,
                 stops=index in self.calls or index in (0, last) or self.reverses(index),
@@ -160,47 +161,47 @@ class _Visit:
             if place != OUTSIDE
         )
         enters_by, leaves_by = (
-            self.spots[i].run.line if self.places[i] == OUTSIDE else None for i in (0, -1)
+            self.nodes[i].line.name if self.places[i] == OUTSIDE else None for i in (0, -1)
         )
         return Itinerary(self.train, enters_by, times[0][1], waypoints, leaves_by)
 
-    def impossible_runs(self) -> Iterator[Haste]:
+    def impossible_runs(self) -> Iterator[ImpossibleRun]:
         for (here, origin), (there, target) in pairwise(self.calls.items()):
             allowed, needed = target.earliest - origin.latest, self._position(there) - self._position(here)
             if allowed + _ROUNDING < needed:
-                yield Haste(origin.place, target.place, allowed, needed)
+                yield ImpossibleRun(origin.place, target.place, allowed, needed)
 
     def is_plausible(self) -> bool:
-        return not any(OUTSIDE in (haste.origin, haste.target) for haste in self.impossible_runs())
+        return not any(OUTSIDE in (run.origin, run.target) for run in self.impossible_runs())
 
     def reverses(self, index: int) -> bool:
-        here, ahead = self.spots[index], self.spots[min(index + 1, len(self.spots) - 1)]
-        return here.run != ahead.run and self.ways.onward(here.run)[ahead.run]
+        here, ahead = self.nodes[index], self.nodes[min(index + 1, len(self.nodes) - 1)]
+        return here.line != ahead.line and self.finder.onward(here.line)[ahead.line]
 
-    def _time_over(self, spot: Spot, length: float) -> float:
-        """Seconds at full speed over so many metres before a spot. Both are negative after it."""
-        run = non_stop_run(self.train.performance, self.ways.network.graph.blocks(*spot.run))
-        place = self.ways.mark(spot).distance - self.ways.lead(spot.run)
-        return run.time_to(place) - run.time_to(place - length)
+    def _time_over(self, node: Node, length: float) -> float:
+        """Seconds at full speed over so many metres before a node. Both are negative after it."""
+        timed = non_stop_run(self.train.performance, self.finder.network.graph.blocks(*node.line))
+        place = self.finder.milepost(node).distance - self.finder.lead(node.line)
+        return timed.time_to(place) - timed.time_to(place - length)
 
     def _position(self, index: int) -> float:
         """Where a call is, in seconds at full speed. A place outside is not at its line's far end."""
-        run = self.spots[index].run
-        beyond = self.ways.network.lines[run.line].beyond.get(self.calls[index].place)
+        line = self.nodes[index].line
+        beyond = self.finder.network.lines[line.name].beyond.get(self.calls[index].place)
         if beyond is None or self.places[index] != OUTSIDE:
             return self.fastest[index]
-        further = max(0, beyond - self.ways.marks(run)[-1].distance)
-        return self.fastest[index] - self._time_over(self.spots[index], -further if index else further)
+        further = max(0, beyond - self.finder.mileposts(line)[-1].distance)
+        return self.fastest[index] - self._time_over(self.nodes[index], -further if index else further)
 
     def _times(self) -> list[tuple[float, float]]:
-        """Arrival and departure at each spot. The time between two calls is shared out by running time."""
+        """Arrival and departure at each node. The time between two calls is shared out by running time."""
         timed = [(index, call) for index, call in self.calls.items() if call.place != OUTSIDE]
         (first, opening), (last, closing) = timed[0], timed[-1]
         passing = [
             opening.earliest - (self.fastest[first] - self.fastest[index]) * _ALLOWANCE
             if index < first
             else closing.latest + (self.fastest[index] - self.fastest[last]) * _ALLOWANCE
-            for index in range(len(self.spots))
+            for index in range(len(self.nodes))
         ]
         for (here, origin), (there, target) in pairwise(timed):
             start, span = self._position(here), self._position(there) - self._position(here)
@@ -214,24 +215,29 @@ class _Visit:
         return times
 
     def _lines(self) -> list[tuple[str, ...]]:
-        """For each spot, the lines by which it may be reached. Any of one hop's suits any of the next's."""
+        """For each node, the lines by which it may be reached. Any of one hop's suits any of the next's."""
         hops = [
-            (run, list(group)) for run, group in groupby(range(len(self.spots)), lambda i: self.spots[i].run)
+            (line, list(group))
+            for line, group in groupby(range(len(self.nodes)), lambda i: self.nodes[i].line)
         ]
-        onward = self.ways.onward
-        lines: list[tuple[str, ...]] = []
+        onward = self.finder.onward
+        names: list[tuple[str, ...]] = []
         earlier: list[DirectedLine] = []
         for number, (best, indexes) in enumerate(hops):
             called = {self.calls[index].place for index in indexes if index in self.calls}
-            runs = [run for run in self.ways.parallel(best) if run != best and called <= self._served(run)]
-            runs = [r for r in runs if all(onward(e).get(r) == onward(e)[best] for e in earlier)]
+            lines = [
+                line for line in self.finder.parallel(best) if line != best and called <= self._served(line)
+            ]
+            lines = [r for r in lines if all(onward(e).get(r) == onward(e)[best] for e in earlier)]
             if number + 1 < len(hops):
                 following = hops[number + 1][0]
-                runs = [run for run in runs if onward(run).get(following) == onward(best)[following]]
+                lines = [line for line in lines if onward(line).get(following) == onward(best)[following]]
             # A train comes in from outside by the one line that its itinerary names.
-            earlier = [best] if self.places[indexes[0]] == OUTSIDE and not number else [best, *runs]
-            lines += [tuple(run.line for run in earlier)] * len(indexes)
-        return lines
+            earlier = [best] if self.places[indexes[0]] == OUTSIDE and not number else [best, *lines]
+            names += [tuple(line.name for line in earlier)] * len(indexes)
+        return names
 
-    def _served(self, run: DirectedLine) -> set[str]:
-        return {mark.place for mark in self.ways.marks(run)} | self.ways.network.lines[run.line].beyond.keys()
+    def _served(self, line: DirectedLine) -> set[str]:
+        return {post.place for post in self.finder.mileposts(line)} | self.finder.network.lines[
+            line.name
+        ].beyond.keys()

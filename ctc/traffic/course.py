@@ -7,7 +7,7 @@ from typing import Final, Literal, NamedTuple
 from msgspec import Struct
 
 from ctc.timetable.itinerary import Itinerary
-from ctc.timetable.moves import AWAY, Chain, Move, Tracks
+from ctc.traffic.moves import AWAY, Chain, Move, RouteTable
 from interlocking.plan import OUTSIDE
 
 LOST: Final = "?"  # the stand of a train that has moved without a train route
@@ -28,7 +28,7 @@ class Position(Struct, frozen=True, array_like=True):
 
 
 class StationTask(NamedTuple):
-    """What a train does at a station. Trains with the same errand share its moves."""
+    """What a train does at a station. Trains with the same task share its moves."""
 
     station: str
     onward: tuple[str, ...]  # the lines that it may leave by; none where its work ends
@@ -38,16 +38,16 @@ class StationTask(NamedTuple):
 
 
 class Passage:
-    """The moves of one errand: in to a track, and from there out onto a line."""
+    """The moves for one station task: in to a track, and from there out onto a line."""
 
-    def __init__(self, tracks: Tracks, task: StationTask) -> None:
+    def __init__(self, table: RouteTable, task: StationTask) -> None:
         self.task = task
-        self._tracks = tracks
+        self._table = table
         self._moves: dict[str, tuple[Move, ...]] = {}
-        plan = tracks.plan
-        signals = tracks.network.stations[task.station].signals
-        routes = [route for name in signals for route in tracks.routes_from(name) if not route.line]
-        platforms = {route.end for route in routes if tracks.platform(route.sections)}
+        plan = table.plan
+        signals = table.network.stations[task.station].signals
+        routes = [route for name in signals for route in table.routes_from(name) if not route.line]
+        platforms = {route.end for route in routes if table.platform(route.sections)}
         ends = {route.end for route in routes}
         exits = {name for name in signals if plan.signals[name].kind == "exit"}
         self.berths = (exits | platforms | (ends - set(signals))) or ends
@@ -58,13 +58,13 @@ class Passage:
             self._moves[stand] = ()  # in case the track runs in a circle
             chains = self._ways_out(stand) if stand in self.berths else self._ways_in(stand)
             calls = self.task.calls and stand not in self.berths
-            moves = [self._tracks.move(chain, self.task.length, calls=calls) for chain in chains]
+            moves = [self._table.move(chain, self.task.length, calls=calls) for chain in chains]
             known = self._moves[stand] = tuple(sorted(moves, key=self._preference))
         return known
 
     @cached_property
     def has_lesser_tracks(self) -> bool:
-        stands = self._tracks.network.stations[self.task.station].signals
+        stands = self._table.network.stations[self.task.station].signals
         return any(len({move.shortfall for move in self.moves(stand)}) > 1 for stand in stands)
 
     def ends_at(self, stand: str) -> bool:
@@ -74,7 +74,7 @@ class Passage:
         """Where a train that begins its work here may be put."""
         task = self.task
         stands = [stand for stand in sorted(self.berths) if self.moves(stand)]
-        moves = (self._tracks.start_at(stand, task.length, calls=task.calls) for stand in stands)
+        moves = (self._table.start_at(stand, task.length, calls=task.calls) for stand in stands)
         return tuple(sorted(filter(None, moves), key=lambda move: move.shortfall))
 
     def _preference(self, move: Move) -> tuple[int, int, int, float]:
@@ -89,7 +89,7 @@ class Passage:
 
         if self.task.turns != "yes" and (forward := onto_lines(berth)):
             return forward
-        return [] if self.task.turns == "no" else onto_lines(self._tracks.turned(berth, self.task.length))
+        return [] if self.task.turns == "no" else onto_lines(self._table.turned(berth, self.task.length))
 
     def _ways_in(self, stand: str) -> Iterator[Chain]:
         """To a berth from which the train can go on, or right through where there is none."""
@@ -111,14 +111,14 @@ class Passage:
     def _chains(self, start: str, last: frozenset[str]) -> Iterator[Chain]:
         """Chains of routes within the station, the shortest first. None goes past a stand in `last`."""
         found = {start: _VARIANTS}
-        chains: list[Chain] = [(route,) for route in self._tracks.routes_from(start)]
+        chains: list[Chain] = [(route,) for route in self._table.routes_from(start)]
         for chain in chains:
             end = chain[-1].end
             found[end] = found.get(end, 0) + 1
             if found[end] <= _VARIANTS:
                 yield chain
                 if not chain[-1].line and end not in last:
-                    chains.extend((*chain, route) for route in self._tracks.routes_from(end))
+                    chains.extend((*chain, route) for route in self._table.routes_from(end))
 
 
 class Course:
@@ -162,8 +162,8 @@ class NoWay(Exception):
 
 
 class Courses:
-    def __init__(self, tracks: Tracks) -> None:
-        self._tracks = tracks
+    def __init__(self, table: RouteTable) -> None:
+        self._table = table
         self._passages: dict[StationTask, Passage] = {}
 
     def of(self, workings: Sequence[Itinerary], *, on_track: bool = False) -> Course:
@@ -176,14 +176,14 @@ class Courses:
                 raise NoWay(self._no_way(following))
             task = task._replace(onward=onward)
             if task not in self._passages:
-                self._passages[task] = Passage(self._tracks, task)
+                self._passages[task] = Passage(self._table, task)
             passages.append(self._passages[task])
         first, edge = passages[-1], workings[0].enters_by
         openings: tuple[Move, ...] = ()
         if edge is None:
             openings = first.starts()
         elif self._reaches(edge, OUTSIDE, first):
-            openings = (self._tracks.onto(edge, self._tracks.end_at(edge, OUTSIDE), first.task.length),)
+            openings = (self._table.onto(edge, self._table.end_at(edge, OUTSIDE), first.task.length),)
         if not openings and not on_track:
             raise NoWay(self._no_way(first))
         return Course(passages[::-1], openings)
@@ -194,7 +194,7 @@ class Courses:
             calls = "freight" not in working.train.category.casefold()
             stations = [point for point in working.waypoints if point.is_station]
             if index + 1 < len(workings):
-                stations.pop()  # the next working's first errand stands for it
+                stations.pop()  # the next working's first task stands for it
             for point in stations:
                 formed_here = index > 0 and point is stations[0]
                 leaves = working.leaves_by if point is working.waypoints[-1] else None
@@ -206,12 +206,12 @@ class Courses:
 
     def _reaches(self, line: str, origin: str, passage: Passage | None) -> bool:
         """Whether a train that takes this line from there can go on through the next station."""
-        stand = self._tracks.far_stand(line, self._tracks.end_at(line, origin))
+        stand = self._table.far_stand(line, self._table.end_at(line, origin))
         if stand is None or passage is None:
             return stand == AWAY
         return stand != AWAY and bool(passage.moves(stand))
 
     def _no_way(self, passage: Passage) -> str:
         task = passage.task
-        station = self._tracks.network.stations[task.station].name
+        station = self._table.network.stations[task.station].name
         return f"No track at {station} can take a train of {task.length:g} m on its way."

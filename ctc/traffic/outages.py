@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Iterable, Iterator
 
-from ctc.timetable.moves import Move, entering, lying
+from ctc.traffic.moves import Move, entering, lying
 from interlocking import Interlocking
 from interlocking.elements import Element, Section, Station, Switch
 

@@ -3,8 +3,8 @@
 import math
 from typing import Final
 
-from ctc.timetable.moves import Move, Tracks
 from ctc.traffic.course import Course, Position
+from ctc.traffic.moves import Move, RouteTable
 
 _BLOCK_SIGNAL_GAP: Final = 60  # m of a block that a train standing at its signal leaves unused
 
@@ -12,14 +12,14 @@ _BLOCK_SIGNAL_GAP: Final = 60  # m of a block that a train standing at its signa
 class Places:
     """A train that needs no further route is in nobody's way for long, and has no place here."""
 
-    def __init__(self, tracks: Tracks) -> None:
-        self._tracks = tracks
+    def __init__(self, table: RouteTable) -> None:
+        self._table = table
         self.courses: dict[str, Course] = {}
         self.of: dict[str, Position] = {}
         self.held: dict[str, tuple[str, ...]] = {}  # the trains on each section and line, foremost first
 
     def copy(self) -> "Places":
-        twin = Places(self._tracks)
+        twin = Places(self._table)
         twin.courses, twin.of, twin.held = self.courses, self.of.copy(), self.held.copy()
         return twin
 
@@ -55,7 +55,7 @@ class Places:
         return self.ahead_on_line(train) + others
 
     def _has_room(self, train: str, line: tuple[str, int]) -> bool:
-        plan = self._tracks.plan
+        plan = self._table.plan
         blocks = plan.lines[line[0]].blocks
         shortest = min(plan.sections[name].length for name in blocks)
         trains = (*self.held.get(line[0], ()), train)

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from ctc.timetable.itinerary import Itinerary, itineraries
 from ctc.timetable.model import Timetable, Train
-from ctc.timetable.ways import Ways
+from ctc.timetable.paths import PathFinder
 from ctc.traffic.journey import Journey
 from stations.network import Network
 
@@ -19,12 +19,12 @@ _LONGEST_RUN: Final = 3  # days
 class Roster:
     def __init__(self, network: Network) -> None:
         self._network = network
-        self._ways: Ways | None = None
+        self._finder: PathFinder | None = None
 
     def journeys(self, train: Train, day: date) -> list[Journey]:
         """One for each time that it comes through the area. Raises BadInput if it has no way."""
-        self._ways = self._ways or Ways(self._network)
-        found = itineraries(self._network, train, self._ways)
+        self._finder = self._finder or PathFinder(self._network)
+        found = itineraries(self._network, train, self._finder)
         dated = [itinerary.on(day, self._network.timezone) for itinerary in found]
         keys = [f"{train.number} {day}" + (f" {index + 1}" if index else "") for index in range(len(dated))]
         return [Journey.of(key, day, each, _appears(each)) for key, each in zip(keys, dated, strict=True)]

@@ -12,10 +12,10 @@ from typing import Final
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ctc.timetable.moves import AWAY, Move, Tracks
 from ctc.traffic.actual_times import estimate_halts
 from ctc.traffic.course import LOST, Course, Position
 from ctc.traffic.journey import Journey, Recorded, Visit
+from ctc.traffic.moves import AWAY, Move, RouteTable
 from interlocking import Interlocking
 from interlocking.plan import OUTSIDE, RoutePlan
 
@@ -61,19 +61,19 @@ def ends_working(journey: Journey, course: Course, position: Position) -> bool:
 
 
 class Tracker:
-    def __init__(self, tracks: Tracks, logic: Interlocking) -> None:
-        self._tracks = tracks
+    def __init__(self, table: RouteTable, logic: Interlocking) -> None:
+        self._table = table
         self._logic = logic
         self.recorded: deque[Recorded] = deque(maxlen=_UNREAD)
-        self._fouled = lru_cache(_REMEMBERED)(tracks.fouled)
-        self._run_along = lru_cache(_REMEMBERED)(tracks.onto)
+        self._fouled = lru_cache(_REMEMBERED)(table.fouled)
+        self._run_along = lru_cache(_REMEMBERED)(table.onto)
 
     def locate(self, journey: Journey, course: Course, head: str, now: float) -> Position:
         """Where on its way a train is that has just been identified there. What lies behind it is passed."""
         area, points = self._logic.area, journey.itinerary.waypoints
         owner = area.sections[head].plan.owner
         line = self._line_at(journey, head)
-        place = self._tracks.plan.lines[line[0]].ends[1 - line[1]].station if line else owner
+        place = self._table.plan.lines[line[0]].ends[1 - line[1]].station if line else owner
         calls = [n for n, index in enumerate(journey.stations) if points[index].place == place]
         # A train that turns back comes to a station twice.
         ahead = [n for n in calls if journey.stations[n] > journey.last_left()] or calls
@@ -118,7 +118,7 @@ class Tracker:
         if not (journey.front and journey.front.line and journey.head):
             return False
         end, points = journey.front.line[1], journey.itinerary.waypoints
-        block = self._tracks.graph.through(journey.head, end, 1 - end)
+        block = self._table.graph.through(journey.head, end, 1 - end)
         if not (offsets := {halt: offset for offset, halt in block.halts}):
             return False
         station = waypoint_at(journey, course, journey.front.togo)
@@ -158,7 +158,7 @@ class Tracker:
         while True:
             behind = None
             if position.line:
-                ahead = self._tracks.along(*position.line)
+                ahead = self._table.along(*position.line)
                 ahead = ahead[ahead.index(head) + 1 :] if head in ahead and not routes else ahead
                 sections += ahead
                 behind = self._first_other(journey, ahead)
@@ -191,7 +191,7 @@ class Tracker:
         return route is not None and route.plan is move.routes[0] and route.awaits_train
 
     def after(self, course: Course, position: Position, route: RoutePlan) -> Position:
-        came_by = (self._tracks.plan.signals[route.start].before,) if position.line else position.holds[::-1]
+        came_by = (self._table.plan.signals[route.start].before,) if position.line else position.holds[::-1]
         path = came_by + route.sections
         if route.line:
             return self._onto(course, position, route.line, path)
@@ -217,7 +217,7 @@ class Tracker:
         origins = [point.place for point in itinerary.waypoints if point.is_station and owner in point.lines]
         origins += [OUTSIDE] * (owner == itinerary.enters_by)
         origins += [itinerary.waypoints[journey.stations[-1]].place] * (owner == itinerary.leaves_by)
-        booked = [self._tracks.end_at(owner, origin) for origin in origins]
+        booked = [self._table.end_at(owner, origin) for origin in origins]
         direction = area.lines[owner].direction
         return owner, booked[0] if booked and direction not in booked else direction or 0
 
@@ -237,19 +237,19 @@ class Tracker:
         """The station track behind that stand, if it is a berth."""
         is_berth = front.togo > 0 and not front.line and front.stand in course.passage(front.togo).berths
         track = self._before(front) if is_berth else ()
-        return self._tracks.platform(track) or next(iter(track), None)
+        return self._table.platform(track) or next(iter(track), None)
 
     def _onto(
         self, course: Course, position: Position, line: tuple[str, int], path: tuple[str, ...]
     ) -> Position:
         move = self._run_along(*line, course.train_length, path)
-        station = self._tracks.plan.lines[line[0]].ends[1 - line[1]].station
+        station = self._table.plan.lines[line[0]].ends[1 - line[1]].station
         togo = 0 if station == OUTSIDE else course.togo_at(station, position.togo - 1)
         return Position(togo, move.end, move.holds, line)
 
     def _berth_on(self, course: Course, togo: int, track: str) -> Position | None:
         """Where a train that was shunted onto this track, or described there, can go on from."""
-        togo = course.togo_at(self._tracks.plan.sections[track].owner, togo)
+        togo = course.togo_at(self._table.plan.sections[track].owner, togo)
         for stand in sorted(course.passage(togo).berths) if togo > 0 else ():
             position = Position(togo, stand, (track,))
             if track in self._before(position) and (course.moves(position) or course.ends_at(position)):
@@ -258,7 +258,7 @@ class Tracker:
 
     def _before(self, front: Position) -> tuple[str, ...]:
         """The station sections on which a train can be with no route, and still face this stand."""
-        return () if front.stand in (AWAY, LOST) else self._tracks.up_to(front.stand)
+        return () if front.stand in (AWAY, LOST) else self._table.up_to(front.stand)
 
     def _record(self, journey: Journey, course: Course, was: Position, now: float) -> bool:
         """It arrives when its head reaches its track, and departs when that passes the exit signal.
@@ -277,7 +277,7 @@ class Tracker:
         if path_of and path_of.plan.kind == "train":
             if visit.arrival is None:
                 route = path_of.plan
-                track = self._tracks.platform(route.sections)
+                track = self._table.platform(route.sections)
                 visit.track = track or (visit.track if route.line else route.sections[-1])
         elif moved and journey.timed_by_detection and front.togo == was.togo:
             visit.track = self._track_of(course, front) or visit.track

@@ -7,7 +7,7 @@ from ctc.control.field import Duty
 from ctc.simulation.crossing_monitor import danger_at
 from ctc.simulation.railway import Railway
 from ctc.simulation.track import PROCEED
-from ctc.simulation.train import Leg, Train
+from ctc.simulation.train import Occupation, Train
 from ctc.simulation.words import Names, not_now, one_of, unknown
 from ctc.timetable.running_time import NEVER, Trajectory
 from ctc.verification.rails import Rails, Step
@@ -158,5 +158,5 @@ class Stage:
         train.legs = []
         for section, entry, exit in dict.fromkeys(step.place[:3] for step in self.steps[name]):
             start, reading = reading, reading + self._rails.sections[section].length
-            train.legs.append(Leg(section, entry, exit, start, reading))
+            train.legs.append(Occupation(section, entry, exit, start, reading))
         train.run = Trajectory(reading)

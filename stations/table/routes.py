@@ -82,7 +82,7 @@ class _StationTable:
             length=path.length,
             slow=path.ahead is None or any(self._slows(name, lie) for name, lie in path.points),
             shunt_signals=path.shunt_signals,
-            line=(at_line.line, at_line.end) if at_line and not end_signal else None,
+            line=(at_line.name, at_line.end) if at_line and not end_signal else None,
         )
 
     def _slows(self, point: str, lie: Position) -> bool:

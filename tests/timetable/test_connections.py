@@ -22,7 +22,7 @@ def assert_agrees_with_the_control_table(network):
     plan = derive_plan(network)
     for station in network.stations.values():
         for arriving, onward in connections(network.graph, station).onward.items():
-            if entry := network.lines[arriving.line].plan.ends[1 - arriving.end].entry:
+            if entry := network.lines[arriving.name].plan.ends[1 - arriving.end].entry:
                 ahead = {run for run, reverses in onward.items() if not reverses}
                 assert ahead == lines_reached(plan, entry), (station.id, arriving)
 

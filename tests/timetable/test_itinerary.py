@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from ctc.timetable.itinerary import impossible_runs, itineraries
 from ctc.timetable.model import Call, Train
-from ctc.timetable.ways import Ways
+from ctc.timetable.paths import PathFinder
 from stations.errors import BadInput
 from tests.networks import corridor
 from tests.traffic.areas import double_track, junction, line
@@ -102,16 +102,16 @@ def test_a_train_reaches_the_edge_in_proportion_to_the_distance_beyond():
 
 
 def test_a_run_faster_than_the_line_allows_is_found():
-    assert impossible_runs(Ways(line()), train("A B C", minutes=5)) == []
-    (haste,) = impossible_runs(Ways(line()), train("A C", minutes=5))
+    assert impossible_runs(PathFinder(line()), train("A B C", minutes=5)) == []
+    (haste,) = impossible_runs(PathFinder(line()), train("A C", minutes=5))
     assert haste[:3] == ("A", "C", 240)
     assert haste.needed == pytest.approx(12340 / (100 / 3.6))
 
 
 def test_only_the_stations_near_the_train_are_looked_at():
-    ways = Ways(corridor(60))
-    itineraries(ways.network, train("S30 S32"), ways)
-    assert ways.connections.cache_info().currsize < 20
+    finder = PathFinder(corridor(60))
+    itineraries(finder.network, train("S30 S32"), finder)
+    assert finder.connections.cache_info().currsize < 20
 
 
 @settings(max_examples=150, derandomize=True, deadline=None)

@@ -15,8 +15,8 @@ from ctc.timetable.importers.places import Ambiguous, Places
 from ctc.timetable.importers.spelling import plain, quoted
 from ctc.timetable.itinerary import Itinerary, impossible_runs, itineraries
 from ctc.timetable.model import Call, Timetable, Train
+from ctc.timetable.paths import PathFinder
 from ctc.timetable.running_time import STOPPING_GAP
-from ctc.timetable.ways import Ways
 from interlocking.phrases import Phrase, as_phrase, phrase_of, tr
 from interlocking.plan import OUTSIDE
 from stations.errors import BadInput, Problem
@@ -31,7 +31,7 @@ def match(places: Places, draft: Draft) -> tuple[Timetable, report.Report]:
 class _Matching:
     def __init__(self, places: Places, draft: Draft) -> None:
         self.places, self.draft, self.network = places, draft, places.network
-        self.ways = Ways(self.network)
+        self.finder = PathFinder(self.network)
         self.warnings = dict.fromkeys(draft.warnings)
         self.unmatched = list(draft.skipped)
         self.named: Counter[tuple[str, str | None]] = Counter()  # calls, by name in the file and place
@@ -78,13 +78,13 @@ class _Matching:
         self.named.update((call.name, self._place(call)) for call in draft.calls)
         calls = self._calls(draft.calls)
         try:
-            visits = itineraries(self.network, self._train(draft, calls), self.ways) if calls else ()
+            visits = itineraries(self.network, self._train(draft, calls), self.finder) if calls else ()
             reason = (
                 tr("it does not run through this area")
                 if calls
                 else tr("it calls at no place of this network")
             )
-            if inside := [call.place for call in calls if self.ways.is_inside(call.place)]:
+            if inside := [call.place for call in calls if self.finder.is_inside(call.place)]:
                 reason = tr(
                     "it calls at {place} alone, with no way there or on", self.places.names[inside[0]]
                 )
@@ -140,7 +140,7 @@ class _Matching:
 
     def _doubts(self, visits: tuple[Itinerary, ...]) -> Iterator[Phrase]:
         train, names = visits[0].train, self.places.names
-        for origin, target, allowed, needed in impossible_runs(self.ways, train):
+        for origin, target, allowed, needed in impossible_runs(self.finder, train):
             yield (
                 tr(
                     "Train {train} has an impossible running time from {origin} to {target}: {given:.0f} min,"
@@ -169,7 +169,7 @@ class _Matching:
                     room,
                 )
             needs_room = point.is_station and (point.reverses or point.arrival is None)
-            if needs_room and train.length + STOPPING_GAP > self.ways.longest_track(point.place):
+            if needs_room and train.length + STOPPING_GAP > self.finder.longest_track(point.place):
                 yield (
                     tr(
                         "Train {train} ({size:g} m) fits no track at {place}, where it starts or turns back.",
@@ -178,7 +178,7 @@ class _Matching:
                         names[point.place],
                     )
                 )
-        if len(called - {OUTSIDE}) == 1 and len(self.ways.edges[OUTSIDE]) > 1:
+        if len(called - {OUTSIDE}) == 1 and len(self.finder.edges[OUTSIDE]) > 1:
             yield (
                 tr(
                     "Train {train} calls at one known place, so its direction is a guess. Name its other "

@@ -66,7 +66,7 @@ def what_if(area: TrafficNetwork, situation: Situation, change: Change) -> WhatI
         situation = situation.among(_sharing_stations(situation, Decision("", measures).trains))
     before = forecast(area, situation)
     after = forecast(area, situation.deciding(Decision("", measures)))
-    network = area.tracks.network
+    network = area.table.network
     words = Wording(network, situation, before, after)
     text = words.meeting(measures) if isinstance(change, MeetChange) else words.of(measures)
     return WhatIf(text, preview(situation, before, after), conflicts(network, situation, after), measures)
@@ -135,7 +135,7 @@ class _Reading:
         return Hold(journey.key, index, until)
 
     def _track(self, journey: Journey, index: int, track: str) -> UseTrack:
-        station = self._area.tracks.network.stations[journey.itinerary.waypoints[index].place]
+        station = self._area.table.network.stations[journey.itinerary.waypoints[index].place]
         course = self._area.course(journey, self._situation)
         togo = course.stations - journey.stations.index(index)
         standing = self._situation.standings.get(journey.key)
@@ -144,7 +144,7 @@ class _Reading:
         if journey.formed_by and not index:
             raise BadInput(f"Train {journey.number} leaves from the track that its stock comes in on.")
         passage = course.passage(togo)
-        entries = (name for name in station.signals if self._area.tracks.plan.signals[name].kind == "entry")
+        entries = (name for name in station.signals if self._area.table.plan.signals[name].kind == "entry")
         starts = not index and not journey.itinerary.enters_by
         moves = passage.starts() if starts else [move for name in entries for move in passage.moves(name)]
         usable = {move.track.casefold(): move.track for move in moves if move.track}
@@ -189,4 +189,4 @@ class _Reading:
         return orders
 
     def _name(self, station: str) -> str:
-        return self._area.tracks.network.stations[station].name
+        return self._area.table.network.stations[station].name

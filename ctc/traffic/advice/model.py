@@ -10,7 +10,6 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from ctc.timetable.moves import Move
 from ctc.timetable.running_time import non_stop_run
 from ctc.traffic.advice.measures import GoFirst
 from ctc.traffic.advice.review import Idea
@@ -20,6 +19,7 @@ from ctc.traffic.forecast.network import TrafficNetwork
 from ctc.traffic.forecast.prediction import Call, Forecast, forecast
 from ctc.traffic.forecast.situation import Situation
 from ctc.traffic.journey import TURN_TIME, Journey, dwell_at
+from ctc.traffic.moves import Move
 from ctc.traffic.optimiser import DelayCost, NoPlan, Operation, Problem, Solution, Use
 from ctc.traffic.outages import Outages
 from ctc.traffic.places import Places
@@ -70,7 +70,7 @@ def _changes_of_order(order: dict[str, list[Leg]], before: Forecast) -> list[GoF
 
 class Model:
     def __init__(self, area: TrafficNetwork, situation: Situation) -> None:
-        guard = DeadlockGuard(Places(area.tracks), Outages(situation.outages))
+        guard = DeadlockGuard(Places(area.table), Outages(situation.outages))
         heads = (
             each for each in situation.journeys.values() if each.state == "running" or not each.formed_by
         )
@@ -98,7 +98,7 @@ class _Train:
         self.operations: list[Operation] = []
         self.costs: list[DelayCost] = []
         self.legs: dict[int, tuple[str, Leg]] = {}  # by operation
-        self._tracks, self._now, self._guard, self._journey = area.tracks, situation.now, guard, journey
+        self._table, self._now, self._guard, self._journey = area.table, situation.now, guard, journey
         alone = forecast(area, situation.among([journey.key]))
         self._visits = list(_visits(situation, alone, journey))
         if not any(call.arrival or call.departure for *_, call in self._visits):
@@ -119,7 +119,7 @@ class _Train:
             # The trains on a line are taken to stand one behind the other, up to its end.
             queue = situation.held.get(line[0], ())
             ahead = queue.index(self._journey.key) + 1 if self._journey.key in queue else 0
-            blocks = self._tracks.blocks(*line)
+            blocks = self._table.blocks(*line)
             last = self._add([], 0, _uses(blocks[-ahead:][:1] if 0 < ahead <= len(blocks) else ()))
             for block in blocks[-ahead:][1:] if ahead else ():
                 last = self._add([last], 0, _uses([block]))
@@ -151,7 +151,7 @@ class _Train:
         journey, index, call = self._visits[2 * station]
         point, arrives = journey.itinerary.waypoints[index], self._time(station, leaving=False) or 0
         overlap = move.routes[-1].protections[0].overlap
-        release = round(self._tracks.plan.settings.overlap_release)
+        release = round(self._table.plan.settings.overlap_release)
         path = [name for route in move.routes for name in route.sections]
         uses = (*_uses(path), *(Use(name, release) for name in overlap if name not in path))
         way_in = self._add(before, _WAY_IN, uses, arrives - _WAY_IN)
@@ -163,7 +163,7 @@ class _Train:
         return track
 
     def _go_out(self, move: Move, line: tuple[str, int], station: int, before: list[int]) -> int:
-        blocks = self._tracks.blocks(*line)
+        blocks = self._table.blocks(*line)
         if station < 0:
             leg, leaves = Leg(self._journey.key, ENTERING), max(self._journey.appears - self._now, 0)
         else:
@@ -173,11 +173,11 @@ class _Train:
             before, _WAY_OUT, _uses([*(move.routes[-1].sections if move.routes else ()), blocks[0]]), leaves
         )
         self.legs[last] = (line[0], leg)
-        run = non_stop_run(self._journey.itinerary.train.performance, self._tracks.graph.blocks(*line))
+        run = non_stop_run(self._journey.itinerary.train.performance, self._table.graph.blocks(*line))
         arrives = self._time(station + 1, leaving=False)
         running = arrives - leaves - _WAY_OUT - _WAY_IN if arrives else run.duration
         for block in blocks:
-            last = self._add([last], running * self._tracks.length([block]) / run.length, _uses([block]))
+            last = self._add([last], running * self._table.length([block]) / run.length, _uses([block]))
         return last
 
     def _time(self, station: int, *, leaving: bool) -> float | None:

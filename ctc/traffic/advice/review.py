@@ -85,7 +85,7 @@ def review_in_steps(
     found = Review(
         situation.now,
         before.runs,
-        conflicts(area.tracks.network, situation, before),
+        conflicts(area.table.network, situation, before),
         [],
         sum(delays.values()),
     )
@@ -115,7 +115,7 @@ def _ideas(
         orders = (GoFirst(mine.leg, theirs.leg) for mine, theirs in ahead_in_common(situation, check))
         open_ones = (each for each in orders if _is_open(situation, each) and not _is_so(before, each))
         yield from ((each,) for each in islice(open_ones, _LINES_TRIED))
-        if check.by and check.element not in area.tracks.network.lines:
+        if check.by and check.element not in area.table.network.lines:
             yield from ((each,) for each in _other_tracks(area, situation, before, check.by, check))
 
 
@@ -135,7 +135,7 @@ def _is_so(before: Forecast, measure: GoFirst) -> bool:
 def _other_tracks(
     area: TrafficNetwork, situation: Situation, before: Forecast, train: str, check: Check
 ) -> Iterator[UseTrack]:
-    station = area.tracks.network.stations[area.tracks.plan.sections[check.element].owner]
+    station = area.table.network.stations[area.table.plan.sections[check.element].owner]
     for index, call in enumerate(before.runs[train]):
         if call.station == station.id and call.track == check.element and call.arrival:
             yield from (
@@ -157,7 +157,7 @@ def _judge(
         gain, to_whom = effect.weighted_gain - effect.gain, " to passenger trains"
     if effect.weighted_gain < PASSENGER * _WORTH_ADVISING or _is_dismissed(situation, idea, gain):
         return None
-    words = Wording(area.tracks.network, situation, before, after).of(idea)
+    words = Wording(area.table.network, situation, before, after).of(idea)
     return Advice(
         hashlib.sha256(msgspec.json.encode(idea)).hexdigest()[:12],
         f"{words}: {minutes(gain)} less delay{to_whom}",

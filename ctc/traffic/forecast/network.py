@@ -2,10 +2,10 @@
 
 from functools import lru_cache
 
-from ctc.timetable.moves import Tracks
 from ctc.traffic.course import Course, Courses
 from ctc.traffic.forecast.situation import Situation
 from ctc.traffic.journey import Journey
+from ctc.traffic.moves import RouteTable
 from ctc.traffic.roster import workings
 from interlocking.plan import Plan
 from stations.network import Network
@@ -17,9 +17,9 @@ class TrafficNetwork:
     """What a study needs to know of the network. Keep one, for it remembers the moves that it has found."""
 
     def __init__(self, network: Network, plan: Plan) -> None:
-        self.tracks = Tracks(network, plan)
+        self.table = RouteTable(network, plan)
         self.steps = 0  # the moves that forecasts have tried here: a measure of work with no clock
-        self._courses = Courses(self.tracks)
+        self._courses = Courses(self.table)
 
     def course(self, journey: Journey, situation: Situation) -> Course:
         on_track = journey.state == "running" or journey.formed_by is not None

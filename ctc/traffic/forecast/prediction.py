@@ -1,7 +1,7 @@
 """What will happen if nobody steps in: route setting's own choices, made ahead of time.
 
 The chooser, the deadlock guard and the rules of precedence are the railway's own. Only the
-interlocking and the trains are stood in for, by claims to sections and by runners.
+interlocking and the trains are stood in for, by reservations of sections and by projections.
 """
 
 import copy
@@ -14,15 +14,15 @@ from msgspec.structs import replace
 
 from ctc.common.agenda import Agenda
 from ctc.timetable.model import HOUR
-from ctc.timetable.moves import Move
 from ctc.timetable.running_time import NEVER
 from ctc.traffic.advice.measures import regulation
 from ctc.traffic.course import NoWay, Position
-from ctc.traffic.forecast.claims import Claims
 from ctc.traffic.forecast.network import TrafficNetwork
-from ctc.traffic.forecast.runner import Runner
+from ctc.traffic.forecast.projection import Projection
+from ctc.traffic.forecast.reservations import Reservations
 from ctc.traffic.forecast.situation import HORIZON, Path, Situation
 from ctc.traffic.journey import DWELL, TURN_TIME, Journey
+from ctc.traffic.moves import Move
 from ctc.traffic.outages import Outages
 from ctc.traffic.places import Places
 from ctc.traffic.regulation import ENTERING, QUEUE_TIMEOUT, Leg, Precedence, turn_of
@@ -85,17 +85,17 @@ def forecast(area: TrafficNetwork, situation: Situation) -> Forecast:
 
 class _Rehearsal:
     def __init__(self, area: TrafficNetwork, situation: Situation) -> None:
-        self._area, self._tracks, self._situation = area, area.tracks, situation
+        self._area, self._table, self._situation = area, area.table, situation
         self._journeys = {key: copy.copy(journey) for key, journey in situation.journeys.items()}
         self._outages = Outages(situation.outages)
-        self._places = Places(area.tracks)
+        self._places = Places(area.table)
         self._watchlist = Watchlist()
         self._precedence = Precedence(self._journeys, self._watchlist)
         self._precedence.plan = regulation(situation.decisions)
         self._guard = DeadlockGuard(self._places, self._outages)
         self._guard.way_out = situation.way_out
         self._chooser = Chooser(
-            area.tracks,
+            area.table,
             self._journeys,
             outages=self._outages,
             guard=self._guard,
@@ -103,11 +103,11 @@ class _Rehearsal:
             commands=self,
         )
         self._agenda = Agenda()
-        self._runners: dict[str, Runner] = {}
+        self._projections: dict[str, Projection] = {}
         self._reaches: dict[str, Reach] = {}
-        self._claims = Claims(area.tracks)
+        self._reservations = Reservations(area.table)
         self._waiting: dict[str, _Waiting] = {}
-        self._retry = NEVER  # when the first claim ends that has hindered the train in hand
+        self._retry = NEVER  # when the first reservation ends that has hindered the train in hand
         self._found = Forecast()
 
     def run(self) -> Forecast:
@@ -128,7 +128,7 @@ class _Rehearsal:
         return self._found
 
     def hindrance(self, journey: Journey, move: Move, now: float) -> Wait | None:
-        ends, other = self._claims.against(move, journey.key)
+        ends, other = self._reservations.against(move, journey.key)
         if ends <= now:
             return None
         self._retry = min(self._retry, ends)
@@ -136,21 +136,21 @@ class _Rehearsal:
 
     def make(self, journey: Journey, move: Move, now: float) -> Wait | None:
         key, course = journey.key, self._places.courses[journey.key]
-        clears = now + forming_time(self._tracks, [move]) - MARGIN if move.routes else now
+        clears = now + forming_time(self._table, [move]) - MARGIN if move.routes else now
         self._note_wait(journey, move, clears)
         position = self._reaches[key].position
         if move.line:
             leg = Leg(key, self._waypoint(journey))
             self._found.legs[leg] = Passing(*move.line, now)
             self._precedence.cleared[key] = leg.waypoint
-        if key not in self._runners:
-            self._runners[key] = Runner(self._tracks, journey, course, now, self._situation.now)
-        runner = self._runners[key]
-        self._claims.give(runner, Path.of(self._tracks, move, position), now)
-        runner.drive(clears)
+        if key not in self._projections:
+            self._projections[key] = Projection(self._table, journey, course, now, self._situation.now)
+        projection = self._projections[key]
+        self._reservations.give(projection, Path.of(self._table, move, position), now)
+        projection.drive(clears)
         journey.state, journey.asked = "running", None
         self._put(key, Reach(position.after(move), list(move.routes)))
-        self._wake_around(runner)
+        self._wake_around(projection)
         return None
 
     def _take_up_trains(self) -> None:
@@ -166,20 +166,20 @@ class _Rehearsal:
             self._agenda.set(key, now)
             self._reaches[key] = Reach(course.start)
             if standing := situation.standings.get(key):
-                self._runners[key] = Runner(self._tracks, journey, course, journey.since, now)
+                self._projections[key] = Projection(self._table, journey, course, journey.since, now)
                 self._precedence.cleared[key] = standing.cleared
                 self._put(key, Reach(standing.position))
         self._places.held |= situation.held
-        self._claims.take_up(self._runners, situation.standings, now)
+        self._reservations.take_up(self._projections, situation.standings, now)
 
     def _put(self, key: str, reach: Reach) -> None:
         self._reaches[key] = reach
         self._places.put(key, reach.position)
 
-    def _wake_around(self, runner: Runner) -> None:
-        self._watchlist.wake([runner.journey.key])
-        self._watchlist.woken.add(runner.journey.key)
-        for follower in runner.followers:
+    def _wake_around(self, projection: Projection) -> None:
+        self._watchlist.wake([projection.journey.key])
+        self._watchlist.woken.add(projection.journey.key)
+        for follower in projection.followers:
             if follower.journey.key not in self._watchlist.woken:
                 self._wake_around(follower)
 
@@ -188,12 +188,12 @@ class _Rehearsal:
         if journey.state == "finished":
             return
         course, position = self._places.courses[key], self._reaches[key].position
-        runner, moves = self._runners.get(key), course.moves(position)
-        if runner and (not moves or ends_working(journey, course, position)):
-            if runner.finishes <= now:
-                self._finish(runner, now)
+        projection, moves = self._projections.get(key), course.moves(position)
+        if projection and (not moves or ends_working(journey, course, position)):
+            if projection.finishes <= now:
+                self._finish(projection, now)
             else:
-                self._agenda.set(key, runner.finishes)
+                self._agenda.set(key, projection.finishes)
             return
         if now < (asks := self._asks_at(journey, moves)):
             self._agenda.set(key, asks)
@@ -208,21 +208,19 @@ class _Rehearsal:
             self._waiting[key] = _Waiting(now, wait, self._shares(key, now))
 
     def _asks_at(self, journey: Journey, moves: tuple[Move, ...]) -> float:
-        if (runner := self._runners.get(journey.key)) is None:
+        if (projection := self._projections.get(journey.key)) is None:
             return journey.appears
         # Route setting reckons at full speed, and so without the braking.
-        warning = warning_distance(self._tracks, self._reaches[journey.key], runner.braking_distance)
-        needed = runner.needs_signal(warning)
+        warning = warning_distance(self._table, self._reaches[journey.key], projection.braking_distance)
+        needed = projection.needs_signal(warning)
         if moves[0].line:
             needed = max(needed, self._held_until(journey))
-        return needed - forming_time(self._tracks, moves)
+        return needed - forming_time(self._table, moves)
 
     def _held_until(self, journey: Journey) -> float:
         waypoint = self._waypoint(journey)
         return (
-            0.0
-            if waypoint == ENTERING
-            else held_until(self._tracks, self._precedence.plan, journey, waypoint)
+            0.0 if waypoint == ENTERING else held_until(self._table, self._precedence.plan, journey, waypoint)
         )
 
     def _waypoint(self, journey: Journey) -> int:
@@ -230,8 +228,8 @@ class _Rehearsal:
         index = waypoint_at(journey, self._places.courses[key], self._reaches[key].position.togo)
         return ENTERING if index is None else index
 
-    def _finish(self, runner: Runner, now: float) -> None:
-        old = runner.journey
+    def _finish(self, projection: Projection, now: float) -> None:
+        old = projection.journey
         position, stock = self._reaches[old.key].position, self._places.courses[old.key]
         old.state = "finished"
         self._places.put(old.key, None)
@@ -243,9 +241,9 @@ class _Rehearsal:
         first = replace(new.visits[0], not_before=max(new.visits[0].not_before, now + TURN_TIME - DWELL))
         new.state, new.visits = "running", [first, *new.visits[1:]]
         self._guard.rename(old.key, new.key)
-        following = self._runners[new.key] = Runner(self._tracks, new, course, now, now)
-        track = Path((self._tracks.plan.signals[signal].before,), (signal,))
-        self._claims.give(following, track, now, on_first=True)
+        following = self._projections[new.key] = Projection(self._table, new, course, now, now)
+        track = Path((self._table.plan.signals[signal].before,), (signal,))
+        self._reservations.give(following, track, now, on_first=True)
         following.drive(now)
         front = Position(course.stations, signal, position.holds)
         self._put(new.key, Reach(front))
@@ -265,10 +263,10 @@ class _Rehearsal:
         if not (shares := self._shares(key, clears)):
             return
         moves = self._places.courses[key].moves(self._reaches[key].position)
-        wanted, waypoint, runner = move or moves[0], self._waypoint(journey), self._runners.get(key)
+        wanted, waypoint, projection = move or moves[0], self._waypoint(journey), self._projections.get(key)
         # A train that is early loses nothing by waiting.
-        planned = journey.itinerary.waypoints[waypoint].departure if runner and wanted.line else None
-        since = max(runner.is_checked_from(), planned or 0) if runner else journey.appears
+        planned = journey.itinerary.waypoints[waypoint].departure if projection and wanted.line else None
+        since = max(projection.is_checked_from(), planned or 0) if projection else journey.appears
         since = max(since, self._situation.now, self._held_until(journey) if wanted.line else 0)
         by = shares.most_common(1)[0][0]
         cause = next((cause for each in moves for cause in self._outages.on(each)), "")
@@ -279,20 +277,20 @@ class _Rehearsal:
 
     def _calls(self, journey: Journey) -> list[Call]:
         points = journey.itinerary.waypoints
-        if (runner := self._runners.get(journey.key)) is None:
+        if (projection := self._projections.get(journey.key)) is None:
             return [Call(point.place) for point in points]
-        for gate in runner.gates:
-            line = self._tracks.plan.sections[gate.section].owner
-            if gate.left < NEVER and (left := [i for i in journey.stations if line in points[i].lines]):
-                by, time = gate.claim.runner.journey.key, gate.left - gate.lost
-                self._found.checks.append(Check(journey.key, by, left[0], line, time, gate.lost))
+        for signal in projection.block_signals:
+            line = self._table.plan.sections[signal.section].owner
+            if signal.left < NEVER and (left := [i for i in journey.stations if line in points[i].lines]):
+                by, time = signal.reservation.projection.journey.key, signal.left - signal.lost
+                self._found.checks.append(Check(journey.key, by, left[0], line, time, signal.lost))
         calls = []
         for index, (point, visit) in enumerate(journey.calls()):
-            arrival, departure = runner.times(index)
+            arrival, departure = projection.times(index)
             calls.append(
                 Call(
                     point.place,
-                    runner.on_track.get(index),
+                    projection.on_track.get(index),
                     None if visit.arrival or point.arrival is None or arrival >= NEVER else round(arrival),
                     None if visit.departure or departure >= NEVER else round(departure),
                 )

@@ -8,11 +8,11 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ctc.timetable.model import HOUR
-from ctc.timetable.moves import Move, Tracks
 from ctc.traffic.advice.decisions import Decisions, Dismiss
 from ctc.traffic.advice.measures import Decision, with_decision
 from ctc.traffic.course import Position
 from ctc.traffic.journey import PUNCTUAL, Journey
+from ctc.traffic.moves import Move, RouteTable
 from ctc.traffic.regulation import ENTERING, Leg
 from ctc.traffic.route_setting.deadlock_guard import PlannedMove
 from ctc.traffic.route_setting.setter import RouteSetter
@@ -33,12 +33,12 @@ class Path(Struct, frozen=True):
     overlap: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, tracks: Tracks, move: Move, start: Position) -> "Path":
+    def of(cls, table: RouteTable, move: Move, start: Position) -> "Path":
         sections = [name for route in move.routes for name in route.sections]
         if move.line:
-            sections += tracks.along(*move.line)
+            sections += table.along(*move.line)
         elif not move.routes:
-            sections.append(tracks.plan.signals[move.end].before)
+            sections.append(table.plan.signals[move.end].before)
         return cls.over(sections, move.routes, [start.after(move)])
 
     @classmethod

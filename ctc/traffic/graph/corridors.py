@@ -6,7 +6,7 @@ from typing import Final, Literal
 
 from msgspec import Struct
 
-from ctc.timetable.ways import Ways
+from ctc.timetable.paths import PathFinder
 from interlocking.plan import OUTSIDE
 from stations.graph import DirectedLine
 from stations.network import Network
@@ -55,7 +55,7 @@ def corridors(network: Network) -> list[Corridor]:
 class _Net:
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.ways = Ways(network)
+        self.finder = PathFinder(network)
         # By station and neighbour: the lines between them, in the direction away from the station.
         self.runs: dict[str, dict[str, list[DirectedLine]]] = {station: {} for station in network.stations}
         for name, line in network.lines.items():
@@ -78,7 +78,7 @@ class _Net:
 
     def is_straight(self, station: str, these: list[DirectedLine], those: list[DirectedLine]) -> bool:
         """Whether a train can get between some of these lines and some of those without reversing."""
-        onward = self.ways.connections(station).onward
+        onward = self.finder.connections(station).onward
         return any(
             False in (onward[one.opposite].get(other), onward[other.opposite].get(one))
             for one in these
@@ -131,7 +131,7 @@ class _Axis:
         self.places: dict[str, CorridorPlace] = {}
         self.stretches: dict[str, CorridorSpan] = {}
         self.edges: dict[str, str] = {}
-        self._network, self._ways = net.network, net.ways
+        self._network, self._finder = net.network, net.finder
         self._at = 0
 
     def add_station(self, station: str) -> None:
@@ -140,28 +140,28 @@ class _Axis:
         )
 
     def add_edge(self, runs: list[DirectedLine]) -> None:
-        lines = [self._network.lines[run.line] for run in runs]
+        lines = [self._network.lines[run.name] for run in runs]
         names = (min(line.beyond, key=line.beyond.__getitem__, default=line.plan.name) for line in lines)
-        key = f"{OUTSIDE} {runs[0].line}"
+        key = f"{OUTSIDE} {runs[0].name}"
         self.places[key] = CorridorPlace(
             key, f"to {', '.join(dict.fromkeys(names))}", "edge", self._at, lines[0].speed
         )
-        self.edges |= {run.line: key for run in runs}
+        self.edges |= {run.name: key for run in runs}
 
     def add_lines(self, runs: list[DirectedLine]) -> None:
         """Parallel lines are drawn as long as the first of them."""
-        start, length = self._at, self._ways.marks(runs[0])[-1].distance
+        start, length = self._at, self._finder.mileposts(runs[0])[-1].distance
         self._at += round(length)
         for run in runs:
-            line, marks = self._network.lines[run.line], self._ways.marks(run)
+            line, marks = self._network.lines[run.name], self._finder.mileposts(run)
             scale = length / marks[-1].distance
             names = {halt.id: halt.name for halt in line.halts}
             for halt, distance in marks[1:-1]:
                 self.places.setdefault(
                     halt, CorridorPlace(halt, names[halt], "halt", start + round(distance * scale))
                 )
-            self.stretches[run.line] = CorridorSpan(start, self._at)
-            reached = self._ways.lead(run)
+            self.stretches[run.name] = CorridorSpan(start, self._at)
+            reached = self._finder.lead(run)
             for block in self._network.graph.blocks(*run):
                 begins, reached = reached, reached + block.length
                 self.stretches[block.section] = CorridorSpan(

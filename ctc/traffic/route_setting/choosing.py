@@ -6,9 +6,9 @@ from typing import Final, Protocol
 
 from msgspec.structs import replace
 
-from ctc.timetable.moves import Move, Tracks
 from ctc.traffic.course import Position
 from ctc.traffic.journey import Journey
+from ctc.traffic.moves import Move, RouteTable
 from ctc.traffic.outages import Outages
 from ctc.traffic.regulation import ENTERING, Precedence
 from ctc.traffic.route_setting.deadlock_guard import DeadlockGuard
@@ -29,7 +29,7 @@ class RouteCommands(Protocol):
 class Chooser:
     def __init__(
         self,
-        tracks: Tracks,
+        table: RouteTable,
         journeys: Mapping[str, Journey],
         *,
         outages: Outages,
@@ -38,7 +38,7 @@ class Chooser:
         commands: RouteCommands,
         is_set: Callable[[Move], bool] = lambda move: False,
     ) -> None:
-        self._tracks = tracks
+        self._table = table
         self._journeys = journeys
         self._outages = outages
         self._guard = guard
@@ -113,7 +113,7 @@ class Chooser:
         self, journey: Journey, position: Position, moves: tuple[Move, ...], lenient: bool, now: float
     ) -> Wait | None:
         last = moves[-1]
-        move = last if len(moves) == 1 else self._tracks.move(moves[0].routes + last.routes, 0)
+        move = last if len(moves) == 1 else self._table.move(moves[0].routes + last.routes, 0)
         if causes := self._outages.on(move):
             return Wait(f"{causes[0]}.")
         if wait := self._traffic(journey, position, move, now):

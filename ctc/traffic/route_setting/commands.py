@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from msgspec.structs import replace
 
-from ctc.timetable.moves import Move
 from ctc.traffic.journey import Journey
+from ctc.traffic.moves import Move
 from ctc.traffic.route_setting.consent import Consents, Send, automatic, hindrance
 from ctc.traffic.route_setting.waiting import Wait
 from interlocking import Interlocking

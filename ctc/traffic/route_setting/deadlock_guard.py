@@ -12,8 +12,8 @@ from typing import Final
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ctc.timetable.moves import Move
 from ctc.traffic.course import Course, Position
+from ctc.traffic.moves import Move
 from ctc.traffic.outages import Outages
 from ctc.traffic.places import Places
 

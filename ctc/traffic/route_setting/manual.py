@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Final
 
-from ctc.timetable.moves import Chain, Tracks
 from ctc.traffic.journey import Journey
+from ctc.traffic.moves import Chain, RouteTable
 from ctc.traffic.route_setting.choosing import name_trains
 from ctc.traffic.route_setting.consent import Send, automatic, hindrance
 from ctc.traffic.route_setting.deadlock_guard import DeadlockGuard
@@ -73,14 +73,14 @@ def words_of(logic: Interlocking, command: Command) -> tuple[str, str, list[str]
     return verb.casefold(), logic.find(name) or "", [*filter(None, map(logic.find, rest))]
 
 
-def next_to_come(tracks: Tracks, reaches: Mapping[str, Reach], signal: str) -> str | None:
+def next_to_come(table: RouteTable, reaches: Mapping[str, Reach], signal: str) -> str | None:
     """Of these trains by number, the one that is bound for the signal, or else one route short of it."""
     foremost = {number: reach for number, reach in sorted(reaches.items()) if not reach.behind}
     for number, reach in foremost.items():
         if signal in reach.signals():
             return number
     for number, reach in foremost.items():
-        if reach.signal and any(route.end == signal for route in tracks.routes_from(reach.signal)):
+        if reach.signal and any(route.end == signal for route in table.routes_from(reach.signal)):
             return number
     return None
 
@@ -115,19 +115,19 @@ def deadlock_warnings(
         )
 
 
-def chain_between(tracks: Tracks, start: str, end: str, via: set[str]) -> Chain:
+def chain_between(table: RouteTable, start: str, end: str, via: set[str]) -> Chain:
     """The fewest routes that lead from one to the other (rule R18), or none."""
-    chains: list[Chain] = [(route,) for route in tracks.routes_from(start)]
+    chains: list[Chain] = [(route,) for route in table.routes_from(start)]
     seen: set[tuple[str, frozenset[str]]] = set()
     for chain in chains:
         last = chain[-1]
         missing = frozenset(
             via.difference(name for route in chain for name in (route.start, *route.sections))
         )
-        stand = tracks.far_stand(*last.line) if last.line else last.end
+        stand = table.far_stand(*last.line) if last.line else last.end
         if end in (last.end, stand) and not missing:
             return chain
         if stand and (stand, missing) not in seen and len(chain) < _LONGEST_CHAIN:
             seen.add((stand, missing))
-            chains.extend((*chain, route) for route in tracks.routes_from(stand))
+            chains.extend((*chain, route) for route in table.routes_from(stand))
     return ()

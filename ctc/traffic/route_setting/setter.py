@@ -10,9 +10,9 @@ from typing import Any, Final, Protocol
 import msgspec
 
 from ctc.common.agenda import Agenda
-from ctc.timetable.moves import Move, Tracks
 from ctc.traffic.course import Course, Position
 from ctc.traffic.journey import Journey
+from ctc.traffic.moves import Move, RouteTable
 from ctc.traffic.outages import OutageWatch
 from ctc.traffic.places import Places
 from ctc.traffic.regulation import ENTERING, Precedence, Regulation, turn_of
@@ -49,25 +49,25 @@ class Trains(Protocol):
 
 class RouteSetter:
     def __init__(
-        self, tracks: Tracks, logic: Interlocking, journeys: dict[str, Journey], send: Send, trains: Trains
+        self, table: RouteTable, logic: Interlocking, journeys: dict[str, Journey], send: Send, trains: Trains
     ) -> None:
         self._trains = trains
-        self._tracks = tracks
+        self._table = table
         self._logic = logic
         self._journeys = journeys
         self.running: dict[str, Journey] = {}  # by number
         self.changed: set[str] = set()  # the journeys that it has changed, for whoever shows them
         self._reaches: dict[str, Reach] = {}
-        self.tracker = Tracker(tracks, logic)
+        self.tracker = Tracker(table, logic)
         self._outages = OutageWatch(logic, self.running)
-        self.places = Places(tracks)
+        self.places = Places(table)
         self.guard = DeadlockGuard(self.places, self._outages)
         self._watchlist = Watchlist()
         self._precedence = Precedence(journeys, self._watchlist)
         self._consents = Consents(logic, send)
         self._signals = Signals(logic, send)
         self._chooser = Chooser(
-            tracks,
+            table,
             journeys,
             outages=self._outages,
             guard=self.guard,
@@ -169,7 +169,7 @@ class RouteSetter:
         verb, start, rest = words_of(self._logic, command)
         if verb not in ("route", "queue") or not rest:
             return []
-        chain = chain_between(self._tracks, start, rest[0], set(rest[1:]) & self._tracks.plan.sections.keys())
+        chain = chain_between(self._table, start, rest[0], set(rest[1:]) & self._table.plan.sections.keys())
         for key, reach in sorted(self._reaches.items()):
             if reach.signal and not reach.behind and any(route.start == reach.signal for route in chain):
                 return list(deadlock_warnings(self.guard, self.tracker, self._journeys, key, reach, chain))
@@ -187,7 +187,7 @@ class RouteSetter:
             for key, was in self._reaches.items()
             if any(signals[each].plan.owner == station for each in was.signals())
         }
-        return next_to_come(self._tracks, near, name)
+        return next_to_come(self._table, near, name)
 
     def next_due(self) -> float:
         return self._now if self._watchlist.woken else self._agenda.earliest
@@ -345,16 +345,16 @@ class RouteSetter:
         at_signal = self.tracker.is_at_signal(journey, reach)
         if not at_signal and journey.waiting_for is None and journey.key in self._agenda.due:
             return self._agenda.due[journey.key]  # it was reckoned at full speed, so it can only be later now
-        position, lead = reach.position, forming_time(self._tracks, moves)
+        position, lead = reach.position, forming_time(self._table, moves)
         index = waypoint_at(journey, course, position.togo)
-        needed = -math.inf if at_signal else signal_needed_at(self._tracks, journey, course, reach, now)
+        needed = -math.inf if at_signal else signal_needed_at(self._table, journey, course, reach, now)
         if index is not None and position.stand in course.passage(position.togo).berths:
             needed = max(needed, journey.ready_to_leave(index))
         if now < (due := needed - lead):
             return max(due, now + _SOONEST)
         if index is not None and moves[0].line:
             is_planned = index in self.plan.holds.get(journey.key, ())
-            due = held_until(self._tracks, self.plan, journey, index) - lead
+            due = held_until(self._table, self.plan, journey, index) - lead
             if now < due and (is_planned or not at_signal):
                 why = "as planned" if is_planned else "because it is early"
                 return Wait(f"It is held at {reach.signal} {why}.", until=due)

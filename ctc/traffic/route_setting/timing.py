@@ -1,4 +1,4 @@
-"""When a train needs its next route, so that its driver sees clear signals and no sooner."""
+"""The timing of route requests: soon enough for the driver to see clear signals, and no sooner."""
 
 import math
 from collections.abc import Sequence
@@ -6,10 +6,10 @@ from itertools import takewhile
 from typing import Final
 
 from ctc.timetable.itinerary import Waypoint
-from ctc.timetable.moves import Move, Tracks
 from ctc.timetable.running_time import non_stop_run
 from ctc.traffic.course import Course
 from ctc.traffic.journey import Journey, dwell_at
+from ctc.traffic.moves import Move, RouteTable
 from ctc.traffic.regulation import Regulation
 from ctc.traffic.tracking import Reach, waypoint_at
 
@@ -22,27 +22,27 @@ _POINTS: Final = 6  # s for a route's points to move
 MARGIN: Final = 12  # s that a signal clears before it is needed
 
 
-def forming_time(tracks: Tracks, moves: Sequence[Move]) -> float:
+def forming_time(table: RouteTable, moves: Sequence[Move]) -> float:
     """How long before the driver needs the signal its route must be asked for."""
-    if waits := tracks.crossing_waits:
+    if waits := table.crossing_waits:
         names = (name for move in moves for route in move.routes for name in (route.start, *route.sections))
         return max((waits.get(name, _POINTS) for name in names), default=_POINTS) + MARGIN
     return _POINTS + MARGIN
 
 
-def signal_needed_at(tracks: Tracks, journey: Journey, course: Course, reach: Reach, now: float) -> float:
+def signal_needed_at(table: RouteTable, journey: Journey, course: Course, reach: Reach, now: float) -> float:
     """The earliest time at which the signal at the end of its reach could check the train."""
     position, points = reach.position, journey.itinerary.waypoints
     target = waypoint_at(journey, course, position.togo)
     if target is None or journey.front is None:
         return now
-    graph, performance = tracks.graph, journey.itinerary.train.performance
+    graph, performance = table.graph, journey.itinerary.train.performance
     path = graph.blocks(*position.line) if position.line else (graph.through(reach.sections[-1], 0, 1),)
     approach = non_stop_run(performance, path)
     time_over = approach.time_over_last
 
     # The head may be anywhere in its section by now, but no farther.
-    head, beyond_head = tracks.plan.sections[reach.sections[0]], tracks.length(reach.sections[1:])
+    head, beyond_head = table.plan.sections[reach.sections[0]], table.length(reach.sections[1:])
     time = max(journey.since + time_over(head.length + beyond_head), now + time_over(beyond_head))
     leaves = -math.inf
     stand = points[target].distance - (_THROAT if position.line else 0)
@@ -55,17 +55,17 @@ def signal_needed_at(tracks: Tracks, journey: Journey, course: Course, reach: Re
         run = time_over(max(0.0, stand - point.distance))
         if visit.departure is not None:
             time = max(time, visit.departure + _START_LOSS + run)
-        elif point.departure is not None and _lies_ahead(tracks, point, reach):
+        elif point.departure is not None and _lies_ahead(table, point, reach):
             arrival = visit.arrival or time - run + _START_LOSS
             ready = arrival + dwell_at(point) if point.arrival is not None else now
             leaves = max(point.departure, visit.not_before, ready, now)
             time = leaves + _START_LOSS + run
-    warning = warning_distance(tracks, reach, performance.braking_distance(approach.exit_speed))
+    warning = warning_distance(table, reach, performance.braking_distance(approach.exit_speed))
     return max(leaves, time - time_over(warning))
 
 
-def held_until(tracks: Tracks, plan: Regulation, journey: Journey, index: int) -> float:
-    """Before then a train gets no signal out of that station: by the plan, or else because it is early.
+def held_until(table: RouteTable, plan: Regulation, journey: Journey, index: int) -> float:
+    """The time before which a train gets no exit signal at that station: by the plan, or as it is early.
 
     One that ran early would stand at its next halt until its time, and keep the line from others.
     """
@@ -78,29 +78,29 @@ def held_until(tracks: Tracks, plan: Regulation, journey: Journey, index: int) -
     halt = next((point for point in halts if point.stops), None)
     if halt is None or halt.arrival is None:
         return 0.0
-    line = tracks.graph.blocks(station.lines[0], tracks.end_at(station.lines[0], station.place))
+    line = table.graph.blocks(station.lines[0], table.end_at(station.lines[0], station.place))
     run = non_stop_run(journey.itinerary.train.performance, line)
     return halt.arrival - run.time_to(halt.distance - station.distance) - _IN_HAND
 
 
-def _lies_ahead(tracks: Tracks, point: Waypoint, reach: Reach) -> bool:
-    """A train that was sent round a station, or along a line without the halt, will not stop there."""
-    if tracks.plan.sections[reach.sections[-1]].owner == point.place:
+def _lies_ahead(table: RouteTable, point: Waypoint, reach: Reach) -> bool:
+    """Whether its routes lead to that stop. It may have been sent round the station, or by another line."""
+    if table.plan.sections[reach.sections[-1]].owner == point.place:
         return True
-    owners = {tracks.plan.sections[name].owner for name in reach.sections}
+    owners = {table.plan.sections[name].owner for name in reach.sections}
     if point.is_station:
         return point.place in owners
-    lines = (tracks.network.lines[name] for name in owners if name in tracks.network.lines)
+    lines = (table.network.lines[name] for name in owners if name in table.network.lines)
     return any(halt.id == point.place for line in lines for halt in line.halts)
 
 
-def warning_distance(tracks: Tracks, reach: Reach, braking_distance: float) -> float:
+def warning_distance(table: RouteTable, reach: Reach, braking_distance: float) -> float:
     """How far before the signal at the end of its reach a train would learn that it is at stop."""
-    return max(braking_distance, _from_previous_signal(tracks, reach)) + _SIGHTING
+    return max(braking_distance, _from_previous_signal(table, reach)) + _SIGHTING
 
 
-def _from_previous_signal(tracks: Tracks, reach: Reach) -> float:
+def _from_previous_signal(table: RouteTable, reach: Reach) -> float:
     if line := reach.position.line:
-        automatic = tracks.plan.lines[line[0]].system == "apb"
-        return tracks.plan.sections[tracks.blocks(*line)[-1]].length if automatic else _DISTANT
+        automatic = table.plan.lines[line[0]].system == "apb"
+        return table.plan.sections[table.blocks(*line)[-1]].length if automatic else _DISTANT
     return reach.routes[-1].length if reach.routes else _DISTANT

@@ -1,6 +1,6 @@
-"""A move: the routes that take a train from one place where it can wait to the next.
+"""Moves, the units of route setting, and their look-up in the control table.
 
-Such a place is a stand, and is named by the signal or the buffer stop in front of the train.
+A stand is a place where a train can wait. It is named by the signal or buffer stop in front of the train.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -21,6 +21,8 @@ Chain = tuple[RoutePlan, ...]
 
 
 class Move(Struct, frozen=True, eq=False):
+    """The routes that take a train from one stand to the next."""
+
     routes: Chain  # none where the train comes in from outside, or starts
     command: str  # the one that sets them all
     end: str  # the stand that it leads to
@@ -37,15 +39,17 @@ class Move(Struct, frozen=True, eq=False):
 
 
 def lying(point: str, position: str) -> str:
+    """The key in `Move.uses` for a point in that position."""
     return f"{point} {position}"
 
 
 def entering(section: str) -> str:
+    """The key in `Move.uses` for a section that the train itself runs over."""
     return f"{section} path"
 
 
-class Tracks:
-    """The network and its control table, as route setting looks them up."""
+class RouteTable:
+    """The control table with the track graph, indexed for route setting and the forecast."""
 
     def __init__(self, network: Network, plan: Plan) -> None:
         self.network = network
@@ -69,11 +73,11 @@ class Tracks:
         return tuple(block.section for block in self.graph.blocks(line, end))
 
     def _along(self, line: str, end: int) -> tuple[str, ...]:
-        """Its blocks, and what lies between them and the far entry signal."""
+        """A line's blocks, and what lies between them and the far entry signal."""
         return self.blocks(line, end) + self.plan.lines[line].ends[1 - end].approach
 
     def far_stand(self, line: str, end: int) -> str | None:
-        """Where a train sent by that end comes to; None if no train may run that way."""
+        """The stand that a train sent by that end comes to; None if no train may run that way."""
         if not self.graph.is_signalled(line, end):
             return None
         return self.plan.lines[line].ends[1 - end].entry or AWAY
@@ -133,7 +137,7 @@ class Tracks:
         return None
 
     def move(self, routes: Chain, length: float, *, calls: bool = False) -> Move:
-        """`calls` says that the train wants a platform."""
+        """The move over these routes. `calls` says that the train wants a platform."""
         first, last = routes[0], routes[-1]
         path = [name for route in routes for name in route.sections]
         guarded = last.protections[0]
@@ -161,7 +165,7 @@ class Tracks:
         return Move(routes, command, end, last.line, track, tuple(needs), holds, frozenset(uses), shortfall)
 
     def onto(self, line: str, end: int, length: float, path: Sequence[str] = ()) -> Move:
-        """The run along a line, for a train that has come by `path`."""
+        """The move along a line, for a train that has come by `path`."""
         blocks = self.blocks(line, end)
         stand = self.far_stand(line, end) or AWAY
         tail = [name for name in self.under([*path, *blocks], length) if name not in blocks]
@@ -169,7 +173,7 @@ class Tracks:
         return Move((), "", stand, (line, end), None, (line, blocks[0], blocks[-1]), (line, *tail), uses)
 
     def start_at(self, stand: str, length: float, *, calls: bool) -> Move | None:
-        """A train appears at this stand."""
+        """The move by which a train appears at this stand, if it fits."""
         room = [back.section for back in self.behind(stand)]
         if self.length(room) < length + STOPPING_GAP:
             return None

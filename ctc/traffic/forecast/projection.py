@@ -1,4 +1,4 @@
-"""One train in a forecast. It runs as a driver would, as far as it has been given track.
+"""A projection: one train's running in a forecast, as far as it has been given track.
 
 Places are read on the train's own odometer, in metres. NEVER stands for "not as far as is known".
 """
@@ -6,31 +6,33 @@ Places are read on the train's own odometer, in metres. NEVER stands for "not as
 from dataclasses import dataclass
 from typing import Final, NamedTuple
 
-from ctc.timetable.moves import AWAY, Tracks
 from ctc.timetable.running_time import NEVER, STOPPING_GAP, SpeedProfile, Trajectory
 from ctc.traffic.course import Course
 from ctc.traffic.forecast.situation import Path
 from ctc.traffic.journey import DWELL, TURN_TIME, Journey, dwell_at
+from ctc.traffic.moves import AWAY, RouteTable
 from stations.graph import REVERSE, DirectedSection
 
 _OUT_OF_SIGHT: Final = 5000  # m that a train runs on beyond the edge of the area
 _HELD: Final = 20  # s; a train that is so much behind a free run is taken to stand
 
 
-class Claim(NamedTuple):
-    """A train has a section until its head reaches a place, or an overlap's time runs out."""
+class Reservation(NamedTuple):
+    """A train's hold on a section, until its head reaches `place` or an overlap's timer runs out."""
 
-    runner: "Runner"
+    projection: "Projection"
     place: float
     timed_from: float = NEVER
 
     def ends(self) -> float:
-        timer = self.runner.reaches(self.timed_from) + self.runner.overlap_release
-        return min(self.runner.reaches(self.place), timer, self.runner.finishes)
+        timer = self.projection.reaches(self.timed_from) + self.projection.overlap_release
+        return min(self.projection.reaches(self.place), timer, self.projection.finishes)
 
 
 @dataclass(slots=True)
-class Stop:
+class ProjectedStop:
+    """A call, with the times at which the train arrives, is ready to leave, and leaves."""
+
     place: float
     waypoint: int
     arrival: float = NEVER
@@ -39,75 +41,75 @@ class Stop:
 
 
 @dataclass(slots=True)
-class Gate:
+class BlockSignal:
     """A block signal, which stays at stop while the train ahead has the block."""
 
     place: float
     section: str
-    claim: Claim
+    reservation: Reservation
     left: float = NEVER
     lost: float = 0.0
 
 
-class Runner:
-    def __init__(self, tracks: Tracks, journey: Journey, course: Course, start: float, now: float) -> None:
+class Projection:
+    def __init__(self, table: RouteTable, journey: Journey, course: Course, start: float, now: float) -> None:
         """Its head enters the first section that it will be given at `start`."""
         self.journey = journey
-        self.overlap_release = tracks.plan.settings.overlap_release
-        self.followers: list[Runner] = []
+        self.overlap_release = table.plan.settings.overlap_release
+        self.followers: list[Projection] = []
         self.goal = self.end = 0.0
         self.finishes = NEVER  # when it leaves the track, or becomes its next working
-        self.stops: dict[int, Stop] = {}  # by waypoint
-        self.gates: list[Gate] = []
+        self.stops: dict[int, ProjectedStop] = {}  # by waypoint
+        self.block_signals: list[BlockSignal] = []
         self.passes: dict[int, tuple[float, float]] = {}  # by waypoint: where arrival and departure count
         self.on_track: dict[int, str] = {}
-        self._tracks = tracks
+        self._table = table
         self._course = course
         self._now = now
         self._length = journey.itinerary.train.length
         self._profile = SpeedProfile(journey.itinerary.train.performance)
-        self._checks: list[Stop | Gate] = []
+        self._stopping_points: list[ProjectedStop | BlockSignal] = []
         self._runs: list[tuple[float, float, Trajectory]] = []  # each with when and where it begins
         self._start: tuple[float, float, float | None] = (start, 0.0, None)
         gone = (i for i, visit in enumerate(journey.visits) if visit.departure and visit.departure < start)
         self._next = max([journey.passed - 1, *gone]) + 1  # the first waypoint that is not behind it
 
-    def lay(self, path: Path, ahead: dict[str, Claim]) -> dict[str, Claim]:
-        """Adds track, on which others may be `ahead`, and gives its own claims to it."""
-        plan, claims = self._tracks.plan, {}
+    def extend(self, path: Path, ahead: dict[str, Reservation]) -> dict[str, Reservation]:
+        """Adds track, on which others may be `ahead`, and gives its own reservations of it."""
+        plan, reservations = self._table.plan, {}
         for name in path.sections:
             side = path.lines.get(plan.sections[name].owner, 0)  # station track is the same either way
-            edge = self._tracks.graph.through(name, side, REVERSE if name in path.reverse else 1 - side)
+            edge = self._table.graph.through(name, side, REVERSE if name in path.reverse else 1 - side)
             start, self.end = self.end, self.end + edge.length
             self._profile.add(edge, start)
-            claims[name] = Claim(self, self.end + self._length)
-            if (claim := ahead.get(name)) and claim.runner is not self:
-                self._follow(Gate(start - STOPPING_GAP, name, claim))
+            reservations[name] = Reservation(self, self.end + self._length)
+            if (reservation := ahead.get(name)) and reservation.projection is not self:
+                self._follow(BlockSignal(start - STOPPING_GAP, name, reservation))
             if edge.on_line:
-                self._lay_block(edge, start)
+                self._add_block(edge, start)
             else:
-                self._lay_station(edge, start, path)
+                self._add_station(edge, start, path)
         if path.sections:
             timed_from = self.end - plan.sections[path.sections[-1]].length
-            claims |= dict.fromkeys(path.overlap, Claim(self, self.end, timed_from))
+            reservations |= dict.fromkeys(path.overlap, Reservation(self, self.end, timed_from))
         self.goal = self.end + (_OUT_OF_SIGHT if self._leaves(path) else -STOPPING_GAP)
-        return claims
+        return reservations
 
     def set_off(self, head_ends: float) -> None:
-        """For a train that is under way: its head cannot be beyond the section that it is described on."""
+        """Starts a train that is under way. Its head cannot be beyond the section that it is described on."""
         self.drive(self._start[0])
         if (behind := self._now - self.reaches(head_ends)) > 0:
             place = head_ends - STOPPING_GAP
-            self._checks = [check for check in self._checks if check.place >= place]
+            self._stopping_points = [each for each in self._stopping_points if each.place >= place]
             self._runs, self._start = [], (self._now, place, 0.0 if behind > _HELD else None)
             self.drive(self._now)
 
-    def drive(self, time: float, leaders: tuple["Runner", ...] = ()) -> None:
+    def drive(self, time: float, leaders: tuple["Projection", ...] = ()) -> None:
         """Plans its running afresh from that time on, and that of the trains behind it."""
         if self._runs:
             time = max(time, self._start[0])
             self._runs = [run for run in self._runs if run[0] <= time]
-            self._checks = [check for check in self._checks if check.left > time]
+            self._stopping_points = [each for each in self._stopping_points if each.left > time]
             self._start = (time, *self._runs[-1][2].at(time))
         self._drive_on(*self._start)
         self.followers = [each for each in self.followers if each._is_behind(self, time)]
@@ -124,10 +126,10 @@ class Runner:
 
     def needs_signal(self, warning: float) -> float:
         """When its driver is ready to start, or comes within `warning` of the end of his track."""
-        checks = self._checks
-        if checks and isinstance(checks[-1], Stop) and checks[-1].place >= self.goal:
-            return checks[-1].ready
-        return max([self.reaches(self.goal - warning), *(check.left for check in checks[-1:])])
+        points = self._stopping_points
+        if points and isinstance(points[-1], ProjectedStop) and points[-1].place >= self.goal:
+            return points[-1].ready
+        return max([self.reaches(self.goal - warning), *(each.left for each in points[-1:])])
 
     def is_checked_from(self) -> float:
         """When a signal at stop at the end of its track begins to cost it time."""
@@ -135,37 +137,40 @@ class Runner:
 
     @property
     def braking_distance(self) -> float:
-        """From the most that it may run at, where its track ends."""
+        """The distance in which it stops from the most that it may run at, where its track ends."""
         return self._profile.performance.braking_distance(self._profile.final_speed)
 
     def times(self, waypoint: int) -> tuple[float, float]:
+        """Its arrival and departure."""
         if stop := self.stops.get(waypoint):
             return stop.arrival, stop.left
         arrives, leaves = self.passes.get(waypoint, (NEVER, NEVER))
         return max(self.reaches(arrives), self._now), max(self.reaches(leaves), self._now)
 
-    def _is_behind(self, leader: "Runner", time: float) -> bool:
-        return any(gate.claim.runner is leader and gate.left > time for gate in self.gates)
+    def _is_behind(self, leader: "Projection", time: float) -> bool:
+        return any(
+            signal.reservation.projection is leader and signal.left > time for signal in self.block_signals
+        )
 
     def _drive_on(self, time: float, place: float, speed: float | None) -> None:
-        for check in self._checks:
-            check.left = NEVER
-        for check in self._checks:
-            if isinstance(check, Stop):
-                self._call(check, self._run(time, place, speed, check.place))
-                if check.ready >= NEVER or check.place >= self.goal:
+        for each in self._stopping_points:
+            each.left = NEVER
+        for each in self._stopping_points:
+            if isinstance(each, ProjectedStop):
+                self._call(each, self._run(time, place, speed, each.place))
+                if each.ready >= NEVER or each.place >= self.goal:
                     return
-                time = check.left = max(check.ready, time)
-                place, speed = check.place, 0.0
-            elif (opens := check.claim.ends()) <= time:
-                check.left = time
+                time = each.left = max(each.ready, time)
+                place, speed = each.place, 0.0
+            elif (opens := each.reservation.ends()) <= time:
+                each.left = time
             else:
-                run = self._run(time, place, speed, check.place)
+                run = self._run(time, place, speed, each.place)
                 if opens >= NEVER:
                     return
                 braking = run.phases[-1][0] if run.phases else 0.0
-                check.lost = max(check.lost, opens - time - braking)
-                time = check.left = opens
+                each.lost = max(each.lost, opens - time - braking)
+                time = each.left = opens
                 place, speed = run.at(opens)
         self._run(time, place, speed, self.goal)
         if self.goal > self.end:
@@ -178,7 +183,7 @@ class Runner:
         self._runs.append((time, place, run))
         return run
 
-    def _call(self, stop: Stop, run: Trajectory) -> None:
+    def _call(self, stop: ProjectedStop, run: Trajectory) -> None:
         point, visit = self.journey.itinerary.waypoints[stop.waypoint], self.journey.visits[stop.waypoint]
         time = self._runs[-1][0]
         if visit.arrival or point.arrival is None:
@@ -192,13 +197,13 @@ class Runner:
             earliest = max(point.departure, visit.not_before, stop.arrival + dwell_at(point), self._now)
             stop.ready = visit.departure or earliest
 
-    def _follow(self, gate: Gate) -> None:
-        self.gates.append(gate)
-        self._checks.append(gate)
-        if self not in gate.claim.runner.followers:
-            gate.claim.runner.followers.append(self)
+    def _follow(self, signal: BlockSignal) -> None:
+        self.block_signals.append(signal)
+        self._stopping_points.append(signal)
+        if self not in signal.reservation.projection.followers:
+            signal.reservation.projection.followers.append(self)
 
-    def _lay_block(self, edge: DirectedSection, start: float) -> None:
+    def _add_block(self, edge: DirectedSection, start: float) -> None:
         points = self.journey.itinerary.waypoints
         if self._next in self.passes or self._next in self.stops:
             self._next += points[self._next].is_station
@@ -209,8 +214,8 @@ class Runner:
                 if halt == points[index].place:
                     self._mark(index, start + at, start + at, start + at)
 
-    def _lay_station(self, edge: DirectedSection, start: float, path: Path) -> None:
-        journey, plan, name = self.journey, self._tracks.plan, edge.section
+    def _add_station(self, edge: DirectedSection, start: float, path: Path) -> None:
+        journey, plan, name = self.journey, self._table.plan, edge.section
         station = next((n for n, index in enumerate(journey.stations) if index >= self._next), None)
         if station is None or journey.itinerary.waypoints[journey.stations[station]].place != edge.owner:
             return
@@ -228,11 +233,11 @@ class Runner:
 
     def _mark(self, waypoint: int, arrives: float, stands: float, leaves: float) -> None:
         if self.journey.itinerary.waypoints[waypoint].stops:
-            self.stops[waypoint] = Stop(stands, waypoint)
-            self._checks.append(self.stops[waypoint])
+            self.stops[waypoint] = ProjectedStop(stands, waypoint)
+            self._stopping_points.append(self.stops[waypoint])
         else:
             self.passes[waypoint] = (arrives, leaves)
 
     def _leaves(self, path: Path) -> bool:
-        owner = self._tracks.plan.sections[path.sections[-1]].owner if path.sections else None
-        return owner in path.lines and self._tracks.far_stand(owner, path.lines[owner]) == AWAY
+        owner = self._table.plan.sections[path.sections[-1]].owner if path.sections else None
+        return owner in path.lines and self._table.far_stand(owner, path.lines[owner]) == AWAY

@@ -1,4 +1,4 @@
-"""Trains rolling along the rails, from one event to the next.
+"""The discrete-event core of the simulator: it moves trains along the track from one event to the next.
 
 Each train has a heap of marks: odometer readings at which its head meets a signal or a section's end,
 its tail leaves a section, or an axle passes a spot. Nothing is computed between two events.
@@ -15,9 +15,9 @@ from ctc.simulation.detection import Detectors
 from ctc.simulation.driver import Driver
 from ctc.simulation.equipment import Equipment
 from ctc.simulation.monitor import Monitor
-from ctc.simulation.spots import Passage, Spot
+from ctc.simulation.spots import AxlePassage, Spot
 from ctc.simulation.track import TrackState
-from ctc.simulation.train import Leg, Mark, Movement, Train
+from ctc.simulation.train import Mark, Movement, Occupation, Train
 from ctc.timetable.running_time import EPSILON, NEVER, Trajectory
 from stations.graph import DirectedSection
 from stations.network import Network
@@ -26,7 +26,7 @@ from stations.network import Network
 SIGNAL, SPOT, HEAD_LEAVES, TAIL_LEAVES = range(4)
 
 
-class Rolling:
+class TrainMover:
     def __init__(
         self,
         network: Network,
@@ -51,7 +51,7 @@ class Rolling:
         for leg in train.legs:
             self._occupy(train, leg.section)
         self._lay_all_marks(train)
-        self._think(train, now, flying_start=flying_start)
+        self._decide(train, now, flying_start=flying_start)
         self._schedule(train)
 
     def remove(self, train: Train) -> None:
@@ -74,7 +74,7 @@ class Rolling:
         self.trains[train.number] = self.trains.pop(former)
 
     def wake(self, train: Train, now: float) -> None:
-        """The driver thinks again, once all else that happens at this moment has been ordered."""
+        """Has the driver decide again, once all else that happens at this moment has been ordered."""
         train.thinks_at = now
         self._schedule(train)
 
@@ -85,7 +85,7 @@ class Rolling:
     def step(self, number: str, now: float) -> None:
         train = self.trains[number]
         if train.thinks_at <= now and train.run.reaches(train.marks[0][0]) > now:
-            self._think(train, now)
+            self._decide(train, now)
         else:
             self._reach(train, heappop(train.marks), now)
         if train.legs:
@@ -120,9 +120,9 @@ class Rolling:
         else:
             self._agenda.cancel(f"train {train.number}")
 
-    def _think(self, train: Train, now: float, *, flying_start: bool = False) -> None:
+    def _decide(self, train: Train, now: float, *, flying_start: bool = False) -> None:
         self._unwatch(train)
-        self.driver.think(train, now, flying_start=flying_start)
+        self.driver.decide(train, now, flying_start=flying_start)
         self._watch(train)
         for leg in train.legs:
             if len(self.occupants[leg.section]) > 1:
@@ -144,7 +144,7 @@ class Rolling:
             self._leave(train, now)
         elif kind == SPOT:
             leg = train.leg_in(name)
-            self.spots[name][index].listener(Passage(train, axle, leg.entry < leg.exit, now))
+            self.spots[name][index].listener(AxlePassage(train, axle, leg.entry < leg.exit, now))
         else:
             if name in train.watching:
                 train.watching.remove(name)
@@ -164,7 +164,7 @@ class Rolling:
         if edge.section in self.track.closed:  # it was closed too late for the driver to stop
             self.vanish(train, now)
             return
-        leg = Leg(edge.section, edge.entry, edge.exit, leg.end, leg.end + edge.length)
+        leg = Occupation(edge.section, edge.entry, edge.exit, leg.end, leg.end + edge.length)
         train.legs.append(leg)
         for mark in self._marks(train, leg, edge):
             heappush(train.marks, mark)
@@ -206,7 +206,7 @@ class Rolling:
         self.occupants[section].remove(train)
         self._detectors.count(section, -train.axles)
 
-    def _marks(self, train: Train, leg: Leg, edge: DirectedSection) -> list[Mark]:
+    def _marks(self, train: Train, leg: Occupation, edge: DirectedSection) -> list[Mark]:
         length = train.length
         marks = [(leg.end, HEAD_LEAVES, "", 0, 0), (leg.end + length, TAIL_LEAVES, "", 0, 0)]
         if edge.signal:
@@ -222,7 +222,7 @@ class Rolling:
         return marks
 
     def _lay_all_marks(self, train: Train) -> None:
-        """For a train that has just appeared or changed ends."""
+        """Builds the heap of marks for a train that has just appeared or changed ends."""
         head = train.run.goal - EPSILON
         train.marks = [
             mark

@@ -1,0 +1,218 @@
+"""Train paths: the shortest series of lines through a train's calls, with as few reversals as may be."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+from itertools import pairwise
+from math import inf
+from typing import Final, NamedTuple
+
+from ctc.timetable.connections import Connections, connections
+from interlocking.plan import OUTSIDE
+from stations.graph import DirectedLine
+from stations.network import Network
+
+# What each choice is worth, in metres of detour.
+_REVERSAL_AT_A_CALL: Final = 2_000
+_REVERSAL_ELSEWHERE: Final = 100_000
+_SECOND_CHOICE_OF_TRACK: Final = 500
+# Where the way to an unknown place leaves the area matters far less than that the train runs straight on.
+_WEIGHT_TO_UNKNOWN: Final = 0.001
+
+
+class Node(NamedTuple):
+    """A node of the search: a station, a halt or the edge of the area, as a train on that line meets it."""
+
+    line: DirectedLine
+    post: int  # an index of its mileposts
+
+
+class Milepost(NamedTuple):
+    """A place along a directed line: first where it begins, then its halts, and last its far end."""
+
+    place: str  # a station, a halt, or OUTSIDE
+    distance: float  # from the first
+
+
+class TrainPath(NamedTuple):
+    nodes: tuple[Node, ...]  # a station on the way is the last node of the line that arrives there
+    calls: tuple[int, ...]  # each call's index in `nodes`
+
+
+class NoPath(Exception):
+    def __init__(self, origin: str, target: str) -> None:
+        self.origin, self.target = origin, target
+
+
+class PathFinder:
+    """Finds train paths in one network. It caches them, and reads only the stations that they come near."""
+
+    def __init__(self, network: Network) -> None:
+        self.network = network
+        self.connections: Callable[[str], Connections] = cache(self._connections)
+        self.mileposts: Callable[[DirectedLine], tuple[Milepost, ...]] = cache(self._mileposts)
+        self.parallel: Callable[[DirectedLine], tuple[DirectedLine, ...]] = cache(self._parallel)
+        self.through: Callable[[tuple[str, ...]], TrainPath] = cache(self._through)
+        self.longest_track: Callable[[str], float] = cache(self._longest_track)
+        self._halts: dict[str, list[str]] = defaultdict(list)
+        self.edges: dict[str, list[str]] = defaultdict(list)  # by place outside: the lines that lead there
+        for name, each in network.lines.items():
+            for halt in each.halts:
+                self._halts[halt.id].append(name)
+            if any(end.station == OUTSIDE for end in each.plan.ends):
+                for place in (OUTSIDE, *each.beyond):
+                    self.edges[place].append(name)
+
+    def is_inside(self, place: str) -> bool:
+        return place in self.network.stations or place in self._halts
+
+    def milepost(self, node: Node) -> Milepost:
+        return self.mileposts(node.line)[node.post]
+
+    def onward(self, line: DirectedLine) -> dict[DirectedLine, bool]:
+        """The lines that may follow this one, and whether the train reverses for each."""
+        station = self.mileposts(line)[-1].place
+        return {} if station == OUTSIDE else self.connections(station).onward[line]
+
+    def lead(self, line: DirectedLine) -> float:
+        """Metres from the middle of the station that a line leaves to the line's first block."""
+        station = self.network.lines[line.name].plan.ends[line.end].station
+        return 0 if station == OUTSIDE else self.connections(station).depth[line]
+
+    def length_to(self, node: Node) -> float:
+        """Metres from the node before it."""
+        mileposts = self.mileposts(node.line)
+        return mileposts[node.post].distance - mileposts[node.post - 1].distance
+
+    def _longest_track(self, station: str) -> float:
+        """The most plain track that the station has in one piece."""
+        graph, sections = self.network.graph, self.network.sections
+        left = {name for name in self.network.stations[station].sections if sections[name].kind == "section"}
+        longest = 0.0
+        while left:
+            first = left.pop()
+            ends = graph.through(first, 0, 1), graph.through(first, 1, 0)
+            track = {edge.section for end in ends for edge in graph.plain_track(end)}
+            left -= track
+            longest = max(longest, sum(sections[name].length for name in track))
+        return longest
+
+    def _connections(self, station: str) -> Connections:
+        return connections(self.network.graph, self.network.stations[station])
+
+    def _mileposts(self, line: DirectedLine) -> tuple[Milepost, ...]:
+        data = self.network.lines[line.name]
+        near, far = data.plan.ends[line.end].station, data.plan.ends[1 - line.end].station
+        lead, tail = self.lead(line), self.lead(line.opposite)
+        halts = [
+            Milepost(halt.id, lead + (data.length - halt.at if line.end else halt.at)) for halt in data.halts
+        ]
+        halts.sort(key=lambda halt: halt.distance)
+        return (Milepost(near, 0), *halts, Milepost(far, lead + data.length + tail))
+
+    def _parallel(self, line: DirectedLine) -> tuple[DirectedLine, ...]:
+        """The lines between the same two places, this one too, in the order that keeps directions apart."""
+        known = self.network.lines
+
+        def ends(line: DirectedLine) -> list[str]:
+            return [end.station for end in known[line.name].plan.ends][:: -1 if line.end else 1]
+
+        station = next(place for place in ends(line) if place != OUTSIDE)
+        names = sorted({name for name, _ in self.network.stations[station].ports.values()})
+        lines = [other for name in names for other in self._both_ways(name) if ends(other) == ends(line)]
+        if OUTSIDE in ends(line):
+            places = known[line.name].beyond.keys()
+            lines = [other for other in lines if other == line or places & known[other.name].beyond.keys()]
+        if line.end:
+            lines.reverse()
+        return tuple(sorted(lines, key=lambda other: (not known[other.name].plan.one_way, other.end)))
+
+    def _both_ways(self, name: str) -> list[DirectedLine]:
+        return [DirectedLine(name, end) for end in (0, 1) if self.network.graph.is_signalled(name, end)]
+
+    def _through(self, places: Sequence[str]) -> TrainPath:
+        costs = {node: self._choice(node.line) for node in self._starts(places[0])}
+        legs: list[dict[Node, list[Node]]] = []
+        for origin, target in pairwise(places):
+            costs, paths = self._leg(costs, origin, target)
+            if not costs:
+                raise NoPath(origin, target)
+            legs.append(paths)
+        last = min(costs, key=lambda node: costs[node])
+        chosen: list[list[Node]] = []
+        for paths in reversed(legs):
+            chosen.append(paths[chosen[-1][0] if chosen else last])
+        # A train can be put on the track, and taken off it, only at a station or outside.
+        first = chosen[-1][0]
+        nodes = [Node(first.line, post) for post in range(first.post + 1)]
+        calls = [first.post]
+        for path in reversed(chosen):
+            nodes += path[1:]
+            calls.append(len(nodes) - 1)
+        nodes += [Node(last.line, post) for post in range(last.post + 1, len(self.mileposts(last.line)))]
+        return TrainPath(tuple(nodes), tuple(calls))
+
+    def _starts(self, place: str) -> list[Node]:
+        if place in self.network.stations:
+            return [Node(line, 0) for line in self.connections(place).starts]
+        if place in self._halts:
+            lines = [line for name in self._halts[place] for line in self._both_ways(name)]
+            return [Node(line, [post.place for post in self.mileposts(line)].index(place)) for line in lines]
+        lines = [line for name in self.edges.get(place, ()) for line in self._both_ways(name)]
+        return [Node(line, 0) for line in lines if self.mileposts(line)[0].place == OUTSIDE]
+
+    def _leg(
+        self, sources: dict[Node, float], origin: str, target: str
+    ) -> tuple[dict[Node, float], dict[Node, list[Node]]]:
+        """Dijkstra's search from one call to the next. It keeps each nearly best arrival, to go on from."""
+        weight = _WEIGHT_TO_UNKNOWN if OUTSIDE in (origin, target) else 1
+        queue = [
+            (cost + step, ahead, node, True)
+            for node, cost in sources.items()
+            for ahead, step in self._steps(node, weight, _REVERSAL_AT_A_CALL)
+        ]
+        heapq.heapify(queue)
+        before: dict[Node, tuple[Node, bool]] = {}
+        found: dict[Node, float] = {}
+        paths: dict[Node, list[Node]] = {}
+        base, limit = min(sources.values(), default=0), inf
+        while queue and queue[0][0] <= limit:
+            cost, node, previous, is_first = heapq.heappop(queue)
+            if node in before:
+                continue
+            before[node] = previous, is_first
+            if self._is_at(node, target):
+                found[node], paths[node] = cost, _traced(node, before)
+                limit = min(limit, cost + (cost - base) + 2 * _REVERSAL_AT_A_CALL)
+                continue
+            for ahead, step in self._steps(node, weight, _REVERSAL_ELSEWHERE if weight == 1 else None):
+                heapq.heappush(queue, (cost + step, ahead, node, False))
+        return found, paths
+
+    def _steps(self, node: Node, weight: float, reversal: float | None) -> Iterator[tuple[Node, float]]:
+        if node.post < len(self.mileposts(node.line)) - 1:
+            ahead = Node(node.line, node.post + 1)
+            yield ahead, weight * self.length_to(ahead)
+            return
+        for line, reverses in self.onward(node.line).items():
+            cost = weight * (self.length_to(Node(line, 1)) + self._choice(line))
+            if not reverses:
+                yield Node(line, 1), cost
+            elif reversal is not None:
+                yield Node(line, 1), cost + reversal
+
+    def _choice(self, line: DirectedLine) -> float:
+        return _SECOND_CHOICE_OF_TRACK * self.parallel(line).index(line)
+
+    def _is_at(self, node: Node, place: str) -> bool:
+        here = self.milepost(node).place
+        return node.line.name in self.edges.get(place, ()) if here == OUTSIDE else here == place
+
+
+def _traced(node: Node, before: dict[Node, tuple[Node, bool]]) -> list[Node]:
+    path, is_first = [node], False
+    while not is_first:
+        node, is_first = before[node]
+        path.append(node)
+    return path[::-1]

@@ -20,6 +20,11 @@ class Phrase(Struct, frozen=True, omit_defaults=True):
             return self.id
         return self.id.format_map(dict(zip(placeholders(self.id), self.values, strict=True)))
 
+    def __format__(self, spec: str) -> str:
+        """`{why:upper}` and `{why:lower}` set the case of the first letter."""
+        text = str(self)
+        return getattr(text[:1], spec)() + text[1:] if spec in ("upper", "lower") else format(text, spec)
+
     def __bool__(self) -> bool:
         return bool(self.id)
 

@@ -27,6 +27,7 @@ from ctc.traffic.journey import DWELL, Journey
 from ctc.traffic.runs import Runs
 from ctc.traffic.tracking import waypoint_at
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_, as_phrase, tr
 from stations.errors import BadInput
 
 _FURTHEST: Final = timedelta(days=366)
@@ -41,7 +42,7 @@ class AmendableService(RunningService):
         number, day = amendment.train, amendment.date
         try:
             if day > self._date(now) + _FURTHEST:
-                raise CannotAmend(f"{day} is more than a year ahead.")
+                raise CannotAmend(tr("{day} is more than a year ahead.", day))
             match amendment:
                 case PlanTrain():
                     self._plan(number, day, self._roster.journeys(amendment.plan, day), now)
@@ -51,7 +52,7 @@ class AmendableService(RunningService):
                     for journey in self._unfinished(number, day, now):
                         self._cancel(journey, now)
         except (CannotAmend, NoWay, BadInput) as refusal:
-            return [Obstacle(Reason.STATE, "", str(refusal))]
+            return [Obstacle(Reason.STATE, "", as_phrase(refusal))]
         for journey in self._of_train(number, day):
             journey.amended = True
         self._upsets += 1
@@ -67,7 +68,7 @@ class AmendableService(RunningService):
         if not (journeys := self._of_train(number, day)):
             trains = self.timetable.runs_on(day) if self.timetable else []
             if not (booked := [train for train in trains if train.number == number]):
-                raise CannotAmend(f"There is no train {number} on {day}.")
+                raise CannotAmend(tr("There is no train {train} on {day}.", number, day))
             journeys = [
                 each for each in self._roster.journeys(booked[0], day) if each.itinerary.begins >= now
             ]
@@ -75,8 +76,9 @@ class AmendableService(RunningService):
                 self._add(journeys, now)
         if unfinished := [journey for journey in journeys if journey.state != "finished"]:
             return unfinished
-        cancelled = any(journey.cancelled for journey in journeys)
-        raise CannotAmend(f"Train {number} of {day} is {'cancelled' if cancelled else 'in the past'}.")
+        if any(journey.cancelled for journey in journeys):
+            raise CannotAmend(tr("Train {train} of {day} is cancelled.", number, day))
+        raise CannotAmend(tr("Train {train} of {day} is in the past.", number, day))
 
     def _delay_next(self, journeys: list[Journey], seconds: float, now: float) -> None:
         self._postpone(journeys[0], seconds, now)
@@ -86,12 +88,12 @@ class AmendableService(RunningService):
     def _plan(self, number: str, day: date, new: list[Journey], now: float) -> None:
         old = self._of_train(number, day)
         if not new:
-            raise CannotAmend(f"Train {number} would not run in this area.")
+            raise CannotAmend(tr("Train {train} would not run in this area.", number))
         if any(each.state == "finished" and each.ran for each in old):
-            raise CannotAmend(f"Train {number} of {day} has already run.")
+            raise CannotAmend(tr("Train {train} of {day} has already run.", number, day))
         running = old[0] if old and old[0].state == "running" else None
         if not running and new[0].span()[1] < now and not any(each.state == "due" for each in old):
-            raise CannotAmend(f"The times of train {number} on {day} are all in the past.")
+            raise CannotAmend(tr("The times of train {train} on {day} are all in the past.", number, day))
         for journey in new[bool(running) :]:
             self._courses.of([journey.itinerary])
         if running:
@@ -128,7 +130,7 @@ class AmendableService(RunningService):
                 return
             self._order(StableTrain(journey.number))
         journey.cancelled = True
-        self._finish(journey, now, "It is cancelled.")
+        self._finish(journey, now, N_("It is cancelled."))
         # Or the timetable would bring it on after all.
         self._agenda.set(f"forget {journey.key}", max(now, journey.span()[1]) + KEPT_AFTER)
 
@@ -138,14 +140,14 @@ class AmendableService(RunningService):
                 with suppress(NoWay):
                     self._replan(journey, cut_short(journey.itinerary, last), now)
                     return
-        raise CannotAmend(f"Train {journey.number} can end nowhere before its last station.")
+        raise CannotAmend(tr("Train {train} can end nowhere before its last station.", journey.number))
 
     def _routed_to(self, journey: Journey) -> int:
         """The first station that it has no route out of."""
         position = self.route_setter.reach(journey).position
         index = waypoint_at(journey, self.route_setter.places.courses[journey.key], position.togo)
         if index is None or journey.arrived or journey.head is None:
-            raise CannotAmend(f"Train {journey.number} is at the end of its run, or off its way.")
+            raise CannotAmend(tr("Train {train} is at the end of its run, or off its way.", journey.number))
         return index
 
     def _replan(self, journey: Journey, itinerary: Itinerary, now: float) -> None:
@@ -159,7 +161,9 @@ class AmendableService(RunningService):
             position = self.route_setter.reach(journey).position
             position = replace(position, togo=position.togo + course.stations - was.stations)
             if not (course.moves(position) or course.ends_at(position)):
-                raise NoWay(f"Train {journey.number} cannot do that from the track that it is routed to.")
+                raise NoWay(
+                    tr("Train {train} cannot do that from the track that it is routed to.", journey.number)
+                )
             self._uncouple(journey, now)
             journey.itinerary, journey.stations = itinerary, fresh.stations
             del journey.visits[len(fresh.visits) :]

@@ -19,6 +19,7 @@ from ctc.traffic.reports import TrainReport
 from interlocking import Indications, Interlocking
 from interlocking.messages import OPERATOR_TIMERS, Command, Input, Message, Notice, Order, Outcome, Timer
 from interlocking.obstacles import Obstacle
+from interlocking.phrases import N_
 from interlocking.plan import Plan
 from stations.network import Network
 
@@ -86,7 +87,7 @@ class ControlArea:
         if isinstance(given, Command) and not transition.obstacles:
             if given.source == "desk":
                 warnings = self.service.warnings(given)
-                transition.notices += [Notice(WARNING, each.element, each.message) for each in warnings]
+                transition.notices += [Notice.of(WARNING, each.element, each.phrase) for each in warnings]
             self.service.on_command(given, self.now)
         self._hear_field()
         self.advance(self.now)
@@ -182,7 +183,7 @@ class ControlArea:
         """An input that is not the interlocking's."""
         if isinstance(given, NewTimetable):
             self.service.replace_timetable(given.timetable, self.now)
-            transition.notices = [Notice("timetable", "", "Trains under way keep to the old timetable.")]
+            transition.notices = [Notice("timetable", "", N_("Trains under way keep to the old timetable."))]
         elif isinstance(given, DecisionInput):
             transition.obstacles = self.service.decisions.take(given, self.now)
         elif isinstance(given, Amendment):

@@ -14,6 +14,7 @@ from ctc.traffic.reports import TrainReport
 from ctc.traffic.route_setting.manual import words_of
 from interlocking.messages import Command
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_, as_phrase, tr
 
 
 class RunningService(Service):
@@ -33,7 +34,7 @@ class RunningService(Service):
             if journey and (index := reported_call(journey, report)) is not None:
                 self._record(journey, index, report, now)
         elif journey := self.route_setter.running.get(report.number):
-            self._finish(journey, now, "It has been taken off the track.")
+            self._finish(journey, now, N_("It has been taken off the track."))
 
     def take_report(self, report: TrainReport, now: float) -> list[Obstacle]:
         """A refused report changes nothing."""
@@ -41,7 +42,7 @@ class RunningService(Service):
             journey, index = self._reported(report)
             check_report(journey, index, report, now)
         except CannotAmend as refusal:
-            return [Obstacle(Reason.STATE, "", str(refusal))]
+            return [Obstacle(Reason.STATE, "", as_phrase(refusal))]
         self._record(journey, index, report, now)
         self._upsets += 1
         for other, event in displaced_estimates(journey, index, report):
@@ -59,15 +60,18 @@ class RunningService(Service):
             if each.number == number and report.date in (None, each.date)
         ]
         if not runs:
-            raise CannotAmend(f"There is no train {number} to report on.")
+            raise CannotAmend(tr("There is no train {train} to report on.", number))
         calls = [(each, index) for each in runs if (index := reported_call(each, report)) is not None]
         if not calls:
-            what = "does not arrive at" if report.event == "arrival" else "does not depart from"
-            raise CannotAmend(f"Train {number} {what} {report.station}.")
+            if report.event == "arrival":
+                raise CannotAmend(tr("Train {train} does not arrive at {station}.", number, report.station))
+            raise CannotAmend(tr("Train {train} does not depart from {station}.", number, report.station))
         journey, index = min(calls, key=lambda call: distance_in_time(call[0], report.time))
         if journey.state == "running" or journey.ran:
             return journey, index
-        raise CannotAmend(f"Train {number} has not appeared, so it has no actual times. Describe it first.")
+        raise CannotAmend(
+            tr("Train {train} has not appeared, so it has no actual times. Describe it first.", number)
+        )
 
     def _record(self, journey: Journey, index: int, report: TrainReport, now: float) -> None:
         visit = journey.visits[index]
@@ -135,7 +139,7 @@ class RunningService(Service):
             course = self._take_on(journey, now, on_track=True)
         except NoWay as error:
             self._train_list.show(journey)
-            self._finish(journey, now, str(error))
+            self._finish(journey, now, as_phrase(error))
             return
         if journey.state != "running":
             journey.timed_by_detection = True

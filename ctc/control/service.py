@@ -22,6 +22,7 @@ from ctc.traffic.route_setting.consent import Send
 from interlocking import Interlocking
 from interlocking.messages import Command
 from interlocking.obstacles import Obstacle
+from interlocking.phrases import as_phrase, tr
 from stations.errors import BadInput
 from stations.network import Network
 
@@ -83,14 +84,14 @@ class Service(Workings):
         """An extra train, with its times in seconds into today."""
         journeys = self._roster.journeys(train, self._date(now))
         if not journeys:
-            raise BadInput(f"train {train.number} would not run in this area")
+            raise BadInput(tr("train {train} would not run in this area", train.number))
         for journey in journeys:
             if (other := self.journeys.get(journey.key)) and other.state != "finished":
-                raise BadInput(f"there is already a train {train.number} today")
+                raise BadInput(tr("there is already a train {train} today", train.number))
             try:
                 self._courses.of([journey.itinerary])
             except NoWay as error:
-                raise BadInput(f"train {train.number}: {error}") from None
+                raise BadInput(tr("train {train}: {error}", train.number, as_phrase(error))) from None
         for journey in journeys:
             if other := self.journeys.get(journey.key):
                 self._forget(other)
@@ -103,7 +104,7 @@ class Service(Workings):
     def _postpone(self, journey: Journey, seconds: float, now: float) -> None:
         number, until = journey.number, journey.postpone(seconds, now)
         if until is None:
-            raise BadInput(f"train {number} has no stop left to be delayed at")
+            raise BadInput(tr("train {train} has no stop left to be delayed at", number))
         self._upsets, self.has_delays = self._upsets + 1, True
         if journey.state == "running":
             self._order(HoldTrain(number, until))
@@ -233,5 +234,5 @@ class Service(Workings):
             due, key=lambda each: each.appears, default=None
         )
         if journey is None:
-            raise BadInput(f"no train {number} is running or due")
+            raise BadInput(tr("no train {train} is running or due", number))
         return journey

@@ -20,6 +20,7 @@ from ctc.traffic.route_setting.setter import NOT_APPEARED, RouteSetter
 from ctc.traffic.route_setting.waiting import Wait
 from ctc.traffic.tracking import waypoint_at
 from interlocking import Interlocking
+from interlocking.phrases import N_, Phrase, as_phrase, tr
 from stations.network import Network
 
 KEPT_AFTER: Final = 24 * HOUR
@@ -49,7 +50,7 @@ class Workings:
             blocks = self._table.blocks(*move.line)
             unsignalled = blocks[:1] if len(blocks) > 1 else self._table.along(*move.line)
             if taken := tuple(name for name in unsignalled if not self._logic.area.sections[name].is_clear):
-                return Wait(f"{taken[0]} is not free.", taken)
+                return Wait(tr("{section} is not free.", taken[0]), taken)
         section, facing = self._way_in(move)
         self._order(CallTrain(whole_duty(journey, self.journeys), section, facing, journey.key))
         if journey.state == "running":
@@ -106,7 +107,7 @@ class Workings:
         try:
             self._take_on(journey, now)
         except NoWay as error:
-            self._finish(journey, now, str(error))
+            self._finish(journey, now, as_phrase(error))
 
     def _way_in(self, move: Move) -> tuple[str, str | None]:
         """Where the head of a train appears that begins by this move, and on a track the section ahead."""
@@ -165,7 +166,7 @@ class Workings:
         if journey.timed_by_detection:
             self.route_setter.tracker.leave_block(journey, self.route_setter.places.courses[journey.key], now)
         journey.arrived = line in journey.itinerary.waypoints[-1].lines
-        self._finish(journey, now, None if journey.arrived else f"It left by {line}.")
+        self._finish(journey, now, None if journey.arrived else tr("It left by {line}.", line))
 
     def _put_back(self, journey: Journey, now: float) -> None:
         """It was described by mistake, and is still to come."""
@@ -237,7 +238,7 @@ class Workings:
         else:
             setter.take_on(journey, course, now)
 
-    def _finish(self, journey: Journey, now: float, trouble: str | None = None) -> None:
+    def _finish(self, journey: Journey, now: float, trouble: Phrase | str | None = None) -> None:
         self._uncouple(journey, now)
         self.route_setter.let_go(journey, now)
         journey.state, journey.waiting_for = "finished", trouble
@@ -271,11 +272,11 @@ class Workings:
                 self.route_setter.changed.add(key)
             if journey.state == "due":
                 if journey.absent and not self._one_day and now > journey.appears + FURTHEST:
-                    self._finish(journey, now, "It did not appear.")
+                    self._finish(journey, now, N_("It did not appear."))
             elif now < journey.since + _UNSEEN_FOR:
                 self._skip_missed_stops(journey)
             elif journey.head is None:
-                self._finish(journey, now, "The describer has lost its number.")
+                self._finish(journey, now, N_("The describer has lost its number."))
             elif self._is_leaving(journey) and now > journey.span()[1] + journey.delay + _UNSEEN_FOR:
                 self._leave(journey, now)
         self._propose(now)

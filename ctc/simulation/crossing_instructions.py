@@ -8,6 +8,7 @@ from ctc.simulation.words import Names, number_in, one_of, unknown
 from ctc.simulation.world import World
 from interlocking.crossings.plan import CrossingPlan
 from interlocking.messages import CROSSING_PARTS, LocalControl
+from interlocking.phrases import N_, tr
 
 Action = Callable[[float], object]  # takes the time
 
@@ -22,7 +23,7 @@ class CrossingInstructions:
     def axles(self, detector: str, count: str, way: str | None = None) -> Action:
         name, number = self._find(detector, "detector"), number_in(count, 0, MOST_AXLES)
         if not number.is_integer():
-            raise unknown(count, "{element} is not a whole number of axles.")
+            raise unknown(count, N_("{element} is not a whole number of axles."))
         plan = self._plan_of(name)
         forward: bool | None = next(each.forward for each in plan.detectors if each.name == name)
         if way and one_of(way, ("away",)):
@@ -40,7 +41,7 @@ class CrossingInstructions:
     def darkness(self, crossing: str, state: str) -> Action:
         name, dark = self._find(crossing, "crossing"), one_of(state, ("on", "off")) == "on"
         if not self._plans[name].markers:
-            raise unknown(name, "{element} has no markers, and so no light sensor.")
+            raise unknown(name, N_("{element} has no markers, and so no light sensor."))
         return partial(self._crossings.darken, name, dark=dark)
 
     def has(self, name: str) -> bool:
@@ -50,19 +51,19 @@ class CrossingInstructions:
         plan = self._plan_of(name)
         if name != plan.name:
             if part is not None:
-                raise unknown(name, "The detector {element} fails as a whole: leave out {by}.", part)
+                raise unknown(name, N_("The detector {element} fails as a whole: leave out {by}."), part)
             return lambda _: self._crossings.fail(plan.name, name)
         if plan.protection == "signs":
-            raise unknown(name, "{element} has only signs, and nothing that can fail.")
+            raise unknown(name, N_("{element} has only signs, and nothing that can fail."))
         parts = CROSSING_PARTS if plan.barriers else CROSSING_PARTS[:-1]
         if part is None:
-            raise unknown(name, "Say what fails at {element}: {by}.", ", ".join(parts))
+            raise unknown(name, N_("Say what fails at {element}: {by}."), ", ".join(parts))
         failed = one_of(part, parts)
         return lambda _: self._crossings.fail(name, failed)
 
     def jamming(self, name: str) -> Action:
         if not self._plans[name].barriers:
-            raise unknown(name, "{element} has no barriers.")
+            raise unknown(name, N_("{element} has no barriers."))
 
         def jam(_: float) -> None:
             self._crossings.installations[name].jammed = True
@@ -78,7 +79,7 @@ class CrossingInstructions:
         name = self._find(element, "crossing", "detector")
         plan = self._plan_of(name)
         if name not in plan.places_with(control):
-            raise unknown(name, "{element} has no {by}.", control)
+            raise unknown(name, N_("{element} has no {by}."), tr(control))
         report = LocalControl(plan.name, control, on, None if name == plan.name else name)
         return lambda _: self._world.reports.append(report)
 

@@ -39,7 +39,10 @@ class Day:
             "arrived": len(self.journeys) - len(self.stuck),
             "total_delay": round(self.total_delay),
             "runs": [self._run(journey) for journey in self.journeys],
-            "stuck": [{"train": each.number, "waiting_for": each.waiting_for} for each in self.stuck],
+            "stuck": [
+                {"train": each.number, "waiting_for": each.waiting_for and str(each.waiting_for)}
+                for each in self.stuck
+            ],
             "violations": self.violations,
         }
 

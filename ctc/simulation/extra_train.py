@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 from ctc.timetable.itinerary import impossible_runs, itineraries
 from ctc.timetable.model import HOUR, Call, Train, day_start
 from ctc.timetable.paths import PathFinder
+from interlocking.phrases import tr
 from stations.errors import BadInput
 from stations.network import Network
 
@@ -40,7 +41,7 @@ def extra_train(
     # With time running backwards every run is impossible, and is reported with the time that it needs.
     runs = impossible_runs(finder, timed([-index * HOUR for index in range(len(places))]))
     if len(runs) != len(places) - 1 or not all(map(finder.is_inside, places[1:-1])):
-        raise BadInput(f"train {number} would not make one run through this area")
+        raise BadInput(tr("train {train} would not make one run through this area", number))
     departures = [0.0]
     for run in runs:
         departures.append(departures[-1] + round(run.needed * _ALLOWANCE) + _START_AND_STOP + _DWELL)

@@ -7,6 +7,7 @@ from ctc.simulation.crossing_instructions import CrossingInstructions
 from ctc.simulation.words import Names, one_of, unknown
 from ctc.simulation.world import World
 from interlocking.messages import Lamp
+from interlocking.phrases import N_
 
 
 class Faults:
@@ -39,17 +40,17 @@ class Faults:
             return self._crossings.failing(name, part)
         if name in self._world.network.signals:
             if part is None:
-                raise unknown(name, "Say which lamp of {element} fails: {by}.", ", ".join(get_args(Lamp)))
+                raise unknown(name, N_("Say which lamp of {element} fails: {by}."), ", ".join(get_args(Lamp)))
             lamp = one_of(part, get_args(Lamp))
             return lambda _: self._world.equipment.fail_lamp(name, lamp)
         if part is not None:
-            raise unknown(name, "The detection of {element} fails as a whole: leave out {by}.", part)
+            raise unknown(name, N_("The detection of {element} fails as a whole: leave out {by}."), part)
         return lambda _: self._world.detectors.set_failed(name, failed=True)
 
     def miscount(self, section: str) -> Action:
         name = self._find(section, "section")
         if not self._world.network.sections[name].counts_axles:
-            raise unknown(name, "{element} has a track circuit, which counts nothing.")
+            raise unknown(name, N_("{element} has a track circuit, which counts nothing."))
         return lambda _: self._world.detectors.count(name, 1)
 
     def power(self, station: str, state: str) -> Action:

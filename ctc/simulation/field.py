@@ -33,6 +33,7 @@ from interlocking.messages import (
     Report,
 )
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_
 from interlocking.plan import Plan
 
 DRIVER: Final = "driver"  # the user of a simulated crew's reports
@@ -115,7 +116,7 @@ class SimulatedField:
         else:
             real.update(self.world.closed if verb == "place" else wiring.sections)
         touched = words[1:2] if verb == "place" else words[:1]
-        wording = "{element} is real equipment, which the instructor cannot touch."
+        wording = N_("{element} is real equipment, which the instructor cannot touch.")
         return [Obstacle(Reason.STATE, name, wording) for name in sorted(real) if name.casefold() in touched]
 
     def _tell_crew(self, order: CrewOrder, now: float) -> None:

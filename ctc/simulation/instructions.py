@@ -15,6 +15,7 @@ from ctc.simulation.world import World
 from interlocking import Interlocking
 from interlocking.messages import Command, Message
 from interlocking.obstacles import Obstacle, Refusal
+from interlocking.phrases import N_
 
 
 class Instruction(Message, frozen=True):
@@ -33,33 +34,38 @@ class Usage:
 INSTRUCTIONS = {
     usage.split()[0]: Usage(usage, summary)
     for usage, summary in {
-        "occupy SECTION": "Detection reports the section occupied, with no train there.",
-        "vacate SECTION": "Takes back an occupy.",
-        "trail POINT": "The point or derailer loses detection until it is thrown by force.",
-        "jam POINT": "The point, derailer or crossing's barrier never arrives, until it is repaired.",
+        "occupy SECTION": N_("Detection reports the section occupied, with no train there."),
+        "vacate SECTION": N_("Takes back an occupy."),
+        "trail POINT": N_("The point or derailer loses detection until it is thrown by force."),
+        "jam POINT": N_("The point, derailer or crossing's barrier never arrives, until it is repaired."),
         "fail ELEMENT [green|yellow|red|aux-red|lamp|mains|lights|barrier]": (
-            "A section's detection fails, one lamp of a signal, or a part or detector of a level crossing."
+            N_(
+                "A section's detection fails, one lamp of a signal, or a part or detector of a "
+                "level crossing."
+            )
         ),
-        "miscount SECTION": "The axle counter counts one axle too many, and stays occupied until reset.",
-        "power STATION off|on": "Cuts or restores the station's supply.",
-        "repair ELEMENT": "Mends every fault of the element.",
-        "axles DETECTOR COUNT [away]": "Axles pass a level crossing's detector, with no train there.",
-        "key ELEMENT on|off": "Staff turn the key at a level crossing or its strike-in, or turn it back.",
-        "press ELEMENT": "Staff press the button at a level crossing or its strike-in.",
-        "darkness CROSSING on|off": "The light sensor of the crossing's markers finds it dark, or no longer.",
-        "delay TRAIN SECONDS": "A timetabled train comes in, or leaves its next stop, so much later.",
+        "miscount SECTION": N_("The axle counter counts one axle too many, and stays occupied until reset."),
+        "power STATION off|on": N_("Cuts or restores the station's supply."),
+        "repair ELEMENT": N_("Mends every fault of the element."),
+        "axles DETECTOR COUNT [away]": N_("Axles pass a level crossing's detector, with no train there."),
+        "key ELEMENT on|off": N_("Staff turn the key at a level crossing or its strike-in, or turn it back."),
+        "press ELEMENT": N_("Staff press the button at a level crossing or its strike-in."),
+        "darkness CROSSING on|off": N_(
+            "The light sensor of the crossing's markers finds it dark, or no longer."
+        ),
+        "delay TRAIN SECONDS": N_("A timetabled train comes in, or leaves its next stop, so much later."),
         "add-train NUMBER STATION STATION… [length=M] [speed=KMH]": (
-            "An extra train starts now and calls at these stations, tracks, halts or places outside."
+            N_("An extra train starts now and calls at these stations, tracks, halts or places outside.")
         ),
         "place NUMBER SECTION SIGNAL|SECTION [length=M] [speed=KMH]": (
-            "A train with no timetable appears, facing that signal or neighbour. It obeys signals."
+            N_("A train with no timetable appears, facing that signal or neighbour. It obeys signals.")
         ),
-        "vanish TRAIN": "The train is taken off the track, and so out of detection.",
-        "reverse TRAIN": "The train stops, changes ends and sets back on sight, with no route.",
-        "overrun TRAIN": "The driver passes the next signal at stop, and then stands.",
-        "proceed TRAIN": "The train goes on sight to the next signal, with no route.",
-        "exercise NAME": "Starts an exercise, in place of any that is running.",
-        "end-exercise": "Stops the running exercise, and makes its repairs now.",
+        "vanish TRAIN": N_("The train is taken off the track, and so out of detection."),
+        "reverse TRAIN": N_("The train stops, changes ends and sets back on sight, with no route."),
+        "overrun TRAIN": N_("The driver passes the next signal at stop, and then stands."),
+        "proceed TRAIN": N_("The train goes on sight to the next signal, with no route."),
+        "exercise NAME": N_("Starts an exercise, in place of any that is running."),
+        "end-exercise": N_("Stops the running exercise, and makes its repairs now."),
     }.items()
 }
 
@@ -100,7 +106,7 @@ class Instructor:
         try:
             inspect.signature(reader).bind(*rest)
         except TypeError:
-            raise unknown(verb, "Write it as: {by}", INSTRUCTIONS[verb].usage) from None
+            raise unknown(verb, N_("Write it as: {by}"), INSTRUCTIONS[verb].usage) from None
         return reader(*rest)
 
     def carry_out(self, text: str, now: float) -> list[Obstacle]:

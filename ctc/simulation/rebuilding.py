@@ -21,6 +21,7 @@ from ctc.traffic.roster import workings
 from interlocking.crossings.crossing import Crossing
 from interlocking.elements import Element, Line, Section, Signal, Switch
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_, tr
 from interlocking.plan import Plan
 from stations.changes import Change, route_name, words_in
 from stations.errors import BadInput
@@ -108,31 +109,41 @@ class Rebuilding:
         for route in area.routes.values():
             if route_name(route.plan) in altered:
                 start = route.plan.start
-                yield Obstacle(Reason.LOCKED, start, f"The route from {start} is set, and would change.")
+                yield Obstacle(Reason.LOCKED, start, N_("The route from {element} is set, and would change."))
         for start, queue in area.queued_at.items():
             named = set(words_in(msgspec.to_builtins(queue)))
             rows = map(route_name, area.plan.routes.get(start, ()))
             if queue and (named & self._disturbed or altered.intersection(rows)):
-                yield Obstacle(Reason.STATE, start, f"A route from {start} is queued, and would change.")
+                yield Obstacle(Reason.STATE, start, N_("A route from {element} is queued, and would change."))
 
     def _trains(self, railway: Railway) -> Iterator[Obstacle]:
         tracks = self._disturbed - railway.network.lines.keys()
         for number, train in railway.world.trains.items():
             for name in sorted(tracks.intersection(words_in(msgspec.to_builtins(train))))[:1]:
-                yield Obstacle(Reason.OCCUPIED, name, f"Train {number} is on {name}, or is running up to it.")
+                yield Obstacle(
+                    Reason.OCCUPIED,
+                    name,
+                    N_("Train {by} is on {element}, or is running up to it."),
+                    number,
+                )
         service, courses = railway.service, Courses(RouteTable(self.network, self.plan))
         for key in service.route_setter.places.courses:
             journey = service.journeys[key]
             ways = workings(journey, service.journeys)
             named = self._rerouted.intersection(words_in(msgspec.to_builtins([ways, journey.front])))
             for name in sorted(named)[:1]:
-                yield Obstacle(Reason.STATE, name, f"Train {journey.number} is under way, and uses {name}.")
+                yield Obstacle(
+                    Reason.STATE,
+                    name,
+                    N_("Train {by} is under way, and uses {element}."),
+                    journey.number,
+                )
             try:
                 if not named:
                     courses.of(ways, on_track=journey.state == "running")
             except NoWay:
                 yield Obstacle(
-                    Reason.STATE, "", f"Train {journey.number} is under way, and would have no way."
+                    Reason.STATE, "", tr("Train {train} is under way, and would have no way.", journey.number)
                 )
 
     def _carry_logic(self, saved: Saved, fresh: Saved) -> None:
@@ -162,16 +173,16 @@ def _without(named: Any, names: frozenset[str]) -> Any:
 def _use_of(element: Element) -> Obstacle | None:
     name = element.name
     if isinstance(element, Section) and (not element.is_clear or element.trains):
-        return Obstacle(Reason.OCCUPIED, name, f"{name} is not clear.")
+        return Obstacle(Reason.OCCUPIED, name, N_("{element} is not clear."))
     if element.routes:
         start = element.routes[0].plan.start
-        return Obstacle(Reason.LOCKED, name, f"{name} is held by the route from {start}.")
+        return Obstacle(Reason.LOCKED, name, N_("{element} is held by the route from {by}."), start)
     if element.blocked:
-        return Obstacle(Reason.BLOCKED, name, f"{name} is blocked.")
+        return Obstacle(Reason.BLOCKED, name, N_("{element} is blocked."))
     if any(alarm.active for alarm in element.alarms.values()):
-        return Obstacle(Reason.FAILED, name, f"{name} has a fault that is not mended.")
+        return Obstacle(Reason.FAILED, name, N_("{element} has a fault that is not mended."))
     if element.timers or _is_worked(element):
-        return Obstacle(Reason.STATE, name, f"{name} is being worked.")
+        return Obstacle(Reason.STATE, name, N_("{element} is being worked."))
     return None
 
 

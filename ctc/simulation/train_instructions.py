@@ -12,12 +12,13 @@ from ctc.simulation.world import World
 from interlocking import Interlocking
 from interlocking.messages import Command
 from interlocking.obstacles import Refusal
+from interlocking.phrases import N_, tr
 from stations.errors import BadInput
 
 LONGEST_DELAY = 24 * 3600
 LONGEST_NUMBER = 12
 MOST_CALLS = 200
-PLACES = "station", "halt", "place outside", "section"
+PLACES = "station", "halt", N_("place outside"), "section"
 SIZES = {"length": (10, 1500), "speed": (10, 300)}  # the least and the most, in m and km/h
 
 
@@ -53,11 +54,11 @@ class TrainInstructions:
         words = (origin, destination, *more)
         places = [self._find(word, *PLACES) for word in words if "=" not in word]
         if not 2 <= len(places) <= MOST_CALLS:
-            raise unknown(number, "Train {element} needs from 2 to {by} places to call at.", str(MOST_CALLS))
+            raise unknown(number, N_("Train {element} needs from 2 to {by} places to call at."), MOST_CALLS)
         network = self._world.network
         for track in filter(None, map(network.sections.get, places)):
             if track.kind != "section" or track.owner not in network.stations:
-                raise unknown(track.name, "{element} is no station track.")
+                raise unknown(track.name, N_("{element} is no station track."))
         duty = _duty(number, [word for word in words if "=" in word])
         return partial(self._add_train, duty, places)
 
@@ -65,12 +66,14 @@ class TrainInstructions:
         network = self._world.network
         plan = network.sections[self._find(section, "section")]
         if plan.kind != "section":
-            raise unknown(plan.name, "{element} is a {by}: place the train on plain track.", plan.kind)
+            raise unknown(
+                plan.name, N_("{element} is a {by}: place the train on plain track."), tr(plan.kind)
+            )
         target = self._find(towards, "section", "signal")
         signal = network.signals.get(target)
         facing = signal.beyond if signal and signal.before == plan.name else target
         if facing not in plan.neighbours:
-            raise unknown(target, "{element} is not at an end of {by}.", plan.name)
+            raise unknown(target, N_("{element} is not at an end of {by}."), plan.name)
         return partial(self._place, _duty(number, list(sizes)), plan.name, facing)
 
     def _on_track(self, word: str) -> str | None:
@@ -80,7 +83,7 @@ class TrainInstructions:
 
     def _number(self, word: str) -> str:
         if (number := self._on_track(word)) is None:
-            raise not_now(word[:80], "No train {element} is on the track.")
+            raise not_now(word[:80], N_("No train {element} is on the track."))
         return number
 
     def _tell(self, deed: Callable[[str, float], None], word: str, now: float) -> None:
@@ -89,7 +92,7 @@ class TrainInstructions:
     def _tell_driver(self, deed: Callable[[str, float], None], word: str, now: float) -> None:
         number = self._number(word)
         if self._world.trains[number].wrecked:
-            raise not_now(number, "Train {element} is wrecked: only `vanish` takes it away.")
+            raise not_now(number, N_("Train {element} is wrecked: only `vanish` takes it away."))
         deed(number, now)
 
     def _delay(self, word: str, seconds: float, now: float) -> None:
@@ -111,24 +114,24 @@ class TrainInstructions:
         self._check_unused(duty.number)
         track = self._world.network.sections[section]
         if self._logic.view(section)["locked"]:
-            raise not_now(section, "{element} is held by a route.")
+            raise not_now(section, N_("{element} is held by a route."))
         if duty.length > track.length:
             raise not_now(
-                section, "{element} is only {by} m long: give a shorter length=.", f"{track.length:g}"
+                section, N_("{element} is only {by} m long: give a shorter length=."), f"{track.length:g}"
             )
         if not self._world.place(duty, section, facing, now):
-            raise not_now(section, "There is already a vehicle in {element}.")
+            raise not_now(section, N_("There is already a vehicle in {element}."))
         self._command(Command(f"describe {section} {duty.number}", "instructor", source="script"))
 
     def _check_unused(self, number: str) -> None:
         if self._on_track(number):
-            raise not_now(number, "Train {element} is already on the track.")
+            raise not_now(number, N_("Train {element} is already on the track."))
 
 
 def _duty(number: str, sizes: list[str]) -> Duty:
     if len(number) > LONGEST_NUMBER or not number.replace("-", "").replace("/", "").isalnum():
-        wording = "{element} is no train number: use up to {by} letters and digits."
-        raise unknown(number, wording, str(LONGEST_NUMBER))
+        wording = N_("{element} is no train number: use up to {by} letters and digits.")
+        raise unknown(number, wording, LONGEST_NUMBER)
     given = {}
     for word in sizes:
         key, _, value = word.partition("=")
@@ -139,5 +142,4 @@ def _duty(number: str, sizes: list[str]) -> Duty:
 
 
 def _declined(number: str, error: BadInput) -> Refusal:
-    sentence = error.problems[0].message
-    return not_now(number, "{by}.", sentence[0].upper() + sentence[1:])
+    return not_now(number, "{by:upper}.", error.problems[0].phrase)

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from interlocking.obstacles import Obstacle, Reason, Refusal
+from interlocking.phrases import N_, Phrase, as_phrase, joined, listed, tr
 from stations.network import Network
 
 Choice = TypeVar("Choice", bound=str)
@@ -23,26 +24,28 @@ def script_lines(text: str) -> Iterator[tuple[int, str]]:
             yield number, " ".join(words)
 
 
-def unknown(word: str, wording: str, by: str = "") -> Refusal:
+def unknown(word: str, wording: Phrase | str, by: Phrase | str | int = "") -> Refusal:
     return Refusal(Obstacle(Reason.UNKNOWN, word[:80], wording, by))
 
 
-def not_now(element: str, wording: str, by: str = "") -> Refusal:
+def not_now(element: str, wording: str, by: Phrase | str | int = "") -> Refusal:
     return Refusal(Obstacle(Reason.STATE, element, wording, by))
 
 
-def no_such(what: str, word: str, known: Iterable[str]) -> Refusal:
-    """`what` is our own text, never a user's."""
+def no_such(what: Phrase | str, word: str, known: Iterable[str]) -> Refusal:
+    kind, word = as_phrase(what), word[:80]
     spelt = {name.casefold(): name for name in known}
-    if nearest := get_close_matches(word[:80].casefold(), spelt, n=1):
-        return unknown(word, f"There is no {what} {{element}}. Did you mean {{by}}?", spelt[nearest[0]])
-    return unknown(word, f"There is no {what} {{element}}.")
+    if nearest := get_close_matches(word.casefold(), spelt, n=1):
+        return unknown(
+            word, tr("There is no {kind} {name}. Did you mean {nearest}?", kind, word, spelt[nearest[0]])
+        )
+    return unknown(word, tr("There is no {kind} {name}.", kind, word))
 
 
 def number_in(word: str, least: float, most: float) -> float:
     if _NUMBER.fullmatch(word) and least <= (number := float(word.replace(",", "."))) <= most:
         return number
-    raise unknown(word, "{element} is not a number from {by}.", f"{least:g} to {most:g}")
+    raise unknown(word, N_("{element} is not a number from {by}."), tr("{least:g} to {most:g}", least, most))
 
 
 def one_of(word: str, choices: Iterable[Choice]) -> Choice:
@@ -50,7 +53,7 @@ def one_of(word: str, choices: Iterable[Choice]) -> Choice:
     for choice in choices:
         if choice == word.casefold():
             return choice
-    raise unknown(word, "{element} is none of these: {by}.", ", ".join(choices))
+    raise unknown(word, N_("{element} is none of these: {by}."), ", ".join(choices))
 
 
 class Names:
@@ -63,7 +66,7 @@ class Names:
         for kind in kinds:
             if name := self._by_kind[kind].get(_key(word)):
                 return name
-        what = " or ".join(filter(None, (", ".join(kinds[:-1]), kinds[-1])))
+        what = listed(filter(None, (joined(map(tr, kinds[:-1])), tr(kinds[-1]))), tr("or"))
         raise no_such(what, word, (name for kind in kinds for name in self._by_kind[kind].values()))
 
     @cached_property
@@ -79,7 +82,7 @@ class Names:
             "crossing": network.crossings,
             "detector": [each.name for plan in network.crossing_plans.values() for each in plan.detectors],
             "halt": [halt.id for line in network.lines.values() for halt in line.halts],
-            "place outside": [place for line in network.lines.values() for place in line.beyond],
+            N_("place outside"): [place for line in network.lines.values() for place in line.beyond],
         }
         return {kind: {_key(name): name for name in names} for kind, names in kinds.items()}
 

@@ -8,6 +8,7 @@ from ctc.timetable.running_time import non_stop_run
 from ctc.traffic.amendments import CannotAmend
 from ctc.traffic.journey import DWELL, PUNCTUAL, Journey
 from ctc.traffic.reports import EVENTS, CallEvent, TrainReport
+from interlocking.phrases import tr
 from stations.graph import DirectedSection
 
 _CLOCK_ERROR: Final = 60  # s by which a report may lie in the future
@@ -35,13 +36,16 @@ def check_report(journey: Journey, index: int, report: TrainReport, now: float) 
     """Raises CannotAmend for a time that cannot be right. It may differ a little from what was detected."""
     number, points = journey.number, journey.itinerary.waypoints
     if report.time > now + _CLOCK_ERROR:
-        raise CannotAmend("That time is still to come. A report says what has happened.")
+        raise CannotAmend(tr("That time is still to come. A report says what has happened."))
     if abs(report.time - getattr(points[index], report.event)) > _FURTHEST:
-        raise CannotAmend(f"That time is more than a day from when train {number} is booked there.")
+        raise CannotAmend(tr("That time is more than a day from when train {train} is booked there.", number))
     for other, event, time in journey.actual_times():
         is_known = event not in journey.visits[other].estimated
         if is_known and _out_of_order((other, event, time), index, report) > PUNCTUAL:
-            raise CannotAmend(f"That time does not fit the times of train {number} at {points[other].place}.")
+            place = points[other].place
+            raise CannotAmend(
+                tr("That time does not fit the times of train {train} at {place}.", number, place)
+            )
 
 
 def displaced_estimates(journey: Journey, index: int, report: TrainReport) -> list[tuple[int, CallEvent]]:

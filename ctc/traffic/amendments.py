@@ -8,6 +8,7 @@ from ctc.timetable.itinerary import Itinerary, Waypoint
 from ctc.timetable.model import Train
 from ctc.traffic.journey import Journey
 from interlocking.messages import Message
+from interlocking.phrases import tr
 
 
 class PlanTrain(Message, frozen=True):
@@ -62,19 +63,27 @@ def grafted(journey: Journey, new: Itinerary, routed_to: int) -> Itinerary:
 
     It stays on its way, for the other trains' moves were allowed on the strength of that.
     """
-    old, train = journey.itinerary, f"Train {journey.number}"
+    old, train = journey.itinerary, journey.number
     places = [point.place for point in new.waypoints]
     # A train that was found in mid-run lacks its first waypoints.
     points = new.waypoints[places.index(old.waypoints[0].place) :] if old.waypoints[0].place in places else ()
     keeps_way = 0 < len(points) <= len(old.waypoints) and all(map(_same_step, old.waypoints, points))
     if not keeps_way or new.leaves_by not in (None, old.leaves_by):
-        raise CannotAmend(f"{train} is under way, so it must keep to its way. It may end earlier.")
+        raise CannotAmend(
+            tr("Train {train} is under way, so it must keep to its way. It may end earlier.", train)
+        )
     settled = range(journey.last_left() + 1, routed_to)
     if len(points) <= routed_to or any(points[at].stops != old.waypoints[at].stops for at in settled):
         place = old.waypoints[routed_to].place
-        raise CannotAmend(f"{train} has its routes as far as {place}; its stops before there cannot change.")
+        raise CannotAmend(
+            tr(
+                "Train {train} has its routes as far as {place}; its stops before there cannot change.",
+                train,
+                place,
+            )
+        )
     if not points[routed_to].stops and old.waypoints[routed_to].stops and journey.stands_at(routed_to):
-        raise CannotAmend(f"{train} has already stopped at {points[routed_to].place}.")
+        raise CannotAmend(tr("Train {train} has already stopped at {place}.", train, points[routed_to].place))
     waypoints = tuple(
         was if visit.departure or at < settled.start
         else replace(point, arrival=was.arrival) if visit.arrival or was.arrival is None

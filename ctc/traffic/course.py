@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from ctc.timetable.itinerary import Itinerary
 from ctc.traffic.moves import AWAY, Chain, Move, RouteTable
+from interlocking.phrases import Phrase, tr
 from interlocking.plan import OUTSIDE
 
 LOST: Final = "?"  # the stand of a train that has moved without a train route
@@ -211,7 +212,7 @@ class Courses:
             return stand == AWAY
         return stand != AWAY and bool(passage.moves(stand))
 
-    def _no_way(self, passage: Passage) -> str:
+    def _no_way(self, passage: Passage) -> Phrase:
         task = passage.task
         station = self._table.network.stations[task.station].name
-        return f"No track at {station} can take a train of {task.length:g} m on its way."
+        return tr("No track at {station} can take a train of {length:g} m on its way.", station, task.length)

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from ctc.timetable.itinerary import Itinerary, Waypoint
 from ctc.traffic.course import Position
 from ctc.traffic.reports import EVENTS, CallEvent
+from interlocking.phrases import Phrase
 
 DWELL: Final = 30.0  # s, the shortest stop
 TURN_TIME: Final = 120.0  # s, for a driver to change ends
@@ -40,7 +41,7 @@ class Journey(Struct, omit_defaults=True):
     forms: str | None = None
     automatic: bool = True
     delay: float = 0.0
-    waiting_for: str | None = None
+    waiting_for: Phrase | str | None = None
     asked: float | None = None  # since when it has needed its next move
     head: str | None = None  # where its number is described; None while the describer has lost it
     since: float = 0.0

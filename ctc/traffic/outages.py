@@ -5,17 +5,23 @@ from collections.abc import Container, Iterable, Iterator
 from ctc.traffic.moves import Move, entering, lying
 from interlocking import Interlocking
 from interlocking.elements import Element, Section, Station, Switch
+from interlocking.phrases import Phrase, tr
 
+NO_CAUSE = Phrase("")
 _LIES = ("normal", "reverse", "on", "off")
 
 
 class Outages:
-    def __init__(self, causes: dict[str, str]) -> None:
+    def __init__(self, causes: dict[str, Phrase]) -> None:
         self.causes = causes  # each word of `Move.uses` that is out, and why
 
-    def on(self, move: Move) -> list[str]:
+    def on(self, move: Move) -> list[Phrase]:
         """Why the move cannot be made, if it cannot."""
-        return sorted({self.causes[word] for word in self.causes.keys() & move.uses}) if self.causes else []
+        return (
+            sorted({self.causes[word] for word in self.causes.keys() & move.uses}, key=str)
+            if self.causes
+            else []
+        )
 
 
 class OutageWatch(Outages):
@@ -23,7 +29,7 @@ class OutageWatch(Outages):
         super().__init__({})
         self._logic = logic
         self._known_trains = known_trains
-        self._of: dict[str, dict[str, str]] = {}
+        self._of: dict[str, dict[str, Phrase]] = {}
 
     def review(self, elements: Iterable[Element]) -> bool:
         """Looks at these elements again, and says whether anything has changed."""
@@ -51,27 +57,31 @@ class OutageWatch(Outages):
                 return False
         return not (isinstance(element, Switch) and (element.position == "lost" or element.local))
 
-    def _find(self, element: Element) -> Iterator[tuple[str, str]]:
+    def _find(self, element: Element) -> Iterator[tuple[str, Phrase]]:
         name = element.name
         if isinstance(element, Section):
             if element.occupancy == "unknown":
-                yield name, f"{name} is not proved clear"
+                yield name, tr("{element} is not proved clear", name)
             elif not all(number in self._known_trains for number in element.trains):
-                yield name, f"{name} is occupied"
+                yield name, tr("{element} is occupied", name)
             if element.blocked and element.kind != "point":
-                yield entering(name), f"{name} is blocked"
+                yield entering(name), tr("{element} is blocked", name)
         if isinstance(element, Switch):
             if element.position == "lost" or element.local:
-                trouble = f"{name} is under local control" if element.local else f"{name} is not detected"
+                trouble = (
+                    tr("{element} is under local control", name)
+                    if element.local
+                    else tr("{element} is not detected", name)
+                )
                 yield from ((lying(name, lie), trouble) for lie in _LIES)
             elif element.blocked:
                 others = (lie for lie in _LIES if lie != element.position)
-                yield from ((lying(name, lie), f"{name} is blocked") for lie in others)
+                yield from ((lying(name, lie), tr("{element} is blocked", name)) for lie in others)
         elif element.blocked and element.kind in ("signal", "line", "station"):
-            yield name, f"{name} is blocked"
+            yield name, tr("{element} is blocked", name)
         elif isinstance(element, Station) and not element.powered:
-            yield name, f"{name} has no power"
+            yield name, tr("{element} has no power", name)
         elif isinstance(element, Station) and self._logic.area.standstill:
-            yield name, "no two channels agree"
+            yield name, tr("no two channels agree")
         elif isinstance(element, Station) and self._logic.area.outage:
-            yield name, "the server is out of service"
+            yield name, tr("the server is out of service")

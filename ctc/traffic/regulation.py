@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from ctc.traffic.journey import Journey
 from ctc.traffic.route_setting.waiting import Asking, Wait, Watchlist
+from interlocking.phrases import tr
 
 ENTERING: Final = -1  # the waypoint that a train leaves when it comes in from outside
 PLAN_TIMEOUT: Final = 3600  # s that a train waits for one that the plan puts before it
@@ -55,7 +56,9 @@ class Precedence:
                 rivals += self._earlier(journey, line)[-1:]  # trains queue outside the area
         for rival in rivals:
             if not self._watchlist.waits_for(rival.key, journey.key):
-                return Wait(f"Train {rival.number} goes first onto {line[0]}.", (), (rival.key,))
+                return Wait(
+                    tr("Train {train} goes first onto {line}.", rival.number, line[0]), (), (rival.key,)
+                )
         return None
 
     def _planned(self, legs: tuple[Leg, ...]) -> Iterator[Journey]:

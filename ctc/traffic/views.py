@@ -5,6 +5,7 @@ from typing import Annotated, Literal, NotRequired, TypedDict
 from msgspec import Meta
 
 from ctc.traffic.journey import Journey
+from interlocking.phrases import with_phrases
 from stations.network import Network
 
 
@@ -84,7 +85,7 @@ def journey_view(journey: Journey, names: dict[str, str]) -> TrainView:
         "destination": names.get(last, last),
         "state": journey.state,
         "delay": round(journey.delay),
-        "waiting_for": journey.waiting_for,
+        **with_phrases(waiting_for=journey.waiting_for),
         "ars": journey.automatic,
         "awaited": journey.awaited,
         "proposed_at": journey.proposed_at,

@@ -101,6 +101,7 @@ class Adviser:
             {
                 "id": str(each.id),
                 "text": each.text,
+                "text_phrase": each.text_phrase,
                 "user": each.user,
                 "trains": [service.journeys[key].number for key in each.trains if key in service.journeys],
             }
@@ -128,7 +129,7 @@ class Adviser:
     def withdraw(self, id: str, user: str) -> Entry:
         for decision in self._service.decisions.in_force():
             if str(decision.id) == id:
-                return self._writer.take(Withdraw(user, decision.text, decision.id))
+                return self._writer.take(Withdraw(user, decision.text, decision.id, decision.text_phrase))
         return self._writer.refuse(Withdraw(user, "", 0), NOT_IN_FORCE)
 
     def receive(self, reviewed: Reviewed) -> None:

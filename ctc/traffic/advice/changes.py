@@ -16,6 +16,7 @@ from ctc.traffic.forecast.prediction import forecast
 from ctc.traffic.forecast.situation import FEW_TRAINS, HORIZON, Situation
 from ctc.traffic.journey import Journey
 from ctc.traffic.regulation import Leg
+from interlocking.phrases import N_, Phrase, joined, tr
 from stations.errors import BadInput
 
 _LONGEST_HOLD: Final = DAY
@@ -54,9 +55,10 @@ class WhatIf(Struct, frozen=True):
     preview: Preview
     conflicts: list[Conflict]  # those that there would then be
     measures: tuple[Measure, ...]
+    text_phrase: Phrase
 
     def decided_by(self, user: str) -> Decide:
-        return Decide(user, self.text, self.measures, own=True)
+        return Decide(user, self.text, self.measures, own=True, text_phrase=self.text_phrase)
 
 
 def what_if(area: TrafficNetwork, situation: Situation, change: Change) -> WhatIf:
@@ -69,7 +71,9 @@ def what_if(area: TrafficNetwork, situation: Situation, change: Change) -> WhatI
     network = area.table.network
     words = Wording(network, situation, before, after)
     text = words.meeting(measures) if isinstance(change, MeetChange) else words.of(measures)
-    return WhatIf(text, preview(situation, before, after), conflicts(network, situation, after), measures)
+    return WhatIf(
+        str(text), preview(situation, before, after), conflicts(network, situation, after), measures, text
+    )
 
 
 def _sharing_stations(situation: Situation, trains: tuple[str, ...]) -> list[str]:
@@ -98,7 +102,7 @@ class _Reading:
             return (self._track(journey, index, change.track),)
         other = self._journey(change.other)
         if other is journey:
-            raise BadInput("A train cannot meet itself: name another.")
+            raise BadInput(N_("A train cannot meet itself: name another."))
         self._waypoint(other, change.station)
         return self._meeting(journey, other, journey.itinerary.waypoints[index].place)
 
@@ -110,7 +114,9 @@ class _Reading:
         )
         journey = min(named, key=lambda each: (each.state != "running", each.appears), default=None)
         if journey is None:
-            raise BadInput(f"No train {number} is running, or due within {HORIZON / HOUR:g} hours.")
+            raise BadInput(
+                tr("No train {train} is running, or due within {hours:g} hours.", number, HORIZON / HOUR)
+            )
         return journey
 
     def _waypoint(self, journey: Journey, station: str) -> int:
@@ -118,20 +124,28 @@ class _Reading:
         points = journey.itinerary.waypoints
         calls = [index for index in journey.stations if points[index].place.casefold() == station.casefold()]
         if not calls:
-            raise BadInput(f"Train {journey.number} does not run through a station {station}.")
+            raise BadInput(
+                tr("Train {train} does not run through a station {station}.", journey.number, station)
+            )
         for index in calls:
             if not self._situation.has_line(Leg(journey.key, index)):
                 return index
         raise BadInput(
-            f"It is too late: {journey.number} has its route out of {self._name(points[calls[-1]].place)}."
+            tr(
+                "It is too late: {train} has its route out of {station}.",
+                journey.number,
+                self._name(points[calls[-1]].place),
+            )
         )
 
     def _hold(self, journey: Journey, index: int, until: float) -> Hold:
         point, now = journey.itinerary.waypoints[index], self._situation.now
         if point.departure is None:
-            raise BadInput(f"Train {journey.number} ends at {self._name(point.place)}.")
+            raise BadInput(tr("Train {train} ends at {station}.", journey.number, self._name(point.place)))
         if not now < until <= now + _LONGEST_HOLD:
-            raise BadInput(f"A train is held until a time in the next {_LONGEST_HOLD / HOUR:g} hours.")
+            raise BadInput(
+                tr("A train is held until a time in the next {hours:g} hours.", _LONGEST_HOLD / HOUR)
+            )
         return Hold(journey.key, index, until)
 
     def _track(self, journey: Journey, index: int, track: str) -> UseTrack:
@@ -140,23 +154,42 @@ class _Reading:
         togo = course.stations - journey.stations.index(index)
         standing = self._situation.standings.get(journey.key)
         if standing and standing.position.togo == togo and not standing.position.line:
-            raise BadInput(f"It is too late: {journey.number} has its track at {station.name}.")
+            raise BadInput(
+                tr("It is too late: {train} has its track at {station}.", journey.number, station.name)
+            )
         if journey.formed_by and not index:
-            raise BadInput(f"Train {journey.number} leaves from the track that its stock comes in on.")
+            raise BadInput(
+                tr("Train {train} leaves from the track that its stock comes in on.", journey.number)
+            )
         passage = course.passage(togo)
         entries = (name for name in station.signals if self._area.table.plan.signals[name].kind == "entry")
         starts = not index and not journey.itinerary.enters_by
         moves = passage.starts() if starts else [move for name in entries for move in passage.moves(name)]
         usable = {move.track.casefold(): move.track for move in moves if move.track}
         if (found := usable.get(track.casefold()) or usable.get(f"{station.id}.{track}".casefold())) is None:
-            choice = ", ".join(map(track_name, sorted(usable.values())))
-            raise BadInput(f"Train {journey.number} cannot use {track} at {station.name}, only {choice}.")
+            choice = joined(map(track_name, sorted(usable.values())))
+            raise BadInput(
+                tr(
+                    "Train {train} cannot use {track} at {station}, only {choice}.",
+                    journey.number,
+                    track,
+                    station.name,
+                    choice,
+                )
+            )
         return UseTrack(journey.key, index, found)
 
     def _meeting(self, one: Journey, other: Journey, station: str) -> tuple[GoFirst, ...]:
         pairs = [pair for pair in shared(one, other) if station in (pair[0].origin, pair[0].target)]
         if not pairs:
-            raise BadInput(f"{one.number} and {other.number} share no line at {self._name(station)}.")
+            raise BadInput(
+                tr(
+                    "{one} and {other} share no line at {station}.",
+                    one.number,
+                    other.number,
+                    self._name(station),
+                )
+            )
         if all(are_opposed(*pair) for pair in pairs):
             # Each has the line that brings it in before the other may leave by it.
             orders = [
@@ -166,10 +199,22 @@ class _Reading:
             orders = self._overtaking(one, other, station)
         if not orders or any(self._situation.has_line(order.second) for order in orders):
             raise BadInput(
-                f"It is too late for {one.number} and {other.number} to meet at {self._name(station)}."
+                tr(
+                    "It is too late for {one} and {other} to meet at {station}.",
+                    one.number,
+                    other.number,
+                    self._name(station),
+                )
             )
         if not (open_ones := tuple(order for order in orders if not self._situation.has_line(order.first))):
-            raise BadInput(f"{one.number} and {other.number} already meet at {self._name(station)}.")
+            raise BadInput(
+                tr(
+                    "{one} and {other} already meet at {station}.",
+                    one.number,
+                    other.number,
+                    self._name(station),
+                )
+            )
         return open_ones
 
     def _overtaking(self, one: Journey, other: Journey, station: str) -> list[GoFirst]:
@@ -184,7 +229,12 @@ class _Reading:
         onward = (pair for pair in shared(behind, ahead) if pair[0].origin == pair[1].origin == station)
         if not (orders := [GoFirst(a.leg, b.leg) for a, b in onward][:1]):
             raise BadInput(
-                f"{one.number} and {other.number} do not leave {self._name(station)} by the same line."
+                tr(
+                    "{one} and {other} do not leave {station} by the same line.",
+                    one.number,
+                    other.number,
+                    self._name(station),
+                )
             )
         return orders
 

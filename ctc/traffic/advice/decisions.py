@@ -28,11 +28,12 @@ from ctc.traffic.route_setting.setter import RouteSetter
 from ctc.traffic.tracking import waypoint_at
 from interlocking.messages import Message
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_, Phrase
 
 AUTOMATIC: Final = "ars"  # the user, where advice is applied without a dispatcher
 
-TOO_LATE: Final = Obstacle(Reason.STATE, "", "It is too late for that: the routes are already set.")
-NOT_IN_FORCE: Final = Obstacle(Reason.UNKNOWN, "", "No such decision is in force.")
+TOO_LATE: Final = Obstacle(Reason.STATE, "", N_("It is too late for that: the routes are already set."))
+NOT_IN_FORCE: Final = Obstacle(Reason.UNKNOWN, "", N_("No such decision is in force."))
 
 
 class Decide(Message, frozen=True):
@@ -40,6 +41,7 @@ class Decide(Message, frozen=True):
     text: str
     measures: tuple[Measure, ...]
     own: bool = False
+    text_phrase: Phrase | None = None
 
 
 class Dismiss(Message, frozen=True):
@@ -47,12 +49,14 @@ class Dismiss(Message, frozen=True):
     text: str
     measures: tuple[Measure, ...]
     gain: float
+    text_phrase: Phrase | None = None
 
 
 class Withdraw(Message, frozen=True):
     user: str
     text: str
     id: int
+    text_phrase: Phrase | None = None
 
 
 class SetAdviceMode(Message, frozen=True):
@@ -80,10 +84,10 @@ class Decisions:
 
     def take(self, given: DecisionInput, now: float) -> list[Obstacle]:
         match given:
-            case Decide(user, text, measures, own):
+            case Decide(user, text, measures, own, phrase):
                 if self.is_too_late(measures):
                     return [TOO_LATE]
-                self._decide(Decision(text, measures, own, user, self.taken + 1), now)
+                self._decide(Decision(text, measures, own, user, self.taken + 1, phrase), now)
             case Withdraw(user, text, id):
                 if (old := next((each for each in self.in_force() if each.id == id), None)) is None:
                     return [NOT_IN_FORCE]

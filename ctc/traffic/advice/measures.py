@@ -9,6 +9,7 @@ from typing import Literal
 from msgspec import Struct
 
 from ctc.traffic.regulation import Leg, Regulation
+from interlocking.phrases import Phrase
 
 Mode = Literal["advise", "automatic"]
 
@@ -55,6 +56,7 @@ class Decision(Struct, frozen=True, omit_defaults=True):
     own: bool = False  # a dispatcher's own idea, which automatic mode does not overrule
     user: str = ""
     id: int = 0
+    text_phrase: Phrase | None = None
 
     @property
     def trains(self) -> tuple[str, ...]:

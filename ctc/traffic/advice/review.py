@@ -7,7 +7,7 @@ its own, so that the gain is what route setting will really make of it.
 import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
-from typing import Final, Literal
+from typing import Final, Literal, cast
 
 import msgspec
 from msgspec import Struct
@@ -25,6 +25,7 @@ from ctc.traffic.forecast.network import TrafficNetwork
 from ctc.traffic.forecast.prediction import Call, Check, Forecast, forecast
 from ctc.traffic.forecast.situation import FEW_TRAINS, Situation
 from ctc.traffic.regulation import Leg
+from interlocking.phrases import N_, Phrase, tr
 
 Choice = GoFirst | UseTrack
 Idea = tuple[Choice, ...]
@@ -50,12 +51,14 @@ class Advice(Struct, frozen=True):
     preview: Preview
     measures: Idea
     overrules: bool  # a dispatcher's own decision would fall
+    text_phrase: Phrase  # its first value is the measures, without their gain
 
     def decided_by(self, user: str) -> Decide:
-        return Decide(user, self.text.rpartition(": ")[0], self.measures)
+        words = cast(Phrase, self.text_phrase.values[0])
+        return Decide(user, str(words), self.measures, text_phrase=words)
 
     def dismissed_by(self, user: str) -> Dismiss:
-        return Dismiss(user, self.text, self.measures, self.gain)
+        return Dismiss(user, self.text, self.measures, self.gain, self.text_phrase)
 
 
 class Review(Struct, frozen=True):
@@ -152,15 +155,18 @@ def _judge(
         before = forecast(area, situation)
     after = forecast(area, situation.deciding(decision))
     effect = preview(situation, before, after)
-    gain, to_whom = effect.gain, ""
+    gain, template = effect.gain, N_("{measures}: {gain} less delay")
     if gain < _WORTH_ADVISING:
-        gain, to_whom = effect.weighted_gain - effect.gain, " to passenger trains"
+        gain, template = (
+            effect.weighted_gain - effect.gain,
+            N_("{measures}: {gain} less delay to passenger trains"),
+        )
     if effect.weighted_gain < PASSENGER * _WORTH_ADVISING or _is_dismissed(situation, idea, gain):
         return None
-    words = Wording(area.table.network, situation, before, after).of(idea)
+    text = tr(template, Wording(area.table.network, situation, before, after).of(idea), minutes(gain))
     return Advice(
         hashlib.sha256(msgspec.json.encode(idea)).hexdigest()[:12],
-        f"{words}: {minutes(gain)} less delay{to_whom}",
+        str(text),
         gain,
         [situation.journeys[key].number for key in decision.trains],
         list(decision.trains),
@@ -170,6 +176,7 @@ def _judge(
         effect,
         idea,
         any(old.own and decision.replaces(old) for old in situation.decisions),
+        text,
     )
 
 

@@ -7,6 +7,7 @@ from ctc.traffic.advice.measures import GoFirst, Hold, Measure, SwitchArs, UseTr
 from ctc.traffic.advice.meetings import are_opposed, crossing_place, shared
 from ctc.traffic.forecast.prediction import Forecast
 from ctc.traffic.forecast.situation import Situation
+from interlocking.phrases import Phrase, joined, tr
 from interlocking.plan import OUTSIDE
 from stations.network import Network
 
@@ -15,8 +16,8 @@ def minutes(seconds: float) -> str:
     return f"{max(1, round(seconds / 60))} min"
 
 
-def track_name(section: str) -> str:
-    return f"track {section.partition('.')[2]}"
+def track_name(section: str) -> Phrase:
+    return tr("track {track}", section.partition(".")[2])
 
 
 class Wording:
@@ -26,32 +27,42 @@ class Wording:
         self._before = before
         self._after = after
 
-    def of(self, measures: tuple[Measure, ...]) -> str:
+    def of(self, measures: tuple[Measure, ...]) -> Phrase:
         first, *rest = dict.fromkeys(map(self._measure, measures))
-        return "; ".join([first, *(each[0].lower() + each[1:] for each in rest)])
+        return joined([first, *(tr("{measure:lower}", each) for each in rest)], "; ")
 
-    def meeting(self, measures: tuple[Measure, ...]) -> str:
+    def meeting(self, measures: tuple[Measure, ...]) -> Phrase:
         """A crossing may take two measures, of which either says it all."""
         return self._measure(measures[0])
 
-    def _measure(self, measure: Measure) -> str:
+    def _measure(self, measure: Measure) -> Phrase:
         if isinstance(measure, GoFirst):
             return self._going_first(measure)
         journey = self._journeys[measure.train]
         if isinstance(measure, SwitchArs):
-            return f"Switch route setting {'on' if measure.on else 'off'} for {journey.number}"
+            if measure.on:
+                return tr("Switch route setting on for {train}", journey.number)
+            return tr("Switch route setting off for {train}", journey.number)
         station = self._name(journey.itinerary.waypoints[measure.waypoint].place)
         if isinstance(measure, Hold):
             until = datetime.fromtimestamp(measure.until, ZoneInfo(self._network.timezone))
-            return f"Hold {journey.number} at {station} until {until:%H:%M}"
+            return tr("Hold {train} at {station} until {time}", journey.number, station, f"{until:%H:%M}")
         return self._track(measure, station)
 
-    def _track(self, measure: UseTrack, station: str) -> str:
-        sentence = f"Put {self._journeys[measure.train].number} on {track_name(measure.track)} at {station}"
+    def _track(self, measure: UseTrack, station: str) -> Phrase:
+        number = self._journeys[measure.train].number
+        sentence = tr(
+            "Put {train} on {track} at {station}",
+            number,
+            track_name(measure.track),
+            station,
+        )
         old = self._before.runs[measure.train][measure.waypoint].track
-        return f"{sentence} instead of {track_name(old)}" if old and old != measure.track else sentence
+        if old and old != measure.track:
+            return tr("{measure} instead of {old}", sentence, track_name(old))
+        return sentence
 
-    def _going_first(self, measure: GoFirst) -> str:
+    def _going_first(self, measure: GoFirst) -> Phrase:
         first, second = (self._journeys[train] for train in measure.trains)
         mine, theirs = next(
             pair
@@ -59,18 +70,24 @@ class Wording:
             if (pair[0].leg, pair[1].leg) == (measure.first, measure.second)
         )
         if theirs.origin == OUTSIDE:
-            outside = f"outside {self._name(theirs.target)}"
-            return f"Keep {second.number} {outside} and let {first.number} take {mine.lines[0]} first"
+            outside = tr("outside {station}", self._name(theirs.target))
+            return tr(
+                "Keep {second} {where} and let {first} take {line} first",
+                second.number,
+                outside,
+                first.number,
+                mine.lines[0],
+            )
         station = self._name(theirs.origin)
         if not are_opposed(mine, theirs):
             if self._came_first(measure):
-                return f"Let {first.number} overtake {second.number} at {station}"
-            return f"Send {first.number} from {station} before {second.number}"
+                return tr("Let {first} overtake {second} at {station}", first.number, second.number, station)
+            return tr("Send {first} from {station} before {second}", first.number, station, second.number)
         old, new = (crossing_place(first, second, each) for each in (self._before, self._after))
         if new is None:
-            return f"Keep {second.number} at {station} for {first.number}"
-        sentence = f"Cross {first.number} and {second.number} at {self._name(new)}"
-        return f"{sentence} instead of {self._name(old)}" if old and old != new else sentence
+            return tr("Keep {second} at {station} for {first}", second.number, station, first.number)
+        sentence = tr("Cross {first} and {second} at {station}", first.number, second.number, self._name(new))
+        return tr("{measure} instead of {old}", sentence, self._name(old)) if old and old != new else sentence
 
     def _came_first(self, measure: GoFirst) -> bool:
         """The train that is to wait has come into the station before the other."""

@@ -10,6 +10,7 @@ from ctc.traffic.advice.wording import minutes, track_name
 from ctc.traffic.forecast.prediction import Check, Forecast
 from ctc.traffic.forecast.situation import HORIZON, Situation
 from ctc.traffic.regulation import ENTERING
+from interlocking.phrases import Phrase, tr
 from stations.network import Network
 
 Kind = Literal["single-line", "track", "headway", "blocked"]
@@ -27,6 +28,7 @@ class Conflict(Struct, frozen=True):
     time: int
     wait: int | None  # None: until further notice
     text: str
+    text_phrase: Phrase | None = None
 
 
 def worst_checks(situation: Situation, forecast: Forecast) -> list[Check]:
@@ -62,22 +64,39 @@ def _conflict(network: Network, situation: Situation, check: Check) -> Conflict:
     place = station_of(journey, check.waypoint)
     station, other = network.stations[place].name, numbers[-1]
     inside = check.waypoint != ENTERING and (check.element in network.lines or check.waypoint == 0)
-    where = f"{'at' if inside else 'outside'} {station}"
+    where = tr("at {station}", station) if inside else tr("outside {station}", station)
     waits = (
-        f"{numbers[0]} waits {minutes(check.lost)} {where}" if check.lost else f"{numbers[0]} is held {where}"
+        tr("{train} waits {time} {where}", numbers[0], minutes(check.lost), where)
+        if check.lost
+        else tr("{train} is held {where}", numbers[0], where)
     )
     text = {
-        "single-line": f"{waits} for {other} to clear {check.element}.",
-        "track": f"{waits}: {other} is in the way to {track_name(check.element)}.",
-        "headway": f"{numbers[0]} loses {minutes(check.lost)} behind {other} from {station} on."
+        "single-line": tr("{waits} for {other} to clear {element}.", waits, other, check.element),
+        "track": tr("{waits}: {other} is in the way to {track}.", waits, other, track_name(check.element)),
+        "headway": tr(
+            "{train} loses {time} behind {other} from {station} on.",
+            numbers[0],
+            minutes(check.lost),
+            other,
+            station,
+        )
         if check.lost
-        else f"{waits}, behind {other}.",
-        "blocked": f"{waits}: {check.cause}.",
+        else tr("{waits}, behind {other}.", waits, other),
+        "blocked": tr("{waits}: {cause}.", waits, check.cause),
     }[kind]
-    element = check.cause.partition(" ")[0] if kind == "blocked" else check.element
+    element = str(check.cause.values[0]) if kind == "blocked" and check.cause.values else check.element
     wait = None if check.lost is None else round(check.lost)
     return Conflict(
-        " / ".join(sorted(keys)), kind, numbers, keys, place, element, round(check.time), wait, text
+        " / ".join(sorted(keys)),
+        kind,
+        numbers,
+        keys,
+        place,
+        element,
+        round(check.time),
+        wait,
+        str(text),
+        text,
     )
 
 

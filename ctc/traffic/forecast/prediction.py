@@ -23,7 +23,7 @@ from ctc.traffic.forecast.reservations import Reservations
 from ctc.traffic.forecast.situation import HORIZON, Path, Situation
 from ctc.traffic.journey import DWELL, TURN_TIME, Journey
 from ctc.traffic.moves import Move
-from ctc.traffic.outages import Outages
+from ctc.traffic.outages import NO_CAUSE, Outages
 from ctc.traffic.places import Places
 from ctc.traffic.regulation import ENTERING, QUEUE_TIMEOUT, Leg, Precedence, turn_of
 from ctc.traffic.route_setting.choosing import Chooser
@@ -31,6 +31,7 @@ from ctc.traffic.route_setting.deadlock_guard import DeadlockGuard
 from ctc.traffic.route_setting.timing import MARGIN, forming_time, held_until, warning_distance
 from ctc.traffic.route_setting.waiting import Wait, Watchlist
 from ctc.traffic.tracking import Reach, ends_working, waypoint_at
+from interlocking.phrases import Phrase
 
 REACH: Final = HORIZON + HOUR  # how far ahead the trains are followed
 _CROWD: Final = 6  # with each so many trains about, the deadlock guard has as much again to do
@@ -62,7 +63,7 @@ class Check(NamedTuple):
     element: str
     time: float
     lost: float | None  # None: for as long as can be foreseen
-    cause: str = ""
+    cause: Phrase = NO_CAUSE
 
 
 @dataclass(slots=True)
@@ -269,7 +270,7 @@ class _Rehearsal:
         since = max(projection.is_checked_from(), planned or 0) if projection else journey.appears
         since = max(since, self._situation.now, self._held_until(journey) if wanted.line else 0)
         by = shares.most_common(1)[0][0]
-        cause = next((cause for each in moves for cause in self._outages.on(each)), "")
+        cause = next((cause for each in moves for cause in self._outages.on(each)), NO_CAUSE)
         element = wanted.line[0] if wanted.line else wanted.track or ""
         lost = clears - since if move else None
         if (by or cause) and (move or since < self._situation.now + HORIZON):

@@ -17,6 +17,7 @@ from ctc.traffic.regulation import ENTERING, Leg
 from ctc.traffic.route_setting.deadlock_guard import PlannedMove
 from ctc.traffic.route_setting.setter import RouteSetter
 from interlocking import Interlocking
+from interlocking.phrases import Phrase
 from interlocking.plan import RoutePlan
 
 HORIZON: Final = 2 * HOUR  # a train that begins later than this is left out
@@ -70,7 +71,7 @@ class Situation(Struct, frozen=True):
     standings: dict[str, Standing]
     held: dict[str, tuple[str, ...]]  # as in `Places`
     way_out: list[PlannedMove]  # as in `Guard`
-    outages: dict[str, str]  # as in `Outages`
+    outages: dict[str, Phrase]  # as in `Outages`
     decisions: tuple[Decision, ...]
     dismissed: tuple[Dismiss, ...]
 

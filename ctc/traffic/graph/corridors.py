@@ -7,6 +7,7 @@ from typing import Final, Literal
 from msgspec import Struct
 
 from ctc.timetable.paths import PathFinder
+from interlocking.phrases import Phrase, tr
 from interlocking.plan import OUTSIDE
 from stations.graph import DirectedLine
 from stations.network import Network
@@ -20,6 +21,7 @@ class CorridorPlace(Struct, frozen=True):
     kind: Literal["station", "halt", "edge"]  # an edge is the far end of the lines that leave the area
     at: int  # m along the corridor
     speed: float = 0  # km/h, of an edge's lines
+    name_phrase: Phrase | None = None
 
 
 class CorridorSpan(Struct, frozen=True):
@@ -143,9 +145,8 @@ class _Axis:
         lines = [self._network.lines[run.name] for run in runs]
         names = (min(line.beyond, key=line.beyond.__getitem__, default=line.plan.name) for line in lines)
         key = f"{OUTSIDE} {runs[0].name}"
-        self.places[key] = CorridorPlace(
-            key, f"to {', '.join(dict.fromkeys(names))}", "edge", self._at, lines[0].speed
-        )
+        name = tr("to {places}", ", ".join(dict.fromkeys(names)))
+        self.places[key] = CorridorPlace(key, str(name), "edge", self._at, lines[0].speed, name)
         self.edges |= {run.name: key for run in runs}
 
     def add_lines(self, runs: list[DirectedLine]) -> None:

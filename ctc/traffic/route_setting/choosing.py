@@ -14,6 +14,7 @@ from ctc.traffic.regulation import ENTERING, Precedence
 from ctc.traffic.route_setting.deadlock_guard import DeadlockGuard
 from ctc.traffic.route_setting.waiting import OUTAGES, Asking, Wait
 from ctc.traffic.tracking import waypoint_at
+from interlocking.phrases import Phrase, as_phrase, tr
 
 _SHORT_STOP: Final = 90  # s; after a longer one the overlap has been freed anyway
 
@@ -62,8 +63,8 @@ class Chooser:
                     asking = Asking(*line, wait.passing)
         sentence, every_move = waits[0].sentence, self._places.courses[journey.key].moves(position)
         cause = next((cause for move in every_move for cause in self._outages.on(move)), "")
-        if cause not in sentence:
-            sentence += f" {cause}."
+        if cause and str(cause) not in str(sentence):
+            sentence = tr("{why} {cause}.", as_phrase(sentence), cause)
         elements = (OUTAGES, *(name for wait in waits for name in wait.elements))
         trains = tuple(train for wait in waits for train in wait.trains)
         return Wait(sentence, elements, trains, asking=asking)
@@ -115,7 +116,7 @@ class Chooser:
         last = moves[-1]
         move = last if len(moves) == 1 else self._table.move(moves[0].routes + last.routes, 0)
         if causes := self._outages.on(move):
-            return Wait(f"{causes[0]}.")
+            return Wait(causes[0] + ".")
         if wait := self._traffic(journey, position, move, now):
             return wait
         if wait := self._commands.hindrance(journey, move, now):
@@ -123,7 +124,9 @@ class Chooser:
         finding = self._guard.weigh(journey.key, reduce(Position.after, moves, position), lenient=lenient)
         if finding.way_out is None:
             others = self._named(finding.in_the_way)
-            return Wait(f"Going on now could deadlock with {others}.", (), tuple(finding.in_the_way))
+            return Wait(
+                tr("Going on now could deadlock with {others}.", others), (), tuple(finding.in_the_way)
+            )
         if wait := self._commands.make(journey, move, now):
             return wait
         self._guard.adopt(finding.way_out)
@@ -134,21 +137,26 @@ class Chooser:
         if others:
             place = move.line[0] if move.line else move.track
             passing = all(self._places.of[other].line for other in others)
-            return Wait(f"{place} is taken by {self._named(others[:1])}.", (), tuple(others), passing)
+            return Wait(
+                tr("{place} is taken by {others}.", place, self._named(others[:1])),
+                (),
+                tuple(others),
+                passing,
+            )
         if not move.line:
             return None
         index = waypoint_at(journey, self._places.courses[journey.key], position.togo)
         return self._precedence.wait(journey, ENTERING if index is None else index, move.line, now)
 
-    def _named(self, trains: Sequence[str]) -> str:
+    def _named(self, trains: Sequence[str]) -> Phrase:
         return name_trains([self._journeys[train].number for train in trains])
 
 
-def name_trains(numbers: Sequence[str]) -> str:
+def name_trains(numbers: Sequence[str]) -> Phrase:
     if len(numbers) < 2:
-        return f"train {numbers[0]}" if numbers else "other trains"
-    last = numbers[-1] if len(numbers) <= 4 else f"{len(numbers) - 3} more"
-    return f"trains {', '.join(numbers[: min(3, len(numbers) - 1)])} and {last}"
+        return tr("train {train}", numbers[0]) if numbers else tr("other trains")
+    last = numbers[-1] if len(numbers) <= 4 else tr("{number} more", len(numbers) - 3)
+    return tr("trains {numbers} and {last}", ", ".join(numbers[: min(3, len(numbers) - 1)]), last)
 
 
 def _swings_overlap(way_in: Move, way_out: Move) -> bool:

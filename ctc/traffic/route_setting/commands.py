@@ -10,6 +10,7 @@ from ctc.traffic.route_setting.consent import Consents, Send, automatic, hindran
 from ctc.traffic.route_setting.waiting import Wait
 from interlocking import Interlocking
 from interlocking.obstacles import Reason
+from interlocking.phrases import tr
 
 BringOn = Callable[[Journey, Move, float], Wait | None]
 
@@ -39,7 +40,7 @@ class InterlockingCommands:
         beside = [name for held in move.holds for name in sections[held].plan.neighbours if name]
         taken = [name for name in move.holds if sections[name].path_of or sections[name].overlap_of]
         taken += [name for name in (*move.holds, *beside) if not sections[name].is_clear]
-        return Wait(f"{taken[0]} is not free.", tuple(taken)) if taken else None
+        return Wait(tr("{section} is not free.", taken[0]), tuple(taken)) if taken else None
 
     def make(self, journey: Journey, move: Move, now: float) -> Wait | None:
         turning = self._turning(move)

@@ -8,6 +8,7 @@ from ctc.traffic.route_setting.waiting import Wait
 from interlocking import Interlocking
 from interlocking.messages import Command
 from interlocking.obstacles import Obstacle
+from interlocking.phrases import tr
 from interlocking.plan import OUTSIDE
 
 Send = Callable[[Command], list[Obstacle]]
@@ -21,7 +22,7 @@ def automatic(text: str, source: Literal["ars", "outside", "script"] = "ars") ->
 
 
 def hindrance(obstacles: list[Obstacle], *elements: str) -> Wait:
-    return Wait(obstacles[0].message, (*elements, *(obstacle.element for obstacle in obstacles)))
+    return Wait(obstacles[0].phrase, (*elements, *(obstacle.element for obstacle in obstacles)))
 
 
 class Consents:
@@ -45,7 +46,7 @@ class Consents:
         """What keeps the line from being turned, whoever has to agree."""
         state = self._logic.area.lines[line]
         if now < self.kept.get(line, 0) or self.asked_by_hand.get(line, end) != end:
-            return Wait(f"{line} is kept for the dispatcher.", (line,))
+            return Wait(tr("{line} is kept for the dispatcher.", line), (line,))
         # Only asked, never sent: it is how both ends together would be answered.
         turn = automatic(f"turn {line} {self._station(line, end)}", "script")
         if obstacles := self._logic.obstacles_to(turn):
@@ -59,7 +60,7 @@ class Consents:
         if self.may_send(line, end):
             return None
         giver = self._station(line, 1 - end)
-        return Wait(f"{giver} has not granted {line}.", (line, giver))
+        return Wait(tr("{station} has not granted {line}.", giver, line), (line, giver))
 
     def answer(self, line: str, now: float) -> bool:
         """Grants a dispatcher's request if it can be granted. False while the request stands."""

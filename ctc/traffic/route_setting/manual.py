@@ -13,6 +13,7 @@ from ctc.traffic.tracking import Reach, Tracker
 from interlocking import Interlocking
 from interlocking.messages import Command
 from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_, tr
 from interlocking.plan import RoutePlan
 
 _THOROUGH: Final = 200  # backtracks: a warning is rare, and should be right
@@ -36,11 +37,13 @@ class Signals:
     def withholding(self, name: str) -> Wait | None:
         station = self._logic.area.signals[name].plan.owner
         if name in self.withheld:
-            return Wait(f"The dispatcher has put {name} to stop, and sets its next route.", (station,))
+            return Wait(
+                tr("The dispatcher has put {signal} to stop, and sets its next route.", name), (station,)
+            )
         if self._logic.area.queued_at.get(name) and not self._logic.area.signals[name].route:
-            return Wait(f"The dispatcher has queued its route from {name}.", (station,))
+            return Wait(tr("The dispatcher has queued its route from {signal}.", name), (station,))
         if not self._logic.area.stations[station].ars:
-            return Wait(f"The dispatcher sets the route from {name}.", (station,))
+            return Wait(tr("The dispatcher sets the route from {signal}.", name), (station,))
         return None
 
     def clear(self, route: RoutePlan) -> Wait | None:
@@ -51,7 +54,7 @@ class Signals:
             return None
         view = self._logic.view(route.start)
         if view["route_kind"] != "train":
-            return Wait(f"It is to pass {route.start} at stop.")
+            return Wait(tr("It is to pass {signal} at stop.", route.start))
         if wait := self.withholding(route.start):
             return wait
         command = automatic(" ".join(["route", route.start, route.end, *(route.via and ("via", *route.via))]))
@@ -64,7 +67,7 @@ class Signals:
         if self.futile.get(route.start) != circumstances:
             self.futile[route.start] = circumstances
             self._send(command)
-        return None if signal.shows_proceed else Wait(f"{route.start} does not clear.", watched)
+        return None if signal.shows_proceed else Wait(tr("{signal} does not clear.", route.start), watched)
 
 
 def words_of(logic: Interlocking, command: Command) -> tuple[str, str, list[str]]:
@@ -104,14 +107,14 @@ def deadlock_warnings(
     number, start = journeys[train].number, chain[0].start
     if strays or not (course.moves(position) or course.ends_at(position)):
         yield Obstacle(
-            Reason.CONFLICT, start, "This route from {element} takes train {by} off its way.", number
+            Reason.CONFLICT, start, N_("This route from {element} takes train {by} off its way."), number
         )
         return
     after = guard.weigh(train, position, lenient=True, backtracks=_THOROUGH)
     if after.way_out is None:
         trains = name_trains([number, *(journeys[other].number for other in after.in_the_way)])
         yield Obstacle(
-            Reason.CONFLICT, start, "With this route from {element}, {by} could deadlock.", by=trains
+            Reason.CONFLICT, start, N_("With this route from {element}, {by} could deadlock."), by=trains
         )
 
 

@@ -27,11 +27,12 @@ from ctc.traffic.tracking import Reach, Tracker, waypoint_at
 from interlocking import Interlocking
 from interlocking.messages import Command, Outcome
 from interlocking.obstacles import Obstacle
+from interlocking.phrases import N_, Phrase, tr
 
 _LOOK_AGAIN: Final = 300  # s; patience runs out without anything having changed
 _SOONEST: Final = 4  # s between two looks at a train whose time is near
 _AT_EASE: Final = Wait("")
-NOT_APPEARED: Final = "It has not appeared."
+NOT_APPEARED: Final = N_("It has not appeared.")
 
 
 class Trains(Protocol):
@@ -87,7 +88,7 @@ class RouteSetter:
         return self._precedence.cleared
 
     @property
-    def outages(self) -> Mapping[str, str]:
+    def outages(self) -> Mapping[str, Phrase]:
         return self._outages.causes
 
     def reach(self, journey: Journey) -> Reach:
@@ -312,7 +313,7 @@ class RouteSetter:
                 break
             self._locate(journey, now)
             if was and was.position == self._reaches[key].position:
-                verdict = Wait(f"The route from {was.signal} is not free for it yet.")
+                verdict = Wait(tr("The route from {signal} is not free for it yet.", was.signal))
                 break
         wait, due = (verdict, verdict.until) if isinstance(verdict, Wait) else (_AT_EASE, verdict)
         self._precedence.ask(key, wait.asking)
@@ -330,7 +331,7 @@ class RouteSetter:
         if journey.state == "due":
             return self._call(journey, course, now)
         if journey.head is None:
-            return Wait("The describer has lost its number.")
+            return Wait(N_("The describer has lost its number."))
         reach = self._reaches[journey.key]
         for route in reach.routes:
             if journey.automatic and (wait := self._signals.clear(route)):
@@ -339,9 +340,9 @@ class RouteSetter:
         if course.ends_at(reach.position) or (reach.signal is None and moves):
             return math.inf
         if reach.signal is None or not moves:
-            return Wait("It is off its way, and the dispatcher must route it.")
+            return Wait(N_("It is off its way, and the dispatcher must route it."))
         if reach.behind:
-            return Wait(f"It is following train {reach.behind}.", tuple(reach.sections))
+            return Wait(tr("It is following train {train}.", reach.behind), tuple(reach.sections))
         at_signal = self.tracker.is_at_signal(journey, reach)
         if not at_signal and journey.waiting_for is None and journey.key in self._agenda.due:
             return self._agenda.due[journey.key]  # it was reckoned at full speed, so it can only be later now
@@ -356,11 +357,11 @@ class RouteSetter:
             is_planned = index in self.plan.holds.get(journey.key, ())
             due = held_until(self._table, self.plan, journey, index) - lead
             if now < due and (is_planned or not at_signal):
-                why = "as planned" if is_planned else "because it is early"
-                return Wait(f"It is held at {reach.signal} {why}.", until=due)
+                why = tr("as planned") if is_planned else tr("because it is early")
+                return Wait(tr("It is held at {signal} {why}.", reach.signal, why), until=due)
         journey.asked = journey.asked or now
         if not journey.automatic:
-            return Wait(f"The dispatcher sets its route from {reach.signal}.")
+            return Wait(tr("The dispatcher sets its route from {signal}.", reach.signal))
         return self._signals.withholding(reach.signal) or self._chooser.move_on(journey, reach.position, now)
 
     def _call(self, journey: Journey, course: Course, now: float) -> Wait | float | None:
@@ -369,7 +370,7 @@ class RouteSetter:
             journey.absent = False
             return journey.appears
         if journey.number in self.running:
-            return Wait("Its number is still in use.", (), (self.running[journey.number].key,))
+            return Wait(N_("Its number is still in use."), (), (self.running[journey.number].key,))
         journey.asked = journey.asked or now
         wait = self._chooser.move_on(journey, course.start, now)
         if wait and journey.absent:

@@ -6,6 +6,8 @@ from typing import Final, NamedTuple
 
 from msgspec import Struct
 
+from interlocking.phrases import Phrase
+
 OUTAGES: Final = " outages"  # watched like an element; no element's name starts with a space
 
 
@@ -18,7 +20,7 @@ class Asking(NamedTuple):
 
 
 class Wait(Struct, frozen=True):
-    sentence: str
+    sentence: Phrase | str
     elements: tuple[str, ...] = ()  # a change in one of these may end it
     trains: tuple[str, ...] = ()  # as may a move by one of these, by key
     passing: bool = False  # only a train that is clearing the way, or its route, is still in it

@@ -6,14 +6,14 @@ const SPEEDS = [1, 2, 5, 10, 30, 60];
 
 export function ClockControl() {
   const desk = useDesk();
-  const { connection, layout, mayInstruct } = desk;
+  const { connection, wired, mayInstruct } = desk;
   const { speed, paused } = connection.clock.value;
   if (connection.status.value === "connecting") return null;
   const disabled = !mayInstruct || connection.status.value !== "live";
   return (
     <div class="clock" data-paused={paused}>
       <Reading />
-      {layout.simulated && !layout.wired?.length && (
+      {wired.size === 0 && (
         <>
           <IconButton
             icon={paused ? "play" : "pause"}

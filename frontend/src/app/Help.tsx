@@ -1,5 +1,5 @@
 import { Modal } from "@/controls/Modal";
-import { CONSOLE_VERBS } from "@/features/command-line/console-verbs";
+import { consoleVerbs } from "@/features/command-line/console-verbs";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import type { Verb } from "@/state/types";
@@ -24,7 +24,8 @@ const TRACK = {
 };
 
 export function Help() {
-  const { helpOpen, layout, mayInstruct } = useDesk();
+  const desk = useDesk();
+  const { helpOpen, layout, mayInstruct } = desk;
   return (
     <Modal
       class="help"
@@ -56,7 +57,7 @@ export function Help() {
           </dl>
         </div>
         <div class="verbs">
-          <Verbs title={t("Commands")} verbs={[...layout.commands, ...CONSOLE_VERBS]} />
+          <Verbs title={t("Commands")} verbs={[...layout.commands, ...consoleVerbs(desk)]} />
           {mayInstruct && <Verbs title={t("For the instructor")} verbs={layout.instructions} />}
         </div>
       </div>

@@ -56,6 +56,9 @@ export class Desk {
     this.store.alarms.value.filter(({ acknowledged, element }) => !acknowledged && this.answersFor(element)),
   );
 
+  /** The elements that are real equipment. With any, the clock is the real one. */
+  readonly wired: ReadonlySet<string>;
+  private readonly hasSimulatedTrack: boolean;
   private readonly placeNames: Map<string, string>;
 
   constructor(
@@ -65,6 +68,10 @@ export class Desk {
     readonly connection: Connection,
   ) {
     this.time = new TimeFormat(layout.timezone);
+    this.wired = new Set(layout.wired);
+    this.hasSimulatedTrack = Object.entries(layout.elements).some(
+      ([name, { kind }]) => kind === "section" && !this.wired.has(name),
+    );
     this.windows = new Windows(layout.id, connection);
     this.placeNames = new Map([...layout.stations, ...layout.halts].map(({ id, name }) => [id, name]));
     this.sender = new CommandSender(layout.id, () => {
@@ -95,8 +102,14 @@ export class Desk {
     return this.session.stations[this.layout.id] === null;
   }
 
+  /** The instructor works the simulator, which has no trains to run where all track is real. */
   get mayInstruct(): boolean {
-    return this.mayWorkAll && this.layout.simulated;
+    return this.mayWorkAll && this.hasSimulatedTrack;
+  }
+
+  /** Whether a dialog offers fault injection for an element, or for the train whose head is there. */
+  offersFaults(element = ""): boolean {
+    return this.panel.value === "instructor" && !this.wired.has(element);
   }
 
   mayWork(station: string): boolean {

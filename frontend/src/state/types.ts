@@ -135,6 +135,7 @@ export interface TrainCall {
   departure: number | null;
   actual_arrival: number | null;
   actual_departure: number | null;
+  estimated: boolean;
   forecast_arrival?: number | null;
   forecast_departure?: number | null;
   forecast_track?: string | null;
@@ -152,6 +153,8 @@ export interface TrainView {
   delay: number;
   waiting_for: string | null;
   ars: boolean;
+  awaited: boolean;
+  proposed_at: string | null;
   /** The key of the train that turns into this one. */
   formed_by: string | null;
   enters_by: string | null;

@@ -6,7 +6,7 @@ import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { commandHistory } from "@/state/preferences";
 import { complete, type Suggestion, verbOf } from "./completion";
-import { CONSOLE_VERBS } from "./console-verbs";
+import { consoleVerbs } from "./console-verbs";
 import "./command-line.css";
 
 export const COMMAND_LINE_ID = "command-line";
@@ -21,7 +21,7 @@ export function CommandLine() {
   const recalled = useSignal(-1);
 
   const instructions = desk.mayInstruct ? layout.instructions : [];
-  const verbs = [...(desk.mayCommand ? layout.commands : []), ...CONSOLE_VERBS, ...instructions];
+  const verbs = [...(desk.mayCommand ? layout.commands : []), ...consoleVerbs(desk), ...instructions];
   const typed = suggesting.value ? line.value : "";
   const suggestions = useMemo(
     () => (typed ? complete(typed, { verbs, layout, trains: Object.keys(desk.store.trains.peek()) }) : []),
@@ -45,7 +45,7 @@ export function CommandLine() {
     show("", false);
     desk.clear();
     const verb = verbOf(text, verbs);
-    const own = CONSOLE_VERBS.find((candidate) => candidate === verb);
+    const own = consoleVerbs(desk).find((candidate) => candidate === verb);
     if (own) {
       const word = text.slice(own.verb.length + 1);
       if (!own.run(desk, word))

@@ -10,7 +10,11 @@ interface ConsoleVerb extends Verb {
   run(desk: Desk, word: string): boolean;
 }
 
-export const CONSOLE_VERBS: ConsoleVerb[] = [
+export function consoleVerbs({ wired }: Desk): ConsoleVerb[] {
+  return VERBS.filter(({ verb }) => verb !== "clock" || wired.size === 0);
+}
+
+const VERBS: ConsoleVerb[] = [
   {
     verb: "view",
     usage: "view [STATION]",

@@ -59,7 +59,7 @@ function watchNotes(
 ): ReadonlySignal<string> {
   return computed(() => {
     const view = element(name).value;
-    const notes = view ? notesOn(name, view, (number) => trains.value[number], layout.crossings[name]) : [];
+    const notes = view ? notesOn(name, view, trains, layout.crossings[name]) : [];
     for (const note of notes) {
       const owner = ownerOf(name);
       if (note.train) note.heading = headingOf(row, owner, element(owner).value, trains.value[note.train]);

@@ -152,7 +152,7 @@ test("a blocked track is named in red with its note, and a late train shows its 
     trains: ["431"],
     timers: {},
   };
-  const notes = notesOn("S0.1", view as ElementView, () => ({ delay: 150 }) as TrainView);
+  const notes = notesOn("S0.1", view as ElementView, { value: { 431: { delay: 150 } as TrainView } });
   expect(notes.map(({ words }) => words.map(({ text, tone }) => `${text} ${tone}`))).toEqual([
     ["431 plain", "+2 warning"],
     ["1 danger", "Rail broken danger"],

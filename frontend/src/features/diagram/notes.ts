@@ -2,6 +2,7 @@
 
 import { isResting } from "@/features/crossings/format";
 import type { CrossingPlan } from "@/features/crossings/types";
+import { isUnknown, proposedFor } from "@/features/traffic/calls";
 import { said, t } from "@/language/translate";
 import type { ElementView, TimerKind, TrainView } from "@/state/types";
 import { localName, shortened } from "./text";
@@ -37,7 +38,7 @@ const LATE = 300;
 export function notesOn(
   name: string,
   view: ElementView,
-  train: (number: string) => TrainView | undefined,
+  trains: { readonly value: Record<string, TrainView> },
   crossing?: CrossingPlan,
 ): Note[] {
   const tags = ("trains" in view ? view.trains : []).map(
@@ -45,7 +46,7 @@ export function notesOn(
       kind: "train",
       element: name,
       train: number,
-      words: [...tag(number, train(number))],
+      words: [...tag(name, number, trains.value)],
     }),
   );
   const isTroubled = view.blocked || view.alarm !== "none";
@@ -60,9 +61,11 @@ export function notesOn(
   return words.length ? [...tags, { kind, element: name, words }] : tags;
 }
 
-function* tag(number: string, train: TrainView | undefined): Generator<TextSpan> {
+function* tag(section: string, number: string, trains: Record<string, TrainView>): Generator<TextSpan> {
   yield { text: shortened(number, 12), tone: "plain" };
-  const delay = train?.delay ?? 0;
+  const proposed = isUnknown(number) && proposedFor(section, trains);
+  if (proposed) yield { text: `→ ${shortened(proposed.number, 12)}`, tone: "accent" };
+  const delay = trains[number]?.delay ?? 0;
   if (delay >= 60) yield { text: `+${Math.floor(delay / 60)}`, tone: delay >= LATE ? "danger" : "warning" };
 }
 

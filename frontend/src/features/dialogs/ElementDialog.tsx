@@ -33,7 +33,7 @@ export function ElementDialog({ name, at }: { name: string; at?: Coords }) {
     !kind.unblockable &&
       (view.blocked ? [t("Unblock"), `unblock ${name}`] : [t("Block"), `block ${name} {${t("Note")}?}`]),
   ]);
-  const faults = desk.panel.value === "instructor" ? present(kind.faults?.(subject) ?? []) : [];
+  const faults = desk.offersFaults(name) ? present(kind.faults?.(subject) ?? []) : [];
 
   return (
     <Popover kind={kind.title(subject)} name={name} at={at}>

@@ -1,11 +1,14 @@
 /** A train's calls, booked and actual. */
 
 import { Empty } from "@/controls/buttons";
+import { isUnknown, proposedFor } from "@/features/traffic/calls";
+import { EstimateNote, Punctuality } from "@/features/traffic/format";
+import { ProposedNumber } from "@/features/traffic/ProposedNumber";
 import { trafficLink } from "@/features/traffic/view";
 import { said, t } from "@/language/translate";
 import { type Coords, useDesk } from "@/state/desk";
-import { delayText } from "@/state/time";
 import type { TrainView } from "@/state/types";
+import { CommandChoice } from "./CommandChoice";
 import { Faults } from "./Faults";
 import type { Action } from "./kind";
 import { Popover } from "./Popover";
@@ -13,16 +16,49 @@ import { Popover } from "./Popover";
 export function TrainDialog({ number, at }: { number: string; at?: Coords }) {
   const desk = useDesk();
   const train = desk.store.trains.value[number];
+  const head = desk.store.headOf(number);
+  // Reading the view subscribes to it, so that the dialog follows the train when it moves on.
+  if (head) void desk.store.element(head).value;
+  const isUnidentified = head && isUnknown(number);
   return (
-    <Popover kind={train?.category || t("Train")} name={number} at={at}>
-      {train ? <Journey train={train} /> : <Empty>{t("This train is not in the timetable.")}</Empty>}
+    <Popover
+      kind={isUnidentified ? t("Unknown vehicle") : train?.category || t("Train")}
+      name={number}
+      at={at}
+    >
+      {isUnidentified && <Identification section={head} />}
+      {!isUnidentified && !train && <Empty>{t("This train is not in the timetable.")}</Empty>}
+      {train && <Journey train={train} />}
       {train && (
         <a class="dim" href={trafficLink(desk.layout.id, { train: train.key })} onClick={() => desk.clear()}>
           {t("Show on the graph")}
         </a>
       )}
-      {desk.panel.value === "instructor" && <Faults faults={faultsOf(number)} />}
+      {desk.offersFaults(head) && <Faults faults={faultsOf(number)} />}
     </Popover>
+  );
+}
+
+/** The number that is proposed for an unknown vehicle, and the way to give it any other. */
+function Identification({ section }: { section: string }) {
+  const { store, mayCommand } = useDesk();
+  const due = proposedFor(section, store.trains.value);
+  return (
+    <>
+      <p>
+        {due
+          ? t("Train {number} is due here: {origin} → {destination}.", {
+              number: due.number,
+              origin: due.origin,
+              destination: due.destination,
+            })
+          : t("It gets no automatic route until it has a train's number.")}
+      </p>
+      {due && <ProposedNumber train={due} />}
+      {mayCommand && (
+        <CommandChoice actions={[[t("Give a train number"), `describe ${section} {${t("Train number")}}`]]} />
+      )}
+    </>
   );
 }
 
@@ -37,14 +73,15 @@ function faultsOf(number: string): Action[] {
 }
 
 function Journey({ train }: { train: TrainView }) {
-  const { time, nameOf } = useDesk();
+  const { time } = useDesk();
   const shown = (epoch: number | null) => (epoch === null ? "" : time.minutes(epoch));
   return (
     <>
       <p>
-        {nameOf(train.origin)} → {nameOf(train.destination)}, {delayText(train.delay)}
+        {train.origin} → {train.destination}, <Punctuality train={train} />
       </p>
       {train.waiting_for && <p class="warning">{said(train.waiting_for)}</p>}
+      <ProposedNumber train={train} />
       <table class="calls">
         <thead>
           <tr>
@@ -62,11 +99,15 @@ function Journey({ train }: { train: TrainView }) {
               <td>{call.track?.replace(`${call.station}.`, "")}</td>
               <td>{call.stops ? shown(call.arrival) : t("pass")}</td>
               <td>{shown(call.departure)}</td>
-              <td>{shown(call.actual_departure ?? call.actual_arrival)}</td>
+              <td>
+                {call.estimated && "≈"}
+                {shown(call.actual_departure ?? call.actual_arrival)}
+              </td>
             </tr>
           ))}
         </tbody>
       </table>
+      <EstimateNote calls={train.calls} />
     </>
   );
 }

@@ -5,7 +5,7 @@ import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import type { TrainCall } from "@/state/types";
 import { trackOf } from "./calls";
-import { Expected } from "./format";
+import { CallTime } from "./format";
 
 export function CallHeadings({ first }: { first: string[] }) {
   return (
@@ -31,13 +31,9 @@ export function CallCells({ call }: { call: TrainCall }) {
       <td>{localName(trackOf(call) ?? "")}</td>
       <td class="dim arrival">{stops ? arrival && time.minutes(arrival) : t("pass")}</td>
       <td class="dim">{departure && time.minutes(departure)}</td>
-      <td class="arrival">
-        {stops && (
-          <Expected planned={arrival} actual={call.actual_arrival} forecast={call.forecast_arrival} />
-        )}
-      </td>
+      <td class="arrival">{stops && <CallTime call={call} event="arrival" />}</td>
       <td>
-        <Expected planned={departure} actual={call.actual_departure} forecast={call.forecast_departure} />
+        <CallTime call={call} event="departure" />
       </td>
     </>
   );

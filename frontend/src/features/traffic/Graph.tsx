@@ -9,7 +9,7 @@ import { LATE_AFTER_S } from "@/state/time";
 import type { TrainView } from "@/state/types";
 import { Chart, type Frame, selectable } from "./Chart";
 import { finalDelay, withForecast } from "./calls";
-import { summary } from "./format";
+import { labelOf, summary } from "./format";
 import { BlockingMark, blockingShape, ConflictMark } from "./marks";
 import { type Label, placeNumbers } from "./numbers";
 import { type Range, within } from "./ranges";
@@ -93,7 +93,7 @@ export function Graph(props: ChartProps & { corridor: Corridor; distances: Range
       .filter(({ train }) => lines.length <= MAX_NUMBERED || chosen.includes(train.key))
       .sort((a, b) => +chosen.includes(b.train.key) - +chosen.includes(a.train.key));
     const numbers = ranked.map(({ train, planned, expected, previewed }) => ({
-      words: numberOf(train),
+      words: labelOf(train),
       trace: isVisible(expected) ? [...previewed, ...expected] : planned,
     }));
     const labels = new Map(placeNumbers(numbers, frame, taken).map((each, index) => [ranked[index], each]));
@@ -133,11 +133,6 @@ export function Graph(props: ChartProps & { corridor: Corridor; distances: Range
   );
 }
 
-function numberOf({ number, delay, state }: TrainView): string {
-  const late = state !== "finished" && delay >= LATE_AFTER_S;
-  return shortened(number, 12) + (late ? ` +${Math.trunc(delay / 60)}` : "");
-}
-
 interface TrainLineProps {
   line: Line;
   frame: Frame;
@@ -157,6 +152,7 @@ function TrainLine({ line, frame: { x, y }, now, labels, isChosen }: TrainLinePr
     <g
       class="run"
       data-run={train.number}
+      data-awaited={train.awaited}
       data-late={Math.max(train.delay, finalDelay(train)) >= LATE_AFTER_S}
       data-chosen={isChosen}
       {...pointing}
@@ -167,13 +163,19 @@ function TrainLine({ line, frame: { x, y }, now, labels, isChosen }: TrainLinePr
       {expected && <path class="actual" d={expected} clip-path="url(#chart-past)" />}
       {expected && <path class="forecast" d={expected} clip-path="url(#chart-future)" />}
       {previewed && <path class="previewed" d={previewed} clip-path="url(#chart-future)" />}
+      {line.expected
+        .flat()
+        .map(
+          ({ time, at, estimated }, index) =>
+            estimated && <circle key={index} class="estimated" cx={x(time)} cy={y(at)} r={3} />,
+        )}
       {here !== undefined && <circle cx={x(now)} cy={y(here)} r={3.5} />}
       {labels.map((label, index) => (
         <text
           key={index}
           transform={`translate(${label.x} ${label.y}) rotate(${(label.angle * 180) / Math.PI})`}
         >
-          {numberOf(train)}
+          {labelOf(train)}
         </text>
       ))}
     </g>

@@ -1,8 +1,10 @@
 import { Empty } from "@/controls/buttons";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import { delayText, LATE_AFTER_S } from "@/state/time";
 import type { TrainView } from "@/state/types";
+import { statusOf } from "./calls";
+import { Punctuality } from "./format";
+import { ProposedNumber } from "./ProposedNumber";
 import { trafficLink } from "./view";
 
 export function SidebarTrains() {
@@ -10,7 +12,9 @@ export function SidebarTrains() {
   const trains = Object.values(store.trains.value).filter((train) => train.state !== "finished");
   if (!trains.length) return <Empty>{t("No trains are running or due soon.")}</Empty>;
   const start = (train: TrainView) => train.calls[0]?.departure ?? 0;
-  trains.sort((a, b) => +(a.state === "due") - +(b.state === "due") || start(a) - start(b));
+  // What asks for a click comes first, and what has not appeared after what has.
+  const rank = (train: TrainView) => (train.proposed_at ? 0 : train.state === "running" ? 1 : 2);
+  trains.sort((a, b) => rank(a) - rank(b) || start(a) - start(b));
   return (
     <ul class="rows">
       {trains.map((train) => (
@@ -28,21 +32,22 @@ export function SidebarTrains() {
 function Row({ train }: { train: TrainView }) {
   const desk = useDesk();
   return (
-    <li>
+    <li class="train-item">
       <button
         type="button"
         class="row train"
-        data-state={train.state}
+        data-state={statusOf(train)}
         onClick={() => desk.showTrain(train.number)}
       >
         <strong>{train.number}</strong>
         <span class="journey">
           {desk.nameOf(train.origin)} → {desk.nameOf(train.destination)}
         </span>
-        <span class={train.delay >= LATE_AFTER_S ? "warning" : "dim"}>{delayText(train.delay)}</span>
+        <Punctuality train={train} />
         <span class="detail dim">{progress(train, (epoch) => desk.time.minutes(epoch))}</span>
-        {train.waiting_for && <span class="detail">{said(train.waiting_for)}</span>}
+        {train.waiting_for && !train.proposed_at && <span class="detail">{said(train.waiting_for)}</span>}
       </button>
+      <ProposedNumber train={train} />
     </li>
   );
 }

@@ -6,6 +6,7 @@ import { PageBar } from "@/controls/PageBar";
 import { decimal, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { LATE_AFTER_S } from "@/state/time";
+import type { TrainView } from "@/state/types";
 import { BACK_TO_NOW, ZOOM_STEP } from "./gestures";
 import { type Range, revealing, USUAL_STATIONS, zoomedTime } from "./ranges";
 import { changeView, pushView, view } from "./view";
@@ -112,11 +113,23 @@ function spanText(seconds: number): string {
     : `${decimal(String(Math.round(seconds / 1800) / 2))} h`;
 }
 
-export function Legend({ previewing, bars }: { previewing: boolean; bars: boolean }) {
+/** The marks that only real trains get are listed when some train has them. */
+export function Legend({
+  trains,
+  previewing,
+  bars,
+}: {
+  trains: TrainView[];
+  previewing: boolean;
+  bars: boolean;
+}) {
+  const hasEstimates = !bars && trains.some(({ calls }) => calls.some((call) => call.estimated));
   const entries = [
     ["planned", t("Planned")],
     ["actual", t("Actual")],
+    ...(hasEstimates ? [["estimated", t("Estimated time")]] : []),
     ["forecast", t("Forecast")],
+    ...(trains.some(({ awaited }) => awaited) ? [["awaited", t("Awaited")]] : []),
     ["late", t("{n} min late or more", { n: LATE_AFTER_S / 60 })],
     ["conflict", t("Conflict")],
     ["blocking", t("Blocked")],

@@ -8,7 +8,7 @@ import { LATE_AFTER_S } from "@/state/time";
 import { CallCells, CallHeadings } from "./CallCells";
 import { Chart, type Frame, MARGIN, selectable } from "./Chart";
 import { withForecast } from "./calls";
-import { summary, TrainButton } from "./format";
+import { EstimateNote, labelOf, summary, TrainButton } from "./format";
 import type { ChartProps } from "./Graph";
 import { BlockingMark, ConflictMark } from "./marks";
 import { clamp } from "./ranges";
@@ -73,7 +73,7 @@ export function TrackChart({
           const bar = box(track, times, -BAR / 2, BAR);
           const plan = box(track, planned.times, BAR / 2 + 3, 4);
           const other = previewed.find((stay) => stay.key === key)?.expected;
-          const words = shortened(train.number, 12);
+          const words = train.awaited ? labelOf(train) : shortened(train.number, 12);
           const width = textWidth(words, 12);
           const x = clamp(bar.x, [LEFT + 4, frame.across[1] - width]);
           const lift = LABEL_LIFTS.find((each) => x >= (labelledUpTo.get(`${each} ${track}`) ?? 0));
@@ -84,6 +84,7 @@ export function TrackChart({
               key={key}
               class="run"
               data-run={train.number}
+              data-awaited={train.awaited}
               data-late={times[1] - planned.times[1] >= LATE_AFTER_S}
               data-chosen={chosen.includes(train.key)}
               {...pointing}
@@ -138,6 +139,7 @@ export function TrackChart({
         {plot}
       </Chart>
       {stays.length > 0 && <Board stays={stays} chosen={chosen} />}
+      <EstimateNote calls={stays.map(({ call }) => call)} />
       {traffic.loaded && !stays.length && (
         <Empty>{t("No trains are known at {station} for these hours.", { station: nameOf(station) })}</Empty>
       )}

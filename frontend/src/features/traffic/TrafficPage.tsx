@@ -144,7 +144,9 @@ function Traffic() {
           {shown === "tracks" && station && <TrackChart {...chart} station={station} />}
           {shown === "trains" && <TrainList {...{ traffic, chosen }} search={search.value} />}
           <footer>
-            {shown !== "trains" && <Legend previewing={Boolean(preview)} bars={shown === "tracks"} />}
+            {shown !== "trains" && (
+              <Legend trains={traffic.trains} previewing={Boolean(preview)} bars={shown === "tracks"} />
+            )}
             <p class="dim" role="status" aria-busy={!traffic.loaded && !traffic.error}>
               {!traffic.loaded && !traffic.error && t("Loading the trains…")}
             </p>

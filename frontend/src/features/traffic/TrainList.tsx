@@ -7,12 +7,13 @@ import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { plain } from "@/state/names";
 import type { TrainView } from "@/state/types";
-import { callsAhead, finalDelay, timeOf } from "./calls";
-import { Delay, Expected, TrainButton } from "./format";
+import { callsAhead, finalDelay, statusOf, timeOf } from "./calls";
+import { CallTime, Delay, Punctuality, TrainButton } from "./format";
+import { ProposedNumber } from "./ProposedNumber";
 import type { Traffic } from "./useTraffic";
 import { changeView } from "./view";
 
-const STATES = { running: t("Running"), due: t("Due"), finished: t("Finished") };
+const STATES = { awaited: t("Awaited"), running: t("Running"), due: t("Due"), finished: t("Finished") };
 const HEADINGS = [
   t("Train"),
   t("Journey"),
@@ -61,7 +62,7 @@ export function TrainList({
           </tr>
         </thead>
         {Object.entries(STATES).map(([state, title]) => {
-          const group = trains.filter((train) => train.state === state);
+          const group = trains.filter((train) => statusOf(train) === state);
           if (state === "finished") group.reverse();
           return group.length === 0 ? null : (
             <tbody key={state}>
@@ -97,10 +98,10 @@ function Row({ train, isChosen }: { train: TrainView; isChosen: boolean }) {
       </td>
       <td class="wide">{next && <Next call={next} />}</td>
       <td>
-        <Delay seconds={train.delay} />
+        <Punctuality train={train} />
       </td>
       <td>{(isForecast || train.state === "finished") && <Delay seconds={finalDelay(train)} />}</td>
-      <td class="wide">{said(train.waiting_for)}</td>
+      <td class="wide">{train.proposed_at ? <ProposedNumber train={train} /> : said(train.waiting_for)}</td>
       <td>
         <RouteSwitch train={train} label={t("Automatic routes for {number}", { number: train.number })} />
       </td>
@@ -111,13 +112,12 @@ function Row({ train, isChosen }: { train: TrainView; isChosen: boolean }) {
 function Next({ call }: { call: TrainView["calls"][number] }) {
   const { time } = useDesk();
   const leaves = call.departure !== null && (call.arrival === null || call.actual_arrival !== null);
-  const [planned, forecast] = leaves
-    ? [call.departure, call.forecast_departure]
-    : [call.arrival, call.actual_arrival ?? call.forecast_arrival];
+  const event = leaves ? "departure" : "arrival";
+  const planned = call[event];
   return (
     <>
-      {forecast ? (
-        <Expected {...{ planned, forecast }} actual={null} />
+      {(call[`actual_${event}`] ?? call[`forecast_${event}`]) ? (
+        <CallTime call={call} event={event} />
       ) : (
         <time class="dim">{planned && time.minutes(planned)}</time>
       )}{" "}

@@ -7,7 +7,8 @@ import { useDesk } from "@/state/desk";
 import type { TrainView } from "@/state/types";
 import { CallCells, CallHeadings } from "./CallCells";
 import { callsAhead } from "./calls";
-import { Delay } from "./format";
+import { EstimateNote, Punctuality } from "./format";
+import { ProposedNumber } from "./ProposedNumber";
 import { RouteSwitch } from "./TrainList";
 import { changeView } from "./view";
 
@@ -19,16 +20,17 @@ export function TrainPanel({ train, children }: { train: TrainView; children: Co
       <header>
         <h2>{train.number}</h2>
         <span class="dim grow">{train.category}</span>
-        <Delay seconds={train.delay} />
+        <Punctuality train={train} />
         <CloseButton label={t("Close")} onClick={() => changeView({ train: undefined })} />
       </header>
       <p>
         {train.origin} → {train.destination}
       </p>
       {train.waiting_for && <p class="warning">{said(train.waiting_for)}</p>}
+      <ProposedNumber train={train} />
       <div class="actions-row">
         <RouteSwitch train={train} label={t("Automatic routes")} />
-        {train.state === "running" && (
+        {train.state === "running" && desk.store.headOf(train.number) && (
           <button type="button" class="link dim" onClick={() => desk.showTrain(train.number)}>
             {t("Show on the diagram")}
           </button>
@@ -47,6 +49,7 @@ export function TrainPanel({ train, children }: { train: TrainView; children: Co
             ))}
           </tbody>
         </table>
+        <EstimateNote calls={train.calls} />
       </div>
       {children}
     </section>

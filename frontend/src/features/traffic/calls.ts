@@ -50,3 +50,18 @@ export function finalDelay({ calls, delay }: TrainView): number {
   });
   return delays.at(-1) ?? delay;
 }
+
+/** A train's state as the lists group it. An awaited one is due by now, but has not appeared. */
+export function statusOf({ awaited, state }: TrainView) {
+  return awaited ? "awaited" : state;
+}
+
+/** The train whose number is proposed for the unknown vehicle in a section. */
+export function proposedFor(section: string | undefined, trains: Record<string, TrainView>) {
+  return Object.values(trains).find((train) => train.proposed_at === section);
+}
+
+/** Whether a number is the describer's stand-in for a vehicle that nobody has identified. */
+export function isUnknown(number: string): boolean {
+  return number.startsWith("?");
+}

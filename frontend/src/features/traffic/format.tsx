@@ -1,15 +1,17 @@
 /** Shared formatting of trains, times and delays. */
 
+import { shortened } from "@/features/diagram/text";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { delayText, LATE_AFTER_S } from "@/state/time";
-import type { TrainView } from "@/state/types";
+import type { TrainCall, TrainView } from "@/state/types";
 import { changeView } from "./view";
 
-export function summary({ number, category, origin, destination, delay, waiting_for }: TrainView): string {
+export function summary(train: TrainView): string {
+  const { number, category, origin, destination, delay, awaited, waiting_for } = train;
   const rows = [
     `${number} ${category}`,
-    `${origin} → ${destination}, ${delayText(delay)}`,
+    `${origin} → ${destination}, ${awaited ? t("awaited") : delayText(delay)}`,
     said(waiting_for),
   ];
   return rows.filter(Boolean).join("\n");
@@ -25,6 +27,11 @@ export function Delay({ seconds }: { seconds: number }) {
   return <span class={seconds >= LATE_AFTER_S ? "warning" : "dim"}>{delayText(seconds)}</span>;
 }
 
+/** A train's delay, or the word that it is awaited: until it appears, nobody knows how late it is. */
+export function Punctuality({ train }: { train: TrainView }) {
+  return train.awaited ? <span class="tag">{t("awaited")}</span> : <Delay seconds={train.delay} />;
+}
+
 export function TrainButton({ train }: { train: TrainView }) {
   return (
     <button type="button" class="link" onClick={() => changeView({ train: train.key })}>
@@ -33,20 +40,33 @@ export function TrainButton({ train }: { train: TrainView }) {
   );
 }
 
-/** An actual time is upright, and a forecast one slanted. */
-export function Expected(props: { planned: number | null; actual: number | null; forecast?: number | null }) {
+/** A call's time of arrival or departure: upright if actual, after a ≈ if estimated, slanted if forecast. */
+export function CallTime({ call, event }: { call: TrainCall; event: "arrival" | "departure" }) {
   const { time } = useDesk();
-  const { planned, actual, forecast } = props;
-  const shown = actual ?? forecast;
+  const [planned, actual] = [call[event], call[`actual_${event}`]];
+  const shown = actual ?? call[`forecast_${event}`];
   if (!shown) return null;
   const late = planned !== null && shown - planned >= LATE_AFTER_S;
   return (
     <time
       class={late ? "warning" : ""}
       data-forecast={actual === null}
-      title={actual ? t("Actual") : t("Forecast")}
+      title={actual ? (call.estimated ? t("Estimated") : t("Actual")) : t("Forecast")}
     >
+      {actual && call.estimated && "≈"}
       {time.minutes(shown)}
     </time>
   );
+}
+
+/** The footnote of a table of calls, if any of them has an estimated time. */
+export function EstimateNote({ calls }: { calls: Pick<TrainCall, "estimated">[] }) {
+  if (!calls.some(({ estimated }) => estimated)) return null;
+  return <p class="dim footnote">≈ {t("Estimated: worked out, not detected or reported.")}</p>;
+}
+
+/** A train's label on a chart: its number, and its delay or that it is awaited. */
+export function labelOf({ number, delay, state, awaited }: TrainView): string {
+  const late = state !== "finished" && delay >= LATE_AFTER_S;
+  return shortened(number, 12) + (awaited ? ` ${t("awaited")}` : late ? ` +${Math.trunc(delay / 60)}` : "");
 }

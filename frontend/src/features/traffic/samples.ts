@@ -24,7 +24,7 @@ export function call(
   departure: number | null,
   more = {},
 ): TrainCall {
-  const unknown = { track: null, actual_arrival: null, actual_departure: null };
+  const unknown = { track: null, actual_arrival: null, actual_departure: null, estimated: false };
   return { station, name: station, stops: true, arrival, departure, ...unknown, ...more };
 }
 

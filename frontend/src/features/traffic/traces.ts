@@ -10,6 +10,8 @@ const SAME_S = 20;
 export interface Dot {
   time: number;
   at: number;
+  /** An actual time that was worked out. */
+  estimated?: true;
 }
 
 /** Polylines: there may be several, because a train may leave the corridor and come back to it. */
@@ -56,7 +58,11 @@ export class Tracer {
       const { arrival, departure } = call;
       if (index === 0 && arrival) piece.push(...this.edge(train.enters_by, place, arrival, -1));
       const until = call === standing && arrival && arrival < now ? now : departure;
-      for (const time of [arrival, until]) if (time) piece.push({ time, at: place.at });
+      const { estimated, actual_arrival, actual_departure } = train.calls[index] ?? {};
+      for (const time of [arrival, until]) {
+        const isEstimated = estimated && (time === actual_arrival || time === actual_departure);
+        if (time) piece.push({ time, at: place.at, ...(isEstimated && { estimated }) });
+      }
       if (index === calls.length - 1 && departure)
         piece.push(...this.edge(train.leaves_by, place, departure, 1));
     }

@@ -1,3 +1,4 @@
+import { proposedFor } from "@/features/traffic/calls";
 import { said, t } from "@/language/translate";
 import type { DerailerView, PointView, SectionView, Use } from "@/state/types";
 import type { Action, Fact, Kind, Some, Subject } from "../kind";
@@ -67,9 +68,11 @@ function startOfRoute({ name, view, desk: { layout, store } }: Detected): string
 }
 
 function detectionActions(subject: Detected): Some<Action> {
-  const { name, view } = subject;
+  const { name, view, desk } = subject;
   const start = startOfRoute(subject);
+  const number = proposedFor(name, desk.store.trains.value)?.number;
   return [
+    number && [t("Describe as {number}", { number }), `describe ${name} ${number}`],
     start && [t("Release the route from {start}", { start }), `release ${start}`],
     view.occupancy !== "clear" && [t("Reset the axle counter"), `reset ${name}`],
     view.occupancy !== "clear" && [t("Give a train number"), `describe ${name} {${t("Train number")}}`],

@@ -87,9 +87,8 @@ export class Desk {
     return this.session.role === "dispatcher" || this.session.role === "supervisor";
   }
 
-  /** The demo's one user is a dispatcher, and may try everything. */
   get maySupervise(): boolean {
-    return this.session.role === "supervisor" || (this.session.demo && this.mayCommand);
+    return this.session.role === "supervisor";
   }
 
   /** The editor's trial that this network is, if any. */

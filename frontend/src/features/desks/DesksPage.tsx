@@ -29,8 +29,7 @@ export function DesksPage() {
   const here = { network: desk.layout.id, page: "desks" };
   const answer = useFetch<{ desks: Colleague[] }>(desk.pathTo("desks"), { refreshMs: REFRESH_MS });
   const colleagues = answer.value?.desks ?? [];
-  const mayManage = desk.session.role === "supervisor";
-  const parts = Object.entries(PARTS).filter(([id]) => mayManage || id !== "users");
+  const parts = Object.entries(PARTS).filter(([id]) => desk.maySupervise || id !== "users");
   const shown = query.value.part ?? "desks";
 
   return (
@@ -50,7 +49,7 @@ export function DesksPage() {
             </>
           ))}
         {shown === "shift" && <ShiftNotes colleagues={colleagues} />}
-        {shown === "users" && (mayManage ? <Users /> : <EmptyState title={t("Not for your role")} />)}
+        {shown === "users" && (desk.maySupervise ? <Users /> : <EmptyState title={t("Not for your role")} />)}
         {shown === "password" && <OwnPassword />}
         {!Object.hasOwn(PARTS, shown) && (
           <NotFound back={linkTo(here)}>

@@ -6,7 +6,7 @@ import type { Desk } from "@/state/desk";
 
 export function holdingActions(desk: Desk, station: string): Action[] {
   const view = desk.store.view(station, "station");
-  const { user, role } = desk.session;
+  const { user } = desk.session;
   if (!view || !desk.mayCommand) return [];
   const action = (label: string, verb: string): Action => [label, `${verb} ${station}`];
   if (view.holder === user) {
@@ -26,7 +26,7 @@ export function holdingActions(desk: Desk, station: string): Action[] {
   return present([
     view.asked_by === user && action(t("Withdraw the request"), "decline"),
     !view.asked_by && !view.offered_to && action(t("Ask for handover"), "ask"),
-    role === "supervisor" && action(t("Take by force"), "force-take"),
+    desk.maySupervise && action(t("Take by force"), "force-take"),
   ]);
 }
 

@@ -17,7 +17,7 @@ const FEEDS = [
 ] as const;
 
 export function IntegrationsPage() {
-  const { session, layout } = useDesk();
+  const { maySupervise, layout } = useDesk();
   return (
     <section class="page-frame" aria-label={t("Partners")}>
       <PageBar title={t("Partners")}>
@@ -53,11 +53,7 @@ export function IntegrationsPage() {
           <header>
             <h2>{t("Webhooks")}</h2>
           </header>
-          {session.role === "supervisor" ? (
-            <Webhooks />
-          ) : (
-            <Empty>{t("Only a supervisor manages webhooks.")}</Empty>
-          )}
+          {maySupervise ? <Webhooks /> : <Empty>{t("Only a supervisor manages webhooks.")}</Empty>}
         </section>
       </div>
     </section>

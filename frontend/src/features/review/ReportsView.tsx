@@ -4,6 +4,7 @@ import { useState } from "preact/hooks";
 import { useFetch } from "@/api/useFetch";
 import { Choice } from "@/controls/buttons";
 import { EmptyState, Fetched, NotFound } from "@/controls/status";
+import { EstimateNote } from "@/features/traffic/format";
 import { decimal, said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { type Query, withQuery } from "@/state/router";
@@ -142,6 +143,8 @@ function Results({ report: { columns, rows, figures }, wanted }: { report: Repor
   const times = shown.flatMap((row) => row.filter((cell, place) => cell && columns[place]?.type === "time"));
   // The date is left out where the period's beginning gives it.
   const isOneDay = times.every((time) => wanted.from?.startsWith(dayOf(Number(time), timezone)));
+  const call = columns.findIndex(({ key }) => key === "call");
+  const isEstimated = (row: Cell[]) => row[call] === "estimated";
   const classOf = ({ type }: Column) =>
     ({ text: "", time: "", sentence: "wide" })[type as string] ?? "figure";
   return (
@@ -169,6 +172,7 @@ function Results({ report: { columns, rows, figures }, wanted }: { report: Repor
             <tr key={line}>
               {columns.map((column, place) => (
                 <td key={column.key} class={classOf(column)}>
+                  {/^(arrival|departure)$/.test(column.key) && row[place] && isEstimated(row) && "≈"}
                   <Value column={column} cell={row[place] ?? null} wanted={wanted} isOneDay={isOneDay} />
                 </td>
               ))}
@@ -176,6 +180,7 @@ function Results({ report: { columns, rows, figures }, wanted }: { report: Repor
           ))}
         </tbody>
       </table>
+      {shown.some(isEstimated) && <EstimateNote />}
       {rows.length > shown.length && (
         <p class="warning">
           {t("Only the first {n} of {n2} rows are here. An export has them all.", {

@@ -22,8 +22,7 @@ type Upload =
 
 export function TimetablePage({ layout }: PageProps) {
   const path = networkPath(layout.id, "timetable");
-  const { role, demo } = useDesk().session;
-  const mayUpload = UPLOADING_ROLES.includes(role) || (demo && role === "dispatcher");
+  const mayUpload = UPLOADING_ROLES.includes(useDesk().session.role);
   const [upload, setUpload] = useState<Upload | null>(null);
   const [isDragging, setDragging] = useState(false);
   const picker = useRef<HTMLInputElement>(null);

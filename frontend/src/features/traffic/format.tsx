@@ -59,9 +59,9 @@ export function CallTime({ call, event }: { call: TrainCall; event: "arrival" | 
   );
 }
 
-/** The footnote of a table of calls, if any of them has an estimated time. */
-export function EstimateNote({ calls }: { calls: Pick<TrainCall, "estimated">[] }) {
-  if (!calls.some(({ estimated }) => estimated)) return null;
+/** The footnote that explains ≈. Given a table's calls, it shows only if one of them is estimated. */
+export function EstimateNote({ calls }: { calls?: TrainCall[] }) {
+  if (calls?.every(({ estimated }) => !estimated)) return null;
   return <p class="dim footnote">≈ {t("Estimated: worked out, not detected or reported.")}</p>;
 }
 

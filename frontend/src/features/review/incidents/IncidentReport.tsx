@@ -195,7 +195,7 @@ function NoteCard({ note, isSuperseded = false }: { note: Note; isSuperseded?: b
 }
 
 function NoteForm({ incident, onSaved }: { incident: Dossier; onSaved: () => void }) {
-  const { role, demo } = useDesk().session;
+  const { maySupervise } = useDesk();
   const { send, isSending, error } = useIdempotentPost();
   const [text, setText] = useState("");
   const isBarred = isSending || !text.trim();
@@ -218,7 +218,7 @@ function NoteForm({ incident, onSaved }: { incident: Dossier; onSaved: () => voi
       <button type="button" disabled={isBarred} onClick={() => write("notes")}>
         {t("Add as a note")}
       </button>
-      {(role === "supervisor" || demo) && (
+      {maySupervise && (
         <button type="button" disabled={isBarred} onClick={() => write("conclusion")}>
           {incident.concluded ? t("Record as a new conclusion") : t("Record as the conclusion")}
         </button>

@@ -19,6 +19,12 @@ COMMANDS: Final = {
         ["my-line.yaml --timetable trains.csv", "north.yaml south.yaml --host 0.0.0.0 --data /srv/ctc"],
     ),
     "token": Command("Operate", "make a user and print an API token", "running", ["anna --role dispatcher"]),
+    "emulate": Command(
+        "Operate",
+        "play the equipment and trains at the far end of a mapping file",
+        "field",
+        ["my-line.yaml --field wires.yaml --timetable trains.csv"],
+    ),
     "validate": Command(
         "Design", "check a network file", "network-file", ["my-line.yaml", "my-line.yaml --field wires.yaml"]
     ),

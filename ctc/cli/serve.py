@@ -13,11 +13,12 @@ import click
 from ctc.cli import options
 from ctc.common.folder import DataFolder
 from ctc.field.mapping import parse_mapping
-from ctc.field.schema import MqttSpec
+from ctc.field.plan import FieldPlan
 from ctc.processes.served import Served
 from ctc.processes.server import Options, Staffing, Welcome, serve
 from ctc.timetable.importers import read_timetable
 from stations.errors import BadInput, Problem
+from stations.network import Network
 from stations.reader import parse_network
 from stations.text import read_text
 
@@ -90,23 +91,25 @@ def read_files(network_files: Sequence[Path], timetable_files: Sequence[Path]) -
     return list(served.values())
 
 
+def read_mapping(path: Path, networks: list[Network], *, here: bool = True) -> tuple[str, Network, FieldPlan]:
+    """A mapping file's text, network and plan. Its passwords are wanted only if its links open `here`."""
+    text = read_text(path)
+    network, plan = parse_mapping(text, networks, str(path))
+    for variable, link in plan.variables.items():
+        if here and variable not in os.environ:
+            raise BadInput(Problem(f"the variable {variable} is not set", str(path), element=link))
+    return text, network, plan
+
+
 def wired(networks: list[Served], mapping_files: Sequence[Path], *, here: bool = True) -> list[Served]:
-    """The links' passwords are wanted only if the engines are to run `here`."""
     served = {each.network.id: each for each in networks}
     for path in mapping_files:
-        text = read_text(path)
-        network, plan = parse_mapping(text, (each.network for each in networks), str(path))
+        text, network, plan = read_mapping(path, [each.network for each in networks], here=here)
         if served[network.id].mapping:
             raise BadInput(Problem(f"another mapping file is for {network.id} too", str(path)))
-        variables = []
-        for link in plan.links:
-            variable = link.device.password_from if isinstance(link.device, MqttSpec) else None
-            variables += [variable] if variable else []
-            if here and variable and variable not in os.environ:
-                raise BadInput(Problem(f"the variable {variable} is not set", str(path), element=link.name))
         for warning in plan.warnings:
             print(f"warning: {warning}", file=sys.stderr)
-        served[network.id] = replace(served[network.id], mapping=text, variables=tuple(variables))
+        served[network.id] = replace(served[network.id], mapping=text, variables=tuple(plan.variables))
     return list(served.values())
 
 

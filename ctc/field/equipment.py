@@ -23,7 +23,7 @@ from interlocking.plan import Position
 Outputs = Iterator[tuple[Terminal, int | str]]
 
 # The nearest in JMRI's basic signal system that allows no more. It has none for movements on sight, and
-# JMRI drops its connection at an aspect that a mast lacks. The most restrictive come first.
+# JMRI drops its connection at an aspect that a mast lacks. Where two look alike, the first is meant.
 JMRI_ASPECTS: Final = {
     "stop": "Stop",
     "expect-stop": "Approach",
@@ -31,8 +31,8 @@ JMRI_ASPECTS: Final = {
     "expect-clear": "Clear",
     "shunt": "Stop",
     "callon": "Stop",
-    "slow-caution": "Diverging Approach",
     "caution": "Approach",
+    "slow-caution": "Diverging Approach",
     "slow-expect-slow": "Diverging Approach",
     "slow-clear": "Diverging Clear",
     "clear-expect-slow": "Approach",

@@ -7,7 +7,7 @@ from typing import Literal
 
 from ctc.control.wiring import Wiring
 from ctc.field.equipment import WiredCrossing, WiredSection, WiredSignal, WiredSwitch
-from ctc.field.schema import Device
+from ctc.field.schema import Device, MqttSpec
 from ctc.field.wires import Terminal, Values, Wire
 from interlocking.messages import FieldLink
 from stations.errors import Problem
@@ -54,3 +54,9 @@ class FieldPlan:
     links: tuple[LinkPlan, ...] = ()
     wiring: Wiring = field(default_factory=Wiring)
     warnings: tuple[Problem, ...] = ()
+
+    @property
+    def variables(self) -> dict[str, str]:
+        """The environment variables that hold the brokers' passwords, each with a link that needs it."""
+        brokers = ((link.device, link.name) for link in self.links if isinstance(link.device, MqttSpec))
+        return {broker.password_from: name for broker, name in brokers if broker.password_from}

@@ -24,7 +24,7 @@ def crossing_spots(
         if installation.control == "faulty" and train.speed(now) < WALKING_PACE:
             return
         needed = plan.approach_time if track.approaches else max(SHORTEST_WARNING, plan.closing_time)
-        if danger := danger_at(installation, needed, now):
+        if danger := danger_at(installation, needed - monitor.link_delay, now):
             message = f"Train {train.number} reached {plan.name} {danger}."
             # No signal can stop a train that is already past it when the instructor breaks something.
             provoked = train.rogue or _is_broken(installation)

@@ -36,6 +36,7 @@ class Monitor:
         self, network: Network, switches: Mapping[str, Switch], occupants: Mapping[str, list[Train]]
     ) -> None:
         self.violations: list[Violation] = []
+        self.link_delay = 0.0  # seconds of a crossing's approach time that a field link may use up
         self._network = network
         self._switches = switches
         self._occupants = occupants

@@ -1,0 +1,1 @@
+"""`ctc emulate`: the simulated railway as the equipment at the far end of a mapping file."""

@@ -1,0 +1,192 @@
+"""The emulator's trains. Their crews read the timetable, and know of the control centre only its signals."""
+
+from bisect import insort
+from collections.abc import Collection
+from datetime import date, datetime, timedelta
+from typing import Final, NamedTuple
+from zoneinfo import ZoneInfo
+
+from msgspec.structs import replace
+
+from ctc.control.duties import duty_of
+from ctc.control.field import Duty
+from ctc.emulator.device import Say
+from ctc.simulation.train import Movement
+from ctc.simulation.world import World
+from ctc.timetable.model import HOUR, Timetable
+from ctc.timetable.moves import Move, Tracks
+from ctc.traffic.course import Course, Courses, NoWay
+from ctc.traffic.journey import DWELL, TURN_TIME, Journey
+from ctc.traffic.roster import Roster, join_workings
+from interlocking.plan import Plan
+
+GIVEN_UP: Final = HOUR / 2  # a train that could not be brought on for this long does not run
+DAY: Final = timedelta(days=1)
+
+
+class ModelClock(NamedTuple):
+    """Trains and equipment move `speed` times as fast as the timetable's clock runs."""
+
+    start: float
+    speed: float
+
+    def at(self, real_time: float) -> float:
+        return self.start + (real_time - self.start) * self.speed
+
+
+class Crews:
+    """Brings each train on at its time, turns it back as its next working, and stables it."""
+
+    def __init__(
+        self,
+        world: World,
+        table: Plan,
+        timetable: Timetable,
+        wired: Collection[str],
+        clock: ModelClock,
+        say: Say,
+    ) -> None:
+        """`wired` are the sections whose detection the server gets."""
+        self._world, self._timetable, self._wired, self._clock, self._say = (
+            world,
+            timetable,
+            wired,
+            clock,
+            say,
+        )
+        self._tracks, self._roster = Tracks(world.network, table), Roster(world.network)
+        self._courses = Courses(self._tracks)
+        self._due: list[Journey] = []  # the earliest first
+        self._formed: dict[str, Journey] = {}  # those that wait for an earlier working's stock, by key
+        self._running: dict[str, Journey] = {}  # by number
+        self._ending: dict[str, float] = {}  # when each that has arrived is turned back or stabled
+        self._day = self._date(clock.start)
+        self._add(self._roster.still_to_come(timetable, self._day + DAY, clock.start, mid_run=True))
+        if self._due:
+            time = datetime.fromtimestamp(max(self._due[0].appears, clock.start), self._zone)
+            say(f"The first train is {self._due[0].number}, at {time:%H:%M:%S}.")
+
+    def work(self, real_time: float, *, may_bring_on: bool) -> None:
+        now = self._clock.at(real_time)
+        if self._date(real_time) > self._day:
+            self._day += DAY
+            self._add(self._roster.on(self._timetable, self._day + DAY))
+        for number, train in list(self._world.trains.items()):
+            if not any(name in self._wired for name in train.sections):
+                self._take_off(number, "has left the wired track", now)
+            elif self._ending.get(number, now + 1) <= now:
+                self._end(number, now)
+        for journey in [each for each in self._due if each.appears <= real_time]:
+            if real_time > journey.appears + GIVEN_UP:
+                self._drop(journey, "there was no room for it")
+            elif may_bring_on:
+                self._bring_on(journey, now)
+
+    def moved(self, movement: Movement) -> None:
+        number, kind, place = movement.number, movement.kind, movement.place
+        verb = {"arrived": "has arrived at", "departed": "leaves"}.get(kind, "has left by")
+        self._say(f"Train {number} {verb} {place}.")
+        if kind == "left":
+            self._release(self._running.pop(number))
+        elif kind == "arrived":
+            train = self._world.trains[number]
+            if train.duty.stops[train.next_stop].departure is None:
+                self._ending[number] = movement.time + (DWELL if self._running[number].forms else TURN_TIME)
+
+    @property
+    def _zone(self) -> ZoneInfo:
+        return ZoneInfo(self._world.network.timezone)
+
+    def _date(self, time: float) -> date:
+        return datetime.fromtimestamp(time, self._zone).date()
+
+    def _add(self, journeys: list[Journey]) -> None:
+        join_workings(journeys)
+        self._formed |= {each.key: each for each in journeys if each.formed_by}
+        self._due += (each for each in journeys if not each.formed_by)
+        self._due.sort(key=lambda each: each.appears)
+
+    def _duty(self, journey: Journey) -> Duty:
+        duty = duty_of(journey)
+        stops = (
+            replace(each, departure=each.departure and self._clock.at(each.departure)) for each in duty.stops
+        )
+        return replace(duty, stops=tuple(stops))
+
+    def _bring_on(self, journey: Journey, now: float) -> None:
+        try:
+            course = self._courses.of([journey.itinerary])
+        except NoWay as error:
+            self._drop(journey, str(error).rstrip("."))
+            return
+        moves = [move for move in course.moves(course.start) if self._sections(move)[0] in self._wired]
+        if not moves:
+            self._drop(journey, "it begins on track that is not wired")
+        booked = journey.itinerary.waypoints[0].track
+        for move in sorted(moves, key=lambda each: each.track != booked):
+            if self._is_safe(move, course) and self._put(self._duty(journey), move, now):
+                self._due.remove(journey)
+                self._running[journey.number] = journey
+                self._say(f"Train {journey.number} appears in {self._world.trains[journey.number].head}.")
+                return
+
+    def _sections(self, move: Move) -> tuple[str, ...]:
+        """Those that a train which begins by this move must have to itself, its head's first."""
+        return self._tracks.along(*move.line) if move.line else move.holds
+
+    def _is_safe(self, move: Move, course: Course) -> bool:
+        """Nothing stands there or is signalled there, nothing moves in the station, and a track is free."""
+        world, table, sections = self._world, self._tracks.plan, self._sections(move)
+        station = course.passage(course.stations).task.station
+        moving = (train for train in world.trains.values() if not train.standing)
+        if any(table.sections[name].owner == station for train in moving for name in train.sections):
+            return False
+        for signal in world.network.stations[station].signals:
+            for route in table.routes.get(signal, ()) if world.equipment.aspects[signal] != "stop" else ():
+                is_set = all(world.equipment.switches[name].lie == lie for name, lie in route.points.items())
+                onto_it = route.line and move.line and route.line[0] == move.line[0]
+                if is_set and (onto_it or not set(sections).isdisjoint(route.sections)):
+                    return False
+        onward = course.moves(course.start.after(move)) if move.line else (move,)
+        has_track = any(not world.vehicles_in(each.track or "") for each in onward)
+        return has_track and not any(map(world.vehicles_in, sections))
+
+    def _put(self, duty: Duty, move: Move, now: float) -> bool:
+        if move.line:
+            return self._world.enter(duty, move.line[0], now)
+        signal = self._tracks.plan.signals[move.end]
+        return self._world.place(duty, signal.before, signal.beyond, now)
+
+    def _end(self, number: str, now: float) -> None:
+        following = self._formed.get(self._running[number].forms or "")
+        if following is None:
+            self._take_off(number, "is stabled", now)
+        elif following.number == number or following.number not in self._world.trains:
+            try:
+                course = self._courses.of([following.itinerary])
+            except NoWay:
+                self._take_off(number, "is stabled", now)
+                return
+            leg = self._world.trains[number].legs[-1]
+            ahead = self._world.network.graph.through(leg.section, leg.entry, leg.exit).signal
+            goes_on = ahead is not None and any(move.end == ahead.name for move in course.moves(course.start))
+            self._world.reassign(number, self._duty(following), now, reverse=not goes_on)
+            del self._ending[number], self._running[number]
+            self._running[following.number] = self._formed.pop(following.key)
+            self._say(f"Train {number} {'goes on' if goes_on else 'turns back'} as {following.number}.")
+
+    def _take_off(self, number: str, why: str, now: float) -> None:
+        self._world.remove(number, now)
+        self._ending.pop(number, None)
+        self._release(self._running.pop(number))
+        self._say(f"Train {number} {why}.")
+
+    def _drop(self, journey: Journey, why: str) -> None:
+        self._due.remove(journey)
+        self._release(journey)
+        self._say(f"Train {journey.number} does not run: {why}.")
+
+    def _release(self, journey: Journey) -> None:
+        """Other stock must work the train that this one was to form."""
+        if journey.forms:
+            insort(self._due, self._formed.pop(journey.forms), key=lambda each: each.appears)

@@ -1,4 +1,4 @@
-"""Joins an area's elements once, so that no input ever has to search the network."""
+"""Links an area's elements to each other once, so that no input ever has to search the network."""
 
 from __future__ import annotations
 

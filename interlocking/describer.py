@@ -1,4 +1,4 @@
-"""Rule O5: a train's number follows it. Nothing that keeps trains apart depends on this."""
+"""The train describer (rule O5): a train's number follows it. No safety rule depends on it."""
 
 from collections.abc import Iterator
 
@@ -52,7 +52,7 @@ def step_in(area: Area, group: list[Section], way: tuple[Section, Section] | Non
 
 
 def step_out(area: Area, group: list[Section]) -> None:
-    """A number left on a clear section has gone where no new occupation could show it, or is gone."""
+    """Handles a number left on a clear section: its train went on unnoticed, or is gone."""
     for section in group:
         section.last_train = None
         if not section.trains:
@@ -67,7 +67,7 @@ def step_out(area: Area, group: list[Section]) -> None:
 
 
 def forget(area: Area, group: list[Section]) -> None:
-    """The sections have been found empty."""
+    """Removes the numbers from sections that have been found empty."""
     for section in group:
         section.last_train = None
         for number in list(section.trains):

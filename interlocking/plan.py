@@ -1,4 +1,4 @@
-"""What the logic is told about an area: its elements and its control table. Nothing here changes.
+"""The fixed description of an area: its elements and its control table.
 
 Every name is a full one, such as `ALF.W1`. Lengths are in metres and times in seconds.
 """
@@ -56,7 +56,7 @@ class SectionPlan:
 
 @dataclass(frozen=True, slots=True)
 class DerailerPlan:
-    """Stops movements from `before` into `beyond`, the section whose detector covers it."""
+    """A derailer. It stops movements from `before` into `beyond`, whose detector covers it."""
 
     name: str
     owner: str
@@ -68,7 +68,7 @@ class DerailerPlan:
 
 @dataclass(frozen=True, slots=True)
 class SignalPlan:
-    """Governs movements from `before` into `beyond`. A distant signal has its entry signal's two."""
+    """A signal for movements from `before` into `beyond`. A distant signal has its entry signal's two."""
 
     name: str
     kind: SignalKind
@@ -91,7 +91,7 @@ class LineEnd:
 
 @dataclass(frozen=True, slots=True)
 class LinePlan:
-    """Pairs are indexed by end: 0 is the `from` end and 1 the `to` end."""
+    """A line. Pairs are indexed by end: 0 is the `from` end and 1 the `to` end."""
 
     name: str
     system: Literal["apb", "mz"]

@@ -1,4 +1,4 @@
-"""A command that has been weighed whole, and not yet carried out (rule R2)."""
+"""A command that has been evaluated whole, and not yet carried out (rule R2)."""
 
 from collections.abc import Callable, Iterable, Sequence
 

@@ -9,15 +9,15 @@ from msgspec.structs import asdict
 from interlocking.phrases import tr
 from interlocking.plan import OUTSIDE, Settings
 from stations.bulk import collector_paused
-from stations.file.area import Area
-from stations.file.binding import bind
+from stations.file.binding import bind_as
+from stations.file.builder import NetworkBuilder
 from stations.file.crossings import read_crossings, read_partners
 from stations.file.document import Entries, Node, Word, parse_document
-from stations.file.layout import Layout
-from stations.file.likeness import written_out
-from stations.file.lines import Connections, add_line
+from stations.file.inheritance import resolve_like
+from stations.file.lines import PortAssignment, add_line
 from stations.file.report import Names, Report, suggestion
 from stations.file.schema import FORMAT, CrossingSpec, HaltSpec, LineSpec, NetworkSpec, StationSpec
+from stations.file.topology import StationTopology
 from stations.network import Network
 from stations.text import check_size, read_text
 
@@ -34,18 +34,18 @@ def parse_network(text: str, file: str = "") -> Network:
     report = Report(file or "network")
     document = parse_document(text, report.file)
     _check_format(document, report)
-    spec = bind(document, report)
+    spec = bind_as(NetworkSpec, document, report)
     timezone = _timezone(spec.timezone, report)
     settings = Settings(**asdict(spec.settings))
     lines_given = len(spec.lines)
     _drop_duplicates(spec, report)
 
     layouts = _layouts(spec.stations, report)
-    connections = Connections(spec.lines, layouts, report)
+    connections = PortAssignment(spec.lines, layouts, report)
     # A line with a fault may be the one that was meant for a free port.
     if len(connections.ends.keys() - report.faulty) == lines_given:
         connections.check_free_ports()
-    area = Area(report)
+    area = NetworkBuilder(report)
     # What is sound is put together even so, for the checks that need the whole.
     sound = {
         layout.spec.id: layout
@@ -146,13 +146,13 @@ def _drop_duplicates(spec: NetworkSpec, report: Report) -> None:
                 halt.id, halt.name = first.id, halt.name or first.name
 
 
-def _layouts(specs: list[StationSpec], report: Report) -> Names[Layout | None]:
-    built: dict[str, Layout] = {}
-    for spec, model in written_out(specs, report):
+def _layouts(specs: list[StationSpec], report: Report) -> Names[StationTopology | None]:
+    built: dict[str, StationTopology] = {}
+    for spec, model in resolve_like(specs, report):
         # A model's faults are reported once, not for each station like it.
         if model is None or (model in built and model not in report.faulty):
-            built[spec.id] = Layout(spec, report)
-    layouts = Names[Layout | None](report)
+            built[spec.id] = StationTopology(spec, report)
+    layouts = Names[StationTopology | None](report)
     for spec in specs:
         layouts.declare(spec.id, built.get(spec.id), spec.id)
     return layouts

@@ -1,4 +1,4 @@
-"""What is common to all commands: the words, the sender, blocking, and the counters of rule O1."""
+"""Command dispatch: parsing, the sender's authority, blocking, and the counters of rule O1."""
 
 from msgspec import Struct
 
@@ -18,7 +18,7 @@ PRECAUTIONS = frozenset({"stop", "block", "unqueue", "fleet", "ars", "leave", "d
 STANDSTILL = Obstacle(Reason.FAILED, "", N_("No two channels agree, so no command is carried out."))
 
 
-class Weighed(Struct):
+class Evaluation(Struct):
     verb: str
     subject: Element
     proposal: Proposal
@@ -27,41 +27,41 @@ class Weighed(Struct):
 
 def check(area: Area, command: Command) -> Verdict:
     try:
-        weighed = _weigh(area, command)
+        checked = _evaluate(area, command)
     except Refusal as refusal:
         return Verdict([refusal.obstacle])
     return Verdict(
-        weighed.obstacles,
-        VOCABULARY[weighed.verb].registered,
-        list(dict.fromkeys(weighed.proposal.warnings)),
-        list(dict.fromkeys((weighed.subject.name, *weighed.proposal.affected))),
+        checked.obstacles,
+        VOCABULARY[checked.verb].registered,
+        list(dict.fromkeys(checked.proposal.warnings)),
+        list(dict.fromkeys((checked.subject.name, *checked.proposal.affected))),
     )
 
 
 def obstacles_to(area: Area, command: Command) -> list[Obstacle]:
     try:
-        return _weigh(area, command).obstacles
+        return _evaluate(area, command).obstacles
     except Refusal as refusal:
         return [refusal.obstacle]
 
 
 def carry_out(area: Area, command: Command) -> list[Obstacle]:
     try:
-        weighed = _weigh(area, command)
+        checked = _evaluate(area, command)
     except Refusal as refusal:
         return [refusal.obstacle]
-    registered = VOCABULARY[weighed.verb].registered
-    if registered and not (weighed.obstacles or command.source == "script" or command.reason.strip()):
+    registered = VOCABULARY[checked.verb].registered
+    if registered and not (checked.obstacles or command.source == "script" or command.reason.strip()):
         wording = N_("This command is registered: it needs a confirmation and a reason.")
-        weighed.obstacles.append(Obstacle(Reason.STATE, weighed.subject.name, wording))
-    if not weighed.obstacles:
-        weighed.proposal.carry_out()
+        checked.obstacles.append(Obstacle(Reason.STATE, checked.subject.name, wording))
+    if not checked.obstacles:
+        checked.proposal.carry_out()
         if registered:
-            _count(area, weighed)
-    return weighed.obstacles
+            _count(area, checked)
+    return checked.obstacles
 
 
-def _weigh(area: Area, command: Command) -> Weighed:
+def _evaluate(area: Area, command: Command) -> Evaluation:
     if len(command.text) > LONGEST_COMMAND:
         raise Refusal(
             Obstacle(Reason.UNKNOWN, "", N_("A command has at most {count} characters."), LONGEST_COMMAND)
@@ -84,11 +84,11 @@ def _weigh(area: Area, command: Command) -> Weighed:
         obstacles.append(in_senders_terms(area, command, obstacle))
     if subject.blocked and not verb.despite_blocking:
         obstacles.append(blocked(subject))
-    return Weighed(name, subject, proposal, list(dict.fromkeys(obstacles)) if obstacles else obstacles)
+    return Evaluation(name, subject, proposal, list(dict.fromkeys(obstacles)) if obstacles else obstacles)
 
 
 def _read(area: Area, command: Command, verb: Verb, rest: list[str]) -> tuple[Element, list[object]]:
-    """What the words name follows from the plan alone, and route setting says the same things all day."""
+    """A command's subject and arguments, cached: route setting sends the same commands all day."""
     words = Words(area, rest, verb.usage, command)
     arguments = [read(words) for read in verb.reads]
     words.finish()
@@ -99,7 +99,7 @@ def _read(area: Area, command: Command, verb: Verb, rest: list[str]) -> tuple[El
     return words.subject, arguments
 
 
-def _count(area: Area, weighed: Weighed) -> None:
-    station = area.stations[(weighed.proposal.stations or area.stations_of(weighed.subject))[0]]
-    station.counters[weighed.verb] = station.counters.get(weighed.verb, 0) + 1
+def _count(area: Area, checked: Evaluation) -> None:
+    station = area.stations[(checked.proposal.stations or area.stations_of(checked.subject))[0]]
+    station.counters[checked.verb] = station.counters.get(checked.verb, 0) + 1
     area.show(station)

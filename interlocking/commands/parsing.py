@@ -136,7 +136,7 @@ class Words:
         return element
 
     def _nearby(self, word: str) -> Element:
-        """After the first element, those of the same station may go by their short names."""
+        """The element that a word names. After the first, those of its station may go by short names."""
         return self._area.find(word) or self._area.find(f"{self.subject.owner}.{word}") or self._named(word)
 
     def _next(self) -> str:

@@ -1,4 +1,4 @@
-"""Every command: how it is written, and which rule weighs it."""
+"""Every command: how it is written, and which rule evaluates it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -15,7 +15,7 @@ from interlocking.messages import TimerKind
 
 
 @dataclass(frozen=True, slots=True)
-class Coming:
+class ApproachingTrain:
     section: Section  # where the train is
     guards: list[str]  # the signals between it and the road
 
@@ -24,9 +24,9 @@ def follow(area: Area, crossing: Crossing) -> None:
     """Brings `expected` and `bound` up to date with the track."""
     bound: list[str] = []
     for approach in crossing.plan.approaches:
-        _forget_the_departed(area, crossing, approach)
+        _forget_departed_trains(area, crossing, approach)
         index = crossing.index_of(approach)
-        if coming := _coming(area, crossing, approach):
+        if coming := _approaching_train(area, crossing, approach):
             bound += coming.guards
             crossing.surprised = crossing.surprised or _has_appeared(crossing, coming.section)
             if approach.name not in crossing.expected:
@@ -45,18 +45,18 @@ def follow(area: Area, crossing: Crossing) -> None:
 
 
 def switch_off_short(area: Area, crossing: Crossing, approach: ApproachPlan) -> None:
-    """Its train stands at a signal. The strike-in stays remembered, for when that signal is to clear."""
+    """Switches off for a train that stands at a signal. Its strike-in stays remembered."""
     if not _may_have_passed(area, approach):
         counting.cease_to_expect(crossing, approach)
 
 
 def end_keeping(crossing: Crossing, approach: ApproachPlan) -> None:
-    """The far signal has stayed at stop, so the detector behind it will serve."""
+    """Forgets a strike-in whose far signal has stayed at stop: the detector behind it will serve."""
     if approach.name not in crossing.expected:
         counting.forget(crossing, (detector for detector in approach.remote if detector.keep))
 
 
-def _coming(area: Area, crossing: Crossing, approach: ApproachPlan) -> Coming | None:
+def _approaching_train(area: Area, crossing: Crossing, approach: ApproachPlan) -> ApproachingTrain | None:
     """Looks back from the threshold, along the way that is open, for the nearest train."""
     if approach.threshold is None:
         return None
@@ -64,7 +64,7 @@ def _coming(area: Area, crossing: Crossing, approach: ApproachPlan) -> Coming | 
     # No signal will clear for a movement against the direction, and nothing says that it will stop.
     astray = not approach.through_station and area.lines[approach.line].direction != approach.sender
     if astray and counting.counted(crossing, approach.remote):
-        return Coming(section, [])
+        return ApproachingTrain(section, [])
     guards: list[str] = []
     # Shunting stays inside the station, and counts only if it strikes in with no signal left to stop it.
     routed = True
@@ -80,9 +80,9 @@ def _coming(area: Area, crossing: Crossing, approach: ApproachPlan) -> Coming | 
         if detector := _detector_in(approach, section, ahead):
             # A train that starts or turns on a station track has never passed its detector.
             stands = routed and not (section.is_clear or section.line or section.path_of or detector.keep)
-            return Coming(section, guards) if stands or detector.name in crossing.axles else None
+            return ApproachingTrain(section, guards) if stands or detector.name in crossing.axles else None
         if (routed or approach.name in crossing.expected) and not section.is_clear:
-            return Coming(section, guards)
+            return ApproachingTrain(section, guards)
         behind = section.plan.beyond(ahead.name, section.commanded if isinstance(section, Point) else "")
         if behind is None or behind not in approach.sections:
             return None
@@ -98,7 +98,7 @@ def _leads_into(section: Section, ahead: Section) -> bool:
 
 
 def _leaves_unrouted(section: Section, ahead: Section) -> bool:
-    """This step leads out of a station, and no train route does."""
+    """Whether this step leads out of a station with no train route."""
     if ahead.line is None or section.line:
         return False
     return not any(
@@ -121,7 +121,7 @@ def _detector_in(approach: ApproachPlan, section: Section, ahead: Section) -> De
 
 
 def _has_appeared(crossing: Crossing, section: Section) -> bool:
-    """No route brought it there."""
+    """Whether a vehicle is there that no route brought."""
     return section.is_occupied and section.name not in crossing.seen and not (section.line or section.path_of)
 
 
@@ -129,7 +129,7 @@ def _may_have_passed(area: Area, approach: ApproachPlan) -> bool:
     return approach.threshold is not None and not area.sections[approach.threshold[1]].is_clear
 
 
-def _forget_the_departed(area: Area, crossing: Crossing, approach: ApproachPlan) -> None:
+def _forget_departed_trains(area: Area, crossing: Crossing, approach: ApproachPlan) -> None:
     cleared = [name for name in approach.sections if name in crossing.seen and area.sections[name].is_clear]
     if approach.through_station:
         counting.forget(crossing, (each for each in approach.remote if each.section in cleared))

@@ -20,7 +20,13 @@ def count(area: Area, crossing: Crossing, report: Axles) -> None:
             for detector in approach.detectors:
                 if detector.name == report.detector:
                     towards = report.forward in (None, detector.forward)
-                    work = _help if detector is approach.helper else _strike_in if towards else _set_back
+                    work = (
+                        _count_at_helper
+                        if detector is approach.helper
+                        else _strike_in
+                        if towards
+                        else _set_back
+                    )
                     work(area, crossing, approach, detector, report.count if towards else -report.count)
 
 
@@ -67,7 +73,9 @@ def is_armed(area: Area, crossing: Crossing, approach: ApproachPlan) -> bool:
     return not muted and approach.name not in crossing.switched_off
 
 
-def _help(area: Area, crossing: Crossing, approach: ApproachPlan, helper: DetectorPlan, axles: int) -> None:
+def _count_at_helper(
+    area: Area, crossing: Crossing, approach: ApproachPlan, helper: DetectorPlan, axles: int
+) -> None:
     if approach.arming == "detector":
         _add(crossing, helper, axles)
     elif approach.arming == "button" and approach.name in crossing.switched_off:
@@ -92,7 +100,7 @@ def _strike_in(
 def _set_back(
     area: Area, crossing: Crossing, approach: ApproachPlan, detector: DetectorPlan, axles: int
 ) -> None:
-    """Only axles that were counted in are taken back, so a train that is running away changes nothing."""
+    """Counts axles that run backwards. Only those counted in are taken back."""
     returned = _take(crossing, (detector,), -axles)
     if not (approach.through_station and detector is approach.direct[0]):
         for earlier in _before(area, approach, detector):
@@ -146,7 +154,7 @@ def _add(crossing: Crossing, detector: DetectorPlan, axles: int) -> None:
 
 
 def _take(crossing: Crossing, detectors: Iterable[DetectorPlan], axles: int) -> int:
-    """Says how many there were to take."""
+    """Takes axles off the detectors' counts, and returns how many there were to take."""
     taken = 0
     for detector in detectors:
         share = min(axles - taken, crossing.axles.get(detector.name, 0))

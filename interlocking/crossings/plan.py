@@ -1,4 +1,4 @@
-"""What the logic is told about a level crossing. Lengths are in metres and times in seconds."""
+"""The fixed description of a level crossing. Lengths are in metres and times in seconds."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -53,7 +53,7 @@ class ApproachPlan:
 
 @dataclass(frozen=True, slots=True)
 class TrackPlan:
-    """A track that only routes or hands work has no detectors."""
+    """One track of a crossing. It has no detectors if only routes or hands work it."""
 
     section: str
     at: float

@@ -19,7 +19,7 @@ from interlocking.routes.route import Route
 
 
 def obstacles_to_setting(area: Area, plan: RoutePlan) -> Iterator[Obstacle]:
-    """What no waiting would cure."""
+    """The crossings' obstacles to a route that no waiting would remove."""
     for crossing in _over(area.signals[plan.start], (*plan.sections, *_on_the_line(area, plan))):
         yield from _unprotected(crossing)
 
@@ -133,7 +133,7 @@ def _bars_block(crossing: Crossing) -> bool:
 
 
 def _awaited(area: Area, route: Route) -> list[Crossing]:
-    """Those in its path, and those on the line that no train switches on."""
+    """The crossings that a route waits for: in its path, or on the line if no train switches them on."""
     on_the_line = _over(route.signal, _on_the_line(area, route.plan))
     return _over(route.signal, route.path) + [each for each in on_the_line if each.plan.working == "hand"]
 

@@ -43,7 +43,7 @@ def _is_on(crossing: Crossing) -> bool:
 
 
 def _wanted(crossing: Crossing) -> list[str]:
-    """For a second line's train only the outer barrier closes, so that the road between the lines drains."""
+    """The barriers to lower. For a second line's train only the outer one, so that the road drains."""
     return list(crossing.barriers)[: None if crossing.called else 1]
 
 

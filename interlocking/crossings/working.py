@@ -44,7 +44,7 @@ def take_report(area: Area, report: CrossingReport) -> None:
 
 
 def expire(area: Area, crossing: Crossing, timer: Timer) -> None:
-    """The other timers act by no longer running."""
+    """Handles a crossing's timer. Those not named here act by no longer running."""
     match timer.kind:
         case TimerKind.CROSSING_WAIT:
             crossing.waited = next(wait for wait in crossing.waits if wait > crossing.waited)
@@ -69,7 +69,7 @@ def changed(area: Area, crossing: Crossing) -> None:
 
 
 def review(area: Area, crossing: Crossing) -> None:
-    """Something that it depends on may have changed."""
+    """Brings a crossing up to date after a change in something that it depends on."""
     before = _standing(crossing)
     approach.follow(area, crossing)
     sections = (area.sections[name] for name in crossing.plan.sections)

@@ -50,7 +50,7 @@ def obstacles_to_sender(
 
 
 def in_senders_terms(area: Area, command: Command, obstacle: Obstacle) -> Obstacle:
-    """Rule L3: a line that the sender cannot turn alone has to be asked for."""
+    """Rewords an obstacle for its sender: a line that they cannot turn alone must be asked for (L3)."""
     if command.source != "desk" or not obstacle.remedy.startswith("turn "):
         return obstacle
     ends = [area.stations[name] for name in area.stations_of(area.lines[obstacle.element])]
@@ -76,7 +76,7 @@ def held_by_another(station: Station, command: Command, *, remedy: bool) -> Obst
 
 
 def is_cut_off(station: Station) -> bool:
-    """Its desk has lost its connection."""
+    """Whether the station's desk has lost its connection."""
     return DESK_LOST in station.alarms and station.alarms[DESK_LOST].active
 
 

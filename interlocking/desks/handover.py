@@ -48,7 +48,7 @@ def ask(area: Area, station: Station, sender: Command) -> Proposal:
 
 
 def offer(area: Area, station: Station, user: str, sender: Command) -> Proposal:
-    """The holder's own wish takes the place of any handover that is waiting."""
+    """Offers a station to a user, in place of any handover that is waiting."""
     obstacles = list(_not_the_holder(station, sender))
     if station.holder in (None, user) and not obstacles:
         obstacles.append(
@@ -68,7 +68,7 @@ def offer(area: Area, station: Station, user: str, sender: Command) -> Proposal:
 
 
 def accept(area: Area, station: Station, sender: Command) -> Proposal:
-    """It takes both desks: the one that proposed a handover cannot accept it."""
+    """Completes a handover. The desk that proposed it cannot accept it."""
     obstacles = list(_no_handover(station))
     if station.asked_by:
         obstacles += _not_the_holder(station, sender)
@@ -91,7 +91,7 @@ def accept(area: Area, station: Station, sender: Command) -> Proposal:
 
 
 def decline(area: Area, station: Station, sender: Command) -> Proposal:
-    """Either desk may call a handover off."""
+    """Calls a handover off, for either desk."""
     receiver = station.asked_by or station.offered_to
     obstacles = list(_no_handover(station))
     if receiver not in (None, sender.user):
@@ -137,7 +137,7 @@ def force_take(area: Area, station: Station, sender: Command) -> Proposal:
 
 
 def watch_link(area: Area, link: DeskLink) -> None:
-    """A desk that is cut off keeps its stations, and their routes stay as they are."""
+    """Handles a desk's lost or restored connection. It keeps its stations, and their routes stay."""
     for station in area.stations.values():
         if station.holder == link.user:
             (end_alarm if link.connected else raise_alarm)(area, station, DESK_LOST)

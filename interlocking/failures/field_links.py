@@ -1,4 +1,4 @@
-"""Rule D1 for real equipment: what cannot be heard is unknown, until it has been heard again.
+"""Rule D1 for real equipment: behind a lost field link all is unknown, until it is reported again.
 
 A lost link is no fault of the equipment behind it, so its return needs neither `reset` nor `force-throw`.
 """
@@ -15,7 +15,7 @@ from interlocking.track import detection, points
 
 def watch(area: Area, report: FieldLink) -> None:
     if report.state == "up":
-        _hear(area, report)
+        _on_link_up(area, report)
         area.notice("link", None, tr("The field link {link} is up.", report.link))
         return
     for name in report.crossings:
@@ -24,9 +24,9 @@ def watch(area: Area, report: FieldLink) -> None:
         area.signals[name].unheard = True
         put_to_stop(area, area.signals[name])
     for name in report.switches:
-        points.lose_touch(area, area.switches[name])
+        points.on_link_down(area, area.switches[name])
     for name in report.sections:
-        detection.lose_touch(area, area.sections[name])
+        detection.on_link_down(area, area.sections[name])
     if report.state == "lost":
         # One cause, one alarm: the link's first element bears it.
         cause = "crossing-link" if report.crossings else "link-lost"
@@ -34,8 +34,8 @@ def watch(area: Area, report: FieldLink) -> None:
         area.notice("link", None, tr("The field link {link} is down: {why}", report.link, report.why))
 
 
-def _hear(area: Area, report: FieldLink) -> None:
-    """Sections, points and barriers stay unknown until their own reports, which follow."""
+def _on_link_up(area: Area, report: FieldLink) -> None:
+    """Ends the alarms. Sections, points and barriers stay unknown until their own reports follow."""
     for name in report.elements:
         end_alarm(area, area.elements[name], "link-lost", "crossing-link")
     for name in report.signals:

@@ -1,4 +1,4 @@
-"""Rule S7 for the whole area: nobody has been working it for longer than equipment can bridge."""
+"""Rule S7 for the whole area: it has had no engine for longer than the equipment can bridge."""
 
 from interlocking.alarms import raise_alarm
 from interlocking.area import Area
@@ -23,7 +23,7 @@ def watch(area: Area, report: Outage) -> None:
 
 
 def _put_all_to_stop(area: Area) -> None:
-    """Only a station whose dispatcher has a signal to clear again gets an alarm."""
+    """Puts every signal to stop, with an alarm where a dispatcher has one to clear again."""
     for station in area.stations.values():
         if not station.ars and any(signal.route and signal.route.permit for signal in station.signals):
             raise_alarm(area, station, "outage")

@@ -26,10 +26,10 @@ def watch_channel(area: Area, report: ChannelState) -> None:
             if station.alarms.pop(cause, None):
                 area.show(station)
     if report.state == "shut-out":
-        raise_alarm(area, _bearer(area), out)
+        raise_alarm(area, _alarm_station(area), out)
         area.notice("channel", None, report.why_phrase or report.why)
     elif report.state == "agreed":
-        raise_alarm(area, _bearer(area), back)
+        raise_alarm(area, _alarm_station(area), back)
 
 
 def watch_agreement(area: Area, report: Agreement) -> None:
@@ -37,7 +37,7 @@ def watch_agreement(area: Area, report: Agreement) -> None:
         return
     area.standstill = not report.reached
     if area.standstill:
-        raise_alarm(area, _bearer(area), NO_AGREEMENT)
+        raise_alarm(area, _alarm_station(area), NO_AGREEMENT)
         for signal in area.signals.values():
             put_to_stop(area, signal)
             set_written_order(area, signal, False)
@@ -46,14 +46,14 @@ def watch_agreement(area: Area, report: Agreement) -> None:
             end_alarm(area, station, NO_AGREEMENT)
         news = N_("Work goes on. Give each locked route again to clear its signal.")
         area.notice("channel", None, news)
-        detection.judge_movements(area)
+        detection.evaluate_movements(area)
     for element in area.elements.values():
         area.touch(element)
     area.signals_to_review.update(dict.fromkeys(area.crossings.values()))
 
 
 def held_timers(area: Area) -> list[Timer]:
-    """Those that fell due during a standstill, and would have freed something."""
+    """The timers that fell due during a standstill, and would have freed something."""
     due = (timer for timer in area.running_timers() if timer.kind in FREEING and timer.deadline <= area.now)
     return sorted(due, key=lambda timer: timer.deadline)
 
@@ -66,6 +66,6 @@ def shut_out(area: Area) -> list[ChannelName]:
     ]
 
 
-def _bearer(area: Area) -> Station:
-    """One cause, one alarm: the first station bears those of the whole area."""
+def _alarm_station(area: Area) -> Station:
+    """The station that shows the alarms of the whole area, so that one cause gives one alarm."""
     return next(iter(area.stations.values()))

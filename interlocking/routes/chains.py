@@ -44,7 +44,7 @@ def _single_route(area: Area, request: Request) -> list[RoutePlan]:
 
 
 def _best_chain(area: Area, request: Request) -> list[RoutePlan]:
-    """It keeps to the routes that are set; then it has the fewest reverse points, then is the shortest."""
+    """The chain that keeps to the routes that are set, then has fewest reverse points, then is shortest."""
     frontier: list[tuple[tuple[int, int, float], int, frozenset[str], tuple[RoutePlan, ...]]]
     frontier = [((0, 0, 0), 0, frozenset(request.via), ())]
     seen: set[tuple[str, frozenset[str]]] = set()

@@ -9,7 +9,7 @@ from interlocking.plan import Plan, Position, Protection, RoutePlan
 
 @dataclass(slots=True)
 class Claim:
-    """Never changed once made: a route that frees something takes a smaller claim."""
+    """The elements that a route locks. It never changes: a route that frees some takes a smaller one."""
 
     path: tuple[str, ...]
     overlap: tuple[str, ...]
@@ -84,3 +84,12 @@ def _shared(some: Iterable[str], others: Collection[str]) -> str | None:
         if name in others:
             return name
     return None
+
+
+def plans_conflict(a: RoutePlan, b: RoutePlan, plan: Plan) -> bool:
+    """Rule R3 for two whole routes. An overlap may lie as its own onward route needs (rule R4)."""
+    return all(
+        clash(claim_of(plan, a, for_a), claim_of(plan, b, for_b))
+        for for_a in (a.protections if a.end == b.start else a.protections[:1])
+        for for_b in (b.protections if b.end == a.start else b.protections[:1])
+    )

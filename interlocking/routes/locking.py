@@ -26,7 +26,7 @@ from interlocking.track import lines, points
 
 
 def review(area: Area, route: Route) -> None:
-    """Something that the route holds has changed."""
+    """Brings a route up to date after a change in something that it holds."""
     if not route.locked:
         in_position = points.bring_into_position(area, route.claim.positions)
         if not in_position or (route.signal.crossings and not crossings.may_lock(area, route)):
@@ -120,7 +120,7 @@ def drop(area: Area, route: Route) -> None:
 
 
 def stop(area: Area, signal: Signal) -> Proposal:
-    """Rule R12. A distant signal has no stop, so the command goes to the signal that it announces."""
+    """Rule R12: puts a signal to stop. For a distant signal, that is the signal that it announces."""
     if signal.plan.announces:
         signal = area.signals[signal.plan.announces]
 
@@ -134,7 +134,7 @@ def stop(area: Area, signal: Signal) -> Proposal:
 
 
 def resume(area: Area, signal: Signal) -> Proposal:
-    """A block signal has no route to give again, so this ends its `stop`."""
+    """Ends the `stop` of a block signal, which has no route to give again."""
 
     def carry_out() -> None:
         signal.stopped = False

@@ -1,4 +1,4 @@
-"""Rules R11 and R13 to R15: a train enters its route, and frees it section by section."""
+"""Rules R11 and R13 to R15: a train's passage through its route, with sectional release."""
 
 from interlocking.alarms import raise_alarm
 from interlocking.area import Area
@@ -13,7 +13,7 @@ from interlocking.track import lines
 
 
 def no_longer_clear(area: Area, group: list[Section]) -> None:
-    """The sections of one detector have become occupied, or unknown."""
+    """Handles the sections of one detector becoming occupied, or unknown."""
     for route in _routes_at(group):
         first = route.signal.beyond in group and route.locked and not route.entered
         entering = first and group[0].is_occupied
@@ -39,7 +39,7 @@ def no_longer_clear(area: Area, group: list[Section]) -> None:
 
 
 def vacated(area: Area, group: list[Section]) -> None:
-    """The sections of one detector were occupied, and are clear."""
+    """Handles the sections of one detector becoming clear after they were occupied."""
     for route in _routes_at(group):
         if route.signal.before in group:
             _wholly_past_signal(area, route)
@@ -100,7 +100,7 @@ def _wholly_past_signal(area: Area, route: Route) -> None:
 
 
 def _note_arrival(area: Area, route: Route, group: list[Section]) -> None:
-    """Only a train that comes from the section before counts: a stray report must not free the overlap."""
+    """Notes an arrival, but only from the section before: a stray report must not free the overlap."""
     names = route.plan.sections
     if names and (last := area.sections[names[-1]]) in group and last.is_occupied:
         sections = (area.sections[name] for name in reversed(names))
@@ -138,7 +138,7 @@ def _free_behind(area: Area, route: Route, group: list[Section]) -> None:
 
 
 def _free_rest(area: Area, route: Route) -> None:
-    """A train that has stopped in the station does not go on to free its last sections."""
+    """Frees the last sections, which a train that has stopped in the station does not pass."""
     path = route.claim.path
     if not path or not area.sections[path[-1]].is_occupied or route.onto_line:
         return

@@ -14,7 +14,7 @@ MOST_AT_ONE_SIGNAL = 8
 
 
 def queue(area: Area, request: Request, first: bool) -> Proposal:
-    """With `first`, a request that is already stored moves to the front instead."""
+    """Stores a request. With `first`, one that is already stored moves to the front instead."""
     chain = find_chain(area, request)
     waiting = area.queued_at.get(request.start, [])
     same = next((each for each in waiting if first and _same_route(each.request, request)), None)

@@ -1,4 +1,4 @@
-"""Rule R10: a dispatcher frees a route that no train will."""
+"""Rule R10: emergency release of a route that no train will free."""
 
 from collections.abc import Iterator
 

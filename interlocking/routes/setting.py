@@ -20,7 +20,7 @@ from interlocking.routes.route import Request, Route
 from interlocking.track import lines, points
 
 
-class Part(Struct):
+class ChainLink(Struct):
     """One route of a chain."""
 
     plan: RoutePlan
@@ -35,7 +35,7 @@ def set_route(area: Area, request: Request) -> Proposal:
 
 def set_chain(area: Area, chain: list[RoutePlan], turn: bool) -> Proposal:
     # From the far end back, so that each overlap can lie for the route after it.
-    parts: list[Part] = []
+    parts: list[ChainLink] = []
     for plan in reversed(chain):
         parts.append(_part(area, plan, parts[-1] if parts else None))
     obstacles: list[Obstacle] = []
@@ -95,20 +95,20 @@ def blockings(area: Area, claim: Claim) -> Iterator[Obstacle]:
         yield blocked(station)
 
 
-def _part(area: Area, plan: RoutePlan, onward: Part | None) -> Part:
+def _part(area: Area, plan: RoutePlan, onward: ChainLink | None) -> ChainLink:
     standing = standing_route(area, plan.start)
     if standing and standing.plan is plan:
-        return Part(plan, standing.protection, standing.claim, standing)
+        return ChainLink(plan, standing.protection, standing.claim, standing)
     choice = _overlap_for(area, plan, onward) if len(plan.protections) > 1 else 0
     protection = plan.protections[choice]
     claim = area.claim_of(plan, protection)
     if area.plan.derailers:  # only they are coupled with points
         implied = {switch.name: lie for switch, lie in points.implied_moves(area, claim.positions)}
         claim = replace(claim, positions={**implied, **claim.positions}) if implied else claim
-    return Part(plan, protection, claim)
+    return ChainLink(plan, protection, claim)
 
 
-def _overlap_for(area: Area, plan: RoutePlan, onward: Part | None) -> int:
+def _overlap_for(area: Area, plan: RoutePlan, onward: ChainLink | None) -> int:
     """Rule R4: facing points lie normal, or as the onward route needs."""
     needed: Mapping[str, Position]
     if onward:
@@ -125,7 +125,7 @@ def _overlap_for(area: Area, plan: RoutePlan, onward: Part | None) -> int:
     return min(range(len(plan.protections)), key=misfit)
 
 
-def _obstacles_to_setting(area: Area, part: Part) -> Iterator[Obstacle]:
+def _obstacles_to_setting(area: Area, part: ChainLink) -> Iterator[Obstacle]:
     plan, claim = part.plan, part.claim
     signal = area.signals[plan.start]
     station = area.stations[signal.owner]

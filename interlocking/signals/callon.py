@@ -151,7 +151,7 @@ def _flank_signals_alone(plan: RoutePlan) -> Protection:
 
 
 def _other_legs(area: Area, signal: Signal, plan: RoutePlan) -> Iterator[Flank]:
-    """A lost facing point may send the train either way, so no other route may run where it could go."""
+    """The track beyond a lost facing point, where no other route may run: the train may go either way."""
     for point in _facing_points(area, signal, plan):
         if point.position != "lost":
             continue

@@ -1,4 +1,4 @@
-"""Rules D1, D2, L8 and R16: what the logic makes of the detectors' reports."""
+"""Rules D1, D2, L8 and R16: train detection."""
 
 from collections.abc import Iterator
 from operator import attrgetter
@@ -38,8 +38,8 @@ def detect(area: Area, report: Detection) -> None:
         _change(area, group, "unknown" if recounted else was, now)
 
 
-def lose_touch(area: Area, section: Section) -> None:
-    """A counter in the field goes on counting, so this casts no doubt on its next report."""
+def on_link_down(area: Area, section: Section) -> None:
+    """Makes a section unknown. Its counter goes on counting, so its next report is trusted."""
     was = section.occupancy
     for each in section.group:
         each.reported, each.recounting = "unknown", False
@@ -77,8 +77,8 @@ def contact(area: Area, report: Contact) -> None:
         area.show(signal)
 
 
-def judge_movements(area: Area) -> None:
-    """Rule O7: those of a standstill, each with the track as it was then."""
+def evaluate_movements(area: Area) -> None:
+    """Rule O7: evaluates the movements of a standstill, each with the track as it was then."""
     movements, area.unjudged = area.unjudged, []
     for name, was, _ in reversed(movements):
         for section in area.sections[name].group:
@@ -87,7 +87,7 @@ def judge_movements(area: Area) -> None:
         group = area.sections[name].group
         for section in group:
             section.occupancy = now
-        _judge(area, group, was, now)
+        _evaluate_movement(area, group, was, now)
 
 
 def _change(area: Area, group: list[Section], was: Occupancy, now: Occupancy) -> None:
@@ -109,7 +109,7 @@ def _change(area: Area, group: list[Section], was: Occupancy, now: Occupancy) ->
     if area.standstill:
         area.unjudged.append((group[0].name, was, now))
     else:
-        _judge(area, group, was, now)
+        _evaluate_movement(area, group, was, now)
 
     for section in group:
         for signal in section.signals_out:
@@ -117,8 +117,8 @@ def _change(area: Area, group: list[Section], was: Occupancy, now: Occupancy) ->
                 _announce(area, signal)
 
 
-def _judge(area: Area, group: list[Section], was: Occupancy, now: Occupancy) -> None:
-    """What a movement takes, and what it frees."""
+def _evaluate_movement(area: Area, group: list[Section], was: Occupancy, now: Occupancy) -> None:
+    """Applies what a movement takes, and what it frees."""
     if was == "clear":
         passage.no_longer_clear(area, group)
     elif was == "occupied" and now == "clear":

@@ -24,7 +24,7 @@ def request(area: Area, line: Line, station: str) -> Proposal:
         area.show(line)
         area.notice("request", line, tr("{station} asks for the direction of {line}.", station, line.name))
 
-    return Proposal(obstacles, carry_out, [_speaker(line, end)])
+    return Proposal(obstacles, carry_out, [_station_acting_for(line, end)])
 
 
 def grant(area: Area, line: Line, station: str) -> Proposal:
@@ -33,7 +33,7 @@ def grant(area: Area, line: Line, station: str) -> Proposal:
     if line.requested != 1 - end:
         wording = N_("{by} has not asked for the direction of {element}.")
         obstacles.insert(0, Obstacle(Reason.STATE, line.name, wording, line.plan.ends[1 - end].station))
-    return Proposal(obstacles, lambda: direct(area, line, 1 - end), [_speaker(line, end)])
+    return Proposal(obstacles, lambda: direct(area, line, 1 - end), [_station_acting_for(line, end)])
 
 
 def deny(area: Area, line: Line, station: str) -> Proposal:
@@ -46,7 +46,7 @@ def deny(area: Area, line: Line, station: str) -> Proposal:
         area.show(line)
         area.notice("declined", line, tr("{asker} does not get the direction of {line}.", asker, line.name))
 
-    speaker = _speaker(line, _end_of(line, station, rather_not=None))
+    speaker = _station_acting_for(line, _end_of(line, station, rather_not=None))
     return Proposal([] if asker else [none], carry_out, [speaker])
 
 
@@ -66,7 +66,7 @@ def revoke(area: Area, line: Line, station: str) -> Proposal:
         obstacles += _obstacles_to_giving_up(area, line, line.direction)
     elif line.requested is None:
         obstacles.append(Obstacle(Reason.STATE, line.name, N_("{element} has no direction to revoke.")))
-    speaker = _speaker(line, _end_of(line, station, rather_not=None))
+    speaker = _station_acting_for(line, _end_of(line, station, rather_not=None))
     return Proposal(obstacles, lambda: direct(area, line, None), [speaker], affected=line.plan.blocks)
 
 
@@ -137,7 +137,7 @@ def obstacles_to_shunting(area: Area, plan: RoutePlan) -> Iterator[Obstacle]:
 
 
 def shunted_on(sections: Iterable[Section]) -> Iterator[Obstacle]:
-    """Track between a line and its entry signal can be in a route of the station's own."""
+    """The obstacles from a station's own routes over the track between a line and its entry signal."""
     for section in sections:
         if section.routes and (route := section.path_of):
             yield Obstacle(
@@ -160,13 +160,13 @@ def _works_by_consent(line: Line) -> bool:
 
 
 def _end_of(line: Line, station: str, rather_not: int | None) -> int:
-    """A loop has one station at both ends, so the line's state has to say which is meant."""
+    """The line's end at a station. A loop has both there, so the line's state decides."""
     ends = [end for end in (0, 1) if line.plan.ends[end].station == station]
     return ends[-1] if ends[0] == rather_not else ends[0]
 
 
-def _speaker(line: Line, end: int) -> str:
-    """No desk holds `outside`: the last station's dispatcher enters what the neighbour says."""
+def _station_acting_for(line: Line, end: int) -> str:
+    """The station that speaks for an end. For `outside`, its dispatcher enters what the neighbour says."""
     station = line.plan.ends[end].station
     return line.plan.ends[1 - end].station if station == OUTSIDE else station
 

@@ -92,7 +92,7 @@ def detect(area: Area, report: PointDetection) -> None:
     """Rules P2 and P3."""
     switch = area.switches[report.point]
     if switch.unheard:
-        _hear_again(area, switch, report.position)
+        _on_link_up(area, switch, report.position)
         return
     if switch.position in ("lost", report.position):
         return
@@ -116,7 +116,7 @@ def time_out(area: Area, switch: Switch) -> None:
         _lose(area, switch, "point-late")
 
 
-def lose_touch(area: Area, switch: Switch) -> None:
+def on_link_down(area: Area, switch: Switch) -> None:
     if not switch.unheard:
         switch.suspect = switch.position == "lost"
     switch.unheard, switch.position = True, "lost"
@@ -135,8 +135,8 @@ def under_local_control(switch: Switch) -> Obstacle:
     return Obstacle(Reason.LOCKED, switch.name, wording, remedy=f"local {switch.name} off")
 
 
-def _hear_again(area: Area, switch: Switch, position: Position | None) -> None:
-    """It is taken as it lies, unless a locked route needs it otherwise: a link's return throws nothing."""
+def _on_link_up(area: Area, switch: Switch, position: Position | None) -> None:
+    """Takes a point as it lies, unless a locked route needs it otherwise. Nothing is thrown."""
     switch.unheard = False
     area.touch(switch)
     if switch.suspect:

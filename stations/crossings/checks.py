@@ -74,7 +74,7 @@ def _unprotected(network: Network, plan: CrossingPlan) -> Iterator[Phrase]:
 
 
 def _is_entered_from_outside(network: Network, name: str) -> bool:
-    """An edge line's outer block; and if that is its only one, the station's track up to the entry signal."""
+    """Whether trains from outside the area reach this section before any signal."""
     for line in network.lines.values():
         blocks, ends = line.plan.blocks, line.plan.ends
         for side in (0,) if line.plan.one_way else (0, 1):

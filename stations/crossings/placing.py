@@ -8,7 +8,7 @@ from interlocking.crossings.plan import LEAST_WAIT, ApproachPlan, DetectorPlan, 
 from interlocking.phrases import Phrase, tr
 from interlocking.plan import LinePlan
 from stations.crossing_design.working import KMH
-from stations.crossings.survey import ApproachSection, Survey, Surveyor
+from stations.crossings.approach import ApproachFinder, ApproachSection, ApproachTrack
 from stations.file.schema import ApproachSpec, CrossingSpec
 
 BEHIND_SIGNAL = 10.0
@@ -37,34 +37,34 @@ class Side:
         return f"{self.crossing.id}.K{10 * self.track + _DIGITS[role][self.side]}"
 
 
-def lay_approach(surveyor: Surveyor, side: Side, survey: Survey) -> ApproachPlan:
-    first = survey.steps[0]
-    line = surveyor.network.lines[surveyor.lines[first.section.name]].plan
-    strike_ins = tuple(_strike_in(side, survey, index) for index in range(len(survey.strike_ins)))
-    in_station = [step for step in survey.steps if step.section.name not in surveyor.lines]
-    threshold = min((*survey.guards[:1], *in_station[:1]), key=survey.steps.index, default=None)
+def plan_approach(finder: ApproachFinder, side: Side, walk: ApproachTrack) -> ApproachPlan:
+    first = walk.steps[0]
+    line = finder.network.lines[finder.lines[first.section.name]].plan
+    strike_ins = tuple(_strike_in(side, walk, index) for index in range(len(walk.strike_ins)))
+    in_station = [step for step in walk.steps if step.section.name not in finder.lines]
+    threshold = min((*walk.guards[:1], *in_station[:1]), key=walk.steps.index, default=None)
     approach = ApproachPlan(
         name=side.name("strike-in"),
         line=line.name,
         sender=_sender(line, first),
-        sections=tuple(dict.fromkeys(step.section.name for step in survey.steps)),
+        sections=tuple(dict.fromkeys(step.section.name for step in walk.steps)),
         direct=strike_ins,
         arming=side.spec.armed_by or side.spec.switched_off_by,
     )
     if threshold and threshold.ahead:
         approach = replace(
             approach,
-            direct=(_at_threshold(side, survey, threshold),),
+            direct=(_at_threshold(side, walk, threshold),),
             remote=strike_ins,
             threshold=(threshold.section.name, threshold.ahead),
             through_station=bool(in_station),
         )
-    return _with_halt(surveyor, side, survey, replace(approach, helper=_helper(surveyor, side, survey)))
+    return _with_halt(finder, side, walk, replace(approach, helper=_helper(finder, side, walk)))
 
 
-def guards(side: Side, survey: Survey) -> Iterator[tuple[str, Guard]]:
-    """A train that starts at a guard must not reach the road sooner than one that strikes in."""
-    for step in survey.guards:
+def guards(side: Side, walk: ApproachTrack) -> Iterator[tuple[str, Guard]]:
+    """The signals inside an approach, with waits so that no train from one reaches the road too soon."""
+    for step in walk.guards:
         far, last = _is_far(side, step), not step.guards
         wait = max(0, math.ceil((side.needed - step.signal_distance) / side.speed * KMH))
         if step.signal:
@@ -75,7 +75,7 @@ def guards(side: Side, survey: Survey) -> Iterator[tuple[str, Guard]]:
 
 
 def _is_far(side: Side, step: ApproachSection) -> bool:
-    """A train behind it is still outside the approach that the crossing needs."""
+    """Whether a train behind its signal is still outside the approach that the crossing needs."""
     if step.signal and step.signal.setback and not step.guards:
         return step.signal_distance - BEHIND_SIGNAL >= side.needed
     return step.distance >= side.needed
@@ -97,33 +97,33 @@ def _detector(name: str, step: ApproachSection, distance: float) -> DetectorPlan
     )
 
 
-def _strike_in(side: Side, survey: Survey, index: int) -> DetectorPlan:
+def _strike_in(side: Side, walk: ApproachTrack, index: int) -> DetectorPlan:
     """Where the approach branches, the further ones are K1-2, K1-3 and so on."""
-    step = survey.strike_ins[index]
+    step = walk.strike_ins[index]
     detector = _detector(side.name("strike-in") + (f"-{index + 1}" if index else ""), step, side.reach)
-    outermost = step if step in survey.guards else next(reversed(step.guards), None)
+    outermost = step if step in walk.guards else next(reversed(step.guards), None)
     if outermost and outermost.signal and _is_far(side, outermost):
         block = outermost.signal.kind == "block"
         return replace(detector, keep=KEPT_AT_BLOCK_SIGNAL if block else KEPT_AT_MAIN_SIGNAL)
     return detector
 
 
-def _at_threshold(side: Side, survey: Survey, threshold: ApproachSection) -> DetectorPlan:
-    """Just behind a block signal, or else where the line begins: there every train is bound for the road."""
+def _at_threshold(side: Side, walk: ApproachTrack, threshold: ApproachSection) -> DetectorPlan:
+    """The detector from which every train is bound for the road: behind a block signal or at the line."""
     name = side.name("threshold")
-    if threshold in survey.guards and threshold.signal and threshold.signal.setback:
+    if threshold in walk.guards and threshold.signal and threshold.signal.setback:
         return _detector(name, threshold, max(0.0, threshold.signal_distance - BEHIND_SIGNAL))
-    on_the_line = survey.steps[survey.steps.index(threshold) - 1]
+    on_the_line = walk.steps[walk.steps.index(threshold) - 1]
     return _detector(name, on_the_line, on_the_line.start)
 
 
-def _helper(surveyor: Surveyor, side: Side, survey: Survey) -> DetectorPlan | None:
+def _helper(finder: ApproachFinder, side: Side, walk: ApproachTrack) -> DetectorPlan | None:
     spec, name = side.spec, side.name("helper")
     arming = spec.armed_by or spec.switched_off_by
     offset = spec.shunting_length if arming == "button" else HELPER_OFFSETS.get(arming or "")
     if offset is None:
         return None
-    if len(survey.strike_ins) != 1:
+    if len(walk.strike_ins) != 1:
         side.report(
             tr(
                 "{key} needs a single strike-in, but the approach of {detector} branches",
@@ -132,9 +132,9 @@ def _helper(surveyor: Surveyor, side: Side, survey: Survey) -> DetectorPlan | No
             )
         )
         return None
-    step = survey.strike_ins[0]
+    step = walk.strike_ins[0]
     distance = max(side.reach, step.distance) + offset
-    outside = step.section.owner in surveyor.network.lines and step.section.beyond(step.ahead) is None
+    outside = step.section.owner in finder.network.lines and step.section.beyond(step.ahead) is None
     if distance < max(0.0, step.distance) or (distance > step.start and not outside):
         side.report(
             tr(
@@ -147,12 +147,14 @@ def _helper(surveyor: Surveyor, side: Side, survey: Survey) -> DetectorPlan | No
     return _detector(name, step, distance)
 
 
-def _with_halt(surveyor: Surveyor, side: Side, survey: Survey, approach: ApproachPlan) -> ApproachPlan:
-    """The halt nearest the road decides, as a train may stand there for longer than the holding time."""
+def _with_halt(
+    finder: ApproachFinder, side: Side, walk: ApproachTrack, approach: ApproachPlan
+) -> ApproachPlan:
+    """Allows for the halt nearest the road, where a train may stand for longer than the holding time."""
     halts = [
         (step.start - (halt.offset if step.forward else step.section.length - halt.offset) * step.scale, step)
-        for step in survey.steps
-        if (line := surveyor.network.lines.get(step.section.owner))
+        for step in walk.steps
+        if (line := finder.network.lines.get(step.section.owner))
         for halt in line.halts
         if halt.section == step.section.name
     ]

@@ -11,7 +11,7 @@ from stations.crossing_design import Site
 from stations.crossing_design.timing import HOLDING_FACTOR
 from stations.crossing_design.working import KMH
 from stations.crossings import placing
-from stations.crossings.survey import Surveyor
+from stations.crossings.approach import ApproachFinder
 from stations.crossings.timing import Times, inputs_of, site_of, times_of
 from stations.errors import BadInput
 from stations.file.crossings import Partners
@@ -23,7 +23,7 @@ FARTHEST_COUPLED = 1000
 
 
 @dataclass(frozen=True, slots=True)
-class Draft:
+class CrossingDraft:
     spec: CrossingSpec
     over: tuple[CrossingTrack, ...]
     working: Working
@@ -34,7 +34,7 @@ class Draft:
 def plan_crossings(
     network: Network, specs: list[CrossingSpec], partners: Partners, main_lines: set[str], report: Report
 ) -> Network:
-    planner = _Planner(network, partners, main_lines, report)
+    planner = _CrossingPlanner(network, partners, main_lines, report)
     drafts = {str(spec.id): draft for spec in specs if (draft := planner.draft(spec))}
     plans = {
         name: planner.plan(draft, drafts.get(partners.coupled.get(name, "")))
@@ -51,12 +51,12 @@ def plan_crossings(
     return replace(network, crossings=crossings, crossing_plans=plans)
 
 
-class _Planner:
+class _CrossingPlanner:
     def __init__(self, network: Network, partners: Partners, main_lines: set[str], report: Report) -> None:
         self._network, self._partners, self._main_lines, self._report = network, partners, main_lines, report
-        self._surveyor = Surveyor(network)
+        self._finder = ApproachFinder(network)
 
-    def draft(self, spec: CrossingSpec) -> Draft | None:
+    def draft(self, spec: CrossingSpec) -> CrossingDraft | None:
         over = self._network.crossings[spec.id].over
         beside = self._partners.beside.get(spec.id)
         try:
@@ -65,14 +65,14 @@ class _Planner:
             for problem in error.problems:
                 self._refuse(spec, joined((problem.element, problem.phrase), " "))
             return None
-        on_the_line = [track.section in self._surveyor.lines for track in over]
+        on_the_line = [track.section in self._finder.lines for track in over]
         working = spec.worked or ("automatic" if any(on_the_line) else "routes")
-        draft = Draft(spec, over, working, site, times_of(site, self._network.settings))
-        for objection in self._objections(draft, on_the_line):
-            self._refuse(spec, objection)
+        draft = CrossingDraft(spec, over, working, site, times_of(site, self._network.settings))
+        for problem in self._problems(draft, on_the_line):
+            self._refuse(spec, problem)
         return draft
 
-    def plan(self, draft: Draft, coupled: Draft | None) -> CrossingPlan:
+    def plan(self, draft: CrossingDraft, coupled: CrossingDraft | None) -> CrossingPlan:
         spec, times = draft.spec, draft.times
         name, owner = str(spec.id), self._network.sections[draft.over[0].section].owner
         plain = tuple(TrackPlan(track.section, track.at) for track in draft.over)
@@ -113,11 +113,16 @@ class _Planner:
         )
 
     def _track(
-        self, draft: Draft, index: int, coupled: Draft | None, sections: list[str], guards: dict[str, Guard]
+        self,
+        draft: CrossingDraft,
+        index: int,
+        coupled: CrossingDraft | None,
+        sections: list[str],
+        guards: dict[str, Guard],
     ) -> TrackPlan:
-        """Adds what lies in its approaches to `sections` and `guards`."""
+        """One track's plan. Adds what lies in its approaches to `sections` and `guards`."""
         track, spec = draft.over[index], draft.spec
-        if track.section not in self._surveyor.lines:
+        if track.section not in self._finder.lines:
             return TrackPlan(track.section, track.at)
         approaches = []
         for number, given in enumerate(spec.over[index].sides):
@@ -126,25 +131,25 @@ class _Planner:
                 reach = max(reach, self._reach(coupled, index, number) + (gap if number else -gap))
             needed = draft.times.approach * speed / KMH
             side = placing.Side(spec, given, index, number, speed, needed, reach, partial(self._refuse, spec))
-            survey = self._surveyor.survey(track.section, track.at, number, speed, reach)
-            sections += (step.section.name for step in survey.steps)
+            walk = self._finder.walk(track.section, track.at, number, speed, reach)
+            sections += (step.section.name for step in walk.steps)
             if draft.working != "hand":
-                approaches.append(placing.lay_approach(self._surveyor, side, survey))
-                for signal, guard in placing.guards(side, survey):
+                approaches.append(placing.plan_approach(self._finder, side, walk))
+                for signal, guard in placing.guards(side, walk):
                     known = guards.get(signal, guard)
                     guards[signal] = Guard(max(guard.wait, known.wait), guard.last or known.last)
         strike_out = DetectorPlan(f"{spec.id}.K{10 * index + 3}", track.section, track.at, forward=True)
         return TrackPlan(track.section, track.at, tuple(approaches), strike_out if approaches else None)
 
-    def _reach(self, draft: Draft, index: int, side: int) -> float:
+    def _reach(self, draft: CrossingDraft, index: int, side: int) -> float:
         needed = draft.times.approach * self._speed(draft.over[index]) / KMH
         return draft.spec.over[index].sides[side].strike_in or math.ceil(round(needed, 6))
 
     def _speed(self, track: CrossingTrack) -> float:
-        line = self._surveyor.lines.get(track.section)
+        line = self._finder.lines.get(track.section)
         return self._network.lines[line].speed if line else self._network.graph.speed(track.section)
 
-    def _gap(self, draft: Draft, other: Draft, index: int) -> float | None:
+    def _gap(self, draft: CrossingDraft, other: CrossingDraft, index: int) -> float | None:
         """How much farther along their line the coupled crossing lies."""
         sections = self._network.sections
         lines = [[sections[track.section].owner for track in each.over] for each in (draft, other)]
@@ -166,7 +171,7 @@ class _Planner:
             )
         return theirs - ours
 
-    def _objections(self, draft: Draft, on_the_line: list[bool]) -> Iterator[Phrase]:
+    def _problems(self, draft: CrossingDraft, on_the_line: list[bool]) -> Iterator[Phrase]:
         spec, working, settings = draft.spec, draft.working, self._network.settings
         owners = {self._network.sections[track.section].owner for track in draft.over}
         in_station = not owners.isdisjoint(self._network.stations)
@@ -211,7 +216,7 @@ def _control_signals(approaches: list[ApproachPlan]) -> Iterator[str]:
 
 
 def _coupled(first: CrossingPlan, second: CrossingPlan) -> tuple[CrossingPlan, CrossingPlan]:
-    """They share the first one's strike-ins and control signals, and the longer holding time."""
+    """Both plans, with the first one's strike-ins and control signals, and the longer holding time."""
     shared: Mapping[tuple[str, float, bool], str] = {
         (each.section, each.at, each.forward): each.name
         for side in first.approaches

@@ -18,7 +18,7 @@ class Times:
 
 
 def site_of(spec: CrossingSpec, speed: float, second_line: float | None) -> Site:
-    """Raises BadInput if there can be no such crossing."""
+    """The crossing as the design calculation takes it. Raises BadInput if it is impossible."""
     return Site(
         speed=speed,
         protection=spec.protection,

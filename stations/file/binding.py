@@ -1,7 +1,7 @@
 """Fills the schema's types from a document.
 
-A bad value is reported and a stand-in takes its place, so that the reading goes on and finds the
-file's other problems too. A name that is missing stands in as "".
+A bad value is reported and a placeholder takes its place, so that the reading goes on and finds the
+file's other problems too. A name that is missing becomes "".
 """
 
 import math
@@ -17,24 +17,17 @@ from stations.file.schema import PATTERN_RULES, NetworkSpec
 
 Spec = TypeVar("Spec")
 
-_NETWORK = types.type_info(NetworkSpec)
 _TRUTH = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _NUMBER = re.compile(r"[-+]?(\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")  # they would steer a terminal
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2},\d{3}")
 
 
-class _Unfit(Exception):
+class _BadValue(Exception):
     """Says what is wrong with a value, in words that follow its key."""
 
 
-def bind(document: Node, report: Report) -> NetworkSpec:
-    spec: NetworkSpec = _Binder(report).value(_NETWORK, document, tr("the file"), "")
-    return spec
-
-
 def bind_as(kind: type[Spec], document: Node, report: Report) -> Spec:
-    """For a file of another kind."""
     spec: Spec = _Binder(report).value(types.type_info(kind), document, tr("the file"), "")
     return spec
 
@@ -54,9 +47,9 @@ class _Binder:
             if isinstance(kind, types.ListType):
                 return [self.value(kind.item_type, item, key, element) for item in _items(kind, node)]
             return _scalar(kind, node)
-        except _Unfit as fault:
+        except _BadValue as fault:
             self.report.add(node.line, element, joined((key, as_phrase(fault)), " "))
-            return _stand_in(kind)
+            return _placeholder(kind)
 
     def _struct(
         self,
@@ -67,7 +60,7 @@ class _Binder:
         element: str,
     ) -> Any:
         fields = {field.encode_name: field for field in kind.fields}
-        if "id" in fields and kind is not _NETWORK:
+        if "id" in fields and kind.cls is not NetworkSpec:
             ids = (value for name, value in entries if name == "id" and isinstance(value, Word))
             element = str(next(ids, "")) or element or str(key)
         given = self._keys(entries, list(fields), element)
@@ -79,7 +72,7 @@ class _Binder:
                 values[field.name] = self.value(field.type, node, name, element or _heading(name))
             elif field.required:
                 self.report.add(line, element, tr("'{name}' is missing", name))
-                values[field.name] = _stand_in(field.type)
+                values[field.name] = _placeholder(field.type)
         return kind.cls(**values)
 
     def _keys(self, entries: list[tuple[Word, Node]], known: list[str], element: str) -> dict[str, Node]:
@@ -131,13 +124,13 @@ def _entries(node: Node, sample: str = "{…: …}") -> list[tuple[Word, Node]]:
     if isinstance(node, Word) and node.is_null:
         return []
     if not isinstance(node, Entries):
-        raise _Unfit(tr("must be keys with values, as in {sample}, not {value}", sample, _shape(node)))
+        raise _BadValue(tr("must be keys with values, as in {sample}, not {value}", sample, _shape(node)))
     return node.entries
 
 
 def _items(kind: types.ListType, node: Node) -> list[Node]:
     if isinstance(node, Entries):
-        raise _Unfit(tr("must be a list, as in [a, b], not {value}", _shape(node)))
+        raise _BadValue(tr("must be a list, as in [a, b], not {value}", _shape(node)))
     items: list[Node] = node.items if isinstance(node, Items) else [] if node.is_null else [node]
     least, most = kind.min_length or 0, kind.max_length or math.inf
     if not least <= len(items) <= most:
@@ -148,25 +141,25 @@ def _items(kind: types.ListType, node: Node) -> list[Node]:
             if items[least:]
             else tr("at least {least}", least)
         )
-        raise _Unfit(tr("must list {bound}, not {number}", bound, len(items)))
+        raise _BadValue(tr("must list {bound}, not {number}", bound, len(items)))
     return items
 
 
 def _scalar(kind: types.Type, node: Node) -> Any:
     if not isinstance(node, Word):
-        raise _Unfit(tr("must be a single value, not {value}", _shape(node)))
+        raise _BadValue(tr("must be a single value, not {value}", _shape(node)))
     if not node:
-        raise _Unfit(tr("is empty"))
+        raise _BadValue(tr("is empty"))
     if isinstance(kind, types.FloatType):
         return _number(kind, node)
     if isinstance(kind, types.BoolType):
         if node.lower() not in _TRUTH:
-            raise _Unfit(tr("must be true or false, not '{value}'", node))
+            raise _BadValue(tr("must be true or false, not '{value}'", node))
         return _TRUTH[node.lower()]
     if isinstance(kind, types.LiteralType):
         choices = [str(choice) for choice in kind.values]
         if node.lower() not in choices:
-            raise _Unfit(
+            raise _BadValue(
                 tr(
                     "must be one of {choices}, not '{value}'{hint}",
                     ", ".join(choices),
@@ -179,13 +172,13 @@ def _scalar(kind: types.Type, node: Node) -> Any:
     if kind.pattern is None:
         return _CONTROLS.sub("", " ".join(node.split()))
     if kind.pattern in PATTERN_RULES and not (re.match(kind.pattern, node) and node.isprintable()):
-        raise _Unfit(tr("'{value}' is not allowed: {rule}", node, tr(PATTERN_RULES[kind.pattern])))
+        raise _BadValue(tr("'{value}' is not allowed: {rule}", node, tr(PATTERN_RULES[kind.pattern])))
     return node  # still a Word: later checks point at its line
 
 
 def _number(kind: types.FloatType, word: str) -> float:
     if _THOUSANDS.fullmatch(word):
-        raise _Unfit(
+        raise _BadValue(
             tr(
                 "'{word}' is ambiguous: write {value} or {other}",
                 word,
@@ -195,9 +188,9 @@ def _number(kind: types.FloatType, word: str) -> float:
         )
     plain = re.sub(r"(?<=\d)[_\s](?=\d{3})", "", word).replace("−", "-")
     if not _NUMBER.fullmatch(plain) or not math.isfinite(number := float(plain.replace(",", "."))):
-        raise _Unfit(tr("must be a number, not '{word}'", word))
+        raise _BadValue(tr("must be a number, not '{word}'", word))
     if kind.gt is not None and number <= kind.gt:
-        raise _Unfit(tr("must be more than {least}, not {word}", kind.gt, word))
+        raise _BadValue(tr("must be more than {least}, not {word}", kind.gt, word))
     if (kind.ge is not None and number < kind.ge) or (kind.le is not None and number > kind.le):
         least, most = tr("at least {least}", kind.ge), tr("at most {most}", kind.le)
         allowed = (
@@ -207,7 +200,7 @@ def _number(kind: types.FloatType, word: str) -> float:
             if kind.ge is None
             else tr("from {least} to {most}", kind.ge, kind.le)
         )
-        raise _Unfit(tr("is out of range: it must be {allowed}, not {word}", allowed, word))
+        raise _BadValue(tr("is out of range: it must be {allowed}, not {word}", allowed, word))
     return number
 
 
@@ -221,9 +214,9 @@ def _shape(node: Node) -> Phrase | str:
     )
 
 
-def _stand_in(kind: types.Type) -> Any:
+def _placeholder(kind: types.Type) -> Any:
     if isinstance(kind, types.StructType):
-        return kind.cls(**{field.name: _stand_in(field.type) for field in kind.fields if field.required})
+        return kind.cls(**{field.name: _placeholder(field.type) for field in kind.fields if field.required})
     if isinstance(kind, types.ListType):
         return []
     if isinstance(kind, types.DictType):

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from interlocking.phrases import tr
-from stations.file.area import Area
+from stations.file.builder import NetworkBuilder
 from stations.file.report import Report, suggestion
 from stations.file.schema import CrossingSpec, CrossingTrackSpec
 from stations.network import Crossing, CrossingTrack
@@ -16,8 +16,8 @@ class Partners:
     beside: dict[str, tuple[str, float]] = field(default_factory=dict)  # with the distance between the lines
 
 
-def read_crossings(specs: list[CrossingSpec], area: Area, unbuilt: set[str]) -> dict[str, Crossing]:
-    """`unbuilt` has the stations and lines that are not in the area, for faults already reported."""
+def read_crossings(specs: list[CrossingSpec], area: NetworkBuilder, unbuilt: set[str]) -> dict[str, Crossing]:
+    """The crossings by name. `unbuilt` has the stations and lines left out for faults already reported."""
     spelling = {name.casefold(): name for name in area.sections}
     unbuilt = {owner.casefold() for owner in unbuilt}
     crossings = {}
@@ -37,7 +37,7 @@ def read_crossings(specs: list[CrossingSpec], area: Area, unbuilt: set[str]) -> 
 
 
 def _track(
-    spec: CrossingTrackSpec, crossing: str, area: Area, spelling: Mapping[str, str]
+    spec: CrossingTrackSpec, crossing: str, area: NetworkBuilder, spelling: Mapping[str, str]
 ) -> CrossingTrack | None:
     word = spec.section
     if word.casefold() not in spelling:
@@ -62,7 +62,7 @@ def _track(
 
 
 def read_partners(specs: list[CrossingSpec], report: Report) -> Partners:
-    """Either of a pair may name the other."""
+    """The pairs of crossings that work together. Either of a pair may name the other."""
     known = {spec.id.casefold(): spec for spec in specs}
     partners = Partners()
 

@@ -7,10 +7,10 @@ from itertools import accumulate
 
 from interlocking.phrases import joined, tr
 from interlocking.plan import LineEnd, LinePlan, SectionPlan, SignalPlan
-from stations.file.area import Area
-from stations.file.layout import Layout
+from stations.file.builder import NetworkBuilder
 from stations.file.report import Names, Report, suggestion
 from stations.file.schema import HaltSpec, LineSpec
+from stations.file.topology import StationTopology
 from stations.network import Halt, Line
 
 BLOCK_SIGNAL_SETBACK = 50  # rule L1
@@ -18,17 +18,17 @@ MAX_BLOCKS = 100_000
 
 
 @dataclass(frozen=True, slots=True)
-class Port:
-    layout: Layout
+class StationPort:
+    layout: StationTopology
     name: str
 
 
-class Connections:
+class PortAssignment:
     """Which line is at which port."""
 
-    def __init__(self, lines: list[LineSpec], layouts: Names[Layout | None], report: Report) -> None:
+    def __init__(self, lines: list[LineSpec], layouts: Names[StationTopology | None], report: Report) -> None:
         self._layouts, self._report = layouts, report
-        self.ends: dict[str, tuple[Port | None, Port | None]] = {}
+        self.ends: dict[str, tuple[StationPort | None, StationPort | None]] = {}
         self.lines_at: dict[str, dict[str, tuple[str, int]]] = defaultdict(dict)  # by station and port
         self.blocks_at: dict[str, dict[str, str]] = defaultdict(dict)
         for line, blocks in zip(lines, accumulate(len(line.blocks) for line in lines), strict=True):
@@ -38,7 +38,7 @@ class Connections:
             self.ends[line.id] = self._attach(line, 0, line.start), self._attach(line, 1, line.end)
             _check_keys(line, report)
 
-    def _attach(self, line: LineSpec, end: int, word: str | None) -> Port | None:
+    def _attach(self, line: LineSpec, end: int, word: str | None) -> StationPort | None:
         if word is None or word.casefold() == "outside":
             return None
         key = ("from", "to")[end]
@@ -76,7 +76,7 @@ class Connections:
             return None
         self.lines_at[station][port] = str(line.id), end
         self.blocks_at[station][port] = f"{line.id}.B{len(line.blocks) if end else 1}"
-        return Port(layout, port)
+        return StationPort(layout, port)
 
     def check_free_ports(self) -> None:
         for layout in filter(None, map(self._layouts.get, self._layouts)):
@@ -113,7 +113,9 @@ def _check_keys(line: LineSpec, report: Report) -> None:
             )
 
 
-def add_line(area: Area, spec: LineSpec, ports: tuple[Port | None, Port | None]) -> Line:
+def add_line(
+    area: NetworkBuilder, spec: LineSpec, ports: tuple[StationPort | None, StationPort | None]
+) -> Line:
     name, one_way = str(spec.id), spec.working == "one-way"
     blocks = tuple(f"{name}.B{number}" for number in range(1, len(spec.blocks) + 1))
     area.locate(name, spec.id)
@@ -162,7 +164,7 @@ def _halt(spec: HaltSpec, blocks: tuple[str, ...], starts: list[float]) -> Halt:
     return Halt(str(spec.id), name, tuple(spec.aliases), spec.at, blocks[index], offset, spec.lat, spec.lon)
 
 
-def _line_end(area: Area, line: LineSpec, port: Port | None, receives: bool) -> LineEnd:
+def _line_end(area: NetworkBuilder, line: LineSpec, port: StationPort | None, receives: bool) -> LineEnd:
     if port is None:
         return LineEnd()
     layout = port.layout
@@ -176,7 +178,7 @@ def _line_end(area: Area, line: LineSpec, port: Port | None, receives: bool) -> 
     return LineEnd(station, section, layout.full(entry), tuple(map(layout.full, approach)))
 
 
-def _arrival(port: Port, line: LineSpec, report: Report) -> tuple[str, list[str]] | None:
+def _arrival(port: StationPort, line: LineSpec, report: Report) -> tuple[str, list[str]] | None:
     """The main signal that a train from the line meets first, and the plain sections before it."""
     layout, signals = port.layout, port.layout.spec.signals
     origin, here = port.name, layout.neighbours[port.name][0]
@@ -213,7 +215,7 @@ def _arrival(port: Port, line: LineSpec, report: Report) -> tuple[str, list[str]
     return None
 
 
-def _add_distant(area: Area, layout: Layout, entry: str) -> None:
+def _add_distant(area: NetworkBuilder, layout: StationTopology, entry: str) -> None:
     """Rule S2."""
     if taken := layout.names.get(f"P{entry}"):
         area.report.add(

@@ -1,4 +1,4 @@
-"""Collects a file's problems, so that one reading reports them all."""
+"""Collects a file's problems, so that one reading reports them all, and makes "did you mean" suggestions."""
 
 import difflib
 from collections.abc import Iterable, Iterator
@@ -83,6 +83,6 @@ def suggestion(word: str, known: Iterable[str]) -> Phrase | str:
 
 
 def _printable(text: str) -> str:
-    """Messages quote the file, which must not be able to flood or steer a terminal."""
+    """The text, cut short and escaped, so that a quoted file cannot flood or steer a terminal."""
     short = text if len(text) <= 400 else f"{text[:200]}…{text[-200:]}"
     return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in short)

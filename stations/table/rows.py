@@ -5,8 +5,7 @@ from itertools import combinations
 from typing import TypedDict
 
 from interlocking.plan import Plan, Position, Protection, RouteKind, RoutePlan
-from interlocking.routes.claims import claim_of, clash
-from interlocking.routes.conflicts import plans_conflict
+from interlocking.routes.claims import claim_of, clash, plans_conflict
 from stations.network import Station
 
 

@@ -4,7 +4,7 @@ from itertools import pairwise
 import pytest
 
 from interlocking.plan import Flank
-from interlocking.routes.conflicts import plans_conflict
+from interlocking.routes.claims import plans_conflict
 from stations.reader import parse_network
 from stations.table import derive_plan
 from stations.table.paths import MAX_VARIANTS

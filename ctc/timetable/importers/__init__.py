@@ -5,13 +5,13 @@ What reads zips and feeds is slow to import, so a CSV file does without it.
 
 from pathlib import Path
 
-from ctc.timetable.importers.drafts import Draft
+from ctc.timetable.importers.drafts import TimetableDraft
 from ctc.timetable.importers.limits import MAX_FILE
 from ctc.timetable.importers.matching import match
-from ctc.timetable.importers.places import Places
+from ctc.timetable.importers.places import PlaceIndex
 from ctc.timetable.importers.report import Report
 from ctc.timetable.importers.sheets import csv_sheet, workbook_sheets
-from ctc.timetable.importers.table import read_table
+from ctc.timetable.importers.table import read_sheets
 from ctc.timetable.model import Timetable
 from interlocking.phrases import tr
 from stations.errors import BadInput, Problem
@@ -35,27 +35,27 @@ def read_timetable(network: Network, path: Path | str) -> tuple[Timetable, Repor
     from ctc.timetable.importers.archives import Folder
     from ctc.timetable.importers.gtfs import read_feed
 
-    places = Places(network)
+    places = PlaceIndex(network)
     return match(places, read_feed(Folder(Path(path)), places))
 
 
 def parse_timetable(network: Network, data: bytes, filename: str) -> tuple[Timetable, Report]:
-    """The format is told from the content; `filename` is only for messages."""
-    places = Places(network)
+    """Reads a timetable's bytes. The format is told from the content; `filename` is only for messages."""
+    places = PlaceIndex(network)
     return match(places, _draft(data, filename, places))
 
 
-def _draft(data: bytes, file: str, places: Places) -> Draft:
+def _draft(data: bytes, file: str, places: PlaceIndex) -> TimetableDraft:
     check_size(len(data), file, MAX_FILE)
     for magic, kind in _OTHER_FORMATS.items():
         if data.startswith(magic):
             raise BadInput(Problem(tr("this is {kind}; save the timetable as CSV or XLSX", kind), file))
     if not data.startswith(_ZIP):
-        return read_table([csv_sheet(data, file)], file, "csv")
-    from ctc.timetable.importers.archives import Archive
+        return read_sheets([csv_sheet(data, file)], file, "csv")
+    from ctc.timetable.importers.archives import ZipFiles
     from ctc.timetable.importers.gtfs import read_feed
 
-    archive = Archive(data, file)
+    archive = ZipFiles(data, file)
     if archive.is_workbook:
-        return read_table(workbook_sheets(archive), file, "xlsx")
+        return read_sheets(workbook_sheets(archive), file, "xlsx")
     return read_feed(archive, places)

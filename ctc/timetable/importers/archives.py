@@ -17,12 +17,12 @@ _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, 
 
 
 class Files(Protocol):
-    """Names are in lower case."""
+    """A set of files, by their names in lower case."""
 
     name: str
 
     def size(self, name: str) -> int | None:
-        """Unpacked; None if there is no such file."""
+        """The unpacked size, or None if there is no such file."""
 
     def read(self, name: str) -> bytes: ...
 
@@ -42,7 +42,7 @@ class Folder:
         return read_bytes(self._paths[name], MAX_UNPACKED_FEED)
 
 
-class Archive:
+class ZipFiles:
     def __init__(self, data: bytes, name: str) -> None:
         self.name = name
         try:
@@ -87,7 +87,7 @@ class Archive:
             ) from None
 
     def _feed_folder(self, names: Iterable[str]) -> str:
-        """People often zip the feed's folder, not its files."""
+        """The folder in the zip that holds the feed: people often zip the folder, not its files."""
         wanted = "stop_times.txt"
         folders = [name.removesuffix(wanted) for name in names if PurePosixPath(name).name == wanted]
         if len(folders) > 1 and "" not in folders:

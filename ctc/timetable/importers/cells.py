@@ -45,7 +45,7 @@ _DAY_WORDS = {
 
 
 def is_blank(text: str) -> bool:
-    """Printed timetables put a dash or a bar where there is nothing."""
+    """Whether a cell is empty, or holds only the dash or bar that printed timetables put there."""
     return not text.strip("-–—|./: ")
 
 
@@ -70,7 +70,7 @@ def decimals_in(times: Iterable[str]) -> Decimals:
 
 
 def time_of_day(text: str, decimals: Decimals) -> int:
-    """Seconds after midnight."""
+    """A time as seconds after midnight."""
     number = _DECIMAL.fullmatch(text)
     if number and len(number[1]) == 1:
         whole, part = number[1], number[2] or ""
@@ -126,7 +126,7 @@ def after(last: int, time: int) -> int:
 
 
 def weekdays(text: str) -> tuple[int, ...]:
-    """Such as `12345`, `1-5,7`, `1111100`, `Mon-Fri` or `svakodnevno`."""
+    """ISO weekdays, from text such as `12345`, `1-5,7`, `1111100`, `Mon-Fri` or `svakodnevno`."""
     if plain(text) in _DAY_WORDS:
         return _DAY_WORDS[plain(text)]
     if re.fullmatch("[01]{7}", text) and "1" in text:

@@ -26,7 +26,7 @@ class DraftTrain:
 
 
 @dataclass(slots=True)
-class Draft:
+class TimetableDraft:
     file: str
     format: Format
     trains: list[DraftTrain] = field(default_factory=list)

@@ -30,7 +30,7 @@ _COLUMNS: Final = {
 }
 
 
-class Record(dict[str, str]):
+class GtfsRow(dict[str, str]):
     """One row. A column that it lacks is empty, and a value that cannot be read raises ValueError."""
 
     file: str
@@ -64,7 +64,7 @@ class Record(dict[str, str]):
         return int(self[column])
 
 
-class Feed:
+class GtfsFeed:
     def __init__(self, files: Files) -> None:
         self.name, self.problems = files.name, Problems()
         self._files = files
@@ -80,7 +80,7 @@ class Feed:
             )
         check_size(sum(sizes.values()), f"{self.name}, unpacked", MAX_UNPACKED_FEED)
 
-    def records(self, name: str) -> Iterator[Record]:
+    def records(self, name: str) -> Iterator[GtfsRow]:
         if self._files.size(name) is None:
             return
         file = f"{self.name}/{name}"
@@ -92,7 +92,7 @@ class Feed:
             if not any(values):
                 continue
             if header:
-                record = Record(zip(header, values, strict=False))
+                record = GtfsRow(zip(header, values, strict=False))
                 record.file, record.line = file, line
                 yield record
                 continue
@@ -103,7 +103,7 @@ class Feed:
                 )
 
     @contextmanager
-    def checking(self, record: Record) -> Iterator[None]:
+    def checking(self, record: GtfsRow) -> Iterator[None]:
         """Notes a ValueError as a problem of that row, and goes on after the block."""
         try:
             yield

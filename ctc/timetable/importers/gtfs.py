@@ -13,10 +13,10 @@ from msgspec import structs
 from ctc.timetable.importers.archives import Files
 from ctc.timetable.importers.calendars import share_a_day
 from ctc.timetable.importers.cells import after
-from ctc.timetable.importers.drafts import Draft, DraftCall, DraftTrain
-from ctc.timetable.importers.feed import WEEKDAYS, Feed, Record
+from ctc.timetable.importers.drafts import DraftCall, DraftTrain, TimetableDraft
+from ctc.timetable.importers.feed import WEEKDAYS, GtfsFeed, GtfsRow
 from ctc.timetable.importers.limits import MAX_ROWS, MAX_TRAINS, refuse_more_than
-from ctc.timetable.importers.places import Ambiguous, Places
+from ctc.timetable.importers.places import AmbiguousPlace, PlaceIndex
 from ctc.timetable.importers.spelling import quoted, tidy
 from ctc.timetable.model import Calendar, Train, clock_time
 from interlocking.phrases import N_, tr
@@ -28,22 +28,22 @@ _ON_RAILS: Final = frozenset(
 )
 
 
-def read_feed(files: Files, places: Places) -> Draft:
-    return _Trips(Feed(files), places).read()
+def read_feed(files: Files, places: PlaceIndex) -> TimetableDraft:
+    return _FeedReader(GtfsFeed(files), places).read()
 
 
-class _Trips:
-    def __init__(self, feed: Feed, places: Places) -> None:
+class _FeedReader:
+    def __init__(self, feed: GtfsFeed, places: PlaceIndex) -> None:
         self.feed, self.places = feed, places
-        self.draft = Draft(feed.name, "gtfs")
+        self.draft = TimetableDraft(feed.name, "gtfs")
         self.stops = self._stops()
         self.calendars = self._calendars()
-        self.routes = defaultdict(Record, {route["route_id"]: route for route in feed.records("routes.txt")})
+        self.routes = defaultdict(GtfsRow, {route["route_id"]: route for route in feed.records("routes.txt")})
         self._numbered: dict[str, list[Calendar]] = defaultdict(list)
         self._copies: Counter[str] = Counter()
         self._calls = 0
 
-    def read(self) -> Draft:
+    def read(self) -> TimetableDraft:
         self._check_timezone()
         trips = {trip["trip_id"]: trip for trip in self.feed.records("trips.txt")}
         stop_times = self._stop_times()
@@ -86,7 +86,7 @@ class _Trips:
         records = {stop["stop_id"]: stop for stop in self.feed.records("stops.txt")}
         stops = {}
         for key, stop in records.items():
-            parent = records.get(stop["parent_station"], Record())
+            parent = records.get(stop["parent_station"], GtfsRow())
             name = tidy(parent["stop_name"] or stop["stop_name"] or key)
             others = (stop["stop_name"], key, stop["stop_code"], stop["parent_station"], parent["stop_code"])
             stops[key] = DraftCall(name, 0, 0, tidy(stop["platform_code"]), tuple(filter(None, others)))
@@ -108,8 +108,8 @@ class _Trips:
             calendars[service] = structs.replace(regular, added=added, removed=removed)
         return calendars
 
-    def _stop_times(self) -> dict[str, list[Record]]:
-        """Those of the trips that touch the area. Two passes keep a whole country's feed out of memory."""
+    def _stop_times(self) -> dict[str, list[GtfsRow]]:
+        """The stop times of the trips in the area. Two passes keep a whole country's feed out of memory."""
         known = {key for key, stop in self.stops.items() if self._is_known(stop)}
         if not known:
             names = ", ".join(list(dict.fromkeys(quoted(stop.name) for stop in self.stops.values()))[:5])
@@ -131,14 +131,14 @@ class _Trips:
     def _is_known(self, stop: DraftCall) -> bool:
         try:
             return self.places.find((stop.name, *stop.other_names)) is not None
-        except Ambiguous:
+        except AmbiguousPlace:
             return True  # matching reports it, if a train calls there
 
-    def _is_on_rails(self, trip: Record) -> bool:
+    def _is_on_rails(self, trip: GtfsRow) -> bool:
         return (self.routes[trip["route_id"]]["route_type"] or "2") in _ON_RAILS
 
-    def _calls_of(self, rows: list[Record]) -> list[DraftCall]:
-        """Empty if a row is at fault."""
+    def _calls_of(self, rows: list[GtfsRow]) -> list[DraftCall]:
+        """A trip's calls, or none if a row is at fault."""
         ordered = []
         for row in rows:
             with self.feed.checking(row):
@@ -174,14 +174,14 @@ class _Trips:
             for _, times, row in ordered
         ]
 
-    def _add_repeated(self, train: Train, calls: list[DraftCall], periods: list[Record]) -> None:
+    def _add_repeated(self, train: Train, calls: list[DraftCall], periods: list[GtfsRow]) -> None:
         for start in self._departures(periods):
             shift = start - calls[0].departure
             shifted = [replace(c, arrival=c.arrival + shift, departure=c.departure + shift) for c in calls]
             number = f"{train.number}-{clock_time(start).replace(':', '')}"
             self._add(structs.replace(train, number=number), shifted)
 
-    def _departures(self, periods: list[Record]) -> Iterator[int]:
+    def _departures(self, periods: list[GtfsRow]) -> Iterator[int]:
         for period in periods:
             starts = range(0)
             with self.feed.checking(period):
@@ -190,7 +190,7 @@ class _Trips:
             yield from starts
 
     def _add(self, train: Train, calls: list[DraftCall]) -> DraftTrain:
-        """Feeds reuse a short name, but on one day a number must mean one train."""
+        """Adds a train under a number that is its own on its days, since feeds reuse short names."""
         number = train.number
         while any(share_a_day(train.calendar, other) for other in self._numbered[number]):
             self._copies[train.number] += 1
@@ -203,7 +203,7 @@ class _Trips:
         return self.draft.trains[-1]
 
     def _link(self, block: list[DraftTrain]) -> None:
-        """The trips of a block are worked by one vehicle."""
+        """Makes each trip of a block continue as the next, since one vehicle works them."""
         block.sort(key=lambda trip: trip.calls[0].departure)
         for trip, following in pairwise(block):
             end, start = trip.calls[-1], following.calls[0]

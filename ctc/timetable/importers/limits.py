@@ -1,4 +1,4 @@
-"""How much is read before a file is refused."""
+"""The limits on a timetable's size, and on the number of its problems that are reported."""
 
 from typing import Final
 

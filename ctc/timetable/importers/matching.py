@@ -1,4 +1,4 @@
-"""Lays a draft's trains on the network, and reports what fitted and what did not."""
+"""Matches a draft's trains with the network, and reports what fitted and what did not."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -9,9 +9,9 @@ from typing import Final
 from msgspec.structs import replace
 
 from ctc.timetable.importers import report
-from ctc.timetable.importers.drafts import Draft, DraftCall, DraftTrain
+from ctc.timetable.importers.drafts import DraftCall, DraftTrain, TimetableDraft
 from ctc.timetable.importers.limits import Problems
-from ctc.timetable.importers.places import Ambiguous, Places
+from ctc.timetable.importers.places import AmbiguousPlace, PlaceIndex
 from ctc.timetable.importers.spelling import plain, quoted
 from ctc.timetable.itinerary import Itinerary, impossible_runs, itineraries
 from ctc.timetable.model import Call, Timetable, Train
@@ -24,12 +24,12 @@ from stations.errors import BadInput, Problem
 _MOST_SUGGESTIONS: Final = 200  # each is a search through all the network's names
 
 
-def match(places: Places, draft: Draft) -> tuple[Timetable, report.Report]:
-    return _Matching(places, draft).result()
+def match(places: PlaceIndex, draft: TimetableDraft) -> tuple[Timetable, report.Report]:
+    return _Matcher(places, draft).result()
 
 
-class _Matching:
-    def __init__(self, places: Places, draft: Draft) -> None:
+class _Matcher:
+    def __init__(self, places: PlaceIndex, draft: TimetableDraft) -> None:
         self.places, self.draft, self.network = places, draft, places.network
         self.finder = PathFinder(self.network)
         self.warnings = dict.fromkeys(draft.warnings)
@@ -38,7 +38,7 @@ class _Matching:
 
     def result(self) -> tuple[Timetable, report.Report]:
         self._refuse_ambiguous_names()
-        laid = [visits for train in self.draft.trains if (visits := self._lay(train))]
+        matched = [visits for train in self.draft.trains if (visits := self._itineraries(train))]
         unknown = [(name, calls) for (name, place), calls in self.named.items() if not place]
         unmatched_places = [
             report.UnmatchedPlace(
@@ -46,9 +46,9 @@ class _Matching:
             )
             for rank, (name, calls) in enumerate(unknown)
         ]
-        if not laid:
+        if not matched:
             raise BadInput(self._why_nothing_runs(unmatched_places))
-        trains = tuple(self._with_sound_workings(laid))
+        trains = tuple(self._with_valid_workings(matched))
         return Timetable(trains), report.Report(
             self.draft.format,
             [report.MatchedTrain.of(train) for train in trains],
@@ -70,11 +70,11 @@ class _Matching:
         for call in distinct.values():
             try:
                 self._place(call)
-            except Ambiguous as doubt:
-                problems.add(as_phrase(doubt), self.draft.file)
+            except AmbiguousPlace as error:
+                problems.add(as_phrase(error), self.draft.file)
         problems.raise_any()
 
-    def _lay(self, draft: DraftTrain) -> tuple[Itinerary, ...]:
+    def _itineraries(self, draft: DraftTrain) -> tuple[Itinerary, ...]:
         self.named.update((call.name, self._place(call)) for call in draft.calls)
         calls = self._calls(draft.calls)
         try:
@@ -91,7 +91,7 @@ class _Matching:
         except BadInput as error:
             visits, reason = (), error.problems[0].phrase
         if visits:
-            self.warnings.update(dict.fromkeys(self._doubts(visits)))
+            self.warnings.update(dict.fromkeys(self._warnings_for(visits)))
         else:
             self.unmatched.append((draft.train.number, reason))
         return visits
@@ -104,7 +104,7 @@ class _Matching:
         return replace(draft.train, calls=tuple(calls), origin=origin, destination=destination)
 
     def _calls(self, drafts: list[DraftCall]) -> list[Call]:
-        """Of the unknown places, only those remain that say that the train is outside the area."""
+        """The calls at known places. A run of unknown ones becomes a call outside the area, or is dropped."""
         stops = [call for index, call in enumerate(drafts) if call.stops or index in (0, len(drafts) - 1)]
         groups = [(place, list(group)) for place, group in groupby(stops, self._place)]
         calls = []
@@ -138,7 +138,7 @@ class _Matching:
         ] = None
         return None
 
-    def _doubts(self, visits: tuple[Itinerary, ...]) -> Iterator[Phrase]:
+    def _warnings_for(self, visits: tuple[Itinerary, ...]) -> Iterator[Phrase]:
         train, names = visits[0].train, self.places.names
         for origin, target, allowed, needed in impossible_runs(self.finder, train):
             yield (
@@ -187,25 +187,25 @@ class _Matching:
                 )
             )
 
-    def _with_sound_workings(self, laid: list[tuple[Itinerary, ...]]) -> Iterator[Train]:
-        """A train continues as another only if that one starts where it ends."""
+    def _with_valid_workings(self, matched: list[tuple[Itinerary, ...]]) -> Iterator[Train]:
+        """The trains, each continuing as another only if that one starts where it ends."""
         starts: dict[str, set[str | None]] = defaultdict(set)
-        for first, *_ in laid:
+        for first, *_ in matched:
             starts[first.train.number].add(None if first.enters_by else first.waypoints[0].place)
-        for *_, last in laid:
+        for *_, last in matched:
             train = last.train
             if train.continues and (
                 last.leaves_by or last.waypoints[-1].place not in starts[train.continues]
             ):
                 if not last.leaves_by:
                     here = self.places.names[last.waypoints[-1].place]
-                    doubt = tr(
+                    warning = tr(
                         "Train {train} cannot continue as {next}: none starts at {place}.",
                         train.number,
                         train.continues,
                         here,
                     )
-                    self.warnings[doubt] = None
+                    self.warnings[warning] = None
                 train = replace(train, continues=None)
             yield train
 

@@ -13,7 +13,7 @@ _KINDS_OF_PLACE = frozenset(
 )
 
 
-class Ambiguous(Exception):
+class AmbiguousPlace(Exception):
     pass
 
 
@@ -25,7 +25,7 @@ def _bare(name: str) -> str:
 _SPELLINGS: tuple[Callable[[str], str], ...] = (lambda name: tidy(name).casefold(), plain, _bare)
 
 
-class Places:
+class PlaceIndex:
     def __init__(self, network: Network) -> None:
         self.network = network
         self.find: Callable[[tuple[str, ...]], str | None] = cache(self._find)
@@ -52,16 +52,16 @@ class Places:
                 index.setdefault(spelling, {})[place] = None
 
     def _find(self, names: tuple[str, ...]) -> str | None:
-        """The place that one of these names means. Raises Ambiguous if the best of them fit several."""
-        doubt: Phrase | None = None
+        """The place that one of these names means. Raises AmbiguousPlace if the best fit several."""
+        ambiguity: Phrase | None = None
         for name, found in self._candidates(names):
             if len(found) == 1:
                 return found[0]
-            doubt = doubt or tr(
+            ambiguity = ambiguity or tr(
                 "{name} may be {places}; write the id of the one meant", quoted(name), listed(found, tr("or"))
             )
-        if doubt:
-            raise Ambiguous(doubt)
+        if ambiguity:
+            raise AmbiguousPlace(ambiguity)
         return None
 
     def _candidates(self, names: tuple[str, ...]) -> Iterator[tuple[str, list[str]]]:

@@ -24,7 +24,7 @@ from stations.errors import BadInput, Problem
 from stations.text import check_size, decode
 
 if TYPE_CHECKING:
-    from ctc.timetable.importers.archives import Archive
+    from ctc.timetable.importers.archives import ZipFiles
 
 _HEADINGS: Final = {
     "train": "train number, train no, train id, number, voz, broj voza, br voza, vlak, broj vlaka",
@@ -96,7 +96,7 @@ def _holds_rows(cell: str, delimiter: str) -> bool:
     return any(line.count(delimiter) >= len(_REQUIRED) - 1 for line in cell.split("\n")[1:])
 
 
-def workbook_sheets(archive: "Archive") -> list[Sheet]:
+def workbook_sheets(archive: "ZipFiles") -> list[Sheet]:
     """Every visible sheet that has the header."""
     check_size(archive.unpacked, f"{archive.name}, unpacked", MAX_UNPACKED_WORKBOOK)
     sheets, failures = [], [NoHeader(archive.name, None, ())]
@@ -112,7 +112,7 @@ def workbook_sheets(archive: "Archive") -> list[Sheet]:
     return sheets
 
 
-def _workbook_rows(archive: "Archive") -> list[tuple[str, list[Row]]]:
+def _workbook_rows(archive: "ZipFiles") -> list[tuple[str, list[Row]]]:
     import openpyxl  # slow to import, and most timetables are not workbooks
 
     found: list[tuple[str, list[Row]]] = []

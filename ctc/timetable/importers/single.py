@@ -6,9 +6,9 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from ctc.timetable.importers import cells
-from ctc.timetable.importers.drafts import Draft, DraftCall, DraftTrain
+from ctc.timetable.importers.drafts import DraftCall, DraftTrain, TimetableDraft
 from ctc.timetable.importers.matching import match
-from ctc.timetable.importers.places import Places
+from ctc.timetable.importers.places import PlaceIndex
 from ctc.timetable.importers.spelling import quoted
 from ctc.timetable.model import Train
 from interlocking.phrases import Phrase, as_phrase, tr
@@ -24,10 +24,10 @@ class WrittenCall(NamedTuple):
 
 
 def single_train(network: Network, stock: Train, calls: Iterable[WrittenCall]) -> tuple[Train, list[Phrase]]:
-    """`stock` has all but the calls. Gives the train with warnings, or raises BadInput."""
+    """A train with its warnings, or BadInput. `stock` has all but the calls."""
     # Its next working is not in this draft, and the service looks for that on the day.
-    draft = Draft("", "csv", [DraftTrain(replace(stock, continues=None), list(_in_time(calls)))])
-    timetable, report = match(Places(network), draft)
+    draft = TimetableDraft("", "csv", [DraftTrain(replace(stock, continues=None), list(_timed_calls(calls)))])
+    timetable, report = match(PlaceIndex(network), draft)
     unknown = [
         tr("The network has no place {place}. Did you mean {nearest}?", quoted(place.name), place.suggestion)
         if place.suggestion
@@ -37,7 +37,7 @@ def single_train(network: Network, stock: Train, calls: Iterable[WrittenCall]) -
     return replace(timetable.trains[0], continues=stock.continues), [*unknown, *report.warnings_phrase]
 
 
-def _in_time(calls: Iterable[WrittenCall]) -> Iterator[DraftCall]:
+def _timed_calls(calls: Iterable[WrittenCall]) -> Iterator[DraftCall]:
     last = 0
     for index, call in enumerate(calls):
         try:

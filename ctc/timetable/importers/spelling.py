@@ -1,4 +1,4 @@
-"""One spelling for a word, whatever its script, letter case, accents and punctuation."""
+"""Text normalisation: one spelling for a word, whatever its script, case, accents and punctuation."""
 
 import re
 import unicodedata
@@ -11,13 +11,13 @@ _WORD = re.compile(r"[^\W_]+")
 
 
 def tidy(text: str) -> str:
-    """On one line, with single spaces and nothing invisible."""
+    """The text on one line, with single spaces and nothing invisible."""
     words = " ".join(unicodedata.normalize("NFKC", text).split())
     return words if words.isprintable() else "".join(filter(str.isprintable, words)).strip()
 
 
 def words(text: str) -> list[str]:
-    """`Mlađevo`, `MLADJEVO`, `Mladevo` and `Млађево` all give `mladevo`."""
+    """The normalised words: `Mlađevo`, `MLADJEVO`, `Mladevo` and `Млађево` all give `mladevo`."""
     text = text.casefold()
     if not text.isascii():
         letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
@@ -30,5 +30,5 @@ def plain(text: str) -> str:
 
 
 def quoted(text: str) -> str:
-    """For a message: a cell may hold anything."""
+    """A cell's text, made fit for a message."""
     return f'"{tidy(text[:40])}{"…" if len(text) > 40 else ""}"'

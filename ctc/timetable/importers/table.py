@@ -6,7 +6,7 @@ from itertools import combinations, pairwise
 from typing import Any, Final
 
 from ctc.timetable.importers import cells
-from ctc.timetable.importers.drafts import Draft, DraftCall, DraftTrain, Format
+from ctc.timetable.importers.drafts import DraftCall, DraftTrain, Format, TimetableDraft
 from ctc.timetable.importers.limits import MAX_TRAINS, Problems, refuse_more_than
 from ctc.timetable.importers.sheets import Sheet
 from ctc.timetable.importers.spelling import plain, quoted
@@ -26,24 +26,24 @@ _PROPERTIES: Final[dict[str, Callable[[str], Any]]] = {
 
 
 @dataclass(slots=True)
-class _Row:
+class _CallRow:
     sheet: str
     line: int
     cells: dict[str, str]
     times: list[int] = field(default_factory=list)
 
 
-def read_table(sheets: list[Sheet], file: str, format: Format) -> Draft:
-    return _Table(Draft(file, format)).read(sheets)
+def read_sheets(sheets: list[Sheet], file: str, format: Format) -> TimetableDraft:
+    return _TableReader(TimetableDraft(file, format)).read(sheets)
 
 
-class _Table:
-    def __init__(self, draft: Draft) -> None:
+class _TableReader:
+    def __init__(self, draft: TimetableDraft) -> None:
         self.draft, self.problems = draft, Problems()
         self.numbers: dict[str, str] = {}  # as first written, whatever their letter case
 
-    def read(self, sheets: list[Sheet]) -> Draft:
-        trains: dict[str, dict[tuple[int, ...], list[_Row]]] = {}  # by number, then by days
+    def read(self, sheets: list[Sheet]) -> TimetableDraft:
+        trains: dict[str, dict[tuple[int, ...], list[_CallRow]]] = {}  # by number, then by days
         latest: dict[str, tuple[int, ...]] = {}
         for row in (row for sheet in sheets for row in self._calls_in(sheet)):
             number = row.cells["train"]
@@ -71,7 +71,7 @@ class _Table:
             raise BadInput(Problem(tr("there are no calls below the header"), self.draft.file))
         return self.draft
 
-    def _calls_in(self, sheet: Sheet) -> Iterator[_Row]:
+    def _calls_in(self, sheet: Sheet) -> Iterator[_CallRow]:
         if sheet.ignored:
             self.draft.warnings.append(
                 tr("Columns that were not read: {columns}.", ", ".join(map(quoted, sheet.ignored)))
@@ -79,7 +79,9 @@ class _Table:
         decimals = cells.decimals_in(row[key] for _, row in sheet.rows for key in ("arrival", "departure"))
         number = ""
         for line, texts in sheet.rows:
-            row = _Row(sheet.name, line, {key: "" if cells.is_blank(t) else t for key, t in texts.items()})
+            row = _CallRow(
+                sheet.name, line, {key: "" if cells.is_blank(t) else t for key, t in texts.items()}
+            )
             is_timed = row.cells["arrival"] or row.cells["departure"]
             if not is_timed and not row.cells["station"]:
                 self.draft.warnings.append(
@@ -111,7 +113,7 @@ class _Table:
                     )
                 yield row
 
-    def _train(self, rows: list[_Row], days: tuple[int, ...]) -> DraftTrain:
+    def _train(self, rows: list[_CallRow], days: tuple[int, ...]) -> DraftTrain:
         properties: dict[str, Any] = {}
         for key, parse in _PROPERTIES.items():
             # It is usually written the same on every row, or on one alone.
@@ -132,9 +134,9 @@ class _Table:
             )
         calendar = Calendar(days) if days else Calendar()
         train = Train(rows[0].cells["train"], (), calendar=calendar, **properties)
-        return DraftTrain(train, list(self._in_time([row for row in rows if row.times])))
+        return DraftTrain(train, list(self._timed_calls([row for row in rows if row.times])))
 
-    def _in_time(self, rows: list[_Row]) -> Iterator[DraftCall]:
+    def _timed_calls(self, rows: list[_CallRow]) -> Iterator[DraftCall]:
         if again := _second_start(rows):
             self._fault(again, tr("it starts a second time; give each train of a day its own number"))
             return
@@ -155,18 +157,18 @@ class _Table:
                 return
             yield DraftCall(row.cells["station"], arrival, last, cells.label(row.cells["track"]))
 
-    def _parsed(self, row: _Row, key: str, parse: Callable[[str], Any]) -> Any:
+    def _parsed(self, row: _CallRow, key: str, parse: Callable[[str], Any]) -> Any:
         try:
             return parse(row.cells[key]) if row.cells[key] else None
         except ValueError as error:
             self._fault(row, joined((key, as_phrase(error)), " "))
             return None
 
-    def _fault(self, row: _Row, message: Phrase) -> None:
+    def _fault(self, row: _CallRow, message: Phrase) -> None:
         self.problems.add(message, row.sheet, row.line, row.cells["train"])
 
 
-def _second_start(rows: list[_Row]) -> _Row | None:
+def _second_start(rows: list[_CallRow]) -> _CallRow | None:
     """A row that sets out from the origin again, after one at which the train only arrives."""
     for end, start in pairwise(rows):
         if not (end.cells["departure"] or start.cells["arrival"]):

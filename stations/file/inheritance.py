@@ -1,4 +1,4 @@
-"""`like`: a station takes another's track, signals and speed, and may add to them or replace some."""
+"""Inheritance by `like`: a station takes another's track, signals and speed, and may add or replace."""
 
 from collections.abc import Mapping
 from typing import TypeVar
@@ -15,7 +15,7 @@ MAX_ELEMENTS = 200_000
 T = TypeVar("T")
 
 
-def written_out(specs: list[StationSpec], report: Report) -> list[tuple[StationSpec, str | None]]:
+def resolve_like(specs: list[StationSpec], report: Report) -> list[tuple[StationSpec, str | None]]:
     """Each station in full with the id of its model, models first. One with no usable model is left out."""
     by_id = Names[StationSpec](report)
     for spec in specs:
@@ -23,7 +23,7 @@ def written_out(specs: list[StationSpec], report: Report) -> list[tuple[StationS
     full: dict[str, tuple[StationSpec, str | None] | None] = {}
     elements = 0
     for first in specs:
-        for spec in reversed(_models_of(first, by_id, full, report)):
+        for spec in reversed(_ancestors(first, by_id, full, report)):
             model = by_id.get(spec.like or "")
             if spec.like is None:
                 whole = spec
@@ -41,7 +41,7 @@ def written_out(specs: list[StationSpec], report: Report) -> list[tuple[StationS
     return [station for station in full.values() if station]
 
 
-def _models_of(
+def _ancestors(
     spec: StationSpec, by_id: Names[StationSpec], done: Mapping[str, object], report: Report
 ) -> list[StationSpec]:
     """The station, its model, that one's model and so on, as far as they are not yet written out."""

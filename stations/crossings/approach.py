@@ -1,4 +1,4 @@
-"""Walks back from a crossing over every track that leads to it, until a train there is far enough away.
+"""A crossing's approach: every track that leads to it, walked back until a train there is far enough away.
 
 Distances are in metres at the line's speed: a section where trains may run faster counts as shorter.
 """
@@ -41,7 +41,7 @@ class ApproachSection:
 
 
 @dataclass(slots=True)
-class Survey:
+class ApproachTrack:
     steps: list[ApproachSection] = field(default_factory=list)  # nearest first
     guards: list[ApproachSection] = field(
         default_factory=list
@@ -49,7 +49,7 @@ class Survey:
     strike_ins: list[ApproachSection] = field(default_factory=list)
 
 
-class Surveyor:
+class ApproachFinder:
     def __init__(self, network: Network) -> None:
         self.network = network
         self._graph = network.graph
@@ -60,12 +60,12 @@ class Surveyor:
             for section in (*line.plan.blocks, *line.plan.ends[0].approach, *line.plan.ends[1].approach)
         }
 
-    def survey(self, name: str, at: float, side: int, speed: float, reach: float) -> Survey:
-        """`side` is that of the section's neighbour from which trains come."""
+    def walk(self, name: str, at: float, side: int, speed: float, reach: float) -> ApproachTrack:
+        """The approach from one side: that of the section's neighbour from which trains come."""
         section = self.network.sections[name]
         past = (at if side else section.length - at) * self._scale(name, speed)
         frontier = [(0.0, 0, self._step(name, section.neighbours[1 - side], -past, speed, ()))]
-        found, seen, pushed = Survey(), set(), 0
+        found, seen, pushed = ApproachTrack(), set(), 0
         while frontier:
             step = heapq.heappop(frontier)[2]
             if (step.section.name, step.ahead) in seen:

@@ -7,15 +7,15 @@ from dataclasses import replace
 from interlocking.phrases import tr
 from interlocking.plan import DerailerPlan, Position, SectionKind, SectionPlan, SignalPlan
 from stations.file.document import line_of
-from stations.file.layout import Layout
 from stations.file.report import Report
 from stations.file.schema import DetectedSpec
+from stations.file.topology import StationTopology
 from stations.network import Station
 
 DEFAULT_SPEED = 100
 
 
-class Area:
+class NetworkBuilder:
     def __init__(self, report: Report) -> None:
         self.report = report
         self.sections: dict[str, SectionPlan] = {}
@@ -29,8 +29,8 @@ class Area:
         if line := line_of(word):
             self.source_lines[name] = line
 
-    def add_station(self, layout: Layout, blocks: Mapping[str, str]) -> None:
-        """`blocks` has the line's block at each port, which takes the port's place."""
+    def add_station(self, layout: StationTopology, blocks: Mapping[str, str]) -> None:
+        """Adds a station's elements. `blocks` has the line's block at each port, which replaces the port."""
         spec, owner = layout.spec, str(layout.spec.id)
         full = {name: blocks.get(name) or layout.full(name) for name in layout.kinds}
         self.locate(owner, spec.id)
@@ -46,7 +46,7 @@ class Area:
                 self.overlaps[full[name]] = signal.overlap
         self._add_derailers(layout, full)
 
-    def _add_sections(self, layout: Layout, full: Mapping[str, str]) -> None:
+    def _add_sections(self, layout: StationTopology, full: Mapping[str, str]) -> None:
         spec = layout.spec
         groups: dict[SectionKind, Mapping[str, DetectedSpec]] = {
             "section": spec.sections,
@@ -75,7 +75,7 @@ class Area:
                     counts_axles,
                 )
 
-    def _add_derailers(self, layout: Layout, full: Mapping[str, str]) -> None:
+    def _add_derailers(self, layout: StationTopology, full: Mapping[str, str]) -> None:
         derailers = []
         legs: dict[str | None, set[Position | None]] = defaultdict(set)
         for name in layout.spec.derailers:
@@ -89,7 +89,7 @@ class Area:
             self.derailers[derailer.name] = replace(derailer, point=None, towards=None) if free else derailer
 
     def _coupled(self, derailer: DerailerPlan) -> DerailerPlan:
-        """Rule P5: it is coupled with the first point beyond it, if it lies on one of that point's legs."""
+        """The derailer, coupled with the first point beyond it if it lies on a leg of that (rule P5)."""
         origin, section = derailer.before, self.sections[derailer.beyond]
         while section.kind != "point":
             ahead = self.sections.get(section.beyond(origin) or "")
@@ -101,7 +101,7 @@ class Area:
             return derailer
         return replace(derailer, point=section.name, towards="normal" if leg == 1 else "reverse")
 
-    def station(self, layout: Layout, ports: Mapping[str, tuple[str, int]]) -> Station:
+    def station(self, layout: StationTopology, ports: Mapping[str, tuple[str, int]]) -> Station:
         spec = layout.spec
         signals = [layout.full(name) for name in spec.signals]
         distants = [self.signals.get(layout.full(f"P{name}")) for name in spec.signals]

@@ -1,4 +1,4 @@
-"""What touches what inside one station. Names here are the station's own, and ports are still there."""
+"""One station's topology: what touches what. Names here are the station's own, and ports still exist."""
 
 from collections.abc import Mapping
 from itertools import pairwise
@@ -10,7 +10,7 @@ from stations.file.schema import DerailerSpec, StationSpec
 _ENDS = {"port": 1, "section": 2}
 
 
-class Layout:
+class StationTopology:
     def __init__(self, spec: StationSpec, report: Report) -> None:
         self.spec = spec
         self.names = Names[str](report)

@@ -5,8 +5,9 @@ from typing import Any
 
 import click
 
-from ctc.cli.serve import read_files, run_server, server_options
+from ctc.cli.serve import read_files, server_options
 from ctc.common.folder import DataFolder
+from ctc.processes.server import Options, serve
 from ctc.simulation.demo import NETWORK, TIMETABLE
 
 
@@ -14,7 +15,7 @@ from ctc.simulation.demo import NETWORK, TIMETABLE
 @server_options(standby=False)
 def command(**chosen: Any) -> int:
     (line,) = read_files([NETWORK], [TIMETABLE])
-    return run_server([replace(line, start_state="weekday-morning")], _welcome, **chosen)
+    return serve([replace(line, start_state="weekday-morning")], Options(**chosen), _welcome)
 
 
 def _welcome(folder: DataFolder, address: str) -> list[str]:

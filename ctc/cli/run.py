@@ -17,7 +17,7 @@ from ctc.processes import status_file
 from stations.errors import BadInput
 
 if TYPE_CHECKING:
-    from ctc.processes.parts import Part
+    from ctc.processes.runner import PartRunner
 
 _NEEDED_BECAUSE = {
     "DATABASE_URL": "all parts keep their data in one database",
@@ -51,12 +51,11 @@ def prepare(
     networks = wired(read_files(network_files, timetable_files), mapping_files, here=False)
     open_database(choose_folder(data))
     from ctc.accounts.models import User
-    from ctc.processes.peers import at_work
-    from ctc.processes.registration import enlist
-    from ctc.processes.served_networks import roster
+    from ctc.processes.models import served_networks
+    from ctc.processes.registration import active_networks, register
 
-    enlist(networks, at_work(), afresh=start_afresh)
-    print(f"Prepared: {', '.join(roster())}.")
+    register(networks, active_networks(), afresh=start_afresh)
+    print(f"Prepared: {', '.join(served_networks())}.")
     if not User.objects.exists():
         print("There is no user yet. Make the first: ctc token NAME --role supervisor --password")
 
@@ -101,8 +100,8 @@ def worker(queues: tuple[str, ...], data: Path | None) -> int:
 @options.data
 def health(data: Path | None) -> int:
     """Exit 0 if the part in this data folder is healthy, and 1 if not."""
-    print(word := status_file.felt(data or environment.data_folder().path))
-    return int(word != status_file.WELL)
+    print(word := status_file.read_status(data or environment.data_folder().path))
+    return int(word != status_file.HEALTHY)
 
 
 def _require(*variables: str) -> None:
@@ -112,7 +111,7 @@ def _require(*variables: str) -> None:
 
 
 @contextmanager
-def _part(data: Path | None, *variables: str) -> Iterator["Part"]:
+def _part(data: Path | None, *variables: str) -> Iterator["PartRunner"]:
     _require("DATABASE_URL", "REDIS_URL", *variables)
     from ctc.common import logs
     from ctc.common.bootstrap import choose_folder, open_database
@@ -128,6 +127,6 @@ def _part(data: Path | None, *variables: str) -> Iterator["Part"]:
         (folder.path / "address").unlink(missing_ok=True)  # only a web part has one
         check_redis(environment.redis_url())
         open_database(folder, upgrade=False)
-        from ctc.processes.parts import Part
+        from ctc.processes.runner import PartRunner
 
-        yield Part(folder, supervisor)
+        yield PartRunner(folder, supervisor)

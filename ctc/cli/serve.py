@@ -14,8 +14,7 @@ from ctc.cli import options
 from ctc.common.folder import DataFolder
 from ctc.field.mapping import parse_mapping
 from ctc.field.plan import FieldPlan
-from ctc.processes.served import Served
-from ctc.processes.server import Options, Staffing, Welcome, serve
+from ctc.processes.server import NetworkFiles, Options, serve
 from ctc.timetable.importers import read_timetable
 from stations.errors import BadInput, Problem
 from stations.network import Network
@@ -27,7 +26,7 @@ MOST_PROCESSES = 64  # of one kind
 
 
 def server_options(*, standby: bool) -> options.Decorator:
-    """The options that `run_server` takes."""
+    """The options that make up `Options`."""
     count = click.IntRange(1, MOST_PROCESSES)
     return options.combined(
         options.address,
@@ -60,19 +59,13 @@ def command(
     **chosen: Any,
 ) -> int:
     networks = wired(read_files(network_files, timetable_files), mapping_files)
-    return run_server(networks, _welcome, **chosen)
+    return serve(networks, Options(**chosen), _welcome)
 
 
-def run_server(networks: list[Served], welcome: Welcome, **chosen: Any) -> int:
-    staffing = Staffing(chosen["web"], chosen["engines"], chosen["standby"], chosen["channels"])
-    server = Options(chosen["host"], chosen["port"], chosen["data"], chosen["start_afresh"], staffing)
-    return serve(networks, server, welcome)
-
-
-def read_files(network_files: Sequence[Path], timetable_files: Sequence[Path]) -> list[Served]:
+def read_files(network_files: Sequence[Path], timetable_files: Sequence[Path]) -> list[NetworkFiles]:
     if len(timetable_files) > len(network_files):
         raise BadInput("there are more timetables than networks: each --timetable goes with one network")
-    served: dict[str, Served] = {}
+    served: dict[str, NetworkFiles] = {}
     for place, path in enumerate(network_files):
         source = read_text(path)
         network = parse_network(source, str(path))
@@ -87,7 +80,7 @@ def read_files(network_files: Sequence[Path], timetable_files: Sequence[Path]) -
                     f"{len(report.warnings)} warnings. `ctc timetable` lists them.",
                     file=sys.stderr,
                 )
-        served[network.id] = Served(network, source, timetable)
+        served[network.id] = NetworkFiles(network, source, timetable)
     return list(served.values())
 
 
@@ -101,7 +94,9 @@ def read_mapping(path: Path, networks: list[Network], *, here: bool = True) -> t
     return text, network, plan
 
 
-def wired(networks: list[Served], mapping_files: Sequence[Path], *, here: bool = True) -> list[Served]:
+def wired(
+    networks: list[NetworkFiles], mapping_files: Sequence[Path], *, here: bool = True
+) -> list[NetworkFiles]:
     served = {each.network.id: each for each in networks}
     for path in mapping_files:
         text, network, plan = read_mapping(path, [each.network for each in networks], here=here)

@@ -1,4 +1,4 @@
-"""The engine's process: take what has come, commit it, and only then publish and answer.
+"""The engine's main loop: take requests, commit them, and only then publish and answer.
 
 It works the networks whose leases it holds, and stands by for the others.
 """
@@ -22,7 +22,7 @@ from ctc.engine.requests.handler import RequestHandler
 from ctc.engine.rpc.protocol import Envelope
 from ctc.engine.rpc.server import RpcServer
 from ctc.engine.voting.quorum import NoAgreement
-from ctc.integrations.scheduling import Caller
+from ctc.integrations.scheduling import WebhookScheduler
 
 log = logging.getLogger(__name__)
 
@@ -39,14 +39,14 @@ class Engine:
         self._replicas = {network: Replica(network, self._renewer, self._rpc) for network in networks}
         self._next_beat = time.monotonic()
         self._stopping = False
-        self._caller = Caller()
+        self._webhooks = WebhookScheduler()
 
     def run(self) -> None:
         while not self._stopping:
             self._stand_by()
             self._turn(self._rpc.receive(self._time_to_wait()))
         for replica in self._replicas.values():
-            with replica.on_guard():
+            with replica.handling_failures():
                 replica.leave()
 
     def stop(self, *_: object) -> None:
@@ -56,11 +56,11 @@ class Engine:
         # Every lease is claimed before any network is opened, so that another standby gets none of them.
         for replica in self._replicas.values():
             self._renewer.tick()
-            with replica.on_guard():
+            with replica.handling_failures():
                 replica.stand_by()
         for replica in self._replicas.values():
             self._renewer.tick()
-            with replica.on_guard():
+            with replica.handling_failures():
                 if replica.take_over():
                     self._next_beat = time.monotonic()
 
@@ -69,19 +69,19 @@ class Engine:
             self._next_beat = max(self._next_beat + HEARTBEAT, time.monotonic() + HEARTBEAT / 2)
         for network, replica in self._replicas.items():
             self._renewer.tick()
-            with replica.on_guard():
+            with replica.handling_failures():
                 if replica.handler:
                     requests = [each for each in envelopes if each.network == network]
                     try:
                         self._work(replica.handler, requests, beat)
                     except NoAgreement:
-                        self._work_again(replica, requests, beat)
-            replica.tell_health(beat)
+                        self._retry_in_standstill(replica, requests, beat)
+            replica.report_health(beat)
         if beat and self._rpc.is_up:
-            self._call_partners()
+            self._schedule_webhooks()
         # Last, so that no answer waits for a forecast.
         for replica in self._replicas.values():
-            with replica.on_guard():
+            with replica.handling_failures():
                 if replica.handler and self._rpc.is_up:
                     replica.handler.adviser.work()
 
@@ -95,40 +95,40 @@ class Engine:
         if beat:
             handler.miss_desks()
         self._rpc.send(writer.publish(beat=beat), replies)
-        with self._rpc.trying():
+        with self._rpc.tolerating_outage():
             for timer in writer.take_countdowns() if self._rpc.is_up else ():
                 timers.count_down(writer.network, timer, writer.clock.seconds_until(timer.deadline))
                 writer.tick()
 
-    def _work_again(self, replica: Replica, envelopes: list[Envelope], beat: bool) -> None:
-        """The batch found no majority, so its requests are put to the standstill, which refuses them."""
+    def _retry_in_standstill(self, replica: Replica, envelopes: list[Envelope], beat: bool) -> None:
+        """Answers a batch that found no majority, from the standstill, which refuses its commands."""
         if replica.handler and replica.handler.writer.publisher.entries:
             # Part of it was stored, so a refusal could be untrue. No answer means "ask again by key".
             self._rpc.send(None, [(each.reply_to, b"") for each in envelopes])
             envelopes = []
         self._work(replica.reopen(), envelopes, beat)
 
-    def _call_partners(self) -> None:
+    def _schedule_webhooks(self) -> None:
         heads = {
             name: replica.handler.writer.journal.seq
             for name, replica in self._replicas.items()
             if replica.handler
         }
         try:
-            with self._rpc.trying():
-                self._caller.call(heads)
+            with self._rpc.tolerating_outage():
+                self._webhooks.schedule(heads)
         except db.Error:
             db.connection.close()  # if it lasts, the writers meet it too
 
     def _on_listening(self, network: str) -> None:
-        """Redis may have come back empty, and without the countdowns."""
+        """Restarts the countdowns, since Redis may have come back empty."""
         if handler := self._replicas[network].handler:
             handler.writer.count_down_again()
 
     def _time_to_wait(self) -> float:
         now = time.monotonic()
         due = (
-            _wait_of(replica.handler) if replica.handler else replica.next_look - now
+            _wait_of(replica.handler) if replica.handler else replica.next_poll - now
             for replica in self._replicas.values()
         )
         return max(min(min(due, default=math.inf), LONGEST_WAIT, self._next_beat - now), 0)

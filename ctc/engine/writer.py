@@ -23,8 +23,7 @@ from ctc.engine.rollback import as_journalled, or_end
 from ctc.engine.rpc.protocol import StateUpdate
 from ctc.engine.rpc.replies import ClockView
 from ctc.engine.startup import Startup, open_network
-from ctc.engine.voting.majority import voter_for
-from ctc.engine.voting.voter import Voter
+from ctc.engine.voting.voter import Voter, voter_for
 from ctc.journal.journal import Journal
 from ctc.journal.lease import Lease
 from ctc.journal.models import Edition, Entry, Origin, Trial

@@ -1,4 +1,4 @@
-"""The engine's part in webhooks: it sets a task going for each that is due, and never waits for one."""
+"""The engine's webhook scheduler: it queues a task for each receiver that is behind, and waits for none."""
 
 import time
 from collections.abc import Mapping
@@ -11,11 +11,11 @@ TASK: Final = "ctc.deliver_webhook"
 _LOST_AFTER: Final = 30  # s; a task that has changed nothing by then is sent again
 
 
-class Caller:
+class WebhookScheduler:
     def __init__(self) -> None:
         self._sent: dict[tuple[int, int, float], float] = {}  # when, by the row as it then stood
 
-    def call(self, heads: Mapping[str, int]) -> None:
+    def schedule(self, heads: Mapping[str, int]) -> None:
         """`heads` has each network's last committed entry."""
         now = time.time()
         self._sent = {state: then for state, then in self._sent.items() if then > now - _LOST_AFTER}

@@ -47,7 +47,7 @@ def broker() -> Iterator[list[str] | None]:
 
 
 def check_redis(url: str) -> None:
-    """No message repeats the address, for it holds a password."""
+    """Pings it, or raises BadInput. No message repeats the address, for it holds a password."""
     try:
         parts = urlsplit(url)
         # A stray / or ? would make part of the password pass for the host.

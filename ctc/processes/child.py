@@ -1,4 +1,4 @@
-"""Where each of a server's Python processes begins: an engine, a channel, Daphne or a Celery worker."""
+"""The entry point of a server's Python processes: an engine, a channel, Daphne or a Celery worker."""
 
 import gc
 import logging
@@ -23,14 +23,14 @@ def _engine(networks: list[str]) -> None:
     start_django()
     from ctc.engine.loop import main
 
-    _loaded()
+    _freeze_heap()
     main(networks)
 
 
 def _channel(name: str) -> None:
     from ctc.engine.voting.channel import main
 
-    _loaded()
+    _freeze_heap()
     main(name)
 
 
@@ -42,18 +42,12 @@ def _daphne(descriptor: str) -> None:
 
     from ctc.asgi import application
     from ctc.common.database import reuse_connections
-    from ctc.monitoring.web_process import lookout
-    from ctc.realtime.consumer import report_sockets
-    from ctc.web.server import WebServer
-
-    from twisted.internet.task import LoopingCall  # isort: skip
+    from ctc.web.server import main
 
     reuse_connections()
     get_resolver().check()  # the routes are loaded now, not by the first request
-    _loaded()
-    LoopingCall(report_sockets).start(1)
-    lookout().start()
-    WebServer(application, socket.socket(fileno=int(descriptor))).run()
+    _freeze_heap()
+    main(application, int(descriptor))
 
 
 def _celery(queue: str) -> None:
@@ -80,19 +74,18 @@ def _celery(queue: str) -> None:
         without_mingle=True,
         without_heartbeat=True,
     )
-    _loaded()
+    _freeze_heap()
     worker.start()
     sys.exit(worker.exitcode)
 
 
-def _loaded() -> None:
-    """What is loaded stays, so the collector need never hold up the work to look through it."""
+def _freeze_heap() -> None:
+    """Exempts all that is loaded from garbage collection, which would hold up the work."""
     gc.freeze()
     gc.enable()
 
 
-def _part(kind: str, *words: str) -> str:
-    """What the log calls this process."""
+def _log_name(kind: str, *words: str) -> str:
     if kind in ("engine", "daphne"):
         return "web" if kind == "daphne" else kind
     return f"{'worker' if kind == 'celery' else kind}-{words[0]}"
@@ -110,7 +103,7 @@ if __name__ == "__main__":
     gc.set_threshold(50_000)
     threading.Thread(target=_end_with_parent, daemon=True).start()
     try:
-        logs.start(_part(*sys.argv[1:]))
+        logs.start(_log_name(*sys.argv[1:]))
         with reporting():
             match sys.argv[1:]:
                 case ["engine", "--trial", trial]:

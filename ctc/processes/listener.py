@@ -14,7 +14,7 @@ OPEN_FILES = 10_000  # each console takes one
 
 
 def listen(host: str, port: int) -> socket.socket:
-    """The socket stays with the supervisor, so that the port is kept while a web process restarts."""
+    """Opens the listening socket. The supervisor keeps it, and so the port, while a web process restarts."""
     try:
         family = socket.AF_INET6 if ":" in host else socket.AF_INET
         listener = socket.create_server((host, port), family=family, backlog=2048)

@@ -18,8 +18,9 @@ from ctc.integrations.addresses import opened_ranges
 from ctc.processes import child
 from ctc.processes.broker import broker
 from ctc.processes.listener import listen, own_address, own_url
-from ctc.processes.served import Served
-from ctc.processes.supervisor import POLL, Child, Supervisor
+from ctc.processes.supervisor import ROUND, Child, Supervisor
+from ctc.timetable.model import Timetable
+from stations.network import Network
 
 log = logging.getLogger(__name__)
 
@@ -27,34 +28,41 @@ SLOW_START = 60  # seconds
 
 
 @dataclass(frozen=True, slots=True)
-class Staffing:
-    """How many processes of each kind there are."""
+class NetworkFiles:
+    """What one network is served from."""
 
-    web: int = 1
-    engines: int = 1
-    standby: bool = False
-    channels: int = 1
+    network: Network
+    source: str  # the network file's text
+    timetable: Timetable | None
+    mapping: str | None = None  # the text of the file that wires it to real equipment
+    variables: tuple[str, ...] = ()  # where that file's passwords are found in the environment
+    start_state: str = ""  # one of `ctc.engine.startup.START_STATES`
 
 
 @dataclass(frozen=True, slots=True)
 class Options:
+    """The command line's options for a server."""
+
     host: str
     port: int
     data: Path | None
-    afresh: bool
-    staffing: Staffing = Staffing()
+    start_afresh: bool
+    web: int
+    engines: int
+    standby: bool
+    channels: int
 
 
 Welcome = Callable[[DataFolder, str], list[str]]  # given the server's address, the lines to print
 
 
-def serve(networks: Sequence[Served], options: Options, welcome: Welcome) -> int:
+def serve(networks: Sequence[NetworkFiles], options: Options, welcome: Welcome) -> int:
     """Runs until it is told to stop, and gives the exit status."""
     logs.start("supervisor")
     opened_ranges()  # a mistake in them is told now, not at the first webhook
-    folder, staffing = choose_folder(options.data), options.staffing
+    folder = choose_folder(options.data)
     ids = [served.network.id for served in networks]
-    shares = [ids[first :: staffing.engines] for first in range(min(staffing.engines, len(ids)))]
+    shares = [ids[first :: options.engines] for first in range(min(options.engines, len(ids)))]
     with (
         folder.serving() as folder_lock,
         listen(options.host, options.port) as listener,
@@ -69,50 +77,49 @@ def serve(networks: Sequence[Served], options: Options, welcome: Welcome) -> int
             open_database(folder)  # the children need the installation's name
         # A web process takes longest to start, and needs no tables until it is asked something.
         daphne = child.command("daphne", str(listener.fileno()))
-        starting = [supervisor.start("web process", daphne, [listener.fileno()]) for _ in range(staffing.web)]
-        for name in "ABC" if staffing.channels == 3 else "":
+        starting = [supervisor.start("web process", daphne, [listener.fileno()]) for _ in range(options.web)]
+        for name in "ABC" if options.channels == 3 else "":
             starting.append(supervisor.start(f"channel {name}", child.command("channel", name), turn=1))
-        _store(networks, folder, afresh=options.afresh)
+        _store(networks, folder, afresh=options.start_afresh)
         starting += [supervisor.start("engine", child.command("engine", *share)) for share in shares]
         from ctc.processes.trial_engines import TrialEngines
         from ctc.processes.workers import Workers
 
         workers = Workers(lambda queue: supervisor.start(f"{queue} worker", child.command("celery", queue)))
         lines = welcome(folder, own_url(listener))
-        if (status := _see_started(supervisor, starting, listener)) is not None:
+        if (status := _wait_until_serving(supervisor, starting, listener)) is not None:
             return status
         print(*lines, "Press Ctrl-C to stop.", sep="\n", flush=True)
-        for share in shares if staffing.standby else []:
+        for share in shares if options.standby else []:
             supervisor.start("engine", child.command("engine", *share))
         trials = TrialEngines(supervisor, ids, child.command("engine", "--trial"))
         while not supervisor.stopping:
             supervisor.poll()
             workers.poll()
             trials.poll()
-            time.sleep(POLL)
+            time.sleep(ROUND)
     return 0
 
 
 def _prepare_for_children(networks: Sequence[str], options: Options) -> None:
     os.environ["CTC_NETWORKS"] = " ".join(networks)
-    os.environ["CTC_CHANNELS"] = str(options.staffing.channels)
-    os.environ["CTC_WEB"] = str(options.staffing.web)
-    os.environ["CTC_STANDBY"] = str(int(options.staffing.standby))
+    os.environ["CTC_CHANNELS"] = str(options.channels)
+    os.environ["CTC_WEB"] = str(options.web)
+    os.environ["CTC_STANDBY"] = str(int(options.standby))
     os.environ["CTC_STARTED"] = str(time.time())
 
 
-def _store(networks: Sequence[Served], folder: DataFolder, *, afresh: bool) -> None:
+def _store(networks: Sequence[NetworkFiles], folder: DataFolder, *, afresh: bool) -> None:
     open_database(folder)
-    from ctc.processes.peers import at_work, require_within_reach
-    from ctc.processes.registration import enlist
-    from ctc.processes.served_networks import wire
+    from ctc.processes.models import write_mappings
+    from ctc.processes.registration import active_networks, register, require_reachable
 
-    working = at_work()
-    require_within_reach(working.intersection(served.network.id for served in networks))
-    wire(folder, enlist(networks, working, afresh=afresh))
+    working = active_networks()
+    require_reachable(working.intersection(served.network.id for served in networks))
+    write_mappings(folder, register(networks, working, afresh=afresh))
 
 
-def _see_started(supervisor: Supervisor, starting: list[Child], listener: socket.socket) -> int | None:
+def _wait_until_serving(supervisor: Supervisor, starting: list[Child], listener: socket.socket) -> int | None:
     """None once commands can be served, or else the exit status."""
     overdue = time.monotonic() + SLOW_START
     while not supervisor.stopping:
@@ -124,7 +131,7 @@ def _see_started(supervisor: Supervisor, starting: list[Child], listener: socket
             overdue = math.inf
             log.warning("No engine answers yet. It may be catching up, or another server may hold its lease.")
         supervisor.poll()
-        time.sleep(POLL)
+        time.sleep(ROUND)
     return 0
 
 
@@ -138,7 +145,7 @@ def _is_healthy(listener: socket.socket) -> bool:
 
 
 def _failure(starting: Child) -> int | None:
-    """A process that cannot even start has said why, and would only say it again."""
+    """The exit status for a child that could not start, if it could not. It has said why."""
     status = starting.process.poll()
     if status is None or status == 2:
         return status

@@ -1,28 +1,35 @@
-"""Keeps a server's processes running, and leaves none behind."""
+"""The process supervisor: it restarts a server's processes, and leaves none behind."""
 
 import ctypes
 import logging
 import signal
 import subprocess
 import sys
+import threading
 import time
-from collections.abc import Sequence
-from typing import Self
+from collections.abc import Callable, Sequence
+from typing import Generic, Self, TypeVar
+
+from django.db import DatabaseError
+from redis import RedisError
 
 from ctc.processes.watchdog import Watchdog
 
 log = logging.getLogger(__name__)
 
-POLL = 0.05  # seconds between a supervisor's rounds
+ROUND = 0.05  # seconds between a supervisor's rounds
 STEADY = 10  # seconds; a child that dies younger is restarted more slowly each time
 LONGEST_DELAY = 1
 STOP_TIMEOUT = 5
 PR_SET_PDEATHSIG = 1
 
 _libc = ctypes.CDLL(None)
+Result = TypeVar("Result")
 
 
 class Child:
+    """A child process, restarted with a back-off."""
+
     def __init__(self, name: str, command: Sequence[str], inherit: Sequence[int]) -> None:
         self.name = name
         self._command = command
@@ -74,6 +81,8 @@ def _die_with_parent() -> None:
 
 
 class Supervisor:
+    """Starts and polls the children, and stops them in order on a signal."""
+
     def __init__(self, inherit: Sequence[int] = ()) -> None:
         """Every child inherits those descriptors."""
         self.stopping = False
@@ -99,13 +108,13 @@ class Supervisor:
                 child.reap(deadline)
 
     def start(self, name: str, command: Sequence[str], inherit: Sequence[int] = (), turn: int = 0) -> Child:
-        """A child that others need has a later turn to be stopped."""
+        """Starts a child. One that others need has a later `turn` to be stopped."""
         child = Child(name, command, [*self._inherit, *inherit])
         self._children[child] = turn
         return child
 
     def stop(self, child: Child) -> None:
-        """At once, and for good."""
+        """Kills the child, and does not restart it."""
         del self._children[child]
         child.reap(time.monotonic())
 
@@ -116,3 +125,21 @@ class Supervisor:
 
     def _stop_soon(self, *_: object) -> None:
         self.stopping = True
+
+
+class Poller(Generic[Result]):
+    """Repeats a query on a thread, so that a supervisor never waits for the database or Redis."""
+
+    def __init__(self, query: Callable[[], Result], interval: float) -> None:
+        self.result: Result | None = None  # None while the query fails
+        threading.Thread(target=self._run, args=(query, interval), daemon=True).start()
+
+    def _run(self, query: Callable[[], Result], interval: float) -> None:
+        while True:
+            try:
+                self.result = query()
+            except Exception as error:
+                self.result = None
+                if not isinstance(error, DatabaseError | RedisError):  # the children tell of those
+                    log.exception("a query of the supervisor's failed")
+            time.sleep(interval)

@@ -1,4 +1,4 @@
-"""A supervisor's duty to the drafts on trial."""
+"""The engines of the drafts on trial."""
 
 from collections.abc import Collection, Sequence
 
@@ -6,10 +6,9 @@ from django.apps import apps
 
 from ctc.common.database import one_at_a_time
 from ctc.journal.models import Edition, Tenure, Trial
-from ctc.processes.poller import Lookout
-from ctc.processes.supervisor import Child, Supervisor
+from ctc.processes.supervisor import Child, Poller, Supervisor
 
-POLL = 0.25  # seconds
+POLL_INTERVAL = 0.25  # seconds
 
 
 class TrialEngines:
@@ -19,10 +18,10 @@ class TrialEngines:
         """The command starts a trial's engine, once the trial's name is added to it."""
         self._supervisor, self._networks, self._command = supervisor, networks, command
         self._engines: dict[str, Child] = {}
-        self._open = Lookout(self._look, POLL)
+        self._open = Poller(self._open_trials, POLL_INTERVAL)
 
     def poll(self) -> None:
-        if (wanted := self._open.seen) is None:
+        if (wanted := self._open.result) is None:
             return
         for trial in self._engines.keys() - wanted:
             self._supervisor.stop(self._engines[trial])
@@ -30,7 +29,7 @@ class TrialEngines:
         for trial in wanted - self._engines.keys():
             self._engines[trial] = self._supervisor.start(f"engine of {trial}", [*self._command, trial])
 
-    def _look(self) -> set[str]:
+    def _open_trials(self) -> set[str]:
         trials = list(Trial.objects.all())
         for trial in trials:
             if trial.closed and trial.network not in self._engines:

@@ -1,4 +1,4 @@
-"""A supervisor's eye on children that have been paused, and so cannot end themselves."""
+"""The watchdog: it kills a suspended child that holds up the others."""
 
 import logging
 import os
@@ -15,7 +15,7 @@ from ctc.engine.failover.holders import HUNG
 
 log = logging.getLogger(__name__)
 
-IN_THE_WAY = 0.5  # seconds, after which a paused process is suspected of holding SQLite's write lock
+LOCK_SUSPICION = 0.5  # seconds, after which a paused process is suspected of holding SQLite's write lock
 LOCK_TIMEOUT = 0.3  # no sound transaction holds it for this long
 
 Process = subprocess.Popen[bytes]
@@ -34,7 +34,7 @@ class Watchdog:
             lasted, words = now - self._paused_since[process.pid], str(process.args)
             if lasted > HUNG and "'engine'" in words:
                 _end(process, children[process], "has been paused for too long")
-            elif lasted > IN_THE_WAY and "'ctc.processes.child'" in words and _holds_write_lock(process):
+            elif lasted > LOCK_SUSPICION and "'ctc.processes.child'" in words and _holds_write_lock(process):
                 _end(process, children[process], "is paused, and keeps the database locked")
 
 
@@ -46,7 +46,7 @@ def _is_paused(process: Process) -> bool:
 
 
 def _holds_write_lock(process: Process) -> bool:
-    """SQLite does not say who holds it. But it stays held, and this process cannot let go."""
+    """Infers that the suspended process holds SQLite's write lock, from the lock's staying held."""
     database = settings.DATABASES["default"] if settings.configured else {}
     if not database.get("ENGINE", "").endswith("sqlite3"):
         return False

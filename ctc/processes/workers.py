@@ -11,7 +11,7 @@ from ctc.common import environment
 from ctc.common.redis_client import impatient
 from stations.errors import BadInput
 
-LOOK = 0.25  # seconds between looks at the queues
+POLL_INTERVAL = 0.25  # seconds between polls of the queues
 
 
 class Workers:
@@ -22,17 +22,17 @@ class Workers:
         queues = dict.fromkeys(queues or QUEUES)
         self._start = start
         self._unstarted = [queue for queue in queues if queue in ON_DEMAND]
-        self._next_look = 0.0
+        self._next_poll = 0.0
         # The supervisor has other children to see to, and cannot wait long for Redis.
-        self._redis = impatient(LOOK)
+        self._redis = impatient(POLL_INTERVAL)
         for queue in queues:
             if queue not in ON_DEMAND:
                 start(queue)
 
     def poll(self) -> None:
-        if time.monotonic() < self._next_look:
+        if time.monotonic() < self._next_poll:
             return
-        self._next_look = time.monotonic() + LOOK
+        self._next_poll = time.monotonic() + POLL_INTERVAL
         for queue in list(self._unstarted):
             with suppress(redis.RedisError):
                 if self._redis.exists(f"{environment.installation()}:{queue}"):

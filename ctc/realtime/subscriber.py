@@ -74,4 +74,4 @@ class Subscriber:
     async def _ask_for_picture(self, client: redis.asyncio.Redis, network: str) -> None:
         if time.monotonic() - self._asked.get(network, -RETRY) >= RETRY:
             self._asked[network] = time.monotonic()
-            await client.publish(bus.inbox(network), bus.sealed(network, PublishPicture()))
+            await client.publish(bus.inbox(network), bus.encode(network, PublishPicture()))

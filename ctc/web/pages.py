@@ -34,7 +34,7 @@ def health(request: HttpRequest) -> HttpResponse:
     database.return_to_pool()
     try:
         for network in environment.networks():
-            if client.ask(network, GetStandstill(), patience=2)["standstill"]:
+            if client.ask(network, GetStandstill(), timeout=2)["standstill"]:
                 return error(503, "No two channels agree.")
     except client.EngineAway:
         return error(503, "The engine does not answer.")

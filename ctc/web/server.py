@@ -13,7 +13,10 @@ from daphne.http_protocol import HTTPFactory, WebRequest
 from daphne.ws_protocol import WebSocketProtocol
 from django.conf import settings
 from twisted.internet import reactor
+from twisted.internet.task import LoopingCall
 
+from ctc.monitoring.web_process import lookout
+from ctc.realtime.consumer import report_sockets
 from ctc.web.errors import error
 
 LARGEST_SOCKET_MESSAGE = 4096  # bytes; a client has nothing to say there
@@ -156,3 +159,9 @@ class WebServer(Server):  # type: ignore[misc]
             case "http.response.body" if protocol.producer and protocol.channel:
                 protocol.unregisterProducer()
         await super().handle_reply(protocol, message)
+
+
+def main(application: Any, descriptor: int) -> None:
+    LoopingCall(report_sockets).start(1)
+    lookout().start()
+    WebServer(application, socket.socket(fileno=descriptor)).run()

@@ -9,7 +9,7 @@ from django.db import transaction
 
 from ctc.engine.failover import election, holders
 from ctc.engine.failover.election import Election
-from ctc.engine.failover.lease_renewer import Effort
+from ctc.engine.failover.lease_renewer import LoopActivity
 from ctc.journal import lease as leases
 from ctc.journal.lease import Lease, LeaseLost
 from ctc.journal.models import Edition, Entry, Snapshot, Tenure
@@ -67,7 +67,7 @@ def test_a_renewal_beats_a_claim_that_did_not_see_it(clock):
 
 def test_one_that_has_ended_or_left_is_replaced_at_once(clock):
     with subprocess.Popen(["true"]) as ended:
-        claimed_by(holders.myself().replace(f" {os.getpid()} ", f" {ended.pid} "))
+        claimed_by(holders.own_name().replace(f" {os.getpid()} ", f" {ended.pid} "))
     assert Election("valley").try_for_lease()
     claimed_by(ELSEWHERE).release()
     assert Election("valley").try_for_lease()
@@ -98,10 +98,10 @@ def test_a_writer_that_has_been_replaced_stores_nothing(bench, snapshot):
 
 
 def test_a_busy_loop_is_renewed_for_and_a_hung_one_is_not():
-    blocked, computing = Effort(), Effort()
+    blocked, computing = LoopActivity(), LoopActivity()
     moments = (0.1, 0.4, 0.7, 3.0, 6.0)  # since the loop last turned
-    assert [blocked.is_at_work(now, 0, cpu_time=1) for now in moments] == [True, True, False, False, False]
-    assert [computing.is_at_work(now, 0, cpu_time=now) for now in moments] == [True, True, True, True, False]
+    assert [blocked.is_alive(now, 0, cpu_time=1) for now in moments] == [True, True, False, False, False]
+    assert [computing.is_alive(now, 0, cpu_time=now) for now in moments] == [True, True, True, True, False]
 
 
 def test_a_closed_trial_gets_no_lease(db):

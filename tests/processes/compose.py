@@ -14,7 +14,7 @@ from pathlib import Path
 import psutil
 import yaml
 
-from ctc.processes.status_file import WELL, felt
+from ctc.processes.status_file import HEALTHY, read_status
 from tests.outside_redis import OutsideRedis
 from tests.postgres import Postgres
 from tests.servers import TIMEOUT, eventually, free_port
@@ -87,7 +87,9 @@ class Compose(ExitStack):
             assert process.wait(TIMEOUT) == 0, self.log(name)
             return
         # A process for each look would take its time from the twenty that are starting.
-        eventually(lambda: process.poll() is not None or felt(self._folder / name) == WELL, 3 * TIMEOUT)
+        eventually(
+            lambda: process.poll() is not None or read_status(self._folder / name) == HEALTHY, 3 * TIMEOUT
+        )
         assert process.poll() is None, self.log(name)
         eventually(lambda: self.is_healthy(name))
 

@@ -1,4 +1,4 @@
-"""Engine processes as a lease names them, and what one can find out about another."""
+"""Lease holders: an engine process's name, and what one can find out about another by its name."""
 
 import hashlib
 import os
@@ -20,12 +20,12 @@ LONGEST_PAUSE = 5000  # ms within a transaction, where there is no standby to en
 
 
 @cache
-def myself() -> str:
-    return f"ctc-engine {_place()} {os.getpid()} {secrets.token_hex(4)}"
+def own_name() -> str:
+    return f"ctc-engine {_pid_namespace()} {os.getpid()} {secrets.token_hex(4)}"
 
 
 def has_ended(holder: str) -> bool:
-    """Known only of a process on this machine."""
+    """Whether that process has ended. Known only on its own machine."""
     if pid := _local_pid(holder):
         try:
             os.kill(pid, 0)
@@ -36,13 +36,13 @@ def has_ended(holder: str) -> bool:
     return _state(holder) == "Z"
 
 
-def is_striving(holder: str) -> bool:
-    """It is running, or waiting for a core or the disk. Known only of a process on this machine."""
+def is_running(holder: str) -> bool:
+    """Whether that process runs, or waits for a core or the disk. Known only on its own machine."""
     return _state(holder) in ("R", "D")
 
 
 def end_transactions_of(holder: str) -> None:
-    """One that was paused half way would hold up its successor. On SQLite the watchdog sees to that."""
+    """Ends its open transactions, which would hold up its successor. On SQLite the watchdog does."""
     if holder and is_postgresql():
         with connection.cursor() as cursor:
             cursor.execute(
@@ -53,21 +53,21 @@ def end_transactions_of(holder: str) -> None:
 
 
 def prepare_session(connection: BaseDatabaseWrapper, **_: Any) -> None:
-    """For each connection that an engine makes."""
+    """Names an engine's new database connection, and sets its time-outs."""
     with connection.cursor() as cursor:
         if connection.vendor == "postgresql":
             cursor.execute(
                 "SELECT set_config('application_name', %s, false), set_config('lock_timeout', %s, false), "
                 "set_config('idle_in_transaction_session_timeout', %s, false)",
-                [myself(), str(LOCK_TIMEOUT), str(LONGEST_PAUSE)],
+                [own_name(), str(LOCK_TIMEOUT), str(LONGEST_PAUSE)],
             )
         else:
             cursor.execute(f"PRAGMA busy_timeout = {LOCK_TIMEOUT}")
 
 
 @cache
-def _place() -> str:
-    """The same for processes that know each other by the same ids."""
+def _pid_namespace() -> str:
+    """A name shared by the processes that see each other under the same pids."""
     facts = [socket.gethostname()]
     with suppress(OSError):
         facts.append(str(Path("/proc/self/ns/pid").readlink()))
@@ -77,7 +77,7 @@ def _place() -> str:
 
 def _local_pid(holder: str) -> int | None:
     words = holder.split()
-    return int(words[2]) if words[1:2] == [_place()] else None
+    return int(words[2]) if words[1:2] == [_pid_namespace()] else None
 
 
 def _state(holder: str) -> str:

@@ -1,4 +1,4 @@
-"""Renews an engine's leases for as long as its loop is turning, or is merely busy."""
+"""The thread that renews an engine's leases, for as long as the engine's loop is alive."""
 
 import faulthandler
 import math
@@ -13,26 +13,26 @@ from ctc.common.database import is_postgresql
 from ctc.engine.failover.holders import HUNG
 from ctc.journal.lease import Lease, LeaseLost
 
-RENEWAL = 0.15  # seconds between renewals; a commit counts as one
-LOOK = 0.05
-STILL = 0.45  # a loop that has neither turned nor computed for this long is taken to be hung
-BUSY = 5.0  # and so is one that has computed for this long without turning
+RENEWAL_INTERVAL = 0.15  # seconds between renewals; a commit counts as one
+POLL_INTERVAL = 0.05
+IDLE_TIMEOUT = 0.45  # a loop that has neither turned nor computed for this long is taken to be hung
+BUSY_TIMEOUT = 5.0  # and so is one that has computed for this long without turning
 
 
-class Effort:
+class LoopActivity:
     """Tells a busy loop from a hung one."""
 
     def __init__(self) -> None:
         self._used = self._computed = 0.0
 
-    def is_at_work(self, now: float, ticked: float, cpu_time: float) -> bool:
+    def is_alive(self, now: float, ticked: float, cpu_time: float) -> bool:
         if cpu_time != self._used:
             self._used, self._computed = cpu_time, now
-        return now - max(ticked, self._computed) < STILL and now - ticked < BUSY
+        return now - max(ticked, self._computed) < IDLE_TIMEOUT and now - ticked < BUSY_TIMEOUT
 
 
 class LeaseRenewer:
-    """Make it on the loop's thread."""
+    """Renews leases in the background. Create it on the loop's thread, whose CPU time it measures."""
 
     def __init__(self) -> None:
         self.leases: dict[str, Lease] = {}
@@ -40,29 +40,29 @@ class LeaseRenewer:
         self._cpu_time = time.process_time
         if hasattr(time, "pthread_getcpuclockid"):
             self._cpu_time = partial(time.clock_gettime, time.pthread_getcpuclockid(threading.get_ident()))
-        threading.Thread(target=self._beat, name="pulse", daemon=True).start()
+        threading.Thread(target=self._run, name="lease renewer", daemon=True).start()
 
     def tick(self) -> None:
-        """The loop is alive. Call it in each turn, and during any long wait."""
+        """Notes that the loop is alive. Call it in each turn, and during any long wait."""
         self._ticked = time.monotonic()
         if self._ticked - self._armed > 1:
             self._armed = self._ticked
             # It says where it hangs, and ends. This works even if no Python code can run any more.
             faulthandler.dump_traceback_later(HUNG, exit=True)
 
-    def _beat(self) -> None:
-        effort = Effort()
+    def _run(self) -> None:
+        activity = LoopActivity()
         while True:
-            time.sleep(LOOK)
-            if effort.is_at_work(time.monotonic(), self._ticked, self._cpu_time()):
+            time.sleep(POLL_INTERVAL)
+            if activity.is_alive(time.monotonic(), self._ticked, self._cpu_time()):
                 self._renew()
 
     def _renew(self) -> None:
         # The loop finds out for itself that a lease is no longer good.
         for lease in list(self.leases.values()):
             try:
-                if lease.age > RENEWAL:
-                    _spare_the_disk()
+                if lease.age > RENEWAL_INTERVAL:
+                    _disable_fsync()
                     lease.renew()
             except LeaseLost:
                 pass
@@ -71,8 +71,8 @@ class LeaseRenewer:
                     db.connection.close()
 
 
-def _spare_the_disk() -> None:
-    """A renewal that a power cut loses only makes the outage seem longer."""
+def _disable_fsync() -> None:
+    """Lets this thread commit without a flush: a lost renewal only makes an outage seem longer."""
     if db.connection.connection is None:
         with db.connection.cursor() as cursor:
             cursor.execute(

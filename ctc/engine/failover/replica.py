@@ -1,4 +1,4 @@
-"""An engine's post at one network: at work while it holds the lease, and otherwise standing by."""
+"""An engine's replica of one network: active while it holds the lease, and otherwise a standby."""
 
 import logging
 import time
@@ -13,8 +13,8 @@ from ctc.engine.failover.standby import Standby
 from ctc.engine.metrics import report_railway
 from ctc.engine.requests.handler import RequestHandler
 from ctc.engine.rpc.server import RpcServer
-from ctc.engine.voting.majority import voter_for
 from ctc.engine.voting.quorum import NoAgreement
+from ctc.engine.voting.voter import voter_for
 from ctc.engine.writer import Writer
 from ctc.journal.lease import Lease, LeaseLost
 from ctc.monitoring import tally
@@ -23,7 +23,7 @@ from interlocking.phrases import N_
 
 log = logging.getLogger(__name__)
 
-LOOK = 0.05  # seconds between a standby's looks at the lease
+POLL_INTERVAL = 0.05  # seconds between a standby's polls of the lease
 RETRY = 0.25  # and between tries while the database fails
 UNWRITABLE = N_("The journal cannot be written.")
 
@@ -32,16 +32,16 @@ class Replica:
     def __init__(self, network: str, renewer: LeaseRenewer, rpc: RpcServer) -> None:
         self.network = network
         self.handler: RequestHandler | None = None
-        self.next_look = 0.0
+        self.next_poll = 0.0
         self._renewer, self._rpc = renewer, rpc
         self._election, self._standby = Election(network), Standby(network)
         self._lease: Lease | None = None
         self._has_waited = False  # for another engine
-        self._trouble = ""
+        self._failure = ""
 
     @contextmanager
-    def on_guard(self) -> Iterator[None]:
-        """What was not committed goes with the writer. Whether a commit was, only the journal can tell."""
+    def handling_failures(self) -> Iterator[None]:
+        """Reopens after a failed vote, and steps down after a database error. Uncommitted work is lost."""
         try:
             try:
                 yield
@@ -51,21 +51,21 @@ class Replica:
             self._step_down(error)
 
     def stand_by(self) -> None:
-        if self._lease or time.monotonic() < self.next_look:
+        if self._lease or time.monotonic() < self.next_poll:
             return
-        if not self.next_look:
+        if not self.next_poll:
             self._standby.follow()  # before the claim, so that no lease waits for a network to be read
-        self.next_look = time.monotonic() + LOOK
+        self.next_poll = time.monotonic() + POLL_INTERVAL
         if lease := self._election.try_for_lease():
             self._lease = self._renewer.leases[self.network] = lease
             return
         self._has_waited = True
-        if self._election.has_news:
+        if self._election.has_changed:
             self._standby.follow()
-            self._trouble = ""
+            self._failure = ""
 
     def take_over(self) -> bool:
-        """True if it had just won the lease, and is now at work."""
+        """Becomes active if it has just won the lease, and says whether it did."""
         if self.handler or not self._lease:
             return False
         self.reopen()
@@ -73,9 +73,9 @@ class Replica:
         if self._has_waited:
             log.warning("%s: this engine has taken over", self.network, extra={"event": "takeover"})
             tally.count("takeovers", self.network)
-        elif self._trouble:
+        elif self._failure:
             log.warning("%s: this engine is at work again", self.network, extra={"event": "journal-back"})
-        self._has_waited, self._trouble = False, ""
+        self._has_waited, self._failure = False, ""
         return True
 
     def reopen(self) -> RequestHandler:
@@ -100,14 +100,14 @@ class Replica:
                 handler.writer.close()
             self._lease.release()
 
-    def tell_health(self, beat: bool) -> None:
+    def report_health(self, beat: bool) -> None:
         if self.handler and self._lease:
             writer = self.handler.writer
             if beat:
                 report_railway(self.network, writer.railway, writer.field, writer.journal.seq)
             figures = {"seq": float(writer.journal.seq), "epoch": self._lease.epoch}
             report(Part("engine", self.network, "active", figures=figures))
-        elif self._trouble:
+        elif self._failure:
             report(Part("engine", self.network, "stalled", detail=UNWRITABLE))
         elif self._standby.seq is None:
             report(Part("engine", self.network, "starting"))
@@ -127,10 +127,10 @@ class Replica:
         if not is_fault:
             log.warning("%s: this engine stands by: %s", self.network, error, extra={"event": "lease-lost"})
             return
-        if not self._trouble:
+        if not self._failure:
             fields = {"event": "journal-failed"}
             log.error("%s: the database fails, so this engine waits: %s", self.network, error, extra=fields)
-        self._trouble, self.next_look = str(error) or UNWRITABLE, time.monotonic() + RETRY
+        self._failure, self.next_poll = str(error) or UNWRITABLE, time.monotonic() + RETRY
         with suppress(db.Error):
             db.connection.close()
             if lease and not handler:  # another engine may have more luck

@@ -1,9 +1,10 @@
-"""How processes reach the engine, through Redis.
+"""The RPC client, by which other processes reach the engine through Redis.
 
 Requests are published, not queued: with no engine listening the sender learns so at once, and no
 command lies in wait for the next one.
 """
 
+import math
 import secrets
 import time
 from contextlib import suppress
@@ -15,10 +16,33 @@ import redis
 
 from ctc.common import environment
 from ctc.engine.rpc.protocol import Envelope, Request
-from ctc.engine.rpc.redis_clock import RedisClock
 
 TIMEOUT = 5  # seconds for an answer
-POLL_INTERVAL = 0.2  # between looks, meanwhile, at whether the engine that was asked is still the one
+POLL_INTERVAL = 0.2  # between checks, meanwhile, that the engine that was asked is still the one
+
+CLOCK_INTERVAL = 2.0  # seconds between readings of Redis's clock
+SLOWEST_READING = 0.25  # a reading that took longer says little
+
+
+class RedisClock:
+    """A local estimate of Redis's clock, which every machine of a system can read."""
+
+    def __init__(self) -> None:
+        self._ahead = time.time() - time.monotonic()  # of the monotonic clock
+        self._synchronised = -math.inf
+
+    def read(self) -> float:
+        return time.monotonic() + self._ahead
+
+    def synchronise(self, client: redis.Redis) -> None:
+        if (asked := time.monotonic()) - self._synchronised < CLOCK_INTERVAL:
+            return
+        reading: Any = client.time()
+        answered = time.monotonic()
+        if answered - asked < SLOWEST_READING:
+            self._ahead = reading[0] + reading[1] / 1e6 - (asked + answered) / 2
+            self._synchronised = answered
+
 
 _clock = RedisClock()
 
@@ -46,7 +70,7 @@ def connection() -> redis.Redis:
 def now(client: redis.Redis | None = None) -> float:
     """The time by which requests expire. It is Redis's, so that machines' clocks need not agree."""
     with suppress(redis.RedisError):
-        _clock.keep_set(client or connection())
+        _clock.synchronise(client or connection())
     return _clock.read()
 
 
@@ -60,29 +84,29 @@ def serving_epoch(network: str) -> str:
 
 
 def failed_epoch(network: str) -> str:
-    """And of the last whose engine gave up because the journal could not be written."""
+    """The key of the last epoch whose engine gave up because the journal could not be written."""
     return f"{environment.installation()}:failed:{network}"
 
 
 def updates() -> str:
-    return f"{environment.installation()}:bulletins"
+    return f"{environment.installation()}:updates"
 
 
-def sealed(network: str, request: Request, reply_to: str = "", patience: float = TIMEOUT) -> bytes:
+def encode(network: str, request: Request, reply_to: str = "", timeout: float = TIMEOUT) -> bytes:
     # The engine gives up first, which leaves it time to commit and answer.
-    return msgspec.json.encode(Envelope(network, request, reply_to, _clock.read() + 0.8 * patience))
+    return msgspec.json.encode(Envelope(network, request, reply_to, _clock.read() + 0.8 * timeout))
 
 
 def tell(network: str, request: Request) -> None:
-    _clock.keep_set(connection())
-    connection().publish(inbox(network), sealed(network, request))
+    _clock.synchronise(connection())
+    connection().publish(inbox(network), encode(network, request))
 
 
-def ask_for_json(network: str, request: Request, patience: float = TIMEOUT) -> bytes:
+def ask_for_json(network: str, request: Request, timeout: float = TIMEOUT) -> bytes:
     reply_to = f"{environment.installation()}:reply:{secrets.token_hex(12)}"
     try:
-        _clock.keep_set(connection())
-        reply = _exchange(network, sealed(network, request, reply_to, patience), request, reply_to, patience)
+        _clock.synchronise(connection())
+        reply = _exchange(network, encode(network, request, reply_to, timeout), request, reply_to, timeout)
     except redis.RedisError as error:
         raise EngineAway from error
     if not reply:
@@ -90,13 +114,13 @@ def ask_for_json(network: str, request: Request, patience: float = TIMEOUT) -> b
     return reply
 
 
-def _exchange(network: str, letter: bytes, request: Request, reply_to: str, patience: float) -> bytes:
-    """A paused engine still seems to listen. Once it is replaced, nobody is left waiting for it."""
-    client, deadline = connection(), time.monotonic() + patience
+def _exchange(network: str, message: bytes, request: Request, reply_to: str, timeout: float) -> bytes:
+    """Sends a request and awaits the reply, but not from a paused engine that has been replaced."""
+    client, deadline = connection(), time.monotonic() + timeout
     keys = serving_epoch(network), failed_epoch(network)
     sending = client.pipeline()
     sending.mget(keys)
-    sending.publish(inbox(network), letter)
+    sending.publish(inbox(network), message)
     epochs, heard = sending.execute()
     asked = epochs[0]
     while heard and (left := deadline - time.monotonic()) > 0.01:
@@ -107,8 +131,8 @@ def _exchange(network: str, letter: bytes, request: Request, reply_to: str, pati
             break
         if epochs[0] != asked:
             asked = epochs[0]
-            if _bears_repeating(request):
-                client.publish(inbox(network), letter)
+            if _is_idempotent(request):
+                client.publish(inbox(network), message)
             else:
                 deadline = min(deadline, time.monotonic() + POLL_INTERVAL)
     if epochs[0] is not None and epochs[0] == epochs[1]:
@@ -116,10 +140,10 @@ def _exchange(network: str, letter: bytes, request: Request, reply_to: str, pati
     return b""
 
 
-def _bears_repeating(request: Request) -> bool:
-    """It only reads, or has a key: the engine that was replaced may have carried it out."""
+def _is_idempotent(request: Request) -> bool:
+    """Whether it may be sent twice: it only reads, or has an idempotency key."""
     return bool(getattr(request, "key", "")) or type(request).__name__.startswith(("Get", "Check"))
 
 
-def ask(network: str, request: Request, patience: float = TIMEOUT) -> dict[str, Any]:
-    return msgspec.json.decode(ask_for_json(network, request, patience), type=dict[str, Any])
+def ask(network: str, request: Request, timeout: float = TIMEOUT) -> dict[str, Any]:
+    return msgspec.json.decode(ask_for_json(network, request, timeout), type=dict[str, Any])

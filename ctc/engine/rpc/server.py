@@ -1,4 +1,4 @@
-"""An engine's side of Redis. It never waits long, for the railway runs on while Redis is away."""
+"""The engine's RPC server. It never waits long for Redis, since the railway runs on without it."""
 
 import logging
 import time
@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 
 BATCH = 100  # requests to a commit, at most
 TIMEOUT = 0.7  # seconds
-REST = 0.2  # after a time-out, so that several networks do not each wait in one turn
+BACK_OFF = 0.2  # after a time-out, so that several networks do not each wait in one turn
 
 _envelopes = msgspec.json.Decoder(Envelope)
 
@@ -30,7 +30,7 @@ class RpcServer:
         self._on_listening, self._tick = on_listening, tick
         self._redis = impatient(TIMEOUT)
         self._inboxes: Any = None
-        self._rests_until = 0.0
+        self._back_off_until = 0.0
         self._epochs: dict[str, int] = {}  # of the networks that this engine works
         self._subscribed: set[str] = set()
         self._listening: set[str] = set()  # Redis has said so; what came before was for an earlier lease
@@ -46,13 +46,13 @@ class RpcServer:
             try:
                 self._inboxes.unsubscribe(client.inbox(network))
             except redis.RedisError as error:
-                self._hang_up(error)
+                self._disconnect(error)
         if unwritable:
-            with self.trying():
+            with self.tolerating_outage():
                 self._redis.set(client.failed_epoch(network), epoch)
 
     def receive(self, wait: float) -> list[Envelope]:
-        """Those whose senders are still waiting."""
+        """The requests that have come, and have not expired."""
         envelopes: list[Envelope] = []
         try:
             self._subscribe()
@@ -70,7 +70,7 @@ class RpcServer:
                 elif message["type"] == "message" and network in self._listening:
                     envelopes.append(_envelopes.decode(message["data"]))
         except redis.RedisError as error:
-            self._hang_up(error)
+            self._disconnect(error)
             self._tick()
             time.sleep(wait)
         except msgspec.DecodeError:
@@ -87,21 +87,21 @@ class RpcServer:
             if reply_to:
                 sending.rpush(reply_to, reply)
                 sending.expire(reply_to, client.TIMEOUT)
-        if len(sending) and (replies or time.monotonic() >= self._rests_until):
-            with self.trying():
+        if len(sending) and (replies or time.monotonic() >= self._back_off_until):
+            with self.tolerating_outage():
                 sending.execute()
                 self.is_up = True
 
     @contextmanager
-    def trying(self) -> Iterator[None]:
+    def tolerating_outage(self) -> Iterator[None]:
         self._tick()
         try:
             yield
         except redis.TimeoutError:
             # It may only be slow, and then the inboxes are worth keeping.
-            self.is_up, self._rests_until = False, time.monotonic() + REST
+            self.is_up, self._back_off_until = False, time.monotonic() + BACK_OFF
         except (redis.RedisError, OperationalError) as error:
-            self._hang_up(error)
+            self._disconnect(error)
         self._tick()
 
     def _subscribe(self) -> None:
@@ -116,7 +116,7 @@ class RpcServer:
         self.is_up = True
         self._on_listening(network)
 
-    def _hang_up(self, error: Exception) -> None:
+    def _disconnect(self, error: Exception) -> None:
         if self._listening:
             log.warning("Redis is away: %s", error)
         if self._inboxes:

@@ -1,6 +1,7 @@
 """A channel's process. It computes what any engine sends it, and answers with a digest."""
 
 import logging
+import secrets
 import signal
 import threading
 import time
@@ -10,46 +11,99 @@ from queue import SimpleQueue
 import msgspec
 import redis
 
-from ctc.engine.voting.ballots import Batch, Call, Sender, Vote, connect, topic
-from ctc.engine.voting.logic_copy import LogicCopy
+from ctc.engine.voting.protocol import Batch, Digest, Sender, Start, Vote, VoteRequest, connect, topic
 from ctc.monitoring.parts import Part, report
-from interlocking.messages import ChannelName
+from interlocking import Indications, Interlocking
+from interlocking.messages import ChannelName, Input
+from interlocking.plan import Plan
+from stations.reader import parse_network
+from stations.table import derive_plan
 
 log = logging.getLogger(__name__)
 
 TIMEOUT = 2.0  # seconds for Redis to answer
 RECONNECT = 0.05
-QUIET = 3.0  # engines are heard far more often, so after this long the connection itself is in doubt
+IDLE_TIMEOUT = 3.0  # engines are heard far more often, so after this long the connection itself is in doubt
 # An engine that has been silent for this long no longer keeps older epochs out: a backup that is
 # restored brings one back. The journal's own fence has no such limit.
-FORGOTTEN = 5.0
+EPOCH_EXPIRY = 5.0
 
-_messages: msgspec.json.Decoder[Batch | Call] = msgspec.json.Decoder(Batch | Call)
+_messages: msgspec.json.Decoder[Batch | VoteRequest] = msgspec.json.Decoder(Batch | VoteRequest)
+_inputs = msgspec.json.Decoder(list[tuple[float, Input]])
 
 
-class Lane:
+class LogicCopy:
+    """A channel's own copy of one network's logic."""
+
+    def __init__(self) -> None:
+        self.session = ""
+        self.number = 0
+        self.digest = Digest()
+        self._table: tuple[str, Plan] | None = None  # with the source that it was derived from
+        self._failed = False
+
+    def take(self, batch: Batch) -> bool:
+        """Computes a batch. False if it is not the next one: it has come twice, or after a gap."""
+        known = batch.sender.session == self.session
+        if batch.start:
+            if known and batch.number <= self.number:
+                return False
+        elif not known or batch.number != self.number + 1:
+            return False
+        try:
+            if batch.start:
+                self._load(batch.start, anew=known)
+            if not self._failed:
+                self._compute(batch)
+        except Exception:
+            log.exception("%s: batch %d failed", batch.sender.network, batch.number)
+            self._failed = True
+        if self._failed:
+            self.digest = Digest(secrets.token_bytes())  # it agrees with nobody, not even another failure
+        self.session, self.number = batch.sender.session, batch.number
+        return True
+
+    def _load(self, start: Start, *, anew: bool) -> None:
+        """A channel that was shut out keeps nothing, for the fault may lie in its control table."""
+        if anew or self._table is None or self._table[0] != start.source:
+            self._table = start.source, derive_plan(parse_network(start.source))
+        self._logic = Interlocking(self._table[1])
+        self._logic.restore(msgspec.json.decode(start.state))
+        self._indications = Indications(self._logic)
+        self.digest, self._failed = Digest(start.digest), False
+
+    def _compute(self, batch: Batch) -> None:
+        for now, message in _inputs.decode(batch.inputs):
+            outcome = self._logic.handle(message, now)
+            self.digest.add_result(outcome, self._indications.changes(outcome), outcome.notices)
+        if batch.audit:
+            self.digest.add_state(self._logic)
+        self.digest.end_batch()
+
+
+class NetworkThread:
     """One network's work, on a thread of its own, so that loading a large one holds up no other."""
 
     def __init__(self, name: ChannelName, connection: redis.Redis) -> None:
         self._name, self._connection = name, connection
-        self._replica = LogicCopy()
-        self._waiting: SimpleQueue[Batch | Call] = SimpleQueue()
+        self._copy = LogicCopy()
+        self._waiting: SimpleQueue[Batch | VoteRequest] = SimpleQueue()
         self._loading = False
         self._epoch, self._heard = 0, 0.0
         threading.Thread(target=self._work, daemon=True).start()
 
-    def offer(self, message: Batch | Call) -> None:
+    def offer(self, message: Batch | VoteRequest) -> None:
         sender, now = message.sender, time.monotonic()
-        if sender.epoch < self._epoch and now - self._heard < FORGOTTEN:
+        if sender.epoch < self._epoch and now - self._heard < EPOCH_EXPIRY:
             return
         self._epoch, self._heard = sender.epoch, now
-        if self._loading and isinstance(message, Call):
+        if self._loading and isinstance(message, VoteRequest):
             self._send(sender, Vote(self._name, sender.network, sender.session, loading=True))
         else:
             self._waiting.put(message)
 
     def _work(self) -> None:
-        copy = self._replica
+        copy = self._copy
         while True:
             message = self._waiting.get()
             if isinstance(message, Batch):
@@ -74,7 +128,7 @@ class Channel:
     def __init__(self, name: ChannelName) -> None:
         self._name = name
         self._connection = connect(TIMEOUT)
-        self._lanes: dict[str, Lane] = {}
+        self._threads: dict[str, NetworkThread] = {}
         self._stopping = False
 
     def run(self) -> None:
@@ -91,7 +145,7 @@ class Channel:
         with closing(redis.client.PubSub(self._connection.connection_pool)) as inbox:
             inbox.subscribe(topic(self._name))
             heard = time.monotonic()
-            while not self._stopping and time.monotonic() - heard < QUIET:
+            while not self._stopping and time.monotonic() - heard < IDLE_TIMEOUT:
                 report(Part("channel", self._name, "running"))
                 if (message := inbox.get_message(timeout=0.2)) and message["type"] == "message":
                     heard = time.monotonic()
@@ -104,9 +158,9 @@ class Channel:
             log.exception("a message was not understood: is the engine of another release?")
             return
         network = message.sender.network
-        if network not in self._lanes:
-            self._lanes[network] = Lane(self._name, self._connection)
-        self._lanes[network].offer(message)
+        if network not in self._threads:
+            self._threads[network] = NetworkThread(self._name, self._connection)
+        self._threads[network].offer(message)
 
 
 def main(name: str) -> None:

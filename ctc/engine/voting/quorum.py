@@ -1,10 +1,97 @@
-"""The three seats together: who is shut out, who rejoins, and whether two agree. It has no clock or I/O."""
+"""The quorum: which channels are shut out, which rejoin, and whether two agree. It has no clock or I/O."""
 
+from collections import deque
+from dataclasses import dataclass
 from itertools import combinations
+from typing import Literal
 
-from ctc.engine.voting.ballots import CHANNELS
-from ctc.engine.voting.channel_status import ABREAST, DISAGREES, ChannelStatus
-from interlocking.phrases import Phrase
+from ctc.engine.voting.protocol import CHANNELS, Batch, Vote
+from interlocking.messages import ChannelName
+from interlocking.phrases import N_, Phrase, tr
+
+TIMEOUT = 2.25  # seconds: a break of 2 s is bridged, with time to connect again
+LOADING = 60.0  # for a channel which says that it is loading the network
+CAUGHT_UP = 0.5  # a channel that is no further behind has caught up
+FIRST_BACK_OFF, LONGEST_BACK_OFF = 1.0, 30.0  # before a channel that has disagreed is loaded again
+BACK_OFF_RESET = 60.0  # after this long in agreement, the back-offs start from the first again
+
+SILENT = N_("Channel {channel} does not answer.")
+BEHIND = N_("Channel {channel} has fallen behind.")
+RESTARTED = N_("Channel {channel} has been restarted, and has lost its state.")
+DISAGREES = N_("Channel {channel} has computed a different result.")
+
+
+@dataclass(frozen=True, slots=True)
+class SentBatch:
+    batch: Batch
+    digest: bytes  # the engine's own
+    at: float
+
+
+class ChannelStatus:
+    """One channel, as the voter of one network sees it."""
+
+    def __init__(self, name: ChannelName) -> None:
+        self.name = name
+        self.state: Literal["agreed", "catching-up", "shut-out"] = "catching-up"
+        self.why = Phrase("")  # it was shut out, and has not rejoined
+        self.unanswered: deque[SentBatch] = deque()
+        self.joined = 0  # the batch that brought it its state
+        self.answered = 0
+        self.confirmed = 0  # the last batch on which it agrees with the engine
+        self.dissent: dict[int, bytes] = {}  # by batch
+        self.present = False  # it has been heard since it was shut out
+        self.missed = False
+        self.called = 0.0
+        self._loading = 0.0  # when it last said so
+        self._back_off, self._back_off_until = 0.0, 0.0
+
+    def join(self, asked: SentBatch) -> None:
+        self.state, self.joined = "catching-up", asked.batch.number
+        self.answered = self.confirmed = 0
+        self.unanswered, self.dissent = deque([asked]), {}
+
+    def shut_out(self, why: str, now: float) -> None:
+        self.state, self.why, self.present = "shut-out", tr(why, self.name), False
+        self.unanswered, self.dissent = deque(), {}
+        if why == DISAGREES:
+            back_off = 0 if now > self._back_off_until + BACK_OFF_RESET else 2 * self._back_off
+            self._back_off = min(max(back_off, FIRST_BACK_OFF), LONGEST_BACK_OFF)
+            self._back_off_until = now + self._back_off
+
+    def may_join(self, now: float) -> bool:
+        return self.state == "shut-out" and self.present and now >= self._back_off_until
+
+    def hear(self, vote: Vote, now: float) -> None:
+        self.present = True
+        if self.state == "shut-out":
+            return
+        if vote.loading:
+            self._loading = now
+        elif vote.number == 0 and self.answered:
+            self.shut_out(RESTARTED, now)
+        else:
+            self.missed = vote.missed
+            while self.unanswered and self.unanswered[0].batch.number <= vote.number:
+                asked = self.unanswered.popleft()
+                if asked.batch.number == vote.number:
+                    self._compare(asked, vote)
+
+    def lag(self, now: float) -> float:
+        return now - self.unanswered[0].at if self.unanswered else 0
+
+    def is_late(self, now: float) -> bool:
+        if self.state == "agreed":
+            return self.lag(now) > TIMEOUT
+        at_work = now - self._loading < TIMEOUT or self.answered
+        return self.lag(now) > (LOADING if at_work else TIMEOUT)
+
+    def _compare(self, asked: SentBatch, vote: Vote) -> None:
+        self.answered = vote.number
+        if vote.digest == asked.digest and not self.dissent:
+            self.confirmed = vote.number
+        else:
+            self.dissent[vote.number] = vote.digest
 
 
 class NoAgreement(BaseException):
@@ -27,7 +114,7 @@ class Quorum:
         return [status for status in self.statuses.values() if status.state == "agreed"]
 
     @property
-    def sitting(self) -> list[ChannelStatus]:
+    def participants(self) -> list[ChannelStatus]:
         """Those that are sent the batches."""
         return [status for status in self.statuses.values() if status.state != "shut-out"]
 
@@ -35,8 +122,8 @@ class Quorum:
         return sum(status.confirmed >= number for status in self.agreed) >= 2
 
     def settle_dissent(self, now: float) -> None:
-        """A channel is in the wrong only when two others say so. Until then it may be the engine."""
-        for status in self.sitting:
+        """Shuts out a channel that two others contradict. Until two do, the engine may be in error."""
+        for status in self.participants:
             if status.dissent and (status.state == "catching-up" or self.confirms(min(status.dissent))):
                 status.shut_out(DISAGREES, now)
         dissenters = [status for status in self.agreed if status.dissent]
@@ -55,10 +142,10 @@ class Quorum:
             raise NoAgreement
 
     def admit(self, now: float) -> None:
-        """A newcomer's state counts once the channels that kept theirs have vouched for it: two, or all."""
-        veterans = self.agreed
-        for status in self.sitting:
-            if status.state == "catching-up" and status.confirmed and status.lag(now) < ABREAST:
-                vouching = sum(each.confirmed >= status.joined for each in veterans)
-                if vouching >= min(len(veterans), 2):
+        """Lets a channel rejoin once two members, or all that there are, have confirmed its state."""
+        members = self.agreed
+        for status in self.participants:
+            if status.state == "catching-up" and status.confirmed and status.lag(now) < CAUGHT_UP:
+                vouching = sum(each.confirmed >= status.joined for each in members)
+                if vouching >= min(len(members), 2):
                     status.state, status.why = "agreed", Phrase("")

@@ -4,7 +4,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from ctc.engine.voting import channel_status, exchange, majority
+from ctc.engine.voting import client, quorum, voter
 from tests.faulty_channel import FaultyChannel
 from tests.outside_redis import OutsideRedis
 from tests.servers import TIMEOUT
@@ -51,11 +51,11 @@ def site(running_site, monkeypatch):
     for name, value in running_site.settings.items():
         monkeypatch.setenv(name, value)
     # A busy machine must not be taken for a fault. A test that wants a time-out shortens it again.
-    monkeypatch.setattr(channel_status, "TIMEOUT", TIMEOUT)
-    monkeypatch.setattr(majority, "TIMEOUT", TIMEOUT)
-    monkeypatch.setattr(exchange, "STARTING", 0)
-    monkeypatch.setattr(majority, "AUDIT", 0.1)
-    monkeypatch.setattr(channel_status, "FIRST_REST", 0.05)
+    monkeypatch.setattr(quorum, "TIMEOUT", TIMEOUT)
+    monkeypatch.setattr(voter, "TIMEOUT", TIMEOUT)
+    monkeypatch.setattr(client, "STARTING", 0)
+    monkeypatch.setattr(voter, "AUDIT", 0.1)
+    monkeypatch.setattr(quorum, "FIRST_BACK_OFF", 0.05)
     yield running_site
     for channel in running_site.channels.values():
         channel.suffer("aspect", "caution")

@@ -9,8 +9,8 @@ from msgspec import Raw
 
 from ctc.common.shipped import FIXTURES
 from ctc.control.area import Transition
-from ctc.engine.voting.ballots import Batch, Digest, Sender, Start
-from ctc.engine.voting.logic_copy import LogicCopy
+from ctc.engine.voting.channel import LogicCopy
+from ctc.engine.voting.protocol import Batch, Digest, Sender, Start
 from ctc.simulation.day import switch_ars_on
 from ctc.simulation.railway import Railway
 from ctc.timetable.importers import read_timetable

@@ -3,15 +3,23 @@
 import pytest
 from msgspec import Raw
 
-from ctc.engine.voting.ballots import Batch, Sender, Vote
-from ctc.engine.voting.channel_status import DISAGREES, FORGIVEN, LONGEST_REST, TIMEOUT, Asked, ChannelStatus
-from ctc.engine.voting.quorum import Outvoted, Quorum
+from ctc.engine.voting.protocol import Batch, Sender, Vote
+from ctc.engine.voting.quorum import (
+    BACK_OFF_RESET,
+    DISAGREES,
+    LONGEST_BACK_OFF,
+    TIMEOUT,
+    ChannelStatus,
+    Outvoted,
+    Quorum,
+    SentBatch,
+)
 
 pytestmark = pytest.mark.rule("O7")
 
 
 def asked(number, at=0.0):
-    return Asked(Batch(Sender("valley", 1, "s", ""), number, Raw(b"[]"), audit=True), b"right", at)
+    return SentBatch(Batch(Sender("valley", 1, "s", ""), number, Raw(b"[]"), audit=True), b"right", at)
 
 
 def hear(quorum, names, number, digest=b"right"):
@@ -25,7 +33,7 @@ def hear(quorum, names, number, digest=b"right"):
 def quorum():
     """All have agreed on the first batch, and owe their votes on the second."""
     quorum = Quorum()
-    for status in quorum.sitting:
+    for status in quorum.participants:
         status.join(asked(1))
         status.unanswered.append(asked(2))
     hear(quorum, "ABC", 1)
@@ -74,5 +82,5 @@ def test_a_channel_that_keeps_disagreeing_rests_longer_each_time():
     status, rests = ChannelStatus("A"), []
     for _ in range(7):
         rests.append(rest(sum(rests)))
-    assert rests == [1, 2, 4, 8, 16, LONGEST_REST, LONGEST_REST]
-    assert rest(sum(rests) + FORGIVEN + 1) == 1
+    assert rests == [1, 2, 4, 8, 16, LONGEST_BACK_OFF, LONGEST_BACK_OFF]
+    assert rest(sum(rests) + BACK_OFF_RESET + 1) == 1

@@ -7,9 +7,9 @@ import pytest
 from ctc.engine import writer
 from ctc.engine.editions import version_of
 from ctc.engine.rpc.protocol import Activate
-from ctc.engine.voting.exchange import Exchange
-from ctc.engine.voting.majority import Majority
+from ctc.engine.voting.client import ChannelClient
 from ctc.engine.voting.quorum import NoAgreement, Outvoted
+from ctc.engine.voting.voter import MajorityVoter
 from ctc.journal.models import Entry
 from interlocking.messages import Agreement, ChannelState
 from interlocking.signals import aspects
@@ -21,7 +21,7 @@ pytestmark = pytest.mark.rule("O7")
 
 @pytest.fixture
 def voted(quorum, site, monkeypatch, request):
-    voter = Majority(request.node.name, Exchange())
+    voter = MajorityVoter(request.node.name, ChannelClient())
     monkeypatch.setattr(writer, "voter_for", lambda _: voter)
     quorum.start()
     quorum.command("take ALF", "take BET", "route BET.Au BET.So1")

@@ -4,9 +4,9 @@ import time
 
 import pytest
 
-from ctc.engine.voting.exchange import Exchange
-from ctc.engine.voting.majority import Majority
+from ctc.engine.voting.client import ChannelClient
 from ctc.engine.voting.quorum import NoAgreement, Outvoted
+from ctc.engine.voting.voter import MajorityVoter
 from ctc.monitoring.parts import said
 from ctc.simulation.railway import Railway
 from interlocking.failures import voting
@@ -20,8 +20,8 @@ pytestmark = pytest.mark.rule("O7")
 class Engine:
     def __init__(self, name, epoch=1, network=valley, path=VALLEY):
         self.name, self.epoch, self.network, self.source = name, epoch, network(), path.read_text()
-        self.exchange, self.meanwhile = Exchange(), lambda: None
-        self.voter = Majority(name, self.exchange)
+        self.client, self.meanwhile = ChannelClient(), lambda: None
+        self.voter = MajorityVoter(name, self.client)
         self.committed, self.told = Railway(self.network).dump(), []
         self.open()
 
@@ -79,10 +79,10 @@ def engine(site, request):
 
 def shut_out_by_silence(engine, name):
     """The voter's patience passes at a stroke, once the others have answered."""
-    others = [each for each in engine.voter._quorum.sitting if each.name != name]
+    others = [each for each in engine.voter._quorum.participants if each.name != name]
     engine.voter.vote(audit=True)
     engine.until(lambda: not any(each.unanswered for each in others))
-    engine.exchange.now += 2 * TIMEOUT
+    engine.client.now += 2 * TIMEOUT
     engine.turn()
     assert voting.shut_out(engine.railway.logic.area) == [name]
 
@@ -180,7 +180,7 @@ def test_a_restart_of_redis_is_bridged(site, engine):
 def test_channels_follow_the_newer_engine_and_ignore_the_older(engine):
     def meanwhile():
         newer.turn()
-        engine.exchange.now += TIMEOUT / 20
+        engine.client.now += TIMEOUT / 20
 
     newer = Engine(engine.name, epoch=2)
     newer.turn("route ALF.Au ALF.So1")

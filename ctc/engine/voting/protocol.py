@@ -1,4 +1,4 @@
-"""What a voter and a channel say to each other, and what they compare."""
+"""The messages between a voter and a channel, and the digest that they compare."""
 
 from __future__ import annotations
 
@@ -46,7 +46,7 @@ class Batch(Struct, frozen=True, tag=True):
     start: Start | None = None
 
 
-class Call(Struct, frozen=True, tag=True):
+class VoteRequest(Struct, frozen=True, tag=True):
     """Asks a channel for its last vote again, since Redis may have lost a message either way."""
 
     sender: Sender
@@ -64,7 +64,7 @@ class Vote(Struct, frozen=True):
 
 
 class Digest:
-    """It runs on from batch to batch, so that a vote also vouches for all that went before."""
+    """A hash of results, chained from batch to batch, so that a vote also covers all that went before."""
 
     def __init__(self, before: bytes = b"") -> None:
         self.last = before
@@ -93,5 +93,5 @@ def topic(listener: str) -> str:
 
 
 def connect(timeout: float) -> redis.Redis:
-    """It gives up soon and never retries: the voter's calls make up for what is lost."""
+    """A Redis client that never retries: the voter's requests make up for what is lost."""
     return impatient(timeout, retry=Retry(NoBackoff(), 0))

@@ -1,4 +1,4 @@
-"""One part of a system, in the foreground: some of the children of `ctc serve`, with a supervisor."""
+"""`ctc run`: one part of a system, that is some children of `ctc serve` under their own supervisor."""
 
 import logging
 import os
@@ -14,36 +14,36 @@ from ctc.common.folder import DataFolder
 from ctc.monitoring import registry
 from ctc.processes import child
 from ctc.processes.listener import listen, own_url
-from ctc.processes.models import ServedNetwork
-from ctc.processes.poller import Lookout
-from ctc.processes.served_networks import roster, wire
-from ctc.processes.status_file import Pulse
-from ctc.processes.supervisor import POLL, Child, Supervisor
+from ctc.processes.models import ServedNetwork, served_networks, write_mappings
+from ctc.processes.status_file import StatusFile
+from ctc.processes.supervisor import ROUND, Child, Poller, Supervisor
 from ctc.processes.trial_engines import TrialEngines
 from stations.errors import BadInput
 
 log = logging.getLogger(__name__)
 
-LOOK = 0.5  # seconds between looks at the roster, and at what the children report
-UNFIT = ("starting", "stalled", registry.STOPPED)
+POLL_INTERVAL = 0.5  # seconds between polls of the served networks, and of what the children report
+UNHEALTHY = ("starting", "stalled", registry.STOPPED)
 
 
-class Part:
+class PartRunner:
+    """Runs one part until it is told to stop. Each method gives the exit status."""
+
     def __init__(self, folder: DataFolder, supervisor: Supervisor) -> None:
         self._folder, self._supervisor = folder, supervisor
-        self._served = roster()
+        self._served = served_networks()
         if not self._served:
             raise BadInput("DATABASE_URL: no network is served from it yet. Run `ctc run prepare NETWORK`.")
         os.environ["CTC_NETWORKS"] = " ".join(self._served)
         os.environ["CTC_STARTED"] = str(time.time())
-        self._vital: list[Child] = []  # the part is healthy when these are
+        self._children: list[Child] = []  # the part is healthy when these are
 
     def web(self, host: str, port: int) -> int:
         with listen(host, port) as listener:
             self._folder.write("address", own_url(listener))
             print(f"Open CTC is serving at {own_url(listener)}/", flush=True)
             self._start("web process", "daphne", str(listener.fileno()), inherit=[listener.fileno()])
-            return self._supervise(self._follower(list))
+            return self._supervise(self._restarter(list))
 
     def engine(self, networks: Sequence[str]) -> int:
         share = list(dict.fromkeys(networks or self._served))
@@ -53,14 +53,14 @@ class Part:
         def wiring(served: dict[str, ServedNetwork]) -> list[ServedNetwork]:
             return [served[network] for network in share if network in served]
 
-        wire(self._folder, wiring(self._served))
+        write_mappings(self._folder, wiring(self._served))
         self._start("engine", "engine", *share)
-        follow = self._follower(
+        restart = self._restarter(
             lambda served: [row.mapping for row in wiring(served)],
-            lambda served: wire(self._folder, wiring(served)),
+            lambda served: write_mappings(self._folder, wiring(served)),
         )
         trials = TrialEngines(self._supervisor, share, child.command("engine", "--trial"))
-        return self._supervise(follow, trials.poll)
+        return self._supervise(restart, trials.poll)
 
     def channel(self, name: str) -> int:
         self._start(f"channel {name}", "channel", name)
@@ -74,52 +74,55 @@ class Part:
         )
 
     def _start(self, name: str, *words: str, inherit: Sequence[int] = ()) -> None:
-        self._vital.append(self._supervisor.start(name, child.command(*words), inherit))
+        self._children.append(self._supervisor.start(name, child.command(*words), inherit))
 
-    def _follower(
+    def _restarter(
         self,
-        concern: Callable[[dict[str, ServedNetwork]], object],
+        relevant: Callable[[dict[str, ServedNetwork]], object],
         adapt: Callable[[dict[str, ServedNetwork]], None] = lambda _: None,
     ) -> Callable[[], None]:
-        """Children learn of the roster when they start, so they start again if their concern changes."""
-        lookout = Lookout(roster, LOOK)
+        """A poll that restarts the children when the `relevant` facts of the served networks change."""
+        poller = Poller(served_networks, POLL_INTERVAL)
 
-        def follow() -> None:
-            if (served := lookout.seen) and concern(served) != concern(self._served):
+        def restart() -> None:
+            if (served := poller.result) and relevant(served) != relevant(self._served):
                 log.warning(
                     "Other networks or mapping files have been prepared.", extra={"event": "prepared"}
                 )
                 self._served = served
                 os.environ["CTC_NETWORKS"] = " ".join(served)
                 adapt(served)
-                for each in self._vital:
+                for each in self._children:
                     each.process.terminate()
 
-        return follow
+        return restart
 
-    def _supervise(self, *duties: Callable[[], None]) -> int:
-        pulse, fit = Pulse(self._folder.path), Lookout(partial(_fit_processes, registry.connect()), LOOK)
+    def _supervise(self, *polls: Callable[[], None]) -> int:
+        status, healthy = (
+            StatusFile(self._folder.path),
+            Poller(partial(_healthy_processes, registry.connect()), POLL_INTERVAL),
+        )
         try:
             while not self._supervisor.stopping:
-                if any(each.process.poll() == 2 for each in self._vital):
+                if any(each.process.poll() == 2 for each in self._children):
                     return 2  # it has said what is wrong, and would only say it again
                 self._supervisor.poll()
-                for duty in duties:
-                    duty()
-                pulse.beat(self._trouble(fit.seen))
-                time.sleep(POLL)
+                for poll in polls:
+                    poll()
+                status.write(self._trouble(healthy.result))
+                time.sleep(ROUND)
         finally:
-            pulse.end()
+            status.remove()
         return 0
 
-    def _trouble(self, fit: set[int] | None) -> str | None:
-        if fit is None:
+    def _trouble(self, healthy: set[int] | None) -> str | None:
+        if healthy is None:
             return "Redis does not answer."
-        unfit = (each.name for each in self._vital if each.process.pid not in fit)
-        return next((f"The {name} is not at work." for name in unfit), None)
+        unhealthy = (each.name for each in self._children if each.process.pid not in healthy)
+        return next((f"The {name} is not at work." for name in unhealthy), None)
 
 
-def _fit_processes(client: redis.Redis) -> set[int]:
+def _healthy_processes(client: redis.Redis) -> set[int]:
     """This machine's processes of which every part has just reported, and reported no trouble."""
     asking = client.pipeline()
     asking.hvals(registry.key("parts"))
@@ -128,4 +131,4 @@ def _fit_processes(client: redis.Redis) -> set[int]:
     entries = [msgspec.json.decode(field, type=registry.Entry) for field in fields]
     now, host = registry.seconds(clock), socket.gethostname()
     here = [entry for entry in entries if entry.host == host and entry.is_fresh(now)]
-    return {entry.pid for entry in here} - {entry.pid for entry in here if entry.part.state in UNFIT}
+    return {entry.pid for entry in here} - {entry.pid for entry in here if entry.part.state in UNHEALTHY}

@@ -20,13 +20,13 @@ pytestmark = pytest.mark.rule("O7")
 
 
 @pytest.fixture
-def voted(quorum, site, monkeypatch, request):
+def voted(bench, site, monkeypatch, request):
     voter = MajorityVoter(request.node.name, ChannelClient())
     monkeypatch.setattr(writer, "voter_for", lambda _: voter)
-    quorum.start()
-    quorum.command("take ALF", "take BET", "route BET.Au BET.So1")
-    eventually(lambda: quorum.writer.hear_channels() or len(voter._quorum.agreed) == 3)
-    yield quorum
+    bench.start()
+    bench.command("take ALF", "take BET", "route BET.Au BET.So1")
+    eventually(lambda: bench.writer.hear_channels() or len(voter._quorum.agreed) == 3)
+    yield bench
     voter.retire()
 
 
@@ -70,11 +70,11 @@ def test_channels_follow_a_roll_back(voted, monkeypatch):
     assert voted["ALF.Au"]["route"] == "locked"
 
 
-def test_a_server_without_channels_ends_the_standstill_that_it_finds(quorum):
-    quorum.start()
-    quorum.writer.take(ChannelState("A", "shut-out", "Channel A does not answer."))
-    quorum.writer.take(Agreement(reached=False))
-    assert not quorum.send("take ALF")["accepted"]
-    quorum.start()
-    quorum.command("take ALF", "acknowledge ALF")
-    assert quorum["ALF"]["alarms"] == []
+def test_a_server_without_channels_ends_the_standstill_that_it_finds(bench):
+    bench.start()
+    bench.writer.take(ChannelState("A", "shut-out", "Channel A does not answer."))
+    bench.writer.take(Agreement(reached=False))
+    assert not bench.send("take ALF")["accepted"]
+    bench.start()
+    bench.command("take ALF", "acknowledge ALF")
+    assert bench["ALF"]["alarms"] == []

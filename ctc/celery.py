@@ -23,7 +23,8 @@ class EagerConnection(Connection):
     """A broker connection that retries each second. Kombu's own waits grow to half a minute."""
 
     def ensure_connection(self, *args: Any, **kwargs: Any) -> Any:
-        return super().ensure_connection(*args, **kwargs | {"interval_start": 1, "interval_step": 0})
+        kwargs.update(interval_start=1, interval_step=0)
+        return super().ensure_connection(*args, **kwargs)
 
 
 class Messaging(AMQP):

@@ -26,7 +26,8 @@ class TimedConnection(psycopg.Connection[Any]):
 
     @classmethod
     def connect(cls, *args: Any, **kwargs: Any) -> Self:
-        connection = super().connect(*args, **kwargs | {"autocommit": True})
+        kwargs["autocommit"] = True
+        connection = super().connect(*args, **kwargs)
         connection.adapters.register_dumper(str, _TextDumper)
         # Whatever the server's default is, an answered command must be on its disk.
         connection.execute(
@@ -78,6 +79,8 @@ POOL = {
 
 class DatabaseWrapper(base.DatabaseWrapper):
     """Adds the setting TIMEOUT: seconds for a query, or None."""
+
+    pool: Any  # Django's, which its type stubs lack
 
     def get_new_connection(self, conn_params: dict[str, Any]) -> Any:
         if not self.pool:

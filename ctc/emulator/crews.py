@@ -14,9 +14,9 @@ from ctc.emulator.device import Say
 from ctc.simulation.train import Movement
 from ctc.simulation.world import World
 from ctc.timetable.model import HOUR, Timetable
-from ctc.timetable.moves import Move, Tracks
 from ctc.traffic.course import Course, Courses, NoWay
 from ctc.traffic.journey import DWELL, TURN_TIME, Journey
+from ctc.traffic.moves import Move, RouteTable
 from ctc.traffic.roster import Roster, join_workings
 from interlocking.plan import Plan
 
@@ -54,8 +54,8 @@ class Crews:
             clock,
             say,
         )
-        self._tracks, self._roster = Tracks(world.network, table), Roster(world.network)
-        self._courses = Courses(self._tracks)
+        self._routes, self._roster = RouteTable(world.network, table), Roster(world.network)
+        self._courses = Courses(self._routes)
         self._due: list[Journey] = []  # the earliest first
         self._formed: dict[str, Journey] = {}  # those that wait for an earlier working's stock, by key
         self._running: dict[str, Journey] = {}  # by number
@@ -132,11 +132,11 @@ class Crews:
 
     def _sections(self, move: Move) -> tuple[str, ...]:
         """Those that a train which begins by this move must have to itself, its head's first."""
-        return self._tracks.along(*move.line) if move.line else move.holds
+        return self._routes.along(*move.line) if move.line else move.holds
 
     def _is_safe(self, move: Move, course: Course) -> bool:
         """Nothing stands there or is signalled there, nothing moves in the station, and a track is free."""
-        world, table, sections = self._world, self._tracks.plan, self._sections(move)
+        world, table, sections = self._world, self._routes.plan, self._sections(move)
         station = course.passage(course.stations).task.station
         moving = (train for train in world.trains.values() if not train.standing)
         if any(table.sections[name].owner == station for train in moving for name in train.sections):
@@ -154,7 +154,7 @@ class Crews:
     def _put(self, duty: Duty, move: Move, now: float) -> bool:
         if move.line:
             return self._world.enter(duty, move.line[0], now)
-        signal = self._tracks.plan.signals[move.end]
+        signal = self._routes.plan.signals[move.end]
         return self._world.place(duty, signal.before, signal.beyond, now)
 
     def _end(self, number: str, now: float) -> None:

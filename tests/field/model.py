@@ -45,7 +45,8 @@ class ModelRailway:
         for port in ("port: 1883", "port: 5020"):
             text = text.replace(port, f"port: {self.port}")
         self.mapping.write_text(text + "    timeout: 30\n")  # so that a busy machine does not lose the link
-        self.timetable.write_text(timetable(time.time() + lead))
+        self.start = time.time() + lead
+        self.timetable.write_text(timetable(self.start))
         words = ["serve", NETWORK, "--field", self.mapping, "--timetable", self.timetable, *flags]
         self.server = stack.enter_context(Server(folder, words))
         self.desk = self.server.user("anna")
@@ -75,7 +76,7 @@ class ModelRailway:
             self.desk.command(command)
 
     def train(self, number):
-        return next(each for each in self.desk.get("trains")["trains"] if each["train"] == number)
+        return next(each for each in self.desk.get("trains")["trains"] if each["number"] == number)
 
     def describe(self, number):
         """Gives the number to the vehicle that it is proposed for."""

@@ -5,7 +5,7 @@ BIN := $(CURDIR)/.venv/bin
 export PATH := $(BIN):$(PATH)
 unexport PYTHONDONTWRITEBYTECODE
 INSTALL := "$(BIN)/uv" pip install --quiet --python "$(BIN)/python" --compile-bytecode
-CONSOLE := $(shell find frontend -name node_modules -prune -o -type f -print)
+CONSOLE := $(shell find frontend -name node_modules -prune -o -type f ! -name schema.d.ts -print)
 
 # Run again on PostgreSQL by `make test`: what reads or writes the database in a way of its own.
 STORAGE_TESTS := tests/journal tests/engine/test_lease.py tests/engine/test_recovery.py \

@@ -1,24 +1,10 @@
 /** Commands and the instructor's instructions, which the server answers alike. */
 
-import type { Obstacle } from "@/state/types";
+import type { Accepted, Refused } from "@/api/schema";
 import { api, networkPath } from "./client";
+import type { ToConfirm, VerdictView } from "./schema";
 
-export interface CommandCheck {
-  obstacles: Obstacle[];
-  registered: boolean;
-  warnings: Obstacle[];
-  affected: string[];
-}
-
-export interface Challenge {
-  confirmation: string;
-  warnings: Obstacle[];
-  affected: string[];
-  expires_in: number;
-}
-
-export type Answer =
-  { accepted: true; warnings?: Obstacle[] } | { accepted: false; obstacles: Obstacle[] } | Challenge;
+export type Answer = Accepted | Refused | ToConfirm;
 
 export function postCommand(
   network: string,
@@ -33,5 +19,5 @@ export function postInstruction(network: string, instruction: string) {
 }
 
 export function checkCommand(network: string, command: string) {
-  return api<CommandCheck>(networkPath(network, "commands/check"), { body: { command } });
+  return api<VerdictView>(networkPath(network, "commands/check"), { body: { command } });
 }

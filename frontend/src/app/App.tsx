@@ -3,12 +3,12 @@
 import { useSignal } from "@preact/signals";
 import { useErrorBoundary } from "preact/hooks";
 import { api, messageOf, networkPath } from "@/api/client";
+import type { Layout, Session } from "@/api/schema";
 import { Loader } from "@/controls/Loader";
 import { HealthFallback } from "@/features/system/HealthSummary";
 import { t } from "@/language/translate";
 import { address, linkTo } from "@/state/router";
 import { refreshSession, session, signOut } from "@/state/session";
-import type { Layout, Session } from "@/state/types";
 import { Console } from "./Console";
 import { EntryPage } from "./EntryPage";
 import { SignIn } from "./SignIn";

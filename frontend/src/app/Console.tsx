@@ -2,6 +2,7 @@
 
 import { computed } from "@preact/signals";
 import { useEffect, useState } from "preact/hooks";
+import type { Layout, Session } from "@/api/schema";
 import { annunciate, annunciateLosses } from "@/features/alarms/annunciator";
 import { popout } from "@/features/windows/popout";
 import { t } from "@/language/translate";
@@ -10,7 +11,6 @@ import { Desk, DeskContext } from "@/state/desk";
 import { sidebarHidden } from "@/state/preferences";
 import { refreshSession } from "@/state/session";
 import { NetworkStore } from "@/state/store";
-import type { Layout, Session } from "@/state/types";
 import { BottomBar } from "./BottomBar";
 import { Help } from "./Help";
 import { Sidebar } from "./Sidebar";

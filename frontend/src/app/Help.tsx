@@ -1,8 +1,8 @@
+import type { VerbHelp } from "@/api/schema";
 import { Modal } from "@/controls/Modal";
 import { consoleVerbs } from "@/features/command-line/console-verbs";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import type { Verb } from "@/state/types";
 import { KEYS } from "./shortcuts";
 import "./help.css";
 
@@ -65,7 +65,7 @@ export function Help() {
   );
 }
 
-function Verbs({ title, verbs }: { title: string; verbs: Verb[] }) {
+function Verbs({ title, verbs }: { title: string; verbs: VerbHelp[] }) {
   return (
     <>
       <h3>{title}</h3>

@@ -1,7 +1,7 @@
 import { IconButton } from "@/controls/buttons";
 import { Menu } from "@/controls/Menu";
+import { ROLES } from "@/features/accounts/roles";
 import { CallBadge } from "@/features/desks/Calls";
-import { ROLES } from "@/features/desks/types";
 import { SystemBadge } from "@/features/system/SystemBadge";
 import { popout } from "@/features/windows/popout";
 import { LanguageMenu } from "@/language/LanguageMenu";

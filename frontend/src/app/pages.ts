@@ -1,8 +1,8 @@
 /** The pages besides the diagram. Each gets a tab or a line in the menu, and the link `#/NETWORK/ID`. */
 
 import type { ComponentType } from "preact";
+import type { Layout } from "@/api/schema";
 import { t } from "@/language/translate";
-import type { Layout } from "@/state/types";
 
 export interface PageProps {
   layout: Layout;

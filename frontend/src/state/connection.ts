@@ -2,8 +2,8 @@
 
 import { batch, signal } from "@preact/signals";
 import { api, networkPath } from "@/api/client";
+import type { ClockView, ElementView, Events, Layout, SocketMessage } from "@/api/schema";
 import type { NetworkStore } from "./store";
-import type { Clock, ElementView, JournalEvent, Layout, SocketMessage } from "./types";
 
 const STALE_AFTER_MS = 3000;
 // A socket that stays silent for this long is replaced: a dead peer may never close it.
@@ -15,7 +15,7 @@ export class Connection {
   readonly status = signal<"connecting" | "live" | "stale">("connecting");
   readonly heartbeats = signal(0);
   readonly system = signal<"ok" | "degraded" | "failed">("ok");
-  readonly clock = signal<Clock>({ now: 0, speed: 1, paused: true });
+  readonly clock = signal<ClockView>({ now: 0, speed: 1, paused: true });
   /** The network's time, updated each second. It stands still while the connection is stale. */
   readonly now = signal(0);
 
@@ -41,7 +41,7 @@ export class Connection {
     };
   }
 
-  setClock(clock: Clock): void {
+  setClock(clock: ClockView): void {
     this.clockAt = performance.now();
     this.clock.value = clock;
     // A reading that is a little behind our own estimate must not make the display step back.
@@ -104,7 +104,7 @@ export class Connection {
 
   private begin(): void {
     this.failures = 0;
-    api<{ events: JournalEvent[] }>(networkPath(this.layout.id, "events?latest=300")).then(
+    api<Events>(networkPath(this.layout.id, "events?latest=300")).then(
       ({ events }) => this.store.addEvents(events),
       () => this.listener.onLost(),
     );

@@ -4,6 +4,7 @@ import { batch, computed, signal } from "@preact/signals";
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
 import { api, messageOf, networkPath } from "@/api/client";
+import type { ClockView, Layout, LineLayout, ListedAlarm, Session, TrialView } from "@/api/schema";
 import { DESK_LOST } from "@/features/alarms/lost-desks";
 import { CommandSender } from "@/features/commands/sender";
 import { Inbox } from "@/features/desks/inbox";
@@ -14,9 +15,8 @@ import { Windows } from "@/features/windows/windows";
 import { t } from "@/language/translate";
 import type { Connection } from "./connection";
 import { type Address, address, linkTo } from "./router";
-import type { ListedAlarm, NetworkStore } from "./store";
+import type { Mark, NetworkStore } from "./store";
 import { TimeFormat } from "./time";
-import type { Clock, Layout, LinePlan, Mark, Session, Trial } from "./types";
 
 export interface Coords {
   x: number;
@@ -92,7 +92,7 @@ export class Desk {
   }
 
   /** The editor's trial that this network is, if any. */
-  get trial(): Trial | undefined {
+  get trial(): TrialView | undefined {
     return this.session.trials.find(({ id }) => id === this.layout.id);
   }
 
@@ -219,8 +219,8 @@ export class Desk {
     void this.sender.send(...new Set(alarms.map(({ element }) => `acknowledge ${element}`)));
   }
 
-  setClock(body: Partial<Clock>): void {
-    api<Clock>(this.pathTo("clock"), { body }).then(
+  setClock(body: Partial<ClockView>): void {
+    api<ClockView>(this.pathTo("clock"), { body }).then(
       (clock) => this.connection.setClock(clock),
       (error) => this.sender.fail("clock", messageOf(error)),
     );
@@ -297,7 +297,7 @@ export class Desk {
     return this.mayCommand && free && !view.blocked && Boolean(this.layout.routes[name]?.length);
   }
 
-  private wouldTurn(line: LinePlan, sender?: string): boolean {
+  private wouldTurn(line: LineLayout, sender?: string): boolean {
     const view = this.store.view(line.id, "line");
     return (view?.direction !== sender || Boolean(view?.used)) && line.ends.every((end) => this.holds(end));
   }

@@ -4,9 +4,9 @@
  *          ╲── 2 ─ So2> ──╱                ╲── 2 ─ So2> ──╱
  */
 
-import type { Alarm, ElementPlan, Layout, RoutePlan, SignalView } from "./types";
+import type { AlarmView, ElementLayout, Layout, RouteLayout, SignalView } from "@/api/schema";
 
-function route(end: string, sections: string[], more: Partial<RoutePlan> = {}): RoutePlan {
+function route(end: string, sections: string[], more: Partial<RouteLayout> = {}): RouteLayout {
   return { end, kind: "train", via: [], sections, points: {}, overlap: [], line: null, ...more };
 }
 
@@ -17,7 +17,7 @@ function entries(id: string) {
   ];
 }
 
-function elements(owner: string): [string, ElementPlan][] {
+function elements(owner: string): [string, ElementLayout][] {
   const kinds = {
     Au: "signal",
     So1: "signal",
@@ -27,7 +27,7 @@ function elements(owner: string): [string, ElementPlan][] {
     1: "section",
     2: "section",
   };
-  return Object.entries(kinds).map(([name, kind]) => [`${owner}.${name}`, { kind, owner } as ElementPlan]);
+  return Object.entries(kinds).map(([name, kind]) => [`${owner}.${name}`, { kind, owner } as ElementLayout]);
 }
 
 export const LOOPS = {
@@ -62,14 +62,15 @@ export function signalView(more: Partial<SignalView> = {}): SignalView {
   return { ...atRest, ...more } as SignalView;
 }
 
-export function alarm(more: Partial<Alarm>): Alarm {
+export function alarm(more: Partial<AlarmView>): AlarmView {
   return {
     cause: "lamp",
     priority: 2,
     message: "",
     advice: "",
     since: 0,
-
+    active: true,
+    message_phrase: null,
     acknowledged: false,
     ...more,
   };

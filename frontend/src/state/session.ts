@@ -1,7 +1,7 @@
 import { computed, signal } from "@preact/signals";
 import { ApiError, api } from "@/api/client";
+import type { Session } from "@/api/schema";
 import { language } from "@/language/translate";
-import type { Session } from "./types";
 
 /** Undefined until the server has been asked, and null when nobody is signed in. */
 export const session = signal<Session | null | undefined>(undefined);

@@ -1,12 +1,13 @@
 import { expect, test } from "vitest";
+import type { ElementView, TrainView } from "@/api/schema";
 import { alarm, signalView } from "./samples";
 import { NetworkStore } from "./store";
-import type { ElementView, TrainView } from "./types";
 
 function pictureOf(elements: Record<string, ElementView>) {
   const store = new NetworkStore();
   store.receive({
     type: "snapshot",
+    time: "",
     edition: 1,
     seq: 5,
     elements,

@@ -1,14 +1,20 @@
 /** A network's live state. Each element has a signal of its own, so that a change repaints only that. */
 
 import { batch, computed, type ReadonlySignal, type Signal, signal } from "@preact/signals";
-import type { Outlook } from "@/features/advice/types";
-import type { Alarm, ElementView, JournalEvent, QueuedRoute, SocketMessage, TrainView } from "./types";
+import type {
+  ElementView,
+  Event as JournalEvent,
+  ListedAlarm,
+  Outlook,
+  QueuedRoute,
+  SocketMessage,
+  TrainView,
+} from "@/api/schema";
 
 const EVENTS_KEPT = 400;
 
-export interface ListedAlarm extends Alarm {
-  element: string;
-}
+/** How the diagram highlights an element. */
+export type Mark = "selected" | "candidate" | "preview" | "obstacle" | "affected";
 
 export interface ListedRoute extends QueuedRoute {
   start: string;

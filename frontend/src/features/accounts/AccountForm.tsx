@@ -1,16 +1,17 @@
 import { useSignal } from "@preact/signals";
 import { api } from "@/api/client";
+import type { NetworkStations, Role, UserView } from "@/api/schema";
 import { useAction } from "@/api/useAction";
 import { Choice, Switch } from "@/controls/buttons";
-import { type Account, type NetworkStations, ROLES, type Role } from "@/features/desks/types";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
+import { ROLES } from "./roles";
 
 const ROLE_NAMES = Object.entries(ROLES).map(([role, { name }]): [Role, string] => [role as Role, name]);
 
 interface Props {
   /** With none, the form makes a new user. */
-  account?: Account;
+  account?: UserView;
   networks: NetworkStations[];
   onSaved: (name: string) => void;
 }
@@ -35,8 +36,8 @@ export function AccountForm({ account, networks, onSaved }: Props) {
     const { name, active, password, ...rights } = values;
     const body = { ...rights, password: password || null };
     const stored = await (account
-      ? api<Account>(userPath(name), { method: "PATCH", body: { ...body, active } })
-      : api<Account>("users", { body: { ...body, name: name.trim() } }));
+      ? api<UserView>(userPath(name), { method: "PATCH", body: { ...body, active } })
+      : api<UserView>("users", { body: { ...body, name: name.trim() } }));
     change({ password: "" });
     saved.value = true;
     onSaved(stored.name);
@@ -126,8 +127,8 @@ export function AccountForm({ account, networks, onSaved }: Props) {
 
 interface StationChoiceProps {
   networks: NetworkStations[];
-  chosen: Account["stations"];
-  onChange: (chosen: Account["stations"]) => void;
+  chosen: UserView["stations"];
+  onChange: (chosen: UserView["stations"]) => void;
 }
 
 function StationChoice({ networks, chosen, onChange }: StationChoiceProps) {

@@ -2,8 +2,8 @@
 
 import { useSignal } from "@preact/signals";
 import { api } from "@/api/client";
+import type { IssuedToken, SignInLink, UserView } from "@/api/schema";
 import { useAction } from "@/api/useAction";
-import type { Account } from "@/features/desks/types";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { userPath } from "./AccountForm";
@@ -12,7 +12,7 @@ export function Credentials({
   account: { name, tokens },
   onChanged,
 }: {
-  account: Account;
+  account: UserView;
   onChanged: () => void;
 }) {
   const { time } = useDesk();
@@ -22,7 +22,7 @@ export function Credentials({
   const { attempt, busy, error } = useAction();
 
   async function issue() {
-    const { token } = await api<{ token: string }>(userPath(name, "/tokens"), {
+    const { token } = await api<IssuedToken>(userPath(name, "/tokens"), {
       body: { label: label.value },
     });
     secret.value = { title: t("New token"), value: token, advice: t("Copy it now. It is not shown again.") };
@@ -30,7 +30,7 @@ export function Credentials({
     onChanged();
   }
   async function makeLink() {
-    const { link } = await api<{ link: string }>(userPath(name, "/link"), { method: "POST" });
+    const { link } = await api<SignInLink>(userPath(name, "/link"), { method: "POST" });
     const advice = t("Whoever opens it within 12 hours is signed in as {name}.", { name });
     secret.value = { title: t("Sign-in link"), value: link, advice };
   }

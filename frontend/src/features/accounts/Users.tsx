@@ -1,19 +1,20 @@
 /** The supervisor's list of accounts. */
 
 import { useSignal } from "@preact/signals";
+import type { NetworkStations, Users as UserList, UserView } from "@/api/schema";
 import { useFetch } from "@/api/useFetch";
 import { FetchStatus } from "@/controls/status";
-import { type Account, type NetworkStations, ROLES } from "@/features/desks/types";
 import { t } from "@/language/translate";
 import { AccountForm } from "./AccountForm";
 import { Credentials } from "./Credentials";
+import { ROLES } from "./roles";
 
 const NEW = "";
 
 export function Users() {
   const edits = useSignal(0);
   const chosen = useSignal(NEW);
-  const listed = useFetch<{ users: Account[]; networks: NetworkStations[] }>("users", {
+  const listed = useFetch<UserList>("users", {
     version: edits.value,
   });
   const answer = listed.value;
@@ -71,7 +72,7 @@ export function Users() {
   );
 }
 
-function stationsText({ stations }: Account, networks: NetworkStations[]): string {
+function stationsText({ stations }: UserView, networks: NetworkStations[]): string {
   if (!stations) return t("Every station");
   const own = networks.flatMap((network) =>
     network.stations.filter(({ id }) => stations[network.id]?.includes(id)),

@@ -1,11 +1,11 @@
 /** The sidebar's panel of forecast conflicts, advice, and decisions in force. */
 
+import type { AdviceView, Conflict } from "@/api/schema";
 import { Empty, IconButton, Switch } from "@/controls/buttons";
 import { changeView, trafficLink, type View, view } from "@/features/traffic/view";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { accept, dismiss, setMode, withdraw } from "./requests";
-import type { Advice, Conflict } from "./types";
 import "./advice.css";
 
 const KINDS: Record<Conflict["kind"], string> = {
@@ -82,7 +82,7 @@ function NoConflicts({ time }: { time: number }) {
   return <Empty>{t("None in the forecast of {time}.", { time: desk.time.minutes(time) })}</Empty>;
 }
 
-function AdviceCard({ advice }: { advice: Advice }) {
+function AdviceCard({ advice }: { advice: AdviceView }) {
   const desk = useDesk();
   return (
     <li class="advice" aria-current={view.value.advice === advice.id}>
@@ -99,7 +99,7 @@ function AdviceCard({ advice }: { advice: Advice }) {
   );
 }
 
-export function AdviceButtons({ advice }: { advice: Advice }) {
+export function AdviceButtons({ advice }: { advice: AdviceView }) {
   const desk = useDesk();
   const answer = async (how: typeof accept) => {
     if ((await how(desk, advice)) && view.peek().advice === advice.id) changeView({ advice: undefined });

@@ -2,15 +2,18 @@
 
 import { api, networkPath } from "@/api/client";
 import type { Answer } from "@/api/commands";
+import type { AdviceView, ChangeIn, DecisionView, Outlook } from "@/api/schema";
 import { said, t } from "@/language/translate";
 import type { Desk } from "@/state/desk";
-import type { Advice, Change, Decision, Outlook } from "./types";
 
-export function accept(desk: Desk, { id, text }: Advice) {
+/** A dispatcher's own change to how a train runs. */
+export type Change = ChangeIn["change"];
+
+export function accept(desk: Desk, { id, text }: AdviceView) {
   return send(desk, said(text), `advice/${encodeURIComponent(id)}/accept`);
 }
 
-export function dismiss(desk: Desk, { id }: Advice) {
+export function dismiss(desk: Desk, { id }: AdviceView) {
   return send(desk, t("dismiss the advice"), `advice/${encodeURIComponent(id)}/dismiss`);
 }
 
@@ -24,7 +27,7 @@ export function decide(desk: Desk, words: string, change: Change) {
   return send(desk, words, "decisions", { change });
 }
 
-export function withdraw(desk: Desk, { id }: Decision) {
+export function withdraw(desk: Desk, { id }: DecisionView) {
   return send(desk, t("withdraw the decision"), `decisions/${encodeURIComponent(id)}`, undefined, "DELETE");
 }
 

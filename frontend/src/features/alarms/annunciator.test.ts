@@ -1,13 +1,13 @@
 import { signal } from "@preact/signals";
 import { expect, onTestFinished, test, vi } from "vitest";
+import type { AlarmView } from "@/api/schema";
 import { alarm } from "@/state/samples";
-import type { Alarm } from "@/state/types";
 import { annunciate, annunciateLosses } from "./annunciator";
 import type { Sound } from "./tones";
 
 function listen() {
   vi.useFakeTimers();
-  const [newAlarms, approached, heard] = [signal<Alarm[]>([]), signal<string[]>([]), [] as Sound[]];
+  const [newAlarms, approached, heard] = [signal<AlarmView[]>([]), signal<string[]>([]), [] as Sound[]];
   onTestFinished(annunciate(newAlarms, approached, (sound) => heard.push(sound)));
   return { newAlarms, approached, heard };
 }

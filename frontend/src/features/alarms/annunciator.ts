@@ -1,7 +1,7 @@
 /** Sounds an alarm until it is acknowledged (rule O2), and a train's approach once (rule R16). */
 
 import { computed, effect, type ReadonlySignal, untracked } from "@preact/signals";
-import type { Alarm } from "@/state/types";
+import type { AlarmView } from "@/api/schema";
 import type { Sound } from "./tones";
 
 const REPEAT_MS = { 1: 3000, 2: 6000, 3: 15_000 };
@@ -10,7 +10,7 @@ const ONE_LOSS_MS = 4000;
 
 /** Both lists hold only what concerns this desk. Returns a cleanup function. */
 export function annunciate(
-  newAlarms: ReadonlySignal<Alarm[]>,
+  newAlarms: ReadonlySignal<AlarmView[]>,
   approached: ReadonlySignal<string[]>,
   play: (sound: Sound) => void,
 ) {

@@ -1,8 +1,8 @@
 /** Groups the alarms that a disconnected desk raises at each of its stations into one entry. */
 
+import type { ListedAlarm } from "@/api/schema";
 import { t } from "@/language/translate";
 import type { Desk } from "@/state/desk";
-import type { ListedAlarm } from "@/state/store";
 
 export const DESK_LOST = "desk-lost";
 

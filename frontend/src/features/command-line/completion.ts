@@ -1,7 +1,7 @@
+import type { Layout, VerbHelp } from "@/api/schema";
 import { pathsFrom, sectionsOf } from "@/features/routes/paths";
 import { said } from "@/language/translate";
 import { named, plain } from "@/state/names";
-import type { Layout, Verb } from "@/state/types";
 import { type Slot, slotsOf, valuesOf, wordsOf } from "./usage";
 
 const MAX_SUGGESTIONS = 40;
@@ -14,12 +14,12 @@ export interface Suggestion {
 }
 
 export interface Vocabulary {
-  verbs: Verb[];
+  verbs: VerbHelp[];
   layout: Layout;
   trains: string[];
 }
 
-export function verbOf(line: string, verbs: Verb[]): Verb | undefined {
+export function verbOf(line: string, verbs: VerbHelp[]): VerbHelp | undefined {
   const first = line.trim().split(/\s+/)[0]?.toLowerCase();
   return verbs.find(({ verb }) => verb === first);
 }

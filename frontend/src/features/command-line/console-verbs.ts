@@ -1,11 +1,11 @@
 /** Commands that the console carries out itself, and never sends to the interlocking. */
 
+import type { VerbHelp } from "@/api/schema";
 import { t } from "@/language/translate";
 import type { Desk } from "@/state/desk";
 import { named } from "@/state/names";
-import type { Verb } from "@/state/types";
 
-interface ConsoleVerb extends Verb {
+interface ConsoleVerb extends VerbHelp {
   /** False if the word after the verb names nothing. */
   run(desk: Desk, word: string): boolean;
 }

@@ -1,6 +1,6 @@
 /** Reads a verb's usage, such as `throw POINT normal|reverse [now]`, to know what may be typed next. */
 
-import type { ElementPlan, Layout } from "@/state/types";
+import type { ElementLayout, Layout } from "@/api/schema";
 
 export interface Slot {
   /** A placeholder (`POINT`), or fixed words to choose from (`on|off`). */
@@ -29,8 +29,8 @@ export function wordsOf(slot: Slot): string[] {
   return slot.repeats ? [] : slot.text.split("|").filter((word) => word === word.toLowerCase());
 }
 
-const isTrack = ({ kind }: ElementPlan) => ["section", "point", "diamond"].includes(kind);
-const PLACEHOLDERS: Record<string, (plan: ElementPlan) => boolean> = {
+const isTrack = ({ kind }: ElementLayout) => ["section", "point", "diamond"].includes(kind);
+const PLACEHOLDERS: Record<string, (plan: ElementLayout) => boolean> = {
   ELEMENT: () => true,
   SECTION: isTrack,
   X: isTrack,

@@ -2,13 +2,13 @@
 
 import { useSignal } from "@preact/signals";
 import { useEffect } from "preact/hooks";
-import type { Challenge } from "@/api/commands";
+import type { ToConfirm } from "@/api/schema";
 import { trapFocus, useFocus } from "@/controls/useFocus";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { ObstacleList } from "./ObstacleList";
 
-export function Confirmation({ command, challenge }: { command: string; challenge: Challenge }) {
+export function Confirmation({ command, challenge }: { command: string; challenge: ToConfirm }) {
   const desk = useDesk();
   const { sender, layout } = desk;
   const reason = useSignal("");

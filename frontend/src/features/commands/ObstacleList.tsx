@@ -1,9 +1,9 @@
+import type { ObstacleView } from "@/api/schema";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import type { Obstacle } from "@/state/types";
 
 /** A command's obstacles or warnings, each linked to its element on the diagram. */
-export function ObstacleList({ obstacles }: { obstacles: Obstacle[] }) {
+export function ObstacleList({ obstacles }: { obstacles: ObstacleView[] }) {
   const desk = useDesk();
   if (!obstacles.length) return null;
   return (

@@ -1,8 +1,9 @@
 import { expect, test } from "vitest";
+import type { Reason } from "@/api/schema";
 import { remediesFor } from "./remedies";
 
 const ROUTE = "route A.So1 AB";
-const obstacle = (reason: string, remedy?: string) => ({ reason, element: "", message: "", remedy });
+const obstacle = (reason: Reason, remedy?: string) => ({ reason, element: "", message: "", remedy });
 const situation = {
   nameOf: (id: string) => `Station ${id}`,
   isOccupied: (line: string) => line === "AD",

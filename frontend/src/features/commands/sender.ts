@@ -2,21 +2,22 @@
 
 import { computed, signal } from "@preact/signals";
 import { ApiError, messageOf } from "@/api/client";
-import { type Answer, type Challenge, postCommand, postInstruction } from "@/api/commands";
+import { type Answer, postCommand, postInstruction } from "@/api/commands";
+import type { ObstacleView, ToConfirm } from "@/api/schema";
 import { t } from "@/language/translate";
-import type { Mark, Obstacle } from "@/state/types";
+import type { Mark } from "@/state/store";
 
 export interface Refusal {
   command: string;
-  obstacles: Obstacle[];
+  obstacles: ObstacleView[];
   /** What was to be sent after it. */
   unsent: string[];
 }
 
 export type Reply = { command: string } & (
-  | { kind: "accepted"; warnings: Obstacle[] }
+  | { kind: "accepted"; warnings: ObstacleView[] }
   | ({ kind: "refused" } & Refusal)
-  | { kind: "confirm"; challenge: Challenge }
+  | { kind: "confirm"; challenge: ToConfirm }
   | { kind: "failed"; message: string }
 );
 
@@ -25,7 +26,8 @@ export class CommandSender {
 
   readonly marks = computed<[string, Mark][]>(() => {
     const reply = this.reply.value;
-    const obstacles = (list: Obstacle[]) => list.map(({ element }): [string, Mark] => [element, "obstacle"]);
+    const obstacles = (list: ObstacleView[]) =>
+      list.map(({ element }): [string, Mark] => [element, "obstacle"]);
     if (reply?.kind === "refused") return obstacles(reply.obstacles);
     if (reply?.kind !== "confirm") return [];
     const affected = reply.challenge.affected.map((name): [string, Mark] => [name, "affected"]);
@@ -47,7 +49,7 @@ export class CommandSender {
     return true;
   }
 
-  confirm(command: string, { confirmation }: Challenge, reason: string): Promise<boolean> {
+  confirm(command: string, { confirmation }: ToConfirm, reason: string): Promise<boolean> {
     return this.ask(command, () => postCommand(this.network, command, { confirmation, reason }));
   }
 

@@ -1,17 +1,17 @@
 /** The line on both sides of the crossing, with its strike-in points and sight triangles. */
 
 import { scaleLinear } from "d3-scale";
+import type { Calculation } from "@/api/schema";
 import { t } from "@/language/translate";
 import { Axis, Dimension, trackAxes } from "./drafting";
 import { figure } from "./notation";
-import type { Design } from "./types";
 
 const WIDTH = 1040;
 const MIDDLE = 84;
 const REACH = 52;
 const SIDES = [-1, 1];
 
-export function Approach({ design }: { design: Design }) {
+export function Approach({ design }: { design: Calculation }) {
   const { site, sight, danger_zone: zone, strike_in: strikeIn } = design;
   const built = strikeIn === null ? null : site.detector;
   const extent = 1.08 * Math.max(strikeIn ?? 0, built ?? 0, sight.distance, sight.viewpoint);

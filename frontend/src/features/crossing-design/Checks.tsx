@@ -1,5 +1,5 @@
+import type { DesignCheck } from "@/api/schema";
 import { said, t } from "@/language/translate";
-import type { Check } from "./types";
 
 const MARKS = {
   fail: { sign: "✕", label: t("Failed") },
@@ -7,8 +7,8 @@ const MARKS = {
   "not-applicable": { sign: "–", label: t("Not applicable") },
 };
 
-export function Checks({ checks }: { checks: Check[] }) {
-  const having = (status: Check["status"]) => checks.filter((check) => check.status === status);
+export function Checks({ checks }: { checks: DesignCheck[] }) {
+  const having = (status: DesignCheck["status"]) => checks.filter((check) => check.status === status);
   const unjudged = having("not-applicable");
   return (
     <>
@@ -26,7 +26,7 @@ export function Checks({ checks }: { checks: Check[] }) {
   );
 }
 
-function List({ checks }: { checks: Check[] }) {
+function List({ checks }: { checks: DesignCheck[] }) {
   return (
     <ul>
       {checks.map(({ id, rule, title, status, message }) => (

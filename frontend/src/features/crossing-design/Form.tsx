@@ -1,14 +1,15 @@
 import { useEffect, useState } from "preact/hooks";
+import type { FormGroup, FormInput, InputProblem } from "@/api/schema";
 import { said, t } from "@/language/translate";
-import type { Entered, Input, InputGroup, Problem } from "./types";
+import type { Entered } from "./calculation";
 
 interface Props {
   entered: Entered;
-  problems: Problem[];
+  problems: InputProblem[];
   onChange: (entered: Entered) => void;
 }
 
-export function Form({ groups, ...props }: Props & { groups: InputGroup[] }) {
+export function Form({ groups, ...props }: Props & { groups: FormGroup[] }) {
   return (
     <form class="cd-form" aria-label={t("The crossing")} onSubmit={(event) => event.preventDefault()}>
       {groups.map((group, index) => (
@@ -18,8 +19,8 @@ export function Form({ groups, ...props }: Props & { groups: InputGroup[] }) {
   );
 }
 
-function Group({ group, first, entered, problems, onChange }: Props & { group: InputGroup; first: boolean }) {
-  const errorOf = (input: Input) => problems.find((problem) => problem.input === input.name)?.message;
+function Group({ group, first, entered, problems, onChange }: Props & { group: FormGroup; first: boolean }) {
+  const errorOf = (input: FormInput) => problems.find((problem) => problem.input === input.name)?.message;
   const given = group.inputs.filter((input) => entered[input.name]).length;
   const faulty = group.inputs.some(errorOf);
   const [open, setOpen] = useState(first || given > 0);
@@ -46,7 +47,7 @@ function Group({ group, first, entered, problems, onChange }: Props & { group: I
 }
 
 interface FieldProps {
-  input: Input;
+  input: FormInput;
   text: string;
   error: string | undefined;
   onChange: (text: string) => void;

@@ -1,16 +1,16 @@
 /** The crossing from above. The road runs left to right, so its right-hand lane is the lower one. */
 
 import { scaleLinear } from "d3-scale";
+import type { Calculation } from "@/api/schema";
 import { t } from "@/language/translate";
 import { Dimension, HEIGHT, Legend, trackAxes, WIDTH } from "./drafting";
 import { figure } from "./notation";
-import type { Design } from "./types";
 
 const HALF_GAUGE = 0.75;
 const VEHICLE_WIDTH = 2.5;
 const VIEW_HEIGHT = 200;
 
-export function Plan({ design }: { design: Design }) {
+export function Plan({ design }: { design: Calculation }) {
   const { site, danger_zone: zone } = design;
   const lane = site.road_width / 2;
   const sin = Math.sin((site.angle * Math.PI) / 180);
@@ -19,7 +19,7 @@ export function Plan({ design }: { design: Design }) {
   const far = zone.tracks / 2 + zone.beyond;
   // In metres along the road: where a lane first touches the danger zone. The left one has side -1.
   const firstTouch = (side: number) => (-near + Math.min(0, side * lane * cos)) / sin;
-  const end = firstTouch(1) + design.methods.annex.crossing_length;
+  const end = firstTouch(1) + (design.methods.annex ?? design).crossing_length;
   const start = end - design.crossing_length;
   const braking = start - design.stopping_distance;
   const left = Math.min(braking, firstTouch(-1), firstTouch(1));
@@ -122,7 +122,7 @@ function Vehicle({ length, width }: { length: number; width: number }) {
 }
 
 /** The signs, lights and barriers on one side of the line. */
-function Protection(props: { design: Design; entry: number; exit: number; edge: number }) {
+function Protection(props: { design: Calculation; entry: number; exit: number; edge: number }) {
   const { entry, exit, edge } = props;
   const { protection } = props.design.site;
   if (protection === "signs") {

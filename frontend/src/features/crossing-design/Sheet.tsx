@@ -1,4 +1,5 @@
 import type { ComponentChildren } from "preact";
+import type { Calculation } from "@/api/schema";
 import { decimal, said, t } from "@/language/translate";
 import { Approach } from "./Approach";
 import { Checks } from "./Checks";
@@ -6,9 +7,8 @@ import { Formula, figure } from "./notation";
 import { Plan } from "./Plan";
 import { SightChart } from "./SightChart";
 import { TimeChart } from "./TimeChart";
-import type { Design, Method } from "./types";
 
-export function Sheet({ design, stale }: { design: Design; stale: boolean }) {
+export function Sheet({ design, stale }: { design: Calculation; stale: boolean }) {
   const passive = design.site.protection === "signs";
   const method = said(design.method_names[design.method]);
   return (
@@ -72,7 +72,7 @@ function Card(props: { area: string; title: string; note?: string; children: Com
   );
 }
 
-function Figures({ design }: { design: Design }) {
+function Figures({ design }: { design: Calculation }) {
   const failed = design.checks.filter((check) => check.status === "fail").length;
   return (
     <dl class="cd-figures">
@@ -82,7 +82,7 @@ function Figures({ design }: { design: Design }) {
             {said(title)} <Formula text={symbol} />
           </dt>
           <dd data-symbol={symbol}>
-            {decimal(figures[design.method])} <small>{unit}</small>
+            {decimal(figures[design.method] ?? "")} <small>{unit}</small>
           </dd>
         </div>
       ))}
@@ -101,7 +101,7 @@ function Figures({ design }: { design: Design }) {
   );
 }
 
-function Working({ design }: { design: Design }) {
+function Working({ design }: { design: Calculation }) {
   return (
     <ol>
       {design.steps.map((step) => (
@@ -130,10 +130,10 @@ function Working({ design }: { design: Design }) {
   );
 }
 
-function Comparison({ design }: { design: Design }) {
-  const methods = Object.keys(design.methods) as Method[];
+function Comparison({ design }: { design: Calculation }) {
+  const methods = Object.keys(design.methods);
   const { annex, manual } = design.methods;
-  const gap = Math.ceil(manual.strike_in ?? 0) - Math.ceil(annex.strike_in ?? 0);
+  const gap = Math.ceil(manual?.strike_in ?? 0) - Math.ceil(annex?.strike_in ?? 0);
   return (
     <>
       <table>
@@ -155,7 +155,7 @@ function Comparison({ design }: { design: Design }) {
               </th>
               {methods.map((method) => (
                 <td key={method} data-chosen={method === design.method}>
-                  {decimal(figures[method])} {unit}
+                  {decimal(figures[method] ?? "")} {unit}
                 </td>
               ))}
             </tr>

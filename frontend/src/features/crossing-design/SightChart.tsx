@@ -1,12 +1,12 @@
 /** At a passive crossing: the sight that each road speed needs, and the sight that there is. */
 
 import { scaleLinear } from "d3-scale";
+import type { Calculation } from "@/api/schema";
 import { t } from "@/language/translate";
 import { Axis, HEIGHT, Legend, WIDTH } from "./drafting";
 import { figure } from "./notation";
-import type { Design } from "./types";
 
-export function SightChart({ design: { sight } }: { design: Design }) {
+export function SightChart({ design: { sight } }: { design: Calculation }) {
   if (sight.road_speeds.length === 0) {
     return <p>{t("A footpath has no speed limit. Pedestrians need the sight that the triangles show.")}</p>;
   }

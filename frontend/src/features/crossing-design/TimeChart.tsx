@@ -1,15 +1,16 @@
 /** Warning, lowering and the train's arrival, against the slowest road vehicle, by both methods. */
 
 import { type ScaleLinear, scaleLinear } from "d3-scale";
+import type { Calculation, MethodResult } from "@/api/schema";
 import { said, t } from "@/language/translate";
+import type { Method } from "./calculation";
 import { Axis, HEIGHT, Legend, WIDTH } from "./drafting";
 import { figure } from "./notation";
-import type { Design, Method, Result } from "./types";
 
 const LETTER_WIDTH = 6.6;
 
-export function TimeChart({ design }: { design: Design }) {
-  const results = Object.entries(design.methods) as [Method, Result][];
+export function TimeChart({ design }: { design: Calculation }) {
+  const results = Object.entries(design.methods) as [Method, MethodResult][];
   const longest = Math.max(...results.map(([, result]) => result.approach_time ?? 0));
   const x = scaleLinear([0, longest * 1.02], [10, WIDTH - 10]);
   return (
@@ -38,7 +39,15 @@ export function TimeChart({ design }: { design: Design }) {
   );
 }
 
-function Sequence({ name, result, x }: { name: string; result: Result; x: ScaleLinear<number, number> }) {
+function Sequence({
+  name,
+  result,
+  x,
+}: {
+  name: string;
+  result: MethodResult;
+  x: ScaleLinear<number, number>;
+}) {
   const arrival = result.approach_time ?? 0;
   const startOf = (index: number) =>
     result.phases.slice(0, index).reduce((sum, each) => sum + each.seconds, 0);

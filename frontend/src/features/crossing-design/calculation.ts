@@ -2,8 +2,12 @@
 
 import { useEffect, useState } from "preact/hooks";
 import { api, messageOf } from "@/api/client";
+import type { Calculation, CrossingForm, FormGroup, InputProblem, InvalidSite } from "@/api/schema";
 import { address, type Query, query, replaceQuery } from "@/state/router";
-import type { Design, Entered, InputGroup, Problem } from "./types";
+
+/** What was typed, by input name. The server reads it; a missing name stands for the default. */
+export type Entered = Record<string, string>;
+export type Method = Calculation["method"];
 
 export const EXAMPLE: Entered = { speed: "100" };
 const DEBOUNCE_MS = 150;
@@ -27,10 +31,10 @@ export function useEntered(): [Entered, (entered: Entered) => void] {
 }
 
 interface Answer {
-  groups: InputGroup[];
+  groups: FormGroup[];
   /** The last one that could be calculated. */
-  design?: Design;
-  problems: Problem[];
+  design?: Calculation;
+  problems: InputProblem[];
   /** Why the server gave no answer. */
   failure?: string;
 }
@@ -44,8 +48,8 @@ export function useCalculation(entered: Entered): Answer & { retry: () => void }
     const update = (change: Partial<Answer>) => wanted && setAnswer((last) => ({ ...last, ...change }));
     const calculate = async () => {
       const [{ groups }, found] = await Promise.all([
-        answer.groups.length ? answer : api<{ groups: InputGroup[] }>("crossing-design/inputs"),
-        api<Design | { problems: Problem[] }>(`crossing-design?${inputs}`, { allow: [422] }),
+        answer.groups.length ? answer : api<CrossingForm>("crossing-design/inputs"),
+        api<Calculation | InvalidSite>(`crossing-design?${inputs}`, { allow: [422] }),
       ]);
       const outcome = "problems" in found ? { problems: found.problems } : { design: found, problems: [] };
       update({ groups, failure: undefined, ...outcome });

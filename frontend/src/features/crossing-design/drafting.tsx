@@ -1,14 +1,14 @@
 /** Drawing primitives: dimension lines, axes and legends. */
 
 import type { ScaleLinear } from "d3-scale";
-import type { Design } from "./types";
+import type { Calculation } from "@/api/schema";
 
 /** The size of a drawing that fills one column of the sheet. */
 export const WIDTH = 500;
 export const HEIGHT = 270;
 
 /** Each track's axis, in metres from the middle of them all. */
-export function trackAxes({ site: { tracks }, danger_zone: zone }: Design): number[] {
+export function trackAxes({ site: { tracks }, danger_zone: zone }: Calculation): number[] {
   return Array.from({ length: tracks }, (_, index) =>
     tracks === 1 ? 0 : zone.tracks * (index / (tracks - 1) - 0.5),
   );

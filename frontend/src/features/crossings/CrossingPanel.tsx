@@ -1,12 +1,12 @@
 /** A level crossing's state, its equipment and its links. */
 
+import type { CrossingView } from "@/api/schema";
 import { said, t } from "@/language/translate";
+import type { CrossingState } from "@/state/elements";
 import "./crossings.css";
 import { present, type Subject } from "@/features/dialogs/kind";
-import type { CrossingView } from "@/state/types";
 import { webAddress } from "./format";
 import { Roadside } from "./Roadside";
-import type { CrossingState } from "./types";
 
 const WITH_BARRIERS: CrossingState[] = ["open", "warning", "lowering", "closed", "raising"];
 const WITH_LIGHTS: CrossingState[] = ["open", "warning", "closed"];

@@ -1,14 +1,13 @@
 /** The crossing as a road user sees it. */
 
+import type { CrossingLayout, CrossingView } from "@/api/schema";
 import { said, t } from "@/language/translate";
-import type { CrossingView } from "@/state/types";
-import type { CrossingPlan } from "./types";
 
 const MARKERS = [104, 130, 156, 182, 208];
 const ANGLES = { up: -80, moving: -40, down: 0 };
 
 interface Props {
-  plan: CrossingPlan;
+  plan: CrossingLayout;
   view: CrossingView;
   secondsLeft: number | null;
 }

@@ -1,14 +1,15 @@
+import type { CrossingLayout, CrossingView } from "@/api/schema";
 import { t } from "@/language/translate";
-import type { CrossingFields, CrossingPlan, Holder } from "./types";
+import type { Holder } from "@/state/elements";
 
-export const PROTECTIONS: Record<CrossingPlan["protection"], string> = {
+export const PROTECTIONS: Record<CrossingLayout["protection"], string> = {
   lights: t("lights alone"),
   "half-barriers": t("half-barriers"),
   "full-barriers": t("full barriers"),
   signs: t("signs alone"),
 };
 
-export const WORKINGS: Record<CrossingPlan["working"], string> = {
+export const WORKINGS: Record<CrossingLayout["working"], string> = {
   automatic: t("automatic"),
   routes: t("worked by routes"),
   hand: t("worked by hand"),
@@ -36,6 +37,6 @@ export function webAddress(address: string | null): string | null {
 }
 
 /** Whether a crossing is closed because that is how it rests, and not for a train. */
-export function isResting(plan: CrossingPlan | undefined, view: CrossingFields | undefined): boolean {
+export function isResting(plan: CrossingLayout | undefined, view: CrossingView | undefined): boolean {
   return Boolean(plan?.rests_closed) && view?.state === "closed" && view.health === "ok";
 }

@@ -1,8 +1,8 @@
 /** A level crossing in the element dialog. */
 
+import type { CrossingView } from "@/api/schema";
 import type { Action, Kind } from "@/features/dialogs/kind";
 import { said, t } from "@/language/translate";
-import type { CrossingView } from "@/state/types";
 import { CrossingPanel } from "./CrossingPanel";
 import { durationText, HOLDERS, PROTECTIONS, WORKINGS } from "./format";
 

@@ -1,14 +1,13 @@
 /** The cards for other desks' requests and unread messages, shown on every page until they are answered. */
 
 import { useSignal } from "@preact/signals";
+import type { Event as JournalEvent, MessageView } from "@/api/schema";
 import { CloseButton } from "@/controls/buttons";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { sidebarHidden } from "@/state/preferences";
-import type { JournalEvent } from "@/state/types";
 import { Compose } from "./Compose";
 import type { Call } from "./calls";
-import type { Message } from "./types";
 import "./calls.css";
 
 export function Calls() {
@@ -87,7 +86,7 @@ function Rejection({ event }: { event: JournalEvent }) {
   );
 }
 
-function Unread({ message }: { message: Message }) {
+function Unread({ message }: { message: MessageView }) {
   const { inbox, time, mayCommand } = useDesk();
   const replying = useSignal(false);
   const markRead = () => inbox.markRead([message]);

@@ -1,5 +1,6 @@
 /** The Desks page: the roster, messages, shift notes and accounts. */
 
+import type { Desks } from "@/api/schema";
 import { useFetch } from "@/api/useFetch";
 import { Choice } from "@/controls/buttons";
 import { PageBar } from "@/controls/PageBar";
@@ -12,7 +13,6 @@ import { goTo, linkTo, query } from "@/state/router";
 import { Messages } from "./Messages";
 import { Roster } from "./Roster";
 import { ShiftNotes } from "./ShiftNotes";
-import type { Colleague } from "./types";
 import "./desks.css";
 
 const REFRESH_MS = 3000;
@@ -27,7 +27,7 @@ const PARTS = {
 export function DesksPage() {
   const desk = useDesk();
   const here = { network: desk.layout.id, page: "desks" };
-  const answer = useFetch<{ desks: Colleague[] }>(desk.pathTo("desks"), { refreshMs: REFRESH_MS });
+  const answer = useFetch<Desks>(desk.pathTo("desks"), { refreshMs: REFRESH_MS });
   const colleagues = answer.value?.desks ?? [];
   const parts = Object.entries(PARTS).filter(([id]) => desk.maySupervise || id !== "users");
   const shown = query.value.part ?? "desks";

@@ -1,12 +1,12 @@
 import { useSignal } from "@preact/signals";
 import { useEffect } from "preact/hooks";
+import type { DeskView } from "@/api/schema";
 import { Empty } from "@/controls/buttons";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { Compose } from "./Compose";
-import type { Colleague } from "./types";
 
-export function Messages({ colleagues }: { colleagues: Colleague[] }) {
+export function Messages({ colleagues }: { colleagues: DeskView[] }) {
   const { inbox, time, session, mayCommand } = useDesk();
   const to = useSignal("");
   const unread = inbox.unread.value;

@@ -1,8 +1,8 @@
+import type { ShiftNoteDraft } from "@/api/schema";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import type { Draft } from "./types";
 
-export function NoteFacts({ note: { alarms, blockings, counters, stations } }: { note: Draft }) {
+export function NoteFacts({ note: { alarms, blockings, counters, stations } }: { note: ShiftNoteDraft }) {
   const { time, nameOf } = useDesk();
   const verbs = Object.keys(Object.values(counters)[0] ?? {});
   return (

@@ -1,11 +1,12 @@
 /** The table of stations and the desks that hold them, with the handover commands. */
 
+import type { DeskView } from "@/api/schema";
+import { ROLES } from "@/features/accounts/roles";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { holdingActions } from "./handover";
-import { type Colleague, ROLES } from "./types";
 
-export function Roster({ colleagues }: { colleagues: Colleague[] }) {
+export function Roster({ colleagues }: { colleagues: DeskView[] }) {
   const { layout } = useDesk();
   return (
     <section class="box wide" aria-label={t("Who works what")}>
@@ -43,7 +44,7 @@ export function Roster({ colleagues }: { colleagues: Colleague[] }) {
   );
 }
 
-function Row({ station, colleagues }: { station: string; colleagues: Colleague[] }) {
+function Row({ station, colleagues }: { station: string; colleagues: DeskView[] }) {
   const desk = useDesk();
   const view = desk.store.view(station, "station");
   if (!view) return null;

@@ -4,6 +4,7 @@ import { signal, useSignal } from "@preact/signals";
 import { useEffect } from "preact/hooks";
 import { api, networkPath } from "@/api/client";
 import type { Answer } from "@/api/commands";
+import type { DeskView, ShiftNoteDraft, ShiftNotes as ShiftNoteList, ShiftNoteView } from "@/api/schema";
 import { useAction } from "@/api/useAction";
 import { useFetch } from "@/api/useFetch";
 import { Empty } from "@/controls/buttons";
@@ -11,7 +12,6 @@ import { FetchStatus } from "@/controls/status";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { NoteFacts } from "./NoteFacts";
-import type { Colleague, Draft, ShiftNote } from "./types";
 
 const MAX_REMARKS = 1000;
 const DRAFT = 0;
@@ -19,10 +19,10 @@ const DRAFT = 0;
 // Kept while the dispatcher goes to another page to answer a train.
 const remarks = signal("");
 
-export function ShiftNotes({ colleagues }: { colleagues: Colleague[] }) {
+export function ShiftNotes({ colleagues }: { colleagues: DeskView[] }) {
   const { layout, store, time, mayCommand } = useDesk();
   const newest = store.events.value.find(({ kind }) => kind === "shift-note")?.seq;
-  const listed = useFetch<{ notes: ShiftNote[] }>(networkPath(layout.id, "shift-notes"), {
+  const listed = useFetch<ShiftNoteList>(networkPath(layout.id, "shift-notes"), {
     version: newest,
   });
   const answer = listed.value;
@@ -77,7 +77,7 @@ export function ShiftNotes({ colleagues }: { colleagues: Colleague[] }) {
   );
 }
 
-function Note({ note }: { note: ShiftNote }) {
+function Note({ note }: { note: ShiftNoteView }) {
   const { time } = useDesk();
   return (
     <section class="box wide" aria-label={t("Shift note")}>
@@ -101,11 +101,11 @@ function Note({ note }: { note: ShiftNote }) {
   );
 }
 
-function NewNote({ colleagues, onLeft }: { colleagues: Colleague[]; onLeft: () => void }) {
+function NewNote({ colleagues, onLeft }: { colleagues: DeskView[]; onLeft: () => void }) {
   const desk = useDesk();
   const { layout, store, session } = desk;
   const path = networkPath(layout.id, "shift-notes");
-  const draft = useFetch<Draft>(`${path}/draft`, { version: store.events.value[0]?.seq }).value;
+  const draft = useFetch<ShiftNoteDraft>(`${path}/draft`, { version: store.events.value[0]?.seq }).value;
   const relief = useSignal("");
   const { attempt, busy } = useAction();
   const held = layout.stations.flatMap(({ id }) => (desk.holds(id) ? [id] : []));

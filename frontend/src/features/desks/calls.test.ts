@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import type { ElementView, LinePlan, StationView } from "@/state/types";
+import type { ElementView, LineLayout, StationView } from "@/api/schema";
 import { callsOf } from "./calls";
 
-const LINES = [{ id: "AB", ends: ["A", "B"] }] as LinePlan[];
+const LINES = [{ id: "AB", ends: ["A", "B"] }] as LineLayout[];
 
 function calls(user: string, stations: Record<string, Partial<StationView>>, requested?: string) {
   const views = Object.entries(stations).map(([id, view]) => [id, { kind: "station", ...view }]);

@@ -1,7 +1,7 @@
 /** Calls: the handover and consent requests that wait for a desk's answer (rule O6). */
 
+import type { ElementView, Layout, LineView, StationView } from "@/api/schema";
 import { t } from "@/language/translate";
-import type { ElementView, Layout, LineView, StationView } from "@/state/types";
 
 export interface Call {
   id: string;

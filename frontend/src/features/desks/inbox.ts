@@ -3,12 +3,11 @@
 import { computed, signal } from "@preact/signals";
 import { api, networkPath } from "@/api/client";
 import type { Answer } from "@/api/commands";
+import type { Event as JournalEvent, Messages, MessageView } from "@/api/schema";
 import type { Sound } from "@/features/alarms/tones";
 import type { Desk } from "@/state/desk";
 import { messagesRead } from "@/state/preferences";
-import type { JournalEvent } from "@/state/types";
 import { callsOf } from "./calls";
-import type { Message } from "./types";
 
 const RING_EVERY_MS = 8000;
 const MESSAGES_KEPT = 200;
@@ -18,7 +17,7 @@ const REJECTIONS = ["declined", "forced"];
 
 export class Inbox {
   /** Newest first. */
-  readonly messages = signal<Message[]>([]);
+  readonly messages = signal<MessageView[]>([]);
   /** The events that declined this desk's calls, or took its stations, until they are put away. */
   readonly rejections = signal<JournalEvent[]>([]);
 
@@ -30,7 +29,7 @@ export class Inbox {
 
   readonly unread = computed(() => {
     const { session, connection, mayCommand } = this.desk;
-    const isForUs = ({ user, to }: Message) =>
+    const isForUs = ({ user, to }: MessageView) =>
       user !== session.user && (to ? to === session.user : mayCommand);
     const since = connection.clock.peek().now - UNREAD_FOR_S;
     return this.messages.value.filter(
@@ -81,7 +80,7 @@ export class Inbox {
     return this.desk.sender.ask(`tell ${to ?? "all"} ${text}`, request);
   }
 
-  markRead(messages: Message[]): void {
+  markRead(messages: MessageView[]): void {
     const marks = messages.map((message) => this.mark(message));
     if (marks.length) messagesRead.value = [...marks, ...messagesRead.peek()].slice(0, 5 * MESSAGES_KEPT);
   }
@@ -109,7 +108,7 @@ export class Inbox {
   }
 
   private fetchMessages(): void {
-    api<{ messages: Message[] }>(networkPath(this.desk.layout.id, `messages?limit=${MESSAGES_KEPT}`)).then(
+    api<Messages>(networkPath(this.desk.layout.id, `messages?limit=${MESSAGES_KEPT}`)).then(
       ({ messages }) => {
         // Answers can overtake each other.
         if ((messages[0]?.seq ?? 0) > (this.messages.peek()[0]?.seq ?? 0)) this.messages.value = messages;
@@ -118,7 +117,7 @@ export class Inbox {
     );
   }
 
-  private mark({ seq, time }: Message): string {
+  private mark({ seq, time }: MessageView): string {
     return `${this.desk.session.user} ${seq} ${time}`;
   }
 }

@@ -1,9 +1,9 @@
 /** A signal lies along its track, on a mast that rises from it, and with its top lamp in the direction of travel. */
 
 import { useComputed } from "@preact/signals";
-import type { SignalView } from "@/state/types";
+import type { Lineside, SignalShape, SignalView } from "@/api/schema";
 import { useDiagram, useElement } from "./context";
-import { LANE, type Lineside, lengthOf, SIGNAL_LENGTH, type Signal } from "./geometry";
+import { LANE, lengthOf, SIGNAL_LENGTH } from "./geometry";
 import { LAMPS, type Lamp } from "./lamps";
 import { SymbolFrame } from "./symbol-frame";
 
@@ -14,7 +14,7 @@ const CHEVRON = "l4.5 4.5l-4.5 4.5";
 const CHEVRONS = { approaching: CHEVRON, arrived: `${CHEVRON}m-6 -9${CHEVRON}` };
 
 /** `line` is the arrow of a block signal's line. */
-export function SignalSymbol({ signal, line }: { signal: Signal; line?: Lineside }) {
+export function SignalSymbol({ signal, line }: { signal: SignalShape; line?: Lineside }) {
   const { view, attributes } = useElement<SignalView>(signal.name);
   const { element } = useDiagram();
   const heading = signal.heading;

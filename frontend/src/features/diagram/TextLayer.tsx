@@ -2,7 +2,7 @@
 
 import { computed, type ReadonlySignal, useComputed } from "@preact/signals";
 import { useMemo } from "preact/hooks";
-import type { StationView } from "@/state/types";
+import type { StationView } from "@/api/schema";
 import { type Box, centre, grown, rectangle } from "./boxes";
 import { anchorsOf, type Callout, covers, placeCallouts } from "./callouts";
 import { type DiagramState, useDiagram, useElement } from "./context";

@@ -1,8 +1,8 @@
 /** Plain sections, points and diamonds. */
 
-import type { PointView, SectionView } from "@/state/types";
+import type { PointView, SectionShape, SectionView } from "@/api/schema";
 import { type DiagramState, useDiagram, useElement } from "./context";
-import { outline, type Path, type Section, through, trimmed } from "./geometry";
+import { outline, type Path, through, trimmed } from "./geometry";
 
 /** Half the break that shows where one section ends and the next begins. */
 const JOINT = 0.9;
@@ -14,7 +14,7 @@ function bladeOf(leg: Path): Path {
 }
 
 /** The way that a previewed route would take over a junction, however it lies now. */
-function previewed({ name, paths, neighbours }: Section, { layout, marks }: DiagramState): Path[] {
+function previewed({ name, paths, neighbours }: SectionShape, { layout, marks }: DiagramState): Path[] {
   const onPath = new Set<string | null | undefined>();
   for (const [marked, mark] of marks.value) {
     const { before, beyond } = layout.elements[marked] ?? {};
@@ -41,7 +41,7 @@ function previewed({ name, paths, neighbours }: Section, { layout, marks }: Diag
     : best.map(([from = 0, to = 0]) => through(paths[from] ?? [], paths[to] ?? []));
 }
 
-export function Track({ section }: { section: Section }) {
+export function Track({ section }: { section: SectionShape }) {
   const { view, attributes } = useElement<SectionView | PointView>(section.name);
   const live = useDiagram();
   const { element } = live;

@@ -1,11 +1,11 @@
 /** Derailers, the arrows of lines, and level crossings. */
 
+import type { CrossingShape, CrossingView, DerailerView, Lineside, LineView, Marker } from "@/api/schema";
 import { isResting } from "@/features/crossings/format";
-import type { CrossingView, DerailerView, LineView } from "@/state/types";
 import { type Box, grown, rectangle } from "./boxes";
 import { useDiagram, useElement } from "./context";
 import { arrowBox, crossingBox, derailerBox } from "./footprints";
-import { type Crossing, LANE, type Lineside, type Marker } from "./geometry";
+import { LANE } from "./geometry";
 
 function Target({ box }: { box: Box }) {
   return (
@@ -73,12 +73,12 @@ const BARRIER_ANGLES = { open: 0, warning: 0, lowering: 45, closed: 90, raising:
 const CONTROL_SIGNALS = { working: "M-9 6l3 3l-3 3l-3 -3z", faulty: "M-11.5 6.5l5 5m0 -5l-5 5" };
 
 /** The road, which lies under the tracks. */
-export function Road({ crossing }: { crossing: Crossing }) {
+export function Road({ crossing }: { crossing: CrossingShape }) {
   const { x, top, bottom } = crossing;
   return <rect class="road" x={x - 5} y={top - 19} width={10} height={bottom - top + 38} />;
 }
 
-export function CrossingSymbol({ crossing }: { crossing: Crossing }) {
+export function CrossingSymbol({ crossing }: { crossing: CrossingShape }) {
   const { view, attributes } = useElement<CrossingView>(crossing.name);
   const plan = useDiagram().layout.crossings[crossing.name];
   const { x, top, bottom, protection } = crossing;

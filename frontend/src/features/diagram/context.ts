@@ -3,12 +3,16 @@
 import { type ReadonlySignal, useComputed } from "@preact/signals";
 import { createContext } from "preact";
 import { useContext } from "preact/hooks";
-import type { ElementView, Layout, Mark, TrainView } from "@/state/types";
+import type { ElementView, Layout, TrainTag, TrainView } from "@/api/schema";
+import type { Mark } from "@/state/store";
+
+/** By number: the live trains, or what a replay knows of them. */
+export type TaggedTrains = Record<string, TrainView | TrainTag>;
 
 export interface DiagramState {
   layout: Layout;
   element: (name: string) => ReadonlySignal<ElementView | undefined>;
-  trains: ReadonlySignal<Record<string, TrainView>>;
+  trains: ReadonlySignal<TaggedTrains>;
   now: ReadonlySignal<number>;
   marks: ReadonlySignal<ReadonlyMap<string, Mark>>;
 }

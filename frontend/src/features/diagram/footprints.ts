@@ -1,26 +1,15 @@
 /** The bounding boxes of tracks and symbols, in any state. */
 
+import type { CrossingShape, Lineside, Marker, SectionShape, SignalShape } from "@/api/schema";
 import { type Box, boxAround, boxBetween, grown, SpatialIndex } from "./boxes";
-import {
-  berthOf,
-  type Crossing,
-  EXIT_LENGTH,
-  LANE,
-  type Lineside,
-  lengthOf,
-  type Marker,
-  type Section,
-  SIGNAL_LENGTH,
-  type Signal,
-  segments,
-} from "./geometry";
+import { berthOf, EXIT_LENGTH, LANE, lengthOf, SIGNAL_LENGTH, segments } from "./geometry";
 import type { Row } from "./rows";
 
 const HALF_TRACK = 3.5;
 /** The owner of the room that platforms take. A track's number and its train may lie over them. */
 export const PLATFORM = "a platform";
 
-export function signalBox(signal: Signal): Box {
+export function signalBox(signal: SignalShape): Box {
   const { x, y, heading } = signal;
   return boxAround(
     x - heading * (lengthOf(signal) / 2 + 0.5),
@@ -42,7 +31,7 @@ export function haltBox({ x, y, side }: Lineside): Box {
   return boxAround(x, y + side * 8, 22, 4);
 }
 
-export function crossingBox({ x, top, bottom }: Crossing): Box {
+export function crossingBox({ x, top, bottom }: CrossingShape): Box {
   return boxBetween(x - 11, top - 19, x + 11, bottom + 19);
 }
 
@@ -51,7 +40,7 @@ export function exitBox({ x, y, heading }: Marker): Box {
 }
 
 /** A platform lies right below its track, between the signals. */
-export function platformBox(section: Section): Box {
+export function platformBox(section: SectionShape): Box {
   const { left, right, y } = berthOf(section);
   const margin = Math.min((right - left) / 2 - 8, Math.max(SIGNAL_LENGTH + 4, (right - left) * 0.27));
   return boxBetween(left + margin, y + 5, right - margin, y + 7.5);

@@ -1,64 +1,12 @@
-/** The geometry that stations/diagram derives; shapes.py there describes each field. */
+/** Measurements and path arithmetic for the shapes that the server derives in stations/diagram. */
+
+import type { SectionShape, SignalShape, Tile } from "@/api/schema";
 
 export type Coords = [x: number, y: number];
 export type Path = Coords[];
 
-export interface Section {
-  name: string;
-  /** One for a plain section. A point's are toe, normal and reverse, and a diamond has four, all from the centre. */
-  paths: Path[];
-  berth: boolean;
-  platform: boolean;
-  neighbours: (string | null)[];
-}
-
-/** Something at a spot on a track, heading left (-1) or right (1). */
-export interface Marker {
-  name: string;
-  x: number;
-  y: number;
-  heading: number;
-}
-
-export interface Signal extends Marker {
-  kind: string;
-}
-
-export interface Lineside extends Marker {
-  side: number;
-}
-
-export interface Crossing {
-  name: string;
-  protection: string;
-  x: number;
-  top: number;
-  bottom: number;
-}
-
-export interface Drawing {
-  sections: Section[];
-  signals: Signal[];
-  derailers: Marker[];
-  buffers: Marker[];
-  bridges: Marker[];
-  arrows: Lineside[];
-  halts: Lineside[];
-  crossings: Crossing[];
-  exits: Marker[];
-}
-
-export interface Tile extends Drawing {
-  station: string | null;
-  width: number;
-  joins: Marker[];
-}
-
-export interface DiagramGeometry {
-  tiles: Tile[];
-  strips: number[][];
-  details: Record<string, number[]>;
-}
+/** What is drawn, wherever it stands: in a tile, or in a row of tiles. */
+export type Drawing = Omit<Tile, "station" | "width" | "joins">;
 
 /** How far from its track a signal, a platform at a halt or a line's arrow stands. */
 export const LANE = 13.5;
@@ -68,7 +16,7 @@ export const SIGNAL_LENGTH = 25;
 export const EXIT_LENGTH = 30;
 
 /** Block, distant and shunt signals light one lamp at a time, and are drawn shorter. */
-export function lengthOf({ kind }: Signal): number {
+export function lengthOf({ kind }: SignalShape): number {
   return kind === "shunt" || kind === "block" || kind === "distant" ? 18 : SIGNAL_LENGTH;
 }
 
@@ -101,7 +49,7 @@ export function outline(...paths: Path[]): string {
 }
 
 /** Where a section's number, platform and train belong: its longest level stretch, or a junction's centre. */
-export function berthOf({ paths }: Section): { left: number; right: number; y: number } {
+export function berthOf({ paths }: SectionShape): { left: number; right: number; y: number } {
   const path = paths[0] ?? [];
   const [[x0, y0] = [0, 0], [x1, y1] = [0, 0]] = [path[0], paths.length > 1 ? path[0] : path.at(-1)];
   let berth = { left: (x0 + x1) / 2, right: (x0 + x1) / 2, y: (y0 + y1) / 2 };

@@ -1,17 +1,17 @@
-import type { ElementView, TrainView } from "@/state/types";
+import type { ElementView, TagCall, TrainTag, TrainView } from "@/api/schema";
 import type { Row } from "./rows";
 
 /**
  * The way that a train on a line or in a station runs: left (-1), right (1) or unknown (0).
  * On a line it follows the line's direction, and in a station its timetable.
  */
-export function headingOf(row: Row, owner: string, view?: ElementView, train?: TrainView): number {
+export function headingOf(row: Row, owner: string, view?: ElementView, train?: TrainView | TrainTag): number {
   if (view?.kind === "line") {
     const heading = row.arrows.find((arrow) => arrow.name === owner)?.heading ?? 0;
     return view.sender === null ? 0 : view.sender ? -heading : heading;
   }
   const joins = row.stations.find((station) => station.name === owner)?.joins ?? [];
-  const calls = train?.calls ?? [];
+  const calls: TagCall[] = train?.calls ?? [];
   const pending = calls.findIndex((call) => call.station === owner && call.actual_departure === null);
   const here = pending < 0 ? calls.findLastIndex((call) => call.station === owner) : pending;
   if (!train || here < 0) return 0;

@@ -1,8 +1,9 @@
 /** The candidate positions for each kind of label. */
 
+import type { Lineside, Marker, SectionShape, SignalShape } from "@/api/schema";
 import { type Box, boxAround, centre } from "./boxes";
 import { exitBox, haltBox, signalBox } from "./footprints";
-import { berthOf, type Coords, type Lineside, type Marker, type Section, type Signal } from "./geometry";
+import { berthOf, type Coords } from "./geometry";
 import type { Row } from "./rows";
 import { LINE_HEIGHT, textWidth } from "./text";
 
@@ -14,7 +15,7 @@ export function boxesFor(text: string, size: number, candidates: Candidates): Bo
   return candidates(width, height).map(([x, y]) => boxAround(x, y, width, height));
 }
 
-export function alongside(section: Section): Candidates {
+export function alongside(section: SectionShape): Candidates {
   const { left, right, y } = berthOf(section);
   return (_, height) =>
     [-1, 1].flatMap((side) =>
@@ -24,7 +25,7 @@ export function alongside(section: Section): Candidates {
     );
 }
 
-export function besideSignal(signal: Signal): Candidates {
+export function besideSignal(signal: SignalShape): Candidates {
   const box = signalBox(signal);
   const [x, y] = centre(box);
   return (width, height) => [
@@ -34,7 +35,7 @@ export function besideSignal(signal: Signal): Candidates {
 }
 
 /** A point's name stands opposite its reverse leg. */
-export function besideJunction({ paths }: Section): Candidates {
+export function besideJunction({ paths }: SectionShape): Candidates {
   const [x, y] = paths[0]?.[0] ?? [0, 0];
   const side = (paths[2]?.[1]?.[1] ?? y) > y ? -1 : 1;
   return (width, height) => [

@@ -1,8 +1,8 @@
 /** Label placement for one row at one zoom, by priority. A label that finds no room is dropped. */
 
+import type { SignalShape } from "@/api/schema";
 import { type Box, centre, grown, SpatialIndex } from "./boxes";
 import { arrowBox, crossingBox, derailerBox, PLATFORM } from "./footprints";
-import type { Signal } from "./geometry";
 import {
   alongside,
   around,
@@ -85,7 +85,7 @@ export function placeLabels(
   for (const exit of row.exits) {
     place(exit.name, "exit", shortened(exit.name, 20), small, besideExit(exit, row));
   }
-  const isMinor = ({ kind }: Signal) => kind === "block" || kind === "distant";
+  const isMinor = ({ kind }: SignalShape) => kind === "block" || kind === "distant";
   for (const signal of shows("signal") ? row.signals : []) {
     if (!isMinor(signal)) placeName(signal.name, besideSignal(signal));
   }

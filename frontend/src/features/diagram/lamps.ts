@@ -1,4 +1,4 @@
-import type { Aspect } from "@/state/types";
+import type { Aspect } from "@/state/elements";
 
 export interface Lamp {
   colour: "red" | "yellow" | "green" | "white";

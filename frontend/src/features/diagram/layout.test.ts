@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
-import type { ElementView, TrainCall, TrainView } from "@/state/types";
+import type { CallView, Diagram, ElementView, Tile, TrainView } from "@/api/schema";
 import { touches } from "./boxes";
 import { anchorsOf, placeCallouts } from "./callouts";
 import { signalBox, spaceTakenBy } from "./footprints";
-import { type DiagramGeometry, type Path, segments, type Tile } from "./geometry";
+import { type Path, segments } from "./geometry";
 import { headingOf } from "./heading";
 import { placeLabels } from "./labels";
 import { type Note, notesOn } from "./notes";
@@ -72,7 +72,7 @@ function line(i: number): Tile {
   };
 }
 
-function corridor(stations: number): DiagramGeometry {
+function corridor(stations: number): Diagram {
   const tiles = Array.from({ length: stations }, (_, i) => [loop(i), line(i)]).flat();
   return { tiles, strips: [tiles.map((_, i) => i)], details: { S1: [1, 2, 3] } };
 }
@@ -162,8 +162,8 @@ test("a blocked track is named in red with its note, and a late train shows its 
 test("a tag points the way of its line, or in a station towards its next call", () => {
   const row = firstRow();
   const call = (station: string, arrival: number | null) =>
-    ({ station, name: station, actual_arrival: arrival, actual_departure: null }) as TrainCall;
-  const train = (...calls: TrainCall[]) => ({ origin: "", destination: "", calls }) as TrainView;
+    ({ station, name: station, actual_arrival: arrival, actual_departure: null }) as CallView;
+  const train = (...calls: CallView[]) => ({ origin: "", destination: "", calls }) as TrainView;
   expect(headingOf(row, "L0", { kind: "line", sender: 1 } as ElementView)).toBe(-1);
   expect(headingOf(row, "S1", undefined, train(call("S1", 5), call("S2", null)))).toBe(1);
   expect(headingOf(row, "S1", undefined, train(call("S0", 0), call("S1", null), call("S0", null)))).toBe(1);

@@ -1,10 +1,10 @@
 /** The diagram's text notes on an element's state, and the tags of its trains. */
 
+import type { CrossingLayout, ElementView } from "@/api/schema";
 import { isResting } from "@/features/crossings/format";
-import type { CrossingPlan } from "@/features/crossings/types";
 import { isUnknown, proposedFor } from "@/features/traffic/calls";
 import { said, t } from "@/language/translate";
-import type { ElementView, TimerKind, TrainView } from "@/state/types";
+import type { TaggedTrains } from "./context";
 import { localName, shortened } from "./text";
 
 export interface TextSpan {
@@ -27,7 +27,7 @@ export interface Note {
 }
 
 /** The timers that a dispatcher waits for. The technical ones end within seconds. */
-const TIMERS: Partial<Record<TimerKind, TextSpan>> = {
+const TIMERS: Record<string, TextSpan> = {
   release: { text: t("release"), tone: "warning" },
   callon: { text: t("call-on"), tone: "warning" },
   "route-timeout": { text: t("forming"), tone: "dim" },
@@ -38,8 +38,8 @@ const LATE = 300;
 export function notesOn(
   name: string,
   view: ElementView,
-  trains: { readonly value: Record<string, TrainView> },
-  crossing?: CrossingPlan,
+  trains: { readonly value: TaggedTrains },
+  crossing?: CrossingLayout,
 ): Note[] {
   const tags = ("trains" in view ? view.trains : []).map(
     (number): Note => ({
@@ -54,14 +54,14 @@ export function notesOn(
   if (view.kind === "crossing" && isResting(crossing, view))
     words.push({ text: t("rests closed"), tone: "dim" });
   for (const [kind, deadline] of Object.entries(view.timers ?? {})) {
-    const timer = TIMERS[kind as TimerKind];
+    const timer = TIMERS[kind];
     if (timer) words.push({ ...timer, deadline });
   }
   const kind = view.kind === "station" ? "station" : isTroubled ? "trouble" : "status";
   return words.length ? [...tags, { kind, element: name, words }] : tags;
 }
 
-function* tag(section: string, number: string, trains: Record<string, TrainView>): Generator<TextSpan> {
+function* tag(section: string, number: string, trains: TaggedTrains): Generator<TextSpan> {
   yield { text: shortened(number, 12), tone: "plain" };
   const proposed = isUnknown(number) && proposedFor(section, trains);
   if (proposed) yield { text: `→ ${shortened(proposed.number, 12)}`, tone: "accent" };

@@ -1,14 +1,8 @@
 /** The diagram's layout: it wraps strips of tiles into rows that fill the window. */
 
+import type { Diagram, Marker, Tile } from "@/api/schema";
 import type { Box } from "./boxes";
-import {
-  type Coords,
-  type DiagramGeometry,
-  type Drawing,
-  type Marker,
-  segments,
-  type Tile,
-} from "./geometry";
+import { type Coords, type Drawing, segments } from "./geometry";
 
 export interface Size {
   width: number;
@@ -40,7 +34,7 @@ const SCROLLING_SCALE = 0.95;
 /** More rows than this are tiring when small, so they scroll sooner. */
 const FEW_ROWS = 7;
 
-export function layOut(geometry: DiagramGeometry, station: string | null, window: Size): Sheet {
+export function layOut(geometry: Diagram, station: string | null, window: Size): Sheet {
   const detail = station === null ? undefined : geometry.details[station];
   const strips = (detail ? [detail] : geometry.strips).map((strip) =>
     strip.map((i) => geometry.tiles[i] as Tile),

@@ -1,16 +1,16 @@
 /** The dialog of an element: its state, alarms and commands. What differs by kind is in ./kinds. */
 
+import type { ElementView } from "@/api/schema";
 import { durationText } from "@/features/crossings/format";
 import { said, t } from "@/language/translate";
 import { type Coords, useDesk } from "@/state/desk";
-import type { ElementView, TimerKind } from "@/state/types";
 import { CommandChoice } from "./CommandChoice";
 import { Faults } from "./Faults";
 import { type Action, type Fact, present } from "./kind";
 import { kindOf } from "./kinds";
 import { Popover } from "./Popover";
 
-const TIMERS: Record<TimerKind, string> = {
+const TIMERS: Record<string, string> = {
   "route-timeout": t("Dropped in"),
   release: t("Released in"),
   callon: t("Call-on ends in"),
@@ -59,7 +59,7 @@ function Facts({ facts, view }: { facts: Fact[]; view: ElementView }) {
     .filter(([kind]) => kind in TIMERS)
     .map(
       ([kind, deadline]): Fact => [
-        TIMERS[kind as TimerKind],
+        TIMERS[kind] ?? kind,
         kind === "battery"
           ? durationText(deadline - now.value)
           : `${Math.max(0, Math.ceil(deadline - now.value))} s`,

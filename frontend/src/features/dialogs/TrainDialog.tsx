@@ -1,5 +1,6 @@
 /** A train's calls, booked and actual. */
 
+import type { TrainView } from "@/api/schema";
 import { Empty } from "@/controls/buttons";
 import { isUnknown, proposedFor } from "@/features/traffic/calls";
 import { EstimateNote, Punctuality } from "@/features/traffic/format";
@@ -7,7 +8,6 @@ import { ProposedNumber } from "@/features/traffic/ProposedNumber";
 import { trafficLink } from "@/features/traffic/view";
 import { said, t } from "@/language/translate";
 import { type Coords, useDesk } from "@/state/desk";
-import type { TrainView } from "@/state/types";
 import { CommandChoice } from "./CommandChoice";
 import { Faults } from "./Faults";
 import type { Action } from "./kind";

@@ -1,8 +1,8 @@
 /** What the element dialog needs to know about one kind of element. */
 
 import type { ComponentChildren } from "preact";
+import type { ElementView } from "@/api/schema";
 import type { Desk } from "@/state/desk";
-import type { ElementView } from "@/state/types";
 
 export interface Subject<View extends ElementView> {
   name: string;

@@ -3,9 +3,8 @@
 import { computed, signal } from "@preact/signals";
 import { useMemo } from "preact/hooks";
 import { Diagram } from "@/features/diagram/Diagram";
-import type { SelectedRoute } from "./draft";
+import type { Drawn, SelectedRoute } from "./draft";
 import { highlight } from "./highlight";
-import type { Drawn } from "./types";
 
 interface Props {
   drawn: Drawn;

@@ -3,6 +3,7 @@
 import { useSignal } from "@preact/signals";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { api, networkPath } from "@/api/client";
+import type { SourceText, TrialView } from "@/api/schema";
 import type { PageProps } from "@/app/pages";
 import { CloseButton } from "@/controls/buttons";
 import { Loader } from "@/controls/Loader";
@@ -13,7 +14,6 @@ import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { goTo, linkTo, query } from "@/state/router";
 import { refreshSession, session } from "@/state/session";
-import type { Trial } from "@/state/types";
 import type { CodeEditor } from "./code-editor";
 import type { Schema } from "./completion";
 import { Draft } from "./draft";
@@ -90,10 +90,10 @@ function OpenMenu({ draft, onOpen }: { draft: Draft; onOpen: (source: string) =>
   const open = (read: () => Promise<string>) => draft.attempt(async () => onOpen(await read()));
   const template = async (name: string) =>
     (await api<Record<string, string>>("drafts/templates"))[name] ?? "";
-  const inForce = async () => draft.sourceOf((await draft.loadVersions()).in_force);
+  const inForce = () => draft.sourceInForce();
   function pick({ currentTarget }: { currentTarget: HTMLInputElement }) {
     const [body] = currentTarget.files ?? [];
-    if (body) void open(async () => (await api<{ source: string }>("drafts/text", { body })).source);
+    if (body) void open(async () => (await api<SourceText>("drafts/text", { body })).source);
     currentTarget.value = "";
   }
   return (
@@ -121,7 +121,7 @@ function Trials({ draft }: { draft: Draft }) {
   const isStarting = useSignal(false);
   useEffect(() => void draft.attempt(refreshSession), [draft]);
   async function start() {
-    const trial = await api<Trial>(networkPath(draft.network, "trials"), { body: draft.file });
+    const trial = await api<TrialView>(networkPath(draft.network, "trials"), { body: draft.file });
     await refreshSession();
     goTo({ network: trial.id });
   }

@@ -2,16 +2,16 @@
 
 import { useSignal } from "@preact/signals";
 import { messageOf } from "@/api/client";
+import type { TrialView } from "@/api/schema";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { linkTo } from "@/state/router";
-import type { Trial } from "@/state/types";
 import { closeTrial } from "./trials";
 import "./trial.css";
 
 const FIRST_NUMBER = 9001;
 
-export function TrialBar({ trial }: { trial: Trial }) {
+export function TrialBar({ trial }: { trial: TrialView }) {
   const desk = useDesk();
   const error = useSignal("");
   return (

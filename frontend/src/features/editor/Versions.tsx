@@ -3,6 +3,7 @@
 import { useSignal } from "@preact/signals";
 import { useEffect } from "preact/hooks";
 import { api, messageOf, networkPath } from "@/api/client";
+import type { Comparison, ListedVersion, VersionChange } from "@/api/schema";
 import { Empty } from "@/controls/buttons";
 import { Modal } from "@/controls/Modal";
 import { CopyLink } from "@/controls/PageBar";
@@ -11,7 +12,6 @@ import { locale, said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { address, replaceQuery } from "@/state/router";
 import type { Draft } from "./draft";
-import type { Change, Comparison, Version } from "./types";
 
 const REFRESH_MS = 2000;
 const HOW = { added: t("Added"), removed: t("Removed"), changed: t("Changed") };
@@ -102,7 +102,7 @@ function Saving({ draft, onSaved }: { draft: Draft; onSaved: (number: number) =>
   );
 }
 
-function Summary({ version, isInForce }: { version: Version; isInForce: boolean }) {
+function Summary({ version, isInForce }: { version: ListedVersion; isInForce: boolean }) {
   const timeZone = useDesk().layout.timezone;
   const saved = new Date(version.saved).toLocaleString(locale, {
     dateStyle: "medium",
@@ -217,7 +217,7 @@ function Findings({ changes, more_changes, withdrawn_trains, obstacles }: Compar
   );
 }
 
-function changeRow({ kind, name, how, facts }: Change) {
+function changeRow({ kind, name, how, facts }: VersionChange) {
   return (
     <tr key={`${kind} ${name}`}>
       <td data-how={how}>{HOW[how]}</td>

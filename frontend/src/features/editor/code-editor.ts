@@ -8,9 +8,9 @@ import { type Diagnostic, lintGutter, setDiagnostics } from "@codemirror/lint";
 import { highlightSelectionMatches, searchKeymap } from "@codemirror/search";
 import { EditorView, highlightActiveLine, keymap, lineNumbers } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
+import type { Problem } from "@/api/schema";
 import { said, t } from "@/language/translate";
 import { type Schema, suggest } from "./completion";
-import type { Problem } from "./types";
 
 const COLOURS = HighlightStyle.define([
   { tag: tags.definition(tags.propertyName), color: "var(--accent)" },

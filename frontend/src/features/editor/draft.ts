@@ -2,15 +2,27 @@
 
 import { batch, computed, effect, signal } from "@preact/signals";
 import { api, messageOf, networkPath } from "@/api/client";
+import type {
+  CheckedDraft,
+  ControlTable,
+  Problem,
+  ProtectionRow,
+  RouteRow,
+  SourceText,
+  Versions,
+  VersionView,
+} from "@/api/schema";
 import { persisted } from "@/state/preferences";
-import type { Checked, Drawn, Problem, Protection, Row, Version, Versions } from "./types";
 
 const DEBOUNCE_MS = 350;
 
+/** The check of a file with no errors, which has everything that the diagram needs. */
+export type Drawn = Required<CheckedDraft>;
+
 /** A row of the control table, with one of the ways that its overlap can lie. */
 export interface SelectedRoute {
-  row: Row;
-  protection: Protection;
+  row: RouteRow;
+  protection: ProtectionRow;
 }
 
 export class Draft {
@@ -21,7 +33,7 @@ export class Draft {
   readonly checked = signal<string | null>(null);
   /** The last text that had no errors. Its diagram stays while the next is being typed. */
   readonly valid = signal<(Drawn & { source: string }) | null>(null);
-  readonly rows = signal<Row[] | null>(null);
+  readonly rows = signal<RouteRow[] | null>(null);
   readonly tableError = signal("");
   readonly error = signal("");
   readonly versions = signal<Versions | null>(null);
@@ -42,9 +54,13 @@ export class Draft {
   }
 
   async load(): Promise<void> {
-    const { in_force } = await this.loadVersions();
-    this.inForce.value = await this.sourceOf(in_force);
+    this.inForce.value = await this.sourceInForce();
     this.source.value = this.kept.value ?? this.inForce.value;
+  }
+
+  async sourceInForce(): Promise<string> {
+    const { in_force } = await this.loadVersions();
+    return in_force === null ? "" : this.sourceOf(in_force);
   }
 
   /** Validates the text as it changes, debounced. Returns a cleanup function. */
@@ -75,12 +91,12 @@ export class Draft {
   }
 
   async sourceOf(version: number): Promise<string> {
-    return (await api<{ source: string }>(networkPath(this.network, `versions/${version}`))).source;
+    return (await api<SourceText>(networkPath(this.network, `versions/${version}`))).source;
   }
 
-  async save(note: string): Promise<Version> {
+  async save(note: string): Promise<VersionView> {
     const path = networkPath(this.network, `versions?note=${encodeURIComponent(note)}`);
-    const version = await api<Version>(path, { body: this.file });
+    const version = await api<VersionView>(path, { body: this.file });
     await this.loadVersions();
     return version;
   }
@@ -100,21 +116,32 @@ export class Draft {
     if (this.checking) return;
     this.checking = true;
     const source = this.source.peek();
-    const answer = await api<Checked>("drafts/check", { body: this.file }).catch(
-      (error): Checked => ({ errors: [{ message: messageOf(error), line: null, element: "" }] }),
+    const answer = await api<CheckedDraft>("drafts/check", { body: this.file }).catch(
+      (error): CheckedDraft => ({
+        errors: [
+          {
+            message: messageOf(error),
+            file: "",
+            line: null,
+            element: "",
+            message_phrase: null,
+            element_phrase: null,
+          },
+        ],
+      }),
     );
     this.checking = false;
     batch(() => {
       this.errors.value = answer.errors;
       this.checked.value = source;
-      if (answer.layout) this.valid.value = { ...answer, source };
+      if (answer.layout) this.valid.value = { ...(answer as Drawn), source };
     });
   }
 
   private fetchTable(source: string | undefined, station: string | undefined) {
     if (source === undefined || station === undefined) return;
     let wanted = true;
-    const show = (rows: Row[] | null, error = "") => {
+    const show = (rows: RouteRow[] | null, error = "") => {
       if (!wanted) return;
       const before = this.chosen.peek()?.row;
       const row = before && rows?.find((each) => isSameRoute(each, before));
@@ -125,7 +152,7 @@ export class Draft {
       });
     };
     const path = `drafts/table?station=${encodeURIComponent(station)}`;
-    api<{ routes: Row[] }>(path, { body: new Blob([source]) }).then(
+    api<ControlTable>(path, { body: new Blob([source]) }).then(
       ({ routes }) => show(routes),
       (error) => show(null, messageOf(error)),
     );
@@ -135,6 +162,6 @@ export class Draft {
   }
 }
 
-function isSameRoute(one: Row, other: Row): boolean {
+function isSameRoute(one: RouteRow, other: RouteRow): boolean {
   return (["start", "end", "kind", "via"] as const).every((key) => `${one[key]}` === `${other[key]}`);
 }

@@ -3,8 +3,7 @@
 import { render } from "preact";
 import { layOut, MIN_SCALE } from "@/features/diagram/rows";
 import { DraftDiagram } from "./DraftDiagram";
-import type { SelectedRoute } from "./draft";
-import type { Drawn } from "./types";
+import type { Drawn, SelectedRoute } from "./draft";
 
 const SVG = "http://www.w3.org/2000/svg";
 const PAPER = { width: 1400, height: 700 };

@@ -1,6 +1,7 @@
 /** The element views and marks that highlight a row of the control table as a locked route. */
 
-import type { ElementView, Mark } from "@/state/types";
+import type { ElementView } from "@/api/schema";
+import type { Mark } from "@/state/store";
 import type { SelectedRoute } from "./draft";
 
 export function highlight(atRest: Record<string, ElementView>, chosen: SelectedRoute | null) {

@@ -1,22 +1,23 @@
 /** One station's control table and conflict matrix. */
 
+import type { ProtectionRow, RouteRow } from "@/api/schema";
 import { Empty } from "@/controls/buttons";
 import { t } from "@/language/translate";
+import type { Positions } from "@/state/elements";
 import type { SelectedRoute } from "./draft";
-import type { Positions, Protection, Row } from "./types";
 
 const MAX_MATRIX = 120;
-const POSITIONS: Positions = { normal: "N", reverse: "R" };
+const POSITIONS: Record<string, string> = { normal: "N", reverse: "R" };
 
 interface Props {
-  rows: Row[];
+  rows: RouteRow[];
   chosen: SelectedRoute | null;
   onChoose: (chosen: SelectedRoute | null) => void;
 }
 
 export function ControlTable({ rows, chosen, onChoose }: Props) {
   const hasVia = rows.some((row) => row.via.length);
-  const line = (row: Row, protection: Protection, place: number) => {
+  const line = (row: RouteRow, protection: ProtectionRow, place: number) => {
     const isChosen = chosen?.protection === protection;
     const own = (names: string[]) => names.map((name) => short(row, name)).join(" ");
     const overlap = protection.overlap.filter((name) => !(name in protection.overlap_points));
@@ -138,7 +139,7 @@ function press(event: KeyboardEvent, choose: () => void): void {
   if (next.ariaSelected !== "true") next.click();
 }
 
-function short({ station }: Row, name: string): string {
+function short({ station }: RouteRow, name: string): string {
   return name.startsWith(`${station}.`) ? name.slice(station.length + 1) : name;
 }
 

@@ -2,12 +2,12 @@
 
 import { useSignal } from "@preact/signals";
 import { useId, useMemo } from "preact/hooks";
+import type { VerbHelp } from "@/api/schema";
 import { type Slot, slotsOf, valuesOf, wordsOf } from "@/features/command-line/usage";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import type { Verb } from "@/state/types";
 
-export function InstructionForm({ verbs }: { verbs: Verb[] }) {
+export function InstructionForm({ verbs }: { verbs: VerbHelp[] }) {
   const desk = useDesk();
   const picked = useSignal("fail");
   const chosen = verbs.find(({ verb }) => verb === picked.value) ?? verbs[0];

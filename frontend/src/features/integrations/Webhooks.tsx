@@ -2,6 +2,7 @@
 
 import { useSignal } from "@preact/signals";
 import { api, networkPath } from "@/api/client";
+import type { RegisteredWebhook, Webhooks as WebhookList, WebhookView } from "@/api/schema";
 import { useAction } from "@/api/useAction";
 import { useFetch } from "@/api/useFetch";
 import { Switch } from "@/controls/buttons";
@@ -20,16 +21,6 @@ type Topic = keyof typeof TOPICS;
 const ALL = Object.keys(TOPICS) as Topic[];
 const REFRESH_MS = 3000;
 
-interface Webhook {
-  id: number;
-  url: string;
-  events: Topic[];
-  delivered: number;
-  dropped: number;
-  failures: number;
-  last_error: string;
-}
-
 export function Webhooks() {
   const { layout } = useDesk();
   const path = networkPath(layout.id, "webhooks");
@@ -37,12 +28,12 @@ export function Webhooks() {
   const topics = useSignal(ALL);
   const secret = useSignal<string | null>(null);
   const edits = useSignal(0);
-  const listed = useFetch<{ webhooks: Webhook[] }>(path, { version: edits.value, refreshMs: REFRESH_MS });
+  const listed = useFetch<WebhookList>(path, { version: edits.value, refreshMs: REFRESH_MS });
   const { attempt, busy, error } = useAction();
 
   async function register() {
     const body = { url: url.value.trim(), events: topics.value };
-    secret.value = (await api<{ secret: string }>(path, { body })).secret;
+    secret.value = (await api<RegisteredWebhook>(path, { body })).secret;
     url.value = "";
     edits.value++;
   }
@@ -111,7 +102,7 @@ export function Webhooks() {
   );
 }
 
-function Row({ hook, onRemove }: { hook: Webhook; onRemove: () => void }) {
+function Row({ hook, onRemove }: { hook: WebhookView; onRemove: () => void }) {
   const removing = useSignal(false);
   return (
     <article class="webhook">

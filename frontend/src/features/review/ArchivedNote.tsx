@@ -1,10 +1,10 @@
+import type { ArchiveEdge } from "@/api/schema";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { stamp } from "./format";
-import type { Archived } from "./types";
 
 /** A notice that older entries are archived, which would otherwise seem never to have happened. */
-export function ArchivedNote({ archived }: { archived: Archived | undefined }) {
+export function ArchivedNote({ archived }: { archived: ArchiveEdge | undefined }) {
   const { timezone } = useDesk().layout;
   if (!archived) return null;
   return (

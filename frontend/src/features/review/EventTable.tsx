@@ -1,11 +1,11 @@
 /** The table of journal entries. */
 
 import { useState } from "preact/hooks";
+import type { DetailedEvent, IncidentOutline } from "@/api/schema";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { dayOf, signedDuration } from "./format";
 import { reviewLink } from "./query";
-import type { Finding, Incident } from "./types";
 
 const MAX_NAMES = 3;
 /** A server's start changes every element, which would fill pages. */
@@ -31,19 +31,19 @@ export const KINDS: Record<string, string> = {
   alarm: t("Alarm"),
 };
 
-function kindOf(event: Finding): string {
+function kindOf(event: DetailedEvent): string {
   return Object.keys(KINDS).findLast((kind) => event.kinds.includes(kind)) ?? event.kind;
 }
 
 /** Whether an entry is a field report or a timer that raised and ended no alarm. */
-export function isRoutine(event: Finding): boolean {
+export function isRoutine(event: DetailedEvent): boolean {
   return ["report", "axle", "timer"].includes(kindOf(event));
 }
 
 interface Props {
-  events: Finding[];
+  events: DetailedEvent[];
   /** Times are also shown relative to this incident. */
-  incident?: Incident;
+  incident?: IncidentOutline;
   withStates?: boolean;
 }
 
@@ -81,7 +81,12 @@ export function EventTable({ events, incident, withStates = false }: Props) {
   );
 }
 
-function Row({ event, day, incident, withStates }: Omit<Props, "events"> & { event: Finding; day?: string }) {
+function Row({
+  event,
+  day,
+  incident,
+  withStates,
+}: Omit<Props, "events"> & { event: DetailedEvent; day?: string }) {
   const { time } = useDesk();
   const [isOpen, setOpen] = useState(false);
   const kind = kindOf(event);
@@ -144,7 +149,7 @@ function Few({ names }: { names: string[] }) {
   return <td title={names.join(", ")}>{shown.join(", ")}</td>;
 }
 
-export function EventText({ event }: { event: Finding }) {
+export function EventText({ event }: { event: DetailedEvent }) {
   return (
     <span class="event-text">
       {event.command !== null && <code>{event.command}</code>}
@@ -166,7 +171,7 @@ export function EventText({ event }: { event: Finding }) {
   );
 }
 
-function States({ states, most }: { states: Finding["states"]; most?: number }) {
+function States({ states, most }: { states: DetailedEvent["states"]; most?: number }) {
   const all = Object.entries(states);
   const shown = all.slice(0, most);
   return (

@@ -1,5 +1,6 @@
 /** The search of the journal, and its print view. */
 
+import type { SearchResults } from "@/api/schema";
 import { useFetch } from "@/api/useFetch";
 import { IconButton, Switch } from "@/controls/buttons";
 import { EmptyState, Fetched } from "@/controls/status";
@@ -22,7 +23,6 @@ import {
   TimeField,
 } from "./parts";
 import { reviewLink, show } from "./query";
-import type { Findings } from "./types";
 
 const PAGE = 100;
 const MAX_PRINTED = 2000;
@@ -44,7 +44,7 @@ function asked(filters: Query): Query {
 
 function Search({ filters, page }: { filters: Query; page: Query }) {
   const { layout } = useDesk();
-  const answer = useFetch<Findings>(
+  const answer = useFetch<SearchResults>(
     useDesk().pathTo(withQuery("journal", { ...asked(filters), ...page, limit: PAGE })),
   );
   const field = (name: string) => ({
@@ -99,7 +99,7 @@ function Search({ filters, page }: { filters: Query; page: Query }) {
   );
 }
 
-function Pager({ found: { total, newer, events }, filters }: { found: Findings; filters: Query }) {
+function Pager({ found: { total, newer, events }, filters }: { found: SearchResults; filters: Query }) {
   const turn = (page: object) => () => show({ view: "journal", ...filters, ...page });
   const last = newer + events.length;
   return (
@@ -141,7 +141,7 @@ function NoEntries() {
 
 function PrintView({ filters }: { filters: Query }) {
   const { nameOf } = useDesk();
-  const answer = useFetch<Findings>(
+  const answer = useFetch<SearchResults>(
     useDesk().pathTo(withQuery("journal", { ...asked(filters), limit: MAX_PRINTED })),
   );
   return (

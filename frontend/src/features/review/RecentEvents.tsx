@@ -1,9 +1,9 @@
 import { useSignal } from "@preact/signals";
+import type { Event as JournalEvent } from "@/api/schema";
 import { Empty, Switch } from "@/controls/buttons";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { isDeskMessage } from "@/state/store";
-import type { JournalEvent } from "@/state/types";
 
 const AUTOMATIC_USERS = ["ars", "outside"];
 

@@ -1,6 +1,7 @@
 /** The train log, punctuality, the counters and failures, for a period. */
 
 import { useState } from "preact/hooks";
+import type { Column, ReportView } from "@/api/schema";
 import { useFetch } from "@/api/useFetch";
 import { Choice } from "@/controls/buttons";
 import { EmptyState, Fetched, NotFound } from "@/controls/status";
@@ -10,6 +11,7 @@ import { useDesk } from "@/state/desk";
 import { type Query, withQuery } from "@/state/router";
 import { LATE_AFTER_S } from "@/state/time";
 import { ArchivedNote } from "./ArchivedNote";
+import type { Cell } from "./format";
 import { count, dayOf, duration, signedDuration, stamp } from "./format";
 import {
   Downloads,
@@ -23,7 +25,6 @@ import {
   TimeField,
 } from "./parts";
 import { reviewLink, show } from "./query";
-import type { Cell, Column, Report } from "./types";
 
 const REPORTS = {
   "train-log": {
@@ -109,7 +110,7 @@ export function ReportsView({ query }: { query: Query }) {
 
 function Sheet({ name, wanted }: { name: Name; wanted: Query }) {
   const { nameOf } = useDesk();
-  const answer = useFetch<Report>(useDesk().pathTo(withQuery(`reports/${name}`, wanted)));
+  const answer = useFetch<ReportView>(useDesk().pathTo(withQuery(`reports/${name}`, wanted)));
   const { title, about, empty } = REPORTS[name];
   return (
     <div class="scroller">
@@ -137,7 +138,7 @@ function Sheet({ name, wanted }: { name: Name; wanted: Query }) {
   );
 }
 
-function Results({ report: { columns, rows, figures }, wanted }: { report: Report; wanted: Query }) {
+function Results({ report: { columns, rows, figures }, wanted }: { report: ReportView; wanted: Query }) {
   const { timezone } = useDesk().layout;
   const shown = rows.slice(0, MAX_ROWS);
   const times = shown.flatMap((row) => row.filter((cell, place) => cell && columns[place]?.type === "time"));

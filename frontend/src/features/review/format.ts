@@ -1,6 +1,9 @@
 /** Formatting and parsing of full dates and of durations, in the network's time zone. */
 
+import type { ReportView } from "@/api/schema";
 import { locale } from "@/language/translate";
+
+export type Cell = ReportView["rows"][number][number];
 
 const formats = new Map<string, Intl.DateTimeFormat>();
 

@@ -1,12 +1,12 @@
 /** Path search over the control table: the ends that a route from a signal can reach (rules R1, R17, R18). */
 
-import type { Layout, RoutePlan } from "@/state/types";
+import type { Layout, RouteLayout } from "@/api/schema";
 
 // Far enough to cross the next two stations. Longer chains are typed: lighting up a whole line helps nobody.
 const MAX_CHAIN = 6;
 
 /** One route, or a chain of them. */
-export type Path = RoutePlan[];
+export type Path = RouteLayout[];
 
 type Table = Pick<Layout, "routes" | "lines">;
 
@@ -14,7 +14,7 @@ type Table = Pick<Layout, "routes" | "lines">;
 export function pathsFrom(
   table: Table,
   start: string,
-  kind: RoutePlan["kind"],
+  kind: RouteLayout["kind"],
   via: string[],
   setEnd: (signal: string) => string | null = () => null,
 ): Map<string, Path> {
@@ -61,11 +61,11 @@ export function linesOf(table: Table, path: Path) {
   });
 }
 
-function lineOf(table: Table, route: RoutePlan) {
+function lineOf(table: Table, route: RouteLayout) {
   return route.kind === "train" && route.line ? table.lines.find((line) => line.id === route.end) : undefined;
 }
 
-function signalAfter(table: Table, route: RoutePlan): string {
+function signalAfter(table: Table, route: RouteLayout): string {
   return route.line ? (lineOf(table, route)?.entries[1 - route.line[1]] ?? route.end) : route.end;
 }
 

@@ -1,7 +1,8 @@
 /** Entrance-exit route selection: the state between the click on a start and the click on an end. */
 
 import { computed, signal } from "@preact/signals";
-import type { Layout, Mark, RoutePlan } from "@/state/types";
+import type { Layout, RouteLayout } from "@/api/schema";
+import type { Mark } from "@/state/store";
 import { linesOf, type Path, pathsFrom, sectionsOf } from "./paths";
 
 /** What choosing a route needs to know of the present state. */
@@ -13,8 +14,8 @@ export interface Situation {
 }
 
 export class RouteSelection {
-  readonly kinds: RoutePlan["kind"][];
-  readonly kind = signal<RoutePlan["kind"]>("train");
+  readonly kinds: RouteLayout["kind"][];
+  readonly kind = signal<RouteLayout["kind"]>("train");
   readonly via = signal<string[]>([]);
   readonly queued = signal(false);
   readonly hovered = signal<string | null>(null);
@@ -61,7 +62,7 @@ export class RouteSelection {
     return true;
   }
 
-  kindTo(end: string | null): RoutePlan["kind"] {
+  kindTo(end: string | null): RouteLayout["kind"] {
     return this.paths.value.get(end ?? "")?.[0]?.kind ?? this.kind.value;
   }
 
@@ -72,7 +73,7 @@ export class RouteSelection {
     return [this.queued.value ? "queue" : "route", this.start, end, ...via, ...turn].join(" ");
   }
 
-  private pathsOf(kind: RoutePlan["kind"], via = this.via.value): Map<string, Path> {
+  private pathsOf(kind: RouteLayout["kind"], via = this.via.value): Map<string, Path> {
     return pathsFrom(this.layout, this.start, kind, via, this.situation.setEnd);
   }
 

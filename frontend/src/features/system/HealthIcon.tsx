@@ -1,7 +1,7 @@
 /** A health icon. Its shape and its colour each tell the health alone. */
 
 import { t } from "@/language/translate";
-import type { Health } from "./types";
+import type { Health } from "./format";
 import "./health-icon.css";
 
 const DISC = "M8 1.5a6.5 6.5 0 1 0 0 13 6.5 6.5 0 0 0 0-13Z";

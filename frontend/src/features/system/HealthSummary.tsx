@@ -1,10 +1,10 @@
 /** The system's health in a sentence, and then each fault with what it means and what to do. */
 
+import type { SystemPart } from "@/api/schema";
 import { said, t } from "@/language/translate";
 import { TimeFormat } from "@/state/time";
 import { detailOf, duration, nameOf, stateOf } from "./format";
 import { HealthIcon } from "./HealthIcon";
-import type { Part } from "./types";
 import { type Report, useSystem } from "./useSystem";
 import "./system.css";
 
@@ -53,7 +53,7 @@ export function HealthFallback() {
   );
 }
 
-function Cause({ parts, report, time }: Props & { parts: Part[] }) {
+function Cause({ parts, report, time }: Props & { parts: SystemPart[] }) {
   // The last digit would flicker with the time that each answer takes.
   const since = (lasted: number) => time.minutes(report.at - lasted);
   return (
@@ -88,8 +88,8 @@ function Cause({ parts, report, time }: Props & { parts: Part[] }) {
 }
 
 /** Groups faulty parts by what their fault means. What stops work comes first. */
-function byMeaning(parts: Part[]): Part[][] {
-  const groups = new Map<string, Part[]>();
+function byMeaning(parts: SystemPart[]): SystemPart[][] {
+  const groups = new Map<string, SystemPart[]>();
   for (const level of ["failed", "degraded"])
     for (const part of parts.filter(({ effect }) => effect === level))
       groups.set(part.meaning, [...(groups.get(part.meaning) ?? []), part]);

@@ -2,20 +2,21 @@
 
 import type { ComponentChildren } from "preact";
 import { api } from "@/api/client";
+import type { SystemConsoles, SystemPart } from "@/api/schema";
 import { useAction } from "@/api/useAction";
 import { PageBar } from "@/controls/PageBar";
 import { ErrorMessage, FetchStatus } from "@/controls/status";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
+import type { Health } from "./format";
 import { duration, figuresOf, nameOf, networkName, placeOf, stateOf } from "./format";
 import { HealthIcon } from "./HealthIcon";
 import { HealthSummary } from "./HealthSummary";
-import type { Consoles, Health, Kind, Part } from "./types";
 import { type Report, useSystem } from "./useSystem";
 
 const BEHIND_AFTER_S = 2;
 
-const GROUPS: { kinds: Kind[]; title: string; job: string; none?: string }[] = [
+const GROUPS: { kinds: SystemPart["kind"][]; title: string; job: string; none?: string }[] = [
   { kinds: ["engine"], title: t("Engines"), job: t("Run the logic and write the journal") },
   {
     kinds: ["channel"],
@@ -78,7 +79,7 @@ function Parts({ report }: { report: Report }) {
   );
 }
 
-function PartRow({ part }: { part: Part }) {
+function PartRow({ part }: { part: SystemPart }) {
   const { attempt, busy, error } = useAction();
   const forget = () => attempt(() => api(`system/processes/${part.process}`, { method: "DELETE" }));
   const name = part.kind === "engine" ? networkName(part.name) : nameOf(part);
@@ -126,11 +127,11 @@ function ConsoleList({ report }: { report: Report }) {
   );
 }
 
-function isBehind({ behind }: Consoles): boolean {
+function isBehind({ behind }: SystemConsoles): boolean {
   return behind > BEHIND_AFTER_S;
 }
 
-function consoleHealth(consoles: Consoles, parts: Part[]): { health: Health; state: string } {
+function consoleHealth(consoles: SystemConsoles, parts: SystemPart[]): { health: Health; state: string } {
   if (isBehind(consoles))
     return { health: "degraded", state: t("{length} behind", { length: duration(consoles.behind) }) };
   // With no active engine no message is queued for a console, and yet its state is old.

@@ -1,8 +1,10 @@
 /** Display names, states and figures for the server's components. */
 
+import type { SystemPart } from "@/api/schema";
 import { locale, said, t } from "@/language/translate";
 import { session } from "@/state/session";
-import type { Part } from "./types";
+
+export type Health = SystemPart["health"];
 
 const STATES: Record<string, string> = {
   active: t("part|Active"),
@@ -36,12 +38,12 @@ const QUEUES: Record<string, string> = {
   webhooks: t("Webhooks' worker"),
 };
 
-export function stateOf({ state }: Part): string {
+export function stateOf({ state }: SystemPart): string {
   return STATES[state] ?? state;
 }
 
 /** Why a field link is down has no catalogue, and might be mistaken for another sentence. */
-export function detailOf({ kind, detail }: Part): string {
+export function detailOf({ kind, detail }: SystemPart): string {
   return kind === "link" ? detail : said(detail);
 }
 
@@ -50,7 +52,7 @@ export function networkName(id: string): string {
   return [...networks, ...trials].find((network) => network.id === id)?.name ?? id;
 }
 
-export function nameOf({ kind, name }: Part): string {
+export function nameOf({ kind, name }: SystemPart): string {
   switch (kind) {
     case "engine":
       return t("Engine of {network}", { network: networkName(name) });
@@ -66,16 +68,18 @@ export function nameOf({ kind, name }: Part): string {
       return t("Database ({name})", { name });
     case "link":
       return t("Field link {name}", { name });
+    default:
+      return name;
   }
 }
 
-export function placeOf({ kind, network, host, pid }: Part): string[] {
+export function placeOf({ kind, network, host, pid }: SystemPart): string[] {
   const where = network && kind !== "engine" ? networkName(network) : "";
   // A link's process is its engine's.
   return (kind === "link" ? [where] : [where, host ?? "", pid ? `pid ${pid}` : ""]).filter(Boolean);
 }
 
-export function figuresOf({ figures }: Part): string[] {
+export function figuresOf({ figures }: SystemPart): string[] {
   const { seq, consoles, waiting, latency, size, free, memory } = figures;
   return [
     memory ? bytes(memory) : "",

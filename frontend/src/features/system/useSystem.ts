@@ -1,6 +1,6 @@
 import { useEffect, useState } from "preact/hooks";
+import type { System, SystemPart } from "@/api/schema";
 import { useFetch } from "@/api/useFetch";
-import type { Part, System } from "./types";
 
 const REFRESH_MS = 1000;
 const RETRY_MS = 3500;
@@ -29,7 +29,7 @@ export function useSystem() {
   return { ...answer, value: report };
 }
 
-function unknown(part: Part): Part {
+function unknown(part: SystemPart): SystemPart {
   return {
     ...part,
     health: "unknown",

@@ -1,13 +1,13 @@
 /** A timetable file's import report: what was matched, what was not, and what looks wrong. */
 
+import type { Layout, UploadReport } from "@/api/schema";
 import { locale, said, t } from "@/language/translate";
-import type { Layout } from "@/state/types";
+import { callsText } from "./counts";
 import { placeNamer } from "./places";
-import { callsText, type Report } from "./report";
 
 const MAX_LINES = 200;
 
-export function ImportReport({ report, layout }: { report: Report; layout: Layout }) {
+export function ImportReport({ report, layout }: { report: UploadReport; layout: Layout }) {
   const nameOf = placeNamer(layout);
   return (
     <div class="findings">

@@ -2,14 +2,15 @@
 
 import { useRef, useState } from "preact/hooks";
 import { api, messageOf, networkPath } from "@/api/client";
+import type { TimetablePage as Timetable, UploadReport } from "@/api/schema";
 import { useFetch } from "@/api/useFetch";
 import type { PageProps } from "@/app/pages";
 import { PageBar } from "@/controls/PageBar";
 import { Fetched } from "@/controls/status";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
+import { trainsText } from "./counts";
 import { ImportReport, Lines } from "./ImportReport";
-import { type Report, type Train, trainsText } from "./report";
 import { TrainTable } from "./TrainTable";
 import "./timetable.css";
 
@@ -17,7 +18,7 @@ const UPLOADING_ROLES = ["timetable", "supervisor"];
 
 type Upload =
   | { stage: "reading" | "applied"; file: File }
-  | { stage: "previewed" | "applying"; file: File; report: Report }
+  | { stage: "previewed" | "applying"; file: File; report: UploadReport }
   | { stage: "refused"; file: File; problems: string[] };
 
 export function TimetablePage({ layout }: PageProps) {
@@ -31,7 +32,7 @@ export function TimetablePage({ layout }: PageProps) {
   async function send(file: File, preview: boolean) {
     const query = new URLSearchParams({ preview: String(preview), filename: file.name });
     try {
-      const report = await api<Report>(`${path}?${query}`, { method: "PUT", body: file });
+      const report = await api<UploadReport>(`${path}?${query}`, { method: "PUT", body: file });
       setUpload(preview ? { stage: "previewed", file, report } : { stage: "applied", file });
     } catch (error) {
       setUpload({ stage: "refused", file, problems: messageOf(error).split("\n") });
@@ -44,7 +45,7 @@ export function TimetablePage({ layout }: PageProps) {
     void send(file, true);
   }
 
-  function apply(file: File, report: Report) {
+  function apply(file: File, report: UploadReport) {
     setUpload({ stage: "applying", file, report });
     void send(file, false);
   }
@@ -144,7 +145,7 @@ export function TimetablePage({ layout }: PageProps) {
 }
 
 function InForce({ layout }: PageProps) {
-  const answer = useFetch<{ trains: Train[] }>(networkPath(layout.id, "timetable"));
+  const answer = useFetch<Timetable>(networkPath(layout.id, "timetable"));
   return (
     <Fetched answer={answer}>
       {({ trains }) => <TrainTable title={t("In force")} trains={trains} layout={layout} />}

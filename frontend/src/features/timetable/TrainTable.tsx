@@ -2,20 +2,28 @@
 
 import { Fragment } from "preact";
 import { useMemo, useState } from "preact/hooks";
+import type { Layout, MatchedTrain, ReportedCall } from "@/api/schema";
 import { Empty } from "@/controls/buttons";
 import { EmptyState } from "@/controls/status";
 import { said, t } from "@/language/translate";
 import { plain } from "@/state/names";
-import type { Layout } from "@/state/types";
+import { trainsText } from "./counts";
 import { placeNamer } from "./places";
-import { type Call, type Train, trainsText } from "./report";
 
 const MAX_ROWS = 300;
 const DAY = 86_400;
 
-export function TrainTable({ title, trains, layout }: { title: string; trains: Train[]; layout: Layout }) {
+export function TrainTable({
+  title,
+  trains,
+  layout,
+}: {
+  title: string;
+  trains: MatchedTrain[];
+  layout: Layout;
+}) {
   const [search, setSearch] = useState("");
-  const [open, setOpen] = useState<Train | null>(null);
+  const [open, setOpen] = useState<MatchedTrain | null>(null);
   const nameOf = useMemo(() => placeNamer(layout), [layout]);
   const rows = useMemo(
     () =>
@@ -109,7 +117,7 @@ export function TrainTable({ title, trains, layout }: { title: string; trains: T
   );
 }
 
-function Calls({ calls, nameOf }: { calls: Call[]; nameOf: (place: string) => string }) {
+function Calls({ calls, nameOf }: { calls: ReportedCall[]; nameOf: (place: string) => string }) {
   return (
     <ol>
       {calls.map(({ station, arrival, departure, track }, index) => (

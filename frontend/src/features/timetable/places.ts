@@ -1,4 +1,4 @@
-import type { Layout } from "@/state/types";
+import type { Layout } from "@/api/schema";
 
 /** Gives a station's or a halt's name for its id. A place beyond the area has only a name. */
 export function placeNamer(layout: Layout): (place: string) => string {

@@ -1,9 +1,9 @@
 /** A call in a table: its track, its planned times, and its actual or forecast ones. */
 
+import type { CallView } from "@/api/schema";
 import { localName } from "@/features/diagram/text";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import type { TrainCall } from "@/state/types";
 import { trackOf } from "./calls";
 import { CallTime } from "./format";
 
@@ -23,7 +23,7 @@ export function CallHeadings({ first }: { first: string[] }) {
   );
 }
 
-export function CallCells({ call }: { call: TrainCall }) {
+export function CallCells({ call }: { call: CallView }) {
   const { time } = useDesk();
   const { stops, arrival, departure } = call;
   return (

@@ -2,12 +2,12 @@
 
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
+import type { CallView, TrainView } from "@/api/schema";
 import { Choice } from "@/controls/buttons";
-import type { Change } from "@/features/advice/types";
+import type { Change } from "@/features/advice/requests";
 import { localName } from "@/features/diagram/text";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import type { TrainCall, TrainView } from "@/state/types";
 import { callsAhead, trackOf } from "./calls";
 
 const KINDS: [Kind, string][] = [
@@ -106,12 +106,12 @@ export function ChangeForm({ train, trains, onTry }: Props) {
   );
 }
 
-function leaves(call: TrainCall): number {
+function leaves(call: CallView): number {
   return call.forecast_departure ?? call.departure ?? call.forecast_arrival ?? call.arrival ?? 0;
 }
 
 /** The numbers of the other trains that have yet to pass that station, the nearest in time first. */
-function trainsNear(call: TrainCall, train: TrainView, trains: TrainView[]): string[] {
+function trainsNear(call: CallView, train: TrainView, trains: TrainView[]): string[] {
   const gaps = trains.flatMap((other) => {
     const there = other !== train && callsAhead(other).find(({ station }) => station === call.station);
     return there ? [{ number: other.number, gap: Math.abs(leaves(there) - leaves(call)) }] : [];

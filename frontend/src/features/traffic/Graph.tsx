@@ -1,12 +1,11 @@
 /** The time–distance graph. */
 
 import { useMemo } from "preact/hooks";
-import type { Conflict, Preview } from "@/features/advice/types";
+import type { Conflict, Corridor, CorridorPlace, Preview, TrainView } from "@/api/schema";
 import { shortened, textWidth } from "@/features/diagram/text";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { LATE_AFTER_S } from "@/state/time";
-import type { TrainView } from "@/state/types";
 import { Chart, type Frame, selectable } from "./Chart";
 import { finalDelay, withForecast } from "./calls";
 import { labelOf, summary } from "./format";
@@ -14,7 +13,6 @@ import { BlockingMark, blockingShape, ConflictMark } from "./marks";
 import { type Label, placeNumbers } from "./numbers";
 import { type Range, within } from "./ranges";
 import { difference, runsOf, type Trace, Tracer, whereAt } from "./traces";
-import type { Corridor, Place } from "./types";
 import type { Traffic } from "./useTraffic";
 
 const MAX_NAME = 22;
@@ -182,7 +180,7 @@ function TrainLine({ line, frame: { x, y }, now, labels, isChosen }: TrainLinePr
   );
 }
 
-function captionOf({ kind, name }: Place): string {
+function captionOf({ kind, name }: CorridorPlace): string {
   return shortened(kind === "edge" ? said(name) : name, MAX_NAME);
 }
 
@@ -191,9 +189,9 @@ function tenths(pixels: number): number {
 }
 
 /** Where there is no room for every name, the stations keep theirs. */
-function Places({ places, frame: { y, across, down } }: { places: Place[]; frame: Frame }) {
+function Places({ places, frame: { y, across, down } }: { places: CorridorPlace[]; frame: Frame }) {
   const shown = places.filter(({ at }) => within(y(at), down));
-  const named: Place[] = [];
+  const named: CorridorPlace[] = [];
   for (const place of shown.toSorted((a, b) => +(b.kind === "station") - +(a.kind === "station"))) {
     if (named.every(({ at }) => Math.abs(y(at) - y(place.at)) >= NAME_HEIGHT)) named.push(place);
   }

@@ -3,8 +3,9 @@
 import type { ComponentChildren } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { api, messageOf, networkPath } from "@/api/client";
+import type { Preview, WhatIfView } from "@/api/schema";
 import { CloseButton } from "@/controls/buttons";
-import type { Change, Preview, WhatIf } from "@/features/advice/types";
+import type { Change } from "@/features/advice/requests";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { Delay, gainText } from "./format";
@@ -55,14 +56,14 @@ function rounded(seconds: number): number {
 }
 
 /** The server's answer to a change that is being tried, renewed as the trains move on. */
-export function useWhatIf(change: Change | null): { answer?: WhatIf; error?: string } {
+export function useWhatIf(change: Change | null): { answer?: WhatIfView; error?: string } {
   const { layout, connection } = useDesk();
-  const [result, setResult] = useState<{ of?: Change; answer?: WhatIf; error?: string }>({});
+  const [result, setResult] = useState<{ of?: Change; answer?: WhatIfView; error?: string }>({});
   const version = Math.floor(connection.now.value / REFRESH_S);
   useEffect(() => {
     if (!change) return;
     let wanted = true;
-    api<WhatIf>(networkPath(layout.id, "what-if"), { body: { change } }).then(
+    api<WhatIfView>(networkPath(layout.id, "what-if"), { body: { change } }).then(
       (answer) => wanted && setResult({ of: change, answer }),
       (error) => wanted && setResult({ of: change, error: messageOf(error) }),
     );

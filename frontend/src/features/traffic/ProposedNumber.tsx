@@ -1,7 +1,7 @@
+import type { TrainView } from "@/api/schema";
 import { useAction } from "@/api/useAction";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import type { TrainView } from "@/state/types";
 
 /** Offers to give a train's number to the unknown vehicle that has turned up where it is due. */
 export function ProposedNumber({ train: { number, proposed_at: section } }: { train: TrainView }) {

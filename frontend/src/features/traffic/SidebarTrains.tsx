@@ -1,7 +1,7 @@
+import type { TrainView } from "@/api/schema";
 import { Empty } from "@/controls/buttons";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import type { TrainView } from "@/state/types";
 import { statusOf } from "./calls";
 import { Punctuality } from "./format";
 import { ProposedNumber } from "./ProposedNumber";

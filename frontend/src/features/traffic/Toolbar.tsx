@@ -1,12 +1,12 @@
 /** The traffic page's toolbar (view, place and hours), and the charts' legend. */
 
 import type { Signal } from "@preact/signals";
+import type { TrainView } from "@/api/schema";
 import { Choice, IconButton } from "@/controls/buttons";
 import { PageBar } from "@/controls/PageBar";
 import { decimal, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { LATE_AFTER_S } from "@/state/time";
-import type { TrainView } from "@/state/types";
 import { BACK_TO_NOW, ZOOM_STEP } from "./gestures";
 import { type Range, revealing, USUAL_STATIONS, zoomedTime } from "./ranges";
 import { changeView, pushView, view } from "./view";

@@ -2,13 +2,13 @@
 
 import { useSignal } from "@preact/signals";
 import { useEffect, useLayoutEffect, useState } from "preact/hooks";
+import type { Corridor, Layout, TrainView } from "@/api/schema";
 import { ErrorMessage, Loading, NotFound } from "@/controls/status";
 import { AdviceButtons } from "@/features/advice/AdvicePanel";
+import type { Change } from "@/features/advice/requests";
 import { decide } from "@/features/advice/requests";
-import type { Change } from "@/features/advice/types";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import type { Layout, TrainView } from "@/state/types";
 import { ChangeForm } from "./ChangeForm";
 import { callsAhead, timeOf } from "./calls";
 import { Graph } from "./Graph";
@@ -18,7 +18,6 @@ import { Legend, Toolbar, VIEWS } from "./Toolbar";
 import { TrackChart } from "./TrackChart";
 import { TrainList } from "./TrainList";
 import { TrainPanel } from "./TrainPanel";
-import type { Corridor } from "./types";
 import { useTraffic } from "./useTraffic";
 import { changeView, syncView, trafficLink, type View, view } from "./view";
 import "./traffic.css";

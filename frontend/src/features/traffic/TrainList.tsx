@@ -1,12 +1,12 @@
 /** The trains that run, are due or have just finished, with their delays and what they wait for. */
 
+import type { TrainView } from "@/api/schema";
 import { Switch } from "@/controls/buttons";
 import { EmptyState } from "@/controls/status";
 import { decide } from "@/features/advice/requests";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { plain } from "@/state/names";
-import type { TrainView } from "@/state/types";
 import { callsAhead, finalDelay, statusOf, timeOf } from "./calls";
 import { CallTime, Delay, Punctuality, TrainButton } from "./format";
 import { ProposedNumber } from "./ProposedNumber";

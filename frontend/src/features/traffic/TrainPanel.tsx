@@ -1,10 +1,10 @@
 /** The chosen train: its calls, and the changes that can be tried on it. */
 
 import type { ComponentChildren } from "preact";
+import type { TrainView } from "@/api/schema";
 import { CloseButton } from "@/controls/buttons";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import type { TrainView } from "@/state/types";
 import { CallCells, CallHeadings } from "./CallCells";
 import { callsAhead } from "./calls";
 import { EstimateNote, Punctuality } from "./format";

@@ -1,13 +1,12 @@
 /** A train's times: as planned, and as they were or are expected to be. */
 
-import type { ExpectedCall } from "@/features/advice/types";
-import type { TrainCall, TrainView } from "@/state/types";
+import type { Call, CallView, TrainTag, TrainView } from "@/api/schema";
 
 /** Actual times, then forecast ones, which are never earlier than `now`. */
-export function expectedCalls({ calls, state }: TrainView, now: number): ExpectedCall[] {
+export function expectedCalls({ calls, state }: TrainView, now: number): Call[] {
   const ahead = (time?: number | null) => (time ? Math.max(time, now) : null);
   // A train that has yet to start has stood at its first station at least since it was due out.
-  const overdueSince = ({ arrival, departure, actual_departure }: TrainCall) =>
+  const overdueSince = ({ arrival, departure, actual_departure }: CallView) =>
     state === "running" && !arrival && !actual_departure && departure && departure < now ? departure : null;
   return calls.map((call) => ({
     station: call.station,
@@ -17,7 +16,7 @@ export function expectedCalls({ calls, state }: TrainView, now: number): Expecte
   }));
 }
 
-export function withForecast(train: TrainView, forecast: ExpectedCall[] | undefined): TrainView {
+export function withForecast(train: TrainView, forecast: Call[] | undefined): TrainView {
   if (!forecast || train.state === "finished") return train;
   const calls = train.calls.map((call, index) => ({
     ...call,
@@ -28,17 +27,17 @@ export function withForecast(train: TrainView, forecast: ExpectedCall[] | undefi
   return { ...train, calls };
 }
 
-export function trackOf(call: TrainCall): string | null {
+export function trackOf(call: CallView): string | null {
   return (call.actual_arrival ?? call.actual_departure) ? call.track : (call.forecast_track ?? call.track);
 }
 
 /** The call at which it stands, and those that it has still to reach. */
-export function callsAhead({ calls, state }: TrainView): TrainCall[] {
+export function callsAhead({ calls, state }: TrainView): CallView[] {
   if (state === "finished") return [];
   return calls.slice(calls.findLastIndex((call) => call.actual_departure !== null) + 1);
 }
 
-export function timeOf(call: ExpectedCall | undefined): number | null {
+export function timeOf(call: Call | undefined): number | null {
   return call?.arrival ?? call?.departure ?? null;
 }
 
@@ -57,8 +56,10 @@ export function statusOf({ awaited, state }: TrainView) {
 }
 
 /** The train whose number is proposed for the unknown vehicle in a section. */
-export function proposedFor(section: string | undefined, trains: Record<string, TrainView>) {
-  return Object.values(trains).find((train) => train.proposed_at === section);
+export function proposedFor(section: string | undefined, trains: Record<string, TrainView | TrainTag>) {
+  return Object.values(trains).find(
+    (train): train is TrainView => "proposed_at" in train && train.proposed_at === section,
+  );
 }
 
 /** Whether a number is the describer's stand-in for a vehicle that nobody has identified. */

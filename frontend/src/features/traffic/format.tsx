@@ -1,10 +1,10 @@
 /** Shared formatting of trains, times and delays. */
 
+import type { CallView, TrainView } from "@/api/schema";
 import { shortened } from "@/features/diagram/text";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { delayText, LATE_AFTER_S } from "@/state/time";
-import type { TrainCall, TrainView } from "@/state/types";
 import { changeView } from "./view";
 
 export function summary(train: TrainView): string {
@@ -41,7 +41,7 @@ export function TrainButton({ train }: { train: TrainView }) {
 }
 
 /** A call's time of arrival or departure: upright if actual, after a ≈ if estimated, slanted if forecast. */
-export function CallTime({ call, event }: { call: TrainCall; event: "arrival" | "departure" }) {
+export function CallTime({ call, event }: { call: CallView; event: "arrival" | "departure" }) {
   const { time } = useDesk();
   const [planned, actual] = [call[event], call[`actual_${event}`]];
   const shown = actual ?? call[`forecast_${event}`];
@@ -60,7 +60,7 @@ export function CallTime({ call, event }: { call: TrainCall; event: "arrival" | 
 }
 
 /** The footnote that explains ≈. Given a table's calls, it shows only if one of them is estimated. */
-export function EstimateNote({ calls }: { calls?: TrainCall[] }) {
+export function EstimateNote({ calls }: { calls?: CallView[] }) {
   if (calls?.every(({ estimated }) => !estimated)) return null;
   return <p class="dim footnote">≈ {t("Estimated: worked out, not detected or reported.")}</p>;
 }

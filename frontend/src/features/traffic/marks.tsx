@@ -1,12 +1,11 @@
 /** Conflicts and blockings, as both charts draw them. */
 
-import type { Conflict } from "@/features/advice/types";
+import type { Blocking, Conflict } from "@/api/schema";
 import { shortened } from "@/features/diagram/text";
 import { said, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import type { Frame } from "./Chart";
 import type { Range } from "./ranges";
-import type { Blocking } from "./types";
 import { changeView, view } from "./view";
 
 const LETTER = 6.5; // px

@@ -1,6 +1,6 @@
 /** A chart's visible time and distance ranges, and their zooming. */
 
-import type { Corridor } from "./types";
+import type { Corridor } from "@/api/schema";
 import type { View } from "./view";
 
 export type Range = readonly [number, number];

@@ -1,9 +1,8 @@
 /** A corridor and trains for the unit tests: edge, A, halt H, B and C, a kilometre apart. */
 
-import type { TrainCall, TrainView } from "@/state/types";
-import type { Corridor, Place } from "./types";
+import type { CallView, Corridor, CorridorPlace, TrainView } from "@/api/schema";
 
-const KINDS: Record<string, Place["kind"]> = { edge: "edge", H: "halt" };
+const KINDS: Record<string, CorridorPlace["kind"]> = { edge: "edge", H: "halt" };
 
 export function corridorThrough(...ids: string[]): Corridor {
   const places = ids.map((id, km) => ({
@@ -12,22 +11,18 @@ export function corridorThrough(...ids: string[]): Corridor {
     kind: KINDS[id] ?? "station",
     at: km * 1000,
     speed: 36,
+    name_phrase: null,
   }));
   return { id: ids.join("-"), name: "", places, stretches: {}, edges: { WEST: "edge" } };
 }
 
 export const CORRIDOR = corridorThrough("edge", "A", "H", "B", "C");
 
-export function call(
-  station: string,
-  arrival: number | null,
-  departure: number | null,
-  more = {},
-): TrainCall {
+export function call(station: string, arrival: number | null, departure: number | null, more = {}): CallView {
   const unknown = { track: null, actual_arrival: null, actual_departure: null, estimated: false };
   return { station, name: station, stops: true, arrival, departure, ...unknown, ...more };
 }
 
-export function train(calls: TrainCall[], more: Partial<TrainView> = {}): TrainView {
+export function train(calls: CallView[], more: Partial<TrainView> = {}): TrainView {
   return { key: "1", number: "1", state: "running", delay: 0, calls, ...more } as TrainView;
 }

@@ -1,9 +1,7 @@
 /** A train's line on the graph. */
 
-import type { ExpectedCall } from "@/features/advice/types";
-import type { TrainView } from "@/state/types";
+import type { Call, Corridor, CorridorPlace, TrainView } from "@/api/schema";
 import { expectedCalls } from "./calls";
-import type { Corridor, Place } from "./types";
 
 const SAME_S = 20;
 
@@ -18,7 +16,7 @@ export interface Dot {
 export type Trace = Dot[][];
 
 export class Tracer {
-  readonly places: Map<string, Place>;
+  readonly places: Map<string, CorridorPlace>;
   /** Each station's position among the corridor's stations. */
   private readonly ranks: Map<string, number>;
 
@@ -40,7 +38,7 @@ export class Tracer {
     return this.trace(train, calls, standing, now);
   }
 
-  private trace(train: TrainView, calls: ExpectedCall[], standing?: ExpectedCall, now = 0): Trace {
+  private trace(train: TrainView, calls: Call[], standing?: Call, now = 0): Trace {
     let piece: Dot[] = [];
     const pieces = [piece];
     let lastRank: number | undefined;
@@ -70,7 +68,7 @@ export class Tracer {
   }
 
   /** Nothing is recorded at the area's edge, so the way to it is drawn at the line's speed. */
-  private edge(line: string | null, place: Place, time: number, sign: 1 | -1): Dot[] {
+  private edge(line: string | null, place: CorridorPlace, time: number, sign: 1 | -1): Dot[] {
     const edge = this.places.get(this.corridor.edges[line ?? ""] ?? "");
     if (!edge) return [];
     return [{ time: time + (sign * Math.abs(edge.at - place.at)) / (edge.speed / 3.6), at: edge.at }];

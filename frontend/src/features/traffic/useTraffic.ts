@@ -2,11 +2,10 @@
 
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import { api, messageOf, networkPath } from "@/api/client";
+import type { Blocking, ForecastView, Graph as GraphData, TrainView } from "@/api/schema";
 import { useDesk } from "@/state/desk";
-import type { TrainView } from "@/state/types";
 import { withForecast } from "./calls";
 import type { Range } from "./ranges";
-import type { Blocking, Forecast, GraphData } from "./types";
 
 const HOUR = 3600;
 // Less than the time for which the socket goes on listing a finished train.
@@ -34,7 +33,7 @@ export function useTraffic([start, end]: Range, stations: string[]): Traffic {
   const lastOrder = store.events.value.find(({ accepted, user }) => accepted && user && user !== "ars")?.seq;
   const version = `${connection.status.value} ${lastOrder} ${Math.floor(now / REFRESH_S)}`;
   const fetched = useFetched<GraphData>(networkPath(layout.id, `graph?${query}`), version, GRAPH_PAUSE_MS);
-  const forecast = useFetched<Forecast>(
+  const forecast = useFetched<ForecastView>(
     networkPath(layout.id, "forecast"),
     `${version} ${store.outlook.value?.time} ${Math.floor(now / 60)}`,
     FORECAST_PAUSE_MS,

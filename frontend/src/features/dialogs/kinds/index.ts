@@ -1,6 +1,7 @@
+import type { ElementView } from "@/api/schema";
 import { crossing } from "@/features/crossings/kind";
 import { said } from "@/language/translate";
-import type { ElementKind, ElementView } from "@/state/types";
+import type { ElementKind } from "@/state/elements";
 import type { Kind } from "../kind";
 import { line } from "./line";
 import { signal } from "./signal";

@@ -1,5 +1,5 @@
+import type { LineView } from "@/api/schema";
 import { t } from "@/language/translate";
-import type { LineView } from "@/state/types";
 import type { Action, Kind, Some, Subject } from "../kind";
 
 const SYSTEMS = { apb: t("automatic block"), mz: t("station-to-station block") };

@@ -1,5 +1,6 @@
+import type { SignalView } from "@/api/schema";
 import { said, t } from "@/language/translate";
-import type { Aspect, SignalKind, SignalView } from "@/state/types";
+import type { Aspect, SignalKind } from "@/state/elements";
 import type { Action, Kind, Some, Subject } from "../kind";
 
 const TITLES: Record<SignalKind, string> = {

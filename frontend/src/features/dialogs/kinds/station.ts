@@ -1,6 +1,6 @@
+import type { StationView } from "@/api/schema";
 import { holdingActions } from "@/features/desks/handover";
 import { said, t } from "@/language/translate";
-import type { StationView } from "@/state/types";
 import type { Fact, Kind } from "../kind";
 
 export const station: Kind<StationView> = {

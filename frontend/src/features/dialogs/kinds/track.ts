@@ -1,6 +1,7 @@
+import type { DerailerView, DiamondView, PointView, SectionView } from "@/api/schema";
 import { proposedFor } from "@/features/traffic/calls";
 import { said, t } from "@/language/translate";
-import type { DerailerView, PointView, SectionView, Use } from "@/state/types";
+import type { Use } from "@/state/elements";
 import type { Action, Fact, Kind, Some, Subject } from "../kind";
 
 const USES: Record<Use, string> = {
@@ -11,7 +12,7 @@ const USES: Record<Use, string> = {
   releasing: t("a route that is being released"),
 };
 
-export const section: Kind<SectionView> = {
+export const section: Kind<SectionView | DiamondView> = {
   title: ({ name, view, desk }) => {
     if (view.kind === "diamond") return t("Diamond");
     return desk.layout.lines.some((line) => line.blocks.includes(name))
@@ -44,7 +45,7 @@ export const derailer: Kind<DerailerView> = {
   faults: driveFaults,
 };
 
-type Detected = Subject<SectionView | PointView>;
+type Detected = Subject<SectionView | DiamondView | PointView>;
 type Movable = Subject<PointView | DerailerView>;
 
 function detectionFacts({ view }: Detected): Some<Fact> {

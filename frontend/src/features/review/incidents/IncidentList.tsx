@@ -1,4 +1,5 @@
 import { useEffect, useState } from "preact/hooks";
+import type { IncidentOutline, Incidents } from "@/api/schema";
 import { useFetch } from "@/api/useFetch";
 import { Choice } from "@/controls/buttons";
 import { EmptyState, ErrorMessage, Fetched } from "@/controls/status";
@@ -8,7 +9,7 @@ import { type Query, withQuery } from "@/state/router";
 import { stamp } from "../format";
 import { ElementNames, Field, Select, TimeField } from "../parts";
 import { reviewLink, show } from "../query";
-import { CAUSES, type Incident, type Incidents, titleOf } from "../types";
+import { CAUSES, titleOf } from "./causes";
 import { useIdempotentPost } from "./useIdempotentPost";
 import "./incidents.css";
 
@@ -103,7 +104,7 @@ export function IncidentList({ query }: { query: Query }) {
   );
 }
 
-export function IncidentStatus({ incident }: { incident: Incident }) {
+export function IncidentStatus({ incident }: { incident: IncidentOutline }) {
   return (
     <span class={incident.concluded ? "tag dim" : "tag"}>
       {incident.concluded ? t("Concluded") : t("Open")}
@@ -111,7 +112,7 @@ export function IncidentStatus({ incident }: { incident: Incident }) {
   );
 }
 
-function Table({ incidents }: { incidents: Incident[] }) {
+function Table({ incidents }: { incidents: IncidentOutline[] }) {
   const { layout, nameOf } = useDesk();
   return (
     <table class="listing record incidents">

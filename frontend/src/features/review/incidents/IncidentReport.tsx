@@ -1,6 +1,7 @@
 /** An incident's report, both for editing and for print. */
 
 import { useEffect, useState } from "preact/hooks";
+import type { IncidentDetails, NoteView } from "@/api/schema";
 import { useFetch } from "@/api/useFetch";
 import { Switch } from "@/controls/buttons";
 import { ErrorMessage, Fetched } from "@/controls/status";
@@ -13,7 +14,7 @@ import { Facts, PrintButton, PrintHeader } from "../parts";
 import { reviewLink } from "../query";
 import { Player } from "../replay/player";
 import { ReplayDiagram } from "../replay/ReplayDiagram";
-import { CAUSES, type Dossier, type Note, titleOf } from "../types";
+import { CAUSES, titleOf } from "./causes";
 import { IncidentStatus } from "./IncidentList";
 import { useIdempotentPost } from "./useIdempotentPost";
 
@@ -23,7 +24,7 @@ const RUN_UP = 30;
 const MAX_NOTE = 10_000;
 
 export function IncidentReport({ number }: { number: string }) {
-  const answer = useFetch<Dossier>(useDesk().pathTo(`incidents/${encodeURIComponent(number)}`), {
+  const answer = useFetch<IncidentDetails>(useDesk().pathTo(`incidents/${encodeURIComponent(number)}`), {
     refreshMs: REFRESH_MS,
   });
   const incident = answer.value;
@@ -50,11 +51,11 @@ export function IncidentReport({ number }: { number: string }) {
   );
 }
 
-function replayLink({ seq, time, stations, element }: Dossier): string {
+function replayLink({ seq, time, stations, element }: IncidentDetails): string {
   return reviewLink({ view: "replay", seq, time: Math.floor(time - RUN_UP), station: stations[0], element });
 }
 
-function Sheet({ incident, onSaved }: { incident: Dossier; onSaved: () => void }) {
+function Sheet({ incident, onSaved }: { incident: IncidentDetails; onSaved: () => void }) {
   const { layout, nameOf } = useDesk();
   const conclusion = incident.notes.findLast((note) => note.concludes);
   const notes = incident.notes.filter((note) => note !== conclusion);
@@ -124,7 +125,7 @@ function Searches({ by, names }: { by: "element" | "train"; names: string[] }) {
   ));
 }
 
-function IncidentEvents({ incident }: { incident: Dossier }) {
+function IncidentEvents({ incident }: { incident: IncidentDetails }) {
   const { layout, time } = useDesk();
   const [withRoutine, setWithRoutine] = useState(true);
   const [from, to] = [incident.start, incident.end].map((each) => stamp(each, layout.timezone));
@@ -160,7 +161,7 @@ function IncidentEvents({ incident }: { incident: Dossier }) {
   );
 }
 
-function DiagramSnapshot({ incident: { seq, time, stations, element } }: { incident: Dossier }) {
+function DiagramSnapshot({ incident: { seq, time, stations, element } }: { incident: IncidentDetails }) {
   const desk = useDesk();
   const [player] = useState(() => new Player(desk.layout.id));
   useEffect(() => {
@@ -180,7 +181,7 @@ function DiagramSnapshot({ incident: { seq, time, stations, element } }: { incid
   );
 }
 
-function NoteCard({ note, isSuperseded = false }: { note: Note; isSuperseded?: boolean }) {
+function NoteCard({ note, isSuperseded = false }: { note: NoteView; isSuperseded?: boolean }) {
   const { timezone } = useDesk().layout;
   return (
     <div class="note-card" data-concludes={note.concludes && !isSuperseded}>
@@ -194,7 +195,7 @@ function NoteCard({ note, isSuperseded = false }: { note: Note; isSuperseded?: b
   );
 }
 
-function NoteForm({ incident, onSaved }: { incident: Dossier; onSaved: () => void }) {
+function NoteForm({ incident, onSaved }: { incident: IncidentDetails; onSaved: () => void }) {
   const { maySupervise } = useDesk();
   const { send, isSending, error } = useIdempotentPost();
   const [text, setText] = useState("");

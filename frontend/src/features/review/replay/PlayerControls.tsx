@@ -2,14 +2,15 @@
 
 import { scaleUtc } from "d3-scale";
 import { useEffect, useRef, useState } from "preact/hooks";
+import type { Incidents } from "@/api/schema";
 import { useFetch } from "@/api/useFetch";
 import { Choice, IconButton } from "@/controls/buttons";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { withQuery } from "@/state/router";
 import { dayOf, stamp } from "../format";
+import { titleOf } from "../incidents/causes";
 import { Select, StationSelect, TimeField } from "../parts";
-import { type Incidents, titleOf } from "../types";
 import type { Player } from "./player";
 
 const SPEEDS = ["0.5", "1", "5", "20", "60", "300"];

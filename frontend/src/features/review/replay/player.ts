@@ -2,9 +2,17 @@
 
 import { batch, computed, type Signal, signal } from "@preact/signals";
 import { api, messageOf, networkPath } from "@/api/client";
+import type {
+  DetailedEvent,
+  ElementView,
+  Layout,
+  ReplayFrame,
+  ReplayStep,
+  ReplaySteps,
+  TrainTag,
+} from "@/api/schema";
 import { withQuery } from "@/state/router";
-import type { ElementView, Layout, Mark, TrainView } from "@/state/types";
-import type { Finding, Frame, Step, Steps } from "../types";
+import type { Mark } from "@/state/store";
 
 const TICK_MS = 80;
 const EVENTS_KEPT = 30;
@@ -27,9 +35,9 @@ export class Player {
   /** The times of the first and the last entry with this layout. */
   readonly start = signal(0);
   readonly end = signal(0);
-  readonly trains = signal<Record<string, TrainView>>({});
+  readonly trains = signal<Record<string, TrainTag>>({});
   /** Newest first. */
-  readonly events = signal<Finding[]>([]);
+  readonly events = signal<DetailedEvent[]>([]);
   readonly station = signal<string | null>(null);
   readonly element = signal<string | null>(null);
   readonly isPlaying = signal(false);
@@ -46,7 +54,7 @@ export class Player {
   private jumping = Promise.resolve();
   private failed: Target = {};
   /** The steps after `seq`. A jump replaces the array, which tells a late answer that it is unwanted. */
-  private ahead: Step[] = [];
+  private ahead: ReplayStep[] = [];
   private isFetching = false;
   private isNearEnd = false;
   private ticker: number | undefined;
@@ -116,7 +124,7 @@ export class Player {
     for (let target = this.jumps[0]; target; target = this.jumps[0]) {
       const from = target.step ? { seq: this.seq.peek(), ...target } : target;
       try {
-        const frame = await this.get<Frame>("replay", { ...from, station: this.station.peek() });
+        const frame = await this.get<ReplayFrame>("replay", { ...from, station: this.station.peek() });
         const isNewEra = frame.era !== this.era;
         this.show(frame, isNewEra ? await this.get<Layout>("layout", { at: frame.seq }) : this.layout.peek());
       } catch (error) {
@@ -126,7 +134,7 @@ export class Player {
     }
   }
 
-  private show(frame: Frame, layout: Layout | null): void {
+  private show(frame: ReplayFrame, layout: Layout | null): void {
     this.era = frame.era;
     this.entryTime = frame.entry_time;
     this.ahead = [];
@@ -161,7 +169,7 @@ export class Player {
     });
   }
 
-  private apply({ event, changes, trains }: Step): void {
+  private apply({ event, changes, trains }: ReplayStep): void {
     this.seq.value = event.seq;
     this.entryTime = event.epoch;
     for (const [name, view] of Object.entries(changes)) this.view(name).value = view;
@@ -181,7 +189,7 @@ export class Player {
     const ahead = this.ahead;
     try {
       const after = ahead.at(-1)?.event.seq ?? this.seq.peek();
-      const { steps, next_era } = await this.get<Steps>("replay/steps", { after });
+      const { steps, next_era } = await this.get<ReplaySteps>("replay/steps", { after });
       if (ahead !== this.ahead || this.jumps.length) return;
       ahead.push(...steps);
       this.isNearEnd = steps.length < LOW_WATER;

@@ -1,0 +1,19 @@
+/** What an incident is called: its cause, and its title. */
+
+import type { Cause, IncidentOutline } from "@/api/schema";
+import { said, t } from "@/language/translate";
+
+export const CAUSES: Record<Cause, string> = {
+  "passed-at-stop": t("Signal passed at stop"),
+  "trailed-point": t("Trailed point"),
+  "failed-crossing": t("Failed crossing"),
+  "vanished-train": t("Vanished train"),
+  "other-danger": t("Other urgent alarm"),
+  "registered-command": t("Registered command"),
+  "by-hand": t("Opened by hand"),
+};
+
+/** A command, or the title of one opened by hand, is in a user's words. */
+export function titleOf({ cause, title }: Pick<IncidentOutline, "cause" | "title">): string {
+  return cause === "by-hand" || cause === "registered-command" ? title : said(title);
+}

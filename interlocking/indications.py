@@ -8,14 +8,14 @@ from interlocking.views import View, view
 
 
 class Indications:
-    """Kept apart from the logic, so that a run which nobody watches does not pay for it."""
+    """The views last shown. Apart from the logic, so that a run with no viewer does not pay for them."""
 
     def __init__(self, logic: Interlocking) -> None:
         self._area = area = logic.area
         self._shown = {name: view(area, element) for name, element in area.elements.items()}
 
     def changes(self, outcome: Outcome) -> dict[str, View]:
-        """It must be given every outcome, in order."""
+        """The views that an outcome changed. It must be given every outcome, in order."""
         changed = {}
         for name in outcome.touched:
             if (shown := view(self._area, self._area.elements[name])) != self._shown[name]:

@@ -8,7 +8,7 @@ from interlocking import snapshot
 from interlocking.alarms import raise_alarm
 from interlocking.area import Area
 from interlocking.commands import dispatch
-from interlocking.crossings import working as crossings
+from interlocking.crossings import controller as crossings
 from interlocking.crossings.crossing import Crossing
 from interlocking.desks import handover
 from interlocking.elements import Aspect, Section, Signal, Switch
@@ -38,7 +38,7 @@ from interlocking.messages import (
 from interlocking.obstacles import Obstacle
 from interlocking.plan import Plan
 from interlocking.routes import locking, queueing
-from interlocking.routes.holding import dissolve, reclaim, withdraw_permit
+from interlocking.routes.allocation import dissolve, reclaim, withdraw_permit
 from interlocking.signals import aspects, power
 from interlocking.track import detection, points
 from interlocking.views import View, view
@@ -82,7 +82,7 @@ class Interlocking:
             case Power():
                 power.power(area, message)
             case Outage():
-                outage.watch(area, message)
+                outage.on_report(area, message)
             case ChannelState():
                 voting.watch_channel(area, message)
             case Agreement():
@@ -90,7 +90,7 @@ class Interlocking:
                 for timer in voting.held_timers(area):
                     self._expire(timer)
             case _:
-                crossings.take_report(area, message)
+                crossings.on_report(area, message)
         self._settle()
         return outcome
 

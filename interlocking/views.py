@@ -4,8 +4,7 @@ from typing import Annotated, Any, Literal, NotRequired, TypedDict
 
 from msgspec import Meta, Struct
 
-from interlocking.alarm_endings import ENDINGS
-from interlocking.alarms import CAUSES
+from interlocking.alarm_types import ALARM_TYPES, ENDED_TEXTS
 from interlocking.area import Area
 from interlocking.commands.vocabulary import REGISTERED
 from interlocking.crossings import counting
@@ -165,13 +164,13 @@ def view(area: Area, element: Element) -> ElementView:
 def alarm_views(element: Element) -> list[AlarmView]:
     views: list[AlarmView] = []
     for cause, alarm in sorted(element.alarms.items()):
-        standing = CAUSES[cause].wording, CAUSES[cause].advice
-        wording, advice = standing if alarm.active else ENDINGS.get(cause, standing)
+        standing = ALARM_TYPES[cause].wording, ALARM_TYPES[cause].advice
+        wording, advice = standing if alarm.active else ENDED_TEXTS.get(cause, standing)
         message = worded(wording, element.name)
         views.append(
             AlarmView(
                 cause=cause,
-                priority=CAUSES[cause].priority,
+                priority=ALARM_TYPES[cause].priority,
                 message=str(message),
                 message_phrase=phrase_of(message),
                 advice=advice,

@@ -1,4 +1,4 @@
-"""Building many lasting objects at once."""
+"""Pauses the garbage collector while many lasting objects are built."""
 
 import gc
 from collections.abc import Iterator
@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """The garbage collector would scan them again and again, so that cost grew faster than the network."""
+    """Turns collection off. It would rescan the new objects, at a cost that grows faster than they do."""
     was_running = gc.isenabled()
     gc.disable()
     try:

@@ -1,4 +1,4 @@
-"""What is allowed in a network, but is probably not meant or is against the regulation."""
+"""Warnings: what is allowed in a network, but is probably not meant or is against the regulation."""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -91,7 +91,7 @@ def parse_network(text: str, file: str = "") -> Network:
 
 
 def _check_format(document: Node, report: Report) -> None:
-    """What is not a network file, or is a newer one, gets one message instead of a hundred."""
+    """Refuses what is not a network file, or is a newer one, with one message instead of a hundred."""
     if not isinstance(document, Entries):
         report.add(document.line, "", tr("not a network file: expected keys such as id, stations and lines"))
     elif isinstance(version := dict[str, Node](document.entries).get("format"), Word):
@@ -118,7 +118,7 @@ def _timezone(word: str, report: Report) -> str:
 
 
 def _drop_duplicates(spec: NetworkSpec, report: Report) -> None:
-    """Stations, lines, halts and crossings go by their id alone, so they share one set of ids."""
+    """Reports and drops repeated ids. Stations, lines, halts and crossings share one set of them."""
     ids = Names[object](report)
 
     def unique(specs: list[Spec]) -> list[Spec]:

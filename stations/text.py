@@ -24,7 +24,7 @@ _assumed: ContextVar[str | None] = ContextVar("assumed_encoding", default=None)
 def assumed_encoding(name: str | None) -> Iterator[None]:
     """Overrules detection: within the block, a file that is not UTF-8 is read in this encoding."""
     try:
-        known = not name or _CHARACTER_SETS.match(codecs.lookup(name).name)
+        known = not name or bool(_CHARACTER_SETS.match(codecs.lookup(name).name))
     except (LookupError, ValueError):
         known = False
     if not known:

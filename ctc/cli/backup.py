@@ -13,7 +13,7 @@ from stations.errors import BadInput
 
 
 def _is_free(path: Path) -> bool:
-    """An empty file is what `mktemp` leaves."""
+    """Whether the path may be written. An empty file counts, since `mktemp` leaves one."""
     return not os.path.lexists(path) or (path.is_file() and path.stat().st_size == 0)
 
 

@@ -111,7 +111,7 @@ COMMANDS: Final = {
 
 
 def overview() -> str:
-    """It fits a terminal of 80 by 24."""
+    """The text of `ctc --help`, which fits a terminal of 80 by 24."""
     rows, job = [], ""
     for name, command in COMMANDS.items():
         rows.append(f"{command.job * (command.job != job):<9}{name:<11} {command.summary}")

@@ -14,7 +14,7 @@ from stations.crossing_design import Design, design_crossing, read_site
 from stations.crossing_design.inputs import Choice, Flag, Input, Number
 from stations.crossing_design.report import DISCLAIMER, SYMBOLS, calculation, headlines
 from stations.crossing_design.site import DEFAULTS, INPUTS, METHODS
-from stations.crossing_design.working import figure
+from stations.crossing_design.steps import figure
 from stations.errors import BadInput
 
 MARKS = {"fail": ("FAIL", "bold red"), "pass": ("pass", "green"), "not-applicable": ("n/a", "dim")}

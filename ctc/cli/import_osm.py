@@ -71,7 +71,7 @@ def command(
 
 
 def _save(data: bytes, output: Path, source: Path, force: bool) -> None:
-    """Whole or not at all. A draft that someone has corrected is worth more than a new one."""
+    """Writes the draft atomically, and spares an existing file, which someone may have corrected."""
     try:
         if output.exists():
             if not output.is_file() or output.samefile(source):

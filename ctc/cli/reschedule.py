@@ -90,7 +90,7 @@ def command(path: Path, output: Path, seconds: float) -> int:
 
 
 def _check_output(output: Path, problem: Path) -> None:
-    """Says before the search what would otherwise waste it."""
+    """Refuses an output file that cannot be written, before the search and not after it."""
     try:
         if output.is_dir():
             cause = "it is a folder"

@@ -7,15 +7,15 @@ from ctc.journal.models import Entry
 from ctc.monitoring import tally
 from ctc.monitoring.parts import Part, report
 from ctc.simulation.railway import Railway
-from interlocking.alarms import CAUSES
+from interlocking.alarm_types import ALARM_TYPES
 
 
 def report_railway(network: str, railway: Railway, field: FieldLinks, seq: int) -> None:
     figures = Counter(seq=seq)
     for element in [element for element in railway.logic.area.elements.values() if element.alarms]:
         for cause, alarm in element.alarms.items():
-            figures[f"alarms {CAUSES[cause].priority}"] += 1
-            figures[f"unacknowledged_alarms {CAUSES[cause].priority}"] += not alarm.acknowledged
+            figures[f"alarms {ALARM_TYPES[cause].priority}"] += 1
+            figures[f"unacknowledged_alarms {ALARM_TYPES[cause].priority}"] += not alarm.acknowledged
     report(Part("railway", network, "running", figures=dict(figures)))
     for link in field.conditions():
         report(Part("link", link.link, link.state, network, link.why))

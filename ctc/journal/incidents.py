@@ -12,8 +12,8 @@ from ctc.journal.catalogue import Catalogue, Content, Subjects
 from ctc.journal.events import DetailedEvent, detailed_event, summary
 from ctc.journal.index import Index, span
 from ctc.journal.models import Cause, Entry, Excerpt, Incident
+from interlocking.alarm_types import CROSSING_ALARMS
 from interlocking.alarms import alarm_message
-from interlocking.crossings.causes import CROSSING_CAUSES
 from interlocking.phrases import Phrase, with_phrases
 
 LEAD_IN = 300  # seconds before it, and
@@ -107,7 +107,7 @@ def _occasions(content: Content, subjects: Subjects) -> Iterator[tuple[Cause, st
         if fault["state"] != "ended" and fault["priority"] == URGENT and element not in seen:
             seen.add(element)
             cause = ALARMS.get(fault["cause"], Cause.OTHER_DANGER)
-            if fault["cause"] in CROSSING_CAUSES:
+            if fault["cause"] in CROSSING_ALARMS:
                 cause = Cause.FAILED_CROSSING
             yield cause, element, alarm_message(fault["cause"], element)
 

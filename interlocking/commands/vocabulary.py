@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from interlocking import alarms, describer
 from interlocking.commands.parsing import Words
-from interlocking.crossings import hand
+from interlocking.crossings import manual
 from interlocking.desks import authority, handover
 from interlocking.phrases import N_
 from interlocking.proposal import Proposal
@@ -119,12 +119,16 @@ _VERBS = (
     ),
     Verb("revoke LINE STATION", N_("Withdraw a consent"), lines.revoke, _LINE, registered=True),
     Verb(
-        "close CROSSING", N_("Close a level crossing by hand"), hand.close, (Words.crossing,), registered=True
+        "close CROSSING",
+        N_("Close a level crossing by hand"),
+        manual.close,
+        (Words.crossing,),
+        registered=True,
     ),
     Verb(
         "open CROSSING",
         N_("Open a level crossing, and zero its axle count"),
-        hand.open_,
+        manual.open_,
         (Words.crossing,),
         registered=True,
     ),

@@ -16,12 +16,12 @@ _FOLLOWING = {"mains": ("battery",), "barrier": ("not-down", "not-up")}
 def report(area: Area, crossing: Crossing, fault: CrossingFault) -> None:
     if fault.sound:
         for part in (fault.part, *_FOLLOWING.get(fault.part, ())):
-            mend(area, crossing, part)
+            clear(area, crossing, part)
     else:
-        find(area, crossing, fault.part)
+        record(area, crossing, fault.part)
 
 
-def find(area: Area, crossing: Crossing, part: str) -> None:
+def record(area: Area, crossing: Crossing, part: str) -> None:
     if part in crossing.faults:
         return
     kind = _kind(crossing, part)
@@ -34,7 +34,7 @@ def find(area: Area, crossing: Crossing, part: str) -> None:
     raise_alarm(area, crossing, f"crossing-{kind}")
 
 
-def mend(area: Area, crossing: Crossing, part: str) -> None:
+def clear(area: Area, crossing: Crossing, part: str) -> None:
     if crossing.faults.pop(part, None) is None:
         return
     if part == "mains":

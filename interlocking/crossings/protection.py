@@ -7,14 +7,14 @@ from collections.abc import Iterator
 
 from interlocking.area import Area
 from interlocking.assembly import first_stretch
-from interlocking.crossings import working
+from interlocking.crossings import controller
 from interlocking.crossings.crossing import Crossing
 from interlocking.elements import PROCEED, Signal
 from interlocking.messages import TimerKind
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_
 from interlocking.plan import RoutePlan
-from interlocking.routes.holding import set_written_order
+from interlocking.routes.allocation import set_written_order
 from interlocking.routes.route import Route
 
 
@@ -63,7 +63,7 @@ def holds(area: Area, signal: Signal, aspect: str) -> bool:
     for crossing in signal.crossings:
         others = [name for name in crossing.willing if name != signal.name]
         crossing.willing = sorted([*others, signal.name]) if proceed and not barred else others
-        working.review(area, crossing)
+        controller.review(area, crossing)
     # A signal that was clear when the train struck in stays clear: the full approach lies ahead.
     early = any(
         _is_early(signal, each) for each in signal.crossings if each.surprised or not signal.shows_proceed

@@ -28,14 +28,14 @@ def detect_barrier(area: Area, crossing: Crossing, report: BarrierDetection) -> 
         time_barriers(area, crossing, lowering=lowering)  # it has left its place unasked
     if all(at == ("down" if name in crossing.lowered else "up") for name, at in crossing.barriers.items()):
         area.stop_timer(TimerKind.CROSSING_BARRIER, crossing)
-        faults.mend(area, crossing, "not-down" if crossing.lowered else "not-up")
+        faults.clear(area, crossing, "not-down" if crossing.lowered else "not-up")
 
 
 def time_out(area: Area, crossing: Crossing) -> None:
     if crossing.unheard:
         return
     late = any(crossing.barriers[name] != "down" for name in crossing.lowered)
-    faults.find(area, crossing, "not-down" if late else "not-up")
+    faults.record(area, crossing, "not-down" if late else "not-up")
 
 
 def _is_on(crossing: Crossing) -> bool:

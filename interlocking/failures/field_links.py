@@ -5,7 +5,7 @@ A lost link is no fault of the equipment behind it, so its return needs neither 
 
 from interlocking.alarms import end_alarm, raise_alarm
 from interlocking.area import Area
-from interlocking.crossings import sequence, working
+from interlocking.crossings import controller, sequence
 from interlocking.crossings.crossing import Crossing
 from interlocking.messages import FieldLink, TimerKind
 from interlocking.phrases import tr
@@ -50,7 +50,7 @@ def _on_link_up(area: Area, report: FieldLink) -> None:
         area.stop_timer(TimerKind.CROSSING_WAIT, crossing)
         if crossing.barriers:
             sequence.time_barriers(area, crossing, lowering=bool(crossing.lowered))
-        working.changed(area, crossing)
+        controller.changed(area, crossing)
 
 
 def _lose_crossing(area: Area, crossing: Crossing, *, counted: bool) -> None:
@@ -58,4 +58,4 @@ def _lose_crossing(area: Area, crossing: Crossing, *, counted: bool) -> None:
     crossing.faults["link"] = "failed"
     crossing.failures += counted
     crossing.barriers = dict.fromkeys(crossing.barriers, "moving")
-    working.changed(area, crossing)
+    controller.changed(area, crossing)

@@ -12,7 +12,7 @@ ONWARD = N_(
 )
 
 
-def watch(area: Area, report: Outage) -> None:
+def on_report(area: Area, report: Outage) -> None:
     area.outage = not report.over
     if area.outage:
         _put_all_to_stop(area)

@@ -11,7 +11,7 @@ from interlocking.area import Area
 from interlocking.elements import Station
 from interlocking.messages import Agreement, ChannelName, ChannelState, Timer, TimerKind
 from interlocking.phrases import N_
-from interlocking.routes.holding import set_written_order
+from interlocking.routes.allocation import set_written_order
 from interlocking.routes.locking import put_to_stop
 from interlocking.track import detection
 

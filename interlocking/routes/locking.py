@@ -12,8 +12,7 @@ from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_, tr
 from interlocking.plan import RoutePlan
 from interlocking.proposal import Proposal, blocked, not_clear, unheard, unpowered
-from interlocking.routes.claims import Claim
-from interlocking.routes.holding import (
+from interlocking.routes.allocation import (
     dissolve,
     reclaim,
     review_signals,
@@ -21,6 +20,7 @@ from interlocking.routes.holding import (
     show_route,
     withdraw_permit,
 )
+from interlocking.routes.claims import Claim
 from interlocking.routes.route import Route
 from interlocking.track import lines, points
 

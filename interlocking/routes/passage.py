@@ -6,7 +6,7 @@ from interlocking.assembly import first_stretch
 from interlocking.elements import Section
 from interlocking.messages import TimerKind
 from interlocking.routes import queueing
-from interlocking.routes.holding import reclaim, set_written_order, show_route, withdraw_permit
+from interlocking.routes.allocation import reclaim, set_written_order, show_route, withdraw_permit
 from interlocking.routes.releasing import abandon
 from interlocking.routes.route import Route
 from interlocking.track import lines

@@ -8,7 +8,7 @@ from interlocking.messages import TimerKind
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_, tr
 from interlocking.proposal import Proposal, not_clear
-from interlocking.routes.holding import dissolve, set_written_order, show_route, withdraw_permit
+from interlocking.routes.allocation import dissolve, set_written_order, show_route, withdraw_permit
 from interlocking.routes.locking import approaching_train, no_route
 from interlocking.routes.route import Route
 

@@ -13,9 +13,9 @@ from interlocking.phrases import N_
 from interlocking.plan import Position, Protection, RoutePlan
 from interlocking.proposal import Proposal, blocked, unheard, unpowered
 from interlocking.routes import locking
+from interlocking.routes.allocation import establish
 from interlocking.routes.chains import find_chain, standing_route
 from interlocking.routes.claims import Claim, clash
-from interlocking.routes.holding import establish
 from interlocking.routes.route import Request, Route
 from interlocking.track import lines, points
 

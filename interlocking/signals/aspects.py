@@ -7,7 +7,7 @@ from interlocking.crossings import protection
 from interlocking.elements import PROCEED, Aspect, Line, Signal
 from interlocking.messages import LampProof
 from interlocking.phrases import tr
-from interlocking.routes.holding import withdraw_permit
+from interlocking.routes.allocation import withdraw_permit
 from interlocking.routes.route import Route
 
 # Rule S1's table: by whether the own route is slow, then by what the next signal tells a driver.

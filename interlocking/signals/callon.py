@@ -12,8 +12,8 @@ from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_
 from interlocking.plan import MAIN_SIGNALS, Flank, Protection, RoutePlan
 from interlocking.proposal import Proposal, blocked, not_clear, unheard, unpowered
+from interlocking.routes.allocation import establish, reclaim, review_signals, set_written_order
 from interlocking.routes.claims import Claim, claim_of
-from interlocking.routes.holding import establish, reclaim, review_signals, set_written_order
 from interlocking.routes.route import Route
 from interlocking.routes.setting import blockings, conflicts
 from interlocking.track import lines, points

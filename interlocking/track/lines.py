@@ -8,7 +8,7 @@ from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_, tr
 from interlocking.plan import OUTSIDE, RoutePlan
 from interlocking.proposal import Proposal, blocked, not_clear
-from interlocking.routes.holding import set_written_order
+from interlocking.routes.allocation import set_written_order
 
 
 def request(area: Area, line: Line, station: str) -> Proposal:

@@ -9,8 +9,8 @@ from typing import Literal
 from interlocking.phrases import N_, Phrase, tr, with_phrases
 from stations.crossing_design.sight import TRIANGLES, sight
 from stations.crossing_design.site import Site
+from stations.crossing_design.steps import rounded
 from stations.crossing_design.timing import timing
-from stations.crossing_design.working import rounded
 
 Status = Literal["pass", "fail", "not-applicable"]
 Finding = tuple[bool | None, Phrase]

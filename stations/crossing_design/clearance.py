@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from interlocking.phrases import N_, joined, tr
 from stations.crossing_design.site import STOPPING_DISTANCES, Method, Site
-from stations.crossing_design.working import KMH, WorkingStep, figure, rounded, settled, working_step
+from stations.crossing_design.steps import KMH, WorkingStep, figure, rounded, settled, working_step
 
 # The danger zone, from the axis of the nearest and of the farthest track.
 ZONE_BEFORE = 3.8

@@ -8,8 +8,8 @@ from stations.crossing_design.checks import DesignCheck, check, density_class
 from stations.crossing_design.clearance import ZONE_BEFORE, ZONE_BEYOND, clearance
 from stations.crossing_design.sight import Sight, sight
 from stations.crossing_design.site import INPUTS, METHODS, Method, Site
+from stations.crossing_design.steps import WorkingStep
 from stations.crossing_design.timing import Phase, Timing, timing
-from stations.crossing_design.working import WorkingStep
 
 
 @dataclass(frozen=True, slots=True)

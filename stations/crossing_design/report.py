@@ -11,7 +11,7 @@ from stations.crossing_design.design import DangerZone, Design, MethodResult
 from stations.crossing_design.inputs import Input
 from stations.crossing_design.sight import Sight
 from stations.crossing_design.site import DEFAULTS, GROUPS, METHODS, Method, Site
-from stations.crossing_design.working import figure
+from stations.crossing_design.steps import figure
 
 DISCLAIMER = N_("A calculation for study and planning. It is not an approved design.")
 SYMBOLS = N_(

@@ -7,8 +7,8 @@ from itertools import takewhile
 from interlocking.phrases import N_, tr
 from stations.crossing_design.clearance import clearance
 from stations.crossing_design.site import STOPPING_DISTANCES, Road, Site
+from stations.crossing_design.steps import KMH, WorkingStep, figure, settled, working_step
 from stations.crossing_design.timing import MANUAL_RESERVE
-from stations.crossing_design.working import KMH, WorkingStep, figure, settled, working_step
 
 # Metres of sight for each km/h of line speed, and how far back the road user is.
 TRIANGLES: Mapping[Road, tuple[float, float]] = {

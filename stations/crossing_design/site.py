@@ -92,7 +92,7 @@ INPUTS: Mapping[str, Input] = {name: kind for group in GROUPS.values() for name,
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Site:
-    """None is a fact that nobody gave. An impossible site raises BadInput, naming each field at fault."""
+    """A crossing's facts; None is one not given. If impossible, raises BadInput with each bad field."""
 
     speed: float
     protection: CrossingProtection = "half-barriers"
@@ -170,7 +170,7 @@ class Site:
 
     @property
     def outer_axes(self) -> float:
-        """Dk."""
+        """The distance between the outer tracks' axes (Dk)."""
         return self.track_spacing or USUAL_TRACK_SPACING * (self.tracks - 1)
 
     @property

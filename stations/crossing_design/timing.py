@@ -8,7 +8,7 @@ from typing import Literal
 from interlocking.phrases import N_, joined, tr
 from stations.crossing_design.clearance import Clearance, clearance
 from stations.crossing_design.site import Method, Site
-from stations.crossing_design.working import KMH, WorkingStep, figure, rounded, settled, working_step
+from stations.crossing_design.steps import KMH, WorkingStep, figure, rounded, settled, working_step
 
 MANUAL_RESERVE = 6
 HOLDING_FACTOR = 1.2

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from interlocking.crossings.plan import CrossingPlan, DetectorPlan
 from interlocking.phrases import Phrase, tr
-from stations.crossing_design.working import KMH
+from stations.crossing_design.steps import KMH
 from stations.network import Network
 
 FASTEST_PASSIVE = 100  # rule C5

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from interlocking.crossings.plan import LEAST_WAIT, ApproachPlan, DetectorPlan, Guard
 from interlocking.phrases import Phrase, tr
 from interlocking.plan import LinePlan
-from stations.crossing_design.working import KMH
+from stations.crossing_design.steps import KMH
 from stations.crossings.approach import ApproachFinder, ApproachSection, ApproachTrack
 from stations.file.schema import ApproachSpec, CrossingSpec
 

@@ -8,8 +8,8 @@ from functools import partial
 from interlocking.crossings.plan import ApproachPlan, CrossingPlan, DetectorPlan, Guard, TrackPlan, Working
 from interlocking.phrases import Phrase, joined, tr
 from stations.crossing_design import Site
+from stations.crossing_design.steps import KMH
 from stations.crossing_design.timing import HOLDING_FACTOR
-from stations.crossing_design.working import KMH
 from stations.crossings import placing
 from stations.crossings.approach import ApproachFinder
 from stations.crossings.timing import Times, inputs_of, site_of, times_of
@@ -68,8 +68,8 @@ class _CrossingPlanner:
         on_the_line = [track.section in self._finder.lines for track in over]
         working = spec.worked or ("automatic" if any(on_the_line) else "routes")
         draft = CrossingDraft(spec, over, working, site, times_of(site, self._network.settings))
-        for problem in self._problems(draft, on_the_line):
-            self._refuse(spec, problem)
+        for message in self._problems(draft, on_the_line):
+            self._refuse(spec, message)
         return draft
 
     def plan(self, draft: CrossingDraft, coupled: CrossingDraft | None) -> CrossingPlan:

@@ -5,20 +5,20 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Final
 
-from stations.diagram.room import Equipment
-from stations.diagram.shapes import CROSSING_ROOM, SIGNAL_ROOM
+from stations.diagram.shapes import CROSSING_WIDTH, SIGNAL_WIDTH
 from stations.diagram.spacing import Gap, space_out
+from stations.diagram.widths import Equipment
 from stations.network import Crossing, Halt, Line
 
-FEATURE_ROOM: Final = CROSSING_ROOM + 2
-DISTANT_ROOM: Final = SIGNAL_ROOM + 6
+FEATURE_WIDTH: Final = CROSSING_WIDTH + 2
+DISTANT_WIDTH: Final = SIGNAL_WIDTH + 6
 
 Feature = Halt | Crossing | Line  # a line stands for its arrow
 
 
 @dataclass(slots=True)
 class Block:
-    """Distances are from the line's left end, with everything as close as it may stand."""
+    """A block's equipment, packed tight. Distances are from the line's left end."""
 
     name: str
     start: int
@@ -73,12 +73,12 @@ def _pack(equipment: Equipment, line: Line, left_end: int, is_crowded: bool) -> 
     host.insert(len(host) // 2, line)
 
     blocks, start = [], 0
-    margin = SIGNAL_ROOM + DISTANT_ROOM * (line.plan.system == "mz")
+    margin = SIGNAL_WIDTH + DISTANT_WIDTH * (line.plan.system == "mz")
     for name, own in features.items():
         # On a single line, halts and the arrow stand above the track, opposite the signal on the right.
         needs_both_sides = is_crowded or any(isinstance(feature, Crossing) for feature in own)
-        end = start + margin + FEATURE_ROOM * len(own) + (margin if needs_both_sides else 6)
-        spots = range(start + margin + FEATURE_ROOM // 2, end, FEATURE_ROOM)
+        end = start + margin + FEATURE_WIDTH * len(own) + (margin if needs_both_sides else 6)
+        spots = range(start + margin + FEATURE_WIDTH // 2, end, FEATURE_WIDTH)
         blocks.append(Block(name, start, end, list(zip(spots, own, strict=False))))
         start = end
     return blocks

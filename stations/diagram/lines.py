@@ -3,25 +3,26 @@
 from typing import Final
 
 from interlocking.plan import OUTSIDE
-from stations.diagram.blocks import DISTANT_ROOM, Bundle
-from stations.diagram.paths import height_at, part_between
-from stations.diagram.room import Equipment
+from stations.diagram.blocks import DISTANT_WIDTH, Bundle
 from stations.diagram.shapes import (
     LEFT,
     RIGHT,
-    SIGNAL_ROOM,
+    SIGNAL_WIDTH,
     Lineside,
     Marker,
     SectionShape,
     SignalShape,
     Spot,
     Tile,
+    height_at,
+    part_between,
 )
 from stations.diagram.station import LineEnd
-from stations.diagram.trackside import RoadSpot, draw_roads, part_signals
+from stations.diagram.trackside import RoadSpot, draw_roads, separate_signals
+from stations.diagram.widths import Equipment
 from stations.network import Crossing, Halt, Network
 
-EXIT_ROOM: Final = 110  # for the stub and the name of an exit that has other lines beside it
+EXIT_WIDTH: Final = 110  # for the stub and the name of an exit that has other lines beside it
 
 
 def destination(network: Network, line: str, end: int) -> str:
@@ -39,7 +40,7 @@ def draw_lines(
     right: dict[LineEnd, int],
     elsewhere: frozenset[LineEnd] = frozenset(),
 ) -> Tile:
-    """`left` and `right` have the heights at which lines meet the stations on either side.
+    """Draws a tile of lines. `left` and `right` have the heights at which they meet the stations.
 
     A line that meets only one of them ends in an exit, at once if it is drawn `elsewhere`.
     """
@@ -55,9 +56,9 @@ def draw_lines(
     )
 
     # Lines change their height after the stubs on the left have ended, and before those on the right start.
-    left_room = from_left.length + EXIT_ROOM * bool(onward and through)
-    right_room = to_right.length + EXIT_ROOM * bool(backward and through)
-    bend_start = max(left_room, SIGNAL_ROOM + DISTANT_ROOM)
+    left_room = from_left.length + EXIT_WIDTH * bool(onward and through)
+    right_room = to_right.length + EXIT_WIDTH * bool(backward and through)
+    bend_start = max(left_room, SIGNAL_WIDTH + DISTANT_WIDTH)
     bend = max((abs(y - left[end]) for end, y in through.items()), default=0)
     lead = bend_start + bend if bend else 0
     width = max(lead + main.length, max(lead, left_room) + right_room)
@@ -83,14 +84,14 @@ def draw_lines(
             if far != near:
                 draw(bundle, line, sorted([(near, y), (far, y)]))
     tile.crossings = draw_roads(roads)
-    part_signals(tile, network.signals)
+    separate_signals(tile, network.signals)
     return tile
 
 
 def _draw_line(
     equipment: Equipment, tile: Tile, bundle: Bundle, line: str, path: list[Spot], lead: int, side: int
 ) -> list[RoadSpot]:
-    """The first `lead` of the path, where it bends, is kept free."""
+    """Draws one line. The first `lead` of the path, where it bends, is kept free."""
     (start, _), (end, y) = path[0], path[-1]
     left_end = bundle.left_ends[line]
     ends = equipment.network.lines[line].plan.ends
@@ -107,7 +108,7 @@ def _draw_line(
             own = equipment.signals[block.name, neighbours[side_index]]
             standing = [(signal, x) for signal in own if signal.kind == "block"]
             if x in (start, end) and (distant := equipment.distants.get(ends[side_index].entry)):
-                standing.append((distant, x - heading * DISTANT_ROOM))
+                standing.append((distant, x - heading * DISTANT_WIDTH))
             tile.signals += [
                 SignalShape(s.name, at, height_at(path, at), heading, s.kind) for s, at in standing
             ]

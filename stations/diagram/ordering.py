@@ -1,7 +1,7 @@
 """Stacks a yard's tracks from top to bottom, so that they cross only at diamonds.
 
 A line sweeps from left to right. A track that passes a node lies on one side of all that meet there,
-so "a is above b" is tied to other such statements. Tying them all first lets the sweep choose each
+so "a is above b" is tied to other such constraints. Tying them all first lets the sweep choose each
 point's hand knowing what follows from it further on.
 """
 
@@ -22,15 +22,15 @@ class Stacking:
     crossings: int = 0
 
 
-class _Statements:
-    """Union-find over "a is above b", with parity. The statement None is true."""
+class _OrderConstraints:
+    """Union-find over "a is above b", with parity. The constraint None is true."""
 
     def __init__(self, tracks: Iterable[Track]) -> None:
         self._rank = {track: i for i, track in enumerate(tracks)}
         self._parent: dict[Pair | None, tuple[Pair | None, bool]] = {}
 
     def root(self, pair: Pair | None) -> tuple[Pair | None, bool]:
-        """The statement that decides this one, and whether they are opposites."""
+        """The constraint that decides this one, and whether they are opposites."""
         opposite = False
         if pair and self._rank[pair[0]] > self._rank[pair[1]]:
             pair, opposite = (pair[1], pair[0]), True
@@ -44,26 +44,26 @@ class _Statements:
         return pair, opposite
 
     def tie(self, one: Pair, other: Pair | None = None) -> None:
-        """Makes two statements equal, or one true, unless that contradicts what is known."""
+        """Makes two constraints equal, or one true, unless that contradicts what is known."""
         (a, a_opposite), (b, b_opposite) = self.root(one), self.root(other)
         if a != b:
             child, parent = (b, a) if a is None else (a, b)
             self._parent[child] = (parent, a_opposite ^ b_opposite)
 
     def contradictions(self, pairs: Iterable[Pair]) -> int:
-        """How many of these statements cannot be true along with the rest."""
+        """How many of these constraints cannot be true along with the rest."""
         assumed: dict[Pair | None, bool] = {None: False}
         return sum(assumed.setdefault(root, opposite) != opposite for root, opposite in map(self.root, pairs))
 
 
 def stack_tracks(
-    tracks: list[Track], sweep: list[Node], wishes: list[list[Track]], chance: Random | None
+    tracks: list[Track], sweep: list[Node], preferences: list[list[Track]], rng: Random | None
 ) -> Stacking:
-    """Each wish lists tracks from top to bottom. Free choices go outwards, or else by `chance`."""
-    above = _Statements(tracks)
-    _tie_statements(above, sweep)
-    for wish in wishes:
-        for pair in combinations(wish, 2):
+    """Orders the tracks. A preference lists some from the top; free choices go outwards, or by `rng`."""
+    above = _OrderConstraints(tracks)
+    _tie_constraints(above, sweep)
+    for preference in preferences:
+        for pair in combinations(preference, 2):
             above.tie(pair)
 
     stacking = Stacking()
@@ -72,8 +72,8 @@ def stack_tracks(
         place = _end_tracks(node, live, stacking) if node.arriving else None
         if node.leaving:
             options = list(_options(node, live, place, stacking))
-            if chance:
-                chance.shuffle(options)
+            if rng:
+                rng.shuffle(options)
             live = min(options, key=lambda option: above.contradictions(_claims(node, option)))
             for pair in _claims(node, live):
                 above.tie(pair)
@@ -84,7 +84,7 @@ def stack_tracks(
     return stacking
 
 
-def _tie_statements(above: _Statements, sweep: list[Node]) -> None:
+def _tie_constraints(above: _OrderConstraints, sweep: list[Node]) -> None:
     live: list[Track] = []
     for node in sweep:
         live = [track for track in live if track not in node.arriving]

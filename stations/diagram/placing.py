@@ -6,18 +6,18 @@ from itertools import combinations
 from random import Random
 from typing import Final
 
+from stations.diagram.crossing_reduction import reduce_crossings
 from stations.diagram.ordering import Pair, Stacking, stack_tracks
-from stations.diagram.room import LEG, PLAIN, Equipment
 from stations.diagram.shapes import LEFT, PITCH, RIGHT, WIDE_PITCH, Spot
-from stations.diagram.sifting import sift_tracks
 from stations.diagram.spacing import Gap, space_out
+from stations.diagram.widths import LEG, PLAIN, Equipment
 from stations.diagram.yard import TOE, Node, Track, Yard
 
 CLEARANCE: Final = {"buffer": 20, "cut": 56}  # beyond an end, for its symbol or its label
 TRIES_FOR_SIDINGS: Final = 6
-MOST_TRIES: Final = 60
+MAX_TRIES: Final = 60
 FEW_CROSSINGS: Final = 1
-SIFTINGS: Final = 3
+REDUCTION_TRIES: Final = 3
 
 
 @dataclass(slots=True)
@@ -39,17 +39,17 @@ class Placement:
         ]
 
 
-def place_yard(yard: Yard, equipment: Equipment, wishes: list[list[Track]]) -> Placement:
-    """The best of a few tries. The first wish, the order of the lines from the left, matters most.
+def place_yard(yard: Yard, equipment: Equipment, preferences: list[list[Track]]) -> Placement:
+    """The best of a few tries. The first preference, the order of the lines from the left, matters most.
 
     Which node the sweep meets first is partly free, and one order may force a crossing that another
     avoids. Chance is seeded, so a station is always drawn the same.
     """
-    placer = _Placer(yard, equipment, wishes)
+    placer = _Placer(yard, equipment, preferences)
     best = placer.attempt(0)
     has_choices = len(yard.nodes) > 4
     effort = max(1, len(yard.nodes) // 40)  # a try costs more in a large station, so it gets fewer
-    for number in range(1, max(3, MOST_TRIES // effort)):
+    for number in range(1, max(3, MAX_TRIES // effort)):
         if best.faults == (0, 0) and (not has_choices or number * effort >= TRIES_FOR_SIDINGS):
             break
         best = min(best, placer.attempt(number), key=_rank)
@@ -63,8 +63,8 @@ def _rank(placement: Placement) -> tuple[tuple[int, int], int]:
 
 
 class _Placer:
-    def __init__(self, yard: Yard, equipment: Equipment, wishes: list[list[Track]]) -> None:
-        self.yard, self.wishes = yard, wishes
+    def __init__(self, yard: Yard, equipment: Equipment, preferences: list[list[Track]]) -> None:
+        self.yard, self.preferences = yard, preferences
         self.bare = {track for track in yard.tracks if equipment.is_bare(track)}
         self.need = {track: sum(equipment.widths(track)) for track in yard.tracks}
         self.runs = _level_runs(yard)
@@ -75,17 +75,18 @@ class _Placer:
         self.columns = list(dict.fromkeys([*self.edges, *self.column.values()]))
 
     def attempt(self, number: int) -> Placement:
-        chance = Random(number) if number > 2 else None
-        sweep = self._sweep(number, chance)
-        wishes = self.wishes if number < TRIES_FOR_SIDINGS else self.wishes[: number % 3]
+        rng = Random(number) if number > 2 else None
+        sweep = self._sweep(number, rng)
+        preferences = self.preferences if number < TRIES_FOR_SIDINGS else self.preferences[: number % 3]
         if number < 2:
-            wishes = [*wishes, self.numbered]
-        return self._place(sweep, stack_tracks(self.yard.tracks, sweep, wishes, chance))
+            preferences = [*preferences, self.numbered]
+        return self._place(sweep, stack_tracks(self.yard.tracks, sweep, preferences, rng))
 
     def sifted(self) -> Placement | None:
         sweep = self._sweep(1, None)
         stackings = (
-            sift_tracks(self.runs, sweep, self.wishes[0], Random(number)) for number in range(SIFTINGS)
+            reduce_crossings(self.runs, sweep, self.preferences[0], Random(number))
+            for number in range(REDUCTION_TRIES)
         )
         best = min(filter(None, stackings), key=lambda stacking: stacking.crossings, default=None)
         return self._place(sweep, best) if best else None
@@ -94,7 +95,9 @@ class _Placer:
         slants = {track for track in self.bare if _keeps_its_slant(track, stacking)}
         placement = self._fit(sweep, stacking, slants)
         y = placement.y
-        disorder = [sum(y[a] > y[b] for a, b in combinations(wish, 2)) for wish in self.wishes]
+        disorder = [
+            sum(y[a] > y[b] for a, b in combinations(preference, 2)) for preference in self.preferences
+        ]
         placement.faults = (stacking.crossings, disorder[0])
         placement.sprawl = placement.width + 3 * max(y.values(), default=0) + 200 * sum(disorder)
         placement.sprawl += 60 * sum(y[a] > y[b] for a, b in combinations(self.numbered, 2))
@@ -118,15 +121,15 @@ class _Placer:
                 return placement
             parted += crowded
 
-    def _sweep(self, number: int, chance: Random | None) -> list[Node]:
+    def _sweep(self, number: int, rng: Random | None) -> list[Node]:
         """The nodes from left to right. The lines on the right are never reached, so they stay live."""
         gaps = [Gap(self.edges[0], column, 1) for column in self.columns[1:]]
         for track in self.yard.tracks:
             left, right = track.left.node, track.right.node
             is_short = track in self.bare or (number % 2 and "buffer" in (left.kind, right.kind))
             length, weight = (1, 8) if is_short else (self.need[track] + 1, 1)
-            if chance and number >= TRIES_FOR_SIDINGS:
-                length, weight = chance.randint(1, 2 * length), chance.randint(1, 2 * weight)
+            if rng and number >= TRIES_FOR_SIDINGS:
+                length, weight = rng.randint(1, 2 * length), rng.randint(1, 2 * weight)
             if right.kind != "port":
                 gaps.append(Gap(self.column[left], right, length, weight * (left.kind != "port")))
         x = space_out(self.columns, gaps)

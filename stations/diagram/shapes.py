@@ -1,13 +1,14 @@
 """What a diagram is made of. Units are pixels at the usual zoom; x runs right and y down."""
 
+from itertools import pairwise
 from typing import Final
 
 from msgspec import Struct
 
 PITCH: Final = 28  # between neighbouring tracks
 WIDE_PITCH: Final = 44  # between the tracks of a double line, or those that a crossover joins
-SIGNAL_ROOM: Final = 26  # the length of track that a signal stands beside
-CROSSING_ROOM: Final = 24
+SIGNAL_WIDTH: Final = 26  # the length of track that a signal stands beside
+CROSSING_WIDTH: Final = 24
 LEFT: Final = -1
 RIGHT: Final = 1
 
@@ -15,7 +16,7 @@ Spot = tuple[int, int]
 
 
 class SectionShape(Struct):
-    """A plain section is one path. A point or diamond has one for each neighbour, from its centre."""
+    """A section's paths: one if plain, or one from a point's or diamond's centre to each neighbour."""
 
     name: str
     paths: list[list[Spot]]
@@ -34,7 +35,7 @@ class Marker(Struct):
 
 
 class SignalShape(Marker):
-    """It stands short of its spot, on the right of the track."""
+    """A signal, which stands short of its spot, on the right of the track."""
 
     kind: str
 
@@ -74,3 +75,22 @@ class Diagram(Struct):
     tiles: list[Tile]
     strips: list[list[int]]  # runs of tiles that join from left to right; each element is in one
     details: dict[str, list[int]]  # each station's tile, between those of all its lines
+
+
+def height_at(path: list[Spot], x: int) -> int:
+    for (x0, y0), (x1, y1) in pairwise(path):
+        if x0 <= x < x1:
+            return y0 + (x - x0) * (y1 - y0) // (x1 - x0)
+    return path[-1][1]
+
+
+def part_between(path: list[Spot], start: int, end: int) -> list[Spot]:
+    """The path from one x to another, with a spot only where it bends."""
+    xs = sorted({start, end, *(x for x, _ in path if start < x < end)})
+    spots = [(x, height_at(path, x)) for x in xs]
+    bends = [
+        b
+        for a, b, c in zip(spots, spots[1:], spots[2:], strict=False)
+        if (b[1] - a[1]) * (c[0] - b[0]) != (c[1] - b[1]) * (b[0] - a[0])
+    ]
+    return [spots[0], *bends, spots[-1]]

@@ -4,21 +4,21 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate, pairwise, product
 
-from stations.diagram.facing import Facing, port_side
-from stations.diagram.paths import part_between
+from stations.diagram.orientation import Facing, port_side
 from stations.diagram.placing import Placement, place_yard
-from stations.diagram.room import Equipment
 from stations.diagram.shapes import (
-    CROSSING_ROOM,
+    CROSSING_WIDTH,
     LEFT,
     RIGHT,
-    SIGNAL_ROOM,
+    SIGNAL_WIDTH,
     Marker,
     SectionShape,
     SignalShape,
     Tile,
+    part_between,
 )
-from stations.diagram.trackside import RoadSpot, draw_roads, part_signals
+from stations.diagram.trackside import RoadSpot, draw_roads, separate_signals
+from stations.diagram.widths import Equipment
 from stations.diagram.yard import TOE, Track, Yard, build_yard
 from stations.network import Station
 
@@ -34,7 +34,7 @@ class StationDrawing:
 def draw_station(
     equipment: Equipment, station: Station, facing: Facing, arriving: dict[LineEnd, int]
 ) -> StationDrawing:
-    """`arriving` has the heights at which lines come from the station to the left; it lines up with them."""
+    """Draws a station, lined up with `arriving`: the heights of the lines from the station to its left."""
     network = equipment.network
     yard = build_yard(network, station, facing)
     ports: dict[int, dict[LineEnd, Track]] = {LEFT: {}, RIGHT: {}}
@@ -44,8 +44,8 @@ def draw_station(
             network.lines[line].plan.blocks[-end], side[0]
         ]
     from_left = sorted(arriving, key=arriving.__getitem__)
-    wishes = [[ports[LEFT][end] for end in from_left], [*ports[LEFT].values()], [*ports[RIGHT].values()]]
-    placement = place_yard(yard, equipment, wishes)
+    preferences = [[ports[LEFT][end] for end in from_left], [*ports[LEFT].values()], [*ports[RIGHT].values()]]
+    placement = place_yard(yard, equipment, preferences)
     if from_left:
         shifts = [arriving[end] - placement.y[ports[LEFT][end]] for end in from_left]
         shift = max(shifts, key=shifts.count)
@@ -80,7 +80,7 @@ def draw_station(
     tile.crossings = draw_roads(roads)
     if placement.faults[0]:
         tile.bridges += _bridges(yard, placement)
-    part_signals(tile, network.signals)
+    separate_signals(tile, network.signals)
     heights = {heading: {end: placement.y[t] for end, t in side.items()} for heading, side in ports.items()}
     return StationDrawing(tile, heights)
 
@@ -138,10 +138,10 @@ def _road_spots(
             first = min(legs, key=lambda leg: (leg.slanted, leg.side != TOE, leg.side))
             if not own.node.is_junction or own is not first:
                 continue
-        start = cuts[i] + SIGNAL_ROOM * bool(i and equipment.signals[name, names[i - 1]])
-        end = cuts[i + 1] - SIGNAL_ROOM * bool(names[i + 1 :] and equipment.signals[name, names[i + 1]])
+        start = cuts[i] + SIGNAL_WIDTH * bool(i and equipment.signals[name, names[i - 1]])
+        end = cuts[i + 1] - SIGNAL_WIDTH * bool(names[i + 1 :] and equipment.signals[name, names[i + 1]])
         crossings = sorted(equipment.crossings[name], key=lambda over: -over[0] * facing[name, 0])
-        first_x = (start + end - CROSSING_ROOM * (len(crossings) - 1)) // 2
+        first_x = (start + end - CROSSING_WIDTH * (len(crossings) - 1)) // 2
         for place, (_, crossing) in enumerate(crossings):
-            spots.append(RoadSpot(crossing, first_x + place * CROSSING_ROOM, y, start, end))
+            spots.append(RoadSpot(crossing, first_x + place * CROSSING_WIDTH, y, start, end))
     return spots

@@ -2,11 +2,11 @@
 
 from collections import Counter
 
-from stations.diagram.facing import Facing, face_sections, mirrored, port_side
 from stations.diagram.lines import destination, draw_lines
-from stations.diagram.room import Equipment
+from stations.diagram.orientation import Facing, face_sections, mirrored, port_side
 from stations.diagram.shapes import LEFT, RIGHT, Diagram, Marker, Tile
 from stations.diagram.station import LineEnd, StationDrawing, draw_station
+from stations.diagram.widths import Equipment
 from stations.network import Network
 
 

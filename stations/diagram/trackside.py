@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from interlocking.plan import SignalPlan
 from stations import network
 from stations.diagram.shapes import (
-    CROSSING_ROOM,
+    CROSSING_WIDTH,
     PITCH,
     RIGHT,
-    SIGNAL_ROOM,
+    SIGNAL_WIDTH,
     WIDE_PITCH,
     CrossingShape,
     SignalShape,
@@ -38,7 +38,7 @@ def draw_roads(spots: list[RoadSpot]) -> list[CrossingShape]:
     for name, own in by_crossing.items():
         road, start, end = None, 0, 0
         for spot in own:
-            first, last = spot.start + CROSSING_ROOM // 2, spot.end - CROSSING_ROOM // 2
+            first, last = spot.start + CROSSING_WIDTH // 2, spot.end - CROSSING_WIDTH // 2
             if road and max(start, first) <= min(end, last) and spot.y - road.bottom <= 2 * WIDE_PITCH:
                 start, end = max(start, first), min(end, last)
                 road.x, road.bottom = min(max(road.x, start), end), spot.y
@@ -52,12 +52,12 @@ def draw_roads(spots: list[RoadSpot]) -> list[CrossingShape]:
     return roads
 
 
-def part_signals(tile: Tile, plans: Mapping[str, SignalPlan]) -> None:
+def separate_signals(tile: Tile, plans: Mapping[str, SignalPlan]) -> None:
     """Moves a signal back from its joint where another stands in its place between two tracks."""
 
     def span(signal: SignalShape) -> tuple[int, int]:
-        start = signal.x - SIGNAL_ROOM if signal.heading == RIGHT else signal.x
-        return start, start + SIGNAL_ROOM
+        start = signal.x - SIGNAL_WIDTH if signal.heading == RIGHT else signal.x
+        return start, start + SIGNAL_WIDTH
 
     def lane(signal: SignalShape) -> int:
         return signal.y + signal.heading * PITCH // 2

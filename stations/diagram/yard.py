@@ -5,7 +5,7 @@ from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Literal
 
-from stations.diagram.facing import Facing
+from stations.diagram.orientation import Facing
 from stations.diagram.shapes import LEFT, RIGHT
 from stations.network import Network, Station
 
@@ -14,7 +14,7 @@ TOE, NORMAL, REVERSE = range(3)
 
 @dataclass(eq=False, slots=True)
 class Node:
-    """A `cut` is where a reversing loop or a ring is broken, as neither can run from left to right."""
+    """A point, a diamond or an end. A `cut` breaks a reversing loop or a ring, to run left to right."""
 
     kind: Literal["point", "diamond", "port", "buffer", "cut"]
     name: str | None  # for a port or a cut, the section beyond it

@@ -7,9 +7,8 @@ from interlocking.plan import Plan, Position, Protection, RouteKind, RoutePlan, 
 from stations.bulk import collector_paused
 from stations.errors import BadInput
 from stations.network import Network, Station
-from stations.table.flank import flank_protection
-from stations.table.overlap import Overlap, overlap_beyond
 from stations.table.paths import ROUTES_FROM, Path, paths_from, via_names
+from stations.table.protection import Overlap, flank_protection, overlap_beyond
 
 MAX_STATION_ROUTES = 20_000
 

@@ -37,7 +37,7 @@ class RouteRow(ProtectionRow):
 
 
 def station_rows(plan: Plan, station: Station) -> list[RouteRow]:
-    """Train routes, then shunt routes. A route holds nothing outside its station, so numbers start anew."""
+    """A station's rows, numbered from 1: train routes, then shunt routes."""
     routes = [route for signal in station.signals for route in plan.routes.get(signal, ())]
     routes.sort(key=lambda route: route.kind != "train")
     rows = [_row(station.id, number, route) for number, route in enumerate(routes, 1)]

@@ -68,7 +68,7 @@ def _ranges(numbers: list[int]) -> list[str]:
 
 
 def _aligned(table: list[Cells | str]) -> Iterable[str]:
-    """A text among the rows is a rule across the table. A column with nothing in it is left out."""
+    """The rows in columns, without the empty ones. A text among the rows is a rule across the table."""
     wrapped = [entry if isinstance(entry, str) else list(map(_wrapped, entry)) for entry in table]
     columns = zip(*(entry for entry in wrapped if not isinstance(entry, str)), strict=True)
     widths = {

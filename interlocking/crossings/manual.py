@@ -1,9 +1,9 @@
-"""Rule X7: closing and opening a crossing by hand."""
+"""Rule X7: manual control of a crossing, by the commands `close` and `open`."""
 
 from collections.abc import Iterator
 
 from interlocking.area import Area
-from interlocking.crossings import protection, working
+from interlocking.crossings import controller, protection
 from interlocking.crossings.crossing import Crossing
 from interlocking.messages import TimerKind
 from interlocking.obstacles import Obstacle, Reason
@@ -14,7 +14,7 @@ from interlocking.proposal import Proposal, not_clear
 def close(area: Area, crossing: Crossing) -> Proposal:
     def carry_out() -> None:
         crossing.by_hand = True
-        working.changed(area, crossing)
+        controller.changed(area, crossing)
 
     return Proposal(list(_passive(crossing)), carry_out)
 
@@ -23,7 +23,7 @@ def open_(area: Area, crossing: Crossing) -> Proposal:
     def carry_out() -> None:
         crossing.by_hand, crossing.axles, crossing.expected = False, {}, []
         area.stop_timer(TimerKind.CROSSING_UNANNOUNCED, crossing)
-        working.changed(area, crossing)
+        controller.changed(area, crossing)
 
     warnings = []
     if axles := sum(crossing.axles.values()):

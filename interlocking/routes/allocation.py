@@ -1,4 +1,4 @@
-"""Takes and frees the elements that routes hold."""
+"""Allocation of elements to routes: taking them, and freeing them in part or whole."""
 
 from interlocking.area import Area
 from interlocking.elements import Element, Signal
@@ -16,7 +16,7 @@ def establish(area: Area, plan: RoutePlan, protection: Protection, claim: Claim,
     for name in claim.names:
         element = area.elements[name]
         element.routes.append(route)
-        _changed_hands(area, element)
+        _allocation_changed(area, element)
     area.routes_to_review[route] = None
     return route
 
@@ -34,7 +34,7 @@ def reclaim(area: Area, route: Route, *, freed: int = 0, overlap: bool = True) -
             element.routes.remove(route)
         elif name not in old.names:
             element.routes = sorted([*element.routes, route], key=lambda each: each.id)
-        _changed_hands(area, element)
+        _allocation_changed(area, element)
     if route.plan.start not in new.opens:
         route.permit = None
     if not new.overlap:
@@ -52,7 +52,7 @@ def dissolve(area: Area, route: Route) -> None:
     for name in route.claim.names:
         element = area.elements[name]
         element.routes.remove(route)
-        _changed_hands(area, element)
+        _allocation_changed(area, element)
     for kind, owner in list(route.signal.timers):
         if owner == route.id:
             area.stop_timer(kind, route.signal, owner)
@@ -93,7 +93,7 @@ def _leave_signal(area: Area, route: Route) -> None:
         area.touch(route.signal)
 
 
-def _changed_hands(area: Area, element: Element) -> None:
+def _allocation_changed(area: Area, element: Element) -> None:
     area.outcome.touched[element.name] = element
     for signal in element.watchers:
         area.signals_to_review[signal] = None

@@ -1,4 +1,4 @@
-"""Which way each end of a station's sections faces, so that trains run across the screen."""
+"""Orientation: which way each end of a station's sections faces, so that trains run across the screen."""
 
 from collections import deque
 from string import digits
@@ -21,7 +21,7 @@ def port_side(network: Network, line: str, end: int) -> tuple[str, int]:
 
 
 def face_sections(network: Network, station: Station) -> Facing:
-    """Lines run from -> to, left to right, where the station leaves a choice."""
+    """The way that each section's sides face. Lines run from -> to, left to right, if there is a choice."""
     facing: Facing = {}
     towards: dict[str, int] = {}  # keeps tracks that never meet, as on plain double track, side by side
     ports = [

@@ -1,4 +1,4 @@
-"""The working of a calculation, as a checker would want to follow it."""
+"""The steps of a calculation, written out so that a checker can follow them."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ Text = Phrase | str
 
 @dataclass(frozen=True, slots=True)
 class WorkingStep:
-    """`symbol = formula = numbers = value unit`."""
+    """One line of a calculation: `symbol = formula = numbers = value unit`."""
 
     rule: str
     title: str
@@ -44,5 +44,5 @@ def figure(value: float, places: int = 2) -> str:
 
 
 def settled(value: float) -> float:
-    """Without floating-point dust, which would tip a comparison or a rounding up at an exact limit."""
+    """The value without floating-point error, which would tip a comparison at an exact limit."""
     return round(value, 9)

@@ -1,4 +1,4 @@
-"""Stacks a yard that cannot be drawn without crossings, such as one with flyovers.
+"""Crossing reduction by local search, for a yard that cannot be drawn flat, such as one with flyovers.
 
 The sweep of `ordering` takes every track to be free of crossings, so one flyover can make it twist
 whole bundles of tracks. Here the level runs are put in one order from top to bottom, and each in turn
@@ -15,7 +15,7 @@ from stations.diagram.ordering import Stacking
 from stations.diagram.yard import Node, Track
 
 Runs = Mapping[Node | Track, int]
-Rule = tuple[int, int, int]  # it costs something if the last run lies between the other two
+Constraint = tuple[int, int, int]  # it costs something if the last run lies between the other two
 
 TOP: Final = -1  # stands above all runs
 CROSSING, DISORDER, DIAMOND = 4, 1, 400
@@ -24,24 +24,26 @@ ROUNDS: Final = 36
 SLACK: Final = 7
 
 
-def sift_tracks(runs: Runs, sweep: list[Node], wish: list[Track], chance: Random) -> Stacking | None:
-    """None if it finds no order in which each diamond's ways cross."""
-    costs = _costs(runs, sweep, wish)
-    rules: dict[int, list[tuple[Rule, int]]] = defaultdict(list)
+def reduce_crossings(runs: Runs, sweep: list[Node], preference: list[Track], rng: Random) -> Stacking | None:
+    """A stacking with few crossings, or None if it finds none in which each diamond's ways cross."""
+    costs = _costs(runs, sweep, preference)
+    rules: dict[int, list[tuple[Constraint, int]]] = defaultdict(list)
     for rule, cost in costs.items():
         for run in rule:
             rules[run].append((rule, cost))
-    order = _smoothed(runs, chance)
-    if sum(order.index(runs[b]) - order.index(runs[a]) for a, b in pairwise(wish)) < 0:
+    order = _smoothed(runs, rng)
+    if sum(order.index(runs[b]) - order.index(runs[a]) for a, b in pairwise(preference)) < 0:
         order.reverse()
     for number in range(ROUNDS):
         # Early rounds take worse places too, or a bundle could never get past another.
         slack = SLACK * (ROUNDS - number) * (number < ROUNDS - 4) / ROUNDS
-        for run in chance.sample(order, len(order)):
+        for run in rng.sample(order, len(order)):
             order.remove(run)
-            prices = _prices(run, order, rules[run])
-            limit = min(prices) + chance.expovariate(1) * slack
-            order.insert(chance.choice([place for place, price in enumerate(prices) if price <= limit]), run)
+            insertion_costs = _insertion_costs(run, order, rules[run])
+            limit = min(insertion_costs) + rng.expovariate(1) * slack
+            order.insert(
+                rng.choice([place for place, price in enumerate(insertion_costs) if price <= limit]), run
+            )
     place = {run: index for index, run in enumerate(order)}
     if all(_is_between(place, rule) for node in sweep for rule in _diamond_rules(runs, node)):
         return _stacking({part: place[run] for part, run in runs.items()}, sweep)
@@ -61,46 +63,46 @@ def _slanted(node: Node) -> list[Track]:
     return [track for track in node.arriving + node.leaving if track.end_at(node).slanted]
 
 
-def _costs(runs: Runs, sweep: list[Node], wish: list[Track]) -> Counter[Rule]:
-    costs = Counter[Rule]()
+def _costs(runs: Runs, sweep: list[Node], preference: list[Track]) -> Counter[Constraint]:
+    costs = Counter[Constraint]()
     for node, passing in _passing(sweep):
         for track in _slanted(node):
             for other in passing:
                 costs[runs[node], runs[track], runs[other]] += CROSSING
         for rule in _diamond_rules(runs, node):
             costs[rule] -= DIAMOND
-    for upper, lower in combinations(wish, 2):
+    for upper, lower in combinations(preference, 2):
         costs[TOP, runs[upper], runs[lower]] += DISORDER
     return Counter({rule: cost for rule, cost in costs.items() if len(set(rule)) == 3})
 
 
-def _diamond_rules(runs: Runs, node: Node) -> Iterator[Rule]:
-    """A diamond lies between the two legs of a way, and between two legs on one side."""
+def _diamond_rules(runs: Runs, node: Node) -> Iterator[Constraint]:
+    """The constraints that a diamond lies between the two legs of a way, and between two legs on one side."""
     for one, other in combinations(_slanted(node), 2):
         is_one_way = one.end_at(node).side // 2 == other.end_at(node).side // 2
         if is_one_way or (one in node.arriving) == (other in node.arriving):
             yield runs[one], runs[other], runs[node]
 
 
-def _is_between(place: Mapping[int, int], rule: Rule) -> bool:
+def _is_between(place: Mapping[int, int], rule: Constraint) -> bool:
     one, other, middle = (place[run] for run in rule)
     return min(one, other) < middle < max(one, other)
 
 
-def _smoothed(runs: Runs, chance: Random) -> list[int]:
+def _smoothed(runs: Runs, rng: Random) -> list[int]:
     """A first order: from random heights, each run is drawn again and again towards those that it joins."""
     joined: dict[int, list[int]] = {run: [run] for run in runs.values()}
     for node, run in runs.items():
         for track in _slanted(node) if isinstance(node, Node) else ():
             joined[run].append(runs[track])
             joined[runs[track]].append(run)
-    height = {run: chance.random() for run in joined}
+    height = {run: rng.random() for run in joined}
     for _ in range(SMOOTHINGS):
         height = {run: sum(map(height.__getitem__, near)) / len(near) for run, near in joined.items()}
     return sorted(height, key=height.__getitem__)
 
 
-def _prices(run: int, order: list[int], rules: list[tuple[Rule, int]]) -> list[int]:
+def _insertion_costs(run: int, order: list[int], rules: list[tuple[Constraint, int]]) -> list[int]:
     """What it costs to put a run before each of the others, or last."""
     place = {other: index for index, other in enumerate(order)} | {TOP: -1}
     steps = [0] * (len(order) + 1)

@@ -1,11 +1,11 @@
-"""How much of the diagram's width each piece of a station's track needs for what stands on it."""
+"""The width in the diagram that each piece of a station's track needs for its equipment."""
 
 from collections import defaultdict
 from itertools import pairwise
 from typing import Final
 
 from interlocking.plan import DerailerPlan, SignalPlan
-from stations.diagram.shapes import CROSSING_ROOM, SIGNAL_ROOM
+from stations.diagram.shapes import CROSSING_WIDTH, SIGNAL_WIDTH
 from stations.diagram.yard import TOE, End, Track
 from stations.network import Crossing, Network
 
@@ -13,7 +13,7 @@ BERTH: Final = 96  # a track where trains stand: room for a train's tag, and a s
 SIDING: Final = 52
 PLAIN: Final = 20
 LEG: Final = 20  # long enough to show the gap of a point that lies the other way
-DERAILER_ROOM: Final = 14
+DERAILER_WIDTH: Final = 14
 
 
 class Equipment:
@@ -44,7 +44,7 @@ class Equipment:
         return self._plain_width(name) > PLAIN
 
     def is_bare(self, track: Track) -> bool:
-        """Nothing stands on it, so it may run on a slant."""
+        """Whether nothing stands on a track, so that it may run on a slant."""
         joints = [joint for a, b in pairwise(track.names) for joint in ((a, b), (b, a))]
         return (
             track.left.node.is_junction
@@ -61,9 +61,9 @@ class Equipment:
         widths = [self._leg_width(track.left, names[1])]
         for before, name, after in zip(names, track.sections, names[2:], strict=False):
             signals = max(len(self.signals[name, before]), len(self.signals[name, after]))
-            need = SIGNAL_ROOM * signals + 4
+            need = SIGNAL_WIDTH * signals + 4
             if crossings := len(self.crossings[name]):
-                need = CROSSING_ROOM * crossings + 2 * SIGNAL_ROOM * signals + 8
+                need = CROSSING_WIDTH * crossings + 2 * SIGNAL_WIDTH * signals + 8
             widths.append(max(self._plain_width(name), need))
         return [*widths, self._leg_width(track.right, names[-2])]
 
@@ -80,7 +80,7 @@ class Equipment:
         is_toe = end.node.kind == "point" and end.side == TOE
         width = 4 if end.slanted else 10 if is_toe else LEG
         if self.crossings[name] and not end.slanted:
-            width += CROSSING_ROOM
+            width += CROSSING_WIDTH
         if self.derailers[neighbour, name]:
-            width += DERAILER_ROOM
-        return width + SIGNAL_ROOM * len(self.signals[name, neighbour])
+            width += DERAILER_WIDTH
+        return width + SIGNAL_WIDTH * len(self.signals[name, neighbour])

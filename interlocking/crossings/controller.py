@@ -1,4 +1,4 @@
-"""What switches a crossing on and off, and what the field is told."""
+"""The crossing controller: what switches a crossing on and off, and its orders to the field."""
 
 from typing import Any
 
@@ -21,7 +21,7 @@ from interlocking.messages import (
 )
 
 
-def take_report(area: Area, report: CrossingReport) -> None:
+def on_report(area: Area, report: CrossingReport) -> None:
     # Coupled crossings share their strike-ins.
     named = report.detector if isinstance(report, Axles) else report.crossing
     for crossing in area.crossings_by_part[named]:
@@ -57,7 +57,7 @@ def expire(area: Area, crossing: Crossing, timer: Timer) -> None:
         case TimerKind.CROSSING_STOPPED:
             approach.switch_off_short(area, crossing, crossing.approach_at(timer.route))
         case TimerKind.CROSSING_BATTERY:
-            faults.find(area, crossing, "battery")
+            faults.record(area, crossing, "battery")
         case TimerKind.CROSSING_CLOSED:
             raise_alarm(area, crossing, "crossing-long-closed")
     changed(area, crossing)
@@ -65,12 +65,12 @@ def expire(area: Area, crossing: Crossing, timer: Timer) -> None:
 
 def changed(area: Area, crossing: Crossing) -> None:
     review(area, crossing)
-    _tell_dependants(area, crossing)
+    _review_dependants(area, crossing)
 
 
 def review(area: Area, crossing: Crossing) -> None:
     """Brings a crossing up to date after a change in something that it depends on."""
-    before = _standing(crossing)
+    before = _state_seen_by_signals(crossing)
     approach.follow(area, crossing)
     sections = (area.sections[name] for name in crossing.plan.sections)
     crossing.seen = {section.name: section.occupancy for section in sections if not section.is_clear}
@@ -84,8 +84,8 @@ def review(area: Area, crossing: Crossing) -> None:
         crossing.outputs = outputs
         area.order(_order(crossing))
     area.show(crossing)
-    if _standing(crossing) != before:
-        _tell_dependants(area, crossing)
+    if _state_seen_by_signals(crossing) != before:
+        _review_dependants(area, crossing)
 
 
 def standing_order(crossing: Crossing) -> WorkCrossing:
@@ -101,11 +101,11 @@ def _counting_state(crossing: Crossing) -> tuple[object, ...]:
     return *crossing.axles, None, *crossing.expected, None, *crossing.switched_off, *crossing.timers
 
 
-def _standing(crossing: Crossing) -> tuple[object, ...]:
+def _state_seen_by_signals(crossing: Crossing) -> tuple[object, ...]:
     return crossing.called, crossing.is_closed, crossing.bound, crossing.surprised
 
 
-def _tell_dependants(area: Area, crossing: Crossing) -> None:
+def _review_dependants(area: Area, crossing: Crossing) -> None:
     for signal in crossing.signals:
         area.signals_to_review[signal] = None
         area.routes_to_review.update(dict.fromkeys(signal.started))

@@ -1,9 +1,10 @@
-"""Rule R5: what keeps other vehicles off a route's points and diamonds."""
+"""A route's flank protection (rule R5), and its overlap beyond the end signal (rule R4)."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
-from interlocking.plan import Flank, Position
+from interlocking.plan import Flank, Position, SignalPlan
 from stations.graph import TrackGraph
 
 Needs = dict[str, set[Position]]  # the lies in which each point is wanted
@@ -70,3 +71,30 @@ def _walk(
                 seen.add((name, ahead))
                 joints.append((name, ahead))
     return Flank(guarded, points, tuple(signals), tuple(space))
+
+
+class Overlap(NamedTuple):
+    sections: tuple[str, ...] = ()
+    points: tuple[tuple[str, Position], ...] = ()  # derailers too
+
+
+def overlap_beyond(
+    graph: TrackGraph, signal: SignalPlan, path: Collection[str], onward: Mapping[str, Position]
+) -> Overlap:
+    """The overlap beyond a signal. Facing points lie as `onward` has them, or else normal."""
+    missing = graph.network.overlaps.get(signal.name, graph.network.settings.overlap)
+    sections: list[str] = []
+    points: list[tuple[str, Position]] = []
+    origin = signal.before
+    name: str | None = signal.beyond
+    while missing > 1e-6 and name and name not in path and name not in sections:
+        if graph.line_entered(origin, name):
+            break
+        edge = graph.entering(origin, name)[-1 if onward.get(name) == "reverse" else 0]
+        points += [(derailer, "off") for derailer in graph.derailers((origin, name))]
+        if edge.lie:
+            points.append((name, edge.lie))
+        sections.append(name)
+        missing -= edge.length
+        origin, name = name, edge.onward
+    return Overlap(tuple(sections), tuple(points))

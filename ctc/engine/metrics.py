@@ -4,8 +4,8 @@ from collections import Counter
 
 from ctc.engine.field_links import FieldLinks
 from ctc.journal.models import Entry
-from ctc.monitoring import tally
-from ctc.monitoring.parts import Part, report
+from ctc.monitoring import counters
+from ctc.monitoring.status import PartStatus, report
 from ctc.simulation.railway import Railway
 from interlocking.alarm_types import ALARM_TYPES
 
@@ -16,14 +16,14 @@ def report_railway(network: str, railway: Railway, field: FieldLinks, seq: int) 
         for cause, alarm in element.alarms.items():
             figures[f"alarms {ALARM_TYPES[cause].priority}"] += 1
             figures[f"unacknowledged_alarms {ALARM_TYPES[cause].priority}"] += not alarm.acknowledged
-    report(Part("railway", network, "running", figures=dict(figures)))
+    report(PartStatus("railway", network, "running", figures=dict(figures)))
     for link in field.conditions():
-        report(Part("link", link.link, link.state, network, link.why))
+        report(PartStatus("link", link.link, link.state, network, link.why))
 
 
 def count_commit(network: str, entries: list[Entry], seconds: float) -> None:
     if entries:
-        tally.observe("commit", network, seconds)
+        counters.observe("commit", network, seconds)
     for entry in entries:
         if entry.content["input"].get("overdue"):
-            tally.count("overdue_timers", network)
+            counters.count("overdue_timers", network)

@@ -1,4 +1,4 @@
-"""Looks at the database from a thread of its own, for one that hangs must hold up nothing else."""
+"""The database probe. It has a thread of its own, so that a hung database holds up nothing else."""
 
 import logging
 import shutil
@@ -14,21 +14,21 @@ from django.db import Error, connection
 log = logging.getLogger(__name__)
 
 INTERVAL = 1.0  # seconds
-HUNG = 2.0  # for an answer
+TIMEOUT = 2.0  # for an answer
 
 
 @dataclass(frozen=True, slots=True)
-class Sounding:
+class DatabaseStatus:
     kind: str
     host: str
     figures: dict[str, float] = field(default_factory=dict)
     away: float | None = None  # for how long it has not answered
 
 
-class Probe:
+class DatabaseProbe:
     def __init__(self, while_it_answers: Callable[[], None]) -> None:
         self._while_it_answers = while_it_answers
-        self._last = Sounding(connection.display_name, _host())
+        self._last = DatabaseStatus(connection.display_name, _host())
         self._answered = 0.0
         self._asked: float | None = None  # while it waits for an answer
         self._failed = False
@@ -39,14 +39,14 @@ class Probe:
     def is_started(self) -> bool:
         return self._started.locked()
 
-    def sounding(self) -> Sounding:
-        """The first call starts the probe, and waits for it."""
+    def status(self) -> DatabaseStatus:
+        """The latest result. The first call starts the probe, and waits for it."""
         if self._started.acquire(blocking=False):
             threading.Thread(target=self._run, name="database probe", daemon=True).start()
-        self._first.wait(HUNG + INTERVAL)
+        self._first.wait(TIMEOUT + INTERVAL)
         self._first.set()
         now, asked = time.monotonic(), self._asked
-        hung = asked is not None and now - asked > HUNG
+        hung = asked is not None and now - asked > TIMEOUT
         if hung or self._failed:
             return replace(self._last, figures={}, away=now - self._answered)
         return self._last

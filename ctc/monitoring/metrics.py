@@ -10,8 +10,8 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 
 from ctc.monitoring.assessment import Assessment
-from ctc.monitoring.findings import Health, Level
-from ctc.monitoring.tally import BUCKETS, OUTCOMES, SUM
+from ctc.monitoring.counters import BUCKETS, OUTCOMES, SUM
+from ctc.monitoring.effects import Health, Level
 
 CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 PRIORITIES = "123"
@@ -19,11 +19,11 @@ PRIORITIES = "123"
 Labels = TypeVar("Labels", bound=tuple[str, ...])
 
 
-class Scrape(Collector):
+class SystemCollector(Collector):
     def __init__(
         self, assessment: Assessment, totals: Mapping[str, float] | None, networks: Sequence[str]
     ) -> None:
-        """Without totals, as when Redis is away, the counters are left out: a nought would be a reset."""
+        """`totals` is None while Redis is away. The counters are then left out: a zero would be a reset."""
         self._assessment, self._totals, self._networks = assessment, totals, networks
 
     def text(self) -> bytes:
@@ -37,7 +37,7 @@ class Scrape(Collector):
             yield from self._counts(self._totals)
 
     def _parts(self) -> Iterator[Metric]:
-        found = self._assessment.findings
+        found = self._assessment.parts
         levels = {(level,): float(level == self._assessment.level) for level in get_args(Level)}
         yield _gauge("system_health", "1 for the health that the whole system has.", "health", levels)
         # A channel is one part, whichever network has shut it out.
@@ -87,7 +87,7 @@ class Scrape(Collector):
         yield _gauge("console_behind_seconds", "How far behind the slowest console is.", "network", lags)
 
     def _counts(self, totals: Mapping[str, float]) -> Iterator[Metric]:
-        letters = sorted({each.name for each in self._assessment.findings if each.kind == "channel"})
+        letters = sorted({each.name for each in self._assessment.parts if each.kind == "channel"})
         for what, text, label, values in (
             ("commands", "Commands sent to the API.", ["outcome"], OUTCOMES),
             ("takeovers", "Times that a standby engine took over.", [], [""]),

@@ -1,4 +1,4 @@
-"""Passes what this process's parts say on to Redis, from a thread, so that none of them waits."""
+"""The thread that sends this process's statuses and counters to Redis, so that no part waits for it."""
 
 import logging
 import os
@@ -15,8 +15,8 @@ import msgspec
 import redis
 
 from ctc.common import environment
-from ctc.monitoring import parts, registry, tally
-from ctc.monitoring.registry import STOPPED, Entry, key
+from ctc.monitoring import counters, registry, status
+from ctc.monitoring.registry import STOPPED, Heartbeat, key
 
 log = logging.getLogger(__name__)
 
@@ -24,15 +24,15 @@ INTERVAL = 1.0  # seconds
 SHORTEST_INTERVAL = 0.1
 
 PROCESS = secrets.token_hex(6)  # a pid is not enough: every container has a process 1
-_BORN = time.monotonic()
+_STARTED = time.monotonic()
 
 
-def own_entries(now: float) -> list[Entry]:
-    """`now` is the time by Redis's clock."""
+def own_entries(now: float) -> list[Heartbeat]:
+    """This process's heartbeats. `now` is the time by Redis's clock."""
     offset, memory, host, pid = now - time.monotonic(), _memory(), socket.gethostname(), os.getpid()
     return [
-        Entry(part, PROCESS, host, pid, memory, _BORN + offset, since + offset, last + offset, now)
-        for part, last, since in parts.said()
+        Heartbeat(part, PROCESS, host, pid, memory, _STARTED + offset, since + offset, last + offset, now)
+        for part, last, since in status.latest()
     ]
 
 
@@ -53,10 +53,10 @@ class Reporter:
 
     def run(self) -> None:
         while True:
-            parts.news.clear()
+            status.changed.clear()
             self.send()
             time.sleep(SHORTEST_INTERVAL)
-            parts.news.wait(INTERVAL - SHORTEST_INTERVAL)
+            status.changed.wait(INTERVAL - SHORTEST_INTERVAL)
 
     def send(self, *, last: bool = False) -> None:
         with self._sending:
@@ -81,21 +81,21 @@ class Reporter:
         for field in self._written - entries.keys():
             sending.hdel(key("parts"), field)
         served = environment.networks()  # trials come and go, and would add labels without end
-        for (what, network, label), amount in tally.take().items():
+        for (what, network, label), amount in counters.take().items():
             if network in served:
                 sending.hincrbyfloat(key("totals"), f"{what}/{network}/{label}", amount)
         sending.execute()
         self._written = set(entries)
 
 
-def _stopped(entry: Entry) -> Entry:
+def _stopped(entry: Heartbeat) -> Heartbeat:
     part = msgspec.structs.replace(entry.part, state=STOPPED, detail="", detail_phrase=None)
     return msgspec.structs.replace(entry, part=part, heard=entry.sent)
 
 
 @contextmanager
 def reporting() -> Iterator[None]:
-    """A process that ends in good order says so, and is missed only if the system is short of it."""
+    """Runs the reporter. A process that ends cleanly says so, and is missed only if it is needed."""
     reporter = Reporter()
     threading.Thread(target=reporter.run, name="reporter", daemon=True).start()
     try:

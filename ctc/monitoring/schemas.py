@@ -4,7 +4,7 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
-from ctc.monitoring.findings import Health, Level
+from ctc.monitoring.effects import Health, Level
 from interlocking.phrases import Phrase
 
 

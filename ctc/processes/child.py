@@ -57,9 +57,9 @@ def _celery(queue: str) -> None:
     warnings.filterwarnings("ignore", "You're running the worker with superuser")
     warnings.filterwarnings("ignore", r"\s*In Celery 5.1")  # of late acknowledgements, which we do not use
     from ctc.celery import ON_DEMAND, QUEUES, app
-    from ctc.monitoring.worker import watch_worker
+    from ctc.monitoring.worker import report_worker
 
-    watch_worker(app, queue)
+    report_worker(app, queue)
     if queue in ON_DEMAND:
         os.nice(5)
     # Not through Celery's command line, which would load an interactive shell's libraries too.

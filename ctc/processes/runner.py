@@ -128,7 +128,7 @@ def _healthy_processes(client: redis.Redis) -> set[int]:
     asking.hvals(registry.key("parts"))
     asking.time()
     fields, clock = asking.execute()
-    entries = [msgspec.json.decode(field, type=registry.Entry) for field in fields]
+    entries = [msgspec.json.decode(field, type=registry.Heartbeat) for field in fields]
     now, host = registry.seconds(clock), socket.gethostname()
     here = [entry for entry in entries if entry.host == host and entry.is_fresh(now)]
     return {entry.pid for entry in here} - {entry.pid for entry in here if entry.part.state in UNHEALTHY}

@@ -1,4 +1,4 @@
-"""Checks the credentials of the sockets that ask to come in."""
+"""Authentication of WebSocket handshakes."""
 
 import asyncio
 
@@ -18,21 +18,21 @@ def credential_in(headers: dict[str, str]) -> Credential | None:
 
 
 class SocketAuthentication:
-    """All who wait are looked up together. One by one, a thousand would time out, and come again."""
+    """Authenticates all waiting sockets in one query. One by one, a thousand would time out and retry."""
 
     def __init__(self) -> None:
         self._waiting: set[Credential] = set()
-        self._next_look: asyncio.Task[dict[Credential, Admission]] | None = None
-        self._looking = asyncio.Lock()
+        self._next_query: asyncio.Task[dict[Credential, Admission]] | None = None
+        self._querying = asyncio.Lock()
 
     async def admission(self, credential: Credential) -> Admission | None:
-        """By a look at the database that begins after it is asked, so that nothing revoked gets in."""
+        """The credential's user, by a query that begins after this call, so nothing revoked gets in."""
         self._waiting.add(credential)
-        self._next_look = self._next_look or asyncio.create_task(self._look())
-        return (await asyncio.shield(self._next_look)).get(credential)
+        self._next_query = self._next_query or asyncio.create_task(self._query())
+        return (await asyncio.shield(self._next_query)).get(credential)
 
-    async def _look(self) -> dict[Credential, Admission]:
-        async with self._looking:
-            waiting, self._waiting, self._next_look = self._waiting, set(), None
+    async def _query(self) -> dict[Credential, Admission]:
+        async with self._querying:
+            waiting, self._waiting, self._next_query = self._waiting, set(), None
             found: dict[Credential, Admission] = await database_sync_to_async(admissions)(waiting)
             return found

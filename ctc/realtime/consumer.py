@@ -1,4 +1,4 @@
-"""The WebSocket. It only tells; commands go by HTTP."""
+"""The WebSocket consumer. It only sends updates; commands go by HTTP."""
 
 import asyncio
 import logging
@@ -18,25 +18,25 @@ from ctc.common import environment
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import ReportPresence
 from ctc.engine.trials import is_served
-from ctc.monitoring.web_process import report_web
+from ctc.monitoring.health_checker import report_web
 from ctc.realtime.auth import SocketAuthentication, credential_in
-from ctc.realtime.state_cache import Follower, StateCache
+from ctc.realtime.state_cache import SocketQueue, StateCache
 from ctc.realtime.subscriber import Subscriber
 
 log = logging.getLogger(__name__)
 
-SWEEP = 1  # seconds between looks at whose the sockets are, and whether they may stay
+CHECK_INTERVAL = 1  # seconds between checks of whose the sockets are, and whether they may stay
 SIGNED_OUT = 4401  # the close code
 
 
-class RpcServer:
-    """This process's open sockets."""
+class OpenSockets:
+    """This process's open sockets, whose users it reports as present and checks for signing out."""
 
     def __init__(self) -> None:
-        self.hub = Subscriber()
+        self.subscriber = Subscriber()
         self.admitted: dict[NetworkSocket, Admission] = {}
-        self._sweeping = asyncio.create_task(self._sweep())
-        self._reporting = asyncio.create_task(self._report())
+        self._checking = asyncio.create_task(self._close_signed_out())
+        self._reporting = asyncio.create_task(self._report_presence())
         self._newcomer = asyncio.Event()
 
     def admit(self, socket: "NetworkSocket", admission: Admission) -> None:
@@ -44,11 +44,11 @@ class RpcServer:
             self._newcomer.set()
         self.admitted[socket] = admission
 
-    async def _report(self) -> None:
-        """Tells each engine who is at a desk. Apart from the sweep, so that a slow database loses no desk."""
+    async def _report_presence(self) -> None:
+        """Tells each engine who is at a desk. It is a task apart, so that a slow database loses no desk."""
         while True:
             with suppress(TimeoutError):
-                await asyncio.wait_for(self._newcomer.wait(), SWEEP)
+                await asyncio.wait_for(self._newcomer.wait(), CHECK_INTERVAL)
             self._newcomer.clear()
             users: dict[str, set[str]] = {}
             for socket, admission in self.admitted.items():
@@ -57,9 +57,9 @@ class RpcServer:
                 with suppress(RedisError):
                     await asyncio.to_thread(client.tell, network, ReportPresence(sorted(present)))
 
-    async def _sweep(self) -> None:
+    async def _close_signed_out(self) -> None:
         while True:
-            await asyncio.sleep(SWEEP)
+            await asyncio.sleep(CHECK_INTERVAL)
             with suppress(DatabaseError):
                 ended = await database_sync_to_async(lapsed)(set(self.admitted.values()))
                 for socket in [socket for socket, held in self.admitted.items() if held in ended]:
@@ -68,25 +68,27 @@ class RpcServer:
 
 
 @cache
-def rpc() -> RpcServer:
-    return RpcServer()
+def open_sockets() -> OpenSockets:
+    return OpenSockets()
 
 
-_door = SocketAuthentication()
-_followers: dict[Follower, tuple[str, str]] = {}  # with the user and the network
+_authentication = SocketAuthentication()
+_queues: dict[SocketQueue, tuple[str, str]] = {}  # with the user and the network
 
 
 def report_sockets() -> None:
-    report_web((*whose, follower.lag) for follower, whose in _followers.items())
+    report_web((*whose, queue.lag) for queue, whose in _queues.items())
 
 
 class NetworkSocket(AsyncWebsocketConsumer):  # type: ignore[misc]
-    _telling: asyncio.Task[None] | None = None
+    """One console's socket to one network."""
+
+    _sending: asyncio.Task[None] | None = None
 
     async def connect(self) -> None:
         headers = {name.decode(): value.decode("latin-1") for name, value in self.scope["headers"]}
         credential = credential_in(headers)
-        admission = await _door.admission(credential) if credential else None
+        admission = await _authentication.admission(credential) if credential else None
         self.network: str = self.scope["url_route"]["kwargs"].get("network", "")
         if admission is None:
             await self._deny(401)
@@ -96,8 +98,9 @@ class NetworkSocket(AsyncWebsocketConsumer):  # type: ignore[misc]
             await self._deny(404)
         else:
             await self.accept()
-            rpc().admit(self, admission)
-            self._telling = asyncio.create_task(self._tell(rpc().hub.mirror(self.network), admission))
+            open_sockets().admit(self, admission)
+            state = open_sockets().subscriber.cache_of(self.network)
+            self._sending = asyncio.create_task(self._send_updates(state, admission))
 
     async def __call__(self, *connection: Any) -> None:
         try:
@@ -106,22 +109,22 @@ class NetworkSocket(AsyncWebsocketConsumer):  # type: ignore[misc]
             self.leave()
 
     async def dispatch(self, message: dict[str, Any]) -> None:
-        """Channels would first queue for the database's thread, to tidy what is tidied after each use."""
+        """Dispatches a message at once. Channels would first queue to close old database connections."""
         await getattr(self, get_handler_name(message))(message)
 
     def leave(self) -> None:
-        if self._telling:
-            self._telling.cancel()
-            rpc().admitted.pop(self, None)
+        if self._sending:
+            self._sending.cancel()
+            open_sockets().admitted.pop(self, None)
 
     async def _deny(self, status: int) -> None:
         await self.base_send({"type": "websocket.http.response.start", "status": status, "headers": []})
         await self.base_send({"type": "websocket.http.response.body"})
 
-    async def _tell(self, mirror: StateCache, admission: Admission) -> None:
-        follower = Follower(mirror, self.scope["extensions"]["send_nowait"])
-        _followers[follower] = (admission.user, self.network)
-        async with aclosing(follower.messages()) as messages:
+    async def _send_updates(self, state: StateCache, admission: Admission) -> None:
+        queue = SocketQueue(state, self.scope["extensions"]["send_nowait"])
+        _queues[queue] = (admission.user, self.network)
+        async with aclosing(queue.messages()) as messages:
             try:
                 async for message in messages:
                     await self.base_send({"type": "websocket.send", "text": message})
@@ -129,16 +132,16 @@ class NetworkSocket(AsyncWebsocketConsumer):  # type: ignore[misc]
                 log.exception("a socket could not be written to")
                 await self.close()
             finally:
-                del _followers[follower]
+                del _queues[queue]
 
 
 async def _is_served(network: str) -> bool:
-    """Only a trial takes the database."""
+    """Whether the network is served. Only a trial takes a query."""
     return network in environment.networks() or await database_sync_to_async(is_served)(network)
 
 
 def _is_same_origin(headers: dict[str, str]) -> bool:
-    """A browser sends its cookies along for any site's script, and says which site that is."""
+    """Whether our own page opened the socket. A browser sends its cookies for any site's script."""
     try:
         return urlsplit(headers["origin"]).netloc.lower() == headers["host"].lower()
     except (KeyError, ValueError):

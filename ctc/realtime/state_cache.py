@@ -12,8 +12,8 @@ import msgspec
 
 from ctc.engine.rpc.protocol import StateUpdate
 from ctc.journal.events import iso_time
-from ctc.monitoring import tally
-from ctc.monitoring.web_process import lookout
+from ctc.monitoring import counters
+from ctc.monitoring.health_checker import health_checker
 from ctc.realtime import schemas
 from ctc.traffic.views import TrainView
 from interlocking.views import View
@@ -22,13 +22,13 @@ BACKLOG = 256  # messages that may wait for one socket
 SILENCE = 2  # seconds; news that is older, or a copy that has had none for longer, is not vouched for
 HEARTBEAT = '{"type":"heartbeat"'
 
-Shortcut = Callable[[tuple[str, ...]], bool]  # sends the messages at once, or says that it cannot
+SendNow = Callable[[tuple[str, ...]], bool]  # sends the messages at once, or says that it cannot
 
 
 class StateCache:
     def __init__(self) -> None:
-        self.followers: set[Follower] = set()
-        self.network = ""  # once a bulletin has come
+        self.queues: set[SocketQueue] = set()
+        self.network = ""  # once an update has come
         self._last: StateUpdate | None = None
         self._heard = 0.0
         self._seq = self._epoch = self._stray = 0
@@ -38,9 +38,9 @@ class StateCache:
         self._snapshot: list[str] = []
 
     def take(self, update: StateUpdate, age: float = 0) -> bool:
-        """False if something was missed, so that only a whole picture can help.
+        """Applies an update and sends it on. False if one was missed, so that the whole state is needed.
 
-        `age` is the longest that the bulletin can have been on its way.
+        `age` is the longest that the update can have been on its way.
         """
         if self._is_stray(update) or (update.seq < self._seq and self._is_current()):
             return True  # the last word of an engine that has been replaced
@@ -59,10 +59,10 @@ class StateCache:
         if age <= SILENCE:
             self._heard = time.monotonic()
         news = tuple(messages)
-        for follower in self.followers:
+        for queue in self.queues:
             if last is None:
-                follower.start_over()
-            follower.offer(news)
+                queue.start_over()
+            queue.offer(news)
         return True
 
     def snapshot(self) -> list[str]:
@@ -80,7 +80,7 @@ class StateCache:
         return self._snapshot
 
     def _is_stray(self, update: StateUpdate) -> bool:
-        """A woken engine can send one bulletin under its old lease. One on a restored database goes on."""
+        """Whether it is a woken engine's one update under its old lease. A restored database's go on."""
         if update.epoch >= self._epoch:
             return False
         before, self._stray = self._stray, update.serial
@@ -102,7 +102,7 @@ class StateCache:
         if any(update.clock[field] != last.clock[field] for field in ("speed", "paused")):
             messages.append(_text(schemas.ClockMessage(update.clock)))
         if update.beat:
-            level = lookout().level
+            level = health_checker().level
             beat = schemas.HeartbeatMessage(
                 update.seq, update.clock, msgspec.UNSET if level == "ok" else level
             )
@@ -122,14 +122,14 @@ class StateCache:
         self._last, self._seq, self._snapshot = update, update.seq, []
 
 
-class Follower:
+class SocketQueue:
     """One socket's queue. If that overflows it is dropped, and a fresh snapshot takes its place.
 
-    A socket that keeps up needs no queue, and is told by the shortcut.
+    A socket that keeps up needs no queue, and is written to by `send_now`.
     """
 
-    def __init__(self, mirror: StateCache, shortcut: Shortcut = lambda _: False) -> None:
-        self._mirror, self._shortcut = mirror, shortcut
+    def __init__(self, cache: StateCache, send_now: SendNow = lambda _: False) -> None:
+        self._cache, self._send_now = cache, send_now
         self._is_idle = False  # nothing is queued, or on its way from the queue to the socket
         self._queue: deque[tuple[float, str]] = deque()  # each with when it began to wait
         self._needs_snapshot = True
@@ -143,17 +143,17 @@ class Follower:
 
     @property
     def lag(self) -> float:
-        """The same, but a message that an overflow has dropped counts until the snapshot is taken."""
+        """Like `behind`, but a message that an overflow dropped counts until the snapshot is taken."""
         return self.behind if self._dropped is None else time.monotonic() - self._dropped
 
     def offer(self, messages: tuple[str, ...]) -> None:
-        if self._is_idle and self._shortcut(messages):
+        if self._is_idle and self._send_now(messages):
             return
         self._is_idle = False
         if not self._needs_snapshot:
             self._enqueue(messages)
             if len(self._queue) > BACKLOG:
-                tally.count("console_overflows", self._mirror.network)
+                counters.count("console_overflows", self._cache.network)
                 self._dropped = self._queue[0][0]
                 self.start_over()
         self._woken.set()
@@ -163,12 +163,12 @@ class Follower:
         self._needs_snapshot, self._is_idle = True, False
 
     async def messages(self) -> AsyncGenerator[str, None]:
-        self._mirror.followers.add(self)
+        self._cache.queues.add(self)
         try:
             while True:
                 self._woken.clear()
                 if self._needs_snapshot:
-                    self._enqueue(self._mirror.snapshot())
+                    self._enqueue(self._cache.snapshot())
                     self._needs_snapshot, self._dropped = not self._queue, None
                 while self._queue:
                     is_late, (_, message) = self.behind > SILENCE, self._queue.popleft()
@@ -178,7 +178,7 @@ class Follower:
                 self._is_idle = not self._needs_snapshot
                 await self._woken.wait()
         finally:
-            self._mirror.followers.discard(self)
+            self._cache.queues.discard(self)
 
     def _enqueue(self, messages: Sequence[str]) -> None:
         now = time.monotonic()

@@ -15,7 +15,7 @@ from django.conf import settings
 from twisted.internet import reactor
 from twisted.internet.task import LoopingCall
 
-from ctc.monitoring.web_process import lookout
+from ctc.monitoring.health_checker import health_checker
 from ctc.realtime.consumer import report_sockets
 from ctc.web.errors import error
 
@@ -163,5 +163,5 @@ class WebServer(Server):  # type: ignore[misc]
 
 def main(application: Any, descriptor: int) -> None:
     LoopingCall(report_sockets).start(1)
-    lookout().start()
+    health_checker().start()
     WebServer(application, socket.socket(fileno=descriptor)).run()

@@ -27,7 +27,7 @@ SPEAKING = (
     "ctc/monitoring/api",
     "ctc/accounts",
     "ctc/engine",
-    "ctc/monitoring/findings.py",
+    "ctc/monitoring/effects.py",
     "ctc/journal",
     "ctc/simulation",
     "ctc/traffic",

@@ -7,23 +7,23 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ctc.monitoring import findings
-from ctc.monitoring.assessment import Expected, assess
-from ctc.monitoring.database import Sounding
-from ctc.monitoring.parts import Part
-from ctc.monitoring.registry import Entry
-from ctc.monitoring.succession import succession
-from ctc.monitoring.watch import Reading
+from ctc.monitoring import effects
+from ctc.monitoring.assessment import Expected, assess, job_holders
+from ctc.monitoring.database import DatabaseStatus
+from ctc.monitoring.registry import Heartbeat, RegistryState
+from ctc.monitoring.status import PartStatus
 
 NOW = 1000
 EXPECTED = Expected(["valley"], None, None, "", {"timers": True, "optimiser": False})
-DATABASE = Sounding("SQLite", "here", {"free": 1e10})
+DATABASE = DatabaseStatus("SQLite", "here", {"free": 1e10})
 _pids = count(100)
 
 
-def entry(kind, name, state, *, heard=NOW, sent=None, born=0, since=0, host="a", by=None, **more):
+def entry(kind, name, state, *, heard=NOW, sent=None, started=0, since=0, host="a", by=None, **more):
     pid = by.pid if by else next(_pids)
-    return Entry(Part(kind, name, state, **more), f"p{pid}", host, pid, 1, born, since, heard, sent or heard)
+    return Heartbeat(
+        PartStatus(kind, name, state, **more), f"p{pid}", host, pid, 1, started, since, heard, sent or heard
+    )
 
 
 ENGINE = entry("engine", "valley", "active")
@@ -34,16 +34,16 @@ USUAL = [ENGINE, WEB, TIMERS]
 
 def judged(alive, dead=(), database=DATABASE, reading=None, **expected):
     present = frozenset(each.process for each in alive)
-    heard = Reading(NOW, [*alive, *dead], present, **reading or {})
+    heard = RegistryState(NOW, [*alive, *dead], present, **reading or {})
     return assess(heard, database, replace(EXPECTED, **expected), "here")
 
 
 def states(assessment, kind):
-    return [(each.health, each.state) for each in assessment.findings if each.kind == kind]
+    return [(each.health, each.state) for each in assessment.parts if each.kind == kind]
 
 
 def troubles(assessment):
-    return [each for each in assessment.findings if each.effect]
+    return [each for each in assessment.parts if each.effect]
 
 
 def test_a_worker_that_was_never_needed_is_no_fault():
@@ -78,21 +78,21 @@ def test_a_report_from_the_future_proves_nothing():
 
 
 def test_an_expected_part_has_time_to_start_and_is_then_missing():
-    young = [entry(each.part.kind, each.part.name, each.part.state, born=NOW - 5) for each in USUAL]
+    young = [entry(each.part.kind, each.part.name, each.part.state, started=NOW - 5) for each in USUAL]
     assert judged(young, engines=2).level == "ok"
     (found,) = troubles(judged(USUAL, engines=2))
-    assert (found.state, found.effect) == ("missing", findings.NO_STANDBY)
+    assert (found.state, found.effect) == ("missing", effects.NO_STANDBY)
 
 
 def test_a_network_with_only_a_standby_or_with_no_engine_cannot_be_worked():
     for engines in ([], [entry("engine", "valley", "standby")]):
         assessment = judged([*engines, WEB, TIMERS])
-        assert (assessment.level, troubles(assessment)[0].effect) == ("failed", findings.NO_ENGINE)
+        assert (assessment.level, troubles(assessment)[0].effect) == ("failed", effects.NO_ENGINE)
 
 
 def test_the_database_is_blamed_only_if_no_engine_can_write_to_it():
     stalled = entry("engine", "valley", "stalled")
-    assert [each.effect for each in troubles(judged([*USUAL, stalled]))] == [findings.NO_STANDBY]
+    assert [each.effect for each in troubles(judged([*USUAL, stalled]))] == [effects.NO_STANDBY]
     assert states(judged([WEB, TIMERS, stalled]), "database") == [("failed", "read-only")]
 
 
@@ -105,13 +105,13 @@ def test_an_engine_that_has_been_taken_over_from_is_never_shown_as_active():
 
 def test_a_new_process_replaces_only_one_and_by_choice_that_of_its_own_machine():
     here, there = (entry("web", "", "serving", heard=500 + n, host=host) for n, host in enumerate("ab"))
-    assessment = judged([*USUAL, entry("web", "", "serving", born=600)], [here, there])
+    assessment = judged([*USUAL, entry("web", "", "serving", started=600)], [here, there])
     assert [(each.host, each.spare) for each in troubles(assessment)] == [("b", True)]
 
 
 def test_a_process_that_was_stopped_is_missed_only_if_the_system_is_short_of_it():
     stopped = entry("web", "", "stopped", heard=900)
-    assert (judged(USUAL, [stopped]).level, judged(USUAL, [stopped]).spent) == ("ok", [stopped])
+    assert (judged(USUAL, [stopped]).level, judged(USUAL, [stopped]).obsolete) == ("ok", [stopped])
     (found,) = troubles(judged(USUAL, [stopped], web=2))
     assert (found.state, found.lasted, found.spare) == ("stopped", 100, False)
 
@@ -119,20 +119,20 @@ def test_a_process_that_was_stopped_is_missed_only_if_the_system_is_short_of_it(
 def test_what_is_left_of_a_closed_trial_is_cleared_away_unseen():
     trial = entry("engine", "trial.1", "active", heard=900)
     assessment = judged(USUAL, [trial])
-    assert (assessment.level, assessment.spent) == ("ok", [trial])
+    assert (assessment.level, assessment.obsolete) == ("ok", [trial])
 
 
 def test_without_redis_nothing_but_this_process_and_the_database_is_called_sound():
     assessment = judged([WEB], [ENGINE, TIMERS], reading={"away": 7})
-    assert [each.kind for each in assessment.findings if each.health == "ok"] == ["web", "database"]
+    assert [each.kind for each in assessment.parts if each.health == "ok"] == ["web", "database"]
     assert [(each.kind, each.lasted) for each in troubles(assessment)] == [("redis", 7)]
-    assert (assessment.level, assessment.spent) == ("failed", [])
+    assert (assessment.level, assessment.obsolete) == ("failed", [])
 
 
 def test_just_after_redis_is_back_nobody_is_blamed_and_nobody_forgotten():
     assessment = judged([WEB, ENGINE], [TIMERS], reading={"settling": True})
     assert states(assessment, "worker")[0] == ("unknown", "unknown")
-    assert (assessment.level, troubles(assessment), assessment.spent) == ("degraded", [], [])
+    assert (assessment.level, troubles(assessment), assessment.obsolete) == ("degraded", [], [])
 
 
 @pytest.mark.rule("O7")
@@ -180,12 +180,12 @@ def test_whatever_comes_and_goes_the_missed_make_up_the_most_that_ever_ran_toget
     register, alive, most = [], [], 0
     for now, step in enumerate(history):
         if step == "start":
-            alive.append(entry("web", "", "serving", born=now))
+            alive.append(entry("web", "", "serving", started=now))
         elif alive:
             killed = alive.pop(0 if step == "kill oldest" else -1)
-            register.append(entry("web", "", "serving", born=killed.born, heard=now, by=killed))
+            register.append(entry("web", "", "serving", started=killed.started, heard=now, by=killed))
         most = max(most, len(alive))
-        post = succession(register + alive, alive.__contains__, 0, exact=False)
-        assert len(post.missed) == most - len(alive)
-        register = [each for each in register if each not in post.spent]
+        holders = job_holders(register + alive, alive.__contains__, 0, exact=False)
+        assert len(holders.missed) == most - len(alive)
+        register = [each for each in register if each not in holders.obsolete]
         assert len(register) <= 2 * most

@@ -8,8 +8,8 @@ from ninja.errors import HttpError
 from ctc.accounts.credential_cache import CredentialCache
 from ctc.accounts.roles import Role
 from ctc.accounts.users import enrol, issue_token
-from ctc.monitoring import web_process
-from ctc.monitoring.database import Probe, Sounding
+from ctc.monitoring import health_checker
+from ctc.monitoring.database import DatabaseProbe, DatabaseStatus
 
 pytestmark = pytest.mark.django_db
 
@@ -38,12 +38,12 @@ def test_the_memory_counts_only_when_the_database_fails(monkeypatch):
     anna, keyring = enrol("anna", Role.VIEWER), CredentialCache()
     token = issue_token(anna)
     keyring.copy()
-    monkeypatch.setattr(web_process, "_keyring", keyring)
-    monkeypatch.setattr(Probe, "sounding", lambda _: Sounding("SQLite", "here"))
+    monkeypatch.setattr(health_checker, "_credentials", keyring)
+    monkeypatch.setattr(DatabaseProbe, "status", lambda _: DatabaseStatus("SQLite", "here"))
 
     def ask(token, authenticate):
         request = RequestFactory().get("/", headers={"Authorization": f"Bearer {token}"})
-        return web_process.even_without_database(request, authenticate)
+        return health_checker.authenticate_with_fallback(request, authenticate)
 
     def fail():
         raise OperationalError

@@ -6,9 +6,9 @@ import msgspec
 import pytest
 
 from ctc.engine.rpc.protocol import StateUpdate
-from ctc.monitoring import tally
-from ctc.realtime import state_cache as mirrors
-from ctc.realtime.state_cache import BACKLOG, SILENCE, Follower, StateCache
+from ctc.monitoring import counters
+from ctc.realtime import state_cache
+from ctc.realtime.state_cache import BACKLOG, SILENCE, SocketQueue, StateCache
 
 pytestmark = pytest.mark.asyncio
 
@@ -19,8 +19,8 @@ def update(serial, whole=False, beat=False, **elements):
 
 
 class Reader:
-    def __init__(self, mirror, *shortcut):
-        self._messages = Follower(mirror, *shortcut).messages()
+    def __init__(self, cache, *send_now):
+        self._messages = SocketQueue(cache, *send_now).messages()
         self._next = None
 
     async def read(self):
@@ -40,140 +40,140 @@ class Reader:
 @pytest.fixture
 def clock(monkeypatch):
     clock = SimpleNamespace(now=1000.0, monotonic=lambda: clock.now)
-    monkeypatch.setattr(mirrors, "time", clock)
+    monkeypatch.setattr(state_cache, "time", clock)
     return clock
 
 
 @pytest.fixture
-def mirror(clock):
-    mirror = StateCache()
-    assert not mirror.take(update(0, a={"v": 0}))
-    assert mirror.take(update(1, whole=True, a={"v": 1}, b={"v": 1}))
-    return mirror
+def cache(clock):
+    cache = StateCache()
+    assert not cache.take(update(0, a={"v": 0}))
+    assert cache.take(update(1, whole=True, a={"v": 1}, b={"v": 1}))
+    return cache
 
 
-async def test_a_change_is_encoded_once_for_all(mirror):
-    first, second = Reader(mirror), Reader(mirror)
+async def test_a_change_is_encoded_once_for_all(cache):
+    first, second = Reader(cache), Reader(cache)
     assert await first.read() == await second.read()
-    mirror.take(update(2, a={"v": 2}))
+    cache.take(update(2, a={"v": 2}))
     delta = {"type": "delta", "prev": 1, "seq": 2, "elements": {"a": {"v": 2}}}
     assert await first.read() == await second.read() == [delta]
     assert first.texts[0] is second.texts[0]
 
 
-async def test_the_shortcut_never_overtakes_the_queue(mirror):
+async def test_the_direct_write_never_overtakes_the_queue(cache):
     taken, room = [], True
 
-    def shortcut(messages):
+    def send_now(messages):
         taken.extend(json.loads(each)["seq"] for each in messages if room)
         return room
 
-    reader = Reader(mirror, shortcut)
+    reader = Reader(cache, send_now)
     await reader.read()
-    mirror.take(update(2))
+    cache.take(update(2))
     room = False
-    mirror.take(update(3))
+    cache.take(update(3))
     room = True
-    mirror.take(update(4))
+    cache.take(update(4))
     assert [message["seq"] for message in await reader.read()] == [3, 4]
-    mirror.take(update(5))
+    cache.take(update(5))
     assert (taken, await reader.read()) == ([2, 5], [])
-    mirror.take(update(9, whole=True, beat=True))
+    cache.take(update(9, whole=True, beat=True))
     assert (taken, [message["type"] for message in await reader.read()]) == ([2, 5], ["snapshot"])
 
 
-async def test_a_slow_reader_gets_a_snapshot_and_holds_up_nobody(mirror):
-    slow, quick = Reader(mirror), Reader(mirror)
+async def test_a_slow_reader_gets_a_snapshot_and_holds_up_nobody(cache):
+    slow, quick = Reader(cache), Reader(cache)
     await slow.read(), await quick.read()
     for serial in range(2, BACKLOG + 10):
-        mirror.take(update(serial, a={"v": serial}))
+        cache.take(update(serial, a={"v": serial}))
         assert [message["seq"] for message in await quick.read()] == [serial]
     _, snapshot = await slow.read()
     assert (snapshot["type"], snapshot["elements"]) == ("snapshot", {"a": {"v": serial}, "b": {"v": 1}})
 
 
 async def test_an_overflow_is_counted_and_does_not_hide_how_far_behind_the_reader_is(clock):
-    mirror = StateCache()
-    mirror.take(update(1, whole=True))
-    reader = Reader(mirror)
+    cache = StateCache()
+    cache.take(update(1, whole=True))
+    reader = Reader(cache)
     await reader.read()
-    tally.take()
+    counters.take()
     for serial in range(2, BACKLOG + 10):
-        mirror.take(update(serial, a={"v": serial}))
+        cache.take(update(serial, a={"v": serial}))
     clock.now += 1
-    (follower,) = mirror.followers
-    assert (follower.lag, tally.take()) == (1, {("console_overflows", "valley", ""): 1})
+    (queue,) = cache.queues
+    assert (queue.lag, counters.take()) == (1, {("console_overflows", "valley", ""): 1})
     await reader.read()
-    assert follower.lag == 0
+    assert queue.lag == 0
 
 
-async def test_after_a_gap_nothing_is_told_until_the_whole_picture(mirror):
-    reader = Reader(mirror)
+async def test_after_a_gap_nothing_is_told_until_the_whole_picture(cache):
+    reader = Reader(cache)
     await reader.read()
-    assert not mirror.take(update(3, a={"v": 3}))
-    assert not mirror.take(update(4, a={"v": 4}))
-    assert await reader.read() == await Reader(mirror).read() == []
-    mirror.take(update(5, whole=True, a={"v": 4}, b={"v": 2}))
+    assert not cache.take(update(3, a={"v": 3}))
+    assert not cache.take(update(4, a={"v": 4}))
+    assert await reader.read() == await Reader(cache).read() == []
+    cache.take(update(5, whole=True, a={"v": 4}, b={"v": 2}))
     [snapshot] = await reader.read()
     assert (snapshot["type"], snapshot["elements"]["b"]) == ("snapshot", {"v": 2})
 
 
-async def test_a_picture_that_another_asked_for_is_only_a_delta(mirror):
-    reader = Reader(mirror)
+async def test_a_picture_that_another_asked_for_is_only_a_delta(cache):
+    reader = Reader(cache)
     await reader.read()
-    mirror.take(update(2, whole=True, a={"v": 1}, b={"v": 2}))
+    cache.take(update(2, whole=True, a={"v": 1}, b={"v": 2}))
     assert await reader.read() == [{"type": "delta", "prev": 1, "seq": 2, "elements": {"b": {"v": 2}}}]
 
 
-async def test_a_newcomer_is_not_shown_a_silent_engines_last_picture(mirror, clock):
+async def test_a_newcomer_is_not_shown_a_silent_engines_last_picture(cache, clock):
     clock.now += SILENCE + 1
-    assert await Reader(mirror).read() == []
+    assert await Reader(cache).read() == []
 
 
-async def test_a_replaced_engines_last_word_takes_no_console_back(mirror):
-    reader = Reader(mirror)
-    mirror.take(update(50, whole=True, a={"v": 50}))
+async def test_a_replaced_engines_last_word_takes_no_console_back(cache):
+    reader = Reader(cache)
+    cache.take(update(50, whole=True, a={"v": 50}))
     await reader.read()
-    mirror.take(update(2, whole=True, beat=True, a={"v": 2}))
+    cache.take(update(2, whole=True, beat=True, a={"v": 2}))
     assert await reader.read() == []
-    assert mirror.take(update(51, a={"v": 51}))
+    assert cache.take(update(51, a={"v": 51}))
     assert [(message["prev"], message["seq"]) for message in await reader.read()] == [(50, 51)]
 
 
-async def test_an_old_epoch_is_not_believed_even_while_the_new_engine_is_silent(mirror, clock):
-    mirror.take(msgspec.structs.replace(update(50, whole=True, a={"v": 50}), epoch=2))
+async def test_an_old_epoch_is_not_believed_even_while_the_new_engine_is_silent(cache, clock):
+    cache.take(msgspec.structs.replace(update(50, whole=True, a={"v": 50}), epoch=2))
     clock.now += SILENCE + 1
-    mirror.take(update(7, whole=True, beat=True, a={"v": 7}))
-    assert await Reader(mirror).read() == []
-    mirror.take(update(8, whole=True, a={"v": 8}))
-    assert [message["seq"] for message in await Reader(mirror).read()] == [8], "it was a restore"
+    cache.take(update(7, whole=True, beat=True, a={"v": 7}))
+    assert await Reader(cache).read() == []
+    cache.take(update(8, whole=True, a={"v": 8}))
+    assert [message["seq"] for message in await Reader(cache).read()] == [8], "it was a restore"
 
 
-async def test_a_journal_restored_to_an_earlier_entry_is_followed_after_the_silence(mirror, clock):
-    mirror.take(update(50, whole=True, a={"v": 50}))
+async def test_a_journal_restored_to_an_earlier_entry_is_followed_after_the_silence(cache, clock):
+    cache.take(update(50, whole=True, a={"v": 50}))
     clock.now += SILENCE + 1
-    mirror.take(update(2, whole=True, a={"v": 2}))
-    assert [message["seq"] for message in await Reader(mirror).read()] == [2]
+    cache.take(update(2, whole=True, a={"v": 2}))
+    assert [message["seq"] for message in await Reader(cache).read()] == [2]
 
 
-async def test_news_that_was_held_up_is_passed_on_but_not_vouched_for(mirror, clock):
-    reader = Reader(mirror)
+async def test_news_that_was_held_up_is_passed_on_but_not_vouched_for(cache, clock):
+    reader = Reader(cache)
     await reader.read()
     clock.now += SILENCE + 1
-    mirror.take(update(2, beat=True, a={"v": 2}), age=SILENCE + 1)
+    cache.take(update(2, beat=True, a={"v": 2}), age=SILENCE + 1)
     assert [message["type"] for message in await reader.read()] == ["delta"]
-    newcomer = Reader(mirror)
+    newcomer = Reader(cache)
     assert await newcomer.read() == []
-    mirror.take(update(3, beat=True))
+    cache.take(update(3, beat=True))
     assert [message["type"] for message in await reader.read()] == ["delta", "heartbeat"]
     assert [message["type"] for message in await newcomer.read()] == ["snapshot"]
 
 
-async def test_a_reader_that_lags_gets_no_old_heartbeat(mirror, clock):
-    reader = Reader(mirror)
+async def test_a_reader_that_lags_gets_no_old_heartbeat(cache, clock):
+    reader = Reader(cache)
     await reader.read()
-    mirror.take(update(2, beat=True, a={"v": 2}))
+    cache.take(update(2, beat=True, a={"v": 2}))
     clock.now += SILENCE + 1
-    mirror.take(update(3, beat=True, a={"v": 3}))
+    cache.take(update(3, beat=True, a={"v": 3}))
     told = [(message["type"], message["seq"]) for message in await reader.read()]
     assert told == [("delta", 2), ("delta", 3), ("heartbeat", 3)]

@@ -15,7 +15,7 @@ from ctc.dispatching.schemas import CheckIn, CommandIn
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import CheckCommand, Request, Rights, SendCommand
 from ctc.engine.rpc.replies import Accepted, Refused, ToConfirm, VerdictView
-from ctc.monitoring import tally
+from ctc.monitoring import counters
 from ctc.web.rates import RateLimit
 from ctc.web.responses import Json, Json202, Json409
 
@@ -45,7 +45,7 @@ def send_command(
     except client.EngineAway:
         _note(network, command, "unanswered")
         raise
-    tally.observe("command", network, time.monotonic() - arrived)
+    counters.observe("command", network, time.monotonic() - arrived)
     _note(network, command, OUTCOMES[response.status_code])
     return response
 
@@ -60,7 +60,7 @@ def check_command(request: HttpRequest, network: str, sent: CheckIn) -> Json[Ver
 
 
 def _note(network: str, command: SendCommand, outcome: str) -> None:
-    tally.count("commands", network, outcome)
+    counters.count("commands", network, outcome)
     fields = {"event": "command", "user": command.user, "command": command.text, "outcome": outcome}
     log.info("%s: a command", network, extra=fields)
 

@@ -17,8 +17,8 @@ from ctc.engine.voting.quorum import NoAgreement
 from ctc.engine.voting.voter import voter_for
 from ctc.engine.writer import Writer
 from ctc.journal.lease import Lease, LeaseLost
-from ctc.monitoring import tally
-from ctc.monitoring.parts import Part, report
+from ctc.monitoring import counters
+from ctc.monitoring.status import PartStatus, report
 from interlocking.phrases import N_
 
 log = logging.getLogger(__name__)
@@ -72,7 +72,7 @@ class Replica:
         self._rpc.open(self.network, self._lease.epoch)
         if self._has_waited:
             log.warning("%s: this engine has taken over", self.network, extra={"event": "takeover"})
-            tally.count("takeovers", self.network)
+            counters.count("takeovers", self.network)
         elif self._failure:
             log.warning("%s: this engine is at work again", self.network, extra={"event": "journal-back"})
         self._has_waited, self._failure = False, ""
@@ -106,13 +106,13 @@ class Replica:
             if beat:
                 report_railway(self.network, writer.railway, writer.field, writer.journal.seq)
             figures = {"seq": float(writer.journal.seq), "epoch": self._lease.epoch}
-            report(Part("engine", self.network, "active", figures=figures))
+            report(PartStatus("engine", self.network, "active", figures=figures))
         elif self._failure:
-            report(Part("engine", self.network, "stalled", detail=UNWRITABLE))
+            report(PartStatus("engine", self.network, "stalled", detail=UNWRITABLE))
         elif self._standby.seq is None:
-            report(Part("engine", self.network, "starting"))
+            report(PartStatus("engine", self.network, "starting"))
         else:
-            report(Part("engine", self.network, "standby", figures={"seq": self._standby.seq}))
+            report(PartStatus("engine", self.network, "standby", figures={"seq": self._standby.seq}))
 
     def _step_down(self, error: db.Error) -> None:
         handler, lease, self.handler, self._lease = self.handler, self._lease, None, None

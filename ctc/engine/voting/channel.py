@@ -12,7 +12,7 @@ import msgspec
 import redis
 
 from ctc.engine.voting.protocol import Batch, Digest, Sender, Start, Vote, VoteRequest, connect, topic
-from ctc.monitoring.parts import Part, report
+from ctc.monitoring.status import PartStatus, report
 from interlocking import Indications, Interlocking
 from interlocking.messages import ChannelName, Input
 from interlocking.plan import Plan
@@ -146,7 +146,7 @@ class Channel:
             inbox.subscribe(topic(self._name))
             heard = time.monotonic()
             while not self._stopping and time.monotonic() - heard < IDLE_TIMEOUT:
-                report(Part("channel", self._name, "running"))
+                report(PartStatus("channel", self._name, "running"))
                 if (message := inbox.get_message(timeout=0.2)) and message["type"] == "message":
                     heard = time.monotonic()
                     self._take(message["data"])

@@ -25,8 +25,8 @@ from ctc.engine.voting.quorum import (
     Quorum,
     SentBatch,
 )
-from ctc.monitoring import tally
-from ctc.monitoring.parts import Part, report, withdraw
+from ctc.monitoring import counters
+from ctc.monitoring.status import PartStatus, report, withdraw
 from ctc.simulation.railway import Railway
 from interlocking.failures import voting
 from interlocking.messages import Agreement, ChannelName, ChannelState, Input, Report
@@ -237,7 +237,7 @@ class MajorityVoter(Voter):
             if status.state == "shut-out" and status in before:
                 log.warning("%s: %s", self._network, status.why, extra={"event": "channel-shut-out"})
                 if status.why.id == DISAGREES:
-                    tally.count("channel_disagreements", self._network, status.name)
+                    counters.count("channel_disagreements", self._network, status.name)
 
-    def _part(self, status: ChannelStatus) -> Part:
-        return Part("vote", status.name, status.state, self._network, **with_phrases(detail=status.why))
+    def _part(self, status: ChannelStatus) -> PartStatus:
+        return PartStatus("vote", status.name, status.state, self._network, **with_phrases(detail=status.why))

@@ -10,7 +10,7 @@ from ninja.errors import HttpError
 
 from ctc.accounts.users import user_of_token
 from ctc.common import environment
-from ctc.monitoring.web_process import even_without_database, lookout
+from ctc.monitoring.health_checker import authenticate_with_fallback, health_checker
 from ctc.web.errors import explain
 
 
@@ -21,14 +21,17 @@ def metrics(request: HttpRequest) -> HttpResponse:
         _require_token(request)
     except HttpError as refusal:
         return explain(request, refusal)
-    from ctc.monitoring.metrics import CONTENT_TYPE, Scrape  # a server that nobody scrapes never loads it
+    from ctc.monitoring.metrics import (  # a server that nobody scrapes never loads it
+        CONTENT_TYPE,
+        SystemCollector,
+    )
 
     # Afresh, or a counter could seem to fall from one web process's answer to the next one's.
-    if lookout().watch.reading().away is None:
-        lookout().watch.look()
-    reading = lookout().watch.reading()
+    if health_checker().registry.reading().away is None:
+        health_checker().registry.poll()
+    reading = health_checker().registry.reading()
     totals = reading.totals if reading.away is None else None
-    scrape = Scrape(lookout().assess(), totals, environment.networks())
+    scrape = SystemCollector(health_checker().assess(), totals, environment.networks())
     return HttpResponse(scrape.text(), content_type=CONTENT_TYPE)
 
 
@@ -38,5 +41,5 @@ def _require_token(request: HttpRequest) -> None:
     token = token.strip() if scheme.lower() == "bearer" else ""
     if token and constant_time_compare(token, os.environ.get("CTC_METRICS_TOKEN", "").strip()):
         return
-    if not (token and even_without_database(request, lambda: user_of_token(token))):
+    if not (token and authenticate_with_fallback(request, lambda: user_of_token(token))):
         raise HttpError(401, "")

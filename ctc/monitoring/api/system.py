@@ -9,23 +9,23 @@ from ninja.errors import HttpError
 from ctc.accounts.access import SessionAuth, Terms, TokenAuth, allow, user_of
 from ctc.accounts.models import User
 from ctc.accounts.roles import Role
-from ctc.monitoring.findings import Finding
-from ctc.monitoring.parts import Consoles
+from ctc.monitoring.effects import PartHealth
+from ctc.monitoring.health_checker import authenticate_with_fallback, health_checker
 from ctc.monitoring.schemas import System, SystemConsoles, SystemPart
-from ctc.monitoring.web_process import even_without_database, lookout
+from ctc.monitoring.status import ConsoleGroup
 from ctc.web.responses import Json, NoContent
 
 router = Router(tags=["system"])
 
 
-class LastingTokenAuth(TokenAuth):
+class FallbackTokenAuth(TokenAuth):
     def authenticate(self, request: HttpRequest, token: str) -> User | None:
-        return even_without_database(request, lambda: TokenAuth.authenticate(self, request, token))
+        return authenticate_with_fallback(request, lambda: TokenAuth.authenticate(self, request, token))
 
 
-class LastingSessionAuth(SessionAuth):
+class FallbackSessionAuth(SessionAuth):
     def __call__(self, request: HttpRequest) -> User | None:
-        return even_without_database(request, lambda: SessionAuth.__call__(self, request))
+        return authenticate_with_fallback(request, lambda: SessionAuth.__call__(self, request))
 
 
 _ANYBODY = Terms(tuple(Role))
@@ -33,24 +33,24 @@ _ANYBODY = Terms(tuple(Role))
 
 @router.get(
     "/system",
-    auth=[LastingTokenAuth(_ANYBODY), LastingSessionAuth(_ANYBODY)],
+    auth=[FallbackTokenAuth(_ANYBODY), FallbackSessionAuth(_ANYBODY)],
 )
 def system(request: HttpRequest) -> Json[System]:
     """Answers 200 whatever the system's health."""
-    assessment, named = lookout().assess(), user_of(request).role == Role.SUPERVISOR
-    parts = [_part(each, named) for each in assessment.findings]
+    assessment, named = health_checker().assess(), user_of(request).role == Role.SUPERVISOR
+    parts = [_part(each, named) for each in assessment.parts]
     return Json(System(assessment.level, parts, _consoles(assessment.consoles, named)))
 
 
 @router.delete("/system/processes/{process}", auth=allow(Role.SUPERVISOR))
 def forget_process(request: HttpRequest, process: str) -> NoContent:
     """For a process that has failed and will not be replaced. A post that must be filled stays as missing."""
-    if not lookout().forget(process):
+    if not health_checker().forget(process):
         raise HttpError(404, "No such process is missed.")
     return NoContent()
 
 
-def _part(found: Finding, named: bool) -> SystemPart:
+def _part(found: PartHealth, named: bool) -> SystemPart:
     effect = found.effect
     return SystemPart(
         kind=found.kind,
@@ -72,7 +72,7 @@ def _part(found: Finding, named: bool) -> SystemPart:
     )
 
 
-def _consoles(consoles: list[Consoles], named: bool) -> list[SystemConsoles]:
+def _consoles(consoles: list[ConsoleGroup], named: bool) -> list[SystemConsoles]:
     rows = defaultdict(list)
     for each in consoles:
         rows[each.network, each.user if named else None].append(each)

@@ -7,7 +7,7 @@ import pytest
 from ctc.engine.voting.client import ChannelClient
 from ctc.engine.voting.quorum import NoAgreement, Outvoted
 from ctc.engine.voting.voter import MajorityVoter
-from ctc.monitoring.parts import said
+from ctc.monitoring.status import latest
 from ctc.simulation.railway import Railway
 from interlocking.failures import voting
 from interlocking.messages import ChannelState, Command, Detection
@@ -59,7 +59,7 @@ class Engine:
 
     @property
     def states(self):
-        return [part.state for part, *_ in said() if part.network == self.name]
+        return [part.state for part, *_ in latest() if part.network == self.name]
 
     @property
     def complaints(self):

@@ -1,4 +1,4 @@
-"""What is found of a part, and what that means for the dispatcher."""
+"""What each failure means for the dispatcher, and what to do about it."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -17,7 +17,9 @@ class Effect:
 
 
 @dataclass(frozen=True, slots=True)
-class Finding:
+class PartHealth:
+    """The assessed health of one part."""
+
     kind: str
     name: str
     health: Health

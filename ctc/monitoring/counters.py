@@ -1,4 +1,4 @@
-"""Counts and timings. Each process gathers its own, and adds them to the totals in Redis once a second."""
+"""Counters and histograms. Each process adds its own to the totals in Redis once a second."""
 
 import threading
 from bisect import bisect_left
@@ -14,25 +14,25 @@ SUM = "sum"
 
 Key = tuple[str, str, str]  # what, the network, and one more label or a bucket's number
 
-_gathered: defaultdict[Key, float] = defaultdict(float)
+_pending: defaultdict[Key, float] = defaultdict(float)
 _lock = threading.Lock()
 
 
 def count(what: Counted, network: str, label: str = "") -> None:
-    """The label is a command's outcome, or a channel's letter."""
+    """Adds one. The label is a command's outcome, or a channel's letter."""
     with _lock:
-        _gathered[what, network, label] += 1
+        _pending[what, network, label] += 1
 
 
 def observe(what: Timed, network: str, seconds: float) -> None:
     with _lock:
-        _gathered[what, network, str(bisect_left(BUCKETS, seconds))] += 1
-        _gathered[what, network, SUM] += seconds
+        _pending[what, network, str(bisect_left(BUCKETS, seconds))] += 1
+        _pending[what, network, SUM] += seconds
 
 
 def take() -> dict[Key, float]:
-    """All that has been gathered since the last call."""
+    """Returns and clears what has been counted since the last call."""
     with _lock:
-        taken = dict(_gathered)
-        _gathered.clear()
+        taken = dict(_pending)
+        _pending.clear()
     return taken

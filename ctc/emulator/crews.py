@@ -17,7 +17,7 @@ from ctc.timetable.model import HOUR, Timetable
 from ctc.traffic.course import Course, Courses, NoWay
 from ctc.traffic.journey import DWELL, TURN_TIME, Journey
 from ctc.traffic.moves import Move, RouteTable
-from ctc.traffic.roster import Roster, join_workings
+from ctc.traffic.roster import Roster, join_workings, rest_of
 from interlocking.plan import Plan
 
 GIVEN_UP: Final = HOUR / 2  # a train that could not be brought on for this long does not run
@@ -121,7 +121,7 @@ class Crews:
             return
         moves = [move for move in course.moves(course.start) if self._sections(move)[0] in self._wired]
         if not moves:
-            self._drop(journey, "it begins on track that is not wired")
+            self._begin_later(journey)
         booked = journey.itinerary.waypoints[0].track
         for move in sorted(moves, key=lambda each: each.track != booked):
             if self._is_safe(move, course) and self._put(self._duty(journey), move, now):
@@ -129,6 +129,15 @@ class Crews:
                 self._running[journey.number] = journey
                 self._say(f"Train {journey.number} appears in {self._world.trains[journey.number].head}.")
                 return
+
+    def _begin_later(self, journey: Journey) -> None:
+        """A train that begins on track which is not wired is brought on at its next station instead."""
+        if rest := rest_of(journey, journey.itinerary.begins + 1):
+            rest.forms = journey.forms
+            self._due.remove(journey)
+            insort(self._due, rest, key=lambda each: each.appears)
+        else:
+            self._drop(journey, "it leaves no station from wired track")
 
     def _sections(self, move: Move) -> tuple[str, ...]:
         """Those that a train which begins by this move must have to itself, its head's first."""

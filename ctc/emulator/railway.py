@@ -8,7 +8,7 @@ from ctc.emulator.device import EmulatedDevice, Say
 from ctc.field.plan import FieldPlan
 from ctc.simulation.world import World
 from ctc.timetable.model import Timetable
-from interlocking.messages import Axles
+from interlocking.messages import Axles, ShowAspect
 from interlocking.plan import MAIN_SIGNALS, Plan
 from stations.network import Network
 
@@ -29,6 +29,11 @@ class Emulator:
         self.world.monitor.link_delay = LINK_DELAY
         self.devices = [EmulatedDevice(link, self.world, say) for link in plan.links]
         self._wiring, self._clock, self._say = plan.wiring, clock, say
+        self._automatic = [
+            each
+            for each in network.signals.values()
+            if each.kind == "block" and each.name not in plan.wiring.signals
+        ]
         for warning in self._warnings() if timetable else ():
             say(f"warning: {warning}")
         self._crews = timetable and Crews(self.world, table, timetable, set(plan.wiring.sections), clock, say)
@@ -43,7 +48,15 @@ class Emulator:
             device.act(real_time, now)
         if self._crews:
             self._crews.work(real_time, may_bring_on=all(device.is_driven for device in self.devices))
+        self._work_block_signals(now)
         self._pass_on()
+
+    def _work_block_signals(self, now: float) -> None:
+        """Those that are not wired work by themselves, from the block ahead."""
+        for signal in self._automatic:
+            aspect = "stop" if self.world.vehicles_in(signal.beyond) else "caution"
+            if self.world.equipment.aspects[signal.name] != aspect:
+                self.world.obey(ShowAspect(signal.name, aspect), now)
 
     def _pass_on(self) -> None:
         world = self.world
@@ -71,7 +84,9 @@ class Emulator:
     def _warnings(self) -> Iterator[str]:
         """What keeps trains from running on this mapping."""
         network, wiring = self.world.network, self._wiring
-        signals = (each for each in network.signals.values() if each.kind in MAIN_SIGNALS)
+        signals = (
+            each for each in network.signals.values() if each.kind in MAIN_SIGNALS and each.kind != "block"
+        )
         unlit = [
             each.name
             for each in signals

@@ -1,6 +1,7 @@
 """Checks of a mapping file as a whole: crossings that would miss trains, and what the wires cannot tell."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping
 
 from ctc.control.wiring import Wiring
@@ -62,6 +63,8 @@ def _link_warnings(link: LinkPlan, table: Plan, file: str) -> Iterator[Problem]:
         yield Problem(message, file, line_of(link.device.host), link.name)
     for part in link.parts:
         found = list(_signal_faults(part, table)) if isinstance(part, WiredSignal) else []
+        if isinstance(part, WiredCrossing):
+            found += _lone_strike_ins(part, table)
         for wire, unsafe, meaning in _inputs(part):
             if is_mqtt and not link.echo:
                 found.append((wire, f"with no echo, a stale message on '{wire.word}' passes for a fresh one"))
@@ -89,6 +92,20 @@ def _inputs(
         for barrier in part.barriers.values():
             yield from zip(barrier.ends or (), (True, True), ("down", "up"), strict=False)
         yield from ((wire, False, off) for wire, off in ((part.dark, "daylight"), (part.key, "off")) if wire)
+
+
+def _lone_strike_ins(crossing: WiredCrossing, table: Plan) -> Iterator[tuple[Wire, str]]:
+    """Where trains come from both sides, each leaves over the other side's strike-in."""
+    contacts = Counter(each.detector for each in crossing.axle_inputs)
+    wires = {each.detector: each.wire for each in crossing.axle_inputs}
+    for track in table.crossings[crossing.name].tracks:
+        names = [each.name for side in track.approaches for each in side.strike_ins if not side.arming]
+        if len(track.approaches) > 1 and all(side.strike_ins[0].name in wires for side in track.approaches):
+            for name in (each for each in names if contacts[each] == 1):
+                yield (
+                    wires[name],
+                    f"with no axles_away, a train that leaves over {name} closes the road again",
+                )
 
 
 def _signal_faults(signal: WiredSignal, table: Plan) -> Iterator[tuple[Wire, str]]:

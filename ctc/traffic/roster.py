@@ -40,7 +40,7 @@ class Roster:
         days = (last - timedelta(days=back) for back in range(_LONGEST_RUN, -1, -1))
         journeys = [journey for day in days for journey in self.on(timetable, day)]
         if mid_run:
-            return [rest for journey in journeys if (rest := _rest_of(journey, now))]
+            return [rest for journey in journeys if (rest := rest_of(journey, now))]
         return [journey for journey in journeys if journey.itinerary.begins >= now]
 
 
@@ -81,8 +81,8 @@ def workings(journey: Journey, journeys: Mapping[str, Journey]) -> list[Itinerar
     return found
 
 
-def _rest_of(journey: Journey, now: float) -> Journey | None:
-    """What is left of a journey that began before the railway did: it starts from its next station."""
+def rest_of(journey: Journey, now: float) -> Journey | None:
+    """What is left of a journey at that time: one that has begun starts from its next station."""
     itinerary = journey.itinerary
     if itinerary.begins >= now:
         return journey

@@ -199,8 +199,26 @@ def test_it_names_what_a_partial_mapping_leaves_out(laboratory):
         "warning: drivers will never see these signals clear, which are not wired: ALF.So2",
         "warning: these points stay normal, for their machines are not wired: ALF.W2",
         "Train 1 has left the wired track.",
-        "Train 2 does not run: it begins on track that is not wired.",
+        "Train 2 does not run: it leaves no station from wired track.",
     ]
+
+
+def test_a_train_from_track_that_is_not_wired_begins_at_its_first_wired_station(laboratory):
+    rows = "1,Westtown,,06:01,,60,\n1,ALF,06:03,06:04,1,,\n1,BET,06:06,,1,,\n"
+    lab = laboratory(rows, mapping=lambda text: text.replace("WEST.B1:", "# WEST.B1:"))
+    lab.command("ars ALF on", "ars BET on")
+    lab.run(8 * 60)
+    assert (lab.told("appears"), lab.arrived, lab.alarms) == (["Train 1 appears in ALF.1."], ["1"], [])
+
+
+def test_block_signals_that_are_not_wired_work_by_themselves(laboratory):
+    def with_second_block(text):
+        return text.replace("    points:", "      ALF-BET.B2: {occupied: b2}\n    points:")
+
+    lab = laboratory(SHUTTLE, mapping=with_second_block, blocks="1000, 1000")
+    lab.command("ars ALF on", "ars BET on")
+    lab.run(13 * 60)
+    assert (lab.arrived, lab.alarms, lab.told("warning", "at stop")) == (["1", "2"], [], [])
 
 
 def test_a_plc_whose_port_is_taken_is_named(tmp_path, capsys):

@@ -10,7 +10,7 @@ import sys
 from pathlib import Path
 
 from ctc.verification.report import verdict
-from ctc.verification.survey import verify
+from ctc.verification.runner import verify
 from stations.reader import read_network
 
 ROOT = Path(__file__).parent.parent
@@ -29,10 +29,10 @@ def main(names: list[str]) -> int:
     for name in names or TARGETS:
         path, target = TARGETS[name]
         before = sum(os.times()[:4])
-        survey = verify(read_network(path), jobs=CORES)
+        result = verify(read_network(path), jobs=CORES)
         cpu = sum(os.times()[:4]) - before
-        print(f"{name}: {survey.seconds:.1f} s (target {target} s), {cpu:.1f} CPU s. {verdict(survey)}")
-        missed |= not survey.passed or survey.seconds > target
+        print(f"{name}: {result.seconds:.1f} s (target {target} s), {cpu:.1f} CPU s. {verdict(result)}")
+        missed |= not result.passed or result.seconds > target
     return int(missed)
 
 

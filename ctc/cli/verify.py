@@ -9,7 +9,7 @@ import click
 from ctc.cli import options
 from ctc.common.progress import progress
 from ctc.verification import report
-from ctc.verification.survey import verify
+from ctc.verification.runner import verify
 from stations.errors import BadInput, Problem
 from stations.file.report import suggestion
 from stations.network import Network
@@ -56,8 +56,8 @@ def command(
 
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     jobs = min(jobs or cores, cores)
-    with progress("Searching scenes", ticking=False) as reached:
-        survey = verify(
+    with progress("Searching scenarios", ticking=False) as reached:
+        result = verify(
             network,
             plan,
             only=only,
@@ -67,14 +67,14 @@ def command(
             progress=lambda so_far, place: reached(so_far.finished, so_far.planned, place),
         )
 
-    lines += ["", *report.coverage_lines(survey), "", report.verdict(survey)]
-    if survey.finding is None:
+    lines += ["", *report.coverage_lines(result), "", report.verdict(result)]
+    if result.finding is None:
         print("\n".join(lines))
-        return 0 if survey.passed else UNFINISHED
+        return 0 if result.passed else UNFINISHED
     # All but the script is a comment, so that the whole output can be played.
-    lines += report.finding_lines(survey.finding, shlex.join(replay))
+    lines += report.finding_lines(result.finding, shlex.join(replay))
     print("\n".join(f"# {line}".rstrip() for line in lines))
-    print("\n".join(survey.finding.script))
+    print("\n".join(result.finding.script))
     return UNSAFE
 
 

@@ -10,7 +10,7 @@ from ctc.simulation.expectations import Expectation
 from ctc.simulation.instructions import INSTRUCTIONS, Instruction
 from ctc.simulation.railway import Railway
 from ctc.simulation.words import LONGEST_WAIT, no_such, number_in, one_of, script_lines, unknown
-from ctc.verification.stage import STAGE_LINES, Stage
+from ctc.verification.staged_trains import STAGE_LINES, StagedTrains
 from interlocking.commands.vocabulary import VOCABULARY
 from interlocking.messages import Command
 from interlocking.obstacles import Obstacle, Reason, Refusal
@@ -44,7 +44,7 @@ class Script:
         """Reads the script and changes nothing. Raises BadInput."""
         self.railway = railway
         self.file = file
-        self.stage = Stage(railway)
+        self.staged_trains = StagedTrains(railway)
         self.lines: list[tuple[int, str, Play]] = []
         self._show = show
         self._seq = 0
@@ -91,7 +91,7 @@ class Script:
         if verb in own:
             return own[verb](rest)
         if verb in STAGE_LINES:
-            return self.stage.read(verb, rest.split())
+            return self.staged_trains.read(verb, rest.split())
         if verb in INSTRUCTIONS:
             self.railway.instructor.read(line)
         elif verb in VOCABULARY:

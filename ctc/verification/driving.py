@@ -1,9 +1,9 @@
-"""How trains move: by the signals that they see and the rails as they lie, one step at a time."""
+"""The search's model of driving: trains move a step at a time, by the signals and the lie of the points."""
 
-from ctc.verification.field import Field
-from ctc.verification.machine import Machine
-from ctc.verification.rails import Rails, Step
-from ctc.verification.state import Accident, Authority, State, Train
+from ctc.verification.equipment import EquipmentModel
+from ctc.verification.machine import StateMachine
+from ctc.verification.rails import Rails, TrackStep
+from ctc.verification.state import Accident, Authority, ModelTrain, State
 from interlocking.elements import PROCEED
 from interlocking.messages import Axles
 
@@ -12,15 +12,15 @@ UNDER_WAY = (*SIGNALLED, Authority.ON_SIGHT, Authority.SHUNTING)
 
 
 class Driving:
-    """Each move returns the state itself if the train cannot make it."""
+    """A train's moves. Each returns the state itself if the train cannot make it."""
 
-    def __init__(self, rails: Rails, machine: Machine, field: Field) -> None:
-        self._rails, self._read, self._field = rails, machine.read, field
+    def __init__(self, rails: Rails, machine: StateMachine, equipment: EquipmentModel) -> None:
+        self._rails, self._read, self._equipment = rails, machine.read, equipment
 
-    def appear(self, state: State, train: Train) -> State:
-        return self._field.detect(_with(state, None, train), train.steps[0].section)
+    def appear(self, state: State, train: ModelTrain) -> State:
+        return self._equipment.detect(_with(state, None, train), train.steps[0].section)
 
-    def advance(self, state: State, train: Train) -> State:
+    def advance(self, state: State, train: ModelTrain) -> State:
         head = train.steps[-1]
         authority = self.authority(state, train)
         ahead = self._rails.after(head, state.thrown)
@@ -38,91 +38,91 @@ class Driving:
                 return state
             elif danger:
                 raise danger
-        return self._step(state, train, Train((*train.steps, ahead), authority))
+        return self._step(state, train, ModelTrain((*train.steps, ahead), authority))
 
-    def overrun(self, state: State, train: Train) -> State:
-        """The driver fails to stop at his route's end, and stands at the end of the overlap."""
+    def overrun(self, state: State, train: ModelTrain) -> State:
+        """Runs a train past its route's end, as far as the end of the overlap."""
         if train.authority is not Authority.RUNNING or self.authority(state, train):
             return state
         for ahead in self._rails.overlap(train.steps[-1], state.thrown):
             if not ahead.part and (danger := self._danger(state, train, ahead)):
                 raise Accident(danger.kind, f"{danger} It has overrun its signal, within the overlap.")
-            moved = Train((*train.steps, ahead), Authority.OVERRAN)
+            moved = ModelTrain((*train.steps, ahead), Authority.OVERRAN)
             state, train = self._step(state, train, moved), moved
         return state
 
-    def draw_tail(self, state: State, train: Train) -> State:
+    def draw_tail(self, state: State, train: ModelTrain) -> State:
         tail, rest = train.steps[0], train.steps[1:]
         if not rest and not (tail.on_line and tail.onward is None and not tail.mark):
             return state
-        state = _with(state, train, Train(rest, train.authority, train.committed) if rest else None)
+        state = _with(state, train, ModelTrain(rest, train.authority, train.committed) if rest else None)
         return self._pass(state, tail, tail.section)
 
-    def authority(self, state: State, train: Train) -> Authority | None:
-        """With which it may go on from where its head is."""
+    def authority(self, state: State, train: ModelTrain) -> Authority | None:
+        """The authority with which a train may go on from where its head is, if any."""
         head, held = train.steps[-1], train.authority
         if held in (Authority.PARKED, Authority.OVERRAN):
             return None
         if head.main:
-            aspect = self._read(state.moment, head.main.name, "aspect")
+            aspect = self._read(state.logic, head.main.name, "aspect")
             if aspect in PROCEED or train.committed:
                 return Authority.RUNNING
-            if aspect == "callon" or self._read(state.moment, head.main.name, "order"):
+            if aspect == "callon" or self._read(state.logic, head.main.name, "order"):
                 return Authority.ON_SIGHT
         elif not head.shunt or held in (*SIGNALLED, Authority.ON_SIGHT):
             return held if held in UNDER_WAY else None
         # A shunt signal that is lit along a train's route is not meant for anybody else.
         for signal in filter(None, (head.main, head.shunt)):
-            if self._read(state.moment, signal.name, "aspect") == "shunt" and state.moment.has_route(
+            if self._read(state.logic, signal.name, "aspect") == "shunt" and state.logic.has_route(
                 signal.name
             ):
                 return Authority.SHUNTING
         return None
 
     def commit(self, state: State) -> State:
-        """A driver who sees his route's signal clear may pass it even if it is put back."""
+        """Marks the trains that have seen their signal clear: they may pass it even if it is put back."""
         for train in state.trains:
             signal = train.steps[-1].main
             if (
                 signal
                 and not train.committed
                 and signal.kind != "block"
-                and self._read(state.moment, signal.name, "aspect") in PROCEED
+                and self._read(state.logic, signal.name, "aspect") in PROCEED
                 and train.authority not in (Authority.PARKED, Authority.OVERRAN)
             ):
-                state = _with(state, train, Train(train.steps, train.authority, committed=True))
+                state = _with(state, train, ModelTrain(train.steps, train.authority, committed=True))
         return state
 
     def stop(self, state: State, signal: str, sections: tuple[str, ...]) -> State:
-        """A release delay has run out: a train before that signal or in its route stands by now."""
+        """Stops the trains before a signal or in its route, because the release delay has run out."""
         for train in state.trains:
             head = train.steps[-1]
             if head.section in sections and train.authority in UNDER_WAY:
-                state = _with(state, train, Train(train.steps, Authority.STANDING, train.committed))
+                state = _with(state, train, ModelTrain(train.steps, Authority.STANDING, train.committed))
             elif head.main and head.main.name == signal:
-                state = _with(state, train, Train(train.steps, train.authority))
+                state = _with(state, train, ModelTrain(train.steps, train.authority))
         return state
 
     def slow_down(self, state: State, sections: tuple[str, ...]) -> State:
-        """An overlap's time has run out."""
+        """Slows the trains in a route, because its overlap's time has run out."""
         for train in state.trains:
             if train.authority is Authority.RUNNING and train.steps[-1].section in sections:
-                state = _with(state, train, Train(train.steps, Authority.SLOWED, train.committed))
+                state = _with(state, train, ModelTrain(train.steps, Authority.SLOWED, train.committed))
         return state
 
-    def _step(self, state: State, train: Train, moved: Train) -> State:
+    def _step(self, state: State, train: ModelTrain, moved: ModelTrain) -> State:
         return self._pass(_with(state, train, moved), train.steps[-1], moved.steps[-1].section)
 
-    def _pass(self, state: State, step: Step, section: str) -> State:
-        """One end of a train has left a step. It has an axle at each end."""
+    def _pass(self, state: State, step: TrackStep, section: str) -> State:
+        """Reports that one end of a train has left a step. It has an axle at each end."""
         mark = step.mark
         if mark is None:
-            return self._field.detect(state, section)
+            return self._equipment.detect(state, section)
         if mark.is_road:
             return state
-        return self._field.tell(state, Axles(mark.name, 1, step.forward))
+        return self._equipment.apply(state, Axles(mark.name, 1, step.forward))
 
-    def _danger(self, state: State, train: Train, ahead: Step) -> Accident | None:
+    def _danger(self, state: State, train: ModelTrain, ahead: TrackStep) -> Accident | None:
         name, derailer = ahead.section, train.steps[-1].derailer
         if derailer and (derailer not in state.thrown or derailer in state.moving):
             return Accident("derailer", f"A train runs over {derailer} while it is not off.")
@@ -134,7 +134,7 @@ class Driving:
             return Accident("collision", f"A train runs into a vehicle in {name}.")
         return None
 
-    def draws_up(self, state: State, ahead: Step, authority: Authority) -> bool:
+    def draws_up(self, state: State, ahead: TrackStep, authority: Authority) -> bool:
         """Whether its driver expects the vehicle there, and stops short of it (rules R17 and S6)."""
         sections = self._rails.sections
         if authority is Authority.ON_SIGHT:
@@ -147,8 +147,8 @@ class Driving:
             step = following
         return False
 
-    def _is_hemmed_in(self, state: State, train: Train) -> bool:
-        """Another vehicle has drawn up to it from the front."""
+    def _is_hemmed_in(self, state: State, train: ModelTrain) -> bool:
+        """Whether another vehicle has drawn up to it from the front."""
         head = train.steps[-1]
         return any(
             step.section == head.section and step.entry != head.entry
@@ -157,27 +157,27 @@ class Driving:
             for step in other.steps
         )
 
-    def _may_cross(self, state: State, head: Step, authority: Authority) -> bool:
-        """False while the crossing is closing for a train that struck in, which takes longer to get there."""
+    def _may_cross(self, state: State, head: TrackStep, authority: Authority) -> bool:
+        """Whether a train may reach the road: not while it is closing for one that struck in."""
         assert head.mark
-        name, moment = head.mark.name, state.moment
+        name, logic = head.mark.name, state.logic
         plan = self._rails.network.crossing_plans[name]
         if authority is Authority.ON_SIGHT or (state.fault and state.fault.kind == "lights"):
             return True  # nothing can stop a train that is past the last signal when a crossing fails
-        closed = self._read(moment, name, "state") == "closed"
-        if closed and all(each == "down" for each in self._read(moment, name, "barriers").values()):
+        closed = self._read(logic, name, "state") == "closed"
+        if closed and all(each == "down" for each in self._read(logic, name, "barriers").values()):
             return True
         struck_in = any(track.approaches for track in plan.tracks if track.section == head.section)
-        if struck_in and self._read(moment, name, "called"):
+        if struck_in and self._read(logic, name, "called"):
             return False
         raise Accident("crossing", f"A train reaches {name} while it is not closed.")
 
 
-def _with(state: State, old: Train | None, new: Train | None) -> State:
-    """Trains have no names, so that two which change places make no new state."""
+def _with(state: State, old: ModelTrain | None, new: ModelTrain | None) -> State:
+    """The state with a train replaced. Trains are sorted, so that a swap makes no new state."""
     trains = [train for train in state.trains if train is not old]
     if new:
         trains.append(new)
     if len(trains) > 1:
         trains.sort(key=lambda train: (train.steps[-1].section, train.steps[-1].part, train.authority.value))
-    return State(state.moment, state.thrown, state.moving, tuple(trains), state.to_come, state.fault)
+    return State(state.logic, state.thrown, state.moving, tuple(trains), state.to_come, state.fault)

@@ -1,6 +1,6 @@
-"""The real interlocking as a function: from a moment and an input to the next moment.
+"""The real interlocking as a state machine: from a logic state and an input to the next logic state.
 
-A moment holds only what differs from rest, so its cost does not depend on the network's size.
+A logic state holds only what differs from rest, so its cost does not depend on the network's size.
 """
 
 from collections.abc import Mapping
@@ -30,7 +30,7 @@ _encode = msgspec.msgpack.Encoder(order="deterministic").encode
 
 
 class Timer(NamedTuple):
-    """A running timer, without its deadline. A route's has the route's place in its moment as `number`."""
+    """A running timer, without its deadline. A route's has the route's index in its state as `number`."""
 
     kind: TimerKind
     element: str
@@ -38,7 +38,7 @@ class Timer(NamedTuple):
 
 
 class Flags(NamedTuple):
-    """In the order of Route's own."""
+    """A route's flags, in the order of Route's own fields."""
 
     permit: Permit | None
     locked: bool
@@ -53,7 +53,7 @@ _read_flags = attrgetter(*Flags._fields)
 
 
 @dataclass(slots=True, eq=False)
-class Kept:
+class ElementState:
     """One state of one element. Equal states are one object."""
 
     element: Element
@@ -63,7 +63,7 @@ class Kept:
 
 
 @dataclass(slots=True, eq=False)
-class Held:
+class RouteState:
     """One state of one route. Equal states are one object."""
 
     plan: RoutePlan
@@ -76,11 +76,11 @@ class Held:
 
 
 @dataclass(slots=True, eq=False)
-class Moment:
+class LogicState:
     """One state of the logic. Equal states are one object."""
 
-    changed: Mapping[str, Kept]
-    routes: tuple[Held, ...]
+    changed: Mapping[str, ElementState]
+    routes: tuple[RouteState, ...]
     answers: dict[object, "Answer | None"] = field(default_factory=dict)
 
     def timers(self) -> list[Timer]:
@@ -99,58 +99,58 @@ class Moment:
         return False
 
 
-Answer = tuple[Moment, list[Order]]
+Answer = tuple[LogicState, list[Order]]
 
 
-class Machine:
+class StateMachine:
     def __init__(self, plan: Plan) -> None:
         self.logic = Interlocking(plan)
         self._area = self.logic.area
         self._readers: dict[type, tuple[tuple[str, ...], attrgetter[Any]]] = {}
-        self._kept: dict[tuple[str, bytes], Kept] = {}
-        self._held: dict[tuple[Any, ...], Held] = {}
+        self._element_states: dict[tuple[str, bytes], ElementState] = {}
+        self._route_states: dict[tuple[Any, ...], RouteState] = {}
         self._protections: dict[bytes, Protection] = {}
         self._known: set[int] = set()  # the ids of those
-        self._at_rest = {name: self._keep(element) for name, element in self._area.elements.items()}
-        self._live: list[Route] = []  # the logic's own objects, in the order of the present moment's routes
-        self._present = self.rest = Moment({}, ())
-        self._moments: dict[object, Moment] = {}
+        self._at_rest = {name: self._element_state(element) for name, element in self._area.elements.items()}
+        self._live: list[Route] = []  # the logic's own objects, in the order of the current state's routes
+        self._current = self.rest = LogicState({}, ())
+        self._logic_states: dict[object, LogicState] = {}
         self.forget()
 
     def forget(self) -> None:
-        """Frees the memory of all moments but rest."""
+        """Frees the memory of all logic states but rest."""
         self._go_to(self.rest)
-        for moment in self._moments.values():
-            moment.answers.clear()  # they refer to each other in circles
-        self._barred: set[tuple[str, tuple[Held, ...]]] = set()
-        self._moments = {(frozenset(), ()): self.rest}
+        for logic_state in self._logic_states.values():
+            logic_state.answers.clear()  # they refer to each other in circles
+        self._barred: set[tuple[str, tuple[RouteState, ...]]] = set()
+        self._logic_states = {(frozenset(), ()): self.rest}
 
     def __len__(self) -> int:
-        return len(self._moments)
+        return len(self._logic_states)
 
-    def read(self, moment: Moment, element: str, name: str) -> Any:
-        return (moment.changed.get(element) or self._at_rest[element]).fields[name]
+    def read(self, logic_state: LogicState, element: str, name: str) -> Any:
+        return (logic_state.changed.get(element) or self._at_rest[element]).fields[name]
 
-    def answer(self, moment: Moment, message: Input | Timer | str) -> Answer | None:
-        """With the orders that need the field's reply. None for a refused command, which is given as text."""
-        if message in moment.answers:
-            return moment.answers[message]
-        if isinstance(message, str) and (message, moment.routes) in self._barred:
+    def answer(self, logic_state: LogicState, message: Input | Timer | str) -> Answer | None:
+        """The next state, with the orders that need a reply. None if a command (given as text) is refused."""
+        if message in logic_state.answers:
+            return logic_state.answers[message]
+        if isinstance(message, str) and (message, logic_state.routes) in self._barred:
             return None
-        self._go_to(moment)
+        self._go_to(logic_state)
         outcome = self._handle(message)
         answer = None
         if not outcome.obstacles:
             orders: list[Order] = [each for each in outcome.orders if isinstance(each, Throw | ResetCounter)]
-            self._present = self._moment_after(self._touched(message, outcome, orders))
-            answer = self._present, orders
+            self._current = self._state_after(self._touched(message, outcome, orders))
+            answer = self._current, orders
         elif isinstance(message, str) and self._is_barred_by_routes(message, outcome):
-            self._barred.add((message, moment.routes))
-        moment.answers[message] = answer
+            self._barred.add((message, logic_state.routes))
+        logic_state.answers[message] = answer
         return answer
 
     def _is_barred_by_routes(self, command: str, outcome: Outcome) -> bool:
-        """Rules P1 and R3 look at the routes alone, but for what a coupled point makes a route move."""
+        """Whether the routes alone refuse it (rules P1 and R3), which a coupled point makes uncertain."""
         verb, titles = command.partition(" ")[0], [route.title for route in self._live]
         for obstacle in outcome.obstacles:
             if obstacle.by in titles:
@@ -170,20 +170,20 @@ class Machine:
         return self.logic.handle(TimerMessage(message.kind, element.name, deadline, owner), deadline)
 
     def _touched(self, message: object, outcome: Outcome, orders: list[Order]) -> list[Element]:
-        """A detector's bookkeeping can change with nothing to show for it."""
+        """The elements that may have changed. A detector's bookkeeping can, with nothing to show for it."""
         touched = list(outcome.touched.values())
         for each in (message, *orders):
             if isinstance(each, Detection | ResetCounter):
                 touched += self._area.sections[each.section].group
         return touched
 
-    def _moment_after(self, touched: list[Element]) -> Moment:
-        changed = dict(self._present.changed)
+    def _state_after(self, touched: list[Element]) -> LogicState:
+        changed = dict(self._current.changed)
         for element in touched:
             element.alarms.clear()
             if isinstance(element, Section):
                 element.trains, element.last_train = [], None
-            kept = self._keep(element)
+            kept = self._element_state(element)
             if kept is self._at_rest[element.name]:
                 changed.pop(element.name, None)
             else:
@@ -191,11 +191,11 @@ class Machine:
         self._area.trains.clear()
         # The sort is stable: only among one signal's routes does it matter which is the older.
         self._live = sorted(self._area.routes.values(), key=attrgetter("plan.start"))
-        routes = tuple(map(self._hold, self._live))
+        routes = tuple(map(self._route_state, self._live))
         key = frozenset(changed.values()), routes
-        return self._moments.get(key) or self._moments.setdefault(key, Moment(changed, routes))
+        return self._logic_states.get(key) or self._logic_states.setdefault(key, LogicState(changed, routes))
 
-    def _keep(self, element: Element) -> Kept:
+    def _element_state(self, element: Element) -> ElementState:
         kind = type(element)
         if kind not in self._readers:
             names = tuple(name for name in element.KEPT if name not in FORGOTTEN)
@@ -207,14 +207,14 @@ class Machine:
         if element.timers and kind is not Signal:
             timers = sorted(timer for timer in element.timers if timer[0] is not FORGOTTEN_TIMER)
         key = element.name, _encode((values, timers))
-        if (kept := self._kept.get(key)) is None:
+        if (kept := self._element_states.get(key)) is None:
             fields = dict(zip(names, deepcopy(values), strict=True))
             containers = tuple(name for name in names if isinstance(fields[name], list | dict))
             running = tuple(Timer(timer, element.name, index) for timer, index in timers)
-            kept = self._kept[key] = Kept(element, fields, containers, running)
+            kept = self._element_states[key] = ElementState(element, fields, containers, running)
         return kept
 
-    def _hold(self, route: Route) -> Held:
+    def _route_state(self, route: Route) -> RouteState:
         claim, protection, signal = route.claim, route.protection, route.signal
         if id(protection) not in self._known:  # a call-on makes one on the spot
             protection = self._protections.setdefault(_encode(protection), protection)
@@ -223,26 +223,26 @@ class Machine:
         flags, started = _read_flags(route), route in signal.started
         extent = len(claim.path), bool(claim.overlap), tuple(claim.positions)
         key = route.plan, id(protection), route.purpose, extent, flags, started, timers
-        if (held := self._held.get(key)) is None:
-            held = Held(route.plan, protection, route.purpose, claim, Flags(*flags), started, timers)
-            self._held[key] = held
+        if (held := self._route_states.get(key)) is None:
+            held = RouteState(route.plan, protection, route.purpose, claim, Flags(*flags), started, timers)
+            self._route_states[key] = held
         return held
 
-    def _go_to(self, moment: Moment) -> None:
-        present = self._present
-        if moment is present:
+    def _go_to(self, logic_state: LogicState) -> None:
+        present = self._current
+        if logic_state is present:
             return
         for name in present.changed:
-            if name not in moment.changed:
+            if name not in logic_state.changed:
                 _load(self._at_rest[name])
-        for name, kept in moment.changed.items():
+        for name, kept in logic_state.changed.items():
             if present.changed.get(name) is not kept:
                 _load(kept)
-        if moment.routes != present.routes:
-            self._load_routes(moment.routes)
-        self._present = moment
+        if logic_state.routes != present.routes:
+            self._load_routes(logic_state.routes)
+        self._current = logic_state
 
-    def _load_routes(self, routes: tuple[Held, ...]) -> None:
+    def _load_routes(self, routes: tuple[RouteState, ...]) -> None:
         area, elements = self._area, self._area.elements
         for route in self._live:
             route.signal.started.clear()
@@ -263,7 +263,7 @@ class Machine:
         self._live = list(area.routes.values())
 
 
-def _load(kept: Kept) -> None:
+def _load(kept: ElementState) -> None:
     element = kept.element
     fields = vars(element)
     fields.update(kept.fields)

@@ -1,13 +1,13 @@
-"""Says in words what a search covered, within which bounds, and what it found."""
+"""The text report of a verification: its coverage, its bounds and its finding."""
 
 from collections.abc import Iterator
 
-from ctc.verification.narration import Finding
+from ctc.verification.counterexample import Finding
+from ctc.verification.runner import Coverage, Verification
 from ctc.verification.state import UNUSABLE
-from ctc.verification.survey import Coverage, Survey
 
 _BOUNDS = """\
-Within each scene, events come in every order. The bounds (docs/verification-bounds.md has all):
+Within each scenario, events come in every order. The bounds (docs/verification-bounds.md has all):
   route  One route and its train: with every command on it, call-on or written order included;
          with a vehicle standing anywhere near; and with any one fault, at any moment.
   pair   Two routes that can interact and two trains, with one fault:
@@ -19,39 +19,39 @@ Within each scene, events come in every order. The bounds (docs/verification-bou
 _USUAL = {
     "pair": "an overrun, or a false occupation of a section that both hold",
     "line": "with no fault but an overrun",
-    "length": "A train has any length in a route's first scene, and is short in the others.",
+    "length": "A train has any length in a route's first scenario, and is short in the others.",
 }
 _THOROUGH = {
     "pair": "an overrun, or any fault of what they share",
     "line": "with any one fault",
     "length": "Trains have any length.",
 }
-_MOST_TWINS = 8
+_MAX_EQUIVALENTS = 8
 
 
-def coverage_lines(survey: Survey) -> Iterator[str]:
+def coverage_lines(result: Verification) -> Iterator[str]:
     yield f"{'':<22}{'route':>7}{'pair':>7}{'line':>7}{'states':>12}"
-    for each in survey.coverage:
-        scenes = "".join(f"{each.finished[kind] or '':>7}" for kind in ("route", "pair", "line"))
+    for each in result.coverage:
+        scenarios = "".join(f"{each.finished[kind] or '':>7}" for kind in ("route", "pair", "line"))
         name = f"{each.place.kind} {each.place.name}"
-        yield f"{name:<22}{scenes}{each.states:>12,}  {_remark(each)}".rstrip()
+        yield f"{name:<22}{scenarios}{each.states:>12,}  {_remark(each)}".rstrip()
     yield ""
-    yield from _BOUNDS.format_map(_THOROUGH if survey.thorough else _USUAL).splitlines()
+    yield from _BOUNDS.format_map(_THOROUGH if result.thorough else _USUAL).splitlines()
 
 
-def verdict(survey: Survey) -> str:
-    finished, planned = survey.finished, survey.planned
-    work = f"{survey.states:,} states, {survey.seconds:.1f} s"
-    if survey.finding:
-        kind, message = survey.finding.kind, survey.finding.message
+def verdict(result: Verification) -> str:
+    finished, planned = result.finished, result.planned
+    work = f"{result.states:,} states, {result.seconds:.1f} s"
+    if result.finding:
+        kind, message = result.finding.kind, result.finding.message
         return f"UNUSABLE: {message}" if kind == UNUSABLE else f"UNSAFE ({kind}): {message}"
-    if survey.passed:
-        return f"PASSED: no accident within these bounds, in all {planned:,} scenes ({work})."
-    return f"UNFINISHED: only {finished:,} of {planned:,} scenes were explored ({work}). This is no pass."
+    if result.passed:
+        return f"PASSED: no accident within these bounds, in all {planned:,} scenarios ({work})."
+    return f"UNFINISHED: only {finished:,} of {planned:,} scenarios were explored ({work}). This is no pass."
 
 
 def finding_lines(finding: Finding, replay: str) -> Iterator[str]:
-    yield f"Found in the scene {finding.scene}. The search stopped there."
+    yield f"Found in the scenario {finding.scenario}. The search stopped there."
     if finding.seen:
         yield f"Save this output as finding.ctc, and play it: {replay} finding.ctc"
         yield f"At its last line, {finding.seen}"
@@ -61,10 +61,10 @@ def finding_lines(finding: Finding, replay: str) -> Iterator[str]:
 
 
 def _remark(coverage: Coverage) -> str:
-    twins, remarks = coverage.place.twins, []
+    equivalents, remarks = coverage.place.equivalents, []
     if not coverage.is_complete:
-        remarks.append(f"unfinished: {coverage.finished.total()} of {coverage.planned} scenes")
-    if twins:
-        more = f" and {len(twins) - _MOST_TWINS} more" * (len(twins) > _MOST_TWINS)
-        remarks.append(f"stands for {', '.join(twins[:_MOST_TWINS])}{more} too")
+        remarks.append(f"unfinished: {coverage.finished.total()} of {coverage.planned} scenarios")
+    if equivalents:
+        more = f" and {len(equivalents) - _MAX_EQUIVALENTS} more" * (len(equivalents) > _MAX_EQUIVALENTS)
+        remarks.append(f"stands for {', '.join(equivalents[:_MAX_EQUIVALENTS])}{more} too")
     return "; ".join(remarks)

@@ -1,4 +1,4 @@
-"""Explores one scene breadth first, to its end: every order of all that can happen in it."""
+"""Breadth-first search of one scenario: every order of all the events that can happen in it."""
 
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -6,25 +6,25 @@ from dataclasses import dataclass
 from typing import Any
 
 from ctc.verification.driving import Driving
-from ctc.verification.field import Field
-from ctc.verification.machine import Machine, Timer
+from ctc.verification.equipment import EquipmentModel
+from ctc.verification.flank_check import Dependencies, FlankCheck
+from ctc.verification.machine import StateMachine, Timer
 from ctc.verification.rails import Rails
-from ctc.verification.scene import Offer, Scene
-from ctc.verification.state import UNUSABLE, Accident, Authority, Event, Fault, Start, State, Train
-from ctc.verification.watch import Watch, Watched
+from ctc.verification.scenario import AllowedCommand, Scenario
+from ctc.verification.state import UNUSABLE, Accident, Authority, Event, Fault, ModelTrain, State, TrainStart
 from interlocking.elements import PROCEED
 from interlocking.messages import TimerKind
 from interlocking.plan import Plan
 from stations.network import Network
 
 _CLOSING = (TimerKind.CROSSING_WARNING, TimerKind.CROSSING_BARRIER, TimerKind.CROSSING_WAIT)
-MOST_MOMENTS = 30_000  # that are remembered from one scene to the next
+MAX_LOGIC_STATES = 30_000  # that are remembered from one scenario to the next
 
 _Origins = dict[State, tuple[State, Event] | None]  # how each state was first reached
 
 
 @dataclass(slots=True)
-class Result:
+class SearchResult:
     states: int
     finished: bool
     accident: Accident | None = None
@@ -33,65 +33,65 @@ class Result:
 
 class Search:
     def __init__(self, network: Network, plan: Plan) -> None:
-        self.rails, self.machine = Rails(network), Machine(plan)
-        self.field = Field(self.rails, self.machine)
-        self.driving = Driving(self.rails, self.machine, self.field)
+        self.rails, self.machine = Rails(network), StateMachine(plan)
+        self.equipment = EquipmentModel(self.rails, self.machine)
+        self.driving = Driving(self.rails, self.machine, self.equipment)
         self._network = network
-        self._watch = Watch(self.rails, self.machine)
+        self._flanks = FlankCheck(self.rails, self.machine)
         self._effects: dict[str, Callable[[State, Any], State]] = {
             "command": self._command,
-            "arrive": self.field.arrive,
-            "barriers": self.field.move_barriers,
+            "arrive": self.equipment.arrive,
+            "barriers": self.equipment.move_barriers,
             "timer": self._expire,
             "appear": self._appear,
             "park": self._park,
             "head": self.driving.advance,
             "tail": self.driving.draw_tail,
             "overrun": self.driving.overrun,
-            "fault": self.field.strike,
-            "mend": self.field.mend,
+            "fault": self.equipment.inject,
+            "repair": self.equipment.repair,
         }
 
-    def explore(self, scene: Scene, go_on: Callable[[int], bool] = lambda _: True) -> Result:
-        """`go_on` is asked now and then, with the number of states so far."""
-        if len(self.machine) > MOST_MOMENTS:
+    def explore(self, scenario: Scenario, go_on: Callable[[int], bool] = lambda _: True) -> SearchResult:
+        """Searches a scenario. `go_on` is asked now and then, with the number of states so far."""
+        if len(self.machine) > MAX_LOGIC_STATES:
             self.machine.forget()
-        self._scene = scene
-        root = State(self.machine.rest, to_come=scene.trains)
+        self._scenario = scenario
+        root = State(self.machine.rest, to_come=scenario.trains)
         self._origins: _Origins = {root: None}
-        self._prelude: _Origins = {}
+        self._setup_origins: _Origins = {}
         self._queue: deque[State] = deque()
         self._last: tuple[State, Event | None] = root, None
         try:
             finished = self._explore(root, go_on)
         except Accident as accident:
-            return Result(len(self._origins), True, accident, self._trace())
-        return Result(len(self._origins), finished)
+            return SearchResult(len(self._origins), True, accident, self._trace())
+        return SearchResult(len(self._origins), finished)
 
     def _explore(self, root: State, go_on: Callable[[int], bool]) -> bool:
-        beginnings = [self._prepare(root, commands) for commands in self._scene.settings]
-        # The states on the way there are not the scene's, but may be met again in it.
-        self._prelude, self._origins = self._origins, dict.fromkeys(beginnings)
+        beginnings = [self._prepare(root, commands) for commands in self._scenario.settings]
+        # The states on the way there are not the scenario's, but may be met again in it.
+        self._setup_origins, self._origins = self._origins, dict.fromkeys(beginnings)
         self._queue = deque(self._origins)
         if not self._exhaust(go_on):
             return False
         self._check_use(beginnings[0])
-        # Faults come last, so that a state which is just as before once the fault is mended is known already.
+        # Faults come last, so that a state which a repair brings back is known already.
         for index, state in enumerate(list(self._origins)):
             if index % 100 == 0 and not go_on(len(self._origins)):
                 return False
-            for event in self._mishaps(state):
+            for event in self._fault_events(state):
                 self._take(state, event)
         return self._exhaust(go_on)
 
     def _check_use(self, beginning: State) -> None:
-        """A route whose signal never clears would pass any search."""
-        signal = self._scene.must_clear
+        """Fails a route whose signal never clears, since that would pass any search."""
+        signal = self._scenario.must_clear
         if signal is None:
             return
-        aspects = {self.machine.read(state.moment, signal, "aspect") for state in self._origins}
+        aspects = {self.machine.read(state.logic, signal, "aspect") for state in self._origins}
         if not aspects & {*PROCEED, "shunt"}:
-            self._last = beginning, Event("command", self._scene.commands[0].command)
+            self._last = beginning, Event("command", self._scenario.commands[0].command)
             raise Accident(UNUSABLE, f"{signal} never clears for this route, so no train can use it.")
 
     def _prepare(self, state: State, commands: tuple[str, ...]) -> State:
@@ -99,7 +99,7 @@ class Search:
             state = self._take(state, Event("command", command))
             while state.moving:
                 state = self._take(state, Event("arrive", tuple(sorted(state.moving))))
-        for start in self._scene.present:
+        for start in self._scenario.present:
             state = self._take(state, Event("appear", start))
         return state
 
@@ -111,7 +111,7 @@ class Search:
             done += 1
             state = self._queue.popleft()
             self._last = state, None
-            for event in self._events(state, self._watch.look(state)):
+            for event in self._events(state, self._flanks.check(state)):
                 self._take(state, event)
         return True
 
@@ -128,109 +128,113 @@ class Search:
     def _trace(self) -> tuple[tuple[State, Event], ...]:
         state, event = self._last
         trace = [(state, event)] if event else []
-        for origins in (self._origins, self._prelude):
+        for origins in (self._origins, self._setup_origins):
             while origin := origins.get(state):
                 trace.append(origin)
                 state = origin[0]
         return tuple(reversed(trace))
 
-    def _events(self, state: State, watched: Watched) -> Iterator[Event]:
-        scene, timers = self._scene, state.moment.timers()
-        for timer in () if scene.lines else timers:
-            # A crossing out on the line takes each step at once here. The line's scenes have every order.
+    def _events(self, state: State, needs: Dependencies) -> Iterator[Event]:
+        scenario, timers = self._scenario, state.logic.timers()
+        for timer in () if scenario.lines else timers:
+            # A crossing out on the line takes each step at once here. The line's scenarios have every order.
             if (
                 timer.kind in _CLOSING
                 and self._network.crossing_plans[timer.element].owner in self._network.lines
             ):
                 yield _running_out(timer)
                 return
-        yield from self._arrivals(state, watched)
-        for offer in scene.commands:
-            if self._is_offered(state, offer):
-                yield Event("command", offer.command)
+        yield from self._arrivals(state, needs)
+        for allowed in scenario.commands:
+            if self._is_allowed(state, allowed):
+                yield Event("command", allowed.command)
         if moving := tuple(sorted(state.moving)):
             yield Event("arrive", moving)
-            for last in moving if scene.one_by_one and len(moving) > 1 else ():
+            for last in moving if scenario.one_by_one and len(moving) > 1 else ():
                 yield Event("arrive", tuple(name for name in moving if name != last))
         yield from (_running_out(timer) for timer in timers if self._may_expire(state, timer))
         for train in state.trains:
-            if len(train.steps) < scene.span and self._is_within(train):
+            if len(train.steps) < scenario.span and self._is_within(train):
                 yield Event("head", train)
             if train.authority not in (Authority.STANDING, Authority.OVERRAN):
                 yield Event("tail", train)
-        for name in dict.fromkeys(watched.switches):
-            yield Event("command", f"throw {name} {self.field.lie(name, thrown=name not in state.thrown)}")
-        if state.fault and not self._needs_reset_before_train(state.fault, watched):
-            yield Event("mend", state.fault)
+        for name in dict.fromkeys(needs.switches):
+            yield Event(
+                "command", f"throw {name} {self.equipment.lie(name, thrown=name not in state.thrown)}"
+            )
+        if state.fault and not self._needs_reset_before_train(state.fault, needs):
+            yield Event("repair", state.fault)
 
-    def _needs_reset_before_train(self, fault: Fault, watched: Watched) -> bool:
-        """An axle counter clears only by `reset` (rule D2), which is not given in a train's way."""
+    def _needs_reset_before_train(self, fault: Fault, needs: Dependencies) -> bool:
+        """Whether a repair needs an axle counter's `reset` (rule D2) in a train's way."""
         sections = self._network.sections
         if fault.kind not in ("fail", "occupy") or not sections[fault.element].counts_axles:
             return False
-        return any(sections[name].detector == sections[fault.element].detector for name in watched.taken)
+        return any(sections[name].detector == sections[fault.element].detector for name in needs.taken)
 
-    def _is_offered(self, state: State, offer: Offer) -> bool:
-        if offer.when == "wanted":
-            signal = self._network.signals[offer.signal]
+    def _is_allowed(self, state: State, allowed: AllowedCommand) -> bool:
+        if allowed.when == "wanted":
+            signal = self._network.signals[allowed.signal]
             return any(
                 start and start[:2] == (signal.before, signal.beyond) for start in state.to_come
             ) or any(
                 (head := train.steps[-1]).section == signal.before and head.onward == signal.beyond
                 for train in state.trains
             )
-        return offer.when == "always" or state.moment.has_route(offer.signal, waiting=offer.when == "waiting")
+        return allowed.when == "always" or state.logic.has_route(
+            allowed.signal, waiting=allowed.when == "waiting"
+        )
 
-    def _mishaps(self, state: State) -> Iterator[Event]:
-        """Once a train has moved, a fault strikes only what a route still holds or a train relies on."""
+    def _fault_events(self, state: State) -> Iterator[Event]:
+        """Overruns and faults. Once a train has moved, only of what a route holds or a train relies on."""
         for train in state.trains:
             yield Event("overrun", train)
-        if not self._scene.faults:
+        if not self._scenario.faults:
             return
         moved = any(train.authority is not Authority.STANDING for train in state.trains)
-        taken = self._watch.look(state).taken
-        for fault in self._scene.faults:
+        taken = self._flanks.check(state).taken
+        for fault in self._scenario.faults:
             name = fault.element
-            matters = not moved or name in taken or state.moment.holds(name) or fault.kind == "lights"
-            if matters and self.field.can_strike(state, fault):
+            matters = not moved or name in taken or state.logic.holds(name) or fault.kind == "lights"
+            if matters and self.equipment.can_inject(state, fault):
                 yield Event("fault", fault)
 
-    def _arrivals(self, state: State, watched: Watched) -> Iterator[Event]:
-        """A vehicle appears only where it could have been all along, or have come unnoticed by any route."""
+    def _arrivals(self, state: State, needs: Dependencies) -> Iterator[Event]:
+        """Vehicles that appear: only where they could have been all along, or have come unnoticed."""
 
         def is_free(section: str) -> bool:
-            return not (section in watched.taken or section in state.moving or state.moment.holds(section))
+            return not (section in needs.taken or section in state.moving or state.logic.holds(section))
 
         for start in dict.fromkeys(state.to_come):
-            if start and is_free(start.section) and self._is_sent(state, start, watched):
+            if start and is_free(start.section) and self._is_sent(state, start, needs):
                 yield Event("appear", start)
             elif start is None and not state.trains and not state.fault:
-                for section in filter(is_free, sorted(watched.promised.union(self._scene.sections))):
+                for section in filter(is_free, sorted(needs.promised.union(self._scenario.sections))):
                     yield Event("park", section)
 
-    def _is_sent(self, state: State, start: Start, watched: Watched) -> bool:
-        """A train comes along a line only with its direction, and into a stretch that is free."""
+    def _is_sent(self, state: State, start: TrainStart, needs: Dependencies) -> bool:
+        """Whether a train can come along its line: with the direction, and into a free stretch."""
         if start.line is None:
             return True
         name, sender = start.line
-        read, moment = self.machine.read, state.moment
-        if read(moment, name, "direction") != sender or read(moment, name, "used"):
+        read, logic = self.machine.read, state.logic
+        if read(logic, name, "direction") != sender or read(logic, name, "used"):
             return False
         stretches = self.machine.logic.area.lines[name].stretches[sender].values()
         stretch = next(
             names for each in stretches if start.section in (names := [part.name for part in each.sections])
         )
         return not any(
-            each in watched.taken
-            or read(moment, each, "occupancy") != "clear"
-            or any(each in held.claim.path for held in moment.routes)
+            each in needs.taken
+            or read(logic, each, "occupancy") != "clear"
+            or any(each in held.claim.path for held in logic.routes)
             for each in stretch
         )
 
-    def _is_within(self, train: Train) -> bool:
-        """In a station's scene, a train that has left for the line goes no farther."""
+    def _is_within(self, train: ModelTrain) -> bool:
+        """Whether a train may go on. In a station's scenario, one that has left for the line does not."""
         head = train.steps[-1]
-        if not head.on_line or self._network.sections[head.section].owner in self._scene.lines:
+        if not head.on_line or self._network.sections[head.section].owner in self._scenario.lines:
             return True
         return train.authority is Authority.STANDING
 
@@ -243,32 +247,32 @@ class Search:
         return True
 
     def _command(self, state: State, command: str) -> State:
-        following = self.field.tell(state, command)
+        following = self.equipment.apply(state, command)
         if self._network.settings.release_delay == 0 and command.startswith("release "):
-            for held in state.moment.routes:  # the dispatcher has to know that the train stands
+            for held in state.logic.routes:  # the dispatcher has to know that the train stands
                 if held.plan.start == command.split()[1] and following is not state:
                     following = self.driving.stop(following, held.plan.start, held.plan.sections)
         return following
 
     def _expire(self, state: State, timer: Timer) -> State:
         if timer.kind is TimerKind.RELEASE:
-            state = self.driving.stop(state, timer.element, state.moment.routes[timer.number].plan.sections)
+            state = self.driving.stop(state, timer.element, state.logic.routes[timer.number].plan.sections)
         elif timer.kind is TimerKind.OVERLAP:
-            state = self.driving.slow_down(state, state.moment.routes[timer.number].plan.sections)
-        return self.field.tell(state, timer)
+            state = self.driving.slow_down(state, state.logic.routes[timer.number].plan.sections)
+        return self.equipment.apply(state, timer)
 
-    def _appear(self, state: State, start: Start) -> State:
+    def _appear(self, state: State, start: TrainStart) -> State:
         steps = self.rails.towards(start.section, start.towards, state.thrown)
-        train = Train((steps[0],), Authority.RUNNING) if start.from_outside else Train((steps[-1],))
+        train = ModelTrain((steps[0],), Authority.RUNNING) if start.from_outside else ModelTrain((steps[-1],))
         return self.driving.appear(_without(state, start), train)
 
     def _park(self, state: State, section: str) -> State:
         step = self.rails.through(section, 0, state.thrown)[-1]
-        return self.driving.appear(_without(state, None), Train((step,), Authority.PARKED))
+        return self.driving.appear(_without(state, None), ModelTrain((step,), Authority.PARKED))
 
 
 def _running_out(timer: Timer) -> Event:
-    """Barriers are never late: dead lights stand for every failure of a crossing."""
+    """A timer's event. Barriers are never late: dead lights stand for every failure of a crossing."""
     return (
         Event("barriers", timer.element)
         if timer.kind is TimerKind.CROSSING_BARRIER
@@ -276,6 +280,6 @@ def _running_out(timer: Timer) -> Event:
     )
 
 
-def _without(state: State, start: Start | None) -> State:
+def _without(state: State, start: TrainStart | None) -> State:
     index = state.to_come.index(start)
     return state._replace(to_come=state.to_come[:index] + state.to_come[index + 1 :])

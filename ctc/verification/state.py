@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Literal, NamedTuple
 
-from ctc.verification.machine import Moment, Timer
-from ctc.verification.prospect import Opening
-from ctc.verification.rails import Step
+from ctc.verification.lookahead import FlankPath
+from ctc.verification.machine import LogicState, Timer
+from ctc.verification.rails import TrackStep
 
 
 class Authority(Enum):
@@ -21,13 +21,13 @@ class Authority(Enum):
     __hash__ = object.__hash__  # Enum's own is written in Python, and every state is hashed
 
 
-class Train(NamedTuple):
-    steps: tuple[Step, ...]  # tail first
+class ModelTrain(NamedTuple):
+    steps: tuple[TrackStep, ...]  # tail first
     authority: Authority = Authority.STANDING
     committed: bool = False  # it has seen the signal before it clear, and may be unable to stop
 
 
-class Start(NamedTuple):
+class TrainStart(NamedTuple):
     """Where a train may appear."""
 
     section: str
@@ -45,34 +45,37 @@ class Fault(NamedTuple):
 
 
 class State(NamedTuple):
-    moment: Moment
+    logic: LogicState
     thrown: frozenset[str] = frozenset()  # points that lie reverse and derailers that are off, or soon will
     moving: frozenset[str] = frozenset()
-    trains: tuple[Train, ...] = ()
-    to_come: tuple[Start | None, ...] = ()  # None is a vehicle that stands anywhere
-    fault: Fault | None = None  # until it is mended
+    trains: tuple[ModelTrain, ...] = ()
+    to_come: tuple[TrainStart | None, ...] = ()  # None is a vehicle that stands anywhere
+    fault: Fault | None = None  # until it is repaired
+
+
+EventKind = Literal[
+    "command", "arrive", "barriers", "timer", "appear", "park", "head", "tail", "overrun", "fault", "repair"
+]
 
 
 class Event(NamedTuple):
-    kind: Literal[
-        "command", "arrive", "barriers", "timer", "appear", "park", "head", "tail", "overrun", "fault", "mend"
-    ]
-    subject: str | tuple[str, ...] | Timer | Start | Train | Fault
+    kind: EventKind
+    subject: str | tuple[str, ...] | Timer | TrainStart | ModelTrain | Fault
 
 
 @dataclass(frozen=True, slots=True)
-class Exposure:
-    """An open flank."""
+class OpenFlank:
+    """A flank that is open, with the movement that it endangers."""
 
-    opening: Opening
-    start: Step  # before the cleared signal, or under the moving train's head
-    way: list[Step]  # from there on
+    flank: FlankPath
+    start: TrackStep  # before the cleared signal, or under the moving train's head
+    way: list[TrackStep]  # from there on
 
 
 UNUSABLE = "unusable"  # the one kind of finding that is no accident
 
 
 class Accident(Exception):
-    def __init__(self, kind: str, message: str, exposure: Exposure | None = None) -> None:
+    def __init__(self, kind: str, message: str, open_flank: OpenFlank | None = None) -> None:
         super().__init__(message)
-        self.kind, self.exposure = kind, exposure
+        self.kind, self.open_flank = kind, open_flank

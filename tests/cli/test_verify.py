@@ -2,7 +2,7 @@ import json
 from pathlib import Path
 
 from ctc.cli import main
-from ctc.verification import survey
+from ctc.verification import runner
 
 ACCEPTANCE = Path(__file__).parent.parent / "acceptance"
 JUNCTION = str(ACCEPTANCE / "junction.yaml")
@@ -32,7 +32,7 @@ def test_a_pass_says_what_it_covered(capsys):
 
 
 def test_an_unfinished_search_is_no_pass(capsys, monkeypatch):
-    monkeypatch.setattr(survey, "MOST_STATES", 10)
+    monkeypatch.setattr(runner, "MAX_STATES", 10)
     assert main(["verify", JUNCTION, "--only", "BRANCH", "--jobs", "1"]) == 3
     output = capsys.readouterr().out
     assert "UNFINISHED" in output

@@ -4,14 +4,14 @@ from collections import deque
 
 import pytest
 
-from ctc.verification.casting import Cast
-from ctc.verification.line_scenes import LineScenes
+from ctc.verification.counterexample import counterexample
+from ctc.verification.line_scenarios import LineScenarios
 from ctc.verification.machine import FORGOTTEN, FORGOTTEN_TIMER, Timer
-from ctc.verification.narration import narrate
-from ctc.verification.places import places
+from ctc.verification.runner import verify
+from ctc.verification.scenario import ScenarioBuilder
 from ctc.verification.search import Search
-from ctc.verification.station_scenes import StationScenes
-from ctc.verification.survey import verify
+from ctc.verification.station_scenarios import StationScenarios
+from ctc.verification.symmetry import symmetry_classes
 from interlocking import Interlocking
 from interlocking.crossings import counting, protection
 from interlocking.messages import Command
@@ -22,14 +22,14 @@ from tests.networks import corridor, junction, valley
 from tests.verification.planting import plan_of, planted, rows_of
 
 
-def scene_of(network, place, title):
+def scenario_of(network, place, title):
     plan = derive_plan(network)
-    scenes = StationScenes(Cast(plan), plan)
+    scenarios = StationScenarios(ScenarioBuilder(plan), plan)
     if place in network.lines:
-        every = LineScenes(Cast(plan)).of_line(place)
+        every = LineScenarios(ScenarioBuilder(plan)).of_line(place)
     else:
-        every = [*scenes.of_routes(place), *(scenes.of_pair(*pair) for pair in scenes.pairs(place))]
-    return Search(network, plan), next(scene for scene in every if scene.title == title)
+        every = [*scenarios.of_routes(place), *(scenarios.of_pair(*pair) for pair in scenarios.pairs(place))]
+    return Search(network, plan), next(scenario for scenario in every if scenario.title == title)
 
 
 def nothing(*_):
@@ -65,14 +65,14 @@ def nothing(*_):
 def test_logic_without_one_of_its_rules_has_an_accident(
     monkeypatch, module, name, instead, place, title, kinds
 ):
-    search, scene = scene_of(valley(), place, title)
-    sound = search.explore(scene)
+    search, scenario = scenario_of(valley(), place, title)
+    sound = search.explore(scenario)
     assert sound.finished
     assert sound.accident is None
 
     monkeypatch.setattr(module, name, instead)
-    search, scene = scene_of(valley(), place, title)
-    finding = narrate(search, scene, search.explore(scene))
+    search, scenario = scenario_of(valley(), place, title)
+    finding = counterexample(search, scenario, search.explore(scenario))
     assert finding.kind in kinds
     assert finding.seen.startswith("the monitor saw this")
 
@@ -80,20 +80,20 @@ def test_logic_without_one_of_its_rules_has_an_accident(
 @pytest.mark.parametrize(
     ("place", "title"), [("GAM", "GAM.So2 EAST with a fault"), ("ALF", "ALF.Au ALF.So2 with ALF.So2 ALF-BET")]
 )
-def test_a_restored_moment_is_what_a_fresh_interlocking_comes_to(place, title):
-    search, scene = scene_of(valley(), place, title)
-    search.explore(scene)
+def test_a_restored_logic_state_is_what_a_fresh_interlocking_comes_to(place, title):
+    search, scenario = scenario_of(valley(), place, title)
+    search.explore(scenario)
     machine = search.machine
     ways, queue = {machine.rest: ()}, deque([machine.rest])
     while queue:
-        moment = queue.popleft()
-        for message, answer in moment.answers.items():
+        logic_state = queue.popleft()
+        for message, answer in logic_state.answers.items():
             if answer and answer[0] not in ways:
-                ways[answer[0]] = (*ways[moment], message)
+                ways[answer[0]] = (*ways[logic_state], message)
                 queue.append(answer[0])
     assert len(ways) > 200
 
-    for moment, messages in list(ways.items())[::7]:
+    for logic_state, messages in list(ways.items())[::7]:
         logic = Interlocking(machine.logic.plan)
         for message in messages:
             if isinstance(message, Timer):
@@ -105,11 +105,11 @@ def test_a_restored_moment_is_what_a_fresh_interlocking_comes_to(place, title):
                 )
         for name, element in logic.area.elements.items():
             for key in set(element.KEPT) - FORGOTTEN:
-                assert getattr(element, key) == machine.read(moment, name, key), (messages, name, key)
+                assert getattr(element, key) == machine.read(logic_state, name, key), (messages, name, key)
         assert sorted(route.claim.names for route in logic.area.routes.values()) == sorted(
-            held.claim.names for held in moment.routes
+            held.claim.names for held in logic_state.routes
         )
-        assert sorted(timer[:2] for timer in moment.timers()) == sorted(
+        assert sorted(timer[:2] for timer in logic_state.timers()) == sorted(
             (timer.kind, timer.element)
             for timer in logic.running_timers()
             if timer.kind is not FORGOTTEN_TIMER
@@ -119,20 +119,20 @@ def test_a_restored_moment_is_what_a_fresh_interlocking_comes_to(place, title):
 def test_places_that_differ_in_name_alone_are_explored_once():
     network = corridor(8)
     derived = derive_plan(network)
-    twins = {place.name: place.twins for place in places(network, derived)}
-    assert twins["S2"] == ["S3", "S4", "S5", "S6", "S7"]
+    equivalents = {place.name: place.equivalents for place in symmetry_classes(network, derived)}
+    assert equivalents["S2"] == ["S3", "S4", "S5", "S6", "S7"]
 
     rows = rows_of(network, derived)
     index = next(index for index, row in enumerate(rows) if row["start"] == "S5.Au")
     plan = plan_of(planted(rows, index, "flank_signals", rows[index]["flank_signals"][0]), derived)
-    assert "S5" in [place.name for place in places(network, plan)]
+    assert "S5" in [place.name for place in symmetry_classes(network, plan)]
 
 
 @pytest.mark.rule("L5")
 def test_a_line_passes_and_says_what_was_covered():
-    survey = verify(junction(), only=["BRANCH"])
-    assert survey.passed
-    assert [(each.place.name, each.finished["line"]) for each in survey.coverage] == [("BRANCH", 5)]
+    verification = verify(junction(), only=["BRANCH"])
+    assert verification.passed
+    assert [(each.place.name, each.finished["line"]) for each in verification.coverage] == [("BRANCH", 5)]
 
 
 def test_a_search_that_is_cut_short_is_no_pass():
@@ -141,5 +141,5 @@ def test_a_search_that_is_cut_short_is_no_pass():
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    survey = verify(junction(), only=["BRANCH"], progress=interrupt)
-    assert (survey.passed, survey.finding, survey.finished) == (False, None, 1)
+    verification = verify(junction(), only=["BRANCH"], progress=interrupt)
+    assert (verification.passed, verification.finding, verification.finished) == (False, None, 1)

@@ -6,7 +6,7 @@ import pytest
 
 from ctc.simulation.railway import Railway
 from ctc.simulation.script import Script, ScriptFailure, run_script
-from ctc.verification.survey import verify
+from ctc.verification.runner import verify
 from stations.table import derive_plan
 from tests.networks import junction, resnik_valjevo
 from tests.verification.planting import every_fault, plan_of, planted, rows_of
@@ -54,25 +54,25 @@ def replayed(network, plan, finding):
 )
 def test_a_planted_fault_is_found_and_its_script_shows_it(route, column, name, wrong, kinds):
     plan = plan_of(planted(ROWS, index_of(ROWS, *route), column, name, wrong=wrong), DERIVED)
-    survey = verify(junction(), plan)
-    assert not survey.passed
-    assert survey.finding.kind in kinds
-    assert len(survey.finding.script) < 30
-    found = replayed(junction(), plan, survey.finding)
+    verification = verify(junction(), plan)
+    assert not verification.passed
+    assert verification.finding.kind in kinds
+    assert len(verification.finding.script) < 30
+    found = replayed(junction(), plan, verification.finding)
     assert found.startswith("the monitor saw this")
 
     # The table is to blame, not the script.
     with suppress(ScriptFailure):
         railway = Railway(junction())
-        Script(railway, "\n".join(survey.finding.script), "finding").run()
+        Script(railway, "\n".join(verification.finding.script), "finding").run()
     assert not any(str(violation) in found for violation in railway.world.violations)
 
 
 @pytest.mark.rule("R3", "R4", "R5", "R10", "R13", "R17")
 def test_the_derived_table_passes():
-    survey = verify(junction(), only=["JUN"], jobs=2)
-    assert survey.passed
-    assert min(survey.coverage[0].finished[kind] for kind in ("route", "pair")) > 40
+    verification = verify(junction(), only=["JUN"], jobs=2)
+    assert verification.passed
+    assert min(verification.coverage[0].finished[kind] for kind in ("route", "pair")) > 40
 
 
 @pytest.mark.rule("P5")

@@ -1,4 +1,4 @@
-"""Trains that a script moves by hand, a step at a time, over real detection and under the monitor."""
+"""Staged trains: a script moves them a step at a time, over real detection and under the monitor."""
 
 from collections.abc import Callable
 from functools import cached_property, partial
@@ -10,7 +10,7 @@ from ctc.simulation.track import PROCEED
 from ctc.simulation.train import Occupation, Train
 from ctc.simulation.words import Names, not_now, one_of, unknown
 from ctc.timetable.running_time import NEVER, Trajectory
-from ctc.verification.rails import Rails, Step
+from ctc.verification.rails import Rails, TrackStep
 from interlocking.obstacles import Refusal
 from interlocking.plan import SignalPlan
 
@@ -22,16 +22,16 @@ STAGE_LINES = {
 }
 
 
-class Stage:
+class StagedTrains:
     def __init__(self, railway: Railway) -> None:
         self.trains: dict[str, Train] = {}  # as the monitor knows them
-        self.steps: dict[str, list[Step]] = {}  # under each, tail first
+        self.steps: dict[str, list[TrackStep]] = {}  # under each, tail first
         self._railway, self._world = railway, railway.world
         self._find = Names(railway.network).find
 
     def read(self, verb: str, words: list[str]) -> Callable[[], str | None]:
-        """Changes nothing. Raises Refusal if the words make no sense on this network."""
-        deed: Callable[[str], None]
+        """Parses a script's line into its action. Raises Refusal if it makes no sense on this network."""
+        action: Callable[[str], None]
         match verb, words[1:]:
             case "stage", [section, towards, *entering] if len(entering) < 2:
                 name = self._find(section, "section")
@@ -39,16 +39,16 @@ class Stage:
                 if facing not in self._rails.sections[name].neighbours:
                     raise unknown(towards, "{element} is not at an end of {by}.", name)
                 part = 0 if entering and one_of(entering[0], ("entering",)) else -1
-                deed = partial(self._put, name, facing, part)
+                action = partial(self._put, name, facing, part)
             case "advance", [*manner] if words and len(manner) < 2:
-                deed = partial(self._advance, on_sight=bool(manner and one_of(manner[0], ("on-sight",))))
+                action = partial(self._advance, on_sight=bool(manner and one_of(manner[0], ("on-sight",))))
             case "draw", [] if words:
-                deed = self._draw
+                action = self._draw
             case "roll", [section]:
-                deed = partial(self._roll, self._find(section, "section"))
+                action = partial(self._roll, self._find(section, "section"))
             case _:
                 raise unknown(verb, "Write it as: {by}", STAGE_LINES[verb])
-        return partial(self._play, deed, words[0].upper(), exists=verb != "stage")
+        return partial(self._play, action, words[0].upper(), exists=verb != "stage")
 
     def may_pass(self, signal: SignalPlan) -> bool:
         equipment = self._world.equipment
@@ -63,13 +63,13 @@ class Stage:
     def _thrown(self) -> set[str]:
         return {name for name, each in self._world.equipment.switches.items() if each.lie == "reverse"}
 
-    def _play(self, deed: Callable[[str], None], name: str, *, exists: bool) -> str | None:
+    def _play(self, action: Callable[[str], None], name: str, *, exists: bool) -> str | None:
         try:
             if exists != (name in self.trains):
                 raise not_now(
                     name, "No train {element} is staged." if exists else "{element} is there already."
                 )
-            deed(name)
+            action(name)
         except Refusal as refusal:
             return f"it was refused: {refusal.obstacle.message}"
         finally:
@@ -92,7 +92,7 @@ class Stage:
         self._go_on(name, on_sight=on_sight)
 
     def _roll(self, section: str, name: str) -> None:
-        """It heeds no signal, and goes by whichever of its ends is next to the section."""
+        """Rolls a train into a section, past any signal, by whichever of its ends is next to it."""
         for _ in range(2):
             head = self.steps[name][-1]
             if self._rails.steps(head.section, head.entry, head.exit)[-1].onward == section:
@@ -141,14 +141,14 @@ class Stage:
         if not rest:
             del self.steps[name], self.trains[name]
 
-    def _enter(self, name: str, step: Step) -> None:
+    def _enter(self, name: str, step: TrackStep) -> None:
         self.steps[name].append(step)
         self._lay(name)
         self._world.occupants.setdefault(step.section, []).append(self.trains[name])
         self._world.detectors.count(step.section, self.trains[name].axles)
 
-    def _pass_mark(self, step: Step) -> None:
-        """Each end of the train counts as one axle."""
+    def _pass_mark(self, step: TrackStep) -> None:
+        """Reports a detector passed. Each end of the train counts as one axle."""
         if step.mark and not step.mark.is_road:
             self._world.crossings.axles(step.mark.name, 1, step.forward)
 

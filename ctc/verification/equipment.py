@@ -1,10 +1,10 @@
-"""The equipment around the logic: it obeys orders, reports what it detects, fails, and is mended."""
+"""The search's model of the equipment: it obeys orders, reports what it detects, fails and is repaired."""
 
 from collections.abc import Iterator
 
-from ctc.verification.machine import Machine, Timer
+from ctc.verification.machine import StateMachine, Timer
 from ctc.verification.rails import Rails
-from ctc.verification.state import Accident, Fault, State, Train
+from ctc.verification.state import Accident, Fault, ModelTrain, State
 from interlocking.messages import (
     BarrierDetection,
     CrossingFault,
@@ -20,14 +20,14 @@ from interlocking.messages import (
 from interlocking.plan import Position
 
 
-class Field:
-    def __init__(self, rails: Rails, machine: Machine) -> None:
+class EquipmentModel:
+    def __init__(self, rails: Rails, machine: StateMachine) -> None:
         self._rails, self._machine = rails, machine
         self._network = rails.network
 
-    def tell(self, state: State, message: Input | Timer | str) -> State:
-        """A refused command leaves the state as it is."""
-        answer = self._machine.answer(state.moment, message)
+    def apply(self, state: State, message: Input | Timer | str) -> State:
+        """Gives the logic an input, and obeys its orders. A refused command changes nothing."""
+        answer = self._machine.answer(state.logic, message)
         if answer is None:
             return state
         state = State(answer[0], *state[1:])
@@ -39,7 +39,7 @@ class Field:
         return state
 
     def detect(self, state: State, section: str) -> State:
-        return self.tell(state, Detection(section, self.occupancy(state, section)))
+        return self.apply(state, Detection(section, self.occupancy(state, section)))
 
     def occupancy(self, state: State, section: str) -> Occupancy:
         sections, fault = self._rails.sections, state.fault
@@ -60,53 +60,53 @@ class Field:
     def arrive(self, state: State, switches: tuple[str, ...]) -> State:
         for name in switches:
             state = state._replace(moving=state.moving - {name})
-            state = self.tell(state, PointDetection(name, self.lie(name, thrown=name in state.thrown)))
+            state = self.apply(state, PointDetection(name, self.lie(name, thrown=name in state.thrown)))
         return state
 
     def moving_barriers(self, state: State, crossing: str) -> list[str]:
-        barriers = self._machine.read(state.moment, crossing, "barriers")
+        barriers = self._machine.read(state.logic, crossing, "barriers")
         return [name for name, position in barriers.items() if position == "moving"]
 
     def move_barriers(self, state: State, crossing: str) -> State:
-        lowered = self._machine.read(state.moment, crossing, "lowered")
+        lowered = self._machine.read(state.logic, crossing, "lowered")
         for name in self.moving_barriers(state, crossing):
-            state = self.tell(state, BarrierDetection(crossing, name, "down" if name in lowered else "up"))
+            state = self.apply(state, BarrierDetection(crossing, name, "down" if name in lowered else "up"))
         return state
 
-    def can_strike(self, state: State, fault: Fault) -> bool:
+    def can_inject(self, state: State, fault: Fault) -> bool:
         if fault.kind in ("jam", "trail"):
             return (fault.element in state.moving) == (fault.kind == "jam")
         return True
 
-    def strike(self, state: State, fault: Fault) -> State:
+    def inject(self, state: State, fault: Fault) -> State:
         state = state._replace(fault=fault)
         if fault.kind == "jam":  # it stops just short of home
             return state._replace(moving=state.moving - {fault.element})
         if fault.kind in ("fail", "occupy"):
             return self.detect(state, fault.element)
         for report in self._reports(fault, sound=False):
-            state = self.tell(state, report)
+            state = self.apply(state, report)
         return state
 
-    def mend(self, state: State, fault: Fault) -> State:
-        """Staff reset a section, or force a point, only when they have seen that no vehicle is on it."""
-        name, mended = fault.element, state._replace(fault=None)
+    def repair(self, state: State, fault: Fault) -> State:
+        """Ends a fault. Staff reset a section, or force a point, only with no vehicle on it."""
+        name, repaired = fault.element, state._replace(fault=None)
         if fault.kind == "occupy":
-            return self.detect(mended, name)
+            return self.detect(repaired, name)
         if fault.kind == "fail":
-            if self.occupancy(mended, name) != "clear":
+            if self.occupancy(repaired, name) != "clear":
                 return state
-            return self.tell(self.detect(mended, name), f"reset {name}")
+            return self.apply(self.detect(repaired, name), f"reset {name}")
         if fault.kind in ("jam", "trail"):
             if any(self.is_under(train, name) for train in state.trains):
                 return state
-            forced = self.tell(mended, f"force-throw {name} {self.lie(name, thrown=name in state.thrown)}")
+            forced = self.apply(repaired, f"force-throw {name} {self.lie(name, thrown=name in state.thrown)}")
             return forced if name in forced.moving else state
         for report in self._reports(fault, sound=True):
-            mended = self.tell(mended, report)
-        return mended
+            repaired = self.apply(repaired, report)
+        return repaired
 
-    def is_under(self, train: Train, switch: str) -> bool:
+    def is_under(self, train: ModelTrain, switch: str) -> bool:
         steps = train.steps
         return any(step.section == switch for step in steps) or any(
             step.derailer == switch for step in steps[:-1]

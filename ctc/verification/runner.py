@@ -1,4 +1,4 @@
-"""Explores every scene of a network, on as many cores as it may, and keeps count of what was covered."""
+"""Runs the search over every scenario of a network, in parallel, and counts the coverage."""
 
 import multiprocessing
 import signal
@@ -10,22 +10,21 @@ from dataclasses import dataclass, field
 from itertools import chain
 from typing import NamedTuple
 
-from ctc.verification.casting import Cast
-from ctc.verification.line_scenes import LineScenes
-from ctc.verification.narration import Finding, narrate
-from ctc.verification.places import Place, places
-from ctc.verification.scene import Scene
+from ctc.verification.counterexample import Finding, counterexample
+from ctc.verification.line_scenarios import LineScenarios
+from ctc.verification.scenario import Scenario, ScenarioBuilder
 from ctc.verification.search import Search
-from ctc.verification.station_scenes import StationScenes
+from ctc.verification.station_scenarios import StationScenarios
+from ctc.verification.symmetry import SymmetryClass, symmetry_classes
 from interlocking.plan import Plan
 from stations.bulk import collector_paused
 from stations.network import Network
 from stations.table import derive_plan
 
-MOST_STATES = 500_000  # of one scene; this bounds the memory
-_SCENES_AT_ONCE = 4  # neighbouring scenes share many moments, so they go to the same process
+MAX_STATES = 500_000  # of one scenario; this bounds the memory
+_SCENARIOS_AT_ONCE = 4  # neighbours share many logic states, so they go to the same process
 
-_Job = tuple[int, Scene]  # with the index of its place
+_Job = tuple[int, Scenario]  # with the index of its place
 
 
 class _Explored(NamedTuple):
@@ -38,9 +37,9 @@ class _Explored(NamedTuple):
 
 @dataclass(slots=True)
 class Coverage:
-    place: Place
+    place: SymmetryClass
     planned: int
-    finished: Counter[str] = field(default_factory=Counter)  # scenes, by kind
+    finished: Counter[str] = field(default_factory=Counter)  # scenarios, by kind
     states: int = 0
 
     @property
@@ -49,7 +48,7 @@ class Coverage:
 
 
 @dataclass(slots=True)
-class Survey:
+class Verification:
     coverage: list[Coverage]
     thorough: bool
     finding: Finding | None = None
@@ -80,53 +79,53 @@ def verify(
     thorough: bool = False,
     jobs: int = 1,
     seconds: float | None = None,
-    progress: Callable[[Survey, str], object] = lambda *_: None,
-) -> Survey:
-    """Stops at the first accident, after `seconds`, or on Ctrl-C. `only` names stations and lines."""
+    progress: Callable[[Verification, str], object] = lambda *_: None,
+) -> Verification:
+    """Verifies a network, or `only` these places, until an accident, `seconds` or Ctrl-C."""
     began = time.monotonic()
     derived = derive_plan(network)
     plan = plan or derived
-    cast = Cast(plan, thorough=thorough)
-    scenes = StationScenes(cast, derived)
-    survey = Survey([], thorough)
+    builder = ScenarioBuilder(plan, thorough=thorough)
+    scenarios = StationScenarios(builder, derived)
+    result = Verification([], thorough)
     listed: list[_Job] = []
-    for place in places(network, plan):
-        if not only or any(name in only for name in (place.name, *place.twins)):
+    for place in symmetry_classes(network, plan):
+        if not only or any(name in only for name in (place.name, *place.equivalents)):
             is_station = place.kind == "station"
-            own = list((scenes.of_routes if is_station else LineScenes(cast).of_line)(place.name))
-            pairs = sum(1 for _ in scenes.pairs(place.name)) if is_station else 0
-            listed += [(len(survey.coverage), scene) for scene in own]
-            survey.coverage.append(Coverage(place, len(own) + pairs))
-    listed.sort(key=_urgency)
+            own = list((scenarios.of_routes if is_station else LineScenarios(builder).of_line)(place.name))
+            pairs = sum(1 for _ in scenarios.pairs(place.name)) if is_station else 0
+            listed += [(len(result.coverage), scenario) for scenario in own]
+            result.coverage.append(Coverage(place, len(own) + pairs))
+    listed.sort(key=_priority)
     paired = (
-        (index, scenes.of_pair(*pair))
-        for index, each in enumerate(survey.coverage)
+        (index, scenarios.of_pair(*pair))
+        for index, each in enumerate(result.coverage)
         if each.place.kind == "station"
-        for pair in scenes.pairs(each.place.name)
+        for pair in scenarios.pairs(each.place.name)
     )
     deadline = None if seconds is None else time.time() + seconds - (time.monotonic() - began)
     try:
         with _explorer(network, plan, deadline, jobs) as explore:
             for explored in explore(chain(listed, paired)):
-                coverage = survey.coverage[explored.place]
+                coverage = result.coverage[explored.place]
                 coverage.states += explored.states
-                survey.finding = explored.finding
+                result.finding = explored.finding
                 coverage.finished[explored.kind] += explored.finished and not explored.finding
                 if explored.finding or (deadline and time.time() > deadline):
                     break
-                progress(survey, coverage.place.name)
+                progress(result, coverage.place.name)
     except KeyboardInterrupt:
         pass
-    survey.seconds = time.monotonic() - began
-    return survey
+    result.seconds = time.monotonic() - began
+    return result
 
 
-def _urgency(job: _Job) -> tuple[bool, ...]:
-    """A table's fault shows soonest in the scenes of its own route, and most plainly with a vehicle there."""
-    scene = job[1]
-    if scene.differs:
-        return False, None not in scene.trains, bool(scene.faults)
-    return True, scene.kind == "line"
+def _priority(job: _Job) -> tuple[bool, ...]:
+    """A sort key. A table's fault shows soonest in its own route, most plainly with a vehicle there."""
+    scenario = job[1]
+    if scenario.differs:
+        return False, None not in scenario.trains, bool(scenario.faults)
+    return True, scenario.kind == "line"
 
 
 class _Worker:
@@ -136,14 +135,14 @@ class _Worker:
         self._search, self._deadline = Search(network, plan), deadline
 
     def explore(self, job: _Job) -> _Explored:
-        place, scene = job
+        place, scenario = job
         with collector_paused():
-            result = self._search.explore(scene, self._go_on)
-        finding = narrate(self._search, scene, result) if result.accident else None
-        return _Explored(place, scene.kind, result.states, result.finished, finding)
+            result = self._search.explore(scenario, self._go_on)
+        finding = counterexample(self._search, scenario, result) if result.accident else None
+        return _Explored(place, scenario.kind, result.states, result.finished, finding)
 
     def _go_on(self, states: int) -> bool:
-        return states < MOST_STATES and (self._deadline is None or time.time() < self._deadline)
+        return states < MAX_STATES and (self._deadline is None or time.time() < self._deadline)
 
 
 def _begin_work(network: Network, plan: Plan, deadline: float | None) -> None:
@@ -164,4 +163,4 @@ def _explorer(
         yield lambda work: map(worker.explore, work)
     else:
         with multiprocessing.Pool(jobs, _begin_work, (network, plan, deadline)) as pool:
-            yield lambda work: pool.imap(_work, work, _SCENES_AT_ONCE)
+            yield lambda work: pool.imap(_work, work, _SCENARIOS_AT_ONCE)

@@ -1,4 +1,4 @@
-"""Finds the stations and lines that differ in name alone, so that only the first of them is explored."""
+"""Symmetry reduction: of stations or lines that differ in name alone, only the first is explored."""
 
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass, field, replace
@@ -9,28 +9,28 @@ from stations.network import Network, Station
 
 
 @dataclass(slots=True)
-class Place:
+class SymmetryClass:
     kind: str  # station or line
     name: str
-    twins: list[str] = field(default_factory=list)
+    equivalents: list[str] = field(default_factory=list)
 
 
-def places(network: Network, plan: Plan) -> list[Place]:
-    shapes = _Shapes(network, plan)
-    found: dict[object, Place] = {}
+def symmetry_classes(network: Network, plan: Plan) -> list[SymmetryClass]:
+    signatures = _Signatures(network, plan)
+    found: dict[object, SymmetryClass] = {}
     every: list[tuple[str, str, object]] = [
-        ("station", name, shape) for name, shape in shapes.stations.items()
+        ("station", name, signature) for name, signature in signatures.stations.items()
     ]
-    every += [("line", name, shapes.of_line(line)) for name, line in plan.lines.items()]
-    for kind, name, shape in every:
-        place = found.setdefault((kind, shape), Place(kind, name))
+    every += [("line", name, signatures.of_line(line)) for name, line in plan.lines.items()]
+    for kind, name, signature in every:
+        place = found.setdefault((kind, signature), SymmetryClass(kind, name))
         if place.name != name:
-            place.twins.append(name)
+            place.equivalents.append(name)
     return list(found.values())
 
 
-class _Shapes:
-    """A shape is all that the search can meet in a place, with each name replaced by its role."""
+class _Signatures:
+    """Places' signatures: all that the search can meet in one, with each name replaced by its role."""
 
     def __init__(self, network: Network, plan: Plan) -> None:
         self._network, self._plan = network, plan

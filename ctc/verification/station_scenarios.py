@@ -1,13 +1,12 @@
-"""A station's scenes: three for each route, and one for each pair of routes that can interact."""
+"""A station's scenarios: three for each route, and one for each pair of routes that can interact."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import combinations
 
-from ctc.verification.casting import Cast
-from ctc.verification.scene import ANY_LENGTH, Offer, Scene, command_for
-from ctc.verification.state import Fault, Start
+from ctc.verification.scenario import ANY_LENGTH, AllowedCommand, Scenario, ScenarioBuilder, command_for
+from ctc.verification.state import Fault, TrainStart
 from interlocking.plan import Plan, Position, Protection, RoutePlan
 from interlocking.routes.claims import claim_of
 from stations.table.differences import counterpart, route_differences
@@ -15,100 +14,117 @@ from stations.table.differences import counterpart, route_differences
 _OPPOSITE: dict[Position, Position] = {"normal": "reverse", "reverse": "normal", "on": "off", "off": "on"}
 
 
-class StationScenes:
-    def __init__(self, cast: Cast, derived: Plan) -> None:
-        self._cast, self._plan, self._derived = cast, cast.plan, derived
+class StationScenarios:
+    def __init__(self, builder: ScenarioBuilder, derived: Plan) -> None:
+        self._builder, self._plan, self._derived = builder, builder.plan, derived
         self._reach = cache(self._find_reach)
 
-    def of_routes(self, station: str) -> Iterator[Scene]:
-        for route in self._cast.routes[station]:
+    def of_routes(self, station: str) -> Iterator[Scenario]:
+        for route in self._builder.routes[station]:
             yield from self._alone(route, route.protections[0], None)
             for protection in route.protections[1:]:
                 if onward := self._onward(route, protection):
                     yield from self._alone(route, protection, onward)
 
     def pairs(self, station: str) -> Iterator[tuple[RoutePlan, RoutePlan]]:
-        """Those that can interact. There can be very many, so `of_pair` makes each scene when needed."""
-        reaches = [(route, self._reach(route)) for route in self._cast.routes[station]]
+        """The pairs of routes that can interact. `of_pair` makes each scenario on demand."""
+        reaches = [(route, self._reach(route)) for route in self._builder.routes[station]]
         return ((a, b) for (a, ours), (b, theirs) in combinations(reaches, 2) if not ours.isdisjoint(theirs))
 
-    def of_pair(self, one: RoutePlan, other: RoutePlan) -> Scene:
+    def of_pair(self, one: RoutePlan, other: RoutePlan) -> Scenario:
         shared = self._reach(one) & self._reach(other)
-        commands = [*self._cast.working(one), *self._cast.working(other), *self._cast.by_hand(shared)]
+        commands = [
+            *self._builder.route_commands(one),
+            *self._builder.route_commands(other),
+            *self._builder.crossing_commands(shared),
+        ]
         held = [{*route.sections, *route.protections[0].overlap} for route in (one, other)]
         false_reports = tuple(Fault("occupy", name) for name in sorted(held[0] & held[1]))
-        turns = list(dict.fromkeys(self._cast.turns([one, other])))
-        waits = (self._cast.start(one), other), (self._cast.start(other), one)
+        turns = list(dict.fromkeys(self._builder.turn_commands([one, other])))
+        waits = (self._builder.start(one), other), (self._builder.start(other), one)
         contested = len({turn.split()[1] for turn in turns}) < len(turns)
-        return Scene(
+        return Scenario(
             "pair",
             f"{_title(one)} with {_title(other)}",
-            tuple(dict.fromkeys((*commands, *map(Offer, turns if contested else ())))),
-            (self._cast.start(one), self._cast.start(other)),
-            self._cast.faults(sorted(shared)) if self._cast.thorough else false_reports,
-            self._cast.span,
+            tuple(dict.fromkeys((*commands, *map(AllowedCommand, turns if contested else ())))),
+            (self._builder.start(one), self._builder.start(other)),
+            self._builder.faults(sorted(shared)) if self._builder.thorough else false_reports,
+            self._builder.span,
             settings=(() if contested else tuple(turns),),
             present=tuple(
                 dict.fromkeys(start for start, rival in waits if self._is_aside(start, rival, contested))
             ),
         )
 
-    def _alone(self, route: RoutePlan, protection: Protection, onward: RoutePlan | None) -> Iterator[Scene]:
+    def _alone(
+        self, route: RoutePlan, protection: Protection, onward: RoutePlan | None
+    ) -> Iterator[Scenario]:
         claim = claim_of(self._plan, route, protection)
-        start, signal = self._cast.start(route), self._plan.signals[route.start]
+        start, signal = self._builder.start(route), self._plan.signals[route.start]
         sections = (*claim.path, *claim.overlap, *claim.flank_space, *self._first_block(route))
-        commands = [Offer(command_for(route), "wanted", signal.name), *self._cast.by_hand(sections)]
+        commands = [
+            AllowedCommand(command_for(route), "wanted", signal.name),
+            *self._builder.crossing_commands(sections),
+        ]
         if route.kind == "train" and not onward:
             verb = "callon" if signal.kind == "entry" else "order"
-            commands.append(Offer(f"{verb} {signal.name}", "wanted", signal.name))
+            commands.append(AllowedCommand(f"{verb} {signal.name}", "wanted", signal.name))
         points = [name for name in claim.positions if name in self._plan.sections]
         # Rule P5 allows some throws only after others, so each list is given twice.
         wanted = 2 * [f"throw {name} {lie}" for name, lie in claim.positions.items()]
         against = 2 * [f"throw {name} {_OPPOSITE[lie]}" for name, lie in claim.positions.items()]
         first = (
-            *self._cast.turns([route]),
-            *((*self._cast.turns([onward]), command_for(onward)) if onward else ()),
+            *self._builder.turn_commands([route]),
+            *((*self._builder.turn_commands([onward]), command_for(onward)) if onward else ()),
         )
         settings = (first,) if onward else ((*first, *wanted), (*first, *against))
         title = _title(route) + (f" laid for {_title(onward)}" if onward else "")
         differs = any(route_differences(route, self._model(route)))
-        scene = Scene(
-            "route", title, tuple(commands), (start,), (), self._cast.span, settings=settings, differs=differs
+        scenario = Scenario(
+            "route",
+            title,
+            tuple(commands),
+            (start,),
+            (),
+            self._builder.span,
+            settings=settings,
+            differs=differs,
         )
 
         freeing = [
-            Offer(f"{verb} {signal.name}", "set", signal.name) for verb in ("cancel", "release", "stop")
+            AllowedCommand(f"{verb} {signal.name}", "set", signal.name)
+            for verb in ("cancel", "release", "stop")
         ]
         yield replace(
-            scene,
-            commands=(Offer(command_for(route)), *commands[1:], *freeing),
+            scenario,
+            commands=(AllowedCommand(command_for(route)), *commands[1:], *freeing),
             span=ANY_LENGTH,
             one_by_one=True,
             must_clear=signal.name if differs and not onward else None,
         )
         yield replace(
-            scene,
+            scenario,
             title=f"{title} with a standing vehicle",
             trains=(start, None),
             sections=(*sections, *points),
         )
         signals = (route.end, *self._flank_signals(route))
         names = (signal.owner, signal.before, *sections, *claim.positions, *signals)
-        faults = self._cast.faults(name for name in names if not onward or name not in route.sections)
+        faults = self._builder.faults(name for name in names if not onward or name not in route.sections)
         present = () if onward else (start,)
-        commands += freeing if self._cast.thorough else []
+        commands += freeing if self._builder.thorough else []
         yield replace(
-            scene, title=f"{title} with a fault", commands=tuple(commands), faults=faults, present=present
+            scenario, title=f"{title} with a fault", commands=tuple(commands), faults=faults, present=present
         )
 
-    def _is_aside(self, start: Start, route: RoutePlan, contested: bool) -> bool:
-        """A train that waits there is nothing to that route, so it makes no difference when it came."""
+    def _is_aside(self, start: TrainStart, route: RoutePlan, contested: bool) -> bool:
+        """Whether a train that waits there is nothing to a route, so that when it came does not matter."""
         if start.line:
             return not contested and (route.kind == "train" or not self._nears(route, start.line[0]))
-        return start == self._cast.start(route) or start.section not in self._reach(route)
+        return start == self._builder.start(route) or start.section not in self._reach(route)
 
     def _nears(self, route: RoutePlan, line: str) -> bool:
-        """Rule R17: a train on the line bars shunting up to it."""
+        """Whether a route shunts up to a line, which a train on that bars (rule R17)."""
         outer = {name for end in self._plan.lines[line].ends for name in (end.section, *end.approach)}
         return not outer.isdisjoint(route.sections[-1:])
 
@@ -144,7 +160,7 @@ class StationScenes:
         for derailer in plan.derailers.values():
             if names & {derailer.name, derailer.point, derailer.beyond}:
                 names.add(derailer.name)
-        return names | set(self._cast.crossings(names))
+        return names | set(self._builder.crossings(names))
 
 
 def _title(route: RoutePlan) -> str:

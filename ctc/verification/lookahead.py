@@ -1,13 +1,13 @@
-"""What lies ahead of a cleared signal or a moving train, and from where a vehicle could run into it."""
+"""The lookahead of a cleared signal or a moving train: its path, its overlap and their flanks."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ctc.verification.rails import REVERSE, TOE, Rails, Step
+from ctc.verification.rails import REVERSE, TOE, Rails, TrackStep
 
 
-class Opening(NamedTuple):
+class FlankPath(NamedTuple):
     """A way into a flank, with what should close it."""
 
     guard: str  # a section that has to be empty, a signal that has to show stop, or a derailer
@@ -16,21 +16,21 @@ class Opening(NamedTuple):
 
 
 @dataclass(slots=True)
-class Prospect:
-    steps: list[Step] = field(default_factory=list)  # the path, then the overlap
+class Lookahead:
+    steps: list[TrackStep] = field(default_factory=list)  # the path, then the overlap
     switches: list[str] = field(default_factory=list)  # all whose lie decided any of this
     on_path: list[str] = field(default_factory=list)  # those of them that the train runs over
     sections: set[str] = field(default_factory=set)  # path, overlap and flank space
-    spaces: list[Opening] = field(default_factory=list)
-    signals: list[Opening] = field(default_factory=list)
-    derailers: list[Opening] = field(default_factory=list)  # only those that are not on
+    spaces: list[FlankPath] = field(default_factory=list)
+    signals: list[FlankPath] = field(default_factory=list)
+    derailers: list[FlankPath] = field(default_factory=list)  # only those that are not on
 
 
 def look_ahead(
-    rails: Rails, start: Step, thrown: Collection[str], moving: Collection[str], *, shunting: bool
-) -> Prospect:
-    """From the far end of `start` to the next signal, as the points lie."""
-    path: list[Step] = []
+    rails: Rails, start: TrackStep, thrown: Collection[str], moving: Collection[str], *, shunting: bool
+) -> Lookahead:
+    """The lookahead from the far end of `start` to the next signal, as the points lie."""
+    path: list[TrackStep] = []
     step = start
     while (ahead := rails.after(step, thrown)) and ahead not in path and not (shunting and ahead.on_line):
         path.append(step := ahead)
@@ -40,17 +40,19 @@ def look_ahead(
     return _Walk(rails, thrown, moving).along(start, path, overlap)
 
 
-def look_beyond(rails: Rails, start: Step, thrown: Collection[str], moving: Collection[str]) -> Prospect:
-    """For a train that has its signal at stop right before it."""
+def look_beyond(
+    rails: Rails, start: TrackStep, thrown: Collection[str], moving: Collection[str]
+) -> Lookahead:
+    """The overlap alone, for a train that has its signal at stop right before it."""
     return _Walk(rails, thrown, moving).along(start, [], rails.overlap(start, thrown))
 
 
 class _Walk:
     def __init__(self, rails: Rails, thrown: Collection[str], moving: Collection[str]) -> None:
         self._rails, self._thrown, self._moving = rails, thrown, moving
-        self._found = Prospect()
+        self._found = Lookahead()
 
-    def along(self, start: Step, path: list[Step], overlap: list[Step]) -> Prospect:
+    def along(self, start: TrackStep, path: list[TrackStep], overlap: list[TrackStep]) -> Lookahead:
         found = self._found
         found.steps = path + overlap
         passed = {step.section for step in path} | {step.derailer for step in (start, *path[:-1])}
@@ -81,10 +83,10 @@ class _Walk:
         if derailer := rails.derailers.get(place):
             found.switches.append(derailer)
             if derailer in self._thrown or derailer in self._moving:
-                found.derailers.append(Opening(derailer, way, in_overlap))
+                found.derailers.append(FlankPath(derailer, way, in_overlap))
             return
         if signals := rails.signals.get(place):
-            found.signals += [Opening(signal.name, way, in_overlap) for signal in signals]
+            found.signals += [FlankPath(signal.name, way, in_overlap) for signal in signals]
             return
         section = rails.sections[name]
         if name in own or section.owner in rails.network.lines:
@@ -99,6 +101,6 @@ class _Walk:
                 return
         if section.kind != "diamond":
             found.sections.add(name)
-            found.spaces.append(Opening(name, way, in_overlap))
+            found.spaces.append(FlankPath(name, way, in_overlap))
         for following in onward:
             self._walk_flank(following, way, own, in_overlap=in_overlap)

@@ -1,4 +1,4 @@
-"""Writes the events that lead to an accident as a script, and plays it to see that it does."""
+"""Counterexamples: the events before an accident, written as a script and played to confirm it."""
 
 import math
 from dataclasses import dataclass
@@ -8,12 +8,12 @@ from ctc.simulation.equipment import THROW_TIME
 from ctc.simulation.railway import Railway
 from ctc.simulation.script import Script, ScriptFailure
 from ctc.verification.machine import Timer
-from ctc.verification.rails import Step
-from ctc.verification.scene import Scene
-from ctc.verification.search import Result, Search
-from ctc.verification.state import UNUSABLE, Authority, Event, Exposure, Fault, Start, State, Train
+from ctc.verification.rails import TrackStep
+from ctc.verification.scenario import Scenario
+from ctc.verification.search import Search, SearchResult
+from ctc.verification.state import UNUSABLE, Authority, Event, Fault, ModelTrain, OpenFlank, State, TrainStart
 
-_STRIKE = {
+_FAULT_LINES = {
     "fail": ["fail {}"],
     "occupy": ["occupy {}"],
     "trail": ["trail {}"],
@@ -28,50 +28,50 @@ _STRIKE = {
 class Finding:
     kind: str
     message: str
-    scene: str
+    scenario: str
     script: tuple[str, ...]
     seen: str | None  # what `ctc play` says of its last line; None if the script does not show it
 
 
-def narrate(search: Search, scene: Scene, result: Result) -> Finding:
+def counterexample(search: Search, scenario: Scenario, result: SearchResult) -> Finding:
     assert result.accident
     accident = result.accident
     # A flank point that is still moving may be opening the flank, or closing it.
     for patient in (True, False):
-        narrator = _Narrator(search)
+        writer = _ScriptWriter(search)
         try:
             for state, event in result.trace:
-                narrator.tell(state, event)
-            if accident.exposure:
-                narrator.run_into(accident.exposure, patient=patient)
-            if accident.kind == UNUSABLE and scene.must_clear:
-                narrator.expect_route(scene.must_clear)
+                writer.apply(state, event)
+            if accident.open_flank:
+                writer.run_into(accident.open_flank, patient=patient)
+            if accident.kind == UNUSABLE and scenario.must_clear:
+                writer.expect_route(scenario.must_clear)
         except ScriptFailure as failure:
-            if narrator.railway.world.violations or accident.kind == UNUSABLE:
+            if writer.railway.world.violations or accident.kind == UNUSABLE:
                 return Finding(
-                    accident.kind, str(accident), scene.title, tuple(narrator.lines), failure.found
+                    accident.kind, str(accident), scenario.title, tuple(writer.lines), failure.found
                 )
-    return Finding(accident.kind, str(accident), scene.title, tuple(narrator.lines), None)
+    return Finding(accident.kind, str(accident), scenario.title, tuple(writer.lines), None)
 
 
-class _Narrator:
+class _ScriptWriter:
     def __init__(self, search: Search) -> None:
         self.railway = Railway(search.rails.network, plan=search.machine.logic.plan)
         self.lines: list[str] = []
         self._search = search
         self._script = Script(self.railway, "", "finding")
-        self._stage = self._script.stage
+        self._staged = self._script.staged_trains
 
-    def tell(self, state: State, event: Event) -> None:
+    def apply(self, state: State, event: Event) -> None:
         subject, agenda = event.subject, self.railway.world.agenda
-        if isinstance(subject, Train):
+        if isinstance(subject, ModelTrain):
             self._move(state, subject, event.kind)
-        elif isinstance(subject, Start):
+        elif isinstance(subject, TrainStart):
             self._put(subject.section, subject.towards, " entering" * subject.from_outside)
         elif isinstance(subject, Timer):
             self._await(subject)
         elif isinstance(subject, Fault):
-            (self._strike if event.kind == "fault" else self._mend)(state, subject)
+            (self._inject if event.kind == "fault" else self._repair)(state, subject)
         elif isinstance(subject, tuple):
             due = max(agenda.due.get(f"switch {name}", 0.0) for name in subject)
             self._wait(due, f"for {', '.join(map(str, subject))}")
@@ -82,78 +82,78 @@ class _Narrator:
             step = self._search.rails.through(subject, 0, state.thrown)[-1]
             self._put(subject, step.onward)
         else:
-            self._say(subject)
+            self._write(subject)
 
-    def run_into(self, exposure: Exposure, *, patient: bool) -> None:
-        """The train runs as far as the open flank, and a vehicle rolls into its side."""
-        start, way = exposure.start, exposure.opening.way
+    def run_into(self, open_flank: OpenFlank, *, patient: bool) -> None:
+        """Writes the collision: the train runs to the open flank, and a vehicle rolls into its side."""
+        start, way = open_flank.start, open_flank.flank.way
         switches = self.railway.world.equipment.switches
         if patient and any(switch.target for switch in switches.values()):
             self._wait(self.railway.now + THROW_TIME, "for the points")
         victim = self._head_at(start) or self._put(start.section, start.onward)
-        for behind, step in zip((start, *exposure.way), exposure.way, strict=False):
+        for behind, step in zip((start, *open_flank.way), open_flank.way, strict=False):
             if behind.main and behind is not start:
-                self._say(f"roll {victim} {step.section}", f"it overruns {behind.main.name}")
+                self._write(f"roll {victim} {step.section}", f"it overruns {behind.main.name}")
             else:
-                self._say(f"advance {victim}", _into(behind, step))
+                self._write(f"advance {victim}", _into(behind, step))
             if step.section == way[-1]:
                 break
-        inside = [name for name, train in self._stage.trains.items() if way[0] in train.sections]
+        inside = [name for name, train in self._staged.trains.items() if way[0] in train.sections]
         intruder = inside[0] if inside else self._put(way[0], way[1])
         for section in way[1:]:
-            if section not in self._stage.trains[intruder].sections:
-                self._say(f"roll {intruder} {section}", "nothing holds it")
+            if section not in self._staged.trains[intruder].sections:
+                self._write(f"roll {intruder} {section}", "nothing holds it")
 
     def expect_route(self, signal: str) -> None:
         self._wait(self.railway.now + self.railway.network.settings.route_timeout, "for the route to lock")
-        self._say(f"expect {signal} route=locked")
+        self._write(f"expect {signal} route=locked")
 
-    def _move(self, state: State, train: Train, kind: str) -> None:
-        name = next(name for name, steps in self._stage.steps.items() if _same(steps, train.steps))
+    def _move(self, state: State, train: ModelTrain, kind: str) -> None:
+        name = next(name for name, steps in self._staged.steps.items() if _same(steps, train.steps))
         head, rails = train.steps[-1], self._search.rails
         if kind == "tail":
-            self._say(f"draw {name}", f"off {train.steps[0].section}" * (not train.steps[0].mark))
+            self._write(f"draw {name}", f"off {train.steps[0].section}" * (not train.steps[0].mark))
         elif kind == "overrun":
             assert head.main
             for step in rails.overlap(head, state.thrown):
                 if step.part:
-                    self._say(f"advance {name}")
+                    self._write(f"advance {name}")
                 else:
-                    self._say(f"roll {name} {step.section}", f"it overruns {head.main.name}")
+                    self._write(f"roll {name} {step.section}", f"it overruns {head.main.name}")
         elif ahead := rails.after(head, state.thrown):
             driving = self._search.driving
             authority = cast(Authority, driving.authority(state, train))
             occupied = not head.mark and self.railway.world.vehicles_in(ahead.section)
-            if head.main and not self._stage.may_pass(head.main):
-                self._say(f"roll {name} {ahead.section}", f"too late to stop at {head.main.name}")
+            if head.main and not self._staged.may_pass(head.main):
+                self._write(f"roll {name} {ahead.section}", f"too late to stop at {head.main.name}")
             elif (occupied and driving.draws_up(state, ahead, authority)) or authority is Authority.ON_SIGHT:
-                self._say(f"advance {name} on-sight", _into(head, ahead))
+                self._write(f"advance {name} on-sight", _into(head, ahead))
             else:
-                self._say(f"advance {name}", _into(head, ahead))
+                self._write(f"advance {name}", _into(head, ahead))
 
     def _put(self, section: str, towards: str | None, more: str = "") -> str:
         name = f"T{sum(line.startswith('stage ') for line in self.lines) + 1}"
-        self._say(f"stage {name} {section} {towards or 'end'}{more}")
+        self._write(f"stage {name} {section} {towards or 'end'}{more}")
         return name
 
-    def _head_at(self, step: Step) -> str | None:
-        return next((name for name, steps in self._stage.steps.items() if _same(steps[-1:], (step,))), None)
+    def _head_at(self, step: TrackStep) -> str | None:
+        return next((name for name, steps in self._staged.steps.items() if _same(steps[-1:], (step,))), None)
 
-    def _strike(self, _: State, fault: Fault) -> None:
+    def _inject(self, _: State, fault: Fault) -> None:
         if fault.kind == "jam":
-            self._say(f"jam {fault.element}")
+            self._write(f"jam {fault.element}")
             self._wait(self.railway.world.agenda.due.get(f"switch {fault.element}", 0.0), "it stops short")
-        for line in _STRIKE[fault.kind]:
-            self._say(line.format(fault.element))
+        for line in _FAULT_LINES[fault.kind]:
+            self._write(line.format(fault.element))
 
-    def _mend(self, state: State, fault: Fault) -> None:
+    def _repair(self, state: State, fault: Fault) -> None:
         name = fault.element
         if fault.kind != "trail":
-            self._say(f"{'vacate' if fault.kind == 'occupy' else 'repair'} {name}")
+            self._write(f"{'vacate' if fault.kind == 'occupy' else 'repair'} {name}")
         if fault.kind == "fail":
-            self._say(f"try reset {name}")
+            self._write(f"try reset {name}")
         elif fault.kind in ("jam", "trail"):
-            self._say(f"force-throw {name} {self._search.field.lie(name, thrown=name in state.thrown)}")
+            self._write(f"force-throw {name} {self._search.equipment.lie(name, thrown=name in state.thrown)}")
 
     def _await(self, timer: Timer) -> None:
         running = self.railway.logic.running_timers()
@@ -162,17 +162,17 @@ class _Narrator:
 
     def _wait(self, until: float, remark: str) -> None:
         if until > self.railway.now:
-            self._say(f"wait {math.ceil(round((until - self.railway.now) * 10, 3)) / 10:g}", remark)
+            self._write(f"wait {math.ceil(round((until - self.railway.now) * 10, 3)) / 10:g}", remark)
 
-    def _say(self, line: str, remark: str = "") -> None:
+    def _write(self, line: str, remark: str = "") -> None:
         self.lines.append(f"{line:<32}  # {remark}" if remark else line)
         self._script.play(line)
 
 
-def _into(behind: Step, step: Step) -> str:
+def _into(behind: TrackStep, step: TrackStep) -> str:
     return f"past {behind.mark.name}" if behind.mark else f"into {step.section}"
 
 
-def _same(some: list[Step], others: tuple[Step, ...]) -> bool:
-    """The stage has rails of its own."""
+def _same(some: list[TrackStep], others: tuple[TrackStep, ...]) -> bool:
+    """Whether two lists cover the same track. Staged trains have step objects of their own."""
     return [step.place for step in some] == [step.place for step in others]

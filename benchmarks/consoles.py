@@ -21,9 +21,9 @@ import httpx
 from benchmarks.corridor import busy_corridor
 from benchmarks.crowd import (
     PAUSE,
-    Caller,
     Console,
     Dispatcher,
+    HttpConnection,
     crowd,
     p99,
     summary,
@@ -32,10 +32,10 @@ from benchmarks.crowd import (
 )
 from tests.servers import Desk
 
-REST = 0.25  # seconds between the witness's commands
+INTERVAL = 0.25  # seconds between the witness's commands
 
 
-class Errands:
+class ConsoleRequests:
     """The requests of the consoles, each on a connection of its own."""
 
     def __init__(self, desk: Desk, headers: dict[str, str]) -> None:
@@ -52,7 +52,7 @@ class Errands:
         task.add_done_callback(self.under_way.remove)
 
     async def _get(self, path: str) -> None:
-        caller = Caller(self._url, self._headers)
+        caller = HttpConnection(self._url, self._headers)
         status, _ = await caller.call("GET", path)
         self.failed += status != 200
         caller.close()
@@ -67,7 +67,7 @@ def witness(network_url: str, socket_url: str, headers: dict[str, str], pipe: Co
             await dispatcher.tell(consoles)
             pipe.send("ready")
             while not pipe.poll() or len(times) < 2:
-                await asyncio.sleep(REST)
+                await asyncio.sleep(INTERVAL)
                 began = time.perf_counter()
                 await dispatcher.tell(consoles)
                 times.append(time.perf_counter() - began - PAUSE)
@@ -78,7 +78,9 @@ def witness(network_url: str, socket_url: str, headers: dict[str, str], pipe: Co
     pipe.send(asyncio.run(watch()))
 
 
-async def upset(what: str, cause: Callable[[], None], desk: Desk, consoles: list[Console], errands: Errands):
+async def disconnect(
+    what: str, cause: Callable[[], None], desk: Desk, consoles: list[Console], requests: ConsoleRequests
+):
     pipe, far_end = multiprocessing.Pipe()
     terms = (str(desk.http.base_url), desk.socket_url, desk.headers, far_end)
     process = multiprocessing.get_context("spawn").Process(target=witness, args=terms, daemon=True)
@@ -91,7 +93,7 @@ async def upset(what: str, cause: Callable[[], None], desk: Desk, consoles: list
     cause()
     await until(lambda: all(console.snapshots for console in consoles))
     live = time.perf_counter() - began
-    await until(lambda: not errands.under_way)
+    await until(lambda: not requests.under_way)
     served = time.perf_counter() - began
     pipe.send("enough")
     await until(pipe.poll)
@@ -107,7 +109,7 @@ async def upset(what: str, cause: Callable[[], None], desk: Desk, consoles: list
 async def measure(desk: Desk, count: int, commands: int) -> bool:
     cookies = httpx.get(desk.link, trust_env=False).cookies
     headers = {"Cookie": "; ".join(map("=".join, cookies.items())), "Origin": desk.server.url}
-    dispatcher, errands = Dispatcher(str(desk.http.base_url), desk.headers), Errands(desk, headers)
+    dispatcher, requests = Dispatcher(str(desk.http.base_url), desk.headers), ConsoleRequests(desk, headers)
     async with crowd(desk.socket_url, headers, count) as consoles:
         await until(lambda: all(console.snapshots for console in consoles))
         gc.freeze()
@@ -123,15 +125,15 @@ async def measure(desk: Desk, count: int, commands: int) -> bool:
                     console.socket.transport.abort()
 
         for console in consoles:
-            errands.run_for(console)
-        await upset("all cut off", cut_off, desk, consoles, errands)
-        await upset("web process killed", desk.server.child("daphne").kill, desk, consoles, errands)
+            requests.run_for(console)
+        await disconnect("all cut off", cut_off, desk, consoles, requests)
+        await disconnect("web process killed", desk.server.child("daphne").kill, desk, consoles, requests)
         await dispatcher.tell(consoles)  # it fails unless every one of them is told
         lost = dropped + sum(console.gaps > 0 for console in consoles)
     met = [
         verdict("p99 in steady running", p99(times), 1000, "ms"),
         verdict("dropped in steady running, or missed a change", lost, 0, "consoles"),
-        verdict("failed", errands.failed, 0, "requests"),
+        verdict("failed", requests.failed, 0, "requests"),
     ]
     return all(met)
 

@@ -84,7 +84,7 @@ async def crowd(url: str, headers: dict[str, str], count: int) -> AsyncIterator[
         await asyncio.gather(*(console.following for console in consoles), return_exceptions=True)
 
 
-class Caller:
+class HttpConnection:
     """Asks on one connection. An HTTP library's own work would be counted as the server's."""
 
     def __init__(self, url: str, headers: dict[str, str]) -> None:
@@ -117,7 +117,7 @@ class Dispatcher:
     """Sets a route and releases it, in turn."""
 
     def __init__(self, network_url: str, headers: dict[str, str]) -> None:
-        self._caller = Caller(network_url, headers)
+        self._caller = HttpConnection(network_url, headers)
         self._is_set = False
 
     async def command(self) -> tuple[float, int]:

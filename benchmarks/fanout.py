@@ -18,8 +18,8 @@ from statistics import median
 from benchmarks.corridor import busy_corridor
 from benchmarks.crowd import (
     PAUSE,
-    Caller,
     Dispatcher,
+    HttpConnection,
     all_told,
     crowd,
     p99,
@@ -44,7 +44,10 @@ def bare_daphne() -> Iterator[str]:
 
 async def against_bare(desk: Desk, bare: str, count: int, commands: int) -> tuple[list[float], list[float]]:
     """The bare server is given the very message that told the consoles of the command."""
-    dispatcher, caller = Dispatcher(str(desk.http.base_url), desk.headers), Caller(f"http://{bare}/", {})
+    dispatcher, caller = (
+        Dispatcher(str(desk.http.base_url), desk.headers),
+        HttpConnection(f"http://{bare}/", {}),
+    )
     ours, theirs = [], []
     async with (
         crowd(desk.socket_url, desk.headers, count) as consoles,
@@ -95,7 +98,7 @@ def main() -> int:
         print(f"one console, 10 stations: {summary(there)}")
     met = [
         verdict(f"p99 with {args.consoles} consoles", p99(ours), 100, "ms"),
-        verdict("median against bare Daphne", median(ours) / median(theirs), 1.5, "times"),
+        verdict("median against bare Daphne", median(ours) / median(theirs), 1.3, "times"),
         verdict(f"median at {args.stations} stations against 10", median(here) / median(there), 1.5, "times"),
     ]
     return int(not all(met))

@@ -35,7 +35,7 @@ PARTS = {
 def start_writer(stations: int | None, speed: float = 1.0):
     """At the midnight that begins a Monday, with every station under automatic route setting."""
     from ctc.engine.clock import ClockSetting
-    from ctc.engine.editions import put_forward
+    from ctc.engine.editions import store_edition
     from ctc.engine.writer import Writer
     from interlocking.messages import Command
 
@@ -45,7 +45,7 @@ def start_writer(stations: int | None, speed: float = 1.0):
         timetable = corridor_timetable(stations, 6 * stations, 18, longest_run=12)
     else:
         timetable = read_timetable(network, TIMETABLE)[0]
-    put_forward(network, source, timetable, afresh=False)
+    store_edition(network, source, timetable, afresh=False)
     with mock.patch("time.time", return_value=moment(MONDAY, 0, network.timezone)):
         writer = Writer(network.id)
         writer.set_clock(ClockSetting(speed, paused=True, user="benchmark"))

@@ -27,7 +27,7 @@ LIMIT_MS = 300
 
 def record() -> None:
     """What is rare happens at the very start, in the one block that is not copied."""
-    from ctc.engine.editions import put_forward
+    from ctc.engine.editions import store_edition
     from ctc.engine.writer import Writer
     from ctc.journal.index import BLOCK
     from ctc.simulation.railway import Instruction
@@ -36,7 +36,7 @@ def record() -> None:
     from stations.reader import read_network
 
     network = read_network(NETWORK)
-    put_forward(
+    store_edition(
         network,
         NETWORK.read_text(),
         read_timetable(network, TIMETABLE)[0],

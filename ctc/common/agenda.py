@@ -1,4 +1,4 @@
-"""What falls due when, on a simulated clock."""
+"""A priority queue of what falls due when, on a simulated clock."""
 
 import math
 from collections.abc import Mapping
@@ -35,7 +35,7 @@ class Agenda:
         return key
 
     def _find_earliest(self) -> None:
-        """Entries that were moved or cancelled stay in the heap until they come to its top."""
+        """Finds the earliest key, dropping the entries that were moved or cancelled on the way."""
         heap = self._heap
         while heap:
             self.earliest, key = heap[0]

@@ -1,4 +1,4 @@
-"""What a server's processes are told through their environment."""
+"""The settings that a server's processes read from their environment."""
 
 import hashlib
 import math
@@ -19,7 +19,7 @@ def data_folder() -> DataFolder:
 
 
 def secret_key() -> str:
-    """It signs sessions and links. Web processes on several machines are given the same one."""
+    """The key that signs sessions and links. Web processes on several machines share it."""
     key = os.environ.get("CTC_SECRET_KEY")
     if key and len(key) < SHORTEST_KEY:
         raise BadInput(
@@ -33,7 +33,7 @@ def name_after(secret: str) -> str:
 
 
 def installation() -> str:
-    """Keeps apart the systems that share a Redis. One on DATABASE_URL is named after its database."""
+    """The prefix that keeps apart the systems on one Redis. With DATABASE_URL, it names the database."""
     return os.environ.get("CTC_INSTALLATION") or _folders_installation()
 
 
@@ -52,7 +52,7 @@ def networks() -> list[str]:
 
 
 def mapping_file(network: str) -> Path | None:
-    """The server's own copy, so that a restarted engine never meets a half-edited one."""
+    """The server's own copy of a mapping file, so that a restarted engine never meets a half-edited one."""
     wired = os.environ.get("CTC_WIRED", "").split()
     return data_folder().path / f"{network}.field" if network in wired else None
 
@@ -86,7 +86,7 @@ def channels() -> int:
 
 
 def web_processes() -> int | None:
-    """How many there are meant to be. None leaves it to be learnt from those that report."""
+    """How many web processes should run. None leaves it to be learnt from those that report."""
     count = os.environ.get("CTC_WEB", "")
     if count and not (count.isdecimal() and int(count)):
         raise BadInput(f"CTC_WEB: {count!r} is not a whole number, from 1 up")
@@ -94,7 +94,7 @@ def web_processes() -> int | None:
 
 
 def engines_for_each_network() -> int | None:
-    """The same for engines: 2 with a standby."""
+    """How many engines should run for each network: 2 with a standby, or None as above."""
     standby = os.environ.get("CTC_STANDBY", "")
     if standby not in ("", "0", "1"):
         raise BadInput(f"CTC_STANDBY: {standby!r} is neither 1 nor 0")

@@ -39,7 +39,7 @@ class DataFolder:
             raise BadInput(f"{self.path}: cannot be used as the data folder: {cause}") from None
 
     def refuse_newer(self) -> None:
-        """It only reads."""
+        """Refuses a folder of a newer release, and changes nothing."""
         marker = self.path / "format"
         try:
             found = marker.read_text(errors="replace").strip()
@@ -55,7 +55,7 @@ class DataFolder:
         self.write("secret.key", secrets.token_urlsafe(48))
 
     def secret_key(self) -> str:
-        """A tool that loads the settings with no prepared folder gets one that opens nothing."""
+        """The folder's key. With no prepared folder, it is one that opens nothing."""
         path = self.path / "secret.key"
         return path.read_text().strip() if path.exists() else secrets.token_urlsafe(48)
 
@@ -71,7 +71,7 @@ class DataFolder:
 
     @contextmanager
     def setting_up(self) -> Iterator[None]:
-        """One program at a time makes files and tables."""
+        """Locks out other programs while files and tables are made."""
         with self._open("setup.lock") as lock:
             fcntl.flock(lock, fcntl.LOCK_EX)
             yield
@@ -82,7 +82,7 @@ class DataFolder:
         with self._open("server.lock") as server, self._open("children.lock") as children:
             # `running_address` holds the first lock for an instant, and the children of a server
             # that was killed hold the second until they have noticed.
-            if not (_lock(server, patience=0.2) and _lock(children, CHILDREN_TIMEOUT)):
+            if not (_lock(server, timeout=0.2) and _lock(children, CHILDREN_TIMEOUT)):
                 raise BadInput(
                     f"{self.path}: another server has this data folder open. "
                     "Stop it, or choose another folder with --data."
@@ -95,7 +95,7 @@ class DataFolder:
         if not address.exists():
             return None
         with self._open("server.lock") as server:
-            return None if _lock(server, patience=0) else address.read_text().strip()
+            return None if _lock(server, timeout=0) else address.read_text().strip()
 
     def _open(self, name: str) -> TextIO:
         return os.fdopen(os.open(self.path / name, os.O_RDWR | os.O_CREAT, 0o600), "r+")
@@ -109,8 +109,8 @@ def check_format(found: int, place: str) -> None:
         )
 
 
-def _lock(file: TextIO, patience: float) -> bool:
-    deadline = time.monotonic() + patience
+def _lock(file: TextIO, timeout: float) -> bool:
+    deadline = time.monotonic() + timeout
     while True:
         try:
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -38,7 +38,7 @@ _part = "ctc"
 
 
 def start(part: str) -> None:
-    """From now on, all that this process has to say goes through the log."""
+    """Sends all of this process's output, and uncaught exceptions, through the log."""
     global _part
     _part = part
     logging.config.dictConfig(settings())
@@ -53,7 +53,7 @@ def is_json() -> bool:
 
 
 def settings() -> dict[str, Any]:
-    """For `logging.config.dictConfig`, and so for Django."""
+    """The configuration for `logging.config.dictConfig`, and so for Django."""
     level = _chosen("CTC_LOG_LEVEL", LEVELS, "warning").upper()
     return {
         "version": 1,

@@ -1,4 +1,4 @@
-"""How far a long job has come. It is shown on a terminal, and nowhere else."""
+"""Progress bars for long jobs, shown only on a terminal."""
 
 import sys
 from collections.abc import Iterator
@@ -15,7 +15,7 @@ class Reached(Protocol):
 def progress(
     title: str, total: float | None = None, *, ticking: bool = True, wanted: bool = True
 ) -> Iterator[Reached]:
-    """With no total, it only shows that work goes on. A job that forks must not have a thread `ticking`."""
+    """Shows a bar, or with no total only activity. A job that forks must not have a thread `ticking`."""
     if not (wanted and sys.stderr.isatty()):
         yield lambda done, total=None, note="": None
         return

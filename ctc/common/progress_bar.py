@@ -8,9 +8,9 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 REDRAW = 0.1  # seconds
 
 
-class Terminal(Console):
+class CursorKeepingConsole(Console):
     def show_cursor(self, show: bool = True) -> bool:
-        """It stays visible, for a process that is killed could not bring it back."""
+        """Leaves the cursor visible, for a process that is killed could not bring it back."""
         return False
 
 
@@ -22,7 +22,7 @@ class Bar(Progress):
             TaskProgressColumn(),
             TimeElapsedColumn(),
             TextColumn("{task.fields[note]}", markup=False),
-            console=Terminal(stderr=True),
+            console=CursorKeepingConsole(stderr=True),
             auto_refresh=ticking,
             transient=True,
             redirect_stdout=False,

@@ -40,7 +40,7 @@ class Clock:
         self._then, self._since = now, time.monotonic()
 
     def run_on(self, seconds: float) -> None:
-        """As if it had been running for that much longer."""
+        """Moves an exercise's clock on, as if it had been running for that much longer."""
         self._since -= seconds
 
     def seconds_until(self, moment: float) -> float:

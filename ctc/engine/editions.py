@@ -1,4 +1,4 @@
-"""The files that a network is served from, and what a change in them means."""
+"""Editions: the stored network file and timetable that a network is served from."""
 
 import logging
 from dataclasses import replace
@@ -14,7 +14,7 @@ from stations.network import Network
 log = logging.getLogger(__name__)
 
 
-def put_forward(
+def store_edition(
     network: Network, source: str, timetable: Timetable | None, *, afresh: bool, start_state: str = ""
 ) -> None:
     """Stores what the engine is to work, so that a restarted one never meets a half-edited file."""
@@ -33,9 +33,9 @@ def put_forward(
         "timetable": msgspec.json.encode(timetable).decode(),
     }
     last = editions.last()
-    # A wish to start afresh that was never carried out must not outlive the start that it was made for.
-    stale_wish = last is not None and last.afresh and not last.snapshot_set.exists()
-    if afresh or stale_wish or last is None or files != {each: getattr(last, each) for each in files}:
+    # A request to start afresh that was never carried out must not outlive the start that it was made for.
+    stale_request = last is not None and last.afresh and not last.snapshot_set.exists()
+    if afresh or stale_request or last is None or files != {each: getattr(last, each) for each in files}:
         Edition.objects.create(network=network.id, name=name, afresh=afresh, **files)
 
 
@@ -54,7 +54,7 @@ def timetable_of(edition: Edition) -> Timetable | None:
 
 
 def timetable_for(network: Network, edition: Edition) -> Timetable | None:
-    """It was read against the served file, so another version may have no way for some of its trains."""
+    """The edition's timetable, without the trains that this version of the network has no way for."""
     timetable = timetable_of(edition)
     is_own = edition.version and edition.version == edition.file_version
     return timetable if is_own or timetable is None else fitting(timetable, network)
@@ -62,10 +62,10 @@ def timetable_for(network: Network, edition: Edition) -> Timetable | None:
 
 def same_railway(old: Network, new: Network) -> bool:
     """Whether locks and trains mean the same in both. Names, notes and timers' lengths may differ."""
-    return _substance(old) == _substance(new)
+    return _physical_layout(old) == _physical_layout(new)
 
 
-def _substance(network: Network) -> tuple[object, ...]:
+def _physical_layout(network: Network) -> tuple[object, ...]:
     stations = {
         id: replace(station, name="", aliases=(), km=None) for id, station in network.stations.items()
     }

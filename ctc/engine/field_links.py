@@ -1,4 +1,4 @@
-"""A network's links to real equipment, as its writer works them."""
+"""A network's links to real equipment."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -47,13 +47,13 @@ class FieldLinks:
         return bool(self._gateways)
 
     def startup(self, railway: Railway) -> Iterator[Stimulus]:
-        """Whatever an earlier engine knew of real equipment is out of date."""
+        """The inputs that make real equipment unknown, since an earlier engine's knowledge is stale."""
         if railway.wiring != self.plan.wiring:
             yield self.plan.wiring
         yield from (link.report("starting") for link in self.plan.links)
 
     def obstacles_to(self, network: Network, changes: list[Change]) -> list[Obstacle]:
-        """Another version of the network must leave real equipment as the links know it."""
+        """What forbids activating another version: it must leave real equipment unchanged."""
         disturbed = {name for change in changes for name in change.disturbs}
         names = disturbed.intersection(self.plan.wiring.elements)
         with suppress(BadInput):

@@ -5,9 +5,9 @@ from typing import Annotated, Literal, NotRequired, TypedDict, cast
 
 from msgspec import Meta, Struct
 
+from ctc.control.area import ControlArea
 from ctc.simulation.exercises import ExerciseOutline, exercises_for
 from ctc.simulation.instructions import INSTRUCTIONS
-from ctc.simulation.railway import Railway
 from ctc.traffic.graph.corridors import Corridor, corridors
 from interlocking.commands.vocabulary import VOCABULARY
 from interlocking.crossings.plan import CrossingPlan, CrossingProtection, Working
@@ -103,8 +103,8 @@ class Layout(TypedDict):
     exercises: list[ExerciseOutline]
 
 
-def layout(railway: Railway) -> Layout:
-    network = railway.network
+def layout(control: ControlArea) -> Layout:
+    network = control.network
     lines = network.lines
     return Layout(
         id=network.id,
@@ -122,7 +122,7 @@ def layout(railway: Railway) -> Layout:
         lines=[_line(line.plan) for line in lines.values()],
         crossings={name: _crossing(network, plan) for name, plan in network.crossing_plans.items()},
         elements=dict(_elements(network)),
-        routes={start: list(map(_route, routes)) for start, routes in railway.logic.plan.routes.items()},
+        routes={start: list(map(_route, routes)) for start, routes in control.logic.plan.routes.items()},
         commands=[
             VerbHelp(verb=word, usage=verb.usage, summary=verb.summary, registered=verb.registered)
             for word, verb in VOCABULARY.items()

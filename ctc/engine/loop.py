@@ -88,12 +88,12 @@ class Engine:
     def _work(self, handler: RequestHandler, envelopes: list[Envelope], beat: bool) -> None:
         writer = handler.writer
         writer.journal.lease.make_sure()
-        writer.hear_channels()
+        writer.poll_channels()
         writer.advance()
-        writer.hear_field()
+        writer.poll_field()
         replies = [(each.reply_to, _answer(handler, each)) for each in envelopes]
         if beat:
-            handler.miss_desks()
+            handler.report_lost_desks()
         self._rpc.send(writer.publish(beat=beat), replies)
         with self._rpc.tolerating_outage():
             for timer in writer.take_countdowns() if self._rpc.is_up else ():
@@ -123,7 +123,7 @@ class Engine:
     def _on_listening(self, network: str) -> None:
         """Restarts the countdowns, since Redis may have come back empty."""
         if handler := self._replicas[network].handler:
-            handler.writer.count_down_again()
+            handler.writer.restart_countdowns()
 
     def _time_to_wait(self) -> float:
         now = time.monotonic()

@@ -1,18 +1,18 @@
-"""What the engine at work tells the system page and the metrics of its railway."""
+"""The figures that the active engine reports to the system page and the metrics."""
 
 from collections import Counter
 
+from ctc.control.area import ControlArea
 from ctc.engine.field_links import FieldLinks
 from ctc.journal.models import Entry
 from ctc.monitoring import counters
 from ctc.monitoring.status import PartStatus, report
-from ctc.simulation.railway import Railway
 from interlocking.alarm_types import ALARM_TYPES
 
 
-def report_railway(network: str, railway: Railway, field: FieldLinks, seq: int) -> None:
+def report_railway(network: str, control: ControlArea, field: FieldLinks, seq: int) -> None:
     figures = Counter(seq=seq)
-    for element in [element for element in railway.logic.area.elements.values() if element.alarms]:
+    for element in [element for element in control.logic.area.elements.values() if element.alarms]:
         for cause, alarm in element.alarms.items():
             figures[f"alarms {ALARM_TYPES[cause].priority}"] += 1
             figures[f"unacknowledged_alarms {ALARM_TYPES[cause].priority}"] += not alarm.acknowledged

@@ -1,4 +1,4 @@
-"""The optimiser's worker. It studies a copy of the traffic, and can only tell the engine what it found."""
+"""The optimiser's Celery task. It studies a copy of the traffic, and reports to the engine."""
 
 from functools import partial
 from typing import Final
@@ -21,6 +21,8 @@ SEARCH: Final = 3.0  # seconds for the optimiser
 
 
 class Study(Struct, frozen=True):
+    """A request to the optimiser's worker."""
+
     network: str
     source: str  # the network file's text
     situation: Situation
@@ -30,7 +32,7 @@ class Study(Struct, frozen=True):
 
 
 @app.task(name="ctc.study")
-def carry_out(encoded: str) -> None:
+def run_study(encoded: str) -> None:
     network, source, situation, hints, optimise, ticket = astuple(msgspec.json.decode(encoded, type=Study))
     area = area_of(source)
     steps = review_in_steps(area, situation, hints)
@@ -43,5 +45,5 @@ def carry_out(encoded: str) -> None:
     client.tell(network, Reviewed(ticket, found, finished=True))
 
 
-def commission(study: Study) -> None:
-    carry_out.apply_async((msgspec.json.encode(study).decode(),), queue="optimiser", expires=TIMEOUT)
+def queue_study(study: Study) -> None:
+    run_study.apply_async((msgspec.json.encode(study).decode(),), queue="optimiser", expires=TIMEOUT)

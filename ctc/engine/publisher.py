@@ -1,29 +1,31 @@
-"""Gathers what has been committed, and makes the next bulletin of it."""
+"""The publisher, which turns what has been committed into the next state update."""
 
 import time
 
+from ctc.control.area import ControlArea
 from ctc.engine.rpc.protocol import StateUpdate
 from ctc.engine.rpc.replies import ClockView, Outlook
 from ctc.journal.events import event, is_news
 from ctc.journal.journal import Journal
 from ctc.journal.models import Entry
-from ctc.simulation.railway import Railway
 from interlocking.views import View
 
 
 class Publisher:
     def __init__(self, journal: Journal) -> None:
-        self.picture_wanted = True
+        self.state_wanted = True
         self.outlook: Outlook | None = None
         self.entries: list[Entry] = []
         self.trains: dict[str, View | None] = {}
         self._journal = journal
         self._told_outlook: Outlook | None = None
-        self._serial = time.time_ns()  # so that no bulletin seems to follow an earlier engine's
+        self._serial = time.time_ns()  # so that no update seems to follow an earlier engine's
 
-    def update(self, railway: Railway, clock: ClockView, edition: int, *, beat: bool) -> StateUpdate | None:
+    def update(
+        self, control: ControlArea, clock: ClockView, edition: int, *, beat: bool
+    ) -> StateUpdate | None:
         entries, self.entries = self.entries, []
-        whole, self.picture_wanted = self.picture_wanted, False
+        whole, self.state_wanted = self.state_wanted, False
         trains, self.trains = self.trains, {}
         outlook = self.outlook if whole or self.outlook != self._told_outlook else None
         self._told_outlook = self.outlook
@@ -31,7 +33,7 @@ class Publisher:
             return None
         elements = {name: view for entry in entries for name, view in entry.content["changes"].items()}
         if whole:
-            elements, trains = railway.elements(), dict(railway.service.trains())
+            elements, trains = control.elements(), dict(control.service.trains())
         events = [event(entry) for entry in entries if is_news(entry)]
         self._serial += 1
         return StateUpdate(

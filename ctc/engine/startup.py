@@ -1,4 +1,4 @@
-"""How a network begins when an engine starts: where it stood, or at rest."""
+"""A network's start-up in an engine: resumed from the journal, or at rest."""
 
 import logging
 import time
@@ -47,7 +47,7 @@ class CannotResume(Exception):
 
 
 def open_network(edition: Edition, seq: int, standby: Standby) -> Startup:
-    """`seq` is that of the journal's last entry."""
+    """Builds the railway as of `seq`, the journal's last entry."""
     network, _ = standby.read(edition.source)
     snapshot = newest_snapshot(edition.network)
     past = state_at(edition.network, seq)

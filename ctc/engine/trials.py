@@ -8,7 +8,7 @@ from ctc.journal.models import Edition, Trial
 from interlocking.phrases import tr
 from stations.errors import BadInput
 
-MOST = 3  # at a time, on one server
+MAX_TRIALS = 3  # at a time, on one server
 
 
 def open_trials() -> QuerySet[Trial]:
@@ -16,7 +16,7 @@ def open_trials() -> QuerySet[Trial]:
 
 
 def is_served(network: str) -> bool:
-    """A live network, or a trial that is open."""
+    """Whether it is a live network, or an open trial."""
     if not Trial.is_named(network):
         return network in environment.networks()
     return any(trial.network == network for trial in open_trials())
@@ -25,7 +25,7 @@ def is_served(network: str) -> bool:
 @one_at_a_time("trials")
 def begin_trial(beside: str, user: str, name: str, source: str, timetable: str) -> Trial:
     trial = Trial.objects.create(beside=beside, user=user, name=name)
-    if open_trials().count() > MOST:
-        raise BadInput(tr("At most {limit} trials can be open at a time. Close one first.", MOST))
+    if open_trials().count() > MAX_TRIALS:
+        raise BadInput(tr("At most {limit} trials can be open at a time. Close one first.", MAX_TRIALS))
     Edition.objects.create(network=trial.network, name=name, source=source, timetable=timetable, afresh=False)
     return trial

@@ -2,8 +2,10 @@
 
 import logging
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
+from django import db
 from django.db import transaction
 
 from ctc.common.progress import progress
@@ -18,8 +20,7 @@ from ctc.engine.metrics import count_commit
 from ctc.engine.publisher import Publisher
 from ctc.engine.recording.recorder import Recorder
 from ctc.engine.recording.records import SYSTEM, Remark, as_stored, content, differences
-from ctc.engine.recovery import lost_locks, precautions, saved_state
-from ctc.engine.rollback import as_journalled, or_end
+from ctc.engine.recovery import lost_locks, newest_snapshot, precautions, recover, saved_state
 from ctc.engine.rpc.protocol import StateUpdate
 from ctc.engine.rpc.replies import ClockView
 from ctc.engine.startup import Startup, open_network
@@ -69,7 +70,7 @@ class Writer:
         shown = standby.layout_of(self.railway) | {"wired": list(self.field.plan.wiring.elements)}
         self.journal.take_up(self.edition, shown, startup.recorded)
         self.voter = Voter() if Trial.is_named(network) else voter_for(network)
-        self._show_channels()
+        self._load_channels()
         self._begin(startup)
 
     @property
@@ -79,13 +80,13 @@ class Writer:
     def change_over(
         self, edition: Edition, railway: Railway, drawn: Layout, cause: Message, news: list[Phrase]
     ) -> None:
-        """From the next entry on, the network is that railway. `drawn` is its layout."""
-        with or_end(self.network):
+        """Activates another version, from the next entry on. `drawn` is its layout."""
+        with exit_on_failure(self.network):
             self.voter.vote(audit=True)
             self._commit()
             recorded, elements = as_stored(self.railway.elements()), as_stored(railway.elements())
             self.edition = edition
-            self._put_in_place(railway)
+            self._use_railway(railway)
             self.voter.vote(audit=True)  # before the transaction, which must wait for nobody
             notices = [Notice.of(SYSTEM, "", message) for message in news]
             # Together, so that a restart finds either the old version or the new one with its state.
@@ -103,6 +104,7 @@ class Writer:
         return arrived
 
     def take(self, stimulus: Stimulus, key: str = "") -> Entry:
+        """Submits an input and journals it. One that raises is rolled back and refused."""
         try:
             return self._submit(stimulus, key)
         except Exception:
@@ -110,12 +112,12 @@ class Writer:
             self._roll_back()
             return self.refuse(stimulus, FAULT, key)
 
-    def hear_channels(self) -> None:
+    def poll_channels(self) -> None:
         for news in self.voter.news(self.clock.now()):
             self._submit(news)
 
-    def hear_field(self) -> None:
-        """A report that fails ends the engine: undone, it would leave the logic believing what is not so."""
+    def poll_field(self) -> None:
+        """Submits real equipment's reports. A failure ends the engine: undone, a report would be lost."""
         for report in self.field.reports(self.railway.now):
             self._submit(report)
 
@@ -131,13 +133,13 @@ class Writer:
         self.clock = Clock(self.railway.now, setting)
         self.journal.add(self.railway.now, Origin.ENGINE, content(setting))
         if self.clock.is_real_time != was_real_time:
-            self._choose_deliverer()
+            self._choose_timer_delivery()
 
     def clock_view(self) -> ClockView:
         return {"now": self.railway.now, "speed": self.clock.speed, "paused": self.clock.paused}
 
     def publish(self, *, beat: bool = False) -> StateUpdate | None:
-        """Commits. Only then may the bulletin, and the answers to what was taken, be sent."""
+        """Commits. Only then may the update, and the answers to what was taken, be sent."""
         self._commit()
         update = self.publisher.update(self.railway, self.clock_view(), self.edition.pk, beat=beat)
         self.journal.lease.make_sure()
@@ -146,7 +148,7 @@ class Writer:
         return update
 
     def note_changed_trains(self) -> None:
-        """For views that have changed with no step of the railway's."""
+        """Publishes the trains' views that have changed with no input, as after a forecast."""
         self._record_steps()
 
     def take_countdowns(self) -> list[Timer]:
@@ -155,7 +157,7 @@ class Writer:
         wanted = (timer for timer in started if timer.kind in OPERATOR_TIMERS and self.clock.is_real_time)
         return list(filter(self.railway.logic.awaits, wanted))
 
-    def count_down_again(self) -> None:
+    def restart_countdowns(self) -> None:
         self._countdowns = list(self.railway.logic.running_timers())
 
     def close(self) -> None:
@@ -168,7 +170,7 @@ class Writer:
         self.clock.run_on(downtime.clock_ran)
         elements = as_stored(self.railway.elements())
         self._remark(N_("The engine has started."), startup.news, differences(startup.recorded, elements))
-        self.hear_channels()
+        self.poll_channels()
         if startup.in_doubt:
             self._take_precautions(lost_locks(startup.recorded, elements))
         # Timers that fell due while there was no engine are not the worker's fault.
@@ -186,7 +188,7 @@ class Writer:
         self._catch_up()
         if self.railway.logic.area.outage:
             self._submit(Outage(over=True))
-        self._choose_deliverer()
+        self._choose_timer_delivery()
         self._commit()
 
     def _catch_up(self) -> None:
@@ -215,9 +217,9 @@ class Writer:
             self._halt()
         return True
 
-    def _choose_deliverer(self) -> None:
+    def _choose_timer_delivery(self) -> None:
         self.take(TimerGrace(timers.GRACE if self.clock.is_real_time else 0))
-        self.count_down_again()
+        self.restart_countdowns()
 
     def _submit(self, stimulus: Stimulus, key: str = "") -> Entry:
         self.railway.submit(stimulus)
@@ -241,7 +243,7 @@ class Writer:
         self.journal.add(self.railway.now, Origin.ENGINE, content(Remark(text), (), changes, notices))
 
     def _commit(self, *, snapshot: bool = False, proof: bool = True) -> None:
-        """Without `proof` it does not count as a sign of life, for an outage has yet to be recorded."""
+        """Votes and stores. Without `proof` it is no sign of life, for an outage has yet to be recorded."""
         snapshot |= self.journal.seq - self._snapshot_seq >= self._snapshot_interval
         self.voter.vote(audit=snapshot)
         self._store(snapshot=snapshot, proof=proof)
@@ -258,23 +260,23 @@ class Writer:
         self.publisher.entries += entries
         count_commit(self.network, entries, time.monotonic() - began)
 
-    def _put_in_place(self, railway: Railway) -> None:
-        self.railway, self.publisher.picture_wanted = railway, True
+    def _use_railway(self, railway: Railway) -> None:
+        self.railway, self.publisher.state_wanted = railway, True
         self._recorder = Recorder(self.journal, railway)
-        self._show_channels()
+        self._load_channels()
 
-    def _show_channels(self) -> None:
+    def _load_channels(self) -> None:
         self.voter.follow(self.railway, self.source, self.journal.lease.epoch, self.tick)
 
     def _roll_back(self) -> None:
-        """An input has failed half way, so the railway is built again from what went before it."""
-        with or_end(self.network):
+        """Rebuilds the railway from the journal, after an input has failed half way."""
+        with exit_on_failure(self.network):
             self.voter.vote()
             self._store(snapshot=False)
-            self._put_in_place(as_journalled(self.network, self.railway))
+            self._use_railway(rebuild_from_journal(self.network, self.railway))
 
     def _halt(self) -> None:
-        """What failed by itself would fail again at once, so time stops short of it."""
+        """Rolls back and pauses the clock, since what failed by itself would fail again at once."""
         self._roll_back()
         self.set_clock(ClockSetting(self.clock.speed, paused=True, user=SYSTEM))
         news = tr(
@@ -287,3 +289,23 @@ class Writer:
     def _take_precautions(self, lost: list[str]) -> None:
         for command in precautions(self.railway, lost):
             self._submit(command)
+
+
+@contextmanager
+def exit_on_failure(network: str) -> Iterator[None]:
+    """Ends the engine if the block fails, for the railway would then differ from its journal."""
+    try:
+        yield
+    except db.Error:
+        raise  # the replica drops the whole writer
+    except Exception:
+        log.exception("%s: a fault could not be undone; the engine starts again", network)
+        raise SystemExit(1) from None
+
+
+def rebuild_from_journal(network: str, damaged: Railway) -> Railway:
+    snapshot = newest_snapshot(network)
+    recovered = snapshot and recover(damaged.network, snapshot, damaged.logic.plan)
+    if not recovered or recovered.diverged_at:
+        raise RuntimeError("the journal does not lead to the railway that it recorded")
+    return recovered.railway

@@ -11,7 +11,7 @@ import msgspec
 import redis
 
 from ctc.common import environment
-from ctc.common.redis_client import impatient
+from ctc.common.redis_client import redis_client
 from ctc.monitoring.status import PartStatus
 
 REPORT_TIMEOUT = 4.0  # seconds without a report, after which a part counts as failed
@@ -53,7 +53,7 @@ def key(name: str) -> str:
 
 
 def connect() -> Any:
-    return impatient(TIMEOUT)
+    return redis_client(TIMEOUT)
 
 
 def seconds(time: tuple[int, int]) -> float:

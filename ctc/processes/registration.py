@@ -9,7 +9,7 @@ from typing import Any
 import redis
 
 from ctc.common import database
-from ctc.engine.editions import put_forward
+from ctc.engine.editions import store_edition
 from ctc.engine.rpc import client
 from ctc.journal.lease import database_time
 from ctc.journal.models import Edition, Tenure, Trial
@@ -31,7 +31,7 @@ def register(
     for place, served in enumerate(networks):
         name = served.network.id
         before = _configuration(name)
-        put_forward(
+        store_edition(
             served.network, served.source, served.timetable, afresh=afresh, start_state=served.start_state
         )
         row = {"place": place, "mapping": served.mapping or "", "variables": list(served.variables)}

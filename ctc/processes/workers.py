@@ -8,7 +8,7 @@ import redis
 
 from ctc.celery import ON_DEMAND, QUEUES
 from ctc.common import environment
-from ctc.common.redis_client import impatient
+from ctc.common.redis_client import redis_client
 from stations.errors import BadInput
 
 POLL_INTERVAL = 0.25  # seconds between polls of the queues
@@ -24,7 +24,7 @@ class Workers:
         self._unstarted = [queue for queue in queues if queue in ON_DEMAND]
         self._next_poll = 0.0
         # The supervisor has other children to see to, and cannot wait long for Redis.
-        self._redis = impatient(POLL_INTERVAL)
+        self._redis = redis_client(POLL_INTERVAL)
         for queue in queues:
             if queue not in ON_DEMAND:
                 start(queue)

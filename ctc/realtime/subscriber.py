@@ -9,7 +9,7 @@ import redis.asyncio
 
 from ctc.common import environment
 from ctc.engine.rpc import client as rpc
-from ctc.engine.rpc.protocol import PublishPicture, StateUpdate
+from ctc.engine.rpc.protocol import PublishState, StateUpdate
 from ctc.realtime.state_cache import StateCache
 
 log = logging.getLogger(__name__)
@@ -74,4 +74,4 @@ class Subscriber:
     async def _request_state(self, client: redis.asyncio.Redis, network: str) -> None:
         if time.monotonic() - self._asked.get(network, -RETRY) >= RETRY:
             self._asked[network] = time.monotonic()
-            await client.publish(rpc.inbox(network), rpc.encode(network, PublishPicture()))
+            await client.publish(rpc.inbox(network), rpc.encode(network, PublishState()))

@@ -6,7 +6,7 @@ import pytest
 
 from ctc.engine import clock
 from ctc.engine.clock import ClockSetting
-from ctc.engine.editions import put_forward
+from ctc.engine.editions import store_edition
 from ctc.engine.requests.handler import RequestHandler
 from ctc.engine.rpc.protocol import SendCommand
 from ctc.engine.writer import Writer
@@ -19,13 +19,13 @@ from tests.servers import VALLEY
 
 
 class Bench:
-    """An engine without its process: one network's writer and clerk, on the test database."""
+    """An engine without its process: one network's writer and request handler, on the test database."""
 
     def start(self, source=None, timetable=None, afresh=False, start_state=""):
         """Any writer before is left as a killed engine would leave it."""
         source = source or VALLEY.read_text()
         network = parse_network(source)
-        put_forward(network, source, timetable, afresh=afresh, start_state=start_state)
+        store_edition(network, source, timetable, afresh=afresh, start_state=start_state)
         self.writer = Writer(network.id)
         self.handler = RequestHandler(self.writer)
         if self.writer.clock.setting is None:

@@ -27,7 +27,7 @@ pytestmark = pytest.mark.rule("O9")
 @pytest.fixture
 def desk(bench, monkeypatch):
     """Two trains that could cross better. Studies for the worker are kept in `studies`."""
-    monkeypatch.setattr(adviser, "SHORTEST_REST", 0)
+    monkeypatch.setattr(adviser, "SHORTEST_PAUSE", 0)
     monkeypatch.setattr(adviser, "SHARE", math.inf)
     monkeypatch.setattr(clock.time, "time", lambda: at(valley(), "5:55"))
     monkeypatch.setattr("ctc.engine.startup.time", clock.time)
@@ -109,7 +109,7 @@ def test_the_worker_is_asked_once_about_one_problem(desk):
 
 
 def test_a_large_area_is_left_to_the_worker_and_an_overtaken_plan_discarded(desk, monkeypatch):
-    monkeypatch.setattr(adviser, "LIGHT", 0)
+    monkeypatch.setattr(adviser, "LARGEST_LOCAL_REVIEW", 0)
     desk.ask(Submit(SetAdviceMode("anna", "automatic")))
     assert (outlook(desk)["conflicts"], len(desk.studies)) == ([], 1)
     desk.ask(Submit(Instruction("delay 6 10", "anna")))
@@ -146,5 +146,5 @@ def test_an_idea_that_only_the_optimiser_had_is_offered(desk, monkeypatch):
     monkeypatch.setattr("ctc.traffic.advice.review._ideas", lambda *_: [])
     monkeypatch.setattr(planning, "SEARCH", 0.2)
     monkeypatch.setattr(planning.client, "tell", lambda _, reviewed: desk.ask(reviewed))
-    planning.carry_out.run(msgspec.json.encode(desk.studies.pop()).decode())
+    planning.run_study.run(msgspec.json.encode(desk.studies.pop()).decode())
     assert [(each["id"], each["source"]) for each in outlook(desk)["advice"]] == [(advice["id"], "optimiser")]

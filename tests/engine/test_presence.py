@@ -18,7 +18,7 @@ def test_rights_a_handover_and_a_lost_desk_outlast_a_killed_engine(bench, monkey
     bench.ask(ReportPresence(["anna"]))
     for seconds, alarm in ((settings.DESK_GRACE, "none"), (settings.DESK_GRACE + 1, "new")):
         wall.monotonic = lambda seconds=seconds: seconds
-        bench.handler.miss_desks()
+        bench.handler.report_lost_desks()
         assert bench["ALF"]["alarm"] == alarm
     bench.writer.publish()
     before = bench["ALF"]

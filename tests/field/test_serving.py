@@ -3,7 +3,7 @@
 import pytest
 from django.db import DatabaseError
 
-from ctc.engine.editions import put_forward
+from ctc.engine.editions import store_edition
 from ctc.engine.field_links import FieldLinks
 from ctc.engine.writer import Writer
 from ctc.field import gateway
@@ -55,9 +55,9 @@ def test_another_version_must_leave_real_equipment_alone(old, new, barred):
 
 @pytest.mark.usefixtures("wired")
 def test_orders_follow_the_commit_and_a_replay_sends_none(db, monkeypatch):
-    put_forward(valley(), VALLEY.read_text(), None, afresh=False)
+    store_edition(valley(), VALLEY.read_text(), None, afresh=False)
     writer = Writer("valley")
-    writer.hear_field()
+    writer.poll_field()
     writer.take(Command("route ALF.Au ALF.So1", "test", source="script"))
 
     def fail():
@@ -73,7 +73,7 @@ def test_orders_follow_the_commit_and_a_replay_sends_none(db, monkeypatch):
     writer = Writer("valley")  # as after a kill
     assert Recorder.last.masts == []
     assert writer.railway.logic.view("ALF.A")["occupancy"] == "unknown"
-    writer.hear_field()
+    writer.poll_field()
     writer.publish()
     assert Recorder.last.masts == ["Stop"]
     assert writer.railway.logic.view("ALF.Au")["route"] == "locked"

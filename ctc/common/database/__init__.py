@@ -24,7 +24,7 @@ def one_at_a_time(what: str) -> Iterator[None]:
 
 @contextmanager
 def setting_up() -> Iterator[None]:
-    """One program at a time makes tables. For SQLite, the data folder's lock sees to that."""
+    """Locks out other programs' migrations. For SQLite, the data folder's lock does that."""
     if is_postgresql():
         (encoding,) = _ask("SHOW server_encoding")
         if encoding != "UTF8":
@@ -38,7 +38,7 @@ def setting_up() -> Iterator[None]:
 
 
 def identity() -> str:
-    """The same from every machine, and after a replica is promoted; another for a copy made from a dump."""
+    """The database's id: the same from every machine and after a promotion, but not for a copy."""
     if is_postgresql():
         facts = _ask(
             "SELECT system_identifier, current_database(), current_schema() FROM pg_control_system()"

@@ -38,7 +38,7 @@ class TimedConnection(psycopg.Connection[Any]):
 
     @property
     def is_lost(self) -> bool:
-        """Needs no round trip: between queries, a server speaks only to close the connection."""
+        """Whether the server has hung up, which is all that it says between queries."""
         if self.closed or self.pgconn.transaction_status != TransactionStatus.IDLE:
             return self.closed
         listening = select.poll()

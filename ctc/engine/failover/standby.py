@@ -24,7 +24,7 @@ class Standby:
     def __init__(self, network: str) -> None:
         self._network = network
         self._read: tuple[str, Network, Plan] | None = None
-        self._drawn: tuple[Network, Layout] | None = None
+        self._layout: tuple[Network, Layout] | None = None
         self._copy: Recovered | None = None
         self._failed_at: int | None = None  # a snapshot from which the journal cannot be followed
 
@@ -39,15 +39,15 @@ class Standby:
         return self._read[1:]
 
     def layout_of(self, railway: Railway) -> Layout:
-        if self._drawn is None or self._drawn[0] is not railway.network:
-            self._drawn = railway.network, layout(railway)
-        return self._drawn[1]
+        if self._layout is None or self._layout[0] is not railway.network:
+            self._layout = railway.network, layout(railway)
+        return self._layout[1]
 
     def follow(self) -> None:
-        """Whatever is wrong with the journal is left for the takeover to meet, and to say."""
+        """Replays new entries. A fault in the journal is left for the takeover to report."""
         copy, self._copy = self._copy, None
         try:
-            self._copy = copy if copy and self._went_on(copy) else self._from_snapshot()
+            self._copy = copy if copy and self._caught_up(copy) else self._from_snapshot()
             if self._copy:
                 self.layout_of(self._copy.railway)
         except db.Error:
@@ -60,7 +60,7 @@ class Standby:
         copy, self._copy = self._copy, None
         return copy if copy and (copy.edition, copy.seq) == (edition.pk, seq) else None
 
-    def _went_on(self, copy: Recovered) -> bool:
+    def _caught_up(self, copy: Recovered) -> bool:
         since = Entry.objects.filter(network=self._network, seq__gt=copy.seq).order_by("seq")
         entries = list(since[:FARTHEST_BEHIND])
         if entries and (

@@ -1,22 +1,20 @@
-"""Turns a railway's steps into entries of the journal."""
+"""The recorder, which turns a control area's transitions into journal entries."""
 
 from typing import Any
 
-from ctc.control.area import Transition
-from ctc.engine.recording.delays import Lateness
+from ctc.control.area import ControlArea, Transition
 from ctc.engine.recording.records import content
-from ctc.engine.recording.train_log import TrainLog
+from ctc.engine.recording.train_log import DelayLog, TrainLog
 from ctc.journal.journal import Journal
 from ctc.journal.models import Entry, Origin
-from ctc.simulation.railway import Railway
 from interlocking.views import View
 
 
 class Recorder:
-    def __init__(self, journal: Journal, railway: Railway) -> None:
+    def __init__(self, journal: Journal, control: ControlArea) -> None:
         self._journal = journal
-        self._train_log = TrainLog(railway)
-        self._lateness = Lateness(railway.service.trains())
+        self._train_log = TrainLog(control)
+        self._delay_log = DelayLog(control.service.trains())
 
     @property
     def tags(self) -> dict[str, View]:
@@ -25,10 +23,10 @@ class Recorder:
     def record(
         self, steps: list[Transition], trains: dict[str, View | None], now: float, key: str
     ) -> list[Entry]:
-        """`trains` are those that have changed, and `key` is that of the step which was submitted."""
+        """Journals the steps and the changed `trains`. `key` is the submitted step's idempotency key."""
         contents = list(map(_content_of, steps))
         times = [
-            content(each) for each in (*self._train_log.note(steps, trains), *self._lateness.note(trains))
+            content(each) for each in (*self._train_log.note(steps, trains), *self._delay_log.note(trains))
         ]
         if (contents or times) and (tags := self._train_log.take_tags()):
             (times or contents)[-1]["tags"] = tags

@@ -1,4 +1,4 @@
-"""What the engine puts in the journal."""
+"""The content of the engine's journal entries."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -13,7 +13,7 @@ SYSTEM = "system"  # the user, where the engine acts by itself
 
 
 class Remark(Message, frozen=True):
-    """The engine's own word: it has started, has stopped, or has met a fault."""
+    """The engine's own entry: it has started, has stopped, or has met a fault."""
 
     text: str
 

@@ -1,16 +1,16 @@
-"""The train log: when each train arrived and left, for the journal."""
+"""The train log: each train's arrivals, departures and changes of delay, for the journal."""
 
 from collections.abc import Iterator, Mapping
 from typing import Literal, TypedDict
 
-from ctc.control.area import Transition
-from ctc.simulation.railway import Railway
+from ctc.control.area import ControlArea, Transition
 from ctc.traffic.journey import Recorded
 from ctc.traffic.reports import CallEvent
 from ctc.traffic.views import journey_view, place_names
 from interlocking.messages import Detection, Message
 from interlocking.views import View
 
+DELAY_THRESHOLD = 60  # seconds by which a delay must change to be logged
 CALLS_KEPT = 4  # on each side of a train: enough for its tag to point the right way
 
 
@@ -57,22 +57,22 @@ class TrainTag(TypedDict):
 
 
 class TrainLog:
-    """It starts from a railway whose past is in the journal already, so nothing is logged twice."""
+    """Logs times from now on. The area's past is in the journal already, so nothing is logged twice."""
 
-    def __init__(self, railway: Railway) -> None:
-        trains = railway.service.trains()
-        self._sections = railway.network.sections
-        self._stations = railway.network.stations
-        self._names = place_names(railway.network)
-        self._take_times = railway.service.take_times
+    def __init__(self, control: ControlArea) -> None:
+        trains = control.service.trains()
+        self._sections = control.network.sections
+        self._stations = control.network.stations
+        self._names = place_names(control.network)
+        self._take_times = control.service.take_times
         self._take_times()
-        self._heads = {number: section.plan.name for number, section in railway.logic.area.trains.items()}
+        self._heads = {number: section.plan.name for number, section in control.logic.area.trains.items()}
         self._platforms: dict[str, str] = {}
         self.tags = {number: _tag(view) for number, view in trains.items() if view["state"] == "running"}
         self._new_tags: dict[str, View | None] = {}
 
     def note(self, steps: list[Transition], trains: Mapping[str, View | None]) -> list[Message]:
-        """`trains` are those that have changed, as the service shows them."""
+        """The messages to journal for these steps and changed `trains`."""
         times = [each for step in steps for each in (*self._by_describer(step), *self._gone(step))]
         recorded = self._take_times()
         moved = {each.journey.number for each in recorded}
@@ -111,7 +111,7 @@ class TrainLog:
         )
 
     def _by_describer(self, step: Transition) -> Iterator[TrainTime]:
-        """Of a train with no timetable we know only when its head entered a station, and left it."""
+        """The times of trains with no timetable: when the head entered a station, and left it."""
         heads = {number: name for name, view in step.changes.items() for number in view.get("trains", ())}
         for number, name in heads.items():
             before, self._heads[number] = self._heads.get(number), name
@@ -154,3 +154,28 @@ def _tag(view: View) -> View:
         "calls": [{field: call[field] for field in TagCall.__annotations__} for call in calls],
         "has_ended": last["departure"] is None and last["actual_arrival"] is not None,
     }
+
+
+class TrainDelay(Message, frozen=True):
+    train: str
+    date: str
+    delay: int
+
+
+class DelayLog:
+    """Logs a train's delay when it has changed by enough to tell other systems."""
+
+    def __init__(self, trains: Mapping[str, View]) -> None:
+        self._told = {number: (view["key"], view["delay"]) for number, view in trains.items()}
+
+    def note(self, trains: Mapping[str, View | None]) -> Iterator[TrainDelay]:
+        """The messages to journal for these changed `trains`."""
+        for number, view in trains.items():
+            key, told = self._told.pop(number, ("", 0))
+            if view is None or view["state"] == "finished":
+                continue
+            told = told if key == view["key"] else 0
+            if abs(view["delay"] - told) >= DELAY_THRESHOLD:
+                told = view["delay"]
+                yield TrainDelay(number, view["date"], told)
+            self._told[number] = (view["key"], told)

@@ -1,4 +1,4 @@
-"""Putting another version of a network in force, while its engine runs."""
+"""Activation of another version of a network, while its engine runs."""
 
 import logging
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -39,7 +39,7 @@ class _Prepared:
 
 
 class Activator:
-    """A version is read and compared on a thread of its own, so that the railway runs on meanwhile."""
+    """Activates versions. It reads and compares them on a thread, so that the railway runs on."""
 
     def __init__(self, writer: Writer) -> None:
         self._writer = writer

@@ -1,7 +1,7 @@
 """Keeps one network's forecast and advice current, without ever holding up the engine.
 
 A small area is reviewed here, one forecast to a turn; a large one by the optimiser's worker.
-Nothing found by either changes the railway until it is taken as a ruling, and so journalled.
+Nothing found by either changes the railway until it is taken as a decision, and so journalled.
 """
 
 import logging
@@ -16,7 +16,7 @@ from kombu.exceptions import OperationalError
 from msgspec.structs import replace
 
 from ctc.control.service import Service
-from ctc.engine.planning import TIMEOUT, Study, commission
+from ctc.engine.planning import TIMEOUT, Study, queue_study
 from ctc.engine.rpc.protocol import Reviewed
 from ctc.engine.rpc.replies import AdviceView, DecisionView, ForecastView, Outlook
 from ctc.engine.writer import Writer
@@ -31,14 +31,16 @@ log = logging.getLogger(__name__)
 
 INTERVAL: Final = 20  # simulated seconds between reviews while all runs as foreseen
 SHARE: Final = 0.1  # of the engine's time, at most, for those reviews
-SHORTEST_REST: Final = 0.25  # seconds
-LIGHT: Final = 150  # stations that the trains have before them, in all, for the engine to review by itself
+SHORTEST_PAUSE: Final = 0.25  # seconds
+LARGEST_LOCAL_REVIEW: Final = (
+    150  # stations that the trains have before them, in all, for the engine to review by itself
+)
 
 LAPSED: Final = Obstacle(Reason.STATE, "", N_("That advice has lapsed: events have overtaken it."))
 
 
 @dataclass(frozen=True, slots=True)
-class _Errand:
+class _PendingStudy:
     """A study that the worker has been given."""
 
     ticket: int
@@ -49,7 +51,7 @@ class _Errand:
 
 
 class Adviser:
-    def __init__(self, writer: Writer, send: Callable[[Study], None] = commission) -> None:
+    def __init__(self, writer: Writer, send: Callable[[Study], None] = queue_study) -> None:
         self._writer = writer
         self._send = send
         self._review = Review(writer.railway.now)
@@ -58,9 +60,9 @@ class Adviser:
         self._steps: Iterator[Review] | None = None
         self._found = self._review  # by the steps so far
         self._situation: Situation | None = None
-        self._rests_until = self._spent = 0.0
+        self._paused_until = self._spent = 0.0
         self._hints: list[Idea] = []
-        self._study: _Errand | None = None
+        self._study: _PendingStudy | None = None
         self._optimised_for: Hashable = None
         self._optimised_at: float | None = None
 
@@ -69,30 +71,30 @@ class Adviser:
         return self._steps is not None
 
     def work(self) -> None:
-        """One short step. It is only advice, so a fault in it must not stop the railway."""
+        """Does one short step. A fault is only logged: advice must not stop the railway."""
         began = time.monotonic()
         try:
-            self._notice_upsets()
+            self._check_circumstances()
             if self._steps:
                 self._step(self._steps)
-            elif began >= self._rests_until and self._is_due():
+            elif began >= self._paused_until and self._is_due():
                 self._begin()
         except (redis.RedisError, OperationalError):
-            self._rests_until = began + 1  # the engine says that Redis is away
+            self._paused_until = began + 1  # the engine says that Redis is away
         except db.Error:
             raise
         except Exception:
             log.exception("%s: the forecast failed", self._writer.network)
-            self._steps, self._rests_until = None, began + TIMEOUT
+            self._steps, self._paused_until = None, began + TIMEOUT
             self._show(Review(self._writer.railway.now))
         self._spent += time.monotonic() - began
         self._writer.publisher.outlook = self.outlook()
 
-    def freshen(self) -> None:
-        """Before an answer: whoever has just delayed a train, or paused the clock, should see the effect."""
-        self._notice_upsets()
+    def refresh(self) -> None:
+        """Updates a stale forecast before an answer, so that a user sees what a change has done."""
+        self._check_circumstances()
         if (self._stale or self._writer.clock.paused) and self._is_due():
-            self._steps, self._rests_until = None, 0.0
+            self._steps, self._paused_until = None, 0.0
             self.work()
 
     def outlook(self) -> Outlook:
@@ -120,11 +122,11 @@ class Adviser:
         return {"time": self._review.time, "runs": self._review.runs}
 
     def answer(self, id: str, user: str, *, accept: bool) -> Entry:
-        self._notice_upsets()
+        self._check_circumstances()
         advice = next((each for each in self._advice() if each.id == id), None)
         if advice is None:
             return self._writer.refuse(Decide(user, "", ()) if accept else Dismiss(user, "", (), 0), LAPSED)
-        return self._rule(advice, advice.decided_by(user) if accept else advice.dismissed_by(user))
+        return self._decide(advice, advice.decided_by(user) if accept else advice.dismissed_by(user))
 
     def withdraw(self, id: str, user: str) -> Entry:
         for decision in self._service.decisions.in_force():
@@ -133,7 +135,7 @@ class Adviser:
         return self._writer.refuse(Withdraw(user, "", 0), NOT_IN_FORCE)
 
     def receive(self, reviewed: Reviewed) -> None:
-        self._notice_upsets()
+        self._check_circumstances()
         study, found = self._study, reviewed.review
         if study is None or study.ticket != reviewed.ticket:
             return
@@ -158,12 +160,12 @@ class Adviser:
         is_too_late = self._service.decisions.is_too_late
         return [each for each in self._review.advice if not is_too_late(each.measures)]
 
-    def _notice_upsets(self) -> None:
+    def _check_circumstances(self) -> None:
         # After a fault the writer has another railway.
         if (circumstances := (id(self._service), self._service.circumstances())) != self._circumstances:
             self._circumstances, self._stale, self._steps, self._hints = circumstances, True, None, []
             self._review = replace(self._review, advice=[])
-            self._rests_until = min(self._rests_until, time.monotonic() + SHORTEST_REST)
+            self._paused_until = min(self._paused_until, time.monotonic() + SHORTEST_PAUSE)
 
     def _is_due(self) -> bool:
         age = self._writer.railway.now - self._review.time
@@ -173,9 +175,9 @@ class Adviser:
     def _begin(self) -> None:
         situation = self._situation = self._service.situation(self._writer.railway.now)
         self._stale, self._spent = False, 0.0
-        if situation.extent > LIGHT:
-            self._commission(situation, whole=True)
-            self._rests_until = time.monotonic() + SHORTEST_REST
+        if situation.extent > LARGEST_LOCAL_REVIEW:
+            self._queue_study(situation, whole=True)
+            self._paused_until = time.monotonic() + SHORTEST_PAUSE
             return
         self._steps = review_in_steps(self._service.area, situation, self._hints)
         self._found = next(self._steps)
@@ -186,10 +188,10 @@ class Adviser:
             self._found = found
             return
         self._steps, self._review = None, self._found
-        self._rests_until = time.monotonic() + max(SHORTEST_REST, self._spent / SHARE)
+        self._paused_until = time.monotonic() + max(SHORTEST_PAUSE, self._spent / SHARE)
         worker_is_free = self._study is None or time.monotonic() > self._study.lost_at
         if not self._follow_advice() and self._situation and worker_is_free and self._wants_optimising():
-            self._commission(self._situation, whole=False)
+            self._queue_study(self._situation, whole=False)
 
     def _wants_optimising(self) -> bool:
         return self._review.late >= WORTH_OPTIMISING and self._problem() != self._optimised_for
@@ -197,12 +199,12 @@ class Adviser:
     def _problem(self) -> Hashable:
         return self._circumstances, frozenset(each.id for each in self._review.conflicts)
 
-    def _commission(self, situation: Situation, *, whole: bool) -> None:
+    def _queue_study(self, situation: Situation, *, whole: bool) -> None:
         ticket, optimises = time.time_ns(), self._wants_optimising()
         self._send(
             Study(self._writer.network, self._writer.source, situation, self._hints, optimises, ticket)
         )
-        self._study = _Errand(ticket, self._circumstances, whole, optimises, time.monotonic() + TIMEOUT)
+        self._study = _PendingStudy(ticket, self._circumstances, whole, optimises, time.monotonic() + TIMEOUT)
         if optimises:
             self._optimised_for = self._problem()
 
@@ -212,18 +214,18 @@ class Adviser:
         self._writer.note_changed_trains()
 
     def _follow_advice(self) -> bool:
-        """In automatic mode; and says whether there was any to follow."""
+        """Accepts the advice in automatic mode, and says whether there was any."""
         automatic = self._service.decisions.mode == "automatic"
         followed = [each for each in self._advice() if automatic and not each.overrules]
         for advice in followed:
-            self._rule(advice, advice.decided_by(AUTOMATIC))
+            self._decide(advice, advice.decided_by(AUTOMATIC))
         return bool(followed)
 
-    def _rule(self, advice: Advice, given: DecisionInput) -> Entry:
-        """The rest of the advice concerns other trains, so it stands until the next review."""
+    def _decide(self, advice: Advice, given: DecisionInput) -> Entry:
+        """Journals a decision. The other advice is for other trains, and stands until the next review."""
         rest = [each for each in self._review.advice if each is not advice]
         entry = self._writer.take(given)
-        self._notice_upsets()
+        self._check_circumstances()
         self._review = replace(self._review, advice=rest)
         return entry
 

@@ -20,7 +20,7 @@ class Confirmation:
 
 
 class Confirmations:
-    """Not kept over a restart: the dispatcher then looks again, and asks again."""
+    """The open confirmations. A restart drops them: the dispatcher then looks and asks again."""
 
     def __init__(self) -> None:
         self._open: dict[str, Confirmation] = {}

@@ -1,4 +1,4 @@
-"""What the engine does with each kind of request."""
+"""The request handler: what the engine does with each kind of request."""
 
 import logging
 import math
@@ -15,8 +15,7 @@ from ctc.engine.field_links import REAL_TIME
 from ctc.engine.requests.activation import Activator
 from ctc.engine.requests.adviser import Adviser
 from ctc.engine.requests.confirmations import LIFETIME, Confirmations
-from ctc.engine.requests.presence import Presence
-from ctc.engine.requests.shift import shift_note
+from ctc.engine.requests.desks import Presence, shift_note
 from ctc.engine.rpc import protocol
 from ctc.engine.rpc.replies import (
     Accepted,
@@ -63,7 +62,7 @@ class RequestHandler:
         self._confirmations = Confirmations()
         self._presence = Presence(settings.DESK_GRACE)
 
-    def miss_desks(self) -> None:
+    def report_lost_desks(self) -> None:
         for link in self._presence.miss(self.writer.railway.logic.area):
             self.writer.take(link)
 
@@ -71,19 +70,21 @@ class RequestHandler:
         writer, railway = self.writer, self.writer.railway
         match request:
             case protocol.SendCommand():
-                return self._first_answer(request.user, request.key) or self._command(request)
+                return self._idempotent_answer(request.user, request.key) or self._command(request)
             case protocol.Submit(stimulus, key):
                 user = getattr(stimulus, "user", "")
-                return self._first_answer(user, key) or _receipt(writer.take(stimulus, key))
+                return self._idempotent_answer(user, key) or _receipt(writer.take(stimulus, key))
             case protocol.Annotate(annotation, key):
-                return self._first_answer(annotation.user, key) or _receipt(writer.annotate(annotation, key))
+                return self._idempotent_answer(annotation.user, key) or _receipt(
+                    writer.annotate(annotation, key)
+                )
             case protocol.CheckCommand(text, user, rights):
                 return self._check(rights.command(text, user))
             case protocol.DraftShiftNote(user):
                 return asdict(shift_note(railway.logic, user))
             case protocol.LeaveShiftNote(user, remarks, key):
                 note = shift_note(railway.logic, user, remarks)
-                return self._first_answer(user, key) or _receipt(writer.annotate(note, key))
+                return self._idempotent_answer(user, key) or _receipt(writer.annotate(note, key))
             case protocol.ReportPresence(users):
                 for link in self._presence.see(railway.logic.area, users):
                     writer.take(link)
@@ -114,10 +115,10 @@ class RequestHandler:
             case protocol.GetTimetable():
                 return asdict(railway.service.timetable or Timetable())
             case protocol.GetOutlook():
-                self.adviser.freshen()
+                self.adviser.refresh()
                 return self.adviser.outlook()
             case protocol.GetForecast():
-                self.adviser.freshen()
+                self.adviser.refresh()
                 return self.adviser.forecast()
             case protocol.GetSituation():
                 return asdict(railway.service.situation(railway.now))
@@ -132,17 +133,17 @@ class RequestHandler:
                 if answer.get("accepted"):
                     self.adviser, self._confirmations = Adviser(writer), Confirmations()
                 return answer
-            case protocol.PublishPicture():
-                writer.publisher.picture_wanted = True
+            case protocol.PublishState():
+                writer.publisher.state_wanted = True
             case _:
                 assert_never(request)
         return {}
 
     def _runs(self) -> Runs:
-        self.adviser.freshen()
+        self.adviser.refresh()
         return self.writer.railway.service.runs(self.writer.railway.now)
 
-    def _first_answer(self, user: str, key: str) -> Answer | None:
+    def _idempotent_answer(self, user: str, key: str) -> Answer | None:
         entry = self.writer.journal.with_key(user, key) if key else None
         return _receipt(entry) if entry else None
 
@@ -200,7 +201,7 @@ class RequestHandler:
                 self.writer.take(Command(f"{verb} {name}", order.user, reason, "script"))
 
     def _deliver(self, timer: Timer) -> None:
-        """A stale, early or repeated timer would do nothing, and is not worth an entry."""
+        """Delivers a timer, unless it is stale, early or repeated, and so not worth an entry."""
         railway = self.writer.railway
         if timer.deadline <= railway.now and railway.logic.awaits(timer):
             self.writer.take(timer)

@@ -1,4 +1,4 @@
-"""What the engine is asked, and what it tells. Only a `Message` is stored."""
+"""The engine's requests and state updates. Only a `Message` among them is stored."""
 
 from datetime import date
 from typing import Any
@@ -85,7 +85,7 @@ class AccountChange(Message, frozen=True):
 
 
 class Annotate(Ask, frozen=True):
-    """For the journal alone: the railway never hears of it."""
+    """An entry for the journal alone, which the railway never sees."""
 
     annotation: NewIncident | IncidentNote | DeskMessage | AccountChange
     key: str = ""
@@ -102,7 +102,7 @@ class LeaveShiftNote(Ask, frozen=True):
 
 
 class ReportPresence(Ask, frozen=True):
-    """From each web process, every second: whose sockets it has."""
+    """The users whose sockets a web process has. Each sends it every second."""
 
     users: list[str]
 
@@ -153,7 +153,7 @@ class GetTrain(Ask, frozen=True):
 
 
 class GetTrainNews(Ask, frozen=True):
-    """For the feeds."""
+    """Asks for the trains as the real-time feeds show them."""
 
 
 class GetGraph(Ask, frozen=True):
@@ -190,7 +190,7 @@ class WithdrawDecision(Ask, frozen=True):
 
 
 class Reviewed(Ask, frozen=True):
-    """From the optimiser's worker."""
+    """The optimiser's result for a `Study`."""
 
     ticket: int
     review: Review
@@ -198,15 +198,15 @@ class Reviewed(Ask, frozen=True):
 
 
 class Activate(Ask, frozen=True):
-    """It is answered as `pending` until the version has been read, and must be sent again."""
+    """Activates a version. It is answered as `pending` until that is read, and must be sent again."""
 
     version: int
     user: str
     preview: bool = False
 
 
-class PublishPicture(Ask, frozen=True):
-    """From a web process that has just started, or has missed something."""
+class PublishState(Ask, frozen=True):
+    """Asks for the whole state, for a web process that has just started or has missed an update."""
 
 
 Request = (
@@ -236,7 +236,7 @@ Request = (
     | WithdrawDecision
     | Reviewed
     | Activate
-    | PublishPicture
+    | PublishState
 )
 
 
@@ -248,10 +248,10 @@ class Envelope(Struct, frozen=True):
 
 
 class StateUpdate(Struct, frozen=True):
-    """All that is new in a network since the bulletin before."""
+    """All that is new in a network since the update before."""
 
     network: str
-    serial: int  # one more than that of the bulletin before
+    serial: int  # one more than that of the update before
     seq: int
     clock: ClockView
     elements: dict[str, View]

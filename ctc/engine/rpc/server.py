@@ -10,7 +10,7 @@ import msgspec
 import redis
 from kombu.exceptions import OperationalError
 
-from ctc.common.redis_client import impatient
+from ctc.common.redis_client import redis_client
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import Envelope, StateUpdate
 
@@ -28,7 +28,7 @@ class RpcServer:
         """`on_listening` is called with a network whenever its inbox has been opened, or opened again."""
         self.is_up = True
         self._on_listening, self._tick = on_listening, tick
-        self._redis = impatient(TIMEOUT)
+        self._redis = redis_client(TIMEOUT)
         self._inboxes: Any = None
         self._back_off_until = 0.0
         self._epochs: dict[str, int] = {}  # of the networks that this engine works

@@ -11,7 +11,7 @@ from queue import SimpleQueue
 import msgspec
 import redis
 
-from ctc.engine.voting.protocol import Batch, Digest, Sender, Start, Vote, VoteRequest, connect, topic
+from ctc.engine.voting.protocol import Batch, Digest, InitialState, Sender, Vote, VoteRequest, connect, topic
 from ctc.monitoring.status import PartStatus, report
 from interlocking import Indications, Interlocking
 from interlocking.messages import ChannelName, Input
@@ -63,7 +63,7 @@ class LogicCopy:
         self.session, self.number = batch.sender.session, batch.number
         return True
 
-    def _load(self, start: Start, *, anew: bool) -> None:
+    def _load(self, start: InitialState, *, anew: bool) -> None:
         """A channel that was shut out keeps nothing, for the fault may lie in its control table."""
         if anew or self._table is None or self._table[0] != start.source:
             self._table = start.source, derive_plan(parse_network(start.source))

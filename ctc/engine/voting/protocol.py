@@ -12,7 +12,7 @@ from redis.backoff import NoBackoff
 from redis.retry import Retry
 
 from ctc.common import environment
-from ctc.common.redis_client import impatient
+from ctc.common.redis_client import redis_client
 from interlocking import Interlocking
 from interlocking.messages import ChannelName, Notice, Outcome
 from interlocking.views import View
@@ -30,7 +30,7 @@ class Sender(Struct, frozen=True):
     reply_to: str
 
 
-class Start(Struct, frozen=True):
+class InitialState(Struct, frozen=True):
     """Where the logic stands before a batch. The channel derives the control table for itself."""
 
     source: str
@@ -43,7 +43,7 @@ class Batch(Struct, frozen=True, tag=True):
     number: int
     inputs: Raw  # each with its time
     audit: bool  # the whole state after them is compared too
-    start: Start | None = None
+    start: InitialState | None = None
 
 
 class VoteRequest(Struct, frozen=True, tag=True):
@@ -94,4 +94,4 @@ def topic(listener: str) -> str:
 
 def connect(timeout: float) -> redis.Redis:
     """A Redis client that never retries: the voter's requests make up for what is lost."""
-    return impatient(timeout, retry=Retry(NoBackoff(), 0))
+    return redis_client(timeout, retry=Retry(NoBackoff(), 0))

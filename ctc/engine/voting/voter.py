@@ -13,7 +13,7 @@ from msgspec.structs import replace
 from ctc.common import environment
 from ctc.control.area import WARNING, Transition
 from ctc.engine.voting.client import ChannelClient
-from ctc.engine.voting.protocol import Batch, Digest, Sender, Start, VoteRequest
+from ctc.engine.voting.protocol import Batch, Digest, InitialState, Sender, VoteRequest
 from ctc.engine.voting.quorum import (
     BEHIND,
     DISAGREES,
@@ -172,7 +172,9 @@ class MajorityVoter(Voter):
         logic, now = self._railway.logic, self._client.now
         start = None
         if newcomers:
-            start = Start(self._source, msgspec.Raw(msgspec.json.encode(logic.dump())), self._digest.last)
+            start = InitialState(
+                self._source, msgspec.Raw(msgspec.json.encode(logic.dump())), self._digest.last
+            )
         if audit:
             began = time.thread_time()
             self._digest.add_state(logic)

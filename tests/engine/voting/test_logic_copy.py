@@ -10,7 +10,7 @@ from msgspec import Raw
 from ctc.common.shipped import FIXTURES
 from ctc.control.area import Transition
 from ctc.engine.voting.channel import LogicCopy
-from ctc.engine.voting.protocol import Batch, Digest, Sender, Start
+from ctc.engine.voting.protocol import Batch, Digest, InitialState, Sender
 from ctc.simulation.day import switch_ars_on
 from ctc.simulation.railway import Railway
 from ctc.timetable.importers import read_timetable
@@ -29,7 +29,7 @@ def batch(number, inputs, start=None, session="s"):
 
 
 def start_of(railway, source):
-    return Start(source, Raw(msgspec.json.encode(railway.logic.dump())), b"")
+    return InitialState(source, Raw(msgspec.json.encode(railway.logic.dump())), b"")
 
 
 @pytest.mark.parametrize("name", ["resnik-valjevo", "double-junction"])

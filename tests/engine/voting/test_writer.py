@@ -25,7 +25,7 @@ def voted(bench, site, monkeypatch, request):
     monkeypatch.setattr(writer, "voter_for", lambda _: voter)
     bench.start()
     bench.command("take ALF", "take BET", "route BET.Au BET.So1")
-    eventually(lambda: bench.writer.hear_channels() or len(voter._quorum.agreed) == 3)
+    eventually(lambda: bench.writer.poll_channels() or len(voter._quorum.agreed) == 3)
     yield bench
     voter.retire()
 

@@ -18,7 +18,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 
 from ctc.cli import options
-from ctc.common.progress_bar import Terminal
+from ctc.common.progress_bar import CursorKeepingConsole
 from ctc.traffic.optimiser import NoPlan, Solution, check, improve
 from ctc.traffic.optimiser.files import read_problem
 from stations.errors import BadInput, Problem
@@ -117,7 +117,7 @@ def _progress(best: _Best, began: float, seconds: float) -> Iterator[None]:
         return row
 
     if sys.stderr.isatty():
-        with Live(console=Terminal(stderr=True), get_renderable=picture, transient=True):
+        with Live(console=CursorKeepingConsole(stderr=True), get_renderable=picture, transient=True):
             yield
     else:
         yield

@@ -4,14 +4,14 @@ from types import SimpleNamespace
 
 import pytest
 
-from ctc.engine.requests import presence
+from ctc.engine.requests import desks
 from ctc.engine.rpc.protocol import ReportPresence, Rights
 
 
 @pytest.mark.rule("O6")
 def test_rights_a_handover_and_a_lost_desk_outlast_a_killed_engine(bench, monkeypatch, settings):
     wall = SimpleNamespace(monotonic=lambda: 0)
-    monkeypatch.setattr(presence, "time", wall)
+    monkeypatch.setattr(desks, "time", wall)
     bench.start()
     assert not bench.send("take ALF", "local", rights=Rights(("BET",)))["accepted"]
     bench.command("take ALF", "offer ALF boris")

@@ -4,7 +4,7 @@ import datetime
 from typing import Annotated, Literal, TypedDict
 
 from msgspec import Struct
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from ctc.accounts.roles import Role
 from ctc.engine.rpc.replies import ListedAlarm, ListedBlocking
@@ -14,6 +14,7 @@ from ctc.timetable.model import DAY
 from ctc.traffic.advice.measures import Mode
 from ctc.traffic.forecast.conflicts import Conflict
 from ctc.traffic.forecast.delays import Preview
+from ctc.traffic.reports import CallEvent
 from ctc.web.schemas import Key, RequestBody, Seq, Text, Word
 
 LONGEST_MESSAGE = 300
@@ -147,6 +148,19 @@ class TrainIn(ExactBody):
 
 class DelayIn(ExactBody):
     seconds: int = Field(ge=1, le=DAY, description="On top of any delay that it has.")
+
+
+def _number_as_text(value: object) -> object:
+    return str(value) if type(value) in (int, float) else value
+
+
+class TrainReportIn(ExactBody):
+    station: Label = Field(description="A station's or a halt's id, name or alias.")
+    event: CallEvent
+    time: Annotated[Word, BeforeValidator(_number_as_text, json_schema_input_type=float | str)] = Field(
+        description="Seconds since the epoch, ISO 8601 (local unless it has an offset), or local HH:MM[:SS].",
+        examples=["06:05:30"],
+    )
 
 
 class TimetableQuery(BaseModel):

@@ -1,4 +1,4 @@
-"""Tells one receiver what it has not yet heard, in the journal's order.
+"""Delivers a webhook's pending messages, in the journal's order.
 
 The journal is the queue, and the webhook's row owns the time of the next try. So a task that is
 lost, or runs twice, loses nothing.
@@ -12,7 +12,7 @@ from django.db.models import F, Max
 
 from ctc.common import environment
 from ctc.integrations.addresses import opened_ranges
-from ctc.integrations.messages import KINDS, message
+from ctc.integrations.messages import KINDS, message_for
 from ctc.integrations.models import Webhook
 from ctc.integrations.posting import NotDelivered, post
 from ctc.journal.models import Entry
@@ -21,7 +21,7 @@ from interlocking.phrases import as_phrase, phrase_of
 
 LONGEST_WAIT: Final = 600  # s between two tries
 STALE_AFTER: Final = DAY
-_TURN: Final = 2.0  # s, after which the other receivers have theirs
+_TIME_SLICE: Final = 2.0  # s, after which the other receivers have theirs
 _BATCH: Final = 500
 
 
@@ -33,17 +33,17 @@ def deliver(pk: int) -> None:
     journal = Entry.objects.filter(network=hook.network, seq__gt=hook.cursor)
     head = journal.aggregate(head=Max("seq", default=hook.cursor))["head"]
     entries = list(journal.filter(kind__in=KINDS, seq__lte=head).order_by("seq")[:_BATCH])
-    turn_ends = time.monotonic() + _TURN
+    slice_ends = time.monotonic() + _TIME_SLICE
     for entry in entries:
-        told = message(entry)
-        if told is None or told["type"] not in hook.events:
+        message = message_for(entry)
+        if message is None or message.__struct_config__.tag not in hook.events:
             continue
         if entry.recorded < time.time() - STALE_AFTER:
             row.update(cursor=entry.seq, dropped=F("dropped") + 1)
             continue
         try:
             id = f"{environment.installation()}-{hook.pk}-{entry.seq}"
-            post(hook.url, hook.secret, id, msgspec.json.encode(told), opened_ranges())
+            post(hook.url, hook.secret, id, msgspec.json.encode(message), opened_ranges())
         except NotDelivered as failure:
             retry_at = time.time() + back_off(hook.failures)
             why = msgspec.to_builtins(phrase_of(as_phrase(failure)))
@@ -55,7 +55,7 @@ def deliver(pk: int) -> None:
         still_wanted = row.update(
             cursor=entry.seq, delivered=F("delivered") + 1, failures=0, last_error="", last_error_phrase=None
         )
-        if not still_wanted or time.monotonic() > turn_ends:
+        if not still_wanted or time.monotonic() > slice_ends:
             return
     row.update(cursor=entries[-1].seq if len(entries) == _BATCH else head)
 

@@ -98,8 +98,10 @@ def _stop(sequence: int, call: View, booked: tuple[float, float] | None) -> Upda
         return update
     for index, event in enumerate(EVENTS):
         # GTFS gives the first and the last stop both times.
-        time, told = round(known[index] or known[1 - index]), getattr(update, event)
-        told.time = time
+        time, stop_event = round(known[index] or known[1 - index]), getattr(update, event)
+        stop_event.time = time
+        if call[f"actual_{event}"] and event not in call["estimated_events"]:
+            stop_event.uncertainty = 0  # certain; left out, it means unknown
         if booked:
-            told.delay = round(time - booked[index])
+            stop_event.delay = round(time - booked[index])
     return update

@@ -1,40 +1,33 @@
-"""What a webhook says of a journal entry."""
+"""The webhook message for a journal entry."""
 
-from typing import Any, Final, Literal
+from typing import Final
 
+from ctc.integrations import schemas
 from ctc.journal.events import iso_time
 from ctc.journal.models import Entry
 
-Topic = Literal["arrival", "departure", "delay", "plan", "cancellation"]
-
-KINDS: Final = ("train", "timetable", "system")  # of the entries that can have something to say
+KINDS: Final = ("train", "timetable", "system")  # of the entries that can have a message
 
 
-def message(entry: Entry) -> dict[str, Any] | None:
+def message_for(entry: Entry) -> schemas.WebhookMessage | None:
     given = entry.content["input"]
+    about = entry.network, entry.seq, iso_time(entry.time), given.get("train"), given.get("date") or None
     match given["type"]:
         case "TrainTime":
-            topic, planned = given["event"], given.get("planned")
-            details = {
-                "station": given["station"],
-                "track": given.get("track"),
-                "stops": None if planned is None else not given.get("passes"),
-                "planned": planned,
-                "actual": given["actual"],
-                "delay": None if planned is None else round(given["actual"] - planned),
-            }
+            planned = given.get("planned")
+            return (schemas.ArrivalMessage if given["event"] == "arrival" else schemas.DepartureMessage)(
+                *about,
+                station=given["station"],
+                track=given.get("track"),
+                stops=None if planned is None else not given.get("passes"),
+                planned=planned,
+                actual=given["actual"],
+                delay=None if planned is None else round(given["actual"] - planned),
+                estimated=given.get("estimated", False),
+                corrects=given.get("corrects"),
+            )
         case "TrainDelay":
-            topic, details = "delay", {"delay": given["delay"]}
+            return schemas.DelayMessage(*about, given["delay"])
         case "PlanTrain" | "CancelTrain" as kind if not entry.content["obstacles"]:
-            topic, details = "plan" if kind == "PlanTrain" else "cancellation", {}
-        case _:
-            return None
-    return {
-        "type": topic,
-        "network": entry.network,
-        "seq": entry.seq,
-        "time": iso_time(entry.time),
-        "train": given["train"],
-        "date": given.get("date") or None,
-        **details,
-    }
+            return (schemas.PlanMessage if kind == "PlanTrain" else schemas.CancellationMessage)(*about)
+    return None

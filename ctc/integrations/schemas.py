@@ -1,13 +1,14 @@
-"""The request and response schemas of webhooks."""
+"""The schemas of webhooks: their routes' requests and responses, and the messages that they send."""
 
-from typing import Annotated, get_args
+from typing import Annotated, Literal, get_args
 
 from msgspec import Meta, Struct
 from pydantic import Field
 
-from ctc.integrations.messages import Topic
 from ctc.web.schemas import RequestBody, Text
 from interlocking.phrases import Phrase
+
+Topic = Literal["arrival", "departure", "delay", "plan", "cancellation"]
 
 
 class WebhookIn(RequestBody):
@@ -35,3 +36,47 @@ class RegisteredWebhook(WebhookView):
 
 class Webhooks(Struct):
     webhooks: list[WebhookView]
+
+
+class _Message(Struct):
+    network: str
+    seq: int
+    time: str
+    train: str
+    date: str | None
+
+
+class _CallMessage(_Message):
+    """A train with no timetable has no `date`, `stops`, `planned` or `delay`."""
+
+    station: str
+    track: str | None
+    stops: bool | None
+    planned: float | None
+    actual: float
+    delay: int | None
+    estimated: Annotated[bool, Meta(description="`actual` was worked out, not detected or reported.")]
+    corrects: Annotated[float | None, Meta(description="The earlier `actual` that this one replaces.")]
+
+
+class ArrivalMessage(_CallMessage, tag="arrival"):
+    """A train has reached a station or halt."""
+
+
+class DepartureMessage(_CallMessage, tag="departure"):
+    """A train has left a station or halt."""
+
+
+class DelayMessage(_Message, tag="delay"):
+    delay: int
+
+
+class PlanMessage(_Message, tag="plan"):
+    """A train was added or changed."""
+
+
+class CancellationMessage(_Message, tag="cancellation"):
+    """A train was cancelled."""
+
+
+WebhookMessage = ArrivalMessage | DepartureMessage | DelayMessage | PlanMessage | CancellationMessage

@@ -69,6 +69,7 @@ class _Delivery:
             DestinationName=run["destination"],
             VehicleJourneyName=run["number"],
             Monitored=run["state"] in ("running", "finished"),
+            PredictionInaccurate=run["awaited"] or None,
         )
         left = (at for at, call in enumerate(calls, 1) if call["actual_departure"] or _has_ended(call))
         past = max(left, default=0)
@@ -96,17 +97,19 @@ class _Delivery:
         )
         for event in (event for event in EVENTS if call[event] is not None):
             actual, name = call[f"actual_{event}"], event.title()
-            expected = actual or call[f"forecast_{event}"]
+            # A recorded call that was not observed has an expected time in place of an actual one.
+            is_actual = is_recorded and actual and event not in call["estimated_events"]
+            time = actual or call[f"forecast_{event}"]
             closed = "noAlighting" if event == "arrival" else "noBoarding"
             activity = "passThru" if not call["stops"] else None if passengers else closed
             fields = {
                 f"Aimed{name}Time": self._time(call[event]),
-                f"{'Actual' if is_recorded else 'Expected'}{name}Time": self._time(expected),
+                f"{'Actual' if is_actual else 'Expected'}{name}Time": self._time(time),
                 f"{name}Status": _status(call, event),
                 f"{name}PlatformName": track and track.partition(".")[2],
                 f"{name}BoardingActivity": activity,
             }
-            if is_recorded and event == "departure":  # here alone, the schema has the platform sooner
+            if is_actual and event == "departure":  # here alone, the schema has the platform sooner
                 first = ("AimedDepartureTime", "DeparturePlatformName")
                 fields = {name: fields[name] for name in first} | fields
             _fill(element, **fields)

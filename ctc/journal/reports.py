@@ -86,25 +86,29 @@ def train_log(scope: Scope) -> Report:
 
 def punctuality(scope: Scope, by: Grouping, tolerance: float) -> Report:
     """Of arrivals at booked stops. One that is early has no delay, and makes up for no other."""
-    groups: dict[str, list[int]] = defaultdict(list)
+    groups: dict[str, list[tuple[int, bool]]] = defaultdict(list)  # each delay, and whether it is estimated
     for told in _train_times(scope):
         if told["event"] == "arrival" and not told.get("passes") and (delay := _delay(told)) is not None:
-            groups[scope.name(told[by]) if by == "station" else told.get(by, "")].append(max(delay, 0))
+            name = scope.name(told[by]) if by == "station" else told.get(by, "")
+            groups[name].append((max(delay, 0), told.get("estimated", False)))
     measures = (
         Column("arrivals", N_("Arrivals"), "number"),
         Column("late", N_("Late"), "number"),
         Column("punctual", N_("On time"), "share"),
         Column("mean", N_("Mean delay"), "duration"),
         Column("worst", N_("Longest delay"), "duration"),
+        Column("estimated", N_("Estimated"), "number"),
     )
 
-    def measure(delays: list[int]) -> Row:
+    def measure(arrivals: list[tuple[int, bool]]) -> Row:
+        delays, estimated = zip(*arrivals, strict=True)
         late = sum(delay > tolerance for delay in delays)
-        return len(delays), late, round(100 - 100 * late / len(delays), 1), round(fmean(delays)), max(delays)
+        punctual = round(100 - 100 * late / len(delays), 1)
+        return len(delays), late, punctual, round(fmean(delays)), max(delays), sum(estimated)
 
-    rows: list[Row] = [(name, *measure(delays)) for name, delays in groups.items()]
+    rows: list[Row] = [(name, *measure(arrivals)) for name, arrivals in groups.items()]
     rows.sort(key=lambda row: (row[3], -row[4], row[0]))
-    everything = [delay for delays in groups.values() for delay in delays]
+    everything = [arrival for arrivals in groups.values() for arrival in arrivals]
     figures = list(zip(measures, measure(everything), strict=True)) if everything else []
     group = Column(by, {"station": N_("Station"), "train": N_("Train"), "category": N_("Category")}[by])
     return Report((group, *measures), rows, figures)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, NotRequired, TypedDict
 from msgspec import Meta
 
 from ctc.traffic.journey import Journey
+from ctc.traffic.reports import CallEvent
 from interlocking.phrases import with_phrases
 from stations.network import Network
 
@@ -50,6 +51,7 @@ class TrainView(_Train):
 
 class RunCall(CallView):
     cancelled: bool
+    estimated_events: Annotated[list[CallEvent], Meta(description="Which actual times are `estimated`.")]
 
 
 class RunView(_Train):

@@ -16,6 +16,7 @@ from ninja.operation import Operation
 
 from ctc.accounts.access import SessionAuth, Terms, TokenAuth
 from ctc.accounts.roles import Role
+from ctc.integrations.schemas import WebhookMessage
 from ctc.realtime.schemas import SocketMessage
 from ctc.web.errors import Error
 from interlocking.views import ElementView
@@ -32,10 +33,14 @@ amendment is safe to send again. Every error is `{"error", "detail"}`.
 **Times** that are numbers are seconds since the epoch on the network's clock, unless a field says otherwise.
 
 **Push.** The WebSocket `/ws/v1/networks/{network}` sends a snapshot and then each change, as the schema
-`SocketMessage`. Webhooks tell of arrivals, departures and delays.
+`SocketMessage`. Webhooks send arrivals, departures and delays, as `WebhookMessage`.
 """
 ERROR_STATUSES: Final = (400, 401, 403, 404, 410, 413, 422, 429, 503)  # any route may give these
-NAMED_UNIONS: Final = {"ElementView": ElementView, "SocketMessage": SocketMessage}
+NAMED_UNIONS: Final = {
+    "ElementView": ElementView,
+    "SocketMessage": SocketMessage,
+    "WebhookMessage": WebhookMessage,
+}
 
 
 class DescribedAPI(NinjaAPI):
@@ -43,6 +48,10 @@ class DescribedAPI(NinjaAPI):
         self, *, path_prefix: str | None = None, path_params: dict[str, Any] | None = None
     ) -> OpenAPISchema:
         return _Document(self, self.get_root_path(path_params or {}) if path_prefix is None else path_prefix)
+
+    def get_openapi_operation_id(self, operation: Operation) -> str:
+        """Generated clients name their methods by it, so it must not change when a package is moved."""
+        return f"{operation.view_func.__module__.rpartition('.')[2]}_{operation.view_func.__name__}"
 
 
 class _Document(OpenAPISchema):

@@ -1,22 +1,29 @@
 import csv
 import io
+import json
 import zipfile
 from datetime import UTC, date, datetime
 from pathlib import Path
 
+import msgspec
 import pytest
 from google.transit.gtfs_realtime_pb2 import FeedMessage, TripDescriptor, TripUpdate
 from gtfs_rt_validator.api import Mode, Request, resolve, validate
 from lxml import etree
 
+from ctc.engine.recording.train_log import TrainLog
 from ctc.integrations.gtfs import NO_POSITION, static_feed
 from ctc.integrations.gtfs_realtime import trip_updates
+from ctc.integrations.messages import message_for
 from ctc.integrations.siri import estimated_timetable
 from ctc.integrations.trips import Trips
+from ctc.journal.models import Entry
 from ctc.timetable.importers import parse_timetable
 from ctc.timetable.model import day_start
 from stations.reader import parse_network
 from tests.amending import EAST, Planned
+from tests.api.described import assert_fits
+from tests.control.layout import Layout
 from tests.days import train
 from tests.servers import VALLEY
 
@@ -132,6 +139,101 @@ def test_siri_is_valid_and_tells_the_same(morning, siri_schema):
     assert morning.journey("3").findtext("{*}Cancellation") == "true"
     assert morning.journey("6").findtext("{*}ExtraJourney") == "true"
     assert texts(morning.journey("IC 4/<&>"), "DatedVehicleJourneyRef") == ["IC_20_4_2F__3C__26__3E_"]
+
+
+class RealTrain(Layout):
+    """Train 7, which only detection sees, and what partners are told of it."""
+
+    def __init__(self):
+        super().__init__(train("7", "BET 6:00, H1 6:02-6:03, H2 6:05-6:06, GAM 6:09"))
+        self.railway, self.log = self.area, TrainLog(self.area)
+
+    @property
+    def runs(self):
+        return self.service.runs(self.area.now)
+
+    def run_to_the_end(self):
+        model = self.put("BET.1", "7")
+        self.until("6:00")
+        model.run("BET.W2 BET.B BET-GAM.B1")
+        self.wait(480)
+        model.run("GAM.A GAM.W1 GAM.1")
+
+    def certain_in_gtfs(self):
+        (update,) = Feeds(self).updates("7 2026-03-02")
+        events = [
+            (stop.stop_id, event, getattr(stop, event))
+            for stop in update.stop_time_update
+            for event in ("arrival", "departure")
+        ]
+        assert all(each.time and not each.uncertainty for *_, each in events)
+        return {(place, event): each.time for place, event, each in events if each.HasField("uncertainty")}
+
+    def actual_in_siri(self):
+        return {
+            (call.findtext("{*}StopPointRef"), event): datetime.fromisoformat(text).timestamp()
+            for call in Feeds(self).siri.iterfind(".//{*}RecordedCall")
+            for event in ("arrival", "departure")
+            for text in texts(call, f"Actual{event.title()}Time")
+        }
+
+    def webhook_messages(self):
+        """Those since it was last asked."""
+        bodies = [msgspec.json.encode({"input": each}).decode() for each in self.log.note([], {})]
+        entries = [Entry(network="valley", seq=1, time=self.area.now, body=body) for body in bodies]
+        messages = [json.loads(msgspec.json.encode(message_for(entry))) for entry in entries]
+        for message in messages:
+            assert_fits(message, "WebhookMessage")
+        return messages
+
+
+@pytest.mark.rule("O8")
+def test_an_awaited_train_has_no_actual_time_anywhere(tmp_path):
+    real = RealTrain()
+    for clock in ("6:01", "6:04", "6:40"):
+        real.until(clock)
+        feeds, run = Feeds(real), real.runs.find("7", None)
+        assert_fits(run, "RunView")
+        assert (run["state"], run["awaited"], run["proposed_at"]) == ("due", True, None)
+        assert (real.certain_in_gtfs(), real.actual_in_siri(), real.webhook_messages()) == ({}, {}, [])
+        (update,) = feeds.updates("7 2026-03-02")
+        assert min(stop.departure.time for stop in update.stop_time_update) >= feeds.now
+        journey = feeds.journey("7")
+        assert (texts(journey, "Monitored"), texts(journey, "PredictionInaccurate")) == (["false"], ["true"])
+    assert feeds.errors(tmp_path) == ()
+    real.put("BET.1")
+    assert real.runs.find("7", None)["proposed_at"] == "BET.1"
+
+
+@pytest.mark.rule("O8")
+def test_an_estimate_is_not_passed_off_as_detected_and_a_report_corrects_it(tmp_path):
+    real = RealTrain()
+    real.run_to_the_end()
+    observed = real.certain_in_gtfs()
+    assert list(observed) == [("BET", "departure"), ("GAM", "arrival")]
+    assert real.actual_in_siri() == observed
+    assert len(texts(Feeds(real).journey("7"), "ExpectedDepartureTime")) == 2
+    sent = {(each["station"], each["type"]): each for each in real.webhook_messages()}
+    assert (len(sent), {each["corrects"] for each in sent.values()}) == (6, {None})
+    assert [call for call, each in sent.items() if not each["estimated"]] == list(observed)
+
+    assert real.report("7", "H1", "departure", reported := real.time("6:03:10")) == []
+    assert real.certain_in_gtfs() == real.actual_in_siri() == observed | {("H1", "departure"): reported}
+    (correction,) = real.webhook_messages()
+    estimate = sent["H1", "departure"]["actual"]
+    assert [correction[each] for each in ("actual", "estimated", "corrects")] == [reported, False, estimate]
+    calls = real.runs.find("7", None)["calls"]
+    assert [call["estimated_events"] for call in calls] == [[], ["arrival"], ["arrival", "departure"], []]
+    assert Feeds(real).errors(tmp_path) == ()
+
+
+def test_siri_is_valid_with_an_awaited_train_and_with_estimates(siri_schema):
+    real = RealTrain()
+    real.until("6:00:30")
+    siri_schema.assertValid(Feeds(real).siri)
+    real = RealTrain()
+    real.run_to_the_end()
+    siri_schema.assertValid(Feeds(real).siri)
 
 
 def test_after_the_last_train_the_feeds_have_tomorrows():

@@ -1,5 +1,6 @@
 from functools import partial
 
+import msgspec
 import pytest
 from django.test import Client
 
@@ -50,7 +51,9 @@ def office(db, monkeypatch):
     """Its index has small blocks, so that a short journal has many."""
     office = Office()
     monkeypatch.setenv("CTC_NETWORKS", "valley resnik-valjevo")
-    monkeypatch.setattr(client, "ask", lambda network, request, *_: office.ask(request))
+    monkeypatch.setattr(
+        client, "ask_for_json", lambda _, request, *__: msgspec.json.encode(office.ask(request))
+    )
     for module in (index, chain):
         monkeypatch.setattr(module, "BLOCK", 16)
     return office

@@ -175,6 +175,7 @@ BY_WORDS = {
     ("control-table.md", "Junction (JUN)"): printed_by("ctc table tests/acceptance/junction.yaml"),
     ("deployment.md", "[Service]"): unit_file,
     ("feeds.md", "102 cancelled"): printed,
+    ("feeds.md", '"event"'): fits("TrainReportIn"),
     ("field.md", "links:"): saved_for("ctc validate my-line.yaml --field example"),
     ("importing.md", "[out:json]"): "it is a query for Overpass, on the internet",
     ("importing.md", "ars WEN on"): imported_script,

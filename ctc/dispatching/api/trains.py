@@ -1,4 +1,4 @@
-"""Single trains: their planned, actual and forecast times, and amendments to them."""
+"""Single trains: their planned, actual and forecast times, amendments, and train reports."""
 
 import datetime
 from typing import Final
@@ -10,15 +10,27 @@ from ninja.decorators import decorate_view
 from ninja.errors import HttpError
 
 from ctc.accounts.access import allow, user_of
+from ctc.accounts.roles import Role
+from ctc.dispatching import train_reports
 from ctc.dispatching.api.commands import Receipt, submit
 from ctc.dispatching.api.timetable import PLANNERS, latest_edition, network_of
-from ctc.dispatching.schemas import AmendmentQuery, DayQuery, DelayIn, Label, Planned, TrainIn, TrainsQuery
+from ctc.dispatching.schemas import (
+    AmendmentQuery,
+    DayQuery,
+    DelayIn,
+    Label,
+    Planned,
+    TrainIn,
+    TrainReportIn,
+    TrainsQuery,
+)
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import GetTrain, GetTrains, Submit
 from ctc.engine.rpc.replies import Refused
 from ctc.timetable.importers.single import WrittenCall, single_train
 from ctc.timetable.model import Train
 from ctc.traffic.amendments import CancelTrain, DelayTrain, PlanTrain
+from ctc.traffic.reports import TrainReport
 from ctc.traffic.views import RunPage, RunView
 from ctc.web.responses import Json, Json409
 
@@ -34,7 +46,27 @@ def trains(request: HttpRequest, network: str, page: Query[TrainsQuery]) -> Json
     return Json(client.ask_for_json(network, GetTrains(page.date, page.offset, page.limit)))
 
 
-# Before the routes of the train itself, which would take `/delay` for a part of its number.
+# These two come before the routes of the train itself, which would take their ends for a part of its number.
+@router.post(f"{_TRAIN}/reports", auth=allow(*PLANNERS, Role.DISPATCHER))
+def report_train(
+    request: HttpRequest, network: str, number: Path[Label], query: Query[AmendmentQuery], sent: TrainReportIn
+) -> Receipt:
+    """An arrival or a departure that has happened. It moves nothing in the interlocking.
+
+    It overrules a detected or estimated time. With no date: the run that is nearest to the time.
+    """
+    user, railway = user_of(request), network_of(latest_edition(network))
+    station = train_reports.find_place(railway, sent.station)
+    own = user.stations_in(network) if user.role == Role.DISPATCHER else None
+    if own is not None and station not in own:
+        raise HttpError(403, f"You may report only at the stations that you may work, and not at {station}.")
+    run = _reported_run(network, number, query)
+    booked = (call[sent.event] for call in run["calls"] if query.date and call["station"] == station)
+    time = train_reports.reported_time(network, railway.timezone, sent.time, next(filter(None, booked), None))
+    report = TrainReport(user.username, number, station, sent.event, time, query.date)
+    return submit(request, network, Submit(report, query.key or ""))
+
+
 @router.post(f"{_TRAIN}/delay", auth=allow(*PLANNERS))
 def delay_train(
     request: HttpRequest, network: str, number: Path[Label], query: Query[AmendmentQuery], sent: DelayIn
@@ -47,7 +79,7 @@ def delay_train(
 @router.get(_TRAIN)
 def train(request: HttpRequest, network: str, number: Path[Label], query: Query[DayQuery]) -> Json[RunView]:
     """With no date: the one that is under way or due soon, or today's, or the next within a week."""
-    return Json(_known(network, number, query))
+    return Json(_run(network, number, query))
 
 
 @router.put(_TRAIN, auth=allow(*PLANNERS))
@@ -76,7 +108,7 @@ def cancel_train(
     return submit(request, network, Submit(cancellation, query.key or ""))
 
 
-def _known(network: str, number: str, query: DayQuery) -> RunView:
+def _run(network: str, number: str, query: DayQuery) -> RunView:
     run: RunView | None = client.ask(network, GetTrain(number, query.date))["train"]
     if run is None:
         raise HttpError(
@@ -85,5 +117,14 @@ def _known(network: str, number: str, query: DayQuery) -> RunView:
     return run
 
 
+def _reported_run(network: str, number: str, query: DayQuery) -> RunView:
+    """A report may come after midnight, about a train that does not run again."""
+    found = client.ask(network, GetTrain(number, query.date))
+    if not (found["train"] or query.date):
+        yesterday = datetime.date.fromisoformat(found["today"]) - datetime.timedelta(days=1)
+        found = client.ask(network, GetTrain(number, yesterday))
+    return found["train"] or _run(network, number, query)
+
+
 def _day(network: str, number: str, query: DayQuery) -> datetime.date:
-    return datetime.date.fromisoformat(_known(network, number, query)["date"])
+    return datetime.date.fromisoformat(_run(network, number, query)["date"])

@@ -13,7 +13,7 @@ from ninja.errors import HttpError
 from ctc.accounts.access import allow
 from ctc.accounts.roles import OPERATORS
 from ctc.journal import history, reports
-from ctc.journal.api.downloads import download
+from ctc.journal.api.downloads import FILES, download
 from ctc.journal.index import Index
 from ctc.journal.schemas import Figure, ReportQuery, ReportView, area_of
 from ctc.web.responses import Json
@@ -25,7 +25,7 @@ Name = Literal["train-log", "counters", "punctuality", "failures"]
 TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3])(?:[:.]([0-5]\d))?", re.ASCII)
 
 
-@router.get("/networks/{network}/reports/{name}")
+@router.get("/networks/{network}/reports/{name}", openapi_extra=FILES)
 def report(
     request: HttpRequest, network: str, name: Name, wanted: Query[ReportQuery]
 ) -> StreamingHttpResponse | Json[ReportView]:

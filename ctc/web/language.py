@@ -1,4 +1,4 @@
-"""Which language a request is answered in. Sentences in the API stay English: the console translates them."""
+"""Which language a request is answered in. The API's texts stay English, with phrases beside them."""
 
 import json
 from contextlib import suppress
@@ -8,7 +8,7 @@ from django.db import DatabaseError
 from django.http import HttpRequest
 from django.utils.translation.trans_real import parse_accept_lang_header
 
-from ctc.common.language import LANGUAGES, best_of, catalogue
+from ctc.common.language import LANGUAGES, best_of, plural_forms, translations
 
 
 def language_of(request: HttpRequest) -> str:
@@ -29,5 +29,6 @@ def in_language(page: str, tag: str) -> str:
 @cache
 def _data(tag: str) -> str:
     names = {each: language.name for each, language in LANGUAGES.items()}
-    data = json.dumps({"languages": names, **catalogue(tag)}, ensure_ascii=False).replace("<", "\\u003c")
+    catalogue = {"languages": names, "messages": translations(tag), "plurals": plural_forms(tag)}
+    data = json.dumps(catalogue, ensure_ascii=False).replace("<", "\\u003c")
     return f'<script type="application/json" id="catalogue">{data}</script>'

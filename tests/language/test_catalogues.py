@@ -1,65 +1,63 @@
-"""A catalogue keeps step with the source. `python -m tests.language.sources sr` lists what to mend."""
+"""A catalogue keeps step with the source. `python -m tests.language.update` lists what to translate."""
 
 import re
+from string import Formatter
 
 import pytest
 
-from ctc.common.language import LANGUAGES, PARTS, best_of, catalogue, written
+from ctc.common.language import LANGUAGES, best_of, plural_forms, read_catalogue, translations
 from ctc.common.language.spelling import in_cyrillic, in_latin
-from tests.language import sources
+from tests.language import update
 
-FOLDERS = sorted({language.folder for language in LANGUAGES.values()} - {""})
-NOTHING = {"console": {}, "server": {}}
-
-
-@pytest.mark.parametrize("folder", FOLDERS)
-def test_every_sentence_of_the_source_is_translated(folder):
-    assert sources.missing(folder) == NOTHING
+CONSOLE_FORMATS = re.compile(r"|g|,|\.\df|upper|lower")
 
 
-@pytest.mark.parametrize("folder", FOLDERS)
-def test_every_translation_is_still_used(folder):
-    assert sources.unused(folder) == {"console": [], "server": []}
+def fields(text):
+    return {(name, spec, conversion) for _, name, spec, conversion in Formatter().parse(text) if name}
+
+
+def forms(translation):
+    return [translation] if isinstance(translation, str) else translation
+
+
+@pytest.mark.parametrize("name", update.CATALOGUES)
+def test_a_catalogue_translates_every_text_of_the_source_and_no_other(name):
+    catalogue = read_catalogue(name)
+    wanted, held = ({(each.context, each.id) for each in texts} for texts in (update.template(), catalogue))
+    assert wanted == held, "run python -m tests.language.update"
+    assert update.untranslated(catalogue) == []
 
 
 @pytest.mark.parametrize("tag", LANGUAGES)
-def test_a_translation_has_the_placeholders_of_its_english(tag):
-    def names(text):
-        return set(re.findall(r"\{(\w+)[>?*]?\}", text))
-
-    for english, text in (entry for part in catalogue(tag).values() for entry in part.items()):
-        assert names(text) == names(english), english
-        assert set(re.findall(r"\{(\w+)\|", text)) <= names(english), english
+def test_a_translation_has_the_placeholders_of_its_english_in_formats_that_the_console_knows(tag):
+    for english, translation in translations(tag).items():
+        assert all(fields(form) == fields(english) for form in forms(translation)), english
+        for name, spec, conversion in fields(english):
+            assert name.isidentifier() and CONSOLE_FORMATS.fullmatch(spec) and not conversion, english
 
 
 def test_the_console_gives_every_sentence_written_out_and_keeps_none_back():
-    for path in sources.console_files():
+    for path in update.console_files():
         code = path.read_text()
         if path.name != "translate.ts":
-            assert not re.findall(r'(?<![\w.])t\(\s*[^\s"].*', code), path
+            assert not re.findall(r'(?<![\w.])tn?\(\s*[^\s"].*', code), path
         if path.suffix == ".tsx":
             labels = re.findall(r'\b(?:label|title|placeholder)="([A-Z][a-z][^"]*)"', code)
             texts = re.findall(r"(?<![=\s])>\s*([A-Z][a-z]+[\w ,.…']*?)\s*</", code)
             assert {*labels, *texts} <= {"Open CTC"}, path
 
 
-def test_the_source_is_read_for_each_way_that_a_sentence_can_go():
-    source = '''
-def tell(point, late):
-    """Not spoken."""
-    log.info("Nor this.")
-    return f"{point} is {'late' if late else 'on time'} at {late:%H}" + ".", "{element} is dark."
-'''
-    assert sources.templates_in(source) == [
-        "{0} is late at {1}.",
-        "{0} is on time at {1}.",
-        "{element} is dark.",
+def test_serbian_has_three_plural_forms():
+    trains, plurals = translations("sr-Cyrl")["{count} train"], plural_forms("sr-Cyrl")
+    assert [trains[plurals[count]] for count in (21, 3, 112)] == [
+        "{count} воз",
+        "{count} воза",
+        "{count} возова",
     ]
 
 
-def test_serbian_has_three_plural_forms_and_the_serbian_railways_words():
-    texts = [text for part in PARTS for text in written("sr", part).values() if text]
-    assert {forms.count("|") for text in texts for forms in re.findall(r"\{\w+\|[^}]*", text)} == {3}
+def test_serbian_has_the_serbian_railways_words():
+    texts = [form for translation in translations("sr-Latn").values() for form in forms(translation)]
     everything = " ".join(texts).lower()
     for term in ("put vožnje", "put pretrčavanja", "skretnica", "privola", "pozivni signal", "kolosek"):
         assert term in everything
@@ -74,7 +72,7 @@ def test_serbian_has_three_plural_forms_and_the_serbian_railways_words():
     [
         ("Ljuljanje, Njegov džak, đak, ćošak", "Љуљање, Његов џак, ђак, ћошак"),
         ("nad[]živeti kon[]junkciju", "надживети конјункцију"),
-        ("Voz {0>} kasni {n} {n|minut|minuta|minuta}", "Воз {0>} касни {n} {n|минут|минута|минута}"),
+        ("Voz {train} kasni {delay:g}, {why:lower}", "Воз {train} касни {delay:g}, {why:lower}"),
         ("sa 40 km/h, 5 m, 3 s i 2 min", "са 40 km/h, 5 m, 3 s и 2 min"),
         ("komandom [force-throw] ili `vanish`", "командом force-throw или `vanish`"),
         ("Open CTC, opis API-ja, skretnica W1", "Open CTC, опис API-ја, скретница W1"),

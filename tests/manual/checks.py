@@ -14,7 +14,7 @@ import pytest
 import yaml
 
 from ctc.cli import load
-from ctc.common.language import written
+from ctc.common.language import translations
 from ctc.common.logs import JsonLine
 from ctc.timetable.importers import Report
 from tests.api.described import assert_fits
@@ -140,9 +140,8 @@ def log_line(text, shell):
 
 def sentences(text, shell):
     """Each is one that the server has, with something in its gaps."""
-    known = [
-        re.sub(r"\\{\w+\\}", ".+", re.escape(each)) for each in written("sr", "server") if each[-1] != "}"
-    ]
+    texts = [each for each in translations("sr-Latn") if each[-1] != "}"]
+    known = [re.sub(r"\\{.+?\\}", ".+", re.escape(each)) for each in texts]
     for sentence in re.findall(r"\S.*?\.(?= |$)", text, re.M):
         assert any(re.fullmatch(f"{each}\\.?", sentence) for each in known), sentence
 

@@ -1,23 +1,24 @@
-"""The languages of the console. English is in the source, and each other has a catalogue here."""
+"""The languages of the console. English is in the source, and each other has a gettext catalogue here."""
 
-import json
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
+from gettext import c2py
 from pathlib import Path
+
+from babel.messages import Catalog
+from babel.messages.pofile import read_po
 
 from ctc.common.language.spelling import in_cyrillic, in_latin
 
 ENGLISH = "en"
-PARTS = ("console", "server")
-
-Catalogue = dict[str, dict[str, str]]
+FOLDER = Path(__file__).parent
 
 
 @dataclass(frozen=True, slots=True)
 class Language:
     name: str  # in itself
-    folder: str = ""
+    catalogue: str = ""  # the name of its .po file
     spell: Callable[[str], str] = in_latin
 
 
@@ -39,19 +40,28 @@ def best_of(wishes: list[str]) -> str:
     return ENGLISH
 
 
-def written(folder: str, part: str) -> dict[str, str | None]:
-    """As the translator wrote it. None marks a text that no console shows."""
-    entries: dict[str, str | None] = json.loads(
-        (Path(__file__).parent / folder / f"{part}.json").read_bytes()
-    )
-    return entries
+@cache
+def read_catalogue(name: str) -> Catalog:
+    with (FOLDER / f"{name}.po").open("rb") as file:
+        return read_po(file, abort_invalid=True)
 
 
 @cache
-def catalogue(tag: str) -> Catalogue:
+def translations(tag: str) -> dict[str, str | list[str]]:
+    """By `id` or `context|id`, in the language's script. A text with a count has a list of plural forms."""
     language = LANGUAGES[tag]
-    parts = {part: written(language.folder, part) if language.folder else {} for part in PARTS}
-    return {
-        part: {english: language.spell(text) for english, text in entries.items() if text is not None}
-        for part, entries in parts.items()
-    }
+    found: dict[str, str | list[str]] = {}
+    for message in read_catalogue(language.catalogue) if language.catalogue else ():
+        english = message.id if isinstance(message.id, str) else message.id[0]
+        forms = [message.string] if isinstance(message.string, str) else message.string
+        if english and forms and all(forms) and not message.fuzzy:
+            spelt = [language.spell(form) for form in forms]
+            key = f"{message.context}|{english}" if message.context else english
+            found[key] = spelt if message.pluralizable else spelt[0]
+    return found
+
+
+def plural_forms(tag: str) -> list[int]:
+    """The form of each count below 200, by the catalogue's `Plural-Forms`, for the console."""
+    name = LANGUAGES[tag].catalogue
+    return list(map(c2py(read_catalogue(name).plural_expr), range(200))) if name else []

@@ -1,4 +1,4 @@
-"""A catalogue's text in either script. What stands in square brackets is the same in both."""
+"""A catalogue's text in either script. What stands in square brackets or backticks is the same in both."""
 
 import re
 
@@ -6,15 +6,15 @@ _LATIN = ["lj", "nj", "dž", *"abcčćdđefghijklmnoprsštuvzž"]
 _LETTERS = dict(zip(_LATIN, "љњџабцчћдђефгхијклмнопрсштувзж", strict=True))
 _LETTER = re.compile("|".join(_LATIN), re.IGNORECASE)
 
-# Besides words: brackets, code, and a placeholder as far as its plural forms.
-_PIECE = re.compile(r"\[[^\]]*\]|`[^`]*`|\{[\w>*?]+|Open CTC|\w+")
+# Besides words: brackets, code and placeholders.
+_PIECE = re.compile(r"\[[^\]]*\]|`[^`]*`|\{\w+(?::[^{} ]*)?\}|Open CTC|\w+")
 # So the preposition is always written "sa": a lone "s" is the second.
 _UNITS = {"m", "km", "s", "min", "h"}
 _FOREIGN = re.compile(r"^[\[`{]|[\d_qwxyQWXY]|[A-Z].*[A-Z]")
 
 
 def in_latin(text: str) -> str:
-    return re.sub(r"[\[\]]", "", text)
+    return re.sub(r"(`[^`]*`)|[\[\]]", r"\1", text)
 
 
 def in_cyrillic(text: str) -> str:

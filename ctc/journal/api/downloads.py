@@ -9,7 +9,7 @@ from django.http import HttpRequest, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 
 from ctc.common import database
-from ctc.common.language import catalogue
+from ctc.common.language import translations
 from ctc.journal import sheets
 from ctc.journal.schemas import FileType, area_of
 from ctc.web.language import language_of
@@ -27,8 +27,8 @@ def download(
     columns: Sequence[sheets.Column],
     rows: Iterable[sheets.Row],
 ) -> StreamingHttpResponse:
-    titles = catalogue(language_of(request))["server"]
-    columns = [replace(column, title=titles.get(column.title, column.title)) for column in columns]
+    titles = translations(language_of(request))
+    columns = [replace(column, title=str(titles.get(column.title, column.title))) for column in columns]
     write = sheets.as_csv if kind == "csv" else sheets.as_xlsx
     disposition = content_disposition_header(as_attachment=True, filename=f"{network}-{name}.{kind}")
     return StreamingHttpResponse(

@@ -48,6 +48,6 @@ def _timed_calls(calls: Iterable[WrittenCall]) -> Iterator[DraftCall]:
             last = cells.after(arrival, times[-1])
         except ValueError as error:
             raise BadInput(
-                tr("calls[{index}], at {station}: {why}", index, quoted(call.station), as_phrase(error))
+                tr("{call}, at {station}: {why}", f"calls[{index}]", quoted(call.station), as_phrase(error))
             ) from None
         yield DraftCall(call.station, arrival, last, call.track or "")

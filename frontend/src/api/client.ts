@@ -1,6 +1,6 @@
 /** Requests to the server's API, with the session's cookie and its CSRF token. */
 
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 
 const TIMEOUT_MS = 15_000;
 const UPLOAD_TIMEOUT_MS = 300_000;
@@ -47,12 +47,11 @@ async function request(path: string, { method, body, allow = [] }: Options): Pro
   });
   if (response.ok || allow.includes(response.status)) return response;
   const answer = await response.json().catch(() => null);
-  const detail = answer?.detail ?? answer?.message;
   throw new ApiError(
     response.status,
-    typeof detail === "string"
-      ? said(detail)
-      : t("The server answered with status {status}.", { status: response.status }),
+    translated(answer, "detail") ||
+      translated(answer, "message") ||
+      t("The server answered with status {status}.", { status: response.status }),
   );
 }
 

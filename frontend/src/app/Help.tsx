@@ -1,7 +1,7 @@
 import type { VerbHelp } from "@/api/schema";
 import { Modal } from "@/controls/Modal";
 import { consoleVerbs } from "@/features/command-line/console-verbs";
-import { said, t } from "@/language/translate";
+import { t, translate } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { KEYS } from "./shortcuts";
 import "./help.css";
@@ -76,7 +76,7 @@ function Verbs({ title, verbs }: { title: string; verbs: VerbHelp[] }) {
               <code>{usage}</code>
             </dt>
             <dd>
-              {said(summary)} {registered && <span class="tag">{t("registered")}</span>}
+              {translate(summary)} {registered && <span class="tag">{t("registered")}</span>}
             </dd>
           </div>
         ))}

@@ -5,7 +5,7 @@ import { CallBadge } from "@/features/desks/Calls";
 import { SystemBadge } from "@/features/system/SystemBadge";
 import { popout } from "@/features/windows/popout";
 import { LanguageMenu } from "@/language/LanguageMenu";
-import { t } from "@/language/translate";
+import { t, tn } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { muted, sidebarHidden } from "@/state/preferences";
 import { address, goTo, linkTo } from "@/state/router";
@@ -90,7 +90,7 @@ function AlarmBadge() {
   }
   return (
     <button type="button" class="alarm-badge" onClick={showAlarms}>
-      {fresh === 1 ? t("1 new alarm") : t("{fresh} new alarms", { fresh })}
+      {tn("{count} new alarm", "{count} new alarms", fresh)}
       {!windows.canSound.value && !muted.value && <small> {t("click for sound")}</small>}
     </button>
   );

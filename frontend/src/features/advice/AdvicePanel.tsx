@@ -3,7 +3,7 @@
 import type { AdviceView, Conflict } from "@/api/schema";
 import { Empty, IconButton, Switch } from "@/controls/buttons";
 import { changeView, trafficLink, type View, view } from "@/features/traffic/view";
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { accept, dismiss, setMode, withdraw } from "./requests";
 import "./advice.css";
@@ -60,7 +60,7 @@ export function AdvicePanel() {
         {decisions.map((decision) => (
           <li key={decision.id}>
             <p class="decision grow">
-              {said(decision.text)} <span class="dim">· {decision.user}</span>
+              {translated(decision, "text")} <span class="dim">· {decision.user}</span>
             </p>
             {desk.mayWorkAll && (
               <IconButton icon="close" label={t("Withdraw")} onClick={() => withdraw(desk, decision)} />
@@ -86,7 +86,7 @@ function AdviceCard({ advice }: { advice: AdviceView }) {
   const desk = useDesk();
   return (
     <li class="advice" aria-current={view.value.advice === advice.id}>
-      <p>{said(advice.text)}</p>
+      <p>{translated(advice, "text")}</p>
       {advice.overrules && <p class="warning">{t("It overrules a dispatcher's own decision.")}</p>}
       <p class="dim">{t("Decide by {time}", { time: desk.time.minutes(advice.deadline) })}</p>
       <footer>
@@ -134,7 +134,7 @@ function ConflictRow({ conflict }: { conflict: Conflict }) {
         <time>{time.minutes(conflict.time)}</time>
         <strong>{nameOf(conflict.place)}</strong>
         <span class="dim">{KINDS[conflict.kind]}</span>
-        <span class="detail">{said(conflict.text)}</span>
+        <span class="detail">{translated(conflict, "text")}</span>
       </a>
     </li>
   );

@@ -3,14 +3,14 @@
 import { api, networkPath } from "@/api/client";
 import type { Answer } from "@/api/commands";
 import type { AdviceView, ChangeIn, DecisionView, Outlook } from "@/api/schema";
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 import type { Desk } from "@/state/desk";
 
 /** A dispatcher's own change to how a train runs. */
 export type Change = ChangeIn["change"];
 
-export function accept(desk: Desk, { id, text }: AdviceView) {
-  return send(desk, said(text), `advice/${encodeURIComponent(id)}/accept`);
+export function accept(desk: Desk, advice: AdviceView) {
+  return send(desk, translated(advice, "text"), `advice/${encodeURIComponent(advice.id)}/accept`);
 }
 
 export function dismiss(desk: Desk, { id }: AdviceView) {

@@ -2,7 +2,7 @@
 
 import { reviewLink } from "@/features/review/query";
 import { PopoutButton } from "@/features/windows/PopoutButton";
-import { said, t } from "@/language/translate";
+import { t, translate, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { linkTo } from "@/state/router";
 import { type AlarmGroup, groupedByDesk } from "./lost-desks";
@@ -55,7 +55,7 @@ export function AlarmList() {
 
 function Entry({ group: { alarm, members } }: { group: AlarmGroup }) {
   const desk = useDesk();
-  const { element, priority, message, advice, since, acknowledged } = alarm;
+  const { element, priority, advice, since, acknowledged } = alarm;
   const holder = desk.otherDeskFor(element);
   return (
     <li class="alarm" data-priority={priority} data-acknowledged={acknowledged}>
@@ -66,8 +66,8 @@ function Entry({ group: { alarm, members } }: { group: AlarmGroup }) {
           <a href={reviewLink({ view: "incidents", element, at: since })}>{t("Incident")}</a>
         )}
       </p>
-      <strong>{said(message)}</strong>
-      <p class="dim">{said(advice)}</p>
+      <strong>{translated(alarm, "message")}</strong>
+      <p class="dim">{translate(advice)}</p>
       <footer>
         {desk.mayCommand && !acknowledged && !holder && (
           <button type="button" onClick={() => desk.acknowledge(members)}>

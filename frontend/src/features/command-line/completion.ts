@@ -1,6 +1,6 @@
 import type { Layout, VerbHelp } from "@/api/schema";
 import { pathsFrom, sectionsOf } from "@/features/routes/paths";
-import { said } from "@/language/translate";
+import { translate } from "@/language/translate";
 import { named, plain } from "@/state/names";
 import { type Slot, slotsOf, valuesOf, wordsOf } from "./usage";
 
@@ -30,7 +30,7 @@ export function complete(line: string, vocabulary: Vocabulary): Suggestion[] {
   const typed = plain(words.pop() ?? "");
   const options = words.length
     ? argumentsAfter(words, vocabulary)
-    : vocabulary.verbs.map(({ verb, summary }) => ({ word: verb, hint: said(summary) }));
+    : vocabulary.verbs.map(({ verb, summary }) => ({ word: verb, hint: translate(summary) }));
   const rank = ({ word, place = "" }: { word: string; place?: string }) => {
     if (plain(word).startsWith(typed)) return word.length === typed.length ? 0 : 1;
     return words.length && plain(`${word} ${place}`).includes(typed) ? 2 : Infinity;
@@ -62,7 +62,7 @@ function argumentsAfter([first = "", ...given]: string[], { verbs, layout, train
     return {
       word,
       place,
-      hint: [said(plan?.signal_kind), said(plan?.kind), place].filter(Boolean).join(" "),
+      hint: [translate(plan?.signal_kind), translate(plan?.kind), place].filter(Boolean).join(" "),
     };
   });
 }

@@ -4,7 +4,7 @@ import { useSignal } from "@preact/signals";
 import { useEffect } from "preact/hooks";
 import type { ToConfirm } from "@/api/schema";
 import { trapFocus, useFocus } from "@/controls/useFocus";
-import { said, t } from "@/language/translate";
+import { t, translate } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { ObstacleList } from "./ObstacleList";
 
@@ -48,7 +48,7 @@ export function Confirmation({ command, challenge }: { command: string; challeng
         </span>
       </header>
       <progress aria-hidden="true" value={left} max={challenge.expires_in} />
-      <p class="lead">{said(verb?.summary)}</p>
+      <p class="lead">{translate(verb?.summary)}</p>
       {challenge.warnings.length > 0 && <h3>{t("Not proven: make sure yourself")}</h3>}
       <ObstacleList obstacles={challenge.warnings} />
       <footer>

@@ -1,5 +1,5 @@
 import type { ObstacleView } from "@/api/schema";
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 
 /** A command's obstacles or warnings, each linked to its element on the diagram. */
@@ -8,14 +8,19 @@ export function ObstacleList({ obstacles }: { obstacles: ObstacleView[] }) {
   if (!obstacles.length) return null;
   return (
     <ul class="obstacles">
-      {obstacles.map(({ element, message }) => (
-        <li key={message}>
-          {desk.store.element(element).peek() ? (
-            <button type="button" class="link" title={t("Show it")} onClick={() => desk.reveal(element)}>
-              {said(message)}
+      {obstacles.map((obstacle) => (
+        <li key={obstacle.message}>
+          {desk.store.element(obstacle.element).peek() ? (
+            <button
+              type="button"
+              class="link"
+              title={t("Show it")}
+              onClick={() => desk.reveal(obstacle.element)}
+            >
+              {translated(obstacle, "message")}
             </button>
           ) : (
-            said(message)
+            translated(obstacle, "message")
           )}
         </li>
       ))}

@@ -1,5 +1,5 @@
 import type { DesignCheck } from "@/api/schema";
-import { said, t } from "@/language/translate";
+import { t, translate, translated } from "@/language/translate";
 
 const MARKS = {
   fail: { sign: "✕", label: t("Failed") },
@@ -17,7 +17,7 @@ export function Checks({ checks }: { checks: DesignCheck[] }) {
         <details>
           <summary>
             <strong>{t("Not applicable, or not given:")}</strong>{" "}
-            {unjudged.map((check) => said(check.title).toLowerCase()).join(", ")}.
+            {unjudged.map((check) => translate(check.title).toLowerCase()).join(", ")}.
           </summary>
           <List checks={unjudged} />
         </details>
@@ -29,13 +29,14 @@ export function Checks({ checks }: { checks: DesignCheck[] }) {
 function List({ checks }: { checks: DesignCheck[] }) {
   return (
     <ul>
-      {checks.map(({ id, rule, title, status, message }) => (
+      {checks.map(({ id, rule, title, status, ...check }) => (
         <li key={id} data-check={id} data-status={status}>
           <span class="cd-mark" role="img" aria-label={MARKS[status].label}>
             {MARKS[status].sign}
           </span>
           <p>
-            <strong>{said(title)}</strong> <small>{rule}</small> <span>{said(message)}</span>
+            <strong>{translate(title)}</strong> <small>{rule}</small>{" "}
+            <span>{translated(check, "message")}</span>
           </p>
         </li>
       ))}

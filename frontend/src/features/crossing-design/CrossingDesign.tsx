@@ -1,6 +1,6 @@
 import { PageBar } from "@/controls/PageBar";
 import { ErrorMessage, Loading } from "@/controls/status";
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 import { EXAMPLE, useCalculation, useEntered } from "./calculation";
 import { Form } from "./Form";
 import { Sheet } from "./Sheet";
@@ -12,9 +12,13 @@ export function CrossingDesign() {
   const [entered, enter] = useEntered();
   const { groups, design, problems, failure, retry } = useCalculation(entered);
   const inputs = groups.flatMap((group) => group.inputs);
-  const labelOf = (name: string) => inputs.find((input) => input.name === name)?.label ?? name;
+  const labelOf = (name: string) =>
+    translated(
+      inputs.find((input) => input.name === name),
+      "label",
+    ) || name;
   const error =
-    failure ?? problems.map((each) => `${said(labelOf(each.input))} ${said(each.message)}.`).join(" ");
+    failure ?? problems.map((each) => `${labelOf(each.input)} ${translated(each, "message")}.`).join(" ");
   return (
     <section class="page-frame" aria-label={t("Crossing design")}>
       <PageBar title={t("Crossing design")}>

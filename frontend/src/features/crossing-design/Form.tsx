@@ -1,6 +1,6 @@
 import { useEffect, useState } from "preact/hooks";
 import type { FormGroup, FormInput, InputProblem } from "@/api/schema";
-import { said, t } from "@/language/translate";
+import { t, translate, translated } from "@/language/translate";
 import type { Entered } from "./calculation";
 
 interface Props {
@@ -20,7 +20,11 @@ export function Form({ groups, ...props }: Props & { groups: FormGroup[] }) {
 }
 
 function Group({ group, first, entered, problems, onChange }: Props & { group: FormGroup; first: boolean }) {
-  const errorOf = (input: FormInput) => problems.find((problem) => problem.input === input.name)?.message;
+  const errorOf = (input: FormInput) =>
+    translated(
+      problems.find((problem) => problem.input === input.name),
+      "message",
+    );
   const given = group.inputs.filter((input) => entered[input.name]).length;
   const faulty = group.inputs.some(errorOf);
   const [open, setOpen] = useState(first || given > 0);
@@ -30,7 +34,7 @@ function Group({ group, first, entered, problems, onChange }: Props & { group: F
   return (
     <details open={open} onToggle={(event) => setOpen(event.currentTarget.open)}>
       <summary>
-        {said(group.title)}
+        {translate(group.title)}
         {!open && given > 0 && <small>{t("{given} given", { given })}</small>}
       </summary>
       {group.inputs.map((input) => (
@@ -49,17 +53,17 @@ function Group({ group, first, entered, problems, onChange }: Props & { group: F
 interface FieldProps {
   input: FormInput;
   text: string;
-  error: string | undefined;
+  error: string;
   onChange: (text: string) => void;
 }
 
 function Field({ input, text, error, onChange }: FieldProps) {
   const id = `cd-${input.name}`;
   const common = { id, name: input.name, "aria-invalid": !!error, "aria-describedby": `${id}-note` };
-  const note = said(error ?? input.hint);
+  const note = error || translated(input, "hint");
   return (
     <div class="cd-field">
-      <label for={id}>{said(input.label)}</label>
+      <label for={id}>{translated(input, "label")}</label>
       {input.kind === "number" && (
         <span class="cd-number">
           {/* Text, because a number field would swallow a decimal comma in some locales. */}
@@ -73,7 +77,7 @@ function Field({ input, text, error, onChange }: FieldProps) {
             placeholder={input.default ?? ""}
             onInput={(event) => onChange(event.currentTarget.value)}
           />
-          <span>{said(input.unit)}</span>
+          <span>{translate(input.unit)}</span>
         </span>
       )}
       {input.kind === "choice" && (
@@ -85,7 +89,7 @@ function Field({ input, text, error, onChange }: FieldProps) {
           {input.default === null && <option value="">{t("Not given")}</option>}
           {Object.entries(input.choices ?? {}).map(([value, label]) => (
             <option key={value} value={value}>
-              {said(label)}
+              {translate(label)}
             </option>
           ))}
         </select>

@@ -1,6 +1,6 @@
 import type { ComponentChildren } from "preact";
 import type { Calculation } from "@/api/schema";
-import { decimal, said, t } from "@/language/translate";
+import { decimal, t, translate, translated } from "@/language/translate";
 import { Approach } from "./Approach";
 import { Checks } from "./Checks";
 import { Formula, figure } from "./notation";
@@ -10,7 +10,7 @@ import { TimeChart } from "./TimeChart";
 
 export function Sheet({ design, stale }: { design: Calculation; stale: boolean }) {
   const passive = design.site.protection === "signs";
-  const method = said(design.method_names[design.method]);
+  const method = translate(design.method_names[design.method]);
   return (
     <article class="cd-sheet" data-stale={stale}>
       <header class="cd-title">
@@ -18,8 +18,8 @@ export function Sheet({ design, stale }: { design: Calculation; stale: boolean }
         <dl>
           {Object.entries(design.given).map(([label, value]) => (
             <div key={label}>
-              <dt>{said(label)}</dt>
-              <dd>{decimal(value.replace(/\p{L}.*/u, said))}</dd>
+              <dt>{translate(label)}</dt>
+              <dd>{decimal(value.replace(/\p{L}.*/u, translate))}</dd>
             </div>
           ))}
         </dl>
@@ -51,10 +51,10 @@ export function Sheet({ design, stale }: { design: Calculation; stale: boolean }
       </Card>
       <footer>
         <p>
-          <Formula text={said(design.symbols)} />
+          <Formula text={translate(design.symbols)} />
         </p>
         <p>
-          {"Open CTC"}. {said(design.disclaimer)}
+          {"Open CTC"}. {translate(design.disclaimer)}
         </p>
       </footer>
     </article>
@@ -79,7 +79,7 @@ function Figures({ design }: { design: Calculation }) {
       {design.headlines.slice(0, 4).map(({ title, symbol, unit, figures }) => (
         <div key={symbol}>
           <dt>
-            {said(title)} <Formula text={symbol} />
+            {translate(title)} <Formula text={symbol} />
           </dt>
           <dd data-symbol={symbol}>
             {decimal(figures[design.method] ?? "")} <small>{unit}</small>
@@ -93,7 +93,7 @@ function Figures({ design }: { design: Calculation }) {
             type="button"
             onClick={() => document.querySelector(".cd-checks")?.scrollIntoView({ block: "nearest" })}
           >
-            {failed || t("checks|None")} <small>{t("failed")}</small>
+            {failed || t("checks|None")} <small>{t("check|failed")}</small>
           </button>
         </dd>
       </div>
@@ -107,11 +107,11 @@ function Working({ design }: { design: Calculation }) {
       {design.steps.map((step) => (
         <li key={step.symbol}>
           <h3>
-            {said(step.title)} <small>{step.rule}</small>
+            {translated(step, "title")} <small>{step.rule}</small>
           </h3>
           <p class="cd-equation">
             <Formula text={step.symbol} />
-            <Formula text={`= ${decimal(said(step.formula))}`} />
+            <Formula text={`= ${decimal(translated(step, "formula"))}`} />
             <span>
               {step.numbers && `= ${decimal(step.numbers)} `}
               <strong>
@@ -121,7 +121,7 @@ function Working({ design }: { design: Calculation }) {
           </p>
           {step.note && (
             <small>
-              <Formula text={said(step.note)} />
+              <Formula text={translated(step, "note")} />
             </small>
           )}
         </li>
@@ -142,7 +142,7 @@ function Comparison({ design }: { design: Calculation }) {
             <td />
             {methods.map((method) => (
               <th key={method} scope="col" data-chosen={method === design.method}>
-                {said(design.method_names[method])}
+                {translate(design.method_names[method])}
               </th>
             ))}
           </tr>
@@ -151,7 +151,7 @@ function Comparison({ design }: { design: Calculation }) {
           {design.headlines.map(({ title, symbol, unit, figures }) => (
             <tr key={symbol}>
               <th scope="row">
-                {said(title)} <Formula text={symbol} />
+                {translate(title)} <Formula text={symbol} />
               </th>
               {methods.map((method) => (
                 <td key={method} data-chosen={method === design.method}>

@@ -2,7 +2,7 @@
 
 import { type ScaleLinear, scaleLinear } from "d3-scale";
 import type { Calculation, MethodResult } from "@/api/schema";
-import { said, t } from "@/language/translate";
+import { t, translate } from "@/language/translate";
 import type { Method } from "./calculation";
 import { Axis, HEIGHT, Legend, WIDTH } from "./drafting";
 import { figure } from "./notation";
@@ -23,7 +23,7 @@ export function TimeChart({ design }: { design: Calculation }) {
       <path class="cd-extension" d={`M10 218H${WIDTH - 10}`} />
       {results.map(([method, result], index) => (
         <g key={method} transform={`translate(0 ${10 + index * 106})`} data-chosen={method === design.method}>
-          <Sequence name={said(design.method_names[method])} result={result} x={x} />
+          <Sequence name={translate(design.method_names[method])} result={result} x={x} />
         </g>
       ))}
       <Legend
@@ -65,7 +65,7 @@ function Sequence({
             from={x(startOf(index))}
             to={x(startOf(index + 1))}
             y={22}
-            labels={[`${said(phase.name)} ${seconds} s`, `${seconds} s`, seconds]}
+            labels={[`${translate(phase.name)} ${seconds} s`, `${seconds} s`, seconds]}
           />
         );
       })}

@@ -1,7 +1,7 @@
 /** A level crossing's state, its equipment and its links. */
 
 import type { CrossingView } from "@/api/schema";
-import { said, t } from "@/language/translate";
+import { t, translate } from "@/language/translate";
 import type { CrossingState } from "@/state/elements";
 import "./crossings.css";
 import { present, type Subject } from "@/features/dialogs/kind";
@@ -25,7 +25,7 @@ export function CrossingPanel({ name, view, desk }: Subject<CrossingView>) {
       <ol aria-label={t("Sequence")}>
         {(plan.protection === "lights" ? WITH_LIGHTS : WITH_BARRIERS).map((state) => (
           <li key={state} aria-current={state === view.state ? "step" : undefined}>
-            {said(state)}
+            {translate(state)}
           </li>
         ))}
       </ol>
@@ -51,28 +51,28 @@ export function CrossingPanel({ name, view, desk }: Subject<CrossingView>) {
 function parts(view: CrossingView): Part[] {
   const has = (...faults: string[]) => faults.some((fault) => view.faults.includes(fault));
   // Without its link, nothing is known of what the equipment shows.
-  if (has("link")) return [[t("Field link"), said("failed"), true]];
-  const positions = [...new Set(Object.values(view.barriers))].map(said).join(", ");
+  if (has("link")) return [[t("Field link"), translate("failed"), true]];
+  const positions = [...new Set(Object.values(view.barriers))].map(translate).join(", ");
   const barriers = has("barrier") ? t("broken") : has("not-down", "not-up") ? t("stuck") : positions;
   return present<Part>([
     [
       t("Lights"),
-      said(view.lights) + (has("lamp") ? t(", one out") : ""),
+      translate(view.lights) + (has("lamp") ? t(", one out") : ""),
       view.lights === "dead" || has("lamp"),
     ],
     [t("Bells"), view.bells ? t("ringing") : t("silent")],
     barriers && [t("Barriers"), barriers, barriers !== positions],
-    [t("Supply"), has("battery") ? t("none") : has("mains") ? t("battery") : t("mains"), has("mains")],
-    view.control && [t("Control signals"), said(view.control), view.control === "faulty"],
+    [t("Supply"), has("battery") ? t("none") : has("mains") ? t("battery") : t("supply|mains"), has("mains")],
+    view.control && [t("Control signals"), translate(view.control), view.control === "faulty"],
     view.traffic_lights && [
       t("Traffic lights"),
-      view.traffic_lights === "normal" ? t("lights|normal") : said(view.traffic_lights),
+      view.traffic_lights === "normal" ? t("lights|normal") : translate(view.traffic_lights),
     ],
-    view.countdown && [t("Countdown"), said(view.countdown)],
-    view.markers && [t("Markers"), said(view.markers)],
-    view.camera && [t("Camera"), said(view.camera)],
+    view.countdown && [t("Countdown"), translate(view.countdown)],
+    view.markers && [t("Markers"), translate(view.markers)],
+    view.camera && [t("Camera"), translate(view.camera)],
     ...view.faults
       .filter((fault) => fault.includes("."))
-      .map((detector): Part => [detector, said("failed"), true]),
+      .map((detector): Part => [detector, translate("failed"), true]),
   ]);
 }

@@ -1,7 +1,7 @@
 /** The crossing as a road user sees it. */
 
 import type { CrossingLayout, CrossingView } from "@/api/schema";
-import { said, t } from "@/language/translate";
+import { t, translate } from "@/language/translate";
 
 const MARKERS = [104, 130, 156, 182, 208];
 const ANGLES = { up: -80, moving: -40, down: 0 };
@@ -19,7 +19,7 @@ export function Roadside({ plan, view, secondsLeft }: Props) {
       class="roadside"
       viewBox="0 0 312 92"
       role="img"
-      aria-label={t("The road is {state}", { state: said(view.state) })}
+      aria-label={t("The road is {state}", { state: translate(view.state) })}
       data-lights={view.lights}
       data-markers={view.markers}
     >

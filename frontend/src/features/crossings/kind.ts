@@ -2,7 +2,7 @@
 
 import type { CrossingView } from "@/api/schema";
 import type { Action, Kind } from "@/features/dialogs/kind";
-import { said, t } from "@/language/translate";
+import { t, tn, translate } from "@/language/translate";
 import { CrossingPanel } from "./CrossingPanel";
 import { durationText, HOLDERS, PROTECTIONS, WORKINGS } from "./format";
 
@@ -21,13 +21,13 @@ export const crossing: Kind<CrossingView> = {
     return [
       plan && [t("Kind"), `${PROTECTIONS[plan.protection]}, ${WORKINGS[plan.working]}`],
       plan?.rests_closed && [t("At rest"), t("closed, and opened on request")],
-      [t("Health"), said(view.health)],
+      [t("Health"), translate(view.health)],
       [t("Failures"), view.failures + broken],
       holders && [
         t("Switched on by"),
-        holders + (view.axles ? `, ${t("{axles} axles", { axles: view.axles })}` : ""),
+        holders + (view.axles ? `, ${tn("{count} axle", "{count} axles", view.axles)}` : ""),
       ],
-      !holders && view.axles > 0 && [t("Remembered"), t("{axles} axles", { axles: view.axles })],
+      !holders && view.axles > 0 && [t("Remembered"), tn("{count} axle", "{count} axles", view.axles)],
       view.closes_at !== null && [t("Closed in"), durationText(Math.ceil(view.closes_at - now))],
       view.closed_since !== null && [t("Road closed for"), durationText(now - view.closed_since)],
       view.switched_off.length > 0 && [t("Not armed"), view.switched_off.join(", ")],
@@ -44,7 +44,7 @@ export const crossing: Kind<CrossingView> = {
       key === name ? view.held_by.includes("key") : view.switched_off.includes(key);
     return [
       ...["lamp", "mains", "lights"].map(
-        (part): Action => [t("Fail {part}", { part: said(part) }), `fail ${name} ${part}`],
+        (part): Action => [t("Fail {part}", { part: translate(part) }), `fail ${name} ${part}`],
       ),
       hasBarriers && [t("Break barrier"), `fail ${name} barrier`],
       hasBarriers && [t("Jam barrier"), `jam ${name}`],

@@ -3,7 +3,7 @@
 import { useSignal } from "@preact/signals";
 import type { Event as JournalEvent, MessageView } from "@/api/schema";
 import { CloseButton } from "@/controls/buttons";
-import { said, t } from "@/language/translate";
+import { t, tn, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { sidebarHidden } from "@/state/preferences";
 import { Compose } from "./Compose";
@@ -37,7 +37,7 @@ export function CallBadge() {
   if (!count || !sidebarHidden.value) return null;
   return (
     <button type="button" class="call-badge" onClick={() => (sidebarHidden.value = false)}>
-      {count === 1 ? t("1 call") : t("{count} calls", { count })}
+      {tn("{count} call", "{count} calls", count)}
     </button>
   );
 }
@@ -79,7 +79,7 @@ function Rejection({ event }: { event: JournalEvent }) {
         <time>{time.seconds(Date.parse(event.time) / 1000)}</time>
         <span class="name">{event.user}</span>
       </p>
-      <p class="text">{said(event.notices[0]?.message)}</p>
+      <p class="text">{translated(event.notices[0], "message")}</p>
       {event.reason && <p class="dim">{t("Reason: {reason}", { reason: event.reason })}</p>}
       <CloseButton label={t("Put away")} onClick={() => inbox.dismiss(event)} />
     </li>

@@ -1,5 +1,5 @@
 import type { ShiftNoteDraft } from "@/api/schema";
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 
 export function NoteFacts({ note: { alarms, blockings, counters, stations } }: { note: ShiftNoteDraft }) {
@@ -11,10 +11,10 @@ export function NoteFacts({ note: { alarms, blockings, counters, stations } }: {
         <h3>{t("Open alarms")}</h3>
         {alarms.length === 0 && <p class="dim">{t("No alarm is open.")}</p>}
         <ul class="facts-list">
-          {alarms.map(({ element, cause, since, message, acknowledged }) => (
+          {alarms.map(({ element, cause, since, acknowledged, ...alarm }) => (
             <li key={`${element} ${cause}`}>
               <time class="dim">{time.minutes(since)}</time>
-              <span>{said(message)}</span>
+              <span>{translated(alarm, "message")}</span>
               {!acknowledged && <span class="tag">{t("Not acknowledged")}</span>}
             </li>
           ))}

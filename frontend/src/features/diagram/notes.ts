@@ -3,7 +3,7 @@
 import type { CrossingLayout, ElementView } from "@/api/schema";
 import { isResting } from "@/features/crossings/format";
 import { isUnknown, proposedFor } from "@/features/traffic/calls";
-import { said, t } from "@/language/translate";
+import { t, translate } from "@/language/translate";
 import type { TaggedTrains } from "./context";
 import { localName, shortened } from "./text";
 
@@ -30,8 +30,8 @@ export interface Note {
 const TIMERS: Record<string, TextSpan> = {
   release: { text: t("release"), tone: "warning" },
   callon: { text: t("call-on"), tone: "warning" },
-  "route-timeout": { text: t("forming"), tone: "dim" },
-  overlap: { text: t("overlap"), tone: "dim" },
+  "route-timeout": { text: t("legend|forming"), tone: "dim" },
+  overlap: { text: t("legend|overlap"), tone: "dim" },
 };
 const LATE = 300;
 
@@ -93,7 +93,7 @@ function* status(view: ElementView): Generator<TextSpan> {
     case "signal": {
       const [first, ...rest] = view.queued;
       if (view.order) yield { text: t("order"), tone: "warning" };
-      if (view.stopped) yield { text: t("stopped"), tone: "warning" };
+      if (view.stopped) yield { text: t("legend|stopped"), tone: "warning" };
       if (view.crossing)
         yield { text: t("waits for {crossing}", { crossing: view.crossing }), tone: "dim", optional: true };
       if (view.fleet) yield { text: t("fleet"), tone: "accent" };
@@ -108,6 +108,6 @@ function* status(view: ElementView): Generator<TextSpan> {
       break;
     case "crossing":
       if (view.health !== "ok")
-        yield { text: said(view.health), tone: view.health === "failed" ? "danger" : "warning" };
+        yield { text: translate(view.health), tone: view.health === "failed" ? "danger" : "warning" };
   }
 }

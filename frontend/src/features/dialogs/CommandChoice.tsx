@@ -2,7 +2,7 @@
 
 import { useSignal } from "@preact/signals";
 import { useCommandCheck } from "@/features/commands/useCommandCheck";
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import type { Action } from "./kind";
 
@@ -61,7 +61,7 @@ export function CommandChoice({ actions }: { actions: Action[] }) {
           {t("Cancel")}
         </button>
       </footer>
-      {check?.obstacles[0] && <p class="warning">{said(check.obstacles[0].message)}</p>}
+      {check?.obstacles[0] && <p class="warning">{translated(check.obstacles[0], "message")}</p>}
     </form>
   );
 }

@@ -2,7 +2,7 @@
 
 import type { ElementView } from "@/api/schema";
 import { durationText } from "@/features/crossings/format";
-import { said, t } from "@/language/translate";
+import { t, translate, translated } from "@/language/translate";
 import { type Coords, useDesk } from "@/state/desk";
 import { CommandChoice } from "./CommandChoice";
 import { Faults } from "./Faults";
@@ -41,9 +41,9 @@ export function ElementDialog({ name, at }: { name: string; at?: Coords }) {
         facts={present([...kind.facts(subject), view.blocked && [t("Blocked"), view.note || t("yes")]])}
         view={view}
       />
-      {view.alarms.map(({ cause, priority, message, advice }) => (
+      {view.alarms.map(({ cause, priority, advice, ...alarm }) => (
         <p key={cause} class="alarm" data-priority={priority}>
-          <strong>{said(message)}</strong> <span class="dim">{said(advice)}</span>
+          <strong>{translated(alarm, "message")}</strong> <span class="dim">{translate(advice)}</span>
         </p>
       ))}
       {kind.Panel && <kind.Panel {...subject} />}

@@ -6,7 +6,7 @@ import { isUnknown, proposedFor } from "@/features/traffic/calls";
 import { EstimateNote, Punctuality } from "@/features/traffic/format";
 import { ProposedNumber } from "@/features/traffic/ProposedNumber";
 import { trafficLink } from "@/features/traffic/view";
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 import { type Coords, useDesk } from "@/state/desk";
 import { CommandChoice } from "./CommandChoice";
 import { Faults } from "./Faults";
@@ -80,7 +80,7 @@ function Journey({ train }: { train: TrainView }) {
       <p>
         {train.origin} → {train.destination}, <Punctuality train={train} />
       </p>
-      {train.waiting_for && <p class="warning">{said(train.waiting_for)}</p>}
+      {train.waiting_for && <p class="warning">{translated(train, "waiting_for")}</p>}
       <ProposedNumber train={train} />
       <table class="calls">
         <thead>

@@ -2,7 +2,7 @@
 
 import { effect, type Signal } from "@preact/signals";
 import { useEffect, useRef } from "preact/hooks";
-import { said, t } from "@/language/translate";
+import { t, translate, translated } from "@/language/translate";
 import { CodeEditor } from "./code-editor";
 import type { Schema } from "./completion";
 import type { Draft } from "./draft";
@@ -70,12 +70,13 @@ function Problems({ draft, onChoose }: { draft: Draft; onChoose: (line: number) 
         <span class="dim">{t("Ctrl+Space suggests what fits")}</span>
       </header>
       <ul>
-        {[...errors, ...warnings].map(({ line, element, message }, place) => (
+        {[...errors, ...warnings].map(({ line, ...problem }, place) => (
           <li key={place}>
             <button type="button" onClick={() => line && onChoose(line)}>
               <span class="dim">{line && t("Line {line}", { line })}</span>
               <span>
-                <strong>{element}</strong> {said(message)}
+                <strong>{translate(problem.element_phrase) || problem.element}</strong>{" "}
+                {translated(problem, "message")}
               </span>
             </button>
           </li>

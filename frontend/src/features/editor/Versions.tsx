@@ -8,7 +8,7 @@ import { Empty } from "@/controls/buttons";
 import { Modal } from "@/controls/Modal";
 import { CopyLink } from "@/controls/PageBar";
 import { ErrorMessage } from "@/controls/status";
-import { locale, said, t } from "@/language/translate";
+import { locale, t, translate, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { address, replaceQuery } from "@/state/router";
 import type { Draft } from "./draft";
@@ -197,8 +197,8 @@ function Findings({ changes, more_changes, withdrawn_trains, obstacles }: Compar
             ? t("It must wait, because what it changes is in use")
             : t("Nothing that it changes is in use")}
         </strong>
-        {obstacles.map(({ message }) => (
-          <p key={message}>{said(message)}</p>
+        {obstacles.map((obstacle) => (
+          <p key={obstacle.message}>{translated(obstacle, "message")}</p>
         ))}
         {withdrawn_trains.length > 0 && (
           <p class="warning">
@@ -222,7 +222,7 @@ function changeRow({ kind, name, how, facts }: VersionChange) {
     <tr key={`${kind} ${name}`}>
       <td data-how={how}>{HOW[how]}</td>
       <th>
-        {kind !== "route" && <span class="dim">{said(kind)} </span>}
+        {kind !== "route" && <span class="dim">{translate(kind)} </span>}
         {name}
       </th>
       <td>

@@ -9,7 +9,7 @@ import { highlightSelectionMatches, searchKeymap } from "@codemirror/search";
 import { EditorView, highlightActiveLine, keymap, lineNumbers } from "@codemirror/view";
 import { tags } from "@lezer/highlight";
 import type { Problem } from "@/api/schema";
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 import { type Schema, suggest } from "./completion";
 
 const COLOURS = HighlightStyle.define([
@@ -69,8 +69,8 @@ export class CodeEditor {
 
   mark(errors: Problem[], warnings: Problem[]): void {
     const marks = (problems: Problem[], severity: Diagnostic["severity"]) =>
-      problems.flatMap(({ line, message }) =>
-        line ? [{ ...this.wordsOn(line), severity, message: said(message) }] : [],
+      problems.flatMap(({ line, ...problem }) =>
+        line ? [{ ...this.wordsOn(line), severity, message: translated(problem, "message") }] : [],
       );
     this.view.dispatch(
       setDiagnostics(this.view.state, [...marks(errors, "error"), ...marks(warnings, "warning")]),

@@ -1,5 +1,5 @@
 import { CloseButton } from "@/controls/buttons";
-import { said, t } from "@/language/translate";
+import { t, translate } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 
 /** The brief of the exercise that was started last, on every console, until its user puts it away. */
@@ -17,10 +17,10 @@ export function Brief() {
   return (
     <section class="brief" aria-label={t("Exercise")}>
       <header>
-        <h2 class="grow">{t("Exercise: {title}", { title: said(exercise.title) })}</h2>
+        <h2 class="grow">{t("Exercise: {title}", { title: translate(exercise.title) })}</h2>
         <CloseButton label={t("Put the brief away")} onClick={() => (briefRead.value = started.seq)} />
       </header>
-      <p>{said(exercise.brief)}</p>
+      <p>{translate(exercise.brief)}</p>
       {desk.mayInstruct && (
         <button type="button" onClick={() => desk.instruct("end-exercise")}>
           {t("End the exercise")}

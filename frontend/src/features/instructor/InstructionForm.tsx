@@ -4,7 +4,7 @@ import { useSignal } from "@preact/signals";
 import { useId, useMemo } from "preact/hooks";
 import type { VerbHelp } from "@/api/schema";
 import { type Slot, slotsOf, valuesOf, wordsOf } from "@/features/command-line/usage";
-import { said, t } from "@/language/translate";
+import { t, translate } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 
 export function InstructionForm({ verbs }: { verbs: VerbHelp[] }) {
@@ -33,7 +33,7 @@ export function InstructionForm({ verbs }: { verbs: VerbHelp[] }) {
           <option key={verb}>{verb}</option>
         ))}
       </select>
-      <p>{said(chosen.summary)}</p>
+      <p>{translate(chosen.summary)}</p>
       {slotsOf(chosen.usage).map((slot, index) => (
         <Field key={`${chosen.verb} ${index}`} slot={slot} />
       ))}

@@ -1,7 +1,7 @@
 /** The instructor's panel: exercises, and a form for each instruction that the simulator knows. */
 
 import { Empty } from "@/controls/buttons";
-import { said, t } from "@/language/translate";
+import { t, translate } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { InstructionForm } from "./InstructionForm";
 
@@ -17,8 +17,8 @@ export function Instructor() {
       {exercises.length === 0 && <Empty>{t("This network has no exercises.")}</Empty>}
       {exercises.map(({ name, title, brief }) => (
         <details key={name} name="exercise">
-          <summary>{said(title)}</summary>
-          <p class="dim">{said(brief)}</p>
+          <summary>{translate(title)}</summary>
+          <p class="dim">{translate(brief)}</p>
           <button type="button" onClick={() => desk.instruct(`exercise ${name}`)}>
             {t("Start the exercise")}
           </button>

@@ -7,7 +7,7 @@ import { useAction } from "@/api/useAction";
 import { useFetch } from "@/api/useFetch";
 import { Switch } from "@/controls/buttons";
 import { ErrorMessage, FetchStatus } from "@/controls/status";
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 
 const TOPICS = {
@@ -118,7 +118,7 @@ function Row({ hook, onRemove }: { hook: WebhookView; onRemove: () => void }) {
         {hook.failures > 0 && (
           <p class="warning">
             {t("{last_error} Failed tries: {failures}.", {
-              last_error: said(hook.last_error),
+              last_error: translated(hook, "last_error"),
               failures: hook.failures,
             })}
           </p>

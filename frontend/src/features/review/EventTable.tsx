@@ -2,7 +2,7 @@
 
 import { useState } from "preact/hooks";
 import type { DetailedEvent, IncidentOutline } from "@/api/schema";
-import { said, t } from "@/language/translate";
+import { t, tn, translate, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { dayOf, signedDuration } from "./format";
 import { reviewLink } from "./query";
@@ -124,7 +124,7 @@ function Row({
               aria-expanded={isOpen}
               onClick={() => setOpen(!isOpen)}
             >
-              {event.elements.length === 1 ? t("1 change") : t("{n} changes", { n: event.elements.length })}
+              {tn("{count} change", "{count} changes", event.elements.length)}
             </button>
           )}
           {hasStates && (isOpen || withStates) && (
@@ -154,17 +154,17 @@ export function EventText({ event }: { event: DetailedEvent }) {
     <span class="event-text">
       {event.command !== null && <code>{event.command}</code>}
       {event.command === null && !event.notices.some(({ message }) => message === event.summary) && (
-        <span>{said(event.summary)}</span>
+        <span>{translated(event, "summary")}</span>
       )}
       {event.reason && <q>{event.reason}</q>}
-      {event.obstacles.map(({ message }) => (
-        <span key={message} class="warning">
-          {said(message)}
+      {event.obstacles.map((obstacle) => (
+        <span key={obstacle.message} class="warning">
+          {translated(obstacle, "message")}
         </span>
       ))}
-      {event.notices.map(({ kind, message }) => (
-        <span key={message} class={kind === "alarm" ? "alarming" : "dim"}>
-          {said(message)}
+      {event.notices.map((notice) => (
+        <span key={notice.message} class={notice.kind === "alarm" ? "alarming" : "dim"}>
+          {translated(notice, "message")}
         </span>
       ))}
     </span>
@@ -178,7 +178,7 @@ function States({ states, most }: { states: DetailedEvent["states"]; most?: numb
     <ul class="states">
       {shown.map(([element, words]) => (
         <li key={element}>
-          <a href={reviewLink({ view: "journal", element })}>{element}</a> {words.map(said).join(", ")}
+          <a href={reviewLink({ view: "journal", element })}>{element}</a> {words.map(translate).join(", ")}
         </li>
       ))}
       {all.length > shown.length && <li>{t("Further changes: {n}", { n: all.length - shown.length })}</li>}

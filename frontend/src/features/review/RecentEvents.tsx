@@ -1,7 +1,7 @@
 import { useSignal } from "@preact/signals";
 import type { Event as JournalEvent } from "@/api/schema";
 import { Empty, Switch } from "@/controls/buttons";
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { isDeskMessage } from "@/state/store";
 
@@ -38,13 +38,15 @@ function Entry({ event }: { event: JournalEvent }) {
             <code>{event.command}</code> <span class="dim">{event.user}</span>
           </p>
         )}
-        {isDeskMessage(event) && <p>{said(event.summary)}</p>}
+        {isDeskMessage(event) && <p>{translated(event, "summary")}</p>}
         {event.obstacles[0] && (
-          <p class="warning">{t("Refused: {message}", { message: said(event.obstacles[0].message) })}</p>
+          <p class="warning">
+            {t("Refused: {message}", { message: translated(event.obstacles[0], "message") })}
+          </p>
         )}
         {event.reason && <p class="dim">{t("Reason: {reason}", { reason: event.reason })}</p>}
-        {event.notices.map(({ message }) => (
-          <p key={message}>{said(message)}</p>
+        {event.notices.map((notice) => (
+          <p key={notice.message}>{translated(notice, "message")}</p>
         ))}
       </div>
     </li>

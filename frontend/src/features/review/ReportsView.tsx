@@ -6,7 +6,7 @@ import { useFetch } from "@/api/useFetch";
 import { Choice } from "@/controls/buttons";
 import { EmptyState, Fetched, NotFound } from "@/controls/status";
 import { EstimateNote } from "@/features/traffic/format";
-import { decimal, said, t } from "@/language/translate";
+import { decimal, t, translate } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { type Query, withQuery } from "@/state/router";
 import { LATE_AFTER_S } from "@/state/time";
@@ -153,7 +153,7 @@ function Results({ report: { columns, rows, figures }, wanted }: { report: Repor
       <dl class="totals">
         {figures.map((figure) => (
           <div key={figure.key}>
-            <dt>{figure.title === figure.key ? figure.title : said(figure.title)}</dt>
+            <dt>{figure.title === figure.key ? figure.title : translate(figure.title)}</dt>
             <dd>{textOf(figure, figure.value)}</dd>
           </div>
         ))}
@@ -163,7 +163,7 @@ function Results({ report: { columns, rows, figures }, wanted }: { report: Repor
           <tr>
             {columns.map((column) => (
               <th key={column.key} class={classOf(column)}>
-                {said(column.title)}
+                {translate(column.title)}
               </th>
             ))}
           </tr>
@@ -220,7 +220,7 @@ function Value({ column, cell, wanted: { from, to }, isOneDay }: ValueProps) {
 }
 
 function textOf({ key, type }: Column, cell: Cell): string {
-  if (typeof cell !== "number") return type === "sentence" || key === "call" ? said(cell) : (cell ?? "");
+  if (typeof cell !== "number") return type === "sentence" || key === "call" ? translate(cell) : (cell ?? "");
   if (type === "delay") return signedDuration(cell);
   if (type === "duration") return duration(cell);
   return type === "share" ? `${decimal(cell.toFixed(1))} %` : count(cell);

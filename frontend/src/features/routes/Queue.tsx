@@ -1,7 +1,7 @@
 /** Rule R19: the routes that wait to be set, and the signals that are fleeted. */
 
 import { CloseButton, Empty, IconButton } from "@/controls/buttons";
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 
 export function Queue() {
@@ -16,7 +16,7 @@ export function Queue() {
   }
   return (
     <ol class="rows">
-      {queue.value.map(({ start, end, via, place, waiting }, index) => {
+      {queue.value.map(({ start, end, via, place, ...request }, index) => {
         const route = [start, end, ...(via.length ? ["via", ...via] : [])].join(" ");
         return (
           <li key={place}>
@@ -25,7 +25,7 @@ export function Queue() {
                 {index + 1}. {start} → {end}
               </strong>
               {via.length > 0 && <span>{t("via {via}", { via: via.join(", ") })}</span>}
-              <span class="dim">{said(waiting)}</span>
+              <span class="dim">{translated(request, "waiting")}</span>
             </button>
             {desk.mayCommand && index > 0 && (
               <IconButton

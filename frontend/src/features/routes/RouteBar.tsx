@@ -2,7 +2,7 @@
 
 import { Choice, CloseButton, Switch } from "@/controls/buttons";
 import { useCommandCheck } from "@/features/commands/useCommandCheck";
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import type { RouteSelection } from "./selection";
 
@@ -61,7 +61,7 @@ function RouteCheck({ selection }: { selection: RouteSelection }) {
   const hindrance = check?.obstacles[0] ?? check?.warnings[0];
   return (
     <p>
-      <code>{command}</code> {hindrance && <span class="warning">{said(hindrance.message)}</span>}
+      <code>{command}</code> {hindrance && <span class="warning">{translated(hindrance, "message")}</span>}
     </p>
   );
 }

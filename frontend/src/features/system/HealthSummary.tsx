@@ -1,9 +1,9 @@
 /** The system's health in a sentence, and then each fault with what it means and what to do. */
 
 import type { SystemPart } from "@/api/schema";
-import { said, t } from "@/language/translate";
+import { t, translate, translated } from "@/language/translate";
 import { TimeFormat } from "@/state/time";
-import { detailOf, duration, nameOf, stateOf } from "./format";
+import { duration, nameOf, stateOf } from "./format";
 import { HealthIcon } from "./HealthIcon";
 import { type Report, useSystem } from "./useSystem";
 import "./system.css";
@@ -71,17 +71,17 @@ function Cause({ parts, report, time }: Props & { parts: SystemPart[] }) {
                 </span>
               )}
             </p>
-            {part.detail && <p class="dim">{detailOf(part)}</p>}
+            {part.detail && <p class="dim">{translated(part, "detail")}</p>}
           </li>
         ))}
       </ul>
       <dl>
         <dt>{t("What it means")}</dt>
-        <dd>{said(parts[0]?.meaning)}</dd>
+        <dd>{translate(parts[0]?.meaning)}</dd>
       </dl>
       <dl>
         <dt>{t("What to do")}</dt>
-        <dd>{said(parts[0]?.advice)}</dd>
+        <dd>{translate(parts[0]?.advice)}</dd>
       </dl>
     </div>
   );

@@ -1,7 +1,7 @@
 /** Display names, states and figures for the server's components. */
 
 import type { SystemPart } from "@/api/schema";
-import { locale, said, t } from "@/language/translate";
+import { locale, t } from "@/language/translate";
 import { session } from "@/state/session";
 
 export type Health = SystemPart["health"];
@@ -40,11 +40,6 @@ const QUEUES: Record<string, string> = {
 
 export function stateOf({ state }: SystemPart): string {
   return STATES[state] ?? state;
-}
-
-/** Why a field link is down has no catalogue, and might be mistaken for another sentence. */
-export function detailOf({ kind, detail }: SystemPart): string {
-  return kind === "link" ? detail : said(detail);
 }
 
 export function networkName(id: string): string {

@@ -1,7 +1,7 @@
 /** A timetable file's import report: what was matched, what was not, and what looks wrong. */
 
 import type { Layout, UploadReport } from "@/api/schema";
-import { locale, said, t } from "@/language/translate";
+import { locale, t, translate, translated } from "@/language/translate";
 import { callsText } from "./counts";
 import { placeNamer } from "./places";
 
@@ -28,9 +28,13 @@ export function ImportReport({ report, layout }: { report: UploadReport; layout:
       <Finding
         title={t("Trains left out")}
         none={t("Every train can run.")}
-        lines={report.unmatched_trains.map(({ train, reason }) => `${train}: ${said(reason)}`)}
+        lines={report.unmatched_trains.map((each) => `${each.train}: ${translated(each, "reason")}`)}
       />
-      <Finding title={t("Warnings")} none={t("Nothing looks wrong.")} lines={report.warnings.map(said)} />
+      <Finding
+        title={t("Warnings")}
+        none={t("Nothing looks wrong.")}
+        lines={report.warnings_phrase.map(translate)}
+      />
     </div>
   );
 }

@@ -5,7 +5,7 @@ import { useMemo, useState } from "preact/hooks";
 import type { Layout, MatchedTrain, ReportedCall } from "@/api/schema";
 import { Empty } from "@/controls/buttons";
 import { EmptyState } from "@/controls/status";
-import { said, t } from "@/language/translate";
+import { t, tn, translated } from "@/language/translate";
 import { plain } from "@/state/names";
 import { trainsText } from "./counts";
 import { placeNamer } from "./places";
@@ -94,7 +94,7 @@ export function TrainTable({
                   <td>{first?.arrival === null && <Time seconds={first.departure} />}</td>
                   <td>{train.destination}</td>
                   <td>{last?.departure === null && <Time seconds={last.arrival} />}</td>
-                  <td class="dim">{said(train.runs)}</td>
+                  <td class="dim">{translated(train, "runs")}</td>
                   <td>{train.continues}</td>
                 </tr>
                 {open === train && (
@@ -111,7 +111,13 @@ export function TrainTable({
       </table>
       {!found.length && <Empty>{t("No train matches.")}</Empty>}
       {found.length > MAX_ROWS && (
-        <Empty>{t("{n} more trains: search to find them.", { n: found.length - MAX_ROWS })}</Empty>
+        <Empty>
+          {tn(
+            "{count} more train: search to find it.",
+            "{count} more trains: search to find them.",
+            found.length - MAX_ROWS,
+          )}
+        </Empty>
       )}
     </section>
   );

@@ -3,7 +3,7 @@
 import { useMemo } from "preact/hooks";
 import type { Conflict, Corridor, CorridorPlace, Preview, TrainView } from "@/api/schema";
 import { shortened, textWidth } from "@/features/diagram/text";
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { LATE_AFTER_S } from "@/state/time";
 import { Chart, type Frame, selectable } from "./Chart";
@@ -180,8 +180,8 @@ function TrainLine({ line, frame: { x, y }, now, labels, isChosen }: TrainLinePr
   );
 }
 
-function captionOf({ kind, name }: CorridorPlace): string {
-  return shortened(kind === "edge" ? said(name) : name, MAX_NAME);
+function captionOf(place: CorridorPlace): string {
+  return shortened(place.kind === "edge" ? translated(place, "name") : place.name, MAX_NAME);
 }
 
 function tenths(pixels: number): number {

@@ -1,6 +1,6 @@
 import type { TrainView } from "@/api/schema";
 import { Empty } from "@/controls/buttons";
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { statusOf } from "./calls";
 import { Punctuality } from "./format";
@@ -45,7 +45,9 @@ function Row({ train }: { train: TrainView }) {
         </span>
         <Punctuality train={train} />
         <span class="detail dim">{progress(train, (epoch) => desk.time.minutes(epoch))}</span>
-        {train.waiting_for && !train.proposed_at && <span class="detail">{said(train.waiting_for)}</span>}
+        {train.waiting_for && !train.proposed_at && (
+          <span class="detail">{translated(train, "waiting_for")}</span>
+        )}
       </button>
       <ProposedNumber train={train} />
     </li>

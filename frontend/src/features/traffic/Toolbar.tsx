@@ -14,7 +14,7 @@ import { changeView, pushView, view } from "./view";
 export type Shown = "graph" | "tracks" | "trains";
 export const VIEWS: [Shown, string][] = [
   ["graph", t("Graph")],
-  ["tracks", t("Tracks")],
+  ["tracks", t("layout|Tracks")],
   ["trains", t("Trains")],
 ];
 

@@ -7,7 +7,7 @@ import { ErrorMessage, Loading, NotFound } from "@/controls/status";
 import { AdviceButtons } from "@/features/advice/AdvicePanel";
 import type { Change } from "@/features/advice/requests";
 import { decide } from "@/features/advice/requests";
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { ChangeForm } from "./ChangeForm";
 import { callsAhead, timeOf } from "./calls";
@@ -104,7 +104,7 @@ function Traffic() {
       </h1>
       {asked.advice && !change && outlook && (
         <PreviewBar
-          text={said(advice?.text) || t("This advice no longer stands.")}
+          text={translated(advice, "text") || t("This advice no longer stands.")}
           preview={preview}
           onClose={closeAdvice}
         >
@@ -113,7 +113,7 @@ function Traffic() {
       )}
       {change && (
         <PreviewBar
-          text={said(answer?.text) || error || t("Working out the effect…")}
+          text={translated(answer, "text") || error || t("Working out the effect…")}
           tone={error ? "refused" : "plain"}
           preview={preview}
           onClose={() => setChange(null)}
@@ -122,7 +122,9 @@ function Traffic() {
             <button
               type="button"
               class="primary"
-              onClick={async () => (await decide(desk, said(answer.text), change)) && setChange(null)}
+              onClick={async () =>
+                (await decide(desk, translated(answer, "text"), change)) && setChange(null)
+              }
             >
               {t("Commit")}
             </button>

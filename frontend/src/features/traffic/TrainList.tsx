@@ -4,7 +4,7 @@ import type { TrainView } from "@/api/schema";
 import { Switch } from "@/controls/buttons";
 import { EmptyState } from "@/controls/status";
 import { decide } from "@/features/advice/requests";
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { plain } from "@/state/names";
 import { callsAhead, finalDelay, statusOf, timeOf } from "./calls";
@@ -101,7 +101,9 @@ function Row({ train, isChosen }: { train: TrainView; isChosen: boolean }) {
         <Punctuality train={train} />
       </td>
       <td>{(isForecast || train.state === "finished") && <Delay seconds={finalDelay(train)} />}</td>
-      <td class="wide">{train.proposed_at ? <ProposedNumber train={train} /> : said(train.waiting_for)}</td>
+      <td class="wide">
+        {train.proposed_at ? <ProposedNumber train={train} /> : translated(train, "waiting_for")}
+      </td>
       <td>
         <RouteSwitch train={train} label={t("Automatic routes for {number}", { number: train.number })} />
       </td>

@@ -3,7 +3,7 @@
 import type { ComponentChildren } from "preact";
 import type { TrainView } from "@/api/schema";
 import { CloseButton } from "@/controls/buttons";
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { CallCells, CallHeadings } from "./CallCells";
 import { callsAhead } from "./calls";
@@ -26,7 +26,7 @@ export function TrainPanel({ train, children }: { train: TrainView; children: Co
       <p>
         {train.origin} → {train.destination}
       </p>
-      {train.waiting_for && <p class="warning">{said(train.waiting_for)}</p>}
+      {train.waiting_for && <p class="warning">{translated(train, "waiting_for")}</p>}
       <ProposedNumber train={train} />
       <div class="actions-row">
         <RouteSwitch train={train} label={t("Automatic routes")} />

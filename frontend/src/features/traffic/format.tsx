@@ -2,17 +2,17 @@
 
 import type { CallView, TrainView } from "@/api/schema";
 import { shortened } from "@/features/diagram/text";
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { delayText, LATE_AFTER_S } from "@/state/time";
 import { changeView } from "./view";
 
 export function summary(train: TrainView): string {
-  const { number, category, origin, destination, delay, awaited, waiting_for } = train;
+  const { number, category, origin, destination, delay, awaited } = train;
   const rows = [
     `${number} ${category}`,
     `${origin} → ${destination}, ${awaited ? t("awaited") : delayText(delay)}`,
-    said(waiting_for),
+    translated(train, "waiting_for"),
   ];
   return rows.filter(Boolean).join("\n");
 }

@@ -2,7 +2,7 @@
 
 import type { Blocking, Conflict } from "@/api/schema";
 import { shortened } from "@/features/diagram/text";
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import type { Frame } from "./Chart";
 import type { Range } from "./ranges";
@@ -14,14 +14,14 @@ const MAX_LETTERS = 60;
 
 /** A diamond where the train begins to wait, and a bar for as long as it does. */
 export function ConflictMark({ conflict, frame, y }: { conflict: Conflict; frame: Frame; y: number }) {
-  const { id, time, wait, text } = conflict;
+  const { id, time, wait } = conflict;
   const until = wait === null ? frame.times[1] : time + wait;
   const choose = () => changeView({ conflict: id, advice: undefined, train: undefined });
   return (
     // biome-ignore lint/a11y/noStaticElementInteractions: the list of conflicts is the keyboard's way to it
     <g
       class="conflict-mark"
-      data-tooltip={said(text)}
+      data-tooltip={translated(conflict, "text")}
       data-chosen={view.value.conflict === id}
       transform={`translate(${frame.x(time)} ${y})`}
       onClick={choose}

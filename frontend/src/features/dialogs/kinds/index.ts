@@ -1,6 +1,6 @@
 import type { ElementView } from "@/api/schema";
 import { crossing } from "@/features/crossings/kind";
-import { said } from "@/language/translate";
+import { translate } from "@/language/translate";
 import type { ElementKind } from "@/state/elements";
 import type { Kind } from "../kind";
 import { line } from "./line";
@@ -19,7 +19,11 @@ const KINDS: { [Name in ElementKind]?: Kind<ElementView & { kind: Name }> } = {
   station,
 };
 
-const PLAIN: Kind<ElementView> = { title: ({ view }) => said(view.kind), facts: () => [], actions: () => [] };
+const PLAIN: Kind<ElementView> = {
+  title: ({ view }) => translate(view.kind),
+  facts: () => [],
+  actions: () => [],
+};
 
 export function kindOf(view: ElementView): Kind<ElementView> {
   return (KINDS[view.kind] as Kind<ElementView> | undefined) ?? PLAIN;

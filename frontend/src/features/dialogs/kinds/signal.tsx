@@ -1,5 +1,5 @@
 import type { SignalView } from "@/api/schema";
-import { said, t } from "@/language/translate";
+import { t, translate } from "@/language/translate";
 import type { Aspect, SignalKind } from "@/state/elements";
 import type { Action, Kind, Some, Subject } from "../kind";
 
@@ -15,7 +15,7 @@ const TITLES: Record<SignalKind, string> = {
 const ASPECTS: Record<Aspect, string> = {
   stop: t("stop"),
   dark: t("dark"),
-  clear: t("clear"),
+  clear: t("legend|clear"),
   caution: t("caution: expect stop"),
   "clear-expect-slow": t("clear: expect slow"),
   "slow-caution": t("slow: expect stop"),
@@ -41,7 +41,9 @@ export const signal: Kind<SignalView> = {
     [t("Aspect"), ASPECTS[view.aspect]],
     view.route_kind && [
       ROUTES[view.route_kind],
-      view.end ? t("to {end}, {route}", { end: view.end, route: said(view.route) }) : said(view.route),
+      view.end
+        ? t("to {end}, {route}", { end: view.end, route: translate(view.route) })
+        : translate(view.route),
     ],
     view.queued.length > 0 && [t("Queued"), view.queued.map(({ end }) => t("to {end}", { end })).join(", ")],
     view.fleet && [t("Fleeting"), t("on")],
@@ -49,13 +51,13 @@ export const signal: Kind<SignalView> = {
     view.stopped && [t("Held at stop"), t("by command")],
     view.crossing && [t("Held at stop"), t("for level crossing {crossing}", { crossing: view.crossing })],
     view.order && [t("Written order"), t("one train may pass at stop")],
-    view.approach && [t("Train"), said(view.approach)],
-    view.failed_lamps.length > 0 && [t("Failed lamps"), view.failed_lamps.map(said).join(", ")],
+    view.approach && [t("Train"), translate(view.approach)],
+    view.failed_lamps.length > 0 && [t("Failed lamps"), view.failed_lamps.map(translate).join(", ")],
   ],
   actions: (subject) => [...routeActions(subject), ...emergencyActions(subject)],
   faults: ({ name }) =>
     ["green", "yellow", "red", "aux-red"].map((lamp) => [
-      t("Fail {lamp}", { lamp: said(lamp) }),
+      t("Fail {lamp}", { lamp: translate(lamp) }),
       `fail ${name} ${lamp}`,
     ]),
   Panel: ({ name, desk }) =>

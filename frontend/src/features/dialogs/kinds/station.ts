@@ -1,6 +1,6 @@
 import type { StationView } from "@/api/schema";
 import { holdingActions } from "@/features/desks/handover";
-import { said, t } from "@/language/translate";
+import { t, translate } from "@/language/translate";
 import type { Fact, Kind } from "../kind";
 
 export const station: Kind<StationView> = {
@@ -10,8 +10,8 @@ export const station: Kind<StationView> = {
     view.asked_by && [t("Asked for by"), view.asked_by],
     view.offered_to && [t("Offered to"), view.offered_to],
     [t("Automatic routes"), view.ars ? t("on") : t("off")],
-    [t("Power"), said(view.power)],
-    [t("Lighting"), said(view.lighting)],
+    [t("Power"), translate(view.power)],
+    [t("Lighting"), translate(view.lighting)],
     ...Object.entries(view.counters).map(([verb, count]): Fact | false => count > 0 && [verb, `${count} ×`]),
   ],
   actions: ({ name, view, desk }) => [

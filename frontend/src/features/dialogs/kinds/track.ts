@@ -1,6 +1,6 @@
 import type { DerailerView, DiamondView, PointView, SectionView } from "@/api/schema";
 import { proposedFor } from "@/features/traffic/calls";
-import { said, t } from "@/language/translate";
+import { t, translate } from "@/language/translate";
 import type { Use } from "@/state/elements";
 import type { Action, Fact, Kind, Some, Subject } from "../kind";
 
@@ -50,7 +50,7 @@ type Movable = Subject<PointView | DerailerView>;
 
 function detectionFacts({ view }: Detected): Some<Fact> {
   return [
-    [t("Track"), said(view.occupancy)],
+    [t("Track"), translate(view.occupancy)],
     view.use && [t("Locked in"), USES[view.use]],
     view.trains.length > 0 && [t("Train"), view.trains.join(", ")],
   ];
@@ -89,7 +89,7 @@ function detectionFaults({ name, view }: Detected): Some<Action> {
 }
 
 function positionText(position: string): string {
-  return { on: t("derailer|on"), off: t("derailer|off") }[position] ?? said(position);
+  return { on: t("derailer|on"), off: t("derailer|off") }[position] ?? translate(position);
 }
 
 function positionFacts({ view }: Movable): Some<Fact> {

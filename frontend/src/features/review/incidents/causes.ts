@@ -1,7 +1,7 @@
 /** What an incident is called: its cause, and its title. */
 
 import type { Cause, IncidentOutline } from "@/api/schema";
-import { said, t } from "@/language/translate";
+import { t, translated } from "@/language/translate";
 
 export const CAUSES: Record<Cause, string> = {
   "passed-at-stop": t("Signal passed at stop"),
@@ -14,6 +14,8 @@ export const CAUSES: Record<Cause, string> = {
 };
 
 /** A command, or the title of one opened by hand, is in a user's words. */
-export function titleOf({ cause, title }: Pick<IncidentOutline, "cause" | "title">): string {
-  return cause === "by-hand" || cause === "registered-command" ? title : said(title);
+export function titleOf({ cause, ...incident }: Pick<IncidentOutline, "cause" | "title">): string {
+  return cause === "by-hand" || cause === "registered-command"
+    ? incident.title
+    : translated(incident, "title");
 }

@@ -1,4 +1,4 @@
-"""Who is asking, and what they may do. A route says `auth=allow(ROLE, …)`; by default any role may."""
+"""Authentication and permissions. A route says `auth=allow(ROLE, …)`; by default any role may use it."""
 
 from contextlib import suppress
 from dataclasses import dataclass
@@ -20,19 +20,21 @@ from ctc.engine.trials import is_served
 
 
 @dataclass(frozen=True, slots=True)
-class Terms:
+class Permission:
+    """Who may use a route."""
+
     roles: tuple[Role, ...]
     whole_area: bool = False
 
 
 class TokenAuth(HttpBearer):
-    def __init__(self, terms: Terms) -> None:
+    def __init__(self, permission: Permission) -> None:
         super().__init__()
-        self.terms = terms
+        self.permission = permission
 
     def authenticate(self, request: HttpRequest, token: str) -> User | None:
         user = user_of_token(token.strip())
-        return _admit(request, user, self.terms) if user else None
+        return _authorise(request, user, self.permission) if user else None
 
 
 class SessionAuth(AuthBase):
@@ -40,32 +42,32 @@ class SessionAuth(AuthBase):
     openapi_in = "cookie"
     openapi_name = settings.SESSION_COOKIE_NAME
 
-    def __init__(self, terms: Terms) -> None:
+    def __init__(self, permission: Permission) -> None:
         super().__init__()
-        self.terms = terms
+        self.permission = permission
 
     def __call__(self, request: HttpRequest) -> User | None:
         if "Authorization" in request.headers or not isinstance(request.user, User):
             return None
         require_csrf_token(request)
-        return _admit(request, request.user, self.terms)
+        return _authorise(request, request.user, self.permission)
 
 
 def allow(*roles: Role) -> list[Any]:
-    return _by_token_or_session(Terms(roles))
+    return _by_token_or_session(Permission(roles))
 
 
 def allow_whole_area() -> list[Any]:
-    """For what bears on every station of a network, and so is not for a desk that may work only some."""
-    return _by_token_or_session(Terms(OPERATORS, whole_area=True))
+    """Allows supervisors and those dispatchers who may work every station of the network."""
+    return _by_token_or_session(Permission(OPERATORS, whole_area=True))
 
 
-def _by_token_or_session(terms: Terms) -> list[Any]:
-    return [TokenAuth(terms), SessionAuth(terms)]
+def _by_token_or_session(permission: Permission) -> list[Any]:
+    return [TokenAuth(permission), SessionAuth(permission)]
 
 
 def address_of(request: HttpRequest) -> str:
-    """Behind the proxy, the address that it added last: the client can write the others."""
+    """The client's IP address. Behind the proxy it is the one added last: the client can write the others."""
     forwarded = request.headers.get("X-Forwarded-For", "") if environment.public_url() else ""
     # Some proxies add a port, or write `unknown`. PostgreSQL stores nothing but an address as one.
     for said in (forwarded.rpartition(",")[2].strip(), request.META.get("REMOTE_ADDR") or ""):
@@ -84,14 +86,16 @@ def require_csrf_token(request: HttpRequest) -> None:
         raise HttpError(403, "The request is from another site, or lacks the X-CSRFToken header.")
 
 
-def _admit(request: HttpRequest, user: User, terms: Terms) -> User:
-    if user.role not in terms.roles:
-        raise HttpError(403, f"The role {user.role} may not do this; it takes {' or '.join(terms.roles)}.")
+def _authorise(request: HttpRequest, user: User, permission: Permission) -> User:
+    if user.role not in permission.roles:
+        raise HttpError(
+            403, f"The role {user.role} may not do this; it takes {' or '.join(permission.roles)}."
+        )
     # Checked here so that no route can forget it, and so that only users learn which networks there are.
     network = request.resolver_match.kwargs.get("network") if request.resolver_match else None
     if network is not None and not is_served(network):
         raise HttpError(404, f"There is no such network here, only {', '.join(environment.networks())}.")
-    if terms.whole_area and network and user.stations_in(network) is not None:
+    if permission.whole_area and network and user.stations_in(network) is not None:
         raise HttpError(403, "This bears on the whole area, so it takes a desk that may work every station.")
     database.return_to_pool()  # most routes now wait for an engine
     return user

@@ -30,6 +30,7 @@ class CredentialCache:
         return user if time.time() < expires else None
 
     def copy(self) -> None:
+        """Refreshes the cache from the database, if that is due."""
         if time.monotonic() < self._next_copy:
             return
         started = time.monotonic()

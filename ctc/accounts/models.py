@@ -7,7 +7,7 @@ DEMO_USER = "demo"
 
 
 class User(AbstractBaseUser):
-    """Never deleted, only disabled, so that a name in the journal stays one person's."""
+    """An account. It is never deleted, only disabled, so that a name in the journal stays one person's."""
 
     username = models.CharField(max_length=64, unique=True)
     role = models.CharField(max_length=16, choices=[(role.value, role.value) for role in Role])
@@ -26,7 +26,7 @@ class User(AbstractBaseUser):
         return self.username == DEMO_USER and not self.has_usable_password()
 
     def stations_in(self, network: str) -> tuple[str, ...] | None:
-        """Those that the user may work, or None for all of them."""
+        """The stations that the user may work, or None for all of them."""
         if not self.is_active or self.role not in OPERATORS:
             return ()
         if self.role == Role.SUPERVISOR or self.stations is None:

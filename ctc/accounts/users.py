@@ -49,7 +49,7 @@ def checked_name(name: str) -> str:
 
 
 def stored_password(password: str | None) -> str:
-    """What is kept of a password. With none, nothing signs in."""
+    """Validates and hashes a password. None gives a hash that no password matches."""
     if password is not None:
         try:
             validate_password(password)
@@ -88,10 +88,10 @@ def user_of_token(token: str) -> User | None:
     return next(iter(User.objects.raw(USER_OF_TOKEN, [token_digest(token)])), None)
 
 
-def user_of_session(held: Mapping[str, str], users: Mapping[str, User]) -> User | None:
-    """By what a session holds, among users by their numbers. A new password has ended it."""
-    user = users.get(held.get(SESSION_KEY, ""))
-    is_good = user and constant_time_compare(held.get(HASH_SESSION_KEY, ""), user.get_session_auth_hash())
+def user_of_session(data: Mapping[str, str], users: Mapping[str, User]) -> User | None:
+    """The user of a session's data, among `users` by id. None if the password has changed since."""
+    user = users.get(data.get(SESSION_KEY, ""))
+    is_good = user and constant_time_compare(data.get(HASH_SESSION_KEY, ""), user.get_session_auth_hash())
     return user if is_good else None
 
 
@@ -102,46 +102,44 @@ class Credential(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Admission:
-    """The terms on which a socket was let in."""
+    """Who opened a WebSocket, by which credential, and with what account at the time."""
 
     user: str
     credential: str  # a token's digest, or a session's key
-    standing: str
+    state: str  # of the account
 
     @classmethod
     def of(cls, user: User, credential: str) -> "Admission":
-        return cls(user.username, credential, _standing(user))
+        return cls(user.username, credential, _account_state(user))
 
 
 def admissions(credentials: set[Credential]) -> dict[Credential, Admission]:
-    """For those that are good."""
+    """Authenticates many credentials at once. Invalid ones are left out."""
     digests, keys = ([key for kind, key in credentials if kind == wanted] for wanted in ("token", "session"))
     tokens = Token.objects.filter(digest__in=digests, user__is_active=True).select_related("user")
     found = {Credential("token", token.digest): token.user for token in tokens}
     sessions = Session.objects.filter(pk__in=keys, expire_date__gt=timezone.now())
-    held = {session.session_key: session.get_decoded() for session in sessions}
-    signed_in = User.objects.filter(pk__in=[each.get(SESSION_KEY) for each in held.values()], is_active=True)
+    data = {session.session_key: session.get_decoded() for session in sessions}
+    signed_in = User.objects.filter(pk__in=[each.get(SESSION_KEY) for each in data.values()], is_active=True)
     users = {str(user.pk): user for user in signed_in}
-    for key, contents in held.items():
+    for key, contents in data.items():
         if user := user_of_session(contents, users):
             found[Credential("session", key)] = user
     return {credential: Admission.of(user, credential.key) for credential, user in found.items()}
 
 
-def lapsed(admitted: set[Admission]) -> set[Admission]:
-    """Those whose token or session has ended, or whose user's account has changed since."""
+def expired_admissions(admitted: set[Admission]) -> set[Admission]:
+    """The admissions whose token or session has ended, or whose user's account has changed since."""
     credentials = {each.credential for each in admitted}
     tokens = Token.objects.filter(digest__in=credentials)
     sessions = Session.objects.filter(pk__in=credentials, expire_date__gt=timezone.now())
     good = {*tokens.values_list("digest", flat=True), *sessions.values_list("pk", flat=True)}
     users = User.objects.filter(username__in={each.user for each in admitted}, is_active=True)
-    standing = {user.username: _standing(user) for user in users}
-    return {
-        each for each in admitted if each.credential not in good or each.standing != standing.get(each.user)
-    }
+    states = {user.username: _account_state(user) for user in users}
+    return {each for each in admitted if each.credential not in good or each.state != states.get(each.user)}
 
 
-def _standing(user: User) -> str:
+def _account_state(user: User) -> str:
     return f"{user.role} {user.stations} {_password_mark(user)}"
 
 
@@ -160,7 +158,7 @@ def user_of_link(code: str) -> User | None:
 
 
 def _password_mark(user: User) -> str:
-    """A new password ends the user's links, as it ends their sessions."""
+    """A fingerprint of the password, so that a new one ends the user's links as it ends their sessions."""
     return user.get_session_auth_hash()[:8]
 
 

@@ -115,12 +115,12 @@ def _part(data: Path | None, *variables: str) -> Iterator["PartRunner"]:
     _require("DATABASE_URL", "REDIS_URL", *variables)
     from ctc.common import logs
     from ctc.common.bootstrap import choose_folder, open_database
-    from ctc.integrations.addresses import opened_ranges
+    from ctc.integrations.addresses import allowed_ranges
     from ctc.processes.broker import check_redis
     from ctc.processes.supervisor import Supervisor
 
     logs.start("supervisor")
-    opened_ranges()
+    allowed_ranges()
     environment.channels()
     folder = choose_folder(data)
     with folder.serving() as folder_lock, Supervisor([folder_lock]) as supervisor:

@@ -30,16 +30,16 @@ from stations.reader import parse_network
 from stations.table import derive_plan
 from stations.table.rows import RouteRow, station_rows
 
-Job = Literal["check", "picture", "table", "workbook"]
+Job = Literal["check", "preview", "table", "workbook"]
 
-SECONDS: dict[Job, float] = {"check": 8, "picture": 8, "table": 10, "workbook": 30}  # of the processor's time
+CPU_SECONDS: dict[Job, float] = {"check": 8, "preview": 8, "table": 10, "workbook": 30}
 MEMORY = 2**30  # bytes
 SLOWEST = 6  # how many times as long a job may take on a busy machine
 TIMEOUT = 10  # seconds to wait for the jobs of others
 
 
-class Busy(Exception):
-    pass
+class ReaderBusy(Exception):
+    """Other users' drafts have kept the reader for too long."""
 
 
 class CheckedDraft(TypedDict):
@@ -56,23 +56,25 @@ class ControlTable(TypedDict):
     routes: list[RouteRow]
 
 
-class Reader:
+class DraftReader:
+    """The web process's end of the child process, which it starts when needed."""
+
     def __init__(self) -> None:
-        self._turn = threading.Lock()
+        self._lock = threading.Lock()
         self._running: tuple[subprocess.Popen[bytes], Connection] | None = None
 
     def check(self, source: str) -> Named:
-        """It is sound, and light enough for an engine to take up."""
+        """The draft's id and name, if it is valid and light enough for an engine."""
         return msgspec.json.decode(self.ask("check", source), type=Named)
 
     def ask(self, job: Job, source: str, station: str = "") -> bytes:
-        """Raises BadInput with the file's problems."""
-        if not self._turn.acquire(timeout=TIMEOUT):
-            raise Busy
+        """Runs a job and returns its result. Raises BadInput with the file's problems."""
+        if not self._lock.acquire(timeout=TIMEOUT):
+            raise ReaderBusy
         try:
             problems, answer = self._exchange(job, source, station)
         finally:
-            self._turn.release()
+            self._lock.release()
         if problems:
             raise BadInput(problems)
         return answer
@@ -89,11 +91,11 @@ class Reader:
             self._running = _start()
         _, pipe = self._running
         with suppress(EOFError, OSError):
-            pipe.send_bytes(msgspec.msgpack.encode((job, source, station, SECONDS[job])))
-            if pipe.poll(SLOWEST * SECONDS[job]):
+            pipe.send_bytes(msgspec.msgpack.encode((job, source, station, CPU_SECONDS[job])))
+            if pipe.poll(SLOWEST * CPU_SECONDS[job]):
                 return msgspec.msgpack.decode(pipe.recv_bytes(), type=tuple[list[Problem], bytes])
         self.close()
-        limits = tr("{seconds:g} s or {size} GB", SECONDS[job], MEMORY >> 30)
+        limits = tr("{seconds:g} s or {size} GB", CPU_SECONDS[job], MEMORY >> 30)
         return [
             Problem(tr("too heavy for the editor: it takes over {limits}; use the command line", limits))
         ], b""
@@ -115,7 +117,7 @@ def _read(source: str) -> tuple[Network, Plan]:
 
 
 @lru_cache(maxsize=1)
-def _picture(source: str) -> CheckedDraft:
+def _preview(source: str) -> CheckedDraft:
     network, plan = _read(source)
     railway = Railway(network, plan=plan)
     return {
@@ -127,7 +129,7 @@ def _picture(source: str) -> CheckedDraft:
     }
 
 
-def _do(job: Job, source: str, station: str) -> bytes:
+def _run_job(job: Job, source: str, station: str) -> bytes:
     network, plan = _read(source)
     if job == "workbook":
         from stations.table.workbook import workbook  # openpyxl is slow to load
@@ -137,8 +139,8 @@ def _do(job: Job, source: str, station: str) -> bytes:
         if station not in network.stations:
             raise BadInput(tr("The file has no station {station}.", station))
         return msgspec.json.encode(ControlTable(routes=station_rows(plan, network.stations[station])))
-    picture = _picture(source)
-    return msgspec.json.encode(picture if job == "picture" else Named(network.id, network.name))
+    preview = _preview(source)
+    return msgspec.json.encode(preview if job == "preview" else Named(network.id, network.name))
 
 
 def _serve(pipe: Connection) -> None:
@@ -151,7 +153,7 @@ def _serve(pipe: Connection) -> None:
             signal.setitimer(signal.ITIMER_PROF, seconds)  # its signal ends the process
             answer: tuple[list[Problem], bytes]
             try:
-                answer = [], _do(job, source, station)
+                answer = [], _run_job(job, source, station)
             except BadInput as error:
                 answer = error.problems, b""
             # A name that was read from a file is a subclass of str.

@@ -26,15 +26,16 @@ class Target(NamedTuple):
     path: str
 
 
-def opened_ranges() -> Ranges:
+def allowed_ranges() -> Ranges:
+    """The private address ranges that the operator has allowed."""
     try:
         return [ip_network(word) for word in os.environ.get(SETTING, "").replace(",", " ").split()]
     except ValueError as error:
         raise BadInput(f"{SETTING}: {error}; list ranges such as 10.1.0.0/16") from None
 
 
-def target_of(url: str, opened: Ranges) -> Target:
-    """Raises BadInput. What a name stands for is checked at each delivery, by `check_address`."""
+def target_of(url: str, allowed: Ranges) -> Target:
+    """Parses a webhook's URL, or raises BadInput. A name's addresses are checked at each delivery."""
     try:
         parts = urlsplit(url)
         host, port = parts.hostname or "", parts.port
@@ -47,15 +48,15 @@ def target_of(url: str, opened: Ranges) -> Target:
             N_("url: It must not hold a user name or password; the signature shows who is sending.")
         )
     if host.rstrip(".").rpartition(".")[2] == "localhost":
-        check_address("127.0.0.1", opened)
+        check_address("127.0.0.1", allowed)
     elif not _NAME.fullmatch(host):
-        check_address(host, opened)
+        check_address(host, allowed)
     path = (parts.path or "/") + (f"?{parts.query}" if parts.query else "")
     return Target(parts.scheme == "https", host, port or _PORTS[parts.scheme], parts.netloc, path)
 
 
-def check_address(text: str, opened: Ranges) -> None:
-    """Public addresses pass; private and loopback ones only in an opened range; the rest never."""
+def check_address(text: str, allowed: Ranges) -> None:
+    """Public addresses pass; private and loopback ones only in an allowed range; the rest never."""
     try:
         address = _unwrapped(ip_address(text))
     except ValueError:
@@ -66,7 +67,7 @@ def check_address(text: str, opened: Ranges) -> None:
             tr("url: {address} is a link-local or special address, which is never allowed.", address)
         )
     is_public = address.is_global and not (isinstance(address, IPv6Address) and address.is_site_local)
-    if not is_public and not any(address in each for each in opened):
+    if not is_public and not any(address in each for each in allowed):
         raise BadInput(
             tr(
                 "url: {address} is a private address. To allow it, list its range in {setting}.",

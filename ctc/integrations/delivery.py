@@ -11,7 +11,7 @@ import msgspec
 from django.db.models import F, Max
 
 from ctc.common import environment
-from ctc.integrations.addresses import opened_ranges
+from ctc.integrations.addresses import allowed_ranges
 from ctc.integrations.messages import KINDS, message_for
 from ctc.integrations.models import Webhook
 from ctc.integrations.posting import NotDelivered, post
@@ -43,7 +43,7 @@ def deliver(pk: int) -> None:
             continue
         try:
             id = f"{environment.installation()}-{hook.pk}-{entry.seq}"
-            post(hook.url, hook.secret, id, msgspec.json.encode(message), opened_ranges())
+            post(hook.url, hook.secret, id, msgspec.json.encode(message), allowed_ranges())
         except NotDelivered as failure:
             retry_at = time.time() + back_off(hook.failures)
             why = msgspec.to_builtins(phrase_of(as_phrase(failure)))

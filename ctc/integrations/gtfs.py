@@ -20,7 +20,7 @@ Rows = Iterable[Sequence[object]]
 
 
 def static_feed(trips: Trips, today: date, address: str) -> bytes:
-    """`address` is the server's, for the agency must have one."""
+    """The feed as a zip file. `address` is the server's, for the agency must have one."""
     network, names = trips.network, place_names(trips.network)
     found: dict[str, Trip] = {}
     dates: dict[str, set[date]] = {}

@@ -29,7 +29,7 @@ def trip_updates(trips: Trips, runs: list[View], now: float) -> bytes:
 
 
 def _updates(trips: Trips, run: View) -> Iterator[TripUpdate]:
-    """A run that its booked trip cannot describe cancels that trip, and is a new one."""
+    """The updates of a run. One that its booked trip cannot describe cancels that trip, and is a new one."""
     day, zone = date.fromisoformat(run["date"]), trips.network.timezone
     calls = [
         call
@@ -44,7 +44,7 @@ def _updates(trips: Trips, run: View) -> Iterator[TripUpdate]:
             start_date=f"{trip.date(day):%Y%m%d}",
             start_time=gtfs_time(trip.times[0].arrival),
         )
-        stops = _along(trip, calls, day_start(trip.date(day), zone), run["amended"]) if runs else None
+        stops = _stop_updates(trip, calls, day_start(trip.date(day), zone), run["amended"]) if runs else None
         booked.schedule_relationship = TripDescriptor.SCHEDULED if stops else TripDescriptor.CANCELED
         yield _with_vehicle(TripUpdate(trip=booked, stop_time_update=stops), run)
         if stops:
@@ -66,13 +66,13 @@ def _updates(trips: Trips, run: View) -> Iterator[TripUpdate]:
 
 
 def _with_vehicle(update: TripUpdate, run: View) -> TripUpdate:
-    """The stock is not known by any name but its train's."""
+    """Names the vehicle after its train, for the stock has no name of its own."""
     update.vehicle.id, update.vehicle.label = run["key"], run["number"]
     return update
 
 
-def _along(trip: Trip, calls: list[View], start: float, amended: bool) -> list[Update] | None:
-    """None if the run goes, or stops, where the trip does not."""
+def _stop_updates(trip: Trip, calls: list[View], start: float, amended: bool) -> list[Update] | None:
+    """An update for each stop of the trip. None if the run goes, or stops, where the trip does not."""
     updates, left = [], list(calls)
     for sequence, booked in enumerate(trip.times, 1):
         call = left.pop(0) if left and left[0]["station"] == booked.place else None

@@ -2,7 +2,7 @@ from django.db import models
 
 
 class Webhook(models.Model):
-    """A receiver, and how far through the journal it has been told."""
+    """A receiver's address, and how far its deliveries have got in the journal."""
 
     network = models.CharField(max_length=100)
     url = models.TextField()

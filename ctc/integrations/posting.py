@@ -28,8 +28,8 @@ def new_secret() -> str:
     return _PREFIX + base64.b64encode(secrets.token_bytes(32)).decode()
 
 
-def post(url: str, secret: str, id: str, body: bytes, opened: Ranges, patience: float = TIMEOUT) -> None:
-    """Any answer but a 2xx is a failure, a redirect too. The answer's body is never read."""
+def post(url: str, secret: str, id: str, body: bytes, allowed: Ranges, timeout: float = TIMEOUT) -> None:
+    """Signs and sends a message. Any answer but a 2xx is a failure, a redirect too. Its body is not read."""
     sent = str(int(time.time()))
     key = base64.b64decode(secret.removeprefix(_PREFIX))
     signature = base64.b64encode(hmac.digest(key, f"{id}.{sent}.".encode() + body, "sha256")).decode()
@@ -41,13 +41,13 @@ def post(url: str, secret: str, id: str, body: bytes, opened: Ranges, patience: 
         "webhook-signature": f"v1,{signature}",
     }
     try:
-        target = target_of(url, opened)
-        with _connect(target, opened, patience) as line:
-            status = _exchange(line, target, headers, body, patience)
+        target = target_of(url, allowed)
+        with _connect(target, allowed, timeout) as sock:
+            status = _exchange(sock, target, headers, body, timeout)
     except BadInput as refusal:
         raise NotDelivered(str(refusal).removeprefix("url: ")) from None
     except TimeoutError:
-        raise NotDelivered(tr("No answer came within {seconds:g} s.", patience)) from None
+        raise NotDelivered(tr("No answer came within {seconds:g} s.", timeout)) from None
     except http.client.HTTPException:
         raise NotDelivered(N_("The receiver gave no HTTP answer.")) from None
     except OSError as error:
@@ -56,14 +56,14 @@ def post(url: str, secret: str, id: str, body: bytes, opened: Ranges, patience: 
         raise NotDelivered(tr("The receiver answered {status}.", status))
 
 
-def _connect(target: Target, opened: Ranges, patience: float) -> socket.socket:
-    """To the very address that was checked, so that a name cannot change its meaning in between."""
+def _connect(target: Target, allowed: Ranges, timeout: float) -> socket.socket:
+    """Connects to the very address that was checked, so that DNS rebinding cannot slip in between."""
     found = socket.getaddrinfo(target.host, target.port, type=socket.SOCK_STREAM)
     addresses = [str(each[4][0]) for each in found[:_MOST_ADDRESSES]]
 
     def connect(address: str) -> socket.socket:
-        check_address(address, opened)
-        return socket.create_connection((address, target.port), patience / len(addresses))
+        check_address(address, allowed)
+        return socket.create_connection((address, target.port), timeout / len(addresses))
 
     for address in addresses[:-1]:
         with suppress(BadInput, OSError):
@@ -72,11 +72,11 @@ def _connect(target: Target, opened: Ranges, patience: float) -> socket.socket:
 
 
 def _exchange(
-    line: socket.socket, target: Target, headers: dict[str, str], body: bytes, patience: float
+    sock: socket.socket, target: Target, headers: dict[str, str], body: bytes, timeout: float
 ) -> int:
-    line.settimeout(patience)
+    sock.settimeout(timeout)
     late = threading.Event()
-    with line.dup() as handle, closing(http.client.HTTPConnection(target.host, target.port)) as connection:
+    with sock.dup() as handle, closing(http.client.HTTPConnection(target.host, target.port)) as connection:
 
         def hang_up() -> None:
             late.set()
@@ -84,12 +84,12 @@ def _exchange(
                 handle.shutdown(socket.SHUT_RDWR)
 
         # A socket's own time-out starts again with each byte, so a receiver could drip for ever.
-        deadline = threading.Timer(patience, hang_up)
+        deadline = threading.Timer(timeout, hang_up)
         deadline.start()
         try:
             if target.is_secure:
-                line = ssl.create_default_context().wrap_socket(line, server_hostname=target.host)
-            connection.sock = line
+                sock = ssl.create_default_context().wrap_socket(sock, server_hostname=target.host)
+            connection.sock = sock
             connection.request("POST", target.path, body, headers | {"Host": target.authority})
             with connection.getresponse() as answer:
                 return answer.status

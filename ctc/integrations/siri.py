@@ -18,11 +18,11 @@ _NOT_CODE: Final = re.compile(r"[^A-Za-z0-9.-]")
 
 
 def estimated_timetable(trips: Trips, runs: list[View], now: float) -> bytes:
-    return _Delivery(trips).written(runs, now)
+    return _Delivery(trips).to_xml(runs, now)
 
 
 def code(text: str) -> str:
-    """A reference holds only an XML name's characters, so `IC 432` becomes `IC_20_432`."""
+    """Escapes text as a SIRI reference, which is an XML name: `IC 432` becomes `IC_20_432`."""
     return _NOT_CODE.sub(lambda found: f"_{ord(found[0]):X}_", text)
 
 
@@ -31,7 +31,7 @@ class _Delivery:
         self._trips = trips
         self._zone = ZoneInfo(trips.network.timezone)
 
-    def written(self, runs: list[View], now: float) -> bytes:
+    def to_xml(self, runs: list[View], now: float) -> bytes:
         root, time = Element("Siri", xmlns=_NAMESPACE, version=_VERSION), self._time(now)
         producer = code(self._trips.network.id)
         if runs:
@@ -140,7 +140,7 @@ def _add(parent: Element, name: str, **fields: object) -> Element:
 
 
 def _fill(element: Element, **fields: object) -> None:
-    """In the order given, which the schema fixes. What has no value is left out."""
+    """Adds child elements in the order given, which the schema fixes. What has no value is left out."""
     for name, value in fields.items():
         if value not in (None, ""):
             text = str(value).lower() if isinstance(value, bool) else str(value)

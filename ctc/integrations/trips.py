@@ -24,15 +24,15 @@ class Trip(NamedTuple):
     id: str
     train: Train
     times: tuple[StopTime, ...]
-    days_early: (
-        int  # GTFS has no negative times, so a run that begins before its day belongs to the one before
-    )
+    days_early: int  # GTFS has no negative times, so a run that begins before its day is the day before's
 
     def date(self, service_date: date) -> date:
         return service_date - self.days_early * _DAY
 
 
 class Trips:
+    """A timetable's trips, each worked out when it is first needed."""
+
     def __init__(self, network: Network, timetable: Timetable) -> None:
         self.network = network
         self.timetable = timetable
@@ -51,7 +51,7 @@ class Trips:
         return next((self._trip(train, day, self._clocks(day)) for train in booked), None)
 
     def _clocks(self, day: date) -> tuple[float, ...]:
-        """Days that agree in this have the same trips."""
+        """The lengths of the days around this one. Days that agree in them have the same trips."""
         zone = self.network.timezone
         return tuple(day_start(day + near * _DAY, zone) - day_start(day, zone) for near in _NEAR_DAYS)
 

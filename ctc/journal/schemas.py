@@ -49,13 +49,13 @@ class PeriodQuery(BaseModel):
         return start, end
 
     def refuse_archived(self, network: str) -> None:
-        """An empty answer would say that nothing happened then."""
+        """Raises a 410 for an archived period, since an empty answer would say that nothing happened."""
         end = self.bounds(network)[1]
         if end is not None and history.archived_note(network, end):
             raise history.archived_time(network)
 
 
-class Area(Struct):
+class StoredLayout(Struct):
     """The part of a stored layout that requests are checked against."""
 
     timezone: str
@@ -68,14 +68,15 @@ class Area(Struct):
         return ZoneInfo(self.timezone)
 
 
-def area_of(network: str, seq: int | None = None) -> Area:
+def stored_layout(network: str, seq: int | None = None) -> StoredLayout:
     layout = history.layout_at(network, seq)
     if layout is None:
         raise client.EngineAway
-    return msgspec.json.decode(layout, type=Area)
+    return msgspec.json.decode(layout, type=StoredLayout)
 
 
 def read_time(network: str, field: str, text: str | None) -> float | None:
+    """Seconds since the epoch for a `Time`, or a 422 that names the field."""
     if not text:
         return None
     try:
@@ -85,7 +86,7 @@ def read_time(network: str, field: str, text: str | None) -> float | None:
             # An offset's plus sign that was not escaped arrives as a space.
             moment = datetime.fromisoformat(text[:11] + text[11:].replace(" ", "+"))
         if moment.year in YEARS:
-            return moment.replace(tzinfo=moment.tzinfo or area_of(network).zone).timestamp()
+            return moment.replace(tzinfo=moment.tzinfo or stored_layout(network).zone).timestamp()
     except (ValueError, OverflowError, OSError):
         pass
     raise HttpError(422, f"{field}: Give a time such as 2026-03-02T07:30.")

@@ -14,7 +14,7 @@ from pathlib import Path
 from ctc.common import logs
 from ctc.common.bootstrap import choose_folder, open_database
 from ctc.common.folder import DataFolder
-from ctc.integrations.addresses import opened_ranges
+from ctc.integrations.addresses import allowed_ranges
 from ctc.processes import child
 from ctc.processes.broker import broker
 from ctc.processes.listener import listen, own_address, own_url
@@ -59,7 +59,7 @@ Welcome = Callable[[DataFolder, str], list[str]]  # given the server's address, 
 def serve(networks: Sequence[NetworkFiles], options: Options, welcome: Welcome) -> int:
     """Runs until it is told to stop, and gives the exit status."""
     logs.start("supervisor")
-    opened_ranges()  # a mistake in them is told now, not at the first webhook
+    allowed_ranges()  # a mistake in them is told now, not at the first webhook
     folder = choose_folder(options.data)
     ids = [served.network.id for served in networks]
     shares = [ids[first :: options.engines] for first in range(min(options.engines, len(ids)))]

@@ -13,7 +13,7 @@ from channels.generic.websocket import AsyncWebsocketConsumer
 from django.db import DatabaseError
 from redis import RedisError
 
-from ctc.accounts.users import Admission, lapsed
+from ctc.accounts.users import Admission, expired_admissions
 from ctc.common import environment
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import ReportPresence
@@ -61,7 +61,7 @@ class OpenSockets:
         while True:
             await asyncio.sleep(CHECK_INTERVAL)
             with suppress(DatabaseError):
-                ended = await database_sync_to_async(lapsed)(set(self.admitted.values()))
+                ended = await database_sync_to_async(expired_admissions)(set(self.admitted.values()))
                 for socket in [socket for socket, held in self.admitted.items() if held in ended]:
                     socket.leave()
                     await socket.close(SIGNED_OUT)

@@ -36,30 +36,15 @@ api = DescribedAPI(
     docs_url=None,
 )
 for exception in (Exception, Http404, HttpError, ValidationError):
-    api.add_exception_handler(exception, errors.explain)
+    api.add_exception_handler(exception, errors.handle_exception)
 
 # A route under `/networks/{network}/` is reached only for a network that is served.
 for module in (
-    session,
-    users,
-    desks,
-    state,
-    commands,
-    entries,
-    simulation,
-    timetable,
-    trains,
-    feeds,
-    webhooks,
-    graph,
-    advice,
-    crossing_design,
-    search,
-    replay,
-    incidents,
-    reports,
-    drafts,
-    versions,
+    *(session, users),
+    *(state, commands, desks, simulation, timetable, trains, graph, advice),
+    *(feeds, webhooks),
+    *(entries, search, replay, incidents, reports),
+    *(drafts, versions, crossing_design),
     system,
 ):
     api.add_router("", module.router)

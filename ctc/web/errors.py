@@ -11,7 +11,7 @@ from django.db import DatabaseError
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from ninja.errors import HttpError, ValidationError
 
-from ctc.editor.drafts import Busy
+from ctc.editor.drafts import ReaderBusy
 from ctc.engine.rpc.client import EngineAway, JournalAway
 from ctc.journal.history import Archived
 from stations.errors import BadInput
@@ -48,7 +48,7 @@ def error(status: int, detail: str) -> JsonResponse:
     return JsonResponse(Error(error=code, detail=detail), status=status, headers=HEADERS.get(status))
 
 
-def explain(request: HttpRequest, exception: Exception | type[Exception]) -> HttpResponse:
+def handle_exception(request: HttpRequest, exception: Exception | type[Exception]) -> HttpResponse:
     """The exception handler of every route."""
     match exception:
         case HttpError(status_code=401):
@@ -60,7 +60,7 @@ def explain(request: HttpRequest, exception: Exception | type[Exception]) -> Htt
         case HttpError(status_code=status, message=message):
             return error(status, message)
         case ValidationError(errors=errors):
-            return error(422, " ".join(f"{_field(each['loc'])}: {each['msg']}." for each in errors))
+            return error(422, " ".join(f"{_field_name(each['loc'])}: {each['msg']}." for each in errors))
         case BadInput():
             return error(422, str(exception))
         case Archived():
@@ -75,7 +75,7 @@ def explain(request: HttpRequest, exception: Exception | type[Exception]) -> Htt
             )
         case EngineAway():
             return error(503, "The engine does not answer. Try again; a command with the same key is safe.")
-        case Busy():
+        case ReaderBusy():
             return error(429, "Other drafts are being read. Try again.")
         case DatabaseError():
             return _no_database(exception)
@@ -83,10 +83,11 @@ def explain(request: HttpRequest, exception: Exception | type[Exception]) -> Htt
     return server_fault(request)
 
 
-def _field(way: Sequence[str | int]) -> str:
-    """Its name, and within a list also which item it belongs to: `calls[1].arrival`."""
-    first = next((place - 1 for place, step in enumerate(way) if isinstance(step, int)), -1)
-    return "".join(f"[{step}]" if isinstance(step, int) else f".{step}" for step in way[first:]).lstrip(".")
+def _field_name(location: Sequence[str | int]) -> str:
+    """A field's name, and within a list also which item it belongs to: `calls[1].arrival`."""
+    first = next((place - 1 for place, step in enumerate(location) if isinstance(step, int)), -1)
+    steps = (f"[{step}]" if isinstance(step, int) else f".{step}" for step in location[first:])
+    return "".join(steps).lstrip(".")
 
 
 def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:

@@ -22,7 +22,7 @@ def language_of(request: HttpRequest) -> str:
 
 
 def in_language(page: str, tag: str) -> str:
-    """The console's page carries its catalogue, so that no English shows while one loads."""
+    """Embeds the language's catalogue in the console's page, so that no English shows while one loads."""
     return page.replace('<html lang="en">', f'<html lang="{tag}">').replace("</head>", f"{_data(tag)}</head>")
 
 

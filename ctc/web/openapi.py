@@ -14,7 +14,7 @@ from ninja import NinjaAPI
 from ninja.openapi.schema import OpenAPISchema
 from ninja.operation import Operation
 
-from ctc.accounts.access import SessionAuth, Terms, TokenAuth
+from ctc.accounts.access import Permission, SessionAuth, TokenAuth
 from ctc.accounts.roles import Role
 from ctc.integrations.schemas import WebhookMessage
 from ctc.realtime.schemas import SocketMessage
@@ -44,13 +44,15 @@ NAMED_UNIONS: Final = {
 
 
 class DescribedAPI(NinjaAPI):
+    """A Ninja API whose responses are described by the routes' return annotations."""
+
     def get_openapi_schema(
         self, *, path_prefix: str | None = None, path_params: dict[str, Any] | None = None
     ) -> OpenAPISchema:
         return _Document(self, self.get_root_path(path_params or {}) if path_prefix is None else path_prefix)
 
     def get_openapi_operation_id(self, operation: Operation) -> str:
-        """Generated clients name their methods by it, so it must not change when a package is moved."""
+        """Such as `trains_delay_train`. Generated clients name methods by it, so it omits the package."""
         return f"{operation.view_func.__module__.rpartition('.')[2]}_{operation.view_func.__name__}"
 
 
@@ -88,11 +90,13 @@ class _Document(OpenAPISchema):
         details = super().operation_details(operation)
         if details["summary"].istitle():  # made from the function's name
             details["summary"] = re.sub(r"\bi\b", "I", details["summary"].capitalize())
-        roles = [_for_whom(auth.terms) for auth in operation.auth_callbacks if isinstance(auth, TokenAuth)]
+        roles = [
+            _roles_note(auth.permission) for auth in operation.auth_callbacks if isinstance(auth, TokenAuth)
+        ]
         return details | {"description": "\n\n".join([details.get("description", ""), *roles]).strip()}
 
     def operation_security(self, operation: Operation) -> list[dict[str, Any]] | None:
-        """Ninja would name a scheme after each subclass, and the reference would ask for the token twice."""
+        """A scheme for each kind of credential. Ninja's, one for each subclass, ask for a token twice."""
         schemes = {
             kind.__name__: auth.openapi_security_schema
             for auth in operation.auth_callbacks
@@ -103,6 +107,6 @@ class _Document(OpenAPISchema):
         return [{name: []} for name in schemes] or None
 
 
-def _for_whom(terms: Terms) -> str:
-    roles = "any" if set(terms.roles) == set(Role) else ", ".join(terms.roles)
-    return f"**Roles:** {roles}{', with leave to work every station' * terms.whole_area}."
+def _roles_note(permission: Permission) -> str:
+    roles = "any" if set(permission.roles) == set(Role) else ", ".join(permission.roles)
+    return f"**Roles:** {roles}{', with leave to work every station' * permission.whole_area}."

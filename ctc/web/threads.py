@@ -9,7 +9,7 @@ from typing import Any
 from asgiref.sync import ThreadSensitiveContext
 from django.db import connections
 
-SPARE = 4  # threads that are kept, with their connections to the database
+SPARE_THREADS = 4  # threads that are kept, with their connections to the database
 # What a console asks when it reconnects, and so a thousand may ask at once. These never wait for an engine.
 SERIALISED = re.compile(r"GET /api/v1/(session|networks/[^/]+/events)")
 
@@ -41,7 +41,7 @@ class RequestThreads:
                 self._release(thread)
 
     def _release(self, thread: ThreadPoolExecutor) -> None:
-        if len(self._spare) < SPARE:
+        if len(self._spare) < SPARE_THREADS:
             self._spare.append(thread)
         else:
             thread.submit(connections.close_all)

@@ -4,7 +4,7 @@ from ipaddress import ip_network
 
 import pytest
 
-from ctc.integrations.addresses import SETTING, Target, check_address, opened_ranges, target_of
+from ctc.integrations.addresses import SETTING, Target, allowed_ranges, check_address, target_of
 from stations.errors import BadInput
 
 EVERYTHING = [ip_network("0.0.0.0/0"), ip_network("::/0")]
@@ -50,7 +50,7 @@ def test_a_malformed_address_is_refused(url):
 
 def test_the_setting_lists_ranges(monkeypatch):
     monkeypatch.setenv(SETTING, "10.1.0.0/16, ::1")
-    assert opened_ranges() == [ip_network("10.1.0.0/16"), ip_network("::1")]
+    assert allowed_ranges() == [ip_network("10.1.0.0/16"), ip_network("::1")]
     monkeypatch.setenv(SETTING, "yes")
     with pytest.raises(BadInput, match=SETTING):
-        opened_ranges()
+        allowed_ranges()

@@ -23,7 +23,7 @@ def test_a_redirect_is_a_failure_and_is_not_followed(receiver):
 def test_a_receiver_that_drips_is_hung_up_on(receiver):
     receiver.answers = ["drip"]
     with pytest.raises(NotDelivered, match="No answer came"):
-        post(receiver.url, new_secret(), "1", b"{}", LOOPBACK, patience=0.3)
+        post(receiver.url, new_secret(), "1", b"{}", LOOPBACK, timeout=0.3)
 
 
 def test_the_policy_holds_at_each_delivery(receiver):

@@ -8,7 +8,7 @@ import pytest
 from google.transit.gtfs_realtime_pb2 import FeedMessage
 
 from ctc.timetable.model import clock_time
-from tests.api.described import assert_described
+from tests.api.described import assert_described, assert_fits
 from tests.manual.pages import example
 from tests.servers import VALLEY, eventually, serve
 
@@ -113,6 +113,14 @@ def test_a_webhook_is_retried_signed_and_told_of_a_whole_run(chief, petra, recei
     eventually(lambda: "arrival" in [message["type"] for message in told()])
     assert [message["type"] for message in told()][:4] == ["plan", "plan", "delay", "departure"]
     assert (told()[2]["delay"], told()[3]["delay"], told()[3]["station"]) == (180, 180, "ALF")
+
+    arrived = next(message for message in told() if message["type"] == "arrival")
+    report = {"station": "Beta", "event": "arrival", "time": arrived["actual"] - 7}
+    assert petra.http.post("trains/77/reports", json=report).json()["accepted"]
+    correction = eventually(lambda: next((each for each in told() if each.get("corrects")), None))
+    assert (correction["actual"], correction["corrects"]) == (report["time"], arrived["actual"])
+    for message in told():
+        assert_fits(message, "WebhookMessage")
     assert receiver.requests[0][0]["webhook-id"] == receiver.requests[1][0]["webhook-id"]
     exec(VERIFIER, manual := {})
     assert all(manual["is_genuine"](hook["secret"], *request) for request in receiver.requests)

@@ -36,7 +36,7 @@ _attempts = RateLimit(
 @router.get("/session")
 @decorate_view(ensure_csrf_cookie)
 def who_am_i(request: HttpRequest) -> Json[Session]:
-    """Also sets the `csrftoken` cookie, signed in or not."""
+    """The signed-in user and the networks. It also sets the `csrftoken` cookie, signed in or not."""
     return _session(user_of(request))
 
 
@@ -58,7 +58,7 @@ def sign_out(request: HttpRequest) -> NoContent:
 
 @router.put("/session/password")
 def change_password(request: HttpRequest, sent: PasswordIn) -> NoContent:
-    """Your other sessions, and your sign-in links, end."""
+    """Changes your own password. Your other sessions, and your sign-in links, end."""
     user = user_of(request)
     if _authenticated(request, user.username, sent.old) is None:
         raise HttpError(422, "The present password is wrong.")
@@ -71,7 +71,7 @@ def change_password(request: HttpRequest, sent: PasswordIn) -> NoContent:
 
 @router.put("/session/language")
 def choose_language(request: HttpRequest, sent: LanguageIn) -> NoContent:
-    """Of your console, and of the headings in your exports. Null leaves it to the browser."""
+    """Sets the language of your console and of your exports' headings. Null leaves it to the browser."""
     if sent.language is not None and sent.language not in LANGUAGES:
         raise HttpError(422, f"language: Choose one of {', '.join(LANGUAGES)}.")
     user = user_of(request)

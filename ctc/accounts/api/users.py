@@ -26,7 +26,7 @@ from ctc.common import database, environment
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import AccountChange, Annotate, Relieve
 from ctc.journal.history import name_of
-from ctc.journal.schemas import area_of
+from ctc.journal.schemas import stored_layout
 from ctc.web.responses import Json, Json201, NoContent
 from ctc.web.schemas import Seq, Word
 
@@ -37,30 +37,32 @@ MOST_TOKENS = 50  # for one user
 
 @router.get("/users")
 def users(request: HttpRequest) -> Json[Users]:
-    """With the stations that there are to choose from."""
+    """Every user, and each network's stations to choose from."""
     everybody = User.objects.order_by("username").prefetch_related("tokens")
     networks = [
-        NetworkStations(network, name_of(network), area_of(network).stations)
+        NetworkStations(network, name_of(network), stored_layout(network).stations)
         for network in environment.networks()
     ]
-    return Json(Users([_shown(user) for user in everybody], networks))
+    return Json(Users([_user_view(user) for user in everybody], networks))
 
 
 @router.post("/users")
 def add_user(request: HttpRequest, sent: UserIn) -> Json201[UserView]:
-    user = User(username=accounts.checked_name(sent.name), role=sent.role, stations=_known(sent.stations))
+    user = User(
+        username=accounts.checked_name(sent.name), role=sent.role, stations=_checked_stations(sent.stations)
+    )
     user.password = accounts.stored_password(sent.password)
     with database.one_at_a_time("users"):
         if User.objects.filter(username__iexact=user.username).exists():
             raise HttpError(422, f"There is a user called {user.username} already.")
         user.save()
-    _record(request, user, "added")
-    return Json201(_shown(user))
+    _journal_change(request, user, "added")
+    return Json201(_user_view(user))
 
 
 @router.patch("/users/{name}")
 def change_user(request: HttpRequest, name: Path[Word], sent: UserChangeIn) -> Json[UserView]:
-    """The user's sockets close, and they lose the stations that they may no longer work."""
+    """Changes an account. The user's sockets close, and they lose the stations that they may not work."""
     password = None if sent.password is None else accounts.stored_password(sent.password)
     with database.one_at_a_time("users"):
         user = get_object_or_404(User, username=name)
@@ -68,24 +70,24 @@ def change_user(request: HttpRequest, name: Path[Word], sent: UserChangeIn) -> J
         user.is_active = user.is_active if sent.active is None else sent.active
         user.password = password or user.password
         if "stations" in sent.model_fields_set:
-            user.stations = _known(sent.stations, user.stations)
+            user.stations = _checked_stations(sent.stations, user.stations)
         if user == user_of(request) and not (user.is_active and user.role == Role.SUPERVISOR):
             raise HttpError(422, "You cannot demote or disable yourself. Ask another supervisor.")
         user.save()
-    _record(request, user, "changed")
+    _journal_change(request, user, "changed")
     for network in environment.networks():
         if (stations := user.stations_in(network)) is not None:
             # An engine that is away refuses the user's commands all the same, once it is back.
             with suppress(client.EngineAway):
                 client.ask(network, Relieve(user.username, stations, user_of(request).username))
-    return Json(_shown(user))
+    return Json(_user_view(user))
 
 
 @router.post("/users/{name}/link")
 def make_link(request: HttpRequest, name: Path[Word]) -> Json[SignInLink]:
-    """Whoever opens it within 12 hours is signed in as the user."""
+    """A sign-in link. Whoever opens it within 12 hours is signed in as the user."""
     user = get_object_or_404(User, username=name)
-    _record(request, user, "link")
+    _journal_change(request, user, "link")
     return Json(SignInLink(accounts.sign_in_link(f"{request.scheme}://{request.get_host()}", user)))
 
 
@@ -95,40 +97,40 @@ def issue_token(request: HttpRequest, name: Path[Word], sent: TokenIn) -> Json20
     if user.tokens.count() >= MOST_TOKENS:
         raise HttpError(422, f"A user may have {MOST_TOKENS} tokens. Revoke one first.")
     token = accounts.issue_token(user, sent.label.strip())
-    _record(request, user, "issued")
+    _journal_change(request, user, "issued")
     return Json201(IssuedToken(token))
 
 
 @router.delete("/users/{name}/tokens/{number}")
 def revoke_token(request: HttpRequest, name: Path[Word], number: Path[Seq]) -> NoContent:
-    """Its sockets close too."""
+    """Revokes a token, and closes its sockets."""
     token = get_object_or_404(Token, user__username=name, pk=number)
     token.delete()
-    _record(request, token.user, "revoked")
+    _journal_change(request, token.user, "revoked")
     return NoContent()
 
 
-def _known(
+def _checked_stations(
     wanted: dict[str, list[str]] | None, before: dict[str, list[str]] | None = None
 ) -> dict[str, list[str]] | None:
-    """What the user has already may stay, though its network or station is not served today."""
+    """Refuses unknown stations. One that the user has already may stay, though it is not served today."""
     for network, stations in (wanted or {}).items():
-        served = area_of(network).stations if network in environment.networks() else []
+        served = stored_layout(network).stations if network in environment.networks() else []
         known = {station.id for station in served}.union((before or {}).get(network, ()))
         if unknown := [station for station in stations if station not in known]:
             raise HttpError(422, f"stations: There is no station {unknown[0]} in a network {network}.")
     return wanted and {network: list(dict.fromkeys(each)) for network, each in wanted.items() if each}
 
 
-def _record(request: HttpRequest, user: User, change: str) -> None:
-    """Accounts must stay manageable while an engine is away, so its journal may miss this."""
+def _journal_change(request: HttpRequest, user: User, change: str) -> None:
+    """Journals the change in each network whose engine answers: accounts must stay manageable without."""
     entry = AccountChange(user_of(request).username, user.username, change, user.role, user.is_active)
     for network in environment.networks():
         with suppress(client.EngineAway):
             client.ask(network, Annotate(entry))
 
 
-def _shown(user: User) -> UserView:
+def _user_view(user: User) -> UserView:
     return UserView(
         user.username,
         Role(user.role),

@@ -34,8 +34,8 @@ router = Router(tags=["decision support"])
 
 Id = Annotated[str, Path(max_length=40)]
 
-_trials = RateLimit(5, 50, name="advice")
-_one_at_a_time = threading.Lock()  # an area remembers as it goes, and the sockets need their share of time
+_what_ifs = RateLimit(5, 50, name="advice")
+_one_at_a_time = threading.Lock()  # the traffic network has caches, and the sockets need their CPU time
 
 
 @router.get("/networks/{network}/outlook")
@@ -47,19 +47,19 @@ def outlook(request: HttpRequest, network: str) -> Json[Outlook]:
 @router.get("/networks/{network}/forecast")
 @decorate_view(gzip_page)
 def forecast(request: HttpRequest, network: str) -> Json[ForecastView]:
-    """By each train's key, a call for each of its stations and halts."""
+    """The forecast: by each train's key, a call for each of its stations and halts."""
     return Json(client.ask_for_json(network, GetForecast()))
 
 
 @router.post("/networks/{network}/advice/mode", auth=allow_whole_area())
 def set_advice_mode(request: HttpRequest, network: str, sent: ModeIn) -> Receipt:
-    """In `automatic` mode advice is applied as it is found."""
+    """Sets how advice is used. In `automatic` mode it is applied as it is found."""
     return submit(request, network, Submit(SetAdviceMode(user_of(request).username, sent.mode)))
 
 
 @router.post("/networks/{network}/advice/{id}/accept", auth=allow_whole_area())
 def accept_advice(request: HttpRequest, network: str, id: Id) -> Receipt:
-    """It becomes a decision. Advice that has lapsed is refused."""
+    """Makes the advice a decision. Advice that has lapsed is refused."""
     return submit(request, network, AnswerAdvice(id, user_of(request).username, accept=True))
 
 
@@ -71,14 +71,14 @@ def dismiss_advice(request: HttpRequest, network: str, id: Id) -> Receipt:
 @router.post("/networks/{network}/what-if")
 def try_change(request: HttpRequest, network: str, sent: ChangeIn) -> Json[WhatIfView]:
     """What would come of a change. Nothing is done, and nothing recorded."""
-    trial = _try(request, network, sent)
-    return Json(WhatIfView(trial.text, trial.preview, trial.conflicts))
+    outcome = _what_if(request, network, sent)
+    return Json(WhatIfView(outcome.text, outcome.preview, outcome.conflicts))
 
 
 @router.post("/networks/{network}/decisions", auth=allow_whole_area())
 def decide(request: HttpRequest, network: str, sent: ChangeIn) -> Receipt:
     """Puts a change in force."""
-    decision = _try(request, network, sent).decided_by(user_of(request).username)
+    decision = _what_if(request, network, sent).decided_by(user_of(request).username)
     return submit(request, network, Submit(decision))
 
 
@@ -87,9 +87,9 @@ def withdraw_decision(request: HttpRequest, network: str, id: Id) -> Receipt:
     return submit(request, network, WithdrawDecision(id, user_of(request).username))
 
 
-def _try(request: HttpRequest, network: str, sent: ChangeIn) -> WhatIf:
-    """It is worked out here, on a copy of the traffic, so that the engine never waits for it."""
-    _trials.spend(user_of(request).username)
+def _what_if(request: HttpRequest, network: str, sent: ChangeIn) -> WhatIf:
+    """Works out a change here, on a copy of the traffic, so that the engine never waits for it."""
+    _what_ifs.spend(user_of(request).username)
     change: Change = msgspec.convert(sent.change.model_dump(), Change)
     with _one_at_a_time:
         situation = msgspec.json.decode(client.ask_for_json(network, GetSituation()), type=Situation)

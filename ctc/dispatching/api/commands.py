@@ -35,7 +35,7 @@ _checks = RateLimit(settings.COMMAND_RATE, settings.COMMAND_BURST, name="checks"
 def send_command(
     request: HttpRequest, network: str, sent: CommandIn
 ) -> Json[Accepted] | Json202[ToConfirm] | Json409[Refused]:
-    """Answered once it is in the journal. A registered command is first answered with a confirmation."""
+    """Carries out a command and journals it. A registered one is first answered with a confirmation."""
     user = user_of(request)
     proof = (sent.confirmation or "", sent.reason or "")
     command = SendCommand(sent.command, user.username, sent.key or "", *proof, _rights(user, network))
@@ -43,10 +43,10 @@ def send_command(
     try:
         response = submit(request, network, command)
     except client.EngineAway:
-        _note(network, command, "unanswered")
+        _log_command(network, command, "unanswered")
         raise
     counters.observe("command", network, time.monotonic() - arrived)
-    _note(network, command, OUTCOMES[response.status_code])
+    _log_command(network, command, OUTCOMES[response.status_code])
     return response
 
 
@@ -59,7 +59,7 @@ def check_command(request: HttpRequest, network: str, sent: CheckIn) -> Json[Ver
     return Json(client.ask_for_json(network, check))
 
 
-def _note(network: str, command: SendCommand, outcome: str) -> None:
+def _log_command(network: str, command: SendCommand, outcome: str) -> None:
     counters.count("commands", network, outcome)
     fields = {"event": "command", "user": command.user, "command": command.text, "outcome": outcome}
     log.info("%s: a command", network, extra=fields)

@@ -43,8 +43,8 @@ def desks(request: HttpRequest, network: str) -> Json[Desks]:
 
 @router.get("/networks/{network}/messages")
 def messages(request: HttpRequest, network: str, page: Query[PageQuery]) -> Json[Messages]:
-    """Newest first. They are part of the record, so none is private."""
-    return Json(Messages(_recorded(network, "message", page)))
+    """The messages between desks, newest first. They are part of the record, so none is private."""
+    return Json(Messages(_journalled(network, "message", page)))
 
 
 @router.post("/networks/{network}/messages", auth=allow(*OPERATORS))
@@ -60,8 +60,8 @@ def send_message(request: HttpRequest, network: str, sent: MessageIn) -> Receipt
 
 @router.get("/networks/{network}/shift-notes")
 def shift_notes(request: HttpRequest, network: str, page: Query[PageQuery]) -> Json[ShiftNotes]:
-    """Newest first, each with things as they stood when it was left."""
-    return Json(ShiftNotes(_recorded(network, "shift-note", page)))
+    """The shift notes, newest first, each with things as they stood when it was left."""
+    return Json(ShiftNotes(_journalled(network, "shift-note", page)))
 
 
 @router.get("/networks/{network}/shift-notes/draft", auth=allow(*OPERATORS))
@@ -76,7 +76,7 @@ def leave_shift_note(request: HttpRequest, network: str, sent: RemarksIn) -> Rec
     return submit(request, network, note)
 
 
-def _recorded(network: str, kind: str, page: PageQuery) -> list[Any]:
+def _journalled(network: str, kind: str, page: PageQuery) -> list[Any]:
     index = Index(network)
     last = index.head if page.before is None else min(page.before - 1, index.head)
     entries = index.entries(index.about("kind", kind) & span(1, last), newest_first=True, limit=page.limit)

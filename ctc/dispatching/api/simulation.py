@@ -20,12 +20,9 @@ def clock(request: HttpRequest, network: str) -> Json[ClockView]:
     return Json(client.ask_for_json(network, GetClock()))
 
 
-@router.post(
-    "/networks/{network}/clock",
-    auth=allow_whole_area(),
-)
+@router.post("/networks/{network}/clock", auth=allow_whole_area())
 def set_clock(request: HttpRequest, network: str, sent: ClockIn) -> Json[ClockView] | Json409[Refused]:
-    """What is left out stays as it is. A network with real equipment keeps to real time."""
+    """Sets the clock's speed, or pauses it. What is left out stays. Real equipment keeps to real time."""
     return submit(request, network, SetClock(user_of(request).username, sent.speed, sent.paused))
 
 

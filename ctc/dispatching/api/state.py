@@ -20,7 +20,7 @@ router = Router(tags=["state"])
 
 @router.get("/networks/{network}/state")
 def state(request: HttpRequest, network: str, at: str | None = None) -> Json[State]:
-    """`at` is an entry's `seq`, or an ISO 8601 time."""
+    """Every element's state, now or `at` an entry's `seq` or an ISO 8601 time."""
     if at is None:
         return Json(client.ask_for_json(network, GetState()))
     past = history.state_at(network, _seq(network, at))

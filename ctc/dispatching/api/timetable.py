@@ -58,11 +58,7 @@ def timetable(request: HttpRequest, network: str, page: Query[TimetableQuery]) -
     return Json(TimetablePage(trains, total, end if end < total else None))
 
 
-@router.put(
-    "/networks/{network}/timetable",
-    auth=allow(*PLANNERS),
-    openapi_extra={"requestBody": _BODY},
-)
+@router.put("/networks/{network}/timetable", auth=allow(*PLANNERS), openapi_extra={"requestBody": _BODY})
 def replace_timetable(
     request: HttpRequest, network: str, preview: bool = False, filename: str = "", encoding: str = ""
 ) -> Json[UploadReport]:
@@ -107,6 +103,7 @@ def _upload(request: HttpRequest) -> tuple[bytes, str]:
 
 
 def latest_edition(network: str) -> int:
+    """The id of the edition in force: the network file that the engine works."""
     return Edition.objects.filter(network=network).values_list("pk", flat=True).latest("pk")
 
 

@@ -71,14 +71,14 @@ def report_train(
 def delay_train(
     request: HttpRequest, network: str, number: Path[Label], query: Query[AmendmentQuery], sent: DelayIn
 ) -> Receipt:
-    """It comes in, or leaves its present or next stop, so much later."""
+    """Delays the train: it comes in, or leaves its present or next stop, so much later."""
     delay = DelayTrain(user_of(request).username, number, _day(network, number, query), sent.seconds)
     return submit(request, network, Submit(delay, query.key or ""))
 
 
 @router.get(_TRAIN)
 def train(request: HttpRequest, network: str, number: Path[Label], query: Query[DayQuery]) -> Json[RunView]:
-    """With no date: the one that is under way or due soon, or today's, or the next within a week."""
+    """One train. With no date: that under way or due soon, or today's, or the next within a week."""
     return Json(_run(network, number, query))
 
 
@@ -103,7 +103,7 @@ def plan_train(
 def cancel_train(
     request: HttpRequest, network: str, number: Path[Label], query: Query[AmendmentQuery]
 ) -> Receipt:
-    """On one day. A train that is under way ends at the first station that it has no route out of."""
+    """Cancels it on one day. One that is under way ends at the first station that it has no route out of."""
     cancellation = CancelTrain(user_of(request).username, number, _day(network, number, query))
     return submit(request, network, Submit(cancellation, query.key or ""))
 
@@ -118,7 +118,7 @@ def _run(network: str, number: str, query: DayQuery) -> RunView:
 
 
 def _reported_run(network: str, number: str, query: DayQuery) -> RunView:
-    """A report may come after midnight, about a train that does not run again."""
+    """The train's run, or else yesterday's: a report may come after midnight."""
     found = client.ask(network, GetTrain(number, query.date))
     if not (found["train"] or query.date):
         yesterday = datetime.date.fromisoformat(found["today"]) - datetime.timedelta(days=1)

@@ -1,4 +1,4 @@
-"""Drafts of a network file: their errors, pictures and control tables. Nothing here is stored."""
+"""Drafts of a network file: their errors, diagrams and control tables. Nothing here is stored."""
 
 from dataclasses import replace
 from typing import Any, Final
@@ -12,7 +12,7 @@ from ninja.errors import HttpError
 from ctc.accounts.access import allow
 from ctc.accounts.roles import Role
 from ctc.common.shipped import FIXTURES
-from ctc.editor.drafts import CheckedDraft, ControlTable, Reader
+from ctc.editor.drafts import CheckedDraft, ControlTable, DraftReader
 from ctc.editor.schemas import SourceText
 from ctc.web.responses import Json
 from ctc.web.schemas import Word
@@ -21,11 +21,11 @@ from stations.file.json_schema import network_schema
 from stations.text import SIZE_LIMIT, assumed_encoding, decode, read_text
 
 router = Router(tags=["editor"], auth=allow(Role.SUPERVISOR))
-reader = Reader()
+reader = DraftReader()
 
 TEMPLATES: Final = ("loop", "three-track", "double-track", "junction")
 XLSX: Final = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-GIVES_XLSX: Final[dict[str, Any]] = {"responses": {200: {"content": {XLSX: {}}}}}
+XLSX_RESPONSE: Final[dict[str, Any]] = {"responses": {200: {"content": {XLSX: {}}}}}
 FILE_BODY: Final = {
     "requestBody": {
         "required": True,
@@ -57,9 +57,9 @@ def text(request: HttpRequest, encoding: str = "") -> Json[SourceText]:
 @router.post("/drafts/check", openapi_extra=FILE_BODY)
 @decorate_view(gzip_page)
 def check(request: HttpRequest) -> Json[CheckedDraft]:
-    """Its `errors`. With none, also its `warnings`, `layout`, `elements` at rest, and each one's line."""
+    """A draft's `errors`. With none, also its `warnings`, `layout`, `elements` at rest, and their lines."""
     try:
-        return Json(reader.ask("picture", source_of(request)))
+        return Json(reader.ask("preview", source_of(request)))
     except BadInput as error:
         return Json({"errors": [replace(problem, file="") for problem in error.problems]})
 
@@ -71,7 +71,7 @@ def table(request: HttpRequest, station: Word) -> Json[ControlTable]:
     return Json(reader.ask("table", source_of(request), station))
 
 
-@router.post("/drafts/workbook", openapi_extra=FILE_BODY | GIVES_XLSX)
+@router.post("/drafts/workbook", openapi_extra=FILE_BODY | XLSX_RESPONSE)
 def workbook(request: HttpRequest) -> HttpResponse:
     """Every station's control table and conflict matrix, as XLSX."""
     headers = {"Content-Disposition": 'attachment; filename="control-table.xlsx"'}

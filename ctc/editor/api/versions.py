@@ -15,9 +15,7 @@ from ctc.editor.schemas import ListedVersion, TrialView, Versions, VersionSource
 from ctc.engine.editions import version_of
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import Activate, GetClock, GetTimetable
-from ctc.engine.rpc.replies import (
-    Comparison,
-)
+from ctc.engine.rpc.replies import Comparison
 from ctc.engine.trials import begin_trial, open_trials
 from ctc.journal.events import iso_time
 from ctc.journal.models import Edition, Trial, Version
@@ -29,50 +27,50 @@ router = Router(tags=["versions"], auth=allow(Role.SUPERVISOR))
 Number = Annotated[int, Path(ge=1, lt=2**31)]
 
 _TIMEOUT: Final = 60  # seconds for an engine to start, or to read a version
-_RETRY: Final = 0.1
+_POLL_INTERVAL: Final = 0.1
 
 
 @router.get("/networks/{network}/versions")
 def versions(request: HttpRequest, network: str) -> Json[Versions]:
-    """Newest first."""
+    """The network's stored versions, newest first."""
     _require_live(network)
     editions = Edition.objects.filter(network=network, begins__isnull=False).order_by("pk")
     in_force = editions.values_list("version", flat=True).last()
     stored = Version.objects.filter(network=network).defer("source").order_by("-number")
     begins = dict(editions.values_list("version", "begins"))
-    shown = [ListedVersion(**_shown(version), seq=begins.get(version.number)) for version in stored]
+    shown = [ListedVersion(**_version_view(version), seq=begins.get(version.number)) for version in stored]
     return Json(Versions(in_force, shown))
 
 
 @router.post("/networks/{network}/versions", openapi_extra=FILE_BODY)
 def save_version(request: HttpRequest, network: str, note: Word = "") -> Json[VersionView]:
-    """The file must have no errors, and this network's id. One that is stored already keeps its number."""
+    """Stores a file with no errors and this network's id. One that is stored already keeps its number."""
     _require_live(network)
     source = source_of(request)
     if (id := reader.check(source).id) != network:
         raise HttpError(
             422, f"The file has the id {id}. A version of this network must have the id {network}."
         )
-    return Json(_shown(version_of(network, source, user_of(request).username, note)))
+    return Json(_version_view(version_of(network, source, user_of(request).username, note)))
 
 
 @router.get("/networks/{network}/versions/{number}")
 def version(request: HttpRequest, network: str, number: Number) -> Json[VersionSource]:
     found = _version(network, number)
-    return Json(VersionSource(**_shown(found), source=found.source))
+    return Json(VersionSource(**_version_view(found), source=found.source))
 
 
 @router.post("/networks/{network}/versions/{number}/activate")
 def activate(
     request: HttpRequest, network: str, number: Number, preview: bool = False
 ) -> Json[Comparison] | Json409[Comparison]:
-    """Answers with the `changes`, and the `obstacles` in their way. A preview changes nothing."""
+    """Puts a version in force, and lists its `changes` and any `obstacles`. A preview changes nothing."""
     activation = Activate(_version(network, number).number, user_of(request).username, preview)
-    gives_up = time.monotonic() + _TIMEOUT
+    deadline = time.monotonic() + _TIMEOUT
     while (answer := client.ask(network, activation, _TIMEOUT)).get("pending"):
-        if time.monotonic() > gives_up:
+        if time.monotonic() > deadline:
             raise client.EngineAway
-        time.sleep(_RETRY)
+        time.sleep(_POLL_INTERVAL)
     return Json(cast(Comparison, answer), 200 if answer.get("accepted", True) else 409)
 
 
@@ -85,25 +83,25 @@ def open_trial(request: HttpRequest, network: str) -> Json[TrialView]:
     # A draft of this network is tried with its trains.
     timetable = client.ask_for_json(network, GetTimetable()).decode() if draft.id == network else "null"
     trial = begin_trial(network, user_of(request).username, draft.name, source, timetable)
-    gives_up = time.monotonic() + _TIMEOUT
-    while time.monotonic() < gives_up:
+    deadline = time.monotonic() + _TIMEOUT
+    while time.monotonic() < deadline:
         with suppress(client.EngineAway):
             client.ask(trial.network, GetClock())
             return Json(TrialView.of(trial))
-        time.sleep(_RETRY)
+        time.sleep(_POLL_INTERVAL)
     open_trials().filter(pk=trial.pk).update(closed=True)
     raise client.EngineAway
 
 
 @router.delete("/networks/{network}/trials/{number}")
 def close_trial(request: HttpRequest, network: str, number: Number) -> NoContent:
-    """Its journal is deleted with it."""
+    """Ends a trial, and deletes its journal."""
     if not open_trials().filter(beside=network, pk=number).update(closed=True):
         raise HttpError(404, "There is no such trial.")
     return NoContent()
 
 
-def _shown(version: Version) -> VersionView:
+def _version_view(version: Version) -> VersionView:
     saved = iso_time(version.saved.timestamp())
     return {"number": version.number, "user": version.user or None, "note": version.note, "saved": saved}
 

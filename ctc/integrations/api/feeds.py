@@ -30,13 +30,13 @@ _XML: Final = "application/xml"
 _one_at_a_time = threading.Lock()  # trips are worked out as they are needed, and kept
 
 
-def _gives(summary: str, media_type: str) -> dict[str, Any]:
+def _described_as(summary: str, media_type: str) -> dict[str, Any]:
     content = {media_type: {"schema": {"type": "string", "format": "binary"}}}
     extra = {"responses": {200: {"content": content}}}
     return {"summary": summary, "openapi_extra": extra}
 
 
-@router.get("/networks/{network}/feeds/gtfs", **_gives("Static GTFS", _ZIP))
+@router.get("/networks/{network}/feeds/gtfs", **_described_as("Static GTFS", _ZIP))
 def gtfs(request: HttpRequest, network: str) -> HttpResponse:
     """The timetable in force for the next 60 days, as the static feed that the trip updates refer to."""
     trips, now = _trips(network), client.ask(network, GetClock())["now"]
@@ -48,7 +48,7 @@ def gtfs(request: HttpRequest, network: str) -> HttpResponse:
     return HttpResponse(feed, _ZIP, headers={"Content-Disposition": 'attachment; filename="gtfs.zip"'})
 
 
-@router.get("/networks/{network}/feeds/gtfs-rt", **_gives("GTFS-Realtime", _PROTOBUF))
+@router.get("/networks/{network}/feeds/gtfs-rt", **_described_as("GTFS-Realtime", _PROTOBUF))
 @decorate_view(gzip_page)
 def gtfs_realtime(request: HttpRequest, network: str) -> HttpResponse:
     """GTFS-Realtime trip updates."""
@@ -59,7 +59,7 @@ def gtfs_realtime(request: HttpRequest, network: str) -> HttpResponse:
         return HttpResponse(trip_updates(trips, news["trains"], news["time"]), _PROTOBUF)
 
 
-@router.get("/networks/{network}/feeds/siri-et", **_gives("SIRI Estimated Timetable", _XML))
+@router.get("/networks/{network}/feeds/siri-et", **_described_as("SIRI Estimated Timetable", _XML))
 @decorate_view(gzip_page)
 def siri(request: HttpRequest, network: str) -> HttpResponse:
     """A SIRI 2.1 Estimated Timetable delivery."""

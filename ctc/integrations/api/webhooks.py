@@ -1,4 +1,4 @@
-"""Webhooks: the addresses that are told of arrivals, departures and delays."""
+"""Webhooks: the addresses that are sent arrivals, departures and delays."""
 
 from typing import Annotated, Final
 
@@ -11,7 +11,7 @@ from ninja.errors import HttpError
 from ctc.accounts.access import allow, user_of
 from ctc.accounts.roles import Role
 from ctc.common.database import one_at_a_time
-from ctc.integrations.addresses import opened_ranges, target_of
+from ctc.integrations.addresses import allowed_ranges, target_of
 from ctc.integrations.models import Webhook
 from ctc.integrations.posting import new_secret
 from ctc.integrations.schemas import RegisteredWebhook, WebhookIn, Webhooks, WebhookView
@@ -33,8 +33,8 @@ def webhooks(request: HttpRequest, network: str) -> Json[Webhooks]:
 
 @router.post("/networks/{network}/webhooks")
 def register_webhook(request: HttpRequest, network: str, sent: WebhookIn) -> Json201[RegisteredWebhook]:
-    """It is told of what happens from now on. Registering sends nothing."""
-    target_of(sent.url, opened_ranges())
+    """Registers a receiver for what happens from now on. Registering sends nothing."""
+    target_of(sent.url, allowed_ranges())
     with one_at_a_time("webhooks"):
         if Webhook.objects.filter(network=network).count() >= MOST:
             raise HttpError(422, f"A network may have {MOST} webhooks. Remove one first.")

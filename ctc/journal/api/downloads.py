@@ -11,10 +11,10 @@ from django.utils.http import content_disposition_header
 from ctc.common import database
 from ctc.common.language import translations
 from ctc.journal import sheets
-from ctc.journal.schemas import FileType, area_of
+from ctc.journal.schemas import FileType, stored_layout
 from ctc.web.language import language_of
 
-FILES: dict[str, Any] = {
+FILE_RESPONSES: dict[str, Any] = {
     "responses": {200: {"description": "The table", "content": {"text/csv": {}, sheets.XLSX_TYPE: {}}}}
 }
 
@@ -32,14 +32,14 @@ def download(
     write = sheets.as_csv if kind == "csv" else sheets.as_xlsx
     disposition = content_disposition_header(as_attachment=True, filename=f"{network}-{name}.{kind}")
     return StreamingHttpResponse(
-        _one_by_one(write(columns, rows, area_of(network).zone)),
+        _as_async(write(columns, rows, stored_layout(network).zone)),
         content_type="text/csv; charset=utf-8" if kind == "csv" else sheets.XLSX_TYPE,
         headers={"Content-Disposition": disposition or ""},
     )
 
 
-async def _one_by_one(pieces: Iterator[bytes]) -> AsyncIterator[bytes]:
-    """Given a plain iterator, Django's ASGI side would gather all of it before sending any."""
+async def _as_async(pieces: Iterator[bytes]) -> AsyncIterator[bytes]:
+    """Makes the iterator asynchronous, or Django's ASGI handler would gather it all before sending any."""
 
     @sync_to_async
     def take() -> bytes | None:

@@ -19,14 +19,14 @@ router = Router(tags=["journal"])
 
 @router.get("/networks/{network}/events")
 def events(request: HttpRequest, network: str, page: Query[EventsQuery]) -> Json[Events]:
-    """Oldest first, refusals included. To go on `after` an entry whose successor is archived gets 410."""
+    """The journal's entries, oldest first, refusals included. Paging into the archives gets 410."""
     after = max(page.after or 0, history.first_seq(network) - 1)
     entries = Entry.objects.filter(network=network, seq__gt=after).order_by("seq")
     if page.before is not None:
         entries = entries.filter(seq__lt=page.before)
     if page.latest or (page.before is not None and page.after is None):
         last = entries.values_list("seq", "hash").last()
-        found = _up_to(network, last, after, page.latest or page.limit) if last else _encoded([])
+        found = _latest_events(network, last, after, page.latest or page.limit) if last else _encoded([])
     else:
         found = _encoded(entries[: page.limit])
     if page.after and page.after > 0 and not page.latest:
@@ -35,8 +35,8 @@ def events(request: HttpRequest, network: str, page: Query[EventsQuery]) -> Json
 
 
 @lru_cache(maxsize=4)
-def _up_to(network: str, last: tuple[int, str], after: int, count: int) -> msgspec.Raw:
-    """Consoles that come back together all ask for the same. The last one's hash stands for the entries."""
+def _latest_events(network: str, last: tuple[int, str], after: int, count: int) -> msgspec.Raw:
+    """Cached, for reconnecting consoles all ask for the same. The last one's hash stands for the entries."""
     entries = Entry.objects.filter(network=network, seq__gt=after, seq__lte=last[0]).order_by("-seq")
     return _encoded(list(entries[:count])[::-1])
 

@@ -9,14 +9,11 @@ from ctc.accounts.roles import OPERATORS, Role
 from ctc.dispatching.api.commands import submit
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import Annotate, GetClock, IncidentNote, NewIncident
-from ctc.engine.rpc.replies import (
-    Accepted,
-    IncidentOpened,
-)
+from ctc.engine.rpc.replies import Accepted, IncidentOpened
 from ctc.journal import history, incidents
 from ctc.journal.index import Index
 from ctc.journal.models import Incident
-from ctc.journal.schemas import IncidentIn, Incidents, IncidentsQuery, NoteIn, area_of, read_time
+from ctc.journal.schemas import IncidentIn, Incidents, IncidentsQuery, NoteIn, read_time, stored_layout
 from ctc.web.responses import Json
 from ctc.web.schemas import Seq
 
@@ -25,7 +22,7 @@ router = Router(tags=["incidents"], auth=allow(*OPERATORS))
 
 @router.get("/networks/{network}/incidents")
 def list_incidents(request: HttpRequest, network: str, query: Query[IncidentsQuery]) -> Json[Incidents]:
-    """Newest first."""
+    """The incidents, newest first."""
     listed = Incident.objects.filter(network=network)
     start, end = query.bounds(network)
     wanted = {
@@ -51,7 +48,7 @@ def open_incident(request: HttpRequest, network: str, sent: IncidentIn) -> Json[
     seq = head if time is None else history.seq_at(network, time, near=head)
     if seq is None:
         raise HttpError(422, "time: The journal begins later than that.")
-    names = {name.casefold(): name for name in area_of(network, seq).elements} | {"": ""}
+    names = {name.casefold(): name for name in stored_layout(network, seq).elements} | {"": ""}
     element = names.get((sent.element or "").strip().casefold())
     if element is None:
         raise HttpError(422, "element: There is no station, line or element of that name.")
@@ -61,22 +58,19 @@ def open_incident(request: HttpRequest, network: str, sent: IncidentIn) -> Json[
 
 @router.get("/networks/{network}/incidents/{number}")
 def incident(request: HttpRequest, network: str, number: Path[Seq]) -> Json[incidents.IncidentDetails]:
-    """With its notes, and the events around it."""
+    """One incident, with its notes and the events around it."""
     return Json(incidents.details(_find(network, number)))
 
 
 @router.post("/networks/{network}/incidents/{number}/notes")
 def add_note(request: HttpRequest, network: str, number: Path[Seq], sent: NoteIn) -> Json[Accepted]:
-    """A note is never changed or taken back."""
+    """Adds a note, which is never changed or taken back."""
     return _write(request, _find(network, number), sent, concludes=False)
 
 
-@router.post(
-    "/networks/{network}/incidents/{number}/conclusion",
-    auth=allow(Role.SUPERVISOR),
-)
+@router.post("/networks/{network}/incidents/{number}/conclusion", auth=allow(Role.SUPERVISOR))
 def conclude(request: HttpRequest, network: str, number: Path[Seq], sent: NoteIn) -> Json[Accepted]:
-    """A later conclusion takes the place of an earlier one, which stays among the notes."""
+    """Concludes an incident. A later conclusion replaces an earlier one, which stays among the notes."""
     return _write(request, _find(network, number), sent, concludes=True)
 
 

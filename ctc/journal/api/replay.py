@@ -1,4 +1,4 @@
-"""The replay's two needs: a past moment, and what followed it."""
+"""The replay: the railway at a past moment, and the entries that followed."""
 
 from django.http import HttpRequest
 from django.views.decorators.gzip import gzip_page

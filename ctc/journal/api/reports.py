@@ -13,9 +13,9 @@ from ninja.errors import HttpError
 from ctc.accounts.access import allow
 from ctc.accounts.roles import OPERATORS
 from ctc.journal import history, reports
-from ctc.journal.api.downloads import FILES, download
+from ctc.journal.api.downloads import FILE_RESPONSES, download
 from ctc.journal.index import Index
-from ctc.journal.schemas import Figure, ReportQuery, ReportView, area_of
+from ctc.journal.schemas import Figure, ReportQuery, ReportView, stored_layout
 from ctc.web.responses import Json
 
 router = Router(tags=["reports"], auth=allow(*OPERATORS))
@@ -25,7 +25,7 @@ Name = Literal["train-log", "counters", "punctuality", "failures"]
 TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3])(?:[:.]([0-5]\d))?", re.ASCII)
 
 
-@router.get("/networks/{network}/reports/{name}", openapi_extra=FILES)
+@router.get("/networks/{network}/reports/{name}", openapi_extra=FILE_RESPONSES)
 def report(
     request: HttpRequest, network: str, name: Name, wanted: Query[ReportQuery]
 ) -> StreamingHttpResponse | Json[ReportView]:
@@ -40,9 +40,9 @@ def report(
 
 def _make(network: str, name: Name, wanted: ReportQuery) -> reports.Report:
     wanted.refuse_archived(network)
-    area = area_of(network)
+    layout = stored_layout(network)
     start, end = wanted.bounds(network)
-    names = {place.id: place.name for place in (*area.stations, *area.halts)}
+    names = {place.id: place.name for place in (*layout.stations, *layout.halts)}
     # One that the layout no longer has may still be in the journal.
     station = {id.casefold(): id for id in names}.get((wanted.station or "").casefold(), wanted.station)
     scope = reports.Scope(
@@ -52,7 +52,7 @@ def _make(network: str, name: Name, wanted: ReportQuery) -> reports.Report:
         case "train-log":
             return reports.train_log(scope)
         case "counters":
-            return reports.counters(scope, _read_shifts(wanted.shifts), area.zone)
+            return reports.counters(scope, _read_shifts(wanted.shifts), layout.zone)
         case "punctuality":
             return reports.punctuality(scope, wanted.by, wanted.tolerance)
         case "failures":

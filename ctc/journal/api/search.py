@@ -9,7 +9,7 @@ from ninja.errors import HttpError
 from ctc.accounts.access import allow
 from ctc.accounts.roles import OPERATORS
 from ctc.journal import history, search
-from ctc.journal.api.downloads import FILES, download
+from ctc.journal.api.downloads import FILE_RESPONSES, download
 from ctc.journal.index import Index
 from ctc.journal.schemas import FileType, FilterQuery, SearchQuery
 from ctc.journal.search import SearchResults
@@ -28,7 +28,7 @@ def find(request: HttpRequest, network: str, query: Query[SearchQuery]) -> Json[
     return Json({**page, **history.archived_note(network, query.bounds(network)[0])})
 
 
-@router.get("/networks/{network}/journal/export", openapi_extra=FILES)
+@router.get("/networks/{network}/journal/export", openapi_extra=FILE_RESPONSES)
 def export(
     request: HttpRequest, network: str, query: Query[FilterQuery], format: FileType = "csv"
 ) -> StreamingHttpResponse:

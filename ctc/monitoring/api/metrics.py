@@ -11,7 +11,7 @@ from ninja.errors import HttpError
 from ctc.accounts.users import user_of_token
 from ctc.common import environment
 from ctc.monitoring.health_checker import authenticate_with_fallback, health_checker
-from ctc.web.errors import explain
+from ctc.web.errors import handle_exception
 
 
 @csrf_exempt
@@ -20,7 +20,7 @@ def metrics(request: HttpRequest) -> HttpResponse:
     try:
         _require_token(request)
     except HttpError as refusal:
-        return explain(request, refusal)
+        return handle_exception(request, refusal)
     from ctc.monitoring.metrics import (  # a server that nobody scrapes never loads it
         CONTENT_TYPE,
         SystemCollector,

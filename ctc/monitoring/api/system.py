@@ -6,7 +6,7 @@ from django.http import HttpRequest
 from ninja import Router
 from ninja.errors import HttpError
 
-from ctc.accounts.access import SessionAuth, Terms, TokenAuth, allow, user_of
+from ctc.accounts.access import Permission, SessionAuth, TokenAuth, allow, user_of
 from ctc.accounts.models import User
 from ctc.accounts.roles import Role
 from ctc.monitoring.effects import PartHealth
@@ -28,7 +28,7 @@ class FallbackSessionAuth(SessionAuth):
         return authenticate_with_fallback(request, lambda: SessionAuth.__call__(self, request))
 
 
-_ANYBODY = Terms(tuple(Role))
+_ANYBODY = Permission(tuple(Role))
 
 
 @router.get(

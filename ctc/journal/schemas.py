@@ -1,6 +1,7 @@
 """The request and response schemas of reading the journal."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Annotated, Literal
@@ -79,16 +80,13 @@ def read_time(network: str, field: str, text: str | None) -> float | None:
     """Seconds since the epoch for a `Time`, or a 422 that names the field."""
     if not text:
         return None
-    try:
+    with suppress(ValueError, OverflowError, OSError):
         if text.replace(".", "", 1).isdecimal():
-            moment = datetime.fromtimestamp(float(text), UTC)
-        else:
-            # An offset's plus sign that was not escaped arrives as a space.
-            moment = datetime.fromisoformat(text[:11] + text[11:].replace(" ", "+"))
-        if moment.year in YEARS:
+            if datetime.fromtimestamp(float(text), UTC).year in YEARS:
+                return float(text)
+        # An offset's plus sign that was not escaped arrives as a space.
+        elif (moment := datetime.fromisoformat(text[:11] + text[11:].replace(" ", "+"))).year in YEARS:
             return moment.replace(tzinfo=moment.tzinfo or stored_layout(network).zone).timestamp()
-    except (ValueError, OverflowError, OSError):
-        pass
     raise HttpError(422, f"{field}: Give a time such as 2026-03-02T07:30.")
 
 

@@ -58,6 +58,7 @@ def decisions():
 def test_accepted_advice_is_journalled_and_replayed(desk):
     [advice] = outlook(desk)["advice"]
     assert desk.update.outlook["advice"] == [advice]
+    assert str(advice["text_phrase"]) == advice["text"]
     assert desk.ask(AnswerAdvice(advice["id"], "anna", accept=True))["accepted"]
     assert decisions() == ["anna decided: Cross 6 and 5 at Beta instead of Gama."]
     desk.wait(22 * 60)

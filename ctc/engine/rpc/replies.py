@@ -12,6 +12,7 @@ from ctc.traffic.forecast.prediction import Call
 from ctc.traffic.graph.blockings import Blocking
 from ctc.traffic.views import TrainView
 from interlocking.obstacles import ObstacleView
+from interlocking.phrases import Phrase
 from interlocking.views import AlarmView, View
 
 
@@ -76,6 +77,7 @@ class ForecastView(TypedDict):
 class AdviceView(TypedDict):
     id: str
     text: str
+    text_phrase: Phrase | None
     gain: Annotated[int, Meta(description="Seconds of delay that are saved.")]
     trains: list[str]
     keys: list[str]
@@ -89,6 +91,7 @@ class AdviceView(TypedDict):
 class DecisionView(TypedDict):
     id: str
     text: str
+    text_phrase: Phrase | None
     user: str
     trains: list[str]
 

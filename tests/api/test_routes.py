@@ -158,6 +158,14 @@ def test_a_huge_upload_is_refused_before_it_is_sent(shared_server):
     assert (head.split()[1], json.loads(body)["error"]) == (b"413", "too-large")
 
 
+def test_an_upload_of_no_stated_length_is_refused_at_the_limit(shared_server, settings):
+    size = settings.MAX_UPLOAD_SIZE + 1
+    with socket.create_connection(("127.0.0.1", shared_server.port), TIMEOUT) as connection:
+        connection.sendall(b"POST / HTTP/1.1\r\nHost: localhost\r\nTransfer-Encoding: chunked\r\n\r\n")
+        connection.sendall(b"%x\r\n" % (2 * size) + bytes(size))
+        assert connection.makefile("rb").readline().split()[1] == b"413"
+
+
 def test_a_console_that_stops_reading_holds_up_nobody_and_is_put_right(anna, shared_server):
     narrow = socket.socket()
     narrow.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, 4096)

@@ -171,12 +171,13 @@ class Writer:
         elements = as_stored(self.railway.elements())
         self._remark(N_("The engine has started."), startup.news, differences(startup.recorded, elements))
         self.poll_channels()
+        # Before any other input, at which a simulated train that is due would appear on wired track.
+        for stimulus in self.field.startup(self.railway):
+            self._submit(stimulus)
         if startup.in_doubt:
             self._take_precautions(lost_locks(startup.recorded, elements))
         # Timers that fell due while there was no engine are not the worker's fault.
         self._submit(TimerGrace(0))
-        for stimulus in self.field.startup(self.railway):
-            self._submit(stimulus)
         if self.field.is_wired and not self.clock.is_real_time:
             self.set_clock(ClockSetting(1.0, paused=False, user=SYSTEM))
         if startup.snapshot_seq is None:

@@ -1,5 +1,7 @@
 """The engine with wired equipment."""
 
+import time
+
 import pytest
 from django.db import DatabaseError
 
@@ -8,10 +10,12 @@ from ctc.engine.field_links import FieldLinks
 from ctc.engine.writer import Writer
 from ctc.field import gateway
 from ctc.field.schema import MqttSpec
+from ctc.timetable.model import Timetable
 from interlocking.messages import Command
 from stations.changes import changes
 from stations.reader import parse_network
 from stations.table import derive_plan
+from tests.days import at, train
 from tests.field.devices import Layout
 from tests.field.rig import AT_REST, MAST, station
 from tests.networks import valley
@@ -78,6 +82,15 @@ def test_orders_follow_the_commit_and_a_replay_sends_none(db, monkeypatch):
     assert Recorder.last.masts == ["Stop"]
     assert writer.railway.logic.view("ALF.Au")["route"] == "locked"
     assert not writer.railway.logic.view("ALF.A")["blocked"]
+
+
+@pytest.mark.usefixtures("wired")
+def test_a_train_that_is_due_as_the_engine_first_starts_gets_no_simulated_twin(db, monkeypatch):
+    monkeypatch.setattr(time, "time", lambda: at(valley(), "5:59"))
+    put_forward(valley(), VALLEY.read_text(), Timetable((train("1", "ALF 6:00, BET 6:06"),)), afresh=False)
+    railway = Writer("valley").railway
+    assert (railway.logic.area.unknown_trains, railway.world.trains) == (0, {})
+    assert railway.service.trains()["1"]["state"] == "due"
 
 
 def test_a_served_network_with_a_wired_station(use, broker, tmp_path):

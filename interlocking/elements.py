@@ -76,7 +76,16 @@ class Station(Element):
 
 
 class Section(Element):
-    KEPT = (*Element.KEPT, "occupancy", "reported", "doubted", "recounting", "trains", "last_train")
+    KEPT = (
+        *Element.KEPT,
+        "occupancy",
+        "reported",
+        "doubted",
+        "recounting",
+        "before_loss",
+        "trains",
+        "last_train",
+    )
 
     def __init__(self, plan: SectionPlan) -> None:
         Element.__init__(self, plan.name, plan.owner)
@@ -86,6 +95,7 @@ class Section(Element):
         self.reported: Occupancy = "clear"
         self.doubted = False  # unknown until `reset`, whatever is reported
         self.recounting = False  # the next report answers a `reset`, and is no train's doing
+        self.before_loss: Occupancy | None = None  # as its link went down, until it is compared on its return
         self.last_train: str | None = None  # it came in, and the section has not been clear since
         self.line: Line | None = None  # of a block, or of a station's section outside the entry signal
         self.is_block = False

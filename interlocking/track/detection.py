@@ -36,6 +36,8 @@ def detect(area: Area, report: Detection) -> None:
         each.reported, each.doubted, each.recounting = report.occupancy, doubted, False
     if now != was:
         _change(area, group, "unknown" if recounted else was, now)
+    if section.before_loss:
+        _compare_with_before_loss(area, section, is_first_report=was == "unknown")
 
 
 def on_link_down(area: Area, section: Section) -> None:
@@ -43,6 +45,8 @@ def on_link_down(area: Area, section: Section) -> None:
     was = section.occupancy
     for each in section.group:
         each.reported, each.recounting = "unknown", False
+        if was != "unknown":
+            each.before_loss = was
     if was != "unknown":
         _change(area, section.group, was, "unknown")
 
@@ -126,6 +130,30 @@ def _evaluate_movement(area: Area, group: list[Section], was: Occupancy, now: Oc
     for section in group:
         if section.line and section.line.plan.system == "mz" and section.is_block:
             _follow_consent(area, section.line, was, now)
+
+
+def _compare_with_before_loss(area: Area, section: Section, *, is_first_report: bool) -> None:
+    """A train that moved on by one section while its link was down has passed in sequence, as any other.
+
+    Each detector is compared once it and its neighbours have reported again.
+    """
+    if not is_first_report or section.occupancy == "unknown":
+        for each in section.group:
+            each.before_loss = None
+    for candidate in (section, *_neighbours(area, section)):
+        was, group, around = candidate.before_loss, candidate.group, _neighbours(area, candidate)
+        if was is None or any(it.before_loss and it.occupancy == "unknown" for it in (candidate, *around)):
+            continue
+        for each in group:
+            each.before_loss = None
+        if was != candidate.occupancy and any(each.is_occupied for each in around) and not area.standstill:
+            (passage.no_longer_clear if was == "clear" else passage.vacated)(area, group)
+
+
+def _neighbours(area: Area, section: Section) -> list[Section]:
+    """Those next to its detector's sections."""
+    found = (area.sections[name] for each in section.group for name in each.plan.neighbours if name)
+    return [each for each in found if each not in section.group]
 
 
 def _lost_train(area: Area, block: Section) -> bool:

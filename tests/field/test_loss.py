@@ -105,6 +105,24 @@ def test_a_train_that_ran_unseen_frees_nothing(desk):
     )
 
 
+@pytest.mark.rule("D1", "R13")
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("unseen", range(6))
+def test_a_train_that_moves_on_by_one_section_during_a_loss_frees_its_route(desk, unseen, order):
+    steps = [("ALF.A", True), ("ALF.W1", True), ("ALF.A", False), ("ALF.2", True), ("ALF.W1", False), None]
+    desk.command("route ALF.Au ALF.So2")
+    desk.submit(PointDetection("ALF.W1", "reverse"), Instruction("occupy WEST.B1", "test"))
+    desk.wait(10)
+    link, track = desk.plan.links[0], dict.fromkeys(desk.plan.links[0].sections, "clear")
+    for number, step in enumerate(steps):
+        if step:
+            track[step[0]] = "occupied" if step[1] else "clear"
+        if number == unseen:
+            desk.submit(link.report("starting"), link.report("up"), PointDetection("ALF.W1", "reverse"))
+        desk.submit(*(Detection(*each) for each in list(track.items())[::order]))
+    assert (desk["ALF.A"]["locked"], desk["ALF.W1"]["locked"], desk.alarms) == (False, False, [])
+
+
 @pytest.mark.rule("X5", "X6")
 def test_a_crossing_stays_closed_for_a_train_that_it_may_have_missed():
     desk = Desk(CROSSING)

@@ -93,7 +93,7 @@ async def _play_modbus(address: tuple[str, int], units: dict[int, list[EmulatedD
     try:
         await server.serve_forever(background=True)
     except RuntimeError:
-        fault = f"cannot listen at {place}: it must be an address of this computer, and a port that is free"
+        fault = f"cannot listen at {place}: give it an address of this computer, and a free port from 1024 up"
         raise BadInput(Problem(fault, element=devices[0].plan.name)) from None
     for device in devices:
         device.say(f"{device.plan.name}: listening at {place}.")

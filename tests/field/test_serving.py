@@ -87,7 +87,7 @@ def test_orders_follow_the_commit_and_a_replay_sends_none(db, monkeypatch):
 @pytest.mark.usefixtures("wired")
 def test_a_train_that_is_due_as_the_engine_first_starts_gets_no_simulated_twin(db, monkeypatch):
     monkeypatch.setattr(time, "time", lambda: at(valley(), "5:59"))
-    put_forward(valley(), VALLEY.read_text(), Timetable((train("1", "ALF 6:00, BET 6:06"),)), afresh=False)
+    store_edition(valley(), VALLEY.read_text(), Timetable((train("1", "ALF 6:00, BET 6:06"),)), afresh=False)
     railway = Writer("valley").railway
     assert (railway.logic.area.unknown_trains, railway.world.trains) == (0, {})
     assert railway.service.trains()["1"]["state"] == "due"

@@ -28,7 +28,9 @@ def assumed_encoding(name: str | None) -> Iterator[None]:
     except (LookupError, ValueError):
         known = False
     if not known:
-        raise BadInput(f"unknown encoding {name!r:.40}; give a name such as windows-1250 or iso-8859-2")
+        raise BadInput(
+            tr("unknown encoding {name}; give a name such as windows-1250 or iso-8859-2", repr(name)[:40])
+        )
     token = _assumed.set(name)
     try:
         yield

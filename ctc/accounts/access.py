@@ -7,7 +7,6 @@ from typing import Any, cast
 
 from django.conf import settings
 from django.http import HttpRequest
-from ninja.errors import HttpError
 from ninja.security import HttpBearer
 from ninja.security.base import AuthBase
 from ninja.utils import check_csrf
@@ -17,6 +16,8 @@ from ctc.accounts.roles import OPERATORS, Role
 from ctc.accounts.users import user_of_token
 from ctc.common import database, environment
 from ctc.engine.trials import is_served
+from ctc.web.errors import ApiError
+from interlocking.phrases import listed, tr
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,19 +84,28 @@ def user_of(request: HttpRequest) -> User:
 
 def require_csrf_token(request: HttpRequest) -> None:
     if check_csrf(request):
-        raise HttpError(403, "The request is from another site, or lacks the X-CSRFToken header.")
+        raise ApiError(403, tr("The request is from another site, or lacks the X-CSRFToken header."))
 
 
 def _authorise(request: HttpRequest, user: User, permission: Permission) -> User:
     if user.role not in permission.roles:
-        raise HttpError(
-            403, f"The role {user.role} may not do this; it takes {' or '.join(permission.roles)}."
+        raise ApiError(
+            403,
+            tr(
+                "The role {role} may not do this; it takes {roles}.",
+                tr(user.role),
+                listed(map(tr, permission.roles), tr("or")),
+            ),
         )
     # Checked here so that no route can forget it, and so that only users learn which networks there are.
     network = request.resolver_match.kwargs.get("network") if request.resolver_match else None
     if network is not None and not is_served(network):
-        raise HttpError(404, f"There is no such network here, only {', '.join(environment.networks())}.")
+        raise ApiError(
+            404, tr("There is no such network here, only {networks}.", ", ".join(environment.networks()))
+        )
     if permission.whole_area and network and user.stations_in(network) is not None:
-        raise HttpError(403, "This bears on the whole area, so it takes a desk that may work every station.")
+        raise ApiError(
+            403, tr("This bears on the whole area, so it takes a desk that may work every station.")
+        )
     database.return_to_pool()  # most routes now wait for an engine
     return user

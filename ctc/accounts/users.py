@@ -9,7 +9,7 @@ from typing import Literal, NamedTuple
 
 from django.contrib.auth import HASH_SESSION_KEY, SESSION_KEY
 from django.contrib.auth.hashers import make_password
-from django.contrib.auth.password_validation import validate_password
+from django.contrib.auth.password_validation import MinimumLengthValidator, validate_password
 from django.contrib.sessions.models import Session
 from django.core import signing
 from django.core.exceptions import ValidationError
@@ -19,7 +19,7 @@ from django.utils.crypto import constant_time_compare
 from ctc.accounts.models import DEMO_USER, Token, User
 from ctc.accounts.roles import Role
 from ctc.common import environment
-from interlocking.phrases import tr
+from interlocking.phrases import N_, tr
 from stations.errors import BadInput
 
 # The journal and the state give these names to those who are not users.
@@ -53,8 +53,9 @@ def stored_password(password: str | None) -> str:
     if password is not None:
         try:
             validate_password(password)
-        except ValidationError as error:
-            raise BadInput(" ".join(error.messages)) from None
+        except ValidationError:
+            too_short = N_("This password is too short. It must contain at least {count} characters.")
+            raise BadInput(tr(too_short, MinimumLengthValidator().min_length)) from None
     return make_password(password)
 
 

@@ -10,6 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ctc.cli import options
+from interlocking.phrases import as_phrase
 from stations.crossing_design import Design, design_crossing, read_site
 from stations.crossing_design.inputs import Choice, Flag, Input, Number
 from stations.crossing_design.report import DISCLAIMER, SYMBOLS, calculation, headlines
@@ -26,7 +27,7 @@ def _flag(name: str) -> str:
 
 def _option(name: str, kind: Input) -> options.Decorator:
     """The option for one input. Its value stays text, for `read_site` to check."""
-    summary = kind.label[0].lower() + kind.label[1:] + (f": {kind.hint}" if kind.hint else "")
+    summary = f"{as_phrase(kind.label):lower}" + (f": {kind.hint}" if kind.hint else "")
     if name in DEFAULTS:
         summary += f" (default {DEFAULTS[name]})"
     match kind:
@@ -77,7 +78,7 @@ def _table() -> Table:
 def _given(design: Design) -> Table:
     table = _table()
     for label, value in design.given.items():
-        table.add_row(label, value)
+        table.add_row(str(label), str(value))
     return table
 
 

@@ -13,6 +13,8 @@ from ctc.engine.rpc.protocol import GetClock
 from ctc.journal.schemas import read_time
 from ctc.timetable.importers.places import AmbiguousPlace, PlaceIndex
 from ctc.timetable.model import HOUR
+from ctc.web.errors import ApiError
+from interlocking.phrases import as_phrase, tr
 from stations.network import Network
 
 _TIME_OF_DAY: Final = re.compile(r"([0-4]?\d):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
@@ -26,10 +28,10 @@ def find_place(network: Network, name: str) -> str:
     try:
         found = places.find((name,))
     except AmbiguousPlace as doubt:
-        raise HttpError(422, f"station: {doubt}.") from None
+        raise ApiError(422, tr("station: {why}.", as_phrase(doubt))) from None
     if found is None:
-        hint = f" Did you mean {nearest}?" if (nearest := places.suggest(name)) else ""
-        raise HttpError(422, f'station: The network has no place "{name}".{hint}')
+        hint = tr(" Did you mean {nearest}?", nearest) if (nearest := places.suggest(name)) else ""
+        raise ApiError(422, tr('station: The network has no place "{name}".{hint}', name, hint))
     return found
 
 
@@ -42,7 +44,9 @@ def reported_time(network: str, timezone: str, text: str, booked: float | None) 
     with suppress(HttpError):
         if (with_date := read_time(network, "time", text.strip())) is not None:
             return with_date
-    raise HttpError(422, "time: Give a time such as 07:30 or 2026-03-02T07:30, or seconds since the epoch.")
+    raise ApiError(
+        422, tr("time: Give a time such as 07:30 or 2026-03-02T07:30, or seconds since the epoch.")
+    )
 
 
 def nearest_moment(shown: time, zone: ZoneInfo, day_near: float, hour_near: float) -> float:

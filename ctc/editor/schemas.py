@@ -7,6 +7,7 @@ from msgspec import Struct
 from ctc.engine.layout import Named
 from ctc.journal.models import Trial
 from ctc.web.errors import Error
+from interlocking.phrases import Phrase
 from stations.crossing_design.report import FormGroup
 
 
@@ -51,6 +52,7 @@ class TrialView(Named):
 class InputProblem(Struct):
     input: str
     message: str
+    message_phrase: Phrase | None
 
 
 class InvalidSite(Error):

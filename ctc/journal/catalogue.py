@@ -108,5 +108,5 @@ def _names_in(given: Content) -> Iterator[str]:
 def _fault(element: str, alarm: Mapping[str, Any], state: str) -> dict[str, Any]:
     """`state` is began, ended, or passed for an event that has no length."""
     return {"element": element, "state": state} | {
-        key: alarm[key] for key in ("cause", "priority", "message")
+        key: alarm[key] for key in ("cause", "priority", "message", "message_phrase") if key in alarm
     }

@@ -14,7 +14,7 @@ from ctc.journal.index import Index
 from ctc.journal.models import Entry
 from ctc.journal.sheets import Column, Row
 from interlocking.commands.vocabulary import REGISTERED
-from interlocking.phrases import N_, tr
+from interlocking.phrases import N_, Phrase, phrase_in, tr
 from stations.errors import BadInput
 
 MOST_ENTRIES = 200_000  # that one report reads
@@ -27,6 +27,7 @@ class Report:
     columns: Sequence[Column]
     rows: list[Row]
     figures: list[tuple[Column, Any]] = field(default_factory=list)
+    phrases: dict[str, Phrase] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True)
@@ -174,7 +175,7 @@ def _shift(moment: float, shifts: Sequence[time], zone: ZoneInfo) -> tuple[float
 
 @dataclass(slots=True)
 class _Failure:
-    message: str
+    message: Phrase
     first: float
     last: float
     count: int = 0
@@ -189,7 +190,7 @@ def failures(scope: Scope) -> Report:
         for fault in entry.content["faults"]:
             key = fault["element"], fault["cause"]
             if fault["state"] != "ended":
-                failure = found.setdefault(key, _Failure(fault["message"], entry.time, entry.time))
+                failure = found.setdefault(key, _Failure(phrase_in(fault, "message"), entry.time, entry.time))
                 failure.count, failure.last = failure.count + 1, entry.time
                 failure.since = entry.time if fault["state"] == "began" else None
             elif (known := found.get(key)) and known.since is not None:
@@ -207,11 +208,13 @@ def failures(scope: Scope) -> Report:
     rows: list[Row] = []
     for (element, _), each in found.items():
         lasted = each.lasted + (0 if each.since is None else max(until - each.since, 0))
-        rows.append((element, each.message, each.count, round(lasted), each.first, each.last, each.since))
+        rows.append(
+            (element, str(each.message), each.count, round(lasted), each.first, each.last, each.since)
+        )
     rows.sort(key=lambda row: (-row[2], -row[3], row[0]))
     figures = [
         (Column("failures", N_("Failures"), "number"), sum(each.count for each in found.values())),
         (Column("elements", N_("Elements"), "number"), len({element for element, _ in found})),
         (Column("standing", N_("Still standing"), "number"), sum(row[-1] is not None for row in rows)),
     ]
-    return Report(columns, rows, figures)
+    return Report(columns, rows, figures, {str(each.message): each.message for each in found.values()})

@@ -9,7 +9,6 @@ from zoneinfo import ZoneInfo
 
 import msgspec
 from msgspec import Struct
-from ninja.errors import HttpError
 from pydantic import AfterValidator, BaseModel, Field
 from pydantic_core import PydanticCustomError
 
@@ -21,7 +20,9 @@ from ctc.journal.incidents import IncidentOutline
 from ctc.journal.index import Index
 from ctc.journal.models import Cause
 from ctc.journal.sheets import Column
+from ctc.web.errors import ApiError
 from ctc.web.schemas import Key, RequestBody, Seq, Word, printable
+from interlocking.phrases import N_, Phrase, tr
 
 LARGEST_SEQ = 2**63 - 1
 LONGEST_NOTE = 10_000
@@ -46,7 +47,7 @@ class PeriodQuery(BaseModel):
     def bounds(self, network: str) -> tuple[float | None, float | None]:
         start, end = read_time(network, "from", self.start), read_time(network, "to", self.end)
         if start is not None and end is not None and end < start:
-            raise HttpError(422, "to: The period ends before it begins.")
+            raise ApiError(422, tr("to: The period ends before it begins."))
         return start, end
 
     def refuse_archived(self, network: str) -> None:
@@ -87,7 +88,7 @@ def read_time(network: str, field: str, text: str | None) -> float | None:
         # An offset's plus sign that was not escaped arrives as a space.
         elif (moment := datetime.fromisoformat(text[:11] + text[11:].replace(" ", "+"))).year in YEARS:
             return moment.replace(tzinfo=moment.tzinfo or stored_layout(network).zone).timestamp()
-    raise HttpError(422, f"{field}: Give a time such as 2026-03-02T07:30.")
+    raise ApiError(422, tr("{field}: Give a time such as 2026-03-02T07:30.", field))
 
 
 class EventsQuery(BaseModel):
@@ -136,7 +137,7 @@ class ReportQuery(PeriodQuery):
 
 def _filled(text: str) -> str:
     if not text.strip():
-        raise PydanticCustomError("blank", "Text must not be blank")
+        raise PydanticCustomError("blank", N_("Text must not be blank"))
     return text.strip()
 
 
@@ -181,3 +182,4 @@ class ReportView(history.ArchivedNote):
     columns: Sequence[Column]
     rows: Sequence[Sequence[Cell]]
     figures: list[Figure]
+    phrases: dict[str, Phrase]  # of the cells that are sentences, by their English

@@ -13,7 +13,6 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.db import DatabaseError
 from django.http import HttpRequest
-from ninja.errors import HttpError
 
 from ctc.accounts.credential_cache import CredentialCache
 from ctc.accounts.models import User
@@ -25,6 +24,8 @@ from ctc.monitoring.effects import Level
 from ctc.monitoring.registry import RegistryReader, RegistryState
 from ctc.monitoring.reporter import PROCESS, own_entries
 from ctc.monitoring.status import ConsoleGroup, PartStatus, report
+from ctc.web.errors import ApiError
+from interlocking.phrases import tr
 
 log = logging.getLogger(__name__)
 
@@ -129,7 +130,7 @@ def authenticate_with_fallback(request: HttpRequest, authenticate: Callable[[], 
     except DatabaseError:
         if user := _cached_user(request):
             return user
-        raise HttpError(503, "The database does not answer. Try again.") from None
+        raise ApiError(503, tr("The database does not answer. Try again.")) from None
 
 
 def _cached_user(request: HttpRequest) -> User | None:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from django.http import HttpRequest, HttpResponse
 
 from ctc.web.errors import error
+from interlocking.phrases import tr
 
 POLICY = "; ".join(
     [
@@ -30,7 +31,7 @@ def common_headers(handle: Handler) -> Handler:
         response = handle(request)
         if response.status_code == 405:
             allowed = response["Allow"]
-            response = error(405, f"This address takes only {allowed}.")
+            response = error(405, tr("This address takes only {methods}.", allowed))
             response["Allow"] = allowed
         if not response.streaming:
             response["Content-Length"] = len(response.content)

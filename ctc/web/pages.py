@@ -14,6 +14,7 @@ from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import GetStandstill
 from ctc.web.errors import error
 from ctc.web.language import in_language, language_of
+from interlocking.phrases import tr
 
 CONSOLE = Path(__file__).parent.parent / "console"
 
@@ -24,7 +25,7 @@ def console(request: HttpRequest) -> HttpResponse:
     try:
         return HttpResponse(in_language((CONSOLE / "index.html").read_text("utf-8"), language_of(request)))
     except FileNotFoundError:
-        return error(503, "The console is not built: run `npm run build` in frontend/.")
+        return error(503, tr("The console is not built: run `npm run build` in frontend/."))
 
 
 @csrf_exempt
@@ -35,9 +36,9 @@ def health(request: HttpRequest) -> HttpResponse:
     try:
         for network in environment.networks():
             if client.ask(network, GetStandstill(), timeout=2)["standstill"]:
-                return error(503, "No two channels agree.")
+                return error(503, tr("No two channels agree."))
     except client.EngineAway:
-        return error(503, "The engine does not answer.")
+        return error(503, tr("The engine does not answer."))
     return JsonResponse({"status": "ok"})
 
 
@@ -46,6 +47,6 @@ def health(request: HttpRequest) -> HttpResponse:
 def sign_in_by_link(request: HttpRequest, code: str) -> HttpResponse:
     user = user_of_link(code)
     if user is None:
-        return error(401, "This link is not valid, or no longer. `ctc token USER` prints a new one.")
+        return error(401, tr("This link is not valid, or no longer. `ctc token USER` prints a new one."))
     auth.login(request, user, backend=settings.AUTHENTICATION_BACKENDS[-1])
     return HttpResponseRedirect("/")

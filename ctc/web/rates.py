@@ -7,12 +7,12 @@ import redis
 from limits import RateLimitItemPerSecond
 from limits.storage import MemoryStorage, RedisStorage
 from limits.strategies import MovingWindowRateLimiter
-from ninja.errors import HttpError
 
 from ctc.common import environment
+from ctc.web.errors import ApiError
+from interlocking.phrases import Phrase, tr
 
 TIMEOUT = 0.25  # seconds for Redis
-TOO_MANY_COMMANDS = "Too many commands: a user may send {rate:g} a second."
 
 
 class RateLimit:
@@ -21,9 +21,9 @@ class RateLimit:
     Redis counts for all web processes together. While it is away each counts alone, so that the limit holds.
     """
 
-    def __init__(self, rate: float, burst: int, refusal: str = TOO_MANY_COMMANDS, *, name: str) -> None:
+    def __init__(self, rate: float, burst: int, refusal: Phrase | None = None, *, name: str) -> None:
         self._limit = RateLimitItemPerSecond(burst, round(burst / rate), namespace=name)
-        self._refusal = refusal.format(rate=rate)
+        self._refusal = refusal or tr("Too many commands: a user may send {rate:g} a second.", rate)
 
     def spend(self, sender: str) -> None:
         """Counts one request, or raises a 429."""
@@ -32,7 +32,7 @@ class RateLimit:
         except redis.RedisError:
             allowed = _limiter(None).hit(self._limit, sender)
         if not allowed:
-            raise HttpError(429, self._refusal)
+            raise ApiError(429, self._refusal)
 
 
 @cache

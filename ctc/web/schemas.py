@@ -6,12 +6,14 @@ from typing import Annotated
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 from pydantic_core import PydanticCustomError
 
+from interlocking.phrases import N_
+
 CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 
 
 def printable(text: str) -> str:
     if CONTROL_CHARACTERS.search(text):
-        raise PydanticCustomError("control_character", "Text must not hold control characters")
+        raise PydanticCustomError("control_character", N_("Text must not hold control characters"))
     return text
 
 

@@ -18,6 +18,7 @@ from twisted.internet.task import LoopingCall
 from ctc.monitoring.health_checker import health_checker
 from ctc.realtime.consumer import report_sockets
 from ctc.web.errors import error
+from interlocking.phrases import tr
 
 LARGEST_SOCKET_MESSAGE = 4096  # bytes; a client has nothing to say there
 HANDSHAKE_TIMEOUT = 20  # seconds; whoever is turned away from a crowd only comes back and swells it
@@ -44,7 +45,7 @@ class LimitedRequest(WebRequest):  # type: ignore[misc]
 
     def _refuse(self) -> None:
         if not self.transport.disconnecting:
-            response = error(413, "The request is too large.")
+            response = error(413, tr("The request is too large."))
             response["Content-Length"], response["Connection"] = len(response.content), "close"
             self.transport.write(b"HTTP/1.1 413 Content Too Large\r\n" + response.serialize())
             self.transport.loseConnection()

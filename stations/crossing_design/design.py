@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
+from interlocking.phrases import Phrase, as_phrase
 from interlocking.plan import Settings
 from stations.crossing_design.checks import DesignCheck, check, density_class
 from stations.crossing_design.clearance import ZONE_BEFORE, ZONE_BEYOND, clearance
@@ -54,12 +55,12 @@ class Design:
         return self.result.steps + (self.sight.steps if self.site.is_passive else ())
 
     @property
-    def given(self) -> dict[str, str]:
+    def given(self) -> dict[Phrase, Phrase]:
         """By label: the facts that every crossing has, and any other that is not at its default."""
         usual = Site(speed=self.site.speed)
         always = ("speed", "protection", "angle", "road_width", "tracks", "method")
         return {
-            kind.label: kind.show(getattr(self.site, name))
+            as_phrase(kind.label): kind.show(getattr(self.site, name))
             for name, kind in INPUTS.items()
             if name in always or getattr(self.site, name) != getattr(usual, name)
         }

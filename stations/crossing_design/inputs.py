@@ -18,11 +18,11 @@ def _quoted(text: str) -> str:
 
 @dataclass(frozen=True, slots=True)
 class Number:
-    label: str
+    label: Phrase | str
     unit: str
     least: float
     most: float
-    hint: str = ""
+    hint: Phrase | str = ""
     whole: bool = False
 
     def read(self, text: str) -> float:
@@ -43,13 +43,14 @@ class Number:
             return None
         return tr(
             "must be from {least} to {most}, not {value}",
-            f"{self.least:.10g}",
+            self.least,
             self.show(self.most),
             f"{value:.10g}",
         )
 
-    def show(self, value: float) -> str:
-        return f"{value:.10g}{'' if self.unit in ('', '°') else ' '}{self.unit}"
+    def show(self, value: float) -> Phrase:
+        template = "{value}{unit}" if self.unit in ("", "°") else "{value} {unit}"
+        return tr(template, int(value) if value == int(value) else value, tr(self.unit))
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,8 +67,8 @@ class Choice:
             return None
         return tr("must be one of {choices}, not {value}", ", ".join(self.choices), _quoted(value))
 
-    def show(self, value: str) -> str:
-        return self.choices[value]
+    def show(self, value: str) -> Phrase:
+        return tr(self.choices[value])
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,8 +84,8 @@ class Flag:
     def objection(self, value: bool) -> None:
         return None
 
-    def show(self, value: bool) -> str:
-        return "yes" if value else "no"
+    def show(self, value: bool) -> Phrase:
+        return tr("yes") if value else tr("no")
 
 
 Input = Number | Choice | Flag

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Literal, NotRequired, TypedDict, cast
 
-from interlocking.phrases import N_
+from interlocking.phrases import N_, Phrase, with_phrases
 from stations.crossing_design.checks import DesignCheck
 from stations.crossing_design.design import DangerZone, Design, MethodResult
 from stations.crossing_design.inputs import Input
@@ -66,6 +66,7 @@ class Calculation(MethodResult):
     checks: tuple[DesignCheck, ...]
     method_names: Mapping[Method, str]
     given: dict[str, str]
+    given_phrase: list[tuple[Phrase, Phrase]]
     headlines: list[Headline]
     symbols: str = SYMBOLS
     disclaimer: str = DISCLAIMER
@@ -73,7 +74,11 @@ class Calculation(MethodResult):
 
 def calculation(design: Design) -> Calculation:
     parts = asdict(replace(design.result, steps=design.steps)) | asdict(design)
-    words: dict[str, Any] = {"method_names": dict(METHODS), "given": design.given}
+    words: dict[str, Any] = {
+        "method_names": dict(METHODS),
+        "given": {str(label): str(value) for label, value in design.given.items()},
+        "given_phrase": list(design.given.items()),
+    }
     return Calculation(**parts, **words, method=design.site.method, headlines=headlines(design))
 
 
@@ -82,7 +87,9 @@ class FormInput(TypedDict):
     kind: Literal["number", "choice", "flag"]
     default: str | None
     label: str
+    label_phrase: NotRequired[Phrase]
     hint: str
+    hint_phrase: NotRequired[Phrase]
     unit: NotRequired[str]
     least: NotRequired[float]
     most: NotRequired[float]
@@ -105,4 +112,4 @@ def form_groups() -> list[FormGroup]:
 
 def _form_input(name: str, kind: Input) -> FormInput:
     shown = {"name": name, "kind": type(kind).__name__.lower(), "default": DEFAULTS.get(name)}
-    return cast(FormInput, shown | asdict(kind))
+    return cast(FormInput, with_phrases(**shown, **asdict(kind)))

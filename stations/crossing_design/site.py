@@ -13,78 +13,98 @@ from stations.network import CrossingProtection
 Method = Literal["annex", "manual"]
 Road = Literal["main", "regional", "local", "street", "dirt", "footpath"]
 
-METHODS: Mapping[Method, str] = {"annex": "Annex 2", "manual": "Road manual"}
+METHODS: Mapping[Method, str] = {"annex": N_("Annex 2"), "manual": N_("Road manual")}
 USUAL_TRACK_SPACING = 4.0
 USUAL_SLOWEST_TRAIN = 20.0
 STOPPING_DISTANCES = {5: 5, 15: 10, 30: 22, 50: 41}  # a road vehicle's, by its speed
 
 _PROTECTIONS = {
-    "lights": "Lights alone",
-    "half-barriers": "Half-barriers",
-    "full-barriers": "Full barriers",
-    "signs": "Signs alone",
+    "lights": N_("Lights alone"),
+    "half-barriers": N_("Half-barriers"),
+    "full-barriers": N_("Full barriers"),
+    "signs": N_("Signs alone"),
 }
 _ROADS = {
-    "main": "Main road",
-    "regional": "Regional road",
-    "local": "Local road",
-    "street": "Street",
-    "dirt": "Dirt road",
-    "footpath": "Footpath",
+    "main": N_("Main road"),
+    "regional": N_("Regional road"),
+    "local": N_("Local road"),
+    "street": N_("Street"),
+    "dirt": N_("Dirt road"),
+    "footpath": N_("Footpath"),
 }
 
 GROUPS: Mapping[str, Mapping[str, Input]] = {
-    "Crossing": {
-        "speed": Number("Line speed", "km/h", 1, 500),
-        "protection": Choice("Protection", _PROTECTIONS),
-        "angle": Number("Angle", "°", 1, 179, "between road and rail"),
-        "road_width": Number("Road width", "m", 0.5, 100),
-        "tracks": Number("Tracks", "", 1, 20, whole=True),
-        "track_spacing": Number("Track spacing", "m", 0, 200, "outer axes; 4 m a gap if not given"),
-        "method": Choice("Method", dict(METHODS.items())),
+    N_("Crossing"): {
+        "speed": Number(N_("Line speed"), "km/h", 1, 500),
+        "protection": Choice(N_("Protection"), _PROTECTIONS),
+        "angle": Number(N_("Angle"), "°", 1, 179, N_("between road and rail")),
+        "road_width": Number(N_("Road width"), "m", 0.5, 100),
+        "tracks": Number(N_("Tracks"), "", 1, 20, whole=True),
+        "track_spacing": Number(N_("Track spacing"), "m", 0, 200, N_("outer axes; 4 m a gap if not given")),
+        "method": Choice(N_("Method"), dict(METHODS.items())),
     },
-    "Classes and traffic": {
-        "line": Choice("Class of line", {"main": "Main line", "other": "Other line"}),
-        "road": Choice("Class of road", _ROADS),
-        "vehicles": Number("Road vehicles", "a day", 0, 1_000_000, "the yearly average", whole=True),
-        "trains": Number("Trains", "a day", 0, 5000, whole=True),
-        "road_speed": Number("Slowest vehicle", "km/h", 0.5, 100, "if not given, 7 (annex) or 5 (manual)"),
-        "vehicle_length": Number("Longest vehicle", "m", 1, 100),
-        "slowest_train": Number("Slowest train", "km/h", 1, 500, "for the holding time; 20 if not given"),
-    },
-    "Equipment": {
-        "warning_time": Number("Warning time", "s", 15, 3600),
-        "lowering_time": Number("Lowering time", "s", 8, 14),
-        "raising_time": Number("Raising time", "s", 6, 8),
-        "exit_delay": Number("Exit barrier delay", "s", 0, 120, "of full barriers"),
-        "crossing_length": Number("Measured length", "m", 1, 500, "from the road signal, for the manual"),
-        "detector": Number("Strike-in as built", "m", 1, 100_000, "its distance from the crossing"),
-        "rests_closed": Flag("Rests closed", "the barriers open on request"),
-    },
-    "Surroundings": {
-        "junction": Number("Road junction", "m", 0, 100_000, "from the danger zone to its stop sign"),
-        "junction_time": Number("Junction time", "s", 0, 300, "for the traffic to clear that junction"),
-        "traffic_lights": Choice(
-            "Traffic lights",
-            {"none": "None", "independent": "Independent", "linked": "Linked"},
-            "at that junction, and whether the crossing works them",
+    N_("Classes and traffic"): {
+        "line": Choice(N_("Class of line"), {"main": N_("Main line"), "other": N_("Other line")}),
+        "road": Choice(N_("Class of road"), _ROADS),
+        "vehicles": Number(
+            N_("Road vehicles"), N_("a day"), 0, 1_000_000, N_("the yearly average"), whole=True
         ),
-        "signal": Number("Main signal", "m", 0, 100_000, "how far before the crossing it stands"),
-        "other_line": Number("Second line", "m", 1, 100_000, "to a line with its own installation"),
-        "coupled": Number("Coupled crossing", "m", 1, 100_000, "to one that shares the strike-in"),
-        "next_crossing": Number("Next crossing", "m", 1, 1_000_000),
-        "hard_terrain": Flag("Hard terrain", "a link road would be over 4,500 m long"),
-        "angle_consent": Flag("Angle approved", "the safety authorities allow under 60°"),
+        "trains": Number(N_("Trains"), N_("a day"), 0, 5000, whole=True),
+        "road_speed": Number(
+            N_("Slowest vehicle"), "km/h", 0.5, 100, N_("if not given, 7 (annex) or 5 (manual)")
+        ),
+        "vehicle_length": Number(N_("Longest vehicle"), "m", 1, 100),
+        "slowest_train": Number(
+            N_("Slowest train"), "km/h", 1, 500, N_("for the holding time; 20 if not given")
+        ),
     },
-    "Sight and pedestrians": {
-        "sight": Number("Sight along the line", "m", 0, 100_000, "from the sight triangle's viewpoint"),
+    N_("Equipment"): {
+        "warning_time": Number(N_("Warning time"), "s", 15, 3600),
+        "lowering_time": Number(N_("Lowering time"), "s", 8, 14),
+        "raising_time": Number(N_("Raising time"), "s", 6, 8),
+        "exit_delay": Number(N_("Exit barrier delay"), "s", 0, 120, N_("of full barriers")),
+        "crossing_length": Number(
+            N_("Measured length"), "m", 1, 500, N_("from the road signal, for the manual")
+        ),
+        "detector": Number(N_("Strike-in as built"), "m", 1, 100_000, N_("its distance from the crossing")),
+        "rests_closed": Flag(N_("Rests closed"), N_("the barriers open on request")),
+    },
+    N_("Surroundings"): {
+        "junction": Number(N_("Road junction"), "m", 0, 100_000, N_("from the danger zone to its stop sign")),
+        "junction_time": Number(
+            N_("Junction time"), "s", 0, 300, N_("for the traffic to clear that junction")
+        ),
+        "traffic_lights": Choice(
+            N_("Traffic lights"),
+            {"none": N_("None"), "independent": N_("Independent"), "linked": N_("Linked")},
+            N_("at that junction, and whether the crossing works them"),
+        ),
+        "signal": Number(N_("Main signal"), "m", 0, 100_000, N_("how far before the crossing it stands")),
+        "other_line": Number(N_("Second line"), "m", 1, 100_000, N_("to a line with its own installation")),
+        "coupled": Number(N_("Coupled crossing"), "m", 1, 100_000, N_("to one that shares the strike-in")),
+        "next_crossing": Number(N_("Next crossing"), "m", 1, 1_000_000),
+        "hard_terrain": Flag(N_("Hard terrain"), N_("a link road would be over 4,500 m long")),
+        "angle_consent": Flag(N_("Angle approved"), N_("the safety authorities allow under 60°")),
+    },
+    N_("Sight and pedestrians"): {
+        "sight": Number(
+            N_("Sight along the line"), "m", 0, 100_000, N_("from the sight triangle's viewpoint")
+        ),
         **{
-            f"sight_{speed}": Number(f"Sight for {speed} km/h", "m", 0, 100_000, f"{back} m before the cross")
+            f"sight_{speed}": Number(
+                tr("Sight for {speed} km/h", speed),
+                "m",
+                0,
+                100_000,
+                tr("{distance} m before the cross", back),
+            )
             for speed, back in STOPPING_DISTANCES.items()
         },
-        "pedestrian_sight": Number("Pedestrians' sight", "m", 0, 100_000, "3 m before the rail"),
-        "pedestrians": Number("Pedestrians", "a day", 0, 1_000_000, "on a path of their own", whole=True),
-        "chicanes": Flag("Chicanes", "fences that make pedestrians turn"),
+        "pedestrian_sight": Number(N_("Pedestrians' sight"), "m", 0, 100_000, N_("3 m before the rail")),
+        "pedestrians": Number(
+            N_("Pedestrians"), N_("a day"), 0, 1_000_000, N_("on a path of their own"), whole=True
+        ),
+        "chicanes": Flag(N_("Chicanes"), N_("fences that make pedestrians turn")),
     },
 }
 INPUTS: Mapping[str, Input] = {name: kind for group in GROUPS.values() for name, kind in group.items()}

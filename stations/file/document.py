@@ -7,7 +7,7 @@ from typing import NoReturn
 
 import yaml
 
-from interlocking.phrases import Phrase, tr
+from interlocking.phrases import N_, Phrase, tr
 from stations.errors import BadInput, Problem
 
 MAX_DEPTH = 20
@@ -55,7 +55,7 @@ def parse_document(text: str, file: str) -> Node:
     if tab := _TABBED.search(text):
         line = text.count("\n", 0, tab.start()) + 1
         problems.append(
-            Problem("a tab in the indentation counts as two spaces; indent with spaces", file, line)
+            Problem(N_("a tab in the indentation counts as two spaces; indent with spaces"), file, line)
         )
     raise BadInput(problems)
 

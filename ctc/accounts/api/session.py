@@ -6,7 +6,6 @@ from django.http import HttpRequest, JsonResponse
 from django.views.decorators.csrf import ensure_csrf_cookie
 from ninja import Router
 from ninja.decorators import decorate_view
-from ninja.errors import HttpError
 
 from ctc.accounts.access import address_of, require_csrf_token, user_of
 from ctc.accounts.models import User
@@ -19,16 +18,17 @@ from ctc.editor.schemas import TrialView
 from ctc.engine.layout import Named
 from ctc.engine.trials import open_trials
 from ctc.journal.history import name_of
-from ctc.web.errors import error
+from ctc.web.errors import ApiError, error
 from ctc.web.rates import RateLimit
 from ctc.web.responses import Json, NoContent
+from interlocking.phrases import tr
 
 router = Router(tags=["session"])
 
 _attempts = RateLimit(
     settings.SIGN_IN_RATE,
     settings.SIGN_IN_BURST,
-    "Too many passwords have come from your address. Wait a little.",
+    tr("Too many passwords have come from your address. Wait a little."),
     name="passwords",
 )
 
@@ -45,7 +45,7 @@ def sign_in(request: HttpRequest, sent: CredentialsIn) -> Json[Session] | JsonRe
     require_csrf_token(request)
     user = _authenticated(request, User.normalize_username(sent.username), sent.password)
     if user is None:
-        return error(401, "The name or the password is wrong.")
+        return error(401, tr("The name or the password is wrong."))
     auth.login(request, user)
     return _session(user)
 
@@ -61,7 +61,7 @@ def change_password(request: HttpRequest, sent: PasswordIn) -> NoContent:
     """Changes your own password. Your other sessions, and your sign-in links, end."""
     user = user_of(request)
     if _authenticated(request, user.username, sent.old) is None:
-        raise HttpError(422, "The present password is wrong.")
+        raise ApiError(422, tr("The present password is wrong."))
     user.password = stored_password(sent.new)
     user.save(update_fields=["password"])
     if request.user == user:
@@ -73,7 +73,7 @@ def change_password(request: HttpRequest, sent: PasswordIn) -> NoContent:
 def choose_language(request: HttpRequest, sent: LanguageIn) -> NoContent:
     """Sets the language of your console and of your exports' headings. Null leaves it to the browser."""
     if sent.language is not None and sent.language not in LANGUAGES:
-        raise HttpError(422, f"language: Choose one of {', '.join(LANGUAGES)}.")
+        raise ApiError(422, tr("language: Choose one of {languages}.", ", ".join(LANGUAGES)))
     user = user_of(request)
     user.language = sent.language or ""
     user.save(update_fields=["language"])

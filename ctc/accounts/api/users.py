@@ -5,7 +5,6 @@ from contextlib import suppress
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
 from ninja import Path, Router
-from ninja.errors import HttpError
 
 from ctc.accounts import users as accounts
 from ctc.accounts.access import allow, user_of
@@ -27,8 +26,10 @@ from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import AccountChange, Annotate, Relieve
 from ctc.journal.history import name_of
 from ctc.journal.schemas import stored_layout
+from ctc.web.errors import ApiError
 from ctc.web.responses import Json, Json201, NoContent
 from ctc.web.schemas import Seq, Word
+from interlocking.phrases import tr
 
 router = Router(tags=["users"], auth=allow(Role.SUPERVISOR))
 
@@ -54,7 +55,7 @@ def add_user(request: HttpRequest, sent: UserIn) -> Json201[UserView]:
     user.password = accounts.stored_password(sent.password)
     with database.one_at_a_time("users"):
         if User.objects.filter(username__iexact=user.username).exists():
-            raise HttpError(422, f"There is a user called {user.username} already.")
+            raise ApiError(422, tr("There is a user called {user} already.", user.username))
         user.save()
     _journal_change(request, user, "added")
     return Json201(_user_view(user))
@@ -72,7 +73,7 @@ def change_user(request: HttpRequest, name: Path[Word], sent: UserChangeIn) -> J
         if "stations" in sent.model_fields_set:
             user.stations = _checked_stations(sent.stations, user.stations)
         if user == user_of(request) and not (user.is_active and user.role == Role.SUPERVISOR):
-            raise HttpError(422, "You cannot demote or disable yourself. Ask another supervisor.")
+            raise ApiError(422, tr("You cannot demote or disable yourself. Ask another supervisor."))
         user.save()
     _journal_change(request, user, "changed")
     for network in environment.networks():
@@ -95,7 +96,7 @@ def make_link(request: HttpRequest, name: Path[Word]) -> Json[SignInLink]:
 def issue_token(request: HttpRequest, name: Path[Word], sent: TokenIn) -> Json201[IssuedToken]:
     user = get_object_or_404(User, username=name)
     if user.tokens.count() >= MOST_TOKENS:
-        raise HttpError(422, f"A user may have {MOST_TOKENS} tokens. Revoke one first.")
+        raise ApiError(422, tr("A user may have {count} tokens. Revoke one first.", MOST_TOKENS))
     token = accounts.issue_token(user, sent.label.strip())
     _journal_change(request, user, "issued")
     return Json201(IssuedToken(token))
@@ -118,7 +119,10 @@ def _checked_stations(
         served = stored_layout(network).stations if network in environment.networks() else []
         known = {station.id for station in served}.union((before or {}).get(network, ()))
         if unknown := [station for station in stations if station not in known]:
-            raise HttpError(422, f"stations: There is no station {unknown[0]} in a network {network}.")
+            raise ApiError(
+                422,
+                tr("stations: There is no station {station} in a network {network}.", unknown[0], network),
+            )
     return wanted and {network: list(dict.fromkeys(each)) for network, each in wanted.items() if each}
 
 

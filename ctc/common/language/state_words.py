@@ -32,6 +32,9 @@ CROSSINGS = (
     N_("failed"), N_("disturbed"), N_("ok"), N_("barrier"), N_("barriers"), N_("lights"), N_("lamp"),
     N_("detector"), N_("battery"), N_("mains"), N_("reserve"), N_("light"),
 )
+ROLES = (
+    N_("viewer"), N_("dispatcher"), N_("supervisor"),
+)
 STATIONS = (
     N_("on"), N_("off"), N_("day"), N_("night"), N_("power"), N_("halt"),
 )

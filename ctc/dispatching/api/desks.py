@@ -4,7 +4,6 @@ from typing import Any
 
 from django.http import HttpRequest
 from ninja import Query, Router
-from ninja.errors import HttpError
 
 from ctc.accounts.access import allow, user_of
 from ctc.accounts.models import User
@@ -24,7 +23,9 @@ from ctc.dispatching.schemas import (
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import Annotate, DeskMessage, DraftShiftNote, GetPresence, LeaveShiftNote
 from ctc.journal.index import Index, span
+from ctc.web.errors import ApiError
 from ctc.web.responses import Json
+from interlocking.phrases import tr
 
 router = Router(tags=["desks"])
 
@@ -51,9 +52,9 @@ def messages(request: HttpRequest, network: str, page: Query[PageQuery]) -> Json
 def send_message(request: HttpRequest, network: str, sent: MessageIn) -> Receipt:
     text = " ".join(sent.text.split())
     if not 0 < len(text) <= LONGEST_MESSAGE:
-        raise HttpError(422, f"A message has from 1 to {LONGEST_MESSAGE} characters.")
+        raise ApiError(422, tr("A message has from 1 to {count} characters.", LONGEST_MESSAGE))
     if sent.to and not User.objects.filter(username=sent.to, is_active=True).exists():
-        raise HttpError(422, f"There is no user called {sent.to}.")
+        raise ApiError(422, tr("There is no user called {user}.", sent.to))
     message = DeskMessage(user_of(request).username, sent.to or None, text)
     return submit(request, network, Annotate(message, sent.key or ""))
 

@@ -6,13 +6,14 @@ from django.http import HttpRequest
 from django.views.decorators.gzip import gzip_page
 from ninja import Query, Router
 from ninja.decorators import decorate_view
-from ninja.errors import HttpError
 
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import GetGraph
 from ctc.engine.rpc.replies import Graph
 from ctc.timetable.model import DAY, HOUR
+from ctc.web.errors import ApiError
 from ctc.web.responses import Json
+from interlocking.phrases import tr
 
 router = Router(tags=["state"])
 
@@ -33,6 +34,8 @@ def graph(
     `stations` keeps to the trains that pass one of these ids, which commas divide.
     """
     if not 0 < end - start <= _LONGEST:
-        raise HttpError(422, f"to: It must be later than `from`, by {_LONGEST // HOUR} hours at most.")
+        raise ApiError(
+            422, tr("to: It must be later than `from`, by {count} hours at most.", _LONGEST // HOUR)
+        )
     wanted = frozenset(filter(None, stations.split(",")))
     return Json(client.ask_for_json(network, GetGraph(start, end, wanted)))

@@ -6,14 +6,15 @@ from django.http import HttpRequest
 from django.views.decorators.gzip import gzip_page
 from ninja import Router
 from ninja.decorators import decorate_view
-from ninja.errors import HttpError
 
 from ctc.engine.layout import Layout
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import GetState
 from ctc.engine.rpc.replies import State
 from ctc.journal import history
+from ctc.web.errors import ApiError
 from ctc.web.responses import Json
+from interlocking.phrases import tr
 
 router = Router(tags=["state"])
 
@@ -25,7 +26,7 @@ def state(request: HttpRequest, network: str, at: str | None = None) -> Json[Sta
         return Json(client.ask_for_json(network, GetState()))
     past = history.state_at(network, _seq(network, at))
     if past is None:
-        raise HttpError(404, "The journal has no such entry.")
+        raise ApiError(404, tr("The journal has no such entry."))
     return Json(past)
 
 
@@ -35,7 +36,7 @@ def layout(request: HttpRequest, network: str, at: str | None = None) -> Json[La
     """The diagram, the elements, the routes and the vocabulary; with `at`, those of that moment."""
     found = history.layout_at(network, None if at is None else _seq(network, at))
     if found is None:
-        raise client.EngineAway if at is None else HttpError(404, "The journal has no such entry.")
+        raise client.EngineAway if at is None else ApiError(404, tr("The journal has no such entry."))
     return Json(found.encode())
 
 
@@ -48,10 +49,10 @@ def _seq(network: str, at: str) -> int:
         moment = datetime.fromisoformat(day + time)
         seconds = moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
     except ValueError:
-        raise HttpError(
-            422, "at: Give an entry's seq, or a time such as 2026-03-02T07:30:00+01:00."
+        raise ApiError(
+            422, tr("at: Give an entry's seq, or a time such as 2026-03-02T07:30:00+01:00.")
         ) from None
     seq = history.seq_at(network, seconds)
     if seq is None:
-        raise HttpError(404, "The journal begins later than that.")
+        raise ApiError(404, tr("The journal begins later than that."))
     return seq

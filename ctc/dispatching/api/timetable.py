@@ -11,7 +11,6 @@ from django.http.multipartparser import MultiPartParserError
 from django.views.decorators.gzip import gzip_page
 from ninja import Query, Router
 from ninja.decorators import decorate_view
-from ninja.errors import HttpError
 
 from ctc.accounts.access import allow, user_of
 from ctc.accounts.roles import Role
@@ -24,7 +23,9 @@ from ctc.timetable.importers import MAX_FILE, parse_timetable
 from ctc.timetable.importers.report import MatchedTrain
 from ctc.timetable.importers.spelling import tidy
 from ctc.timetable.model import Timetable
+from ctc.web.errors import ApiError
 from ctc.web.responses import Json
+from interlocking.phrases import phrase_in, tr
 from stations.errors import BadInput, Problem
 from stations.network import Network
 from stations.reader import parse_network
@@ -71,13 +72,13 @@ def replace_timetable(
         except BadInput as error:
             if request.content_type != _CURLS_DEFAULT or not data or re.search(rb"[\r\n]", data):
                 raise
-            advice = "The file came as one line. With curl, send it by --data-binary, not by -d."
+            advice = tr("The file came as one line. With curl, send it by --data-binary, not by -d.")
             raise BadInput([*error.problems, Problem(advice)]) from None
     seq = None
     if not preview:
         receipt = client.ask(network, Submit(NewTimetable(new, user_of(request).username, name)), _TIMEOUT)
         if not receipt["accepted"]:
-            raise HttpError(500, receipt["obstacles"][0]["message"])
+            raise ApiError(500, phrase_in(receipt["obstacles"][0], "message"))
         seq = receipt["seq"]
     return Json(UploadReport(**msgspec.structs.asdict(report), applied=not preview, seq=seq))
 
@@ -89,16 +90,16 @@ def _upload(request: HttpRequest) -> tuple[bytes, str]:
         try:
             _, form = request.parse_file_upload(request.META, cast(BinaryIO, request))
         except MultiPartParserError:
-            raise HttpError(400, "The multipart form cannot be read.") from None
+            raise ApiError(400, tr("The multipart form cannot be read.")) from None
         files = [file for _, named in form.lists() for file in named]
         if len(files) != 1:
-            raise HttpError(400, f"The form must hold one file, not {len(files)}.")
+            raise ApiError(400, tr("The form must hold one file, not {files}.", len(files)))
         with files[0] as file:
             data, name = file.read(MAX_FILE + 1), file.name or ""
     else:
         data, name = request.read(MAX_FILE + 1), ""
     if len(data) > MAX_FILE:
-        raise HttpError(413, f"The file is larger than the limit of {MAX_FILE // 2**20} MB.")
+        raise ApiError(413, tr("The file is larger than the limit of {limit} MB.", MAX_FILE // 2**20))
     return data, name
 
 

@@ -7,7 +7,6 @@ from django.http import HttpRequest
 from django.views.decorators.gzip import gzip_page
 from ninja import Path, Query, Router
 from ninja.decorators import decorate_view
-from ninja.errors import HttpError
 
 from ctc.accounts.access import allow, user_of
 from ctc.accounts.roles import Role
@@ -32,7 +31,9 @@ from ctc.timetable.model import Train
 from ctc.traffic.amendments import CancelTrain, DelayTrain, PlanTrain
 from ctc.traffic.reports import TrainReport
 from ctc.traffic.views import RunPage, RunView
+from ctc.web.errors import ApiError
 from ctc.web.responses import Json, Json409
+from interlocking.phrases import tr
 
 router = Router(tags=["trains"])
 
@@ -59,7 +60,9 @@ def report_train(
     station = train_reports.find_place(railway, sent.station)
     own = user.stations_in(network) if user.role == Role.DISPATCHER else None
     if own is not None and station not in own:
-        raise HttpError(403, f"You may report only at the stations that you may work, and not at {station}.")
+        raise ApiError(
+            403, tr("You may report only at the stations that you may work, and not at {station}.", station)
+        )
     run = _reported_run(network, number, query)
     booked = (call[sent.event] for call in run["calls"] if query.date and call["station"] == station)
     time = train_reports.reported_time(network, railway.timezone, sent.time, next(filter(None, booked), None))
@@ -88,7 +91,7 @@ def plan_train(
 ) -> Json[Planned] | Json409[Refused]:
     """Adds the train on one day, or replaces its plan. With no date: the one under way, or today's."""
     if not number:
-        raise HttpError(422, "number: A train needs one.")
+        raise ApiError(422, tr("number: A train needs one."))
     calls = [WrittenCall(call.station, call.arrival, call.departure, call.track) for call in sent.calls]
     stock = Train(number, (), sent.category, sent.length, sent.speed, sent.continues or None)
     plan, warnings = single_train(network_of(latest_edition(network)), stock, calls)
@@ -111,8 +114,11 @@ def cancel_train(
 def _run(network: str, number: str, query: DayQuery) -> RunView:
     run: RunView | None = client.ask(network, GetTrain(number, query.date))["train"]
     if run is None:
-        raise HttpError(
-            404, f"No train of that number runs {f'on {query.date}' if query.date else 'this week'}."
+        raise ApiError(
+            404,
+            tr("No train of that number runs on {date}.", query.date)
+            if query.date
+            else tr("No train of that number runs this week."),
         )
     return run
 

@@ -20,7 +20,9 @@ _PARAMETERS = [
         "in": "query",
         "name": name,
         "required": name == "speed",
-        "description": ", ".join(filter(None, (kind.label, getattr(kind, "unit", ""), kind.hint))),
+        "description": ", ".join(
+            str(each) for each in (kind.label, getattr(kind, "unit", ""), kind.hint) if each
+        ),
         "schema": {"type": "string", **({"enum": list(kind.choices)} if isinstance(kind, Choice) else {})},
     }
     for name, kind in INPUTS.items()
@@ -33,7 +35,7 @@ def calculate_crossing(request: HttpRequest) -> Json[Calculation] | Json422[Inva
     try:
         site = read_site(request.GET.dict())
     except BadInput as error:
-        problems = [InputProblem(each.element, each.message) for each in error.problems]
+        problems = [InputProblem(each.element, each.message, each.message_phrase) for each in error.problems]
         return Json422(InvalidSite(error=CODES[422], detail=str(error), problems=problems))
     return Json(calculation(design_crossing(site)))
 

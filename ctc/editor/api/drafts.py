@@ -7,15 +7,16 @@ from django.http import HttpRequest, HttpResponse
 from django.views.decorators.gzip import gzip_page
 from ninja import Router
 from ninja.decorators import decorate_view
-from ninja.errors import HttpError
 
 from ctc.accounts.access import allow
 from ctc.accounts.roles import Role
 from ctc.common.shipped import FIXTURES
 from ctc.editor.drafts import CheckedDraft, ControlTable, DraftReader
 from ctc.editor.schemas import SourceText
+from ctc.web.errors import ApiError
 from ctc.web.responses import Json
 from ctc.web.schemas import Word
+from interlocking.phrases import tr
 from stations.errors import BadInput
 from stations.file.json_schema import network_schema
 from stations.text import SIZE_LIMIT, assumed_encoding, decode, read_text
@@ -81,5 +82,5 @@ def workbook(request: HttpRequest) -> HttpResponse:
 def source_of(request: HttpRequest) -> str:
     data = request.read(SIZE_LIMIT + 1)
     if len(data) > SIZE_LIMIT:
-        raise HttpError(413, f"The file is larger than the limit of {SIZE_LIMIT // 2**20} MB.")
+        raise ApiError(413, tr("The file is larger than the limit of {limit} MB.", SIZE_LIMIT // 2**20))
     return decode(data, "network")

@@ -6,7 +6,6 @@ from typing import Annotated, Final, cast
 
 from django.http import HttpRequest
 from ninja import Path, Router
-from ninja.errors import HttpError
 
 from ctc.accounts.access import allow, user_of
 from ctc.accounts.roles import Role
@@ -19,8 +18,10 @@ from ctc.engine.rpc.replies import Comparison
 from ctc.engine.trials import begin_trial, open_trials
 from ctc.journal.events import iso_time
 from ctc.journal.models import Edition, Trial, Version
+from ctc.web.errors import ApiError
 from ctc.web.responses import Json, Json409, NoContent
 from ctc.web.schemas import Word
+from interlocking.phrases import tr
 
 router = Router(tags=["versions"], auth=allow(Role.SUPERVISOR))
 
@@ -48,8 +49,11 @@ def save_version(request: HttpRequest, network: str, note: Word = "") -> Json[Ve
     _require_live(network)
     source = source_of(request)
     if (id := reader.check(source).id) != network:
-        raise HttpError(
-            422, f"The file has the id {id}. A version of this network must have the id {network}."
+        raise ApiError(
+            422,
+            tr(
+                "The file has the id {id}. A version of this network must have the id {network}.", id, network
+            ),
         )
     return Json(_version_view(version_of(network, source, user_of(request).username, note)))
 
@@ -97,7 +101,7 @@ def open_trial(request: HttpRequest, network: str) -> Json[TrialView]:
 def close_trial(request: HttpRequest, network: str, number: Number) -> NoContent:
     """Ends a trial, and deletes its journal."""
     if not open_trials().filter(beside=network, pk=number).update(closed=True):
-        raise HttpError(404, "There is no such trial.")
+        raise ApiError(404, tr("There is no such trial."))
     return NoContent()
 
 
@@ -109,10 +113,10 @@ def _version_view(version: Version) -> VersionView:
 def _version(network: str, number: int) -> Version:
     found = Version.objects.filter(network=network, number=number).first()
     if found is None:
-        raise HttpError(404, "There is no such version.")
+        raise ApiError(404, tr("There is no such version."))
     return found
 
 
 def _require_live(network: str) -> None:
     if Trial.is_named(network):
-        raise HttpError(404, "A trial has no versions or trials of its own.")
+        raise ApiError(404, tr("A trial has no versions or trials of its own."))

@@ -6,7 +6,6 @@ from django.db.models import Max
 from django.http import HttpRequest
 from msgspec import convert
 from ninja import Path, Router
-from ninja.errors import HttpError
 
 from ctc.accounts.access import allow, user_of
 from ctc.accounts.roles import Role
@@ -16,7 +15,9 @@ from ctc.integrations.models import Webhook
 from ctc.integrations.posting import new_secret
 from ctc.integrations.schemas import RegisteredWebhook, WebhookIn, Webhooks, WebhookView
 from ctc.journal.models import Entry
+from ctc.web.errors import ApiError
 from ctc.web.responses import Json, Json201, NoContent
+from interlocking.phrases import tr
 
 router = Router(tags=["webhooks"], auth=allow(Role.SUPERVISOR))
 
@@ -37,7 +38,7 @@ def register_webhook(request: HttpRequest, network: str, sent: WebhookIn) -> Jso
     target_of(sent.url, allowed_ranges())
     with one_at_a_time("webhooks"):
         if Webhook.objects.filter(network=network).count() >= MOST:
-            raise HttpError(422, f"A network may have {MOST} webhooks. Remove one first.")
+            raise ApiError(422, tr("A network may have {count} webhooks. Remove one first.", MOST))
         hook = Webhook.objects.create(
             network=network,
             url=sent.url,
@@ -52,5 +53,5 @@ def register_webhook(request: HttpRequest, network: str, sent: WebhookIn) -> Jso
 @router.delete("/networks/{network}/webhooks/{id}")
 def remove_webhook(request: HttpRequest, network: str, id: Id) -> NoContent:
     if not Webhook.objects.filter(network=network, pk=id).delete()[0]:
-        raise HttpError(404, "There is no such webhook.")
+        raise ApiError(404, tr("There is no such webhook."))
     return NoContent()

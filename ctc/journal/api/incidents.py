@@ -2,7 +2,6 @@
 
 from django.http import HttpRequest
 from ninja import Path, Query, Router
-from ninja.errors import HttpError
 
 from ctc.accounts.access import allow, user_of
 from ctc.accounts.roles import OPERATORS, Role
@@ -14,8 +13,10 @@ from ctc.journal import history, incidents
 from ctc.journal.index import Index
 from ctc.journal.models import Incident
 from ctc.journal.schemas import IncidentIn, Incidents, IncidentsQuery, NoteIn, read_time, stored_layout
+from ctc.web.errors import ApiError
 from ctc.web.responses import Json
 from ctc.web.schemas import Seq
+from interlocking.phrases import tr
 
 router = Router(tags=["incidents"], auth=allow(*OPERATORS))
 
@@ -43,15 +44,15 @@ def list_incidents(request: HttpRequest, network: str, query: Query[IncidentsQue
 def open_incident(request: HttpRequest, network: str, sent: IncidentIn) -> Json[IncidentOpened]:
     now, time = client.ask(network, GetClock())["now"], read_time(network, "time", sent.time)
     if time is not None and time > now:
-        raise HttpError(422, "time: That has not come yet.")
+        raise ApiError(422, tr("time: That has not come yet."))
     head = Index(network).head
     seq = head if time is None else history.seq_at(network, time, near=head)
     if seq is None:
-        raise HttpError(422, "time: The journal begins later than that.")
+        raise ApiError(422, tr("time: The journal begins later than that."))
     names = {name.casefold(): name for name in stored_layout(network, seq).elements} | {"": ""}
     element = names.get((sent.element or "").strip().casefold())
     if element is None:
-        raise HttpError(422, "element: There is no station, line or element of that name.")
+        raise ApiError(422, tr("element: There is no station, line or element of that name."))
     opening = NewIncident(user_of(request).username, sent.title, element, seq, now if time is None else time)
     return submit(request, network, Annotate(opening, sent.key or ""))
 
@@ -82,5 +83,5 @@ def _write(request: HttpRequest, about: Incident, sent: NoteIn, *, concludes: bo
 def _find(network: str, number: int) -> Incident:
     found = Incident.objects.filter(network=network, number=number).first()
     if found is None:
-        raise HttpError(404, "There is no incident of that number.")
+        raise ApiError(404, tr("There is no incident of that number."))
     return found

@@ -4,15 +4,16 @@ from django.http import HttpRequest
 from django.views.decorators.gzip import gzip_page
 from ninja import Query, Router
 from ninja.decorators import decorate_view
-from ninja.errors import HttpError
 
 from ctc.accounts.access import allow
 from ctc.accounts.roles import OPERATORS
 from ctc.journal import history, replay
 from ctc.journal.index import Index
 from ctc.journal.schemas import ReplayQuery, read_time
+from ctc.web.errors import ApiError
 from ctc.web.responses import Json
 from ctc.web.schemas import Seq
+from interlocking.phrases import tr
 
 router = Router(tags=["journal"], auth=allow(*OPERATORS))
 
@@ -37,7 +38,7 @@ def moment(request: HttpRequest, network: str, jump: Query[ReplayQuery]) -> Json
         seq = replay.neighbour(index, seq, jump.station, later=jump.step == "next")
     frame = replay.frame(index, seq, jump.station)
     if frame is None:
-        raise HttpError(404, "The journal has no such entry.")
+        raise ApiError(404, tr("The journal has no such entry."))
     if time is not None:
         frame["time"] = min(max(time, frame["time"]), frame["end"])
     return Json(frame)

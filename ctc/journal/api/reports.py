@@ -8,7 +8,6 @@ from typing import Literal
 
 from django.http import HttpRequest, StreamingHttpResponse
 from ninja import Query, Router
-from ninja.errors import HttpError
 
 from ctc.accounts.access import allow
 from ctc.accounts.roles import OPERATORS
@@ -16,7 +15,9 @@ from ctc.journal import history, reports
 from ctc.journal.api.downloads import FILE_RESPONSES, download
 from ctc.journal.index import Index
 from ctc.journal.schemas import Figure, ReportQuery, ReportView, stored_layout
+from ctc.web.errors import ApiError
 from ctc.web.responses import Json
+from interlocking.phrases import tr
 
 router = Router(tags=["reports"], auth=allow(*OPERATORS))
 
@@ -35,7 +36,9 @@ def report(
         return download(request, network, name, wanted.format, made.columns, made.rows)
     figures = [Figure(**asdict(column), value=value) for column, value in made.figures]
     note = history.archived_note(network, wanted.bounds(network)[0])
-    return Json({"columns": made.columns, "rows": made.rows, "figures": figures, **note})
+    return Json(
+        {"columns": made.columns, "rows": made.rows, "figures": figures, "phrases": made.phrases, **note}
+    )
 
 
 def _make(network: str, name: Name, wanted: ReportQuery) -> reports.Report:
@@ -62,5 +65,5 @@ def _make(network: str, name: Name, wanted: ReportQuery) -> reports.Report:
 def _read_shifts(text: str) -> list[time]:
     changes = [TIME_OF_DAY.fullmatch(word) for word in re.findall(r"[^\s,;]+", text)]
     if not changes or not all(changes):
-        raise HttpError(422, "shifts: Give the times at which shifts change, such as 07:00, 19:00.")
+        raise ApiError(422, tr("shifts: Give the times at which shifts change, such as 07:00, 19:00."))
     return [time(int(change[1]), int(change[2] or 0)) for change in changes if change]

@@ -4,7 +4,6 @@ from django.http import HttpRequest, StreamingHttpResponse
 from django.views.decorators.gzip import gzip_page
 from ninja import Query, Router
 from ninja.decorators import decorate_view
-from ninja.errors import HttpError
 
 from ctc.accounts.access import allow
 from ctc.accounts.roles import OPERATORS
@@ -14,7 +13,9 @@ from ctc.journal.index import Index
 from ctc.journal.schemas import FileType, FilterQuery, SearchQuery
 from ctc.journal.search import SearchResults
 from ctc.journal.sheets import MOST_XLSX_ROWS
+from ctc.web.errors import ApiError
 from ctc.web.responses import Json
+from interlocking.phrases import tr
 
 router = Router(tags=["journal"], auth=allow(*OPERATORS))
 
@@ -36,5 +37,7 @@ def export(
     index = Index(network)
     found = query.select(index)
     if format == "xlsx" and found.bit_count() > MOST_XLSX_ROWS:
-        raise HttpError(422, f"A sheet holds {MOST_XLSX_ROWS:,} entries. Narrow the search, or export CSV.")
+        raise ApiError(
+            422, tr("A sheet holds {entries:,} entries. Narrow the search, or export CSV.", MOST_XLSX_ROWS)
+        )
     return download(request, network, "journal", format, search.COLUMNS, search.rows(index.entries(found)))

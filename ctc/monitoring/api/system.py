@@ -4,7 +4,6 @@ from collections import defaultdict
 
 from django.http import HttpRequest
 from ninja import Router
-from ninja.errors import HttpError
 
 from ctc.accounts.access import Permission, SessionAuth, TokenAuth, allow, user_of
 from ctc.accounts.models import User
@@ -13,7 +12,9 @@ from ctc.monitoring.effects import PartHealth
 from ctc.monitoring.health_checker import authenticate_with_fallback, health_checker
 from ctc.monitoring.schemas import System, SystemConsoles, SystemPart
 from ctc.monitoring.status import ConsoleGroup
+from ctc.web.errors import ApiError
 from ctc.web.responses import Json, NoContent
+from interlocking.phrases import tr
 
 router = Router(tags=["system"])
 
@@ -46,7 +47,7 @@ def system(request: HttpRequest) -> Json[System]:
 def forget_process(request: HttpRequest, process: str) -> NoContent:
     """For a process that has failed and will not be replaced. A post that must be filled stays as missing."""
     if not health_checker().forget(process):
-        raise HttpError(404, "No such process is missed.")
+        raise ApiError(404, tr("No such process is missed."))
     return NoContent()
 
 

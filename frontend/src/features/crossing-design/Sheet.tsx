@@ -16,10 +16,10 @@ export function Sheet({ design, stale }: { design: Calculation; stale: boolean }
       <header class="cd-title">
         <h1>{t("Level crossing calculation")}</h1>
         <dl>
-          {Object.entries(design.given).map(([label, value]) => (
-            <div key={label}>
+          {design.given_phrase.map(([label, value]) => (
+            <div key={translate(label)}>
               <dt>{translate(label)}</dt>
-              <dd>{decimal(value.replace(/\p{L}.*/u, translate))}</dd>
+              <dd>{translate(value)}</dd>
             </div>
           ))}
         </dl>

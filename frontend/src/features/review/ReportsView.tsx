@@ -138,7 +138,8 @@ function Sheet({ name, wanted }: { name: Name; wanted: Query }) {
   );
 }
 
-function Results({ report: { columns, rows, figures }, wanted }: { report: ReportView; wanted: Query }) {
+function Results({ report, wanted }: { report: ReportView; wanted: Query }) {
+  const { columns, rows, figures, phrases } = report;
   const { timezone } = useDesk().layout;
   const shown = rows.slice(0, MAX_ROWS);
   const times = shown.flatMap((row) => row.filter((cell, place) => cell && columns[place]?.type === "time"));
@@ -146,6 +147,10 @@ function Results({ report: { columns, rows, figures }, wanted }: { report: Repor
   const isOneDay = times.every((time) => wanted.from?.startsWith(dayOf(Number(time), timezone)));
   const call = columns.findIndex(({ key }) => key === "call");
   const isEstimated = (row: Cell[]) => row[call] === "estimated";
+  const inLanguage = ({ key, type }: Column, cell: Cell) =>
+    typeof cell === "string" && (type === "sentence" || key === "call")
+      ? translate(phrases[cell] ?? cell)
+      : cell;
   const classOf = ({ type }: Column) =>
     ({ text: "", time: "", sentence: "wide" })[type as string] ?? "figure";
   return (
@@ -174,7 +179,12 @@ function Results({ report: { columns, rows, figures }, wanted }: { report: Repor
               {columns.map((column, place) => (
                 <td key={column.key} class={classOf(column)}>
                   {/^(arrival|departure)$/.test(column.key) && row[place] && isEstimated(row) && "≈"}
-                  <Value column={column} cell={row[place] ?? null} wanted={wanted} isOneDay={isOneDay} />
+                  <Value
+                    column={column}
+                    cell={inLanguage(column, row[place] ?? null)}
+                    wanted={wanted}
+                    isOneDay={isOneDay}
+                  />
                 </td>
               ))}
             </tr>
@@ -219,8 +229,8 @@ function Value({ column, cell, wanted: { from, to }, isOneDay }: ValueProps) {
   );
 }
 
-function textOf({ key, type }: Column, cell: Cell): string {
-  if (typeof cell !== "number") return type === "sentence" || key === "call" ? translate(cell) : (cell ?? "");
+function textOf({ type }: Column, cell: Cell): string {
+  if (typeof cell !== "number") return cell ?? "";
   if (type === "delay") return signedDuration(cell);
   if (type === "duration") return duration(cell);
   return type === "share" ? `${decimal(cell.toFixed(1))} %` : count(cell);

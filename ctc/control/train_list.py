@@ -5,7 +5,7 @@ from typing import Any
 
 from ctc.traffic.forecast.prediction import Call
 from ctc.traffic.journey import Journey
-from ctc.traffic.views import journey_view, place_names
+from ctc.traffic.views import TrainView, journey_view, place_names
 from stations.network import Network
 
 _FIRST = {"running": 0, "due": 1, "finished": 2}
@@ -64,10 +64,11 @@ class TrainList:
 
     def _view(self, number: str) -> dict[str, Any]:
         journeys = (self._journeys[key] for key in self._shown[number])
-        return self.view(min(journeys, key=lambda each: (_FIRST[each.state], each.absent, each.appears)))
+        meant = min(journeys, key=lambda each: (_FIRST[each.state], each.absent, each.appears))
+        return dict(self.view(meant))
 
-    def view(self, journey: Journey) -> dict[str, Any]:
-        view: dict[str, Any] = {**journey_view(journey, self._names)}
+    def view(self, journey: Journey) -> TrainView:
+        view = journey_view(journey, self._names)
         run = self._forecast.get(journey.key, [])
         # A new timetable may have given the train another way since the forecast was made.
         if [call.station for call in run] != [call["station"] for call in view["calls"]]:

@@ -9,12 +9,12 @@ from ctc.integrations.gtfs import gtfs_time
 from ctc.integrations.trips import Trip, Trips, route_of
 from ctc.timetable.model import day_start
 from ctc.traffic.reports import EVENTS
-from ctc.traffic.runs import View
+from ctc.traffic.views import RunCall, RunView, is_observed, latest_time
 
 Update = TripUpdate.StopTimeUpdate
 
 
-def trip_updates(trips: Trips, runs: list[View], now: float) -> bytes:
+def trip_updates(trips: Trips, runs: list[RunView], now: float) -> bytes:
     header = FeedHeader(
         gtfs_realtime_version="2.0", incrementality=FeedHeader.FULL_DATASET, timestamp=int(now)
     )
@@ -28,7 +28,7 @@ def trip_updates(trips: Trips, runs: list[View], now: float) -> bytes:
     return bytes(feed.SerializeToString())
 
 
-def _updates(trips: Trips, run: View) -> Iterator[TripUpdate]:
+def _updates(trips: Trips, run: RunView) -> Iterator[TripUpdate]:
     """The updates of a run. One that its booked trip cannot describe cancels that trip, and is a new one."""
     day, zone = date.fromisoformat(run["date"]), trips.network.timezone
     calls = [
@@ -65,13 +65,13 @@ def _updates(trips: Trips, run: View) -> Iterator[TripUpdate]:
             yield update
 
 
-def _with_vehicle(update: TripUpdate, run: View) -> TripUpdate:
+def _with_vehicle(update: TripUpdate, run: RunView) -> TripUpdate:
     """Names the vehicle after its train, for the stock has no name of its own."""
     update.vehicle.id, update.vehicle.label = run["key"], run["number"]
     return update
 
 
-def _stop_updates(trip: Trip, calls: list[View], start: float, amended: bool) -> list[Update] | None:
+def _stop_updates(trip: Trip, calls: list[RunCall], start: float, amended: bool) -> list[Update] | None:
     """An update for each stop of the trip. None if the run goes, or stops, where the trip does not."""
     updates, left = [], list(calls)
     for sequence, booked in enumerate(trip.times, 1):
@@ -90,17 +90,17 @@ def _stop_updates(trip: Trip, calls: list[View], start: float, amended: bool) ->
     return None if left else updates
 
 
-def _stop(sequence: int, call: View, booked: tuple[float, float] | None) -> Update:
+def _stop(sequence: int, call: RunCall, booked: tuple[float, float] | None) -> Update:
     update = Update(stop_sequence=sequence, stop_id=call["station"], schedule_relationship=Update.SCHEDULED)
-    known = [call[f"actual_{event}"] or call[f"forecast_{event}"] for event in EVENTS]
+    known = [latest_time(call, event) for event in EVENTS]
     if not any(known):
         update.schedule_relationship = Update.NO_DATA
         return update
     for index, event in enumerate(EVENTS):
         # GTFS gives the first and the last stop both times.
-        time, stop_event = round(known[index] or known[1 - index]), getattr(update, event)
+        time, stop_event = round(known[index] or known[1 - index] or 0), getattr(update, event)
         stop_event.time = time
-        if call[f"actual_{event}"] and event not in call["estimated_events"]:
+        if is_observed(call, event):
             stop_event.uncertainty = 0  # certain; left out, it means unknown
         if booked:
             stop_event.delay = round(time - booked[index])

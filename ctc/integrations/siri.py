@@ -7,8 +7,8 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 from zoneinfo import ZoneInfo
 
 from ctc.integrations.trips import Trips, carries_passengers, route_of
-from ctc.traffic.reports import EVENTS
-from ctc.traffic.runs import View
+from ctc.traffic.reports import EVENTS, CallEvent
+from ctc.traffic.views import RunCall, RunView, actual_time, is_observed, latest_time
 
 _NAMESPACE: Final = "http://www.siri.org.uk/siri"
 _VERSION: Final = "2.1"
@@ -17,7 +17,7 @@ _NOT_XML: Final = re.compile("[^\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _NOT_CODE: Final = re.compile(r"[^A-Za-z0-9.-]")
 
 
-def estimated_timetable(trips: Trips, runs: list[View], now: float) -> bytes:
+def estimated_timetable(trips: Trips, runs: list[RunView], now: float) -> bytes:
     return _Delivery(trips).to_xml(runs, now)
 
 
@@ -31,7 +31,7 @@ class _Delivery:
         self._trips = trips
         self._zone = ZoneInfo(trips.network.timezone)
 
-    def to_xml(self, runs: list[View], now: float) -> bytes:
+    def to_xml(self, runs: list[RunView], now: float) -> bytes:
         root, time = Element("Siri", xmlns=_NAMESPACE, version=_VERSION), self._time(now)
         producer = code(self._trips.network.id)
         if runs:
@@ -45,7 +45,7 @@ class _Delivery:
             _add(root, "HeartbeatNotification", RequestTimestamp=time, ProducerRef=producer, Status=True)
         return bytes(tostring(root, encoding="utf-8", xml_declaration=True))
 
-    def _journey(self, frame: Element, run: View) -> None:
+    def _journey(self, frame: Element, run: RunView) -> None:
         calls, cancelled = run["calls"], run["state"] == "cancelled"
         is_extra = not self._trips.find(run["number"], datetime.fromisoformat(run["date"]).date())
         journey = _add(
@@ -81,7 +81,7 @@ class _Delivery:
                     self._call(_add(group, name), order, call, carries_passengers(run["category"]))
         _fill(journey, IsCompleteStopSequence=True)
 
-    def _call(self, element: Element, order: int, call: View, passengers: bool) -> None:
+    def _call(self, element: Element, order: int, call: RunCall, passengers: bool) -> None:
         _fill(
             element,
             StopPointRef=code(call["station"]),
@@ -96,15 +96,14 @@ class _Delivery:
             else call["forecast_track"] or call["track"]
         )
         for event in (event for event in EVENTS if call[event] is not None):
-            actual, name = call[f"actual_{event}"], event.title()
+            name = event.title()
             # A recorded call that was not observed has an expected time in place of an actual one.
-            is_actual = is_recorded and actual and event not in call["estimated_events"]
-            time = actual or call[f"forecast_{event}"]
+            is_actual = is_recorded and is_observed(call, event)
             closed = "noAlighting" if event == "arrival" else "noBoarding"
             activity = "passThru" if not call["stops"] else None if passengers else closed
             fields = {
                 f"Aimed{name}Time": self._time(call[event]),
-                f"{'Actual' if is_actual else 'Expected'}{name}Time": self._time(time),
+                f"{'Actual' if is_actual else 'Expected'}{name}Time": self._time(latest_time(call, event)),
                 f"{name}Status": _status(call, event),
                 f"{name}PlatformName": track and track.partition(".")[2],
                 f"{name}BoardingActivity": activity,
@@ -118,18 +117,18 @@ class _Delivery:
         return None if moment is None else datetime.fromtimestamp(round(moment), self._zone).isoformat()
 
 
-def _has_ended(call: View) -> bool:
+def _has_ended(call: RunCall) -> bool:
     return call["departure"] is None and call["actual_arrival"] is not None
 
 
-def _status(call: View, event: str) -> str:
+def _status(call: RunCall, event: CallEvent) -> str:
     if call["cancelled"]:
         return "cancelled"
-    if call[f"actual_{event}"]:
+    if actual_time(call, event):
         return "arrived" if event == "arrival" else "departed"
-    if (expected := call[f"forecast_{event}"]) is None:
+    if (expected := latest_time(call, event)) is None:
         return "noReport"
-    late = expected - call[event]
+    late = expected - (call[event] or expected)
     return "delayed" if late >= _LATE else "early" if late <= -_LATE else "onTime"
 
 

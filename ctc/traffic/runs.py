@@ -1,4 +1,4 @@
-"""Each train's run on a service day, whole, as partners are told of it."""
+"""Each train's run on a service day, whole, as the trains API and the feeds give it."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
@@ -8,8 +8,7 @@ from ctc.timetable.model import HOUR, Timetable, Train
 from ctc.traffic.journey import Journey
 from ctc.traffic.reports import EVENTS
 from ctc.traffic.roster import Roster
-
-View = dict[str, Any]
+from ctc.traffic.views import RunCall, RunPage, RunState, RunView, TrainView
 
 _DUE_SOON: Final = HOUR / 2
 _NEWS_FOR: Final = HOUR / 2  # after a run is over
@@ -23,7 +22,7 @@ class Runs:
         timetable: Timetable | None,
         journeys: Mapping[str, Journey],
         roster: Roster,
-        view: Callable[[Journey], View],
+        view: Callable[[Journey], TrainView],
         now: float,
         today: date,
     ) -> None:
@@ -36,7 +35,7 @@ class Runs:
         for journey in sorted(journeys.values(), key=lambda each: (each.itinerary.begins, each.key)):
             self._tracked.setdefault((journey.date, journey.number), []).append(journey)
 
-    def page(self, day: date | None, offset: int, limit: int) -> View:
+    def page(self, day: date | None, offset: int, limit: int) -> RunPage:
         """With no day: today's trains, and those of other days that are under way or due soon."""
         trains = self._booked(day or self.today)
         for key, journeys in self._tracked.items():
@@ -49,7 +48,7 @@ class Runs:
             "next_offset": offset + limit if offset + limit < len(order) else None,
         }
 
-    def find(self, number: str, day: date | None) -> View | None:
+    def find(self, number: str, day: date | None) -> RunView | None:
         """With no day: the one that is under way or due soon, or today's, or the next within a week."""
         current = [
             each[0].date
@@ -64,7 +63,7 @@ class Runs:
                 return self._view(sought, train)
         return None
 
-    def news(self) -> list[View]:
+    def news(self) -> list[RunView]:
         """Every run that the service has in hand, until a while after it is over; or else tomorrow's."""
         runs = [
             self._view(day, journeys[0].itinerary.train)
@@ -84,38 +83,39 @@ class Runs:
     def _booked(self, day: date) -> dict[tuple[date, str], Train]:
         return {(day, train.number): train for train in self._timetable.runs_on(day)}
 
-    def _view(self, day: date, train: Train) -> View:
+    def _view(self, day: date, train: Train) -> RunView:
         """A train that comes through the area twice is one run."""
         tracked = self._tracked.get((day, train.number))
         journeys = tracked or self._roster.journeys(train, day)
-        state = _state(journeys) if tracked or journeys[0].itinerary.begins >= self._now else "untracked"
+        is_known = tracked or journeys[0].itinerary.begins >= self._now
+        state: RunState = _state(journeys) if is_known else "untracked"
         views = [self._journey_view(journey) for journey in journeys]
-        calls = []
+        calls: list[RunCall] = []
         for journey, view in zip(journeys, views, strict=True):
             expected = state != "untracked" and journey.state != "finished"
             _complete_forecast(journey, view["calls"], self._now, expected=expected)
             calls += [
-                call | {"cancelled": journey.cancelled, "estimated_events": list(visit.estimated)}
+                {**call, "cancelled": journey.cancelled, "estimated_events": list(visit.estimated)}
                 for call, visit in zip(view["calls"], journey.visits, strict=True)
             ]
             calls += self._dropped_calls(journey)
         present = next((view for view in views if view["state"] != "finished"), views[-1])
-        return present | {"state": state, "amended": journeys[0].amended, "calls": calls}
+        return {**present, "state": state, "amended": journeys[0].amended, "calls": calls}
 
-    def _dropped_calls(self, journey: Journey) -> Iterator[View]:
+    def _dropped_calls(self, journey: Journey) -> Iterator[RunCall]:
         if journey.dropped:
             for call in self._journey_view(journey.dropped_part())["calls"]:
-                yield call | {"cancelled": True, "estimated_events": []}
+                yield {**call, "cancelled": True, "estimated_events": []}
 
 
-def _state(journeys: Sequence[Journey]) -> str:
+def _state(journeys: Sequence[Journey]) -> RunState:
     if all(journey.cancelled or (journey.state == "finished" and not journey.ran) for journey in journeys):
         return "cancelled"
     states = {journey.state for journey in journeys}
     return states.pop() if len(states) == 1 else "running"
 
 
-def _complete_forecast(journey: Journey, calls: list[View], now: float, *, expected: bool) -> None:
+def _complete_forecast(journey: Journey, calls: list[Any], now: float, *, expected: bool) -> None:
     """Where the forecast says nothing, or is out of date, a train keeps the delay that it has."""
     times = [
         (call, visit, event) for call, visit in zip(calls, journey.visits, strict=True) for event in EVENTS

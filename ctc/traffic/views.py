@@ -9,6 +9,8 @@ from ctc.traffic.reports import CallEvent
 from interlocking.phrases import with_phrases
 from stations.network import Network
 
+RunState = Literal["due", "running", "finished", "cancelled", "untracked"]
+
 
 class CallView(TypedDict):
     """A train at a station or halt. `arrival` and `departure` are the planned times."""
@@ -57,7 +59,7 @@ class RunCall(CallView):
 class RunView(_Train):
     """A train's whole run on one service day."""
 
-    state: Literal["due", "running", "finished", "cancelled", "untracked"]
+    state: RunState
     amended: bool
     calls: list[RunCall]
 
@@ -68,6 +70,21 @@ class RunPage(TypedDict):
     trains: list[RunView]
     total: int
     next_offset: int | None
+
+
+def actual_time(call: CallView, event: CallEvent) -> float | None:
+    return call["actual_arrival" if event == "arrival" else "actual_departure"]
+
+
+def latest_time(call: CallView, event: CallEvent) -> float | None:
+    """The actual time, or else the forecast."""
+    forecast = call.get("forecast_arrival") if event == "arrival" else call.get("forecast_departure")
+    return actual_time(call, event) or forecast
+
+
+def is_observed(call: RunCall, event: CallEvent) -> bool:
+    """Whether the event has a time that was detected or reported."""
+    return bool(actual_time(call, event)) and event not in call["estimated_events"]
 
 
 def place_names(network: Network) -> dict[str, str]:

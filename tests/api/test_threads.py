@@ -9,7 +9,7 @@ from django.core.asgi import get_asgi_application
 from django.http import HttpResponse, StreamingHttpResponse
 from django.urls import re_path
 
-from ctc.web.threads import SPARE, RequestThreads
+from ctc.web.threads import SPARE_THREADS, RequestThreads
 from tests.servers import TIMEOUT
 
 pytestmark = [pytest.mark.asyncio, pytest.mark.django_db(transaction=True)]
@@ -45,7 +45,7 @@ async def ask(handler, path="/", hang_up_after=None):
 
 
 async def test_requests_that_wait_hold_up_no_other_and_few_of_their_threads_are_kept(answering):
-    together, threads = threading.Barrier(5 * SPARE), []
+    together, threads = threading.Barrier(5 * SPARE_THREADS), []
 
     def view(request):
         threads.append(threading.current_thread())
@@ -56,7 +56,7 @@ async def test_requests_that_wait_hold_up_no_other_and_few_of_their_threads_are_
     for _ in range(2):
         answers = await asyncio.gather(*(ask(handler) for _ in range(together.parties)))
         assert answers == [[b"ok"]] * together.parties
-    assert len(set(threads)) == 2 * together.parties - SPARE
+    assert len(set(threads)) == 2 * together.parties - SPARE_THREADS
 
 
 async def test_consoles_that_come_back_take_turns_and_others_pass_them(answering):

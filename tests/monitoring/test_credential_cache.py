@@ -28,17 +28,17 @@ def test_only_what_was_good_at_the_last_look_is_remembered():
     cica.set_unusable_password()
     cica.save()
     cica.tokens.all().delete()
-    keyring = CredentialCache()
-    keyring.copy()
-    assert [keyring.user_of_token(token) for token in (*tokens, "")] == [anna, None, None, None]
-    assert [keyring.user_of_session(key) for key in (*sessions, "")] == [anna, None, None, None]
+    cache = CredentialCache()
+    cache.copy()
+    assert [cache.user_of_token(token) for token in (*tokens, "")] == [anna, None, None, None]
+    assert [cache.user_of_session(key) for key in (*sessions, "")] == [anna, None, None, None]
 
 
 def test_the_memory_counts_only_when_the_database_fails(monkeypatch):
-    anna, keyring = enrol("anna", Role.VIEWER), CredentialCache()
+    anna, cache = enrol("anna", Role.VIEWER), CredentialCache()
     token = issue_token(anna)
-    keyring.copy()
-    monkeypatch.setattr(health_checker, "_credentials", keyring)
+    cache.copy()
+    monkeypatch.setattr(health_checker, "_credentials", cache)
     monkeypatch.setattr(DatabaseProbe, "status", lambda _: DatabaseStatus("SQLite", "here"))
 
     def ask(token, authenticate):

@@ -289,6 +289,8 @@ class Workings:
             return
         index = waypoint_at(journey, self.route_setter.places.courses[journey.key], journey.front.togo)
         behind = range(journey.last_left() + 1, index or 0)
+        if not behind:
+            return
         points, visits = journey.itinerary.waypoints, journey.visits
         missed = any(points[at].is_station and points[at].stops for at in behind)
         if index and missed and not any(visits[at].arrival and not points[at].is_station for at in behind):

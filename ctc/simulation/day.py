@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
 from datetime import date
 from typing import Any, Final
+
+from msgspec import Struct
 
 from ctc.simulation.planner import Planner
 from ctc.simulation.railway import Railway
@@ -18,8 +19,7 @@ _STRIDE: Final = 600  # s between two looks at how the day is going
 _STANDSTILL: Final = 3 * HOUR  # with no train moving for so long, and none about to, they are stuck
 
 
-@dataclass(frozen=True, slots=True)
-class Day:
+class Day(Struct, frozen=True):
     midnight: float
     journeys: list[Journey]
     violations: list[str]

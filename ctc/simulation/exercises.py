@@ -1,11 +1,12 @@
 """Exercises: scripts whose instructions are played on a live railway, while a trainee does the rest."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass
 from functools import cache, partial
 from itertools import takewhile
 from pathlib import Path
 from typing import TypedDict
+
+from msgspec import Struct
 
 from ctc.common.shipped import FIXTURES
 from ctc.simulation.faults import Action
@@ -14,8 +15,7 @@ from ctc.simulation.world import World
 from stations.network import Network
 
 
-@dataclass(frozen=True, slots=True)
-class Exercise:
+class Exercise(Struct, frozen=True):
     name: str
     title: str
     network: str

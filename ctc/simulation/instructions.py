@@ -2,8 +2,9 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
+
+from msgspec import Struct
 
 from ctc.control.service import Service
 from ctc.simulation.crossing_instructions import CrossingInstructions
@@ -25,8 +26,7 @@ class Instruction(Message, frozen=True):
     user: str
 
 
-@dataclass(frozen=True, slots=True)
-class Usage:
+class Usage(Struct, frozen=True):
     usage: str
     summary: str
 

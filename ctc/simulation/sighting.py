@@ -8,13 +8,13 @@ from msgspec import Struct
 from ctc.simulation.track import PROMISE_PROCEED, TrackState
 from ctc.simulation.train import ON_SIGHT_SPEEDS, Authority, Train
 from ctc.timetable.running_time import (
-    EMERGENCY_BRAKING,
     EPSILON,
     KMH,
     NEVER,
     STOPPING_GAP,
     Performance,
     SpeedProfile,
+    emergency_distance,
 )
 from interlocking.plan import SignalPlan
 from stations.graph import TOE, DirectedSection
@@ -186,7 +186,7 @@ class Lookahead:
     def _may_pass(self, signal: SignalPlan, place: float) -> bool:
         track, name = self._track, signal.name
         # Signals are sited so that a train at full speed can still stop from where it first sees one.
-        sight = max(SHORTEST_SIGHT, (self._train.duty.speed * KMH) ** 2 / (2 * EMERGENCY_BRAKING) + 50)
+        sight = max(SHORTEST_SIGHT, emergency_distance(self._train.duty.speed * KMH) + 50)
         has_distant = name in track.graph.with_distant
         if has_distant:
             sight = max(sight, DISTANT_SIGNAL)

@@ -1,13 +1,12 @@
 """A station's connections: the lines between which its tracks and signals let a train pass."""
 
-from dataclasses import dataclass
+from msgspec import Struct
 
 from stations.graph import DirectedLine, TrackGraph
 from stations.network import Station
 
 
-@dataclass(frozen=True, slots=True)
-class Connections:
+class Connections(Struct, frozen=True):
     # By arriving line: those that may follow, and whether the train reverses for each.
     onward: dict[DirectedLine, dict[DirectedLine, bool]]
     starts: tuple[DirectedLine, ...]  # open to a train that starts here

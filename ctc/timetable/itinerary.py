@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from functools import partial
 from itertools import accumulate, groupby, pairwise
 from typing import Final, NamedTuple
 
@@ -9,8 +10,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ctc.timetable.model import Call, Train
-from ctc.timetable.paths import Node, NoPath, PathFinder
-from ctc.timetable.running_time import non_stop_run
+from ctc.timetable.paths import NoPath, PathFinder
 from interlocking.phrases import tr
 from interlocking.plan import OUTSIDE
 from stations.errors import BadInput, Problem
@@ -141,6 +141,7 @@ class _TimedPath:
         lengths = [finder.length_to(node) for node in self.nodes[1:]]
         self.distances = [0.0, *accumulate(lengths)]
         # Seconds at full speed from the first node.
+        self._time_over = partial(finder.time_over, train.performance)
         self.fastest = [0.0, *accumulate(map(self._time_over, self.nodes[1:], lengths))]
 
     def itinerary(self) -> Itinerary:
@@ -177,12 +178,6 @@ class _TimedPath:
     def reverses(self, index: int) -> bool:
         here, ahead = self.nodes[index], self.nodes[min(index + 1, len(self.nodes) - 1)]
         return here.line != ahead.line and self.finder.onward(here.line)[ahead.line]
-
-    def _time_over(self, node: Node, length: float) -> float:
-        """Seconds at full speed over so many metres before a node. Both are negative after it."""
-        timed = non_stop_run(self.train.performance, self.finder.network.graph.blocks(*node.line))
-        place = self.finder.milepost(node).distance - self.finder.lead(node.line)
-        return timed.time_to(place) - timed.time_to(place - length)
 
     def _position(self, index: int) -> float:
         """Where a call is, in seconds at full speed. A place outside is not at its line's far end."""

@@ -9,6 +9,7 @@ from math import inf
 from typing import Final, NamedTuple
 
 from ctc.timetable.connections import Connections, connections
+from ctc.timetable.running_time import Performance, non_stop_run
 from interlocking.plan import OUTSIDE
 from stations.graph import DirectedLine
 from stations.network import Network
@@ -55,6 +56,7 @@ class PathFinder:
         self.parallel: Callable[[DirectedLine], tuple[DirectedLine, ...]] = cache(self._parallel)
         self.through: Callable[[tuple[str, ...]], TrainPath] = cache(self._through)
         self.longest_track: Callable[[str], float] = cache(self._longest_track)
+        self.time_over: Callable[[Performance, Node, float], float] = cache(self._time_over)
         self._halts: dict[str, list[str]] = defaultdict(list)
         self.edges: dict[str, list[str]] = defaultdict(list)  # by place outside: the lines that lead there
         for name, each in network.lines.items():
@@ -84,6 +86,12 @@ class PathFinder:
         """Metres from the node before it."""
         mileposts = self.mileposts(node.line)
         return mileposts[node.post].distance - mileposts[node.post - 1].distance
+
+    def _time_over(self, performance: Performance, node: Node, length: float) -> float:
+        """Seconds at full speed over so many metres before a node. Both are negative after it."""
+        run = non_stop_run(performance, self.network.graph.blocks(*node.line))
+        place = self.milepost(node).distance - self.lead(node.line)
+        return run.time_to(place) - run.time_to(place - length)
 
     def _longest_track(self, station: str) -> float:
         """The most plain track that the station has in one piece."""

@@ -36,6 +36,9 @@ class Performance(Struct, frozen=True):
     def braking_distance(self, speed: float) -> float:
         return speed * speed / (2 * self.braking)
 
+    def speed_to_stop_in(self, distance: float) -> float:
+        return math.sqrt(2 * self.braking * distance)
+
 
 class Trajectory(Struct):
     """A train's motion up to a stand at `goal`, as phases of constant acceleration. With none, it stands."""
@@ -72,8 +75,12 @@ class Trajectory(Struct):
         return self.began
 
 
+def emergency_distance(speed: float) -> float:
+    return speed * speed / (2 * EMERGENCY_BRAKING)
+
+
 def emergency_stop(now: float, place: float, speed: float) -> Trajectory:
-    goal = place + speed * speed / (2 * EMERGENCY_BRAKING)
+    goal = place + emergency_distance(speed)
     return Trajectory(goal, now, speed / EMERGENCY_BRAKING, [(0.0, place, speed, -EMERGENCY_BRAKING)])
 
 
@@ -182,6 +189,9 @@ class NonStopRun:
         self.duration = self._trajectory.reaches(self.length)
         self.entry_speed = self._trajectory.at(0.0)[1]
         self.exit_speed = self._trajectory.at(self.duration)[1]
+        self.braking_distance = performance.braking_distance(self.exit_speed)
+        # Route setting asks about the same few distances all day.
+        self.time_over_last = lru_cache(maxsize=256)(self._time_over_last)
 
     def time_to(self, place: float) -> float:
         """Seconds from the path's start; negative for a place before it."""
@@ -191,7 +201,7 @@ class NonStopRun:
             return self.duration + (place - self.length) / self.exit_speed
         return self._trajectory.reaches(place)
 
-    def time_over_last(self, distance: float) -> float:
+    def _time_over_last(self, distance: float) -> float:
         return self.duration - self.time_to(self.length - distance)
 
     def with_stops(self, stops: Iterable[float]) -> list[float]:

@@ -16,6 +16,7 @@ from stations.graph import DirectedSection
 from stations.network import Network
 
 AWAY: Final = ""  # the stand of a train that has not come yet, or has left
+POINTS_TIME: Final = 6  # s for a route's points to move
 
 Chain = tuple[RoutePlan, ...]
 
@@ -32,6 +33,7 @@ class Move(Struct, frozen=True, eq=False):
     holds: tuple[str, ...]  # those on which it stands afterwards
     uses: frozenset[str]  # what must be in working order, in the words of `outages`
     shortfall: int = 0  # 0 if the track suits the train
+    clears_in: float = POINTS_TIME  # s from the command to the signal; a level crossing takes longer
 
     @property
     def name(self) -> str:
@@ -59,12 +61,12 @@ class RouteTable:
         self.along: Callable[[str, int], tuple[str, ...]] = cache(self._along)
         self.up_to: Callable[[str], tuple[str, ...]] = cache(lambda stand: tuple(self._up_to(stand)))
         # How long a level crossing keeps a route's signal at stop, by that signal or a section of its path.
-        self.crossing_waits: dict[str, float] = {}
+        self._crossing_waits: dict[str, float] = {}
         for crossing in plan.crossings.values():
             for name in (*crossing.guards, *(track.section for track in crossing.tracks)):
-                wait = max(LEAST_WAIT, crossing.closing_time, self.crossing_waits.get(name, 0))
+                wait = max(LEAST_WAIT, crossing.closing_time, self._crossing_waits.get(name, 0))
                 if crossing.protection != "signs":
-                    self.crossing_waits[name] = wait
+                    self._crossing_waits[name] = wait
 
     def routes_from(self, stand: str) -> list[RoutePlan]:
         return [route for route in self.plan.routes.get(stand, ()) if route.kind == "train"]
@@ -152,6 +154,8 @@ class RouteTable:
         via = [name for route in routes for name in route.via]
         via += [route.sections[-1] for route in routes[:-1] if route.sections]
         command = " ".join(["route", first.start, last.end, *(["via", *via] if via else [])])
+        guards = (*(route.start for route in routes), *path)
+        clears_in = max(self._crossing_waits.get(name, POINTS_TIME) for name in guards)
         path.insert(0, self.plan.signals[first.start].before)
         track = self.platform(path[1:])
         shortfall = int(calls and not track)
@@ -162,7 +166,9 @@ class RouteTable:
         else:
             end, holds, track = last.end, self.fouled(routes, path, length), track or path[-1]
             shortfall += 2 * (sum(back.length for back in self.behind(end)) < length + STOPPING_GAP)
-        return Move(routes, command, end, last.line, track, tuple(needs), holds, frozenset(uses), shortfall)
+        return Move(
+            routes, command, end, last.line, track, tuple(needs), holds, frozenset(uses), shortfall, clears_in
+        )
 
     def onto(self, line: str, end: int, length: float, path: Sequence[str] = ()) -> Move:
         """The move along a line, for a train that has come by `path`."""

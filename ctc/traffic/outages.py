@@ -17,11 +17,9 @@ class Outages:
 
     def on(self, move: Move) -> list[Phrase]:
         """Why the move cannot be made, if it cannot."""
-        return (
-            sorted({self.causes[word] for word in self.causes.keys() & move.uses}, key=str)
-            if self.causes
-            else []
-        )
+        if not self.causes:
+            return []
+        return sorted({self.causes[word] for word in self.causes.keys() & move.uses}, key=str)
 
 
 class OutageWatch(Outages):

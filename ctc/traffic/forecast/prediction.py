@@ -6,10 +6,9 @@ interlocking and the trains are stood in for, by reservations of sections and by
 
 import copy
 from collections import Counter
-from dataclasses import dataclass, field
 from typing import Final, NamedTuple
 
-from msgspec import Struct
+from msgspec import Struct, field
 from msgspec.structs import replace
 
 from ctc.common.agenda import Agenda
@@ -28,7 +27,7 @@ from ctc.traffic.places import Places
 from ctc.traffic.regulation import ENTERING, QUEUE_TIMEOUT, Leg, Precedence, turn_of
 from ctc.traffic.route_setting.choosing import Chooser
 from ctc.traffic.route_setting.deadlock_guard import DeadlockGuard
-from ctc.traffic.route_setting.timing import MARGIN, forming_time, held_until, warning_distance
+from ctc.traffic.route_setting.timing import forming_time, held_until, warning_distance
 from ctc.traffic.route_setting.waiting import Wait, Watchlist
 from ctc.traffic.tracking import Reach, ends_working, waypoint_at
 from interlocking.phrases import Phrase
@@ -66,15 +65,13 @@ class Check(NamedTuple):
     cause: Phrase = NO_CAUSE
 
 
-@dataclass(slots=True)
-class Forecast:
-    runs: dict[str, list[Call]] = field(default_factory=dict)  # a call for each waypoint
-    legs: dict[Leg, Passing] = field(default_factory=dict)  # those that are still to be given
-    checks: list[Check] = field(default_factory=list)
+class Forecast(Struct):
+    runs: dict[str, list[Call]] = {}  # a call for each waypoint
+    legs: dict[Leg, Passing] = {}  # those that are still to be given
+    checks: list[Check] = []
 
 
-@dataclass(slots=True)
-class _Waiting:
+class _Waiting(Struct):
     since: float
     wait: Wait
     shares: Counter[str] = field(default_factory=Counter)  # seconds, by the train waited for
@@ -137,7 +134,7 @@ class _Rehearsal:
 
     def make(self, journey: Journey, move: Move, now: float) -> Wait | None:
         key, course = journey.key, self._places.courses[journey.key]
-        clears = now + forming_time(self._table, [move]) - MARGIN if move.routes else now
+        clears = now + move.clears_in if move.routes else now
         self._note_wait(journey, move, clears)
         position = self._reaches[key].position
         if move.line:
@@ -216,7 +213,7 @@ class _Rehearsal:
         needed = projection.needs_signal(warning)
         if moves[0].line:
             needed = max(needed, self._held_until(journey))
-        return needed - forming_time(self._table, moves)
+        return needed - forming_time(moves)
 
     def _held_until(self, journey: Journey) -> float:
         waypoint = self._waypoint(journey)

@@ -3,8 +3,9 @@
 Places are read on the train's own odometer, in metres. NEVER stands for "not as far as is known".
 """
 
-from dataclasses import dataclass
 from typing import Final, NamedTuple
+
+from msgspec import Struct
 
 from ctc.timetable.running_time import NEVER, STOPPING_GAP, SpeedProfile, Trajectory
 from ctc.traffic.course import Course
@@ -29,8 +30,7 @@ class Reservation(NamedTuple):
         return min(self.projection.reaches(self.place), timer, self.projection.finishes)
 
 
-@dataclass(slots=True)
-class ProjectedStop:
+class ProjectedStop(Struct):
     """A call, with the times at which the train arrives, is ready to leave, and leaves."""
 
     place: float
@@ -40,8 +40,7 @@ class ProjectedStop:
     left: float = NEVER
 
 
-@dataclass(slots=True)
-class BlockSignal:
+class BlockSignal(Struct):
     """A block signal, which stays at stop while the train ahead has the block."""
 
     place: float
@@ -178,7 +177,7 @@ class Projection:
 
     def _run(self, time: float, place: float, speed: float | None, goal: float) -> Trajectory:
         if speed and goal > place:
-            speed = min(speed, (2 * self._profile.performance.braking * (goal - place)) ** 0.5)
+            speed = min(speed, self._profile.performance.speed_to_stop_in(goal - place))
         run = self._profile.trajectory(time, place, speed if goal > place else 0.0, goal)
         self._runs.append((time, place, run))
         return run

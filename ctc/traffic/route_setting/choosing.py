@@ -61,13 +61,16 @@ class Chooser:
                 waits.append(wait)
                 if (line := moves[0].line) and not (asking and asking.ready):
                     asking = Asking(*line, wait.passing)
-        sentence, every_move = waits[0].sentence, self._places.courses[journey.key].moves(position)
+        sentence = waits[0].sentence
+        every_move = self._places.courses[journey.key].moves(position) if self._outages.causes else ()
         cause = next((cause for move in every_move for cause in self._outages.on(move)), "")
         if cause and str(cause) not in str(sentence):
             sentence = tr("{why} {cause}.", as_phrase(sentence), cause)
-        elements = (OUTAGES, *(name for wait in waits for name in wait.elements))
-        trains = tuple(train for wait in waits for train in wait.trains)
-        return Wait(sentence, elements, trains, asking=asking)
+        elements, trains = [OUTAGES], list[str]()
+        for wait in waits:
+            elements += wait.elements
+            trains += wait.trains
+        return Wait(sentence, tuple(elements), tuple(trains), asking=asking)
 
     def _is_cornered(self, journey: Journey, position: Position, waits: list[Wait]) -> bool:
         """Waiting will not bring it a track that suits it, so a lesser one must do."""

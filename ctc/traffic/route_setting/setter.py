@@ -346,7 +346,7 @@ class RouteSetter:
         at_signal = self.tracker.is_at_signal(journey, reach)
         if not at_signal and journey.waiting_for is None and journey.key in self._agenda.due:
             return self._agenda.due[journey.key]  # it was reckoned at full speed, so it can only be later now
-        position, lead = reach.position, forming_time(self._table, moves)
+        position, lead = reach.position, forming_time(moves)
         index = waypoint_at(journey, course, position.togo)
         needed = -math.inf if at_signal else signal_needed_at(self._table, journey, course, reach, now)
         if index is not None and position.stand in course.passage(position.togo).berths:

@@ -1,15 +1,16 @@
 """The timing of route requests: soon enough for the driver to see clear signals, and no sooner."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import takewhile
+from operator import attrgetter
 from typing import Final
 
 from ctc.timetable.itinerary import Waypoint
 from ctc.timetable.running_time import non_stop_run
 from ctc.traffic.course import Course
 from ctc.traffic.journey import Journey, dwell_at
-from ctc.traffic.moves import Move, RouteTable
+from ctc.traffic.moves import POINTS_TIME, Move, RouteTable
 from ctc.traffic.regulation import Regulation
 from ctc.traffic.tracking import Reach, waypoint_at
 
@@ -18,16 +19,13 @@ _DISTANT: Final = 1000  # m from a distant signal to its entry signal
 _THROAT: Final = 500  # m from an entry signal to the middle of its station, roughly
 _START_LOSS: Final = 15  # s that starting, or stopping, costs at the least
 _IN_HAND: Final = 150  # s that an early train may keep, to start, stop and make up for a slow route
-_POINTS: Final = 6  # s for a route's points to move
 MARGIN: Final = 12  # s that a signal clears before it is needed
+_CLEARS_IN: Final[Callable[[Move], float]] = attrgetter("clears_in")
 
 
-def forming_time(table: RouteTable, moves: Sequence[Move]) -> float:
+def forming_time(moves: Sequence[Move]) -> float:
     """How long before the driver needs the signal its route must be asked for."""
-    if waits := table.crossing_waits:
-        names = (name for move in moves for route in move.routes for name in (route.start, *route.sections))
-        return max((waits.get(name, _POINTS) for name in names), default=_POINTS) + MARGIN
-    return _POINTS + MARGIN
+    return max(map(_CLEARS_IN, moves), default=POINTS_TIME) + MARGIN
 
 
 def signal_needed_at(table: RouteTable, journey: Journey, course: Course, reach: Reach, now: float) -> float:
@@ -36,9 +34,9 @@ def signal_needed_at(table: RouteTable, journey: Journey, course: Course, reach:
     target = waypoint_at(journey, course, position.togo)
     if target is None or journey.front is None:
         return now
-    graph, performance = table.graph, journey.itinerary.train.performance
+    graph = table.graph
     path = graph.blocks(*position.line) if position.line else (graph.through(reach.sections[-1], 0, 1),)
-    approach = non_stop_run(performance, path)
+    approach = non_stop_run(journey.itinerary.train.performance, path)
     time_over = approach.time_over_last
 
     # The head may be anywhere in its section by now, but no farther.
@@ -60,7 +58,7 @@ def signal_needed_at(table: RouteTable, journey: Journey, course: Course, reach:
             ready = arrival + dwell_at(point) if point.arrival is not None else now
             leaves = max(point.departure, visit.not_before, ready, now)
             time = leaves + _START_LOSS + run
-    warning = warning_distance(table, reach, performance.braking_distance(approach.exit_speed))
+    warning = warning_distance(table, reach, approach.braking_distance)
     return max(leaves, time - time_over(warning))
 
 
@@ -70,7 +68,7 @@ def held_until(table: RouteTable, plan: Regulation, journey: Journey, index: int
     One that ran early would stand at its next halt until its time, and keep the line from others.
     """
     if (held := plan.holds.get(journey.key, {}).get(index)) is not None:
-        return held + _POINTS + MARGIN  # a route is asked for so much sooner, and it must not leave early
+        return held + POINTS_TIME + MARGIN  # a route is asked for so much sooner, and it must not leave early
     station, *onward = journey.itinerary.waypoints[index:]
     if station.stops:
         return 0.0

@@ -288,12 +288,12 @@ class Workings:
         if not (journey.head and journey.front and journey.front.line):
             return
         index = waypoint_at(journey, self.route_setter.places.courses[journey.key], journey.front.togo)
-        behind = range(journey.last_left() + 1, index or 0)
-        if not behind:
-            return
         points, visits = journey.itinerary.waypoints, journey.visits
+        if not index or visits[index - 1].departure:
+            return
+        behind = range(journey.last_left() + 1, index)
         missed = any(points[at].is_station and points[at].stops for at in behind)
-        if index and missed and not any(visits[at].arrival and not points[at].is_station for at in behind):
+        if missed and not any(visits[at].arrival and not points[at].is_station for at in behind):
             journey.passed = index
             self._order(ReviseStops(journey.number, duty_of(journey, index).stops))
 

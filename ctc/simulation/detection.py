@@ -31,9 +31,10 @@ class Detectors:
     def count(self, section: str, axles: int) -> None:
         """Axles have come into a section, or left it if the number is negative."""
         detector = self._of(section)
-        before = detector.occupancy
+        was_empty = not detector.axles
         detector.axles += axles
-        self._report_change(section, detector, before)
+        if was_empty == bool(detector.axles) and not (detector.failed or detector.staged):
+            self._reports.append(Detection(section, "occupied" if was_empty else "clear"))
 
     def stage(self, section: str, *, occupied: bool) -> None:
         detector = self._of(section)

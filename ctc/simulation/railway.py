@@ -52,10 +52,12 @@ class Railway(ControlArea):
         return min(super().next_due(), self.world.next_due())
 
     def advance(self, until: float) -> None:
-        world, control_due = self.world, super().next_due
+        world, service = self.world, self.service
         while True:
-            field, control = world.agenda.earliest, control_due()
-            due = field if field <= control else control
+            field, timer, traffic = world.agenda.earliest, self._agenda.earliest, service.next_due()
+            due = timer if timer < traffic else traffic
+            if field < due:
+                due = field
             if due > until:
                 break
             if due > self.now:
@@ -65,8 +67,10 @@ class Railway(ControlArea):
                 world.run_next(self.now)
                 if world.reports or world.movements:
                     self._hear_field()
-            else:
+            elif timer == due:
                 self._run_next(due)
+            else:
+                service.run_next(self.now)
         self.now = max(self.now, until)
 
     def dump(self) -> dict[str, Any]:

@@ -84,6 +84,8 @@ class Lookahead:
         self.obstructed = False
         self._track, self._train, self._head, self._now = track, train, head, now
         self._length = train.length
+        # Signals are sited so that a train at full speed can still stop from where it first sees one.
+        self._sight = max(SHORTEST_SIGHT, emergency_distance(train.duty.speed * KMH) + 50)
         self._authority = train.authority
         self._authority_from = -NEVER
         self._expects_proceed = train.expects_proceed
@@ -185,11 +187,8 @@ class Lookahead:
 
     def _may_pass(self, signal: SignalPlan, place: float) -> bool:
         track, name = self._track, signal.name
-        # Signals are sited so that a train at full speed can still stop from where it first sees one.
-        sight = max(SHORTEST_SIGHT, emergency_distance(self._train.duty.speed * KMH) + 50)
         has_distant = name in track.graph.with_distant
-        if has_distant:
-            sight = max(sight, DISTANT_SIGNAL)
+        sight = max(self._sight, DISTANT_SIGNAL) if has_distant else self._sight
         if place - sight < self._head + 1:
             self.watching.append(name)
             permission = track.permission(name)

@@ -1,6 +1,6 @@
 """What trains cannot use just now: whatever is blocked, has failed, or holds an unknown vehicle."""
 
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from ctc.traffic.moves import Move, entering, lying
 from interlocking import Interlocking
@@ -23,7 +23,7 @@ class Outages:
 
 
 class OutageWatch(Outages):
-    def __init__(self, logic: Interlocking, known_trains: Container[str]) -> None:
+    def __init__(self, logic: Interlocking, known_trains: Mapping[str, object]) -> None:
         super().__init__({})
         self._logic = logic
         self._known_trains = known_trains
@@ -31,13 +31,17 @@ class OutageWatch(Outages):
 
     def review(self, elements: Iterable[Element]) -> bool:
         """Looks at these elements again, and says whether anything has changed."""
-        changed = False
+        changed, known = False, self._known_trains
         for element in elements:
             name = element.name
             # A quick first look, for nearly all is in order nearly always.
-            is_sound = element.kind in ("signal", "line") or self._is_sound_track(element)
-            if is_sound and not element.blocked and name not in self._of:
-                continue
+            if not element.blocked and name not in self._of:
+                if element.kind in ("signal", "line"):
+                    continue
+                if isinstance(element, Section) and element.occupancy != "unknown":
+                    lost = isinstance(element, Switch) and (element.position == "lost" or element.local)
+                    if not lost and (not element.trains or known.keys() >= set(element.trains)):
+                        continue
             if (found := dict(self._find(element))) != self._of.get(name, {}):
                 changed = True
                 for word in self._of.pop(name, ()):
@@ -46,14 +50,6 @@ class OutageWatch(Outages):
                     self._of[name] = found
                     self.causes.update(found)
         return changed
-
-    def _is_sound_track(self, element: Element) -> bool:
-        if not isinstance(element, Section) or element.occupancy == "unknown":
-            return False
-        for number in element.trains:
-            if number not in self._known_trains:
-                return False
-        return not (isinstance(element, Switch) and (element.position == "lost" or element.local))
 
     def _find(self, element: Element) -> Iterator[tuple[str, Phrase]]:
         name = element.name

@@ -38,8 +38,9 @@ class Places:
                 self.held[name] = (*self.held.get(name, ()), train)
 
     def ahead_on_line(self, train: str) -> list[str]:
-        position = self.of.get(train)
-        queue = self.held[position.line[0]] if position and position.line else (train,)
+        if not ((position := self.of.get(train)) and position.line):
+            return []
+        queue = self.held[position.line[0]]
         return list(queue[: queue.index(train)])
 
     def on(self, move: Move, *, but: str) -> list[str]:

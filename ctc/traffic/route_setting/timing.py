@@ -50,7 +50,7 @@ def signal_needed_at(table: RouteTable, journey: Journey, course: Course, reach:
         point, visit = points[index], journey.visits[index]
         if not point.stops:
             continue
-        run = time_over(max(0.0, stand - point.distance))
+        run = time_over(stand - point.distance) if stand > point.distance else 0.0
         if visit.departure is not None:
             time = max(time, visit.departure + _START_LOSS + run)
         elif point.departure is not None and _lies_ahead(table, point, reach):

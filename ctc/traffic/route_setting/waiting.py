@@ -42,11 +42,13 @@ class Watchlist:
         if wanted == was:
             return
         for name in was:
-            if len(watchers[name]) == 1:
-                del watchers[name]
-            else:
+            if name not in wanted:
                 watchers[name].remove(train)
+                if not watchers[name]:
+                    del watchers[name]
         for name in wanted:
+            if name in was:
+                continue
             if name in watchers:
                 watchers[name].add(train)
             else:

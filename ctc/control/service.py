@@ -14,7 +14,7 @@ from ctc.timetable.model import HOUR, Timetable, Train, day_start
 from ctc.traffic.advice.decisions import Decisions
 from ctc.traffic.course import NoWay
 from ctc.traffic.forecast.network import TrafficNetwork
-from ctc.traffic.forecast.prediction import Call
+from ctc.traffic.forecast.prediction import ForecastCall
 from ctc.traffic.forecast.situation import Situation, survey
 from ctc.traffic.journey import Journey, Recorded
 from ctc.traffic.roster import Roster, join_workings
@@ -123,7 +123,7 @@ class Service(Workings):
         """It changes with whatever makes a plan out of date, other than trains running as foreseen."""
         return self._upsets, self.decisions.taken, frozenset(self.route_setter.outages.items())
 
-    def show_forecast(self, runs: Mapping[str, list[Call]]) -> None:
+    def show_forecast(self, runs: Mapping[str, list[ForecastCall]]) -> None:
         """For the trains' views alone: it changes nothing that they do."""
         self._train_list.show_forecast(runs)
 

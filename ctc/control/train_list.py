@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ctc.traffic.forecast.prediction import Call
+from ctc.traffic.forecast.prediction import ForecastCall
 from ctc.traffic.journey import Journey
 from ctc.traffic.views import TrainView, journey_view, place_names
 from stations.network import Network
@@ -19,9 +19,9 @@ class TrainList:
         self._changed = changed
         self._shown: dict[str, list[str]] = {}  # keys, by number
         self._hidden: set[str] = set()  # numbers
-        self._forecast: Mapping[str, list[Call]] = {}
+        self._forecast: Mapping[str, list[ForecastCall]] = {}
 
-    def show_forecast(self, runs: Mapping[str, list[Call]]) -> None:
+    def show_forecast(self, runs: Mapping[str, list[ForecastCall]]) -> None:
         changed = (key for key in {*runs, *self._forecast} if runs.get(key) != self._forecast.get(key))
         self._changed.update(key for key in changed if key in self._journeys)
         self._forecast = runs
@@ -72,7 +72,7 @@ class TrainList:
         run = self._forecast.get(journey.key, [])
         # A new timetable may have given the train another way since the forecast was made.
         if [call.station for call in run] != [call["station"] for call in view["calls"]]:
-            run = [Call(call["station"]) for call in view["calls"]]
+            run = [ForecastCall(call["station"]) for call in view["calls"]]
         for shown, call in zip(view["calls"], run, strict=True):
             shown["forecast_arrival"] = None if shown["actual_arrival"] else call.arrival
             shown["forecast_departure"] = None if shown["actual_departure"] else call.departure

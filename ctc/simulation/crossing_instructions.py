@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Literal
 
-from ctc.simulation.words import Names, number_in, one_of, unknown
+from ctc.simulation.words import ElementNames, number_in, one_of, unknown
 from ctc.simulation.world import World
 from interlocking.crossings.plan import CrossingPlan
 from interlocking.messages import CROSSING_PARTS, LocalControl
@@ -16,7 +16,7 @@ MOST_AXLES = 10_000
 
 
 class CrossingInstructions:
-    def __init__(self, names: Names, world: World) -> None:
+    def __init__(self, names: ElementNames, world: World) -> None:
         self._find = names.find
         self._world, self._crossings, self._plans = world, world.crossings, world.network.crossing_plans
 

@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import Callable
 
 from ctc.simulation.sighting import (
-    Lookahead,
+    DriverLookahead,
     Sighting,
     accepts,
     applies_to,
@@ -12,7 +12,7 @@ from ctc.simulation.sighting import (
     signal_behind,
 )
 from ctc.simulation.track import PROMISE_PROCEED, TrackState
-from ctc.simulation.train import Authority, Movement, Train
+from ctc.simulation.train import Authority, Movement, SimulatedTrain
 from ctc.timetable.running_time import NEVER, Trajectory, emergency_stop
 
 POLL_INTERVAL = 2.0  # seconds between looks while running on sight
@@ -22,13 +22,13 @@ AFTER_OVERRUN = 30.0  # he stands this long after a signal has dropped in his fa
 
 class Driver:
     def __init__(
-        self, track: TrackState, movements: deque[Movement], turned: Callable[[Train], None]
+        self, track: TrackState, movements: deque[Movement], turned: Callable[[SimulatedTrain], None]
     ) -> None:
         self._track = track
         self._movements = movements
         self._turned = turned
 
-    def decide(self, train: Train, now: float, *, flying_start: bool = False) -> None:
+    def decide(self, train: SimulatedTrain, now: float, *, flying_start: bool = False) -> None:
         """Gives the train a new run, the signals to watch, and the time to decide again."""
         head, speed = train.run.at(now)
         train.watching, train.thinks_at = [], NEVER
@@ -46,7 +46,7 @@ class Driver:
             return
         self._drive(train, head, None if flying_start else speed, now)
 
-    def pass_signal(self, train: Train, name: str, place: float, now: float) -> bool:
+    def pass_signal(self, train: SimulatedTrain, name: str, place: float, now: float) -> bool:
         """Takes the authority of a signal that the head passes. True if it was passed at danger."""
         track = self._track
         train.passed = place
@@ -65,12 +65,12 @@ class Driver:
             train.authority = "order"
         return True
 
-    def begin_call(self, train: Train, index: int, not_before: float) -> None:
+    def begin_call(self, train: SimulatedTrain, index: int, not_before: float) -> None:
         departure = train.duty.stops[index].departure
         train.calling, train.next_stop, train.stopping = True, index, None
         train.ready = NEVER if departure is None else max(departure, not_before)
 
-    def turn_and_park(self, train: Train) -> None:
+    def turn_and_park(self, train: SimulatedTrain) -> None:
         self._turn(train)
         train.authority = "parked"
         # A train that is too long for its track now has its head beyond the signal.
@@ -79,14 +79,14 @@ class Driver:
             if edge.signal and not edge.on_line:
                 train.awaits = edge.signal.name
 
-    def go_on_sight(self, train: Train) -> None:
+    def go_on_sight(self, train: SimulatedTrain) -> None:
         """Lets a train go on sight to the next signal with no route, on the instructor's word."""
         on_line = self._track.network.sections[train.head].owner in self._track.network.lines
         train.authority = "order" if on_line else "shunt"
         train.awaits, train.rogue = None, True
 
-    def _drive(self, train: Train, head: float, speed: float | None, now: float) -> None:
-        ahead = Lookahead(self._track, train, head, now)
+    def _drive(self, train: SimulatedTrain, head: float, speed: float | None, now: float) -> None:
+        ahead = DriverLookahead(self._track, train, head, now)
         run = train.run = ahead.profile.trajectory(now, head, speed, ahead.goal)
         train.stopping, train.facing_points = ahead.stopping, ahead.facing_points
         train.watching += [name for name in ahead.watching if name not in train.watching]
@@ -98,7 +98,7 @@ class Driver:
         elif ahead.obstructed:
             train.thinks_at = min(train.thinks_at, now + STANDING_INTERVAL)
 
-    def _come_to_rest(self, train: Train, now: float) -> None:
+    def _come_to_rest(self, train: SimulatedTrain, now: float) -> None:
         if train.turning:
             self._turn(train)
             self.go_on_sight(train)
@@ -108,7 +108,7 @@ class Driver:
             self._arrives(train, now)
         train.halting = train.turning = False
 
-    def _arrives(self, train: Train, now: float, *, obstructed: bool = False) -> bool:
+    def _arrives(self, train: SimulatedTrain, now: float, *, obstructed: bool = False) -> bool:
         """Begins a call if the train is at its stopping place, or at its platform behind other vehicles."""
         stops = train.duty.stops
         if train.stopping and train.run.goal > train.stopping[0] - 1:
@@ -123,12 +123,12 @@ class Driver:
             self.turn_and_park(train)
         return True
 
-    def _at_its_platform(self, train: Train) -> bool:
+    def _at_its_platform(self, train: SimulatedTrain) -> bool:
         stop = train.duty.stops[train.next_stop : train.next_stop + 1]
         station = self._track.network.stations.get(stop[0].place) if stop else None
         return station is not None and train.head in station.platforms
 
-    def _may_start(self, train: Train, now: float) -> bool:
+    def _may_start(self, train: SimulatedTrain, now: float) -> bool:
         ready = max(train.ready, train.held) if train.calling else train.ready
         due = now >= ready
         if not due:
@@ -159,7 +159,7 @@ class Driver:
             return False
         return train.authority == "shunt" if train.calling else due
 
-    def _read(self, train: Train, sighting: Sighting | None, now: float) -> Authority | None:
+    def _read(self, train: SimulatedTrain, sighting: Sighting | None, now: float) -> Authority | None:
         if sighting is None:
             return None
         train.watching.append(sighting.signal)
@@ -169,7 +169,7 @@ class Driver:
             return None
         return permission
 
-    def _take_authority(self, train: Train, permission: Authority) -> None:
+    def _take_authority(self, train: SimulatedTrain, permission: Authority) -> None:
         if train.awaits:
             self._track.equipment.written_orders.discard(train.awaits)
             train.authority = "order" if permission == "signals" else permission
@@ -179,7 +179,7 @@ class Driver:
         elif train.authority == "parked":
             train.authority = "signals"
 
-    def _depart(self, train: Train, now: float) -> bool:
+    def _depart(self, train: SimulatedTrain, now: float) -> bool:
         if train.calling:
             place = train.duty.stops[train.next_stop].place
             self._movements.append(Movement(train.number, "departed", place, train.head, now))
@@ -187,6 +187,6 @@ class Driver:
             train.next_stop += 1
         return True
 
-    def _turn(self, train: Train) -> None:
+    def _turn(self, train: SimulatedTrain) -> None:
         train.change_ends()
         self._turned(train)

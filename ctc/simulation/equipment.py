@@ -13,7 +13,7 @@ from stations.network import Network
 THROW_TIME = 5.0
 
 
-class Switch(msgspec.Struct):
+class PointMachine(msgspec.Struct):
     """A point or a derailer."""
 
     lie: Position  # where it last came to rest, which is the way that a train takes
@@ -22,12 +22,12 @@ class Switch(msgspec.Struct):
     detected: bool = True
 
 
-class Equipment:
+class SimulatedEquipment:
     def __init__(self, network: Network, agenda: Agenda, reports: deque[Report]) -> None:
         self._agenda = agenda
         self._reports = reports
-        self.switches = {name: Switch("normal") for name in network.reverse_speeds}
-        self.switches |= {name: Switch("on") for name in network.derailers}
+        self.switches = {name: PointMachine("normal") for name in network.reverse_speeds}
+        self.switches |= {name: PointMachine("on") for name in network.derailers}
         self.aspects = {
             name: "expect-stop" if signal.kind == "distant" else "stop"
             for name, signal in network.signals.items()
@@ -89,7 +89,7 @@ class Equipment:
         }
 
     def restore(self, saved: dict[str, Any]) -> None:
-        self.switches.update(msgspec.convert(saved["switches"], dict[str, Switch]))
+        self.switches.update(msgspec.convert(saved["switches"], dict[str, PointMachine]))
         self.aspects.update(saved["aspects"])
         self.written_orders = set(saved["written_orders"])
         self._failed_lamps = msgspec.convert(saved["failed_lamps"], dict[str, list[Lamp]])

@@ -4,14 +4,14 @@ from typing import get_args
 
 from ctc.simulation.crossing_instructions import Action as Action
 from ctc.simulation.crossing_instructions import CrossingInstructions
-from ctc.simulation.words import Names, one_of, unknown
+from ctc.simulation.words import ElementNames, one_of, unknown
 from ctc.simulation.world import World
 from interlocking.messages import Lamp
 from interlocking.phrases import N_
 
 
 class Faults:
-    def __init__(self, names: Names, world: World) -> None:
+    def __init__(self, names: ElementNames, world: World) -> None:
         self._find = names.find
         self._world = world
         self._crossings = CrossingInstructions(names, world)

@@ -11,7 +11,7 @@ from ctc.simulation.crossing_instructions import CrossingInstructions
 from ctc.simulation.exercises import ExercisePlayer
 from ctc.simulation.faults import Action, Faults
 from ctc.simulation.train_instructions import TrainInstructions
-from ctc.simulation.words import Names, no_such, unknown
+from ctc.simulation.words import ElementNames, no_such, unknown
 from ctc.simulation.world import World
 from interlocking import Interlocking
 from interlocking.messages import Command, Message
@@ -79,7 +79,7 @@ class Instructor:
         take: Callable[[Command | Instruction], object],
     ) -> None:
         """What it passes to `take` is carried out and recorded, like an input from anybody else."""
-        names = Names(world.network)
+        names = ElementNames(world.network)
         self._take = take
         self._player = ExercisePlayer(world, INSTRUCTIONS, self._play_cue)
         # An instruction is read by the method of its name, which takes one parameter for each word.

@@ -1,4 +1,4 @@
-"""Watches the simulated world for accidents.
+"""The safety monitor, which watches the simulated world for accidents.
 
 It knows rails and vehicles, and nothing of routes, locks or aspects: it shares no code with the logic.
 """
@@ -9,8 +9,8 @@ from typing import Literal
 
 import msgspec
 
-from ctc.simulation.equipment import Switch
-from ctc.simulation.train import Train
+from ctc.simulation.equipment import PointMachine
+from ctc.simulation.train import SimulatedTrain
 from ctc.timetable.running_time import KMH, NEVER
 from stations.network import Network
 
@@ -33,7 +33,10 @@ class Violation(msgspec.Struct, frozen=True):
 
 class Monitor:
     def __init__(
-        self, network: Network, switches: Mapping[str, Switch], occupants: Mapping[str, list[Train]]
+        self,
+        network: Network,
+        switches: Mapping[str, PointMachine],
+        occupants: Mapping[str, list[SimulatedTrain]],
     ) -> None:
         self.violations: list[Violation] = []
         self.link_delay = 0.0  # seconds of a crossing's approach time that a field link may use up
@@ -41,7 +44,9 @@ class Monitor:
         self._switches = switches
         self._occupants = occupants
 
-    def record(self, kind: str, element: str, trains: Sequence[Train], message: str, now: float) -> None:
+    def record(
+        self, kind: str, element: str, trains: Sequence[SimulatedTrain], message: str, now: float
+    ) -> None:
         numbers = tuple(train.number for train in trains)
         provoked = any(train.rogue for train in trains)
         self.violations.append(Violation(kind, now, element, numbers, message, provoked))
@@ -55,7 +60,7 @@ class Monitor:
         for train in over:
             self.record("moved-under-train", name, [train], f"{name} moved under train {train.number}.", now)
 
-    def runs_through(self, train: Train, point: str, side: int, now: float) -> bool:
+    def runs_through(self, train: SimulatedTrain, point: str, side: int, now: float) -> bool:
         """The head has come onto a point by its toe (0), its normal leg (1) or its reverse leg (2)."""
         switch = self._switches[point]
         if switch.target is not None:
@@ -67,20 +72,20 @@ class Monitor:
             return True
         return False
 
-    def derails(self, train: Train, derailer: str, now: float) -> bool:
+    def derails(self, train: SimulatedTrain, derailer: str, now: float) -> bool:
         switch = self._switches[derailer]
         if switch.lie == "off" and switch.target is None:
             return False
         self.record("derailer", derailer, [train], f"Train {train.number} was derailed by {derailer}.", now)
         return True
 
-    def hit_buffer_stop(self, train: Train, now: float) -> None:
+    def hit_buffer_stop(self, train: SimulatedTrain, now: float) -> None:
         message = f"Train {train.number} ran over the buffer stop of {train.head}."
         self.record("buffer-stop", train.head, [train], message, now)
 
-    def collisions(self, section: str, now: float) -> tuple[list[Train], float]:
+    def collisions(self, section: str, now: float) -> tuple[list[SimulatedTrain], float]:
         """The trains that collide in a section now, and the earliest time at which any others could."""
-        collided: list[Train] = []
+        collided: list[SimulatedTrain] = []
         next_look = NEVER
         for one, other in combinations(self._occupants.get(section, ()), 2):
             if one.wrecked and other.wrecked:
@@ -96,7 +101,7 @@ class Monitor:
         return collided, next_look
 
 
-def _gap(one: Train, other: Train, section: str, now: float) -> tuple[Kind, float]:
+def _gap(one: SimulatedTrain, other: SimulatedTrain, section: str, now: float) -> tuple[Kind, float]:
     ours, theirs = one.leg_in(section), other.leg_in(section)
     if {ours.entry, ours.exit} != {theirs.entry, theirs.exit}:
         return "flank", 0.0  # a point or a diamond has no room for two ways at once

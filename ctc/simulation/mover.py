@@ -13,11 +13,11 @@ import msgspec
 from ctc.common.agenda import Agenda
 from ctc.simulation.detection import Detectors
 from ctc.simulation.driver import Driver
-from ctc.simulation.equipment import Equipment
+from ctc.simulation.equipment import SimulatedEquipment
 from ctc.simulation.monitor import Monitor
 from ctc.simulation.spots import AxlePassage, Spot
 from ctc.simulation.track import TrackState
-from ctc.simulation.train import Mark, Movement, Occupation, Train
+from ctc.simulation.train import Mark, Movement, Occupation, SimulatedTrain
 from ctc.timetable.running_time import EPSILON, NEVER, Trajectory
 from stations.graph import DirectedSection
 from stations.network import Network
@@ -31,12 +31,12 @@ class TrainMover:
         self,
         network: Network,
         agenda: Agenda,
-        equipment: Equipment,
+        equipment: SimulatedEquipment,
         detectors: Detectors,
         movements: deque[Movement],
     ) -> None:
-        self.trains: dict[str, Train] = {}
-        self.occupants: dict[str, list[Train]] = {}
+        self.trains: dict[str, SimulatedTrain] = {}
+        self.occupants: dict[str, list[SimulatedTrain]] = {}
         self.spots: dict[str, list[Spot]] = {}
         self.overruns: list[tuple[str, str]] = []  # train and signal
         self.track = TrackState(network, equipment, self.occupants)
@@ -44,9 +44,9 @@ class TrainMover:
         self.driver = Driver(self.track, movements, self._lay_all_marks)
         self._agenda, self._equipment, self._detectors = agenda, equipment, detectors
         self._movements = movements
-        self._watchers: dict[str, dict[Train, None]] = {}  # by signal
+        self._watchers: dict[str, dict[SimulatedTrain, None]] = {}  # by signal
 
-    def add(self, train: Train, now: float, *, flying_start: bool = False) -> None:
+    def add(self, train: SimulatedTrain, now: float, *, flying_start: bool = False) -> None:
         self.trains[train.number] = train
         for leg in train.legs:
             self._occupy(train, leg.section)
@@ -54,14 +54,14 @@ class TrainMover:
         self._decide(train, now, flying_start=flying_start)
         self._schedule(train)
 
-    def remove(self, train: Train) -> None:
+    def remove(self, train: SimulatedTrain) -> None:
         for leg in train.legs:
             self._vacate(train, leg.section)
         self._unwatch(train)
         self._agenda.cancel(f"train {train.number}")
         del self.trains[train.number]
 
-    def vanish(self, train: Train, now: float) -> None:
+    def vanish(self, train: SimulatedTrain, now: float) -> None:
         leg = train.legs[-1]
         self.remove(train)
         train.legs = []
@@ -69,11 +69,11 @@ class TrainMover:
             Movement(train.number, "vanished", self.track.under(leg).owner, leg.section, now)
         )
 
-    def renumber(self, train: Train, former: str) -> None:
+    def renumber(self, train: SimulatedTrain, former: str) -> None:
         self._agenda.cancel(f"train {former}")
         self.trains[train.number] = self.trains.pop(former)
 
-    def wake(self, train: Train, now: float) -> None:
+    def wake(self, train: SimulatedTrain, now: float) -> None:
         """Has the driver decide again, once all else that happens at this moment has been ordered."""
         train.thinks_at = now
         self._schedule(train)
@@ -106,13 +106,13 @@ class TrainMover:
 
     def restore(self, saved: dict[str, Any]) -> None:
         self.overruns[:] = [(number, signal) for number, signal in saved["overruns"]]
-        for train in msgspec.convert(saved["trains"], list[Train]):
+        for train in msgspec.convert(saved["trains"], list[SimulatedTrain]):
             self.trains[train.number] = train
             self._watch(train)
             for leg in train.legs:
                 self._seat(train, leg.section)
 
-    def _schedule(self, train: Train) -> None:
+    def _schedule(self, train: SimulatedTrain) -> None:
         next_mark = train.run.reaches(train.marks[0][0])
         due = next_mark if next_mark < train.thinks_at else train.thinks_at
         if due < NEVER:
@@ -120,7 +120,7 @@ class TrainMover:
         else:
             self._agenda.cancel(f"train {train.number}")
 
-    def _decide(self, train: Train, now: float, *, flying_start: bool = False) -> None:
+    def _decide(self, train: SimulatedTrain, now: float, *, flying_start: bool = False) -> None:
         self._unwatch(train)
         self.driver.decide(train, now, flying_start=flying_start)
         self._watch(train)
@@ -128,15 +128,15 @@ class TrainMover:
             if len(self.occupants[leg.section]) > 1:
                 self.look_for_collisions(leg.section, now)
 
-    def _watch(self, train: Train) -> None:
+    def _watch(self, train: SimulatedTrain) -> None:
         for signal in train.watching:
             self._watchers.setdefault(signal, {})[train] = None
 
-    def _unwatch(self, train: Train) -> None:
+    def _unwatch(self, train: SimulatedTrain) -> None:
         for signal in train.watching:
             self._watchers[signal].pop(train, None)
 
-    def _reach(self, train: Train, mark: Mark, now: float) -> None:
+    def _reach(self, train: SimulatedTrain, mark: Mark, now: float) -> None:
         reading, kind, name, index, axle = mark
         if kind == HEAD_LEAVES:
             self._run_on(train, now)
@@ -152,7 +152,7 @@ class TrainMover:
             if self.driver.pass_signal(train, name, reading, now):
                 self.overruns.append((train.number, name))
 
-    def _run_on(self, train: Train, now: float) -> None:
+    def _run_on(self, train: SimulatedTrain, now: float) -> None:
         leg = train.legs[-1]
         behind = self.track.under(leg)
         edge = self.track.after(behind)
@@ -179,7 +179,7 @@ class TrainMover:
         if len(self.occupants[edge.section]) > 1:
             self.look_for_collisions(edge.section, now)
 
-    def _leave(self, train: Train, now: float) -> None:
+    def _leave(self, train: SimulatedTrain, now: float) -> None:
         leg = train.legs.pop(0)
         self._vacate(train, leg.section)
         if not train.legs:
@@ -188,25 +188,25 @@ class TrainMover:
                 Movement(train.number, "left", self.track.under(leg).owner, leg.section, now)
             )
 
-    def _wreck(self, train: Train, now: float) -> None:
+    def _wreck(self, train: SimulatedTrain, now: float) -> None:
         train.run, train.wrecked, train.thinks_at = Trajectory(train.run.at(now)[0]), True, NEVER
         self._schedule(train)
 
-    def _seat(self, train: Train, section: str) -> None:
+    def _seat(self, train: SimulatedTrain, section: str) -> None:
         occupants = self.occupants.setdefault(section, [])
         occupants.append(train)
         if len(occupants) > 1:  # in an order that a restored world has too
             occupants.sort(key=lambda occupant: occupant.number)
 
-    def _occupy(self, train: Train, section: str) -> None:
+    def _occupy(self, train: SimulatedTrain, section: str) -> None:
         self._seat(train, section)
         self._detectors.count(section, train.axles)
 
-    def _vacate(self, train: Train, section: str) -> None:
+    def _vacate(self, train: SimulatedTrain, section: str) -> None:
         self.occupants[section].remove(train)
         self._detectors.count(section, -train.axles)
 
-    def _marks(self, train: Train, leg: Occupation, edge: DirectedSection) -> list[Mark]:
+    def _marks(self, train: SimulatedTrain, leg: Occupation, edge: DirectedSection) -> list[Mark]:
         length = train.length
         marks = [(leg.end, HEAD_LEAVES, "", 0, 0), (leg.end + length, TAIL_LEAVES, "", 0, 0)]
         if edge.signal:
@@ -221,7 +221,7 @@ class TrainMover:
                 marks.append((reading, SPOT, leg.section, index, 0))
         return marks
 
-    def _lay_all_marks(self, train: Train) -> None:
+    def _lay_all_marks(self, train: SimulatedTrain) -> None:
         """Builds the heap of marks for a train that has just appeared or changed ends."""
         head = train.run.goal - EPSILON
         train.marks = [

@@ -6,7 +6,7 @@ Under signals he trusts them and looks for nothing else, so a wrong aspect ends 
 from msgspec import Struct
 
 from ctc.simulation.track import PROMISE_PROCEED, TrackState
-from ctc.simulation.train import ON_SIGHT_SPEEDS, Authority, Train
+from ctc.simulation.train import ON_SIGHT_SPEEDS, Authority, SimulatedTrain
 from ctc.timetable.running_time import (
     EPSILON,
     KMH,
@@ -37,7 +37,7 @@ def applies_to(authority: Authority, signal: SignalPlan) -> bool:
     return signal.kind != "shunt" or authority in ("shunt", "parked")
 
 
-def signal_ahead(track: TrackState, train: Train, now: float) -> Sighting | None:
+def signal_ahead(track: TrackState, train: SimulatedTrain, now: float) -> Sighting | None:
     """The signal that a standing train starts on, if its own station or line has one."""
     if train.awaits:
         return Sighting(train.awaits, True)
@@ -58,7 +58,7 @@ def signal_ahead(track: TrackState, train: Train, now: float) -> Sighting | None
     return None
 
 
-def signal_behind(track: TrackState, train: Train, now: float) -> Sighting | None:
+def signal_behind(track: TrackState, train: SimulatedTrain, now: float) -> Sighting | None:
     """The signal for the other direction, on the station track where a standing train's tail is."""
     leg, tail = train.legs[0], train.length - train.run.goal
     start, nearest = -leg.end, NEVER
@@ -70,10 +70,10 @@ def signal_behind(track: TrackState, train: Train, now: float) -> Sighting | Non
     return None
 
 
-class Lookahead:
+class DriverLookahead:
     """The driver's look ahead: the speed profile up to `goal`, where the train will have to stand."""
 
-    def __init__(self, track: TrackState, train: Train, head: float, now: float) -> None:
+    def __init__(self, track: TrackState, train: SimulatedTrain, head: float, now: float) -> None:
         self.goal = NEVER
         self.profile = SpeedProfile(Performance(train.length, train.duty.speed))
         self.stopping: tuple[float, int] | None = None
@@ -214,7 +214,7 @@ class Lookahead:
             self.profile.restrict(self._authority_from, place, speed)
 
 
-def accepts(train: Train, authority: Authority, permission: Authority) -> bool:
+def accepts(train: SimulatedTrain, authority: Authority, permission: Authority) -> bool:
     """Whether a moving train may take up what a signal permits.
 
     Shunting begins from a stand, and so does the departure of a train that was shunted at its stop.

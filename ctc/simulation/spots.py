@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 from msgspec import Struct
 
-from ctc.simulation.train import Train
+from ctc.simulation.train import SimulatedTrain
 
 
 class AxlePassage(Struct, frozen=True):
     """One axle passing a spot."""
 
-    train: Train
+    train: SimulatedTrain
     axle: int  # counted from the head
     forward: bool  # it is moving away from the section's first side
     time: float

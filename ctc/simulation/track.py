@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from ctc.simulation.equipment import Equipment
-from ctc.simulation.train import Authority, Occupation, Train
+from ctc.simulation.equipment import SimulatedEquipment
+from ctc.simulation.train import Authority, Occupation, SimulatedTrain
 from ctc.timetable.running_time import EPSILON, NEVER
 from stations.graph import DirectedSection
 from stations.network import Network
@@ -13,7 +13,9 @@ PROCEED = PROMISE_PROCEED | {"caution", "slow-caution"}
 
 
 class TrackState:
-    def __init__(self, network: Network, equipment: Equipment, occupants: Mapping[str, list[Train]]) -> None:
+    def __init__(
+        self, network: Network, equipment: SimulatedEquipment, occupants: Mapping[str, list[SimulatedTrain]]
+    ) -> None:
         self.network = network
         self.graph = network.graph
         self.equipment = equipment
@@ -44,7 +46,7 @@ class TrackState:
         return "shunt" if aspect == "shunt" else None
 
     def obstruction(
-        self, train: Train, edge: DirectedSection, start: float, head: float, now: float
+        self, train: SimulatedTrain, edge: DirectedSection, start: float, head: float, now: float
     ) -> float:
         """How far the head may go in a section that begins at `start`, for points, derailers and vehicles."""
         nearest = NEVER

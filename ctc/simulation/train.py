@@ -40,7 +40,7 @@ class Movement(msgspec.Struct, frozen=True):
     time: float
 
 
-class Train(msgspec.Struct, eq=False):
+class SimulatedTrain(msgspec.Struct, eq=False):
     duty: Duty
     legs: list[Occupation]  # tail first
     run: Trajectory

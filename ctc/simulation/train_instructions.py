@@ -7,7 +7,7 @@ from ctc.control.field import Duty
 from ctc.control.service import Service
 from ctc.simulation.extra_train import extra_train
 from ctc.simulation.faults import Action
-from ctc.simulation.words import Names, not_now, number_in, one_of, unknown
+from ctc.simulation.words import ElementNames, not_now, number_in, one_of, unknown
 from ctc.simulation.world import World
 from interlocking import Interlocking
 from interlocking.messages import Command
@@ -25,7 +25,7 @@ SIZES = {"length": (10, 1500), "speed": (10, 300)}  # the least and the most, in
 class TrainInstructions:
     def __init__(
         self,
-        names: Names,
+        names: ElementNames,
         world: World,
         service: Service,
         logic: Interlocking,

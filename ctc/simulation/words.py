@@ -56,7 +56,7 @@ def one_of(word: str, choices: Iterable[Choice]) -> Choice:
     raise unknown(word, N_("{element} is none of these: {by}."), ", ".join(choices))
 
 
-class Names:
+class ElementNames:
     """Finds a network's elements by what a user typed."""
 
     def __init__(self, network: Network) -> None:

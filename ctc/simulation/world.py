@@ -1,4 +1,4 @@
-"""The simulated field: it obeys the logic's orders, and reports what its detection sees."""
+"""The simulated world of trains and equipment: it obeys orders, and reports what its detection sees."""
 
 from collections import deque
 from collections.abc import Callable
@@ -12,11 +12,11 @@ from ctc.control.field import Duty, Stop
 from ctc.simulation.crossing_monitor import crossing_spots
 from ctc.simulation.crossings import Crossings
 from ctc.simulation.detection import Detectors
-from ctc.simulation.equipment import Equipment
+from ctc.simulation.equipment import SimulatedEquipment
 from ctc.simulation.monitor import Violation
 from ctc.simulation.mover import TrainMover
 from ctc.simulation.spots import AxlePassage, Spot
-from ctc.simulation.train import Movement, Occupation, Train
+from ctc.simulation.train import Movement, Occupation, SimulatedTrain
 from ctc.timetable.running_time import EPSILON, STOPPING_GAP, Trajectory
 from interlocking.messages import Contact, Order, Report, ResetCounter, ShowAspect, Throw, WorkCrossing
 from interlocking.plan import SignalPlan
@@ -32,7 +32,7 @@ class World:
         self.reports: deque[Report] = deque()
         self.movements: deque[Movement] = deque()
         self.agenda = Agenda()
-        self.equipment = Equipment(network, self.agenda, self.reports)
+        self.equipment = SimulatedEquipment(network, self.agenda, self.reports)
         self.detectors = Detectors(network, self.reports)
         self._mover = TrainMover(network, self.agenda, self.equipment, self.detectors, self.movements)
         self.trains = self._mover.trains
@@ -100,7 +100,7 @@ class World:
         for train in self.trains.values():
             self._mover.wake(train, now)
 
-    def vehicles_in(self, section: str) -> list[Train]:
+    def vehicles_in(self, section: str) -> list[SimulatedTrain]:
         return self._mover.occupants.get(section, [])
 
     def enter(self, duty: Duty, line: str, now: float) -> bool:
@@ -113,7 +113,7 @@ class World:
             return False
         leg = Occupation(block, end, end ^ 1, 0.0, self.network.sections[block].length)
         run = Trajectory(0.0 - self.crossings.run_up(block))
-        self._mover.add(Train(duty, [leg], run, "signals"), now, flying_start=True)
+        self._mover.add(SimulatedTrain(duty, [leg], run, "signals"), now, flying_start=True)
         return True
 
     def place(self, duty: Duty, section: str, facing: str | None, now: float) -> bool:
@@ -123,7 +123,9 @@ class World:
         """
         side = self.network.sections[section].neighbours.index(facing)
         way = self.network.graph.through(section, side ^ 1, side)
-        train = Train(duty, [Occupation(section, side ^ 1, side, 0.0, way.length)], Trajectory(0.0), "parked")
+        train = SimulatedTrain(
+            duty, [Occupation(section, side ^ 1, side, 0.0, way.length)], Trajectory(0.0), "parked"
+        )
         limit = way.length - (way.signal.setback if way.signal else 0)
         fits = train.length < limit
         train.run = Trajectory(max(limit - STOPPING_GAP, (train.length + limit) / 2 if fits else limit / 2))
@@ -211,7 +213,7 @@ class World:
         self._mover.restore(saved["rolling"])
         self.violations[:] = msgspec.convert(saved["violations"], list[Violation])
 
-    def _reach_back(self, train: Train) -> bool:
+    def _reach_back(self, train: SimulatedTrain) -> bool:
         """Adds the sections under the rest of a new train, and says whether all of them are free."""
         track, leg = self._mover.track, train.legs[0]
         way: DirectedSection | None = track.graph.through(leg.section, leg.exit, leg.entry)

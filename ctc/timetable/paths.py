@@ -22,7 +22,7 @@ _SECOND_CHOICE_OF_TRACK: Final = 500
 _WEIGHT_TO_UNKNOWN: Final = 0.001
 
 
-class Node(NamedTuple):
+class PathNode(NamedTuple):
     """A node of the search: a station, a halt or the edge of the area, as a train on that line meets it."""
 
     line: DirectedLine
@@ -37,7 +37,7 @@ class Milepost(NamedTuple):
 
 
 class TrainPath(NamedTuple):
-    nodes: tuple[Node, ...]  # a station on the way is the last node of the line that arrives there
+    nodes: tuple[PathNode, ...]  # a station on the way is the last node of the line that arrives there
     calls: tuple[int, ...]  # each call's index in `nodes`
 
 
@@ -56,7 +56,7 @@ class PathFinder:
         self.parallel: Callable[[DirectedLine], tuple[DirectedLine, ...]] = cache(self._parallel)
         self.through: Callable[[tuple[str, ...]], TrainPath] = cache(self._through)
         self.longest_track: Callable[[str], float] = cache(self._longest_track)
-        self.time_over: Callable[[Performance, Node, float], float] = cache(self._time_over)
+        self.time_over: Callable[[Performance, PathNode, float], float] = cache(self._time_over)
         self._halts: dict[str, list[str]] = defaultdict(list)
         self.edges: dict[str, list[str]] = defaultdict(list)  # by place outside: the lines that lead there
         for name, each in network.lines.items():
@@ -69,7 +69,7 @@ class PathFinder:
     def is_inside(self, place: str) -> bool:
         return place in self.network.stations or place in self._halts
 
-    def milepost(self, node: Node) -> Milepost:
+    def milepost(self, node: PathNode) -> Milepost:
         return self.mileposts(node.line)[node.post]
 
     def onward(self, line: DirectedLine) -> dict[DirectedLine, bool]:
@@ -82,12 +82,12 @@ class PathFinder:
         station = self.network.lines[line.name].plan.ends[line.end].station
         return 0 if station == OUTSIDE else self.connections(station).depth[line]
 
-    def length_to(self, node: Node) -> float:
+    def length_to(self, node: PathNode) -> float:
         """Metres from the node before it."""
         mileposts = self.mileposts(node.line)
         return mileposts[node.post].distance - mileposts[node.post - 1].distance
 
-    def _time_over(self, performance: Performance, node: Node, length: float) -> float:
+    def _time_over(self, performance: Performance, node: PathNode, length: float) -> float:
         """Seconds at full speed over so many metres before a node. Both are negative after it."""
         run = non_stop_run(performance, self.network.graph.blocks(*node.line))
         place = self.milepost(node).distance - self.lead(node.line)
@@ -141,38 +141,40 @@ class PathFinder:
 
     def _through(self, places: Sequence[str]) -> TrainPath:
         costs = {node: self._choice(node.line) for node in self._starts(places[0])}
-        legs: list[dict[Node, list[Node]]] = []
+        legs: list[dict[PathNode, list[PathNode]]] = []
         for origin, target in pairwise(places):
             costs, paths = self._leg(costs, origin, target)
             if not costs:
                 raise NoPath(origin, target)
             legs.append(paths)
         last = min(costs, key=lambda node: costs[node])
-        chosen: list[list[Node]] = []
+        chosen: list[list[PathNode]] = []
         for paths in reversed(legs):
             chosen.append(paths[chosen[-1][0] if chosen else last])
         # A train can be put on the track, and taken off it, only at a station or outside.
         first = chosen[-1][0]
-        nodes = [Node(first.line, post) for post in range(first.post + 1)]
+        nodes = [PathNode(first.line, post) for post in range(first.post + 1)]
         calls = [first.post]
         for path in reversed(chosen):
             nodes += path[1:]
             calls.append(len(nodes) - 1)
-        nodes += [Node(last.line, post) for post in range(last.post + 1, len(self.mileposts(last.line)))]
+        nodes += [PathNode(last.line, post) for post in range(last.post + 1, len(self.mileposts(last.line)))]
         return TrainPath(tuple(nodes), tuple(calls))
 
-    def _starts(self, place: str) -> list[Node]:
+    def _starts(self, place: str) -> list[PathNode]:
         if place in self.network.stations:
-            return [Node(line, 0) for line in self.connections(place).starts]
+            return [PathNode(line, 0) for line in self.connections(place).starts]
         if place in self._halts:
             lines = [line for name in self._halts[place] for line in self._both_ways(name)]
-            return [Node(line, [post.place for post in self.mileposts(line)].index(place)) for line in lines]
+            return [
+                PathNode(line, [post.place for post in self.mileposts(line)].index(place)) for line in lines
+            ]
         lines = [line for name in self.edges.get(place, ()) for line in self._both_ways(name)]
-        return [Node(line, 0) for line in lines if self.mileposts(line)[0].place == OUTSIDE]
+        return [PathNode(line, 0) for line in lines if self.mileposts(line)[0].place == OUTSIDE]
 
     def _leg(
-        self, sources: dict[Node, float], origin: str, target: str
-    ) -> tuple[dict[Node, float], dict[Node, list[Node]]]:
+        self, sources: dict[PathNode, float], origin: str, target: str
+    ) -> tuple[dict[PathNode, float], dict[PathNode, list[PathNode]]]:
         """Dijkstra's search from one call to the next. It keeps each nearly best arrival, to go on from."""
         weight = _WEIGHT_TO_UNKNOWN if OUTSIDE in (origin, target) else 1
         queue = [
@@ -181,9 +183,9 @@ class PathFinder:
             for ahead, step in self._steps(node, weight, _REVERSAL_AT_A_CALL)
         ]
         heapq.heapify(queue)
-        before: dict[Node, tuple[Node, bool]] = {}
-        found: dict[Node, float] = {}
-        paths: dict[Node, list[Node]] = {}
+        before: dict[PathNode, tuple[PathNode, bool]] = {}
+        found: dict[PathNode, float] = {}
+        paths: dict[PathNode, list[PathNode]] = {}
         base, limit = min(sources.values(), default=0), inf
         while queue and queue[0][0] <= limit:
             cost, node, previous, is_first = heapq.heappop(queue)
@@ -198,27 +200,29 @@ class PathFinder:
                 heapq.heappush(queue, (cost + step, ahead, node, False))
         return found, paths
 
-    def _steps(self, node: Node, weight: float, reversal: float | None) -> Iterator[tuple[Node, float]]:
+    def _steps(
+        self, node: PathNode, weight: float, reversal: float | None
+    ) -> Iterator[tuple[PathNode, float]]:
         if node.post < len(self.mileposts(node.line)) - 1:
-            ahead = Node(node.line, node.post + 1)
+            ahead = PathNode(node.line, node.post + 1)
             yield ahead, weight * self.length_to(ahead)
             return
         for line, reverses in self.onward(node.line).items():
-            cost = weight * (self.length_to(Node(line, 1)) + self._choice(line))
+            cost = weight * (self.length_to(PathNode(line, 1)) + self._choice(line))
             if not reverses:
-                yield Node(line, 1), cost
+                yield PathNode(line, 1), cost
             elif reversal is not None:
-                yield Node(line, 1), cost + reversal
+                yield PathNode(line, 1), cost + reversal
 
     def _choice(self, line: DirectedLine) -> float:
         return _SECOND_CHOICE_OF_TRACK * self.parallel(line).index(line)
 
-    def _is_at(self, node: Node, place: str) -> bool:
+    def _is_at(self, node: PathNode, place: str) -> bool:
         here = self.milepost(node).place
         return node.line.name in self.edges.get(place, ()) if here == OUTSIDE else here == place
 
 
-def _traced(node: Node, before: dict[Node, tuple[Node, bool]]) -> list[Node]:
+def _traced(node: PathNode, before: dict[PathNode, tuple[PathNode, bool]]) -> list[PathNode]:
     path, is_first = [node], False
     while not is_first:
         node, is_first = before[node]

@@ -1,4 +1,4 @@
-"""All the moves by which a train can get to the end of its work, station by station."""
+"""Courses: all the moves by which a train can get to the end of its work, station by station."""
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property
@@ -123,6 +123,8 @@ class Passage:
 
 
 class Course:
+    """The moves open to a train from each position, through all its workings."""
+
     def __init__(self, passages: Sequence[Passage], openings: tuple[Move, ...]) -> None:
         self._passages = passages
         self._openings = openings
@@ -163,6 +165,8 @@ class NoWay(Exception):
 
 
 class Courses:
+    """Builds courses, and shares their passages between trains."""
+
     def __init__(self, table: RouteTable) -> None:
         self._table = table
         self._passages: dict[StationTask, Passage] = {}

@@ -1,4 +1,4 @@
-"""One train on one day: what is planned for it, and what has happened so far."""
+"""A journey is one train on one day: what is planned for it, and what has happened so far."""
 
 import datetime
 import math

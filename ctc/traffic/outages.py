@@ -1,4 +1,4 @@
-"""What trains cannot use just now: whatever is blocked, has failed, or holds an unknown vehicle."""
+"""Outages: what trains cannot use just now because it is blocked, has failed, or holds an unknown vehicle."""
 
 from collections.abc import Iterable, Iterator, Mapping
 

@@ -10,7 +10,7 @@ _BLOCK_SIGNAL_GAP: Final = 60  # m of a block that a train standing at its signa
 
 
 class Places:
-    """A train that needs no further route is in nobody's way for long, and has no place here."""
+    """Each train's position, and the trains on each section and line. One with no route to go has none."""
 
     def __init__(self, table: RouteTable) -> None:
         self._table = table

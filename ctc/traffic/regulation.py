@@ -1,4 +1,4 @@
-"""Which train goes first: as a plan says, or else first come, first served."""
+"""Train regulation: which train goes first, as a plan says, or else first come, first served."""
 
 from collections.abc import Iterator, Mapping
 from typing import Final, NamedTuple

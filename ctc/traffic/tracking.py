@@ -1,4 +1,4 @@
-"""Where a train is, and how far the routes that are set will take it, whoever set them.
+"""Train tracking: where a train is, and how far the routes that are set will take it, whoever set them.
 
 It goes by the train describer and the interlocking's state alone.
 """
@@ -24,6 +24,8 @@ _REMEMBERED: Final = 4096  # places where trains will stand; each is asked for a
 
 
 class Reach(Struct):
+    """The track from a train's head to the end of the routes that are set for it."""
+
     position: Position
     routes: list[RoutePlan] = []  # set, and not yet entered
     sections: list[str] = []  # from its head to `position`

@@ -1,5 +1,6 @@
 """Train views: a journey as the API and the console show it."""
 
+from collections.abc import Collection, Mapping
 from typing import Annotated, Literal, NotRequired, TypedDict
 
 from msgspec import Meta
@@ -29,7 +30,7 @@ class CallView(TypedDict):
     forecast_track: NotRequired[str | None]
 
 
-class _Train(TypedDict):
+class _TrainFields(TypedDict):
     key: Annotated[str, Meta(description="Unique, which a number is not.")]
     number: str
     date: Annotated[str, Meta(description="The service date, as YYYY-MM-DD.")]
@@ -46,7 +47,7 @@ class _Train(TypedDict):
     leaves_by: str | None
 
 
-class TrainView(_Train):
+class TrainView(_TrainFields):
     state: Literal["due", "running", "finished"]
     calls: list[CallView]
 
@@ -56,7 +57,7 @@ class RunCall(CallView):
     estimated_events: Annotated[list[CallEvent], Meta(description="Which actual times are `estimated`.")]
 
 
-class RunView(_Train):
+class RunView(_TrainFields):
     """A train's whole run on one service day."""
 
     state: RunState
@@ -126,3 +127,19 @@ def journey_view(journey: Journey, names: dict[str, str]) -> TrainView:
             for point, visit in journey.calls()
         ],
     }
+
+
+def train_views(
+    network: Network, journeys: Mapping[str, Journey], start: float, end: float, stations: Collection[str]
+) -> list[TrainView]:
+    """The trains of some hours, at some stations or else at all. A late one counts until it has finished."""
+    found = []
+    for journey in journeys.values():
+        if stations and not any(point.place in stations for point in journey.itinerary.waypoints):
+            continue
+        first, last = journey.span()
+        if first <= end and (last >= start or journey.state != "finished"):
+            found.append(journey)
+    found.sort(key=lambda journey: (journey.itinerary.begins, journey.key))
+    names = place_names(network)
+    return [journey_view(journey, names) for journey in found]

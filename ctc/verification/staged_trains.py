@@ -7,8 +7,8 @@ from ctc.control.field import Duty
 from ctc.simulation.crossing_monitor import danger_at
 from ctc.simulation.railway import Railway
 from ctc.simulation.track import PROCEED
-from ctc.simulation.train import Occupation, Train
-from ctc.simulation.words import Names, not_now, one_of, unknown
+from ctc.simulation.train import Occupation, SimulatedTrain
+from ctc.simulation.words import ElementNames, not_now, one_of, unknown
 from ctc.timetable.running_time import NEVER, Trajectory
 from ctc.verification.rails import Rails, TrackStep
 from interlocking.obstacles import Refusal
@@ -24,10 +24,10 @@ STAGE_LINES = {
 
 class StagedTrains:
     def __init__(self, railway: Railway) -> None:
-        self.trains: dict[str, Train] = {}  # as the monitor knows them
+        self.trains: dict[str, SimulatedTrain] = {}  # as the monitor knows them
         self.steps: dict[str, list[TrackStep]] = {}  # under each, tail first
         self._railway, self._world = railway, railway.world
-        self._find = Names(railway.network).find
+        self._find = ElementNames(railway.network).find
 
     def read(self, verb: str, words: list[str]) -> Callable[[], str | None]:
         """Parses a script's line into its action. Raises Refusal if it makes no sense on this network."""
@@ -81,7 +81,7 @@ class StagedTrains:
         if self._world.vehicles_in(section):
             raise not_now(section, "There is already a vehicle in {element}.")
         # It has no driver, and one mark that it never reaches.
-        self.trains[name] = Train(Duty(name), [], Trajectory(0.0), "parked", [(NEVER, 0, "", 0, 0)])
+        self.trains[name] = SimulatedTrain(Duty(name), [], Trajectory(0.0), "parked", [(NEVER, 0, "", 0, 0)])
         self.steps[name] = []
         self._enter(name, self._rails.towards(section, facing, self._thrown)[part])
 

@@ -31,8 +31,8 @@ from ctc.engine.writer import FAULT, Writer
 from ctc.journal.events import iso_time
 from ctc.journal.models import Entry
 from ctc.timetable.model import Timetable
-from ctc.traffic.graph.window import train_views
 from ctc.traffic.runs import Runs
+from ctc.traffic.views import train_views
 from interlocking.messages import Command, Timer
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_, phrase_in, tr

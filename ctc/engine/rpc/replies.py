@@ -8,7 +8,7 @@ from ctc.traffic.advice.measures import Mode
 from ctc.traffic.advice.review import Source
 from ctc.traffic.forecast.conflicts import Conflict
 from ctc.traffic.forecast.delays import Preview
-from ctc.traffic.forecast.prediction import Call
+from ctc.traffic.forecast.prediction import ForecastCall
 from ctc.traffic.graph.blockings import Blocking
 from ctc.traffic.views import TrainView
 from interlocking.obstacles import ObstacleView
@@ -71,7 +71,7 @@ class ForecastView(TypedDict):
     """`runs` has, by each train's key, a call for each of its stations and halts."""
 
     time: float
-    runs: dict[str, list[Call]]
+    runs: dict[str, list[ForecastCall]]
 
 
 class AdviceView(TypedDict):

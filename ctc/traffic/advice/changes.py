@@ -22,28 +22,28 @@ from stations.errors import BadInput
 _LONGEST_HOLD: Final = DAY
 
 
-class _Change(Struct, frozen=True, tag_field="kind"):
+class _TrainChange(Struct, frozen=True, tag_field="kind"):
     train: str  # a number
 
 
-class HoldChange(_Change, frozen=True, tag="hold"):
+class HoldChange(_TrainChange, frozen=True, tag="hold"):
     station: str
     until: float
 
 
-class MeetChange(_Change, frozen=True, tag="meet"):
+class MeetChange(_TrainChange, frozen=True, tag="meet"):
     """The two cross there; or the one that is behind overtakes."""
 
     other: str
     station: str
 
 
-class TrackChange(_Change, frozen=True, tag="track"):
+class TrackChange(_TrainChange, frozen=True, tag="track"):
     station: str
     track: str
 
 
-class ArsChange(_Change, frozen=True, tag="ars"):
+class ArsChange(_TrainChange, frozen=True, tag="ars"):
     on: bool
 
 
@@ -63,7 +63,7 @@ class WhatIf(Struct, frozen=True):
 
 def what_if(area: TrafficNetwork, situation: Situation, change: Change) -> WhatIf:
     """Raises BadInput if it cannot be done."""
-    measures = _Reading(area, situation).measures(change)
+    measures = _ChangeResolver(area, situation).measures(change)
     if len(situation.journeys) > FEW_TRAINS:
         situation = situation.among(_sharing_stations(situation, Decision("", measures).trains))
     before = forecast(area, situation)
@@ -86,7 +86,7 @@ def _sharing_stations(situation: Situation, trains: tuple[str, ...]) -> list[str
     return [key for key in situation.journeys if not theirs.isdisjoint(places(key))]
 
 
-class _Reading:
+class _ChangeResolver:
     def __init__(self, area: TrafficNetwork, situation: Situation) -> None:
         self._area = area
         self._situation = situation

@@ -16,7 +16,7 @@ from ctc.traffic.advice.review import Idea
 from ctc.traffic.course import Position
 from ctc.traffic.forecast.delays import measured_at, weight
 from ctc.traffic.forecast.network import TrafficNetwork
-from ctc.traffic.forecast.prediction import Call, Forecast, forecast
+from ctc.traffic.forecast.prediction import Forecast, ForecastCall, forecast
 from ctc.traffic.forecast.situation import Situation
 from ctc.traffic.journey import TURN_TIME, Journey, dwell_at
 from ctc.traffic.moves import Move
@@ -28,7 +28,7 @@ from ctc.traffic.route_setting.deadlock_guard import DeadlockGuard
 
 Solver = Callable[[Problem], Solution]
 Stand = tuple[int, bool, str]  # sorts in running order
-_Visit = tuple[Journey, int, Call]
+_Visit = tuple[Journey, int, ForecastCall]
 
 _MOST_CHANGES: Final = 12  # the nearest; each costs a forecast, and the rest can wait
 _WAY_IN: Final = 45  # s from the entry signal to the track
@@ -39,7 +39,7 @@ _SETTING: Final = 20  # s from a section's release until a signal clears over it
 def optimised_ideas(area: TrafficNetwork, situation: Situation, solve: Solver) -> list[Idea]:
     """Where the optimiser has two trains the other way round: each pair alone, and linked ones together."""
     before = forecast(area, situation)
-    model = Model(area, situation)
+    model = DispatchingModel(area, situation)
     try:
         solution = solve(model.problem)
     except NoPlan:
@@ -68,13 +68,15 @@ def _changes_of_order(order: dict[str, list[Leg]], before: Forecast) -> list[GoF
     return sorted(found.values(), key=lambda change: before.legs[change.second].time)
 
 
-class Model:
+class DispatchingModel:
     def __init__(self, area: TrafficNetwork, situation: Situation) -> None:
         guard = DeadlockGuard(Places(area.table), Outages(situation.outages))
         heads = (
             each for each in situation.journeys.values() if each.state == "running" or not each.formed_by
         )
-        self._trains = [train for head in heads if (train := _Train(area, situation, guard, head)).operations]
+        self._trains = [
+            train for head in heads if (train := _StockOperations(area, situation, guard, head)).operations
+        ]
         self.problem = Problem(
             tuple(tuple(train.operations) for train in self._trains),
             tuple(replace(cost, train=n) for n, train in enumerate(self._trains) for cost in train.costs),
@@ -89,7 +91,7 @@ class Model:
         return order
 
 
-class _Train:
+class _StockOperations:
     """One set of stock, through all its workings."""
 
     def __init__(

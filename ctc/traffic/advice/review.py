@@ -22,7 +22,7 @@ from ctc.traffic.advice.wording import Wording, minutes
 from ctc.traffic.forecast.conflicts import Conflict, ahead_in_common, conflicts, worst_checks
 from ctc.traffic.forecast.delays import PASSENGER, Preview, delay, preview
 from ctc.traffic.forecast.network import TrafficNetwork
-from ctc.traffic.forecast.prediction import Call, Check, Forecast, forecast
+from ctc.traffic.forecast.prediction import Check, Forecast, ForecastCall, forecast
 from ctc.traffic.forecast.situation import FEW_TRAINS, Situation
 from ctc.traffic.regulation import Leg
 from interlocking.phrases import N_, Phrase, tr
@@ -63,7 +63,7 @@ class Advice(Struct, frozen=True):
 
 class Review(Struct, frozen=True):
     time: float
-    runs: dict[str, list[Call]] = {}
+    runs: dict[str, list[ForecastCall]] = {}
     conflicts: list[Conflict] = []
     advice: list[Advice] = []  # the best first; no two concern the same train
     late: int = 0  # the delay of the trains that wait, which is the most that a better plan could gain
@@ -186,7 +186,7 @@ def _around(trains: Iterable[str], before: Forecast) -> set[str]:
     for call in (call for train in trains for call in before.runs[train]):
         times.setdefault(call.station, []).extend(filter(None, (call.arrival, call.departure)))
 
-    def is_near(call: Call) -> bool:
+    def is_near(call: ForecastCall) -> bool:
         time = call.arrival or call.departure
         return time is not None and any(abs(time - other) < _AROUND for other in times.get(call.station, ()))
 

@@ -4,7 +4,7 @@ from typing import Final
 
 from msgspec import Struct
 
-from ctc.traffic.forecast.prediction import REACH, Call, Forecast
+from ctc.traffic.forecast.prediction import REACH, Forecast, ForecastCall
 from ctc.traffic.forecast.situation import Situation
 from ctc.traffic.journey import Journey
 
@@ -18,7 +18,7 @@ class TrainEffect(Struct, frozen=True):
     key: str
     delay_before: int
     delay_after: int
-    calls: list[Call]
+    calls: list[ForecastCall]
 
 
 class Preview(Struct, frozen=True):
@@ -37,7 +37,7 @@ def measured_at(journey: Journey) -> set[int]:
     return {journey.stations[-1], *stops[-1:]}
 
 
-def delay(journey: Journey, calls: list[Call], now: float) -> int:
+def delay(journey: Journey, calls: list[ForecastCall], now: float) -> int:
     """The greatest of its delays at those waypoints. Beyond the forecast it neither gains nor loses."""
     measured, worst, late = measured_at(journey), 0.0, 0.0
     last_left = journey.last_left()
@@ -65,6 +65,6 @@ def preview(situation: Situation, before: Forecast, after: Forecast) -> Preview:
     return Preview(sum(each.delay_before - each.delay_after for each in effects), weighted, effects)
 
 
-def _differ(old: Call, new: Call) -> bool:
+def _differ(old: ForecastCall, new: ForecastCall) -> bool:
     times = ((old.arrival, new.arrival), (old.departure, new.departure))
     return old.track != new.track or any(abs((a or 0) - (b or 0)) >= _NOTICEABLE for a, b in times)

@@ -14,7 +14,7 @@ from stations.table import derive_plan
 
 
 class TrafficNetwork:
-    """What a study needs to know of the network. Keep one, for it remembers the moves that it has found."""
+    """The route table and courses that forecasts work on. Keep one, for it caches the moves it has found."""
 
     def __init__(self, network: Network, plan: Plan) -> None:
         self.table = RouteTable(network, plan)

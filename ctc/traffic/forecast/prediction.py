@@ -1,4 +1,4 @@
-"""What will happen if nobody steps in: route setting's own choices, made ahead of time.
+"""The forecast of what will happen if nobody steps in: route setting's own choices, made ahead of time.
 
 The chooser, the deadlock guard and the rules of precedence are the railway's own. Only the
 interlocking and the trains are stood in for, by reservations of sections and by projections.
@@ -17,9 +17,9 @@ from ctc.timetable.running_time import NEVER
 from ctc.traffic.advice.measures import regulation
 from ctc.traffic.course import NoWay, Position
 from ctc.traffic.forecast.network import TrafficNetwork
-from ctc.traffic.forecast.projection import Projection
+from ctc.traffic.forecast.projection import TrainProjection
 from ctc.traffic.forecast.reservations import Reservations
-from ctc.traffic.forecast.situation import HORIZON, Path, Situation
+from ctc.traffic.forecast.situation import HORIZON, GrantedPath, Situation
 from ctc.traffic.journey import DWELL, TURN_TIME, Journey
 from ctc.traffic.moves import Move
 from ctc.traffic.outages import NO_CAUSE, Outages
@@ -36,8 +36,8 @@ REACH: Final = HORIZON + HOUR  # how far ahead the trains are followed
 _CROWD: Final = 6  # with each so many trains about, the deadlock guard has as much again to do
 
 
-class Call(Struct, frozen=True):
-    """Times are None where they are past, or cannot be foreseen."""
+class ForecastCall(Struct, frozen=True):
+    """A train's forecast track and times at a waypoint. A time is None if past, or not foreseeable."""
 
     station: str
     track: str | None = None
@@ -66,7 +66,7 @@ class Check(NamedTuple):
 
 
 class Forecast(Struct):
-    runs: dict[str, list[Call]] = {}  # a call for each waypoint
+    runs: dict[str, list[ForecastCall]] = {}  # a call for each waypoint
     legs: dict[Leg, Passing] = {}  # those that are still to be given
     checks: list[Check] = []
 
@@ -78,10 +78,10 @@ class _Waiting(Struct):
 
 
 def forecast(area: TrafficNetwork, situation: Situation) -> Forecast:
-    return _Rehearsal(area, situation).run()
+    return _Forecaster(area, situation).run()
 
 
-class _Rehearsal:
+class _Forecaster:
     def __init__(self, area: TrafficNetwork, situation: Situation) -> None:
         self._area, self._table, self._situation = area, area.table, situation
         self._journeys = {key: copy.copy(journey) for key, journey in situation.journeys.items()}
@@ -101,7 +101,7 @@ class _Rehearsal:
             commands=self,
         )
         self._agenda = Agenda()
-        self._projections: dict[str, Projection] = {}
+        self._projections: dict[str, TrainProjection] = {}
         self._reaches: dict[str, Reach] = {}
         self._reservations = Reservations(area.table)
         self._waiting: dict[str, _Waiting] = {}
@@ -142,9 +142,9 @@ class _Rehearsal:
             self._found.legs[leg] = Passing(*move.line, now)
             self._precedence.cleared[key] = leg.waypoint
         if key not in self._projections:
-            self._projections[key] = Projection(self._table, journey, course, now, self._situation.now)
+            self._projections[key] = TrainProjection(self._table, journey, course, now, self._situation.now)
         projection = self._projections[key]
-        self._reservations.give(projection, Path.of(self._table, move, position), now)
+        self._reservations.give(projection, GrantedPath.of(self._table, move, position), now)
         projection.drive(clears)
         journey.state, journey.asked = "running", None
         self._put(key, Reach(position.after(move), list(move.routes)))
@@ -164,7 +164,7 @@ class _Rehearsal:
             self._agenda.set(key, now)
             self._reaches[key] = Reach(course.start)
             if standing := situation.standings.get(key):
-                self._projections[key] = Projection(self._table, journey, course, journey.since, now)
+                self._projections[key] = TrainProjection(self._table, journey, course, journey.since, now)
                 self._precedence.cleared[key] = standing.cleared
                 self._put(key, Reach(standing.position))
         self._places.held |= situation.held
@@ -174,7 +174,7 @@ class _Rehearsal:
         self._reaches[key] = reach
         self._places.put(key, reach.position)
 
-    def _wake_around(self, projection: Projection) -> None:
+    def _wake_around(self, projection: TrainProjection) -> None:
         self._watchlist.wake([projection.journey.key])
         self._watchlist.woken.add(projection.journey.key)
         for follower in projection.followers:
@@ -226,7 +226,7 @@ class _Rehearsal:
         index = waypoint_at(journey, self._places.courses[key], self._reaches[key].position.togo)
         return ENTERING if index is None else index
 
-    def _finish(self, projection: Projection, now: float) -> None:
+    def _finish(self, projection: TrainProjection, now: float) -> None:
         old = projection.journey
         position, stock = self._reaches[old.key].position, self._places.courses[old.key]
         old.state = "finished"
@@ -239,8 +239,8 @@ class _Rehearsal:
         first = replace(new.visits[0], not_before=max(new.visits[0].not_before, now + TURN_TIME - DWELL))
         new.state, new.visits = "running", [first, *new.visits[1:]]
         self._guard.rename(old.key, new.key)
-        following = self._projections[new.key] = Projection(self._table, new, course, now, now)
-        track = Path((self._table.plan.signals[signal].before,), (signal,))
+        following = self._projections[new.key] = TrainProjection(self._table, new, course, now, now)
+        track = GrantedPath((self._table.plan.signals[signal].before,), (signal,))
         self._reservations.give(following, track, now, on_first=True)
         following.drive(now)
         front = Position(course.stations, signal, position.holds)
@@ -273,10 +273,10 @@ class _Rehearsal:
         if (by or cause) and (move or since < self._situation.now + HORIZON):
             self._found.checks.append(Check(key, by or None, waypoint, element, since, lost, cause))
 
-    def _calls(self, journey: Journey) -> list[Call]:
+    def _calls(self, journey: Journey) -> list[ForecastCall]:
         points = journey.itinerary.waypoints
         if (projection := self._projections.get(journey.key)) is None:
-            return [Call(point.place) for point in points]
+            return [ForecastCall(point.place) for point in points]
         for signal in projection.block_signals:
             line = self._table.plan.sections[signal.section].owner
             if signal.left < NEVER and (left := [i for i in journey.stations if line in points[i].lines]):
@@ -286,7 +286,7 @@ class _Rehearsal:
         for index, (point, visit) in enumerate(journey.calls()):
             arrival, departure = projection.times(index)
             calls.append(
-                Call(
+                ForecastCall(
                     point.place,
                     projection.on_track.get(index),
                     None if visit.arrival or point.arrival is None or arrival >= NEVER else round(arrival),

@@ -9,7 +9,7 @@ from msgspec import Struct
 
 from ctc.timetable.running_time import NEVER, STOPPING_GAP, SpeedProfile, Trajectory
 from ctc.traffic.course import Course
-from ctc.traffic.forecast.situation import Path
+from ctc.traffic.forecast.situation import GrantedPath
 from ctc.traffic.journey import DWELL, TURN_TIME, Journey, dwell_at
 from ctc.traffic.moves import AWAY, RouteTable
 from stations.graph import REVERSE, DirectedSection
@@ -21,7 +21,7 @@ _HELD: Final = 20  # s; a train that is so much behind a free run is taken to st
 class Reservation(NamedTuple):
     """A train's hold on a section, until its head reaches `place` or an overlap's timer runs out."""
 
-    projection: "Projection"
+    projection: "TrainProjection"
     place: float
     timed_from: float = NEVER
 
@@ -50,12 +50,12 @@ class BlockSignal(Struct):
     lost: float = 0.0
 
 
-class Projection:
+class TrainProjection:
     def __init__(self, table: RouteTable, journey: Journey, course: Course, start: float, now: float) -> None:
         """Its head enters the first section that it will be given at `start`."""
         self.journey = journey
         self.overlap_release = table.plan.settings.overlap_release
-        self.followers: list[Projection] = []
+        self.followers: list[TrainProjection] = []
         self.goal = self.end = 0.0
         self.finishes = NEVER  # when it leaves the track, or becomes its next working
         self.stops: dict[int, ProjectedStop] = {}  # by waypoint
@@ -73,7 +73,7 @@ class Projection:
         gone = (i for i, visit in enumerate(journey.visits) if visit.departure and visit.departure < start)
         self._next = max([journey.passed - 1, *gone]) + 1  # the first waypoint that is not behind it
 
-    def extend(self, path: Path, ahead: dict[str, Reservation]) -> dict[str, Reservation]:
+    def extend(self, path: GrantedPath, ahead: dict[str, Reservation]) -> dict[str, Reservation]:
         """Adds track, on which others may be `ahead`, and gives its own reservations of it."""
         plan, reservations = self._table.plan, {}
         for name in path.sections:
@@ -103,7 +103,7 @@ class Projection:
             self._runs, self._start = [], (self._now, place, 0.0 if behind > _HELD else None)
             self.drive(self._now)
 
-    def drive(self, time: float, leaders: tuple["Projection", ...] = ()) -> None:
+    def drive(self, time: float, leaders: tuple["TrainProjection", ...] = ()) -> None:
         """Plans its running afresh from that time on, and that of the trains behind it."""
         if self._runs:
             time = max(time, self._start[0])
@@ -146,7 +146,7 @@ class Projection:
         arrives, leaves = self.passes.get(waypoint, (NEVER, NEVER))
         return max(self.reaches(arrives), self._now), max(self.reaches(leaves), self._now)
 
-    def _is_behind(self, leader: "Projection", time: float) -> bool:
+    def _is_behind(self, leader: "TrainProjection", time: float) -> bool:
         return any(
             signal.reservation.projection is leader and signal.left > time for signal in self.block_signals
         )
@@ -213,7 +213,7 @@ class Projection:
                 if halt == points[index].place:
                     self._mark(index, start + at, start + at, start + at)
 
-    def _add_station(self, edge: DirectedSection, start: float, path: Path) -> None:
+    def _add_station(self, edge: DirectedSection, start: float, path: GrantedPath) -> None:
         journey, plan, name = self.journey, self._table.plan, edge.section
         station = next((n for n, index in enumerate(journey.stations) if index >= self._next), None)
         if station is None or journey.itinerary.waypoints[journey.stations[station]].place != edge.owner:
@@ -237,6 +237,6 @@ class Projection:
         else:
             self.passes[waypoint] = (arrives, leaves)
 
-    def _leaves(self, path: Path) -> bool:
+    def _leaves(self, path: GrantedPath) -> bool:
         owner = self._table.plan.sections[path.sections[-1]].owner if path.sections else None
         return owner in path.lines and self._table.far_stand(owner, path.lines[owner]) == AWAY

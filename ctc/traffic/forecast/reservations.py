@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from ctc.timetable.running_time import NEVER
-from ctc.traffic.forecast.projection import Projection, Reservation
-from ctc.traffic.forecast.situation import Path, Standing
+from ctc.traffic.forecast.projection import Reservation, TrainProjection
+from ctc.traffic.forecast.situation import GrantedPath, Standing
 from ctc.traffic.moves import Move, RouteTable
 
 
@@ -27,7 +27,9 @@ class Reservations:
                 found.append((reservation.ends(), reservation.projection.journey.key))
         return max(found)
 
-    def give(self, projection: Projection, path: Path, now: float, *, on_first: bool = False) -> None:
+    def give(
+        self, projection: TrainProjection, path: GrantedPath, now: float, *, on_first: bool = False
+    ) -> None:
         """With `on_first`, the train is on the path's first section already."""
         reservations = (
             (name, self._latest[name]) for name in path.sections[on_first:] if name in self._latest
@@ -37,7 +39,7 @@ class Reservations:
         )
 
     def take_up(
-        self, projections: Mapping[str, Projection], standings: Mapping[str, Standing], now: float
+        self, projections: Mapping[str, TrainProjection], standings: Mapping[str, Standing], now: float
     ) -> None:
         """Sets off the running trains. Of two with the same block before them, the nearer has it first."""
         leaders: dict[str, list[str]] = {key: [] for key in projections}

@@ -24,7 +24,7 @@ HORIZON: Final = 2 * HOUR  # a train that begins later than this is left out
 FEW_TRAINS: Final = 16  # with more, a change is tried on the trains around it alone
 
 
-class Path(Struct, frozen=True):
+class GrantedPath(Struct, frozen=True):
     """Track that a train has been given."""
 
     sections: tuple[str, ...]  # in running order
@@ -34,7 +34,7 @@ class Path(Struct, frozen=True):
     overlap: tuple[str, ...] = ()
 
     @classmethod
-    def of(cls, table: RouteTable, move: Move, start: Position) -> "Path":
+    def of(cls, table: RouteTable, move: Move, start: Position) -> "GrantedPath":
         sections = [name for route in move.routes for name in route.sections]
         if move.line:
             sections += table.along(*move.line)
@@ -45,7 +45,7 @@ class Path(Struct, frozen=True):
     @classmethod
     def over(
         cls, sections: Iterable[str], routes: Collection[RoutePlan], stands: Iterable[Position] = ()
-    ) -> "Path":
+    ) -> "GrantedPath":
         lines = [*(route.line for route in routes), *(stand.line for stand in stands)]
         last = [*routes][-1:]
         return cls(
@@ -60,7 +60,7 @@ class Path(Struct, frozen=True):
 class Standing(Struct, frozen=True):
     """Where a running train is."""
 
-    path: Path  # from its head, as far as routes are set
+    path: GrantedPath  # from its head, as far as routes are set
     position: Position  # at the end of that
     cleared: int  # the last waypoint that it has been given a line from
 
@@ -138,7 +138,7 @@ def _standing(logic: Interlocking, setter: RouteSetter, journey: Journey) -> Sta
     reach = setter.reach(journey)
     entered = logic.area.sections[reach.sections[0]].path_of
     routes = [entered.plan, *reach.routes] if entered else reach.routes
-    path = Path.over(reach.sections, routes, [journey.front] if journey.front else [])
+    path = GrantedPath.over(reach.sections, routes, [journey.front] if journey.front else [])
     return Standing(path, reach.position, setter.cleared[journey.key])
 
 

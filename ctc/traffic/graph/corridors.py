@@ -41,7 +41,7 @@ class Corridor(Struct, frozen=True):
 
 def corridors(network: Network) -> list[Corridor]:
     """The first follows the file's first line, and keeps to the most tracks wherever the way divides."""
-    net = _Net(network)
+    net = _StationLinks(network)
     found: dict[str, Corridor] = {}
     for chain in net.chains():
         name = f"{network.stations[chain[0]].name} – {network.stations[chain[-1]].name}"
@@ -54,7 +54,7 @@ def corridors(network: Network) -> list[Corridor]:
     return list(found.values())
 
 
-class _Net:
+class _StationLinks:
     def __init__(self, network: Network) -> None:
         self.network = network
         self.finder = PathFinder(network)
@@ -104,7 +104,7 @@ class _Net:
         return chain
 
 
-def _laid_out(net: _Net, chain: list[str], key: str, name: str) -> Corridor:
+def _laid_out(net: _StationLinks, chain: list[str], key: str, name: str) -> Corridor:
     first, last = (net.runs[station].get(OUTSIDE, []) for station in (chain[0], chain[-1]))
     if len(chain) == 1:
         last = [run for run in last if net.is_straight(chain[0], first[:1], [run])]
@@ -129,7 +129,7 @@ def _laid_out(net: _Net, chain: list[str], key: str, name: str) -> Corridor:
 
 
 class _Axis:
-    def __init__(self, net: _Net) -> None:
+    def __init__(self, net: _StationLinks) -> None:
         self.places: dict[str, CorridorPlace] = {}
         self.stretches: dict[str, CorridorSpan] = {}
         self.edges: dict[str, str] = {}

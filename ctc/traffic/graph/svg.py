@@ -66,12 +66,12 @@ class _Frame:
 
 
 @dataclass(frozen=True, slots=True)
-class _Label:
+class _TrainLabel:
     middle: tuple[float, float]
     angle: float
     reach: float
 
-    def touches(self, other: "_Label") -> bool:
+    def touches(self, other: "_TrainLabel") -> bool:
         return math.dist(self.middle, other.middle) < self.reach + other.reach
 
 
@@ -139,7 +139,7 @@ def _places(frame: _Frame, corridor: Corridor) -> Iterator[str]:
 
 def _trains(frame: _Frame, corridor: Corridor, journeys: Sequence[Journey]) -> Iterator[str]:
     tracer = Tracer(corridor)
-    labels: list[_Label] = []
+    labels: list[_TrainLabel] = []
     for journey in journeys:
         planned, actual = (tracer.trace(journey, actual=which) for which in (False, True))
         if not planned:
@@ -166,13 +166,13 @@ def _longest_delay(journey: Journey) -> float:
     )
 
 
-def _number(frame: _Frame, pieces: list[list[Dot]], words: str, labels: list[_Label]) -> str:
+def _number(frame: _Frame, pieces: list[list[Dot]], words: str, labels: list[_TrainLabel]) -> str:
     """Along the longest run on which no other number stands."""
     choices = []
     for one, other in (run for piece in pieces for run in pairwise(piece)):
         across, down = frame.x(other.time) - frame.x(one.time), frame.y(other.at) - frame.y(one.at)
         middle = frame.x(one.time) + across / 2, frame.y(one.at) + down / 2
-        label = _Label(middle, math.degrees(math.atan2(down, across)), len(words) * _LETTER / 2)
+        label = _TrainLabel(middle, math.degrees(math.atan2(down, across)), len(words) * _LETTER / 2)
         choices.append((abs(down), label))
     ranked = [label for _, label in sorted(choices, key=lambda choice: -choice[0])]
     label = next((each for each in ranked if not any(map(each.touches, reversed(labels)))), ranked[0])

@@ -10,7 +10,7 @@ from ctc.traffic.optimiser.occupancy import Occupancy, Path
 from ctc.traffic.optimiser.runs import Run
 
 # An operation, its start, the last instant to leave it undisturbed, the cost so far, and the visit before.
-_Label = tuple[int, int, int, int, "_Label | None"]
+_SearchLabel = tuple[int, int, int, int, "_SearchLabel | None"]
 
 
 class Push(NamedTuple):
@@ -37,9 +37,9 @@ def find_path(
     """
     starts, ends = occupancy.starts, occupancy.ends
     leeway, price = push.seconds << RANK_BITS, push.price
-    queue: list[tuple[float, int, int, int, float, int, float, int, _Label]] = []
+    queue: list[tuple[float, int, int, int, float, int, float, int, _SearchLabel]] = []
     seen: dict[tuple[int, int], list[tuple[int, float]]] = {}
-    visit: _Label | None = None
+    visit: _SearchLabel | None = None
     successors: tuple[int, ...] = (0,)
     ready = paid = pushed = count = 0
     leave_by, penalties = NEVER, 0.0
@@ -101,10 +101,10 @@ def find_path(
         ready = ((start >> RANK_BITS) + step.duration) << RANK_BITS if step.duration else start
 
 
-def _trace(run: Run, last: _Label, wait_early: bool) -> Path:
+def _trace(run: Run, last: _SearchLabel, wait_early: bool) -> Path:
     """Each event goes midway in the ranks open to it, leaving room on both sides for later trains."""
     path: Path = []
-    visit: _Label | None = last
+    visit: _SearchLabel | None = last
     following = NEVER
     while visit:
         number, start, _, _, visit = visit

@@ -1,4 +1,4 @@
-"""Route setting's hands on the interlocking: it asks whether a move could be made, and makes it."""
+"""Route setting's commands to the interlocking: asking whether a move could be made, and making it."""
 
 from collections.abc import Callable
 

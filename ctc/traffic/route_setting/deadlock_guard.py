@@ -31,7 +31,7 @@ class PlannedMove(Struct, frozen=True, array_like=True):
     lenient: bool  # it may use a track that does not suit it
 
 
-class Finding(Struct):
+class DeadlockVerdict(Struct):
     way_out: list[PlannedMove] | None
     in_the_way: list[str] = []  # with no way out, the trains concerned
 
@@ -77,15 +77,15 @@ class DeadlockGuard:
 
     def weigh(
         self, train: str, position: Position, *, lenient: bool, backtracks: int = BACKTRACKS
-    ) -> Finding:
+    ) -> DeadlockVerdict:
         """Whether all can finish with this train there. It changes nothing."""
-        search = _Search(self, lenient, backtracks)
+        search = _WayOutSearch(self, lenient, backtracks)
         if search.solve(train, position):
-            return Finding(search.steps)
-        replay = _Search(self, lenient, 0)
+            return DeadlockVerdict(search.steps)
+        replay = _WayOutSearch(self, lenient, 0)
         if replay.repeat(train, position, self.way_out):
-            return Finding(replay.steps)
-        return Finding(None, sorted(search.met - {train}))
+            return DeadlockVerdict(replay.steps)
+        return DeadlockVerdict(None, sorted(search.met - {train}))
 
     def adopt(self, way_out: list[PlannedMove]) -> None:
         others = self.places.of.keys() - {step.train for step in way_out}
@@ -95,8 +95,8 @@ class DeadlockGuard:
         self.way_out = [replace(step, train=new) if step.train == old else step for step in self.way_out]
 
 
-class _Search:
-    """Moves trains about on a copy of their places, until those that have moved are gone."""
+class _WayOutSearch:
+    """A backtracking search for a way out, on a copy of the trains' places, until all that moved are gone."""
 
     def __init__(self, guard: DeadlockGuard, lenient: bool, backtracks: int) -> None:
         self._ways_on = guard.ways_on

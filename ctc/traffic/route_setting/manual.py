@@ -1,4 +1,4 @@
-"""What route setting makes of a dispatcher's own commands."""
+"""Manual commands under route setting: signals that a dispatcher withholds, and deadlock warnings."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Final
@@ -20,7 +20,7 @@ _THOROUGH: Final = 200  # backtracks: a warning is rare, and should be right
 _LONGEST_CHAIN: Final = 12
 
 
-class Signals:
+class SignalReclearer:
     """Clears a signal again after a fault (rule R12), but never one that a dispatcher has taken back."""
 
     def __init__(self, logic: Interlocking, send: Send) -> None:

@@ -20,7 +20,13 @@ from ctc.traffic.route_setting.choosing import Chooser
 from ctc.traffic.route_setting.commands import InterlockingCommands
 from ctc.traffic.route_setting.consent import KEPT_FOR, Consents, Send
 from ctc.traffic.route_setting.deadlock_guard import DeadlockGuard, PlannedMove
-from ctc.traffic.route_setting.manual import Signals, chain_between, deadlock_warnings, next_to_come, words_of
+from ctc.traffic.route_setting.manual import (
+    SignalReclearer,
+    chain_between,
+    deadlock_warnings,
+    next_to_come,
+    words_of,
+)
 from ctc.traffic.route_setting.timing import forming_time, held_until, signal_needed_at
 from ctc.traffic.route_setting.waiting import OUTAGES, Asking, Wait, Watchlist
 from ctc.traffic.tracking import Reach, Tracker, waypoint_at
@@ -35,8 +41,8 @@ _AT_EASE: Final = Wait("")
 NOT_APPEARED: Final = N_("It has not appeared.")
 
 
-class Trains(Protocol):
-    """Whoever begins and ends the journeys."""
+class JourneyKeeper(Protocol):
+    """The service that begins and ends the journeys, as route setting sees it."""
 
     def call(self, journey: Journey, move: Move, now: float) -> Wait | None:
         """There is room for a train that is due. None if it has come."""
@@ -50,7 +56,12 @@ class Trains(Protocol):
 
 class RouteSetter:
     def __init__(
-        self, table: RouteTable, logic: Interlocking, journeys: dict[str, Journey], send: Send, trains: Trains
+        self,
+        table: RouteTable,
+        logic: Interlocking,
+        journeys: dict[str, Journey],
+        send: Send,
+        trains: JourneyKeeper,
     ) -> None:
         self._trains = trains
         self._table = table
@@ -66,7 +77,7 @@ class RouteSetter:
         self._watchlist = Watchlist()
         self._precedence = Precedence(journeys, self._watchlist)
         self._consents = Consents(logic, send)
-        self._signals = Signals(logic, send)
+        self._signals = SignalReclearer(logic, send)
         self._chooser = Chooser(
             table,
             journeys,

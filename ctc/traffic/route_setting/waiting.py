@@ -20,6 +20,8 @@ class Asking(NamedTuple):
 
 
 class Wait(Struct, frozen=True):
+    """Why a train cannot have its next route, and what could change that."""
+
     sentence: Phrase | str
     elements: tuple[str, ...] = ()  # a change in one of these may end it
     trains: tuple[str, ...] = ()  # as may a move by one of these, by key

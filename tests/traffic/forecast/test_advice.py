@@ -10,7 +10,7 @@ from ctc.simulation.planner import Planner
 from ctc.simulation.railway import Railway
 from ctc.traffic.advice.changes import ArsChange, HoldChange, MeetChange, TrackChange
 from ctc.traffic.advice.decisions import Withdraw
-from ctc.traffic.advice.model import Model, optimised_ideas
+from ctc.traffic.advice.model import DispatchingModel, optimised_ideas
 from ctc.traffic.optimiser import check, first_plan, flaws, refine
 from stations.errors import BadInput
 from tests.days import MONDAY, command, corridor_timetable, shipped_timetable
@@ -183,7 +183,7 @@ def test_the_optimiser_finds_the_better_crossing_too():
 def test_real_traffic_makes_a_sound_problem(reader):
     scene = Scene(*shipped_timetable(reader).trains, network=reader(), clock="5:00")
     for clock in ("5:50", "6:13", "6:36", "6:59"):
-        problem = Model(scene.service.area, scene.until(clock).situation()).problem
+        problem = DispatchingModel(scene.service.area, scene.until(clock).situation()).problem
         assert (list(flaws(problem)), check(problem, first_plan(problem))) == ([], [])
         assert min(len(problem.trains), len(problem.objective)) >= 3
 

@@ -1,6 +1,6 @@
 from ctc.simulation.day import railway_for_day
 from ctc.timetable.model import Timetable
-from ctc.traffic.graph.window import train_views
+from ctc.traffic.views import train_views
 from tests.days import MONDAY, at, train
 from tests.networks import corridor
 

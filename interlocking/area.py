@@ -77,18 +77,18 @@ class Area:
         return known[1]
 
     def stations_of(self, element: Element) -> tuple[str, ...]:
-        """Those from which it is worked. The first one counts its registered commands."""
+        """The stations from which an element is worked. The first counts its registered commands."""
         line = self.lines.get(element.owner)
         if line is None:
             return (element.owner,)
         return tuple(end.station for end in line.plan.ends if end.station != OUTSIDE)
 
     def show(self, element: Element) -> None:
-        """It may look different now."""
+        """Notes that an element's view may have changed."""
         self.outcome.touched[element.name] = element
 
     def touch(self, element: Element) -> None:
-        """It has changed in a way that routes and signals may depend on."""
+        """Notes a change to an element that routes and signals may depend on."""
         self.outcome.touched[element.name] = element
         for route in element.routes:
             self.routes_to_review[route] = None

@@ -110,7 +110,7 @@ class Section(Element):
 
     @property
     def is_occupied(self) -> bool:
-        """Only this is a train's progress: unknown is neither clear nor occupied (rule D1)."""
+        """Whether it is known to be occupied: unknown is neither clear nor occupied (rule D1)."""
         return self.occupancy == "occupied"
 
     @property
@@ -143,7 +143,7 @@ class Switch(Element):
         return [route for route in self.routes if self.name in route.claim.positions]
 
     def is_bound_for(self, position: Position) -> bool:
-        """It lies there, or is on its way."""
+        """Whether it lies in that position, or is on its way."""
         return self.commanded == position and self.position != "lost"
 
     def prerequisites(self, position: Position) -> Iterator[tuple[Switch, Position]]:

@@ -76,7 +76,7 @@ class Interlocking:
             case LampProof():
                 aspects.prove_lamp(area, message)
             case DeskLink():
-                handover.watch_link(area, message)
+                handover.on_desk_link(area, message)
             case FieldLink():
                 field_links.watch(area, message)
             case Power():

@@ -3,7 +3,7 @@
 from typing import Final, NamedTuple
 
 
-class Command(NamedTuple):
+class Subcommand(NamedTuple):
     job: str
     summary: str
     page: str  # of the manual
@@ -11,64 +11,68 @@ class Command(NamedTuple):
 
 
 COMMANDS: Final = {
-    "demo": Command("Operate", "serve the demo line with trains running", "running", ["", "--port 8001"]),
-    "serve": Command(
+    "demo": Subcommand("Operate", "serve the demo line with trains running", "running", ["", "--port 8001"]),
+    "serve": Subcommand(
         "Operate",
         "serve your own networks",
         "running",
         ["my-line.yaml --timetable trains.csv", "north.yaml south.yaml --host 0.0.0.0 --data /srv/ctc"],
     ),
-    "token": Command("Operate", "make a user and print an API token", "running", ["anna --role dispatcher"]),
-    "emulate": Command(
+    "token": Subcommand(
+        "Operate", "make a user and print an API token", "running", ["anna --role dispatcher"]
+    ),
+    "emulate": Subcommand(
         "Operate",
         "play the equipment and trains at the far end of a mapping file",
         "field",
         ["my-line.yaml --field wires.yaml --timetable trains.csv"],
     ),
-    "validate": Command(
+    "validate": Subcommand(
         "Design", "check a network file", "network-file", ["my-line.yaml", "my-line.yaml --field wires.yaml"]
     ),
-    "table": Command(
+    "table": Subcommand(
         "Design",
         "print a network's control table",
         "control-table",
         ["my-line.yaml --station ALF", "my-line.yaml --xlsx table.xlsx"],
     ),
-    "play": Command("Design", "run scripts on a simulated network", "scripts", ["my-line.yaml arrival.ctc"]),
-    "verify": Command(
+    "play": Subcommand(
+        "Design", "run scripts on a simulated network", "scripts", ["my-line.yaml arrival.ctc"]
+    ),
+    "verify": Subcommand(
         "Design",
         "search the logic and a control table for accidents",
         "verification",
         ["my-line.yaml --only ALF", "my-line.yaml --table mine.json"],
     ),
-    "import-osm": Command(
+    "import-osm": Subcommand(
         "Design",
         "draft a network file from OpenStreetMap data",
         "importing",
         ["station.osm.pbf -o station.yaml --timezone Europe/Berlin"],
     ),
-    "crossing": Command(
+    "crossing": Subcommand(
         "Design",
         "design a level crossing",
         "crossing-design",
         ["--speed 100", "--speed 120 --tracks 2 --track-spacing 4.75 --angle 70"],
     ),
-    "timetable": Command(
+    "timetable": Subcommand(
         "Plan", "read a timetable and report on it", "timetables", ["my-line.yaml trains.csv"]
     ),
-    "simulate": Command(
+    "simulate": Subcommand(
         "Plan",
         "run a timetable's day under automatic route setting",
         "route-setting",
         ["my-line.yaml trains.csv --date 2026-03-02 --delay 101=600"],
     ),
-    "reschedule": Command(
+    "reschedule": Subcommand(
         "Plan",
         "solve a dispatching problem in the DISPLIB format",
         "optimiser",
         ["problem.json -o solution.json --seconds 60"],
     ),
-    "journal": Command(
+    "journal": Subcommand(
         "Maintain",
         "check the journal, archive old entries, or read an archive",
         "backup",
@@ -78,19 +82,19 @@ COMMANDS: Final = {
             "read february.ctcarchive --from 2026-02-14T07:00 --csv",
         ],
     ),
-    "backup": Command(
+    "backup": Subcommand(
         "Maintain",
         "write all that a server keeps into one file, while it runs",
         "backup",
         ["monday.ctcbackup"],
     ),
-    "restore": Command(
+    "restore": Subcommand(
         "Maintain",
         "put a backup into a data folder or a database",
         "backup",
         ["monday.ctcbackup --data new-folder"],
     ),
-    "run": Command(
+    "run": Subcommand(
         "Maintain",
         "run one part of a system that spans machines",
         "deployment",
@@ -103,8 +107,8 @@ COMMANDS: Final = {
             "health",
         ],
     ),
-    "check": Command("Maintain", "check the server's settings", "security", ["--deploy"]),
-    "django": Command(
+    "check": Subcommand("Maintain", "check the server's settings", "security", ["--deploy"]),
+    "django": Subcommand(
         "Maintain", "run one of Django's management commands", "running", ["help", "axes_reset"]
     ),
 }

@@ -1,4 +1,4 @@
-"""A simulated day in the terminal: how punctual it was."""
+"""The punctuality report that `ctc simulate` prints."""
 
 from typing import Final
 
@@ -12,7 +12,7 @@ from ctc.traffic.journey import PUNCTUAL
 from ctc.traffic.views import journey_view, place_names
 from stations.network import Network
 
-_MOST_LISTED: Final = 60
+_MAX_LISTED: Final = 60
 
 
 def print_day(day: Day, network: Network) -> None:
@@ -22,7 +22,7 @@ def print_day(day: Day, network: Network) -> None:
     )
     table.add_column("Delay", justify="right")
     names = place_names(network)
-    worst = {journey.key for journey in sorted(day.journeys, key=lateness, reverse=True)[:_MOST_LISTED]}
+    worst = {journey.key for journey in sorted(day.journeys, key=lateness, reverse=True)[:_MAX_LISTED]}
     for journey in (journey for journey in day.journeys if journey.key in worst):
         view, late = journey_view(journey, names), lateness(journey)
         begins = clock_time((journey.itinerary.begins - day.midnight) // 60 * 60 % DAY)
@@ -32,8 +32,8 @@ def print_day(day: Day, network: Network) -> None:
             journey.number, view["category"], view["origin"], view["destination"], begins, delay, style=style
         )
     console.print(table)
-    if len(day.journeys) > _MOST_LISTED:
-        console.print(f"These are the {_MOST_LISTED} latest trains; --json lists all.")
+    if len(day.journeys) > _MAX_LISTED:
+        console.print(f"These are the {_MAX_LISTED} latest trains; --json lists all.")
     delays = [lateness(journey) for journey in day.journeys if journey.arrived]
     punctual = sum(delay <= PUNCTUAL for delay in delays)
     console.print(

@@ -24,7 +24,7 @@ from ctc.traffic.optimiser.files import read_problem
 from stations.errors import BadInput, Problem
 
 _LONGEST: Final = 86_400  # s
-_MOST_WORKERS: Final = 8
+_MAX_WORKERS: Final = 8
 _START_UP: Final = 0.4  # s at most, taken before this command could look at the clock
 # Kept back to check and write the plan, and to exit.
 _CLOSING: Final = 0.5  # s
@@ -125,4 +125,4 @@ def _progress(best: _Best, began: float, seconds: float) -> Iterator[None]:
 
 def _workers() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, _MOST_WORKERS)
+    return min(cores, _MAX_WORKERS)

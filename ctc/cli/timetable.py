@@ -16,7 +16,7 @@ from ctc.timetable.importers.report import MatchedTrain
 from ctc.timetable.model import clock_time
 from stations.reader import read_network
 
-_MOST_LISTED = 30
+_MAX_LISTED = 30
 
 
 @click.command
@@ -44,10 +44,10 @@ def _print(report: Report, console: Console) -> None:
     def section(title: str, lines: Sequence[str]) -> None:
         if lines:
             console.print(f"\n{title}", style="bold yellow")
-        for line in lines[:_MOST_LISTED]:
+        for line in lines[:_MAX_LISTED]:
             console.print(f"  {line}", soft_wrap=True)
-        if len(lines) > _MOST_LISTED:
-            console.print(f"  and {len(lines) - _MOST_LISTED} more, which --json lists")
+        if len(lines) > _MAX_LISTED:
+            console.print(f"  and {len(lines) - _MAX_LISTED} more, which --json lists")
 
     matched = [
         f"{place.name} → {place.place}" if place.name != place.place else place.name

@@ -7,7 +7,7 @@ from typing import cast
 from ctc.simulation.equipment import THROW_TIME
 from ctc.simulation.railway import Railway
 from ctc.simulation.script import Script, ScriptFailure
-from ctc.verification.machine import Timer
+from ctc.verification.machine import ModelTimer
 from ctc.verification.rails import TrackStep
 from ctc.verification.scenario import Scenario
 from ctc.verification.search import Search, SearchResult
@@ -25,7 +25,7 @@ _FAULT_LINES = {
 
 
 @dataclass(frozen=True, slots=True)
-class Finding:
+class Counterexample:
     kind: str
     message: str
     scenario: str
@@ -33,7 +33,7 @@ class Finding:
     seen: str | None  # what `ctc play` says of its last line; None if the script does not show it
 
 
-def counterexample(search: Search, scenario: Scenario, result: SearchResult) -> Finding:
+def counterexample(search: Search, scenario: Scenario, result: SearchResult) -> Counterexample:
     assert result.accident
     accident = result.accident
     # A flank point that is still moving may be opening the flank, or closing it.
@@ -48,10 +48,10 @@ def counterexample(search: Search, scenario: Scenario, result: SearchResult) -> 
                 writer.expect_route(scenario.must_clear)
         except ScriptFailure as failure:
             if writer.railway.world.violations or accident.kind == UNUSABLE:
-                return Finding(
+                return Counterexample(
                     accident.kind, str(accident), scenario.title, tuple(writer.lines), failure.found
                 )
-    return Finding(accident.kind, str(accident), scenario.title, tuple(writer.lines), None)
+    return Counterexample(accident.kind, str(accident), scenario.title, tuple(writer.lines), None)
 
 
 class _ScriptWriter:
@@ -68,7 +68,7 @@ class _ScriptWriter:
             self._move(state, subject, event.kind)
         elif isinstance(subject, TrainStart):
             self._put(subject.section, subject.towards, " entering" * subject.from_outside)
-        elif isinstance(subject, Timer):
+        elif isinstance(subject, ModelTimer):
             self._await(subject)
         elif isinstance(subject, Fault):
             (self._inject if event.kind == "fault" else self._repair)(state, subject)
@@ -155,7 +155,7 @@ class _ScriptWriter:
         elif fault.kind in ("jam", "trail"):
             self._write(f"force-throw {name} {self._search.equipment.lie(name, thrown=name in state.thrown)}")
 
-    def _await(self, timer: Timer) -> None:
+    def _await(self, timer: ModelTimer) -> None:
         running = self.railway.logic.running_timers()
         dues = [each.deadline for each in running if (each.kind, each.element) == timer[:2]]
         self._wait(min(dues, default=0.0), f"the {timer.kind} timer of {timer.element} runs out")

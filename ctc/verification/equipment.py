@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ctc.verification.machine import StateMachine, Timer
+from ctc.verification.machine import ModelTimer, StateMachine
 from ctc.verification.rails import Rails
 from ctc.verification.state import Accident, Fault, ModelTrain, State
 from interlocking.messages import (
@@ -25,7 +25,7 @@ class EquipmentModel:
         self._rails, self._machine = rails, machine
         self._network = rails.network
 
-    def apply(self, state: State, message: Input | Timer | str) -> State:
+    def apply(self, state: State, message: Input | ModelTimer | str) -> State:
         """Gives the logic an input, and obeys its orders. A refused command changes nothing."""
         answer = self._machine.answer(state.logic, message)
         if answer is None:

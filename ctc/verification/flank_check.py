@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from ctc.verification.driving import SIGNALLED, UNDER_WAY
-from ctc.verification.lookahead import FlankPath, Lookahead, look_ahead, look_beyond
+from ctc.verification.lookahead import FlankPath, TrackAhead, look_ahead, look_beyond
 from ctc.verification.machine import StateMachine
 from ctc.verification.rails import Rails, TrackStep
 from ctc.verification.state import Accident, Authority, ModelTrain, OpenFlank, State
@@ -20,7 +20,7 @@ class Dependencies:
 class FlankCheck:
     def __init__(self, rails: Rails, machine: StateMachine) -> None:
         self._rails, self._read = rails, machine.read
-        self._lookaheads: dict[object, Lookahead] = {}
+        self._lookaheads: dict[object, TrackAhead] = {}
 
     def check(self, state: State) -> Dependencies:
         """What the state's movements depend on. Raises Accident for an open flank."""
@@ -62,7 +62,7 @@ class FlankCheck:
         if train.authority in SIGNALLED and (found := self._open_path(state, lookahead, train)):
             raise _flank_accident(f"A train is running on from {head.section}", *found, head, lookahead)
 
-    def _lookahead(self, state: State, start: TrackStep, *, shunting: bool | None) -> Lookahead:
+    def _lookahead(self, state: State, start: TrackStep, *, shunting: bool | None) -> TrackAhead:
         """The cached lookahead. With `shunting` None, only the overlap beyond `start`."""
         key = start, shunting, state.thrown, state.moving
         if (lookahead := self._lookaheads.get(key)) is None:
@@ -72,7 +72,7 @@ class FlankCheck:
         return lookahead
 
     def _open_path(
-        self, state: State, lookahead: Lookahead, train: ModelTrain | None
+        self, state: State, lookahead: TrackAhead, train: ModelTrain | None
     ) -> tuple[FlankPath, str] | None:
         """The first open flank. A train past its signal cannot be saved from a dead lamp or an overrun."""
         harmless = ("stop", "dark") if train else ("stop",)
@@ -92,7 +92,7 @@ class FlankCheck:
 
 
 def _flank_accident(
-    victim: str, flank: FlankPath, cause: str, start: TrackStep, lookahead: Lookahead
+    victim: str, flank: FlankPath, cause: str, start: TrackStep, lookahead: TrackAhead
 ) -> Accident:
     part = "its overlap's flank" if flank.in_overlap else "its flank"
     message = f"{victim} while {cause}: a vehicle can run into {part} at {flank.way[-1]}."

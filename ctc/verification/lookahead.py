@@ -16,7 +16,7 @@ class FlankPath(NamedTuple):
 
 
 @dataclass(slots=True)
-class Lookahead:
+class TrackAhead:
     steps: list[TrackStep] = field(default_factory=list)  # the path, then the overlap
     switches: list[str] = field(default_factory=list)  # all whose lie decided any of this
     on_path: list[str] = field(default_factory=list)  # those of them that the train runs over
@@ -28,7 +28,7 @@ class Lookahead:
 
 def look_ahead(
     rails: Rails, start: TrackStep, thrown: Collection[str], moving: Collection[str], *, shunting: bool
-) -> Lookahead:
+) -> TrackAhead:
     """The lookahead from the far end of `start` to the next signal, as the points lie."""
     path: list[TrackStep] = []
     step = start
@@ -42,7 +42,7 @@ def look_ahead(
 
 def look_beyond(
     rails: Rails, start: TrackStep, thrown: Collection[str], moving: Collection[str]
-) -> Lookahead:
+) -> TrackAhead:
     """The overlap alone, for a train that has its signal at stop right before it."""
     return _Walk(rails, thrown, moving).along(start, [], rails.overlap(start, thrown))
 
@@ -50,9 +50,9 @@ def look_beyond(
 class _Walk:
     def __init__(self, rails: Rails, thrown: Collection[str], moving: Collection[str]) -> None:
         self._rails, self._thrown, self._moving = rails, thrown, moving
-        self._found = Lookahead()
+        self._found = TrackAhead()
 
-    def along(self, start: TrackStep, path: list[TrackStep], overlap: list[TrackStep]) -> Lookahead:
+    def along(self, start: TrackStep, path: list[TrackStep], overlap: list[TrackStep]) -> TrackAhead:
         found = self._found
         found.steps = path + overlap
         passed = {step.section for step in path} | {step.derailer for step in (start, *path[:-1])}

@@ -13,8 +13,17 @@ import msgspec
 
 from interlocking import Interlocking
 from interlocking.elements import Element, Section, Signal
-from interlocking.messages import Command, Detection, Input, Order, Outcome, ResetCounter, Throw, TimerKind
-from interlocking.messages import Timer as TimerMessage
+from interlocking.messages import (
+    Command,
+    Detection,
+    Input,
+    Order,
+    Outcome,
+    ResetCounter,
+    Throw,
+    Timer,
+    TimerKind,
+)
 from interlocking.plan import Plan, Protection, RoutePlan
 from interlocking.routes.claims import Claim
 from interlocking.routes.route import Permit, Purpose, Route
@@ -29,7 +38,7 @@ _SOME_TIME = 1.0  # the clock stands at 0, and every restored timer is due after
 _encode = msgspec.msgpack.Encoder(order="deterministic").encode
 
 
-class Timer(NamedTuple):
+class ModelTimer(NamedTuple):
     """A running timer, without its deadline. A route's has the route's index in its state as `number`."""
 
     kind: TimerKind
@@ -59,7 +68,7 @@ class ElementState:
     element: Element
     fields: dict[str, Any]
     containers: tuple[str, ...]  # the fields that the logic may change in place
-    timers: tuple[Timer, ...]
+    timers: tuple[ModelTimer, ...]
 
 
 @dataclass(slots=True, eq=False)
@@ -83,10 +92,10 @@ class LogicState:
     routes: tuple[RouteState, ...]
     answers: dict[object, "Answer | None"] = field(default_factory=dict)
 
-    def timers(self) -> list[Timer]:
+    def timers(self) -> list[ModelTimer]:
         running = [timer for kept in self.changed.values() for timer in kept.timers]
         for index, held in enumerate(self.routes):
-            running += [Timer(kind, held.plan.start, index) for kind in held.timers]
+            running += [ModelTimer(kind, held.plan.start, index) for kind in held.timers]
         return running
 
     def holds(self, name: str) -> bool:
@@ -131,7 +140,7 @@ class StateMachine:
     def read(self, logic_state: LogicState, element: str, name: str) -> Any:
         return (logic_state.changed.get(element) or self._at_rest[element]).fields[name]
 
-    def answer(self, logic_state: LogicState, message: Input | Timer | str) -> Answer | None:
+    def answer(self, logic_state: LogicState, message: Input | ModelTimer | str) -> Answer | None:
         """The next state, with the orders that need a reply. None if a command (given as text) is refused."""
         if message in logic_state.answers:
             return logic_state.answers[message]
@@ -159,15 +168,15 @@ class StateMachine:
                     return True
         return False
 
-    def _handle(self, message: Input | Timer | str) -> Outcome:
+    def _handle(self, message: Input | ModelTimer | str) -> Outcome:
         if isinstance(message, str):
             return self.logic.handle(Command(message, "verifier", source="script"), 0.0)
-        if not isinstance(message, Timer):
+        if not isinstance(message, ModelTimer):
             return self.logic.handle(message, 0.0)
         element = self._area.elements[message.element]
         owner = self._live[message.number].id if isinstance(element, Signal) else message.number
         deadline = element.timers[message.kind, owner]
-        return self.logic.handle(TimerMessage(message.kind, element.name, deadline, owner), deadline)
+        return self.logic.handle(Timer(message.kind, element.name, deadline, owner), deadline)
 
     def _touched(self, message: object, outcome: Outcome, orders: list[Order]) -> list[Element]:
         """The elements that may have changed. A detector's bookkeeping can, with nothing to show for it."""
@@ -210,7 +219,7 @@ class StateMachine:
         if (kept := self._element_states.get(key)) is None:
             fields = dict(zip(names, deepcopy(values), strict=True))
             containers = tuple(name for name in names if isinstance(fields[name], list | dict))
-            running = tuple(Timer(timer, element.name, index) for timer, index in timers)
+            running = tuple(ModelTimer(timer, element.name, index) for timer, index in timers)
             kept = self._element_states[key] = ElementState(element, fields, containers, running)
         return kept
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ctc.verification.counterexample import Finding
+from ctc.verification.counterexample import Counterexample
 from ctc.verification.runner import Coverage, Verification
 from ctc.verification.state import UNUSABLE
 
@@ -50,7 +50,7 @@ def verdict(result: Verification) -> str:
     return f"UNFINISHED: only {finished:,} of {planned:,} scenarios were explored ({work}). This is no pass."
 
 
-def finding_lines(finding: Finding, replay: str) -> Iterator[str]:
+def finding_lines(finding: Counterexample, replay: str) -> Iterator[str]:
     yield f"Found in the scenario {finding.scenario}. The search stopped there."
     if finding.seen:
         yield f"Save this output as finding.ctc, and play it: {replay} finding.ctc"

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from itertools import chain
 from typing import NamedTuple
 
-from ctc.verification.counterexample import Finding, counterexample
+from ctc.verification.counterexample import Counterexample, counterexample
 from ctc.verification.line_scenarios import LineScenarios
 from ctc.verification.scenario import Scenario, ScenarioBuilder
 from ctc.verification.search import Search
@@ -32,7 +32,7 @@ class _Explored(NamedTuple):
     kind: str
     states: int
     finished: bool
-    finding: Finding | None
+    finding: Counterexample | None
 
 
 @dataclass(slots=True)
@@ -51,7 +51,7 @@ class Coverage:
 class Verification:
     coverage: list[Coverage]
     thorough: bool
-    finding: Finding | None = None
+    finding: Counterexample | None = None
     seconds: float = 0.0
 
     @property

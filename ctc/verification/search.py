@@ -8,7 +8,7 @@ from typing import Any
 from ctc.verification.driving import Driving
 from ctc.verification.equipment import EquipmentModel
 from ctc.verification.flank_check import Dependencies, FlankCheck
-from ctc.verification.machine import StateMachine, Timer
+from ctc.verification.machine import ModelTimer, StateMachine
 from ctc.verification.rails import Rails
 from ctc.verification.scenario import AllowedCommand, Scenario
 from ctc.verification.state import UNUSABLE, Accident, Authority, Event, Fault, ModelTrain, State, TrainStart
@@ -238,7 +238,7 @@ class Search:
             return True
         return train.authority is Authority.STANDING
 
-    def _may_expire(self, state: State, timer: Timer) -> bool:
+    def _may_expire(self, state: State, timer: ModelTimer) -> bool:
         if timer.kind is TimerKind.POINT:
             return timer.element not in state.moving
         if timer.kind is TimerKind.CROSSING_HOLDING:  # rule X8: it outlasts the slowest train
@@ -254,7 +254,7 @@ class Search:
                     following = self.driving.stop(following, held.plan.start, held.plan.sections)
         return following
 
-    def _expire(self, state: State, timer: Timer) -> State:
+    def _expire(self, state: State, timer: ModelTimer) -> State:
         if timer.kind is TimerKind.RELEASE:
             state = self.driving.stop(state, timer.element, state.logic.routes[timer.number].plan.sections)
         elif timer.kind is TimerKind.OVERLAP:
@@ -271,7 +271,7 @@ class Search:
         return self.driving.appear(_without(state, None), ModelTrain((step,), Authority.PARKED))
 
 
-def _running_out(timer: Timer) -> Event:
+def _running_out(timer: ModelTimer) -> Event:
     """A timer's event. Barriers are never late: dead lights stand for every failure of a crossing."""
     return (
         Event("barriers", timer.element)

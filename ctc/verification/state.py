@@ -5,7 +5,7 @@ from enum import Enum, auto
 from typing import Literal, NamedTuple
 
 from ctc.verification.lookahead import FlankPath
-from ctc.verification.machine import LogicState, Timer
+from ctc.verification.machine import LogicState, ModelTimer
 from ctc.verification.rails import TrackStep
 
 
@@ -60,7 +60,7 @@ EventKind = Literal[
 
 class Event(NamedTuple):
     kind: EventKind
-    subject: str | tuple[str, ...] | Timer | TrainStart | ModelTrain | Fault
+    subject: str | tuple[str, ...] | ModelTimer | TrainStart | ModelTrain | Fault
 
 
 @dataclass(frozen=True, slots=True)

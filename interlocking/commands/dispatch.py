@@ -5,7 +5,7 @@ from msgspec import Struct
 from interlocking.area import Area
 from interlocking.commands.parsing import Words
 from interlocking.commands.vocabulary import VOCABULARY, Verb
-from interlocking.desks.authority import in_senders_terms, obstacles_to_sender
+from interlocking.desks.authority import obstacles_to_sender, reword_for_sender
 from interlocking.elements import Element
 from interlocking.messages import Command, Verdict
 from interlocking.obstacles import Obstacle, Reason, Refusal
@@ -81,7 +81,7 @@ def _evaluate(area: Area, command: Command) -> Evaluation:
     proposal = verb.propose(area, *arguments)
     obstacles = list(obstacles_to_sender(area, command, name, subject, proposal.stations))
     for obstacle in proposal.obstacles:
-        obstacles.append(in_senders_terms(area, command, obstacle))
+        obstacles.append(reword_for_sender(area, command, obstacle))
     if subject.blocked and not verb.despite_blocking:
         obstacles.append(blocked(subject))
     return Evaluation(name, subject, proposal, list(dict.fromkeys(obstacles)) if obstacles else obstacles)

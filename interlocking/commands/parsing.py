@@ -14,7 +14,7 @@ from interlocking.routes.route import Request
 LONGEST_NUMBER = 40
 LONGEST_NOTE = 200
 LONGEST_USER = 64
-MOST_VIA = 8
+MAX_VIA = 8
 
 E = TypeVar("E", bound=Element)
 
@@ -114,10 +114,10 @@ class Words:
         if self._keyword("via"):
             while not via or (self._words and self._words[-1].casefold() not in ("turn", "first")):
                 via.append(self._nearby(self._next()).name)
-            if len(via) > MOST_VIA:
+            if len(via) > MAX_VIA:
                 raise Refusal(
                     Obstacle(
-                        Reason.UNKNOWN, start.name, N_("At most {count} elements may follow “via”."), MOST_VIA
+                        Reason.UNKNOWN, start.name, N_("At most {count} elements may follow “via”."), MAX_VIA
                     )
                 )
         return Request(kind, start.name, end.name, tuple(via), self._keyword("turn"))

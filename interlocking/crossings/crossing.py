@@ -74,7 +74,7 @@ class Crossing(Element):
 
     @property
     def is_closed(self) -> bool:
-        """For its own trains: a second line's train lowers only one of its barriers."""
+        """Whether it is closed for its own trains: a second line's train lowers only one barrier."""
         return self.called and self.state == "closed" and all(at == "down" for at in self.barriers.values())
 
     @property
@@ -86,7 +86,7 @@ class Crossing(Element):
         return (kind, index) in self.timers
 
     def index_of(self, approach: ApproachPlan) -> int:
-        """Tells an approach's timers from the others'."""
+        """An approach's number, which tells its timers from the others'."""
         return [each.name for each in self.plan.approaches].index(approach.name)
 
     def approach_at(self, index: int) -> ApproachPlan:

@@ -86,7 +86,7 @@ def _enter(area: Area, crossing: Crossing, state: State) -> None:
 
 
 def _to_lower(crossing: Crossing) -> list[str]:
-    """Each group follows once the one before it is down."""
+    """The barriers to lower now. Each group follows once the one before it is down."""
     wanted, lowered = _wanted(crossing), []
     for group in crossing.plan.barriers:
         lowered += [name for name in group if name in wanted]

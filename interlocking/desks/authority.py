@@ -49,7 +49,7 @@ def obstacles_to_sender(
         yield from _not_yours(command, station, subject)
 
 
-def in_senders_terms(area: Area, command: Command, obstacle: Obstacle) -> Obstacle:
+def reword_for_sender(area: Area, command: Command, obstacle: Obstacle) -> Obstacle:
     """Rewords an obstacle for its sender: a line that they cannot turn alone must be asked for (L3)."""
     if command.source != "desk" or not obstacle.remedy.startswith("turn "):
         return obstacle

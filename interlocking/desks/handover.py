@@ -136,7 +136,7 @@ def force_take(area: Area, station: Station, sender: Command) -> Proposal:
     return Proposal(obstacles, carry_out, warnings=[] if obstacles else [warning])
 
 
-def watch_link(area: Area, link: DeskLink) -> None:
+def on_desk_link(area: Area, link: DeskLink) -> None:
     """Handles a desk's lost or restored connection. It keeps its stations, and their routes stay."""
     for station in area.stations.values():
         if station.holder == link.user:

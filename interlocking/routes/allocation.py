@@ -81,7 +81,7 @@ def set_written_order(area: Area, signal: Signal, valid: bool) -> None:
 
 
 def show_route(area: Area, route: Route) -> None:
-    """Its state has changed, and with it the look of its track."""
+    """Marks a route's signal and track as changed, after a change of its state."""
     area.show(route.signal)
     for name in route.claim.path + route.claim.overlap:
         area.show(area.sections[name])

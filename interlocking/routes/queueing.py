@@ -10,7 +10,7 @@ from interlocking.routes.chains import find_chain, standing_route
 from interlocking.routes.route import Request, Route, Stored
 from interlocking.routes.setting import set_chain
 
-MOST_AT_ONE_SIGNAL = 8
+MAX_PER_SIGNAL = 8
 
 
 def queue(area: Area, request: Request, first: bool) -> Proposal:
@@ -19,7 +19,7 @@ def queue(area: Area, request: Request, first: bool) -> Proposal:
     waiting = area.queued_at.get(request.start, [])
     same = next((each for each in waiting if first and _same_route(each.request, request)), None)
     obstacles = []
-    if same is None and len(waiting) >= MOST_AT_ONE_SIGNAL:
+    if same is None and len(waiting) >= MAX_PER_SIGNAL:
         obstacles.append(Obstacle(Reason.STATE, request.start, N_("The queue at {element} is full.")))
     stations = [area.signals[plan.start].owner for plan in chain]
     if request.turn:

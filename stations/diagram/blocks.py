@@ -7,7 +7,7 @@ from typing import Final
 
 from stations.diagram.shapes import CROSSING_WIDTH, SIGNAL_WIDTH
 from stations.diagram.spacing import Gap, space_out
-from stations.diagram.widths import Equipment
+from stations.diagram.widths import EquipmentIndex
 from stations.network import Crossing, Halt, Line
 
 FEATURE_WIDTH: Final = CROSSING_WIDTH + 2
@@ -17,7 +17,7 @@ Feature = Halt | Crossing | Line  # a line stands for its arrow
 
 
 @dataclass(slots=True)
-class Block:
+class PackedBlock:
     """A block's equipment, packed tight. Distances are from the line's left end."""
 
     name: str
@@ -29,7 +29,7 @@ class Block:
 class Bundle:
     """Lines side by side, stretched to one length so that the halts and roads they share line up."""
 
-    def __init__(self, equipment: Equipment, left_ends: list[tuple[str, int]], is_crowded: bool) -> None:
+    def __init__(self, equipment: EquipmentIndex, left_ends: list[tuple[str, int]], is_crowded: bool) -> None:
         self.left_ends = dict(left_ends)
         self.blocks = {
             line: _pack(equipment, equipment.network.lines[line], end, is_crowded) for line, end in left_ends
@@ -61,7 +61,7 @@ class Bundle:
         return start + (end - start) * (along - a) // (b - a)
 
 
-def _pack(equipment: Equipment, line: Line, left_end: int, is_crowded: bool) -> list[Block]:
+def _pack(equipment: EquipmentIndex, line: Line, left_end: int, is_crowded: bool) -> list[PackedBlock]:
     step = -1 if left_end else 1
     features: dict[str, list[Feature]] = {}
     for name in line.plan.blocks[::step]:
@@ -79,6 +79,6 @@ def _pack(equipment: Equipment, line: Line, left_end: int, is_crowded: bool) -> 
         needs_both_sides = is_crowded or any(isinstance(feature, Crossing) for feature in own)
         end = start + margin + FEATURE_WIDTH * len(own) + (margin if needs_both_sides else 6)
         spots = range(start + margin + FEATURE_WIDTH // 2, end, FEATURE_WIDTH)
-        blocks.append(Block(name, start, end, list(zip(spots, own, strict=False))))
+        blocks.append(PackedBlock(name, start, end, list(zip(spots, own, strict=False))))
         start = end
     return blocks

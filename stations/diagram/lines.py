@@ -19,7 +19,7 @@ from stations.diagram.shapes import (
 )
 from stations.diagram.station import LineEnd
 from stations.diagram.trackside import RoadSpot, draw_roads, separate_signals
-from stations.diagram.widths import Equipment
+from stations.diagram.widths import EquipmentIndex
 from stations.network import Crossing, Halt, Network
 
 EXIT_WIDTH: Final = 110  # for the stub and the name of an exit that has other lines beside it
@@ -35,7 +35,7 @@ def destination(network: Network, line: str, end: int) -> str:
 
 
 def draw_lines(
-    equipment: Equipment,
+    equipment: EquipmentIndex,
     left: dict[LineEnd, int],
     right: dict[LineEnd, int],
     elsewhere: frozenset[LineEnd] = frozenset(),
@@ -89,7 +89,7 @@ def draw_lines(
 
 
 def _draw_line(
-    equipment: Equipment, tile: Tile, bundle: Bundle, line: str, path: list[Spot], lead: int, side: int
+    equipment: EquipmentIndex, tile: Tile, bundle: Bundle, line: str, path: list[Spot], lead: int, side: int
 ) -> list[RoadSpot]:
     """Draws one line. The first `lead` of the path, where it bends, is kept free."""
     (start, _), (end, y) = path[0], path[-1]

@@ -10,7 +10,7 @@ from stations.diagram.crossing_reduction import reduce_crossings
 from stations.diagram.ordering import Pair, Stacking, stack_tracks
 from stations.diagram.shapes import LEFT, PITCH, RIGHT, WIDE_PITCH, Spot
 from stations.diagram.spacing import Gap, space_out
-from stations.diagram.widths import LEG, PLAIN, Equipment
+from stations.diagram.widths import LEG, PLAIN, EquipmentIndex
 from stations.diagram.yard import TOE, Node, Track, Yard
 
 CLEARANCE: Final = {"buffer": 20, "cut": 56}  # beyond an end, for its symbol or its label
@@ -39,7 +39,7 @@ class Placement:
         ]
 
 
-def place_yard(yard: Yard, equipment: Equipment, preferences: list[list[Track]]) -> Placement:
+def place_yard(yard: Yard, equipment: EquipmentIndex, preferences: list[list[Track]]) -> Placement:
     """The best of a few tries. The first preference, the order of the lines from the left, matters most.
 
     Which node the sweep meets first is partly free, and one order may force a crossing that another
@@ -63,7 +63,7 @@ def _rank(placement: Placement) -> tuple[tuple[int, int], int]:
 
 
 class _Placer:
-    def __init__(self, yard: Yard, equipment: Equipment, preferences: list[list[Track]]) -> None:
+    def __init__(self, yard: Yard, equipment: EquipmentIndex, preferences: list[list[Track]]) -> None:
         self.yard, self.preferences = yard, preferences
         self.bare = {track for track in yard.tracks if equipment.is_bare(track)}
         self.need = {track: sum(equipment.widths(track)) for track in yard.tracks}

@@ -18,7 +18,7 @@ from stations.diagram.shapes import (
     part_between,
 )
 from stations.diagram.trackside import RoadSpot, draw_roads, separate_signals
-from stations.diagram.widths import Equipment
+from stations.diagram.widths import EquipmentIndex
 from stations.diagram.yard import TOE, Track, Yard, build_yard
 from stations.network import Station
 
@@ -32,7 +32,7 @@ class StationDrawing:
 
 
 def draw_station(
-    equipment: Equipment, station: Station, facing: Facing, arriving: dict[LineEnd, int]
+    equipment: EquipmentIndex, station: Station, facing: Facing, arriving: dict[LineEnd, int]
 ) -> StationDrawing:
     """Draws a station, lined up with `arriving`: the heights of the lines from the station to its left."""
     network = equipment.network
@@ -94,7 +94,7 @@ def _bridges(yard: Yard, placement: Placement) -> Iterator[Marker]:
             yield Marker("", x, y, RIGHT if y1 > y0 else LEFT)
 
 
-def _joints(equipment: Equipment, track: Track, placement: Placement) -> list[int]:
+def _joints(equipment: EquipmentIndex, track: Track, placement: Placement) -> list[int]:
     """The x at which each of a track's `names` starts, and at which the last ends."""
     (start, _), (level_start, _), (level_end, _), (end, _) = placement.path(track)
     widths = equipment.widths(track)
@@ -110,7 +110,7 @@ def _joints(equipment: Equipment, track: Track, placement: Placement) -> list[in
     return [start, *list(accumulate(widths, initial=level_start))[1:-1], end]
 
 
-def _equip_joints(equipment: Equipment, tile: Tile, track: Track, joints: list[int], y: int) -> None:
+def _equip_joints(equipment: EquipmentIndex, tile: Tile, track: Track, joints: list[int], y: int) -> None:
     last = len(joints) - 1
     for i, ((left, right), x) in enumerate(zip(pairwise(track.names), joints, strict=True)):
         # What stands on the far side of a cut is drawn there.
@@ -124,7 +124,7 @@ def _equip_joints(equipment: Equipment, tile: Tile, track: Track, joints: list[i
 
 
 def _road_spots(
-    equipment: Equipment, facing: Facing, track: Track, cuts: list[int], y: int
+    equipment: EquipmentIndex, facing: Facing, track: Track, cuts: list[int], y: int
 ) -> list[RoadSpot]:
     spots = []
     names = track.names

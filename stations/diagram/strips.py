@@ -6,12 +6,12 @@ from stations.diagram.lines import destination, draw_lines
 from stations.diagram.orientation import Facing, face_sections, mirrored, port_side
 from stations.diagram.shapes import LEFT, RIGHT, Diagram, Marker, Tile
 from stations.diagram.station import LineEnd, StationDrawing, draw_station
-from stations.diagram.widths import Equipment
+from stations.diagram.widths import EquipmentIndex
 from stations.network import Network
 
 
 def draw_diagram(network: Network) -> Diagram:
-    equipment = Equipment(network)
+    equipment = EquipmentIndex(network)
     diagram = Diagram([], [], {})
     drawn: set[str] = set()  # lines
 
@@ -48,7 +48,7 @@ def _returning(ends: dict[LineEnd, int]) -> frozenset[LineEnd]:
     return frozenset((line, end) for line, end in ends if end and (line, 0) in ends)
 
 
-def _draw_stations(equipment: Equipment, chain: list[tuple[str, Facing]]) -> list[StationDrawing]:
+def _draw_stations(equipment: EquipmentIndex, chain: list[tuple[str, Facing]]) -> list[StationDrawing]:
     network = equipment.network
     drawings: list[StationDrawing] = []
     for name, facing in chain:

@@ -16,7 +16,7 @@ LEG: Final = 20  # long enough to show the gap of a point that lies the other wa
 DERAILER_WIDTH: Final = 14
 
 
-class Equipment:
+class EquipmentIndex:
     """A network's signals, derailers and crossings, found by where they stand."""
 
     def __init__(self, network: Network) -> None:

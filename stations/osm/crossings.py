@@ -9,7 +9,7 @@ from stations.osm.station import ElementSpan, StationIndex
 from stations.osm.track import Segment, TrackMap, TrackMark
 
 SAME_ROAD = 25
-MOST_TRACKS = 4
+MAX_TRACKS = 4
 _BY_STRENGTH = ("signs", "lights", "half-barriers", "full-barriers")
 
 
@@ -29,11 +29,11 @@ def draft_crossings(track: TrackMap, drafted: StationIndex, draft: NetworkDraft)
             for piece in [_piece(drafted, segment, mark)]
         }
         over = [{"section": section} | at for section, at in places.items()]
-        for first in range(0, len(over), MOST_TRACKS):
+        for first in range(0, len(over), MAX_TRACKS):
             crossing = _crossing(draft.ids.numbered("LC"), marks)
-            crossing.keys["over"] = over[first : first + MOST_TRACKS]
+            crossing.keys["over"] = over[first : first + MAX_TRACKS]
             crossing.guess(
-                f"divided, as it has more than {MOST_TRACKS} tracks" if len(over) > MOST_TRACKS else ""
+                f"divided, as it has more than {MAX_TRACKS} tracks" if len(over) > MAX_TRACKS else ""
             )
             draft.crossings.append(crossing)
 

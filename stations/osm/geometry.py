@@ -14,7 +14,7 @@ METRES_PER_DEGREE = 111_195
 Item = TypeVar("Item", bound=Hashable)
 
 
-class Projection:
+class MapProjection:
     def __init__(self, origin: LatLon) -> None:
         self._origin = origin
 

@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 
 from stations.osm.draft import DraftEntry, NetworkDraft, as_name
-from stations.osm.geometry import GridIndex, Projection
+from stations.osm.geometry import GridIndex, MapProjection
 from stations.osm.places import NAMING_REACH, NamedPlace
 from stations.osm.signalling import Limits
 from stations.osm.station import DEFAULT_SPEED, SIDING_SPEED, ElementSpan, StationIndex
@@ -25,7 +25,7 @@ class LineDrafter:
         )
         self._halts: dict[tuple[str, frozenset[str]], str] = {}
 
-    def draft(self, projection: Projection) -> None:
+    def draft(self, projection: MapProjection) -> None:
         """Adds the lines to the draft, from left to right as the stations and their ports are listed."""
         done: set[HalfEdge] = set()
         for leg, (station, port) in self._drafted.ports.items():
@@ -35,7 +35,7 @@ class LineDrafter:
                 start = leg.far if is_on_the_left and leg.far not in self._limits else leg
                 self._draft.lines.append(self._line(start, projection))
 
-    def _line(self, leg: HalfEdge, projection: Projection) -> DraftEntry:
+    def _line(self, leg: HalfEdge, projection: MapProjection) -> DraftEntry:
         """One line's entry. Places on it are measured from the leg's end of the segment."""
         segment = leg.segment
         ports = {
@@ -97,7 +97,7 @@ class LineDrafter:
         line: DraftEntry,
         joints: list[float],
         between: frozenset[str],
-        projection: Projection,
+        projection: MapProjection,
     ) -> list[dict[str, object]]:
         halts: dict[str, dict[str, object]] = {}
         taken = {station.head.keys["name"] for station in self._draft.stations}

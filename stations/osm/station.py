@@ -7,7 +7,7 @@ from statistics import median_low
 
 from stations.osm.draft import DraftEntry, NameAllocator, NetworkDraft, StationDraft, as_name
 from stations.osm.extract import text_of
-from stations.osm.geometry import Projection, along, leftwards
+from stations.osm.geometry import MapProjection, along, leftwards
 from stations.osm.grouping import StationGroup
 from stations.osm.signalling import Limits, span
 from stations.osm.track import HalfEdge, Segment, TrackMark, Vertex, cite
@@ -59,7 +59,7 @@ class StationDrafter:
         self._touching: set[frozenset[Vertex]] = set()
         self._roles: set[tuple[str, str | None, str | None]] = set()
 
-    def draft(self, projection: Projection) -> StationDraft:
+    def draft(self, projection: MapProjection) -> StationDraft:
         self._station = StationDraft(self._head(projection))
         self._name_ports()
         # The two halves of a slip touch before any other track between them can.
@@ -79,7 +79,7 @@ class StationDrafter:
             entry.name = self._names.take(entry.name) if entry.name else self._names.numbered(prefix)
         return self._station
 
-    def _head(self, projection: Projection) -> DraftEntry:
+    def _head(self, projection: MapProjection) -> DraftEntry:
         place, ids = self._group.place, self._draft.ids
         code = (as_name(place.code) or as_name(place.name)[:3]).upper() if place else ""
         head = DraftEntry(ids.take(code) if code else ids.numbered("J"))

@@ -8,12 +8,12 @@ from typing import NamedTuple
 from stations.errors import BadInput
 from stations.osm.draft import NetworkDraft
 from stations.osm.extract import OTHER_RAILWAYS, OUT_OF_USE, Box, Extract, LatLon, Tags, speed_of, text_of
-from stations.osm.geometry import Projection, angle
+from stations.osm.geometry import MapProjection, angle
 from stations.osm.track import HalfEdge, MarkKind, Segment, TrackMap, TrackMark, Vertex, cite
 
 SHARPEST_BEND = 60  # two tracks that meet at less than this are a switch's legs
 LONGEST_HOP = 50_000
-MOST_TRACK = 5_000_000
+MAX_TOTAL_LENGTH = 5_000_000
 _FIRST_BORDER_ID = 2**62
 _NOUNS = {"main": "signals", "shunt": "signals", "derailer": "derailers", "crossing": "level crossings"}
 
@@ -96,7 +96,7 @@ class _GraphBuilder:
 
     def finish(self) -> TrackMap:
         track = TrackMap(
-            Projection(min((self._positions[node] for node in self._hops), default=LatLon(0, 0)))
+            MapProjection(min((self._positions[node] for node in self._hops), default=LatLon(0, 0)))
         )
         self._spots = {node: track.projection.spot(self._positions[node]) for node in self._hops}
         self._check_size()
@@ -131,8 +131,10 @@ class _GraphBuilder:
                         f"way {step.way} jumps {length / 1000:.0f} km at node {node}; mend the data"
                     )
                 total += length / 2
-        if total > MOST_TRACK:
-            raise BadInput(f"has more than {MOST_TRACK // 1000:,} km of track; choose a part with --bbox")
+        if total > MAX_TOTAL_LENGTH:
+            raise BadInput(
+                f"has more than {MAX_TOTAL_LENGTH // 1000:,} km of track; choose a part with --bbox"
+            )
 
     def _is_vertex(self, node: int) -> bool:
         legs = [self._spots[other] - self._spots[node] for other in self._hops[node]]

@@ -8,7 +8,7 @@ from itertools import accumulate, pairwise
 from typing import Literal, NamedTuple
 
 from stations.osm.extract import Tags, text_of
-from stations.osm.geometry import Projection, unit
+from stations.osm.geometry import MapProjection, unit
 
 # At an `edge` the track leaves the data. A `joint` only tells where a station holds a piece of plain track.
 VertexKind = Literal["point", "diamond", "buffer", "edge", "joint"]
@@ -152,7 +152,7 @@ class HalfEdge(NamedTuple):
 
 @dataclass(slots=True)
 class TrackMap:
-    projection: Projection
+    projection: MapProjection
     vertices: list[Vertex] = field(default_factory=list)
     segments: list[Segment] = field(default_factory=list)
 

@@ -19,7 +19,7 @@ ROUTES_FROM: Mapping[str, tuple[RouteKind, ...]] = {
 }
 
 
-class Path(NamedTuple):
+class RoutePath(NamedTuple):
     """The sections from a start signal on. Paths sort as rule R1 ranks them, and then by their names."""
 
     reverse_points: int
@@ -31,11 +31,11 @@ class Path(NamedTuple):
     ahead: str | None  # what comes after it; None is a buffer stop
 
 
-def paths_from(graph: TrackGraph, start: SignalPlan, kind: RouteKind) -> dict[str, list[Path]]:
+def paths_from(graph: TrackGraph, start: SignalPlan, kind: RouteKind) -> dict[str, list[RoutePath]]:
     """The paths that lead from a signal, by their end, the best first."""
-    found: dict[str, list[Path]] = defaultdict(list)
+    found: dict[str, list[RoutePath]] = defaultdict(list)
     passed = Counter[tuple[str, str | None]]()
-    waiting = [Path(0, 0, (), (), (), start.before, start.beyond)]
+    waiting = [RoutePath(0, 0, (), (), (), start.before, start.beyond)]
     while waiting:
         path = heapq.heappop(waiting)
         passed[path.last, path.ahead] += 1
@@ -64,7 +64,9 @@ def _ends_at(graph: TrackGraph, last: str, ahead: str, kind: RouteKind, under_wa
     return [] if end == 1 and graph.network.lines[name].plan.one_way else [name]
 
 
-def _extended(graph: TrackGraph, path: Path, name: str, start: SignalPlan, kind: RouteKind) -> Iterator[Path]:
+def _extended(
+    graph: TrackGraph, path: RoutePath, name: str, start: SignalPlan, kind: RouteKind
+) -> Iterator[RoutePath]:
     joint = path.last, name
     derailers = graph.derailers(joint)
     if name in path.sections or graph.line_entered(*joint) or (derailers and kind == "train"):
@@ -72,7 +74,7 @@ def _extended(graph: TrackGraph, path: Path, name: str, start: SignalPlan, kind:
     taken_off: list[tuple[str, Position]] = [(derailer, "off") for derailer in derailers]
     shunt_signals = [each.name for each in graph.signals(joint) if each.kind == "shunt" and each is not start]
     for edge in graph.entering(*joint):
-        yield Path(
+        yield RoutePath(
             path.reverse_points + (edge.lie == "reverse"),
             round(path.length + edge.length, 6),
             (*path.sections, name),
@@ -83,7 +85,7 @@ def _extended(graph: TrackGraph, path: Path, name: str, start: SignalPlan, kind:
         )
 
 
-def via_names(graph: TrackGraph, paths: list[Path]) -> list[tuple[str, ...]]:
+def via_names(graph: TrackGraph, paths: list[RoutePath]) -> list[tuple[str, ...]]:
     """For each of the paths between one start and one end, a few sections that no better path has all of."""
     named: list[tuple[str, ...]] = [()]
     for rank, path in enumerate(paths[1:], 1):

@@ -19,7 +19,7 @@ from stations.table.differences import counterpart
 from stations.text import read_text
 
 LARGEST_TABLE = 20_000_000  # bytes
-MOST_PROBLEMS = 20
+MAX_PROBLEMS = 20
 
 
 class _Overlap(msgspec.Struct, kw_only=True):
@@ -71,7 +71,7 @@ def parse_table(text: str, derived: Plan, file: str = "table") -> Table:
         except BadInput as error:
             title = f"route {number} ({row.start[:40]!r} to {row.end[:40]!r})"
             problems.append(Problem(str(error), file, element=title))
-            if len(problems) == MOST_PROBLEMS:
+            if len(problems) == MAX_PROBLEMS:
                 break
     if problems or not given:
         raise BadInput(problems or Problem("the table has no routes", file))

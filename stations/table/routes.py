@@ -7,7 +7,7 @@ from interlocking.plan import Plan, Position, Protection, RouteKind, RoutePlan, 
 from stations.bulk import collector_paused
 from stations.errors import BadInput
 from stations.network import Network, Station
-from stations.table.paths import ROUTES_FROM, Path, paths_from, via_names
+from stations.table.paths import ROUTES_FROM, RoutePath, paths_from, via_names
 from stations.table.protection import Overlap, flank_protection, overlap_beyond
 
 MAX_STATION_ROUTES = 20_000
@@ -33,7 +33,7 @@ def derive_plan(network: Network) -> Plan:
 class _StationTable:
     def __init__(self, network: Network, station: Station) -> None:
         self.graph, self.network, self.station = network.graph, network, station
-        self.paths: dict[str, list[tuple[RouteKind, str, list[Path]]]] = {}
+        self.paths: dict[str, list[tuple[RouteKind, str, list[RoutePath]]]] = {}
         self._onward: dict[str, list[dict[str, Position]]] = {}
         count = 0
         for signal in map(self.network.signals.__getitem__, station.signals):
@@ -64,7 +64,7 @@ class _StationTable:
             )
 
     def _route(
-        self, start: SignalPlan, kind: RouteKind, end: str, path: Path, via: tuple[str, ...]
+        self, start: SignalPlan, kind: RouteKind, end: str, path: RoutePath, via: tuple[str, ...]
     ) -> RoutePlan:
         points = dict(path.points)
         end_signal = self.network.signals.get(end) if kind == "train" else None
@@ -88,7 +88,7 @@ class _StationTable:
         """Rule S1."""
         return lie == "reverse" and self.network.reverse_speeds[point] < self.station.speed
 
-    def _overlaps(self, signal: SignalPlan, path: Path) -> list[Overlap]:
+    def _overlaps(self, signal: SignalPlan, path: RoutePath) -> list[Overlap]:
         if signal.name not in self._onward:
             lies = [{}, *(dict(way.points) for _, _, ways in self.paths[signal.name] for way in ways)]
             distinct = {overlap_beyond(self.graph, signal, (), onward): onward for onward in lies}
@@ -97,7 +97,7 @@ class _StationTable:
         return list(dict.fromkeys(laid))
 
     def _protection(
-        self, start: SignalPlan, path: Path, points: dict[str, Position], overlap: Overlap
+        self, start: SignalPlan, path: RoutePath, points: dict[str, Position], overlap: Overlap
     ) -> Protection:
         overlap_points = dict(overlap.points)
         held = path.sections + overlap.sections

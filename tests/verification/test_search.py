@@ -6,7 +6,7 @@ import pytest
 
 from ctc.verification.counterexample import counterexample
 from ctc.verification.line_scenarios import LineScenarios
-from ctc.verification.machine import FORGOTTEN, FORGOTTEN_TIMER, Timer
+from ctc.verification.machine import FORGOTTEN, FORGOTTEN_TIMER, ModelTimer
 from ctc.verification.runner import verify
 from ctc.verification.scenario import ScenarioBuilder
 from ctc.verification.search import Search
@@ -96,7 +96,7 @@ def test_a_restored_logic_state_is_what_a_fresh_interlocking_comes_to(place, tit
     for logic_state, messages in list(ways.items())[::7]:
         logic = Interlocking(machine.logic.plan)
         for message in messages:
-            if isinstance(message, Timer):
+            if isinstance(message, ModelTimer):
                 due = [each for each in logic.running_timers() if (each.kind, each.element) == message[:2]]
                 logic.handle(due[0], due[0].deadline)
             else:

@@ -21,7 +21,7 @@ from interlocking.phrases import Phrase, as_phrase, phrase_of, tr
 from interlocking.plan import OUTSIDE
 from stations.errors import BadInput, Problem
 
-_MOST_SUGGESTIONS: Final = 200  # each is a search through all the network's names
+_MAX_SUGGESTIONS: Final = 200  # each is a search through all the network's names
 
 
 def match(places: PlaceIndex, draft: TimetableDraft) -> tuple[Timetable, report.Report]:
@@ -41,9 +41,7 @@ class _Matcher:
         matched = [visits for train in self.draft.trains if (visits := self._itineraries(train))]
         unknown = [(name, calls) for (name, place), calls in self.named.items() if not place]
         unmatched_places = [
-            report.UnmatchedPlace(
-                name, calls, self.places.suggest(name) if rank < _MOST_SUGGESTIONS else None
-            )
+            report.UnmatchedPlace(name, calls, self.places.suggest(name) if rank < _MAX_SUGGESTIONS else None)
             for rank, (name, calls) in enumerate(unknown)
         ]
         if not matched:

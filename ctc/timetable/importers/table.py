@@ -14,7 +14,7 @@ from ctc.timetable.model import Calendar, Train
 from interlocking.phrases import N_, Phrase, as_phrase, joined, tr
 from stations.errors import BadInput, Problem
 
-_LONGEST_TEXT: Final = 100
+_MAX_TEXT_LENGTH: Final = 100
 
 # What holds for a whole train may stand on any of its rows.
 _PROPERTIES: Final[dict[str, Callable[[str], Any]]] = {
@@ -91,9 +91,11 @@ class _TableReader:
             # The number may be written once, or stand in a merged cell.
             written = cells.label(row.cells["train"]) or number
             number = row.cells["train"] = self.numbers.setdefault(written.casefold(), written)
-            if long := [key for key, text in row.cells.items() if len(text) > _LONGEST_TEXT]:
+            if long := [key for key, text in row.cells.items() if len(text) > _MAX_TEXT_LENGTH]:
                 self.problems.add(
-                    tr("{column} is longer than {limit} characters", long[0], _LONGEST_TEXT), sheet.name, line
+                    tr("{column} is longer than {limit} characters", long[0], _MAX_TEXT_LENGTH),
+                    sheet.name,
+                    line,
                 )
             elif errors := [key for key, text in row.cells.items() if cells.is_error(text)]:
                 message = tr(

@@ -6,6 +6,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from difflib import get_close_matches
 from functools import cache
 
 import click
@@ -59,7 +60,7 @@ class LazyGroup(click.Group):
         instead |= {"runserver": "serve", "createsuperuser": "token"}
         if cmd_name in instead:
             ctx.fail(f"No such command {cmd_name!r}. Did you mean {instead[cmd_name]!r}?")
-        raise click.NoSuchCommand(cmd_name, possibilities=COMMANDS, ctx=ctx)
+        raise click.NoSuchCommand(cmd_name, possibilities=get_close_matches(cmd_name, COMMANDS, n=1), ctx=ctx)
 
     def get_help(self, ctx: click.Context) -> str:
         return overview()

@@ -23,7 +23,7 @@ COMMANDS: Final = {
     ),
     "emulate": Subcommand(
         "Operate",
-        "play the equipment and trains at the far end of a mapping file",
+        "play the equipment and trains behind a mapping file",
         "field",
         ["my-line.yaml --field wires.yaml --timetable trains.csv"],
     ),

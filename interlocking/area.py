@@ -1,6 +1,7 @@
 """One controlled area's state, and the few means by which the rules change it."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, field
 
 from interlocking.assembly import wire
 from interlocking.crossings.assembly import wire_crossing
@@ -13,8 +14,19 @@ from interlocking.routes.claims import Claim, claim_of
 from interlocking.routes.route import Route, Stored
 
 
-class Area:
+@dataclass(eq=False)
+class AreaState:
+    routes_made: int = 0
+    unknown_trains: int = 0
+    places_given: int = 0  # in the queue
+    outage: bool = False  # no engine is at work (rule S7)
+    standstill: bool = False  # no two channels agree (rule O7)
+    unjudged: list[tuple[str, Occupancy, Occupancy]] = field(default_factory=list)  # changes during it
+
+
+class Area(AreaState):
     def __init__(self, plan: Plan) -> None:
+        super().__init__()
         self.plan = plan
         self.settings = plan.settings
         self.stations = {name: Station(name) for name in plan.stations}
@@ -47,15 +59,9 @@ class Area:
             wire_crossing(self, crossing)
 
         self.routes: dict[int, Route] = {}
-        self.routes_made = 0
         self.trains: dict[str, Section] = {}  # where each number's head is
-        self.unknown_trains = 0
         self.queued_at: dict[str, list[Stored]] = {}  # by start signal, in order
         self.queued_on: dict[str, list[Stored]] = {}  # by each station and line that they wait on
-        self.places_given = 0
-        self.outage = False  # no engine is at work (rule S7)
-        self.standstill = False  # no two channels agree (rule O7)
-        self.unjudged: list[tuple[str, Occupancy, Occupancy]] = []  # sections' changes during it, in order
         self.readings: dict[str, tuple[Element, list[object]]] = {}  # a cache of commands' words
         self._claims: dict[tuple[RoutePlan, int, bool], tuple[Protection, Claim]] = {}  # a cache
 

@@ -1,13 +1,14 @@
 """The things that an area is made of, and the state of each.
 
-`KEPT` names what a class must remember across a restart. All else follows from the plan and the routes.
+A class's `…State` base is what a snapshot stores; all else follows from the plan and the routes. They are
+dataclasses, which msgspec encodes and checks like structs, because a point inherits from two of them.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, ClassVar, Final, Literal, get_args
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Final, Literal, get_args
 
 from interlocking.messages import Occupancy, TimerKind
 from interlocking.plan import DerailerPlan, LinePlan, Position, SectionPlan, SignalPlan
@@ -29,77 +30,65 @@ class Alarm:
     acknowledged: bool = False
 
 
-class Element:
-    KEPT: ClassVar[tuple[str, ...]] = ("blocked", "note", "unheard")
+@dataclass(eq=False)
+class ElementState:
+    blocked: bool = False
+    note: str | None = None
+    unheard: bool = False  # its field link is down; of a point, the link of its machine
+    alarms: dict[str, Alarm] = field(default_factory=dict)  # by cause
 
+
+class Element(ElementState):
     kind: str
 
     def __init__(self, name: str, owner: str) -> None:
+        super().__init__()
         self.name = name
         self.owner = owner  # its station or line
-        self.blocked = False
-        self.note: str | None = None
-        self.unheard = False  # its field link is down; of a point, the link of its machine
-        self.alarms: dict[str, Alarm] = {}  # by cause
         self.timers: dict[tuple[TimerKind, int], float] = {}  # deadlines, by kind and route
         self.routes: list[Route] = []  # those that hold it in any way, oldest first
         self.watchers: list[Signal | Crossing] = []  # those whose state depends on it
 
 
-class Station(Element):
-    KEPT = (
-        *Element.KEPT,
-        "holder",
-        "asked_by",
-        "offered_to",
-        "ars",
-        "powered",
-        "outage",
-        "lighting",
-        "counters",
-    )
-
-    kind = "station"
+@dataclass(eq=False)
+class StationState(ElementState):
     holder: str | None = None
     # A handover that waits for its answer. At most one of the two is set.
     asked_by: str | None = None
     offered_to: str | None = None
-    ars = False
-    powered = True
-    outage = False  # the power has been off for longer than the equipment can bridge
-    lighting = "day"
+    ars: bool = False
+    powered: bool = True
+    outage: bool = False  # the power has been off for longer than the equipment can bridge
+    lighting: str = "day"
+    counters: dict[str, int] = field(default_factory=dict)
+
+
+class Station(Element, StationState):
+    kind = "station"
 
     def __init__(self, name: str) -> None:
         super().__init__(name, name)
-        self.counters: dict[str, int] = {}
         self.signals: list[Signal] = []
 
 
-class Section(Element):
-    KEPT = (
-        *Element.KEPT,
-        "occupancy",
-        "reported",
-        "doubted",
-        "recounting",
-        "before_loss",
-        "trains",
-        "last_train",
-    )
+@dataclass(eq=False)
+class SectionState(ElementState):
+    occupancy: Occupancy = "clear"
+    reported: Occupancy = "clear"
+    doubted: bool = False  # unknown until `reset`, whatever is reported
+    recounting: bool = False  # the next report answers a `reset`, and is no train's doing
+    before_loss: Occupancy | None = None  # as its link went down, until it is compared on its return
+    trains: list[str] = field(default_factory=list)  # whose head is here, from the first neighbour's side
+    last_train: str | None = None  # it came in, and the section has not been clear since
 
+
+class Section(Element, SectionState):
     def __init__(self, plan: SectionPlan) -> None:
         Element.__init__(self, plan.name, plan.owner)
         self.plan = plan
         self.kind = plan.kind
-        self.occupancy: Occupancy = "clear"
-        self.reported: Occupancy = "clear"
-        self.doubted = False  # unknown until `reset`, whatever is reported
-        self.recounting = False  # the next report answers a `reset`, and is no train's doing
-        self.before_loss: Occupancy | None = None  # as its link went down, until it is compared on its return
-        self.last_train: str | None = None  # it came in, and the section has not been clear since
         self.line: Line | None = None  # of a block, or of a station's section outside the entry signal
         self.is_block = False
-        self.trains: list[str] = []  # whose head is here, counted from the first neighbour's side
         self.group: list[Section] = []  # all that its detector covers
         self.signals_into: list[Signal] = []
         self.signals_out: list[Signal] = []
@@ -125,15 +114,17 @@ class Section(Element):
         return [route for route in self.routes if self.name in route.claim.overlap]
 
 
-class Switch(Element):
+@dataclass(eq=False)
+class SwitchState(ElementState):
+    position: Literal[Position, "moving", "lost"] = "normal"
+    commanded: Position = "normal"
+    local: bool = False
+    suspect: bool = False  # it was lost already when its field link went down (rule P3)
+
+
+class Switch(Element, SwitchState):
     """A point or a derailer."""
 
-    KEPT = (*Element.KEPT, "position", "commanded", "local", "suspect")
-
-    position: Position | Literal["moving", "lost"]
-    commanded: Position
-    local = False
-    suspect = False  # it was lost already when its field link went down (rule P3)
     section: Section  # the one that must be clear for it to move
     # Rule P5: to go to the first position, it needs that switch in the second.
     couplings: tuple[tuple[Position, Switch, Position], ...] = ()
@@ -150,12 +141,11 @@ class Switch(Element):
         return ((other, needed) for own, other, needed in self.couplings if own == position)
 
 
+@dataclass(eq=False, init=False)  # which joins the fields of both states
 class Point(Section, Switch):
-    KEPT = tuple(dict.fromkeys(Section.KEPT + Switch.KEPT))
-
     def __init__(self, plan: SectionPlan) -> None:
+        SwitchState.__init__(self)
         super().__init__(plan)
-        self.position = self.commanded = "normal"
         self.section = self
 
 
@@ -168,9 +158,18 @@ class Derailer(Switch):
         self.section = section
 
 
-class Signal(Element):
-    KEPT = (*Element.KEPT, "aspect", "failed_lamps", "stopped", "order", "order_due", "fleet", "approach")
+@dataclass(eq=False)
+class SignalState(ElementState):
+    aspect: Aspect = "stop"
+    stopped: bool = False  # `stop` holds a signal that has no route of its own
+    order: bool = False  # a written order to pass it is out
+    order_due: bool = False  # one has been given, and waits for a level crossing
+    fleet: bool = False
+    approach: Literal["approaching", "arrived"] | None = None
+    failed_lamps: list[str] = field(default_factory=list)
 
+
+class Signal(Element, SignalState):
     kind = "signal"
 
     def __init__(self, plan: SignalPlan, before: Section, beyond: Section) -> None:
@@ -178,18 +177,11 @@ class Signal(Element):
         self.plan = plan
         self.before = before
         self.beyond = beyond
-        self.aspect: Aspect = "stop"
-        self.stopped = False  # `stop` holds a signal that has no route of its own
-        self.order = False  # a written order to pass it is out
-        self.order_due = False  # one has been given, and waits for a level crossing
         self.crossings: tuple[Crossing, ...] = ()  # those that it protects, or stands in the approach of
-        self.fleet = False
-        self.approach: Literal["approaching", "arrived"] | None = None
         # Of a block signal: its line, and the end whose trains it faces. Of an entry signal: the line
         # that trains come by, and the end that sends them.
         self.line: Line | None = None
         self.sender = 0
-        self.failed_lamps: list[str] = []
         self.started: list[Route] = []  # routes from it that still have a path, oldest first
         self.in_rear: list[Signal] = []  # the signals whose next main signal it can be
 
@@ -210,17 +202,20 @@ class Stretch:
     next_signal: Signal | None
 
 
-class Line(Element):
-    KEPT = (*Element.KEPT, "direction", "requested", "used")
+@dataclass(eq=False)
+class LineState(ElementState):
+    direction: int | None = None
+    requested: int | None = None
+    used: bool = False  # rule L5: the consent has had its train
 
+
+class Line(Element, LineState):
     kind = "line"
 
     def __init__(self, plan: LinePlan) -> None:
         super().__init__(plan.name, plan.name)
         self.plan = plan
-        self.requested: int | None = None
-        self.used = False  # rule L5: the consent has had its train
-        self.direction: int | None = 0 if plan.system == "apb" or plan.one_way else None
+        self.direction = 0 if plan.system == "apb" or plan.one_way else None
         self.sections: list[Section] = []  # from entry signal to entry signal
         self.signals: list[Signal] = []
         # By sending end, then by the block signal that protects it; "" for the exit signal's.

@@ -45,10 +45,13 @@ from interlocking.views import View, view
 
 
 class Interlocking:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, state: snapshot.LogicState | None = None) -> None:
+        """It begins at rest, or takes over a stored state."""
         self.plan = plan
         self.area = Area(plan)
         self.review(0.0)
+        if state:
+            snapshot.resume(self.area, state)
 
     def review(self, now: float) -> Outcome:
         """Looks at every signal and crossing afresh."""
@@ -136,12 +139,10 @@ class Interlocking:
         element = self.area.elements.get(timer.element)
         return element is not None and element.timers.get((timer.kind, timer.route)) == timer.deadline
 
-    def dump(self) -> snapshot.Saved:
-        return snapshot.dump(self.area)
-
-    def restore(self, saved: snapshot.Saved) -> None:
-        """Puts a fresh interlocking of the same plan where a dumped one stood."""
-        snapshot.restore(self.area, saved)
+    @property
+    def state(self) -> snapshot.LogicState:
+        """Shared with the running logic: encode it before the next input."""
+        return snapshot.state_of(self.area)
 
     def _expire(self, timer: Timer) -> None:
         area = self.area

@@ -1,91 +1,126 @@
-"""An area's whole state as JSON's types, and back. A field that is missing keeps its first value."""
+"""The interlocking's state as a snapshot stores it. What follows from the plan is linked up on loading."""
 
-from copy import copy
-from dataclasses import replace
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any, Self
 
-import msgspec
+from msgspec import Struct
 
-from interlocking.area import Area
-from interlocking.elements import Alarm, Element
+from interlocking.area import Area, AreaState
+from interlocking.crossings.crossing import CrossingState
+from interlocking.elements import (
+    ElementState,
+    LineState,
+    SectionState,
+    SignalState,
+    StationState,
+    SwitchState,
+)
 from interlocking.messages import Timer
-from interlocking.plan import Protection
+from interlocking.plan import Position, RouteKind, RoutePlan
 from interlocking.routes.claims import claim_of
 from interlocking.routes.queueing import enlist
-from interlocking.routes.route import Route, Stored
-
-Saved = dict[str, Any]
-
-_AREA = ("routes_made", "unknown_trains", "places_given", "outage", "standstill", "unjudged")
-_ROUTE = ("permit", "locked", "entered", "arrived", "releasing", "on_sight", "halted")
+from interlocking.routes.route import Route, RouteState, Stored
 
 
-def dump(area: Area) -> Saved:
-    saved = {
-        **{key: getattr(area, key) for key in _AREA},
-        "elements": {name: _dump_element(element) for name, element in area.elements.items()},
-        "routes": [_dump_route(route) for route in area.routes.values()],
-        "queue": sorted(
-            (each for waiting in area.queued_at.values() for each in waiting), key=lambda each: each.place
-        ),
-        "timers": list(area.running_timers()),
-    }
-    # Through JSON, so that nothing saved is shared with the running area.
-    return dict(msgspec.json.decode(msgspec.json.encode(saved)))
+class RouteKey(Struct, frozen=True):
+    """A row of the control table by its track, not by its place, which a later release may change."""
+
+    start: str
+    end: str
+    kind: RouteKind
+    sections: tuple[str, ...]
+
+    @classmethod
+    def of(cls, plan: RoutePlan) -> Self:
+        return cls(plan.start, plan.end, plan.kind, plan.sections)
 
 
-def restore(area: Area, saved: Saved) -> None:
-    """The area must be fresh, and of the same plan."""
-    for key in _AREA:
-        setattr(area, key, copy(saved.get(key, getattr(area, key))))
-    for name, state in saved["elements"].items():
-        element = area.elements[name]
-        for key in element.KEPT:
-            if key in state:
-                setattr(element, key, copy(state[key]))
-        element.alarms = msgspec.convert(state["alarms"], dict[str, Alarm])
+@dataclass(slots=True, eq=False, kw_only=True)
+class RouteRecord(RouteState):
+    row: RouteKey
+    freed: int  # sections behind its train
+    overlap: bool
+    positions: list[tuple[str, Position]]
+
+
+class LogicState(Struct):
+    """An element that is missing starts at rest. A point is both a section and a switch."""
+
+    area: AreaState
+    stations: Mapping[str, StationState]
+    lines: Mapping[str, LineState]
+    sections: Mapping[str, SectionState]
+    switches: Mapping[str, SwitchState]
+    signals: Mapping[str, SignalState]
+    crossings: Mapping[str, CrossingState]
+    routes: list[RouteRecord]
+    queue: list[Stored]
+    timers: list[Timer]
+
+    @property
+    def elements(self) -> tuple[Mapping[str, ElementState], ...]:
+        return self.stations, self.lines, self.sections, self.switches, self.signals, self.crossings
+
+
+def stored_fields(state: Any) -> list[str]:
+    return [each.name for each in fields(state)]
+
+
+_ROUTE_FIELDS = stored_fields(RouteState)
+
+
+def state_of(area: Area) -> LogicState:
+    queue = (each for waiting in area.queued_at.values() for each in waiting)
+    return LogicState(
+        area,
+        area.stations,
+        area.lines,
+        area.sections,
+        area.switches,
+        area.signals,
+        area.crossings,
+        [_record(route) for route in area.routes.values()],
+        sorted(queue, key=lambda each: each.place),
+        list(area.running_timers()),
+    )
+
+
+def resume(area: Area, state: LogicState) -> None:
+    """The area must be at rest."""
+    elements = ((area.elements[name], each) for kind in state.elements for name, each in kind.items())
+    for owner, stored in ((area, state.area), *elements):
+        for name in stored_fields(stored):
+            setattr(owner, name, getattr(stored, name))
     area.trains.update((number, section) for section in area.sections.values() for number in section.trains)
-    for state in saved["routes"]:
-        _restore_route(area, state)
-    for stored in msgspec.convert(saved["queue"], list[Stored]):
-        enlist(area, stored)
-    for timer in msgspec.convert(saved["timers"], list[Timer]):
+    for record in state.routes:
+        _resume_route(area, record)
+    for queued in state.queue:
+        enlist(area, queued)
+    for timer in state.timers:
         area.elements[timer.element].timers[timer.kind, timer.route] = timer.deadline
 
 
-def _dump_element(element: Element) -> Saved:
-    return {key: getattr(element, key) for key in element.KEPT} | {"alarms": element.alarms}
-
-
-def _dump_route(route: Route) -> Saved:
-    plan = route.plan
-    return {
-        "id": route.id,
-        # By its track, not its place in the table, which a later release may order otherwise.
-        "row": {"start": plan.start, "end": plan.end, "kind": plan.kind, "sections": plan.sections},
-        "purpose": route.purpose,
-        "protection": route.protection,
-        "freed": len(plan.sections) - len(route.path),
-        "overlap": bool(route.claim.overlap),
-        "positions": list(route.claim.positions.items()),
-        **{key: getattr(route, key) for key in _ROUTE},
-    }
-
-
-def _restore_route(area: Area, state: Saved) -> None:
-    row = state["row"]
-    plan = next(
-        each
-        for each in area.plan.routes[row["start"]]
-        if (each.end, each.kind, list(each.sections)) == (row["end"], row["kind"], row["sections"])
+def _record(route: Route) -> RouteRecord:
+    return RouteRecord(
+        **{name: getattr(route, name) for name in _ROUTE_FIELDS},
+        row=RouteKey.of(route.plan),
+        freed=len(route.plan.sections) - len(route.path),
+        overlap=bool(route.claim.overlap),
+        positions=list(route.claim.positions.items()),
     )
-    protection = msgspec.convert(state["protection"], Protection)
-    claim = claim_of(area.plan, plan, protection, state["freed"], state["overlap"])
-    claim = replace(claim, positions=dict(state["positions"]))
-    flags = {key: state[key] for key in _ROUTE if key in state}
-    route = Route(state["id"], plan, protection, state["purpose"], area.signals[plan.start], claim, **flags)
-    area.routes[route.id] = route
+
+
+def _resume_route(area: Area, record: RouteRecord) -> None:
+    plan = next(each for each in area.plan.routes[record.row.start] if RouteKey.of(each) == record.row)
+    claim = claim_of(area.plan, plan, record.protection, record.freed, record.overlap)
+    route = area.routes[record.id] = Route(
+        **{name: getattr(record, name) for name in _ROUTE_FIELDS},
+        plan=plan,
+        signal=area.signals[plan.start],
+        claim=replace(claim, positions=dict(record.positions)),
+    )
     if claim.path or not route.entered:
         route.signal.started.append(route)
-    for name in claim.names:
+    for name in route.claim.names:
         area.elements[name].routes.append(route)

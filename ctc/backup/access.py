@@ -1,4 +1,4 @@
-"""How the commands for stored data reach it, without making or migrating anything."""
+"""Opening stored data for the backup, restore and journal commands, without making or migrating it."""
 
 import os
 import signal
@@ -16,8 +16,8 @@ from ctc.common.folder import DataFolder
 from stations.errors import BadInput
 
 
-def used_folder(path: Path | None) -> DataFolder:
-    """A mistyped folder must not be made, and then found to be in order."""
+def existing_folder(path: Path | None) -> DataFolder:
+    """An existing data folder: a mistyped one must not be made, and then found to be in order."""
     folder = DataFolder(path) if path else environment.data_folder()
     folder.refuse_newer()
     if not (folder.database.is_file() or os.environ.get("DATABASE_URL")):
@@ -25,14 +25,14 @@ def used_folder(path: Path | None) -> DataFolder:
     return folder
 
 
-def stop_tidily() -> None:
-    """A job that is told to stop clears up after itself, as it does on Ctrl-C."""
+def exit_on_sigterm() -> None:
+    """Makes SIGTERM an exit, so that a job clears up after itself as it does on Ctrl-C."""
     signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
 
 
 @contextmanager
 def database_errors(folder: DataFolder) -> Iterator[str]:
-    """Starts Django and migrates nothing. Gives the database's name for messages."""
+    """Starts Django, and turns database errors into BadInput. Gives the database's name for messages."""
     place = place_of(folder)
     os.environ["CTC_DATA"] = str(folder.path)
     try:

@@ -1,19 +1,22 @@
-"""What an archive holds: for each network, a stretch of entries with their hashes."""
+"""An archive file: for each network, a segment of entries with their hashes. It is read with no database."""
 
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
 from typing import Annotated, Any
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 import msgspec
 
-from ctc.backup.files import Reader
+from ctc.backup.files import FileReader
+from ctc.journal import chain
+from ctc.journal.events import iso_time
 from ctc.journal.models import Entry
 
 Seq = Annotated[int, msgspec.Meta(ge=1, le=2**62)]
 
 
-class Stretch(msgspec.Struct, frozen=True):
+class Segment(msgspec.Struct, frozen=True):
     network: Annotated[str, msgspec.Meta(pattern=r"^[^\x00-\x1f\x7f-\x9f]{1,100}\Z")]
     first: Seq
     last: Seq
@@ -22,11 +25,11 @@ class Stretch(msgspec.Struct, frozen=True):
     timezone: str
 
 
-class Header(msgspec.Struct):
-    stretches: list[Stretch]
+class ArchiveHeader(msgspec.Struct):
+    segments: list[Segment] = msgspec.field(name="stretches")
 
 
-class Row(msgspec.Struct, array_like=True, forbid_unknown_fields=True):
+class EntryRow(msgspec.Struct, array_like=True, forbid_unknown_fields=True):
     """An entry's columns, as they were hashed."""
 
     seq: int
@@ -42,43 +45,72 @@ class Row(msgspec.Struct, array_like=True, forbid_unknown_fields=True):
     hash: str
 
     @classmethod
-    def of(cls, entry: Entry) -> "Row":
+    def of(cls, entry: Entry) -> "EntryRow":
         return cls(*(getattr(entry, column) for column in cls.__struct_fields__))
 
     def entry(self, network: str) -> Entry:
         return Entry(network=network, **msgspec.structs.asdict(self))
 
 
-class Outset(msgspec.Struct):
-    """It heads a stretch: every element after its first entry, so that an archive can be read by itself."""
+class InitialState(msgspec.Struct):
+    """Every element after a segment's first entry, so that an archive can be read by itself."""
 
     elements: dict[str, Any]
 
 
-_rows, _outsets = msgspec.json.Decoder(Row), msgspec.json.Decoder(Outset)
+_rows, _initial_states = msgspec.json.Decoder(EntryRow), msgspec.json.Decoder(InitialState)
 
 
 class ArchiveFile:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self.reader = Reader(path, "archive")
-        self.stretches = self.reader.header(Header).stretches
-        if any(stretch.last < stretch.first for stretch in self.stretches):
+        self.reader = FileReader(path, "archive")
+        self.segments = self.reader.header(ArchiveHeader).segments
+        if any(segment.last < segment.first for segment in self.segments):
             raise self.reader.damaged("it ends before it begins")
 
-    def outset(self, stretch: Stretch) -> dict[str, Any]:
-        return self.reader.decode(next(self._lines(stretch), b""), _outsets).elements
+    def initial_state(self, segment: Segment) -> dict[str, Any]:
+        return self.reader.decode(next(self._lines(segment), b""), _initial_states).elements
 
-    def entries(self, stretch: Stretch) -> Iterator[Entry]:
-        """As the file has them: `chain.linked` says whether they are sound."""
-        count = stretch.last - stretch.first + 1
-        for line in islice(self._lines(stretch), 1, count + 1):
-            yield self.reader.decode(line, _rows).entry(stretch.network)
+    def entries(self, segment: Segment) -> Iterator[Entry]:
+        """The entries as the file has them, with their hashes not yet checked."""
+        count = segment.last - segment.first + 1
+        for line in islice(self._lines(segment), 1, count + 1):
+            yield self.reader.decode(line, _rows).entry(segment.network)
             count -= 1
         if count:
-            raise self.reader.damaged(f"it lacks entries of {stretch.network}")
+            raise self.reader.damaged(f"it lacks entries of {segment.network}")
 
-    def _lines(self, stretch: Stretch) -> Iterator[bytes]:
-        earlier = self.stretches[: self.stretches.index(stretch)]
+    def zone_of(self, segment: Segment) -> ZoneInfo:
+        try:
+            return ZoneInfo(segment.timezone)
+        except (ZoneInfoNotFoundError, ValueError, OSError):
+            raise self.reader.damaged("its time zone is not known") from None
+
+    def between(self, segment: Segment, start: float, end: float) -> Iterator[Entry]:
+        return (entry for entry in verified(segment, self.entries(segment)) if start <= entry.time < end)
+
+    def state_at(self, segment: Segment, seq: int) -> dict[str, Any]:
+        elements, time = self.initial_state(segment), 0.0
+        for entry in verified(segment, self.entries(segment)):
+            if entry.seq <= seq:
+                elements |= entry.content["changes"]
+                time = entry.time
+        return {"seq": seq, "time": iso_time(time), "elements": elements}
+
+    def _lines(self, segment: Segment) -> Iterator[bytes]:
+        earlier = self.segments[: self.segments.index(segment)]
         skipped = sum(each.last - each.first + 2 for each in earlier)
         return islice(self.reader.lines(), min(skipped, 2**62), None)
+
+
+def verified(segment: Segment, entries: Iterator[Entry]) -> Iterator[Entry]:
+    """The segment's entries, each checked against the hash chain."""
+    try:
+        for entry in chain.linked(entries, segment.first - 1, segment.previous):
+            yield entry
+            if (entry.seq, entry.hash) == (segment.last, segment.hash):
+                return
+    except chain.Broken as broken:
+        raise chain.Broken(f"{segment.network}: {broken}") from None
+    raise chain.Broken(f"{segment.network}: entry {segment.last} has been altered.")

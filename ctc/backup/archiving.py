@@ -17,7 +17,7 @@ from django.db import IntegrityError, transaction
 from django.db.models import Max, Min, QuerySet
 
 from ctc.backup import files
-from ctc.backup.archive_file import ArchiveFile, Outset, Row, Stretch
+from ctc.backup.archive_file import ArchiveFile, EntryRow, InitialState, Segment, verified
 from ctc.common.database import is_postgresql
 from ctc.common.progress import progress
 from ctc.integrations.models import Webhook
@@ -32,43 +32,43 @@ BATCH = 250  # rows to a transaction: on SQLite, the engine waits for it
 
 
 @dataclass(frozen=True, slots=True)
-class Plan:
-    stretch: Stretch | None
+class Selection:
+    segment: Segment | None
     held_back: str | None  # why entries that are old enough stay
 
 
 def archive(path: Path, befores: Mapping[str, float]) -> Iterator[str]:
-    """Says what it does. `befores` has each network's time. A run that was cut short is finished."""
-    swept = [network for network in befores if sweep(network)]
+    """Archives each network up to its time, or finishes an interrupted run. Yields lines to print."""
+    purged = [network for network in befores if purge(network)]
     if is_new := not os.path.lexists(path):
-        plans = {network: plan(network, before) for network, before in befores.items()}
-        yield from (f"{network}: {each.held_back}." for network, each in plans.items() if each.held_back)
-        if not (stretches := [each.stretch for each in plans.values() if each.stretch]):
+        selections = {network: select(network, before) for network, before in befores.items()}
+        yield from (f"{network}: {each.held_back}." for network, each in selections.items() if each.held_back)
+        if not (segments := [each.segment for each in selections.values() if each.segment]):
             yield "There is nothing to archive, so no file is written."
             return
-        write(path, stretches)
+        write(path, segments)
     elif not files.is_a(path, "archive"):
         raise BadInput(f"{path}: it exists already. Choose another name.")
     file = ArchiveFile(path)
     file.reader.check()
-    awaited = [each for each in file.stretches if each.network in befores and is_awaited(each)]
-    if not (awaited or swept):
+    pending = [each for each in file.segments if each.network in befores and is_pending(each)]
+    if not (pending or purged):
         raise BadInput(
             f"{path}: it exists already, and an archive is never overwritten. Choose another name."
         )
     if not is_new:
         yield f"{path} exists: an earlier run was cut short, and this one only finishes it."
-    for stretch in awaited:
-        hand_over(file, stretch)
-        sweep(stretch.network)
-        yield f"{stretch.network}: entries {stretch.first} to {stretch.last} are archived in {path}."
+    for segment in pending:
+        register(file, segment)
+        purge(segment.network)
+        yield f"{segment.network}: entries {segment.first} to {segment.last} are archived in {path}."
 
 
 def zone_of(network: str) -> ZoneInfo:
     return ZoneInfo(msgspec.json.decode(history.layout_at(network) or "{}").get("timezone", "UTC"))
 
 
-def plan(network: str, before: float) -> Plan:
+def select(network: str, before: float) -> Selection:
     """The entries up to the first that is not older than that, on the network's clock."""
     entries = Entry.objects.filter(network=network)
     archive = Archive.newest(network)
@@ -84,61 +84,49 @@ def plan(network: str, before: float) -> Plan:
         stays, why = hook.cursor + 1, f"webhook {hook.pk} has not been told of them yet"
     held_back = f"entries from {max(stays, first)} on stay, because {why}" if why else None
     if stays <= first:
-        return Plan(None, held_back)
+        return Selection(None, held_back)
     last = entries.filter(seq=stays - 1).first()
     if last is None:
         raise chain.Broken(f"{network}: entry {stays - 1} is missing.")
-    return Plan(Stretch(network, first, last.seq, previous, last.hash, zone_of(network).key), held_back)
+    return Selection(Segment(network, first, last.seq, previous, last.hash, zone_of(network).key), held_back)
 
 
-def write(path: Path, stretches: list[Stretch]) -> None:
-    """Raises Broken, and leaves no file, if the entries are not as they were written."""
+def write(path: Path, segments: list[Segment]) -> None:
+    """Writes the archive. Raises Broken, and leaves no file, if the entries have been altered."""
     with (
-        files.writing(path, "archive", {"stretches": stretches}) as file,
-        progress("Archiving", sum(each.last - each.first + 1 for each in stretches)) as reached,
+        files.writing(path, "archive", {"stretches": segments}) as file,
+        progress("Archiving", sum(each.last - each.first + 1 for each in segments)) as reached,
     ):
         done = 0
-        for stretch in stretches:
-            outset = history.moment_at(stretch.network, stretch.first)
-            file.add(Outset(outset.elements if outset else {}))
-            for entry in proven(stretch, chain.stored(stretch.network, stretch.first - 1)):
-                file.add(Row.of(entry))
+        for segment in segments:
+            initial_state = history.moment_at(segment.network, segment.first)
+            file.add(InitialState(initial_state.elements if initial_state else {}))
+            for entry in verified(segment, chain.stored(segment.network, segment.first - 1)):
+                file.add(EntryRow.of(entry))
                 reached(done := done + 1)
 
 
-def proven(stretch: Stretch, entries: Iterator[Entry]) -> Iterator[Entry]:
-    """The stretch's entries, each sound, and the last with the hash that it should have."""
-    try:
-        for entry in chain.linked(entries, stretch.first - 1, stretch.previous):
-            yield entry
-            if (entry.seq, entry.hash) == (stretch.last, stretch.hash):
-                return
-    except chain.Broken as broken:
-        raise chain.Broken(f"{stretch.network}: {broken}") from None
-    raise chain.Broken(f"{stretch.network}: entry {stretch.last} has been altered.")
-
-
-def is_awaited(stretch: Stretch) -> bool:
+def is_pending(segment: Segment) -> bool:
     """Whether the journal begins with just these entries."""
-    last = Entry.objects.filter(network=stretch.network, seq=stretch.last, hash=stretch.hash)
-    newest = Snapshot.objects.filter(network=stretch.network, seq__gt=stretch.last)
-    return history.first_seq(stretch.network) == stretch.first and last.exists() and newest.exists()
+    last = Entry.objects.filter(network=segment.network, seq=segment.last, hash=segment.hash)
+    newest = Snapshot.objects.filter(network=segment.network, seq__gt=segment.last)
+    return history.first_seq(segment.network) == segment.first and last.exists() and newest.exists()
 
 
-def hand_over(file: ArchiveFile, stretch: Stretch) -> None:
-    """From now on those entries are the file's."""
-    network = stretch.network
-    excerpts = (each for entry in proven(stretch, file.entries(stretch)) for each in _excerpts(entry))
+def register(file: ArchiveFile, segment: Segment) -> None:
+    """Records in the journal that those entries are now in the file."""
+    network = segment.network
+    excerpts = (each for entry in verified(segment, file.entries(segment)) for each in _excerpts(entry))
     while batch := list(islice(excerpts, BATCH)):
         Excerpt.objects.bulk_create(batch, ignore_conflicts=True)
-    _begin_with_snapshot(network, stretch.last + 1)
+    _begin_with_snapshot(network, segment.last + 1)
     try:
         with transaction.atomic():
             Archive.objects.create(
                 network=network,
-                first=stretch.first,
-                last=stretch.last,
-                hash=stretch.hash,
+                first=segment.first,
+                last=segment.last,
+                hash=segment.hash,
                 file=file.path.name,
             )
     except IntegrityError:
@@ -153,7 +141,7 @@ def _excerpts(entry: Entry) -> Iterator[Excerpt]:
 
 
 def _begin_with_snapshot(network: str, seq: int) -> None:
-    """Looking back starts from a snapshot, so the first entry that stays needs one."""
+    """Adds a snapshot at the first entry that stays, since history is read from one."""
     moment = history.moment_at(network, seq)
     if moment is None:
         raise chain.Broken(f"{network}: entry {seq} is missing.")
@@ -162,7 +150,7 @@ def _begin_with_snapshot(network: str, seq: int) -> None:
     Snapshot.objects.get_or_create(packed | {"edition": edition}, network=network, seq=seq)
 
 
-def sweep(network: str) -> int:
+def purge(network: str) -> int:
     """Deletes what is archived, and what served only to find it. Gives the number of entries."""
     first = history.first_seq(network)
     lapsed = {"incident": Excerpt.NO_INCIDENT, "recorded__lt": time.time() - KEYS_KEPT}

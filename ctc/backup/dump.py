@@ -10,39 +10,41 @@ from django.db import connection, transaction
 from ctc.backup import files
 from ctc.backup.tables import BATCH, columns_of, read_rows, tables_after
 from ctc.common.database import is_postgresql
-from ctc.common.database.formats import Step, refuse_newer_data
+from ctc.common.database.formats import MigrationKey, refuse_newer_data, stored_format
 from ctc.common.progress import progress
 from stations.errors import BadInput
 
 
-class Header(msgspec.Struct):
-    migrations: list[Step]
+class BackupHeader(msgspec.Struct):
+    migrations: list[MigrationKey]
     rows: dict[str, int]  # how many, by table
 
 
-class Heading(msgspec.Struct):
-    """The lines that follow it are this table's rows."""
+class TableHeader(msgspec.Struct):
+    """The line before a table's rows."""
 
     table: str
     columns: list[str]
 
 
-def back_up(path: Path, place: str) -> Header:
-    """It changes nothing, so a new release can back up an old one's data before it migrates them."""
-    with _one_instant():
+def back_up(path: Path, place: str) -> BackupHeader:
+    """Writes a backup in the data's own format, unmigrated, so that their release can restore it."""
+    with _repeatable_read():
         loader = refuse_newer_data(place)
         steps = sorted(loader.applied_migrations)
         tables = tables_after(loader, steps)
         if "journal_entry" not in tables:
             raise BadInput(f"{place}: there is nothing to back up: no server has used this database.")
-        header = Header(steps, {name: table._base_manager.count() for name, table in tables.items()})
+        header = BackupHeader(steps, {name: table._base_manager.count() for name, table in tables.items()})
         with (
-            files.writing(path, "backup", msgspec.structs.asdict(header), replace=True) as file,
+            files.writing(
+                path, "backup", msgspec.structs.asdict(header), format=stored_format(), replace=True
+            ) as file,
             progress("Backing up", sum(header.rows.values())) as reached,
         ):
             done = 0
             for name, table in tables.items():
-                file.add(Heading(name, columns_of(table)))
+                file.add(TableHeader(name, columns_of(table)))
                 for row in read_rows(table):
                     file.add(row)
                     if (done := done + 1) % BATCH == 0:
@@ -51,7 +53,8 @@ def back_up(path: Path, place: str) -> Header:
 
 
 @contextmanager
-def _one_instant() -> Iterator[None]:
+def _repeatable_read() -> Iterator[None]:
+    """A read-only transaction that sees one version of the database."""
     if is_postgresql():
         with transaction.atomic(), connection.cursor() as cursor:
             cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")

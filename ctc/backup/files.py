@@ -1,4 +1,4 @@
-"""The file that a backup or an archive is: lines of JSON, compressed with gzip.
+"""The file format of backups and archives: lines of JSON, compressed with gzip.
 
 The first line says what it is and in which format, and the last holds the SHA-256 of those before it.
 """
@@ -25,29 +25,29 @@ Shape = TypeVar("Shape")
 
 LONGEST_HEADER = 1 << 20  # bytes
 LONGEST_LINE = 256 << 20  # an entry can hold a whole timetable
-PIECE = 1 << 20  # compressed at a time
+CHUNK = 1 << 20  # compressed at a time
 UNSYNCED = 4 << 20  # more would make the engine's next commit wait for the disk
 GZIP = b"\x1f\x8b"
-SEAL = b'{"sha256":'
+CHECKSUM = b'{"sha256":'
 HOW_TO_OPEN = {
     "backup": "a backup, which `ctc restore` opens",
     "archive": "an archive of the journal, which `ctc journal read` opens",
 }
 
 
-class Label(msgspec.Struct):
-    """Every release begins its files so, whatever else changes."""
+class Preamble(msgspec.Struct):
+    """The start of the first line, which is the same in every format."""
 
     kind: Kind = msgspec.field(name="open-ctc")
     format: int
 
 
-class Writer:
+class FileWriter:
     def __init__(self, file: BufferedIOBase) -> None:
         self._file = file
         self._packer = zlib.compressobj(level=3, wbits=zlib.MAX_WBITS | 16)
         self._digest = hashlib.sha256()
-        self._piece = bytearray()
+        self._chunk = bytearray()
         self._synced = 0
 
     def add(self, value: object) -> None:
@@ -55,15 +55,15 @@ class Writer:
         if len(line) > LONGEST_LINE:
             raise BadInput(f"a row is longer than {LONGEST_LINE >> 20} MB, and could not be read back")
         self._digest.update(line)
-        self._piece += line
-        if len(self._piece) >= PIECE:
-            self._file.write(self._packer.compress(self._piece))
-            self._piece.clear()
+        self._chunk += line
+        if len(self._chunk) >= CHUNK:
+            self._file.write(self._packer.compress(self._chunk))
+            self._chunk.clear()
             if self._file.tell() - self._synced >= UNSYNCED:
                 self._sync()
 
-    def seal(self) -> None:
-        self._file.write(self._packer.compress(self._piece + _seal(self._digest.hexdigest())))
+    def finish(self) -> None:
+        self._file.write(self._packer.compress(self._chunk + _checksum_line(self._digest.hexdigest())))
         self._file.write(self._packer.flush())
         self._sync()
 
@@ -74,18 +74,20 @@ class Writer:
 
 
 @contextmanager
-def writing(path: Path, kind: Kind, header: dict[str, Any], *, replace: bool = False) -> Iterator[Writer]:
-    """The file appears whole or not at all, and only its owner can read it."""
+def writing(
+    path: Path, kind: Kind, header: dict[str, Any], *, format: int = FORMAT, replace: bool = False
+) -> Iterator[FileWriter]:
+    """Writes a file atomically: it appears whole or not at all, and only its owner can read it."""
     made = datetime.now(UTC).isoformat(timespec="seconds")
-    label = {"open-ctc": kind, "format": FORMAT, "made": made}
+    preamble = {"open-ctc": kind, "format": format, "made": made}
     try:
         descriptor, draft = tempfile.mkstemp(dir=path.parent, prefix=".ctc-", suffix=".part")
         try:
             with os.fdopen(descriptor, "wb") as file:
-                writer = Writer(file)
-                writer.add(label | header)
+                writer = FileWriter(file)
+                writer.add(preamble | header)
                 yield writer
-                writer.seal()
+                writer.finish()
             if not replace and os.path.lexists(path):
                 raise BadInput(f"{path}: something else has made this file meanwhile. Choose another name.")
             Path(draft).replace(path)
@@ -99,14 +101,14 @@ def writing(path: Path, kind: Kind, header: dict[str, Any], *, replace: bool = F
 def is_a(path: Path, kind: Kind) -> bool:
     """Whether it begins as one that this release can read."""
     try:
-        Reader(path, kind)
+        FileReader(path, kind)
     except BadInput:
         return False
     return True
 
 
 def sync_folder(path: Path) -> None:
-    """Without it, a power cut could take back a file's new name."""
+    """Flushes a folder to the disk, or a power cut could take back a file's new name."""
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)
@@ -114,8 +116,8 @@ def sync_folder(path: Path) -> None:
         os.close(descriptor)
 
 
-class Reader:
-    """A file that somebody has unpacked reads the same."""
+class FileReader:
+    """Reads a backup or an archive, compressed or not, and checks it on the way."""
 
     def __init__(self, path: Path, kind: Kind) -> None:
         self.path, self._kind = path, kind
@@ -126,22 +128,22 @@ class Reader:
             self.size = path.stat().st_size
             with self._open() as (file, _):
                 self._header = file.readline(LONGEST_HEADER)
-            label = msgspec.json.decode(self._header, type=Label)
+            preamble = msgspec.json.decode(self._header, type=Preamble)
         except (EOFError, zlib.error):
             raise self.damaged("its beginning cannot be unpacked") from None
         except (ValueError, RecursionError, gzip.BadGzipFile):
             raise BadInput(f"{path}: this is no {kind} of Open CTC.") from None
         except OSError as error:
             raise BadInput(f"{path}: cannot be read: {error.strerror}") from None
-        if label.kind != kind:
-            raise BadInput(f"{path}: this is no {kind} but {HOW_TO_OPEN[label.kind]}.")
-        check_format(label.format, str(path))
+        if preamble.kind != kind:
+            raise BadInput(f"{path}: this is no {kind} but {HOW_TO_OPEN[preamble.kind]}.")
+        check_format(preamble.format, str(path))
 
     def header(self, shape: type[Shape]) -> Shape:
         return self.decode(self._header, msgspec.json.Decoder(shape))
 
-    def lines(self, on_the_way: Callable[[int], None] = lambda _: None) -> Iterator[bytes]:
-        """Those after the header. Only their end proves them sound. `on_the_way` is told the bytes read."""
+    def lines(self, progress: Callable[[int], None] = lambda _: None) -> Iterator[bytes]:
+        """The lines after the header; their end checks the checksum. `progress` gets the bytes read."""
         digest, self._number = hashlib.sha256(), 0
         try:
             with self._open() as (file, position):
@@ -150,8 +152,8 @@ class Reader:
                     if len(line) > LONGEST_LINE:
                         raise self.damaged(f"line {self._number} is longer than {LONGEST_LINE >> 20} MB")
                     line = line.rstrip(b"\r\n") + b"\n"
-                    if line.startswith(SEAL):
-                        if line != _seal(digest.hexdigest()) or file.read(1):
+                    if line.startswith(CHECKSUM):
+                        if line != _checksum_line(digest.hexdigest()) or file.read(1):
                             raise self.damaged("its checksum does not agree with what it holds")
                         return
                     if not line.startswith((b"[", b"{")) or (self._number == 1 and not self._is_header(line)):
@@ -160,7 +162,7 @@ class Reader:
                     if self._number > 1:
                         yield line
                     if self._number % 1000 == 0:
-                        on_the_way(position())
+                        progress(position())
         except EOFError:
             pass
         except (zlib.error, gzip.BadGzipFile):
@@ -169,8 +171,8 @@ class Reader:
             raise BadInput(f"{self.path}: cannot be read: {error.strerror}") from None
         raise self.damaged("it is cut short")
 
-    def check(self, on_the_way: Callable[[int], None] = lambda _: None) -> None:
-        for _ in self.lines(on_the_way):
+    def check(self, progress: Callable[[int], None] = lambda _: None) -> None:
+        for _ in self.lines(progress):
             pass
 
     def decode(self, line: bytes, decoder: msgspec.json.Decoder[Shape]) -> Shape:
@@ -183,7 +185,7 @@ class Reader:
         return BadInput(f"{self.path}: the {self._kind} is damaged: {cause}.")
 
     def _is_header(self, line: bytes) -> bool:
-        """A newer backup may have taken the file's place between two readings."""
+        """Whether the line is the header. A newer backup may have replaced the file between two readings."""
         return line.rstrip() == self._header.rstrip()
 
     @contextmanager
@@ -192,5 +194,5 @@ class Reader:
             yield gzip.GzipFile(fileobj=file) if file.peek().startswith(GZIP) else file, file.tell
 
 
-def _seal(digest: str) -> bytes:
-    return SEAL + f'"{digest}"}}\n'.encode()
+def _checksum_line(digest: str) -> bytes:
+    return CHECKSUM + f'"{digest}"}}\n'.encode()

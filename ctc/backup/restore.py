@@ -11,18 +11,18 @@ from django.db import DataError, IntegrityError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 
-from ctc.backup.dump import Header, Heading
-from ctc.backup.files import Reader
-from ctc.backup.tables import BATCH, LEFT_OUT, Loader, Table, columns_of, tables_after
+from ctc.backup.dump import BackupHeader, TableHeader
+from ctc.backup.files import FileReader
+from ctc.backup.tables import BATCH, LEFT_OUT, RowLoader, Table, columns_of, tables_after
 from ctc.common.database.formats import refuse_newer_data, refuse_unknown
 from ctc.common.progress import progress
 
-_headings = msgspec.json.Decoder(Heading)
+_headings = msgspec.json.Decoder(TableHeader)
 
 
-def examine(backup: Reader) -> None:
-    """All that can be told without a database."""
-    header, loader = backup.header(Header), MigrationLoader(None)
+def examine(backup: FileReader) -> None:
+    """Checks all that can be checked without a database."""
+    header, loader = backup.header(BackupHeader), MigrationLoader(None)
     refuse_unknown(loader, header.migrations, str(backup.path))
     tables = tables_after(loader, header.migrations)
     if "journal_entry" not in tables or tables.keys() != header.rows.keys() - LEFT_OUT:
@@ -31,9 +31,9 @@ def examine(backup: Reader) -> None:
         backup.check(reached)
 
 
-def fill(backup: Reader) -> None:
-    """The database is empty. Nothing in the file is run, or put into a statement's text."""
-    header, executor = backup.header(Header), MigrationExecutor(connection)
+def fill(backup: FileReader) -> None:
+    """Fills an empty database. Nothing in the file is run, or put into a statement's text."""
+    header, executor = backup.header(BackupHeader), MigrationExecutor(connection)
     graph = executor.loader.graph
     steps = graph.nodes.keys() & set(header.migrations)
     earlier = {each for step in steps for each in graph.forwards_plan(step)[:-1]}
@@ -57,7 +57,9 @@ def fill(backup: Reader) -> None:
     call_command("migrate", verbosity=0, skip_checks=True)
 
 
-def _fill_table(backup: Reader, lines: Iterator[bytes], name: str, table: Table | None, count: int) -> None:
+def _fill_table(
+    backup: FileReader, lines: Iterator[bytes], name: str, table: Table | None, count: int
+) -> None:
     """A table of None is one that an earlier release backed up, and this one leaves out."""
     heading = backup.decode(next(lines, b""), _headings)
     if heading.table != name or count < 0 or (table and heading.columns != columns_of(table)):
@@ -66,7 +68,7 @@ def _fill_table(backup: Reader, lines: Iterator[bytes], name: str, table: Table 
     if table is None:
         count -= sum(1 for _ in rows)
     else:
-        loader = Loader(table)
+        loader = RowLoader(table)
         loader.empty()
         while batch := [backup.decode(line, loader.decoder) for line in islice(rows, BATCH)]:
             loader.add(batch)

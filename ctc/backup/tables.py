@@ -11,7 +11,7 @@ import msgspec
 from django.db import connection, models
 from django.db.migrations.loader import MigrationLoader
 
-from ctc.common.database.formats import Step
+from ctc.common.database.formats import MigrationKey
 
 Table = type[models.Model]
 
@@ -33,8 +33,8 @@ PLAIN: dict[type[Any], type] = {
 }
 
 
-def tables_after(loader: MigrationLoader, steps: Iterable[Step]) -> dict[str, Table]:
-    """As those migrations left them, which need not be as this release's models have them."""
+def tables_after(loader: MigrationLoader, steps: Iterable[MigrationKey]) -> dict[str, Table]:
+    """The tables as those migrations left them, which need not be as this release's models have them."""
     state = loader.project_state([step for step in steps if step in loader.graph.nodes])
     found = state.apps.get_models(include_auto_created=True)
     stored = {each._meta.db_table: each for each in found if each._meta.managed and not each._meta.proxy}
@@ -62,8 +62,8 @@ def _portable(value: object) -> object:
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
-class Loader:
-    """Puts rows in as they are. Saving models would give some a new date."""
+class RowLoader:
+    """Inserts rows as they are. Saving models would give some a new date."""
 
     def __init__(self, table: Table) -> None:
         fields = fields_of(table)
@@ -76,7 +76,7 @@ class Loader:
         self._columns = [quoted(str(field.column)) for field in fields]
 
     def empty(self) -> None:
-        """A migration may have put rows there, which the backup has too."""
+        """Deletes the rows that a migration put there, which the backup has too."""
         with connection.cursor() as cursor:
             cursor.execute(f"DELETE FROM {self._table}")
 

@@ -21,12 +21,12 @@ TIMEOUT = 2  # seconds, for a server that has just been stopped to let go
 LOGS = ("-wal", "-shm", "-journal")  # SQLite's files beside a database
 MIGRATIONS = "django_migrations"
 # An unused database has rows in these too.
-FURNITURE = ("django_content_type", "auth_permission", "journal_format")
+SEEDED = ("django_content_type", "auth_permission", "journal_format")
 
 
 @contextmanager
 def empty_database(place: str, *, replace: bool) -> Iterator[list[Path]]:
-    """Afterwards the list holds the file in which replaced data was kept, if there is one."""
+    """An empty database. Afterwards the list holds the file that keeps replaced data, if any."""
     if _is_database_in_use() if is_postgresql() else _is_file_in_use():
         raise BadInput(f"{place}: a server or another program is using this database. Stop it first.")
     has_data = _has_data(place)
@@ -45,7 +45,7 @@ def _has_data(place: str) -> bool:
         tables = tables_after(loader, loader.applied_migrations)
         if not tables:
             return bool(set(connection.introspection.table_names()) - {MIGRATIONS})
-        return any(table._base_manager.exists() for name, table in tables.items() if name not in FURNITURE)
+        return any(table._base_manager.exists() for name, table in tables.items() if name not in SEEDED)
     except DatabaseError:
         return True  # a ruined database is the usual reason to restore
 
@@ -65,7 +65,7 @@ def _is_database_in_use() -> bool:
 
 
 def _is_file_in_use() -> bool:
-    """Whoever has it open in WAL mode holds a shared lock, even while idle."""
+    """Tries an exclusive lock: whoever has the file open in WAL mode holds a shared one, even while idle."""
     connection.close()
     try:
         with closing(sqlite3.connect(connection.settings_dict["NAME"], timeout=TIMEOUT)) as database:
@@ -77,7 +77,7 @@ def _is_file_in_use() -> bool:
 
 @contextmanager
 def _one_transaction() -> Iterator[None]:
-    """PostgreSQL can take back even the dropping of tables."""
+    """Drops the tables in a transaction, which PostgreSQL can roll back."""
     ours = [*(each._meta.db_table for each in apps.get_models(include_auto_created=True)), MIGRATIONS]
     names = ", ".join(map(connection.ops.quote_name, ours))
     with transaction.atomic():
@@ -112,7 +112,7 @@ def _new_file(kept: list[Path] | None) -> Iterator[None]:
 
 
 def _keep(database: Path) -> Path:
-    """By a second name, so that there is no instant without a database."""
+    """Keeps the old file by a hard link, so that there is no instant without a database."""
     kept = database.with_name(f"replaced-{datetime.now(UTC):%Y%m%dT%H%M%S.%f}.sqlite3")
     for suffix in ("", *LOGS):
         if Path(f"{database}{suffix}").exists():

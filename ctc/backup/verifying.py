@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from ctc.backup.archive_file import ArchiveFile, Stretch
+from ctc.backup.archive_file import ArchiveFile, Segment
 from ctc.common.progress import progress
 from ctc.journal import chain, history
 from ctc.journal.index import Index
 from ctc.journal.models import Archive, Entry
 from stations.errors import BadInput
 
-Source = tuple[ArchiveFile, Stretch]
+Source = tuple[ArchiveFile, Segment]
 
 
 def check_network(network: str, kept: Mapping[int, str], files: Sequence[ArchiveFile]) -> list[str]:
@@ -25,11 +25,11 @@ def check_network(network: str, kept: Mapping[int, str], files: Sequence[Archive
 
 def _check(network: str, kept: Mapping[int, str], files: Sequence[ArchiveFile]) -> list[str]:
     archives = list(Archive.objects.filter(network=network).order_by("first"))
-    given = {each.hash: (file, each) for file in files for each in file.stretches if each.network == network}
-    for file, stretch in given.values():
-        if (stretch.first, stretch.last, stretch.hash) not in [(a.first, a.last, a.hash) for a in archives]:
+    given = {each.hash: (file, each) for file in files for each in file.segments if each.network == network}
+    for file, segment in given.values():
+        if (segment.first, segment.last, segment.hash) not in [(a.first, a.last, a.hash) for a in archives]:
             raise chain.Broken(
-                f"{file.path} holds entries {stretch.first} to {stretch.last}, "
+                f"{file.path} holds entries {segment.first} to {segment.last}, "
                 "but is not an archive that this journal has made."
             )
     readers = {archive.first: _entries(given[archive.hash]) for archive in archives if archive.hash in given}
@@ -49,9 +49,9 @@ def _check(network: str, kept: Mapping[int, str], files: Sequence[ArchiveFile]) 
 
 
 def _entries(source: Source) -> Iterator[Entry]:
-    file, stretch = source
+    file, segment = source
     try:
-        yield from file.entries(stretch)
+        yield from file.entries(segment)
         file.reader.check()
     except BadInput as damage:
         raise chain.Broken(str(damage)) from None

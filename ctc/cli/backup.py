@@ -7,7 +7,7 @@ import click
 from rich.filesize import decimal
 
 from ctc.backup import files
-from ctc.backup.access import database_errors, stop_tidily, used_folder
+from ctc.backup.access import database_errors, existing_folder, exit_on_sigterm
 from ctc.cli import options
 from stations.errors import BadInput
 
@@ -25,9 +25,9 @@ def _is_free(path: Path) -> bool:
 def command(path: Path, data: Path | None) -> None:
     if not (_is_free(path) or files.is_a(path, "backup")):
         raise BadInput(f"{path}: it exists and is no backup, so it is left as it is. Choose another name.")
-    stop_tidily()
+    exit_on_sigterm()
     os.nice(5)  # the trains come first, and it holds no lock that they wait for
-    with database_errors(used_folder(data)) as place:
+    with database_errors(existing_folder(data)) as place:
         from ctc.backup.dump import back_up
 
         rows = back_up(path, place).rows

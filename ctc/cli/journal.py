@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 import click
 import msgspec
 
-from ctc.backup.access import database_errors, stop_tidily, used_folder
+from ctc.backup.access import database_errors, existing_folder, exit_on_sigterm
 from ctc.cli import options
 from ctc.common.bootstrap import choose_folder, open_database, start_django
 from stations.errors import BadInput
@@ -52,7 +52,7 @@ def verify(
 ) -> int:
     """Check that the journal is whole and unaltered."""
     kept = _read_heads(heads)
-    folder = choose_folder(used_folder(data).path)
+    folder = choose_folder(existing_folder(data).path)
     open_database(folder)
     from ctc.backup.archive_file import ArchiveFile
     from ctc.backup.verifying import check_network
@@ -61,7 +61,7 @@ def verify(
     files = [ArchiveFile(path) for path in archives + more_archives]
     status = 0
     with database_errors(folder):
-        archived = {stretch.network for file in files for stretch in file.stretches}
+        archived = {segment.network for file in files for segment in file.segments}
         networks = sorted({*chain.networks(), *kept, *archived})
         if not networks:
             print("The journal is empty: no network has been served from this folder.")
@@ -83,9 +83,9 @@ def verify(
 @options.data
 def archive(before: datetime, output: Path, network: str | None, data: Path | None) -> int:
     """Move old entries into a file, beside a running server."""
-    folder = choose_folder(used_folder(data).path)
+    folder = choose_folder(existing_folder(data).path)
     open_database(folder)
-    stop_tidily()
+    exit_on_sigterm()
     from ctc.backup import archiving
     from ctc.journal import chain
     from ctc.journal.models import Trial
@@ -122,26 +122,26 @@ def read(
     """Print the entries in an archive."""
     options.at_most_one(json=json, csv=csv, state=state)
     start_django()
-    from ctc.backup import reading
+    from ctc.backup import printing
     from ctc.backup.archive_file import ArchiveFile
     from ctc.journal import chain
 
     file = ArchiveFile(path)
     file.reader.check()
-    networks = _chosen([stretch.network for stretch in file.stretches], network)
+    networks = _chosen([segment.network for segment in file.segments], network)
     if networks[1:] and (csv or state is not None):
         raise BadInput(f"{file.path}: choose one of its networks with --network: {', '.join(networks)}.")
-    form = reading.as_json if json else reading.as_csv if csv else reading.as_text
+    form = printing.as_json if json else printing.as_csv if csv else printing.as_text
     try:
-        for stretch in (each for each in file.stretches if each.network in networks):
-            zone = reading.zone_of(file, stretch)
+        for segment in (each for each in file.segments if each.network in networks):
+            zone = file.zone_of(segment)
             if state is None:
                 period = _seconds(start or EARLIEST, zone), _seconds(end or LATEST, zone)
-                sys.stdout.buffer.writelines(form(reading.between(file, stretch, *period), zone))
-            elif stretch.first <= state <= stretch.last:
-                print(msgspec.json.encode(reading.state_at(file, stretch, state)).decode())
+                sys.stdout.buffer.writelines(form(file.between(segment, *period), zone))
+            elif segment.first <= state <= segment.last:
+                print(msgspec.json.encode(file.state_at(segment, state)).decode())
             else:
-                raise BadInput(f"{file.path}: it holds entries {stretch.first} to {stretch.last}.")
+                raise BadInput(f"{file.path}: it holds entries {segment.first} to {segment.last}.")
     except chain.Broken as broken:
         raise file.reader.damaged(str(broken).removesuffix(".")) from None
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):

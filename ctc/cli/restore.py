@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
-from ctc.backup.access import database_errors, stop_tidily
-from ctc.backup.files import Reader
+from ctc.backup.access import database_errors, exit_on_sigterm
+from ctc.backup.files import FileReader
 from ctc.cli import options
 from ctc.common import environment
 from ctc.common.folder import DataFolder
@@ -19,12 +19,12 @@ from stations.errors import BadInput
 @click.option("--replace", is_flag=True, help="put it in the place of data that is there")
 @click.option("--accept-broken", is_flag=True, help="restore it even if its journal does not verify")
 def command(file: Path, data: Path | None, replace: bool, accept_broken: bool) -> None:
-    backup = Reader(file, "backup")
+    backup = FileReader(file, "backup")
     folder = DataFolder(data) if data else environment.data_folder()
     folder.refuse_newer()
     if address := folder.running_address():
         raise BadInput(f"{folder.path}: the server at {address} has this data folder open. Stop it first.")
-    stop_tidily()
+    exit_on_sigterm()
     with database_errors(folder) as place:
         from ctc.backup.restore import examine, fill
         from ctc.backup.targets import empty_database
@@ -34,6 +34,7 @@ def command(file: Path, data: Path | None, replace: bool, accept_broken: bool) -
         with folder.serving(), folder.setting_up(), empty_database(place, replace=replace) as kept:
             fill(backup)
             found = _verify(backup.path, accept_broken=accept_broken)
+        folder.mark_format()
         # Sign-ins, and the ids of webhooks' messages, belong to the history that has just been replaced.
         folder.renew_secret_key()
     print(*found, f"{backup.path} is restored to {place}.", sep="\n")

@@ -1,15 +1,15 @@
 """A priority queue of what falls due when, on a simulated clock."""
 
 import math
-from collections.abc import Mapping
 from heapq import heappop, heappush
 
 
 class Agenda:
     """Each key is due at one time. Ties go by key, so a restored agenda runs in the same order."""
 
-    def __init__(self, due: Mapping[str, float] | None = None) -> None:
-        self.due = dict(due or {})
+    def __init__(self, due: dict[str, float] | None = None) -> None:
+        """`due` is kept up to date in place, so it can be part of a stored state."""
+        self.due = {} if due is None else due
         self._heap = sorted((time, key) for key, time in self.due.items())
         self.earliest = math.inf  # read far more often than it changes
         self._find_earliest()

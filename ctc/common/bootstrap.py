@@ -35,7 +35,7 @@ def open_database(folder: DataFolder, *, upgrade: bool = True) -> None:
         start_django()
         database.remove_timeout()
         with folder.setting_up(), database.setting_up() if upgrade else nullcontext():
-            _migrate(place, upgrade)
+            _migrate(folder, upgrade)
         if os.environ.get("DATABASE_URL"):
             os.environ["CTC_INSTALLATION"] = environment.name_after(database.identity())
     except (DatabaseError, ValueError, ImproperlyConfigured) as error:
@@ -55,9 +55,11 @@ def start_tools(path: Path | None) -> None:
         refuse_newer_data(place_of(folder))
 
 
-def _migrate(place: str, upgrade: bool) -> None:
+def _migrate(folder: DataFolder, upgrade: bool) -> None:
+    place = place_of(folder)
     loader = refuse_newer_data(place)
     if loader.graph.nodes.keys() - loader.applied_migrations.keys():
         if not upgrade:
             raise BadInput(f"{place}: the tables are not those of this release. Run `ctc run prepare` first.")
         call_command("migrate", verbosity=0, skip_checks=True)
+        folder.mark_format()

@@ -12,7 +12,7 @@ from typing import TextIO
 from stations.errors import BadInput
 
 # Goes up whenever an older release could no longer read what this one stores.
-FORMAT = 1
+FORMAT = 2
 
 CHILDREN_TIMEOUT = 10  # seconds
 
@@ -29,7 +29,7 @@ class DataFolder:
             self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
             with self.setting_up():
                 if not (self.path / "format").exists():
-                    self.write("format", str(FORMAT))
+                    self.mark_format()
                 if not (self.path / "secret.key").exists():
                     self.renew_secret_key()
                 # SQLite gives its log files the permissions of the database.
@@ -50,6 +50,10 @@ class DataFolder:
         if not (found.isdecimal() and len(found) < 10):
             raise BadInput(f"{marker}: it should hold the data format's number; is this a data folder?")
         check_format(int(found), str(self.path))
+
+    def mark_format(self) -> None:
+        """From now on an older release refuses the folder."""
+        self.write("format", str(FORMAT))
 
     def renew_secret_key(self) -> None:
         self.write("secret.key", secrets.token_urlsafe(48))

@@ -11,16 +11,18 @@ import msgspec
 from ctc.common.agenda import Agenda
 from ctc.control.amendments import AmendableService
 from ctc.control.field import CrewOrder, CrewReport, Field
+from ctc.control.workings import ServiceState
 from ctc.timetable.model import Timetable
 from ctc.traffic.advice.decisions import DecisionInput
 from ctc.traffic.amendments import Amendment
-from ctc.traffic.graph.blockings import Blockings
+from ctc.traffic.graph.blockings import BlockingHistory
 from ctc.traffic.reports import TrainReport
 from interlocking import Indications, Interlocking
 from interlocking.messages import OPERATOR_TIMERS, Command, Input, Message, Notice, Order, Outcome, Timer
 from interlocking.obstacles import Obstacle
 from interlocking.phrases import N_
 from interlocking.plan import Plan
+from interlocking.snapshot import LogicState
 from stations.network import Network
 
 WARNING = "warning"  # the kind of notice for a route that was set although it may deadlock
@@ -55,6 +57,16 @@ class Transition(msgspec.Struct):
     train: str | None = None  # the number of the train that a command at a signal was for
 
 
+class ControlState(msgspec.Struct, kw_only=True):
+    """What a snapshot stores of a control area. Each part works on its own piece, in place."""
+
+    now: float
+    logic: LogicState
+    timer_grace: float = 0.0
+    service: ServiceState = msgspec.field(default_factory=ServiceState)
+    blockings: BlockingHistory = msgspec.field(default_factory=BlockingHistory)
+
+
 class ControlArea:
     def __init__(
         self,
@@ -65,21 +77,31 @@ class ControlArea:
         *,
         start: float = 0.0,
         recording: bool = False,
+        state: ControlState | None = None,
     ) -> None:
-        """Times are seconds since the epoch. With `recording`, transitions are kept until `drain`."""
+        """It begins at rest at `start`, in seconds since the epoch, or takes over a stored `state`.
+
+        With `recording`, transitions are kept until `drain`.
+        """
         self.network = network
-        self.now = start
+        self.now = state.now if state else start
         self.recording = recording
-        self.logic = Interlocking(plan)
-        self.service = AmendableService(network, timetable, self.logic, self._send, self._order, start)
-        self.blockings = Blockings()
+        self.logic = Interlocking(plan, state.logic if state else None)
+        self._state = state or ControlState(now=start, logic=self.logic.state)
+        self.service = AmendableService(
+            network, self._state.service, self.logic, self._send, self._order, self.now
+        )
+        self.blockings = self._state.blockings
         self._field = field
         self._indications = Indications(self.logic)
-        self._grace = 0.0
+        self._transitions: list[Transition] = []
         self._timers: dict[str, Timer] = {}
         self._agenda = Agenda()
-        self._transitions: list[Transition] = []
-        field.obey(self.logic.standing_orders(), start)
+        self._watch_all_timers()
+        if timetable:
+            self.service.begin(timetable, self.now)
+        if not state:
+            field.obey(self.logic.standing_orders(), start)
 
     def submit(self, given: Message) -> Transition:
         """Takes an input now, and runs all that follows from it at once."""
@@ -111,27 +133,13 @@ class ControlArea:
     def elements(self) -> dict[str, dict[str, Any]]:
         return self.logic.elements()
 
-    def dump(self) -> dict[str, Any]:
-        """All that `restore` needs, as JSON's types."""
-        return {
-            "now": self.now,
-            "grace": self._grace,
-            "logic": self.logic.dump(),
-            "service": self.service.dump(),
-            "blockings": self.blockings.dump(),
-        }
-
-    def restore(self, saved: dict[str, Any]) -> None:
-        """Puts a fresh area of the same network where a dumped one stood."""
-        self.now, self._grace = saved["now"], saved["grace"]
-        self.logic.restore(saved["logic"])
-        self.service.restore(saved["service"])
-        self.blockings.restore(saved["blockings"])
-        self._indications = Indications(self.logic)
-        self._watch_all_timers()
+    @property
+    def state(self) -> ControlState:
+        """Shared with the running area: encode or copy it before the next input."""
+        return msgspec.structs.replace(self._state, now=self.now, logic=self.logic.state)
 
     def review(self) -> None:
-        """After a restore from another version of the network, whose signals may have read otherwise."""
+        """For a state from another version of the network, whose signals may have read otherwise."""
         self._field.obey(self.logic.review(self.now).orders, self.now)
         self._indications = Indications(self.logic)
         self._watch_all_timers()
@@ -191,7 +199,7 @@ class ControlArea:
         elif isinstance(given, TrainReport):
             transition.obstacles = self.service.take_report(given, self.now)
         elif isinstance(given, TimerGrace):
-            self._grace = given.seconds
+            self._state.timer_grace = given.seconds
             self._watch_all_timers()
         else:
             raise TypeError(f"a control area takes no {type(given).__name__}")
@@ -210,7 +218,9 @@ class ControlArea:
     def _watch(self, timer: Timer) -> None:
         key = f"{timer.kind} {timer.element} {timer.route}"
         self._timers[key] = timer
-        self._agenda.set(key, timer.deadline + (self._grace if timer.kind in OPERATOR_TIMERS else 0))
+        self._agenda.set(
+            key, timer.deadline + (self._state.timer_grace if timer.kind in OPERATOR_TIMERS else 0)
+        )
 
     def _watch_all_timers(self) -> None:
         self._timers, self._agenda = {}, Agenda()
@@ -219,5 +229,5 @@ class ControlArea:
 
     def _expire(self, timer: Timer) -> None:
         if self.logic.awaits(timer):
-            overdue = self._grace > 0 and timer.kind in OPERATOR_TIMERS
+            overdue = self._state.timer_grace > 0 and timer.kind in OPERATOR_TIMERS
             self._take(msgspec.structs.replace(timer, overdue=True) if overdue else timer)

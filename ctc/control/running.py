@@ -23,7 +23,7 @@ class RunningService(Service):
         verb, section, _ = words_of(self._logic, command)
         if verb == "describe":
             self._identify(" ".join(command.text.split()[2:]), section, now)
-        elif self._active:
+        elif self._state.active:
             self.route_setter.on_command(command, now)
 
     def hear_crew(self, report: CrewReport, now: float) -> None:
@@ -83,7 +83,7 @@ class RunningService(Service):
 
     def _add(self, journeys: Iterable[Journey], now: float) -> None:
         super()._add(journeys, now)
-        for number in sorted(self._unbound):
+        for number in sorted(self._state.unbound):
             self._identify_again(number, now)
 
     def _offer(self, journey: Journey, now: float) -> None:
@@ -93,15 +93,17 @@ class RunningService(Service):
 
     def _identify_again(self, number: str, now: float) -> None:
         """A vehicle may be described before its train is in the timetable, or long before it is due."""
-        if number in self._unbound and (section := self._logic.area.trains.get(number)):
+        if number in self._state.unbound and (section := self._logic.area.trains.get(number)):
             self._identify(number, section.name, now)
 
     def _identify(self, number: str, head: str, now: float) -> None:
         """Binds the vehicle there to the train of that number, early or late."""
-        self._unbound = {each for each in self._unbound - {number} if each in self._logic.area.trains}
+        self._state.unbound = {
+            each for each in self._state.unbound - {number} if each in self._logic.area.trains
+        }
         journey = self.route_setter.running.get(number) or self._run_of(number, now)
         if journey is None:
-            self._unbound.add(number)
+            self._state.unbound.add(number)
             self._propose(now)
         elif journey.head != head:
             self._bind(journey, head, now)
@@ -113,7 +115,7 @@ class RunningService(Service):
         if running := next((each for each in known.values() if each.state == "running"), None):
             return running
         booked: dict[str, Journey] = {}
-        for day in [] if self._one_day else [self._date(now) + timedelta(days=n) for n in (-1, 0, 1)]:
+        for day in [] if self._state.one_day else [self._date(now) + timedelta(days=n) for n in (-1, 0, 1)]:
             trains = self.timetable.runs_on(day) if self.timetable else []
             for train in (each for each in trains if each.number.casefold() == sought):
                 booked |= {each.key: each for each in self._roster.journeys(train, day)}
@@ -143,7 +145,7 @@ class RunningService(Service):
             return
         if journey.state != "running":
             journey.timed_by_detection = True
-        self._active, self._upsets, journey.waiting_for = True, self._upsets + 1, None
+        self._state.active, self._upsets, journey.waiting_for = True, self._upsets + 1, None
         self._start(journey, setter.tracker.locate(journey, course, head, now), head, now)
         if not journey.ran:
             journey.delay = max(0.0, journey.overdue(now))

@@ -5,11 +5,8 @@ from datetime import date, datetime, timedelta
 from typing import Any, Final
 from zoneinfo import ZoneInfo
 
-import msgspec
-
-from ctc.common.agenda import Agenda
 from ctc.control.field import CrewOrder, HoldTrain
-from ctc.control.workings import Workings
+from ctc.control.workings import ServiceState, Workings
 from ctc.timetable.model import HOUR, Timetable, Train, day_start
 from ctc.traffic.advice.decisions import Decisions
 from ctc.traffic.course import NoWay
@@ -35,26 +32,31 @@ class Service(Workings):
     def __init__(
         self,
         network: Network,
-        timetable: Timetable | None,
+        state: ServiceState,
         logic: Interlocking,
         send: Send,
         order: Callable[[CrewOrder], None],
-        start: float,
+        now: float,
     ) -> None:
-        super().__init__(network, logic, send, order)
-        self.timetable = timetable
+        super().__init__(network, state, logic, send, order, now)
         self._roster = Roster(network)
-        self.decisions = Decisions(self.journeys, self.route_setter)
+        self.decisions = Decisions(self.journeys, self.route_setter, state.decisions)
         self.area = TrafficNetwork(network, logic.plan)
         self._upsets = 0  # counts what a forecast could not have foreseen
         self.has_delays = False  # a train has been made late
-        self._active = False  # until it is, scripts play `outside` themselves
-        if timetable:
-            self._draw_days(start, mid_run=True)
+
+    @property
+    def timetable(self) -> Timetable | None:
+        return self._state.timetable
+
+    def begin(self, timetable: Timetable, now: float) -> None:
+        """The first timetable. Trains that should be under way start from their next station."""
+        self._state.timetable = timetable
+        self._draw_days(now, mid_run=True)
 
     def run_only(self, timetable: Timetable, day: date, now: float) -> None:
         """Gives a railway with no timetable one service day's trains, and keeps their records."""
-        self.timetable, self._one_day = timetable, True
+        self._state.timetable, self._state.one_day = timetable, True
         self._add(self._roster.on(self.timetable, day), now)
 
     def replace_timetable(self, timetable: Timetable, now: float) -> None:
@@ -65,7 +67,7 @@ class Service(Workings):
                 self._agenda.set(f"offer {journey.key}", journey.appears)
             else:
                 self._forget(journey)
-        self.timetable = timetable
+        self._state.timetable = timetable
         self._draw_days(now, mid_run=False)
 
     def refit(self, timetable: Timetable | None, is_outdated: Callable[[Journey], bool], now: float) -> None:
@@ -76,7 +78,7 @@ class Service(Workings):
             if earlier := self.journeys.get(journey.formed_by or ""):
                 earlier.forms = None
             self._forget(journey)
-        self.timetable = timetable
+        self._state.timetable = timetable
         if timetable:
             self._draw_days(now, mid_run=False)
 
@@ -121,7 +123,7 @@ class Service(Workings):
 
     def circumstances(self) -> Hashable:
         """It changes with whatever makes a plan out of date, other than trains running as foreseen."""
-        return self._upsets, self.decisions.taken, frozenset(self.route_setter.outages.items())
+        return self._upsets, self.decisions.state.taken, frozenset(self.route_setter.outages.items())
 
     def show_forecast(self, runs: Mapping[str, list[ForecastCall]]) -> None:
         """For the trains' views alone: it changes nothing that they do."""
@@ -152,34 +154,6 @@ class Service(Workings):
         recorded = self.route_setter.tracker.recorded
         return [recorded.popleft() for _ in range(len(recorded))]
 
-    def dump(self) -> dict[str, Any]:
-        return {
-            "timetable": msgspec.json.decode(msgspec.json.encode(self.timetable)),
-            "journeys": msgspec.json.decode(msgspec.json.encode(list(self.journeys.values()))),
-            "agenda": dict(self._agenda.due),
-            "active": self._active,
-            "one_day": self._one_day,
-            "unbound": sorted(self._unbound),
-            "shown": self._train_list.dump(),
-            "route_setting": self.route_setter.dump(),
-            "decisions": self.decisions.dump(),
-        }
-
-    def restore(self, saved: dict[str, Any]) -> None:
-        self.timetable = saved["timetable"] and msgspec.convert(saved["timetable"], Timetable)
-        self.journeys.clear()
-        self.journeys.update((each.key, each) for each in msgspec.convert(saved["journeys"], list[Journey]))
-        self._agenda = Agenda(saved["agenda"])
-        self._active, self._one_day = saved["active"], saved["one_day"]
-        self._unbound = set(saved.get("unbound", ()))
-        self._proposed = {key: each.proposed_at for key, each in self.journeys.items() if each.proposed_at}
-        self._train_list.restore(saved["shown"])
-        self.decisions.restore(saved["decisions"])
-        setting = saved["route_setting"]
-        self.route_setter.restore(
-            setting, {key: self._course(self.journeys[key]) for key in setting["courses"]}
-        )
-
     def _log(self, recorded: Recorded) -> None:
         self.route_setter.tracker.recorded.append(recorded)
 
@@ -196,11 +170,11 @@ class Service(Workings):
         self._plan_drawing(day + _DAY)
 
     def _plan_drawing(self, day: date) -> None:
-        if not self._one_day:
+        if not self._state.one_day:
             self._agenda.set("draw", day_start(day, self._network.timezone) - _DRAWN_AHEAD)
 
     def _add(self, journeys: Iterable[Journey], now: float) -> None:
-        self._active = True
+        self._state.active = True
         self._upsets += 1
         new = [journey for journey in journeys if journey.key not in self.journeys]
         waiting = self._uncommitted()

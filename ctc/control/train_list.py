@@ -12,12 +12,19 @@ _FIRST = {"running": 0, "due": 1, "finished": 2}
 
 
 class TrainList:
-    def __init__(self, network: Network, journeys: Mapping[str, Journey], changed: set[str]) -> None:
-        """`changed` is where the keys of changed journeys are collected."""
+    def __init__(
+        self,
+        network: Network,
+        journeys: Mapping[str, Journey],
+        shown: dict[str, list[str]],
+        changed: set[str],
+    ) -> None:
+        """`shown` has the listed journeys' keys by number, and `changed` collects those that change."""
         self._names = place_names(network)
         self._journeys = journeys
         self._changed = changed
-        self._shown: dict[str, list[str]] = {}  # keys, by number
+        changed.update(*shown.values())
+        self._shown = shown
         self._hidden: set[str] = set()  # numbers
         self._forecast: Mapping[str, list[ForecastCall]] = {}
 
@@ -51,16 +58,6 @@ class TrainList:
         self._changed.clear()
         self._hidden.clear()
         return {number: self._view(number) if number in self._shown else None for number in sorted(numbers)}
-
-    def dump(self) -> list[str]:
-        return [key for keys in self._shown.values() for key in keys]
-
-    def restore(self, keys: list[str]) -> None:
-        self._shown.clear()
-        self._changed.clear()
-        self._hidden.clear()
-        for key in keys:
-            self.show(self._journeys[key])
 
     def _view(self, number: str) -> dict[str, Any]:
         journeys = (self._journeys[key] for key in self._shown[number])

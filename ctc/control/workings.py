@@ -3,20 +3,22 @@
 from collections.abc import Callable
 from typing import Final
 
+from msgspec import Struct, field
 from msgspec.structs import replace
 
 from ctc.common.agenda import Agenda
 from ctc.control.duties import duty_of, whole_duty
 from ctc.control.field import CallTrain, CrewOrder, FormTrain, ReviseStops, StableTrain
 from ctc.control.train_list import TrainList
-from ctc.timetable.model import HOUR
+from ctc.timetable.model import HOUR, Timetable
+from ctc.traffic.advice.decisions import DecisionsState
 from ctc.traffic.course import Course, Courses, NoWay, Position
 from ctc.traffic.identification import FURTHEST, proposals
 from ctc.traffic.journey import DWELL, TURN_TIME, Journey
 from ctc.traffic.moves import AWAY, Move, RouteTable
 from ctc.traffic.roster import BOARDING, workings
 from ctc.traffic.route_setting.consent import Send, automatic
-from ctc.traffic.route_setting.setter import NOT_APPEARED, RouteSetter
+from ctc.traffic.route_setting.setter import NOT_APPEARED, RouteSetter, RouteSettingState
 from ctc.traffic.route_setting.waiting import Wait
 from ctc.traffic.tracking import waypoint_at
 from interlocking import Interlocking
@@ -29,21 +31,40 @@ _REVIEW_INTERVAL: Final = 60  # s
 _UNSEEN_FOR: Final = HOUR  # then a train with no number, or one on its way out of the area, is taken as gone
 
 
+class ServiceState(Struct):
+    """What a snapshot stores of the day's train service."""
+
+    timetable: Timetable | None = None
+    journeys: dict[str, Journey] = {}  # by key
+    agenda: dict[str, float] = {}  # a task's name, then a journey's key if it concerns one
+    listed: dict[str, list[str]] = {}  # the keys in the train list, by number
+    unbound: set[str] = set()  # numbers that were described when no such train was due
+    active: bool = False  # until it is, scripts play `outside` themselves
+    one_day: bool = False  # no further day is drawn, and no journey forgotten
+    route_setting: RouteSettingState = field(default_factory=RouteSettingState)
+    decisions: DecisionsState = field(default_factory=DecisionsState)
+
+
 class Workings:
     def __init__(
-        self, network: Network, logic: Interlocking, send: Send, order: Callable[[CrewOrder], None]
+        self,
+        network: Network,
+        state: ServiceState,
+        logic: Interlocking,
+        send: Send,
+        order: Callable[[CrewOrder], None],
+        now: float,
     ) -> None:
         """`send` gives the interlocking a command, and `order` gives the field an order for a crew."""
-        self.journeys: dict[str, Journey] = {}
+        self._state, self.journeys = state, state.journeys
         self._network, self._logic, self._send, self._order = network, logic, send, order
         self._table = RouteTable(network, logic.plan)
         self._courses = Courses(self._table)
-        self.route_setter = RouteSetter(self._table, logic, self.journeys, send, self)
-        self._train_list = TrainList(network, self.journeys, self.route_setter.changed)
-        self._agenda = Agenda()  # a task's name, then a journey's key if it concerns one
-        self._one_day = False  # no further day is drawn, and no journey forgotten
-        self._unbound: set[str] = set()  # numbers that were described when no such train was due
-        self._proposed: dict[str, str] = {}  # sections, by journey
+        self.route_setter = RouteSetter(self._table, logic, self.journeys, send, self, state.route_setting)
+        self.route_setter.resume(self._course, now)
+        self._train_list = TrainList(network, self.journeys, state.listed, self.route_setter.changed)
+        self._agenda = Agenda(state.agenda)
+        self._proposed = {key: each.proposed_at for key, each in self.journeys.items() if each.proposed_at}
 
     def call(self, journey: Journey, move: Move, now: float) -> Wait | None:
         if move.line:
@@ -51,7 +72,7 @@ class Workings:
             unsignalled = blocks[:1] if len(blocks) > 1 else self._table.along(*move.line)
             if taken := tuple(name for name in unsignalled if not self._logic.area.sections[name].is_clear):
                 return Wait(tr("{section} is not free.", taken[0]), taken)
-        section, facing = self._way_in(move)
+        section, facing = self.way_in(move)
         self._order(CallTrain(whole_duty(journey, self.journeys), section, facing, journey.key))
         if journey.state == "running":
             return None
@@ -109,7 +130,7 @@ class Workings:
         except NoWay as error:
             self._finish(journey, now, as_phrase(error))
 
-    def _way_in(self, move: Move) -> tuple[str, str | None]:
+    def way_in(self, move: Move) -> tuple[str, str | None]:
         """Where the head of a train appears that begins by this move, and on a track the section ahead."""
         if move.line:
             return self._table.blocks(*move.line)[0], None
@@ -119,7 +140,7 @@ class Workings:
     def _enter(self, call: CallTrain, now: float) -> None:
         journey, course = self.journeys[call.run], self.route_setter.places.courses[call.run]
         openings = course.moves(course.start)
-        move = next(each for each in openings if self._way_in(each) == (call.section, call.facing))
+        move = next(each for each in openings if self.way_in(each) == (call.section, call.facing))
         if not move.line:
             journey.visits[0].track = move.track
         self._start(journey, course.start.after(move), call.section, now)
@@ -248,7 +269,7 @@ class Workings:
         for task in ("check", "end"):
             self._agenda.cancel(f"{task} {journey.key}")
         self._show_briefly(journey, now)
-        if not self._one_day:
+        if not self._state.one_day:
             self._agenda.set(f"forget {journey.key}", now + KEPT_AFTER)
 
     def _show_briefly(self, journey: Journey, now: float) -> None:
@@ -271,7 +292,7 @@ class Workings:
                 journey.delay = overdue
                 self.route_setter.changed.add(key)
             if journey.state == "due":
-                if journey.absent and not self._one_day and now > journey.appears + FURTHEST:
+                if journey.absent and not self._state.one_day and now > journey.appears + FURTHEST:
                     self._finish(journey, now, N_("It did not appear."))
             elif now < journey.since + _UNSEEN_FOR:
                 self._skip_missed_stops(journey)
@@ -303,7 +324,7 @@ class Workings:
         vehicles = [
             section.plan
             for number, section in self._logic.area.trains.items()
-            if number not in running and number not in self._unbound
+            if number not in running and number not in self._state.unbound
         ]
         if vehicles:
             sought = [each for each in self._train_list.listed() if self._is_sought(each)]

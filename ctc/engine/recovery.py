@@ -1,6 +1,6 @@
 """Bringing a railway back: its newest snapshot, and the inputs since then once more."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
@@ -8,10 +8,11 @@ from typing import Any
 import msgspec
 
 from ctc.control.area import Transition
+from ctc.engine import format_1
 from ctc.engine.clock import ClockSetting
 from ctc.engine.recording.records import SYSTEM, content
-from ctc.journal.models import Entry, Origin, Snapshot, unpack
-from ctc.simulation.railway import Railway, Stimulus
+from ctc.journal.models import Entry, Origin, Snapshot, unpack, unpack_as
+from ctc.simulation.railway import Railway, RailwayState, Stimulus
 from interlocking.messages import Command
 from interlocking.plan import Plan
 from interlocking.views import View
@@ -25,29 +26,32 @@ class Recovered:
     edition: int
     seq: int  # of the last entry that it has been given
     diverged_at: int | None = None  # the first entry that the replay did not bring about as recorded
+    inputs: Sequence[Stimulus] = ()  # what a migration needs submitted next
 
 
-def saved_state(railway: Railway, setting: ClockSetting | None) -> dict[str, Any]:
-    return {"railway": railway.dump(), "clock": msgspec.to_builtins(setting)}
+class SnapshotState(msgspec.Struct):
+    """What `Snapshot.state` holds."""
+
+    railway: RailwayState
+    clock: ClockSetting | None
 
 
 def newest_snapshot(network: str) -> Snapshot | None:
     return Snapshot.objects.filter(network=network).select_related("edition").order_by("seq").last()
 
 
-def restored(network: Network, saved: dict[str, Any], plan: Plan | None = None) -> Railway:
-    railway = Railway(network, start=saved["now"], plan=plan, recording=True)
-    railway.restore(saved)
-    return railway
-
-
 def recover(network: Network, snapshot: Snapshot, plan: Plan | None = None) -> Recovered:
-    state = unpack(snapshot.state or b"")
-    setting = msgspec.convert(state["clock"], ClockSetting | None)
-    railway = restored(network, state["railway"], plan)
-    recovered = Recovered(railway, setting, snapshot.edition_id, snapshot.seq)
-    since = Entry.objects.filter(network=snapshot.network, seq__gt=snapshot.seq)
-    replay(recovered, list(since.order_by("seq")))
+    since = list(Entry.objects.filter(network=snapshot.network, seq__gt=snapshot.seq).order_by("seq"))
+    if snapshot.format == 1:
+        old = format_1.Migration(network, plan, unpack(snapshot.state or b""))
+        diverged_at = old.follow(since)
+        seq = since[-1].seq if since else snapshot.seq
+        railway, inputs = old.finish()
+        return Recovered(railway, old.clock, snapshot.edition_id, seq, diverged_at, inputs)
+    state = unpack_as(SnapshotState, snapshot.state or b"")
+    railway = Railway(network, plan=plan, recording=True, state=state.railway)
+    recovered = Recovered(railway, state.clock, snapshot.edition_id, snapshot.seq)
+    replay(recovered, since)
     return recovered
 
 

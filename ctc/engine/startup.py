@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from zoneinfo import ZoneInfo
@@ -13,12 +14,12 @@ from ctc.engine.clock import ClockSetting
 from ctc.engine.editions import same_railway, timetable_for, timetable_of
 from ctc.engine.failover.standby import Standby
 from ctc.engine.recording.records import SYSTEM
-from ctc.engine.recovery import is_held, lost_locks, newest_snapshot, recover, restored
+from ctc.engine.recovery import is_held, lost_locks, newest_snapshot, recover
 from ctc.journal.history import state_at
 from ctc.journal.models import Edition, Snapshot, Trial
 from ctc.simulation.day import switch_ars_on
 from ctc.simulation.demo import weekday_morning
-from ctc.simulation.railway import Railway
+from ctc.simulation.railway import Railway, Stimulus
 from ctc.timetable.model import Timetable
 from interlocking.phrases import Phrase, as_phrase, tr
 from interlocking.views import View
@@ -38,6 +39,7 @@ class Startup:
     setting: ClockSetting | None
     recorded: dict[str, View]  # the elements as the journal has them
     news: list[Phrase] = field(default_factory=list)  # what the operator must be told
+    inputs: Sequence[Stimulus] = ()  # what a migration needs submitted, and so journalled
     in_doubt: bool = False
     snapshot_seq: int | None = None  # of one from which a replay leads here; without, one is needed
 
@@ -91,7 +93,8 @@ def _at_rest(network: Network, edition: Edition, recorded: dict[str, View], news
     # Rule O1: nothing resets a counter.
     for name, station in railway.logic.area.stations.items():
         station.counters.update(recorded.get(name, {}).get("counters", {}))
-    return Startup(restored(network, railway.dump(), railway.logic.plan), setting, recorded, news)
+    railway = Railway(network, plan=railway.logic.plan, recording=True, state=railway.copy_state())
+    return Startup(railway, setting, recorded, news)
 
 
 def _resumed(network: Network, edition: Edition, snapshot: Snapshot, recorded: dict[str, View]) -> Startup:
@@ -106,9 +109,9 @@ def _resumed(network: Network, edition: Edition, snapshot: Snapshot, recorded: d
         raise CannotResume(tr("its stored state cannot be read by this release")) from error
     if not same_railway(old, network):
         raise CannotResume(tr("the tracks or signals in the network file have changed"))
-    startup = Startup(recovered.railway, recovered.setting, recorded)
+    startup = Startup(recovered.railway, recovered.setting, recorded, inputs=recovered.inputs)
     if old is not network:
-        startup.railway = restored(network, startup.railway.dump())
+        startup.railway = Railway(network, recording=True, state=startup.railway.copy_state())
         startup.news.append(tr("The network file has changed, but not its tracks or signals: all goes on."))
     # Leaving `--timetable` out withdraws that file's trains, but not those of a later upload.
     keeps_upload = not timetable_of(edition) and startup.railway.service.timetable != timetable_of(before)

@@ -4,6 +4,7 @@ import logging
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 
 from django import db
 from django.db import transaction
@@ -20,7 +21,7 @@ from ctc.engine.metrics import count_commit
 from ctc.engine.publisher import Publisher
 from ctc.engine.recording.recorder import Recorder
 from ctc.engine.recording.records import SYSTEM, Remark, as_stored, content, differences
-from ctc.engine.recovery import lost_locks, newest_snapshot, precautions, recover, saved_state
+from ctc.engine.recovery import SnapshotState, lost_locks, newest_snapshot, precautions, recover
 from ctc.engine.rpc.protocol import StateUpdate
 from ctc.engine.rpc.replies import ClockView
 from ctc.engine.startup import Startup, open_network
@@ -172,7 +173,7 @@ class Writer:
         self._remark(N_("The engine has started."), startup.news, differences(startup.recorded, elements))
         self.poll_channels()
         # Before any other input, at which a simulated train that is due would appear on wired track.
-        for stimulus in self.field.startup(self.railway):
+        for stimulus in chain(self.field.startup(self.railway), startup.inputs):
             self._submit(stimulus)
         if startup.in_doubt:
             self._take_precautions(lost_locks(startup.recorded, elements))
@@ -252,7 +253,7 @@ class Writer:
     def _store(self, *, snapshot: bool, proof: bool = True) -> None:
         began = time.monotonic()
         if snapshot:
-            state = saved_state(self.railway, self.clock.setting)
+            state = SnapshotState(self.railway.state, self.clock.setting)
             elements, tags = self.railway.elements(), self._recorder.tags
             entries = self.journal.commit_with_snapshot(self.edition, elements, tags, state, proof)
             self._snapshot_seq = self.journal.seq

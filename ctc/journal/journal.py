@@ -141,7 +141,7 @@ class Journal:
         edition: Edition,
         elements: dict[str, Any],
         tags: dict[str, Any],
-        state: dict[str, Any],
+        state: msgspec.Struct,
         proof: bool,
     ) -> list[Entry]:
         snapshot = Snapshot(

@@ -1,12 +1,14 @@
 import hashlib
 import zlib
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import msgspec
 from django.db import models
 
 from ctc.common.folder import FORMAT
+
+T = TypeVar("T")
 
 
 class Origin(models.TextChoices):
@@ -247,10 +249,14 @@ class Incident(models.Model):
         constraints = (models.UniqueConstraint(fields=["network", "number"], name="one_incident"),)
 
 
-def pack(value: dict[str, Any]) -> bytes:
+def pack(value: dict[str, Any] | msgspec.Struct) -> bytes:
     # MessagePack, unlike JSON, keeps an infinite time.
     return zlib.compress(msgspec.msgpack.encode(value), level=1)
 
 
 def unpack(packed: bytes | memoryview) -> dict[str, Any]:
-    return msgspec.msgpack.decode(zlib.decompress(packed), type=dict[str, Any])
+    return unpack_as(dict[str, Any], packed)
+
+
+def unpack_as(shape: type[T], packed: bytes | memoryview) -> T:
+    return msgspec.msgpack.decode(zlib.decompress(packed), type=shape)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from datetime import datetime, time, timedelta
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Literal
 from zoneinfo import ZoneInfo
 
 import msgspec
@@ -37,12 +37,14 @@ class Installation(msgspec.Struct):
 class Crossings:
     def __init__(self, world: World) -> None:
         self._world, self._plans = world, world.network.crossing_plans
-        self.installations = {name: _at_rest(plan) for name, plan in self._plans.items()}
+        self.installations = world.state.crossings
         self.owners: dict[str, list[str]] = {}  # of each detector; coupled crossings share some
         self.spots: list[Spot] = []
         self._run_ups: dict[str, float] = {}
         world.handlers |= {"barrier": self._arrive, "daylight": self._watch_daylight}
         for plan in self._plans.values():
+            self.installations.setdefault(plan.name, _at_rest(plan))
+            self._mark_for_drivers(plan.name)
             for detector in plan.detectors:
                 if not self.owners.setdefault(detector.name, []):
                     listener = partial(self._pass_axle, detector.name)
@@ -108,14 +110,6 @@ class Crossings:
     def darken(self, name: str, now: float, *, dark: bool) -> None:
         self.installations[name].overcast = dark
         self._watch_daylight(name, now)
-
-    def dump(self) -> dict[str, Any]:
-        return dict(msgspec.to_builtins(self.installations))
-
-    def restore(self, saved: dict[str, Any]) -> None:
-        self.installations.update(msgspec.convert(saved, dict[str, Installation]))
-        for name in self.installations:
-            self._mark_for_drivers(name)
 
     def _pass_axle(self, detector: str, passage: AxlePassage) -> None:
         self.axles(detector, 1, passage.forward)

@@ -29,9 +29,7 @@ def weekday_morning(network: Network, timetable: Timetable | None, today: date, 
     while railway.now < latest and not _is_lively(railway):
         railway.advance(railway.next_due())
     # Recording starts from a railway that has no past.
-    demo = Railway(network, plan=railway.logic.plan, recording=recording)
-    demo.restore(railway.dump())
-    return demo
+    return Railway(network, plan=railway.logic.plan, recording=recording, state=railway.copy_state())
 
 
 def _is_lively(railway: Railway) -> bool:

@@ -1,7 +1,6 @@
 """Axle counters and track circuits: all that the logic ever learns of where vehicles are."""
 
 from collections import deque
-from typing import Any
 
 import msgspec
 
@@ -23,10 +22,12 @@ class Detector(msgspec.Struct, omit_defaults=True):
 
 
 class Detectors:
-    def __init__(self, network: Network, reports: deque[Report]) -> None:
+    def __init__(self, network: Network, detectors: dict[str, Detector], reports: deque[Report]) -> None:
         self._sections = network.sections
         self._reports = reports
-        self._detectors = {section.detector: Detector() for section in network.sections.values()}
+        self._detectors = detectors
+        for section in network.sections.values():
+            detectors.setdefault(section.detector, Detector())
 
     def count(self, section: str, axles: int) -> None:
         """Axles have come into a section, or left it if the number is negative."""
@@ -57,13 +58,6 @@ class Detectors:
 
     def occupancy(self, section: str) -> Occupancy:
         return self._of(section).occupancy
-
-    def dump(self) -> dict[str, Any]:
-        shown = {name: msgspec.to_builtins(detector) for name, detector in self._detectors.items()}
-        return {name: fields for name, fields in shown.items() if fields}
-
-    def restore(self, saved: dict[str, Any]) -> None:
-        self._detectors.update(msgspec.convert(saved, dict[str, Detector]))
 
     def _of(self, section: str) -> Detector:
         return self._detectors[self._sections[section].detector]

@@ -1,7 +1,6 @@
 """Points, derailers, lamps and power as they really are, whatever the logic believes."""
 
 from collections import deque
-from typing import Any
 
 import msgspec
 
@@ -22,20 +21,31 @@ class PointMachine(msgspec.Struct):
     detected: bool = True
 
 
+class EquipmentState(msgspec.Struct):
+    """What is missing from it is at rest."""
+
+    switches: dict[str, PointMachine] = {}
+    aspects: dict[str, str] = {}
+    written_orders: set[str] = set()  # signals that may be passed at stop
+    failed_lamps: dict[str, list[Lamp]] = {}
+    unpowered: set[str] = set()  # stations
+
+
 class SimulatedEquipment:
-    def __init__(self, network: Network, agenda: Agenda, reports: deque[Report]) -> None:
+    def __init__(
+        self, network: Network, state: EquipmentState, agenda: Agenda, reports: deque[Report]
+    ) -> None:
+        for name in network.reverse_speeds:
+            state.switches.setdefault(name, PointMachine("normal"))
+        for name in network.derailers:
+            state.switches.setdefault(name, PointMachine("on"))
+        for name, signal in network.signals.items():
+            state.aspects.setdefault(name, "expect-stop" if signal.kind == "distant" else "stop")
+        self._state = state
         self._agenda = agenda
         self._reports = reports
-        self.switches = {name: PointMachine("normal") for name in network.reverse_speeds}
-        self.switches |= {name: PointMachine("on") for name in network.derailers}
-        self.aspects = {
-            name: "expect-stop" if signal.kind == "distant" else "stop"
-            for name, signal in network.signals.items()
-        }
-        self.written_orders: set[str] = set()
+        self.switches, self.aspects, self.written_orders = state.switches, state.aspects, state.written_orders
         self.faulty_crossings: dict[str, list[float]] = {}  # where control signals warn drivers, by section
-        self._failed_lamps: dict[str, list[Lamp]] = {}
-        self._unpowered: set[str] = set()
 
     def throw(self, name: str, position: Position, now: float) -> bool:
         """Says whether anything moves. A throw while it moves starts the whole movement again."""
@@ -64,33 +74,17 @@ class SimulatedEquipment:
         self.switches[name].jammed = jammed
 
     def fail_lamp(self, signal: str, lamp: Lamp) -> None:
-        failed = self._failed_lamps.setdefault(signal, [])
+        failed = self._state.failed_lamps.setdefault(signal, [])
         if lamp not in failed:
             failed.append(lamp)
             self._reports.append(LampProof(signal, lamp, sound=False))
 
     def repair_lamps(self, signal: str) -> None:
         self._reports.extend(
-            LampProof(signal, lamp, sound=True) for lamp in self._failed_lamps.pop(signal, [])
+            LampProof(signal, lamp, sound=True) for lamp in self._state.failed_lamps.pop(signal, [])
         )
 
     def power(self, station: str, *, on: bool) -> None:
-        if on == (station in self._unpowered):
-            self._unpowered ^= {station}
+        if on == (station in self._state.unpowered):
+            self._state.unpowered ^= {station}
             self._reports.append(Power(station, on))
-
-    def dump(self) -> dict[str, Any]:
-        return {
-            "switches": msgspec.to_builtins(self.switches),
-            "aspects": dict(self.aspects),
-            "written_orders": sorted(self.written_orders),
-            "failed_lamps": msgspec.to_builtins(self._failed_lamps),
-            "unpowered": sorted(self._unpowered),
-        }
-
-    def restore(self, saved: dict[str, Any]) -> None:
-        self.switches.update(msgspec.convert(saved["switches"], dict[str, PointMachine]))
-        self.aspects.update(saved["aspects"])
-        self.written_orders = set(saved["written_orders"])
-        self._failed_lamps = msgspec.convert(saved["failed_lamps"], dict[str, list[Lamp]])
-        self._unpowered = set(saved["unpowered"])

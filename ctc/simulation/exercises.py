@@ -67,7 +67,6 @@ class ExercisePlayer:
     def __init__(
         self, world: World, instructions: Collection[str], play: Callable[[str, float], None]
     ) -> None:
-        self.cues: list[tuple[float, str]] = []  # still to come, with their times
         self._world, self._instructions, self._play = world, instructions, play
         world.handlers["exercise"] = lambda _, now: self._play_next(now)
 
@@ -90,16 +89,16 @@ class ExercisePlayer:
 
     def _repairs(self, now: float) -> list[tuple[float, str]]:
         """An exercise that is cut short still mends what it broke."""
-        return [(now, line) for _, line in self.cues if line.startswith(("repair ", "vacate "))]
+        return [(now, line) for _, line in self._world.state.cues if line.startswith(("repair ", "vacate "))]
 
     def _cue(self, cues: list[tuple[float, str]]) -> None:
-        self.cues = cues
+        self._world.state.cues = cues
         if cues:
             self._world.agenda.set("exercise", cues[0][0])
         else:
             self._world.agenda.cancel("exercise")
 
     def _play_next(self, now: float) -> None:
-        (_, line), *later = self.cues
+        (_, line), *later = self._world.state.cues
         self._cue(later)
         self._play(line, now)

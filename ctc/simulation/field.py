@@ -19,6 +19,7 @@ from ctc.control.field import (
     TrainWithdrawn,
 )
 from ctc.control.wiring import Wiring
+from ctc.simulation.train import SimulatedTrain
 from ctc.simulation.world import World
 from ctc.traffic.reports import CallEvent, TrainReport
 from interlocking.area import Area
@@ -45,7 +46,7 @@ class SimulatedField:
         self.world = world
         self.wiring = Wiring()
         self._plan = plan
-        self._is_wired = False
+        self._has_wiring = False
         self._wired_places: frozenset[str] = frozenset()  # stations and lines
         self._entered: deque[TrainEntered] = deque()
 
@@ -62,7 +63,7 @@ class SimulatedField:
         while reports or movements or self._entered:
             if reports:
                 report = reports.popleft()
-                if not (self._is_wired and self.wiring.covers(report)):
+                if not (self._has_wiring and self.wiring.covers(report)):
                     yield report
             elif self._entered:
                 yield self._entered.popleft()
@@ -79,10 +80,18 @@ class SimulatedField:
         routes = (route for each in self._plan.routes.values() for route in each if route.kind == "train")
         run_over = {name for route in routes for name in route.sections} if closed else set()
         sections = (network.sections[name] for name in closed)
-        self.wiring, self._is_wired, self.world.closed = wiring, wiring != Wiring(), frozenset(closed)
+        self.wiring, self._has_wiring, self.world.closed = wiring, wiring != Wiring(), frozenset(closed)
         self._wired_places = frozenset(
             each.owner for each in sections if each.name in run_over or each.owner in network.lines
         )
+
+    def is_wired(self, way: Iterable[str]) -> bool:
+        """Whether any of these stations and lines has wired track."""
+        return not self._wired_places.isdisjoint(way)
+
+    def needs_wired_track(self, train: SimulatedTrain) -> bool:
+        way = train.duty.way or [stop.place for stop in train.duty.stops]
+        return self.is_wired(way) or not self.world.closed.isdisjoint(train.sections)
 
     def rewire(self, wiring: Wiring, area: Area, now: float) -> None:
         """Takes back what is no longer wired, and takes off the trains that stand on or need what now is."""
@@ -137,7 +146,7 @@ class SimulatedField:
     def _bring_on(self, call: CallTrain, now: float) -> None:
         """A train that would need wired track is a real one's to work."""
         world, duty = self.world, call.duty
-        if not self._wired_places.isdisjoint(duty.way):
+        if self.is_wired(duty.way):
             return
         if call.facing:
             came = world.place(duty, call.section, call.facing, now)

@@ -2,7 +2,6 @@
 
 import inspect
 from collections.abc import Callable
-from typing import Any
 
 from msgspec import Struct
 
@@ -115,12 +114,6 @@ class Instructor:
         except Refusal as refusal:
             return [refusal.obstacle]
         return []
-
-    def dump(self) -> dict[str, Any]:
-        return {"cues": [list(cue) for cue in self._player.cues]}
-
-    def restore(self, saved: dict[str, Any]) -> None:
-        self._player.cues = [(time, line) for time, line in saved["cues"]]
 
     def _play_cue(self, line: str, now: float) -> None:
         if line.startswith("try "):  # tidying up after an earlier run is no news

@@ -37,8 +37,9 @@ class Monitor:
         network: Network,
         switches: Mapping[str, PointMachine],
         occupants: Mapping[str, list[SimulatedTrain]],
+        violations: list[Violation],
     ) -> None:
-        self.violations: list[Violation] = []
+        self.violations = violations
         self.link_delay = 0.0  # seconds of a crossing's approach time that a field link may use up
         self._network = network
         self._switches = switches

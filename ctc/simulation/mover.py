@@ -6,7 +6,6 @@ its tail leaves a section, or an axle passes a spot. Nothing is computed between
 
 from collections import deque
 from heapq import heapify, heappop, heappush
-from typing import Any
 
 import msgspec
 
@@ -14,7 +13,7 @@ from ctc.common.agenda import Agenda
 from ctc.simulation.detection import Detectors
 from ctc.simulation.driver import Driver
 from ctc.simulation.equipment import SimulatedEquipment
-from ctc.simulation.monitor import Monitor
+from ctc.simulation.monitor import Monitor, Violation
 from ctc.simulation.spots import AxlePassage, Spot
 from ctc.simulation.track import TrackState
 from ctc.simulation.train import Mark, Movement, Occupation, SimulatedTrain
@@ -26,25 +25,37 @@ from stations.network import Network
 SIGNAL, SPOT, HEAD_LEAVES, TAIL_LEAVES = range(4)
 
 
+class MotionState(msgspec.Struct):
+    """The simulated trains, and what has gone wrong with them."""
+
+    trains: dict[str, SimulatedTrain] = {}  # by number
+    overruns: list[tuple[str, str]] = []  # train and signal
+    violations: list[Violation] = []
+
+
 class TrainMover:
     def __init__(
         self,
         network: Network,
+        state: MotionState,
         agenda: Agenda,
         equipment: SimulatedEquipment,
         detectors: Detectors,
         movements: deque[Movement],
     ) -> None:
-        self.trains: dict[str, SimulatedTrain] = {}
+        self.trains, self.overruns = state.trains, state.overruns
         self.occupants: dict[str, list[SimulatedTrain]] = {}
         self.spots: dict[str, list[Spot]] = {}
-        self.overruns: list[tuple[str, str]] = []  # train and signal
         self.track = TrackState(network, equipment, self.occupants)
-        self.monitor = Monitor(network, equipment.switches, self.occupants)
+        self.monitor = Monitor(network, equipment.switches, self.occupants, state.violations)
         self.driver = Driver(self.track, movements, self._lay_all_marks)
         self._agenda, self._equipment, self._detectors = agenda, equipment, detectors
         self._movements = movements
         self._watchers: dict[str, dict[SimulatedTrain, None]] = {}  # by signal
+        for train in self.trains.values():
+            self._watch(train)
+            for leg in train.legs:
+                self._seat(train, leg.section)
 
     def add(self, train: SimulatedTrain, now: float, *, flying_start: bool = False) -> None:
         self.trains[train.number] = train
@@ -97,20 +108,6 @@ class TrainMover:
             self._wreck(train, now)
         if next_look < NEVER:
             self._agenda.set(f"gap {section}", next_look)
-
-    def dump(self) -> dict[str, Any]:
-        return {
-            "trains": msgspec.json.decode(msgspec.json.encode(list(self.trains.values()))),
-            "overruns": [list(overrun) for overrun in self.overruns],
-        }
-
-    def restore(self, saved: dict[str, Any]) -> None:
-        self.overruns[:] = [(number, signal) for number, signal in saved["overruns"]]
-        for train in msgspec.convert(saved["trains"], list[SimulatedTrain]):
-            self.trains[train.number] = train
-            self._watch(train)
-            for leg in train.legs:
-                self._seat(train, leg.section)
 
     def _schedule(self, train: SimulatedTrain) -> None:
         next_mark = train.run.reaches(train.marks[0][0])

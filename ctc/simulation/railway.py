@@ -4,16 +4,14 @@ Scripts, `ctc simulate` and training run one by itself. The engine runs one besi
 equipment, whose reports it submits, and `Wiring` tells the simulated field what to leave to them.
 """
 
-from typing import Any
-
 import msgspec
 
-from ctc.control.area import ControlArea, ControlInput, Transition
+from ctc.control.area import ControlArea, ControlInput, ControlState, Transition
 from ctc.control.wiring import Wiring
 from ctc.simulation.field import SimulatedField
 from ctc.simulation.instructions import Instruction as Instruction
 from ctc.simulation.instructions import Instructor
-from ctc.simulation.world import World
+from ctc.simulation.world import World, WorldState
 from ctc.timetable.model import Timetable
 from interlocking.messages import Command, Message
 from interlocking.obstacles import Obstacle
@@ -22,6 +20,13 @@ from stations.network import Network
 from stations.table import derive_plan
 
 Stimulus = ControlInput | Instruction | Wiring
+
+
+class RailwayState(ControlState, kw_only=True):
+    """All that a snapshot stores of a railway. A field that is added with a default needs no migration."""
+
+    world: WorldState
+    wiring: Wiring
 
 
 class Railway(ControlArea):
@@ -33,16 +38,29 @@ class Railway(ControlArea):
         start: float = 0.0,
         plan: Plan | None = None,
         recording: bool = False,
+        state: RailwayState | None = None,
     ) -> None:
         plan = plan or derive_plan(network)
-        self.world = World(network)
+        self.world = World(network, state.world if state else None)
         self.field = SimulatedField(self.world, plan)
-        super().__init__(network, plan, self.field, timetable, start=start, recording=recording)
+        if state:
+            self.field.set_wiring(state.wiring)
+        super().__init__(network, plan, self.field, timetable, start=start, recording=recording, state=state)
         self.instructor = Instructor(self.world, self.service, self.logic, self._instruct)
 
     @property
     def wiring(self) -> Wiring:
         return self.field.wiring
+
+    @property
+    def state(self) -> RailwayState:
+        parts = msgspec.structs.asdict(super().state)
+        parts.update(world=self.world.state, wiring=self.wiring)
+        return RailwayState(**parts)
+
+    def copy_state(self) -> RailwayState:
+        """A copy that shares nothing with this railway, just as a snapshot would give it back."""
+        return msgspec.msgpack.decode(msgspec.msgpack.encode(self.state), type=RailwayState)
 
     def submit(self, given: Message) -> Transition:
         self.field.follow(given, self.now)
@@ -72,19 +90,6 @@ class Railway(ControlArea):
             else:
                 service.run_next(self.now)
         self.now = max(self.now, until)
-
-    def dump(self) -> dict[str, Any]:
-        return super().dump() | {
-            "world": self.world.dump(),
-            "instructor": self.instructor.dump(),
-            "wiring": msgspec.json.decode(msgspec.json.encode(self.wiring)),
-        }
-
-    def restore(self, saved: dict[str, Any]) -> None:
-        super().restore(saved)
-        self.world.restore(saved["world"])
-        self.instructor.restore(saved["instructor"])
-        self.field.set_wiring(msgspec.convert(saved.get("wiring", {}), Wiring))
 
     def _apply(self, given: Message, transition: Transition) -> None:
         if isinstance(given, Instruction):

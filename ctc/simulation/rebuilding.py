@@ -3,14 +3,16 @@
 What has not changed goes on exactly as it stood. What has changed must be out of use, and starts at rest.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 import msgspec
 
 from ctc.simulation.railway import Railway
+from ctc.simulation.world import WorldState
 from ctc.timetable.itinerary import itineraries
 from ctc.timetable.model import Timetable
 from ctc.timetable.paths import PathFinder
@@ -23,11 +25,10 @@ from interlocking.elements import Element, Line, Section, Signal, Switch
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_, tr
 from interlocking.plan import Plan
+from interlocking.snapshot import LogicState
 from stations.changes import Change, route_name, words_in
 from stations.errors import BadInput
 from stations.network import Network
-
-Saved = dict[str, Any]
 
 
 def fitting(timetable: Timetable, network: Network) -> Timetable:
@@ -57,17 +58,25 @@ class Rebuilding:
 
     def carried_over(self, railway: Railway) -> Railway:
         """There must be no obstacles. The railway that is given stays as it is."""
-        rebuilt = Railway(self.network, start=railway.now, plan=self.plan, recording=railway.recording)
-        saved, fresh = railway.dump(), rebuilt.dump()
-        self._carry_logic(saved["logic"], fresh["logic"])
-        self._carry_world(saved["world"], fresh["world"])
-        setting = saved["service"]["route_setting"]
-        for part in ("agenda", "kept", "asked_by_hand", "withheld", "futile"):
-            setting[part] = _without(setting[part], self._gone)
-        # A train that waits may find another way now.
-        setting["roused"], setting["now"] = setting["courses"], railway.now
-        saved["blockings"] = [each for each in saved["blockings"] if each["element"] not in self._gone]
-        rebuilt.restore(saved)
+        state = railway.copy_state()
+        self._prune_logic(state.logic)
+        self._prune_world(state.world)
+        setting = state.service.route_setting
+        lines, signals = setting.consents, setting.signals
+        _drop(
+            self._gone,
+            setting.agenda,
+            lines.kept,
+            lines.asked_by_hand,
+            signals.futile,
+            state.blockings.standing,
+        )
+        signals.withheld -= self._gone
+        state.blockings.ended = [each for each in state.blockings.ended if each.element not in self._gone]
+        setting.watchlist.woken |= setting.taken_on  # a train that waits may find another way now
+        rebuilt = Railway(self.network, plan=self.plan, recording=railway.recording, state=state)
+        renewed = sorted(self._renewed & rebuilt.logic.area.elements.keys())
+        rebuilt.field.obey(rebuilt.logic.standing_orders(renewed), railway.now)
         rebuilt.service.refit(self.timetable, self._is_outdated, railway.now)
         rebuilt.review()
         rebuilt.drain()
@@ -146,28 +155,27 @@ class Rebuilding:
                     Reason.STATE, "", tr("Train {train} is under way, and would have no way.", journey.number)
                 )
 
-    def _carry_logic(self, saved: Saved, fresh: Saved) -> None:
-        saved["elements"] = fresh["elements"] | _without(saved["elements"], self._renewed)
-        saved["timers"] = [timer for timer in saved["timers"] if timer["element"] not in self._renewed]
+    def _prune_logic(self, logic: LogicState) -> None:
+        _drop(self._renewed, *logic.elements)
+        logic.timers = [timer for timer in logic.timers if timer.element not in self._renewed]
 
-    def _carry_world(self, saved: Saved, fresh: Saved) -> None:
+    def _prune_world(self, world: WorldState) -> None:
         def is_kept(task: str) -> bool:
-            kind, name, *_ = task.split()
-            return kind == "train" or name not in self._renewed
+            kind, _, words = task.partition(" ")
+            return kind == "train" or words.partition(" ")[0] not in self._renewed
 
-        saved["agenda"] = fresh["agenda"] | {key: at for key, at in saved["agenda"].items() if is_kept(key)}
-        for part, state in saved["equipment"].items():
-            kept = _without(state, self._renewed)
-            saved["equipment"][part] = fresh["equipment"][part] | kept if isinstance(kept, dict) else kept
-        saved["crossings"] = fresh["crossings"] | _without(saved["crossings"], self._renewed)
+        world.agenda = {task: at for task, at in world.agenda.items() if is_kept(task)}
+        equipment = world.equipment
+        _drop(self._renewed, world.crossings, equipment.switches, equipment.aspects, equipment.failed_lamps)
+        equipment.written_orders -= self._renewed
+        equipment.unpowered -= self._renewed
         detectors = {section.detector for section in self.network.sections.values()}
-        saved["detectors"] = {name: state for name, state in saved["detectors"].items() if name in detectors}
+        _drop(world.detectors.keys() - detectors, world.detectors)
 
 
-def _without(named: Any, names: frozenset[str]) -> Any:
-    if isinstance(named, dict):
-        return {name: value for name, value in named.items() if name not in names}
-    return [name for name in named if name not in names]
+def _drop(names: Iterable[str], *tables: Any) -> None:
+    for name, table in product(names, tables):
+        table.pop(name, None)
 
 
 def _use_of(element: Element) -> Obstacle | None:

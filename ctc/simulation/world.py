@@ -3,18 +3,16 @@
 from collections import deque
 from collections.abc import Callable
 from functools import partial
-from typing import Any
 
 import msgspec
 
 from ctc.common.agenda import Agenda
 from ctc.control.field import Duty, Stop
 from ctc.simulation.crossing_monitor import crossing_spots
-from ctc.simulation.crossings import Crossings
-from ctc.simulation.detection import Detectors
-from ctc.simulation.equipment import SimulatedEquipment
-from ctc.simulation.monitor import Violation
-from ctc.simulation.mover import TrainMover
+from ctc.simulation.crossings import Crossings, Installation
+from ctc.simulation.detection import Detector, Detectors
+from ctc.simulation.equipment import EquipmentState, SimulatedEquipment
+from ctc.simulation.mover import MotionState, TrainMover
 from ctc.simulation.spots import AxlePassage, Spot
 from ctc.simulation.train import Movement, Occupation, SimulatedTrain
 from ctc.timetable.running_time import EPSILON, STOPPING_GAP, Trajectory
@@ -26,15 +24,29 @@ from stations.network import Network
 CONTACT_DISTANCE = 80.0  # before an entry signal (rule R16)
 
 
+class WorldState(msgspec.Struct):
+    """What a snapshot stores of the simulated field."""
+
+    agenda: dict[str, float] = {}
+    equipment: EquipmentState = msgspec.field(default_factory=EquipmentState)
+    detectors: dict[str, Detector] = {}
+    crossings: dict[str, Installation] = {}
+    motion: MotionState = msgspec.field(default_factory=MotionState)
+    cues: list[tuple[float, str]] = []  # what the running exercise has yet to do, and when
+
+
 class World:
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, state: WorldState | None = None) -> None:
         self.network = network
+        self.state = state = state or WorldState()
         self.reports: deque[Report] = deque()
         self.movements: deque[Movement] = deque()
-        self.agenda = Agenda()
-        self.equipment = SimulatedEquipment(network, self.agenda, self.reports)
-        self.detectors = Detectors(network, self.reports)
-        self._mover = TrainMover(network, self.agenda, self.equipment, self.detectors, self.movements)
+        self.agenda = Agenda(state.agenda)
+        self.equipment = SimulatedEquipment(network, state.equipment, self.agenda, self.reports)
+        self.detectors = Detectors(network, state.detectors, self.reports)
+        self._mover = TrainMover(
+            network, state.motion, self.agenda, self.equipment, self.detectors, self.movements
+        )
         self.trains = self._mover.trains
         self.occupants = self._mover.occupants
         self.monitor = self._mover.monitor
@@ -93,7 +105,7 @@ class World:
         self.handlers[kind](name, now)
 
     def watch(self, spot: Spot) -> None:
-        """Lay spots before any train runs and before `restore`, always in the same order."""
+        """Lay spots before any train moves, and in the same order on a world that is resumed."""
         self._mover.spots.setdefault(spot.section, []).append(spot)
 
     def wake_drivers(self, now: float) -> None:
@@ -193,25 +205,6 @@ class World:
         train = self.trains[number]
         self._mover.driver.go_on_sight(train)
         self._mover.wake(train, now)
-
-    def dump(self) -> dict[str, Any]:
-        return {
-            "agenda": dict(self.agenda.due),
-            "equipment": self.equipment.dump(),
-            "detectors": self.detectors.dump(),
-            "crossings": self.crossings.dump(),
-            "rolling": self._mover.dump(),
-            "violations": msgspec.json.decode(msgspec.json.encode(self.violations)),
-        }
-
-    def restore(self, saved: dict[str, Any]) -> None:
-        for key, time in saved["agenda"].items():
-            self.agenda.set(key, time)
-        self.equipment.restore(saved["equipment"])
-        self.detectors.restore(saved["detectors"])
-        self.crossings.restore(saved.get("crossings", {}))
-        self._mover.restore(saved["rolling"])
-        self.violations[:] = msgspec.convert(saved["violations"], list[Violation])
 
     def _reach_back(self, train: SimulatedTrain) -> bool:
         """Adds the sections under the rest of a new train, and says whether all of them are free."""

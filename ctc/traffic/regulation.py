@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Final, NamedTuple
 
-from msgspec import Struct
+from msgspec import Struct, field
 
 from ctc.traffic.journey import Journey
 from ctc.traffic.route_setting.waiting import Asking, Wait, Watchlist
@@ -29,11 +29,15 @@ class Regulation(Struct, frozen=True, omit_defaults=True):
     holds: dict[str, dict[int, float]] = {}  # likewise: no signal for it to leave there before then
 
 
+class PrecedenceState(Struct):
+    plan: Regulation = field(default_factory=Regulation)
+    asking: dict[str, Asking] = {}  # by train
+    cleared: dict[str, int] = {}  # the last waypoint that each train has been given a line from
+
+
 class Precedence:
-    def __init__(self, journeys: Mapping[str, Journey], watchlist: Watchlist) -> None:
-        self.plan = Regulation()
-        self.asking: dict[str, Asking] = {}  # by train
-        self.cleared: dict[str, int] = {}  # the last waypoint that each train has been given a line from
+    def __init__(self, journeys: Mapping[str, Journey], watchlist: Watchlist, state: PrecedenceState) -> None:
+        self.state, self.asking, self.cleared = state, state.asking, state.cleared
         self._journeys = journeys
         self._watchlist = watchlist
 
@@ -46,7 +50,7 @@ class Precedence:
 
     def wait(self, journey: Journey, waypoint: int, line: tuple[str, int], now: float) -> Wait | None:
         """Whom a train must let go first. Nobody gives way to a train that is waiting for them."""
-        legs = self.plan.after.get(journey.key, {}).get(waypoint, ())
+        legs = self.state.plan.after.get(journey.key, {}).get(waypoint, ())
         waited = now - (journey.asked or now)
         rivals = [*self._planned(legs)] if waited < PLAN_TIMEOUT else []
         if not rivals:

@@ -27,10 +27,11 @@ from interlocking.messages import (
 from interlocking.plan import Plan, Protection, RoutePlan
 from interlocking.routes.claims import Claim
 from interlocking.routes.route import Permit, Purpose, Route
+from interlocking.snapshot import stored_fields
 
-# Shown to people or counted for them. No rule that keeps trains apart reads these, nor the alarms.
+# Shown to people or counted for them. No rule that keeps trains apart reads these.
 FORGOTTEN = frozenset(
-    {"note", "counters", "trains", "last_train", "approach", "since", "closes_at", "failures"}
+    {"note", "counters", "trains", "last_train", "approach", "since", "closes_at", "failures", "alarms"}
 )
 FORGOTTEN_TIMER = TimerKind.CROSSING_CLOSED  # it only raises an alarm
 _SOME_TIME = 1.0  # the clock stands at 0, and every restored timer is due after that
@@ -207,7 +208,7 @@ class StateMachine:
     def _element_state(self, element: Element) -> ElementState:
         kind = type(element)
         if kind not in self._readers:
-            names = tuple(name for name in element.KEPT if name not in FORGOTTEN)
+            names = tuple(name for name in stored_fields(element) if name not in FORGOTTEN)
             self._readers[kind] = names, attrgetter(*names)
         names, read = self._readers[kind]
         values = read(element)
@@ -261,7 +262,15 @@ class StateMachine:
         area.routes, area.routes_made = {}, len(routes)
         for number, held in enumerate(routes, 1):
             signal = area.signals[held.plan.start]
-            route = Route(number, held.plan, held.protection, held.purpose, signal, held.claim, *held.flags)
+            route = Route(
+                number,
+                held.protection,
+                held.purpose,
+                *held.flags,
+                plan=held.plan,
+                signal=signal,
+                claim=held.claim,
+            )
             area.routes[number] = route
             if held.started:
                 signal.started.append(route)

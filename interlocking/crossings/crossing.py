@@ -2,63 +2,58 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from interlocking.crossings.plan import LEAST_WAIT, ApproachPlan, CrossingPlan
-from interlocking.elements import Element, Signal
+from interlocking.elements import Element, ElementState, Signal
 from interlocking.messages import BarrierPosition, Occupancy, TimerKind
 
 State = Literal["open", "warning", "lowering", "closed", "raising"]
 Health = Literal["ok", "disturbed", "failed"]
 
 
-class Crossing(Element):
-    KEPT = (
-        *Element.KEPT,
-        *("state", "since", "closes_at", "barriers", "lowered", "outputs", "dark"),
-        *("called", "waited", "by_hand", "keyed"),
-        *("axles", "expected", "passing", "switched_off", "seen", "willing", "bound", "surprised"),
-        "miscounted",
-        *("faults", "failures", "broken_barriers"),
-    )
-
-    kind = "crossing"
+@dataclass(eq=False)
+class CrossingState(ElementState):
     state: State = "open"
     since: float | None = None  # when the road's lights came on
     closes_at: float | None = None
-    dark = False
+    dark: bool = False
+    barriers: dict[str, BarrierPosition] = field(default_factory=dict)  # as detected
+    lowered: list[str] = field(default_factory=list)  # as ordered
+    outputs: dict[str, Any] = field(default_factory=dict)  # what the field was last told
 
-    called = False  # something wants it closed
-    waited = 0.0  # the longest of its signals' waits that has passed since then
-    by_hand = False
-    keyed = False  # the shunting key is turned
-    surprised = False  # a vehicle has appeared behind a signal that was already clear
-    miscounted = False  # axles may have passed while its field link was down
+    called: bool = False  # something wants it closed
+    waited: float = 0.0  # the longest of its signals' waits that has passed since then
+    by_hand: bool = False
+    keyed: bool = False  # the shunting key is turned
+    surprised: bool = False  # a vehicle has appeared behind a signal that was already clear
+    miscounted: bool = False  # axles may have passed while its field link was down
 
-    failures = 0
-    broken_barriers = 0
+    axles: dict[str, int] = field(default_factory=dict)  # by the detector that they passed last
+    expected: list[str] = field(default_factory=list)  # approaches whose signals have let a train on
+    passing: list[str] = field(default_factory=list)  # tracks whose strike-out has counted part of a train
+    switched_off: list[str] = field(default_factory=list)  # strike-ins
+    seen: dict[str, Occupancy] = field(default_factory=dict)  # its sections that were last seen not clear
+    willing: list[str] = field(default_factory=list)  # guarding block signals that would clear but for it
+    bound: list[str] = field(default_factory=list)  # the guards that a train in an approach has yet to pass
 
+    faults: dict[str, Health] = field(default_factory=dict)
+    failures: int = 0
+    broken_barriers: int = 0
+
+
+class Crossing(Element, CrossingState):
+    kind = "crossing"
     coupled: Crossing | None = None
     beside: Crossing | None = None
 
     def __init__(self, plan: CrossingPlan) -> None:
         super().__init__(plan.name, plan.owner)
         self.plan = plan
-        self.waits = sorted({LEAST_WAIT, *(guard.wait for guard in plan.guards.values())})
+        self.waits = sorted({LEAST_WAIT, *(float(guard.wait) for guard in plan.guards.values())})
         self.signals: list[Signal] = []  # all whose aspect or routes depend on it
-        self.barriers: dict[str, BarrierPosition] = {name: "up" for group in plan.barriers for name in group}
-        self.lowered: list[str] = []  # as ordered
-        self.outputs: dict[str, Any] = {}  # what the field was last told
-
-        self.axles: dict[str, int] = {}  # by the detector that they passed last
-        self.expected: list[str] = []  # approaches whose signals have let a train on
-        self.passing: list[str] = []  # tracks where the strike-out has counted some axles, but not all
-        self.switched_off: list[str] = []  # strike-ins
-        self.seen: dict[str, Occupancy] = {}  # its sections that were not clear at the last look
-        self.willing: list[str] = []  # the block signals among its guards that would clear but for it
-        self.bound: list[str] = []  # the guards that a train in an approach has yet to pass
-        self.faults: dict[str, Health] = {}
-
+        self.barriers = {name: "up" for group in plan.barriers for name in group}
         if plan.rests_closed:
             self.state, self.by_hand, self.called, self.waited = "closed", True, True, self.waits[-1]
             self.lowered = list(self.barriers)

@@ -10,7 +10,9 @@ from interlocking.routes.route import Purpose, Route
 
 def establish(area: Area, plan: RoutePlan, protection: Protection, claim: Claim, purpose: Purpose) -> Route:
     area.routes_made += 1
-    route = Route(area.routes_made, plan, protection, purpose, area.signals[plan.start], claim)
+    route = Route(
+        area.routes_made, protection, purpose, plan=plan, signal=area.signals[plan.start], claim=claim
+    )
     area.routes[route.id] = route
     route.signal.started.append(route)
     for name in claim.names:

@@ -15,13 +15,10 @@ Permit = Literal["proceed", "callon"]
 
 
 @dataclass(slots=True, eq=False)
-class Route:
+class RouteState:
     id: int
-    plan: RoutePlan
     protection: Protection
     purpose: Purpose
-    signal: Signal
-    claim: Claim
     # What its signal may show once it is locked. Only a command gives it back (rule R12).
     permit: Permit | None = None
     locked: bool = False
@@ -30,6 +27,13 @@ class Route:
     releasing: bool = False
     on_sight: bool = False  # a call-on or a written order has been given for it
     halted: bool = False  # the shunt signals along it have been put to stop
+
+
+@dataclass(slots=True, eq=False, kw_only=True)
+class Route(RouteState):
+    plan: RoutePlan
+    signal: Signal
+    claim: Claim
 
     @property
     def state(self) -> Literal["forming", "locked", "occupied", "releasing"]:

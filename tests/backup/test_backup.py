@@ -8,7 +8,7 @@ import pytest
 from django.apps import apps
 from django.db.migrations.loader import MigrationLoader
 
-from ctc.backup.files import Reader
+from ctc.backup.files import FileReader
 from ctc.backup.restore import examine
 from ctc.backup.tables import LEFT_OUT, tables_after
 from ctc.common.folder import FORMAT
@@ -132,7 +132,7 @@ def test_a_restore_that_fails_at_its_end_leaves_either_database_as_it_was(tmp_pa
 )
 def test_a_backup_that_does_not_fit_is_refused_before_a_database_is_opened(tmp_path, old, new, told):
     with pytest.raises(BadInput, match=told):
-        examine(Reader(forge(BACKUP, tmp_path / "forged", old, new), "backup"))
+        examine(FileReader(forge(BACKUP, tmp_path / "forged", old, new), "backup"))
 
 
 def test_every_table_is_backed_up_unless_it_is_named():
@@ -148,4 +148,7 @@ def test_a_backup_overwrites_no_other_file_and_migrates_nothing(tmp_path):
     assert query(data / "ctc.sqlite3", "SELECT name FROM django_migrations WHERE app = 'journal'") == [
         ("0001_initial",)
     ]
-    examine(Reader(tmp_path / "backup", "backup"))
+    examine(FileReader(tmp_path / "backup", "backup"))
+    # So the old release can still open both.
+    assert json.loads(text_of(tmp_path / "backup").partition("\n")[0])["format"] == 1
+    assert (data / "format").read_text() == "1\n"

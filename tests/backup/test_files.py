@@ -5,7 +5,7 @@ import os
 import pytest
 
 from ctc.backup import files
-from ctc.backup.files import Reader, writing
+from ctc.backup.files import FileReader, writing
 from stations.errors import BadInput
 
 ROWS = [[number, f"Šid {number}"] for number in range(40)]
@@ -20,7 +20,7 @@ def path(tmp_path):
 
 
 def read(path):
-    return [json.loads(line) for line in list(Reader(path, "backup").lines())]
+    return [json.loads(line) for line in list(FileReader(path, "backup").lines())]
 
 
 def refusal(path, content):

@@ -85,6 +85,7 @@ def test_a_morning_opens_whole_and_goes_on(tmp_path, kept):
             assert "610" in decision["text"]
 
             users = anna.http.get(f"{server.url}/api/v1/users").json()["users"]
+            users = [user for user in users if user["name"] != "admin"]  # made, as nobody had a password
             assert as_in(was["users"]["users"], users) == was["users"]["users"]
             assert anna.get("incidents/1")["notes"][0]["text"] == "Driven off. Šteta: none."
             assert anna.send("lighting LAJ night", key="first-key").json()["seq"] < 968
@@ -102,6 +103,7 @@ def test_a_morning_opens_whole_and_goes_on(tmp_path, kept):
             assert anna.get("trains/9003")["calls"][-1]["actual_arrival"]
             alarmed = {name for name, view in anna.state()["elements"].items() if view["alarms"]}
             assert alarmed == {name for name, view in was["elements"].items() if view["alarms"]}
+    assert (data / "format").read_text() == "2\n"
     archives = ["--archive", OLD / "stopped.ctcarchive"] if kept == "stopped" else []
     verified = succeeds("journal", "verify", "--data", data, *archives)
     assert verified.startswith("resnik-valjevo: whole and unaltered, ")

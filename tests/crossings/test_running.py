@@ -1,6 +1,5 @@
 """Simulated trains over level crossings, under the monitor."""
 
-import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -17,6 +16,7 @@ from stations.table import derive_plan
 from tests.crossings.scatter import not_at_rest, with_crossings
 from tests.days import MONDAY, command, corridor_timetable, random_timetable
 from tests.networks import corridor_text, random_station_text, valley
+from tests.states import restarted, stored
 
 HERE = Path(__file__).parent
 VALLEY = (HERE.parent / "acceptance" / "valley.yaml").read_text(encoding="utf-8")
@@ -143,9 +143,8 @@ def test_a_restored_railway_goes_on_as_the_dumped_one_would(name, line):
     copies = []
     for time in range(4, 180, 12):
         railway.advance(time)
-        copies.append(Railway(network, plan=plan))
-        copies[-1].restore(json.loads(json.dumps(railway.dump())))
+        copies.append(restarted(railway))
         assert copies[-1].elements() == railway.elements()
     for each in (railway, *copies):
         each.advance(400)
-    assert all(copy.dump() == railway.dump() for copy in copies)
+    assert all(stored(copy) == stored(railway) for copy in copies)

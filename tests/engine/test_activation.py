@@ -97,7 +97,7 @@ def test_a_fault_in_the_change_leaves_the_old_version_working(bench, monkeypatch
 def test_an_engine_that_cannot_store_the_new_version_ends_rather_than_work_it(bench, monkeypatch):
     bench.start()
     with monkeypatch.context() as patch:
-        patch.setattr(writer, "saved_state", lambda *_: 1 / 0)
+        patch.setattr(writer, "SnapshotState", lambda *_: 1 / 0)
         with pytest.raises(SystemExit):
             activate(bench, REBUILT)
     bench.start()

@@ -20,6 +20,7 @@ from ctc.traffic.forecast.network import area_of
 from tests.days import at
 from tests.forecasts import IDLE, PRESSED
 from tests.networks import valley
+from tests.states import stored
 
 pytestmark = pytest.mark.rule("O9")
 
@@ -63,8 +64,8 @@ def test_accepted_advice_is_journalled_and_replayed(desk):
     assert decisions() == ["anna decided: Cross 6 and 5 at Beta instead of Gama."]
     desk.wait(22 * 60)
     assert desk["BET-GAM"]["direction"] == "GAM"
-    before = desk.writer.railway.dump()["service"]
-    assert desk.start(timetable=Timetable((IDLE, PRESSED))).railway.dump()["service"] == before
+    before = stored(desk.writer.railway)["service"]
+    assert stored(desk.start(timetable=Timetable((IDLE, PRESSED))).railway)["service"] == before
 
 
 def test_dismissed_advice_stays_away_and_cannot_be_accepted(desk):

@@ -11,15 +11,16 @@ from ctc.engine.rpc.protocol import SetClock, Submit
 from ctc.engine.writer import Writer
 from ctc.journal import incidents
 from ctc.journal.history import layout_at, seq_at, state_at
-from ctc.journal.models import Entry, Snapshot
+from ctc.journal.models import Entry, Snapshot, pack
 from ctc.simulation.exercises import exercises_for
-from ctc.simulation.railway import Instruction, Railway
+from ctc.simulation.railway import Instruction
 from ctc.simulation.world import World
 from ctc.timetable.model import HOUR, Timetable
 from interlocking import Interlocking
 from interlocking.messages import Command
 from stations.errors import BadInput
 from tests.servers import VALLEY
+from tests.states import stored
 from tests.tampering import unseal
 
 LONGER_TRACKS = VALLEY.read_text().replace("length: 650", "length: 700")
@@ -40,7 +41,7 @@ def test_a_killed_engine_goes_on_as_if_it_had_lived(bench, morning, monkeypatch)
     end = revived.now + HOUR
     for railway in (lived, revived):
         railway.advance(end)
-    assert revived.dump() == lived.dump()
+    assert stored(revived) == stored(lived)
     assert not revived.world.violations
 
 
@@ -262,10 +263,10 @@ def test_an_upload_outlives_a_start_without_a_timetable(bench, morning):
     assert bench.start(source).railway.service.timetable == uploaded
 
 
-def test_a_state_that_cannot_be_read_is_not_dropped_unasked(bench, monkeypatch):
+def test_a_state_that_cannot_be_read_is_not_dropped_unasked(bench):
     bench.start()
     bench.command("take ALF", "route ALF.Au ALF.So1")
-    monkeypatch.setattr(Railway, "restore", lambda *_: {}["an old field"])
+    Snapshot.objects.exclude(state=None).update(state=pack({"railway": {}, "clock": None}))
     with pytest.raises(BadInput, match="cannot be read"):
         bench.start()
 

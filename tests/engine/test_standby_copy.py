@@ -11,6 +11,7 @@ from ctc.engine.writer import Writer
 from ctc.journal.models import Snapshot
 from ctc.timetable.model import Timetable
 from tests.servers import VALLEY, eventually
+from tests.states import stored
 
 
 def take_over(bench, standby, monkeypatch):
@@ -45,7 +46,7 @@ def test_it_keeps_up_with_traffic_and_a_new_timetable(bench, morning, monkeypatc
     end = lived.now + 1800
     for railway in (lived, taken):
         railway.advance(end)
-    assert taken.dump() == lived.dump()
+    assert stored(taken) == stored(lived)
 
 
 def test_it_goes_over_to_a_version_that_is_activated(bench, monkeypatch):

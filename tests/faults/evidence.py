@@ -114,4 +114,4 @@ class Journal:
 def accidents(query):
     """All that the monitor had seen by the newest snapshot."""
     [(state,)] = query("SELECT state FROM journal_snapshot ORDER BY seq DESC LIMIT 1")
-    return msgspec.msgpack.decode(zlib.decompress(state))["railway"]["world"]["violations"]
+    return msgspec.msgpack.decode(zlib.decompress(state))["railway"]["world"]["motion"]["violations"]

@@ -7,7 +7,7 @@ from functools import cache
 import pytest
 
 from ctc.engine.recording.records import content
-from ctc.engine.recovery import saved_state
+from ctc.engine.recovery import SnapshotState
 from ctc.journal.models import pack
 from ctc.simulation.railway import Instruction, Railway
 from interlocking.messages import Command
@@ -152,7 +152,7 @@ def test_an_accident_is_found_in_the_snapshot():
     railway = Railway(parse_network(network_text()))
 
     def query(_):
-        return [(pack(saved_state(railway, None)),)]
+        return [(pack(SnapshotState(railway.state, None)),)]
 
     assert not list(promises.monitor_is_silent(accidents(query)))
     railway.world.monitor.record("rear", "D1.B", [], "Trains 1 and 2 collided.", 0)

@@ -7,9 +7,10 @@ import pytest
 from ctc.control.wiring import Wiring
 from ctc.engine.loop import FIELD_WAIT
 from ctc.field import link
-from ctc.simulation.railway import Instruction, Railway
+from ctc.simulation.railway import Instruction
 from interlocking.messages import Axles, Detection, PointDetection
 from tests.field.rig import Desk, station
+from tests.states import restarted
 
 CROSSING = """
 links:
@@ -161,8 +162,7 @@ def test_the_instructor_cannot_touch_what_is_wired(desk, text):
 
 def test_the_wiring_is_kept_in_a_snapshot_and_can_be_taken_away(desk):
     lose(desk)
-    restored = Railway(desk.railway.network)
-    restored.restore(desk.railway.dump())
+    restored = restarted(desk.railway)
     assert restored.wiring == desk.plan.wiring
     desk.railway = restored
     desk.submit(Wiring())

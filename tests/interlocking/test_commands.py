@@ -8,6 +8,7 @@ from interlocking.commands.vocabulary import REGISTERED
 from interlocking.messages import Command, Detection, PointDetection, Power, ShowAspect, TimerKind
 from stations.table import derive_plan
 from tests.networks import valley
+from tests.states import stored
 
 
 @pytest.fixture
@@ -29,7 +30,7 @@ def test_a_refusal_lists_every_obstacle_and_changes_nothing(logic):
     send(logic, "block ALF.2 rail break")
     logic.handle(Detection("ALF.A", "occupied"), 0)
     logic.handle(PointDetection("ALF.W2", None), 0)
-    before = logic.dump()
+    before = stored(logic)
 
     outcome = send(logic, "route ALF.Au ALF.So2")
 
@@ -40,7 +41,7 @@ def test_a_refusal_lists_every_obstacle_and_changes_nothing(logic):
         ("undetected", "ALF.W2"),
     }
     assert "ALF.2 is blocked: rail break" in [each.message for each in outcome.obstacles]
-    assert (outcome.orders, outcome.timers, logic.dump()) == ([], [], before)
+    assert (outcome.orders, outcome.timers, stored(logic)) == ([], [], before)
 
 
 @pytest.mark.rule("L3")

@@ -1,12 +1,15 @@
 """Several desks in one area. A script holds every station, so it cannot say these things."""
 
+import msgspec
 import pytest
 
 from interlocking import Interlocking
 from interlocking.commands.vocabulary import VOCABULARY
 from interlocking.messages import Command, DeskLink, Detection
+from interlocking.snapshot import LogicState
 from stations.table import derive_plan
 from tests.networks import valley
+from tests.states import stored
 
 pytestmark = pytest.mark.rule("O6")
 
@@ -25,9 +28,9 @@ class Desks:
             assert self.send(user, text) == [], text
 
     def refusal(self, user, text, **rights):
-        before = self.logic.dump()
+        before = stored(self.logic)
         obstacles = self.send(user, text, **rights)
-        assert self.logic.dump() == before
+        assert stored(self.logic) == before
         return [(each.reason, each.element, each.remedy) for each in obstacles]
 
     def __getitem__(self, name):
@@ -73,7 +76,7 @@ def test_either_desk_calls_a_handover_off_and_no_third_can(desks, proposal, who)
 def test_a_handover_outlasts_a_restart_but_not_its_holder(desks):
     desks.do("boris", "ask ALF")
     restarted = Desks()
-    restarted.logic.restore(desks.logic.dump())
+    restarted.logic = Interlocking(desks.logic.plan, msgspec.convert(stored(desks.logic), LogicState))
     restarted.do("anna", "accept ALF")
     desks.do("anna", "leave ALF")
     assert (desks["ALF"]["holder"], desks["ALF"]["asked_by"]) == (None, None)

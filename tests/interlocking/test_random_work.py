@@ -3,7 +3,6 @@
 The dispatcher is careful in one thing only: what a registered command asks them to vouch for is true.
 """
 
-import json
 import os
 from functools import cache
 
@@ -20,6 +19,7 @@ from stations.reader import parse_network
 from stations.table import derive_plan
 from tests.interlocking.rails import Rails
 from tests.networks import random_station_text
+from tests.states import restarted, stored
 
 pytestmark = pytest.mark.rule("R2", "R3", "R5", "R7", "R10", "R13", "R14", "P1", "P4", "D2", "L3", "S6")
 
@@ -175,13 +175,12 @@ class RandomWork(RuleBasedStateMachine):
 
     @rule()
     def restart(self):
-        saved = json.loads(json.dumps(self.railway.dump()))
+        saved = stored(self.logic)
         self.follow_changes()
-        self.railway = Railway(self.network, plan=self.plan, recording=True)
-        self.railway.restore(saved)
+        self.railway = restarted(self.railway, recording=True)
         self.world, self.logic = self.railway.world, self.railway.logic
         self.rails = Rails(self.world)
-        assert self.logic.dump() == saved["logic"]
+        assert stored(self.logic) == saved
 
     @invariant()
     def follow_changes(self):

@@ -2,12 +2,15 @@
 
 from itertools import pairwise
 
+import msgspec
 import pytest
 
 from ctc.simulation.railway import Railway
 from interlocking import Interlocking
 from interlocking.messages import Agreement, ChannelState, Command, Detection, Throw
+from interlocking.snapshot import LogicState
 from tests.networks import resnik_valjevo, valley
+from tests.states import stored
 
 pytestmark = pytest.mark.rule("O7")
 
@@ -71,7 +74,7 @@ def test_a_train_is_shown_at_once_and_frees_its_route_only_afterwards():
     assert scene["BET.1"]["occupancy"] == "occupied"
     assert scene["BET.W1"]["locked"]
     restarted = Scene()
-    restarted.railway.restore(scene.railway.dump())
+    restarted.railway = Railway(scene.railway.network, state=scene.railway.copy_state())
     restarted.do(REGAINED)
     assert not restarted["BET.W1"]["locked"]
     for name in ("BET.A", "BET.W1", "BET.1", "BET.W2"):
@@ -114,8 +117,7 @@ def test_a_channel_has_one_alarm_which_says_how_it_stands():
 
 def test_a_state_that_was_stored_before_there_were_channels_opens():
     logic = Scene().railway.logic
-    restored = Interlocking(logic.plan)
-    restored.restore(
-        {key: each for key, each in logic.dump().items() if key not in ("standstill", "unjudged")}
-    )
-    assert restored.dump() == logic.dump()
+    older = stored(logic)
+    del older["area"]["standstill"], older["area"]["unjudged"]
+    restored = Interlocking(logic.plan, msgspec.convert(older, LogicState))
+    assert stored(restored) == stored(logic)

@@ -90,7 +90,7 @@ def test_the_engine_goes_on_and_restarts_with_its_locks_and_keys(archived):
 
 def test_a_key_is_forgotten_after_a_month_and_an_incident_never(archived, monkeypatch):
     monkeypatch.setattr(archiving, "KEYS_KEPT", -1)
-    archiving.sweep("valley")
+    archiving.purge("valley")
     assert set(Excerpt.objects.values_list("incident", flat=True)) == {1}
     assert archived.post("incidents/1/conclusion", text="No harm.").status_code == 200
     dossier = archived.get("incidents/1")
@@ -199,7 +199,7 @@ def test_what_a_restart_or_a_webhook_needs_stays(past):
     assert "not checked" not in check(*past.files)
 
 
-@pytest.mark.parametrize("step", ["write", "_excerpts", "_begin_with_snapshot", "hand_over", "_delete"])
+@pytest.mark.parametrize("step", ["write", "_excerpts", "_begin_with_snapshot", "register", "_delete"])
 def test_a_run_that_is_cut_short_loses_nothing_and_the_next_one_ends_it(past, monkeypatch, step):
     path, carry_out = past.files[0], getattr(archiving, step)
 

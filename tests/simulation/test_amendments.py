@@ -1,4 +1,3 @@
-import json
 import random
 from datetime import timedelta
 
@@ -6,12 +5,12 @@ import pytest
 from msgspec.structs import replace
 
 from ctc.control.area import NewTimetable
-from ctc.simulation.railway import Railway
 from ctc.timetable.model import Timetable
 from ctc.traffic.amendments import CancelTrain, DelayTrain, PlanTrain
 from tests.amending import EAST, Planned
 from tests.days import MONDAY, shipped_timetable, train
 from tests.networks import double_junction, resnik_valjevo
+from tests.states import restarted, stored
 
 TUESDAY, FRIDAY = MONDAY + timedelta(days=1), MONDAY + timedelta(days=4)
 OUT = train("10", "ALF 6:00, BET 6:07-6:08, GAM 6:15", continues="11")
@@ -95,10 +94,10 @@ def test_a_train_cancelled_under_way_ends_at_a_station(clock):
 def test_a_train_under_way_takes_new_times_but_not_a_new_way():
     day = Planned("5:00", EAST)
     day.until("6:10")
-    before = day.railway.dump()
+    before = stored(day.railway)
     assert "must keep to its way" in day.plan("1", "Westtown 6:00, ALF 6:07-6:08, BET 6:14-6:20, ALF 6:30")
     assert "has its routes as far as" in day.plan("1", "Westtown 6:00, ALF 6:07")
-    assert day.railway.dump() == before
+    assert stored(day.railway) == before
     assert day.plan("1", "Westtown 6:00, ALF 6:07-6:08, BET 6:14-6:30, GAM 6:37-6:38, Easttown 6:45") is None
     day.until("7:00")
     assert day.times("1", "actual_departure") == [day.at("6:08"), day.at("6:30"), day.at("6:38")]
@@ -158,8 +157,7 @@ def test_random_amendments_leave_no_train_stuck_and_survive_a_restart(reader, se
                 twin.submit(amendment)
             accepted += not railway.submit(amendment).obstacles
         if step == 20:
-            twin = Railway(day.network, plan=railway.logic.plan)
-            twin.restore(json.loads(json.dumps(railway.dump())))
+            twin = restarted(railway)
     day.until("15:00")
     twin.advance(railway.now)
     assert twin.elements() == railway.elements()

@@ -1,4 +1,3 @@
-import json
 from itertools import cycle
 
 import pytest
@@ -10,6 +9,7 @@ from ctc.simulation.railway import Railway
 from ctc.simulation.script import run_script
 from tests.days import at, shipped_timetable
 from tests.networks import double_junction, resnik_valjevo, valley
+from tests.states import restarted
 
 READERS = {"resnik-valjevo": resnik_valjevo, "double-junction": double_junction}
 
@@ -59,8 +59,7 @@ def test_one_can_be_started_again():
 
 
 def test_one_goes_on_after_a_restart():
-    railway = Railway(resnik_valjevo())
-    railway.restore(json.loads(json.dumps(run_script(resnik_valjevo(), "exercise power-cut\nwait 9").dump())))
+    railway = restarted(run_script(resnik_valjevo(), "exercise power-cut\nwait 9"))
     railway.advance(130)
     assert railway.logic.view("LAZ")["power"] == "off"
 

@@ -6,6 +6,7 @@ from ctc.simulation.instructions import INSTRUCTIONS, Instruction
 from ctc.simulation.railway import Railway
 from ctc.simulation.script import run_script
 from tests.networks import resnik_valjevo, valley
+from tests.states import stored
 
 ON_THE_LINE = """
     place 7 ALF.1 ALF.So1
@@ -123,10 +124,10 @@ def test_an_added_train_runs_to_time_and_a_delayed_one_does_not():
 )
 def test_a_refused_instruction_says_why_and_changes_nothing(text, reason, words):
     railway = run_script(valley(), "place 7 ALF.1 ALF.So1\nroute BET.Au BET.So1")
-    before = railway.dump()
+    before = stored(railway)
     (obstacle,) = railway.submit(Instruction(text, "test")).obstacles
     assert (obstacle.reason, words in obstacle.message) == (reason, True), obstacle.message
-    assert railway.dump() == before
+    assert stored(railway) == before
 
 
 def test_every_instruction_that_is_offered_can_be_read():

@@ -2,12 +2,11 @@
 
 from datetime import date
 
-import msgspec
-
 from ctc.control.area import NewTimetable
 from ctc.simulation.day import switch_ars_on
 from ctc.simulation.railway import Railway
 from ctc.timetable.model import HOUR, moment
+from tests.states import restarted
 from tests.traffic.areas import line, read
 
 OLD = "1,A,,6:00\n1,C,6:15,\n2,C,,7:00\n2,A,7:15,\n"
@@ -46,7 +45,6 @@ def test_a_running_train_goes_on_as_it_would_have_and_the_rest_follow_the_new_ti
 def test_it_is_still_in_force_in_a_restored_railway():
     railway = under_way()
     railway.submit(NewTimetable(read(NEW)[0], "planner", "new.csv"))
-    restored = Railway(line(), read(OLD)[0], start=railway.now)
-    restored.restore(msgspec.json.decode(msgspec.json.encode(railway.dump())))
+    restored = restarted(railway)
     restored.advance(at(24 + 5.05))
     assert list(restored.world.trains) == ["4"]

@@ -48,9 +48,7 @@ def morning():
 
 @pytest.fixture
 def railway(morning):
-    railway = Railway(morning.network, plan=morning.logic.plan)
-    railway.restore(morning.dump())
-    return railway
+    return Railway(morning.network, plan=morning.logic.plan, state=morning.copy_state())
 
 
 def test_new_names_disturb_nothing(railway):
@@ -75,8 +73,7 @@ def test_trains_run_on_through_the_change(railway, edit):
     assert set(rebuilt.world.trains) == set(railway.world.trains)
 
     # As after a restart.
-    restarted = Railway(rebuilding.network, plan=rebuilding.plan)
-    restarted.restore(rebuilt.dump())
+    restarted = Railway(rebuilding.network, plan=rebuilding.plan, state=rebuilt.copy_state())
     for station in restarted.network.stations:
         restarted.submit(Command(f"ars {station} on", "test", source="script"))
     restarted.advance(restarted.now + 2 * HOUR)

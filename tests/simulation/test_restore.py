@@ -1,6 +1,5 @@
-"""A railway that is dumped and restored at any moment goes on exactly as the original does."""
+"""A railway that is restarted from a snapshot at any moment goes on exactly as the original does."""
 
-import json
 import random
 
 import pytest
@@ -11,6 +10,7 @@ from ctc.simulation.railway import Railway
 from interlocking.messages import Command
 from tests.days import at, shipped_timetable
 from tests.networks import double_junction, resnik_valjevo
+from tests.states import restarted, stored
 
 
 def mischief(railway, chance):
@@ -51,10 +51,8 @@ def test_in_the_middle_of_a_disturbed_morning(reader):
     for round_ in range(4):
         live(railway, f"before {round_}", 10)
         caught_moving += any(not train.standing for train in railway.world.trains.values())
-        saved = json.loads(json.dumps(railway.dump(), allow_nan=False))
-        assert saved["world"] == railway.world.dump()
-        copy = Railway(network, plan=railway.logic.plan, recording=True)
-        copy.restore(saved)
+        copy = restarted(railway, recording=True)
+        assert stored(copy) == stored(railway)
         assert live(copy, round_, 20) == live(railway, round_, 20)
-        assert copy.world.dump() == railway.world.dump()
+        assert stored(copy) == stored(railway)
     assert caught_moving

@@ -1,4 +1,3 @@
-import json
 from datetime import date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -12,6 +11,7 @@ from interlocking.messages import Command
 from stations.errors import BadInput
 from tests.days import MONDAY, at, command, corridor_timetable, shipped_timetable, train
 from tests.networks import corridor, resnik_valjevo, valley
+from tests.states import restarted, stored
 
 EAST = train("1", "Westtown 6:00, ALF 6:07-6:08, BET 6:14-6:15, GAM 6:21-6:22, Easttown 6:28")
 TUESDAY = MONDAY + timedelta(days=1)
@@ -186,13 +186,12 @@ def test_a_restored_railway_goes_on_exactly_as_the_first():
     railway = railway_for_day(network, corridor_timetable(4, 14, 1, seed=3), MONDAY)
     railway.advance(at(network, "6:00"))
     assert sum(view["waiting_for"] is not None for view in railway.service.trains().values()) >= 3
-    twin = Railway(network, recording=True)
-    twin.restore(json.loads(json.dumps(railway.dump())))
+    twin = restarted(railway, recording=True)
     assert twin.service.trains() == railway.service.trains()
     railway.recording = True
     assert run_day(twin, MONDAY).as_json() == run_day(railway, MONDAY).as_json()
     assert [(step.time, step.input) for step in twin.drain()] == [(s.time, s.input) for s in railway.drain()]
-    assert twin.dump() == railway.dump()
+    assert stored(twin) == stored(railway)
 
 
 @pytest.mark.parametrize("today", [date(2026, 3, 4), date(2026, 3, 29)])

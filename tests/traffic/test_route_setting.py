@@ -15,6 +15,7 @@ from interlocking.messages import Command
 from stations.reader import parse_network
 from tests.days import MONDAY, at, command, train
 from tests.networks import ACCEPTANCE, double_junction, junction, valley
+from tests.states import stored
 
 pytestmark = pytest.mark.rule("O8")
 
@@ -273,13 +274,13 @@ def test_a_dispatcher_is_warned_of_a_route_that_would_deadlock():
     scene.do("ars BET off", "turn BET-GAM GAM")
     scene.until("6:04").do("route GAM.Mo1 BET-GAM", "route BET.Au BET.So1")
     scene.until("6:25")
-    before = scene.railway.dump()
+    before = stored(scene.railway)
     assert scene.warnings("route bet.au bet.so2") == [
         "With this route from BET.Au, trains 3, 1 and 2 could deadlock."
     ]
     assert scene.warnings("route BET.Fu BET.Mo2") == []
     assert scene.warnings("throw BET.W1 reverse") == scene.warnings("route") == []
-    assert scene.railway.dump() == before
+    assert stored(scene.railway) == before
 
 
 def test_a_dispatcher_is_warned_of_a_route_that_leads_a_train_astray():

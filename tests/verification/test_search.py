@@ -16,6 +16,7 @@ from interlocking import Interlocking
 from interlocking.crossings import counting, protection
 from interlocking.messages import Command
 from interlocking.routes import setting
+from interlocking.snapshot import stored_fields
 from interlocking.track import lines, points
 from stations.table import derive_plan
 from tests.networks import corridor, junction, valley
@@ -104,7 +105,7 @@ def test_a_restored_logic_state_is_what_a_fresh_interlocking_comes_to(place, tit
                     Command(message, "test", source="script") if isinstance(message, str) else message, 0
                 )
         for name, element in logic.area.elements.items():
-            for key in set(element.KEPT) - FORGOTTEN:
+            for key in set(stored_fields(element)) - FORGOTTEN:
                 assert getattr(element, key) == machine.read(logic_state, name, key), (messages, name, key)
         assert sorted(route.claim.names for route in logic.area.routes.values()) == sorted(
             held.claim.names for held in logic_state.routes

@@ -1,4 +1,4 @@
-"""What a database was written by. Data from a newer release is refused before anything is changed."""
+"""The format of a database. Data from a newer release is refused before anything is changed."""
 
 from collections.abc import Iterable
 
@@ -8,7 +8,7 @@ from django.db.migrations.loader import MigrationLoader
 from ctc.common.folder import check_format
 from stations.errors import BadInput
 
-Step = tuple[str, str]  # a migration: its app and its name
+MigrationKey = tuple[str, str]  # its app and its name
 
 # Plain SQL, for the tables may be of any release. The newest snapshots are the last writer's.
 STATED = {
@@ -17,19 +17,25 @@ STATED = {
 }
 
 
-def refuse_newer_data(place: str) -> MigrationLoader:
-    """It only reads. The loader knows the migrations that the database has had."""
-    tables = connection.introspection.table_names()
+def stored_format() -> int:
+    """The highest format that the database states."""
+    numbers = [1]
     with connection.cursor() as cursor:
-        for table in STATED.keys() & tables:
+        for table in STATED.keys() & connection.introspection.table_names():
             cursor.execute(STATED[table])
-            check_format(max((int(number) for (number,) in cursor.fetchall()), default=0), place)
+            numbers += (int(number) for (number,) in cursor.fetchall())
+    return max(numbers)
+
+
+def refuse_newer_data(place: str) -> MigrationLoader:
+    """Raises BadInput for a later release's database. Returns a loader that knows its migrations."""
+    check_format(stored_format(), place)
     loader = MigrationLoader(connection)
     refuse_unknown(loader, loader.applied_migrations, place)
     return loader
 
 
-def refuse_unknown(loader: MigrationLoader, steps: Iterable[Step], place: str) -> None:
+def refuse_unknown(loader: MigrationLoader, steps: Iterable[MigrationKey], place: str) -> None:
     replaced = {step for migration in loader.disk_migrations.values() for step in migration.replaces}
     if unknown := set(steps) - loader.disk_migrations.keys() - replaced:
         raise BadInput(

@@ -111,7 +111,7 @@ class Adviser:
         ]
         return {
             "time": self._review.time,
-            "mode": service.decisions.mode,
+            "mode": service.decisions.state.mode,
             "optimised": self._optimised_at,
             "conflicts": self._review.conflicts,
             "advice": [_shown(each) for each in self._advice()],
@@ -215,7 +215,7 @@ class Adviser:
 
     def _follow_advice(self) -> bool:
         """Accepts the advice in automatic mode, and says whether there was any."""
-        automatic = self._service.decisions.mode == "automatic"
+        automatic = self._service.decisions.state.mode == "automatic"
         followed = [each for each in self._advice() if automatic and not each.overrules]
         for advice in followed:
             self._decide(advice, advice.decided_by(AUTOMATIC))

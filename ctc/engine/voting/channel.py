@@ -16,6 +16,7 @@ from ctc.monitoring.status import PartStatus, report
 from interlocking import Indications, Interlocking
 from interlocking.messages import ChannelName, Input
 from interlocking.plan import Plan
+from interlocking.snapshot import LogicState
 from stations.reader import parse_network
 from stations.table import derive_plan
 
@@ -67,8 +68,7 @@ class LogicCopy:
         """A channel that was shut out keeps nothing, for the fault may lie in its control table."""
         if anew or self._table is None or self._table[0] != start.source:
             self._table = start.source, derive_plan(parse_network(start.source))
-        self._logic = Interlocking(self._table[1])
-        self._logic.restore(msgspec.json.decode(start.state))
+        self._logic = Interlocking(self._table[1], msgspec.json.decode(start.state, type=LogicState))
         self._indications = Indications(self._logic)
         self.digest, self._failed = Digest(start.digest), False
 

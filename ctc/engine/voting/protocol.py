@@ -76,8 +76,8 @@ class Digest:
         self._add((result.obstacles, result.orders, result.timers, changes, notices))
 
     def add_state(self, logic: Interlocking) -> None:
-        # The views show what a dump leaves out because it follows from the routes, such as locks.
-        self._add((logic.dump(), logic.elements()))
+        # The views show what the stored state leaves out because it follows from the routes, such as locks.
+        self._add((logic.state, logic.elements()))
 
     def end_batch(self) -> bytes:
         self.last = self._hash.digest()

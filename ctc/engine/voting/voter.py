@@ -173,7 +173,7 @@ class MajorityVoter(Voter):
         start = None
         if newcomers:
             start = InitialState(
-                self._source, msgspec.Raw(msgspec.json.encode(logic.dump())), self._digest.last
+                self._source, msgspec.Raw(msgspec.json.encode(logic.state)), self._digest.last
             )
         if audit:
             began = time.thread_time()

@@ -5,7 +5,7 @@ in here as a ruling, which the journal keeps.
 """
 
 from collections.abc import Mapping
-from typing import Any, Final
+from typing import Final
 
 import msgspec
 from msgspec.structs import replace
@@ -67,17 +67,21 @@ class SetAdviceMode(Message, frozen=True):
 DecisionInput = Decide | Dismiss | Withdraw | SetAdviceMode
 
 
+class DecisionsState(msgspec.Struct):
+    mode: Mode = "advise"
+    made: tuple[Decision, ...] = ()
+    dismissed: tuple[Dismiss, ...] = ()
+    taken: int = 0  # inputs so far; a decision has the count as its id
+
+
 class Decisions:
-    def __init__(self, journeys: Mapping[str, Journey], setter: RouteSetter) -> None:
-        self.mode: Mode = "advise"
-        self.dismissed: tuple[Dismiss, ...] = ()
-        self.taken = 0  # taken so far; a decision has the count as its id
+    def __init__(self, journeys: Mapping[str, Journey], setter: RouteSetter, state: DecisionsState) -> None:
+        self.state = state
         self._journeys = journeys
         self._setter = setter
-        self._made: tuple[Decision, ...] = ()
 
     def in_force(self) -> tuple[Decision, ...]:
-        return tuple(each for each in self._made if not all(map(self._is_past, each.measures)))
+        return tuple(each for each in self.state.made if not all(map(self._is_past, each.measures)))
 
     def is_too_late(self, measures: tuple[Measure, ...]) -> bool:
         return any(map(self._is_past, measures))
@@ -87,7 +91,7 @@ class Decisions:
             case Decide(user, text, measures, own, phrase):
                 if self.is_too_late(measures):
                     return [TOO_LATE]
-                self._decide(Decision(text, measures, own, user, self.taken + 1, phrase), now)
+                self._decide(Decision(text, measures, own, user, self.state.taken + 1, phrase), now)
             case Withdraw(user, text, id):
                 if (old := next((each for each in self.in_force() if each.id == id), None)) is None:
                     return [NOT_IN_FORCE]
@@ -97,22 +101,13 @@ class Decisions:
             case Dismiss():
                 self._dismiss(given)
             case SetAdviceMode():
-                self.mode = given.mode
-        self.taken += 1
+                self.state.mode = given.mode
+        self.state.taken += 1
         return []
 
     def drop(self, train: str, now: float) -> None:
         """The train's way has changed, and what was decided for it no longer fits."""
         self._put_in_force(tuple(each for each in self.in_force() if train not in each.trains), now)
-
-    def dump(self) -> dict[str, Any]:
-        state = {"mode": self.mode, "made": self._made, "dismissed": self.dismissed, "rulings": self.taken}
-        return dict(msgspec.json.decode(msgspec.json.encode(state)))
-
-    def restore(self, saved: dict[str, Any]) -> None:
-        self.mode, self.taken = saved["mode"], saved["rulings"]
-        self._made = msgspec.convert(saved["made"], tuple[Decision, ...])
-        self.dismissed = msgspec.convert(saved["dismissed"], tuple[Dismiss, ...])
 
     def _decide(self, decision: Decision, now: float) -> None:
         for measure in decision.measures:
@@ -124,11 +119,15 @@ class Decisions:
         self._put_in_force(with_decision(self.in_force(), replace(decision, measures=planned)), now)
 
     def _dismiss(self, new: Dismiss) -> None:
-        kept = (old for old in self.dismissed if any(self._is_alive(each.trains[0]) for each in old.measures))
-        self.dismissed = (*kept, new)
+        kept = (
+            old
+            for old in self.state.dismissed
+            if any(self._is_alive(each.trains[0]) for each in old.measures)
+        )
+        self.state.dismissed = (*kept, new)
 
     def _put_in_force(self, decisions: tuple[Decision, ...], now: float) -> None:
-        self._made = decisions
+        self.state.made = decisions
         self._setter.follow_plan(regulation(decisions), now)
 
     def _is_past(self, measure: Measure) -> bool:

@@ -24,7 +24,7 @@ from ctc.traffic.journey import DWELL, TURN_TIME, Journey
 from ctc.traffic.moves import Move
 from ctc.traffic.outages import NO_CAUSE, Outages
 from ctc.traffic.places import Places
-from ctc.traffic.regulation import ENTERING, QUEUE_TIMEOUT, Leg, Precedence, turn_of
+from ctc.traffic.regulation import ENTERING, QUEUE_TIMEOUT, Leg, Precedence, PrecedenceState, turn_of
 from ctc.traffic.route_setting.choosing import Chooser
 from ctc.traffic.route_setting.deadlock_guard import DeadlockGuard
 from ctc.traffic.route_setting.timing import forming_time, held_until, warning_distance
@@ -88,10 +88,11 @@ class _Forecaster:
         self._outages = Outages(situation.outages)
         self._places = Places(area.table)
         self._watchlist = Watchlist()
-        self._precedence = Precedence(self._journeys, self._watchlist)
-        self._precedence.plan = regulation(situation.decisions)
+        self._precedence = Precedence(
+            self._journeys, self._watchlist, PrecedenceState(regulation(situation.decisions))
+        )
         self._guard = DeadlockGuard(self._places, self._outages)
-        self._guard.way_out = situation.way_out
+        self._guard.way_out += situation.way_out
         self._chooser = Chooser(
             area.table,
             self._journeys,
@@ -218,7 +219,9 @@ class _Forecaster:
     def _held_until(self, journey: Journey) -> float:
         waypoint = self._waypoint(journey)
         return (
-            0.0 if waypoint == ENTERING else held_until(self._table, self._precedence.plan, journey, waypoint)
+            0.0
+            if waypoint == ENTERING
+            else held_until(self._table, self._precedence.state.plan, journey, waypoint)
         )
 
     def _waypoint(self, journey: Journey) -> int:

@@ -123,7 +123,7 @@ def survey(
         list(setter.guard.way_out),
         dict(setter.outages),
         decisions.in_force(),
-        decisions.dismissed,
+        decisions.state.dismissed,
     )
 
 

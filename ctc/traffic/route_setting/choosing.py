@@ -89,7 +89,7 @@ class Chooser:
         if index is None or (len(course.moves(position)) == 1 and moves[0].line):
             yield from ((move,) for move in moves)
             return
-        plan, point = self._precedence.plan, journey.itinerary.waypoints[index]
+        plan, point = self._precedence.state.plan, journey.itinerary.waypoints[index]
         wanted = plan.tracks.get(journey.key, {}).get(index, point.track)
 
         def departure_from_plan(move: Move) -> tuple[bool, ...]:

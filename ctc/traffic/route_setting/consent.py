@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import lru_cache
 from typing import Final, Literal
 
+from msgspec import Struct
+
 from ctc.traffic.route_setting.waiting import Wait
 from interlocking import Interlocking
 from interlocking.messages import Command
@@ -25,14 +27,18 @@ def hindrance(obstacles: list[Obstacle], *elements: str) -> Wait:
     return Wait(obstacles[0].phrase, (*elements, *(obstacle.element for obstacle in obstacles)))
 
 
+class ConsentsState(Struct):
+    kept: dict[str, float] = {}  # by line, until when it stays as a dispatcher has turned it
+    asked_by_hand: dict[str, int] = {}  # by line, the end that asked
+
+
 class Consents:
     """Speaks for the stations with automatic route setting on, and for `outside`."""
 
-    def __init__(self, logic: Interlocking, send: Send) -> None:
+    def __init__(self, logic: Interlocking, send: Send, state: ConsentsState) -> None:
         self._logic = logic
         self._send = send
-        self.kept: dict[str, float] = {}  # by line, until when
-        self.asked_by_hand: dict[str, int] = {}  # by line, the end that asked
+        self.kept, self.asked_by_hand = state.kept, state.asked_by_hand
 
     def may_send(self, line: str, end: int) -> bool:
         state = self._logic.area.lines[line]

@@ -37,12 +37,12 @@ class DeadlockVerdict(Struct):
 
 
 class DeadlockGuard:
-    def __init__(self, places: Places, outages: Outages) -> None:
+    def __init__(self, places: Places, outages: Outages, way_out: list[PlannedMove] | None = None) -> None:
         self.places = places
         self._outages = outages
         # A way out for every train. Its first step is always allowed, so a search that gives up
         # too early can delay trains but never stop them all.
-        self.way_out: list[PlannedMove] = []
+        self.way_out = [] if way_out is None else way_out
         self._sifted: dict[Move, tuple[list[Move], list[Move]]] = {}  # a cache, by a stand's first move
         self.ways_on = lru_cache(_REMEMBERED)(self._ways_on)
 
@@ -89,10 +89,10 @@ class DeadlockGuard:
 
     def adopt(self, way_out: list[PlannedMove]) -> None:
         others = self.places.of.keys() - {step.train for step in way_out}
-        self.way_out = way_out + [step for step in self.way_out if step.train in others]
+        self.way_out[:] = way_out + [step for step in self.way_out if step.train in others]
 
     def rename(self, old: str, new: str) -> None:
-        self.way_out = [replace(step, train=new) if step.train == old else step for step in self.way_out]
+        self.way_out[:] = [replace(step, train=new) if step.train == old else step for step in self.way_out]
 
 
 class _WayOutSearch:

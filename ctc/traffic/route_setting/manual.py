@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Final
 
+from msgspec import Struct
+
 from ctc.traffic.journey import Journey
 from ctc.traffic.moves import Chain, RouteTable
 from ctc.traffic.route_setting.choosing import name_trains
@@ -20,14 +22,18 @@ _THOROUGH: Final = 200  # backtracks: a warning is rare, and should be right
 _LONGEST_CHAIN: Final = 12
 
 
+class SignalsState(Struct):
+    withheld: set[str] = set()  # signals that a dispatcher has taken back
+    futile: dict[str, str] = {}  # signals that stayed at stop when asked, and in what circumstances
+
+
 class SignalReclearer:
     """Clears a signal again after a fault (rule R12), but never one that a dispatcher has taken back."""
 
-    def __init__(self, logic: Interlocking, send: Send) -> None:
+    def __init__(self, logic: Interlocking, send: Send, state: SignalsState) -> None:
         self._logic = logic
         self._send = send
-        self.withheld: set[str] = set()
-        self.futile: dict[str, str] = {}  # signals that stayed at stop when asked, and in what circumstances
+        self.withheld, self.futile = state.withheld, state.futile
 
     def give_back(self, changed: Iterable[str]) -> None:
         """Those that the dispatcher has cleared again are route setting's once more."""

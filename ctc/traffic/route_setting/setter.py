@@ -4,10 +4,10 @@ A train is looked at when its time comes, or when something changes that it is w
 """
 
 import math
-from collections.abc import Mapping
-from typing import Any, Final, Protocol
+from collections.abc import Callable, Mapping
+from typing import Final, Protocol
 
-import msgspec
+from msgspec import Struct, field
 
 from ctc.common.agenda import Agenda
 from ctc.traffic.course import Course, Position
@@ -15,20 +15,21 @@ from ctc.traffic.journey import Journey
 from ctc.traffic.moves import Move, RouteTable
 from ctc.traffic.outages import OutageWatch
 from ctc.traffic.places import Places
-from ctc.traffic.regulation import ENTERING, Precedence, Regulation, turn_of
+from ctc.traffic.regulation import ENTERING, Precedence, PrecedenceState, Regulation, turn_of
 from ctc.traffic.route_setting.choosing import Chooser
 from ctc.traffic.route_setting.commands import InterlockingCommands
-from ctc.traffic.route_setting.consent import KEPT_FOR, Consents, Send
+from ctc.traffic.route_setting.consent import KEPT_FOR, Consents, ConsentsState, Send
 from ctc.traffic.route_setting.deadlock_guard import DeadlockGuard, PlannedMove
 from ctc.traffic.route_setting.manual import (
     SignalReclearer,
+    SignalsState,
     chain_between,
     deadlock_warnings,
     next_to_come,
     words_of,
 )
 from ctc.traffic.route_setting.timing import forming_time, held_until, signal_needed_at
-from ctc.traffic.route_setting.waiting import OUTAGES, Asking, Wait, Watchlist
+from ctc.traffic.route_setting.waiting import OUTAGES, Wait, Watchlist, WatchlistState
 from ctc.traffic.tracking import Reach, Tracker, waypoint_at
 from interlocking import Interlocking
 from interlocking.messages import Command, Outcome
@@ -54,6 +55,18 @@ class JourneyKeeper(Protocol):
         """Something has gone out of use or come back, as track does under an unknown vehicle."""
 
 
+class RouteSettingState(Struct):
+    """What a snapshot stores of route setting. Courses and places follow from the journeys."""
+
+    taken_on: set[str] = set()  # journeys' keys
+    agenda: dict[str, float] = {}  # journeys by key, and lines that a dispatcher has asked for
+    way_out: list[PlannedMove] = []
+    watchlist: WatchlistState = field(default_factory=WatchlistState)
+    precedence: PrecedenceState = field(default_factory=PrecedenceState)
+    consents: ConsentsState = field(default_factory=ConsentsState)
+    signals: SignalsState = field(default_factory=SignalsState)
+
+
 class RouteSetter:
     def __init__(
         self,
@@ -62,7 +75,9 @@ class RouteSetter:
         journeys: dict[str, Journey],
         send: Send,
         trains: JourneyKeeper,
+        state: RouteSettingState,
     ) -> None:
+        self._state = state
         self._trains = trains
         self._table = table
         self._logic = logic
@@ -73,11 +88,11 @@ class RouteSetter:
         self.tracker = Tracker(table, logic)
         self._outages = OutageWatch(logic, self.running)
         self.places = Places(table)
-        self.guard = DeadlockGuard(self.places, self._outages)
-        self._watchlist = Watchlist()
-        self._precedence = Precedence(journeys, self._watchlist)
-        self._consents = Consents(logic, send)
-        self._signals = SignalReclearer(logic, send)
+        self.guard = DeadlockGuard(self.places, self._outages, state.way_out)
+        self._watchlist = Watchlist(state.watchlist)
+        self._precedence = Precedence(journeys, self._watchlist, state.precedence)
+        self._consents = Consents(logic, send, state.consents)
+        self._signals = SignalReclearer(logic, send, state.signals)
         self._chooser = Chooser(
             table,
             journeys,
@@ -87,12 +102,12 @@ class RouteSetter:
             commands=InterlockingCommands(logic, self._consents, send, trains.call),
             is_set=self.tracker.is_set,
         )
-        self._agenda = Agenda()  # journeys by key, and lines that a dispatcher has asked for
+        self._agenda = Agenda(state.agenda)
         self._now = -math.inf
 
     @property
     def plan(self) -> Regulation:
-        return self._precedence.plan
+        return self._precedence.state.plan
 
     @property
     def cleared(self) -> Mapping[str, int]:
@@ -102,16 +117,29 @@ class RouteSetter:
     def outages(self) -> Mapping[str, Phrase]:
         return self._outages.causes
 
+    def resume(self, course_of: Callable[[Journey], Course], now: float) -> None:
+        """Works out the courses and places of the journeys that a stored state has taken on."""
+        self._now = now
+        journeys = [self._journeys[key] for key in sorted(self._state.taken_on)]
+        self.places.courses.update((each.key, course_of(each)) for each in journeys)
+        for journey in journeys:
+            if journey.state == "running":
+                self.running[journey.number] = journey
+                if journey.head:
+                    self._place(journey)
+        self._outages.review(self._logic.area.elements.values())
+
     def reach(self, journey: Journey) -> Reach:
         return self.tracker.reach(journey, self.places.courses[journey.key])
 
     def follow_plan(self, plan: Regulation, now: float) -> None:
-        self._precedence.plan = plan
+        self._precedence.state.plan = plan
         for key in self.places.courses:
             self.wake(key, now)
 
     def take_on(self, journey: Journey, course: Course, now: float) -> None:
         self.places.courses[journey.key] = course
+        self._state.taken_on.add(journey.key)
         self.wake(journey.key, now)
 
     def started(self, journey: Journey, front: Position, head: str, now: float) -> None:
@@ -141,6 +169,7 @@ class RouteSetter:
             kept.pop(key, None)
         self._agenda.cancel(key)
         self._watchlist.watch(key, ())
+        self._state.taken_on.discard(key)
         self._watchlist.woken.discard(key)
         self._watchlist.wake([key])
 
@@ -221,44 +250,6 @@ class RouteSetter:
         for journey in sorted(batch.values(), key=turn_of) if len(batch) > 1 else batch.values():
             if journey.key in self.places.courses:
                 self._attend(journey, now)
-
-    def dump(self) -> dict[str, Any]:
-        state = {
-            "courses": sorted(self.places.courses),
-            "agenda": self._agenda.due,
-            "watched": self._watchlist.watched,
-            "roused": sorted(self._watchlist.woken),
-            "way_out": self.guard.way_out,
-            "plan": self.plan,
-            "asking": self._precedence.asking,
-            "cleared": self._precedence.cleared,
-            "kept": self._consents.kept,
-            "asked_by_hand": self._consents.asked_by_hand,
-            "withheld": sorted(self._signals.withheld),
-            "futile": self._signals.futile,
-            "now": self._now if self._watchlist.woken else 0,
-        }
-        return dict(msgspec.json.decode(msgspec.json.encode(state)))
-
-    def restore(self, saved: dict[str, Any], courses: dict[str, Course]) -> None:
-        """The journeys and the interlocking must have been restored."""
-        self.places.courses.update(courses)
-        for key in courses:
-            if (journey := self._journeys[key]).state == "running":
-                self.running[journey.number] = journey
-                if journey.head:
-                    self._place(journey)
-        self._outages.review(self._logic.area.elements.values())
-        for key, names in saved["watched"].items():
-            self._watchlist.watch(key, names)
-        self._watchlist.woken = set(saved["roused"])
-        self._agenda, self._now = Agenda(saved["agenda"]), saved["now"]
-        self.guard.way_out = [PlannedMove(*step) for step in saved["way_out"]]
-        self._precedence.plan = msgspec.convert(saved["plan"], Regulation, str_keys=True)
-        self._precedence.asking = {key: Asking(*asking) for key, asking in saved["asking"].items()}
-        self._precedence.cleared = dict(saved["cleared"])
-        self._consents.kept, self._consents.asked_by_hand = dict(saved["kept"]), dict(saved["asked_by_hand"])
-        self._signals.withheld, self._signals.futile = set(saved["withheld"]), dict(saved["futile"])
 
     def _review_vehicle(self, number: str, now: float) -> None:
         """A vehicle is an obstruction unless it is working a journey."""

@@ -30,11 +30,19 @@ class Wait(Struct, frozen=True):
     until: float = math.inf
 
 
+class WatchlistState(Struct):
+    watched: dict[str, tuple[str, ...]] = {}  # by train: elements, and other trains' keys
+    woken: set[str] = set()
+
+
 class Watchlist:
-    def __init__(self) -> None:
-        self.watched: dict[str, tuple[str, ...]] = {}  # by train: elements, and other trains' keys
+    def __init__(self, state: WatchlistState | None = None) -> None:
+        state = state or WatchlistState()
+        self.watched, self.woken = state.watched, state.woken
         self._watchers: dict[str, set[str]] = {}
-        self.woken: set[str] = set()
+        for train, names in self.watched.items():
+            for name in names:
+                self._watchers.setdefault(name, set()).add(train)
 
     def watch(self, train: str, names: Iterable[str]) -> None:
         wanted, watchers = tuple(dict.fromkeys(names)), self._watchers

@@ -29,7 +29,7 @@ def batch(number, inputs, start=None, session="s"):
 
 
 def start_of(railway, source):
-    return InitialState(source, Raw(msgspec.json.encode(railway.logic.dump())), b"")
+    return InitialState(source, Raw(msgspec.json.encode(railway.logic.state)), b"")
 
 
 @pytest.mark.parametrize("name", ["resnik-valjevo", "double-junction"])

@@ -13,6 +13,7 @@ from interlocking.failures import voting
 from interlocking.messages import ChannelState, Command, Detection
 from tests.networks import junction, valley
 from tests.servers import JUNCTION, TIMEOUT, VALLEY
+from tests.states import restarted
 
 pytestmark = pytest.mark.rule("O7")
 
@@ -22,12 +23,11 @@ class Engine:
         self.name, self.epoch, self.network, self.source = name, epoch, network(), path.read_text()
         self.client, self.meanwhile = ChannelClient(), lambda: None
         self.voter = MajorityVoter(name, self.client)
-        self.committed, self.told = Railway(self.network).dump(), []
+        self.committed, self.told = Railway(self.network), []
         self.open()
 
     def open(self):
-        self.railway = Railway(self.network, recording=True)
-        self.railway.restore(self.committed)
+        self.railway = restarted(self.committed, recording=True)
         self.voter.follow(self.railway, self.source, self.epoch, lambda: self.meanwhile())
 
     def turn(self, *inputs):
@@ -36,7 +36,7 @@ class Engine:
             self.submit(each)
         steps = [self.submit(each) for each in inputs]
         self.voter.vote()
-        self.committed = self.railway.dump()
+        self.committed = restarted(self.railway)
         return steps
 
     def submit(self, given):

@@ -7,7 +7,6 @@ import pytest
 
 from ctc.cli import main
 from ctc.simulation.planner import Planner
-from ctc.simulation.railway import Railway
 from ctc.traffic.advice.changes import ArsChange, HoldChange, MeetChange, TrackChange
 from ctc.traffic.advice.decisions import Withdraw
 from ctc.traffic.advice.model import DispatchingModel, optimised_ideas
@@ -16,6 +15,7 @@ from stations.errors import BadInput
 from tests.days import MONDAY, command, corridor_timetable, shipped_timetable
 from tests.forecasts import EAST, FAST, IDLE, PRESSED, SLOW, WEST, Scene
 from tests.networks import ACCEPTANCE, corridor, double_junction, resnik_valjevo
+from tests.states import restarted, stored
 
 pytestmark = pytest.mark.rule("O9")
 
@@ -78,14 +78,13 @@ def test_withdrawn_advice_is_not_followed_nor_given_again():
     assert scene.finish() == pytest.approx(Scene(IDLE, PRESSED).finish(), abs=5)
 
 
-def test_decisions_outlive_a_dump():
+def test_decisions_outlive_a_restart():
     scene = Scene(IDLE, PRESSED)
     scene.rule(scene.review().advice[0].decided_by("anna"))
-    twin = Railway(scene.network)
-    twin.restore(msgspec.json.decode(msgspec.json.encode(scene.railway.dump())))
+    twin = restarted(scene.railway)
     assert twin.service.decisions.in_force() == scene.service.decisions.in_force() != ()
     twin.advance(scene.at("7:00"))
-    assert twin.dump() == scene.until("7:00").railway.dump()
+    assert stored(twin) == stored(scene.until("7:00").railway)
 
 
 @pytest.mark.parametrize(
@@ -119,9 +118,9 @@ def test_decisions_outlive_a_dump():
 )
 def test_a_change_is_seen_before_it_is_made(trains, change, words, holds):
     scene = Scene(*trains)
-    before = scene.railway.dump()
+    before = stored(scene.railway)
     trial = scene.what_if(change(scene))
-    assert (trial.text, scene.railway.dump()) == (words, before)
+    assert (trial.text, stored(scene.railway)) == (words, before)
     assert scene.rule(trial.decided_by("anna")) == []
     scene.finish()
     assert holds(scene)

@@ -9,6 +9,7 @@ from ctc.traffic.forecast.situation import Situation
 from tests.days import MONDAY, command, corridor_timetable, shipped_timetable, train
 from tests.forecasts import EAST, FAST, IDLE, PRESSED, SLOW, WEST, Scene
 from tests.networks import corridor, double_junction, resnik_valjevo
+from tests.states import stored
 
 pytestmark = pytest.mark.rule("O9")
 
@@ -55,11 +56,11 @@ def test_a_late_train_makes_its_next_working_late():
 
 def test_a_forecast_changes_nothing_and_can_be_made_elsewhere():
     scene = Scene(IDLE, PRESSED, SLOW, clock="6:10")
-    before, situation = scene.railway.dump(), scene.situation()
+    before, situation = stored(scene.railway), scene.situation()
     sent = msgspec.json.decode(msgspec.json.encode(situation), type=Situation)
     here = forecast(scene.service.area, situation)
     assert here == forecast(scene.service.area, situation) == forecast(Scene().service.area, sent)
-    assert scene.railway.dump() == before
+    assert stored(scene.railway) == before
 
 
 def test_a_train_by_itself_has_no_conflict():

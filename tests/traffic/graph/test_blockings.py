@@ -1,10 +1,9 @@
-import json
-
 from ctc.simulation.railway import Railway
 from ctc.timetable.model import DAY
 from ctc.traffic.graph.blockings import Blocking
 from tests.days import command
 from tests.networks import corridor
+from tests.states import restarted
 
 
 def test_a_blocking_is_remembered_through_a_restart_and_for_a_day():
@@ -14,8 +13,7 @@ def test_a_blocking_is_remembered_through_a_restart_and_for_a_day():
     assert not command(railway, "unblock S1-S2")
     assert not command(railway, "block S1.2")
 
-    restored = Railway(corridor(2))
-    restored.restore(json.loads(json.dumps(railway.dump())))
+    restored = restarted(railway)
     ended, standing = Blocking("S1-S2", "Tamping", 100, 200), Blocking("S1.2", None, 200)
     assert restored.blockings.between(0, 300) == [ended, standing]
     assert restored.blockings.between(0, 150) == [ended]

@@ -7,7 +7,7 @@ from msgspec import Meta
 
 from ctc.traffic.journey import Journey
 from ctc.traffic.reports import CallEvent
-from interlocking.phrases import with_phrases
+from interlocking.phrases import Phrase, phrase_of
 from stations.network import Network
 
 RunState = Literal["due", "running", "finished", "cancelled", "untracked"]
@@ -39,6 +39,7 @@ class _TrainFields(TypedDict):
     destination: str
     delay: Annotated[int, Meta(description="Seconds.")]
     waiting_for: str | None
+    waiting_for_phrase: Phrase | None
     ars: bool
     awaited: Annotated[bool, Meta(description="It is due, but has not appeared.")]
     proposed_at: Annotated[str | None, Meta(description="The section of a vehicle that may be this train.")]
@@ -105,7 +106,8 @@ def journey_view(journey: Journey, names: dict[str, str]) -> TrainView:
         "destination": names.get(last, last),
         "state": journey.state,
         "delay": round(journey.delay),
-        **with_phrases(waiting_for=journey.waiting_for),
+        "waiting_for": None if journey.waiting_for is None else str(journey.waiting_for),
+        "waiting_for_phrase": phrase_of(journey.waiting_for),
         "ars": journey.automatic,
         "awaited": journey.awaited,
         "proposed_at": journey.proposed_at,

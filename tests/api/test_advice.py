@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 
 from ctc.simulation.demo import NETWORK
-from tests.api.described import assert_described
+from tests.api.described import assert_described, assert_fits
 from tests.servers import demo, eventually
 
 pytestmark = pytest.mark.rule("O9")
@@ -77,6 +77,9 @@ def test_this_busy_railways_answers_are_as_openapi_describes_them(server):
         *(http.get(f"reports/{name}") for name in ("train-log", "counters", "punctuality", "failures")),
         *(http.get(f"{root}crossing-design{rest}") for rest in ("?speed=100", "?speed=0", "/inputs")),
         http.get(f"{root}crossing-design?speed=60&protection=signs&road=local&sight=600"),
+        *map(
+            http.get, ("desks", "messages", "shift-notes/draft", "webhooks", f"{root}session", f"{root}users")
+        ),
         http.post("what-if", json={"change": hold}),
         *(http.post(f"{root}drafts/{job}", content=source) for job in ("text", "check", "table?station=VAL")),
         http.post(f"{root}drafts/check", content=b"id: nothing"),
@@ -88,3 +91,9 @@ def test_this_busy_railways_answers_are_as_openapi_describes_them(server):
     assert Counter(answer.status_code for answer in given) == {200: len(given) - 2, 409: 1, 422: 1}
     for answer in given:
         assert_described(answer)
+    with chief.watch() as watcher:
+        messages = [watcher.until(kind) for kind in ("snapshot", "trains", "outlook", "heartbeat")]
+        chief.command("take LAJ")
+        messages += [watcher.until(kind) for kind in ("delta", "events")]
+    for message in messages:
+        assert_fits(message, "SocketMessage")

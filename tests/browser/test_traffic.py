@@ -1,10 +1,13 @@
 """The graph, the track chart, the train list and advice, on the demo's morning with the clock stopped."""
 
 import re
+from datetime import datetime
+from zoneinfo import ZoneInfo
 
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.audit import faults_of
 from tests.servers import demo, eventually
 
 PAGE = "#/resnik-valjevo/traffic"
@@ -96,6 +99,34 @@ def test_a_failed_request_is_said_and_made_again(dora, open_console):
 @pytest.mark.parametrize("window", ["from=0&to=0", "from=0&to=1e9", "from=nan&to=1", "from=0"])
 def test_the_server_refuses_a_window_that_is_empty_or_too_long(dora, window):
     assert dora.http.get(f"graph?{window}").status_code == 422
+
+
+def test_a_reported_time_overrules_the_recorded_one_and_a_wrong_one_is_refused(dora, open_console):
+    number, call = next(
+        (train["number"], call)
+        for train in dora.get("trains")["trains"]
+        for call in train["calls"][1:]
+        if train["state"] == "running" and call["stops"] and call["actual_arrival"]
+    )
+    earlier = datetime.fromtimestamp(call["actual_arrival"] - 60, ZoneInfo("Europe/Belgrade"))
+    console = open_console(dora.link + PAGE + "?show=trains")
+    console.press(number)
+    panel = console.page.get_by_role("region", name=f"Train {number}")
+    panel.get_by_text("Report a time").click()
+    panel.get_by_label("Place").select_option(label=call["name"])
+    panel.get_by_label("Event").select_option(label="Arrival")
+    time = panel.get_by_role("textbox", name="Time")
+    for wrong, cause in (("soon", "such as 07:30"), ("09:00", "still to come")):
+        time.fill(wrong)
+        console.press("Record the time", panel)
+        expect(console.refusal).to_contain_text(cause)
+
+    time.fill(f"{earlier:%H:%M}")
+    console.press("Record the time", panel)
+    row = panel.get_by_role("row", name=call["name"])
+    expect(row.locator("time").first).to_have_text(f"{earlier:%H:%M}")
+    expect(console.refusal).to_have_count(0)
+    assert faults_of(console.page) == []
 
 
 @pytest.mark.rule("O8", "O9")

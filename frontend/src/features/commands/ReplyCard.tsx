@@ -10,6 +10,9 @@ import { ObstacleList } from "./ObstacleList";
 import { remediesFor } from "./remedies";
 import type { Refusal, Reply } from "./sender";
 
+/** The marked elements, and an open form, which the user may have to correct. */
+const KEPT_IN_SIGHT = "[data-mark], details[open] > form";
+
 export function ReplyCard() {
   const reply = useDesk().sender.reply.value;
   const holder = useRef<HTMLDivElement>(null);
@@ -24,7 +27,7 @@ export function ReplyCard() {
 }
 
 function keepClearOfMarks(holder: HTMLElement): void {
-  const marked = [...document.querySelectorAll("[data-mark]")].map((mark) => mark.getBoundingClientRect());
+  const marked = [...document.querySelectorAll(KEPT_IN_SIGHT)].map((mark) => mark.getBoundingClientRect());
   const coveredAt = (edge: string) => {
     holder.dataset.edge = edge;
     const { top, bottom } = holder.getBoundingClientRect();

@@ -1,9 +1,9 @@
 /** The form for a dispatcher's own change to one train, which is previewed before it is made. */
 
-import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import type { CallView, TrainView } from "@/api/schema";
 import { Choice } from "@/controls/buttons";
+import { Select } from "@/controls/Select";
 import type { Change } from "@/features/advice/requests";
 import { localName } from "@/features/diagram/text";
 import { t } from "@/language/translate";
@@ -69,7 +69,6 @@ export function ChangeForm({ train, trains, onTry }: Props) {
         onTry(change() ?? null);
       }}
     >
-      <h3>{t("Try a change")}</h3>
       <Choice label={t("Change")} options={KINDS} value={kind} onChange={(kind) => set({ kind })} />
       <div>
         <Select label={t("At")} value={call?.station} onChange={(station) => set({ station })}>
@@ -120,32 +119,4 @@ function trainsNear(call: CallView, train: TrainView, trains: TrainView[]): stri
     .filter(({ gap }) => gap <= NEAR_S)
     .sort((a, b) => a.gap - b.gap)
     .map(({ number }) => number);
-}
-
-interface SelectProps {
-  label: string;
-  value?: string;
-  onChange: (value: string) => void;
-  children: [value: string, text: ComponentChildren][];
-}
-
-function Select({ label, value, onChange, children }: SelectProps) {
-  return (
-    <label>
-      <span class="dim">{label}</span>
-      <select
-        aria-label={label}
-        value={value}
-        disabled={!children.length}
-        onChange={({ currentTarget }) => onChange(currentTarget.value)}
-      >
-        {!children.length && <option>{t("None")}</option>}
-        {children.map(([value, text]) => (
-          <option key={value} value={value}>
-            {text}
-          </option>
-        ))}
-      </select>
-    </label>
-  );
 }

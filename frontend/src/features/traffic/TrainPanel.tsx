@@ -1,4 +1,4 @@
-/** The chosen train: its calls, and the changes that can be tried on it. */
+/** The chosen train: its calls, the changes that can be tried on it, and the reporting of its times. */
 
 import type { ComponentChildren } from "preact";
 import type { TrainView } from "@/api/schema";
@@ -9,6 +9,7 @@ import { CallCells, CallHeadings } from "./CallCells";
 import { callsAhead } from "./calls";
 import { EstimateNote, Punctuality } from "./format";
 import { ProposedNumber } from "./ProposedNumber";
+import { ReportForm } from "./ReportForm";
 import { RouteSwitch } from "./TrainList";
 import { changeView } from "./view";
 
@@ -51,7 +52,18 @@ export function TrainPanel({ train, children }: { train: TrainView; children: Co
         </table>
         <EstimateNote calls={train.calls} />
       </div>
-      {children}
+      {children && (
+        <details name="train-form" open>
+          <summary>{t("Try a change")}</summary>
+          {children}
+        </details>
+      )}
+      {desk.mayCommand && train.state !== "due" && !train.awaited && (
+        <details name="train-form">
+          <summary>{t("Report a time")}</summary>
+          <ReportForm key={train.key} train={train} />
+        </details>
+      )}
     </section>
   );
 }

@@ -37,6 +37,14 @@ export function callsAhead({ calls, state }: TrainView): CallView[] {
   return calls.slice(calls.findLastIndex((call) => call.actual_departure !== null) + 1);
 }
 
+export type CallEvent = "arrival" | "departure";
+
+/** What happens at a call: a train does not arrive where it starts, nor leave where it ends. */
+export function eventsOf({ calls, enters_by, leaves_by }: TrainView, call: CallView): CallEvent[] {
+  if (call === calls[0] && !enters_by) return ["departure"];
+  return call === calls.at(-1) && !leaves_by ? ["arrival"] : ["arrival", "departure"];
+}
+
 export function timeOf(call: Call | undefined): number | null {
   return call?.arrival ?? call?.departure ?? null;
 }

@@ -5,6 +5,7 @@ import { shortened } from "@/features/diagram/text";
 import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { delayText, LATE_AFTER_S } from "@/state/time";
+import type { CallEvent } from "./calls";
 import { changeView } from "./view";
 
 export function summary(train: TrainView): string {
@@ -41,7 +42,7 @@ export function TrainButton({ train }: { train: TrainView }) {
 }
 
 /** A call's time of arrival or departure: upright if actual, after a ≈ if estimated, slanted if forecast. */
-export function CallTime({ call, event }: { call: CallView; event: "arrival" | "departure" }) {
+export function CallTime({ call, event }: { call: CallView; event: CallEvent }) {
   const { time } = useDesk();
   const [planned, actual] = [call[event], call[`actual_${event}`]];
   const shown = actual ?? call[`forecast_${event}`];

@@ -9,8 +9,8 @@ from functools import partial
 from ctc.simulation.expectations import Expectation
 from ctc.simulation.instructions import INSTRUCTIONS, Instruction
 from ctc.simulation.railway import Railway
+from ctc.simulation.staged_trains import STAGE_LINES, StagedTrains
 from ctc.simulation.words import LONGEST_WAIT, no_such, number_in, one_of, script_lines, unknown
-from ctc.verification.staged_trains import STAGE_LINES, StagedTrains
 from interlocking.commands.vocabulary import VOCABULARY
 from interlocking.messages import Command
 from interlocking.obstacles import Obstacle, Reason, Refusal

@@ -7,8 +7,8 @@ from typing import cast
 from ctc.simulation.equipment import THROW_TIME
 from ctc.simulation.railway import Railway
 from ctc.simulation.script import Script, ScriptFailure
+from ctc.simulation.track_steps import TrackStep
 from ctc.verification.machine import ModelTimer
-from ctc.verification.rails import TrackStep
 from ctc.verification.scenario import Scenario
 from ctc.verification.search import Search, SearchResult
 from ctc.verification.state import UNUSABLE, Authority, Event, Fault, ModelTrain, OpenFlank, State, TrainStart

@@ -1,8 +1,8 @@
 """The search's model of driving: trains move a step at a time, by the signals and the lie of the points."""
 
+from ctc.simulation.track_steps import Rails, TrackStep
 from ctc.verification.equipment import EquipmentModel
 from ctc.verification.machine import StateMachine
-from ctc.verification.rails import Rails, TrackStep
 from ctc.verification.state import Accident, Authority, ModelTrain, State
 from interlocking.elements import PROCEED
 from interlocking.messages import Axles

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from ctc.simulation.track_steps import Rails
 from ctc.verification.machine import ModelTimer, StateMachine
-from ctc.verification.rails import Rails
 from ctc.verification.state import Accident, Fault, ModelTrain, State
 from interlocking.messages import (
     BarrierDetection,

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
+from ctc.simulation.track_steps import Rails, TrackStep
 from ctc.verification.driving import SIGNALLED, UNDER_WAY
 from ctc.verification.lookahead import FlankPath, TrackAhead, look_ahead, look_beyond
 from ctc.verification.machine import StateMachine
-from ctc.verification.rails import Rails, TrackStep
 from ctc.verification.state import Accident, Authority, ModelTrain, OpenFlank, State
 from interlocking.elements import PROCEED
 

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ctc.verification.rails import REVERSE, TOE, Rails, TrackStep
+from ctc.simulation.track_steps import REVERSE, TOE, Rails, TrackStep
 
 
 class FlankPath(NamedTuple):

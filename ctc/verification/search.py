@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from ctc.simulation.track_steps import Rails
 from ctc.verification.driving import Driving
 from ctc.verification.equipment import EquipmentModel
 from ctc.verification.flank_check import Dependencies, FlankCheck
 from ctc.verification.machine import ModelTimer, StateMachine
-from ctc.verification.rails import Rails
 from ctc.verification.scenario import AllowedCommand, Scenario
 from ctc.verification.state import UNUSABLE, Accident, Authority, Event, Fault, ModelTrain, State, TrainStart
 from interlocking.elements import PROCEED

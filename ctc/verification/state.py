@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Literal, NamedTuple
 
+from ctc.simulation.track_steps import TrackStep
 from ctc.verification.lookahead import FlankPath
 from ctc.verification.machine import LogicState, ModelTimer
-from ctc.verification.rails import TrackStep
 
 
 class Authority(Enum):

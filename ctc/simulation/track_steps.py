@@ -1,4 +1,4 @@
-"""The search's own track graph. It knows the topology, and nothing of any control table."""
+"""The track in steps, for staged trains and the verifier. It shares no code with the control table."""
 
 from __future__ import annotations
 

@@ -7,10 +7,10 @@ from ctc.control.field import Duty
 from ctc.simulation.crossing_monitor import danger_at
 from ctc.simulation.railway import Railway
 from ctc.simulation.track import PROCEED
+from ctc.simulation.track_steps import Rails, TrackStep
 from ctc.simulation.train import Occupation, SimulatedTrain
 from ctc.simulation.words import ElementNames, not_now, one_of, unknown
 from ctc.timetable.running_time import NEVER, Trajectory
-from ctc.verification.rails import Rails, TrackStep
 from interlocking.obstacles import Refusal
 from interlocking.plan import SignalPlan
 

@@ -119,6 +119,7 @@ class FieldLink(Message, frozen=True):
     switches: tuple[str, ...] = ()
     signals: tuple[str, ...] = ()
     crossings: tuple[str, ...] = ()
+    why_phrase: Phrase | None = None
 
     @property
     def elements(self) -> tuple[str, ...]:

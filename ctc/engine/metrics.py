@@ -18,7 +18,7 @@ def report_railway(network: str, control: ControlArea, field: FieldLinks, seq: i
             figures[f"unacknowledged_alarms {ALARM_TYPES[cause].priority}"] += not alarm.acknowledged
     report(PartStatus("railway", network, "running", figures=dict(figures)))
     for link in field.conditions():
-        report(PartStatus("link", link.link, link.state, network, link.why))
+        report(PartStatus("link", link.link, link.state, network, link.why, link.why_phrase))
 
 
 def count_commit(network: str, entries: list[Entry], seconds: float) -> None:

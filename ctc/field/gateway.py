@@ -21,6 +21,7 @@ from interlocking.messages import (
     Throw,
     WorkCrossing,
 )
+from interlocking.phrases import Phrase
 
 SETTLING: Final = 1.0  # seconds for equipment to act on an order, before an unchanged input answers it
 
@@ -65,7 +66,7 @@ class Gateway(Field):
 
     def reports(self, now: float) -> Iterator[Report]:
         for news in self._link.take():
-            if isinstance(news, str):
+            if isinstance(news, Phrase):
                 self._values, self._states = None, []
                 self.condition = self.plan.report("lost", news)
                 yield self.condition

@@ -10,13 +10,14 @@ from typing import Final
 
 from ctc.field.plan import LinkPlan
 from ctc.field.wires import Values
+from interlocking.phrases import Phrase, as_phrase, tr
 
 log = logging.getLogger(__name__)
 
 BEAT: Final = 0.5  # seconds between heartbeats, and between tries to connect
 BACKLOG: Final = 1000  # changes that the engine has yet to take
 
-News = Values | str  # every input's value, or why the link is lost
+News = Values | Phrase  # every input's value, or why the link is lost
 
 
 class Broken(Exception):
@@ -32,7 +33,7 @@ class Link(ABC):
     def __init__(self, plan: LinkPlan) -> None:
         self.plan = plan
         self.may_drive: Callable[[], bool] = lambda: True
-        self._silence = "Nothing has been heard from it."
+        self._silence = tr("Nothing has been heard from it.")
         self._closing = False
         self._lock = threading.RLock()
         self._thread = threading.Thread(target=lambda: asyncio.run(self._reconnect()), daemon=True)
@@ -50,7 +51,7 @@ class Link(ABC):
                 self._proved = self._driven
                 self._thread.start()
             # What was decided before the logic knew of a loss must not go out after it.
-            if not any(isinstance(each, str) for each in self._news):
+            if not any(isinstance(each, Phrase) for each in self._news):
                 self._outputs = outputs
 
     def take(self) -> list[News]:
@@ -88,7 +89,7 @@ class Link(ABC):
     def _check_lease(self) -> None:
         """Before each write, for the process may have been paused since the one before."""
         if not self.may_drive():
-            raise Broken("The server has missed its heartbeat.")
+            raise Broken(tr("The server has missed its heartbeat."))
 
     def _confirm(self, values: Values, moment: float) -> None:
         """Records that the inputs had these values at that moment, or later."""
@@ -100,20 +101,20 @@ class Link(ABC):
                     self._values = dict(values)
                     self._news.append(self._values)
             if len(self._news) > BACKLOG:
-                self._news = ["Its inputs change faster than they can be recorded."]
+                self._news = [tr("Its inputs change faster than they can be recorded.")]
                 self._lost, self._values, self._outputs = True, None, None
 
     def _check(self) -> None:
         if not self._is_fresh(self._driven):
-            self._lose("The server has missed its heartbeat.")
+            self._lose(tr("The server has missed its heartbeat."))
         elif not self._is_fresh(self._proved):
             self._lose(self._silence)
 
-    def _lose(self, why: str) -> None:
+    def _lose(self, why: Phrase | str | Broken) -> None:
         with self._lock:
             if not self._lost:
                 self._lost, self._values, self._outputs = True, None, None
-                self._news.append(why)
+                self._news.append(as_phrase(why))
 
     async def _reconnect(self) -> None:
         while not self._closing:
@@ -121,9 +122,9 @@ class Link(ABC):
                 await self._converse()
                 return
             except Broken as broken:
-                self._lose(str(broken))
+                self._lose(broken)
             except Exception:
                 if not self._lost:
                     log.exception("the field link %s failed", self.plan.name)
-                self._lose("The server met a fault of its own.")
+                self._lose(tr("The server met a fault of its own."))
             await asyncio.sleep(BEAT)

@@ -15,6 +15,7 @@ from ctc.field.link import BEAT, Broken, Link
 from ctc.field.plan import LinkPlan
 from ctc.field.schema import ModbusSpec
 from ctc.field.wires import Terminal, Values
+from interlocking.phrases import tr
 
 LONGEST_RUN: Final = 120  # a request has room for 125 registers
 
@@ -26,7 +27,7 @@ class ModbusLink(Link):
     def __init__(self, plan: LinkPlan, plc: ModbusSpec) -> None:
         super().__init__(plan)
         self._plc, self._unit = plc, int(plc.unit)
-        self._silence = "The PLC does not answer."
+        self._silence = tr("The PLC does not answer.")
         # With no inputs to read, the heartbeat's coil shows that the PLC is there.
         self._polled = _runs(plan.inputs or [plan.heartbeat.terminal])
 
@@ -37,10 +38,10 @@ class ModbusLink(Link):
         )
         try:
             if not await client.connect():
-                raise Broken("There is no connection to the PLC.")
+                raise Broken(tr("There is no connection to the PLC."))
             await self._poll(client)
         except (ModbusException, OSError):
-            raise Broken("The PLC does not answer.") from None
+            raise Broken(tr("The PLC does not answer.")) from None
         finally:
             client.close()
 
@@ -66,7 +67,7 @@ class ModbusLink(Link):
                 asked = time.monotonic()
                 self._confirm(await self._read(client), asked)
             await asyncio.sleep(self._plc.poll)
-        raise Broken("There is no connection to the PLC.")
+        raise Broken(tr("There is no connection to the PLC."))
 
     async def _write(self, client: AsyncModbusTcpClient, orders: Values, changed: set[Terminal]) -> None:
         """Neighbouring coils go in one request, so that a signal's lights change together."""
@@ -88,14 +89,14 @@ class ModbusLink(Link):
             answer = _checked(await readers[table](first, count=len(run), device_id=self._unit), run)
             read = answer.registers if table == "register" else answer.bits
             if len(read) < len(run):
-                raise Broken(f"The PLC refuses {table} {first}.")
+                raise Broken(tr("The PLC refuses {table} {number}.", table, first))
             values.update(zip(run, map(int, read), strict=False))
         return {terminal: values[terminal] for terminal in self.plan.inputs}
 
 
 def _checked(answer: ModbusPDU, run: list[Terminal]) -> ModbusPDU:
     if answer.isError():
-        raise Broken(f"The PLC refuses {run[0].table} {run[0].number}.")
+        raise Broken(tr("The PLC refuses {table} {number}.", run[0].table, run[0].number))
     return answer
 
 

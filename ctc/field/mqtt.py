@@ -16,6 +16,7 @@ from ctc.field.link import BEAT, Broken, Link
 from ctc.field.plan import LinkPlan
 from ctc.field.schema import MqttSpec
 from ctc.field.wires import LIGHT, Terminal, Values
+from interlocking.phrases import Phrase, tr
 
 TICK: Final = 0.02  # seconds between looks for new orders
 REPEAT: Final = 2.0  # all standing orders go out again this often, for a device that has restarted
@@ -40,10 +41,10 @@ def client_for(broker: MqttSpec, timeout: float) -> aiomqtt.Client:
     )
 
 
-def why_refused(failure: Exception) -> str:
+def why_refused(failure: Exception) -> Phrase:
     if isinstance(failure, aiomqtt.MqttCodeError) and failure.rc in (4, 5, 134, 135):
-        return "The broker refuses the user or the password."
-    return "There is no connection to the broker."
+        return tr("The broker refuses the user or the password.")
+    return tr("There is no connection to the broker.")
 
 
 def text_of(message: aiomqtt.Message) -> str:
@@ -65,7 +66,7 @@ class MqttLink(Link):
 
     async def _converse(self) -> None:
         plan = self.plan
-        self._silence = "The broker does not answer."
+        self._silence = tr("The broker does not answer.")
         try:
             async with client_for(self._broker, plan.timeout) as client:
                 self._heard, self._heard_at, self._retained = {}, {}, {}
@@ -172,5 +173,5 @@ class MqttLink(Link):
         moments = ({plan.echo: self._echoed} if plan.echo else {}) | moments
         moments[plan.heartbeat.terminal] = self._returned
         oldest = min(moments, key=moments.__getitem__)
-        self._silence = f"Nothing fresh has come on {oldest.topic}."
+        self._silence = tr("Nothing fresh has come on {topic}.", oldest.topic)
         self._confirm(self._heard, moments[oldest])

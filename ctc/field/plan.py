@@ -10,6 +10,7 @@ from ctc.field.equipment import WiredCrossing, WiredSection, WiredSignal, WiredS
 from ctc.field.schema import Device, MqttSpec
 from ctc.field.wires import Terminal, Values, Wire
 from interlocking.messages import FieldLink
+from interlocking.phrases import Phrase, phrase_of
 from stations.errors import Problem
 
 
@@ -44,9 +45,12 @@ class LinkPlan:
     def signals_at_rest(self) -> Values:
         return dict(output for signal in self.signals.values() for output in signal.outputs(signal.at_rest))
 
-    def report(self, state: Literal["starting", "up", "lost"], why: str = "") -> FieldLink:
+    def report(self, state: Literal["starting", "up", "lost"], why: Phrase | None = None) -> FieldLink:
         kinds = (self.sections, self.switches, self.signals, self.crossings)
-        return FieldLink(self.name, state, why, *map(tuple, kinds))
+        sections, switches, signals, crossings = map(tuple, kinds)
+        return FieldLink(
+            self.name, state, str(why or ""), sections, switches, signals, crossings, phrase_of(why)
+        )
 
 
 @dataclass(frozen=True, slots=True)

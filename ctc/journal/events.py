@@ -32,7 +32,6 @@ SUMMARIES: dict[str | tuple[str, str, object], str] = {
     "CrossingFault": N_("{crossing} reports a fault: {part}."),
     ("Darkness", "dark", True): N_("It is dark at {crossing}."),
     "Darkness": N_("It is light at {crossing}."),
-    ("FieldLink", "state", "lost"): N_("The field link {link} is down: {why}"),
     ("FieldLink", "state", "starting"): N_("The field link {link} is starting."),
     "FieldLink": N_("The field link {link} is up."),
     ("ChannelState", "state", "shut-out"): N_("Channel {channel} is shut out."),
@@ -194,6 +193,8 @@ def summary(given: dict[str, Any], obstacles: list[dict[str, Any]]) -> Phrase:
             return tr("Train {train} is {minutes} min late.", train, delay // 60)
         case {"type": "AccountChange", "change": "changed", "active": False}:
             return tr("{user} disabled the account of {account}.", given["user"], given["account"])
+        case {"type": "FieldLink", "state": "lost", "link": link}:
+            return tr("The field link {link} is down: {why}", link, phrase_in({"why": ""} | given, "why"))
         case {"type": "Remark", "text": text}:
             return tr(text)
     kind = given["type"]

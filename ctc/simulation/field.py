@@ -161,7 +161,7 @@ class SimulatedField:
         freed = {kind: tuple(sorted({*getattr(self.wiring, kind)} - {*getattr(new, kind)})) for kind in kinds}
         if not any(freed.values()):
             return
-        yield FieldLink("simulator", "up", "", **freed)
+        yield FieldLink("simulator", "up", "", **freed, why_phrase=None)
         for name in freed["sections"]:
             yield Detection(name, world.detectors.occupancy(name))
         for name in freed["switches"]:

@@ -8,7 +8,7 @@ from interlocking.area import Area
 from interlocking.crossings import controller, sequence
 from interlocking.crossings.crossing import Crossing
 from interlocking.messages import FieldLink, TimerKind
-from interlocking.phrases import tr
+from interlocking.phrases import Phrase, tr
 from interlocking.routes.locking import put_to_stop
 from interlocking.track import detection, points
 
@@ -31,7 +31,11 @@ def watch(area: Area, report: FieldLink) -> None:
         # One cause, one alarm: the link's first element bears it.
         cause = "crossing-link" if report.crossings else "link-lost"
         raise_alarm(area, area.elements[report.elements[0]], cause)
-        area.notice("link", None, tr("The field link {link} is down: {why}", report.link, report.why))
+        area.notice(
+            "link",
+            None,
+            tr("The field link {link} is down: {why}", report.link, report.why_phrase or Phrase(report.why)),
+        )
 
 
 def _on_link_up(area: Area, report: FieldLink) -> None:

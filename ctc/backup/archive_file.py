@@ -111,6 +111,6 @@ def verified(segment: Segment, entries: Iterator[Entry]) -> Iterator[Entry]:
             yield entry
             if (entry.seq, entry.hash) == (segment.last, segment.hash):
                 return
-    except chain.Broken as broken:
-        raise chain.Broken(f"{segment.network}: {broken}") from None
-    raise chain.Broken(f"{segment.network}: entry {segment.last} has been altered.")
+    except chain.BrokenChain as broken:
+        raise chain.BrokenChain(f"{segment.network}: {broken}") from None
+    raise chain.BrokenChain(f"{segment.network}: entry {segment.last} has been altered.")

@@ -87,12 +87,12 @@ def select(network: str, before: float) -> Selection:
         return Selection(None, held_back)
     last = entries.filter(seq=stays - 1).first()
     if last is None:
-        raise chain.Broken(f"{network}: entry {stays - 1} is missing.")
+        raise chain.BrokenChain(f"{network}: entry {stays - 1} is missing.")
     return Selection(Segment(network, first, last.seq, previous, last.hash, zone_of(network).key), held_back)
 
 
 def write(path: Path, segments: list[Segment]) -> None:
-    """Writes the archive. Raises Broken, and leaves no file, if the entries have been altered."""
+    """Writes the archive. Raises BrokenChain, and leaves no file, if the entries have been altered."""
     with (
         files.writing(path, "archive", {"stretches": segments}) as file,
         progress("Archiving", sum(each.last - each.first + 1 for each in segments)) as reached,
@@ -144,7 +144,7 @@ def _begin_with_snapshot(network: str, seq: int) -> None:
     """Adds a snapshot at the first entry that stays, since history is read from one."""
     moment = history.moment_at(network, seq)
     if moment is None:
-        raise chain.Broken(f"{network}: entry {seq} is missing.")
+        raise chain.BrokenChain(f"{network}: entry {seq} is missing.")
     edition = Edition.objects.filter(network=network, begins__lte=seq).latest("begins", "pk")
     packed = {"elements": pack(moment.elements), "tags": pack(moment.trains)}
     Snapshot.objects.get_or_create(packed | {"edition": edition}, network=network, seq=seq)

@@ -13,12 +13,12 @@ Source = tuple[ArchiveFile, Segment]
 
 
 def check_network(network: str, kept: Mapping[int, str], files: Sequence[ArchiveFile]) -> list[str]:
-    """The lines to print. Raises Broken."""
+    """The lines to print. Raises BrokenChain."""
     while True:
         first = history.first_seq(network)
         try:
             return _check(network, kept, files)
-        except chain.Broken:
+        except chain.BrokenChain:
             if history.first_seq(network) == first:  # or else entries were archived as they were read
                 raise
 
@@ -28,7 +28,7 @@ def _check(network: str, kept: Mapping[int, str], files: Sequence[ArchiveFile]) 
     given = {each.hash: (file, each) for file in files for each in file.segments if each.network == network}
     for file, segment in given.values():
         if (segment.first, segment.last, segment.hash) not in [(a.first, a.last, a.hash) for a in archives]:
-            raise chain.Broken(
+            raise chain.BrokenChain(
                 f"{file.path} holds entries {segment.first} to {segment.last}, "
                 "but is not an archive that this journal has made."
             )
@@ -54,4 +54,4 @@ def _entries(source: Source) -> Iterator[Entry]:
         yield from file.entries(segment)
         file.reader.check()
     except BadInput as damage:
-        raise chain.Broken(str(damage)) from None
+        raise chain.BrokenChain(str(damage)) from None

@@ -68,7 +68,7 @@ def verify(
         for network in networks:
             try:
                 print(*check_network(network, kept[network], files), sep="\n")
-            except chain.Broken as broken:
+            except chain.BrokenChain as broken:
                 print(f"{network}: {broken}")
                 status = 1
     return status
@@ -96,7 +96,7 @@ def archive(before: datetime, output: Path, network: str | None, data: Path | No
             befores = {each: _seconds(before, archiving.zone_of(each)) for each in networks}
             for line in archiving.archive(output, befores):
                 print(line, flush=True)
-        except chain.Broken as broken:
+        except chain.BrokenChain as broken:
             print(f"{broken} A broken journal is not archived.", file=sys.stderr)
             return 1
     return 0
@@ -142,7 +142,7 @@ def read(
                 print(msgspec.json.encode(file.state_at(segment, state)).decode())
             else:
                 raise BadInput(f"{file.path}: it holds entries {segment.first} to {segment.last}.")
-    except chain.Broken as broken:
+    except chain.BrokenChain as broken:
         raise file.reader.damaged(str(broken).removesuffix(".")) from None
     except (LookupError, TypeError, ValueError, AttributeError, OverflowError, RecursionError):
         raise file.reader.damaged("an entry is not as Open CTC writes them") from None

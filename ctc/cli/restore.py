@@ -50,7 +50,7 @@ def _verify(backup: Path, *, accept_broken: bool) -> list[str]:
     for network in chain.networks():
         try:
             found += check_network(network, {}, [])
-        except chain.Broken as broken:
+        except chain.BrokenChain as broken:
             if not accept_broken:
                 raise BadInput(
                     f"{backup}: its journal does not verify. {network}: {broken}\n"

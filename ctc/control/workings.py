@@ -172,7 +172,7 @@ class Workings:
         elif self._is_leaving(journey) and None in self._network.sections[head].neighbours:
             self._leave(journey, now)
         elif is_renamed and journey.timed_by_detection and not journey.ran:
-            self._put_back(journey, now)
+            self.put_back(journey, now)
         else:
             journey.since = now
             self.route_setter.lose(journey, now)
@@ -189,13 +189,15 @@ class Workings:
         journey.arrived = line in journey.itinerary.waypoints[-1].lines
         self._finish(journey, now, None if journey.arrived else tr("It left by {line}.", line))
 
-    def _put_back(self, journey: Journey, now: float) -> None:
+    def put_back(self, journey: Journey, now: float) -> None:
         """It was described by mistake, and is still to come."""
         self.route_setter.let_go(journey, now)
         journey.state, journey.timed_by_detection, journey.passed = "due", False, 0
         journey.front = journey.head = journey.asked = journey.waiting_for = None
         for visit in journey.visits:
             visit.track = None
+        for task in ("check", "end"):
+            self._agenda.cancel(f"{task} {journey.key}")
         self._agenda.set(f"offer {journey.key}", max(now, journey.appears))
         self._changed(journey, now)
 

@@ -17,7 +17,7 @@ from ctc.engine.clock import ClockSetting
 from ctc.engine.recording.records import SYSTEM, as_stored
 from ctc.journal.models import Entry, Origin
 from ctc.simulation.railway import Instruction, Railway, RailwayState, Stimulus
-from ctc.traffic.journey import Journey
+from ctc.traffic.journey import Journey, Visit
 from interlocking.messages import Command, Input, Message, Timer
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.plan import Plan
@@ -95,12 +95,12 @@ class Migration(Railway):
         """The railway to go on with, and the inputs that rid it of made-up trains and identify real ones."""
         self.field.set_wiring(self.wiring)
         service, trains = self.service, self.world.trains
-        for journey in list(service.route_setter.running.values()):
+        for journey in [each for each in service.journeys.values() if each.state != "due"]:
             way = whole_duty(journey, service.journeys).way
-            if train := trains.get(journey.number):
+            if journey.state == "running" and (train := trains.get(journey.number)):
                 train.duty = replace(train.duty, way=way)
             if self.field.is_wired(way):
-                self._await_real_train(journey)
+                self._undo(journey)
         self._state.service.route_setting.signals.futile.clear()  # no signal was really asked to clear
         for key in service.route_setter.places.courses:
             service.journeys[key].absent = False  # nor any train called
@@ -148,21 +148,13 @@ class Migration(Railway):
                         super()._order(CallTrain(whole_duty(journeys[key], journeys), head, facing, key))
                         return
 
-    def _await_real_train(self, journey: Journey) -> None:
-        """The times that a made-up train gave it are not its own."""
-        self.service.route_setter.let_go(journey, self.now)
-        fresh = Journey.of(journey.key, journey.date, journey.itinerary, journey.appears)
-        self.service.journeys[journey.key] = replace(
-            fresh,
-            forms=journey.forms,
-            automatic=journey.automatic,
-            amended=journey.amended,
-            dropped=journey.dropped,
-        )
-        tasks = self._state.service.agenda
-        for task in ("check", "end"):
-            tasks.pop(f"{task} {journey.key}", None)
-        tasks[f"offer {journey.key}"] = self.now
+    def _undo(self, journey: Journey) -> None:
+        """Takes back the times that a made-up train gave it. If it was running, a real one is awaited."""
+        journey.visits = [Visit() for _ in journey.visits]
+        journey.arrived, journey.delay = False, 0.0
+        if journey.state == "running":
+            journey.formed_by = None
+            self.service.put_back(journey, self.now)
 
     def _differs(self, name: str, recorded: dict[str, Any]) -> bool:
         shown = as_stored(self.logic.view(name))

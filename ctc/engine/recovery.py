@@ -1,4 +1,4 @@
-"""Bringing a railway back: its newest snapshot, and the inputs since then once more."""
+"""Recovery: a railway is loaded from its newest snapshot, and the inputs since then are replayed."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -56,7 +56,7 @@ def recover(network: Network, snapshot: Snapshot, plan: Plan | None = None) -> R
 
 
 def replay(recovered: Recovered, entries: list[Entry]) -> None:
-    """The entries must be those of whole commits."""
+    """Submits the entries' inputs again, and compares what follows. They must be whole commits."""
     railway = recovered.railway
     for entry in entries:
         given = entry.content["input"]

@@ -69,7 +69,7 @@ class Writer:
         self._snapshot_seq = startup.snapshot_seq or 0
         self._snapshot_interval = max(SNAPSHOT_INTERVAL, len(self.railway.logic.area.elements))
         shown = standby.layout_of(self.railway) | {"wired": list(self.field.plan.wiring.elements)}
-        self.journal.take_up(self.edition, shown, startup.recorded)
+        self.journal.use_edition(self.edition, shown, startup.recorded)
         self.voter = Voter() if Trial.is_named(network) else voter_for(network)
         self._load_channels()
         self._begin(startup)
@@ -93,7 +93,7 @@ class Writer:
             # Together, so that a restart finds either the old version or the new one with its state.
             with transaction.atomic():
                 edition.save()
-                self.journal.take_up(edition, drawn | {"wired": list(railway.wiring.elements)}, recorded)
+                self.journal.use_edition(edition, drawn | {"wired": list(railway.wiring.elements)}, recorded)
                 changes = differences(recorded, elements)
                 self.journal.add(railway.now, Origin.ENGINE, content(cause, (), changes, notices))
                 self._store(snapshot=True)

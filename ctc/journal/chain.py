@@ -15,12 +15,12 @@ from ctc.journal.index import BLOCK, postings
 from ctc.journal.models import Archive, Block, Edition, Entry, Excerpt, Incident, Posting, Snapshot, unpack
 
 
-class Broken(Exception):
-    """Its text names the first entry that is altered or missing."""
+class BrokenChain(Exception):
+    """The journal fails verification. The text names the first entry that is altered or missing."""
 
 
 @dataclass(frozen=True, slots=True)
-class Whole:
+class Verified:
     entries: int
     head: str | None
 
@@ -35,26 +35,26 @@ def verify(
     kept: Mapping[int, str],
     files: Mapping[int, Iterable[Entry]] | None = None,
     reached: Callable[[int], None] = lambda seq: None,
-) -> Whole:
-    """Raises Broken.
+) -> Verified:
+    """Raises BrokenChain.
 
     `kept` holds hashes by `seq`, from heads that were kept elsewhere, and `files` the entries of those
     archives that are at hand, by their first. Of the others, only their last hash is known.
     """
     # Read before the entries, for a running server adds to both.
-    known_to_reach = max(_furthest_mention(network), max(kept, default=0))
+    known_to_reach = max(_highest_known_seq(network), max(kept, default=0))
     if stray := Entry.objects.filter(network=network, seq__lt=1).order_by("seq").first():
-        raise Broken(f"entry 1 has been altered, or entry {stray.seq} put before it.")
+        raise BrokenChain(f"entry 1 has been altered, or entry {stray.seq} put before it.")
     files, archives = files or {}, list(Archive.objects.filter(network=network).order_by("first"))
-    copies = Copies(network, archives[-1].last + 1 if archives else 1)
+    derived = DerivedData(network, archives[-1].last + 1 if archives else 1)
     if any(archive.first not in files for archive in archives):
-        copies.trust_first_snapshot()
+        derived.trust_first_snapshot()
 
     def follow(entries: Iterable[Entry], seq: int, previous: str) -> tuple[int, str]:
         for entry in linked(entries, seq, previous):
             seq, previous = entry.seq, entry.hash
             _compare_kept(kept, seq, previous)
-            copies.compare(entry)
+            derived.compare(entry)
             if seq % BLOCK == 0:
                 reached(seq)
         return seq, previous
@@ -62,21 +62,21 @@ def verify(
     seq, previous = 0, ""
     for archive in archives:
         if archive.first != seq + 1:
-            raise Broken(f"entry {seq + 1} is missing.")
+            raise BrokenChain(f"entry {seq + 1} is missing.")
         if archive.first not in files:
             _pass_over(archive, kept)
         elif follow(files[archive.first], seq, previous) != (archive.last, archive.hash):
-            raise Broken(f"the archive of entries {archive.first} to {archive.last} has been altered.")
+            raise BrokenChain(f"the archive of entries {archive.first} to {archive.last} has been altered.")
         seq, previous = archive.last, archive.hash
     seq, previous = follow(stored(network, seq), seq, previous)
     if seq < known_to_reach:
-        raise Broken(f"entry {seq + 1} is missing: the journal once reached entry {known_to_reach}.")
-    return Whole(seq, Entry(network=network, seq=seq, hash=previous).mark if seq else None)
+        raise BrokenChain(f"entry {seq + 1} is missing: the journal once reached entry {known_to_reach}.")
+    return Verified(seq, Entry(network=network, seq=seq, hash=previous).mark if seq else None)
 
 
 def _compare_kept(kept: Mapping[int, str], seq: int, found: str) -> None:
     if kept.get(seq, found) != found:
-        raise Broken(
+        raise BrokenChain(
             f"entry {seq} does not have the hash that was kept: "
             "it, or an entry before it, has been altered and the chain made anew."
         )
@@ -85,7 +85,9 @@ def _compare_kept(kept: Mapping[int, str], seq: int, found: str) -> None:
 def _pass_over(archive: Archive, kept: Mapping[int, str]) -> None:
     for seq in kept:
         if archive.first <= seq < archive.last:
-            raise Broken(f"entry {seq} is archived: give {archive.file!r} with --archive to check its head.")
+            raise BrokenChain(
+                f"entry {seq} is archived: give {archive.file!r} with --archive to check its head."
+            )
     _compare_kept(kept, archive.last, archive.hash)
 
 
@@ -98,7 +100,7 @@ def stored(network: str, seq: int) -> Iterator[Entry]:
             batch = list(entries.filter(seq__gt=seq)[:size])
         except DatabaseError as error:
             if size == 1:
-                raise Broken(f"entry {seq + 1} cannot be read: {error}") from None
+                raise BrokenChain(f"entry {seq + 1} cannot be read: {error}") from None
             size = 1
             continue
         if not batch:
@@ -112,9 +114,9 @@ def linked(entries: Iterable[Entry], seq: int, previous: str) -> Iterator[Entry]
     for entry in entries:
         seq += 1
         if entry.seq != seq:
-            raise Broken(f"entry {seq} is missing.")
+            raise BrokenChain(f"entry {seq} is missing.")
         if not _is_sound(entry, previous):
-            raise Broken(f"entry {seq} has been altered.")
+            raise BrokenChain(f"entry {seq} has been altered.")
         check_format(entry.format, f"the journal of {entry.network}")
         previous = entry.hash
         yield entry
@@ -127,7 +129,7 @@ def _is_sound(entry: Entry, previous: str) -> bool:
         return False
 
 
-def _furthest_mention(network: str) -> int:
+def _highest_known_seq(network: str) -> int:
     """A chain cannot show that its end is cut off, but the other tables may."""
     mentions = ((Snapshot, "seq"), (Incident, "seq"), (Archive, "last"), (Block, "number"))
     snapshot, incident, archived, block = (
@@ -137,8 +139,8 @@ def _furthest_mention(network: str) -> int:
     return int(max(snapshot, incident, archived + 1, (block + 1) * BLOCK - 1))
 
 
-class Copies:
-    """The replay starts from snapshots and the search reads the index, so altering those misleads too."""
+class DerivedData:
+    """Checks snapshots, index and excerpts against the entries, since altering those misleads too."""
 
     def __init__(self, network: str, first: int) -> None:
         """`first` is the first entry that is not archived."""
@@ -164,22 +166,24 @@ class Copies:
             if entry.seq >= self._first:
                 self._compare_stored(entry)
             elif not self._excerpts_agree(entry):
-                raise Broken(f"the excerpt of entry {entry.seq} does not agree with the archive.")
+                raise BrokenChain(f"the excerpt of entry {entry.seq} does not agree with the archive.")
         except (ValueError, TypeError, KeyError, RecursionError):
-            raise Broken(f"entry {entry.seq} is not as Open CTC writes them.") from None
+            raise BrokenChain(f"entry {entry.seq} is not as Open CTC writes them.") from None
 
     def _compare_stored(self, entry: Entry) -> None:
         self._block.append(entry)
         follows_archive = entry.seq == self._first > 1
         if follows_archive and entry.seq not in self._snapshot_seqs:
-            raise Broken(f"the snapshot after entry {entry.seq} is missing.")
+            raise BrokenChain(f"the snapshot after entry {entry.seq} is missing.")
         if follows_archive and self._trusting:
             self._elements = self._snapshot(entry.seq) or {}
         if entry.seq in self._snapshot_seqs and not self._snapshot_agrees(entry.seq):
-            raise Broken(f"the snapshot after entry {entry.seq} does not agree with the entries.")
+            raise BrokenChain(f"the snapshot after entry {entry.seq} does not agree with the entries.")
         if (entry.seq + 1) % BLOCK == 0:
             if not self._index_agrees(entry.seq // BLOCK):
-                raise Broken(f"the index does not agree with entries {self._block[0].seq} to {entry.seq}.")
+                raise BrokenChain(
+                    f"the index does not agree with entries {self._block[0].seq} to {entry.seq}."
+                )
             self._block = []
 
     def _excerpts_agree(self, entry: Entry) -> bool:

@@ -1,4 +1,4 @@
-"""Looking back. It reads recorded changes, never the logic, so it stays true when that is corrected."""
+"""Past states, read from the recorded changes, so that they stay true when the logic is corrected."""
 
 from dataclasses import dataclass
 from typing import Any, TypedDict

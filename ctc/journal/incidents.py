@@ -8,10 +8,10 @@ from django.db.models import Max
 from django.forms import model_to_dict
 
 from ctc.journal import history
-from ctc.journal.catalogue import Catalogue, Content, Subjects
 from ctc.journal.events import DetailedEvent, detailed_event, summary
 from ctc.journal.index import Index, span
 from ctc.journal.models import Cause, Entry, Excerpt, Incident
+from ctc.journal.subjects import Content, SubjectFinder, Subjects
 from interlocking.alarm_types import CROSSING_ALARMS
 from interlocking.alarms import alarm_message
 from interlocking.phrases import Phrase, with_phrases
@@ -63,18 +63,18 @@ class IncidentDetails(IncidentOutline, history.ArchivedNote):
     head: str
 
 
-class Casebook:
-    """The writer's side. An incident is stored in one commit with its entry, so it opens exactly once."""
+class IncidentOpener:
+    """Opens incidents as entries are written. Each is committed with its entry, so it opens once."""
 
-    def __init__(self, network: str, catalogue: Catalogue) -> None:
-        self._catalogue = catalogue
+    def __init__(self, network: str, finder: SubjectFinder) -> None:
+        self._finder = finder
         self._last = Incident.objects.filter(network=network).aggregate(last=Max("number"))["last"] or 0
 
-    def file(self, seq: int, time: float, content: Content, subjects: Subjects) -> None:
+    def open(self, seq: int, time: float, content: Content, subjects: Subjects) -> None:
         """Adds the incidents that an entry opens to its content, and all that it is about to its subjects."""
         given = content["input"]
         numbers = [given["incident"]] if given["type"] == "IncidentNote" else []
-        for cause, element, title in _occasions(content, subjects):
+        for cause, element, title in _causes(content, subjects):
             self._last += 1
             numbers.append(self._last)
             opened = {
@@ -82,7 +82,7 @@ class Casebook:
                 "cause": cause.value,
                 **with_phrases(title=title),
                 "element": element,
-                "stations": self._catalogue.stations_of(element),
+                "stations": self._finder.stations_of(element),
                 "trains": subjects.get("train", []),
                 "seq": given["seq"] if cause == Cause.BY_HAND else seq,
                 "time": given["time"] if cause == Cause.BY_HAND else time,
@@ -93,7 +93,7 @@ class Casebook:
             subjects["kind"] = list(dict.fromkeys([*subjects["kind"], "incident"]))
 
 
-def _occasions(content: Content, subjects: Subjects) -> Iterator[tuple[Cause, str, Phrase | str]]:
+def _causes(content: Content, subjects: Subjects) -> Iterator[tuple[Cause, str, Phrase | str]]:
     given = content["input"]
     if given["type"] == "NewIncident":
         yield Cause.BY_HAND, given["element"], given["title"]
@@ -112,7 +112,7 @@ def _occasions(content: Content, subjects: Subjects) -> Iterator[tuple[Cause, st
             yield cause, element, alarm_message(fault["cause"], element)
 
 
-def enlist(entry: Entry) -> None:
+def update_list(entry: Entry) -> None:
     """Brings the list of incidents up to date with an entry."""
     given = entry.content["input"]
     for opened in entry.content.get("incidents", ()):

@@ -14,9 +14,9 @@ import msgspec
 from django.db import connection
 from django.db.models import Max
 
-from ctc.journal.catalogue import AXLE, Subjects
 from ctc.journal.history import first_seq
 from ctc.journal.models import Block, Entry, Posting
+from ctc.journal.subjects import AXLE, Subjects
 
 BLOCK = 2048  # entries; block n holds those from n × BLOCK on
 FETCHED = 500  # entries to a query

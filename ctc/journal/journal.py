@@ -12,9 +12,9 @@ from django.db import connection
 from ctc.common.folder import check_format
 from ctc.engine.layout import Layout
 from ctc.journal import incidents, index
-from ctc.journal.catalogue import Catalogue
 from ctc.journal.lease import Lease
 from ctc.journal.models import Edition, Entry, Excerpt, Origin, Snapshot, pack
+from ctc.journal.subjects import SubjectFinder
 
 # By the type of the input. All others are the field's reports.
 KINDS = {
@@ -61,7 +61,7 @@ KEY_IS_USED = """
 
 
 class Journal:
-    """Entries are added one by one, and reach the disk together."""
+    """Appends to a network's hash chain. Entries are added one by one, and committed together."""
 
     def __init__(self, lease: Lease) -> None:
         self.lease = lease
@@ -75,22 +75,22 @@ class Journal:
         self.last_recorded = last.recorded if last else 0.0  # before this writer came
         self._head = last.hash if last else ""
 
-    def take_up(self, edition: Edition, layout: Layout, recorded: dict[str, Any]) -> None:
+    def use_edition(self, edition: Edition, layout: Layout, recorded: dict[str, Any]) -> None:
         """Entries from now on are of this edition. `recorded` are the elements as the journal has them."""
         drawn = msgspec.json.encode(layout | {"id": self.network, "edition": edition.pk}).decode()
         if drawn != edition.layout:
             edition.layout, edition.begins = drawn, edition.begins or self.seq + 1
             with self.lease.fenced(proof=False):
                 edition.save(update_fields=["layout", "begins"])
-        self._catalogue = Catalogue(layout, recorded)
-        self._casebook = incidents.Casebook(self.network, self._catalogue)
+        self._finder = SubjectFinder(layout, recorded)
+        self._incidents = incidents.IncidentOpener(self.network, self._finder)
 
     def add(self, at: float, origin: Origin, content: dict[str, Any], key: str = "") -> Entry:
         kind = KINDS.get(content["input"]["type"], "report")
-        if faults := self._catalogue.faults(content):
+        if faults := self._finder.faults(content):
             content["faults"] = faults
-        subjects = self._catalogue.subjects(kind, content)
-        self._casebook.file(self.seq + 1, at, content, subjects)
+        subjects = self._finder.subjects(kind, content)
+        self._incidents.open(self.seq + 1, at, content, subjects)
         self.seq += 1
         entry = Entry(
             network=self.network,
@@ -164,7 +164,7 @@ class Journal:
         with connection.cursor() as cursor:
             cursor.executemany(INSERT, list(map(attrgetter(*COLUMNS), entries)))
         for entry in entries:
-            incidents.enlist(entry)
+            incidents.update_list(entry)
         for block in range(index.full_blocks(self.seq - len(entries)), index.full_blocks(self.seq)):
             index.write_block(self.network, block)
         return entries

@@ -9,7 +9,7 @@ from typing import Self
 from django.db import DatabaseError, connection, transaction
 
 from ctc.common.database import is_postgresql
-from ctc.journal.models import Tenure
+from ctc.journal.models import LeaseRecord
 from interlocking.signals.power import BRIDGED
 
 TERM = 1.0  # seconds without a renewal, after which another engine may take over
@@ -33,6 +33,8 @@ def steady_time() -> float:
 
 
 class Lease:
+    """A lease as its holder knows it. Each commit is fenced by its epoch."""
+
     def __init__(self, network: str, epoch: int, since: float, alive: float | None, skew: float) -> None:
         """`alive` is the last proof of life by the database's clock, which is `skew` ahead of ours."""
         self.network, self.epoch = network, epoch
@@ -41,10 +43,10 @@ class Lease:
         self._lost = False
 
     @classmethod
-    def claim(cls, seen: Tenure, holder: str) -> Self | None:
+    def claim(cls, seen: LeaseRecord, holder: str) -> Self | None:
         """None if it has been renewed or claimed since it was seen."""
         began = steady_time()
-        unchanged = Tenure.objects.filter(pk=seen.pk, epoch=seen.epoch, beat=seen.beat)
+        unchanged = LeaseRecord.objects.filter(pk=seen.pk, epoch=seen.epoch, beat=seen.beat)
         if not unchanged.update(epoch=seen.epoch + 1, holder=holder):
             return None
         return cls(seen.network, seen.epoch + 1, began, seen.alive, database_time() - time.time())
@@ -52,9 +54,9 @@ class Lease:
     @classmethod
     def seize(cls, network: str) -> Self:
         """For a program that has the database to itself. Such a lease never runs out."""
-        tenure, _ = Tenure.objects.get_or_create(network=network)
-        Tenure.objects.filter(pk=tenure.pk).update(epoch=tenure.epoch + 1)
-        return cls(network, tenure.epoch + 1, math.inf, math.inf, 0.0)
+        record, _ = LeaseRecord.objects.get_or_create(network=network)
+        LeaseRecord.objects.filter(pk=record.pk).update(epoch=record.epoch + 1)
+        return cls(network, record.epoch + 1, math.inf, math.inf, 0.0)
 
     @property
     def age(self) -> float:
@@ -93,7 +95,7 @@ class Lease:
     def release(self) -> None:
         """Another engine need not wait for it to run out."""
         self.abandon()
-        Tenure.objects.filter(network=self.network, epoch=self.epoch).update(holder="")
+        LeaseRecord.objects.filter(network=self.network, epoch=self.epoch).update(holder="")
 
     def _renew(self, *, proof: bool) -> None:
         began, alive = steady_time(), time.time() + self._skew

@@ -169,7 +169,7 @@ class Edition(models.Model):
 
 
 class Snapshot(models.Model):
-    """Where things stood after one entry. It bounds the work of recovery and of looking back."""
+    """The state after one entry. It bounds the work of recovery and of looking back."""
 
     network = models.CharField(max_length=100)
     seq = models.BigIntegerField()
@@ -177,13 +177,13 @@ class Snapshot(models.Model):
     edition = models.ForeignKey(Edition, on_delete=models.PROTECT)
     elements = models.BinaryField()  # packed
     tags = models.BinaryField()  # packed: the running trains, as the replay draws them
-    state = models.BinaryField(null=True)  # packed; only the newest snapshot keeps it
+    state = models.BinaryField(null=True)  # a packed `SnapshotState`; only the newest keeps it
 
     class Meta:
         constraints = (models.UniqueConstraint(fields=["network", "seq"], name="one_snapshot"),)
 
 
-class Tenure(models.Model):
+class LeaseRecord(models.Model):
     """Who holds a network's lease."""
 
     network = models.CharField(max_length=100, unique=True)
@@ -191,6 +191,9 @@ class Tenure(models.Model):
     holder = models.CharField(max_length=63, default="")  # empty once it is given up
     beat = models.BigIntegerField(default=0)  # one more at each renewal
     alive = models.FloatField(null=True)  # an engine's last proof of life, by the database's clock
+
+    class Meta:
+        db_table = "journal_tenure"
 
 
 class Block(models.Model):

@@ -12,7 +12,7 @@ from ctc.common import database
 from ctc.engine.editions import store_edition
 from ctc.engine.rpc import client
 from ctc.journal.lease import database_time
-from ctc.journal.models import Edition, Tenure, Trial
+from ctc.journal.models import Edition, LeaseRecord, Trial
 from ctc.processes.models import ServedNetwork
 from ctc.processes.server import NetworkFiles
 from interlocking.signals.power import BRIDGED
@@ -68,7 +68,7 @@ def active_networks() -> set[str]:
 
 
 def _lease_renewals() -> dict[str, int]:
-    held = Tenure.objects.exclude(holder="").filter(alive__gt=database_time() - BRIDGED)
+    held = LeaseRecord.objects.exclude(holder="").filter(alive__gt=database_time() - BRIDGED)
     return dict(held.values_list("network", "beat"))
 
 

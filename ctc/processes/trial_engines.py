@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from django.apps import apps
 
 from ctc.common.database import one_at_a_time
-from ctc.journal.models import Edition, Tenure, Trial
+from ctc.journal.models import Edition, LeaseRecord, Trial
 from ctc.processes.supervisor import Child, Poller, Supervisor
 
 POLL_INTERVAL = 0.25  # seconds
@@ -40,7 +40,7 @@ class TrialEngines:
 @one_at_a_time("trials")
 def _erase(trial: Trial) -> None:
     # The lease first, to fence out an engine on another machine. Editions last, for snapshots refer to them.
-    for model in sorted(apps.get_models(), key=lambda model: (model is not Tenure, model is Edition)):
+    for model in sorted(apps.get_models(), key=lambda model: (model is not LeaseRecord, model is Edition)):
         if any(field.name == "network" for field in model._meta.fields):
             model._default_manager.filter(network=trial.network).delete()
     trial.delete()

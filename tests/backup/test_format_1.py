@@ -9,16 +9,23 @@ the SQL dump of its database, and a `.json` holds what the API answered just bef
 - `killed.ctcbackup`: `ctc backup` of that folder.
 - `stopped`, `stopped.ctcarchive`: the same folder, started and stopped again, and archived up to 06:45.
 - `wired`: the valley with ALF on Mosquitto, a real vehicle described as 101 and a simulated 4711; killed.
+- `made-up`: the same wiring, with a timetable and route setting on. A simulated 101 has appeared on ALF.1,
+  been given its exit route and left; then the real vehicle on ALF.2 was described as 101. Killed.
 """
 
 import json
 import lzma
 import sqlite3
+from collections import Counter
 from contextlib import closing
 
 import pytest
 
 from ctc.common.shipped import FIXTURES
+from ctc.engine.format_1 import Migration
+from ctc.journal.models import Entry, unpack
+from ctc.simulation.instructions import Instruction
+from stations.reader import parse_network
 from tests.backup.keeping import RELEASED, succeeds
 from tests.field.devices import Layout, Mosquitto
 from tests.field.rig import AT_REST, station
@@ -101,6 +108,10 @@ def test_a_morning_opens_whole_and_goes_on(tmp_path, kept):
             eventually(lambda: states() == {"finished"}, patience=120, pause=0.5)
             anna.clock(paused=True)
             assert anna.get("trains/9003")["calls"][-1]["actual_arrival"]
+            logged = Counter(
+                each["summary"] for each in anna.get("journal", train="610", kind="train")["events"]
+            )
+            assert logged and set(logged.values()) == {1}
             alarmed = {name for name, view in anna.state()["elements"].items() if view["alarms"]}
             assert alarmed == {name for name, view in was["elements"].items() if view["alarms"]}
     assert (data / "format").read_text() == "2\n"
@@ -128,6 +139,63 @@ def test_a_wired_station_opens_with_its_locks_and_both_kinds_of_train(tmp_path):
     for name, view in was["elements"].items():
         kept = view.keys() & {"locked", "blocked", "route", "trains", "holder", "occupancy"}
         assert {key: elements[name][key] for key in kept} == {key: view[key] for key in kept}, name
+
+
+def snapshot_and_entries(name):
+    """A migration at the newest snapshot, and the entries after it."""
+    with closing(sqlite3.connect(":memory:")) as database:
+        database.executescript(unpacked(f"{name}.sql"))
+        database.row_factory = sqlite3.Row
+        (source,) = database.execute("SELECT source FROM journal_edition").fetchall()[-1]
+        seq, state = database.execute("SELECT seq, state FROM journal_snapshot ORDER BY seq").fetchall()[-1]
+        rows = database.execute("SELECT * FROM journal_entry WHERE seq > ? ORDER BY seq", [seq])
+        return Migration(parse_network(source), None, unpack(state)), [Entry(**row) for row in rows]
+
+
+def finished(migration):
+    railway, inputs = migration.finish()
+    assert not any(railway.submit(each).obstacles for each in inputs)
+    return railway
+
+
+def test_a_made_up_train_gives_way_to_the_real_one():
+    migration, entries = snapshot_and_entries("made-up")
+    assert migration.follow(entries) is None
+    assert migration.service.trains()["101"]["calls"][0]["actual_departure"]
+    railway = finished(migration)
+    railway.advance(railway.now + 600)
+    train = railway.service.trains()["101"]
+    assert (train["state"], train["calls"][0]["track"]) == ("running", "ALF.2")
+    assert train["calls"][0]["actual_departure"] is None
+    assert "101" not in railway.world.trains
+    assert railway.logic.view("ALF.1")["occupancy"] == "clear"
+    assert railway.logic.view("ALF.W2")["locked"]
+
+
+def test_a_made_up_train_that_has_gone_leaves_no_times():
+    migration, entries = snapshot_and_entries("made-up")
+    migration.follow(entries)
+    migration.submit(Instruction("vanish 101", "anna"))
+    train = finished(migration).service.trains()["101"]
+    assert (train["state"], train["calls"][0]["actual_departure"]) == ("finished", None)
+
+
+def test_the_trains_have_the_times_that_the_journal_logged_and_no_others():
+    migration, entries = snapshot_and_entries("killed")
+    assert migration.follow(entries) is None
+    logged = [each.content["input"] for each in entries if each.content["input"]["type"] == "TrainTime"]
+    tracked = [
+        (journey.number, event, getattr(journey.visits[index], event))
+        for journey, index, event, _ in migration.service.take_times()
+    ]
+    assert len(tracked) > 20
+    assert sorted(tracked) == sorted((each["train"], each["event"], each["actual"]) for each in logged)
+    assert finished(migration).service.take_times() == []
+
+
+def test_entries_that_do_not_lead_to_the_recorded_state_are_noticed():
+    migration, entries = snapshot_and_entries("killed")
+    assert migration.follow([each for each in entries if each.kind != "report"])
 
 
 def test_an_archive_is_read_by_itself():

@@ -12,7 +12,7 @@ from ctc.engine.failover.election import Election
 from ctc.engine.failover.lease_renewer import LoopActivity
 from ctc.journal import lease as leases
 from ctc.journal.lease import Lease, LeaseLost
-from ctc.journal.models import Edition, Entry, Snapshot, Tenure
+from ctc.journal.models import Edition, Entry, LeaseRecord, Snapshot
 
 ELSEWHERE = "ctc-engine another-machine 1 0"
 
@@ -28,7 +28,7 @@ def clock(bench, monkeypatch):
 
 
 def claimed_by(holder):
-    return Lease.claim(Tenure.objects.get(), holder)
+    return Lease.claim(LeaseRecord.objects.get(), holder)
 
 
 def watch(clock, standby, seconds, meanwhile=lambda: None):
@@ -60,7 +60,7 @@ def test_a_stall_of_both_is_not_held_against_the_holder(clock):
 
 
 def test_a_renewal_beats_a_claim_that_did_not_see_it(clock):
-    held, seen = claimed_by(ELSEWHERE), Tenure.objects.get()
+    held, seen = claimed_by(ELSEWHERE), LeaseRecord.objects.get()
     held.renew()
     assert Lease.claim(seen, "late") is None
 
@@ -74,10 +74,10 @@ def test_one_that_has_ended_or_left_is_replaced_at_once(clock):
 
 
 def test_an_outage_cannot_be_renewed_away(clock):
-    alive = Tenure.objects.get().alive
+    alive = LeaseRecord.objects.get().alive
     held = claimed_by(ELSEWHERE)
     held.renew()
-    assert Tenure.objects.get().alive == alive, "it has yet to write the journal"
+    assert LeaseRecord.objects.get().alive == alive, "it has yet to write the journal"
     clock.now += 2.1
     with pytest.raises(LeaseLost):
         held.renew()
@@ -93,7 +93,7 @@ def test_a_writer_that_has_been_replaced_stores_nothing(bench, snapshot):
         bench.send("take ALF")
     assert [model.objects.count() for model in (Entry, Snapshot)] == stored
     with pytest.raises(LeaseLost), transaction.atomic():
-        writer.journal.take_up(writer.edition, {}, {})
+        writer.journal.use_edition(writer.edition, {}, {})
     assert "ALF" in Edition.objects.get().layout
 
 
@@ -106,4 +106,4 @@ def test_a_busy_loop_is_renewed_for_and_a_hung_one_is_not():
 
 def test_a_closed_trial_gets_no_lease(db):
     assert Election("valley~trial-1").try_for_lease() is None
-    assert not Tenure.objects.exists()
+    assert not LeaseRecord.objects.exists()

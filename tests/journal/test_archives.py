@@ -61,7 +61,7 @@ def check(*paths, kept=None):
 
 
 def fault(*paths, kept=None):
-    with pytest.raises(chain.Broken) as broken:
+    with pytest.raises(chain.BrokenChain) as broken:
         check(*paths, kept=kept)
     return str(broken.value)
 
@@ -182,7 +182,7 @@ def test_what_was_altered_in_a_file_or_in_what_it_left_behind_is_found(archived,
 def test_a_broken_journal_is_not_archived(past):
     unseal()
     Entry.objects.filter(seq=9).update(user="boris")
-    with pytest.raises(chain.Broken, match="entry 9 has been altered"):
+    with pytest.raises(chain.BrokenChain, match="entry 9 has been altered"):
         archive(past.files[0], past.times[0])
     assert (list(past.files[0].parent.iterdir()), history.first_seq("valley")) == ([], 1)
 

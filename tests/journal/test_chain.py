@@ -20,7 +20,7 @@ def entries(office):
 
 
 def fault(kept=None):
-    with pytest.raises(chain.Broken) as broken:
+    with pytest.raises(chain.BrokenChain) as broken:
         chain.verify("valley", kept or {})
     return str(broken.value)
 
@@ -30,7 +30,7 @@ def test_a_days_work_is_whole(morning):
     for _ in range(8):
         morning.wait(200)
     head = Entry.objects.order_by("seq").last()
-    assert chain.verify("resnik-valjevo", {head.seq: head.hash}) == chain.Whole(head.seq, head.mark)
+    assert chain.verify("resnik-valjevo", {head.seq: head.hash}) == chain.Verified(head.seq, head.mark)
 
 
 @pytest.mark.parametrize("tamper", [lambda rows: rows.update(user="boris"), lambda rows: rows.delete()])

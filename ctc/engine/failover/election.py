@@ -2,7 +2,7 @@
 
 from ctc.engine.failover import holders
 from ctc.journal.lease import TERM, Lease, steady_time
-from ctc.journal.models import Edition, Tenure
+from ctc.journal.models import Edition, LeaseRecord
 from interlocking.signals.power import BRIDGED
 
 LONGEST_GAP = 0.4  # seconds that count between two polls: what held us up may have held up the holder too
@@ -18,26 +18,26 @@ class Election:
         self.has_changed = False  # the holder may have written since the last poll
 
     def try_for_lease(self) -> Lease | None:
-        tenure = self._poll()
-        if tenure is None or not self._is_free(tenure.holder):
+        record = self._poll()
+        if record is None or not self._is_free(record.holder):
             return None
-        holders.end_transactions_of(tenure.holder)
-        return Lease.claim(tenure, holders.own_name())
+        holders.end_transactions_of(record.holder)
+        return Lease.claim(record, holders.own_name())
 
-    def _poll(self) -> Tenure | None:
+    def _poll(self) -> LeaseRecord | None:
         asked = steady_time()
-        tenure = Tenure.objects.filter(network=self._network).first()
-        if tenure is None:
+        record = LeaseRecord.objects.filter(network=self._network).first()
+        if record is None:
             if not Edition.objects.filter(network=self._network).exists():
                 return None  # a trial that has been closed
-            tenure, _ = Tenure.objects.get_or_create(network=self._network)
-        self.has_changed = self._seen != (tenure.epoch, tenure.beat)
+            record, _ = LeaseRecord.objects.get_or_create(network=self._network)
+        self.has_changed = self._seen != (record.epoch, record.beat)
         if self.has_changed:
-            self._seen, self._silence, self._polled = (tenure.epoch, tenure.beat), 0.0, steady_time()
+            self._seen, self._silence, self._polled = (record.epoch, record.beat), 0.0, steady_time()
         else:
             self._silence += min(asked - self._polled, LONGEST_GAP)
             self._polled = asked
-        return tenure
+        return record
 
     def _is_free(self, holder: str) -> bool:
         if holder in ("", holders.own_name()) or holders.has_ended(holder):

@@ -15,4 +15,10 @@ class Migration(migrations.Migration):
                 for model in ("entry", "snapshot")
             ]
         ),
+        migrations.SeparateDatabaseAndState(
+            state_operations=[
+                migrations.AlterModelTable("tenure", "journal_tenure"),
+                migrations.RenameModel("Tenure", "LeaseRecord"),
+            ]
+        ),
     ]

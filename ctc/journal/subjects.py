@@ -13,7 +13,9 @@ Subjects = dict[str, list[str]]  # by facet: kind, user, station, element, train
 AXLE = "axle"
 
 
-class Catalogue:
+class SubjectFinder:
+    """Finds the stations, elements, trains and faults that an entry is searched by."""
+
     def __init__(self, layout: Layout, elements: Mapping[str, Mapping[str, Any]]) -> None:
         """`elements` are as the journal has them so far."""
         self._names = {name.casefold(): name for name in layout["elements"]}

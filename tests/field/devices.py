@@ -47,8 +47,9 @@ class Mosquitto:
 class Layout:
     """A model railway's controller, as the manual describes one. Its points arrive at once."""
 
-    def __init__(self, port, states, link="alf"):
+    def __init__(self, port, states, link="alf", channel=""):
         self.states, self.received, self.retained, self._link = dict(states), [], {}, link
+        self._channel = channel
         subscribed = threading.Event()
         self._client = Client(CallbackAPIVersion.VERSION2)
         self._client.on_connect = lambda client, *_: client.subscribe("#")
@@ -62,7 +63,7 @@ class Layout:
     def set(self, topic, payload):
         """Retained, as JMRI's devices publish."""
         self.states[topic] = payload
-        return self._client.publish(topic, payload, retain=True, qos=1)
+        return self._client.publish(self._channel + topic, payload, retain=True, qos=1)
 
     def leave(self, topic, payload):
         """An order of JMRI's own, which the broker keeps."""
@@ -82,12 +83,12 @@ class Layout:
         self._client.loop_stop()
 
     def _hear(self, client, _, message):
-        topic, payload = message.topic, message.payload.decode(errors="replace")
+        topic, payload = message.topic.removeprefix(self._channel), message.payload.decode(errors="replace")
         self.received.append((topic, payload))
         if message.retain:
             self.retained[topic] = payload
         if topic == f"ctc/{self._link}/heartbeat":
-            client.publish(f"ctc/{self._link}/echo", payload)
+            client.publish(f"{self._channel}ctc/{self._link}/echo", payload)
         elif topic == f"ctc/{self._link}/query":
             self.repeat()
         elif f"{topic}/state" in self.states and payload:

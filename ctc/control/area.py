@@ -18,7 +18,17 @@ from ctc.traffic.amendments import Amendment
 from ctc.traffic.graph.blockings import BlockingHistory
 from ctc.traffic.reports import TrainReport
 from interlocking import Indications, Interlocking
-from interlocking.messages import OPERATOR_TIMERS, Command, Input, Message, Notice, Order, Outcome, Timer
+from interlocking.messages import (
+    OPERATOR_TIMERS,
+    Command,
+    Detection,
+    Input,
+    Message,
+    Notice,
+    Order,
+    Outcome,
+    Timer,
+)
 from interlocking.obstacles import Obstacle
 from interlocking.phrases import N_
 from interlocking.plan import Plan
@@ -164,7 +174,8 @@ class ControlArea:
 
     def _hear_field(self) -> None:
         for report in self._field.reports(self.now):
-            if isinstance(report, CrewReport):
+            # Nearly all are detections, and a union is slow to rule out.
+            if type(report) is not Detection and isinstance(report, CrewReport):
                 self.service.hear_crew(report, self.now)
             elif self.recording:
                 self._take(report)

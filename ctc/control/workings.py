@@ -328,6 +328,8 @@ class Workings:
             for number, section in self._logic.area.trains.items()
             if number not in running and number not in self._state.unbound
         ]
+        if not vehicles and not self._proposed:
+            return
         if vehicles:
             sought = [each for each in self._train_list.listed() if self._is_sought(each)]
             found = proposals(self._network, vehicles, sought, now)

@@ -1,10 +1,10 @@
 """Outages: what trains cannot use just now because it is blocked, has failed, or holds an unknown vehicle."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator
 
 from ctc.traffic.moves import Move, entering, lying
 from interlocking import Interlocking
-from interlocking.elements import Element, Section, Station, Switch
+from interlocking.elements import Element, Point, Section, Station, Switch
 from interlocking.phrases import Phrase, tr
 
 NO_CAUSE = Phrase("")
@@ -23,7 +23,7 @@ class Outages:
 
 
 class OutageWatch(Outages):
-    def __init__(self, logic: Interlocking, known_trains: Mapping[str, object]) -> None:
+    def __init__(self, logic: Interlocking, known_trains: Container[str]) -> None:
         super().__init__({})
         self._logic = logic
         self._known_trains = known_trains
@@ -31,16 +31,18 @@ class OutageWatch(Outages):
 
     def review(self, elements: Iterable[Element]) -> bool:
         """Looks at these elements again, and says whether anything has changed."""
-        changed, known = False, self._known_trains
+        changed, is_known = False, self._known_trains.__contains__
         for element in elements:
             name = element.name
             # A quick first look, for nearly all is in order nearly always.
             if not element.blocked and name not in self._of:
                 if element.kind in ("signal", "line"):
                     continue
-                if isinstance(element, Section) and element.occupancy != "unknown":
-                    lost = isinstance(element, Switch) and (element.position == "lost" or element.local)
-                    if not lost and (not element.trains or known.keys() >= set(element.trains)):
+                if type(element) is Section or (
+                    type(element) is Point and element.position != "lost" and not element.local
+                ):
+                    trains = element.trains
+                    if element.occupancy != "unknown" and (not trains or all(map(is_known, trains))):
                         continue
             if (found := dict(self._find(element))) != self._of.get(name, {}):
                 changed = True

@@ -52,10 +52,12 @@ class Watchlist:
         if wanted == was:
             return
         for name in was:
-            if name not in wanted:
+            if name in wanted:
+                continue
+            if len(watchers[name]) == 1:
+                del watchers[name]
+            else:
                 watchers[name].remove(train)
-                if not watchers[name]:
-                    del watchers[name]
         for name in wanted:
             if name in was:
                 continue

@@ -1,9 +1,9 @@
 /** A train's times: as planned, and as they were or are expected to be. */
 
-import type { Call, CallView, TrainTag, TrainView } from "@/api/schema";
+import type { CallView, ForecastCall, TrainTag, TrainView } from "@/api/schema";
 
 /** Actual times, then forecast ones, which are never earlier than `now`. */
-export function expectedCalls({ calls, state }: TrainView, now: number): Call[] {
+export function expectedCalls({ calls, state }: TrainView, now: number): ForecastCall[] {
   const ahead = (time?: number | null) => (time ? Math.max(time, now) : null);
   // A train that has yet to start has stood at its first station at least since it was due out.
   const overdueSince = ({ arrival, departure, actual_departure }: CallView) =>
@@ -16,7 +16,7 @@ export function expectedCalls({ calls, state }: TrainView, now: number): Call[] 
   }));
 }
 
-export function withForecast(train: TrainView, forecast: Call[] | undefined): TrainView {
+export function withForecast(train: TrainView, forecast: ForecastCall[] | undefined): TrainView {
   if (!forecast || train.state === "finished") return train;
   const calls = train.calls.map((call, index) => ({
     ...call,
@@ -45,7 +45,7 @@ export function eventsOf({ calls, enters_by, leaves_by }: TrainView, call: CallV
   return call === calls.at(-1) && !leaves_by ? ["arrival"] : ["arrival", "departure"];
 }
 
-export function timeOf(call: Call | undefined): number | null {
+export function timeOf(call: ForecastCall | undefined): number | null {
   return call?.arrival ?? call?.departure ?? null;
 }
 

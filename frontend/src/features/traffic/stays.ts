@@ -1,6 +1,6 @@
 /** The track occupations of one station: which train stands where, and when. */
 
-import type { Call, CallView, TrainView } from "@/api/schema";
+import type { CallView, ForecastCall, TrainView } from "@/api/schema";
 import { expectedCalls } from "./calls";
 import type { Range } from "./ranges";
 
@@ -40,7 +40,7 @@ export function staysAt(station: string, trains: TrainView[], now: number): Stay
 }
 
 /** `before` is where the train that forms this one ends. With no departure, it stays until `atLeast`. */
-function occupation({ track, arrival, departure }: Call, before?: Call, atLeast = 0) {
+function occupation({ track, arrival, departure }: ForecastCall, before?: ForecastCall, atLeast = 0) {
   const handedOver = before?.arrival && before.arrival + ALIGHTING_S;
   const start = arrival ?? (departure && Math.min(departure, handedOver ?? departure - BOARDING_S));
   if (!start) return undefined;

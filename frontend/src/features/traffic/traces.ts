@@ -1,6 +1,6 @@
 /** A train's line on the graph. */
 
-import type { Call, Corridor, CorridorPlace, TrainView } from "@/api/schema";
+import type { Corridor, CorridorPlace, ForecastCall, TrainView } from "@/api/schema";
 import { expectedCalls } from "./calls";
 
 const SAME_S = 20;
@@ -38,7 +38,7 @@ export class Tracer {
     return this.trace(train, calls, standing, now);
   }
 
-  private trace(train: TrainView, calls: Call[], standing?: Call, now = 0): Trace {
+  private trace(train: TrainView, calls: ForecastCall[], standing?: ForecastCall, now = 0): Trace {
     let piece: Dot[] = [];
     const pieces = [piece];
     let lastRank: number | undefined;

@@ -12,6 +12,7 @@ from ctc.common.shipped import FIXTURES
 from ctc.simulation.faults import Action
 from ctc.simulation.words import LONGEST_WAIT, no_such, number_in, script_lines
 from ctc.simulation.world import World
+from interlocking.phrases import N_
 from stations.network import Network
 
 
@@ -73,7 +74,7 @@ class ExercisePlayer:
     def exercise(self, name: str) -> Action:
         known = {each.name: each for each in shipped_exercises() if each.network == self._world.network.id}
         if name.casefold() not in known:
-            raise no_such("exercise", name, known)
+            raise no_such(N_("exercise"), name, known)
         return partial(self._start, known[name.casefold()])
 
     def end_exercise(self) -> Action:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ctc.simulation.words import no_such, unknown
+from interlocking.phrases import N_
 
 
 @dataclass(frozen=True, slots=True)
@@ -23,7 +24,7 @@ class Expectation:
             if inside == {}:  # such as `timers`, whose keys come and go
                 break
             if not isinstance(inside, dict) or key not in inside:
-                raise no_such("field", field, view if inside is view else _paths(path[0], view[path[0]]))
+                raise no_such(N_("field"), field, view if inside is view else _paths(path[0], view[path[0]]))
             inside = inside[key]
         return cls(path, value)
 

@@ -100,7 +100,7 @@ class Instructor:
         word, *rest = text.split() or [""]
         verb = word.casefold()
         if verb not in INSTRUCTIONS:
-            raise no_such("instruction", word, INSTRUCTIONS)
+            raise no_such(N_("instruction"), word, INSTRUCTIONS)
         reader = self._readers[verb]
         try:
             inspect.signature(reader).bind(*rest)

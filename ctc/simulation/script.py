@@ -14,6 +14,7 @@ from ctc.simulation.words import LONGEST_WAIT, no_such, number_in, one_of, scrip
 from interlocking.commands.vocabulary import VOCABULARY
 from interlocking.messages import Command
 from interlocking.obstacles import Obstacle, Reason, Refusal
+from interlocking.phrases import N_
 from interlocking.plan import Plan
 from stations.errors import BadInput, Problem
 from stations.network import Network
@@ -97,7 +98,7 @@ class Script:
         elif verb in VOCABULARY:
             self._check_words(verb, line)
         else:
-            raise no_such("command", word, [*own, *STAGE_LINES, *INSTRUCTIONS, *VOCABULARY])
+            raise no_such(N_("command"), word, [*own, *STAGE_LINES, *INSTRUCTIONS, *VOCABULARY])
         return partial(self._must_accept, line)
 
     def _check_words(self, verb: str, line: str) -> None:
@@ -129,7 +130,7 @@ class Script:
             raise _usage("expect ELEMENT field=value…")
         logic = self.railway.logic
         if (name := logic.find(word)) is None:
-            raise no_such("element", word, logic.elements())
+            raise no_such(N_("element"), word, logic.elements())
         return partial(self._expect, name, [Expectation.read(field, logic.view(name)) for field in fields])
 
     def _read_show(self, rest: str) -> Play:

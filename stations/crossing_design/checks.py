@@ -39,7 +39,13 @@ def check(site: Site) -> tuple[DesignCheck, ...]:
 
 
 def density_class(vehicles: int) -> str:
-    classes = ((7000, N_("very dense")), (2500, "dense"), (250, "medium"), (26, "light"), (0, "occasional"))
+    classes = (
+        (7000, N_("very dense")),
+        (2500, N_("dense")),
+        (250, N_("medium")),
+        (26, N_("light")),
+        (0, N_("occasional")),
+    )
     return next(name for least, name in classes if vehicles >= least)
 
 
@@ -109,7 +115,7 @@ def _road_speed_limit(site: Site) -> Finding:
 def _least_protection(site: Site) -> tuple[Literal["barriers", "lights"], Phrase] | None:
     """The strictest demand that the known facts make, and its cause."""
     vehicles = site.vehicles or 0
-    if site.line == "main" and site.road in ("main", "regional"):
+    if site.line == "main" and site.road in (N_("main"), N_("regional")):
         return "barriers", tr("A {road} road over a main line", tr(site.road))
     if site.line == "main" and site.speed > 120:
         return "barriers", tr("A main line above 120 km/h")

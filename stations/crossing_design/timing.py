@@ -91,14 +91,14 @@ def _by_annex(site: Site, zone: Clearance) -> tuple[list[Phase], list[WorkingSte
 
 def _annex_phases(site: Site) -> Iterator[Phase]:
     lowering = max(12, site.lowering_time)
-    phases = [Phase("warning", "warning", "tb", site.warning_time)]
+    phases = [Phase("warning", N_("warning"), "tb", site.warning_time)]
     if site.has_barriers:
-        phases.append(Phase("lowering", "lowering", "ts", lowering))
+        phases.append(Phase("lowering", N_("lowering"), "ts", lowering))
     if site.protection == "full-barriers":
         phases.append(Phase("lowering", N_("exit barriers"), "td", max(lowering, site.exit_delay)))
     if site.has_barriers and site.other_line_within(25):
         phases.append(Phase("lowering", N_("second line's barrier"), "ts2", lowering))
-    phases.append(Phase("margin", "reserve", "tr", 5))
+    phases.append(Phase("margin", N_("reserve"), "tr", 5))
     if site.tracks > 1 or site.other_line_within(50):
         phases.append(Phase("margin", N_("two trains"), "tdv", 7))
     yield from phases
@@ -133,12 +133,12 @@ def _by_manual(site: Site, zone: Clearance) -> tuple[list[Phase], list[WorkingSt
 
 
 def _manual_phases(site: Site) -> Iterator[Phase]:
-    yield Phase("warning", "warning", "tb", site.warning_time)
+    yield Phase("warning", N_("warning"), "tb", site.warning_time)
     if site.has_barriers:
-        yield Phase("lowering", "lowering", "ts", max(10, site.lowering_time))
+        yield Phase("lowering", N_("lowering"), "ts", max(10, site.lowering_time))
     if site.protection == "full-barriers" and site.exit_delay:
         yield Phase("lowering", N_("exit barriers"), "td", site.exit_delay)
-    yield Phase("margin", "reserve", "tr", MANUAL_RESERVE)
+    yield Phase("margin", N_("reserve"), "tr", MANUAL_RESERVE)
     if site.has_barriers and (site.tracks > 1 or site.other_line_within(50)):
         yield Phase("margin", N_("two trains"), "tdv", 8)
     yield from _junction(site)

@@ -2,11 +2,17 @@
 
 import re
 from string import Formatter
+from typing import get_args
 
 import pytest
 
 from ctc.common.language import LANGUAGES, best_of, plural_forms, read_catalogue, translations
 from ctc.common.language.spelling import in_cyrillic, in_latin
+from ctc.journal.events import summary
+from interlocking.elements import Aspect
+from interlocking.messages import BarrierPosition, Lamp, Occupancy, TimerKind
+from interlocking.phrases import Phrase
+from interlocking.plan import Position
 from tests.language import update
 
 CONSOLE_FORMATS = re.compile(r"|g|,|\.\df|upper|lower")
@@ -45,6 +51,19 @@ def test_the_console_gives_every_sentence_written_out_and_keeps_none_back():
             labels = re.findall(r'\b(?:label|title|placeholder)="([A-Z][a-z][^"]*)"', code)
             texts = re.findall(r"(?<![=\s])>\s*([A-Z][a-z]+[\w ,.…']*?)\s*</", code)
             assert {*labels, *texts} <= {"Open CTC"}, path
+
+
+def test_every_state_word_is_marked_for_translation():
+    literals = (Aspect, BarrierPosition, Lamp, Occupancy, Position)
+    words = {*TimerKind, *(word for each in literals for word in get_args(each))}
+    assert words - translations("sr-Latn").keys() == set()
+
+
+def test_a_journal_entry_without_a_phrase_keeps_its_stored_text():
+    given = {"type": "Command", "user": "anna", "text": "throw W1 reverse"}
+    sentence = summary(given, [{"message": "W1 is {locked}."}])
+    assert sentence.values == ("anna", "throw W1 reverse", Phrase("W1 is {locked}."))
+    assert str(sentence) == "anna: throw W1 reverse. Refused: W1 is {locked}."
 
 
 def test_serbian_has_three_plural_forms():

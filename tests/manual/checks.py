@@ -17,6 +17,7 @@ from ctc.cli import load
 from ctc.common.language import translations
 from ctc.common.logs import JsonLine
 from ctc.timetable.importers import Report
+from interlocking.phrases import phrase_in
 from tests.api.described import assert_fits
 from tests.manual.pages import ROOT, example
 from tests.manual.shell import ADDRESS, look_for
@@ -146,6 +147,12 @@ def sentences(text, shell):
         assert any(re.fullmatch(f"{each}\\.?", sentence) for each in known), sentence
 
 
+def phrase(text, shell):
+    shown = json.loads(text)
+    assert str(phrase_in(shown, "message")) == shown["message"]
+    assert shown["message_phrase"]["id"] in translations("sr-Latn")
+
+
 def unit_file(text, shell):
     look_for(shlex.split(re.search("^ExecStart=(.*)", text, re.M)[1]))
 
@@ -178,6 +185,7 @@ BY_WORDS = {
     ("field.md", "links:"): saved_for("ctc validate my-line.yaml --field example"),
     ("importing.md", "[out:json]"): "it is a query for Overpass, on the internet",
     ("importing.md", "ars WEN on"): imported_script,
+    ("languages.md", "message_phrase"): phrase,
     ("level-crossings.md", "crossings:"): crossings,
     ("level-crossings.md", "approach time"): printed,
     ("monitoring.md", '"parts"'): fits("System"),

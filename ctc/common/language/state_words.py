@@ -23,14 +23,21 @@ TRACK = (
     N_("blocked"), N_("local"),
 )
 ROUTES = (
-    N_("idle"), N_("forming"), N_("releasing"), N_("held"), N_("fleet"), N_("approaching"), N_("passed"),
-    N_("stopped"), N_("overlap"), N_("flank"),
+    N_("idle"), N_("forming"), N_("releasing"), N_("held"), N_("fleet"), N_("approaching"), N_("arrived"),
+    N_("passed"), N_("stopped"), N_("overlap"), N_("flank"),
 )
 CROSSINGS = (
     N_("open"), N_("warning"), N_("lowering"), N_("closed"), N_("raising"), N_("up"), N_("down"),
     N_("flashing"), N_("dead"), N_("lit"), N_("counting"), N_("recording"), N_("working"), N_("faulty"),
     N_("failed"), N_("disturbed"), N_("ok"), N_("barrier"), N_("barriers"), N_("lights"), N_("lamp"),
     N_("detector"), N_("battery"), N_("mains"), N_("reserve"), N_("light"),
+)
+CROSSING_CONTROLS = (
+    N_("key"), N_("button"), N_("clearing"),
+)
+TIMERS = (
+    N_("route-timeout"), N_("release"), N_("signal-wait"), N_("holding"), N_("strike-in-kept"),
+    N_("strike-in-off"), N_("stopped-short"), N_("unannounced"), N_("long-closed"),
 )
 ROLES = (
     N_("viewer"), N_("dispatcher"), N_("supervisor"),

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from ninja.errors import HttpError
 
 from ctc.engine.rpc import client
-from ctc.engine.rpc.protocol import GetClock
+from ctc.engine.rpc.protocol import Get
 from ctc.journal.schemas import read_time
 from ctc.timetable.importers.places import AmbiguousPlace, PlaceIndex
 from ctc.timetable.model import HOUR
@@ -39,7 +39,7 @@ def reported_time(network: str, timezone: str, text: str, booked: float | None) 
     """Seconds since the epoch. A time of day is that nearest to `booked`, or else a recent one."""
     if clock := _TIME_OF_DAY.fullmatch(text.strip()):
         shown = time(int(clock[1]) % 24, int(clock[2]), int(clock[3] or 0))
-        now = client.ask(network, GetClock())["now"]
+        now = client.ask(network, Get("clock"))["now"]
         return nearest_moment(shown, ZoneInfo(timezone), booked or now - _LOOK_BACK, booked or now)
     with suppress(HttpError):
         if (with_date := read_time(network, "time", text.strip())) is not None:

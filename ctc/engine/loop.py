@@ -4,7 +4,6 @@ It works the networks whose leases it holds, and stands by for the others.
 """
 
 import logging
-import math
 import os
 import signal
 import time
@@ -131,7 +130,7 @@ class Engine:
             _wait_of(replica.handler) if replica.handler else replica.next_poll - now
             for replica in self._replicas.values()
         )
-        return max(min(min(due, default=math.inf), LONGEST_WAIT, self._next_beat - now), 0)
+        return max(min(LONGEST_WAIT, self._next_beat - now, *due), 0)
 
 
 def _wait_of(handler: RequestHandler) -> float:

@@ -78,17 +78,15 @@ def open_network(edition: Edition, seq: int, standby: Standby) -> Startup:
 
 
 def _at_rest(network: Network, edition: Edition, recorded: dict[str, View], news: list[Phrase]) -> Startup:
-    is_trial = Trial.is_named(edition.network)
     timetable = timetable_for(network, edition)
     if edition.start_state:
         today = datetime.now(ZoneInfo(network.timezone)).date()
         railway = START_STATES[edition.start_state](network, timetable, today, recording=True)
-        setting = ClockSetting(speed=1.0, paused=False, user=SYSTEM)
     else:
-        railway, setting = Railway(network, timetable, start=time.time(), recording=True), None
-    if is_trial:
+        railway = Railway(network, timetable, start=time.time(), recording=True)
+    if is_trial := Trial.is_named(edition.network):
         switch_ars_on(railway)
-        setting = ClockSetting(speed=1.0, paused=False, user=SYSTEM)
+    setting = ClockSetting(speed=1.0, paused=False, user=SYSTEM) if edition.start_state or is_trial else None
     railway.drain()
     # Rule O1: nothing resets a counter.
     for name, station in railway.logic.area.stations.items():

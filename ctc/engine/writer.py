@@ -17,7 +17,6 @@ from ctc.engine.failover.downtime import Downtime
 from ctc.engine.failover.standby import Standby
 from ctc.engine.field_links import FieldLinks
 from ctc.engine.layout import Layout
-from ctc.engine.metrics import count_commit
 from ctc.engine.publisher import Publisher
 from ctc.engine.recording.recorder import Recorder
 from ctc.engine.recording.records import SYSTEM, Remark, as_stored, content, differences
@@ -29,6 +28,7 @@ from ctc.engine.voting.voter import Voter, voter_for
 from ctc.journal.journal import Journal
 from ctc.journal.lease import Lease
 from ctc.journal.models import Edition, Entry, Origin, Trial
+from ctc.monitoring import counters
 from ctc.simulation.railway import Railway, Stimulus
 from ctc.timetable.model import DAY, HOUR
 from interlocking.messages import OPERATOR_TIMERS, Message, Notice, Outage, Timer
@@ -73,10 +73,6 @@ class Writer:
         self.voter = Voter() if Trial.is_named(network) else voter_for(network)
         self._load_channels()
         self._begin(startup)
-
-    @property
-    def source(self) -> str:
-        return self.edition.source
 
     def change_over(
         self, edition: Edition, railway: Railway, drawn: Layout, cause: Message, news: list[Phrase]
@@ -126,13 +122,13 @@ class Writer:
         """Records a refusal that is the engine's, not the railway's."""
         return self.journal.add(self.railway.now, Origin.ENGINE, content(given, [obstacle]), key)
 
-    def annotate(self, annotation: Message, key: str) -> Entry:
+    def annotate(self, annotation: Message, key: str = "") -> Entry:
         return self.journal.add(self.railway.now, Origin.ENGINE, content(annotation), key)
 
     def set_clock(self, setting: ClockSetting) -> None:
         was_real_time = self.clock.is_real_time
         self.clock = Clock(self.railway.now, setting)
-        self.journal.add(self.railway.now, Origin.ENGINE, content(setting))
+        self.annotate(setting)
         if self.clock.is_real_time != was_real_time:
             self._choose_timer_delivery()
 
@@ -147,10 +143,6 @@ class Writer:
         if not self.clock.paused:  # a fault has stopped the timers, so the heartbeat stops too
             self.field.send_orders(self.railway.logic, self.railway.now)
         return update
-
-    def note_changed_trains(self) -> None:
-        """Publishes the trains' views that have changed with no input, as after a forecast."""
-        self._record_steps()
 
     def take_countdowns(self) -> list[Timer]:
         """The timers that Celery has yet to be given."""
@@ -210,7 +202,7 @@ class Writer:
         try:
             while (due := self.railway.next_due()) <= until:
                 self.railway.advance(due)
-                self._record_steps()
+                self.record_steps()
                 if time.monotonic() > turn_ends:
                     return False
             self.railway.advance(until)
@@ -225,9 +217,10 @@ class Writer:
 
     def _submit(self, stimulus: Stimulus, key: str = "") -> Entry:
         self.railway.submit(stimulus)
-        return self._record_steps(key)[0]
+        return self.record_steps(key)[0]
 
-    def _record_steps(self, key: str = "") -> list[Entry]:
+    def record_steps(self, key: str = "") -> list[Entry]:
+        """Journals what the railway has done, and notes the trains whose views have changed."""
         steps, trains = self.railway.drain(), self.railway.service.take_changed()
         with self.journal.all_or_none():
             entries = self._recorder.record(steps, trains, self.railway.now, key)
@@ -260,7 +253,11 @@ class Writer:
         else:
             entries = self.journal.commit()
         self.publisher.entries += entries
-        count_commit(self.network, entries, time.monotonic() - began)
+        if entries:
+            counters.observe("commit", self.network, time.monotonic() - began)
+        for entry in entries:
+            if entry.content["input"].get("overdue"):
+                counters.count("overdue_timers", self.network)
 
     def _use_railway(self, railway: Railway) -> None:
         self.railway, self.publisher.state_wanted = railway, True
@@ -268,14 +265,18 @@ class Writer:
         self._load_channels()
 
     def _load_channels(self) -> None:
-        self.voter.follow(self.railway, self.source, self.journal.lease.epoch, self.tick)
+        self.voter.follow(self.railway, self.edition.source, self.journal.lease.epoch, self.tick)
 
     def _roll_back(self) -> None:
         """Rebuilds the railway from the journal, after an input has failed half way."""
         with exit_on_failure(self.network):
             self.voter.vote()
             self._store(snapshot=False)
-            self._use_railway(rebuild_from_journal(self.network, self.railway))
+            snapshot = newest_snapshot(self.network)
+            recovered = snapshot and recover(self.railway.network, snapshot, self.railway.logic.plan)
+            if not recovered or recovered.diverged_at:
+                raise RuntimeError("the journal does not lead to the railway that it recorded")
+            self._use_railway(recovered.railway)
 
     def _halt(self) -> None:
         """Rolls back and pauses the clock, since what failed by itself would fail again at once."""
@@ -303,11 +304,3 @@ def exit_on_failure(network: str) -> Iterator[None]:
     except Exception:
         log.exception("%s: a fault could not be undone; the engine starts again", network)
         raise SystemExit(1) from None
-
-
-def rebuild_from_journal(network: str, damaged: Railway) -> Railway:
-    snapshot = newest_snapshot(network)
-    recovered = snapshot and recover(damaged.network, snapshot, damaged.logic.plan)
-    if not recovered or recovered.diverged_at:
-        raise RuntimeError("the journal does not lead to the railway that it recorded")
-    return recovered.railway

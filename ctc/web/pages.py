@@ -11,7 +11,7 @@ from django.views.decorators.http import require_safe
 from ctc.accounts.users import user_of_link
 from ctc.common import database, environment
 from ctc.engine.rpc import client
-from ctc.engine.rpc.protocol import GetStandstill
+from ctc.engine.rpc.protocol import Get
 from ctc.web.errors import error
 from ctc.web.language import in_language, language_of
 from interlocking.phrases import tr
@@ -35,7 +35,7 @@ def health(request: HttpRequest) -> HttpResponse:
     database.return_to_pool()
     try:
         for network in environment.networks():
-            if client.ask(network, GetStandstill(), timeout=2)["standstill"]:
+            if client.ask(network, Get("standstill"), timeout=2)["standstill"]:
                 return error(503, tr("No two channels agree."))
     except client.EngineAway:
         return error(503, tr("The engine does not answer."))

@@ -8,7 +8,7 @@ import pytest
 from ctc.engine import clock, planning
 from ctc.engine.requests import adviser
 from ctc.engine.requests.adviser import Adviser
-from ctc.engine.rpc.protocol import AnswerAdvice, CheckCommand, GetOutlook, GetTrain, Reviewed, Submit
+from ctc.engine.rpc.protocol import AnswerAdvice, CheckCommand, Get, GetTrain, Reviewed, Submit
 from ctc.journal.events import event
 from ctc.journal.models import Entry
 from ctc.simulation.railway import Instruction
@@ -44,7 +44,7 @@ def desk(bench, monkeypatch):
 def outlook(desk):
     for _ in range(20):
         desk.handler.adviser.work()
-    return desk.ask(GetOutlook())
+    return desk.ask(Get("outlook"))
 
 
 def finish_study(desk):

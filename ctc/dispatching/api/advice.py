@@ -13,14 +13,7 @@ from ctc.accounts.access import allow_whole_area, user_of
 from ctc.dispatching.api.commands import Receipt, submit
 from ctc.dispatching.schemas import ChangeIn, ModeIn, WhatIfView
 from ctc.engine.rpc import client
-from ctc.engine.rpc.protocol import (
-    AnswerAdvice,
-    GetForecast,
-    GetOutlook,
-    GetSituation,
-    Submit,
-    WithdrawDecision,
-)
+from ctc.engine.rpc.protocol import AnswerAdvice, Get, Submit, WithdrawDecision
 from ctc.engine.rpc.replies import ForecastView, Outlook
 from ctc.journal.models import Edition
 from ctc.traffic.advice.changes import Change, WhatIf, what_if
@@ -41,14 +34,14 @@ _one_at_a_time = threading.Lock()  # the traffic network has caches, and the soc
 @router.get("/networks/{network}/outlook")
 def outlook(request: HttpRequest, network: str) -> Json[Outlook]:
     """The conflicts ahead, the advice, and the decisions in force."""
-    return Json(client.ask_for_json(network, GetOutlook()))
+    return Json(client.ask_for_json(network, Get("outlook")))
 
 
 @router.get("/networks/{network}/forecast")
 @decorate_view(gzip_page)
 def forecast(request: HttpRequest, network: str) -> Json[ForecastView]:
     """The forecast: by each train's key, a call for each of its stations and halts."""
-    return Json(client.ask_for_json(network, GetForecast()))
+    return Json(client.ask_for_json(network, Get("forecast")))
 
 
 @router.post("/networks/{network}/advice/mode", auth=allow_whole_area())
@@ -92,6 +85,6 @@ def _what_if(request: HttpRequest, network: str, sent: ChangeIn) -> WhatIf:
     _what_ifs.spend(user_of(request).username)
     change: Change = msgspec.convert(sent.change.model_dump(), Change)
     with _one_at_a_time:
-        situation = msgspec.json.decode(client.ask_for_json(network, GetSituation()), type=Situation)
+        situation = msgspec.json.decode(client.ask_for_json(network, Get("situation")), type=Situation)
         source = Edition.objects.filter(network=network).values_list("source", flat=True).latest("pk")
         return what_if(area_of(source), situation, change)

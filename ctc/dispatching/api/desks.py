@@ -21,7 +21,7 @@ from ctc.dispatching.schemas import (
     ShiftNotes,
 )
 from ctc.engine.rpc import client
-from ctc.engine.rpc.protocol import Annotate, DeskMessage, DraftShiftNote, GetPresence, LeaveShiftNote
+from ctc.engine.rpc.protocol import Annotate, DeskMessage, DraftShiftNote, Get, LeaveShiftNote
 from ctc.journal.index import Index, span
 from ctc.web.errors import ApiError
 from ctc.web.responses import Json
@@ -33,7 +33,7 @@ router = Router(tags=["desks"])
 @router.get("/networks/{network}/desks")
 def desks(request: HttpRequest, network: str) -> Json[Desks]:
     """Everybody who may work a station here. The state says who holds which."""
-    present = client.ask(network, GetPresence())["present"]
+    present = client.ask(network, Get("presence"))["present"]
     found = [
         DeskView(user.username, Role(user.role), stations, connected=user.username in present)
         for user in User.objects.order_by("username")

@@ -7,7 +7,7 @@ from ctc.accounts.access import allow_whole_area, user_of
 from ctc.dispatching.api.commands import Receipt, submit
 from ctc.dispatching.schemas import ClockIn, InstructionIn
 from ctc.engine.rpc import client
-from ctc.engine.rpc.protocol import GetClock, SetClock, Submit
+from ctc.engine.rpc.protocol import Get, SetClock, Submit
 from ctc.engine.rpc.replies import ClockView, Refused
 from ctc.simulation.railway import Instruction
 from ctc.web.responses import Json, Json409
@@ -17,7 +17,7 @@ router = Router(tags=["simulation"])
 
 @router.get("/networks/{network}/clock")
 def clock(request: HttpRequest, network: str) -> Json[ClockView]:
-    return Json(client.ask_for_json(network, GetClock()))
+    return Json(client.ask_for_json(network, Get("clock")))
 
 
 @router.post("/networks/{network}/clock", auth=allow_whole_area())

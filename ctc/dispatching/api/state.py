@@ -9,7 +9,7 @@ from ninja.decorators import decorate_view
 
 from ctc.engine.layout import Layout
 from ctc.engine.rpc import client
-from ctc.engine.rpc.protocol import GetState
+from ctc.engine.rpc.protocol import Get
 from ctc.engine.rpc.replies import State
 from ctc.journal import history
 from ctc.web.errors import ApiError
@@ -23,7 +23,7 @@ router = Router(tags=["state"])
 def state(request: HttpRequest, network: str, at: str | None = None) -> Json[State]:
     """Every element's state, now or `at` an entry's `seq` or an ISO 8601 time."""
     if at is None:
-        return Json(client.ask_for_json(network, GetState()))
+        return Json(client.ask_for_json(network, Get("state")))
     past = history.state_at(network, _seq(network, at))
     if past is None:
         raise ApiError(404, tr("The journal has no such entry."))

@@ -17,7 +17,7 @@ from ctc.accounts.roles import Role
 from ctc.control.area import NewTimetable
 from ctc.dispatching.schemas import TimetablePage, TimetableQuery, UploadReport
 from ctc.engine.rpc import client
-from ctc.engine.rpc.protocol import GetTimetable, Submit
+from ctc.engine.rpc.protocol import Get, Submit
 from ctc.journal.models import Edition
 from ctc.timetable.importers import MAX_FILE, parse_timetable
 from ctc.timetable.importers.report import MatchedTrain
@@ -52,7 +52,7 @@ _one_at_a_time = threading.Lock()  # a large feed takes much memory while it is 
 @decorate_view(gzip_page)
 def timetable(request: HttpRequest, network: str, page: Query[TimetableQuery]) -> Json[TimetablePage]:
     """The trains of the timetable in force, as in an upload's report. With no `limit`, all at once."""
-    in_force = msgspec.json.decode(client.ask_for_json(network, GetTimetable()), type=Timetable)
+    in_force = msgspec.json.decode(client.ask_for_json(network, Get("timetable")), type=Timetable)
     total = len(in_force.trains)
     end = page.offset + (page.limit or total)
     trains = [MatchedTrain.of(train) for train in in_force.trains[page.offset : end]]

@@ -13,7 +13,7 @@ from ctc.editor.api.drafts import FILE_BODY, reader, source_of
 from ctc.editor.schemas import ListedVersion, TrialView, Versions, VersionSource, VersionView
 from ctc.engine.editions import version_of
 from ctc.engine.rpc import client
-from ctc.engine.rpc.protocol import Activate, GetClock, GetTimetable
+from ctc.engine.rpc.protocol import Activate, Get
 from ctc.engine.rpc.replies import Comparison
 from ctc.engine.trials import begin_trial, open_trials
 from ctc.journal.events import iso_time
@@ -85,12 +85,12 @@ def open_trial(request: HttpRequest, network: str) -> Json[TrialView]:
     source = source_of(request)
     draft = reader.check(source)
     # A draft of this network is tried with its trains.
-    timetable = client.ask_for_json(network, GetTimetable()).decode() if draft.id == network else "null"
+    timetable = client.ask_for_json(network, Get("timetable")).decode() if draft.id == network else "null"
     trial = begin_trial(network, user_of(request).username, draft.name, source, timetable)
     deadline = time.monotonic() + _TIMEOUT
     while time.monotonic() < deadline:
         with suppress(client.EngineAway):
-            client.ask(trial.network, GetClock())
+            client.ask(trial.network, Get("clock"))
             return Json(TrialView.of(trial))
         time.sleep(_POLL_INTERVAL)
     open_trials().filter(pk=trial.pk).update(closed=True)

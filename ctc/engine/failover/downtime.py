@@ -20,13 +20,8 @@ class Downtime:
         now, silence = time.time(), journal.lease.silence()
         if silence is None:  # a new network, or one that was last served without a lease
             silence = now - journal.last_recorded if journal.seq else 0
-        # It stands while the whole server is down.
-        ran = (
-            max(now - journal.last_recorded, 0)
-            if journal.seq and now - silence > environment.started()
-            else 0
-        )
-        return cls(now - silence, ran)
+        server_ran = journal.seq and now - silence > environment.started()  # or else that clock stood too
+        return cls(now - silence, max(now - journal.last_recorded, 0) if server_ran else 0)
 
     def signals_dropped(self, clock: Clock) -> float | None:
         """When equipment gave up waiting for a heartbeat, if it did. With a paused clock it missed none."""

@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -10,7 +11,6 @@ from django import db
 from ctc.engine.failover.election import Election
 from ctc.engine.failover.lease_renewer import LeaseRenewer
 from ctc.engine.failover.standby import Standby
-from ctc.engine.metrics import report_railway
 from ctc.engine.requests.handler import RequestHandler
 from ctc.engine.rpc.server import RpcServer
 from ctc.engine.voting.quorum import NoAgreement
@@ -19,6 +19,7 @@ from ctc.engine.writer import Writer
 from ctc.journal.lease import Lease, LeaseLost
 from ctc.monitoring import counters
 from ctc.monitoring.status import PartStatus, report
+from interlocking.alarm_types import ALARM_TYPES
 from interlocking.phrases import N_
 
 log = logging.getLogger(__name__)
@@ -104,7 +105,7 @@ class Replica:
         if self.handler and self._lease:
             writer = self.handler.writer
             if beat:
-                report_railway(self.network, writer.railway, writer.field, writer.journal.seq)
+                _report_railway(writer)
             figures = {"seq": float(writer.journal.seq), "epoch": self._lease.epoch}
             report(PartStatus("engine", self.network, "active", figures=figures))
         elif self._failure:
@@ -135,3 +136,15 @@ class Replica:
             db.connection.close()
             if lease and not handler:  # another engine may have more luck
                 lease.release()
+
+
+def _report_railway(writer: Writer) -> None:
+    """Reports the alarms and the field links, for the system page and the metrics."""
+    figures = Counter(seq=writer.journal.seq)
+    for element in [element for element in writer.railway.logic.area.elements.values() if element.alarms]:
+        for cause, alarm in element.alarms.items():
+            figures[f"alarms {ALARM_TYPES[cause].priority}"] += 1
+            figures[f"unacknowledged_alarms {ALARM_TYPES[cause].priority}"] += not alarm.acknowledged
+    report(PartStatus("railway", writer.network, "running", figures=dict(figures)))
+    for link in writer.field.conditions():
+        report(PartStatus("link", link.link, link.state, writer.network, link.why, link.why_phrase))

@@ -32,9 +32,7 @@ log = logging.getLogger(__name__)
 INTERVAL: Final = 20  # simulated seconds between reviews while all runs as foreseen
 SHARE: Final = 0.1  # of the engine's time, at most, for those reviews
 SHORTEST_PAUSE: Final = 0.25  # seconds
-LARGEST_LOCAL_REVIEW: Final = (
-    150  # stations that the trains have before them, in all, for the engine to review by itself
-)
+LARGEST_LOCAL_REVIEW: Final = 150  # stations that the trains have before them, in all
 
 LAPSED: Final = Obstacle(Reason.STATE, "", N_("That advice has lapsed: events have overtaken it."))
 
@@ -201,9 +199,8 @@ class Adviser:
 
     def _queue_study(self, situation: Situation, *, whole: bool) -> None:
         ticket, optimises = time.time_ns(), self._wants_optimising()
-        self._send(
-            Study(self._writer.network, self._writer.source, situation, self._hints, optimises, ticket)
-        )
+        writer = self._writer
+        self._send(Study(writer.network, writer.edition.source, situation, self._hints, optimises, ticket))
         self._study = _PendingStudy(ticket, self._circumstances, whole, optimises, time.monotonic() + TIMEOUT)
         if optimises:
             self._optimised_for = self._problem()
@@ -211,7 +208,7 @@ class Adviser:
     def _show(self, review: Review) -> None:
         self._review = review
         self._service.show_forecast(review.runs)
-        self._writer.note_changed_trains()
+        self._writer.record_steps()
 
     def _follow_advice(self) -> bool:
         """Accepts the advice in automatic mode, and says whether there was any."""

@@ -70,12 +70,12 @@ class RequestHandler:
         writer, railway = self.writer, self.writer.railway
         match request:
             case protocol.SendCommand():
-                return self._idempotent_answer(request.user, request.key) or self._command(request)
+                return self._earlier_answer(request.user, request.key) or self._command(request)
             case protocol.Submit(stimulus, key):
                 user = getattr(stimulus, "user", "")
-                return self._idempotent_answer(user, key) or _receipt(writer.take(stimulus, key))
+                return self._earlier_answer(user, key) or _receipt(writer.take(stimulus, key))
             case protocol.Annotate(annotation, key):
-                return self._idempotent_answer(annotation.user, key) or _receipt(
+                return self._earlier_answer(annotation.user, key) or _receipt(
                     writer.annotate(annotation, key)
                 )
             case protocol.CheckCommand(text, user, rights):
@@ -84,44 +84,26 @@ class RequestHandler:
                 return asdict(shift_note(railway.logic, user))
             case protocol.LeaveShiftNote(user, remarks, key):
                 note = shift_note(railway.logic, user, remarks)
-                return self._idempotent_answer(user, key) or _receipt(writer.annotate(note, key))
+                return self._earlier_answer(user, key) or _receipt(writer.annotate(note, key))
             case protocol.ReportPresence(users):
                 for link in self._presence.see(railway.logic.area, users):
                     writer.take(link)
-            case protocol.GetPresence():
-                return {"present": self._presence.present}
             case protocol.Relieve():
                 self._relieve(request)
             case protocol.DeliverTimer(timer):
                 self._deliver(timer)
             case protocol.SetClock():
                 return self._set_clock(request)
-            case protocol.GetClock():
-                return writer.clock_view()
-            case protocol.GetStandstill():
-                return {"standstill": railway.logic.area.standstill}
-            case protocol.GetState():
-                return State(seq=writer.journal.seq, time=iso_time(railway.now), elements=railway.elements())
+            case protocol.Get(subject):
+                return self._get(subject)
             case protocol.GetTrains(day, offset, limit):
                 return self._runs().page(day, offset, limit)
             case protocol.GetTrain(number, day):
                 runs = self._runs()
                 return {"train": runs.find(number, day), "today": runs.today}
-            case protocol.GetTrainNews():
-                return {"time": railway.now, "trains": self._runs().news()}
             case protocol.GetGraph(start, end, stations):
                 trains = train_views(railway.network, railway.service.journeys, start, end, stations)
                 return Graph(trains=trains, blockings=railway.blockings.between(start, end))
-            case protocol.GetTimetable():
-                return asdict(railway.service.timetable or Timetable())
-            case protocol.GetOutlook():
-                self.adviser.refresh()
-                return self.adviser.outlook()
-            case protocol.GetForecast():
-                self.adviser.refresh()
-                return self.adviser.forecast()
-            case protocol.GetSituation():
-                return asdict(railway.service.situation(railway.now))
             case protocol.AnswerAdvice(id, user, accept):
                 return _receipt(self.adviser.answer(id, user, accept=accept))
             case protocol.WithdrawDecision(id, user):
@@ -139,11 +121,33 @@ class RequestHandler:
                 assert_never(request)
         return {}
 
+    def _get(self, subject: protocol.Subject) -> Answer:
+        writer, railway = self.writer, self.writer.railway
+        match subject:
+            case "clock":
+                return writer.clock_view()
+            case "forecast" | "outlook":
+                self.adviser.refresh()
+                return self.adviser.forecast() if subject == "forecast" else self.adviser.outlook()
+            case "presence":
+                return {"present": self._presence.present}
+            case "situation":
+                return asdict(railway.service.situation(railway.now))
+            case "standstill":
+                return {"standstill": railway.logic.area.standstill}
+            case "state":
+                return State(seq=writer.journal.seq, time=iso_time(railway.now), elements=railway.elements())
+            case "timetable":
+                return asdict(railway.service.timetable or Timetable())
+            case "train-news":
+                return {"time": railway.now, "trains": self._runs().news()}
+
     def _runs(self) -> Runs:
         self.adviser.refresh()
         return self.writer.railway.service.runs(self.writer.railway.now)
 
-    def _idempotent_answer(self, user: str, key: str) -> Answer | None:
+    def _earlier_answer(self, user: str, key: str) -> Answer | None:
+        """The answer that a request with this idempotency key has had already."""
         entry = self.writer.journal.with_key(user, key) if key else None
         return _receipt(entry) if entry else None
 
@@ -191,11 +195,8 @@ class RequestHandler:
 
     def _relieve(self, order: protocol.Relieve) -> None:
         for name, station in self.writer.railway.logic.area.stations.items():
-            if name not in order.stations and order.account in (
-                station.holder,
-                station.asked_by,
-                station.offered_to,
-            ):
+            claimants = (station.holder, station.asked_by, station.offered_to)
+            if name not in order.stations and order.account in claimants:
                 verb = "leave" if station.holder == order.account else "decline"
                 reason = f"{order.account} may no longer work {name}."
                 self.writer.take(Command(f"{verb} {name}", order.user, reason, "script"))

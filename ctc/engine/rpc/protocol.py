@@ -1,7 +1,7 @@
 """The engine's requests and state updates. Only a `Message` among them is stored."""
 
 from datetime import date
-from typing import Any
+from typing import Any, Literal
 
 from msgspec import Struct
 
@@ -107,10 +107,6 @@ class ReportPresence(Ask, frozen=True):
     users: list[str]
 
 
-class GetPresence(Ask, frozen=True):
-    pass
-
-
 class Relieve(Ask, frozen=True):
     """A supervisor has changed an account, and its user must give up all but these stations."""
 
@@ -129,16 +125,15 @@ class SetClock(Ask, frozen=True):
     paused: bool | None = None
 
 
-class GetStandstill(Ask, frozen=True):
-    """Whether commands are refused because no two channels agree."""
+Subject = Literal[
+    "clock", "forecast", "outlook", "presence", "situation", "standstill", "state", "timetable", "train-news"
+]
 
 
-class GetClock(Ask, frozen=True):
-    pass
+class Get(Ask, frozen=True):
+    """A question that takes no arguments."""
 
-
-class GetState(Ask, frozen=True):
-    pass
+    subject: Subject
 
 
 class GetTrains(Ask, frozen=True):
@@ -152,30 +147,10 @@ class GetTrain(Ask, frozen=True):
     day: date | None
 
 
-class GetTrainNews(Ask, frozen=True):
-    """Asks for the trains as the real-time feeds show them."""
-
-
 class GetGraph(Ask, frozen=True):
     start: float
     end: float
     stations: frozenset[str]
-
-
-class GetTimetable(Ask, frozen=True):
-    pass
-
-
-class GetOutlook(Ask, frozen=True):
-    pass
-
-
-class GetForecast(Ask, frozen=True):
-    pass
-
-
-class GetSituation(Ask, frozen=True):
-    pass
 
 
 class AnswerAdvice(Ask, frozen=True):
@@ -217,21 +192,13 @@ Request = (
     | DraftShiftNote
     | LeaveShiftNote
     | ReportPresence
-    | GetPresence
     | Relieve
     | DeliverTimer
     | SetClock
-    | GetClock
-    | GetStandstill
-    | GetState
+    | Get
     | GetTrains
     | GetTrain
-    | GetTrainNews
     | GetGraph
-    | GetTimetable
-    | GetOutlook
-    | GetForecast
-    | GetSituation
     | AnswerAdvice
     | WithdrawDecision
     | Reviewed

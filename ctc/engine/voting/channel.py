@@ -7,6 +7,7 @@ import threading
 import time
 from contextlib import closing, suppress
 from queue import SimpleQueue
+from typing import Any
 
 import msgspec
 import redis
@@ -86,7 +87,6 @@ class NetworkThread:
 
     def __init__(self, name: ChannelName, connection: redis.Redis) -> None:
         self._name, self._connection = name, connection
-        self._copy = LogicCopy()
         self._waiting: SimpleQueue[Batch | VoteRequest] = SimpleQueue()
         self._loading = False
         self._epoch, self._heard = 0, 0.0
@@ -98,12 +98,12 @@ class NetworkThread:
             return
         self._epoch, self._heard = sender.epoch, now
         if self._loading and isinstance(message, VoteRequest):
-            self._send(sender, Vote(self._name, sender.network, sender.session, loading=True))
+            self._vote(sender, loading=True)
         else:
             self._waiting.put(message)
 
     def _work(self) -> None:
-        copy = self._copy
+        copy = LogicCopy()
         while True:
             message = self._waiting.get()
             if isinstance(message, Batch):
@@ -112,14 +112,11 @@ class NetworkThread:
                 self._loading = False
                 if not taken:
                     continue
-            sender = message.sender
-            number = copy.number if copy.session == sender.session else 0
-            missed = number < message.number
-            self._send(
-                sender, Vote(self._name, sender.network, sender.session, number, copy.digest.last, missed)
-            )
+            number = copy.number if copy.session == message.sender.session else 0
+            self._vote(message.sender, number=number, digest=copy.digest.last, missed=number < message.number)
 
-    def _send(self, sender: Sender, vote: Vote) -> None:
+    def _vote(self, sender: Sender, **answer: Any) -> None:
+        vote = Vote(self._name, sender.network, sender.session, **answer)
         with suppress(redis.RedisError):
             self._connection.publish(sender.reply_to, msgspec.json.encode(vote))
 

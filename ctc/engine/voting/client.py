@@ -39,7 +39,9 @@ class ChannelClient:
             sending.publish(topic(channel), msgspec.json.encode(message))
         try:
             if len(sending):
-                self._subscribed()
+                if self._inbox is None:
+                    self._inbox = redis.client.PubSub(self._connection.connection_pool)
+                    self._inbox.subscribe(self.reply_to)
                 sending.execute()
         except redis.RedisError:
             self._disconnect()
@@ -75,11 +77,6 @@ class ChannelClient:
         self._votes[vote.network].append(vote)
         self._asked.pop(vote.channel, None)
         self._met.add(vote.channel)
-
-    def _subscribed(self) -> None:
-        if self._inbox is None:
-            self._inbox = redis.client.PubSub(self._connection.connection_pool)
-            self._inbox.subscribe(self.reply_to)
 
     def _disconnect(self) -> None:
         if self._inbox:

@@ -15,7 +15,7 @@ from ninja.decorators import decorate_view
 
 from ctc.dispatching.api.timetable import latest_edition, network_of
 from ctc.engine.rpc import client
-from ctc.engine.rpc.protocol import GetClock, GetTimetable, GetTrainNews
+from ctc.engine.rpc.protocol import Get
 from ctc.integrations.gtfs import static_feed
 from ctc.integrations.siri import estimated_timetable
 from ctc.integrations.trips import Trips
@@ -39,7 +39,7 @@ def _described_as(summary: str, media_type: str) -> dict[str, Any]:
 @router.get("/networks/{network}/feeds/gtfs", **_described_as("Static GTFS", _ZIP))
 def gtfs(request: HttpRequest, network: str) -> HttpResponse:
     """The timetable in force for the next 60 days, as the static feed that the trip updates refer to."""
-    trips, now = _trips(network), client.ask(network, GetClock())["now"]
+    trips, now = _trips(network), client.ask(network, Get("clock"))["now"]
     today = datetime.fromtimestamp(now, ZoneInfo(trips.network.timezone)).date()
     # Validators reject a whole feed whose agency is at `localhost`.
     address = re.sub(r"//localhost(?=[:/])", "//127.0.0.1", request.build_absolute_uri("/"))
@@ -54,7 +54,7 @@ def gtfs_realtime(request: HttpRequest, network: str) -> HttpResponse:
     """GTFS-Realtime trip updates."""
     from ctc.integrations.gtfs_realtime import trip_updates  # protobuf is slow to load
 
-    trips, news = _trips(network), client.ask(network, GetTrainNews())
+    trips, news = _trips(network), client.ask(network, Get("train-news"))
     with _one_at_a_time:
         return HttpResponse(trip_updates(trips, news["trains"], news["time"]), _PROTOBUF)
 
@@ -63,13 +63,13 @@ def gtfs_realtime(request: HttpRequest, network: str) -> HttpResponse:
 @decorate_view(gzip_page)
 def siri(request: HttpRequest, network: str) -> HttpResponse:
     """A SIRI 2.1 Estimated Timetable delivery."""
-    trips, news = _trips(network), client.ask(network, GetTrainNews())
+    trips, news = _trips(network), client.ask(network, Get("train-news"))
     with _one_at_a_time:
         return HttpResponse(estimated_timetable(trips, news["trains"], news["time"]), _XML)
 
 
 def _trips(network: str) -> Trips:
-    return _trips_of(latest_edition(network), client.ask_for_json(network, GetTimetable()))
+    return _trips_of(latest_edition(network), client.ask_for_json(network, Get("timetable")))
 
 
 @lru_cache(maxsize=4)

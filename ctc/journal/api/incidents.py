@@ -7,7 +7,7 @@ from ctc.accounts.access import allow, user_of
 from ctc.accounts.roles import OPERATORS, Role
 from ctc.dispatching.api.commands import submit
 from ctc.engine.rpc import client
-from ctc.engine.rpc.protocol import Annotate, GetClock, IncidentNote, NewIncident
+from ctc.engine.rpc.protocol import Annotate, Get, IncidentNote, NewIncident
 from ctc.engine.rpc.replies import Accepted, IncidentOpened
 from ctc.journal import history, incidents
 from ctc.journal.index import Index
@@ -42,7 +42,7 @@ def list_incidents(request: HttpRequest, network: str, query: Query[IncidentsQue
 
 @router.post("/networks/{network}/incidents")
 def open_incident(request: HttpRequest, network: str, sent: IncidentIn) -> Json[IncidentOpened]:
-    now, time = client.ask(network, GetClock())["now"], read_time(network, "time", sent.time)
+    now, time = client.ask(network, Get("clock"))["now"], read_time(network, "time", sent.time)
     if time is not None and time > now:
         raise ApiError(422, tr("time: That has not come yet."))
     head = Index(network).head

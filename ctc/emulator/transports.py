@@ -103,7 +103,7 @@ async def _play_modbus(address: tuple[str, int], units: dict[int, list[EmulatedD
                 device.changes.clear()
             await asyncio.sleep(TICK)
     finally:
-        await server.shutdown()
+        await server.shutdown()  # type: ignore[no-untyped-call]
 
 
 def _plc(unit: int, devices: list[EmulatedDevice]) -> SimDevice:

@@ -9,6 +9,7 @@ from ctc.engine.loop import FIELD_WAIT
 from ctc.field import link
 from ctc.simulation.railway import Instruction
 from interlocking.messages import Axles, Detection, PointDetection
+from interlocking.phrases import tr
 from tests.field.rig import Desk, station
 from tests.states import restarted
 
@@ -192,7 +193,7 @@ def test_by_default_silence_is_noticed_within_two_seconds(hung):
     for _ in range(int(2 / FIELD_WAIT) - 1):
         clock.now += FIELD_WAIT
         hung.drive({"signal": "clear"})
-    assert hung.take() == ["Nothing has been heard from it."]
+    assert hung.take() == [tr("Nothing has been heard from it.")]
     assert (hung.take(), hung._orders()) == ([], None)
 
 
@@ -200,11 +201,11 @@ def test_an_order_from_before_a_loss_does_not_go_out_after_it(hung):
     hung, _ = hung
     hung._lose("Gone.")
     hung.drive({"signal": "clear"})
-    assert (hung._orders(), hung.take()) == (None, ["Gone."])
+    assert (hung._orders(), hung.take()) == (None, [tr("Gone.")])
 
 
 def test_an_engine_that_stalls_gives_no_heartbeat(hung):
     hung, clock = hung
     clock.now += 2
     hung._confirm({"a": 0}, clock.now)
-    assert (hung._orders(), hung.take()) == (None, ["The server has missed its heartbeat."])
+    assert (hung._orders(), hung.take()) == (None, [tr("The server has missed its heartbeat.")])

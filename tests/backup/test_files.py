@@ -64,7 +64,7 @@ def test_whatever_is_altered_or_added_it_is_refused(path):
         (gzip.compress(bytes(3 << 20)), "no backup of Open CTC"),
         (b'{"a":' + b"[" * 500_000, "no backup of Open CTC"),
         (b'{"open-ctc":"archive","format":1}\n', "`ctc journal read` opens"),
-        (b'{"open-ctc":"backup","format":2,"the rest":"may be anything"}\n', "newer Open CTC"),
+        (b'{"open-ctc":"backup","format":99,"the rest":"may be anything"}\n', "newer Open CTC"),
     ],
     ids=range(7),
 )

@@ -202,7 +202,7 @@ def test_an_engine_ends_when_undoing_a_fault_loses_what_it_had_taken(bench, monk
     bench.start()
     bench.handler.answer(Submit(Command("take ALF", "anna")))
     monkeypatch.setattr(World, "obey", lambda *_: 1 / 0)
-    monkeypatch.setattr(incidents, "enlist", lambda _: 1 / 0)
+    monkeypatch.setattr(incidents, "update_list", lambda _: 1 / 0)
     with pytest.raises(SystemExit):
         bench.send("route ALF.Au ALF.So2")
 

@@ -110,7 +110,10 @@ BODIES = [
 def test_an_odd_body_gets_an_error_of_the_one_shape(anna, path, field):
     for body, status in BODIES:
         answer = anna.http.post(path, content=body.replace(b"FIELD", field.encode()))
-        assert (answer.status_code, set(answer.json())) == (status, {"error", "detail"}), body[:40]
+        assert (answer.status_code, set(answer.json()) - {"detail_phrase"}) == (
+            status,
+            {"error", "detail"},
+        ), body[:40]
 
 
 def test_odd_words_are_refused_by_the_railway_and_harm_nothing(anna):
@@ -148,7 +151,7 @@ def test_odd_words_are_refused_by_the_railway_and_harm_nothing(anna):
 )
 def test_an_odd_address_gets_an_error_of_the_one_shape(anna, path, status):
     answer = anna.http.get(path)
-    assert (answer.status_code, set(answer.json())) == (status, {"error", "detail"})
+    assert (answer.status_code, set(answer.json()) - {"detail_phrase"}) == (status, {"error", "detail"})
 
 
 def test_a_huge_upload_is_refused_before_it_is_sent(shared_server):

@@ -5,7 +5,6 @@ from wsgiref.headers import Headers
 
 from channels.routing import ProtocolTypeRouter, URLRouter
 from django.core.asgi import get_asgi_application
-from django.db import DatabaseError
 from django.urls import path, re_path
 from servestatic import ServeStaticASGI
 
@@ -30,14 +29,6 @@ async def _http(scope: dict[str, Any], receive: Any, send: Any) -> None:
     await handler(scope, receive, send)
 
 
-async def _websocket(scope: dict[str, Any], receive: Any, send: Any) -> None:
-    try:
-        await _sockets(scope, receive, send)
-    except DatabaseError:  # it is asked only before a socket is let in
-        await send({"type": "websocket.http.response.start", "status": 503, "headers": []})
-        await send({"type": "websocket.http.response.body"})
-
-
 _django = RequestThreads(get_asgi_application())
 # Looked up afresh each time, so that a console which is built again needs no restart.
 _files = ServeStaticASGI(
@@ -47,4 +38,4 @@ _files = ServeStaticASGI(
 _socket = NetworkSocket.as_asgi()
 _sockets = URLRouter([path("ws/v1/networks/<network>", _socket), re_path("", _socket)])
 
-application = ProtocolTypeRouter({"http": _http, "websocket": _websocket})
+application = ProtocolTypeRouter({"http": _http, "websocket": _sockets})

@@ -2,6 +2,7 @@
 
 import os
 from datetime import timedelta
+from urllib.parse import urlsplit
 
 from ctc.common import environment, logs
 from ctc.common.database.address import database_at, sqlite
@@ -54,7 +55,7 @@ AXES_RESET_ON_SUCCESS = True
 AXES_CLIENT_IP_CALLABLE = "ctc.accounts.access.address_of"
 AXES_LOCKOUT_CALLABLE = "ctc.web.errors.locked_out"
 
-if _public_host := environment.public_host():
+if _public_host := urlsplit(environment.public_url()).hostname:
     # A proxy ends TLS and sets both headers. Nobody else must be able to reach this server's port.
     ALLOWED_HOSTS = [_public_host]
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")

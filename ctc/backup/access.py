@@ -18,7 +18,7 @@ from stations.errors import BadInput
 
 def existing_folder(path: Path | None) -> DataFolder:
     """An existing data folder: a mistyped one must not be made, and then found to be in order."""
-    folder = DataFolder(path) if path else environment.data_folder()
+    folder = environment.data_folder(path)
     folder.refuse_newer()
     if not (folder.database.is_file() or os.environ.get("DATABASE_URL")):
         raise BadInput(f"{folder.path}: there is no journal here. Name the server's data folder with --data.")

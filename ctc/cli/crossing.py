@@ -1,6 +1,7 @@
 """`ctc crossing`: a level crossing's calculation sheet."""
 
 import json
+from collections.abc import Iterable
 from dataclasses import replace
 
 import click
@@ -59,7 +60,7 @@ def _print_sheet(design: Design) -> None:
     console = Console(markup=False, highlight=False)
     failed = sum(check.status == "fail" for check in design.checks)
     parts = {
-        "Level crossing": _given(design),
+        "Level crossing": _table(map(str, row) for row in design.given.items()),
         "Results": _results(design),
         f"Working: {METHODS[design.site.method]}": _working(design),
         f"Checks: {failed or 'none'} failed": _checks(design),
@@ -71,14 +72,10 @@ def _print_sheet(design: Design) -> None:
     console.print(DISCLAIMER, style="dim")
 
 
-def _table() -> Table:
-    return Table(box=None, show_header=False, padding=(0, 0, 0, 2))
-
-
-def _given(design: Design) -> Table:
-    table = _table()
-    for label, value in design.given.items():
-        table.add_row(str(label), str(value))
+def _table(rows: Iterable[Iterable[str | Text]] = ()) -> Table:
+    table = Table(box=None, show_header=False, padding=(0, 0, 0, 2))
+    for row in rows:
+        table.add_row(*row)
     return table
 
 
@@ -108,9 +105,9 @@ def _working(design: Design) -> Table:
 
 
 def _checks(design: Design) -> Table:
-    table = _table()
-    for status, (mark, style) in MARKS.items():
-        for check in design.checks:
-            if check.status == status:
-                table.add_row(Text(mark, style), check.rule, check.title, check.message)
-    return table
+    return _table(
+        (Text(mark, style), check.rule, check.title, check.message)
+        for status, (mark, style) in MARKS.items()
+        for check in design.checks
+        if check.status == status
+    )

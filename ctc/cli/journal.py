@@ -3,6 +3,7 @@
 import re
 import sys
 from collections import defaultdict
+from contextlib import suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -20,11 +21,9 @@ EARLIEST, LATEST = datetime(1970, 1, 1, tzinfo=UTC), datetime(3000, 1, 1, tzinfo
 
 
 def _date(text: str) -> datetime:
-    try:
+    with suppress(ValueError):
         if EARLIEST.year <= (date := datetime.fromisoformat(text.strip())).year <= LATEST.year:
             return date
-    except ValueError:
-        pass
     raise click.BadParameter(f"{text!r} is not a date such as 2026-03-01, or 2026-03-01T07:30")
 
 

@@ -1,5 +1,6 @@
 """The arguments and options that several commands share, as decorators."""
 
+import os
 from collections.abc import Callable
 from functools import reduce, wraps
 from pathlib import Path
@@ -23,6 +24,11 @@ def at_most_one(**given: object) -> None:
     if len(names) > 1:
         first, second = (f"--{name.replace('_', '-')}" for name in names[:2])
         click.get_current_context().fail(f"{second} is not allowed with {first}.")
+
+
+def cores() -> int:
+    """How many this process may use."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def encoding(command: Callable[..., Any]) -> Callable[..., Any]:

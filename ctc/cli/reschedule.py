@@ -5,8 +5,7 @@ import gc
 import os
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Final
@@ -41,11 +40,9 @@ class _Best:
 
 
 def _seconds(text: str) -> float:
-    try:
+    with suppress(ValueError):
         if 0 < float(text) <= _LONGEST:
             return float(text)
-    except ValueError:
-        pass
     raise click.BadParameter(f"{text!r} is not a number of seconds above 0 and up to {_LONGEST}")
 
 
@@ -63,10 +60,10 @@ def command(path: Path, output: Path, seconds: float) -> int:
     _check_output(output, path)
     closing = _CLOSING + _CLOSING_PER_OPERATION * sum(map(len, problem.trains))
     search_ends = began + max(seconds - closing, seconds / 2)
-    best = _Best()
+    best, workers = _Best(), min(options.cores(), _MAX_WORKERS)
     try:
         with _progress(best, began, seconds):
-            improve(problem, seconds=search_ends - time.monotonic(), workers=_workers(), report=best.take)
+            improve(problem, seconds=search_ends - time.monotonic(), workers=workers, report=best.take)
     except NoPlan as failure:
         verdict = (
             "is infeasible" if failure.proven else "was not solved, though it may be with more --seconds"
@@ -107,8 +104,7 @@ def _check_output(output: Path, problem: Path) -> None:
     raise BadInput(Problem(f"cannot be written: {cause}", str(output)))
 
 
-@contextmanager
-def _progress(best: _Best, began: float, seconds: float) -> Iterator[None]:
+def _progress(best: _Best, began: float, seconds: float) -> AbstractContextManager[object]:
     def picture() -> Table:
         row = Table.grid(padding=(0, 1))
         state = f"Best cost {best.plan.objective_value}" if best.plan else "Looking for a first plan"
@@ -116,13 +112,6 @@ def _progress(best: _Best, began: float, seconds: float) -> Iterator[None]:
         row.add_row(ProgressBar(seconds, taken, width=30), f"{taken:.0f}/{seconds:g} s", state)
         return row
 
-    if sys.stderr.isatty():
-        with Live(console=CursorKeepingConsole(stderr=True), get_renderable=picture, transient=True):
-            yield
-    else:
-        yield
-
-
-def _workers() -> int:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, _MAX_WORKERS)
+    if not sys.stderr.isatty():
+        return nullcontext()
+    return Live(console=CursorKeepingConsole(stderr=True), get_renderable=picture, transient=True)

@@ -9,7 +9,6 @@ from ctc.backup.access import database_errors, exit_on_sigterm
 from ctc.backup.files import FileReader
 from ctc.cli import options
 from ctc.common import environment
-from ctc.common.folder import DataFolder
 from stations.errors import BadInput
 
 
@@ -20,7 +19,7 @@ from stations.errors import BadInput
 @click.option("--accept-broken", is_flag=True, help="restore it even if its journal does not verify")
 def command(file: Path, data: Path | None, replace: bool, accept_broken: bool) -> None:
     backup = FileReader(file, "backup")
-    folder = DataFolder(data) if data else environment.data_folder()
+    folder = environment.data_folder(data)
     folder.refuse_newer()
     if address := folder.running_address():
         raise BadInput(f"{folder.path}: the server at {address} has this data folder open. Stop it first.")

@@ -75,7 +75,7 @@ def web(host: str, port: int, data: Path | None) -> int:
 def engine(ids: tuple[str, ...], data: Path | None) -> int:
     """Work networks, or stand by for the engine that does."""
     with _part(data) as part:
-        return part.engine(list(ids))
+        return part.engine(ids)
 
 
 @command.command
@@ -93,7 +93,7 @@ def channel(letter: str, data: Path | None) -> int:
 def worker(queues: tuple[str, ...], data: Path | None) -> int:
     """Deliver timers, improve advice and call webhooks."""
     with _part(data) as part:
-        return part.worker(list(queues))
+        return part.worker(queues)
 
 
 @command.command

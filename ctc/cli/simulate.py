@@ -6,6 +6,7 @@ A day takes about a second, so what only a terminal or a graph needs is imported
 import atexit
 import gc
 import json
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from typing import Final
@@ -37,11 +38,9 @@ def _date(text: str) -> date:
 
 def _delay(text: str) -> tuple[str, float]:
     number, _, amount = text.rpartition("=")
-    try:
+    with suppress(ValueError):
         if number.strip() and 0 <= float(amount) <= DAY:
             return number.strip(), float(amount)
-    except ValueError:
-        pass
     raise click.BadParameter(f"{text!r} is not TRAIN=SECONDS with 0 to {DAY} seconds, such as 2103=600")
 
 

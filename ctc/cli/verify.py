@@ -1,6 +1,5 @@
 """`ctc verify`: searches the logic for accidents, with the derived control table or an engineer's own."""
 
-import os
 import shlex
 from pathlib import Path
 
@@ -54,8 +53,7 @@ def command(
     if only:
         lines.append(f"Only {', '.join(only)}: the rest of the network was not looked at.")
 
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    jobs = min(jobs or cores, cores)
+    jobs = min(jobs or options.cores(), options.cores())
     with progress("Searching scenarios", ticking=False) as reached:
         result = verify(
             network,

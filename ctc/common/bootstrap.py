@@ -17,7 +17,7 @@ from stations.errors import BadInput
 
 def choose_folder(path: Path | None) -> DataFolder:
     """Prepares the data folder, and makes it that of this process and of those that it starts."""
-    folder = DataFolder(path) if path else environment.data_folder()
+    folder = environment.data_folder(path)
     folder.prepare()
     os.environ["CTC_DATA"] = str(folder.path)
     return folder

@@ -6,7 +6,6 @@ import os
 import re
 from functools import cache
 from pathlib import Path
-from urllib.parse import urlsplit
 
 from ctc.common.folder import DataFolder
 from stations.errors import BadInput
@@ -14,8 +13,8 @@ from stations.errors import BadInput
 SHORTEST_KEY = 50  # characters, as Django's deployment check asks
 
 
-def data_folder() -> DataFolder:
-    return DataFolder(Path(os.environ.get("CTC_DATA") or "ctc-data"))
+def data_folder(chosen: Path | None = None) -> DataFolder:
+    return DataFolder(chosen or Path(os.environ.get("CTC_DATA") or "ctc-data"))
 
 
 def secret_key() -> str:
@@ -63,10 +62,6 @@ def public_url() -> str:
     if url and not re.fullmatch(r"https://[A-Za-z0-9.-]+(:\d{1,5})?", url):
         raise BadInput(f"CTC_PUBLIC_URL: {url!r} is not an address such as https://ctc.example.org")
     return url
-
-
-def public_host() -> str | None:
-    return urlsplit(public_url()).hostname
 
 
 def desk_grace() -> float:

@@ -5,7 +5,7 @@ import os
 import secrets
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TextIO
 
@@ -116,11 +116,9 @@ def check_format(found: int, place: str) -> None:
 def _lock(file: TextIO, timeout: float) -> bool:
     deadline = time.monotonic() + timeout
     while True:
-        try:
+        with suppress(BlockingIOError):
             fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            if time.monotonic() >= deadline:
-                return False
-            time.sleep(0.02)
-        else:
             return True
+        if time.monotonic() >= deadline:
+            return False
+        time.sleep(0.02)

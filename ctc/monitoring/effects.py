@@ -1,7 +1,8 @@
 """What each failure means for the dispatcher, and what to do about it."""
 
-from dataclasses import dataclass, field
 from typing import Literal
+
+from msgspec import Struct
 
 from interlocking.phrases import N_, Phrase
 
@@ -9,15 +10,13 @@ Health = Literal["ok", "idle", "starting", "unknown", "degraded", "failed"]
 Level = Literal["ok", "degraded", "failed"]  # of the whole; failed means that some network cannot be worked
 
 
-@dataclass(frozen=True, slots=True)
-class Effect:
+class Effect(Struct, frozen=True):
     level: Level
     meaning: str
     advice: str
 
 
-@dataclass(frozen=True, slots=True)
-class PartHealth:
+class PartHealth(Struct, frozen=True):
     """The assessed health of one part."""
 
     kind: str
@@ -33,7 +32,7 @@ class PartHealth:
     host: str | None = None
     pid: int | None = None
     spare: bool = False  # it is missed only because it once ran
-    figures: dict[str, float] = field(default_factory=dict)
+    figures: dict[str, float] = {}
 
 
 _RESTART = N_(

@@ -6,13 +6,13 @@ import threading
 import time
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from functools import cache
 from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.db import DatabaseError
 from django.http import HttpRequest
+from msgspec.structs import replace
 
 from ctc.accounts.credential_cache import CredentialCache
 from ctc.accounts.models import User
@@ -40,8 +40,6 @@ class HealthChecker:
         self.level: Level = "ok"
         self.registry = RegistryReader(QUEUES)
         self.probe = DatabaseProbe(while_database_answers)
-        self._queues = {queue: queue not in ON_DEMAND for queue in QUEUES}
-        self._channels = CHANNELS if environment.channels() > 1 else ""
         self._redis_host = urlsplit(environment.redis_url()).hostname or socket.gethostname()
         self._troubles: set[str] = set()
         self._first_poll = threading.Event()
@@ -56,8 +54,8 @@ class HealthChecker:
             environment.networks(),
             environment.engines_for_each_network(),
             environment.web_processes(),
-            self._channels,
-            self._queues,
+            CHANNELS if environment.channels() > 1 else "",
+            {queue: queue not in ON_DEMAND for queue in QUEUES},
         )
         return assess(self._reading(), database, expected, self._redis_host)
 

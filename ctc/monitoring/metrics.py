@@ -2,10 +2,10 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import accumulate
 from typing import TypeVar, get_args
 
-from prometheus_client import generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily, Metric
 from prometheus_client.registry import Collector
 
@@ -13,39 +13,34 @@ from ctc.monitoring.assessment import Assessment
 from ctc.monitoring.counters import BUCKETS, OUTCOMES, SUM
 from ctc.monitoring.effects import Health, Level
 
-CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 PRIORITIES = "123"
 
 Labels = TypeVar("Labels", bound=tuple[str, ...])
 
 
+@dataclass(frozen=True)
 class SystemCollector(Collector):
-    def __init__(
-        self, assessment: Assessment, totals: Mapping[str, float] | None, networks: Sequence[str]
-    ) -> None:
-        """`totals` is None while Redis is away. The counters are then left out: a zero would be a reset."""
-        self._assessment, self._totals, self._networks = assessment, totals, networks
-
-    def text(self) -> bytes:
-        return generate_latest(self)
+    assessment: Assessment
+    totals: Mapping[str, float] | None  # None while Redis is away: counters at zero would seem to be reset
+    networks: Sequence[str]
 
     def collect(self) -> Iterator[Metric]:
         yield from self._parts()
         yield from self._railways()
-        if self._totals is not None:
+        if self.totals is not None:
             yield from self._consoles()
-            yield from self._counts(self._totals)
+            yield from self._counts(self.totals)
 
     def _parts(self) -> Iterator[Metric]:
-        found = self._assessment.parts
-        levels = {(level,): float(level == self._assessment.level) for level in get_args(Level)}
+        found = self.assessment.parts
+        levels = {(level,): float(level == self.assessment.level) for level in get_args(Level)}
         yield _gauge("system_health", "1 for the health that the whole system has.", "health", levels)
         # A channel is one part, whichever network has shut it out.
         parts = Counter((e.kind, e.name, e.network if e.kind == "link" else "", e.health) for e in found)
         counts = {(*key[:3], health): parts[*key[:3], health] for key in parts for health in get_args(Health)}
         yield _gauge("parts", "Replaceable parts, by health.", "kind name network health", counts)
         states = Counter((each.name, each.state) for each in found if each.kind == "engine")
-        roles = {(net, role): states[net, role] for net in self._networks for role in ("active", "standby")}
+        roles = {(net, role): states[net, role] for net in self.networks for role in ("active", "standby")}
         yield _gauge("engines", "Engines at work, and ready to take over.", "network role", roles)
         links = {
             (each.network, each.name): float(each.state == "up") for each in found if each.kind == "link"
@@ -63,13 +58,10 @@ class SystemCollector(Collector):
             yield _gauge(name, text, "kind name", {(kind, part): value for value, kind, part in ranked})
 
     def _railways(self) -> Iterator[Metric]:
-        railways = {net: each for net, each in self._assessment.railways.items() if net in self._networks}
+        railways = {net: each for net, each in self.assessment.railways.items() if net in self.networks}
         seqs = {(network,): figures["seq"] for network, figures in railways.items()}
         yield _gauge("journal_seq", "The number of the journal's last entry.", "network", seqs)
-        for name, text in (
-            ("alarms", "Alarms that stand."),
-            ("unacknowledged_alarms", "Those that are new."),
-        ):
+        for name, text in ("alarms", "Alarms that stand."), ("unacknowledged_alarms", "Those that are new."):
             counts = {
                 (network, priority): figures.get(f"{name} {priority}", 0)
                 for network, figures in railways.items()
@@ -79,7 +71,7 @@ class SystemCollector(Collector):
 
     def _consoles(self) -> Iterator[Metric]:
         on = {
-            net: [each for each in self._assessment.consoles if each.network == net] for net in self._networks
+            net: [each for each in self.assessment.consoles if each.network == net] for net in self.networks
         }
         counts = {(network,): sum(each.count for each in on[network]) for network in on}
         yield _gauge("consoles", "Open sockets.", "network", counts)
@@ -87,7 +79,7 @@ class SystemCollector(Collector):
         yield _gauge("console_behind_seconds", "How far behind the slowest console is.", "network", lags)
 
     def _counts(self, totals: Mapping[str, float]) -> Iterator[Metric]:
-        letters = sorted({each.name for each in self._assessment.parts if each.kind == "channel"})
+        letters = sorted({each.name for each in self.assessment.parts if each.kind == "channel"})
         for what, text, label, values in (
             ("commands", "Commands sent to the API.", ["outcome"], OUTCOMES),
             ("takeovers", "Times that a standby engine took over.", [], [""]),
@@ -96,7 +88,7 @@ class SystemCollector(Collector):
             ("console_overflows", "Times that a console fell too far behind, and began anew.", [], [""]),
         ):
             counter = CounterMetricFamily(f"ctc_{what}", text, labels=["network", *label])
-            for network in self._networks:
+            for network in self.networks:
                 for value in values:
                     counter.add_metric([network, value], totals.get(f"{what}/{network}/{value}", 0))
             yield counter
@@ -106,7 +98,7 @@ class SystemCollector(Collector):
             ("commit", "A commit to the journal."),
         ):
             histogram = HistogramMetricFamily(f"ctc_{what}_seconds", text, labels=["network"])
-            for network in self._networks:
+            for network in self.networks:
                 counts = accumulate(totals.get(f"{what}/{network}/{n}", 0) for n in range(len(bounds)))
                 buckets = list(zip(bounds, counts, strict=True))
                 histogram.add_metric([network], buckets, totals.get(f"{what}/{network}/{SUM}", 0))

@@ -4,11 +4,11 @@ import threading
 import time
 from collections.abc import Collection, Iterable
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
 from typing import Any
 
 import msgspec
 import redis
+from msgspec.structs import replace
 
 from ctc.common import environment
 from ctc.common.redis_client import redis_client
@@ -45,7 +45,7 @@ class Heartbeat(msgspec.Struct, frozen=True):
 
     def shifted(self, seconds: float) -> "Heartbeat":
         times = {name: getattr(self, name) + seconds for name in ("started", "since", "heard", "sent")}
-        return msgspec.structs.replace(self, **times)
+        return replace(self, **times)
 
 
 def key(name: str) -> str:
@@ -63,17 +63,16 @@ def seconds(time: tuple[int, int]) -> float:
 _entries = msgspec.json.Decoder(Heartbeat)
 
 
-@dataclass(frozen=True, slots=True)
-class RegistryState:
+class RegistryState(msgspec.Struct, frozen=True):
     """The registry, the counters and Redis's own figures, as read at one moment."""
 
     now: float  # by Redis's clock
-    entries: list[Heartbeat] = field(default_factory=list)
+    entries: list[Heartbeat] = []
     present: frozenset[str] = frozenset()  # the processes that are connected
-    waiting: dict[str, float] = field(default_factory=dict)  # tasks, by queue
-    unattended: dict[str, float] = field(default_factory=dict)  # seconds since a queue was last empty
-    totals: dict[str, float] = field(default_factory=dict)
-    figures: dict[str, float] = field(default_factory=dict)  # Redis's own
+    waiting: dict[str, float] = {}  # tasks, by queue
+    unattended: dict[str, float] = {}  # seconds since a queue was last empty
+    totals: dict[str, float] = {}
+    figures: dict[str, float] = {}  # Redis's own
     pid: int | None = None  # Redis's
     away: float | None = None  # for how long Redis has not answered; all else is then a memory
     settling: bool = False  # it has just come back, and not every process has found it yet
@@ -140,7 +139,7 @@ class RegistryReader:
             figures["memory"] = memory.get("used_memory_rss") or memory["used_memory"]
         waiting = dict(zip(self._queues, lengths, strict=True))
         self._emptied |= {queue: asked for queue, length in waiting.items() if not length}
-        entries = _decodable(written)
+        entries = decodable(written)
         return RegistryState(
             seconds(then),
             entries,
@@ -167,7 +166,7 @@ class RegistryReader:
         restoring.execute()
 
 
-def _decodable(written: list[Any]) -> list[Heartbeat]:
+def decodable(written: list[Any]) -> list[Heartbeat]:
     """The heartbeats that this release can read. During an upgrade, another may write others."""
     entries = []
     for each in written:

@@ -1,6 +1,7 @@
 """The Redis that a server uses: the one that REDIS_URL names, or an embedded one."""
 
 import os
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -25,23 +26,13 @@ def broker() -> Iterator[list[str] | None]:
         return
     # Not in the data folder, whose path may be too long for a socket. No other user can enter this one.
     temporary = tempfile.gettempdir()
-    plain = (
-        len(temporary) <= LONGEST_TEMPORARY_PATH
-        and temporary.replace("/", "").isalnum()
-        and temporary.isascii()
-    )
+    plain = len(temporary) <= LONGEST_TEMPORARY_PATH and re.fullmatch("[A-Za-z0-9/]+", temporary)
     folder = Path(tempfile.mkdtemp(prefix="ctc-", dir=temporary if plain else "/tmp"))
     try:
         socket = folder / "redis.sock"
         os.environ["REDIS_URL"] = f"unix://{socket}"
-        options = {
-            "port": "0",
-            "unixsocket": str(socket),
-            "unixsocketperm": "600",
-            "dir": str(folder),
-            "save": "",
-        }
-        yield [embedded_redis(), *(word for name, value in options.items() for word in (f"--{name}", value))]
+        address = ["--port", "0", "--unixsocket", str(socket), "--unixsocketperm", "600"]
+        yield [embedded_redis(), *address, "--dir", str(folder), "--save", ""]
     finally:
         shutil.rmtree(folder, ignore_errors=True)
 

@@ -12,6 +12,8 @@ from ctc.common import logs
 from ctc.monitoring.reporter import reporting
 from stations.errors import BadInput
 
+BAD_INPUT = 2  # the exit status of a child that has said what is wrong, and would only say it again
+
 
 def command(*words: str) -> list[str]:
     return [sys.executable, "-P", "-m", "ctc.processes.child", *words]
@@ -35,12 +37,9 @@ def _channel(name: str) -> None:
 
 
 def _daphne(descriptor: str) -> None:
-    from ctc.common.bootstrap import start_django
-
-    start_django()
     from django.urls import get_resolver
 
-    from ctc.asgi import application
+    from ctc.asgi import application  # this starts Django
     from ctc.common.database import reuse_connections
     from ctc.web.server import main
 
@@ -119,4 +118,4 @@ if __name__ == "__main__":
                     _celery(queue)
     except BadInput as error:
         logging.getLogger("ctc.processes.child").error("%s", error, extra={"event": "bad-input"})
-        sys.exit(2)
+        sys.exit(BAD_INPUT)

@@ -6,9 +6,7 @@ import socket
 import time
 from collections.abc import Callable, Collection, Sequence
 from functools import partial
-
-import msgspec
-import redis
+from typing import Any
 
 from ctc.common.folder import DataFolder
 from ctc.monitoring import registry
@@ -16,7 +14,7 @@ from ctc.processes import child
 from ctc.processes.listener import listen, own_url
 from ctc.processes.models import ServedNetwork, served_networks, write_mappings
 from ctc.processes.status_file import StatusFile
-from ctc.processes.supervisor import ROUND, Child, Poller, Supervisor
+from ctc.processes.supervisor import Child, Poller, Supervisor
 from ctc.processes.trial_engines import TrialEngines
 from stations.errors import BadInput
 
@@ -59,7 +57,7 @@ class PartRunner:
             lambda served: [row.mapping for row in wiring(served)],
             lambda served: write_mappings(self._folder, wiring(served)),
         )
-        trials = TrialEngines(self._supervisor, share, child.command("engine", "--trial"))
+        trials = TrialEngines(self._supervisor, share)
         return self._supervise(restart, trials.poll)
 
     def channel(self, name: str) -> int:
@@ -69,9 +67,8 @@ class PartRunner:
     def worker(self, queues: Collection[str]) -> int:
         from ctc.processes.workers import Workers  # the other parts are quicker and smaller without Celery
 
-        return self._supervise(
-            Workers(lambda queue: self._start(f"{queue} worker", "celery", queue), queues).poll
-        )
+        workers = Workers(lambda queue: self._start(f"{queue} worker", "celery", queue), queues)
+        return self._supervise(workers.poll)
 
     def _start(self, name: str, *words: str, inherit: Sequence[int] = ()) -> None:
         self._children.append(self._supervisor.start(name, child.command(*words), inherit))
@@ -98,19 +95,15 @@ class PartRunner:
         return restart
 
     def _supervise(self, *polls: Callable[[], None]) -> int:
-        status, healthy = (
-            StatusFile(self._folder.path),
-            Poller(partial(_healthy_processes, registry.connect()), POLL_INTERVAL),
-        )
+        status = StatusFile(self._folder.path)
+        healthy = Poller(partial(_healthy_processes, registry.connect()), POLL_INTERVAL)
         try:
-            while not self._supervisor.stopping:
-                if any(each.process.poll() == 2 for each in self._children):
-                    return 2  # it has said what is wrong, and would only say it again
-                self._supervisor.poll()
+            for _ in self._supervisor.rounds():
+                if any(each.process.poll() == child.BAD_INPUT for each in self._children):
+                    return child.BAD_INPUT
                 for poll in polls:
                     poll()
                 status.write(self._trouble(healthy.result))
-                time.sleep(ROUND)
         finally:
             status.remove()
         return 0
@@ -122,13 +115,9 @@ class PartRunner:
         return next((f"The {name} is not at work." for name in unhealthy), None)
 
 
-def _healthy_processes(client: redis.Redis) -> set[int]:
+def _healthy_processes(client: Any) -> set[int]:
     """This machine's processes of which every part has just reported, and reported no trouble."""
-    asking = client.pipeline()
-    asking.hvals(registry.key("parts"))
-    asking.time()
-    fields, clock = asking.execute()
-    entries = [msgspec.json.decode(field, type=registry.Heartbeat) for field in fields]
+    written, clock = client.pipeline().hvals(registry.key("parts")).time().execute()
     now, host = registry.seconds(clock), socket.gethostname()
-    here = [entry for entry in entries if entry.host == host and entry.is_fresh(now)]
+    here = [entry for entry in registry.decodable(written) if entry.host == host and entry.is_fresh(now)]
     return {entry.pid for entry in here} - {entry.pid for entry in here if entry.part.state in UNHEALTHY}

@@ -18,7 +18,7 @@ from ctc.integrations.addresses import allowed_ranges
 from ctc.processes import child
 from ctc.processes.broker import broker
 from ctc.processes.listener import listen, own_address, own_url
-from ctc.processes.supervisor import ROUND, Child, Supervisor
+from ctc.processes.supervisor import Child, Supervisor
 from ctc.timetable.model import Timetable
 from stations.network import Network
 
@@ -92,12 +92,10 @@ def serve(networks: Sequence[NetworkFiles], options: Options, welcome: Welcome) 
         print(*lines, "Press Ctrl-C to stop.", sep="\n", flush=True)
         for share in shares if options.standby else []:
             supervisor.start("engine", child.command("engine", *share))
-        trials = TrialEngines(supervisor, ids, child.command("engine", "--trial"))
-        while not supervisor.stopping:
-            supervisor.poll()
+        trials = TrialEngines(supervisor, ids)
+        for _ in supervisor.rounds():
             workers.poll()
             trials.poll()
-            time.sleep(ROUND)
     return 0
 
 
@@ -122,16 +120,18 @@ def _store(networks: Sequence[NetworkFiles], folder: DataFolder, *, afresh: bool
 def _wait_until_serving(supervisor: Supervisor, starting: list[Child], listener: socket.socket) -> int | None:
     """None once commands can be served, or else the exit status."""
     overdue = time.monotonic() + SLOW_START
-    while not supervisor.stopping:
+    for _ in supervisor.rounds():
         if _is_healthy(listener):
             return None
-        if status := next(filter(None, map(_failure, starting)), None):
-            return status
+        for each in starting:
+            if (status := each.process.poll()) == child.BAD_INPUT:
+                return status
+            if status is not None:
+                log.error("The %s could not start.", each.name, extra={"event": "start-failed"})
+                return 1
         if time.monotonic() > overdue:
             overdue = math.inf
             log.warning("No engine answers yet. It may be catching up, or another server may hold its lease.")
-        supervisor.poll()
-        time.sleep(ROUND)
     return 0
 
 
@@ -142,12 +142,3 @@ def _is_healthy(listener: socket.socket) -> bool:
             return connection.getresponse().status == 200
         except (OSError, http.client.HTTPException):
             return False
-
-
-def _failure(starting: Child) -> int | None:
-    """The exit status for a child that could not start, if it could not. It has said why."""
-    status = starting.process.poll()
-    if status is None or status == 2:
-        return status
-    log.error("The %s could not start.", starting.name, extra={"event": "start-failed"})
-    return 1

@@ -7,7 +7,7 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Generic, Self, TypeVar
 
 from django.db import DatabaseError
@@ -122,6 +122,13 @@ class Supervisor:
         for child in self._children:
             child.poll()
         self._watchdog.poll({child.process: child.name for child in self._children})
+
+    def rounds(self) -> Iterator[None]:
+        """Polls until it is told to stop, and yields before each round for the caller's own work."""
+        while not self.stopping:
+            yield
+            self.poll()
+            time.sleep(ROUND)
 
     def _stop_soon(self, *_: object) -> None:
         self.stopping = True

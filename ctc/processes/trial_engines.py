@@ -1,11 +1,12 @@
 """The engines of the drafts on trial."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 
 from django.apps import apps
 
 from ctc.common.database import one_at_a_time
 from ctc.journal.models import Edition, LeaseRecord, Trial
+from ctc.processes import child
 from ctc.processes.supervisor import Child, Poller, Supervisor
 
 POLL_INTERVAL = 0.25  # seconds
@@ -14,9 +15,8 @@ POLL_INTERVAL = 0.25  # seconds
 class TrialEngines:
     """Keeps an engine running for each open trial of its networks, and clears away what closed ones leave."""
 
-    def __init__(self, supervisor: Supervisor, networks: Collection[str], command: Sequence[str]) -> None:
-        """The command starts a trial's engine, once the trial's name is added to it."""
-        self._supervisor, self._networks, self._command = supervisor, networks, command
+    def __init__(self, supervisor: Supervisor, networks: Collection[str]) -> None:
+        self._supervisor, self._networks = supervisor, networks
         self._engines: dict[str, Child] = {}
         self._open = Poller(self._open_trials, POLL_INTERVAL)
 
@@ -27,7 +27,8 @@ class TrialEngines:
             self._supervisor.stop(self._engines[trial])
             del self._engines[trial]
         for trial in wanted - self._engines.keys():
-            self._engines[trial] = self._supervisor.start(f"engine of {trial}", [*self._command, trial])
+            command = child.command("engine", "--trial", trial)
+            self._engines[trial] = self._supervisor.start(f"engine of {trial}", command)
 
     def _open_trials(self) -> set[str]:
         trials = list(Trial.objects.all())

@@ -11,6 +11,7 @@ from channels.consumer import get_handler_name
 from channels.db import database_sync_to_async
 from channels.generic.websocket import AsyncWebsocketConsumer
 from django.db import DatabaseError
+from ninja.errors import HttpError
 from redis import RedisError
 
 from ctc.accounts.users import Admission, expired_admissions
@@ -86,21 +87,18 @@ class NetworkSocket(AsyncWebsocketConsumer):  # type: ignore[misc]
     _sending: asyncio.Task[None] | None = None
 
     async def connect(self) -> None:
-        headers = {name.decode(): value.decode("latin-1") for name, value in self.scope["headers"]}
-        credential = credential_in(headers)
-        admission = await _authentication.admission(credential) if credential else None
         self.network: str = self.scope["url_route"]["kwargs"].get("network", "")
-        if admission is None:
-            await self._deny(401)
-        elif "authorization" not in headers and not _is_same_origin(headers):
-            await self._deny(403)
-        elif not await _is_served(self.network):
-            await self._deny(404)
-        else:
-            await self.accept()
-            open_sockets().admit(self, admission)
-            state = open_sockets().subscriber.cache_of(self.network)
-            self._sending = asyncio.create_task(self._send_updates(state, admission))
+        try:
+            admission = await self._admission()
+        except (HttpError, DatabaseError) as refusal:
+            status = refusal.status_code if isinstance(refusal, HttpError) else 503
+            await self.base_send({"type": "websocket.http.response.start", "status": status, "headers": []})
+            await self.base_send({"type": "websocket.http.response.body"})
+            return
+        await self.accept()
+        open_sockets().admit(self, admission)
+        state = open_sockets().subscriber.cache_of(self.network)
+        self._sending = asyncio.create_task(self._send_updates(state, admission))
 
     async def __call__(self, *connection: Any) -> None:
         try:
@@ -117,9 +115,17 @@ class NetworkSocket(AsyncWebsocketConsumer):  # type: ignore[misc]
             self._sending.cancel()
             open_sockets().admitted.pop(self, None)
 
-    async def _deny(self, status: int) -> None:
-        await self.base_send({"type": "websocket.http.response.start", "status": status, "headers": []})
-        await self.base_send({"type": "websocket.http.response.body"})
+    async def _admission(self) -> Admission:
+        headers = {name.decode(): value.decode("latin-1") for name, value in self.scope["headers"]}
+        credential = credential_in(headers)
+        if not (credential and (admission := await _authentication.admission(credential))):
+            raise HttpError(401, "")
+        if credential.kind == "session" and not _is_same_origin(headers):
+            raise HttpError(403, "")
+        # Only a trial takes a query.
+        if self.network in environment.networks() or await database_sync_to_async(is_served)(self.network):
+            return admission
+        raise HttpError(404, "")
 
     async def _send_updates(self, state: StateCache, admission: Admission) -> None:
         queue = SocketQueue(state, self.scope["extensions"]["send_nowait"])
@@ -133,11 +139,6 @@ class NetworkSocket(AsyncWebsocketConsumer):  # type: ignore[misc]
                 await self.close()
             finally:
                 del _queues[queue]
-
-
-async def _is_served(network: str) -> bool:
-    """Whether the network is served. Only a trial takes a query."""
-    return network in environment.networks() or await database_sync_to_async(is_served)(network)
 
 
 def _is_same_origin(headers: dict[str, str]) -> bool:

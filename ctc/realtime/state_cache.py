@@ -103,10 +103,8 @@ class StateCache:
             messages.append(_text(schemas.ClockMessage(update.clock)))
         if update.beat:
             level = health_checker().level
-            beat = schemas.HeartbeatMessage(
-                update.seq, update.clock, msgspec.UNSET if level == "ok" else level
-            )
-            messages.append(_text(beat))
+            trouble = msgspec.UNSET if level == "ok" else level
+            messages.append(_text(schemas.HeartbeatMessage(update.seq, update.clock, trouble)))
         return messages
 
     def _apply(self, update: StateUpdate) -> None:

@@ -21,18 +21,18 @@ def metrics(request: HttpRequest) -> HttpResponse:
         _require_token(request)
     except HttpError as refusal:
         return handle_exception(request, refusal)
-    from ctc.monitoring.metrics import (  # a server that nobody scrapes never loads it
-        CONTENT_TYPE,
-        SystemCollector,
-    )
+    from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, generate_latest  # slow to load, and seldom wanted
 
+    from ctc.monitoring.metrics import SystemCollector
+
+    registry = health_checker().registry
     # Afresh, or a counter could seem to fall from one web process's answer to the next one's.
-    if health_checker().registry.reading().away is None:
-        health_checker().registry.poll()
-    reading = health_checker().registry.reading()
+    if registry.reading().away is None:
+        registry.poll()
+    reading = registry.reading()
     totals = reading.totals if reading.away is None else None
     scrape = SystemCollector(health_checker().assess(), totals, environment.networks())
-    return HttpResponse(scrape.text(), content_type=CONTENT_TYPE)
+    return HttpResponse(generate_latest(scrape), content_type=CONTENT_TYPE_PLAIN_0_0_4)
 
 
 def _require_token(request: HttpRequest) -> None:

@@ -3,12 +3,13 @@
 from collections import defaultdict
 
 from django.http import HttpRequest
+from msgspec.structs import asdict, replace
 from ninja import Router
 
 from ctc.accounts.access import Permission, SessionAuth, TokenAuth, allow, user_of
 from ctc.accounts.models import User
 from ctc.accounts.roles import Role
-from ctc.monitoring.effects import PartHealth
+from ctc.monitoring.effects import Effect, PartHealth
 from ctc.monitoring.health_checker import authenticate_with_fallback, health_checker
 from ctc.monitoring.schemas import System, SystemConsoles, SystemPart
 from ctc.monitoring.status import ConsoleGroup
@@ -32,10 +33,7 @@ class FallbackSessionAuth(SessionAuth):
 _ANYBODY = Permission(tuple(Role))
 
 
-@router.get(
-    "/system",
-    auth=[FallbackTokenAuth(_ANYBODY), FallbackSessionAuth(_ANYBODY)],
-)
+@router.get("/system", auth=[FallbackTokenAuth(_ANYBODY), FallbackSessionAuth(_ANYBODY)])
 def system(request: HttpRequest) -> Json[System]:
     """Answers 200 whatever the system's health."""
     assessment, named = health_checker().assess(), user_of(request).role == Role.SUPERVISOR
@@ -52,25 +50,14 @@ def forget_process(request: HttpRequest, process: str) -> NoContent:
 
 
 def _part(found: PartHealth, named: bool) -> SystemPart:
-    effect = found.effect
-    return SystemPart(
-        kind=found.kind,
-        name=found.name,
-        network=found.name if found.kind == "engine" else found.network,
-        health=found.health,
-        state=found.state,
-        lasted=found.lasted and round(found.lasted, 1),
-        detail=found.detail,
-        detail_phrase=found.detail_phrase,
-        effect=effect.level if effect else "ok",
-        meaning=effect.meaning if effect else "",
-        advice=effect.advice if effect else "",
-        process=found.process if named else None,
-        host=found.host if named else None,
-        pid=found.pid if named else None,
-        spare=found.spare,
-        figures=found.figures,
-    )
+    shown = asdict(found if named else replace(found, process=None, host=None, pid=None))
+    effect = found.effect or Effect("ok", "", "")
+    shown |= {
+        "network": found.name if found.kind == "engine" else found.network,
+        "lasted": found.lasted and round(found.lasted, 1),
+        "effect": effect.level,
+    }
+    return SystemPart(**shown, meaning=effect.meaning, advice=effect.advice)
 
 
 def _consoles(consoles: list[ConsoleGroup], named: bool) -> list[SystemConsoles]:

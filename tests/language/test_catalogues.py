@@ -1,5 +1,6 @@
 """A catalogue keeps step with the source. `python -m tests.language.update` lists what to translate."""
 
+import ast
 import re
 from string import Formatter
 from typing import get_args
@@ -11,7 +12,7 @@ from ctc.common.language.spelling import in_cyrillic, in_latin
 from ctc.journal.events import summary
 from interlocking.elements import Aspect
 from interlocking.messages import BarrierPosition, Lamp, Occupancy, TimerKind
-from interlocking.phrases import Phrase
+from interlocking.phrases import Phrase, placeholders
 from interlocking.plan import Position
 from tests.language import update
 
@@ -40,6 +41,12 @@ def test_a_translation_has_the_placeholders_of_its_english_in_formats_that_the_c
         assert all(fields(form) == fields(english) for form in forms(translation)), english
         for name, spec, conversion in fields(english):
             assert name.isidentifier() and CONSOLE_FORMATS.fullmatch(spec) and not conversion, english
+
+
+def test_every_phrase_is_given_a_value_for_each_placeholder():
+    for function, text, values in update.server_calls():
+        if function == "tr" and not any(isinstance(value, ast.Starred) for value in values):
+            assert len(values) == len(placeholders(text)), text
 
 
 def test_the_console_gives_every_sentence_written_out_and_keeps_none_back():

@@ -37,14 +37,19 @@ def template():
     return found
 
 
-def _server_texts():
+def server_calls():
+    """Each `tr` or `N_` of a literal, as the function's name, the text and the other arguments."""
     for package in ("interlocking", "stations", "ctc"):
         for path in (ROOT / package).rglob("*.py"):
-            if "interlocking.phrases" in path.read_text():
-                for node in ast.walk(ast.parse(path.read_text())):
+            if "interlocking.phrases" in (source := path.read_text()):
+                for node in ast.walk(ast.parse(source)):
                     match node:
-                        case ast.Call(func=ast.Name("tr" | "N_"), args=[ast.Constant(text), *_]):
-                            yield text, ""
+                        case ast.Call(func=ast.Name("tr" | "N_" as name), args=[ast.Constant(text), *values]):
+                            yield name, text, values
+
+
+def _server_texts():
+    yield from ((text, "") for _, text, _ in server_calls())
     yield from ((text, "") for each in shipped_exercises() for text in (each.title, each.brief))
 
 

@@ -66,3 +66,7 @@ class Refusal(Exception):
     def __init__(self, obstacle: Obstacle) -> None:
         super().__init__(obstacle.message)
         self.obstacle = obstacle
+
+
+def not_understood(element: str, wording: str, by: str | int = "") -> Refusal:
+    return Refusal(Obstacle(Reason.UNKNOWN, element, wording, by))

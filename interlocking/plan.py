@@ -141,6 +141,12 @@ class RoutePlan:
     # The line and its end, for a train route onto it or a shunt route into the last section before it.
     line: tuple[str, int] | None = None
 
+    @property
+    def command(self) -> str:
+        """The command that sets it."""
+        via = ("via", *self.via) if self.via else ()
+        return " ".join(("route" if self.kind == "train" else "shunt", self.start, self.end, *via))
+
 
 @dataclass(frozen=True, slots=True)
 class Plan:

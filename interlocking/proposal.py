@@ -1,12 +1,13 @@
 """A command that has been evaluated whole, and not yet carried out (rule R2)."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from msgspec import Struct
 
 from interlocking.elements import Element, Section
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_
+from interlocking.routes.route import Route
 
 
 class Proposal(Struct):
@@ -16,6 +17,18 @@ class Proposal(Struct):
     stations: Sequence[str] = ()
     warnings: Iterable[Obstacle] = ()  # what is not proven
     affected: Iterable[str] = ()
+
+
+def refused(obstacle: Obstacle) -> Proposal:
+    return Proposal([obstacle], lambda: None)
+
+
+def held_by_route(reason: Reason, name: str, route: Route) -> Obstacle:
+    return Obstacle(reason, name, N_("{element} is held by the route {by}."), route.title)
+
+
+def those_not_clear(sections: Iterable[Section]) -> Iterator[Obstacle]:
+    return (not_clear(section) for section in sections if not section.is_clear)
 
 
 def not_clear(section: Section) -> Obstacle:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
-from interlocking.plan import Plan, RoutePlan
+from interlocking.plan import Plan
 from stations.network import Network
 
 Facts = dict[str, Any]
@@ -42,11 +42,6 @@ def changes(old: Network, old_plan: Plan, new: Network, new_plan: Plan) -> list[
     return sorted(found, key=lambda change: change.kind == "route")
 
 
-def route_name(route: RoutePlan) -> str:
-    verb = "route" if route.kind == "train" else "shunt"
-    return " ".join((verb, route.start, route.end, *(("via", *route.via) if route.via else ())))
-
-
 def _described(network: Network, plan: Plan) -> Described:
     area = {"name": network.name, "note": network.note, "timezone": network.timezone}
     yield ("network", network.id), area | asdict(network.settings)
@@ -69,7 +64,7 @@ def _described(network: Network, plan: Plan) -> Described:
             facts = _facts(route, "sections", "points", "length", "slow", "shunt_signals", "line")
             facts["overlap"] = [(each.overlap, each.points) for each in route.protections]
             facts["flank"] = [each.flanks for each in route.protections]
-            yield ("route", route_name(route)), facts
+            yield ("route", route.command), facts
 
 
 def _tracks(network: Network) -> Described:

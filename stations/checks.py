@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from interlocking.phrases import Phrase, tr
 from stations.crossings import checks as crossings
 from stations.errors import Problem
-from stations.network import Halt, Network, Station
+from stations.network import Network
 from stations.table.paths import ROUTES_FROM, paths_from
 
 LONGEST_COUNTED_BLOCK = 3000
@@ -116,10 +116,8 @@ def _derailers(network: Network) -> Findings:
 
 
 def _names(network: Network) -> Findings:
-    places: list[Station | Halt] = [*network.stations.values()]
-    places += [halt for line in network.lines.values() for halt in line.halts]
     owners: dict[str, list[str]] = defaultdict(list)
-    for place in places:
+    for place in network.places:
         for name in (place.id, place.name, *place.aliases):
             if place.id not in (known := owners[name.casefold()]):
                 known.append(place.id)

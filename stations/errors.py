@@ -46,8 +46,11 @@ class Problem:
 class BadInput(Exception):
     """Every problem found in one input. The command line prints it and exits with 2."""
 
-    def __init__(self, problems: Phrase | str | Problem | Iterable[Problem]) -> None:
+    def __init__(
+        self, problems: Phrase | str | Problem | Iterable[Problem], file: str = "", line: int | None = None
+    ) -> None:
+        """Takes problems, or one message with its place."""
         if isinstance(problems, Phrase | str):
-            problems = Problem(problems)
+            problems = Problem(problems, file, line)
         self.problems = [problems] if isinstance(problems, Problem) else list(problems)
         super().__init__(joined((each.with_place for each in self.problems), "\n"))

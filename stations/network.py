@@ -96,6 +96,11 @@ class Network:
     def graph(self) -> TrackGraph:
         return TrackGraph(self)
 
+    @property
+    def places(self) -> list[Station | Halt]:
+        """Where trains call. A halt on double track comes twice."""
+        return [*self.stations.values(), *(halt for line in self.lines.values() for halt in line.halts)]
+
     def __getstate__(self) -> dict[str, object]:
         """The graph cannot be pickled, so another process builds its own."""
         return {name: value for name, value in vars(self).items() if name != "graph"}

@@ -129,11 +129,9 @@ def _drop_duplicates(spec: NetworkSpec, report: Report) -> None:
                 )
         return [item for item in specs if item.id and ids.declare(item.id, item, item.id)]
 
-    spec.stations, spec.lines, spec.crossings = (
-        unique(spec.stations),
-        unique(spec.lines),
-        unique(spec.crossings),
-    )
+    spec.stations = unique(spec.stations)
+    spec.lines = unique(spec.lines)
+    spec.crossings = unique(spec.crossings)
     # Each track of a double line lists the halts that they share.
     halts: dict[tuple[str, frozenset[str]], tuple[HaltSpec, str]] = {}
     for line in spec.lines:

@@ -10,7 +10,7 @@ from itertools import islice
 from pathlib import Path
 
 from interlocking.phrases import tr
-from stations.errors import BadInput, Problem
+from stations.errors import BadInput
 
 SIZE_LIMIT = 8 * 2**20
 
@@ -47,16 +47,14 @@ def read_bytes(path: str | Path, limit: int = SIZE_LIMIT) -> bytes:
         with Path(path).open("rb") as file:
             data = file.read(limit + 1)
     except OSError as error:
-        raise BadInput(
-            Problem(tr("cannot be read: {why}", (error.strerror or "").lower()), str(path))
-        ) from None
+        raise BadInput(tr("cannot be read: {why}", (error.strerror or "").lower()), str(path)) from None
     check_size(len(data), str(path), limit)
     return data
 
 
 def check_size(size: int, file: str, limit: int = SIZE_LIMIT) -> None:
     if size > limit:
-        raise BadInput(Problem(tr("is larger than the limit of {limit:g} MB", limit / 2**20), file))
+        raise BadInput(tr("is larger than the limit of {limit:g} MB", limit / 2**20), file)
 
 
 def decode(data: bytes, file: str = "") -> str:
@@ -65,31 +63,26 @@ def decode(data: bytes, file: str = "") -> str:
         text = data.decode(_encoding(data))
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-        raise BadInput(Problem(tr("is not readable as text; save it as UTF-8"), file, line)) from None
+        raise BadInput(tr("is not readable as text; save it as UTF-8"), file, line) from None
     if "\0" in text:
-        raise BadInput(Problem(tr("is not a text file"), file))
+        raise BadInput(tr("is not a text file"), file)
     text = text.lstrip("\ufeff").removesuffix("\x1a")
     return unicodedata.normalize("NFC", re.sub(r"\r{1,2}\n|\r", "\n", text) if "\r" in text else text)
 
 
 def _encoding(data: bytes) -> str:
-    sound = data.decode(errors="ignore")
-    stray_bytes, wide = len(data) - len(sound.encode()), b"\0" in data
-    if not (stray_bytes or wide):
-        return "utf-8"
-    if assumed := _assumed.get():
-        return assumed
-    # UTF-8 with a stray byte is refused: read by a code page, every accent in it would be garbled.
-    if not wide and stray_bytes <= len(sound) - len(sound.encode("ascii", errors="ignore")):
+    sound, assumed, wide = data.decode(errors="ignore"), _assumed.get(), b"\0" in data
+    # UTF-8 with a stray byte is still UTF-8, and is refused: chardet would garble every accent in it.
+    tolerated = 0 if assumed else len(sound) - len(sound.encode("ascii", errors="ignore"))
+    if not wide and len(data) - len(sound.encode()) <= tolerated:
         return "utf-8"
     import chardet  # takes 0.1 s to load its models
 
-    # It is shown only the words with accents, since a file's English keys would make it Windows-1252.
+    # English keys mislead it. Of 16 network files in Windows-1250 and -1251, it read 1 right from the
+    # whole file, and all 16 from the words with accents.
     words = (word[0] for word in re.finditer(rb"[A-Za-z\x80-\xff]+", data) if not word[0].isascii())
     sample = data if wide else b" ".join(islice(words, 10_000))
-    # In Windows-1252 the bytes of Đ and đ are Icelandic letters, and Iceland has no railway.
+    # Windows-1252 has Icelandic letters in place of Đ and đ: it took 3 of 9 lone names, such as Mlađevo.
     unlikely = ["cp1252"] if re.search(rb"[\xd0\xf0]", sample) else None
-    found = chardet.detect(
-        sample, include_encodings=_DETECTED, exclude_encodings=unlikely, no_match_encoding=None
-    )
-    return found["encoding"] or "utf-8"
+    found = chardet.detect(sample, include_encodings=_DETECTED, exclude_encodings=unlikely)
+    return assumed or found["encoding"] or "utf-8"

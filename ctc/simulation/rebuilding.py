@@ -26,7 +26,7 @@ from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_, tr
 from interlocking.plan import Plan
 from interlocking.snapshot import LogicState
-from stations.changes import Change, route_name, words_in
+from stations.changes import Change, words_in
 from stations.errors import BadInput
 from stations.network import Network
 
@@ -116,12 +116,12 @@ class Rebuilding:
         area = railway.logic.area
         altered = {each.name for each in self.changes if each.kind == "route" and each.how != "added"}
         for route in area.routes.values():
-            if route_name(route.plan) in altered:
+            if route.plan.command in altered:
                 start = route.plan.start
                 yield Obstacle(Reason.LOCKED, start, N_("The route from {element} is set, and would change."))
         for start, queue in area.queued_at.items():
             named = set(words_in(msgspec.to_builtins(queue)))
-            rows = map(route_name, area.plan.routes.get(start, ()))
+            rows = (row.command for row in area.plan.routes.get(start, ()))
             if queue and (named & self._disturbed or altered.intersection(rows)):
                 yield Obstacle(Reason.STATE, start, N_("A route from {element} is queued, and would change."))
 

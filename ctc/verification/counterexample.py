@@ -35,7 +35,7 @@ class Counterexample:
 
 def counterexample(search: Search, scenario: Scenario, result: SearchResult) -> Counterexample:
     assert result.accident
-    accident = result.accident
+    accident, seen = result.accident, None
     # A flank point that is still moving may be opening the flank, or closing it.
     for patient in (True, False):
         writer = _ScriptWriter(search)
@@ -48,10 +48,9 @@ def counterexample(search: Search, scenario: Scenario, result: SearchResult) -> 
                 writer.expect_route(scenario.must_clear)
         except ScriptFailure as failure:
             if writer.railway.world.violations or accident.kind == UNUSABLE:
-                return Counterexample(
-                    accident.kind, str(accident), scenario.title, tuple(writer.lines), failure.found
-                )
-    return Counterexample(accident.kind, str(accident), scenario.title, tuple(writer.lines), None)
+                seen = failure.found
+                break
+    return Counterexample(accident.kind, str(accident), scenario.title, tuple(writer.lines), seen)
 
 
 class _ScriptWriter:
@@ -70,8 +69,10 @@ class _ScriptWriter:
             self._put(subject.section, subject.towards, " entering" * subject.from_outside)
         elif isinstance(subject, ModelTimer):
             self._await(subject)
+        elif isinstance(subject, Fault) and event.kind == "fault":
+            self._inject(subject)
         elif isinstance(subject, Fault):
-            (self._inject if event.kind == "fault" else self._repair)(state, subject)
+            self._repair(state, subject)
         elif isinstance(subject, tuple):
             due = max(agenda.due.get(f"switch {name}", 0.0) for name in subject)
             self._wait(due, f"for {', '.join(map(str, subject))}")
@@ -139,7 +140,7 @@ class _ScriptWriter:
     def _head_at(self, step: TrackStep) -> str | None:
         return next((name for name, steps in self._staged.steps.items() if _same(steps[-1:], (step,))), None)
 
-    def _inject(self, _: State, fault: Fault) -> None:
+    def _inject(self, fault: Fault) -> None:
         if fault.kind == "jam":
             self._write(f"jam {fault.element}")
             self._wait(self.railway.world.agenda.due.get(f"switch {fault.element}", 0.0), "it stops short")

@@ -63,13 +63,10 @@ class EquipmentModel:
             state = self.apply(state, PointDetection(name, self.lie(name, thrown=name in state.thrown)))
         return state
 
-    def moving_barriers(self, state: State, crossing: str) -> list[str]:
-        barriers = self._machine.read(state.logic, crossing, "barriers")
-        return [name for name, position in barriers.items() if position == "moving"]
-
     def move_barriers(self, state: State, crossing: str) -> State:
         lowered = self._machine.read(state.logic, crossing, "lowered")
-        for name in self.moving_barriers(state, crossing):
+        barriers = self._machine.read(state.logic, crossing, "barriers")
+        for name in [name for name, position in barriers.items() if position == "moving"]:
             state = self.apply(state, BarrierDetection(crossing, name, "down" if name in lowered else "up"))
         return state
 

@@ -1,20 +1,19 @@
 """The flank check of each state, which also finds the elements that its movements depend on."""
 
-from dataclasses import dataclass, field
+from msgspec import Struct
 
 from ctc.simulation.track_steps import Rails, TrackStep
 from ctc.verification.driving import SIGNALLED, UNDER_WAY
-from ctc.verification.lookahead import FlankPath, TrackAhead, look_ahead, look_beyond
+from ctc.verification.lookahead import FlankPath, TrackAhead, look_ahead
 from ctc.verification.machine import StateMachine
 from ctc.verification.state import Accident, Authority, ModelTrain, OpenFlank, State
 from interlocking.elements import PROCEED
 
 
-@dataclass(slots=True)
-class Dependencies:
-    switches: list[str] = field(default_factory=list)  # whose throw could matter to a movement
-    promised: set[str] = field(default_factory=set)  # the sections that cleared signals vouch for
-    taken: set[str] = field(default_factory=set)  # those that trains are in, or rely on
+class Dependencies(Struct):
+    switches: list[str] = []  # whose throw could matter to a movement
+    promised: set[str] = set()  # the sections that cleared signals vouch for
+    taken: set[str] = set()  # those that trains are in, or rely on
 
 
 class FlankCheck:
@@ -63,11 +62,9 @@ class FlankCheck:
             raise _flank_accident(f"A train is running on from {head.section}", *found, head, lookahead)
 
     def _lookahead(self, state: State, start: TrackStep, *, shunting: bool | None) -> TrackAhead:
-        """The cached lookahead. With `shunting` None, only the overlap beyond `start`."""
         key = start, shunting, state.thrown, state.moving
         if (lookahead := self._lookaheads.get(key)) is None:
-            where = self._rails, start, state.thrown, state.moving
-            lookahead = look_beyond(*where) if shunting is None else look_ahead(*where, shunting=shunting)
+            lookahead = look_ahead(self._rails, start, state.thrown, state.moving, shunting=shunting)
             self._lookaheads[key] = lookahead
         return lookahead
 

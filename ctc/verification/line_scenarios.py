@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from itertools import combinations_with_replacement
 from typing import NamedTuple
 
-from ctc.verification.scenario import AllowedCommand, Scenario, ScenarioBuilder, command_for
+from ctc.verification.scenario import AllowedCommand, Scenario, ScenarioBuilder
 from ctc.verification.state import TrainStart
 from interlocking.plan import OUTSIDE, LinePlan, RoutePlan
 
@@ -42,11 +42,11 @@ class LineScenarios:
                 allowed for route in run.leaving[-1:] for allowed in self._builder.route_commands(route)
             ]
             commands += [
-                AllowedCommand(command_for(route), "wanted", route.start)
+                AllowedCommand(route.command, "wanted", route.start)
                 for route in (*run.leaving[:-1], run.arriving)
                 if route
             ]
-            commands += [AllowedCommand(command_for(route)) for route in run.leaving[1:]]
+            commands += [AllowedCommand(route.command) for route in run.leaving[1:]]
             commands += [
                 AllowedCommand(f"order {signal}")
                 for signal in run.line.signals[run.sender]

@@ -1,8 +1,9 @@
 """The lookahead of a cleared signal or a moving train: its path, its overlap and their flanks."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from msgspec import Struct
 
 from ctc.simulation.track_steps import REVERSE, TOE, Rails, TrackStep
 
@@ -15,21 +16,25 @@ class FlankPath(NamedTuple):
     in_overlap: bool
 
 
-@dataclass(slots=True)
-class TrackAhead:
-    steps: list[TrackStep] = field(default_factory=list)  # the path, then the overlap
-    switches: list[str] = field(default_factory=list)  # all whose lie decided any of this
-    on_path: list[str] = field(default_factory=list)  # those of them that the train runs over
-    sections: set[str] = field(default_factory=set)  # path, overlap and flank space
-    spaces: list[FlankPath] = field(default_factory=list)
-    signals: list[FlankPath] = field(default_factory=list)
-    derailers: list[FlankPath] = field(default_factory=list)  # only those that are not on
+class TrackAhead(Struct):
+    steps: list[TrackStep] = []  # the path, then the overlap
+    switches: list[str] = []  # all whose lie decided any of this
+    on_path: list[str] = []  # those of them that the train runs over
+    sections: set[str] = set()  # path, overlap and flank space
+    spaces: list[FlankPath] = []
+    signals: list[FlankPath] = []
+    derailers: list[FlankPath] = []  # only those that are not on
 
 
 def look_ahead(
-    rails: Rails, start: TrackStep, thrown: Collection[str], moving: Collection[str], *, shunting: bool
+    rails: Rails, start: TrackStep, thrown: Collection[str], moving: Collection[str], *, shunting: bool | None
 ) -> TrackAhead:
-    """The lookahead from the far end of `start` to the next signal, as the points lie."""
+    """The lookahead from the far end of `start` to the next signal, as the points lie.
+
+    With `shunting` None it is the overlap alone, for a train that has its signal at stop right before it.
+    """
+    if shunting is None:
+        return _Walk(rails, thrown, moving).along(start, [], rails.overlap(start, thrown))
     path: list[TrackStep] = []
     step = start
     while (ahead := rails.after(step, thrown)) and ahead not in path and not (shunting and ahead.on_line):
@@ -38,13 +43,6 @@ def look_ahead(
             break
     overlap = rails.overlap(step, thrown) if path and not shunting else []
     return _Walk(rails, thrown, moving).along(start, path, overlap)
-
-
-def look_beyond(
-    rails: Rails, start: TrackStep, thrown: Collection[str], moving: Collection[str]
-) -> TrackAhead:
-    """The overlap alone, for a train that has its signal at stop right before it."""
-    return _Walk(rails, thrown, moving).along(start, [], rails.overlap(start, thrown))
 
 
 class _Walk:

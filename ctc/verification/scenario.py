@@ -40,11 +40,6 @@ class Scenario:
     differs: bool = False  # its route is not as in the derived table
 
 
-def command_for(route: RoutePlan) -> str:
-    via = ("via", *route.via) if route.via else ()
-    return " ".join(("route" if route.kind == "train" else "shunt", route.start, route.end, *via))
-
-
 class ScenarioBuilder:
     """Gives the trains, commands and faults that a route or a piece of track brings into a scenario."""
 
@@ -65,7 +60,7 @@ class ScenarioBuilder:
         return TrainStart(signal.before, signal.beyond, self._senders.get(signal.name))
 
     def route_commands(self, route: RoutePlan) -> Iterator[AllowedCommand]:
-        yield AllowedCommand(command_for(route), "always" if self.thorough else "wanted", route.start)
+        yield AllowedCommand(route.command, "always" if self.thorough else "wanted", route.start)
         yield AllowedCommand(f"release {route.start}", "set" if self.thorough else "waiting", route.start)
         yield AllowedCommand(f"cancel {route.start}", "waiting", route.start)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import combinations
 
-from ctc.verification.scenario import ANY_LENGTH, AllowedCommand, Scenario, ScenarioBuilder, command_for
+from ctc.verification.scenario import ANY_LENGTH, AllowedCommand, Scenario, ScenarioBuilder
 from ctc.verification.state import Fault, TrainStart
 from interlocking.plan import Plan, Position, Protection, RoutePlan
 from interlocking.routes.claims import claim_of
@@ -63,7 +63,7 @@ class StationScenarios:
         start, signal = self._builder.start(route), self._plan.signals[route.start]
         sections = (*claim.path, *claim.overlap, *claim.flank_space, *self._first_block(route))
         commands = [
-            AllowedCommand(command_for(route), "wanted", signal.name),
+            AllowedCommand(route.command, "wanted", signal.name),
             *self._builder.crossing_commands(sections),
         ]
         if route.kind == "train" and not onward:
@@ -75,20 +75,13 @@ class StationScenarios:
         against = 2 * [f"throw {name} {_OPPOSITE[lie]}" for name, lie in claim.positions.items()]
         first = (
             *self._builder.turn_commands([route]),
-            *((*self._builder.turn_commands([onward]), command_for(onward)) if onward else ()),
+            *((*self._builder.turn_commands([onward]), onward.command) if onward else ()),
         )
         settings = (first,) if onward else ((*first, *wanted), (*first, *against))
         title = _title(route) + (f" laid for {_title(onward)}" if onward else "")
         differs = any(route_differences(route, self._model(route)))
         scenario = Scenario(
-            "route",
-            title,
-            tuple(commands),
-            (start,),
-            (),
-            self._builder.span,
-            settings=settings,
-            differs=differs,
+            "route", title, tuple(commands), (start,), (), self._builder.span, settings, differs=differs
         )
 
         freeing = [
@@ -97,7 +90,7 @@ class StationScenarios:
         ]
         yield replace(
             scenario,
-            commands=(AllowedCommand(command_for(route)), *commands[1:], *freeing),
+            commands=(AllowedCommand(route.command), *commands[1:], *freeing),
             span=ANY_LENGTH,
             one_by_one=True,
             must_clear=signal.name if differs and not onward else None,
@@ -164,4 +157,4 @@ class StationScenarios:
 
 
 def _title(route: RoutePlan) -> str:
-    return command_for(route).removeprefix("route ")
+    return route.command.removeprefix("route ")

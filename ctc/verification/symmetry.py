@@ -1,18 +1,19 @@
 """Symmetry reduction: of stations or lines that differ in name alone, only the first is explored."""
 
 from collections.abc import Iterator
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import astuple, replace
 from typing import Any
+
+from msgspec import Struct
 
 from interlocking.plan import OUTSIDE, LinePlan, Plan
 from stations.network import Network, Station
 
 
-@dataclass(slots=True)
-class SymmetryClass:
+class SymmetryClass(Struct):
     kind: str  # station or line
     name: str
-    equivalents: list[str] = field(default_factory=list)
+    equivalents: list[str] = []
 
 
 def symmetry_classes(network: Network, plan: Plan) -> list[SymmetryClass]:

@@ -8,7 +8,7 @@ from interlocking.commands.vocabulary import VOCABULARY, Verb
 from interlocking.desks.authority import obstacles_to_sender, reword_for_sender
 from interlocking.elements import Element
 from interlocking.messages import Command, Verdict
-from interlocking.obstacles import Obstacle, Reason, Refusal
+from interlocking.obstacles import Obstacle, Reason, Refusal, not_understood
 from interlocking.phrases import N_
 from interlocking.proposal import Proposal, blocked
 
@@ -63,14 +63,12 @@ def carry_out(area: Area, command: Command) -> list[Obstacle]:
 
 def _evaluate(area: Area, command: Command) -> Evaluation:
     if len(command.text) > LONGEST_COMMAND:
-        raise Refusal(
-            Obstacle(Reason.UNKNOWN, "", N_("A command has at most {count} characters."), LONGEST_COMMAND)
-        )
+        raise not_understood("", N_("A command has at most {count} characters."), LONGEST_COMMAND)
     name, *rest = command.text.split() or [""]
     name = name.casefold()
     verb = VOCABULARY.get(name)
     if verb is None:
-        raise Refusal(Obstacle(Reason.UNKNOWN, "", N_("There is no command “{by}”."), name))
+        raise not_understood("", N_("There is no command “{by}”."), name)
     if area.standstill and not (
         name == "acknowledge" or (command.source == "script" and name in PRECAUTIONS)
     ):

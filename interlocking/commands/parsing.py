@@ -6,7 +6,7 @@ from interlocking.area import Area
 from interlocking.crossings.crossing import Crossing
 from interlocking.elements import Derailer, Element, Line, Section, Signal, Station, Switch
 from interlocking.messages import Command
-from interlocking.obstacles import Obstacle, Reason, Refusal
+from interlocking.obstacles import Refusal, not_understood
 from interlocking.phrases import N_
 from interlocking.plan import OUTSIDE, Position, RouteKind
 from interlocking.routes.route import Request
@@ -64,9 +64,7 @@ class Words:
             if end.station.casefold() == word.casefold():
                 return end.station
         name = OUTSIDE if word.casefold() == OUTSIDE else self._named(word).name
-        raise Refusal(
-            Obstacle(Reason.UNKNOWN, name, N_("{element} is not at an end of {by}."), self.subject.name)
-        )
+        raise not_understood(name, N_("{element} is not at an end of {by}."), self.subject.name)
 
     def position(self) -> Position:
         lies = ("on", "off") if isinstance(self.subject, Derailer) else ("normal", "reverse")
@@ -98,9 +96,7 @@ class Words:
         if not number:
             raise self._misuse()
         if number.startswith("?"):
-            raise Refusal(
-                Obstacle(Reason.UNKNOWN, self.subject.name, N_("Only a temporary number starts with “?”."))
-            )
+            raise not_understood(self.subject.name, N_("Only a temporary number starts with “?”."))
         return number
 
     def finish(self) -> None:
@@ -115,24 +111,20 @@ class Words:
             while not via or (self._words and self._words[-1].casefold() not in ("turn", "first")):
                 via.append(self._nearby(self._next()).name)
             if len(via) > MAX_VIA:
-                raise Refusal(
-                    Obstacle(
-                        Reason.UNKNOWN, start.name, N_("At most {count} elements may follow “via”."), MAX_VIA
-                    )
-                )
+                raise not_understood(start.name, N_("At most {count} elements may follow “via”."), MAX_VIA)
         return Request(kind, start.name, end.name, tuple(via), self._keyword("turn"))
 
     def _subject(self, kind: type[E], otherwise: str) -> E:
         element = self._named(self._next())
         if not isinstance(element, kind):
-            raise Refusal(Obstacle(Reason.UNKNOWN, element.name, otherwise))
+            raise not_understood(element.name, otherwise)
         self.subject = element
         return element
 
     def _named(self, word: str) -> Element:
         element = self._area.find(word)
         if element is None:
-            raise Refusal(Obstacle(Reason.UNKNOWN, word, N_("There is no element {element}.")))
+            raise not_understood(word, N_("There is no element {element}."))
         return element
 
     def _nearby(self, word: str) -> Element:
@@ -153,17 +145,15 @@ class Words:
     def _choice(self, *choices: str) -> str:
         word = self._next().casefold()
         if word not in choices:
-            raise Refusal(
-                Obstacle(Reason.UNKNOWN, self.subject.name, N_("{element} takes {by}."), "|".join(choices))
-            )
+            raise not_understood(self.subject.name, N_("{element} takes {by}."), "|".join(choices))
         return word
 
     def _rest(self, longest: int) -> str:
         text, self._words = " ".join(reversed(self._words)), []
         if len(text) > longest or not text.isprintable():
             wording = N_("The text may have at most {count} characters, all of them printable.")
-            raise Refusal(Obstacle(Reason.UNKNOWN, self.subject.name, wording, longest))
+            raise not_understood(self.subject.name, wording, longest)
         return text
 
     def _misuse(self) -> Refusal:
-        return Refusal(Obstacle(Reason.UNKNOWN, "", N_("The command is written: {by}"), self._usage))
+        return not_understood("", N_("The command is written: {by}"), self._usage)

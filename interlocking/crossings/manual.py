@@ -8,7 +8,7 @@ from interlocking.crossings.crossing import Crossing
 from interlocking.messages import TimerKind
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_
-from interlocking.proposal import Proposal, not_clear
+from interlocking.proposal import Proposal, held_by_route, those_not_clear
 
 
 def close(area: Area, crossing: Crossing) -> Proposal:
@@ -40,7 +40,7 @@ def _passive(crossing: Crossing) -> Iterator[Obstacle]:
 
 def _obstacles_to_opening(area: Area, crossing: Crossing) -> Iterator[Obstacle]:
     for route in protection.routes_holding(area, crossing):
-        yield Obstacle(Reason.LOCKED, crossing.name, N_("{element} is held by the route {by}."), route.title)
+        yield held_by_route(Reason.LOCKED, crossing.name, route)
     if crossing.keyed:
         yield Obstacle(Reason.LOCKED, crossing.name, N_("{element} is held closed by its shunting key."))
     sections = [area.sections[name] for name in crossing.plan.sections]
@@ -51,4 +51,4 @@ def _obstacles_to_opening(area: Area, crossing: Crossing) -> Iterator[Obstacle]:
             for signal in crossing.signals
             if signal.plan.kind == "block" and (signal.shows_proceed or signal.order or signal.order_due)
         ]
-    yield from (not_clear(section) for section in sections if not section.is_clear)
+    yield from those_not_clear(sections)

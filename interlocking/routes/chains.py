@@ -4,7 +4,7 @@ import heapq
 from collections.abc import Iterator
 
 from interlocking.area import Area
-from interlocking.obstacles import Obstacle, Reason, Refusal
+from interlocking.obstacles import not_understood
 from interlocking.phrases import N_
 from interlocking.plan import RoutePlan
 from interlocking.routes.route import Request, Route
@@ -24,7 +24,7 @@ def find_chain(area: Area, request: Request) -> list[RoutePlan]:
     if request.kind == "shunt":
         wording = N_("No shunt route leads from {element} to {by}.")
     target = " via ".join(filter(None, (request.end, " ".join(request.via))))
-    raise Refusal(Obstacle(Reason.UNKNOWN, request.start, wording, target))
+    raise not_understood(request.start, wording, target)
 
 
 def _single_route(area: Area, request: Request) -> list[RoutePlan]:

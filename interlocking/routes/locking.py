@@ -11,7 +11,7 @@ from interlocking.messages import TimerKind
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_, tr
 from interlocking.plan import RoutePlan
-from interlocking.proposal import Proposal, blocked, not_clear, unheard, unpowered
+from interlocking.proposal import Proposal, blocked, not_clear, refused, unheard, unpowered
 from interlocking.routes.allocation import (
     dissolve,
     reclaim,
@@ -74,13 +74,18 @@ def sections_not_clear(area: Area, plan: RoutePlan, claim: Claim, entered: bool 
     return [not_clear(section) for section in found]
 
 
-def obstacles_to_clearing_again(area: Area, route: Route) -> Iterator[Obstacle]:
-    """Rule R12: the same command clears the signal again, if all conditions hold."""
-    signal = route.signal
+def out_of_service(area: Area, signal: Signal) -> Iterator[Obstacle]:
+    """A signal cannot clear without its power, or its field link."""
     if not area.stations[signal.owner].powered:
         yield unpowered(area.stations[signal.owner])
     if signal.unheard:
         yield unheard(signal)
+
+
+def obstacles_to_clearing_again(area: Area, route: Route) -> Iterator[Obstacle]:
+    """Rule R12: the same command clears the signal again, if all conditions hold."""
+    signal = route.signal
+    yield from out_of_service(area, signal)
     if route.permit == "proceed":
         return
     if signal.blocked:
@@ -102,7 +107,7 @@ def cancel(area: Area, signal: Signal) -> Proposal:
     """Rule R9."""
     route = signal.route
     if route is None:
-        return Proposal([no_route(signal)], lambda: None)
+        return refused(no_route(signal))
     wording = N_("The route {by} is locked: only a release frees it.")
     locked = Obstacle(Reason.LOCKED, signal.name, wording, route.title, f"release {signal.name}")
     return Proposal([locked] if route.locked else [], lambda: drop(area, route))

@@ -7,7 +7,7 @@ from interlocking.elements import Signal
 from interlocking.messages import TimerKind
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_, tr
-from interlocking.proposal import Proposal, not_clear
+from interlocking.proposal import Proposal, refused, those_not_clear
 from interlocking.routes.allocation import dissolve, set_written_order, show_route, withdraw_permit
 from interlocking.routes.locking import approaching_train, no_route
 from interlocking.routes.route import Route
@@ -17,7 +17,7 @@ def release(area: Area, signal: Signal) -> Proposal:
     # An earlier train may have left a route stuck farther on, behind one that is already releasing.
     route = next((each for each in reversed(signal.started) if not each.releasing), signal.route)
     if route is None:
-        return Proposal([no_route(signal)], lambda: None)
+        return refused(no_route(signal))
     obstacles = []
     if route.releasing:
         obstacles.append(
@@ -60,6 +60,4 @@ def _begin(area: Area, route: Route) -> None:
 
 def _not_proven(area: Area, route: Route) -> Iterator[Obstacle]:
     yield from approaching_train(route.signal)
-    for name in route.claim.path + route.claim.overlap:
-        if not area.sections[name].is_clear:
-            yield not_clear(area.sections[name])
+    yield from those_not_clear(area.sections[name] for name in route.claim.path + route.claim.overlap)

@@ -11,7 +11,7 @@ from interlocking.elements import Line, Point
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_
 from interlocking.plan import Position, Protection, RoutePlan
-from interlocking.proposal import Proposal, blocked, unheard, unpowered
+from interlocking.proposal import Proposal, blocked, held_by_route
 from interlocking.routes import locking
 from interlocking.routes.allocation import establish
 from interlocking.routes.chains import find_chain, standing_route
@@ -81,7 +81,7 @@ def conflicts(area: Area, claim: Claim, own: Route | None = None) -> Iterator[Ob
         near += area.elements[claimed].routes
     for route in dict.fromkeys(near):
         if route is not own and (name := clash(claim, route.claim)):
-            yield Obstacle(Reason.CONFLICT, name, N_("{element} is held by the route {by}."), route.title)
+            yield held_by_route(Reason.CONFLICT, name, route)
 
 
 def blockings(area: Area, claim: Claim) -> Iterator[Obstacle]:
@@ -128,11 +128,7 @@ def _overlap_for(area: Area, plan: RoutePlan, onward: ChainLink | None) -> int:
 def _obstacles_to_setting(area: Area, part: ChainLink) -> Iterator[Obstacle]:
     plan, claim = part.plan, part.claim
     signal = area.signals[plan.start]
-    station = area.stations[signal.owner]
-    if not station.powered:
-        yield unpowered(station)
-    if signal.unheard:
-        yield unheard(signal)
+    yield from locking.out_of_service(area, signal)
     if signal.crossings:
         yield from crossings.obstacles_to_setting(area, plan)
     yield from conflicts(area, claim)

@@ -11,9 +11,10 @@ from interlocking.messages import TimerKind
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_
 from interlocking.plan import MAIN_SIGNALS, Flank, Protection, RoutePlan
-from interlocking.proposal import Proposal, blocked, not_clear, unheard, unpowered
+from interlocking.proposal import Proposal, blocked, held_by_route, refused, those_not_clear
 from interlocking.routes.allocation import establish, reclaim, review_signals, set_written_order
 from interlocking.routes.claims import Claim, claim_of
+from interlocking.routes.locking import out_of_service
 from interlocking.routes.route import Route
 from interlocking.routes.setting import blockings, conflicts
 from interlocking.track import lines, points
@@ -21,15 +22,12 @@ from interlocking.track import lines, points
 
 def callon(area: Area, signal: Signal) -> Proposal:
     if signal.plan.kind != "entry":
-        return _refused(signal, N_("{element} has no call-on: only an entry signal has one."))
+        return refused(
+            Obstacle(Reason.STATE, signal.name, N_("{element} has no call-on: only an entry signal has one."))
+        )
     proposal = _lock_path(area, signal, "callon")
-    obstacles = list(proposal.obstacles)
-    station = area.stations[signal.owner]
-    if not station.powered:
-        obstacles.append(unpowered(station))
-    if signal.unheard:
-        obstacles.append(unheard(signal))
-    elif signal.aspect == "dark" or "yellow" in signal.failed_lamps:
+    obstacles = [*proposal.obstacles, *out_of_service(area, signal)]
+    if not signal.unheard and (signal.aspect == "dark" or "yellow" in signal.failed_lamps):
         wording = N_("{element} cannot light its call-on: a lamp has failed.")
         obstacles.append(Obstacle(Reason.FAILED, signal.name, wording, remedy=f"order {signal.name}"))
     proposal.obstacles = obstacles
@@ -38,14 +36,10 @@ def callon(area: Area, signal: Signal) -> Proposal:
 
 def order(area: Area, signal: Signal) -> Proposal:
     if signal.plan.kind not in MAIN_SIGNALS:
-        return _refused(signal, N_("{element} is not a main signal."))
+        return refused(Obstacle(Reason.STATE, signal.name, N_("{element} is not a main signal.")))
     if signal.plan.kind == "block" and signal.line:
         return _order_on_the_line(area, signal, signal.line)
     return _lock_path(area, signal, "order")
-
-
-def _refused(signal: Signal, wording: str) -> Proposal:
-    return Proposal([Obstacle(Reason.STATE, signal.name, wording)], lambda: None)
 
 
 def _not_at_stop(signal: Signal) -> Iterator[Obstacle]:
@@ -62,10 +56,7 @@ def _order_on_the_line(area: Area, signal: Signal, line: Line) -> Proposal:
     return Proposal(
         obstacles,
         lambda: _write_order(area, signal),
-        warnings=[
-            *(not_clear(section) for section in stretch if not section.is_clear),
-            *crossings.warnings_on_sight(area, signal, None),
-        ],
+        warnings=[*those_not_clear(stretch), *crossings.warnings_on_sight(area, signal, None)],
         affected=[signal.name, *(section.name for section in stretch)],
     )
 
@@ -77,7 +68,7 @@ def _lock_path(area: Area, signal: Signal, purpose: Literal["callon", "order"]) 
     plan = own.plan if own else _as_the_points_lie(area, signal)
     if plan is None:
         wording = N_("No train route leads from {element} as the points lie.")
-        return Proposal([Obstacle(Reason.UNKNOWN, signal.name, wording)], lambda: None)
+        return refused(Obstacle(Reason.UNKNOWN, signal.name, wording))
     protection = own.protection if own else _flank_signals_alone(plan)
     doubts = [flank for flank in _other_legs(area, signal, plan) if flank not in protection.flanks]
     protection = replace(protection, flanks=(*protection.flanks, *doubts))
@@ -174,9 +165,7 @@ def _overlaps_on_other_legs(
         for name in flank.sections:
             for route in area.sections[name].overlap_of:
                 if route is not own and route.plan.end != signal.name:
-                    yield Obstacle(
-                        Reason.CONFLICT, name, N_("{element} is held by the route {by}."), route.title
-                    )
+                    yield held_by_route(Reason.CONFLICT, name, route)
 
 
 def _points_in_the_way(area: Area, plan: RoutePlan) -> Iterator[Obstacle]:
@@ -192,9 +181,7 @@ def _points_in_the_way(area: Area, plan: RoutePlan) -> Iterator[Obstacle]:
 
 
 def _not_proven(area: Area, plan: RoutePlan, claim: Claim) -> Iterator[Obstacle]:
-    for name in claim.path + claim.overlap + claim.flank_space:
-        if not area.sections[name].is_clear:
-            yield not_clear(area.sections[name])
+    yield from those_not_clear(area.sections[name] for name in claim.path + claim.overlap + claim.flank_space)
     for name in plan.points:
         if area.switches[name].position == "lost":
             yield points.undetected(area.switches[name])

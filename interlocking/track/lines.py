@@ -7,7 +7,7 @@ from interlocking.elements import Line, Section
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_, tr
 from interlocking.plan import OUTSIDE, RoutePlan
-from interlocking.proposal import Proposal, blocked, not_clear
+from interlocking.proposal import Proposal, blocked, held_by_route, not_clear, those_not_clear
 from interlocking.routes.allocation import set_written_order
 
 
@@ -127,7 +127,7 @@ def obstacles_to_shunting(area: Area, plan: RoutePlan) -> Iterator[Obstacle]:
     station = line.plan.ends[1 - line.direction]
     if last.name != station.section and last.name not in station.approach:
         return
-    coming = [not_clear(section) for section in line.sections if not section.is_clear]
+    coming = list(those_not_clear(line.sections))
     unprotected = last in line.stretches[line.direction][""].sections and (
         line.station_at(line.direction) == OUTSIDE or any(route.onto_line for route in line.routes)
     )
@@ -140,9 +140,7 @@ def shunted_on(sections: Iterable[Section]) -> Iterator[Obstacle]:
     """The obstacles from a station's own routes over the track between a line and its entry signal."""
     for section in sections:
         if section.routes and (route := section.path_of):
-            yield Obstacle(
-                Reason.CONFLICT, section.name, N_("{element} is held by the route {by}."), route.title
-            )
+            yield held_by_route(Reason.CONFLICT, section.name, route)
 
 
 def wrong_direction(line: Line, end: int) -> Obstacle:
@@ -182,7 +180,7 @@ def _obstacles_to_giving_up(area: Area, line: Line, end: int) -> Iterator[Obstac
             yield Obstacle(
                 Reason.CONFLICT, route.plan.start, N_("The route {by} leads onto the line."), route.title
             )
-    yield from (not_clear(section) for section in line.sections if not section.is_clear)
+    yield from those_not_clear(line.sections)
     # A train that has just left may stand there, past its signal and with its route released.
     beside = line.plan.ends[end].section
     if beside and not area.sections[beside].is_clear:

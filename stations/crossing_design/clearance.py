@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from interlocking.phrases import N_, joined, tr
 from stations.crossing_design.site import STOPPING_DISTANCES, Method, Site
-from stations.crossing_design.steps import KMH, WorkingStep, figure, rounded, settled, working_step
+from stations.crossing_design.steps import KMH, WorkingStep, figure, rounded, working_step
 
 # The danger zone, from the axis of the nearest and of the farthest track.
 ZONE_BEFORE = 3.8
@@ -13,7 +13,7 @@ ZONE_BEYOND = 2.8
 NARROWEST_LANE = 3.5
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Clearance:
     crossing_length: float  # d
     clear_time: float  # Tz
@@ -41,7 +41,7 @@ def crossing_length(site: Site) -> WorkingStep:
         f"({ZONE_BEFORE} + {ZONE_BEYOND} + Dk) / sin α + B / tan α",
         f"({ZONE_BEFORE} + {ZONE_BEYOND} + {figure(site.outer_axes)}) / sin {degrees}"
         f" + {figure(lane)} / tan {degrees}",
-        settled(length),
+        length,
         "m",
         joined(notes, " "),
     )
@@ -67,7 +67,7 @@ def clearance(site: Site, method: Method) -> Clearance:
         "Tz",
         f"({stopping} + Lv + d) / v",
         f"({stopping} + {figure(site.vehicle_length)} + {figure(length.value)}) / ({figure(speed)} / {KMH})",
-        settled((stopping + site.vehicle_length + length.value) / (speed / KMH)),
+        (stopping + site.vehicle_length + length.value) / (speed / KMH),
         "s",
     )
     return Clearance(length.value, time.value, stopping, (length, time))

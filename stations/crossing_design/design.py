@@ -89,17 +89,4 @@ def timing_in_network(site: Site, settings: Settings) -> Timing:
 
 
 def _result(site: Site, method: Method) -> MethodResult:
-    zone = clearance(site, method)
-    passive = MethodResult(zone.crossing_length, zone.clear_time, zone.stopping_distance, zone.steps)
-    if site.is_passive:
-        return passive
-    times = timing(site, method)
-    return replace(
-        passive,
-        steps=times.steps,
-        approach_time=times.approach_time,
-        strike_in=times.strike_in,
-        warning_time=times.warning_time,
-        holding_time=times.holding_time,
-        phases=times.phases,
-    )
+    return MethodResult(**vars(clearance(site, method) if site.is_passive else timing(site, method)))

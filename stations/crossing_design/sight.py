@@ -7,7 +7,7 @@ from itertools import takewhile
 from interlocking.phrases import N_, tr
 from stations.crossing_design.clearance import clearance
 from stations.crossing_design.site import STOPPING_DISTANCES, Road, Site
-from stations.crossing_design.steps import KMH, WorkingStep, figure, settled, working_step
+from stations.crossing_design.steps import KMH, WorkingStep, figure, working_step
 from stations.crossing_design.timing import MANUAL_RESERVE
 
 # Metres of sight for each km/h of line speed, and how far back the road user is.
@@ -48,13 +48,14 @@ def sight(site: Site) -> Sight:
     note = N_("From {metres} m before the rail.") if on_foot else N_("From {metres} m before the cross.")
     if not site.road:
         note = N_("From {metres} m before the cross; a public road is assumed.")
+    numbers = f"{factor} × {figure(site.speed)}"
     triangle = working_step(
         "C5",
         N_("Sight along the line"),
         "Sp",
         f"{factor} × V",
-        f"{factor} × {figure(site.speed)}",
-        settled(factor * site.speed),
+        numbers,
+        factor * site.speed,
         "m",
         tr(note, viewpoint),
     )
@@ -79,7 +80,7 @@ def _sight_for(site: Site, speed: int) -> WorkingStep:
         f"(({stopping} + Lv + d) / v + {MANUAL_RESERVE}) × V",
         f"(({stopping} + {figure(site.vehicle_length)} + {figure(length)}) / ({speed} / {KMH})"
         f" + {MANUAL_RESERVE}) × {figure(site.speed)} / {KMH}",
-        settled(time * site.speed / KMH),
+        time * site.speed / KMH,
         "m",
     )
 

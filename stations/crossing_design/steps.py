@@ -30,7 +30,7 @@ def working_step(
     rule: str, title: Text, symbol: str, formula: Text, numbers: str, value: float, unit: str, note: Text = ""
 ) -> WorkingStep:
     texts = with_phrases(title=title, formula=formula, note=note)
-    return WorkingStep(rule, symbol=symbol, numbers=numbers, value=value, unit=unit, **texts)
+    return WorkingStep(rule, symbol=symbol, numbers=numbers, value=settled(value), unit=unit, **texts)
 
 
 def rounded(value: float, places: int = 2) -> float:

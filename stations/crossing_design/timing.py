@@ -26,17 +26,13 @@ class Phase:
     seconds: float
 
 
-@dataclass(frozen=True, slots=True)
-class Timing:
-    crossing_length: float  # d
-    clear_time: float  # Tz
+@dataclass(frozen=True)
+class Timing(Clearance):
     approach_time: float  # Tpr
     strike_in: float  # Su
     warning_time: float  # what the equipment must be set to, lengthened if need be
-    slowest_approach: float  # Tmax
     holding_time: float  # Top
     phases: tuple[Phase, ...]  # they add up to the approach time
-    steps: tuple[WorkingStep, ...]
 
 
 def timing(site: Site, method: Method) -> Timing:
@@ -50,17 +46,17 @@ def timing(site: Site, method: Method) -> Timing:
         "Su",
         "Tpr × V",
         f"{figure(approach)} × {figure(site.speed)} / {KMH}",
-        settled(approach * site.speed / KMH),
+        approach * site.speed / KMH,
         "m",
     )
     slowest, holding = _holding(site, strike_in.value)
     return Timing(
         crossing_length=zone.crossing_length,
         clear_time=zone.clear_time,
+        stopping_distance=zone.stopping_distance,
         approach_time=approach,
         strike_in=strike_in.value,
         warning_time=phases[0].seconds,
-        slowest_approach=slowest.value,
         holding_time=holding.value,
         phases=tuple(phases),
         steps=(*zone.steps, *approach_steps, strike_in, slowest, holding),
@@ -123,7 +119,7 @@ def _by_manual(site: Site, zone: Clearance) -> tuple[list[Phase], list[WorkingSt
         "Tpr",
         f"max(Tmin, Tz + {MANUAL_RESERVE})",
         f"max({figure(least.value)}, {figure(zone.clear_time)} + {MANUAL_RESERVE})",
-        settled(approach),
+        approach,
         "s",
         tr("The warning grows to {seconds} s.", rounded(phases[0].seconds, 1))
         if approach > least.value
@@ -160,7 +156,7 @@ def _holding(site: Site, strike_in: float) -> tuple[WorkingStep, WorkingStep]:
         "Tmax",
         f"{way} / Vmin",
         f"{numbers} / ({figure(site.slowest_speed)} / {KMH})",
-        settled((strike_in + (site.coupled or 0)) / (site.slowest_speed / KMH)),
+        (strike_in + (site.coupled or 0)) / (site.slowest_speed / KMH),
         "s",
         "" if site.slowest_train else tr("Vmin is assumed to be {speed} km/h.", rounded(site.slowest_speed)),
     )
@@ -170,7 +166,7 @@ def _holding(site: Site, strike_in: float) -> tuple[WorkingStep, WorkingStep]:
         "Top",
         f"{HOLDING_FACTOR} × Tmax",
         f"{HOLDING_FACTOR} × {figure(slowest.value)}",
-        settled(HOLDING_FACTOR * slowest.value),
+        HOLDING_FACTOR * slowest.value,
         "s",
     )
     return slowest, holding

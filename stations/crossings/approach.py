@@ -5,14 +5,14 @@ Distances are in metres at the line's speed: a section where trains may run fast
 
 import heapq
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+
+from msgspec import Struct
 
 from interlocking.plan import SectionPlan, SignalPlan
 from stations.network import Network
 
 
-@dataclass(frozen=True, slots=True)
-class ApproachSection:
+class ApproachSection(Struct, frozen=True):
     """A section, as a train runs through it on its way to the crossing."""
 
     section: SectionPlan
@@ -40,13 +40,10 @@ class ApproachSection:
         return round(self.section.length - before_end if self.forward else before_end, 2)
 
 
-@dataclass(slots=True)
-class ApproachTrack:
-    steps: list[ApproachSection] = field(default_factory=list)  # nearest first
-    guards: list[ApproachSection] = field(
-        default_factory=list
-    )  # those whose signal stands inside the approach
-    strike_ins: list[ApproachSection] = field(default_factory=list)
+class ApproachTrack(Struct):
+    steps: list[ApproachSection] = []  # nearest first
+    guards: list[ApproachSection] = []  # whose signal stands inside the approach
+    strike_ins: list[ApproachSection] = []
 
 
 class ApproachFinder:

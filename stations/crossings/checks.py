@@ -41,16 +41,14 @@ def _too_close(network: Network, plan: CrossingPlan) -> Iterator[Phrase]:
         needed = plan.approach_time * speed / KMH
         nearest = min(approach.strike_ins, key=lambda detector: detector.distance, default=None)
         if nearest and round(nearest.distance - needed, 6) < 0:
-            yield (
-                tr(
-                    "{detector} is too close: {distance:g} m from the road, where {time:g} s at "
-                    "{speed:g} km/h need {needed:.1f} m",
-                    nearest.name,
-                    nearest.distance,
-                    plan.approach_time,
-                    speed,
-                    needed,
-                )
+            yield tr(
+                "{detector} is too close: {distance:g} m from the road, where {time:g} s at "
+                "{speed:g} km/h need {needed:.1f} m",
+                nearest.name,
+                nearest.distance,
+                plan.approach_time,
+                speed,
+                needed,
             )
 
 

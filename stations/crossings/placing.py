@@ -65,13 +65,10 @@ def plan_approach(finder: ApproachFinder, side: Side, walk: ApproachTrack) -> Ap
 def guards(side: Side, walk: ApproachTrack) -> Iterator[tuple[str, Guard]]:
     """The signals inside an approach, with waits so that no train from one reaches the road too soon."""
     for step in walk.guards:
-        far, last = _is_far(side, step), not step.guards
+        last = not (step.guards or _is_far(side, step))
         wait = max(0, math.ceil((side.needed - step.signal_distance) / side.speed * KMH))
         if step.signal:
-            yield (
-                step.signal.name,
-                Guard(max(wait, LEAST_WAIT), True) if last and not far else Guard(wait, False),
-            )
+            yield step.signal.name, Guard(max(wait, LEAST_WAIT) if last else wait, last)
 
 
 def _is_far(side: Side, step: ApproachSection) -> bool:

@@ -195,13 +195,11 @@ class _CrossingPlanner:
                 yield tr("a strike-in takes armed_by or switched_off_by, not both")
         # Rule R8: a route waits for its crossings, but only for so long.
         if in_station and spec.protection != "signs" and draft.times.closing > settings.route_timeout:
-            yield (
-                tr(
-                    "needs {closing:g} s to close, so no route over it would lock within route_timeout "
-                    "({route_timeout:g} s); raise that, or shorten warning_time",
-                    draft.times.closing,
-                    settings.route_timeout,
-                )
+            yield tr(
+                "needs {closing:g} s to close, so no route over it would lock within route_timeout "
+                "({route_timeout:g} s); raise that, or shorten warning_time",
+                draft.times.closing,
+                settings.route_timeout,
             )
 
     def _refuse(self, spec: CrossingSpec, message: Phrase) -> None:

@@ -49,12 +49,8 @@ def times_of(site: Site, settings: Settings) -> Times:
     warning = timing.warning_time + site.junction_time
     closing = warning + len(barriers) * settings.lowering_time
     # Rule X4: it may have to finish raising first.
-    return Times(
-        barriers,
-        warning,
-        closing,
-        max(timing.approach_time, closing + settings.raising_time * bool(barriers)),
-    )
+    cycle = closing + settings.raising_time * bool(barriers)
+    return Times(barriers, warning, closing, max(timing.approach_time, cycle))
 
 
 def _barriers(site: Site) -> tuple[tuple[str, ...], ...]:

@@ -105,9 +105,9 @@ def _draw_line(
         tile.sections.append(SectionShape(block.name, [part_between(path, first, last)]))
         neighbours = equipment.network.sections[block.name].neighbours
         for heading, x, side_index in ((LEFT, first, left_end), (RIGHT, last, 1 - left_end)):
-            own = equipment.signals[block.name, neighbours[side_index]]
+            own = equipment.signals((block.name, neighbours[side_index]))
             standing = [(signal, x) for signal in own if signal.kind == "block"]
-            if x in (start, end) and (distant := equipment.distants.get(ends[side_index].entry)):
+            if x in (start, end) and (distant := equipment.distants.get(ends[side_index].entry or "")):
                 standing.append((distant, x - heading * DISTANT_WIDTH))
             tile.signals += [
                 SignalShape(s.name, at, height_at(path, at), heading, s.kind) for s, at in standing

@@ -6,19 +6,19 @@ point's hand knowing what follows from it further on.
 """
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
 from itertools import combinations, pairwise
 from random import Random
+
+from msgspec import Struct
 
 from stations.diagram.yard import Node, Track
 
 Pair = tuple[Track, Track]
 
 
-@dataclass(slots=True)
-class Stacking:
-    neighbours: dict[Pair, None] = field(default_factory=dict)  # upper and lower, somewhere side by side
-    rises: dict[tuple[Track, Node], bool] = field(default_factory=dict)  # a slanted leg lies above its node
+class Stacking(Struct):
+    neighbours: dict[Pair, None] = {}  # upper and lower, somewhere side by side
+    rises: dict[tuple[Track, Node], bool] = {}  # a slanted leg lies above its node
     crossings: int = 0
 
 

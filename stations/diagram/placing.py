@@ -11,7 +11,8 @@ from stations.diagram.ordering import Pair, Stacking, stack_tracks
 from stations.diagram.shapes import LEFT, PITCH, RIGHT, WIDE_PITCH, Spot
 from stations.diagram.spacing import Gap, space_out
 from stations.diagram.widths import LEG, PLAIN, EquipmentIndex
-from stations.diagram.yard import TOE, Node, Track, Yard
+from stations.diagram.yard import Node, Track, Yard
+from stations.graph import TOE
 
 CLEARANCE: Final = {"buffer": 20, "cut": 56}  # beyond an end, for its symbol or its label
 TRIES_FOR_SIDINGS: Final = 6

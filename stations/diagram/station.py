@@ -19,7 +19,8 @@ from stations.diagram.shapes import (
 )
 from stations.diagram.trackside import RoadSpot, draw_roads, separate_signals
 from stations.diagram.widths import EquipmentIndex
-from stations.diagram.yard import TOE, Track, Yard, build_yard
+from stations.diagram.yard import Track, Yard, build_yard
+from stations.graph import TOE
 from stations.network import Station
 
 LineEnd = tuple[str, int]  # a line, and 0 for its `from` end or 1 for its `to` end
@@ -118,9 +119,10 @@ def _equip_joints(equipment: EquipmentIndex, tile: Tile, track: Track, joints: l
         ways += [] if i == last and track.right.node.kind == "cut" else [((right, left), LEFT)]
         for joint, heading in ways:
             tile.signals += [
-                SignalShape(signal.name, x, y, heading, signal.kind) for signal in equipment.signals[joint]
+                SignalShape(signal.name, x, y, heading, signal.kind) for signal in equipment.signals(joint)
             ]
-            tile.derailers += [Marker(d.name, x, y, heading) for d in equipment.derailers[joint]]
+            if derailer := equipment.derailer(joint):
+                tile.derailers.append(Marker(derailer.name, x, y, heading))
 
 
 def _road_spots(
@@ -138,8 +140,8 @@ def _road_spots(
             first = min(legs, key=lambda leg: (leg.slanted, leg.side != TOE, leg.side))
             if not own.node.is_junction or own is not first:
                 continue
-        start = cuts[i] + SIGNAL_WIDTH * bool(i and equipment.signals[name, names[i - 1]])
-        end = cuts[i + 1] - SIGNAL_WIDTH * bool(names[i + 1 :] and equipment.signals[name, names[i + 1]])
+        start = cuts[i] + SIGNAL_WIDTH * bool(i and equipment.signals((name, names[i - 1])))
+        end = cuts[i + 1] - SIGNAL_WIDTH * bool(names[i + 1 :] and equipment.signals((name, names[i + 1])))
         crossings = sorted(equipment.crossings[name], key=lambda over: -over[0] * facing[name, 0])
         first_x = (start + end - CROSSING_WIDTH * (len(crossings) - 1)) // 2
         for place, (_, crossing) in enumerate(crossings):

@@ -43,11 +43,8 @@ def draw_roads(spots: list[RoadSpot]) -> list[CrossingShape]:
                 start, end = max(start, first), min(end, last)
                 road.x, road.bottom = min(max(road.x, start), end), spot.y
             else:
-                road, start, end = (
-                    CrossingShape(name, spot.crossing.protection, spot.x, spot.y, spot.y),
-                    first,
-                    last,
-                )
+                road = CrossingShape(name, spot.crossing.protection, spot.x, spot.y, spot.y)
+                start, end = first, last
                 roads.append(road)
     return roads
 

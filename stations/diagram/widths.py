@@ -4,9 +4,9 @@ from collections import defaultdict
 from itertools import pairwise
 from typing import Final
 
-from interlocking.plan import DerailerPlan, SignalPlan
 from stations.diagram.shapes import CROSSING_WIDTH, SIGNAL_WIDTH
-from stations.diagram.yard import TOE, End, Track
+from stations.diagram.yard import End, Track
+from stations.graph import TOE
 from stations.network import Crossing, Network
 
 BERTH: Final = 96  # a track where trains stand: room for a train's tag, and a signal at each end
@@ -21,18 +21,11 @@ class EquipmentIndex:
 
     def __init__(self, network: Network) -> None:
         self.network = network
-        self.signals: dict[tuple[str | None, str | None], list[SignalPlan]] = defaultdict(list)
-        self.derailers: dict[tuple[str | None, str | None], list[DerailerPlan]] = defaultdict(list)
-        self.distants: dict[str | None, SignalPlan] = {}  # by the entry signal that each announces
+        self.signals, self.derailer = network.graph.signals, network.graph.derailer_against
+        # By the entry signal that each announces.
+        self.distants = {each.announces: each for each in network.signals.values() if each.announces}
         # By section, each with its distance from the section's first neighbour.
         self.crossings: dict[str | None, list[tuple[float, Crossing]]] = defaultdict(list)
-        for signal in network.signals.values():
-            if signal.announces:
-                self.distants[signal.announces] = signal
-            else:
-                self.signals[signal.before, signal.beyond].append(signal)
-        for derailer in network.derailers.values():
-            self.derailers[derailer.before, derailer.beyond].append(derailer)
         for crossing in network.crossings.values():
             for over in crossing.over:
                 self.crossings[over.section].append((over.at, crossing))
@@ -50,7 +43,7 @@ class EquipmentIndex:
             track.left.node.is_junction
             and track.right.node.is_junction
             and len(track.sections) < 2
-            and not any(self.signals[joint] or self.derailers[joint] for joint in joints)
+            and not any(self.signals(joint) or self.derailer(joint) for joint in joints)
             and not any(self.crossings[name] for name in track.names)
             and not any(map(self.is_berth, track.sections))
         )
@@ -60,7 +53,7 @@ class EquipmentIndex:
         names = track.names
         widths = [self._leg_width(track.left, names[1])]
         for before, name, after in zip(names, track.sections, names[2:], strict=False):
-            signals = max(len(self.signals[name, before]), len(self.signals[name, after]))
+            signals = max(len(self.signals((name, before))), len(self.signals((name, after))))
             need = SIGNAL_WIDTH * signals + 4
             if crossings := len(self.crossings[name]):
                 need = CROSSING_WIDTH * crossings + 2 * SIGNAL_WIDTH * signals + 8
@@ -81,6 +74,6 @@ class EquipmentIndex:
         width = 4 if end.slanted else 10 if is_toe else LEG
         if self.crossings[name] and not end.slanted:
             width += CROSSING_WIDTH
-        if self.derailers[neighbour, name]:
+        if self.derailer((neighbour, name)):
             width += DERAILER_WIDTH
-        return width + SIGNAL_WIDTH * len(self.signals[name, neighbour])
+        return width + SIGNAL_WIDTH * len(self.signals((name, neighbour)))

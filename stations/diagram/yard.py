@@ -1,40 +1,37 @@
 """A station as a graph that runs from left to right: tracks between points, diamonds and ends."""
 
-from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 from typing import Literal
 
+from msgspec import Struct
+
 from stations.diagram.orientation import Facing
 from stations.diagram.shapes import LEFT, RIGHT
+from stations.graph import REVERSE
 from stations.network import Network, Station
 
-TOE, NORMAL, REVERSE = range(3)
 
-
-@dataclass(eq=False, slots=True)
-class Node:
+class Node(Struct, eq=False):
     """A point, a diamond or an end. A `cut` breaks a reversing loop or a ring, to run left to right."""
 
     kind: Literal["point", "diamond", "port", "buffer", "cut"]
     name: str | None  # for a port or a cut, the section beyond it
-    arriving: list["Track"] = field(default_factory=list)
-    leaving: list["Track"] = field(default_factory=list)
+    arriving: list["Track"] = []
+    leaving: list["Track"] = []
 
     @property
     def is_junction(self) -> bool:
         return self.kind in ("point", "diamond")
 
 
-@dataclass(eq=False, slots=True)
-class End:
+class End(Struct, eq=False):
     node: Node
     side: int  # which of a junction's neighbours the track leads to
     slanted: bool = False  # it meets the node at 45 degrees
 
 
-@dataclass(eq=False, slots=True)
-class Track:
+class Track(Struct, eq=False):
     left: End
     sections: list[str]  # the plain ones, from left to right
     right: End
@@ -47,8 +44,7 @@ class Track:
         return self.left if self.left.node is node else self.right
 
 
-@dataclass(slots=True)
-class Yard:
+class Yard(Struct):
     nodes: list[Node]
     tracks: list[Track]
 

@@ -1,7 +1,8 @@
 """Level crossings: the tracks that each one crosses, and the crossings that it works with."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+
+from msgspec import Struct
 
 from interlocking.phrases import tr
 from stations.file.builder import NetworkBuilder
@@ -10,10 +11,9 @@ from stations.file.schema import CrossingSpec, CrossingTrackSpec
 from stations.network import Crossing, CrossingTrack
 
 
-@dataclass(slots=True)
-class Partners:
-    coupled: dict[str, str] = field(default_factory=dict)
-    beside: dict[str, tuple[str, float]] = field(default_factory=dict)  # with the distance between the lines
+class Partners(Struct):
+    coupled: dict[str, str] = {}
+    beside: dict[str, tuple[str, float]] = {}  # with the distance between the lines
 
 
 def read_crossings(specs: list[CrossingSpec], area: NetworkBuilder, unbuilt: set[str]) -> dict[str, Crossing]:

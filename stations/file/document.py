@@ -159,4 +159,4 @@ class _Composer:
             )
 
     def _refuse(self, message: Phrase, line: int) -> NoReturn:
-        raise BadInput(Problem(message, self.file, line))
+        raise BadInput(message, self.file, line)

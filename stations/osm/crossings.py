@@ -23,11 +23,8 @@ def draft_crossings(track: TrackMap, drafted: StationIndex, draft: NetworkDraft)
     for marks in clusters.groups():
         # A road with its footways may cross one track several times.
         by_segment = {roads[mark]: mark for mark in reversed(marks)}
-        places = {
-            f"{piece.owner}.{piece.name}": _at(piece, mark)
-            for segment, mark in reversed(by_segment.items())
-            for piece in [_piece(drafted, segment, mark)]
-        }
+        pieces = [(_piece(drafted, segment, mark), mark) for segment, mark in reversed(by_segment.items())]
+        places = {f"{piece.owner}.{piece.name}": _at(piece, mark) for piece, mark in pieces}
         over = [{"section": section} | at for section, at in places.items()]
         for first in range(0, len(over), MAX_TRACKS):
             crossing = _crossing(draft.ids.numbered("LC"), marks)

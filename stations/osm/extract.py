@@ -3,8 +3,9 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import NamedTuple
+
+from msgspec import Struct
 
 Tags = Mapping[str, str]
 
@@ -45,18 +46,16 @@ class Box(NamedTuple):
 WORLD = Box(-180, -90, 180, 90)
 
 
-@dataclass(frozen=True, slots=True)
-class OsmWay:
+class OsmWay(Struct, frozen=True):
     nodes: tuple[int, ...]
     tags: Tags
 
 
-@dataclass(slots=True)
-class Extract:
-    positions: dict[int, LatLon] = field(default_factory=dict)  # a way may name nodes that have none
-    nodes: dict[int, Tags] = field(default_factory=dict)  # those with railway tags
-    ways: dict[int, OsmWay] = field(default_factory=dict)
-    outlines: dict[int, Tags] = field(default_factory=dict)  # ways of a relation that is a platform
+class Extract(Struct):
+    positions: dict[int, LatLon] = {}  # a way may name nodes that have none
+    nodes: dict[int, Tags] = {}  # those with railway tags
+    ways: dict[int, OsmWay] = {}
+    outlines: dict[int, Tags] = {}  # ways of a relation that is a platform
 
 
 def is_about_railways(tags: Tags) -> bool:

@@ -1,6 +1,5 @@
 """Gathers junctions into stations. The segments that leave a station are its lines."""
 
-from collections import Counter
 from dataclasses import dataclass
 from itertools import count
 
@@ -137,8 +136,8 @@ def _name(groups: list[StationGroup], places: list[NamedPlace]) -> None:
                 for distance, place in nearby.around(spot)
                 if spot in platforms or place.kind not in ("halt", "stop")
             ]
-    given = Counter[str]()
+    given = set[str]()
     for *_, index, place in sorted(offers, key=lambda offer: offer[:4]):
-        if not groups[index].place and not given[place.name]:
+        if not groups[index].place and place.name not in given:
             groups[index].place = place
-            given[place.name] += 1
+            given.add(place.name)

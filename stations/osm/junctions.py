@@ -45,13 +45,6 @@ def _is_switch(vertex: Vertex) -> bool:
     return vertex.tags.get("railway") == "switch"
 
 
-def _parts(track: TrackMap) -> list[list[Vertex]]:
-    parts = UnionFind(track.vertices)
-    for segment in track.segments:
-        parts.join(segment.ends[0], segment.ends[1])
-    return parts.groups()
-
-
 def _drop_fragments(track: TrackMap, draft: NetworkDraft) -> None:
     """Leaves out plain track that is joined to nothing, and is short or a siding."""
     fragments = [
@@ -95,7 +88,10 @@ def _end(track: TrackMap, vertex: Vertex, draft: NetworkDraft) -> None:
 
 def _open_ends(track: TrackMap) -> None:
     """Track that no train could reach is entered at the guessed buffer stop farthest from its middle."""
-    for part in _parts(track):
+    parts = UnionFind(track.vertices)
+    for segment in track.segments:
+        parts.join(segment.ends[0], segment.ends[1])
+    for part in parts.groups():
         guessed = [vertex for vertex in part if vertex.kind == "buffer" and vertex.guess]
         if guessed and not any(vertex.kind == "edge" for vertex in part):
             middle = sum(vertex.spot for vertex in part) / len(part)

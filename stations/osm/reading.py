@@ -11,7 +11,7 @@ from xml.parsers import expat
 import msgspec
 import osmium
 
-from stations.errors import BadInput, Problem
+from stations.errors import BadInput
 from stations.osm.extract import WORLD, Extract, LatLon, OsmWay, is_about_railways, is_platform, text_of
 from stations.text import check_size, decode
 
@@ -51,7 +51,7 @@ def read_extract(path: str | Path) -> Extract:
         message = "cannot be unpacked: it is damaged or cut short"
     except ValueError as error:
         message = str(error)
-    raise BadInput(Problem(message, str(path)))
+    raise BadInput(message, str(path))
 
 
 def _elements(path: Path) -> Iterable[_OsmElement]:

@@ -1,9 +1,10 @@
 """Divides a station's track into sections, and names its elements."""
 
 from collections import Counter
-from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import median_low
+
+from msgspec import Struct
 
 from stations.osm.draft import DraftEntry, NameAllocator, NetworkDraft, StationDraft, as_name
 from stations.osm.extract import text_of
@@ -19,8 +20,7 @@ SHORTEST_ELEMENT = 10
 DEFAULT_SPEED, SIDING_SPEED, TURNOUT_SPEED = 80, 40, 50
 
 
-@dataclass(frozen=True, slots=True)
-class ElementSpan:
+class ElementSpan(Struct, frozen=True):
     """The part of a segment that an element covers."""
 
     owner: str
@@ -30,22 +30,20 @@ class ElementSpan:
     first_side: int | None  # the end of the segment from which `at` counts; None for the middle
 
 
-@dataclass(slots=True)
-class StationIndex:
+class StationIndex(Struct):
     """The drafted stations' ports and elements, for the lines and crossings to look up."""
 
-    ports: dict[HalfEdge, tuple[StationDraft, str]] = field(default_factory=dict)
-    pieces: dict[Segment, list[ElementSpan]] = field(default_factory=dict)
+    ports: dict[HalfEdge, tuple[StationDraft, str]] = {}
+    pieces: dict[Segment, list[ElementSpan]] = {}
 
 
-@dataclass(slots=True)
-class _SectionRow:
+class _SectionRow(Struct):
     """A segment, or its part in this station, with a section between each two joints."""
 
     segment: Segment
     joints: list[float]
     marks: list[TrackMark]
-    sections: list[DraftEntry] = field(default_factory=list)
+    sections: list[DraftEntry] = []
 
 
 class StationDrafter:

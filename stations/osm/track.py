@@ -31,11 +31,10 @@ class Vertex:
     def is_junction(self) -> bool:
         return self.kind in ("point", "diamond")
 
-    def attach(self, *legs: "HalfEdge") -> "Vertex":
+    def attach(self, *legs: "HalfEdge") -> None:
         self.legs = list(legs)
         for leg in legs:
             leg.segment.ends[leg.side] = self
-        return self
 
     def straight_on(self, arrival: "HalfEdge") -> "HalfEdge | None":
         index = self.legs.index(arrival)
@@ -156,16 +155,16 @@ class TrackMap:
     vertices: list[Vertex] = field(default_factory=list)
     segments: list[Segment] = field(default_factory=list)
 
-    def add(self, vertex: Vertex, *legs: HalfEdge) -> Vertex:
-        self.vertices.append(vertex.attach(*legs))
-        return vertex
+    def add(self, vertex: Vertex, *legs: HalfEdge) -> None:
+        vertex.attach(*legs)
+        self.vertices.append(vertex)
 
     def invent(self, start: complex, run: complex, is_siding: bool = False) -> Segment:
         self.segments.append(Segment([start, start + run], is_siding=is_siding))
         return self.segments[-1]
 
-    def divide(self, segment: Segment, places: list[float]) -> list[Segment]:
-        """Puts joints into a segment, and returns its parts."""
+    def divide(self, segment: Segment, places: list[float]) -> None:
+        """Puts joints into a segment."""
         parts = [segment.part(start, end) for start, end in pairwise([0, *places, segment.length])]
         for old in segment.legs:
             new = HalfEdge(parts[-old.side], old.side)
@@ -174,7 +173,6 @@ class TrackMap:
             self.add(Vertex(after.spots[0]), HalfEdge(before, 1), HalfEdge(after, 0))
         index = self.segments.index(segment)
         self.segments[index : index + 1] = parts
-        return parts
 
 
 def cite(node: int | None, tags: Tags) -> str:

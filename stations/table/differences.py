@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from interlocking.plan import Plan, Protection, RoutePlan
+from interlocking.plan import Plan, RoutePlan
 from stations.table.rows import protection_row
 
 
@@ -31,20 +31,17 @@ def differences(plan: Plan, derived: Plan) -> list[str]:
 
 def route_differences(route: RoutePlan, model: RoutePlan) -> Iterator[str]:
     yield from _in_rows(_path(route), _path(model))
-    yield from _in_protections(route.protections[0], model.protections[0])
-    others, models = route.protections[1:], model.protections[1:]
+    basic, *others = map(protection_row, route.protections)
+    derived, *models = map(protection_row, model.protections)
+    yield from _in_rows(basic, derived)
     if len(others) != len(models):
         yield f"other_overlaps has {len(others)}, where the derived table has {len(models)}"
     for number, pair in enumerate(zip(others, models, strict=False), 1):
-        yield from (f"in other overlap {number}, {each}" for each in _in_protections(*pair))
+        yield from (f"in other overlap {number}, {each}" for each in _in_rows(*pair))
 
 
 def _path(route: RoutePlan) -> Mapping[str, Any]:
     return {"sections": route.sections, "points": route.points, "shunt_signals": route.shunt_signals}
-
-
-def _in_protections(given: Protection, model: Protection) -> Iterator[str]:
-    return _in_rows(protection_row(given), protection_row(model))
 
 
 def _in_rows(given: Mapping[str, Any], model: Mapping[str, Any]) -> Iterator[str]:

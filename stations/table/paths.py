@@ -60,8 +60,7 @@ def _ends_at(graph: TrackGraph, last: str, ahead: str, kind: RouteKind, under_wa
         return []
     if kind == "shunt":
         return [last] if under_way else []
-    name, end = line
-    return [] if end == 1 and graph.network.lines[name].plan.one_way else [name]
+    return [] if line.end == 1 and graph.network.lines[line.name].plan.one_way else [line.name]
 
 
 def _extended(

@@ -101,18 +101,18 @@ def _rows(text: str, file: str) -> list[_Row]:
         found: dict[str, Any] = {}
         for key, value in pairs:
             if key in found:
-                raise BadInput(Problem(f"the key {key[:40]!r} is given twice in one object", file))
+                raise BadInput(f"the key {key[:40]!r} is given twice in one object", file)
             found[key] = value
         return found
 
     try:
         return msgspec.convert(json.loads(text, object_pairs_hook=once_each), _File).routes
     except json.JSONDecodeError as error:
-        raise BadInput(Problem(f"this is not JSON: {error.msg}", file, error.lineno)) from None
+        raise BadInput(f"this is not JSON: {error.msg}", file, error.lineno) from None
     except RecursionError:
-        raise BadInput(Problem("it is nested too deeply", file)) from None
+        raise BadInput("it is nested too deeply", file) from None
     except (msgspec.ValidationError, ValueError) as error:
-        raise BadInput(Problem(f"this is no control table: {error}", file)) from None
+        raise BadInput(f"this is no control table: {error}", file) from None
 
 
 class _Reader:

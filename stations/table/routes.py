@@ -54,14 +54,12 @@ class _StationTable:
     def routes(self) -> Iterator[tuple[str, tuple[RoutePlan, ...]]]:
         for start, choices in self.paths.items():
             signal = self.network.signals[start]
-            yield (
-                start,
-                tuple(
-                    self._route(signal, kind, end, path, via)
-                    for kind, end, paths in choices
-                    for path, via in zip(paths, via_names(self.graph, paths), strict=True)
-                ),
+            routes = (
+                self._route(signal, kind, end, path, via)
+                for kind, end, paths in choices
+                for path, via in zip(paths, via_names(self.graph, paths), strict=True)
             )
+            yield start, tuple(routes)
 
     def _route(
         self, start: SignalPlan, kind: RouteKind, end: str, path: RoutePath, via: tuple[str, ...]

@@ -14,7 +14,7 @@ from ctc.timetable.importers.sheets import csv_sheet, workbook_sheets
 from ctc.timetable.importers.table import read_sheets
 from ctc.timetable.model import Timetable
 from interlocking.phrases import tr
-from stations.errors import BadInput, Problem
+from stations.errors import BadInput
 from stations.network import Network
 from stations.text import check_size, read_bytes
 
@@ -49,7 +49,7 @@ def _draft(data: bytes, file: str, places: PlaceIndex) -> TimetableDraft:
     check_size(len(data), file, MAX_FILE)
     for magic, kind in _OTHER_FORMATS.items():
         if data.startswith(magic):
-            raise BadInput(Problem(tr("this is {kind}; save the timetable as CSV or XLSX", kind), file))
+            raise BadInput(tr("this is {kind}; save the timetable as CSV or XLSX", kind), file)
     if not data.startswith(_ZIP):
         return read_sheets([csv_sheet(data, file)], file, "csv")
     from ctc.timetable.importers.archives import ZipFiles

@@ -3,28 +3,15 @@
 import io
 import zipfile
 import zlib
-from collections.abc import Iterable
 from pathlib import Path, PurePosixPath
-from typing import Protocol
 
 from ctc.timetable.importers.limits import MAX_UNPACKED_FEED
 from ctc.timetable.importers.spelling import quoted
 from interlocking.phrases import tr
-from stations.errors import BadInput, Problem
+from stations.errors import BadInput
 from stations.text import read_bytes
 
 _ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError)
-
-
-class Files(Protocol):
-    """A set of files, by their names in lower case."""
-
-    name: str
-
-    def size(self, name: str) -> int | None:
-        """The unpacked size, or None if there is no such file."""
-
-    def read(self, name: str) -> bytes: ...
 
 
 class Folder:
@@ -33,9 +20,10 @@ class Folder:
         try:
             self._paths = {entry.name.lower(): entry for entry in sorted(path.iterdir()) if entry.is_file()}
         except OSError as error:
-            raise BadInput(Problem(tr("cannot be read: {why}", error.strerror), self.name)) from None
+            raise BadInput(tr("cannot be read: {why}", error.strerror), self.name) from None
 
     def size(self, name: str) -> int | None:
+        """The unpacked size, or None if there is no such file."""
         return self._paths[name].stat().st_size if name in self._paths else None
 
     def read(self, name: str) -> bytes:
@@ -48,15 +36,13 @@ class ZipFiles:
         try:
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         except _ZIP_ERRORS:
-            raise BadInput(Problem(tr("the file is damaged or cut short"), name)) from None
+            raise BadInput(tr("the file is damaged or cut short"), name) from None
         self._entries = {entry.filename.replace("\\", "/").lower(): entry for entry in self._zip.infolist()}
         self.is_workbook = "xl/workbook.xml" in self._entries
         self.unpacked = sum(entry.file_size for entry in self._zip.infolist())
         if "content.xml" in self._entries:
-            raise BadInput(
-                Problem(tr("this is an OpenDocument file; save the timetable as CSV or XLSX"), name)
-            )
-        self._folder = self._feed_folder(self._entries)
+            raise BadInput(tr("this is an OpenDocument file; save the timetable as CSV or XLSX"), name)
+        self._folder = self._feed_folder()
 
     def size(self, name: str) -> int | None:
         entry = self._entries.get(self._folder + name)
@@ -74,24 +60,23 @@ class ZipFiles:
 
     def _unpack(self, entry: zipfile.ZipInfo) -> bytes:
         if entry.flag_bits & 1:
-            raise BadInput(Problem(tr("the zip is protected by a password"), self.name))
+            raise BadInput(tr("the zip is protected by a password"), self.name)
         # Only these two are unpacked a piece at a time, so that an entry cannot outgrow its stated size.
         if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-            raise BadInput(Problem(tr("the zip has an unusual compression; pack it with Deflate"), self.name))
+            raise BadInput(tr("the zip has an unusual compression; pack it with Deflate"), self.name)
         try:
             with self._zip.open(entry) as file:
                 return file.read(entry.file_size + 1)
         except _ZIP_ERRORS:
-            raise BadInput(
-                Problem(tr("{file} in the zip is damaged", quoted(entry.filename)), self.name)
-            ) from None
+            raise BadInput(tr("{file} in the zip is damaged", quoted(entry.filename)), self.name) from None
 
-    def _feed_folder(self, names: Iterable[str]) -> str:
+    def _feed_folder(self) -> str:
         """The folder in the zip that holds the feed: people often zip the folder, not its files."""
         wanted = "stop_times.txt"
-        folders = [name.removesuffix(wanted) for name in names if PurePosixPath(name).name == wanted]
+        folders = [name.removesuffix(wanted) for name in self._entries if PurePosixPath(name).name == wanted]
         if len(folders) > 1 and "" not in folders:
-            raise BadInput(
-                Problem(tr("the zip holds several feeds: {folders}", ", ".join(folders[:5])), self.name)
-            )
+            raise BadInput(tr("the zip holds several feeds: {folders}", ", ".join(folders[:5])), self.name)
         return min(folders, default="")
+
+
+Files = Folder | ZipFiles  # each knows its files by their names in lower case

@@ -1,7 +1,8 @@
 """A timetable as its file gives it, before its places are matched with the network."""
 
-from dataclasses import dataclass, field
 from typing import Literal
+
+from msgspec import Struct
 
 from ctc.timetable.model import Train
 from interlocking.phrases import Phrase
@@ -9,8 +10,7 @@ from interlocking.phrases import Phrase
 Format = Literal["csv", "xlsx", "gtfs"]
 
 
-@dataclass(frozen=True, slots=True)
-class DraftCall:
+class DraftCall(Struct, frozen=True):
     name: str
     arrival: int
     departure: int
@@ -19,16 +19,14 @@ class DraftCall:
     stops: bool = True
 
 
-@dataclass(slots=True)
-class DraftTrain:
+class DraftTrain(Struct):
     train: Train  # all but its calls
     calls: list[DraftCall]
 
 
-@dataclass(slots=True)
-class TimetableDraft:
+class TimetableDraft(Struct):
     file: str
     format: Format
-    trains: list[DraftTrain] = field(default_factory=list)
-    skipped: list[tuple[str, Phrase]] = field(default_factory=list)  # a train's number, and why
-    warnings: list[Phrase] = field(default_factory=list)
+    trains: list[DraftTrain] = []
+    skipped: list[tuple[str, Phrase]] = []  # a train's number, and why
+    warnings: list[Phrase] = []

@@ -12,7 +12,7 @@ from ctc.timetable.importers.limits import MAX_UNPACKED_FEED, Problems
 from ctc.timetable.importers.sheets import csv_rows
 from ctc.timetable.importers.spelling import quoted
 from interlocking.phrases import Phrase, as_phrase, joined, listed, tr
-from stations.errors import BadInput, Problem
+from stations.errors import BadInput
 from stations.text import check_size, decode
 
 WEEKDAYS: Final = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -75,9 +75,7 @@ class GtfsFeed:
         if not sizes.keys() & {"calendar.txt", "calendar_dates.txt"}:
             missing.append(listed(("calendar.txt", "calendar_dates.txt"), tr("or")))
         if missing:
-            raise BadInput(
-                Problem(tr("this is not a whole GTFS feed: it lacks {files}", joined(missing)), self.name)
-            )
+            raise BadInput(tr("this is not a whole GTFS feed: it lacks {files}", joined(missing)), self.name)
         check_size(sum(sizes.values()), f"{self.name}, unpacked", MAX_UNPACKED_FEED)
 
     def records(self, name: str) -> Iterator[GtfsRow]:
@@ -98,9 +96,7 @@ class GtfsFeed:
                 continue
             header = [value.lower() for value in values]
             if missing := [column for column in _COLUMNS[name] if column not in header]:
-                raise BadInput(
-                    Problem(tr("there is no column {column}", listed(missing, tr("or"))), file, line)
-                )
+                raise BadInput(tr("there is no column {column}", listed(missing, tr("or"))), file, line)
 
     @contextmanager
     def checking(self, record: GtfsRow) -> Iterator[None]:

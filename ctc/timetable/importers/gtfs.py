@@ -2,13 +2,12 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import replace
 from datetime import date, datetime
 from itertools import pairwise
 from typing import Final
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from msgspec import structs
+from msgspec.structs import replace
 
 from ctc.timetable.importers.archives import Files
 from ctc.timetable.importers.calendars import share_a_day
@@ -20,7 +19,7 @@ from ctc.timetable.importers.places import AmbiguousPlace, PlaceIndex
 from ctc.timetable.importers.spelling import quoted, tidy
 from ctc.timetable.model import Calendar, Train, clock_time
 from interlocking.phrases import N_, tr
-from stations.errors import BadInput, Problem
+from stations.errors import BadInput
 
 # Basic and extended route types: tram, metro, rail, cable tram, funicular and monorail.
 _ON_RAILS: Final = frozenset(
@@ -105,7 +104,7 @@ class _FeedReader:
         for service, dates in exceptions.items():
             added, removed = (tuple(sorted(day for day in dates if dates[day] == kind)) for kind in (1, 2))
             regular = calendars.get(service, Calendar(days=()))
-            calendars[service] = structs.replace(regular, added=added, removed=removed)
+            calendars[service] = replace(regular, added=added, removed=removed)
         return calendars
 
     def _stop_times(self) -> dict[str, list[GtfsRow]]:
@@ -115,10 +114,7 @@ class _FeedReader:
             names = ", ".join(list(dict.fromkeys(quoted(stop.name) for stop in self.stops.values()))[:5])
             advice = tr("give the stations the feed's names or ids as `aliases`")
             raise BadInput(
-                Problem(
-                    tr("none of its stops ({names}…) is in the network; {advice}", names, advice),
-                    self.feed.name,
-                )
+                tr("none of its stops ({names}…) is in the network; {advice}", names, advice), self.feed.name
             )
         touching = {row["trip_id"] for row in self.feed.records("stop_times.txt") if row["stop_id"] in known}
         found = defaultdict(list)
@@ -179,7 +175,7 @@ class _FeedReader:
             shift = start - calls[0].departure
             shifted = [replace(c, arrival=c.arrival + shift, departure=c.departure + shift) for c in calls]
             number = f"{train.number}-{clock_time(start).replace(':', '')}"
-            self._add(structs.replace(train, number=number), shifted)
+            self._add(replace(train, number=number), shifted)
 
     def _departures(self, periods: list[GtfsRow]) -> Iterator[int]:
         for period in periods:
@@ -196,7 +192,7 @@ class _FeedReader:
             self._copies[train.number] += 1
             number = f"{train.number}-{self._copies[train.number] + 1}"
         self._numbered[number].append(train.calendar)
-        self.draft.trains.append(DraftTrain(structs.replace(train, number=number), calls))
+        self.draft.trains.append(DraftTrain(replace(train, number=number), calls))
         self._calls += len(calls)
         refuse_more_than(MAX_TRAINS, len(self.draft.trains), N_("trains"), self.feed.name)
         refuse_more_than(MAX_ROWS, self._calls, N_("calls"), self.feed.name)
@@ -208,7 +204,7 @@ class _FeedReader:
         for trip, following in pairwise(block):
             end, start = trip.calls[-1], following.calls[0]
             if end.name == start.name and end.arrival <= start.departure:
-                trip.train = structs.replace(trip.train, continues=following.train.number)
+                trip.train = replace(trip.train, continues=following.train.number)
 
     def _check_timezone(self) -> None:
         ours = self.places.network.timezone

@@ -19,9 +19,7 @@ MAX_PROBLEMS: Final = 50
 
 def refuse_more_than(limit: int, count: int, what: str, file: str) -> None:
     if count > limit:
-        raise BadInput(
-            Problem(tr("there are more {what} than the limit of {limit:,}", tr(what), limit), file)
-        )
+        raise BadInput(tr("there are more {what} than the limit of {limit:,}", tr(what), limit), file)
 
 
 class Problems:

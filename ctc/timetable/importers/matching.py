@@ -112,7 +112,7 @@ class _Matcher:
             if place:  # arrival and departure may have a row each
                 track = self._track(place, next((call.track for call in group if call.track), ""))
                 calls.append(Call(place, group[0].arrival, group[-1].departure, track))
-            elif before != after and not (before and after):
+            elif bool(before) != bool(after):
                 furthest = group[-1] if before else group[0]
                 calls.append(Call(OUTSIDE, furthest.arrival, furthest.departure))
             elif before and before == after:  # out of the area and back
@@ -139,16 +139,14 @@ class _Matcher:
     def _warnings_for(self, visits: tuple[Itinerary, ...]) -> Iterator[Phrase]:
         train, names = visits[0].train, self.places.names
         for origin, target, allowed, needed in impossible_runs(self.finder, train):
-            yield (
-                tr(
-                    "Train {train} has an impossible running time from {origin} to {target}: {given:.0f} min,"
-                    " where it needs {needed}.",
-                    train.number,
-                    names[origin],
-                    names[target],
-                    allowed / 60,
-                    ceil(needed / 60),
-                )
+            yield tr(
+                "Train {train} has an impossible running time from {origin} to {target}: {given:.0f} min,"
+                " where it needs {needed}.",
+                train.number,
+                names[origin],
+                names[target],
+                allowed / 60,
+                ceil(needed / 60),
             )
         called = {call.place for call in train.calls}
         for point in (point for visit in visits for point in visit.waypoints):
@@ -168,21 +166,17 @@ class _Matcher:
                 )
             needs_room = point.is_station and (point.reverses or point.arrival is None)
             if needs_room and train.length + STOPPING_GAP > self.finder.longest_track(point.place):
-                yield (
-                    tr(
-                        "Train {train} ({size:g} m) fits no track at {place}, where it starts or turns back.",
-                        train.number,
-                        train.length,
-                        names[point.place],
-                    )
+                yield tr(
+                    "Train {train} ({size:g} m) fits no track at {place}, where it starts or turns back.",
+                    train.number,
+                    train.length,
+                    names[point.place],
                 )
         if len(called - {OUTSIDE}) == 1 and len(self.finder.edges[OUTSIDE]) > 1:
-            yield (
-                tr(
-                    "Train {train} calls at one known place, so its direction is a guess. Name its other "
-                    "places in a line's `beyond`.",
-                    train.number,
-                )
+            yield tr(
+                "Train {train} calls at one known place, so its direction is a guess. Name its other "
+                "places in a line's `beyond`.",
+                train.number,
             )
 
     def _with_valid_workings(self, matched: list[tuple[Itinerary, ...]]) -> Iterator[Train]:

@@ -6,7 +6,7 @@ from functools import cache
 
 from ctc.timetable.importers.spelling import plain, quoted, tidy, words
 from interlocking.phrases import Phrase, listed, tr
-from stations.network import Halt, Network, Station
+from stations.network import Network
 
 _KINDS_OF_PLACE = frozenset(
     words("station halt stop railway stanica stajalište železnička željeznička kolodvor žst bahnhof")
@@ -31,9 +31,7 @@ class PlaceIndex:
         self.find: Callable[[tuple[str, ...]], str | None] = cache(self._find)
         self.names: dict[str, str] = {}  # by place, for display
         self._indexes: list[dict[str, dict[str, None]]] = [{} for _ in _SPELLINGS]
-        halts = [halt for line in network.lines.values() for halt in line.halts]
-        places: list[Station | Halt] = [*network.stations.values(), *halts]
-        for place in places:
+        for place in network.places:
             self._add(place.id, place.name, place.id, *place.aliases)
         self._ids = {place.casefold(): place for place in self.names}
         for line in network.lines.values():

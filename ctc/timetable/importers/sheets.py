@@ -20,7 +20,7 @@ from ctc.timetable.importers.limits import (
 from ctc.timetable.importers.spelling import plain, quoted, tidy
 from ctc.timetable.model import clock_time
 from interlocking.phrases import N_, joined, listed, tr
-from stations.errors import BadInput, Problem
+from stations.errors import BadInput
 from stations.text import check_size, decode
 
 if TYPE_CHECKING:
@@ -59,15 +59,13 @@ class NoHeader(BadInput):
         self.missing = [column for column in _REQUIRED if column not in found]
         wanted = tr("a header row must name the columns train, station, arrival and departure")
         lack = tr("there is no column {column}", listed(self.missing, tr("or")))
-        super().__init__(
-            Problem(joined((lack if line else tr("no header was found"), wanted), "; "), name, line)
-        )
+        super().__init__(joined((lack if line else tr("no header was found"), wanted), "; "), name, line)
 
 
 def csv_sheet(data: bytes, file: str) -> Sheet:
     text = decode(data, file)
     if not text.strip():
-        raise BadInput(Problem(tr("the file is empty"), file))
+        raise BadInput(tr("the file is empty"), file)
     failures = []
     for delimiter in ",;\t|":
         try:
@@ -89,7 +87,7 @@ def csv_rows(text: str, delimiter: str, file: str) -> Iterator[tuple[int, list[s
             yield line, cells
             line = reader.line_num + 1
     except csv.Error:
-        raise BadInput(Problem(tr("a cell never ends; is a quotation mark missing?"), file, line)) from None
+        raise BadInput(tr("a cell never ends; is a quotation mark missing?"), file, line) from None
 
 
 def _holds_rows(cell: str, delimiter: str) -> bool:
@@ -132,9 +130,7 @@ def _workbook_rows(archive: "ZipFiles") -> list[tuple[str, list[Row]]]:
     except BadInput:
         raise
     except Exception:  # openpyxl lets through whatever its XML and zip readers raise
-        raise BadInput(
-            Problem(tr("the workbook is damaged; open it and save it again"), archive.name)
-        ) from None
+        raise BadInput(tr("the workbook is damaged; open it and save it again"), archive.name) from None
     return found
 
 
@@ -149,7 +145,7 @@ def _sheet(name: str, rows: Iterator[Row]) -> Sheet:
                 listed(both, tr("and")),
                 column,
             )
-            raise BadInput(Problem(message, name, header_line))
+            raise BadInput(message, name, header_line)
     ignored = [tidy(str(cell)) for cell, key in zip(header, columns, strict=True) if cell and not key]
     sheet = Sheet(name, [], list(filter(None, ignored)))
     for count, (line, cells) in enumerate((row for row in rows if any(row[1])), 1):
@@ -158,7 +154,7 @@ def _sheet(name: str, rows: Iterator[Row]) -> Sheet:
             message = tr(
                 "the row has more cells than the header; put quotation marks round a cell with a separator"
             )
-            raise BadInput(Problem(message, name, line))
+            raise BadInput(message, name, line)
         row = {key: _text(cell, key) for key, cell in zip(columns, cells, strict=False) if key}
         is_header_again = all(_column(row.get(key)) == key for key in _REQUIRED)
         if any(row.values()) and not is_header_again:

@@ -1,9 +1,10 @@
 """Makes trains of a table that has a row for each call."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
 from itertools import combinations, pairwise
 from typing import Any, Final
+
+from msgspec import Struct
 
 from ctc.timetable.importers import cells
 from ctc.timetable.importers.drafts import DraftCall, DraftTrain, Format, TimetableDraft
@@ -12,7 +13,7 @@ from ctc.timetable.importers.sheets import Sheet
 from ctc.timetable.importers.spelling import plain, quoted
 from ctc.timetable.model import Calendar, Train
 from interlocking.phrases import N_, Phrase, as_phrase, joined, tr
-from stations.errors import BadInput, Problem
+from stations.errors import BadInput
 
 _MAX_TEXT_LENGTH: Final = 100
 
@@ -25,12 +26,11 @@ _PROPERTIES: Final[dict[str, Callable[[str], Any]]] = {
 }
 
 
-@dataclass(slots=True)
-class _CallRow:
+class _CallRow(Struct):
     sheet: str
     line: int
     cells: dict[str, str]
-    times: list[int] = field(default_factory=list)
+    times: list[int] = []
 
 
 def read_sheets(sheets: list[Sheet], file: str, format: Format) -> TimetableDraft:
@@ -68,7 +68,7 @@ class _TableReader:
             self.draft.trains += [self._train(rows, days) for days, rows in variants.items()]
         self.problems.raise_any()
         if not trains:
-            raise BadInput(Problem(tr("there are no calls below the header"), self.draft.file))
+            raise BadInput(tr("there are no calls below the header"), self.draft.file)
         return self.draft
 
     def _calls_in(self, sheet: Sheet) -> Iterator[_CallRow]:
@@ -130,10 +130,8 @@ class _TableReader:
                         ),
                     )
                     break
-        if "continues" in properties:
-            properties["continues"] = self.numbers.get(
-                properties["continues"].casefold(), properties["continues"]
-            )
+        if onward := properties.get("continues"):
+            properties["continues"] = self.numbers.get(onward.casefold(), onward)
         calendar = Calendar(days) if days else Calendar()
         train = Train(rows[0].cells["train"], (), calendar=calendar, **properties)
         return DraftTrain(train, list(self._timed_calls([row for row in rows if row.times])))

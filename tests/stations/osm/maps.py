@@ -3,10 +3,11 @@
 import json
 import math
 import re
-from dataclasses import replace
 from pathlib import Path
 from random import Random
 from xml.sax.saxutils import quoteattr
+
+from msgspec.structs import replace
 
 from ctc.simulation.script import Script, run_script
 from stations.osm import draft_network

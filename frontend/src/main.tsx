@@ -1,3 +1,5 @@
+/** The entry point, which renders the console into the page. */
+
 import "@fontsource-variable/inter/wght.css";
 import "./app/theme.css";
 import "./controls/controls.css";

@@ -1,3 +1,5 @@
+/** The network's clock, with its pause and speed controls unless real equipment is wired. */
+
 import { IconButton } from "@/controls/buttons";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";

@@ -1,3 +1,5 @@
+/** The help dialog: the keys, the track's colours, and every command's usage. */
+
 import type { VerbHelp } from "@/api/schema";
 import { Modal } from "@/controls/Modal";
 import { consoleVerbs } from "@/features/command-line/console-verbs";

@@ -1,3 +1,5 @@
+/** The side panel: the alarms, above tabs for trains, advice, the route queue, events and the instructor. */
+
 import { signal } from "@preact/signals";
 import type { ComponentChildren } from "preact";
 import { Choice } from "@/controls/buttons";

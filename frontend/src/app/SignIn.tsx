@@ -1,3 +1,5 @@
+/** The sign-in page. */
+
 import { useSignal } from "@preact/signals";
 import { messageOf } from "@/api/client";
 import { useFocus } from "@/controls/useFocus";

@@ -1,3 +1,5 @@
+/** The top bar: the network, its pages, the clock, the connection's state, and the user's controls. */
+
 import { IconButton } from "@/controls/buttons";
 import { Menu } from "@/controls/Menu";
 import { ROLES } from "@/features/accounts/roles";

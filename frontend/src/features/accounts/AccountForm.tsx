@@ -1,3 +1,5 @@
+/** The supervisor's form for a new or an existing account. */
+
 import { useSignal } from "@preact/signals";
 import { api } from "@/api/client";
 import type { NetworkStations, Role, UserView } from "@/api/schema";

@@ -1,3 +1,5 @@
+/** The form in which users change their own password. */
+
 import { useSignal } from "@preact/signals";
 import { api } from "@/api/client";
 import { useAction } from "@/api/useAction";

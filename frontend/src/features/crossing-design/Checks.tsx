@@ -1,3 +1,5 @@
+/** The rules that a crossing's design passes or fails, and those that do not apply. */
+
 import type { DesignCheck } from "@/api/schema";
 import { t, translate, translated } from "@/language/translate";
 

@@ -1,3 +1,5 @@
+/** The crossing design page: the site's form, beside the calculation sheet that follows from it. */
+
 import { PageBar } from "@/controls/PageBar";
 import { ErrorMessage, Loading } from "@/controls/status";
 import { t, translated } from "@/language/translate";

@@ -1,3 +1,5 @@
+/** The form for a crossing's site. The server lists its inputs. */
+
 import { useEffect, useState } from "preact/hooks";
 import type { FormGroup, FormInput, InputProblem } from "@/api/schema";
 import { t, translate, translated } from "@/language/translate";

@@ -1,3 +1,5 @@
+/** The calculation sheet: the main figures, drawings, working and checks, for the screen and for print. */
+
 import type { ComponentChildren } from "preact";
 import type { Calculation } from "@/api/schema";
 import { decimal, t, translate, translated } from "@/language/translate";

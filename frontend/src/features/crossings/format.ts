@@ -1,3 +1,5 @@
+/** A level crossing's kinds, states and durations, in words. */
+
 import type { CrossingLayout, CrossingView } from "@/api/schema";
 import { t } from "@/language/translate";
 import type { Holder } from "@/state/elements";

@@ -1,3 +1,5 @@
+/** The form that sends a message to another desk, or to all. */
+
 import { useSignal } from "@preact/signals";
 import type { ComponentChildren } from "preact";
 import { useEffect, useRef } from "preact/hooks";

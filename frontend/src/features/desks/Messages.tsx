@@ -1,3 +1,5 @@
+/** The list of messages between desks, with the form for a new one. */
+
 import { useSignal } from "@preact/signals";
 import { useEffect } from "preact/hooks";
 import type { DeskView } from "@/api/schema";

@@ -1,3 +1,5 @@
+/** What a shift note records besides its remarks: stations, alarms, blockings and counter readings. */
+
 import type { ShiftNoteDraft } from "@/api/schema";
 import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";

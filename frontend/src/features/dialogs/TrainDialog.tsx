@@ -1,4 +1,4 @@
-/** A train's calls, booked and actual. */
+/** The dialog of a train's tag: its calls, or for an unknown vehicle the number that is proposed. */
 
 import type { TrainView } from "@/api/schema";
 import { Empty } from "@/controls/buttons";

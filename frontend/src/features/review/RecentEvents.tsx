@@ -1,3 +1,5 @@
+/** The side panel's list of the latest journal entries. */
+
 import { useSignal } from "@preact/signals";
 import type { Event as JournalEvent } from "@/api/schema";
 import { Empty, Switch } from "@/controls/buttons";

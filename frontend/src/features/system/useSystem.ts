@@ -1,3 +1,5 @@
+/** Polls the system's health, and tells when the last answer is too old to trust. */
+
 import { useEffect, useState } from "preact/hooks";
 import type { System, SystemPart } from "@/api/schema";
 import { useFetch } from "@/api/useFetch";

@@ -1,3 +1,5 @@
+/** The side panel's list of trains that are running, awaited or due soon. */
+
 import type { TrainView } from "@/api/schema";
 import { Empty } from "@/controls/buttons";
 import { t, translated } from "@/language/translate";

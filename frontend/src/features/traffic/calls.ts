@@ -1,4 +1,4 @@
-/** A train's times: as planned, and as they were or are expected to be. */
+/** What follows from a train's view: its expected times, the calls ahead, and its status. */
 
 import type { CallView, ForecastCall, TrainTag, TrainView } from "@/api/schema";
 

@@ -1,3 +1,5 @@
+/** The element dialog's description of each kind of element. */
+
 import type { ElementView } from "@/api/schema";
 import { crossing } from "@/features/crossings/kind";
 import { translate } from "@/language/translate";

@@ -1,3 +1,5 @@
+/** A line in the element dialog: its direction and consent. */
+
 import type { LineView } from "@/api/schema";
 import { t } from "@/language/translate";
 import type { Action, Kind, Some, Subject } from "../kind";

@@ -1,3 +1,5 @@
+/** A signal in the element dialog: its aspect, its route and their commands. */
+
 import type { SignalView } from "@/api/schema";
 import { t, translate } from "@/language/translate";
 import type { Aspect, SignalKind } from "@/state/elements";

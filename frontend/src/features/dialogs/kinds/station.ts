@@ -1,3 +1,5 @@
+/** A station in the element dialog: who works it, and the commands for the whole of it. */
+
 import type { StationView } from "@/api/schema";
 import { holdingActions } from "@/features/desks/handover";
 import { t, translate } from "@/language/translate";

@@ -1,3 +1,5 @@
+/** Sections, points and derailers in the element dialog. */
+
 import type { DerailerView, DiamondView, PointView, SectionView } from "@/api/schema";
 import { proposedFor } from "@/features/traffic/calls";
 import { t, translate } from "@/language/translate";

@@ -1,3 +1,5 @@
+/** The list of incidents, with its filters and the form that opens one by hand. */
+
 import { useEffect, useState } from "preact/hooks";
 import type { IncidentOutline, Incidents } from "@/api/schema";
 import { useFetch } from "@/api/useFetch";

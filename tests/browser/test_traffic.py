@@ -54,7 +54,7 @@ def test_the_graph_is_worked_by_keys_and_its_link_shows_the_same_and_it_prints_o
     chart.press("+")
     expect(page.locator(".page-bar")).to_contain_text("2 h")
     assert planned.bounding_box()["width"] == pytest.approx(before["width"] * 1.5, abs=2)
-    line_of(page, 710, "reach").press("Enter")
+    line_of(page, 710, "hit-area").press("Enter")
     expect(page).to_have_url(re.compile("train=710"))
 
     calls = page.get_by_role("region", name="Train 710").get_by_role("row")

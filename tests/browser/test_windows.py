@@ -68,8 +68,9 @@ def test_windows_are_one_desk(anna, wanda, open_console):
     eventually(lambda: speaker.page.evaluate("notes") or lost.page.evaluate(cut))
     expect(lost.liveness).to_have_text("Live")
 
+    # The other windows hear a moment later that one has closed.
     station.page.close()
-    alarms.press("Show S21.Au", alarm)
+    eventually(lambda: alarms.press("Show S21.Au", alarm) or console.dialog.is_visible())
     expect(console.dialog).to_contain_text("S21.Au")
 
     alarms.press("Mute")

@@ -94,10 +94,7 @@ class Runs:
         for journey, view in zip(journeys, views, strict=True):
             expected = state != "untracked" and journey.state != "finished"
             _complete_forecast(journey, view["calls"], self._now, expected=expected)
-            calls += [
-                {**call, "cancelled": journey.cancelled, "estimated_events": list(visit.estimated)}
-                for call, visit in zip(view["calls"], journey.visits, strict=True)
-            ]
+            calls += [{**call, "cancelled": journey.cancelled} for call in view["calls"]]
             calls += self._dropped_calls(journey)
         present = next((view for view in views if view["state"] != "finished"), views[-1])
         return {**present, "state": state, "amended": journeys[0].amended, "calls": calls}
@@ -105,7 +102,7 @@ class Runs:
     def _dropped_calls(self, journey: Journey) -> Iterator[RunCall]:
         if journey.dropped:
             for call in self._journey_view(journey.dropped_part())["calls"]:
-                yield {**call, "cancelled": True, "estimated_events": []}
+                yield {**call, "cancelled": True}
 
 
 def _state(journeys: Sequence[Journey]) -> RunState:

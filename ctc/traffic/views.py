@@ -25,6 +25,7 @@ class CallView(TypedDict):
     actual_arrival: float | None
     actual_departure: float | None
     estimated: Annotated[bool, Meta(description="An actual time was worked out, not detected or reported.")]
+    estimated_events: Annotated[list[CallEvent], Meta(description="Which actual times are `estimated`.")]
     forecast_arrival: NotRequired[float | None]
     forecast_departure: NotRequired[float | None]
     forecast_track: NotRequired[str | None]
@@ -55,7 +56,6 @@ class TrainView(_TrainFields):
 
 class RunCall(CallView):
     cancelled: bool
-    estimated_events: Annotated[list[CallEvent], Meta(description="Which actual times are `estimated`.")]
 
 
 class RunView(_TrainFields):
@@ -125,6 +125,7 @@ def journey_view(journey: Journey, names: dict[str, str]) -> TrainView:
                 "actual_arrival": visit.arrival,
                 "actual_departure": visit.departure,
                 "estimated": bool(visit.estimated),
+                "estimated_events": list(visit.estimated),
             }
             for point, visit in journey.calls()
         ],

@@ -100,7 +100,7 @@ function Journey({ train }: { train: TrainView }) {
               <td>{call.stops ? shown(call.arrival) : t("pass")}</td>
               <td>{shown(call.departure)}</td>
               <td>
-                {call.estimated && "≈"}
+                {call.estimated_events.includes(call.actual_departure ? "departure" : "arrival") && "≈"}
                 {shown(call.actual_departure ?? call.actual_arrival)}
               </td>
             </tr>

@@ -47,14 +47,15 @@ export function CallTime({ call, event }: { call: CallView; event: CallEvent }) 
   const [planned, actual] = [call[event], call[`actual_${event}`]];
   const shown = actual ?? call[`forecast_${event}`];
   if (!shown) return null;
+  const estimated = call.estimated_events.includes(event);
   const late = planned !== null && shown - planned >= LATE_AFTER_S;
   return (
     <time
       class={late ? "warning" : ""}
       data-forecast={actual === null}
-      title={actual ? (call.estimated ? t("Estimated") : t("Actual")) : t("Forecast")}
+      title={actual ? (estimated ? t("Estimated") : t("Actual")) : t("Forecast")}
     >
-      {actual && call.estimated && "≈"}
+      {estimated && "≈"}
       {time.minutes(shown)}
     </time>
   );

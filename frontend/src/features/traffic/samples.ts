@@ -19,7 +19,13 @@ export function corridorThrough(...ids: string[]): Corridor {
 export const CORRIDOR = corridorThrough("edge", "A", "H", "B", "C");
 
 export function call(station: string, arrival: number | null, departure: number | null, more = {}): CallView {
-  const unknown = { track: null, actual_arrival: null, actual_departure: null, estimated: false };
+  const unknown = {
+    track: null,
+    actual_arrival: null,
+    actual_departure: null,
+    estimated: false,
+    estimated_events: [],
+  };
   return { station, name: station, stops: true, arrival, departure, ...unknown, ...more };
 }
 

@@ -56,10 +56,10 @@ export class Tracer {
       const { arrival, departure } = call;
       if (index === 0 && arrival) piece.push(...this.edge(train.enters_by, place, arrival, -1));
       const until = call === standing && arrival && arrival < now ? now : departure;
-      const { estimated, actual_arrival, actual_departure } = train.calls[index] ?? {};
+      const view = train.calls[index];
       for (const time of [arrival, until]) {
-        const isEstimated = estimated && (time === actual_arrival || time === actual_departure);
-        if (time) piece.push({ time, at: place.at, ...(isEstimated && { estimated }) });
+        const estimated = view?.estimated_events.some((event) => view[`actual_${event}`] === time);
+        if (time) piece.push({ time, at: place.at, ...(estimated && { estimated }) });
       }
       if (index === calls.length - 1 && departure)
         piece.push(...this.edge(train.leaves_by, place, departure, 1));

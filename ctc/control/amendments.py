@@ -47,7 +47,10 @@ class AmendableService(RunningService):
                 case PlanTrain():
                     self._plan(number, day, self._roster.journeys(amendment.plan, day), now)
                 case DelayTrain():
-                    self._delay_next(self._unfinished(number, day, now), amendment.seconds, now)
+                    journey = self._unfinished(number, day, now)[0]
+                    self._postpone(journey, amendment.seconds, now)
+                    if journey.date <= self._date(now):
+                        self._train_list.show(journey)
                 case CancelTrain():
                     for journey in self._unfinished(number, day, now):
                         self._cancel(journey, now)
@@ -67,11 +70,9 @@ class AmendableService(RunningService):
         """A train of a later day is drawn from the timetable early, so that it can be amended."""
         if not (journeys := self._of_train(number, day)):
             trains = self.timetable.runs_on(day) if self.timetable else []
-            if not (booked := [train for train in trains if train.number == number]):
+            if not (booked := next((train for train in trains if train.number == number), None)):
                 raise CannotAmend(tr("There is no train {train} on {day}.", number, day))
-            journeys = [
-                each for each in self._roster.journeys(booked[0], day) if each.itinerary.begins >= now
-            ]
+            journeys = [each for each in self._roster.journeys(booked, day) if each.itinerary.begins >= now]
             if journeys:
                 self._add(journeys, now)
         if unfinished := [journey for journey in journeys if journey.state != "finished"]:
@@ -79,11 +80,6 @@ class AmendableService(RunningService):
         if any(journey.cancelled for journey in journeys):
             raise CannotAmend(tr("Train {train} of {day} is cancelled.", number, day))
         raise CannotAmend(tr("Train {train} of {day} is in the past.", number, day))
-
-    def _delay_next(self, journeys: list[Journey], seconds: float, now: float) -> None:
-        self._postpone(journeys[0], seconds, now)
-        if journeys[0].date <= self._date(now):
-            self._train_list.show(journeys[0])
 
     def _plan(self, number: str, day: date, new: list[Journey], now: float) -> None:
         old = self._of_train(number, day)
@@ -181,6 +177,5 @@ class AmendableService(RunningService):
         self._uncouple(journey, now)
         self.route_setter.let_go(journey, now)
         self.decisions.drop(journey.key, now)
-        for task in ("announce", "offer"):
-            self._agenda.cancel(f"{task} {journey.key}")
+        self._cancel_tasks(journey, ("announce", "offer"))
         self._detach(journey, now)

@@ -54,11 +54,8 @@ class RunningService(Service):
 
     def _reported(self, report: TrainReport) -> tuple[Journey, int]:
         number = report.train
-        runs = [
-            each
-            for each in self.journeys.values()
-            if each.number == number and report.date in (None, each.date)
-        ]
+        named = (each for each in self.journeys.values() if each.number == number)
+        runs = [each for each in named if report.date in (None, each.date)]
         if not runs:
             raise CannotAmend(tr("There is no train {train} to report on.", number))
         calls = [(each, index) for each in runs if (index := reported_call(each, report)) is not None]
@@ -125,11 +122,8 @@ class RunningService(Service):
         whole = booked.get(journey.key, journey)
         if len(whole.visits) > len(journey.visits) and not (journey.amended or journey.ran):
             self.decisions.drop(journey.key, now)
-            journey.itinerary, journey.visits, journey.stations = (
-                whole.itinerary,
-                whole.visits,
-                whole.stations,
-            )
+            journey.itinerary, journey.visits = whole.itinerary, whole.visits
+            journey.stations = whole.stations
         return journey
 
     def _bind(self, journey: Journey, head: str, now: float) -> None:

@@ -5,23 +5,18 @@ from datetime import date, datetime, timedelta
 from typing import Any, Final
 from zoneinfo import ZoneInfo
 
-from ctc.control.field import CrewOrder, HoldTrain
-from ctc.control.workings import ServiceState, Workings
+from ctc.control.field import HoldTrain
+from ctc.control.workings import Workings
 from ctc.timetable.model import HOUR, Timetable, Train, day_start
-from ctc.traffic.advice.decisions import Decisions
 from ctc.traffic.course import NoWay
-from ctc.traffic.forecast.network import TrafficNetwork
 from ctc.traffic.forecast.prediction import ForecastCall
 from ctc.traffic.forecast.situation import Situation, survey
 from ctc.traffic.journey import Journey, Recorded
-from ctc.traffic.roster import Roster, join_workings
-from ctc.traffic.route_setting.consent import Send
-from interlocking import Interlocking
+from ctc.traffic.roster import join_workings
 from interlocking.messages import Command
 from interlocking.obstacles import Obstacle
 from interlocking.phrases import as_phrase, tr
 from stations.errors import BadInput
-from stations.network import Network
 
 _DRAWN_AHEAD: Final = 6 * HOUR  # before its day begins, a day's trains are drawn from the timetable
 _SHOWN_AHEAD: Final = HOUR / 2
@@ -29,22 +24,6 @@ _DAY: Final = timedelta(days=1)
 
 
 class Service(Workings):
-    def __init__(
-        self,
-        network: Network,
-        state: ServiceState,
-        logic: Interlocking,
-        send: Send,
-        order: Callable[[CrewOrder], None],
-        now: float,
-    ) -> None:
-        super().__init__(network, state, logic, send, order, now)
-        self._roster = Roster(network)
-        self.decisions = Decisions(self.journeys, self.route_setter, state.decisions)
-        self.area = TrafficNetwork(network, logic.plan)
-        self._upsets = 0  # counts what a forecast could not have foreseen
-        self.has_delays = False  # a train has been made late
-
     @property
     def timetable(self) -> Timetable | None:
         return self._state.timetable

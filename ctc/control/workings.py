@@ -1,6 +1,6 @@
 """A journey from first to last: it is called, runs, forms its next working, and is forgotten."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Final
 
 from msgspec import Struct, field
@@ -11,12 +11,13 @@ from ctc.control.duties import duty_of, whole_duty
 from ctc.control.field import CallTrain, CrewOrder, FormTrain, ReviseStops, StableTrain
 from ctc.control.train_list import TrainList
 from ctc.timetable.model import HOUR, Timetable
-from ctc.traffic.advice.decisions import DecisionsState
+from ctc.traffic.advice.decisions import Decisions, DecisionsState
 from ctc.traffic.course import Course, Courses, NoWay, Position
+from ctc.traffic.forecast.network import TrafficNetwork
 from ctc.traffic.identification import FURTHEST, proposals
 from ctc.traffic.journey import DWELL, TURN_TIME, Journey
 from ctc.traffic.moves import AWAY, Move, RouteTable
-from ctc.traffic.roster import BOARDING, workings
+from ctc.traffic.roster import BOARDING, Roster, workings
 from ctc.traffic.route_setting.consent import Send, automatic
 from ctc.traffic.route_setting.setter import NOT_APPEARED, RouteSetter, RouteSettingState
 from ctc.traffic.route_setting.waiting import Wait
@@ -27,6 +28,7 @@ from stations.network import Network
 
 KEPT_AFTER: Final = 24 * HOUR
 _SHOWN_AFTER: Final = HOUR / 4
+_BEFORE_AND_AFTER: Final = ("announce", "offer", "hide", "forget")  # the tasks of a train that is not running
 _REVIEW_INTERVAL: Final = 60  # s
 _UNSEEN_FOR: Final = HOUR  # then a train with no number, or one on its way out of the area, is taken as gone
 
@@ -64,6 +66,11 @@ class Workings:
         self.route_setter.resume(self._course, now)
         self._train_list = TrainList(network, self.journeys, state.listed, self.route_setter.changed)
         self._agenda = Agenda(state.agenda)
+        self._roster = Roster(network)
+        self.decisions = Decisions(self.journeys, self.route_setter, state.decisions)
+        self.area = TrafficNetwork(network, logic.plan)
+        self._upsets = 0  # counts what a forecast could not have foreseen
+        self.has_delays = False  # a train has been made late
         self._proposed = {key: each.proposed_at for key, each in self.journeys.items() if each.proposed_at}
 
     def call(self, journey: Journey, move: Move, now: float) -> Wait | None:
@@ -196,8 +203,7 @@ class Workings:
         journey.front = journey.head = journey.asked = journey.waiting_for = None
         for visit in journey.visits:
             visit.track = None
-        for task in ("check", "end"):
-            self._agenda.cancel(f"{task} {journey.key}")
+        self._cancel_tasks(journey, ("check", "end"))
         self._agenda.set(f"offer {journey.key}", max(now, journey.appears))
         self._changed(journey, now)
 
@@ -268,8 +274,7 @@ class Workings:
         journey.front = journey.head = journey.asked = journey.proposed_at = None
         journey.awaited = journey.absent = False
         self._changed(journey, now)
-        for task in ("check", "end"):
-            self._agenda.cancel(f"{task} {journey.key}")
+        self._cancel_tasks(journey, ("check", "end"))
         self._show_briefly(journey, now)
         if not self._state.one_day:
             self._agenda.set(f"forget {journey.key}", now + KEPT_AFTER)
@@ -282,8 +287,8 @@ class Workings:
         self._cancel_tasks(journey)
         del self.journeys[journey.key]
 
-    def _cancel_tasks(self, journey: Journey) -> None:
-        for task in ("announce", "offer", "hide", "forget"):
+    def _cancel_tasks(self, journey: Journey, tasks: Iterable[str] = _BEFORE_AND_AFTER) -> None:
+        for task in tasks:
             self._agenda.cancel(f"{task} {journey.key}")
 
     def _review(self, now: float) -> None:

@@ -70,7 +70,8 @@ class Crossings:
                 self._drive(name, key, now)
         if order.control != installation.control:
             installation.control = order.control
-            self._warn_drivers(name, now)
+            if self._mark_for_drivers(name):
+                self._world.wake_drivers(now)
         if order.markers and f"daylight {name}" not in agenda.due:
             agenda.set(f"daylight {name}", now)
 
@@ -90,6 +91,9 @@ class Crossings:
             installation = self.installations[owner]
             installation.faults = [each for each in installation.faults if each != part]
             self._world.reports.append(CrossingFault(owner, part, sound=True))
+
+    def jam(self, name: str) -> None:
+        self.installations[name].jammed = True
 
     def repair(self, name: str, now: float) -> None:
         installation = self.installations[name]
@@ -140,10 +144,6 @@ class Crossings:
         self._world.agenda.set(
             f"daylight {name}", datetime.combine(date, DUSK if day else DAWN, zone).timestamp()
         )
-
-    def _warn_drivers(self, name: str, now: float) -> None:
-        if self._mark_for_drivers(name):
-            self._world.wake_drivers(now)
 
     def _mark_for_drivers(self, name: str) -> bool:
         """Says whether they have anything new to know."""

@@ -10,7 +10,7 @@ from msgspec import Struct
 from ctc.simulation.planner import Planner
 from ctc.simulation.railway import Railway
 from ctc.timetable.model import DAY, HOUR, Timetable, moment
-from ctc.traffic.journey import Journey
+from ctc.traffic.journey import Journey, booked_order
 from ctc.traffic.route_setting.consent import automatic
 from interlocking.plan import Plan
 from stations.network import Network
@@ -94,7 +94,7 @@ def run_day(
     planner: Planner | None = None,
 ) -> Day:
     """Until every train has finished, or nothing moves. With no planner it is first come, first served."""
-    journeys = sorted(railway.service.journeys.values(), key=lambda each: (each.itinerary.begins, each.key))
+    journeys = sorted(railway.service.journeys.values(), key=booked_order)
     due = max((_last_due(journey) for journey in journeys), default=-math.inf)
     left = journeys
     while left := [journey for journey in left if journey.state != "finished"]:

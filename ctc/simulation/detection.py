@@ -38,16 +38,12 @@ class Detectors:
             self._reports.append(Detection(section, "occupied" if was_empty else "clear"))
 
     def stage(self, section: str, *, occupied: bool) -> None:
-        detector = self._of(section)
-        before = detector.occupancy
-        detector.staged = occupied
-        self._report_change(section, detector, before)
+        before, self._of(section).staged = self.occupancy(section), occupied
+        self._report_change(section, before)
 
     def set_failed(self, section: str, *, failed: bool) -> None:
-        detector = self._of(section)
-        before = detector.occupancy
-        detector.failed = failed
-        self._report_change(section, detector, before)
+        before, self._of(section).failed = self.occupancy(section), failed
+        self._report_change(section, before)
 
     def reset(self, section: str) -> None:
         """A counter forgets even a vehicle that is still there; a track circuit has nothing to forget."""
@@ -62,6 +58,6 @@ class Detectors:
     def _of(self, section: str) -> Detector:
         return self._detectors[self._sections[section].detector]
 
-    def _report_change(self, section: str, detector: Detector, before: Occupancy) -> None:
-        if (occupancy := detector.occupancy) != before:
+    def _report_change(self, section: str, before: Occupancy) -> None:
+        if (occupancy := self.occupancy(section)) != before:
             self._reports.append(Detection(section, occupancy))

@@ -3,6 +3,8 @@
 from collections import deque
 from collections.abc import Callable
 
+from msgspec import Struct
+
 from ctc.simulation.sighting import (
     DriverLookahead,
     Sighting,
@@ -20,13 +22,10 @@ STANDING_INTERVAL = 5.0  # and while standing behind something
 AFTER_OVERRUN = 30.0  # he stands this long after a signal has dropped in his face
 
 
-class Driver:
-    def __init__(
-        self, track: TrackState, movements: deque[Movement], turned: Callable[[SimulatedTrain], None]
-    ) -> None:
-        self._track = track
-        self._movements = movements
-        self._turned = turned
+class Driver(Struct):
+    track: TrackState
+    movements: deque[Movement]
+    turned: Callable[[SimulatedTrain], None]
 
     def decide(self, train: SimulatedTrain, now: float, *, flying_start: bool = False) -> None:
         """Gives the train a new run, the signals to watch, and the time to decide again."""
@@ -48,7 +47,7 @@ class Driver:
 
     def pass_signal(self, train: SimulatedTrain, name: str, place: float, now: float) -> bool:
         """Takes the authority of a signal that the head passes. True if it was passed at danger."""
-        track = self._track
+        track = self.track
         train.passed = place
         if not applies_to(train.authority, track.network.signals[name]):
             return False
@@ -75,18 +74,18 @@ class Driver:
         train.authority = "parked"
         # A train that is too long for its track now has its head beyond the signal.
         for leg in train.legs[:-1]:
-            edge = self._track.under(leg)
+            edge = self.track.under(leg)
             if edge.signal and not edge.on_line:
                 train.awaits = edge.signal.name
 
     def go_on_sight(self, train: SimulatedTrain) -> None:
         """Lets a train go on sight to the next signal with no route, on the instructor's word."""
-        on_line = self._track.network.sections[train.head].owner in self._track.network.lines
+        on_line = self.track.network.sections[train.head].owner in self.track.network.lines
         train.authority = "order" if on_line else "shunt"
         train.awaits, train.rogue = None, True
 
     def _drive(self, train: SimulatedTrain, head: float, speed: float | None, now: float) -> None:
-        ahead = DriverLookahead(self._track, train, head, now)
+        ahead = DriverLookahead(self.track, train, head, now)
         run = train.run = ahead.profile.trajectory(now, head, speed, ahead.goal)
         train.stopping, train.facing_points = ahead.stopping, ahead.facing_points
         train.watching += [name for name in ahead.watching if name not in train.watching]
@@ -118,14 +117,14 @@ class Driver:
         else:
             return False
         self.begin_call(train, index, now + stops[index].dwell)
-        self._movements.append(Movement(train.number, "arrived", stops[index].place, train.head, now))
+        self.movements.append(Movement(train.number, "arrived", stops[index].place, train.head, now))
         if stops[index].reverse:
             self.turn_and_park(train)
         return True
 
     def _at_its_platform(self, train: SimulatedTrain) -> bool:
         stop = train.duty.stops[train.next_stop : train.next_stop + 1]
-        station = self._track.network.stations.get(stop[0].place) if stop else None
+        station = self.track.network.stations.get(stop[0].place) if stop else None
         return station is not None and train.head in station.platforms
 
     def _may_start(self, train: SimulatedTrain, now: float) -> bool:
@@ -138,9 +137,9 @@ class Driver:
                 train.authority, train.awaits = "signals", None
             return self._depart(train, now)
 
-        network = self._track.network
+        network = self.track.network
         at_halt = train.calling and network.sections[train.head].owner in network.lines
-        ahead = None if at_halt and train.authority != "parked" else signal_ahead(self._track, train, now)
+        ahead = None if at_halt and train.authority != "parked" else signal_ahead(self.track, train, now)
         permission = self._read(train, ahead, now)
         if permission == "shunt" or (permission and due):
             self._take_authority(train, permission)
@@ -149,7 +148,7 @@ class Driver:
             return self._depart(train, now)
 
         # A route from the signal behind him can only be meant for him.
-        behind = self._read(train, signal_behind(self._track, train, now), now)
+        behind = self._read(train, signal_behind(self.track, train, now), now)
         if behind == "shunt" or (behind and due and (train.authority == "shunt" or not train.calling)):
             self._turn(train)
             train.authority = "parked"
@@ -163,7 +162,7 @@ class Driver:
         if sighting is None:
             return None
         train.watching.append(sighting.signal)
-        permission = self._track.permission(sighting.signal)
+        permission = self.track.permission(sighting.signal)
         if permission and not sighting.reachable:
             train.thinks_at = min(train.thinks_at, now + STANDING_INTERVAL)
             return None
@@ -171,7 +170,7 @@ class Driver:
 
     def _take_authority(self, train: SimulatedTrain, permission: Authority) -> None:
         if train.awaits:
-            self._track.equipment.written_orders.discard(train.awaits)
+            self.track.equipment.written_orders.discard(train.awaits)
             train.authority = "order" if permission == "signals" else permission
             train.awaits, train.rogue = None, False
         elif permission == "shunt":
@@ -182,11 +181,11 @@ class Driver:
     def _depart(self, train: SimulatedTrain, now: float) -> bool:
         if train.calling:
             place = train.duty.stops[train.next_stop].place
-            self._movements.append(Movement(train.number, "departed", place, train.head, now))
+            self.movements.append(Movement(train.number, "departed", place, train.head, now))
             train.calling, train.ready, train.held = False, 0.0, 0.0
             train.next_stop += 1
         return True
 
     def _turn(self, train: SimulatedTrain) -> None:
         train.change_ends()
-        self._turned(train)
+        self.turned(train)

@@ -9,7 +9,7 @@ from typing import TypedDict
 from msgspec import Struct
 
 from ctc.common.shipped import FIXTURES
-from ctc.simulation.faults import Action
+from ctc.simulation.equipment_instructions import Action
 from ctc.simulation.words import LONGEST_WAIT, no_such, number_in, script_lines
 from ctc.simulation.world import World
 from interlocking.phrases import N_

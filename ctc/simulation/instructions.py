@@ -6,9 +6,8 @@ from collections.abc import Callable
 from msgspec import Struct
 
 from ctc.control.service import Service
-from ctc.simulation.crossing_instructions import CrossingInstructions
+from ctc.simulation.equipment_instructions import Action, EquipmentInstructions
 from ctc.simulation.exercises import ExercisePlayer
-from ctc.simulation.faults import Action, Faults
 from ctc.simulation.train_instructions import TrainInstructions
 from ctc.simulation.words import ElementNames, no_such, unknown
 from ctc.simulation.world import World
@@ -83,8 +82,7 @@ class Instructor:
         self._player = ExercisePlayer(world, INSTRUCTIONS, self._play_cue)
         # An instruction is read by the method of its name, which takes one parameter for each word.
         parts = (
-            Faults(names, world),
-            CrossingInstructions(names, world),
+            EquipmentInstructions(names, world),
             TrainInstructions(names, world, service, logic, take),
             self._player,
         )

@@ -5,21 +5,18 @@ It knows rails and vehicles, and nothing of routes, locks or aspects: it shares 
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations
-from typing import Literal
 
-import msgspec
+from msgspec import Struct
 
 from ctc.simulation.equipment import PointMachine
 from ctc.simulation.train import SimulatedTrain
 from ctc.timetable.running_time import KMH, NEVER
 from stations.network import Network
 
-Kind = Literal["head-on", "rear", "flank", "moved-under-train", "run-through", "derailer", "buffer-stop"]
-
 SHORTEST_LOOK = 0.05  # seconds between two looks at trains that are about to touch
 
 
-class Violation(msgspec.Struct, frozen=True):
+class Violation(Struct, frozen=True):
     kind: str
     time: float
     element: str
@@ -31,19 +28,12 @@ class Violation(msgspec.Struct, frozen=True):
         return self.message
 
 
-class Monitor:
-    def __init__(
-        self,
-        network: Network,
-        switches: Mapping[str, PointMachine],
-        occupants: Mapping[str, list[SimulatedTrain]],
-        violations: list[Violation],
-    ) -> None:
-        self.violations = violations
-        self.link_delay = 0.0  # seconds of a crossing's approach time that a field link may use up
-        self._network = network
-        self._switches = switches
-        self._occupants = occupants
+class Monitor(Struct):
+    network: Network
+    switches: Mapping[str, PointMachine]
+    occupants: Mapping[str, list[SimulatedTrain]]
+    violations: list[Violation]
+    link_delay: float = 0.0  # seconds of a crossing's approach time that a field link may use up
 
     def record(
         self, kind: str, element: str, trains: Sequence[SimulatedTrain], message: str, now: float
@@ -54,16 +44,16 @@ class Monitor:
 
     def thrown(self, name: str, now: float) -> None:
         """A point or derailer has begun to move."""
-        if derailer := self._network.derailers.get(name):
-            over = [t for t in self._occupants.get(derailer.beyond, ()) if derailer.before in t.sections]
+        if derailer := self.network.derailers.get(name):
+            over = [t for t in self.occupants.get(derailer.beyond, ()) if derailer.before in t.sections]
         else:
-            over = self._occupants.get(name, [])
+            over = self.occupants.get(name, [])
         for train in over:
             self.record("moved-under-train", name, [train], f"{name} moved under train {train.number}.", now)
 
     def runs_through(self, train: SimulatedTrain, point: str, side: int, now: float) -> bool:
         """The head has come onto a point by its toe (0), its normal leg (1) or its reverse leg (2)."""
-        switch = self._switches[point]
+        switch = self.switches[point]
         if switch.target is not None:
             message = f"Train {train.number} ran onto {point} while it was moving."
             self.record("moved-under-train", point, [train], message, now)
@@ -74,7 +64,7 @@ class Monitor:
         return False
 
     def derails(self, train: SimulatedTrain, derailer: str, now: float) -> bool:
-        switch = self._switches[derailer]
+        switch = self.switches[derailer]
         if switch.lie == "off" and switch.target is None:
             return False
         self.record("derailer", derailer, [train], f"Train {train.number} was derailed by {derailer}.", now)
@@ -88,7 +78,7 @@ class Monitor:
         """The trains that collide in a section now, and the earliest time at which any others could."""
         collided: list[SimulatedTrain] = []
         next_look = NEVER
-        for one, other in combinations(self._occupants.get(section, ()), 2):
+        for one, other in combinations(self.occupants.get(section, ()), 2):
             if one.wrecked and other.wrecked:
                 continue
             kind, gap = _gap(one, other, section, now)
@@ -102,7 +92,7 @@ class Monitor:
         return collided, next_look
 
 
-def _gap(one: SimulatedTrain, other: SimulatedTrain, section: str, now: float) -> tuple[Kind, float]:
+def _gap(one: SimulatedTrain, other: SimulatedTrain, section: str, now: float) -> tuple[str, float]:
     ours, theirs = one.leg_in(section), other.leg_in(section)
     if {ours.entry, ours.exit} != {theirs.entry, theirs.exit}:
         return "flank", 0.0  # a point or a diamond has no room for two ways at once

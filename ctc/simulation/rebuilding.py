@@ -130,10 +130,7 @@ class Rebuilding:
         for number, train in railway.world.trains.items():
             for name in sorted(tracks.intersection(words_in(msgspec.to_builtins(train))))[:1]:
                 yield Obstacle(
-                    Reason.OCCUPIED,
-                    name,
-                    N_("Train {by} is on {element}, or is running up to it."),
-                    number,
+                    Reason.OCCUPIED, name, N_("Train {by} is on {element}, or is running up to it."), number
                 )
         service, courses = railway.service, Courses(RouteTable(self.network, self.plan))
         for key in service.route_setter.places.courses:
@@ -142,10 +139,7 @@ class Rebuilding:
             named = self._rerouted.intersection(words_in(msgspec.to_builtins([ways, journey.front])))
             for name in sorted(named)[:1]:
                 yield Obstacle(
-                    Reason.STATE,
-                    name,
-                    N_("Train {by} is under way, and uses {element}."),
-                    journey.number,
+                    Reason.STATE, name, N_("Train {by} is under way, and uses {element}."), journey.number
                 )
             try:
                 if not named:

@@ -1,25 +1,38 @@
 """The instructions that work on trains. Each reads its words, and returns what is then to be done."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from datetime import datetime
 from functools import partial
+from typing import Final
+from zoneinfo import ZoneInfo
+
+from msgspec.structs import replace
 
 from ctc.control.field import Duty
 from ctc.control.service import Service
-from ctc.simulation.extra_train import extra_train
-from ctc.simulation.faults import Action
+from ctc.simulation.equipment_instructions import Action
 from ctc.simulation.words import ElementNames, not_now, number_in, one_of, unknown
 from ctc.simulation.world import World
+from ctc.timetable.itinerary import impossible_runs, itineraries
+from ctc.timetable.model import HOUR, Call, Train, day_start
+from ctc.timetable.paths import PathFinder
 from interlocking import Interlocking
 from interlocking.messages import Command
 from interlocking.obstacles import Refusal
 from interlocking.phrases import N_, tr
 from stations.errors import BadInput
+from stations.network import Network
 
 LONGEST_DELAY = 24 * 3600
 LONGEST_NUMBER = 12
 MOST_CALLS = 200
 PLACES = "station", "halt", N_("place outside"), "section"
 SIZES = {"length": (10, 1500), "speed": (10, 300)}  # the least and the most, in m and km/h
+
+# The timings of an extra train:
+_DWELL: Final = 60  # s, also at the station where it starts
+_START_AND_STOP: Final = 50  # s lost on each run
+_ALLOWANCE: Final = 1.05
 
 
 class TrainInstructions:
@@ -137,9 +150,42 @@ def _duty(number: str, sizes: list[str]) -> Duty:
         key, _, value = word.partition("=")
         size = one_of(key, SIZES)
         given[size] = number_in(value, *SIZES[size])
-    usual = Duty(number)
-    return Duty(number, given.get("length", usual.length), given.get("speed", usual.speed))
+    return replace(Duty(number), **given)
 
 
 def _declined(number: str, error: BadInput) -> Refusal:
     return not_now(number, "{by:upper}.", error.problems[0].phrase)
+
+
+def extra_train(
+    network: Network, number: str, stops: Sequence[str], length: float, speed: float, now: float
+) -> Train:
+    """It comes in at once, or leaves its first station in a minute. Raises BadInput if it has no way.
+
+    A stop is a place, or the station track that is booked there.
+    """
+    finder = PathFinder(network)
+    tracks = [stop if stop in network.sections else None for stop in stops]
+    places = [network.sections[stop].owner if stop in network.sections else stop for stop in stops]
+
+    def timed(departures: Sequence[float]) -> Train:
+        last = len(places) - 1
+        calls = tuple(
+            Call(place, time - _DWELL if index else None, time if index < last else None, tracks[index])
+            for index, (place, time) in enumerate(zip(places, departures, strict=True))
+        )
+        return Train(
+            number, calls, "extra", length, speed, origin=places[0], destination=places[-1], elapsed=True
+        )
+
+    # With time running backwards every run is impossible, and is reported with the time that it needs.
+    runs = impossible_runs(finder, timed([-index * HOUR for index in range(len(places))]))
+    if len(runs) != len(places) - 1 or not all(map(finder.is_inside, places[1:-1])):
+        raise BadInput(tr("train {train} would not make one run through this area", number))
+    departures = [0.0]
+    for run in runs:
+        departures.append(departures[-1] + round(run.needed * _ALLOWANCE) + _START_AND_STOP + _DWELL)
+    visit = itineraries(network, timed(departures), finder)[0]
+    today = datetime.fromtimestamp(now, ZoneInfo(network.timezone)).date()
+    start = now - day_start(today, network.timezone) + (0 if visit.enters_by else _DWELL)
+    return timed([departure - visit.begins + start for departure in departures])

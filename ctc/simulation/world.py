@@ -64,8 +64,7 @@ class World:
         self.crossings = Crossings(self)
         # The monitor looks at the road before the strike-out there has counted the same axle.
         for spot in (
-            *crossing_spots(network, self.crossings.installations, self.monitor),
-            *self.crossings.spots,
+            crossing_spots(network, self.crossings.installations, self.monitor) + self.crossings.spots
         ):
             self.watch(spot)
 

@@ -233,6 +233,5 @@ class _TimedPath:
         return names
 
     def _served(self, line: DirectedLine) -> set[str]:
-        return {post.place for post in self.finder.mileposts(line)} | self.finder.network.lines[
-            line.name
-        ].beyond.keys()
+        beyond = self.finder.network.lines[line.name].beyond
+        return {*beyond, *(post.place for post in self.finder.mileposts(line))}

@@ -166,6 +166,10 @@ class Recorded(NamedTuple):
     was: float | None  # the time that it corrects
 
 
+def booked_order(journey: Journey) -> tuple[float, str]:
+    return journey.itinerary.begins, journey.key
+
+
 def dwell_at(point: Waypoint) -> float:
     """The least time that a train spends at a stop."""
     if point.arrival is None:

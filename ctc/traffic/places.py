@@ -3,25 +3,24 @@
 import math
 from typing import Final
 
+from msgspec import Struct
+
 from ctc.traffic.course import Course, Position
 from ctc.traffic.moves import Move, RouteTable
 
 _BLOCK_SIGNAL_GAP: Final = 60  # m of a block that a train standing at its signal leaves unused
 
 
-class Places:
+class Places(Struct):
     """Each train's position, and the trains on each section and line. One with no route to go has none."""
 
-    def __init__(self, table: RouteTable) -> None:
-        self._table = table
-        self.courses: dict[str, Course] = {}
-        self.of: dict[str, Position] = {}
-        self.held: dict[str, tuple[str, ...]] = {}  # the trains on each section and line, foremost first
+    table: RouteTable
+    courses: dict[str, Course] = {}
+    of: dict[str, Position] = {}
+    held: dict[str, tuple[str, ...]] = {}  # the trains on each section and line, foremost first
 
     def copy(self) -> "Places":
-        twin = Places(self._table)
-        twin.courses, twin.of, twin.held = self.courses, self.of.copy(), self.held.copy()
-        return twin
+        return Places(self.table, self.courses, self.of.copy(), self.held.copy())
 
     def put(self, train: str, position: Position | None) -> None:
         """On a line that is new to it, it takes the last place."""
@@ -56,7 +55,7 @@ class Places:
         return self.ahead_on_line(train) + others
 
     def _has_room(self, train: str, line: tuple[str, int]) -> bool:
-        plan = self._table.plan
+        plan = self.table.plan
         blocks = plan.lines[line[0]].blocks
         shortest = min(plan.sections[name].length for name in blocks)
         trains = (*self.held.get(line[0], ()), train)

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from ctc.timetable.itinerary import Itinerary, itineraries
 from ctc.timetable.model import Timetable, Train
 from ctc.timetable.paths import PathFinder
-from ctc.traffic.journey import Journey
+from ctc.traffic.journey import Journey, booked_order
 from stations.network import Network
 
 BOARDING: Final = 240  # s that a train stands at its first station before it leaves
@@ -19,11 +19,10 @@ _LONGEST_RUN: Final = 3  # days
 class Roster:
     def __init__(self, network: Network) -> None:
         self._network = network
-        self._finder: PathFinder | None = None
+        self._finder = PathFinder(network)
 
     def journeys(self, train: Train, day: date) -> list[Journey]:
         """One for each time that it comes through the area. Raises BadInput if it has no way."""
-        self._finder = self._finder or PathFinder(self._network)
         found = itineraries(self._network, train, self._finder)
         dated = [itinerary.on(day, self._network.timezone) for itinerary in found]
         keys = [f"{train.number} {day}" + (f" {index + 1}" if index else "") for index in range(len(dated))]
@@ -51,7 +50,7 @@ def _appears(itinerary: Itinerary) -> float:
 def join_workings(journeys: Iterable[Journey]) -> None:
     """Lets each train that `continues` form the next train of that number from where it ends."""
     starting: dict[tuple[str, str], list[Journey]] = {}
-    ordered = sorted(journeys, key=lambda journey: (journey.itinerary.begins, journey.key))
+    ordered = sorted(journeys, key=booked_order)
     for journey in ordered:
         if journey.state == "due" and not journey.itinerary.enters_by:
             starting.setdefault((journey.number, journey.itinerary.waypoints[0].place), []).append(journey)
@@ -60,11 +59,8 @@ def join_workings(journeys: Iterable[Journey]) -> None:
         if journey.state != "due" or journey.forms or itinerary.leaves_by or not itinerary.train.continues:
             continue
         for later in starting.get((itinerary.train.continues, itinerary.waypoints[-1].place), ()):
-            if (
-                later.date == journey.date
-                and not later.formed_by
-                and later.itinerary.begins > itinerary.begins
-            ):
+            is_free = later.date == journey.date and not later.formed_by
+            if is_free and later.itinerary.begins > itinerary.begins:
                 journey.forms, later.formed_by = later.key, journey.key
                 # It is the same stock, whatever the timetable says of its length.
                 train = replace(later.itinerary.train, length=itinerary.train.length)

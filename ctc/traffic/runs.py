@@ -5,7 +5,7 @@ from datetime import date, timedelta
 from typing import Any, Final
 
 from ctc.timetable.model import HOUR, Timetable, Train
-from ctc.traffic.journey import Journey
+from ctc.traffic.journey import Journey, booked_order
 from ctc.traffic.reports import EVENTS
 from ctc.traffic.roster import Roster
 from ctc.traffic.views import RunCall, RunPage, RunState, RunView, TrainView
@@ -32,7 +32,7 @@ class Runs:
         self._now = now
         self.today = today
         self._tracked: dict[tuple[date, str], list[Journey]] = {}
-        for journey in sorted(journeys.values(), key=lambda each: (each.itinerary.begins, each.key)):
+        for journey in sorted(journeys.values(), key=booked_order):
             self._tracked.setdefault((journey.date, journey.number), []).append(journey)
 
     def page(self, day: date | None, offset: int, limit: int) -> RunPage:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, NotRequired, TypedDict
 
 from msgspec import Meta
 
-from ctc.traffic.journey import Journey
+from ctc.traffic.journey import Journey, booked_order
 from ctc.traffic.reports import CallEvent
 from interlocking.phrases import Phrase, phrase_of
 from stations.network import Network
@@ -143,6 +143,6 @@ def train_views(
         first, last = journey.span()
         if first <= end and (last >= start or journey.state != "finished"):
             found.append(journey)
-    found.sort(key=lambda journey: (journey.itinerary.begins, journey.key))
+    found.sort(key=booked_order)
     names = place_names(network)
     return [journey_view(journey, names) for journey in found]

@@ -70,7 +70,8 @@ def what_if(area: TrafficNetwork, situation: Situation, change: Change) -> WhatI
     after = forecast(area, situation.deciding(Decision("", measures)))
     network = area.table.network
     words = Wording(network, situation, before, after)
-    text = words.meeting(measures) if isinstance(change, MeetChange) else words.of(measures)
+    # A crossing may take two measures, of which either says it all.
+    text = words.of(measures[:1] if isinstance(change, MeetChange) else measures)
     return WhatIf(
         str(text), preview(situation, before, after), conflicts(network, situation, after), measures, text
     )
@@ -86,10 +87,9 @@ def _sharing_stations(situation: Situation, trains: tuple[str, ...]) -> list[str
     return [key for key in situation.journeys if not theirs.isdisjoint(places(key))]
 
 
-class _ChangeResolver:
-    def __init__(self, area: TrafficNetwork, situation: Situation) -> None:
-        self._area = area
-        self._situation = situation
+class _ChangeResolver(Struct):
+    area: TrafficNetwork
+    situation: Situation
 
     def measures(self, change: Change) -> tuple[Measure, ...]:
         journey = self._journey(change.train)
@@ -107,11 +107,8 @@ class _ChangeResolver:
         return self._meeting(journey, other, journey.itinerary.waypoints[index].place)
 
     def _journey(self, number: str) -> Journey:
-        named = (
-            each
-            for each in self._situation.journeys.values()
-            if each.number.casefold() == number.strip().casefold()
-        )
+        sought = number.strip().casefold()
+        named = (each for each in self.situation.journeys.values() if each.number.casefold() == sought)
         journey = min(named, key=lambda each: (each.state != "running", each.appears), default=None)
         if journey is None:
             raise BadInput(
@@ -128,18 +125,13 @@ class _ChangeResolver:
                 tr("Train {train} does not run through a station {station}.", journey.number, station)
             )
         for index in calls:
-            if not self._situation.has_line(Leg(journey.key, index)):
+            if not self.situation.has_line(Leg(journey.key, index)):
                 return index
-        raise BadInput(
-            tr(
-                "It is too late: {train} has its route out of {station}.",
-                journey.number,
-                self._name(points[calls[-1]].place),
-            )
-        )
+        name = self._name(points[calls[-1]].place)
+        raise BadInput(tr("It is too late: {train} has its route out of {station}.", journey.number, name))
 
     def _hold(self, journey: Journey, index: int, until: float) -> Hold:
-        point, now = journey.itinerary.waypoints[index], self._situation.now
+        point, now = journey.itinerary.waypoints[index], self.situation.now
         if point.departure is None:
             raise BadInput(tr("Train {train} ends at {station}.", journey.number, self._name(point.place)))
         if not now < until <= now + _LONGEST_HOLD:
@@ -149,10 +141,10 @@ class _ChangeResolver:
         return Hold(journey.key, index, until)
 
     def _track(self, journey: Journey, index: int, track: str) -> UseTrack:
-        station = self._area.table.network.stations[journey.itinerary.waypoints[index].place]
-        course = self._area.course(journey, self._situation)
+        station = self.area.table.network.stations[journey.itinerary.waypoints[index].place]
+        course = self.area.course(journey, self.situation)
         togo = course.stations - journey.stations.index(index)
-        standing = self._situation.standings.get(journey.key)
+        standing = self.situation.standings.get(journey.key)
         if standing and standing.position.togo == togo and not standing.position.line:
             raise BadInput(
                 tr("It is too late: {train} has its track at {station}.", journey.number, station.name)
@@ -162,34 +154,21 @@ class _ChangeResolver:
                 tr("Train {train} leaves from the track that its stock comes in on.", journey.number)
             )
         passage = course.passage(togo)
-        entries = (name for name in station.signals if self._area.table.plan.signals[name].kind == "entry")
+        entries = (name for name in station.signals if self.area.table.plan.signals[name].kind == "entry")
         starts = not index and not journey.itinerary.enters_by
         moves = passage.starts() if starts else [move for name in entries for move in passage.moves(name)]
         usable = {move.track.casefold(): move.track for move in moves if move.track}
         if (found := usable.get(track.casefold()) or usable.get(f"{station.id}.{track}".casefold())) is None:
             choice = joined(map(track_name, sorted(usable.values())))
-            raise BadInput(
-                tr(
-                    "Train {train} cannot use {track} at {station}, only {choice}.",
-                    journey.number,
-                    track,
-                    station.name,
-                    choice,
-                )
-            )
+            wording = N_("Train {train} cannot use {track} at {station}, only {choice}.")
+            raise BadInput(tr(wording, journey.number, track, station.name, choice))
         return UseTrack(journey.key, index, found)
 
     def _meeting(self, one: Journey, other: Journey, station: str) -> tuple[GoFirst, ...]:
+        names = one.number, other.number, self._name(station)
         pairs = [pair for pair in shared(one, other) if station in (pair[0].origin, pair[0].target)]
         if not pairs:
-            raise BadInput(
-                tr(
-                    "{one} and {other} share no line at {station}.",
-                    one.number,
-                    other.number,
-                    self._name(station),
-                )
-            )
+            raise BadInput(tr("{one} and {other} share no line at {station}.", *names))
         if all(are_opposed(*pair) for pair in pairs):
             # Each has the line that brings it in before the other may leave by it.
             orders = [
@@ -197,28 +176,14 @@ class _ChangeResolver:
             ]
         else:
             orders = self._overtaking(one, other, station)
-        if not orders or any(self._situation.has_line(order.second) for order in orders):
-            raise BadInput(
-                tr(
-                    "It is too late for {one} and {other} to meet at {station}.",
-                    one.number,
-                    other.number,
-                    self._name(station),
-                )
-            )
-        if not (open_ones := tuple(order for order in orders if not self._situation.has_line(order.first))):
-            raise BadInput(
-                tr(
-                    "{one} and {other} already meet at {station}.",
-                    one.number,
-                    other.number,
-                    self._name(station),
-                )
-            )
+        if not orders or any(self.situation.has_line(order.second) for order in orders):
+            raise BadInput(tr("It is too late for {one} and {other} to meet at {station}.", *names))
+        if not (open_ones := tuple(order for order in orders if not self.situation.has_line(order.first))):
+            raise BadInput(tr("{one} and {other} already meet at {station}.", *names))
         return open_ones
 
     def _overtaking(self, one: Journey, other: Journey, station: str) -> list[GoFirst]:
-        runs = forecast(self._area, self._situation.among([one.key, other.key])).runs
+        runs = forecast(self.area, self.situation.among([one.key, other.key])).runs
 
         def comes(journey: Journey) -> float:
             index = self._waypoint(journey, station)
@@ -228,15 +193,9 @@ class _ChangeResolver:
         ahead, behind = sorted((one, other), key=comes)
         onward = (pair for pair in shared(behind, ahead) if pair[0].origin == pair[1].origin == station)
         if not (orders := [GoFirst(a.leg, b.leg) for a, b in onward][:1]):
-            raise BadInput(
-                tr(
-                    "{one} and {other} do not leave {station} by the same line.",
-                    one.number,
-                    other.number,
-                    self._name(station),
-                )
-            )
+            names = one.number, other.number, self._name(station)
+            raise BadInput(tr("{one} and {other} do not leave {station} by the same line.", *names))
         return orders
 
     def _name(self, station: str) -> str:
-        return self._area.table.network.stations[station].name
+        return self.area.table.network.stations[station].name

@@ -7,7 +7,7 @@ in here as a ruling, which the journal keeps.
 from collections.abc import Mapping
 from typing import Final
 
-import msgspec
+from msgspec import Struct
 from msgspec.structs import replace
 
 from ctc.timetable.model import HOUR
@@ -67,18 +67,17 @@ class SetAdviceMode(Message, frozen=True):
 DecisionInput = Decide | Dismiss | Withdraw | SetAdviceMode
 
 
-class DecisionsState(msgspec.Struct):
+class DecisionsState(Struct):
     mode: Mode = "advise"
     made: tuple[Decision, ...] = ()
     dismissed: tuple[Dismiss, ...] = ()
     taken: int = 0  # inputs so far; a decision has the count as its id
 
 
-class Decisions:
-    def __init__(self, journeys: Mapping[str, Journey], setter: RouteSetter, state: DecisionsState) -> None:
-        self.state = state
-        self._journeys = journeys
-        self._setter = setter
+class Decisions(Struct):
+    journeys: Mapping[str, Journey]
+    setter: RouteSetter
+    state: DecisionsState
 
     def in_force(self) -> tuple[Decision, ...]:
         return tuple(each for each in self.state.made if not all(map(self._is_past, each.measures)))
@@ -113,8 +112,8 @@ class Decisions:
         for measure in decision.measures:
             # This is the train's own state from now on, and no part of a plan.
             if isinstance(measure, SwitchArs):
-                self._journeys[measure.train].automatic = measure.on
-                self._setter.changed.add(measure.train)
+                self.journeys[measure.train].automatic = measure.on
+                self.setter.changed.add(measure.train)
         planned = tuple(each for each in decision.measures if not isinstance(each, SwitchArs))
         self._put_in_force(with_decision(self.in_force(), replace(decision, measures=planned)), now)
 
@@ -128,7 +127,7 @@ class Decisions:
 
     def _put_in_force(self, decisions: tuple[Decision, ...], now: float) -> None:
         self.state.made = decisions
-        self._setter.follow_plan(regulation(decisions), now)
+        self.setter.follow_plan(regulation(decisions), now)
 
     def _is_past(self, measure: Measure) -> bool:
         if not all(map(self._is_alive, measure.trains)):
@@ -143,14 +142,14 @@ class Decisions:
         return False
 
     def _is_alive(self, train: str) -> bool:
-        return train in self._journeys and self._journeys[train].state != "finished"
+        return train in self.journeys and self.journeys[train].state != "finished"
 
     def _has_line(self, leg: Leg) -> bool:
-        return self._setter.cleared.get(leg.train, ENTERING - 1) >= leg.waypoint
+        return self.setter.cleared.get(leg.train, ENTERING - 1) >= leg.waypoint
 
     def _has_track(self, train: str, waypoint: int) -> bool:
-        journey = self._journeys[train]
+        journey = self.journeys[train]
         if journey.state != "running":
             return False
-        position, course = self._setter.reach(journey).position, self._setter.places.courses[train]
+        position, course = self.setter.reach(journey).position, self.setter.places.courses[train]
         return not position.line and waypoint_at(journey, course, position.togo) == waypoint

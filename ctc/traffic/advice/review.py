@@ -85,13 +85,8 @@ def review_in_steps(
     checks = worst_checks(situation, before)
     waiting = {check.train for check in checks}
     delays = {key: delay(situation.journeys[key], before.runs[key], situation.now) for key in waiting}
-    found = Review(
-        situation.now,
-        before.runs,
-        conflicts(area.table.network, situation, before),
-        [],
-        sum(delays.values()),
-    )
+    listed = conflicts(area.table.network, situation, before)
+    found = Review(situation.now, before.runs, listed, late=sum(delays.values()))
     yield found
     costly = _costly(checks, {key for key, late in delays.items() if late >= _WORTH_ADVISING})
     ideas: dict[Idea, Source] = dict.fromkeys(_ideas(area, situation, before, costly), "heuristic")
@@ -157,10 +152,8 @@ def _judge(
     effect = preview(situation, before, after)
     gain, template = effect.gain, N_("{measures}: {gain} less delay")
     if gain < _WORTH_ADVISING:
-        gain, template = (
-            effect.weighted_gain - effect.gain,
-            N_("{measures}: {gain} less delay to passenger trains"),
-        )
+        gain = effect.weighted_gain - effect.gain
+        template = N_("{measures}: {gain} less delay to passenger trains")
     if effect.weighted_gain < PASSENGER * _WORTH_ADVISING or _is_dismissed(situation, idea, gain):
         return None
     text = tr(template, Wording(area.table.network, situation, before, after).of(idea), minutes(gain))

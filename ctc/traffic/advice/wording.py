@@ -3,11 +3,13 @@
 from datetime import datetime
 from zoneinfo import ZoneInfo
 
-from ctc.traffic.advice.measures import GoFirst, Hold, Measure, SwitchArs, UseTrack
+from msgspec import Struct
+
+from ctc.traffic.advice.measures import GoFirst, Hold, Measure, SwitchArs
 from ctc.traffic.advice.meetings import are_opposed, crossing_place, shared
 from ctc.traffic.forecast.prediction import Forecast
 from ctc.traffic.forecast.situation import Situation
-from interlocking.phrases import Phrase, joined, tr
+from interlocking.phrases import N_, Phrase, joined, tr
 from interlocking.plan import OUTSIDE
 from stations.network import Network
 
@@ -20,50 +22,38 @@ def track_name(section: str) -> Phrase:
     return tr("track {track}", section.partition(".")[2])
 
 
-class Wording:
-    def __init__(self, network: Network, situation: Situation, before: Forecast, after: Forecast) -> None:
-        self._network = network
-        self._journeys = situation.journeys
-        self._before = before
-        self._after = after
+class Wording(Struct):
+    network: Network
+    situation: Situation
+    before: Forecast
+    after: Forecast
 
     def of(self, measures: tuple[Measure, ...]) -> Phrase:
         first, *rest = dict.fromkeys(map(self._measure, measures))
         return joined([first, *(tr("{measure:lower}", each) for each in rest)], "; ")
 
-    def meeting(self, measures: tuple[Measure, ...]) -> Phrase:
-        """A crossing may take two measures, of which either says it all."""
-        return self._measure(measures[0])
-
     def _measure(self, measure: Measure) -> Phrase:
         if isinstance(measure, GoFirst):
             return self._going_first(measure)
-        journey = self._journeys[measure.train]
+        journey = self.situation.journeys[measure.train]
         if isinstance(measure, SwitchArs):
             if measure.on:
                 return tr("Switch route setting on for {train}", journey.number)
             return tr("Switch route setting off for {train}", journey.number)
         station = self._name(journey.itinerary.waypoints[measure.waypoint].place)
         if isinstance(measure, Hold):
-            until = datetime.fromtimestamp(measure.until, ZoneInfo(self._network.timezone))
+            until = datetime.fromtimestamp(measure.until, ZoneInfo(self.network.timezone))
             return tr("Hold {train} at {station} until {time}", journey.number, station, f"{until:%H:%M}")
-        return self._track(measure, station)
-
-    def _track(self, measure: UseTrack, station: str) -> Phrase:
-        number = self._journeys[measure.train].number
         sentence = tr(
-            "Put {train} on {track} at {station}",
-            number,
-            track_name(measure.track),
-            station,
+            "Put {train} on {track} at {station}", journey.number, track_name(measure.track), station
         )
-        old = self._before.runs[measure.train][measure.waypoint].track
+        old = self.before.runs[measure.train][measure.waypoint].track
         if old and old != measure.track:
             return tr("{measure} instead of {old}", sentence, track_name(old))
         return sentence
 
     def _going_first(self, measure: GoFirst) -> Phrase:
-        first, second = (self._journeys[train] for train in measure.trains)
+        first, second = (self.situation.journeys[train] for train in measure.trains)
         mine, theirs = next(
             pair
             for pair in shared(first, second)
@@ -71,19 +61,14 @@ class Wording:
         )
         if theirs.origin == OUTSIDE:
             outside = tr("outside {station}", self._name(theirs.target))
-            return tr(
-                "Keep {second} {where} and let {first} take {line} first",
-                second.number,
-                outside,
-                first.number,
-                mine.lines[0],
-            )
+            wording = N_("Keep {second} {where} and let {first} take {line} first")
+            return tr(wording, second.number, outside, first.number, mine.lines[0])
         station = self._name(theirs.origin)
         if not are_opposed(mine, theirs):
             if self._came_first(measure):
                 return tr("Let {first} overtake {second} at {station}", first.number, second.number, station)
             return tr("Send {first} from {station} before {second}", first.number, station, second.number)
-        old, new = (crossing_place(first, second, each) for each in (self._before, self._after))
+        old, new = (crossing_place(first, second, each) for each in (self.before, self.after))
         if new is None:
             return tr("Keep {second} at {station} for {first}", second.number, station, first.number)
         sentence = tr("Cross {first} and {second} at {station}", first.number, second.number, self._name(new))
@@ -92,10 +77,11 @@ class Wording:
     def _came_first(self, measure: GoFirst) -> bool:
         """The train that is to wait has come into the station before the other."""
         first, second = (
-            self._journeys[train].visits[waypoint].arrival or self._after.runs[train][waypoint].arrival
+            self.situation.journeys[train].visits[waypoint].arrival
+            or self.after.runs[train][waypoint].arrival
             for train, waypoint in (measure.first, measure.second)
         )
         return first is not None and second is not None and second < first
 
     def _name(self, station: str) -> str:
-        return self._network.stations[station].name
+        return self.network.stations[station].name

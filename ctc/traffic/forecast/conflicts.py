@@ -70,34 +70,26 @@ def _conflict(network: Network, situation: Situation, check: Check) -> Conflict:
         if check.lost
         else tr("{train} is held {where}", numbers[0], where)
     )
-    text = {
-        "single-line": tr("{waits} for {other} to clear {element}.", waits, other, check.element),
-        "track": tr("{waits}: {other} is in the way to {track}.", waits, other, track_name(check.element)),
-        "headway": tr(
+    if kind == "single-line":
+        text = tr("{waits} for {other} to clear {element}.", waits, other, check.element)
+    elif kind == "track":
+        text = tr("{waits}: {other} is in the way to {track}.", waits, other, track_name(check.element))
+    elif kind == "blocked":
+        text = tr("{waits}: {cause}.", waits, check.cause)
+    elif check.lost:
+        text = tr(
             "{train} loses {time} behind {other} from {station} on.",
             numbers[0],
             minutes(check.lost),
             other,
             station,
         )
-        if check.lost
-        else tr("{waits}, behind {other}.", waits, other),
-        "blocked": tr("{waits}: {cause}.", waits, check.cause),
-    }[kind]
+    else:
+        text = tr("{waits}, behind {other}.", waits, other)
     element = str(check.cause.values[0]) if kind == "blocked" and check.cause.values else check.element
     wait = None if check.lost is None else round(check.lost)
-    return Conflict(
-        " / ".join(sorted(keys)),
-        kind,
-        numbers,
-        keys,
-        place,
-        element,
-        round(check.time),
-        wait,
-        str(text),
-        text,
-    )
+    pair = " / ".join(sorted(keys))
+    return Conflict(pair, kind, numbers, keys, place, element, round(check.time), wait, str(text), text)
 
 
 def _kind(network: Network, situation: Situation, check: Check) -> Kind:

@@ -17,8 +17,7 @@ from ctc.timetable.running_time import NEVER
 from ctc.traffic.advice.measures import regulation
 from ctc.traffic.course import NoWay, Position
 from ctc.traffic.forecast.network import TrafficNetwork
-from ctc.traffic.forecast.projection import TrainProjection
-from ctc.traffic.forecast.reservations import Reservations
+from ctc.traffic.forecast.projection import Reservations, TrainProjection
 from ctc.traffic.forecast.situation import HORIZON, GrantedPath, Situation
 from ctc.traffic.journey import DWELL, TURN_TIME, Journey
 from ctc.traffic.moves import Move
@@ -91,15 +90,9 @@ class _Forecaster:
         self._precedence = Precedence(
             self._journeys, self._watchlist, PrecedenceState(regulation(situation.decisions))
         )
-        self._guard = DeadlockGuard(self._places, self._outages)
-        self._guard.way_out += situation.way_out
+        self._guard = DeadlockGuard(self._places, self._outages, [*situation.way_out])
         self._chooser = Chooser(
-            area.table,
-            self._journeys,
-            outages=self._outages,
-            guard=self._guard,
-            precedence=self._precedence,
-            commands=self,
+            area.table, self._journeys, self._outages, self._guard, self._precedence, self
         )
         self._agenda = Agenda()
         self._projections: dict[str, TrainProjection] = {}
@@ -217,12 +210,8 @@ class _Forecaster:
         return needed - forming_time(moves)
 
     def _held_until(self, journey: Journey) -> float:
-        waypoint = self._waypoint(journey)
-        return (
-            0.0
-            if waypoint == ENTERING
-            else held_until(self._table, self._precedence.state.plan, journey, waypoint)
-        )
+        waypoint, plan = self._waypoint(journey), self._precedence.state.plan
+        return 0.0 if waypoint == ENTERING else held_until(self._table, plan, journey, waypoint)
 
     def _waypoint(self, journey: Journey) -> int:
         key = journey.key

@@ -2,17 +2,17 @@
 
 import math
 import re
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from itertools import pairwise
-from typing import Final
+from typing import Final, NamedTuple
 from xml.sax.saxutils import escape
 from zoneinfo import ZoneInfo
 
 from ctc.timetable.model import HOUR
-from ctc.traffic.graph.corridors import Corridor, corridors
-from ctc.traffic.graph.traces import Dot, Tracer
+from ctc.traffic.graph.corridors import Corridor, CorridorPlace, corridors
 from ctc.traffic.journey import Journey
 from stations.network import Network
 
@@ -73,6 +73,56 @@ class _TrainLabel:
 
     def touches(self, other: "_TrainLabel") -> bool:
         return math.dist(self.middle, other.middle) < self.reach + other.reach
+
+
+class Dot(NamedTuple):
+    time: float
+    at: float
+
+
+class Tracer:
+    """Draws trains' lines along a corridor."""
+
+    def __init__(self, corridor: Corridor) -> None:
+        self._places = {place.id: place for place in corridor.places}
+        self._edges = {line: self._places[place] for line, place in corridor.edges.items()}
+        self._stations = [place.at for place in corridor.places if place.kind == "station"]
+
+    def trace(self, journey: Journey, *, actual: bool) -> list[list[Dot]]:
+        """In pieces, because a train may leave the corridor and come back to it."""
+        pieces: list[list[Dot]] = [[]]
+        for dot in self._dots(journey, actual):
+            if dot is None or (pieces[-1] and self._skips_a_station(pieces[-1][-1], dot)):
+                pieces.append([])
+            if dot:
+                pieces[-1].append(dot)
+        return [piece for piece in pieces if len(set(piece)) > 1]
+
+    def _dots(self, journey: Journey, actual: bool) -> Iterator[Dot | None]:
+        itinerary = journey.itinerary
+        for index, (point, visit) in enumerate(journey.calls()):
+            if (place := self._places.get(point.place)) is None:
+                yield None
+                continue
+            arrival, departure = (
+                (visit.arrival, visit.departure) if actual else (point.arrival, point.departure)
+            )
+            if index == 0 and arrival and (edge := self._edges.get(itinerary.enters_by or "")):
+                yield Dot(arrival - _running_time(edge, place), edge.at)
+            yield from (Dot(time, place.at) for time in (arrival, departure) if time is not None)
+            is_last = index == len(journey.visits) - 1
+            if is_last and departure and (edge := self._edges.get(itinerary.leaves_by or "")):
+                yield Dot(departure + _running_time(edge, place), edge.at)
+
+    def _skips_a_station(self, one: Dot, other: Dot) -> bool:
+        """Then the train has gone between them by some other line."""
+        low, high = sorted((one.at, other.at))
+        return bisect_left(self._stations, high) > bisect_right(self._stations, low)
+
+
+def _running_time(edge: CorridorPlace, place: CorridorPlace) -> float:
+    """Nothing is recorded at the area's edge, so the way to it is drawn at the line's speed."""
+    return abs(edge.at - place.at) / (edge.speed / 3.6)
 
 
 def graph_svg(network: Network, journeys: Sequence[Journey], title: str, midnight: float) -> str:
@@ -155,15 +205,9 @@ def _trains(frame: _Frame, corridor: Corridor, journeys: Sequence[Journey]) -> I
 
 
 def _longest_delay(journey: Journey) -> float:
-    return max(
-        (
-            actual - planned
-            for point, visit in journey.calls()
-            for planned, actual in ((point.arrival, visit.arrival), (point.departure, visit.departure))
-            if planned and actual
-        ),
-        default=0,
-    )
+    points = journey.itinerary.waypoints
+    times = ((getattr(points[index], event), time) for index, event, time in journey.actual_times())
+    return max((actual - planned for planned, actual in times if planned), default=0)
 
 
 def _number(frame: _Frame, pieces: list[list[Dot]], words: str, labels: list[_TrainLabel]) -> str:

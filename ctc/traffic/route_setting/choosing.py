@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import reduce
 from typing import Final, Protocol
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from ctc.traffic.course import Position
@@ -27,26 +28,14 @@ class RouteCommands(Protocol):
     def make(self, journey: Journey, move: Move, now: float) -> Wait | None: ...
 
 
-class Chooser:
-    def __init__(
-        self,
-        table: RouteTable,
-        journeys: Mapping[str, Journey],
-        *,
-        outages: Outages,
-        guard: DeadlockGuard,
-        precedence: Precedence,
-        commands: RouteCommands,
-        is_set: Callable[[Move], bool] = lambda move: False,
-    ) -> None:
-        self._table = table
-        self._journeys = journeys
-        self._outages = outages
-        self._guard = guard
-        self._places = guard.places
-        self._precedence = precedence
-        self._commands = commands
-        self._is_set = is_set
+class Chooser(Struct):
+    table: RouteTable
+    journeys: Mapping[str, Journey]
+    outages: Outages
+    guard: DeadlockGuard
+    precedence: Precedence
+    commands: RouteCommands
+    is_set: Callable[[Move], bool] = lambda move: False
 
     def move_on(self, journey: Journey, position: Position, now: float) -> Wait | None:
         """Makes the best move that can be made, or says what the best one waits for."""
@@ -62,8 +51,8 @@ class Chooser:
                 if (line := moves[0].line) and not (asking and asking.ready):
                     asking = Asking(*line, wait.passing)
         sentence = waits[0].sentence
-        every_move = self._places.courses[journey.key].moves(position) if self._outages.causes else ()
-        cause = next((cause for move in every_move for cause in self._outages.on(move)), "")
+        every_move = self.guard.places.courses[journey.key].moves(position) if self.outages.causes else ()
+        cause = next((cause for move in every_move for cause in self.outages.on(move)), "")
         if cause and str(cause) not in str(sentence):
             sentence = tr("{why} {cause}.", as_phrase(sentence), cause)
         elements, trains = [OUTAGES], list[str]()
@@ -75,28 +64,28 @@ class Chooser:
     def _is_cornered(self, journey: Journey, position: Position, waits: list[Wait]) -> bool:
         """Waiting will not bring it a track that suits it, so a lesser one must do."""
         trains = [journey.key, *(train for wait in waits for train in wait.trains)]
-        if journey.key not in self._places.of or len(trains) == 1:
+        if journey.key not in self.guard.places.of or len(trains) == 1:
             return False
-        courses = self._places.courses  # a plan may have it wait for a train that has none yet
+        courses = self.guard.places.courses  # a plan may have it wait for a train that has none yet
         if not any(courses[train].has_lesser_tracks for train in trains if train in courses):
             return False
-        return self._guard.weigh(journey.key, position, lenient=False).way_out is None
+        return self.guard.weigh(journey.key, position, lenient=False).way_out is None
 
     def _choices(self, journey: Journey, position: Position, lenient: bool) -> Iterator[tuple[Move, ...]]:
-        course = self._places.courses[journey.key]
-        moves = self._guard.options(course, position, lenient=lenient)
+        course = self.guard.places.courses[journey.key]
+        moves = self.guard.options(course, position, lenient=lenient)
         index = waypoint_at(journey, course, position.togo)
         if index is None or (len(course.moves(position)) == 1 and moves[0].line):
             yield from ((move,) for move in moves)
             return
-        plan, point = self._precedence.state.plan, journey.itinerary.waypoints[index]
+        plan, point = self.precedence.state.plan, journey.itinerary.waypoints[index]
         wanted = plan.tracks.get(journey.key, {}).get(index, point.track)
 
         def departure_from_plan(move: Move) -> tuple[bool, ...]:
             if move.line:
                 return True, False
             # A dispatcher who has set the way out from a track means the train to use that one.
-            prepared = any(map(self._is_set, course.moves(position.after(move))))
+            prepared = any(map(self.is_set, course.moves(position.after(move))))
             return not prepared, wanted != move.track and wanted not in move.holds
 
         # The planned track counts even if it has no platform: whoever planned it knew that.
@@ -108,7 +97,7 @@ class Chooser:
         choice = [*moves, *planned]
         for move in sorted(choice, key=departure_from_plan) if len(choice) > 1 else choice:
             if goes_on and index not in plan.holds.get(journey.key, ()) and move.routes and not move.line:
-                onward = self._guard.options(course, position.after(move), lenient=lenient)
+                onward = self.guard.options(course, position.after(move), lenient=lenient)
                 if onward and all(_swings_overlap(move, way_out) for way_out in onward):
                     yield move, onward[0]
             yield (move,)
@@ -117,42 +106,38 @@ class Chooser:
         self, journey: Journey, position: Position, moves: tuple[Move, ...], lenient: bool, now: float
     ) -> Wait | None:
         last = moves[-1]
-        move = last if len(moves) == 1 else self._table.move(moves[0].routes + last.routes, 0)
-        if causes := self._outages.on(move):
+        move = last if len(moves) == 1 else self.table.move(moves[0].routes + last.routes, 0)
+        if causes := self.outages.on(move):
             return Wait(causes[0] + ".")
         if wait := self._traffic(journey, position, move, now):
             return wait
-        if wait := self._commands.hindrance(journey, move, now):
+        if wait := self.commands.hindrance(journey, move, now):
             return replace(wait, passing=True)
-        finding = self._guard.weigh(journey.key, reduce(Position.after, moves, position), lenient=lenient)
+        finding = self.guard.weigh(journey.key, reduce(Position.after, moves, position), lenient=lenient)
         if finding.way_out is None:
             others = self._named(finding.in_the_way)
             return Wait(
                 tr("Going on now could deadlock with {others}.", others), (), tuple(finding.in_the_way)
             )
-        if wait := self._commands.make(journey, move, now):
+        if wait := self.commands.make(journey, move, now):
             return wait
-        self._guard.adopt(finding.way_out)
+        self.guard.adopt(finding.way_out)
         return None
 
     def _traffic(self, journey: Journey, position: Position, move: Move, now: float) -> Wait | None:
-        others = self._places.in_the_way(journey.key, move)
+        others = self.guard.places.in_the_way(journey.key, move)
         if others:
             place = move.line[0] if move.line else move.track
-            passing = all(self._places.of[other].line for other in others)
-            return Wait(
-                tr("{place} is taken by {others}.", place, self._named(others[:1])),
-                (),
-                tuple(others),
-                passing,
-            )
+            passing = all(self.guard.places.of[other].line for other in others)
+            sentence = tr("{place} is taken by {others}.", place, self._named(others[:1]))
+            return Wait(sentence, (), tuple(others), passing)
         if not move.line:
             return None
-        index = waypoint_at(journey, self._places.courses[journey.key], position.togo)
-        return self._precedence.wait(journey, ENTERING if index is None else index, move.line, now)
+        index = waypoint_at(journey, self.guard.places.courses[journey.key], position.togo)
+        return self.precedence.wait(journey, ENTERING if index is None else index, move.line, now)
 
     def _named(self, trains: Sequence[str]) -> Phrase:
-        return name_trains([self._journeys[train].number for train in trains])
+        return name_trains([self.journeys[train].number for train in trains])
 
 
 def name_trains(numbers: Sequence[str]) -> Phrase:

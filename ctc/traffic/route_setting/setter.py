@@ -17,8 +17,7 @@ from ctc.traffic.outages import OutageWatch
 from ctc.traffic.places import Places
 from ctc.traffic.regulation import ENTERING, Precedence, PrecedenceState, Regulation, turn_of
 from ctc.traffic.route_setting.choosing import Chooser
-from ctc.traffic.route_setting.commands import InterlockingCommands
-from ctc.traffic.route_setting.consent import KEPT_FOR, Consents, ConsentsState, Send
+from ctc.traffic.route_setting.consent import KEPT_FOR, Consents, ConsentsState, InterlockingCommands, Send
 from ctc.traffic.route_setting.deadlock_guard import DeadlockGuard, PlannedMove
 from ctc.traffic.route_setting.manual import (
     SignalReclearer,
@@ -93,14 +92,9 @@ class RouteSetter:
         self._precedence = Precedence(journeys, self._watchlist, state.precedence)
         self._consents = Consents(logic, send, state.consents)
         self._signals = SignalReclearer(logic, send, state.signals)
+        commands = InterlockingCommands(logic, self._consents, send, trains.call)
         self._chooser = Chooser(
-            table,
-            journeys,
-            outages=self._outages,
-            guard=self.guard,
-            precedence=self._precedence,
-            commands=InterlockingCommands(logic, self._consents, send, trains.call),
-            is_set=self.tracker.is_set,
+            table, journeys, self._outages, self.guard, self._precedence, commands, self.tracker.is_set
         )
         self._agenda = Agenda(state.agenda)
         self._now = -math.inf

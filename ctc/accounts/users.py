@@ -7,12 +7,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from django.conf import settings
 from django.contrib.auth import HASH_SESSION_KEY, SESSION_KEY
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.password_validation import MinimumLengthValidator, validate_password
 from django.contrib.sessions.models import Session
 from django.core import signing
 from django.core.exceptions import ValidationError
+from django.http import parse_cookie
 from django.utils import timezone
 from django.utils.crypto import constant_time_compare
 
@@ -99,6 +101,15 @@ def user_of_session(data: Mapping[str, str], users: Mapping[str, User]) -> User 
 class Credential(NamedTuple):
     kind: Literal["token", "session"]
     key: str  # a token's digest, or a session's key
+
+
+def credential_in(headers: Mapping[str, str]) -> Credential | None:
+    """A request's bearer token, or with no Authorization header its session."""
+    if "authorization" not in headers:
+        key = parse_cookie(headers.get("cookie", "")).get(settings.SESSION_COOKIE_NAME)
+        return Credential("session", key) if key else None
+    scheme, _, token = headers["authorization"].partition(" ")
+    return Credential("token", token_digest(token.strip())) if scheme.lower() == "bearer" else None
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,13 +9,13 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from urllib.parse import urlsplit
 
-from django.conf import settings
 from django.db import DatabaseError
 from django.http import HttpRequest
 from msgspec.structs import replace
 
 from ctc.accounts.credential_cache import CredentialCache
 from ctc.accounts.models import User
+from ctc.accounts.users import credential_in
 from ctc.celery import ON_DEMAND, QUEUES
 from ctc.common import environment
 from ctc.monitoring.assessment import Assessment, Expected, assess
@@ -121,18 +121,12 @@ def report_web(sockets: Iterable[tuple[str, str, float]]) -> None:
 
 def authenticate_with_fallback(request: HttpRequest, authenticate: Callable[[], User | None]) -> User | None:
     """Authenticates a request, from cached credentials while the database is away."""
-    if health_checker().probe.status().away is not None and (user := _cached_user(request)):
+    credential = credential_in(request.headers)
+    if health_checker().probe.status().away is not None and (user := _credentials.user_of(credential)):
         return user
     try:
         return authenticate()
     except DatabaseError:
-        if user := _cached_user(request):
+        if user := _credentials.user_of(credential):
             return user
         raise ApiError(503, tr("The database does not answer. Try again.")) from None
-
-
-def _cached_user(request: HttpRequest) -> User | None:
-    if "Authorization" not in request.headers:
-        return _credentials.user_of_session(request.COOKIES.get(settings.SESSION_COOKIE_NAME, ""))
-    scheme, _, token = request.headers["Authorization"].partition(" ")
-    return _credentials.user_of_token(token.strip()) if scheme.lower() == "bearer" else None

@@ -3,18 +3,8 @@
 import asyncio
 
 from channels.db import database_sync_to_async
-from django.conf import settings
-from django.http import parse_cookie
 
-from ctc.accounts.users import Admission, Credential, admissions, token_digest
-
-
-def credential_in(headers: dict[str, str]) -> Credential | None:
-    if "authorization" not in headers:
-        key = parse_cookie(headers.get("cookie", "")).get(settings.SESSION_COOKIE_NAME)
-        return Credential("session", key) if key else None
-    scheme, _, token = headers["authorization"].partition(" ")
-    return Credential("token", token_digest(token.strip())) if scheme.lower() == "bearer" else None
+from ctc.accounts.users import Admission, Credential, admissions
 
 
 class SocketAuthentication:

@@ -14,13 +14,13 @@ from django.db import DatabaseError
 from ninja.errors import HttpError
 from redis import RedisError
 
-from ctc.accounts.users import Admission, expired_admissions
+from ctc.accounts.users import Admission, credential_in, expired_admissions
 from ctc.common import environment
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import ReportPresence
 from ctc.engine.trials import is_served
 from ctc.monitoring.health_checker import report_web
-from ctc.realtime.auth import SocketAuthentication, credential_in
+from ctc.realtime.auth import SocketAuthentication
 from ctc.realtime.state_cache import SocketQueue, StateCache
 from ctc.realtime.subscriber import Subscriber
 

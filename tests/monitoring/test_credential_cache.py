@@ -7,7 +7,7 @@ from ninja.errors import HttpError
 
 from ctc.accounts.credential_cache import CredentialCache
 from ctc.accounts.roles import Role
-from ctc.accounts.users import enrol, issue_token
+from ctc.accounts.users import Credential, enrol, issue_token, token_digest
 from ctc.monitoring import health_checker
 from ctc.monitoring.database import DatabaseProbe, DatabaseStatus
 
@@ -30,8 +30,13 @@ def test_only_what_was_good_at_the_last_look_is_remembered():
     cica.tokens.all().delete()
     cache = CredentialCache()
     cache.copy()
-    assert [cache.user_of_token(token) for token in (*tokens, "")] == [anna, None, None, None]
-    assert [cache.user_of_session(key) for key in (*sessions, "")] == [anna, None, None, None]
+    assert [cache.user_of(Credential("token", token_digest(token))) for token in (*tokens, "")] == [
+        anna,
+        None,
+        None,
+        None,
+    ]
+    assert [cache.user_of(Credential("session", key)) for key in (*sessions, "")] == [anna, None, None, None]
 
 
 def test_the_memory_counts_only_when_the_database_fails(monkeypatch):

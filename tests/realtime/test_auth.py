@@ -4,8 +4,7 @@ import pytest
 from django.test import Client
 
 from ctc.accounts.roles import Role
-from ctc.accounts.users import Credential, admissions, enrol, issue_token, token_digest
-from ctc.realtime.auth import credential_in
+from ctc.accounts.users import Credential, admissions, credential_in, enrol, issue_token, token_digest
 
 
 def session_of(user):

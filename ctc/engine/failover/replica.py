@@ -38,7 +38,7 @@ class Replica:
         self._election, self._standby = Election(network), Standby(network)
         self._lease: Lease | None = None
         self._has_waited = False  # for another engine
-        self._failure = ""
+        self._has_failed = False
 
     @contextmanager
     def handling_failures(self) -> Iterator[None]:
@@ -63,7 +63,7 @@ class Replica:
         self._has_waited = True
         if self._election.has_changed:
             self._standby.follow()
-            self._failure = ""
+            self._has_failed = False
 
     def take_over(self) -> bool:
         """Becomes active if it has just won the lease, and says whether it did."""
@@ -74,9 +74,9 @@ class Replica:
         if self._has_waited:
             log.warning("%s: this engine has taken over", self.network, extra={"event": "takeover"})
             counters.count("takeovers", self.network)
-        elif self._failure:
+        elif self._has_failed:
             log.warning("%s: this engine is at work again", self.network, extra={"event": "journal-back"})
-        self._has_waited, self._failure = False, ""
+        self._has_waited = self._has_failed = False
         return True
 
     def reopen(self) -> RequestHandler:
@@ -108,7 +108,7 @@ class Replica:
                 _report_railway(writer)
             figures = {"seq": float(writer.journal.seq), "epoch": self._lease.epoch}
             report(PartStatus("engine", self.network, "active", figures=figures))
-        elif self._failure:
+        elif self._has_failed:
             report(PartStatus("engine", self.network, "stalled", detail=UNWRITABLE))
         elif self._standby.seq is None:
             report(PartStatus("engine", self.network, "starting"))
@@ -128,10 +128,10 @@ class Replica:
         if not is_fault:
             log.warning("%s: this engine stands by: %s", self.network, error, extra={"event": "lease-lost"})
             return
-        if not self._failure:
+        if not self._has_failed:
             fields = {"event": "journal-failed"}
             log.error("%s: the database fails, so this engine waits: %s", self.network, error, extra=fields)
-        self._failure, self.next_poll = str(error) or UNWRITABLE, time.monotonic() + RETRY
+        self._has_failed, self.next_poll = True, time.monotonic() + RETRY
         with suppress(db.Error):
             db.connection.close()
             if lease and not handler:  # another engine may have more luck

@@ -136,9 +136,8 @@ class TrainLog:
             del self._heads[number]
             self._platforms.pop(number, None)
             in_station = self._sections[head].owner in self._stations
-            unexplained = isinstance(step.input, Detection) and all(
-                each.kind != "alarm" for each in step.notices
-            )
+            alarmed = any(each.kind == "alarm" for each in step.notices)
+            unexplained = isinstance(step.input, Detection) and not alarmed
             if in_station and unexplained and number in self.tags and not self.tags[number]["has_ended"]:
                 yield TrainLost(number, head)
 

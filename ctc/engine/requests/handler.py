@@ -183,9 +183,7 @@ class RequestHandler:
     def _check(self, command: Command) -> VerdictView:
         railway = self.writer.railway
         verdict = railway.logic.check(command)
-        warnings = (
-            verdict.warnings if verdict.obstacles else verdict.warnings + railway.service.warnings(command)
-        )
+        warnings = verdict.warnings + ([] if verdict.obstacles else railway.service.warnings(command))
         return {
             "obstacles": [obstacle.as_json() for obstacle in verdict.obstacles],
             "registered": verdict.registered,

@@ -118,10 +118,8 @@ def _exchange(network: str, message: bytes, request: Request, reply_to: str, tim
     """Sends a request and awaits the reply, but not from a paused engine that has been replaced."""
     client, deadline = connection(), time.monotonic() + timeout
     keys = serving_epoch(network), failed_epoch(network)
-    sending = client.pipeline()
-    sending.mget(keys)
-    sending.publish(inbox(network), message)
-    epochs, heard = sending.execute()
+    sending: Any = client.pipeline()
+    epochs, heard = sending.mget(keys).publish(inbox(network), message).execute()
     asked = epochs[0]
     while heard and (left := deadline - time.monotonic()) > 0.01:
         if reply := cast(Any, client.blpop([reply_to], min(left, POLL_INTERVAL))):

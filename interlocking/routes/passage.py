@@ -142,7 +142,7 @@ def _free_rest(area: Area, route: Route) -> None:
     path = route.claim.path
     if not path or not area.sections[path[-1]].is_occupied or route.onto_line:
         return
-    if route.plan.kind == "train" and any(area.sections[name].is_clear for name in path):
+    if route.plan.kind == "train" and not all(area.sections[name].is_occupied for name in path):
         return  # whatever is in the last section, it is not this train yet
     if _has_points(area, route.plan.sections):
         complete = not _has_points(area, path)

@@ -133,21 +133,42 @@ def _evaluate_movement(area: Area, group: list[Section], was: Occupancy, now: Oc
 
 
 def _compare_with_before_loss(area: Area, section: Section, *, is_first_report: bool) -> None:
-    """A train that moved on by one section while its link was down has passed in sequence, as any other.
+    """Rule D1: a train that moved on by one section while its link was down has passed in sequence.
 
-    Each detector is compared once it and its neighbours have reported again.
+    Adjoining sections that have changed are judged together, once all around them have reported again.
     """
-    if not is_first_report or section.occupancy == "unknown":
+    if not is_first_report or section.occupancy in ("unknown", section.before_loss):
         for each in section.group:
             each.before_loss = None
-    for candidate in (section, *_neighbours(area, section)):
-        was, group, around = candidate.before_loss, candidate.group, _neighbours(area, candidate)
-        if was is None or any(it.before_loss and it.occupancy == "unknown" for it in (candidate, *around)):
-            continue
-        for each in group:
+    for start in (section, *_neighbours(area, section)):
+        changed = [start.group[0]] if start.before_loss else []
+        for each in changed:
+            if each.occupancy == "unknown":
+                break
+            around = (other.group[0] for other in _neighbours(area, each) if other.before_loss)
+            changed += [other for other in dict.fromkeys(around) if other not in changed]
+        else:
+            _follow_unseen_moves(area, changed)
+
+
+def _follow_unseen_moves(area: Area, changed: list[Section]) -> None:
+    """The order of the changes is not known, so only those count that one step of a train explains."""
+    entered, left = [], []
+    for section in changed:
+        occupied = {each.group[0] for each in _neighbours(area, section) if each.is_occupied}
+        newly = occupied.intersection(changed)
+        if section.is_occupied and occupied - newly:
+            entered.append(section)
+        elif section.is_clear and occupied and len(newly) < 2:
+            left.append(section)
+    for section in changed:
+        for each in section.group:
             each.before_loss = None
-        if was != candidate.occupancy and any(each.is_occupied for each in around) and not area.standstill:
-            (passage.no_longer_clear if was == "clear" else passage.vacated)(area, group)
+    if not area.standstill:
+        for section in entered:
+            passage.no_longer_clear(area, section.group)
+        for section in left:
+            passage.vacated(area, section.group)
 
 
 def _neighbours(area: Area, section: Section) -> list[Section]:

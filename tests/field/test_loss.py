@@ -125,6 +125,34 @@ def test_a_train_that_moves_on_by_one_section_during_a_loss_frees_its_route(desk
     assert (desk["ALF.A"]["locked"], desk["ALF.W1"]["locked"], desk.alarms) == (False, False, [])
 
 
+def lose_and_return(desk, order=1, **now):
+    link = desk.plan.links[0]
+    desk.submit(link.report("lost"), link.report("up"), PointDetection("ALF.W1", "reverse"))
+    desk.submit(*(Detection(name, now.get(name, "occupied")) for name in list(link.sections)[::order]))
+
+
+@pytest.mark.rule("D1", "R15")
+@pytest.mark.parametrize("order", [1, -1])
+def test_detectors_that_all_come_back_occupied_free_no_overlap_ahead_of_a_train(desk, order):
+    desk.command("route ALF.Au ALF.So2")
+    desk.submit(PointDetection("ALF.W1", "reverse"), Instruction("occupy WEST.B1", "test"))
+    desk.wait(10)
+    lose_and_return(desk, order)
+    desk.wait(600)
+    assert desk.railway.logic.area.sections["ALF.W2"].overlap_of
+
+
+@pytest.mark.rule("D1", "R14")
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_train_that_may_have_backed_out_during_a_loss_frees_nothing(desk, order):
+    desk.command("route ALF.Au ALF.So2")
+    desk.submit(PointDetection("ALF.W1", "reverse"), Instruction("occupy WEST.B1", "test"))
+    desk.wait(10)
+    desk.submit(Detection("ALF.A", "occupied"), Detection("ALF.W1", "occupied"), Detection("ALF.A", "clear"))
+    lose_and_return(desk, order, **{"ALF.W1": "clear"})
+    assert desk["ALF.W1"]["locked"]
+
+
 @pytest.mark.rule("X5", "X6")
 def test_a_crossing_stays_closed_for_a_train_that_it_may_have_missed():
     desk = Desk(CROSSING)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import TypeVar, get_args
 
 from ctc.field.equipment import (
@@ -17,9 +18,12 @@ from ctc.field.schema import CrossingSpec, LinkSpec, PointSpec, SectionSpec, Sig
 from ctc.field.wires import TURNOUT, AddressParser
 from interlocking.elements import PROCEED
 from interlocking.messages import CROSSING_PARTS, Lamp
+from interlocking.plan import Plan
+from interlocking.signals.aspects import ASPECTS
 from stations.file.document import line_of
 from stations.file.report import Report, suggestion
 from stations.network import Network
+from stations.table import derive_plan
 
 Name = TypeVar("Name", bound=str)
 Spec = TypeVar("Spec")
@@ -118,13 +122,29 @@ class ElementBinder:
             self._report.add(word, name, "a mast is a plain MQTT topic; on Modbus give it lights")
         if spec.shows and not (mast and aspects[at_rest] in spec.shows):
             self._report.add(word, name, f"shows lists the aspects of a mast, and needs '{aspects[at_rest]}'")
+        elif mast and (lacking := self._lacking_slow(name, spec, aspects, renamed)):
+            choice = "list it under shows, or name another under the link's aspects"
+            self._report.add(word, name, f"a slow route needs '{aspects[lacking]}' for {lacking}: {choice}")
         for aspect, shown in list(aspects.items()) if spec.shows else ():
             if shown not in spec.shows:
                 cautions = aspect in PROCEED and aspects["caution"] in spec.shows
                 aspects[aspect] = aspects["caution" if cautions else at_rest]
         lamps: tuple[Lamp, ...] = get_args(Lamp)
         failed = {lamp: addresses.input(at) for _, lamp, at in self._known(spec.failed, lamps, "lamp", name)}
-        return WiredSignal(name, at_rest, mast, aspects, bool(spec.shows), lights, failed)
+        return WiredSignal(name, at_rest, mast, aspects, lights, failed)
+
+    def _lacking_slow(
+        self, signal: str, spec: SignalSpec, aspects: Mapping[str, str], renamed: Mapping[str, str]
+    ) -> str | None:
+        """A slow aspect that the mast may not have. JMRI would disconnect, and a stand-in allows more."""
+        slow = ASPECTS[True].values()
+        unsure = [it for it in slow if (aspects[it] not in spec.shows if spec.shows else it not in renamed)]
+        routes = self._table.routes.get(signal, ()) if unsure else ()
+        return unsure[0] if any(route.slow and route.kind == "train" for route in routes) else None
+
+    @cached_property
+    def _table(self) -> Plan:
+        return derive_plan(self._network)
 
     def _crossing(self, word: str, name: str, spec: CrossingSpec, addresses: AddressParser) -> WiredCrossing:
         plan = self._network.crossing_plans[name]

@@ -110,11 +110,8 @@ def _lone_strike_ins(crossing: WiredCrossing, table: Plan) -> Iterator[tuple[Wir
 
 def _signal_faults(signal: WiredSignal, table: Plan) -> Iterator[tuple[Wire, str]]:
     needed = {signal.at_rest, *_proceed_aspects(signal.name, table)}
-    if mast := signal.mast:
-        if re.search(r"signalmast/\d{1,3}$", mast.word):
-            yield mast, f"JMRI numbers its masts with four digits, as in 0001, unlike '{mast.word}'"
-        if not signal.aspects_listed and any("Diverging" in signal.aspects[each] for each in needed):
-            yield mast, "a JMRI mast with one head lacks the Diverging aspects: list its own under shows"
+    if (mast := signal.mast) and re.search(r"signalmast/\d{1,3}$", mast.word):
+        yield mast, f"JMRI numbers its masts with four digits, as in 0001, unlike '{mast.word}'"
     if signal.lights and (unlit := needed.difference(*signal.lights.values())):
         yield next(iter(signal.lights)), f"none of its lights is on for {', '.join(sorted(unlit))}"
 

@@ -81,7 +81,6 @@ class WiredSignal:
     at_rest: str  # its most restrictive aspect
     mast: Wire | None
     aspects: Mapping[str, str]  # the mast's names for them
-    aspects_listed: bool  # the mapping file says which the mast has
     lights: Mapping[Wire, frozenset[str]]  # each is on for these aspects
     failed: Mapping[Lamp, Wire]
 

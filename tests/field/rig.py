@@ -14,6 +14,7 @@ links:
   - id: alf
     mqtt: {{host: 127.0.0.1, port: {port}{more}}}
     timeout: {timeout}
+    aspects: {{slow-caution: Diverging Approach, slow-expect-slow: Stop, slow-clear: Diverging Clear}}
     sections:
       ALF.A: {{occupied: track/sensor/a}}
       ALF.W1: {{occupied: track/sensor/w1}}

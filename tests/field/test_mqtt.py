@@ -136,7 +136,8 @@ def test_a_broker_that_refuses_us_is_named_as_the_cause(use, tmp_path):
 )
 def test_a_mast_is_sent_only_aspects_that_it_has(use, broker, shows, slow):
     layout = use(Layout(broker.port, AT_REST))
-    rig = use(Rig(station(broker.port).replace(MAST, MAST + shows)))
+    mapping = station(broker.port).replace(MAST, MAST + shows)
+    rig = use(Rig(mapping.replace("Diverging ", "") if shows else mapping))
     rig.sees("ALF.A", occupancy="clear")
     rig.command(ROUTE)
     rig.sees("ALF.W1", position="reverse")

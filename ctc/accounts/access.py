@@ -54,17 +54,13 @@ class SessionAuth(AuthBase):
         return _authorise(request, request.user, self.permission)
 
 
-def allow(*roles: Role) -> list[Any]:
-    return _by_token_or_session(Permission(roles))
+def allow(*roles: Role, whole_area: bool = False) -> list[Any]:
+    return [kind(Permission(roles, whole_area)) for kind in (TokenAuth, SessionAuth)]
 
 
 def allow_whole_area() -> list[Any]:
     """Allows supervisors and those dispatchers who may work every station of the network."""
-    return _by_token_or_session(Permission(OPERATORS, whole_area=True))
-
-
-def _by_token_or_session(permission: Permission) -> list[Any]:
-    return [TokenAuth(permission), SessionAuth(permission)]
+    return allow(*OPERATORS, whole_area=True)
 
 
 def address_of(request: HttpRequest) -> str:
@@ -89,14 +85,8 @@ def require_csrf_token(request: HttpRequest) -> None:
 
 def _authorise(request: HttpRequest, user: User, permission: Permission) -> User:
     if user.role not in permission.roles:
-        raise ApiError(
-            403,
-            tr(
-                "The role {role} may not do this; it takes {roles}.",
-                tr(user.role),
-                listed(map(tr, permission.roles), tr("or")),
-            ),
-        )
+        roles = listed(map(tr, permission.roles), tr("or"))
+        raise ApiError(403, tr("The role {role} may not do this; it takes {roles}.", tr(user.role), roles))
     # Checked here so that no route can forget it, and so that only users learn which networks there are.
     network = request.resolver_match.kwargs.get("network") if request.resolver_match else None
     if network is not None and not is_served(network):

@@ -7,9 +7,9 @@ that row lets the entries before it be deleted. So whenever this is cut short, e
 import os
 import time
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import msgspec
@@ -31,8 +31,7 @@ KEYS_KEPT = 30 * DAY  # for so long after a command, its key still gets the firs
 BATCH = 250  # rows to a transaction: on SQLite, the engine waits for it
 
 
-@dataclass(frozen=True, slots=True)
-class Selection:
+class Selection(NamedTuple):
     segment: Segment | None
     held_back: str | None  # why entries that are old enough stay
 
@@ -78,9 +77,8 @@ def select(network: str, before: float) -> Selection:
     stays, why = snapshot, "a restart needs those from the newest snapshot on"
     if newer and newer <= stays:
         stays, why = newer, ""
-    if (
-        hook := Webhook.objects.filter(network=network).order_by("cursor").first()
-    ) and hook.cursor + 1 < stays:
+    hook = Webhook.objects.filter(network=network).order_by("cursor").first()
+    if hook and hook.cursor + 1 < stays:
         stays, why = hook.cursor + 1, f"webhook {hook.pk} has not been told of them yet"
     held_back = f"entries from {max(stays, first)} on stay, because {why}" if why else None
     if stays <= first:

@@ -13,7 +13,7 @@ from django.db.migrations.loader import MigrationLoader
 
 from ctc.backup.dump import BackupHeader, TableHeader
 from ctc.backup.files import FileReader
-from ctc.backup.tables import BATCH, LEFT_OUT, RowLoader, Table, columns_of, tables_after
+from ctc.backup.tables import LEFT_OUT, Table, columns_of, load_rows, tables_after
 from ctc.common.database.formats import refuse_newer_data, refuse_unknown
 from ctc.common.progress import progress
 
@@ -65,13 +65,5 @@ def _fill_table(
     if heading.table != name or count < 0 or (table and heading.columns != columns_of(table)):
         raise backup.damaged(f"the table {name} is not as its migrations make it")
     rows = islice(lines, count)
-    if table is None:
-        count -= sum(1 for _ in rows)
-    else:
-        loader = RowLoader(table)
-        loader.empty()
-        while batch := [backup.decode(line, loader.decoder) for line in islice(rows, BATCH)]:
-            loader.add(batch)
-            count -= len(batch)
-    if count:
+    if count != (load_rows(table, rows, backup) if table else sum(1 for _ in rows)):
         raise backup.damaged(f"the table {name} lacks rows")

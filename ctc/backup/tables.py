@@ -5,12 +5,14 @@ They are found from the migrations, so a new one is included unless it is named 
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice, product
 from typing import Any
 
 import msgspec
 from django.db import connection, models
 from django.db.migrations.loader import MigrationLoader
 
+from ctc.backup.files import FileReader
 from ctc.common.database.formats import MigrationKey
 
 Table = type[models.Model]
@@ -62,33 +64,20 @@ def _portable(value: object) -> object:
     return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
-class RowLoader:
-    """Inserts rows as they are. Saving models would give some a new date."""
-
-    def __init__(self, table: Table) -> None:
-        fields = fields_of(table)
-        kinds = [next((PLAIN[kind] for kind in PLAIN if isinstance(each, kind)), Any) for each in fields]
-        shape: Any = tuple[*(kind | None for kind in kinds)]  # type: ignore[misc]
-        self.decoder: msgspec.json.Decoder[tuple[Any, ...]] = msgspec.json.Decoder(shape)
-        self._converted = [(place, fields[place]) for place, kind in enumerate(kinds) if kind is Any]
-        quoted = connection.ops.quote_name
-        self._table = quoted(table._meta.db_table)
-        self._columns = [quoted(str(field.column)) for field in fields]
-
-    def empty(self) -> None:
-        """Deletes the rows that a migration put there, which the backup has too."""
-        with connection.cursor() as cursor:
-            cursor.execute(f"DELETE FROM {self._table}")
-
-    def add(self, rows: Iterable[tuple[Any, ...]]) -> None:
-        names, gaps = ", ".join(self._columns), ", ".join(["%s"] * len(self._columns))
-        with connection.cursor() as cursor:
-            cursor.executemany(
-                f"INSERT INTO {self._table} ({names}) VALUES ({gaps})", [self._stored(row) for row in rows]
-            )
-
-    def _stored(self, row: tuple[Any, ...]) -> list[Any]:
-        values = list(row)
-        for place, field in self._converted:
-            values[place] = field.get_db_prep_save(field.to_python(values[place]), connection)
-        return values
+def load_rows(table: Table, lines: Iterator[bytes], backup: FileReader) -> int:
+    """Inserts the rows as they are, and counts them. Saving models would give some a new date."""
+    fields, quoted = fields_of(table), connection.ops.quote_name
+    kinds = [next((PLAIN[kind] for kind in PLAIN if isinstance(each, kind)), Any) for each in fields]
+    decoder: Any = msgspec.json.Decoder(tuple[*(kind | None for kind in kinds)])  # type: ignore[misc]
+    converted = [(place, fields[place]) for place, kind in enumerate(kinds) if kind is Any]
+    name, columns = quoted(table._meta.db_table), ", ".join(quoted(str(field.column)) for field in fields)
+    insert = f"INSERT INTO {name} ({columns}) VALUES ({', '.join(['%s'] * len(fields))})"
+    count = 0
+    with connection.cursor() as cursor:
+        cursor.execute(f"DELETE FROM {name}")  # the rows that a migration put there, which the backup has too
+        while rows := [list(backup.decode(line, decoder)) for line in islice(lines, BATCH)]:
+            for row, (place, field) in product(rows, converted):
+                row[place] = field.get_db_prep_save(field.to_python(row[place]), connection)
+            cursor.executemany(insert, rows)
+            count += len(rows)
+    return count

@@ -5,11 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from ctc.backup.archive_file import ArchiveFile, Segment
 from ctc.common.progress import progress
 from ctc.journal import chain, history
-from ctc.journal.index import Index
 from ctc.journal.models import Archive, Entry
 from stations.errors import BadInput
-
-Source = tuple[ArchiveFile, Segment]
 
 
 def check_network(network: str, kept: Mapping[int, str], files: Sequence[ArchiveFile]) -> list[str]:
@@ -32,8 +29,8 @@ def _check(network: str, kept: Mapping[int, str], files: Sequence[ArchiveFile]) 
                 f"{file.path} holds entries {segment.first} to {segment.last}, "
                 "but is not an archive that this journal has made."
             )
-    readers = {archive.first: _entries(given[archive.hash]) for archive in archives if archive.hash in given}
-    with progress("Verifying", Index(network).head) as reached:
+    readers = {archive.first: _entries(*given[archive.hash]) for archive in archives if archive.hash in given}
+    with progress("Verifying", history.head_seq(network)) as reached:
         whole = chain.verify(network, kept, readers, reached)
     absent = [archive for archive in archives if archive.first not in readers]
     if absent:
@@ -48,8 +45,7 @@ def _check(network: str, kept: Mapping[int, str], files: Sequence[ArchiveFile]) 
     return lines + ([f"head {whole.head}"] if whole.head else [])
 
 
-def _entries(source: Source) -> Iterator[Entry]:
-    file, segment = source
+def _entries(file: ArchiveFile, segment: Segment) -> Iterator[Entry]:
     try:
         yield from file.entries(segment)
         file.reader.check()

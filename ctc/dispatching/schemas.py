@@ -7,7 +7,7 @@ from msgspec import Struct
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
 from ctc.accounts.roles import Role
-from ctc.engine.rpc.replies import ListedAlarm, ListedBlocking
+from ctc.engine.rpc.replies import ShiftNoteDraft
 from ctc.timetable.importers.report import MatchedTrain, Report
 from ctc.timetable.importers.spelling import tidy
 from ctc.timetable.model import DAY
@@ -74,7 +74,7 @@ class Desks(Struct):
     desks: list[DeskView]
 
 
-class MessageView(TypedDict):
+class MessageView(Struct):
     seq: int
     time: float
     user: str
@@ -86,16 +86,7 @@ class Messages(Struct):
     messages: list[MessageView]
 
 
-class ShiftNoteDraft(TypedDict):
-    user: str
-    remarks: str
-    stations: list[str]
-    alarms: list[ListedAlarm]
-    blockings: list[ListedBlocking]
-    counters: dict[str, dict[str, int]]
-
-
-class ShiftNoteView(ShiftNoteDraft):
+class ShiftNoteView(ShiftNoteDraft, frozen=True):
     seq: int
     time: float
 

@@ -8,17 +8,20 @@ import time
 from typing import Final
 
 import msgspec
-from django.db.models import F, Max
+from django.db.models import F
 
 from ctc.common import environment
+from ctc.integrations import schemas
 from ctc.integrations.addresses import allowed_ranges
-from ctc.integrations.messages import KINDS, message_for
 from ctc.integrations.models import Webhook
 from ctc.integrations.posting import NotDelivered, post
+from ctc.journal.events import iso_time
+from ctc.journal.history import head_seq
 from ctc.journal.models import Entry
 from ctc.timetable.model import DAY
 from interlocking.phrases import as_phrase, phrase_of
 
+KINDS: Final = ("train", "timetable", "system")  # of the entries that can have a message
 LONGEST_WAIT: Final = 600  # s between two tries
 STALE_AFTER: Final = DAY
 _TIME_SLICE: Final = 2.0  # s, after which the other receivers have theirs
@@ -30,9 +33,9 @@ def deliver(pk: int) -> None:
     hook = row.first()
     if hook is None or hook.retry_at > time.time():
         return
-    journal = Entry.objects.filter(network=hook.network, seq__gt=hook.cursor)
-    head = journal.aggregate(head=Max("seq", default=hook.cursor))["head"]
-    entries = list(journal.filter(kind__in=KINDS, seq__lte=head).order_by("seq")[:_BATCH])
+    head = max(head_seq(hook.network), hook.cursor)
+    waiting = Entry.objects.filter(network=hook.network, kind__in=KINDS, seq__range=(hook.cursor + 1, head))
+    entries = list(waiting.order_by("seq")[:_BATCH])
     slice_ends = time.monotonic() + _TIME_SLICE
     for entry in entries:
         message = message_for(entry)
@@ -58,6 +61,30 @@ def deliver(pk: int) -> None:
         if not still_wanted or time.monotonic() > slice_ends:
             return
     row.update(cursor=entries[-1].seq if len(entries) == _BATCH else head)
+
+
+def message_for(entry: Entry) -> schemas.WebhookMessage | None:
+    given = entry.content["input"]
+    about = entry.network, entry.seq, iso_time(entry.time), given.get("train"), given.get("date") or None
+    match given["type"]:
+        case "TrainTime":
+            planned = given.get("planned")
+            return (schemas.ArrivalMessage if given["event"] == "arrival" else schemas.DepartureMessage)(
+                *about,
+                station=given["station"],
+                track=given.get("track"),
+                stops=None if planned is None else not given.get("passes"),
+                planned=planned,
+                actual=given["actual"],
+                delay=None if planned is None else round(given["actual"] - planned),
+                estimated=given.get("estimated", False),
+                corrects=given.get("corrects"),
+            )
+        case "TrainDelay":
+            return schemas.DelayMessage(*about, given["delay"])
+        case "PlanTrain" | "CancelTrain" as kind if not entry.content["obstacles"]:
+            return (schemas.PlanMessage if kind == "PlanTrain" else schemas.CancellationMessage)(*about)
+    return None
 
 
 def back_off(earlier_failures: int) -> int:

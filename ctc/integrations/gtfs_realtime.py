@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 
-from google.transit.gtfs_realtime_pb2 import FeedEntity, FeedHeader, FeedMessage, TripDescriptor, TripUpdate
+from google.transit.gtfs_realtime_pb2 import FeedHeader, FeedMessage, TripDescriptor, TripUpdate
 
 from ctc.integrations.gtfs import gtfs_time
 from ctc.integrations.trips import Trip, Trips, route_of
@@ -21,10 +21,9 @@ def trip_updates(trips: Trips, runs: list[RunView], now: float) -> bytes:
     feed = FeedMessage(header=header)
     for run in runs:
         for update in _updates(trips, run):
-            update.timestamp = int(now)
-            feed.entity.append(
-                FeedEntity(id=f"{update.trip.trip_id} {update.trip.start_date}", trip_update=update)
-            )
+            # The vehicle is named after its train, for the stock has no name of its own.
+            update.vehicle.id, update.vehicle.label, update.timestamp = run["key"], run["number"], int(now)
+            feed.entity.add(id=f"{update.trip.trip_id} {update.trip.start_date}", trip_update=update)
     return bytes(feed.SerializeToString())
 
 
@@ -46,7 +45,7 @@ def _updates(trips: Trips, run: RunView) -> Iterator[TripUpdate]:
         )
         stops = _stop_updates(trip, calls, day_start(trip.date(day), zone), run["amended"]) if runs else None
         booked.schedule_relationship = TripDescriptor.SCHEDULED if stops else TripDescriptor.CANCELED
-        yield _with_vehicle(TripUpdate(trip=booked, stop_time_update=stops), run)
+        yield TripUpdate(trip=booked, stop_time_update=stops)
         if stops:
             return
     if runs:
@@ -57,18 +56,9 @@ def _updates(trips: Trips, run: RunView) -> Iterator[TripUpdate]:
             # Its successor, NEW, is still unknown to validators and to many readers.
             schedule_relationship=TripDescriptor.ADDED,
         )
-        stops = [_stop(at, call, None) for at, call in enumerate(calls, 1) if call["stops"]]
-        if stops:
-            update = _with_vehicle(TripUpdate(trip=new, stop_time_update=stops), run)
-            update.trip_properties.trip_short_name = run["number"]
-            update.trip_properties.trip_headsign = run["destination"]
-            yield update
-
-
-def _with_vehicle(update: TripUpdate, run: RunView) -> TripUpdate:
-    """Names the vehicle after its train, for the stock has no name of its own."""
-    update.vehicle.id, update.vehicle.label = run["key"], run["number"]
-    return update
+        if stops := [_stop(at, call, None) for at, call in enumerate(calls, 1) if call["stops"]]:
+            names = TripUpdate.TripProperties(trip_short_name=run["number"], trip_headsign=run["destination"])
+            yield TripUpdate(trip=new, stop_time_update=stops, trip_properties=names)
 
 
 def _stop_updates(trip: Trip, calls: list[RunCall], start: float, amended: bool) -> list[Update] | None:

@@ -17,104 +17,97 @@ _NOT_XML: Final = re.compile("[^\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]")
 _NOT_CODE: Final = re.compile(r"[^A-Za-z0-9.-]")
 
 
-def estimated_timetable(trips: Trips, runs: list[RunView], now: float) -> bytes:
-    return _Delivery(trips).to_xml(runs, now)
-
-
 def code(text: str) -> str:
     """Escapes text as a SIRI reference, which is an XML name: `IC 432` becomes `IC_20_432`."""
     return _NOT_CODE.sub(lambda found: f"_{ord(found[0]):X}_", text)
 
 
-class _Delivery:
-    def __init__(self, trips: Trips) -> None:
-        self._trips = trips
-        self._zone = ZoneInfo(trips.network.timezone)
+def estimated_timetable(trips: Trips, runs: list[RunView], now: float) -> bytes:
+    zone = ZoneInfo(trips.network.timezone)
+    root, time = Element("Siri", xmlns=_NAMESPACE, version=_VERSION), _time(now, zone)
+    producer = code(trips.network.id)
+    if runs:
+        service = _add(root, "ServiceDelivery", ResponseTimestamp=time, ProducerRef=producer)
+        delivery = _add(service, "EstimatedTimetableDelivery", ResponseTimestamp=time)
+        delivery.set("version", _VERSION)
+        frame = _add(delivery, "EstimatedJourneyVersionFrame", RecordedAtTime=time)
+        for run in runs:
+            _journey(frame, run, trips, zone)
+    else:  # the schema allows no delivery without a journey
+        _add(root, "HeartbeatNotification", RequestTimestamp=time, ProducerRef=producer, Status=True)
+    return bytes(tostring(root, encoding="utf-8", xml_declaration=True))
 
-    def to_xml(self, runs: list[RunView], now: float) -> bytes:
-        root, time = Element("Siri", xmlns=_NAMESPACE, version=_VERSION), self._time(now)
-        producer = code(self._trips.network.id)
-        if runs:
-            service = _add(root, "ServiceDelivery", ResponseTimestamp=time, ProducerRef=producer)
-            delivery = _add(service, "EstimatedTimetableDelivery", ResponseTimestamp=time)
-            delivery.set("version", _VERSION)
-            frame = _add(delivery, "EstimatedJourneyVersionFrame", RecordedAtTime=time)
-            for run in runs:
-                self._journey(frame, run)
-        else:  # the schema allows no delivery without a journey
-            _add(root, "HeartbeatNotification", RequestTimestamp=time, ProducerRef=producer, Status=True)
-        return bytes(tostring(root, encoding="utf-8", xml_declaration=True))
 
-    def _journey(self, frame: Element, run: RunView) -> None:
-        calls, cancelled = run["calls"], run["state"] == "cancelled"
-        is_extra = not self._trips.find(run["number"], datetime.fromisoformat(run["date"]).date())
-        journey = _add(
-            frame,
-            "EstimatedVehicleJourney",
-            LineRef=code(route_of(run["category"])),
-            DirectionRef=code(calls[-1]["station"]),
-        )
-        _add(
-            journey,
-            "FramedVehicleJourneyRef",
-            DataFrameRef=run["date"],
-            DatedVehicleJourneyRef=code(run["number"]),
-        )
-        _fill(
-            journey,
-            ExtraJourney=(is_extra and not cancelled) or None,
-            Cancellation=cancelled or None,
-            VehicleMode="rail",
-            OriginName=run["origin"],
-            DestinationName=run["destination"],
-            VehicleJourneyName=run["number"],
-            Monitored=run["state"] in ("running", "finished"),
-            PredictionInaccurate=run["awaited"] or None,
-        )
-        left = (at for at, call in enumerate(calls, 1) if call["actual_departure"] or _has_ended(call))
-        past = max(left, default=0)
-        numbered = list(enumerate(calls, 1))
-        for name, part in (("RecordedCall", numbered[:past]), ("EstimatedCall", numbered[past:])):
-            if part:
-                group = _add(journey, f"{name}s")
-                for order, call in part:
-                    self._call(_add(group, name), order, call, carries_passengers(run["category"]))
-        _fill(journey, IsCompleteStopSequence=True)
+def _journey(frame: Element, run: RunView, trips: Trips, zone: ZoneInfo) -> None:
+    calls, cancelled = run["calls"], run["state"] == "cancelled"
+    is_extra = not trips.find(run["number"], datetime.fromisoformat(run["date"]).date())
+    journey = _add(
+        frame,
+        "EstimatedVehicleJourney",
+        LineRef=code(route_of(run["category"])),
+        DirectionRef=code(calls[-1]["station"]),
+    )
+    _add(
+        journey,
+        "FramedVehicleJourneyRef",
+        DataFrameRef=run["date"],
+        DatedVehicleJourneyRef=code(run["number"]),
+    )
+    _fill(
+        journey,
+        ExtraJourney=(is_extra and not cancelled) or None,
+        Cancellation=cancelled or None,
+        VehicleMode="rail",
+        OriginName=run["origin"],
+        DestinationName=run["destination"],
+        VehicleJourneyName=run["number"],
+        Monitored=run["state"] in ("running", "finished"),
+        PredictionInaccurate=run["awaited"] or None,
+    )
+    left = (at for at, call in enumerate(calls, 1) if call["actual_departure"] or _has_ended(call))
+    past = max(left, default=0)
+    numbered = list(enumerate(calls, 1))
+    for name, part in (("RecordedCall", numbered[:past]), ("EstimatedCall", numbered[past:])):
+        if part:
+            group = _add(journey, f"{name}s")
+            for order, call in part:
+                _call(_add(group, name), order, call, zone, carries_passengers(run["category"]))
+    _fill(journey, IsCompleteStopSequence=True)
 
-    def _call(self, element: Element, order: int, call: RunCall, passengers: bool) -> None:
-        _fill(
-            element,
-            StopPointRef=code(call["station"]),
-            Order=order,
-            StopPointName=call["name"],
-            Cancellation=call["cancelled"] or None,
-        )
-        is_recorded = element.tag == "RecordedCall"
-        track = (
-            call["track"]
-            if call["actual_arrival"] or is_recorded
-            else call["forecast_track"] or call["track"]
-        )
-        for event in (event for event in EVENTS if call[event] is not None):
-            name = event.title()
-            # A recorded call that was not observed has an expected time in place of an actual one.
-            is_actual = is_recorded and is_observed(call, event)
-            closed = "noAlighting" if event == "arrival" else "noBoarding"
-            activity = "passThru" if not call["stops"] else None if passengers else closed
-            fields = {
-                f"Aimed{name}Time": self._time(call[event]),
-                f"{'Actual' if is_actual else 'Expected'}{name}Time": self._time(latest_time(call, event)),
-                f"{name}Status": _status(call, event),
-                f"{name}PlatformName": track and track.partition(".")[2],
-                f"{name}BoardingActivity": activity,
-            }
-            if is_actual and event == "departure":  # here alone, the schema has the platform sooner
-                first = ("AimedDepartureTime", "DeparturePlatformName")
-                fields = {name: fields[name] for name in first} | fields
-            _fill(element, **fields)
 
-    def _time(self, moment: float | None) -> str | None:
-        return None if moment is None else datetime.fromtimestamp(round(moment), self._zone).isoformat()
+def _call(element: Element, order: int, call: RunCall, zone: ZoneInfo, passengers: bool) -> None:
+    _fill(
+        element,
+        StopPointRef=code(call["station"]),
+        Order=order,
+        StopPointName=call["name"],
+        Cancellation=call["cancelled"] or None,
+    )
+    is_recorded = element.tag == "RecordedCall"
+    track = (
+        call["track"] if call["actual_arrival"] or is_recorded else call["forecast_track"] or call["track"]
+    )
+    for event in (event for event in EVENTS if call[event] is not None):
+        name = event.title()
+        # A recorded call that was not observed has an expected time in place of an actual one.
+        is_actual = is_recorded and is_observed(call, event)
+        closed = "noAlighting" if event == "arrival" else "noBoarding"
+        activity = "passThru" if not call["stops"] else None if passengers else closed
+        fields = {
+            f"Aimed{name}Time": _time(call[event], zone),
+            f"{'Actual' if is_actual else 'Expected'}{name}Time": _time(latest_time(call, event), zone),
+            f"{name}Status": _status(call, event),
+            f"{name}PlatformName": track and track.partition(".")[2],
+            f"{name}BoardingActivity": activity,
+        }
+        if is_actual and event == "departure":  # here alone, the schema has the platform sooner
+            first = ("AimedDepartureTime", "DeparturePlatformName")
+            fields = {name: fields[name] for name in first} | fields
+        _fill(element, **fields)
+
+
+def _time(moment: float | None, zone: ZoneInfo) -> str | None:
+    return None if moment is None else datetime.fromtimestamp(round(moment), zone).isoformat()
 
 
 def _has_ended(call: RunCall) -> bool:

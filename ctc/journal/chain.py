@@ -46,9 +46,8 @@ def verify(
     if stray := Entry.objects.filter(network=network, seq__lt=1).order_by("seq").first():
         raise BrokenChain(f"entry 1 has been altered, or entry {stray.seq} put before it.")
     files, archives = files or {}, list(Archive.objects.filter(network=network).order_by("first"))
-    derived = DerivedData(network, archives[-1].last + 1 if archives else 1)
-    if any(archive.first not in files for archive in archives):
-        derived.trust_first_snapshot()
+    is_partial = any(archive.first not in files for archive in archives)
+    derived = DerivedData(network, archives[-1].last + 1 if archives else 1, trusting=is_partial)
 
     def follow(entries: Iterable[Entry], seq: int, previous: str) -> tuple[int, str]:
         for entry in linked(entries, seq, previous):
@@ -142,9 +141,9 @@ def _highest_known_seq(network: str) -> int:
 class DerivedData:
     """Checks snapshots, index and excerpts against the entries, since altering those misleads too."""
 
-    def __init__(self, network: str, first: int) -> None:
-        """`first` is the first entry that is not archived."""
-        self._network, self._first = network, first
+    def __init__(self, network: str, first: int, *, trusting: bool) -> None:
+        """`first` is the first entry that is not archived. Without the archives, its snapshot is trusted."""
+        self._network, self._first, self._trusting = network, first, trusting
         self._snapshots = Snapshot.objects.filter(network=network)
         self._snapshot_seqs = set(self._snapshots.values_list("seq", flat=True))
         self._excerpts = Excerpt.objects.filter(network=network)
@@ -152,12 +151,7 @@ class DerivedData:
         for seq, key in self._excerpts.values_list("seq", "pk"):
             self._excerpt_keys[seq].append(key)
         self._elements: dict[str, Any] = {}
-        self._trusting = False
         self._block: list[Entry] = []
-
-    def trust_first_snapshot(self) -> None:
-        """Without the archived entries, nothing else says how things stood."""
-        self._trusting = True
 
     def compare(self, entry: Entry) -> None:
         """Give it every entry, in order."""

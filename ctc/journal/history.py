@@ -59,6 +59,10 @@ def first_seq(network: str) -> int:
     return archive.last + 1 if archive else 1
 
 
+def head_seq(network: str) -> int:
+    return int(Entry.objects.filter(network=network).aggregate(head=Max("seq", default=0))["head"])
+
+
 def refuse_archived(network: str, seq: int) -> None:
     if archive := Archive.objects.filter(network=network, first__lte=seq, last__gte=seq).first():
         first = first_seq(network)
@@ -90,9 +94,8 @@ def archived_time(network: str) -> Archived:
 def era_at(network: str, seq: int) -> Era:
     beginnings = Edition.objects.filter(network=network).values_list("begins", flat=True)
     firsts = [first for first in beginnings if first is not None]
-    head = Entry.objects.filter(network=network).aggregate(head=Max("seq"))["head"] or 0
     first = max((first for first in firsts if first <= seq), default=1)
-    last = min((first - 1 for first in firsts if first > seq), default=head)
+    last = min((first - 1 for first in firsts if first > seq), default=head_seq(network))
     return Era(max(first, first_seq(network)), last)
 
 

@@ -133,7 +133,7 @@ def details(incident: Incident) -> IncidentDetails:
         *index.entries(index.about("incident", str(incident.number))),
     )
     near = _near(incident, index)
-    before = list(index.entries(near & span(1, incident.seq), newest_first=True, limit=MOST_EVENTS))
+    before = index.latest(near, incident.seq + 1, MOST_EVENTS)
     after = list(index.entries(near & ~span(1, incident.seq), limit=MOST_EVENTS))
     head = Entry.objects.get(network=incident.network, seq=index.head)
     return {

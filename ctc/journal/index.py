@@ -12,9 +12,8 @@ from itertools import islice
 
 import msgspec
 from django.db import connection
-from django.db.models import Max
 
-from ctc.journal.history import first_seq
+from ctc.journal.history import first_seq, head_seq
 from ctc.journal.models import Block, Entry, Posting
 from ctc.journal.subjects import AXLE, Subjects
 
@@ -81,7 +80,7 @@ class Index:
     def __init__(self, network: str) -> None:
         self.network = network
         self._entries = Entry.objects.filter(network=network)
-        self.head: int = self._entries.aggregate(head=Max("seq"))["head"] or 0
+        self.head = head_seq(network)
         self.first = first_seq(network)
         self._blocks = full_blocks(self.head)
 
@@ -124,6 +123,11 @@ class Index:
         seqs = islice(members(found, newest_first=newest_first), limit)
         while batch := list(islice(seqs, FETCHED)):
             yield from self._entries.filter(seq__in=batch).order_by("-seq" if newest_first else "seq")
+
+    def latest(self, found: int, before: int | None, limit: int) -> list[Entry]:
+        """The newest of them, or those just before an entry; newest first."""
+        last = self.head if before is None else min(before - 1, self.head)
+        return list(self.entries(found & span(1, last), newest_first=True, limit=limit))
 
     @cached_property
     def _tail(self) -> dict[str, bytes]:

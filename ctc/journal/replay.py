@@ -60,7 +60,7 @@ def frame(index: Index, seq: int, station: str | None) -> ReplayFrame | None:
     if moment is None:
         return None
     era = history.era_at(network, seq)
-    recent = index.entries(_about(index, station) & span(1, seq), newest_first=True, limit=RECENT)
+    recent = index.latest(_about(index, station), seq + 1, RECENT)
     return {
         "seq": seq,
         "time": moment.time,

@@ -77,6 +77,11 @@ def stored_layout(network: str, seq: int | None = None) -> StoredLayout:
     return msgspec.json.decode(layout, type=StoredLayout)
 
 
+def read_iso(text: str) -> datetime:
+    """An ISO 8601 time from a URL, where an offset's plus sign that was not escaped arrives as a space."""
+    return datetime.fromisoformat(text[:11] + text[11:].replace(" ", "+"))
+
+
 def read_time(network: str, field: str, text: str | None) -> float | None:
     """Seconds since the epoch for a `Time`, or a 422 that names the field."""
     if not text:
@@ -85,8 +90,7 @@ def read_time(network: str, field: str, text: str | None) -> float | None:
         if text.replace(".", "", 1).isdecimal():
             if datetime.fromtimestamp(float(text), UTC).year in YEARS:
                 return float(text)
-        # An offset's plus sign that was not escaped arrives as a space.
-        elif (moment := datetime.fromisoformat(text[:11] + text[11:].replace(" ", "+"))).year in YEARS:
+        elif (moment := read_iso(text)).year in YEARS:
             return moment.replace(tzinfo=moment.tzinfo or stored_layout(network).zone).timestamp()
     raise ApiError(422, tr("{field}: Give a time such as 2026-03-02T07:30.", field))
 

@@ -46,11 +46,11 @@ def select(index: Index, subjects: Mapping[str, str | None], start: float | None
 
 def page(index: Index, found: int, before: int | None, after: int | None, limit: int) -> SearchResults:
     """Newest first. A page keeps its entries however many are added meanwhile."""
+    later = found & span((after or 0) + 1, index.head)
     if after is not None and before is None:
-        entries = list(index.entries(found & span(after + 1, index.head), limit=limit))[::-1]
+        entries = list(index.entries(later, limit=limit))[::-1]
     else:
-        last = index.head if before is None else min(before - 1, index.head)
-        entries = list(index.entries(found & span((after or 0) + 1, last), newest_first=True, limit=limit))
+        entries = index.latest(later, before, limit)
     return {
         "total": found.bit_count(),
         "newer": (found >> entries[0].seq + 1).bit_count() if entries else 0,

@@ -95,7 +95,7 @@ def as_xlsx(columns: Sequence[Column], rows: Iterable[Row], zone: ZoneInfo) -> I
         yield from iter(lambda: file.read(2**16), b"")
 
 
-def _pieces(columns: Sequence[Column], rows: Iterable[Row], zone: ZoneInfo) -> Iterator[list[Row]]:
+def _pieces(columns: Sequence[Column], rows: Iterable[Row], zone: ZoneInfo) -> Iterator[Sequence[Row]]:
     cells = (
         [
             datetime.fromtimestamp(value, zone) if column.type == "time" and value is not None else value
@@ -104,4 +104,4 @@ def _pieces(columns: Sequence[Column], rows: Iterable[Row], zone: ZoneInfo) -> I
         for row in rows
     )
     while piece := list(islice(cells, PIECE)):
-        yield list(piece)
+        yield piece

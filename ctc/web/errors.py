@@ -4,7 +4,7 @@ import logging
 import sys
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
-from typing import Any, NotRequired, TypedDict
+from typing import Any, NotRequired, TypedDict, TypeVar
 
 import msgspec
 from django.core.exceptions import RequestDataTooBig, SuspiciousOperation
@@ -19,6 +19,8 @@ from interlocking.phrases import N_, Phrase, as_phrase, joined, tr, with_phrases
 from stations.errors import BadInput
 
 log = logging.getLogger(__name__)
+
+T = TypeVar("T")
 
 CODES = {
     400: "bad-request",
@@ -63,6 +65,12 @@ class ApiError(HttpError):
     def __init__(self, status: int, detail: Phrase) -> None:
         super().__init__(status, str(detail))
         self.detail = detail
+
+
+def or_404(found: T | None, detail: Phrase) -> T:
+    if found is None:
+        raise ApiError(404, detail)
+    return found
 
 
 def error(status: int, detail: Phrase) -> JsonResponse:

@@ -4,8 +4,14 @@ from typing import Generic, TypeVar
 
 import msgspec
 from django.http import HttpResponse
+from django.views.decorators.gzip import gzip_page
+from ninja.decorators import decorate_view
 
 Body = TypeVar("Body")
+
+FILE = {"type": "string", "format": "binary"}  # the OpenAPI schema of a body that is no JSON
+
+compressed = decorate_view(gzip_page)  # for a route with large answers
 
 
 class Json(HttpResponse, Generic[Body]):

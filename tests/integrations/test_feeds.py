@@ -12,9 +12,9 @@ from gtfs_rt_validator.api import Mode, Request, resolve, validate
 from lxml import etree
 
 from ctc.engine.recording.train_log import TrainLog
+from ctc.integrations.delivery import message_for
 from ctc.integrations.gtfs import NO_POSITION, static_feed
 from ctc.integrations.gtfs_realtime import trip_updates
-from ctc.integrations.messages import message_for
 from ctc.integrations.siri import estimated_timetable
 from ctc.integrations.trips import Trips
 from ctc.journal.models import Entry

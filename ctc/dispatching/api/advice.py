@@ -5,9 +5,7 @@ from typing import Annotated
 
 import msgspec
 from django.http import HttpRequest
-from django.views.decorators.gzip import gzip_page
 from ninja import Path, Router
-from ninja.decorators import decorate_view
 
 from ctc.accounts.access import allow_whole_area, user_of
 from ctc.dispatching.api.commands import Receipt, submit
@@ -21,7 +19,7 @@ from ctc.traffic.advice.decisions import SetAdviceMode
 from ctc.traffic.forecast.network import area_of
 from ctc.traffic.forecast.situation import Situation
 from ctc.web.rates import RateLimit
-from ctc.web.responses import Json
+from ctc.web.responses import Json, compressed
 
 router = Router(tags=["decision support"])
 
@@ -38,7 +36,7 @@ def outlook(request: HttpRequest, network: str) -> Json[Outlook]:
 
 
 @router.get("/networks/{network}/forecast")
-@decorate_view(gzip_page)
+@compressed
 def forecast(request: HttpRequest, network: str) -> Json[ForecastView]:
     """The forecast: by each train's key, a call for each of its stations and halts."""
     return Json(client.ask_for_json(network, Get("forecast")))

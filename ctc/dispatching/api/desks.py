@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.http import HttpRequest
+from msgspec import convert
 from ninja import Query, Router
 
 from ctc.accounts.access import allow, user_of
@@ -17,12 +18,12 @@ from ctc.dispatching.schemas import (
     Messages,
     PageQuery,
     RemarksIn,
-    ShiftNoteDraft,
     ShiftNotes,
 )
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import Annotate, DeskMessage, DraftShiftNote, Get, LeaveShiftNote
-from ctc.journal.index import Index, span
+from ctc.engine.rpc.replies import ShiftNoteDraft
+from ctc.journal.index import Index
 from ctc.web.errors import ApiError
 from ctc.web.responses import Json
 from interlocking.phrases import tr
@@ -45,7 +46,7 @@ def desks(request: HttpRequest, network: str) -> Json[Desks]:
 @router.get("/networks/{network}/messages")
 def messages(request: HttpRequest, network: str, page: Query[PageQuery]) -> Json[Messages]:
     """The messages between desks, newest first. They are part of the record, so none is private."""
-    return Json(Messages(_journalled(network, "message", page)))
+    return Json(convert({"messages": _journalled(network, "message", page)}, Messages))
 
 
 @router.post("/networks/{network}/messages", auth=allow(*OPERATORS))
@@ -62,13 +63,13 @@ def send_message(request: HttpRequest, network: str, sent: MessageIn) -> Receipt
 @router.get("/networks/{network}/shift-notes")
 def shift_notes(request: HttpRequest, network: str, page: Query[PageQuery]) -> Json[ShiftNotes]:
     """The shift notes, newest first, each with things as they stood when it was left."""
-    return Json(ShiftNotes(_journalled(network, "shift-note", page)))
+    return Json(convert({"notes": _journalled(network, "shift-note", page)}, ShiftNotes))
 
 
 @router.get("/networks/{network}/shift-notes/draft", auth=allow(*OPERATORS))
 def draft_shift_note(request: HttpRequest, network: str) -> Json[ShiftNoteDraft]:
     """What your note would list now: for your stations, or for all if you hold none."""
-    return Json(_untagged(client.ask(network, DraftShiftNote(user_of(request).username))))
+    return Json(client.ask_for_json(network, DraftShiftNote(user_of(request).username)))
 
 
 @router.post("/networks/{network}/shift-notes", auth=allow(*OPERATORS))
@@ -77,12 +78,7 @@ def leave_shift_note(request: HttpRequest, network: str, sent: RemarksIn) -> Rec
     return submit(request, network, note)
 
 
-def _journalled(network: str, kind: str, page: PageQuery) -> list[Any]:
+def _journalled(network: str, kind: str, page: PageQuery) -> list[dict[str, Any]]:
     index = Index(network)
-    last = index.head if page.before is None else min(page.before - 1, index.head)
-    entries = index.entries(index.about("kind", kind) & span(1, last), newest_first=True, limit=page.limit)
-    return [{"seq": entry.seq, "time": entry.time} | _untagged(entry.content["input"]) for entry in entries]
-
-
-def _untagged(message: dict[str, Any]) -> Any:
-    return {field: value for field, value in message.items() if field != "type"}
+    entries = index.latest(index.about("kind", kind), page.before, page.limit)
+    return [entry.content["input"] | {"seq": entry.seq, "time": entry.time} for entry in entries]

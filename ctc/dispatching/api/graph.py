@@ -3,16 +3,14 @@
 from typing import Annotated, Final
 
 from django.http import HttpRequest
-from django.views.decorators.gzip import gzip_page
 from ninja import Query, Router
-from ninja.decorators import decorate_view
 
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import GetGraph
 from ctc.engine.rpc.replies import Graph
 from ctc.timetable.model import DAY, HOUR
 from ctc.web.errors import ApiError
-from ctc.web.responses import Json
+from ctc.web.responses import Json, compressed
 from interlocking.phrases import tr
 
 router = Router(tags=["state"])
@@ -21,7 +19,7 @@ _LONGEST: Final = 2 * DAY
 
 
 @router.get("/networks/{network}/graph")
-@decorate_view(gzip_page)
+@compressed
 def graph(
     request: HttpRequest,
     network: str,

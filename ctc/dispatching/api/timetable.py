@@ -8,9 +8,7 @@ from typing import BinaryIO, Final, cast
 import msgspec
 from django.http import HttpRequest
 from django.http.multipartparser import MultiPartParserError
-from django.views.decorators.gzip import gzip_page
 from ninja import Query, Router
-from ninja.decorators import decorate_view
 
 from ctc.accounts.access import allow, user_of
 from ctc.accounts.roles import Role
@@ -24,7 +22,7 @@ from ctc.timetable.importers.report import MatchedTrain
 from ctc.timetable.importers.spelling import tidy
 from ctc.timetable.model import Timetable
 from ctc.web.errors import ApiError
-from ctc.web.responses import Json
+from ctc.web.responses import FILE, Json, compressed
 from interlocking.phrases import phrase_in, tr
 from stations.errors import BadInput, Problem
 from stations.network import Network
@@ -36,12 +34,11 @@ router = Router(tags=["timetable"])
 PLANNERS: Final = (Role.TIMETABLE, Role.SUPERVISOR)
 _TIMEOUT: Final = 60  # s; the engine works out the ways of several days' trains before it answers
 _CURLS_DEFAULT: Final = "application/x-www-form-urlencoded"
-_FILE: Final = {"type": "string", "format": "binary"}
 _BODY: Final = {
     "required": True,
     "content": {
-        "application/octet-stream": {"schema": _FILE},
-        "multipart/form-data": {"schema": {"type": "object", "properties": {"file": _FILE}}},
+        "application/octet-stream": {"schema": FILE},
+        "multipart/form-data": {"schema": {"type": "object", "properties": {"file": FILE}}},
     },
 }
 
@@ -49,7 +46,7 @@ _one_at_a_time = threading.Lock()  # a large feed takes much memory while it is 
 
 
 @router.get("/networks/{network}/timetable")
-@decorate_view(gzip_page)
+@compressed
 def timetable(request: HttpRequest, network: str, page: Query[TimetableQuery]) -> Json[TimetablePage]:
     """The trains of the timetable in force, as in an upload's report. With no `limit`, all at once."""
     in_force = msgspec.json.decode(client.ask_for_json(network, Get("timetable")), type=Timetable)

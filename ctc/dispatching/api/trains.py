@@ -4,9 +4,7 @@ import datetime
 from typing import Final
 
 from django.http import HttpRequest
-from django.views.decorators.gzip import gzip_page
 from ninja import Path, Query, Router
-from ninja.decorators import decorate_view
 
 from ctc.accounts.access import allow, user_of
 from ctc.accounts.roles import Role
@@ -31,8 +29,8 @@ from ctc.timetable.model import Train
 from ctc.traffic.amendments import CancelTrain, DelayTrain, PlanTrain
 from ctc.traffic.reports import TrainReport
 from ctc.traffic.views import RunPage, RunView
-from ctc.web.errors import ApiError
-from ctc.web.responses import Json, Json409
+from ctc.web.errors import ApiError, or_404
+from ctc.web.responses import Json, Json409, compressed
 from interlocking.phrases import tr
 
 router = Router(tags=["trains"])
@@ -41,7 +39,7 @@ _TRAIN: Final = "/networks/{network}/trains/{path:number}"  # a number may hold 
 
 
 @router.get("/networks/{network}/trains")
-@decorate_view(gzip_page)
+@compressed
 def trains(request: HttpRequest, network: str, page: Query[TrainsQuery]) -> Json[RunPage]:
     """A service day's trains. With no date: today's, and any others that are under way or due soon."""
     return Json(client.ask_for_json(network, GetTrains(page.date, page.offset, page.limit)))
@@ -113,14 +111,9 @@ def cancel_train(
 
 def _run(network: str, number: str, query: DayQuery) -> RunView:
     run: RunView | None = client.ask(network, GetTrain(number, query.date))["train"]
-    if run is None:
-        raise ApiError(
-            404,
-            tr("No train of that number runs on {date}.", query.date)
-            if query.date
-            else tr("No train of that number runs this week."),
-        )
-    return run
+    if query.date:
+        return or_404(run, tr("No train of that number runs on {date}.", query.date))
+    return or_404(run, tr("No train of that number runs this week."))
 
 
 def _reported_run(network: str, number: str, query: DayQuery) -> RunView:

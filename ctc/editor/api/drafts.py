@@ -4,17 +4,16 @@ from dataclasses import replace
 from typing import Any, Final
 
 from django.http import HttpRequest, HttpResponse
-from django.views.decorators.gzip import gzip_page
 from ninja import Router
-from ninja.decorators import decorate_view
 
 from ctc.accounts.access import allow
 from ctc.accounts.roles import Role
 from ctc.common.shipped import FIXTURES
 from ctc.editor.drafts import CheckedDraft, ControlTable, DraftReader
 from ctc.editor.schemas import SourceText
+from ctc.journal.sheets import XLSX_TYPE
 from ctc.web.errors import ApiError
-from ctc.web.responses import Json
+from ctc.web.responses import FILE, Json, compressed
 from ctc.web.schemas import Word
 from interlocking.phrases import tr
 from stations.errors import BadInput
@@ -25,13 +24,12 @@ router = Router(tags=["editor"], auth=allow(Role.SUPERVISOR))
 reader = DraftReader()
 
 TEMPLATES: Final = ("loop", "three-track", "double-track", "junction")
-XLSX: Final = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-XLSX_RESPONSE: Final[dict[str, Any]] = {"responses": {200: {"content": {XLSX: {}}}}}
+XLSX_RESPONSE: Final[dict[str, Any]] = {"responses": {200: {"content": {XLSX_TYPE: {}}}}}
 FILE_BODY: Final = {
     "requestBody": {
         "required": True,
         "description": "A network file.",
-        "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}},
+        "content": {"application/octet-stream": {"schema": FILE}},
     }
 }
 
@@ -56,7 +54,7 @@ def text(request: HttpRequest, encoding: str = "") -> Json[SourceText]:
 
 
 @router.post("/drafts/check", openapi_extra=FILE_BODY)
-@decorate_view(gzip_page)
+@compressed
 def check(request: HttpRequest) -> Json[CheckedDraft]:
     """A draft's `errors`. With none, also its `warnings`, `layout`, `elements` at rest, and their lines."""
     try:
@@ -66,7 +64,7 @@ def check(request: HttpRequest) -> Json[CheckedDraft]:
 
 
 @router.post("/drafts/table", openapi_extra=FILE_BODY)
-@decorate_view(gzip_page)
+@compressed
 def table(request: HttpRequest, station: Word) -> Json[ControlTable]:
     """One station's control table, with the rows of `ctc table --json`."""
     return Json(reader.ask("table", source_of(request), station))
@@ -76,7 +74,7 @@ def table(request: HttpRequest, station: Word) -> Json[ControlTable]:
 def workbook(request: HttpRequest) -> HttpResponse:
     """Every station's control table and conflict matrix, as XLSX."""
     headers = {"Content-Disposition": 'attachment; filename="control-table.xlsx"'}
-    return HttpResponse(reader.ask("workbook", source_of(request)), content_type=XLSX, headers=headers)
+    return HttpResponse(reader.ask("workbook", source_of(request)), XLSX_TYPE, headers=headers)
 
 
 def source_of(request: HttpRequest) -> str:

@@ -18,7 +18,7 @@ from ctc.engine.rpc.replies import Comparison
 from ctc.engine.trials import begin_trial, open_trials
 from ctc.journal.events import iso_time
 from ctc.journal.models import Edition, Trial, Version
-from ctc.web.errors import ApiError
+from ctc.web.errors import ApiError, or_404
 from ctc.web.responses import Json, Json409, NoContent
 from ctc.web.schemas import Word
 from interlocking.phrases import tr
@@ -112,9 +112,7 @@ def _version_view(version: Version) -> VersionView:
 
 def _version(network: str, number: int) -> Version:
     found = Version.objects.filter(network=network, number=number).first()
-    if found is None:
-        raise ApiError(404, tr("There is no such version."))
-    return found
+    return or_404(found, tr("There is no such version."))
 
 
 def _require_live(network: str) -> None:

@@ -4,7 +4,7 @@ from typing import Any
 
 from ctc.control.area import ControlArea, Transition
 from ctc.engine.recording.records import content
-from ctc.engine.recording.train_log import DelayLog, TrainLog
+from ctc.engine.recording.train_log import DelayLog, TrainLog, TrainTag
 from ctc.journal.journal import Journal
 from ctc.journal.models import Entry, Origin
 from interlocking.views import View
@@ -17,7 +17,7 @@ class Recorder:
         self._delay_log = DelayLog(control.service.trains())
 
     @property
-    def tags(self) -> dict[str, View]:
+    def tags(self) -> dict[str, TrainTag]:
         return self._train_log.tags
 
     def record(

@@ -1,7 +1,9 @@
 """The train log: each train's arrivals, departures and changes of delay, for the journal."""
 
 from collections.abc import Iterator, Mapping
-from typing import Literal, TypedDict
+from typing import Literal
+
+from msgspec import Struct, convert
 
 from ctc.control.area import ControlArea, Transition
 from ctc.traffic.journey import Recorded
@@ -37,14 +39,14 @@ class TrainLost(Message, frozen=True):
     section: str
 
 
-class TagCall(TypedDict):
+class TagCall(Struct):
     station: str
     name: str
     actual_arrival: float | None
     actual_departure: float | None
 
 
-class TrainTag(TypedDict):
+class TrainTag(Struct):
     """What the journal keeps of a train for the replay: its calls near where it is."""
 
     number: str
@@ -69,7 +71,7 @@ class TrainLog:
         self._heads = {number: section.plan.name for number, section in control.logic.area.trains.items()}
         self._platforms: dict[str, str] = {}
         self.tags = {number: _tag(view) for number, view in trains.items() if view["state"] == "running"}
-        self._new_tags: dict[str, View | None] = {}
+        self._new_tags: dict[str, TrainTag | None] = {}
 
     def note(self, steps: list[Transition], trains: Mapping[str, View | None]) -> list[Message]:
         """The messages to journal for these steps and changed `trains`."""
@@ -80,7 +82,7 @@ class TrainLog:
             self._retag(number, view, moved=number in moved)
         return [*times, *map(self._train_time, recorded)]
 
-    def take_tags(self) -> dict[str, View | None]:
+    def take_tags(self) -> dict[str, TrainTag | None]:
         """What the replay needs to draw the trains' tags, where that has changed."""
         tags, self._new_tags = self._new_tags, {}
         return tags
@@ -90,7 +92,7 @@ class TrainLog:
         if view is None or view["state"] != "running":
             if self.tags.pop(number, None):
                 self._new_tags[number] = None
-        elif moved or old is None or old["delay"] // 60 != view["delay"] // 60:
+        elif moved or old is None or old.delay // 60 != view["delay"] // 60:
             self.tags[number] = self._new_tags[number] = _tag(view)
 
     def _train_time(self, recorded: Recorded) -> TrainTime:
@@ -138,21 +140,19 @@ class TrainLog:
             in_station = self._sections[head].owner in self._stations
             alarmed = any(each.kind == "alarm" for each in step.notices)
             unexplained = isinstance(step.input, Detection) and not alarmed
-            if in_station and unexplained and number in self.tags and not self.tags[number]["has_ended"]:
+            if in_station and unexplained and number in self.tags and not self.tags[number].has_ended:
                 yield TrainLost(number, head)
 
 
-def _tag(view: View) -> View:
+def _tag(view: View) -> TrainTag:
     timed = (
         at for at, call in enumerate(view["calls"]) if call["actual_arrival"] or call["actual_departure"]
     )
     here = max(timed, default=0)
     calls = view["calls"][max(here - CALLS_KEPT, 0) : here + CALLS_KEPT + 1]
     last = view["calls"][-1]
-    return {field: view[field] for field in ("number", "state", "delay", "origin", "destination")} | {
-        "calls": [{field: call[field] for field in TagCall.__annotations__} for call in calls],
-        "has_ended": last["departure"] is None and last["actual_arrival"] is not None,
-    }
+    has_ended = last["departure"] is None and last["actual_arrival"] is not None
+    return convert(view | {"calls": calls, "has_ended": has_ended}, TrainTag)
 
 
 class TrainDelay(Message, frozen=True):

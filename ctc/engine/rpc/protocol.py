@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from msgspec import Struct
 
-from ctc.engine.rpc.replies import ClockView, ListedAlarm, ListedBlocking
+from ctc.engine.rpc.replies import ClockView, ShiftNoteDraft
 from ctc.simulation.railway import Stimulus
 from ctc.traffic.advice.review import Review
 from interlocking.messages import Command, Message, Timer
@@ -67,13 +67,8 @@ class DeskMessage(Message, frozen=True):
     text: str
 
 
-class ShiftNote(Message, frozen=True):
-    user: str
-    remarks: str
-    stations: list[str]
-    alarms: list[ListedAlarm]
-    blockings: list[ListedBlocking]
-    counters: dict[str, dict[str, int]]
+class ShiftNote(ShiftNoteDraft, Message, frozen=True):
+    """What a shift leaves for the next, with things as they stood."""
 
 
 class AccountChange(Message, frozen=True):

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, NotRequired, TypedDict
 
-from msgspec import Meta
+from msgspec import Meta, Struct
 
 from ctc.traffic.advice.measures import Mode
 from ctc.traffic.advice.review import Source
@@ -114,6 +114,15 @@ class ListedAlarm(AlarmView):
 class ListedBlocking(TypedDict):
     element: str
     note: str | None
+
+
+class ShiftNoteDraft(Struct, frozen=True):
+    user: str
+    remarks: str
+    stations: list[str]
+    alarms: list[ListedAlarm]
+    blockings: list[ListedBlocking]
+    counters: dict[str, dict[str, int]]
 
 
 class ChangedFact(TypedDict):

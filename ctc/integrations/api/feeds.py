@@ -9,9 +9,7 @@ from zoneinfo import ZoneInfo
 
 import msgspec
 from django.http import HttpRequest, HttpResponse
-from django.views.decorators.gzip import gzip_page
 from ninja import Router
-from ninja.decorators import decorate_view
 
 from ctc.dispatching.api.timetable import latest_edition, network_of
 from ctc.engine.rpc import client
@@ -20,6 +18,7 @@ from ctc.integrations.gtfs import static_feed
 from ctc.integrations.siri import estimated_timetable
 from ctc.integrations.trips import Trips
 from ctc.timetable.model import Timetable
+from ctc.web.responses import FILE, compressed
 
 router = Router(tags=["feeds"])
 
@@ -31,9 +30,8 @@ _one_at_a_time = threading.Lock()  # trips are worked out as they are needed, an
 
 
 def _described_as(summary: str, media_type: str) -> dict[str, Any]:
-    content = {media_type: {"schema": {"type": "string", "format": "binary"}}}
-    extra = {"responses": {200: {"content": content}}}
-    return {"summary": summary, "openapi_extra": extra}
+    responses = {200: {"content": {media_type: {"schema": FILE}}}}
+    return {"summary": summary, "openapi_extra": {"responses": responses}}
 
 
 @router.get("/networks/{network}/feeds/gtfs", **_described_as("Static GTFS", _ZIP))
@@ -49,7 +47,7 @@ def gtfs(request: HttpRequest, network: str) -> HttpResponse:
 
 
 @router.get("/networks/{network}/feeds/gtfs-rt", **_described_as("GTFS-Realtime", _PROTOBUF))
-@decorate_view(gzip_page)
+@compressed
 def gtfs_realtime(request: HttpRequest, network: str) -> HttpResponse:
     """GTFS-Realtime trip updates."""
     from ctc.integrations.gtfs_realtime import trip_updates  # protobuf is slow to load
@@ -60,7 +58,7 @@ def gtfs_realtime(request: HttpRequest, network: str) -> HttpResponse:
 
 
 @router.get("/networks/{network}/feeds/siri-et", **_described_as("SIRI Estimated Timetable", _XML))
-@decorate_view(gzip_page)
+@compressed
 def siri(request: HttpRequest, network: str) -> HttpResponse:
     """A SIRI 2.1 Estimated Timetable delivery."""
     trips, news = _trips(network), client.ask(network, Get("train-news"))

@@ -2,7 +2,6 @@
 
 from typing import Annotated, Final
 
-from django.db.models import Max
 from django.http import HttpRequest
 from msgspec import convert
 from ninja import Path, Router
@@ -14,7 +13,7 @@ from ctc.integrations.addresses import allowed_ranges, target_of
 from ctc.integrations.models import Webhook
 from ctc.integrations.posting import new_secret
 from ctc.integrations.schemas import RegisteredWebhook, WebhookIn, Webhooks, WebhookView
-from ctc.journal.models import Entry
+from ctc.journal.history import head_seq
 from ctc.web.errors import ApiError
 from ctc.web.responses import Json, Json201, NoContent
 from interlocking.phrases import tr
@@ -45,7 +44,7 @@ def register_webhook(request: HttpRequest, network: str, sent: WebhookIn) -> Jso
             events=list(dict.fromkeys(sent.events)),
             secret=new_secret(),
             user=user_of(request).username,
-            cursor=Entry.objects.filter(network=network).aggregate(head=Max("seq", default=0))["head"],
+            cursor=head_seq(network),
         )
     return Json201(convert(hook, RegisteredWebhook, from_attributes=True))
 

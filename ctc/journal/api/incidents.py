@@ -10,10 +10,9 @@ from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import Annotate, Get, IncidentNote, NewIncident
 from ctc.engine.rpc.replies import Accepted, IncidentOpened
 from ctc.journal import history, incidents
-from ctc.journal.index import Index
 from ctc.journal.models import Incident
 from ctc.journal.schemas import IncidentIn, Incidents, IncidentsQuery, NoteIn, read_time, stored_layout
-from ctc.web.errors import ApiError
+from ctc.web.errors import ApiError, or_404
 from ctc.web.responses import Json
 from ctc.web.schemas import Seq
 from interlocking.phrases import tr
@@ -45,7 +44,7 @@ def open_incident(request: HttpRequest, network: str, sent: IncidentIn) -> Json[
     now, time = client.ask(network, Get("clock"))["now"], read_time(network, "time", sent.time)
     if time is not None and time > now:
         raise ApiError(422, tr("time: That has not come yet."))
-    head = Index(network).head
+    head = history.head_seq(network)
     seq = head if time is None else history.seq_at(network, time, near=head)
     if seq is None:
         raise ApiError(422, tr("time: The journal begins later than that."))
@@ -82,6 +81,4 @@ def _write(request: HttpRequest, about: Incident, sent: NoteIn, *, concludes: bo
 
 def _find(network: str, number: int) -> Incident:
     found = Incident.objects.filter(network=network, number=number).first()
-    if found is None:
-        raise ApiError(404, tr("There is no incident of that number."))
-    return found
+    return or_404(found, tr("There is no incident of that number."))

@@ -1,17 +1,15 @@
 """The replay: the railway at a past moment, and the entries that followed."""
 
 from django.http import HttpRequest
-from django.views.decorators.gzip import gzip_page
 from ninja import Query, Router
-from ninja.decorators import decorate_view
 
 from ctc.accounts.access import allow
 from ctc.accounts.roles import OPERATORS
 from ctc.journal import history, replay
 from ctc.journal.index import Index
 from ctc.journal.schemas import ReplayQuery, read_time
-from ctc.web.errors import ApiError
-from ctc.web.responses import Json
+from ctc.web.errors import or_404
+from ctc.web.responses import Json, compressed
 from ctc.web.schemas import Seq
 from interlocking.phrases import tr
 
@@ -21,7 +19,7 @@ JUST_BEFORE = 300  # seconds; a run-up or a slider's end that reaches into the a
 
 
 @router.get("/networks/{network}/replay")
-@decorate_view(gzip_page)
+@compressed
 def moment(request: HttpRequest, network: str, jump: Query[ReplayQuery]) -> Json[replay.ReplayFrame]:
     """The elements and trains at a past moment. `GET layout?at=ERA` gives the layout that they belong to."""
     index = Index(network)
@@ -36,16 +34,14 @@ def moment(request: HttpRequest, network: str, jump: Query[ReplayQuery]) -> Json
         seq = history.seq_at(network, time, near=seq) or 1
     elif jump.step and seq <= index.head:
         seq = replay.neighbour(index, seq, jump.station, later=jump.step == "next")
-    frame = replay.frame(index, seq, jump.station)
-    if frame is None:
-        raise ApiError(404, tr("The journal has no such entry."))
+    frame = or_404(replay.frame(index, seq, jump.station), tr("The journal has no such entry."))
     if time is not None:
         frame["time"] = min(max(time, frame["time"]), frame["end"])
     return Json(frame)
 
 
 @router.get("/networks/{network}/replay/steps")
-@decorate_view(gzip_page)
+@compressed
 def steps(request: HttpRequest, network: str, after: Query[Seq]) -> Json[replay.ReplaySteps]:
     """The next entries, each with the elements and trains that it changed."""
     return Json(replay.steps_after(network, after))

@@ -1,9 +1,7 @@
 """Searching the journal, and exporting what is found (rule O3)."""
 
 from django.http import HttpRequest, StreamingHttpResponse
-from django.views.decorators.gzip import gzip_page
 from ninja import Query, Router
-from ninja.decorators import decorate_view
 
 from ctc.accounts.access import allow
 from ctc.accounts.roles import OPERATORS
@@ -14,14 +12,14 @@ from ctc.journal.schemas import FileType, FilterQuery, SearchQuery
 from ctc.journal.search import SearchResults
 from ctc.journal.sheets import MOST_XLSX_ROWS
 from ctc.web.errors import ApiError
-from ctc.web.responses import Json
+from ctc.web.responses import Json, compressed
 from interlocking.phrases import tr
 
 router = Router(tags=["journal"], auth=allow(*OPERATORS))
 
 
 @router.get("/networks/{network}/journal")
-@decorate_view(gzip_page)
+@compressed
 def find(request: HttpRequest, network: str, query: Query[SearchQuery]) -> Json[SearchResults]:
     """The entries that meet every filter, newest first. Letter case does not matter."""
     index = Index(network)

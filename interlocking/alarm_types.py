@@ -1,14 +1,14 @@
 """Rule O2: the catalogue of alarms, by their cause, each with its priority, wording and advice."""
 
-from dataclasses import dataclass
 from typing import Literal, get_args
+
+from msgspec import Struct
 
 from interlocking.messages import ChannelName
 from interlocking.phrases import N_, Phrase, tr
 
 
-@dataclass(frozen=True, slots=True)
-class AlarmType:
+class AlarmType(Struct, frozen=True):
     priority: Literal[1, 2, 3]  # 1: a train may be in danger; 2: traffic is held up; 3: it can wait
     wording: Phrase | str
     advice: str

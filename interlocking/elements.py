@@ -10,6 +10,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Final, Literal, get_args
 
+from msgspec import Struct
+
 from interlocking.messages import Occupancy, TimerKind
 from interlocking.plan import DerailerPlan, LinePlan, Position, SectionPlan, SignalPlan
 
@@ -30,7 +32,7 @@ class Alarm:
     acknowledged: bool = False
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class ElementState:
     blocked: bool = False
     note: str | None = None
@@ -50,7 +52,7 @@ class Element(ElementState):
         self.watchers: list[Signal | Crossing] = []  # those whose state depends on it
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class StationState(ElementState):
     holder: str | None = None
     # A handover that waits for its answer. At most one of the two is set.
@@ -71,7 +73,7 @@ class Station(Element, StationState):
         self.signals: list[Signal] = []
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class SectionState(ElementState):
     occupancy: Occupancy = "clear"
     reported: Occupancy = "clear"
@@ -158,7 +160,7 @@ class Derailer(Switch):
         self.section = section
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class SignalState(ElementState):
     aspect: Aspect = "stop"
     stopped: bool = False  # `stop` holds a signal that has no route of its own
@@ -194,15 +196,14 @@ class Signal(Element, SignalState):
         return self.aspect in PROCEED
 
 
-@dataclass(frozen=True, slots=True)
-class Stretch:
+class Stretch(Struct, frozen=True):
     """The part of a line that one signal protects, and the main signal at its far end."""
 
     sections: tuple[Section, ...]
     next_signal: Signal | None
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class LineState(ElementState):
     direction: int | None = None
     requested: int | None = None

@@ -1,8 +1,9 @@
 """Why a command cannot be carried out. One list drives the refusal, the confirmation and the queue."""
 
-from dataclasses import dataclass
 from enum import StrEnum
 from typing import NotRequired, TypedDict, cast
+
+from msgspec import Struct
 
 from interlocking.phrases import Phrase, placeholders, tr, with_phrases
 
@@ -30,8 +31,7 @@ class ObstacleView(TypedDict):
     remedy: NotRequired[str]
 
 
-@dataclass(frozen=True, slots=True)
-class Obstacle:
+class Obstacle(Struct, frozen=True):
     """One reason for a refusal, or one warning in a confirmation."""
 
     reason: Reason

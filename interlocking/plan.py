@@ -4,8 +4,9 @@ Every name is a full one, such as `ALF.W1`. Lengths are in metres and times in s
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Final, Literal
+
+from msgspec import Struct
 
 from interlocking.crossings.plan import CrossingPlan
 
@@ -19,8 +20,7 @@ RouteKind = Literal["train", "shunt"]
 MAIN_SIGNALS: Final = frozenset({"entry", "exit", "protecting", "block"})
 
 
-@dataclass(frozen=True, slots=True)
-class Settings:
+class Settings(Struct, frozen=True):
     route_timeout: float = 45
     callon_time: float = 60
     release_delay: float = 90
@@ -32,8 +32,7 @@ class Settings:
     raising_time: float = 7
 
 
-@dataclass(frozen=True, slots=True)
-class SectionPlan:
+class SectionPlan(Struct, frozen=True):
     """A plain section, a block, a point or a diamond."""
 
     name: str
@@ -54,8 +53,7 @@ class SectionPlan:
         return self.neighbours[0 if side else 1 if lie == "normal" else 2]
 
 
-@dataclass(frozen=True, slots=True)
-class DerailerPlan:
+class DerailerPlan(Struct, frozen=True):
     """A derailer. It stops movements from `before` into `beyond`, whose detector covers it."""
 
     name: str
@@ -66,8 +64,7 @@ class DerailerPlan:
     towards: Position | None = None  # the lie in which that point leads to the derailer
 
 
-@dataclass(frozen=True, slots=True)
-class SignalPlan:
+class SignalPlan(Struct, frozen=True):
     """A signal for movements from `before` into `beyond`. A distant signal has its entry signal's two."""
 
     name: str
@@ -79,8 +76,7 @@ class SignalPlan:
     announces: str | None = None  # a distant signal's entry signal
 
 
-@dataclass(frozen=True, slots=True)
-class LineEnd:
+class LineEnd(Struct, frozen=True):
     """One end of a line. Only `station` is set at an end that lies outside the area."""
 
     station: str = OUTSIDE
@@ -89,8 +85,7 @@ class LineEnd:
     approach: tuple[str, ...] = ()  # the station's plain sections between the line and `entry`
 
 
-@dataclass(frozen=True, slots=True)
-class LinePlan:
+class LinePlan(Struct, frozen=True):
     """A line. Pairs are indexed by end: 0 is the `from` end and 1 the `to` end."""
 
     name: str
@@ -103,8 +98,7 @@ class LinePlan:
     signals: tuple[tuple[str, ...], tuple[str, ...]]
 
 
-@dataclass(frozen=True, slots=True)
-class Flank:
+class Flank(Struct, frozen=True):
     """Rule R5: what keeps other vehicles off one point or diamond of a route."""
 
     guards: str
@@ -113,17 +107,15 @@ class Flank:
     sections: tuple[str, ...]  # the flank space
 
 
-@dataclass(frozen=True, slots=True)
-class Protection:
+class Protection(Struct, frozen=True):
     """One way for a route's overlap to lie, with the flank protection of path and overlap for it."""
 
     overlap: tuple[str, ...] = ()
-    points: Mapping[str, Position] = field(default_factory=dict)  # in the overlap
+    points: Mapping[str, Position] = {}  # in the overlap
     flanks: tuple[Flank, ...] = ()
 
 
-@dataclass(frozen=True, slots=True, eq=False)
-class RoutePlan:
+class RoutePlan(Struct, frozen=True, eq=False):
     """One row of the control table."""
 
     start: str
@@ -148,8 +140,7 @@ class RoutePlan:
         return " ".join(("route" if self.kind == "train" else "shunt", self.start, self.end, *via))
 
 
-@dataclass(frozen=True, slots=True)
-class Plan:
+class Plan(Struct, frozen=True):
     settings: Settings
     stations: tuple[str, ...]
     sections: Mapping[str, SectionPlan]
@@ -157,4 +148,4 @@ class Plan:
     signals: Mapping[str, SignalPlan]
     lines: Mapping[str, LinePlan]
     routes: Mapping[str, tuple[RoutePlan, ...]]  # by start signal; of one kind and end, the best first
-    crossings: Mapping[str, CrossingPlan] = field(default_factory=dict)
+    crossings: Mapping[str, CrossingPlan] = {}

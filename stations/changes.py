@@ -1,8 +1,10 @@
 """What differs between two versions of a network."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from typing import Any, Literal
+
+from msgspec import to_builtins
 
 from interlocking.plan import Plan
 from stations.network import Network
@@ -44,7 +46,7 @@ def changes(old: Network, old_plan: Plan, new: Network, new_plan: Plan) -> list[
 
 def _described(network: Network, plan: Plan) -> Described:
     area = {"name": network.name, "note": network.note, "timezone": network.timezone}
-    yield ("network", network.id), area | asdict(network.settings)
+    yield ("network", network.id), area | to_builtins(network.settings)
     for name, station in network.stations.items():
         facts = _facts(station, "name", "aliases", "km", "speed") | {"place": (station.lat, station.lon)}
         yield ("station", name), facts
@@ -57,7 +59,7 @@ def _described(network: Network, plan: Plan) -> Described:
         yield ("derailer", name), {"from": derailer.before, "to": derailer.beyond} | coupling
     yield from _lines(network)
     for name, crossing in network.crossings.items():
-        facts = _facts(crossing, "name", "protection", "camera") | {"over": list(map(asdict, crossing.over))}
+        facts = _facts(crossing, "name", "protection", "camera") | {"over": to_builtins(list(crossing.over))}
         yield ("crossing", name), facts | {"working": _working(network, name)}
     for routes in plan.routes.values():
         for route in routes:
@@ -94,7 +96,7 @@ def _lines(network: Network) -> Described:
 
 def _working(network: Network, crossing: str) -> Facts | None:
     plan = network.crossing_plans.get(crossing)
-    return asdict(plan) if plan else None
+    return to_builtins(plan) if plan else None
 
 
 def _facts(thing: object, *names: str) -> Facts:

@@ -9,6 +9,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from msgspec import Struct
+
 from interlocking.crossings.plan import CrossingPlan
 from interlocking.crossings.plan import CrossingProtection as CrossingProtection
 from interlocking.phrases import Phrase
@@ -47,8 +49,7 @@ class Halt:
     lon: float | None = field(default=None, compare=False)
 
 
-@dataclass(frozen=True, slots=True)
-class Line:
+class Line(Struct, frozen=True):
     plan: LinePlan
     speed: float
     length: float
@@ -56,8 +57,7 @@ class Line:
     beyond: Mapping[str, float]  # places outside the area, with their distance from the station
 
 
-@dataclass(frozen=True, slots=True)
-class CrossingTrack:
+class CrossingTrack(Struct, frozen=True):
     section: str
     at: float  # from the side of the section's first neighbour
 

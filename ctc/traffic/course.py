@@ -1,7 +1,7 @@
 """Courses: all the moves by which a train can get to the end of its work, station by station."""
 
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Final, Literal, NamedTuple
 
 from msgspec import Struct
@@ -14,9 +14,10 @@ from interlocking.plan import OUTSIDE
 LOST: Final = "?"  # the stand of a train that has moved without a train route
 ASTRAY: Final = -1  # what is left to go for a train at a station that is not on its course
 _VARIANTS: Final = 3  # ways kept between two stands
+_REMEMBERED: Final = 256  # courses
 
 
-class Position(Struct, frozen=True, array_like=True):
+class Position(Struct, frozen=True, array_like=True, cache_hash=True):
     """Where a train will stand once it has used the routes that are set for it."""
 
     togo: int  # stations that it has not yet left
@@ -165,16 +166,20 @@ class NoWay(Exception):
 
 
 class Courses:
-    """Builds courses, and shares their passages between trains."""
+    """Builds courses. Trains with the same work share one, and those with the same task its passage."""
 
     def __init__(self, table: RouteTable) -> None:
         self._table = table
         self._passages: dict[StationTask, Passage] = {}
+        self._course = lru_cache(_REMEMBERED)(self._build)
 
     def of(self, workings: Sequence[Itinerary], *, on_track: bool = False) -> Course:
         """For one train's workings, each of which starts where the one before it ends."""
+        return self._course(tuple(self._tasks(workings)), workings[0].enters_by, on_track)
+
+    def _build(self, tasks: tuple[StationTask, ...], edge: str | None, on_track: bool) -> Course:
         passages: list[Passage] = []
-        for task in reversed(list(self._tasks(workings))):
+        for task in reversed(tasks):
             following = passages[-1] if passages else None
             onward = tuple(line for line in task.onward if self._reaches(line, task.station, following))
             if following and not onward:
@@ -183,7 +188,7 @@ class Courses:
             if task not in self._passages:
                 self._passages[task] = Passage(self._table, task)
             passages.append(self._passages[task])
-        first, edge = passages[-1], workings[0].enters_by
+        first = passages[-1]
         openings: tuple[Move, ...] = ()
         if edge is None:
             openings = first.starts()

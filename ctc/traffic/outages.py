@@ -36,7 +36,7 @@ class OutageWatch(Outages):
             name = element.name
             # A quick first look, for nearly all is in order nearly always.
             if not element.blocked and name not in self._of:
-                if element.kind in ("signal", "line"):
+                if element.kind in ("signal", "line", "crossing"):
                     continue
                 if type(element) is Section or (
                     type(element) is Point and element.position != "lost" and not element.local

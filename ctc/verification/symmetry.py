@@ -1,10 +1,10 @@
 """Symmetry reduction: of stations or lines that differ in name alone, only the first is explored."""
 
 from collections.abc import Iterator
-from dataclasses import astuple, replace
 from typing import Any
 
 from msgspec import Struct
+from msgspec.structs import astuple, replace
 
 from interlocking.plan import OUTSIDE, LinePlan, Plan
 from stations.network import Network, Station
@@ -70,11 +70,11 @@ class _Signatures:
         if self._crossed.intersection(station.sections):
             return station.id
         for section in map(plan.sections.__getitem__, station.sections):
-            parts.append(astuple(replace(section, length=min(section.length, self._longest_overlap))))
-        parts += [astuple(plan.derailers[name]) for name in station.derailers]
+            parts.append(replace(section, length=min(section.length, self._longest_overlap)))
+        parts += [plan.derailers[name] for name in station.derailers]
         for name in station.signals:
-            parts.append((astuple(plan.signals[name]), self._network.overlaps.get(name)))
-            parts += [astuple(replace(route, length=0)) for route in plan.routes.get(name, ())]
+            parts.append((plan.signals[name], self._network.overlaps.get(name)))
+            parts += [replace(route, length=0) for route in plan.routes.get(name, ())]
         return repr(list(_renamed(parts, roles)))
 
     def _traits(self, line: LinePlan, blocks: tuple[str, ...]) -> object:
@@ -85,6 +85,8 @@ def _renamed(value: object, roles: dict[str, str]) -> Iterator[object]:
     if isinstance(value, str):
         owner, dot, name = value.partition(".")
         yield roles.get(value, roles.get(owner, owner) + dot + name)
+    elif isinstance(value, Struct):
+        yield from _renamed(astuple(value), roles)
     elif isinstance(value, list | tuple | dict):
         parts = value.items() if isinstance(value, dict) else value
         yield [each for part in parts for each in _renamed(part, roles)]

@@ -1,7 +1,8 @@
 """Every command: how it is written, and which rule evaluates it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+
+from msgspec import Struct
 
 from interlocking import alarms, describer
 from interlocking.commands.parsing import Words
@@ -14,8 +15,7 @@ from interlocking.signals import callon, power
 from interlocking.track import blocking, detection, lines, points
 
 
-@dataclass(frozen=True, slots=True)
-class Verb:
+class Verb(Struct, frozen=True):
     usage: str
     summary: str
     propose: Callable[..., Proposal]  # takes the area, and what `reads` gave

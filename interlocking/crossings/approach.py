@@ -4,7 +4,7 @@ Its strike-in is only remembered. The crossing is switched on once the way from 
 is open: the points lie for it, and each signal on it has a route or would clear.
 """
 
-from dataclasses import dataclass
+from msgspec import Struct
 
 from interlocking.area import Area
 from interlocking.crossings import counting
@@ -14,8 +14,7 @@ from interlocking.elements import Point, Section, Signal
 from interlocking.messages import TimerKind
 
 
-@dataclass(frozen=True, slots=True)
-class ApproachingTrain:
+class ApproachingTrain(Struct, frozen=True):
     section: Section  # where the train is
     guards: list[str]  # the signals between it and the road
 
@@ -23,9 +22,10 @@ class ApproachingTrain:
 def follow(area: Area, crossing: Crossing) -> None:
     """Brings `expected` and `bound` up to date with the track."""
     bound: list[str] = []
-    for approach in crossing.plan.approaches:
-        _forget_departed_trains(area, crossing, approach)
-        index = crossing.index_of(approach)
+    cleared = {name for name in crossing.seen if area.sections[name].is_clear}
+    for index, approach in enumerate(crossing.plan.approaches):
+        if cleared:
+            _forget_departed_trains(area, crossing, approach, cleared.intersection(approach.sections))
         if coming := _approaching_train(area, crossing, approach):
             bound += coming.guards
             crossing.surprised = crossing.surprised or _has_appeared(crossing, coming.section)
@@ -60,7 +60,7 @@ def _approaching_train(area: Area, crossing: Crossing, approach: ApproachPlan) -
     """Looks back from the threshold, along the way that is open, for the nearest train."""
     if approach.threshold is None:
         return None
-    section, ahead = (area.sections[name] for name in approach.threshold)
+    section, ahead = area.sections[approach.threshold[0]], area.sections[approach.threshold[1]]
     # No signal will clear for a movement against the direction, and nothing says that it will stop.
     astray = not approach.through_station and area.lines[approach.line].direction != approach.sender
     if astray and counting.counted(crossing, approach.remote):
@@ -129,8 +129,9 @@ def _may_have_passed(area: Area, approach: ApproachPlan) -> bool:
     return approach.threshold is not None and not area.sections[approach.threshold[1]].is_clear
 
 
-def _forget_departed_trains(area: Area, crossing: Crossing, approach: ApproachPlan) -> None:
-    cleared = [name for name in approach.sections if name in crossing.seen and area.sections[name].is_clear]
+def _forget_departed_trains(
+    area: Area, crossing: Crossing, approach: ApproachPlan, cleared: set[str]
+) -> None:
     if approach.through_station:
         counting.forget(crossing, (each for each in approach.remote if each.section in cleared))
     # A reset has declared that a train which was lost is not there.

@@ -8,6 +8,7 @@ from interlocking.alarms import raise_alarm
 from interlocking.area import Area
 from interlocking.crossings import approach, counting, faults, sequence
 from interlocking.crossings.crossing import Crossing
+from interlocking.crossings.plan import TrackPlan
 from interlocking.messages import (
     Axles,
     BarrierDetection,
@@ -72,9 +73,9 @@ def review(area: Area, crossing: Crossing) -> None:
     """Brings a crossing up to date after a change in something that it depends on."""
     before = _state_seen_by_signals(crossing)
     approach.follow(area, crossing)
-    sections = (area.sections[name] for name in crossing.plan.sections)
-    crossing.seen = {section.name: section.occupancy for section in sections if not section.is_clear}
-    if crossing.miscounted and not crossing.unheard and not (crossing.seen and any(crossing.plan.detectors)):
+    sections = crossing.plan.sections
+    crossing.seen = {name: seen for name in sections if (seen := area.sections[name].occupancy) != "clear"}
+    if crossing.miscounted and not crossing.unheard and not (crossing.seen and crossing.plan.detectors):
         crossing.miscounted, crossing.axles = False, {}
     kept_closed = crossing.called and area.standstill
     crossing.called = _awaits_train(area, crossing) | _is_held(area, crossing) | kept_closed
@@ -120,7 +121,7 @@ def _awaits_train(area: Area, crossing: Crossing) -> bool:
     counted = [
         track.section
         for track in plan.tracks
-        if any(counting.counted(crossing, each.direct) for each in track.approaches)
+        if crossing.axles and any(counting.counted(crossing, each.direct) for each in track.approaches)
     ]
     crossing.passing = [section for section in crossing.passing if section in counted]
     awaits = bool(counted or crossing.expected)
@@ -142,10 +143,13 @@ def _is_held(area: Area, crossing: Crossing) -> bool:
         # A failed detector keeps the road closed behind a train, but does not close it by itself.
         covered = section.is_occupied or (crossing.called and not section.is_clear)
         # Where no axles are counted, or the count cannot be trusted, the section has to serve.
-        counts = track.approaches and not any(each.name in crossing.faults for each in track.detectors)
-        if section.path_of or (covered and not counts):
+        if section.path_of or (covered and not _counts_axles(crossing, track)):
             return True
     return False
+
+
+def _counts_axles(crossing: Crossing, track: TrackPlan) -> bool:
+    return bool(track.approaches) and not any(each.name in crossing.faults for each in track.detectors)
 
 
 def _time_waits(area: Area, crossing: Crossing) -> None:

@@ -13,7 +13,7 @@ State = Literal["open", "warning", "lowering", "closed", "raising"]
 Health = Literal["ok", "disturbed", "failed"]
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class CrossingState(ElementState):
     state: State = "open"
     since: float | None = None  # when the road's lights came on
@@ -82,7 +82,7 @@ class Crossing(Element, CrossingState):
 
     def index_of(self, approach: ApproachPlan) -> int:
         """An approach's number, which tells its timers from the others'."""
-        return [each.name for each in self.plan.approaches].index(approach.name)
+        return self.plan.approaches.index(approach)
 
     def approach_at(self, index: int) -> ApproachPlan:
-        return list(self.plan.approaches)[index]
+        return self.plan.approaches[index]

@@ -1,8 +1,10 @@
 """The fixed description of a level crossing. Lengths are in metres and times in seconds."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from functools import cached_property
 from typing import Final, Literal
+
+from msgspec import Struct
 
 CrossingProtection = Literal["lights", "half-barriers", "full-barriers", "signs"]
 Working = Literal["automatic", "routes", "hand", "control-signals"]
@@ -13,8 +15,7 @@ StopShort = Literal["button", "automatic"]
 LEAST_WAIT: Final = 22.0  # from switching on until a signal before the crossing may clear
 
 
-@dataclass(frozen=True, slots=True)
-class DetectorPlan:
+class DetectorPlan(Struct, frozen=True):
     name: str
     section: str
     at: float  # from the side of the section's first neighbour; beyond its ends if outside the area
@@ -23,8 +24,7 @@ class DetectorPlan:
     keep: float = 0  # before a far signal at stop, a strike-in is forgotten after this
 
 
-@dataclass(frozen=True, slots=True)
-class ApproachPlan:
+class ApproachPlan(Struct, frozen=True, dict=True):
     """One side of one track. Its axles are handed on from detector to detector, up to the strike-out."""
 
     name: str  # of its strike-in
@@ -42,17 +42,16 @@ class ApproachPlan:
     has_halt: bool = False
     longer_holding: bool = False
 
-    @property
+    @cached_property
     def strike_ins(self) -> tuple[DetectorPlan, ...]:
         return self.remote if self.threshold else self.direct[:1]
 
-    @property
+    @cached_property
     def detectors(self) -> tuple[DetectorPlan, ...]:
         return (*filter(None, (self.helper,)), *self.remote, *self.direct)
 
 
-@dataclass(frozen=True, slots=True)
-class TrackPlan:
+class TrackPlan(Struct, frozen=True, dict=True):
     """One track of a crossing. It has no detectors if only routes or hands work it."""
 
     section: str
@@ -60,31 +59,27 @@ class TrackPlan:
     approaches: tuple[ApproachPlan, ...] = ()  # from the first neighbour's side, then from the other
     strike_out: DetectorPlan | None = None
 
-    @property
-    def detectors(self) -> Iterator[DetectorPlan]:
-        for approach in self.approaches:
-            yield from approach.detectors
-        if self.strike_out:
-            yield self.strike_out
+    @cached_property
+    def detectors(self) -> tuple[DetectorPlan, ...]:
+        counting_in = (detector for approach in self.approaches for detector in approach.detectors)
+        return (*counting_in, *filter(None, (self.strike_out,)))
 
 
-@dataclass(frozen=True, slots=True)
-class Guard:
+class Guard(Struct, frozen=True):
     """A main signal inside an approach. With a train behind it, it clears `wait` after switching on."""
 
     wait: float
     last: bool  # no other stands between it and the crossing, so it waits for the barriers too
 
 
-@dataclass(frozen=True, slots=True)
-class CrossingPlan:
+class CrossingPlan(Struct, frozen=True, dict=True):
     name: str
     owner: str
     protection: CrossingProtection
     working: Working
     tracks: tuple[TrackPlan, ...]
     sections: tuple[str, ...] = ()  # all between its strike-ins, or where they would be
-    guards: Mapping[str, Guard] = field(default_factory=dict)
+    guards: Mapping[str, Guard] = {}
     barriers: tuple[tuple[str, ...], ...] = ()  # those of one group are lowered together, in this order
     warning_time: float = 0
     closing_time: float = 0
@@ -102,15 +97,15 @@ class CrossingPlan:
     markers: bool = False
     camera: bool = False
 
-    @property
-    def approaches(self) -> Iterator[ApproachPlan]:
-        return (approach for track in self.tracks for approach in track.approaches)
+    @cached_property
+    def approaches(self) -> tuple[ApproachPlan, ...]:
+        return tuple(approach for track in self.tracks for approach in track.approaches)
 
     def places_with(self, control: Literal["key", "button"]) -> list[str]:
         """Where staff can work one: at the crossing itself, and at its strike-ins."""
         here = self.shunting_key if control == "key" else self.stop_short == "button"
         return [self.name] * here + [each.name for each in self.approaches if each.arming == control]
 
-    @property
-    def detectors(self) -> Iterator[DetectorPlan]:
-        return (detector for track in self.tracks for detector in track.detectors)
+    @cached_property
+    def detectors(self) -> tuple[DetectorPlan, ...]:
+        return tuple(detector for track in self.tracks for detector in track.detectors)

@@ -1,8 +1,9 @@
 """Rules S5 and S6: a train passes a signal at stop, on a call-on or a written order."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Literal
+
+from msgspec.structs import replace
 
 from interlocking.area import Area
 from interlocking.crossings import protection as crossings

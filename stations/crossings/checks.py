@@ -19,7 +19,7 @@ def findings(network: Network) -> Iterator[tuple[str, Phrase]]:
 def placements(network: Network) -> Iterator[str]:
     """Lines that tell where each crossing's detectors lie."""
     for plan in network.crossing_plans.values():
-        if detectors := list(plan.detectors):
+        if detectors := plan.detectors:
             holding = f", holding time {plan.holding_time:g} s" if plan.holding_time else ""
             yield f"{plan.name}: approach time {plan.approach_time:g} s{holding}"
             yield from (f"  {_place(network, detector)}" for detector in detectors)

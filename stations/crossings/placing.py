@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from interlocking.crossings.plan import LEAST_WAIT, ApproachPlan, DetectorPlan, Guard
 from interlocking.phrases import Phrase, tr
@@ -20,8 +22,7 @@ HELPER_OFFSETS = {"detector": 30.0, "timer": -15.0}
 _DIGITS = {"strike-in": (1, 2), "helper": (4, 6), "threshold": (5, 7), "halt": (8, 9)}
 
 
-@dataclass(frozen=True, slots=True)
-class Side:
+class Side(Struct, frozen=True):
     """One side of one of a crossing's tracks."""
 
     crossing: CrossingSpec

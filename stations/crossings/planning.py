@@ -1,9 +1,12 @@
 """Puts each crossing's plan together, once the rest of the network is sound."""
 
+import dataclasses
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
 from functools import partial
+
+from msgspec import Struct
+from msgspec.structs import replace
 
 from interlocking.crossings.plan import ApproachPlan, CrossingPlan, DetectorPlan, Guard, TrackPlan, Working
 from interlocking.phrases import Phrase, joined, tr
@@ -22,8 +25,7 @@ from stations.network import CrossingTrack, Network
 FARTHEST_COUPLED = 1000
 
 
-@dataclass(frozen=True, slots=True)
-class CrossingDraft:
+class CrossingDraft(Struct, frozen=True):
     spec: CrossingSpec
     over: tuple[CrossingTrack, ...]
     working: Working
@@ -45,10 +47,10 @@ def plan_crossings(
         if name in plans and other in plans and order[other] < order[name]:
             plans[other], plans[name] = _coupled(plans[other], plans[name])
     crossings = {
-        name: replace(network.crossings[name], site=inputs_of(draft.site, network.settings))
+        name: dataclasses.replace(network.crossings[name], site=inputs_of(draft.site, network.settings))
         for name, draft in drafts.items()
     }
-    return replace(network, crossings=crossings, crossing_plans=plans)
+    return dataclasses.replace(network, crossings=crossings, crossing_plans=plans)
 
 
 class _CrossingPlanner:

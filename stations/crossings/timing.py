@@ -1,6 +1,8 @@
 """A crossing's times, from its keys in the network file."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields, replace
+
+from msgspec import Struct
 
 from interlocking.plan import Settings
 from stations.crossing_design import Site, timing_in_network
@@ -9,8 +11,7 @@ from stations.file.schema import CrossingSpec
 CLOSE_LINES = 25  # two lines nearer than this close their inner barrier after their outer one
 
 
-@dataclass(frozen=True, slots=True)
-class Times:
+class Times(Struct, frozen=True):
     barriers: tuple[tuple[str, ...], ...]
     warning: float
     closing: float

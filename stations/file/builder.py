@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import replace
+
+from msgspec.structs import replace
 
 from interlocking.phrases import tr
 from interlocking.plan import DerailerPlan, Position, SectionKind, SectionPlan, SignalPlan

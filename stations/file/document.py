@@ -2,10 +2,10 @@
 
 import json
 import re
-from dataclasses import dataclass
 from typing import NoReturn
 
 import yaml
+from msgspec import Struct
 
 from interlocking.phrases import N_, Phrase, tr
 from stations.errors import BadInput, Problem
@@ -24,14 +24,12 @@ class Word(str):
     is_null: bool
 
 
-@dataclass(slots=True)
-class Items:
+class Items(Struct):
     line: int
     items: list["Node"]
 
 
-@dataclass(slots=True)
-class Entries:
+class Entries(Struct):
     line: int
     entries: list[tuple[Word, "Node"]]  # a repeated key is kept, to be reported with its element
 

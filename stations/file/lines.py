@@ -2,8 +2,9 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from dataclasses import dataclass
 from itertools import accumulate
+
+from msgspec import Struct
 
 from interlocking.phrases import joined, tr
 from interlocking.plan import LineEnd, LinePlan, SectionPlan, SignalPlan
@@ -17,8 +18,7 @@ BLOCK_SIGNAL_SETBACK = 50  # rule L1
 MAX_BLOCKS = 100_000
 
 
-@dataclass(frozen=True, slots=True)
-class StationPort:
+class StationPort(Struct, frozen=True):
     layout: StationTopology
     name: str
 

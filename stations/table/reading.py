@@ -6,11 +6,12 @@ Its names have to exist. Whether it is safe is for `ctc verify` to say.
 import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal, cast, get_args
 
 import msgspec
+from msgspec.structs import replace
 
 from interlocking.plan import Flank, Plan, Position, Protection, RouteKind, RoutePlan
 from stations.errors import BadInput, Problem

@@ -1,10 +1,10 @@
 """Simulated trains over level crossings, under the monitor."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import pytest
 import yaml
+from msgspec.structs import replace
 
 from ctc.control.field import Duty
 from ctc.simulation.day import railway_for_day, run_day

@@ -1,5 +1,4 @@
 import json
-from dataclasses import astuple
 from pathlib import Path
 
 import pytest
@@ -17,7 +16,7 @@ ROW = {"start": "JUN.Mo2", "end": "WEST2", "sections": ["JUN.W2", "JUN.A2"], "po
 
 
 def rows(plan):
-    return sorted(repr(astuple(route)) for routes in plan.routes.values() for route in routes)
+    return sorted(repr(route) for routes in plan.routes.values() for route in routes)
 
 
 @pytest.mark.parametrize("network", [junction, valley])

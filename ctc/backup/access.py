@@ -42,7 +42,7 @@ def database_errors(folder: DataFolder) -> Iterator[str]:
         raise BadInput(f"{place}: the database cannot be opened: {error}") from None
     try:
         yield place
+    except BrokenPipeError:
+        raise
     except (Error, OSError) as error:
-        if isinstance(error, BrokenPipeError):
-            raise
         raise BadInput(f"{place}: the database has failed: {error}") from None

@@ -156,7 +156,9 @@ class FileReader:
                         if line != _checksum_line(digest.hexdigest()) or file.read(1):
                             raise self.damaged("its checksum does not agree with what it holds")
                         return
-                    if not line.startswith((b"[", b"{")) or (self._number == 1 and not self._is_header(line)):
+                    # A newer backup may have replaced the file between two readings.
+                    is_replaced = self._number == 1 and line.rstrip() != self._header.rstrip()
+                    if is_replaced or not line.startswith((b"[", b"{")):
                         raise self.damaged(f"line {self._number} is not as it was written")
                     digest.update(line)
                     if self._number > 1:
@@ -183,10 +185,6 @@ class FileReader:
 
     def damaged(self, cause: str) -> BadInput:
         return BadInput(f"{self.path}: the {self._kind} is damaged: {cause}.")
-
-    def _is_header(self, line: bytes) -> bool:
-        """Whether the line is the header. A newer backup may have replaced the file between two readings."""
-        return line.rstrip() == self._header.rstrip()
 
     @contextmanager
     def _open(self) -> Iterator[tuple[BufferedIOBase, Callable[[], int]]]:

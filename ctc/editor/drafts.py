@@ -96,9 +96,7 @@ class DraftReader:
                 return msgspec.msgpack.decode(pipe.recv_bytes(), type=tuple[list[Problem], bytes])
         self.close()
         limits = tr("{seconds:g} s or {size} GB", CPU_SECONDS[job], MEMORY >> 30)
-        return [
-            Problem(tr("too heavy for the editor: it takes over {limits}; use the command line", limits))
-        ], b""
+        raise BadInput(tr("too heavy for the editor: it takes over {limits}; use the command line", limits))
 
 
 def _start() -> tuple[subprocess.Popen[bytes], Connection]:

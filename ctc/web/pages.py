@@ -5,8 +5,6 @@ from pathlib import Path
 from django.conf import settings
 from django.contrib import auth
 from django.http import HttpRequest, HttpResponse, HttpResponseRedirect, JsonResponse
-from django.views.decorators.csrf import csrf_exempt
-from django.views.decorators.http import require_safe
 
 from ctc.accounts.users import user_of_link
 from ctc.common import database, environment
@@ -14,13 +12,13 @@ from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import Get
 from ctc.web.errors import error
 from ctc.web.language import in_language, language_of
+from ctc.web.middleware import read_only
 from interlocking.phrases import tr
 
 CONSOLE = Path(__file__).parent.parent / "console"
 
 
-@csrf_exempt
-@require_safe
+@read_only
 def console(request: HttpRequest) -> HttpResponse:
     try:
         return HttpResponse(in_language((CONSOLE / "index.html").read_text("utf-8"), language_of(request)))
@@ -28,8 +26,7 @@ def console(request: HttpRequest) -> HttpResponse:
         return error(503, tr("The console is not built: run `npm run build` in frontend/."))
 
 
-@csrf_exempt
-@require_safe
+@read_only
 def health(request: HttpRequest) -> HttpResponse:
     database.check()
     database.return_to_pool()
@@ -42,8 +39,7 @@ def health(request: HttpRequest) -> HttpResponse:
     return JsonResponse({"status": "ok"})
 
 
-@csrf_exempt
-@require_safe
+@read_only
 def sign_in_by_link(request: HttpRequest, code: str) -> HttpResponse:
     user = user_of_link(code)
     if user is None:

@@ -4,18 +4,16 @@ import os
 
 from django.http import HttpRequest, HttpResponse
 from django.utils.crypto import constant_time_compare
-from django.views.decorators.csrf import csrf_exempt
-from django.views.decorators.http import require_safe
 from ninja.errors import HttpError
 
 from ctc.accounts.users import user_of_token
 from ctc.common import environment
 from ctc.monitoring.health_checker import authenticate_with_fallback, health_checker
 from ctc.web.errors import handle_exception
+from ctc.web.middleware import read_only
 
 
-@csrf_exempt
-@require_safe
+@read_only
 def metrics(request: HttpRequest) -> HttpResponse:
     try:
         _require_token(request)

@@ -3,8 +3,8 @@
 from importlib.resources import files
 
 from django.http import Http404, HttpRequest, HttpResponse
-from django.views.decorators.csrf import csrf_exempt
-from django.views.decorators.http import require_safe
+
+from ctc.web.middleware import read_only
 
 _OURS, _SWAGGER = files(__name__), files("ninja") / "static" / "ninja"
 _FILES = {
@@ -15,8 +15,7 @@ _FILES = {
 }
 
 
-@csrf_exempt
-@require_safe
+@read_only
 def page(request: HttpRequest, name: str = "index.html") -> HttpResponse:
     if name not in _FILES:
         raise Http404

@@ -15,13 +15,46 @@ HOUR: Final = 3600
 DAY: Final = 24 * HOUR
 
 
+class FeedStop(Struct, frozen=True, array_like=True):
+    """A call as the imported GTFS feed names it."""
+
+    stop_id: str
+    stop_sequence: int
+    position: tuple[float, float] | None = None  # latitude and longitude
+
+
+class FeedTrip(Struct, frozen=True, omit_defaults=True):
+    """A train as the imported GTFS feed has it."""
+
+    trip_id: str
+    route_id: str = ""
+    start_time: int | None = None  # by the feed's clock, of one departure of a trip in `frequencies.txt`
+    timezone: str = ""  # the feed's, if it is not the network's
+    shift: int = 0  # seconds that were added to the feed's times
+    days_early: int = 0  # the train's service date is so many days before the feed's
+
+    def service_date(self, day: date) -> date:
+        """The feed's, for the train's run on that day."""
+        return day + timedelta(self.days_early)
+
+
 class Call(Struct, frozen=True, omit_defaults=True):
-    """It has at least one of its two times."""
+    """With neither of its two times, it only tells the train's way."""
 
     place: str  # a station's or a halt's id, a name in a line's `beyond`, or OUTSIDE for an unknown place
     arrival: float | None = None  # None where the train starts
     departure: float | None = None  # None where it ends
     track: str | None = None  # the booked section, by its full name
+    boarding: bool = True  # if not, it stops only for a booked wait, and otherwise passes
+    feed: FeedStop | None = None
+
+    @property
+    def is_timed(self) -> bool:
+        return self.arrival is not None or self.departure is not None
+
+    @property
+    def stops(self) -> bool:
+        return self.boarding or self.earliest < self.latest
 
     @property
     def earliest(self) -> float:
@@ -60,6 +93,7 @@ class Train(Struct, frozen=True, omit_defaults=True):
     origin: str = ""  # for display; it may be a place that the network does not know
     destination: str = ""
     elapsed: bool = False  # its times count from `day_start`, as in GTFS; otherwise they are the clock's
+    feed: FeedTrip | None = None
 
     @property
     def performance(self) -> Performance:
@@ -67,6 +101,8 @@ class Train(Struct, frozen=True, omit_defaults=True):
 
     def moment(self, day: date, seconds: float, timezone: str) -> float:
         """When one of this train's times falls, if it runs on that service day."""
+        if feed := self.feed:
+            return day_start(feed.service_date(day), feed.timezone or timezone) + seconds - feed.shift
         return day_start(day, timezone) + seconds if self.elapsed else moment(day, seconds, timezone)
 
 

@@ -1,5 +1,6 @@
 """The `Field` of real equipment: it turns orders into a link's outputs, and its inputs into reports."""
 
+import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Final, get_args
 
@@ -24,6 +25,7 @@ from interlocking.messages import (
 from interlocking.phrases import Phrase
 
 SETTLING: Final = 1.0  # seconds for equipment to act on an order, before an unchanged input answers it
+STEADY: Final = 0.5  # seconds that a section must read clear: contacts bounce, and wheels lose touch
 
 LINKS: Final[dict[type[Device], Callable[[LinkPlan, Any], Link]]] = {
     MqttSpec: MqttLink,
@@ -43,6 +45,7 @@ class Gateway(Field):
         self._values: Values | None = None  # None unless the link is up
         self._states: list[Report] = []
         self._answers: dict[Report, float] = {}  # states that would answer a standing order, and since when
+        self._clearing: dict[str, float] = {}  # sections not yet reported clear, and since when they read so
 
     def obey(self, orders: Iterable[FieldOrder], now: float) -> None:
         plan, answers = self.plan, list[Report]()
@@ -65,13 +68,18 @@ class Gateway(Field):
         self._link.drive(outputs)
 
     def reports(self, now: float) -> Iterator[Report]:
+        looked = time.monotonic()
         for news in self._link.take():
             if isinstance(news, Phrase):
-                self._values, self._states = None, []
+                self._values, self._states, self._clearing = None, [], {}
                 self.condition = self.plan.report("lost", news)
                 yield self.condition
             else:
                 yield from self._changes(news)
+        for section, since in list(self._clearing.items()):
+            if looked - since >= STEADY:
+                del self._clearing[section]
+                yield Detection(section, "clear")
         # Some orders change no input, as when a point is sent to where it lies.
         for state, since in list(self._answers.items()):
             if now - since >= SETTLING and state in self._states:
@@ -93,7 +101,13 @@ class Gateway(Field):
             self.condition = self.plan.report("up")
             yield self.condition
         # One reading may find a train in its next section and out of its last: it happened in that order.
-        yield from sorted((state for state in self._states if state not in known), key=_is_clearing)
+        for state in sorted((each for each in self._states if each not in known), key=_is_clearing):
+            if isinstance(state, Detection):
+                self._clearing.pop(state.section, None)
+                if state.occupancy == "clear" and before is not None:
+                    self._clearing[state.section] = time.monotonic()
+                    continue
+            yield state
         if before is not None:
             for crossing in self.plan.crossings.values():
                 yield from crossing.axles(before, values)

@@ -6,11 +6,11 @@ import pytest
 
 from ctc.control.wiring import Wiring
 from ctc.engine.loop import FIELD_WAIT
-from ctc.field import link
+from ctc.field import gateway, link
 from ctc.simulation.railway import Instruction
 from interlocking.messages import Axles, Detection, PointDetection
 from interlocking.phrases import tr
-from tests.field.rig import Desk, station
+from tests.field.rig import AT_REST, Desk, station
 from tests.states import restarted
 
 CROSSING = """
@@ -237,3 +237,25 @@ def test_an_engine_that_stalls_gives_no_heartbeat(hung):
     clock.now += 2
     hung._confirm({"a": 0}, clock.now)
     assert (hung._orders(), hung.take()) == (None, [tr("The server has missed its heartbeat.")])
+
+
+@pytest.mark.rule("D1", "O5")
+def test_a_section_is_clear_only_once_it_has_stopped_bouncing(desk, monkeypatch):
+    plan, news, clock = desk.plan.links[0], [], SimpleNamespace(now=0.0)
+    device = SimpleNamespace(take=lambda: [news.pop()] if news else [])
+    monkeypatch.setitem(gateway.LINKS, type(plan.device), lambda *_: device)
+    monkeypatch.setattr(gateway, "time", SimpleNamespace(monotonic=lambda: clock.now))
+    field = gateway.Gateway(plan)
+
+    def numbers_after(payload, seconds):
+        inputs = AT_REST | {"track/sensor/2": payload}
+        news.append({terminal: inputs[terminal.topic] for terminal in plan.inputs})
+        desk.submit(*field.reports(0))
+        clock.now += seconds
+        desk.submit(*field.reports(0))
+        return desk["ALF.2"]["trains"]
+
+    assert numbers_after("ACTIVE", 0) == ["?1"]
+    for payload, seconds in [("INACTIVE", 0.4), ("ACTIVE", 1), ("INACTIVE", 0.4), ("ACTIVE", 0)]:
+        assert numbers_after(payload, seconds) == ["?1"]
+    assert numbers_after("INACTIVE", 0.6) == []

@@ -130,6 +130,12 @@ class RunningService(Service):
         setter = self.route_setter
         self._detach(journey, now)
         self._cancel_tasks(journey)
+        self._agenda.cancel(f"end {journey.key}")
+        journey.arrived = False
+        if not journey.was_seen:
+            journey.withdraw_times()
+            for visit in journey.visits:
+                visit.track = None
         setter.let_go(journey, now)
         try:
             course = self._take_on(journey, now, on_track=True)

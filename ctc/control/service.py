@@ -131,7 +131,8 @@ class Service(Workings):
     def take_times(self) -> list[Recorded]:
         """The actual times that trains have been given since the last call."""
         recorded = self.route_setter.tracker.recorded
-        return [recorded.popleft() for _ in range(len(recorded))]
+        taken = [recorded.popleft() for _ in range(len(recorded))]
+        return [each for each in taken if each.event not in each.journey.visits[each.waypoint].withdrawn]
 
     def _log(self, recorded: Recorded) -> None:
         self.route_setter.tracker.recorded.append(recorded)

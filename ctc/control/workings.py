@@ -174,12 +174,13 @@ class Workings:
 
     def _on_number_gone(self, journey: Journey, head: str, now: float) -> None:
         is_renamed = bool(self._logic.area.sections[head].trains)
-        if journey.arrived:
+        if is_renamed and journey.timed_by_detection and not journey.was_seen:
+            journey.withdraw_times()
+            self.put_back(journey, now)
+        elif journey.arrived:
             self._finish(journey, now)
         elif self._is_leaving(journey) and None in self._network.sections[head].neighbours:
             self._leave(journey, now)
-        elif is_renamed and journey.timed_by_detection and not journey.ran:
-            self.put_back(journey, now)
         else:
             journey.since = now
             self.route_setter.lose(journey, now)
@@ -329,7 +330,7 @@ class Workings:
         """Proposes a number for each vehicle that works no train, unless a dispatcher has named it so."""
         running, found = self.route_setter.running, {}
         vehicles = [
-            section.plan
+            (number, section.plan)
             for number, section in self._logic.area.trains.items()
             if number not in running and number not in self._state.unbound
         ]

@@ -22,8 +22,8 @@ class Rank(NamedTuple):
 
 
 def nearest_run(journeys: Iterable[Journey], now: float) -> Journey | None:
-    """Of one number's journeys, that which a vehicle can be working now. One that has arrived is over."""
-    open_ = (each for each in journeys if not each.arrived and not each.cancelled)
+    """Of one number's journeys, that which a vehicle can be working now. One seen to arrive is over."""
+    open_ = (each for each in journeys if not (each.arrived and each.was_seen) and not each.cancelled)
     found = min(open_, key=lambda each: (distance_in_time(each, now), each.key), default=None)
     return found if found and distance_in_time(found, now) <= FURTHEST else None
 
@@ -35,19 +35,20 @@ def distance_in_time(journey: Journey, now: float) -> float:
 
 
 def proposals(
-    network: Network, vehicles: Iterable[SectionPlan], journeys: Collection[Journey], now: float
+    network: Network, vehicles: Iterable[tuple[str, SectionPlan]], journeys: Collection[Journey], now: float
 ) -> dict[str, str]:
     """By journey, the section of an unknown vehicle where no other train is as likely.
 
-    `vehicles` are the sections of their heads, and `journeys` those that are due or have lost their number.
+    `vehicles` are numbers with the sections of their heads. `journeys` are due, or have lost their number.
     """
-    choices: dict[str, list[tuple[Rank, bool, str]]] = {}
-    for section in vehicles:
+    choices: dict[str, list[tuple[Rank, bool, bool, str]]] = {}
+    for number, section in vehicles:
         ranks = sorted((rank, each.key) for each in journeys if (rank := _rank(each, section, now)))
         if ranks and (len(ranks) == 1 or ranks[0][0] < ranks[1][0]):
             station = network.stations.get(section.owner)
             aside = station is not None and section.name not in station.platforms
-            choices.setdefault(ranks[0][1], []).append((ranks[0][0], aside, section.name))
+            is_stabled = not number.startswith("?")
+            choices.setdefault(ranks[0][1], []).append((ranks[0][0], aside, is_stabled, section.name))
     return {key: min(each)[-1] for key, each in choices.items()}
 
 

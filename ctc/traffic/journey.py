@@ -26,6 +26,7 @@ class Visit(Struct, omit_defaults=True):
     departure: float | None = None
     not_before: float = 0.0  # something keeps the train here until then
     estimated: tuple[CallEvent, ...] = ()  # times that were worked out, not detected or reported
+    withdrawn: dict[CallEvent, float] = {}  # times that were logged in error; the true ones correct them
 
 
 class Journey(Struct, omit_defaults=True):
@@ -69,6 +70,21 @@ class Journey(Struct, omit_defaults=True):
     def ran(self) -> bool:
         return any(visit.arrival or visit.departure for visit in self.visits)
 
+    @property
+    def was_seen(self) -> bool:
+        """It has a time that does not rest on a `describe` alone."""
+        return any(each.departure or (each.arrival and not each.estimated) for each in self.visits)
+
+    def withdraw_times(self, after: int = -1) -> None:
+        """Takes back its times since it arrived at that waypoint, or all of them."""
+        for index, event, time in list(self.actual_times()):
+            if (index, event) > (after, "arrival"):
+                visit = self.visits[index]
+                setattr(visit, event, None)
+                visit.withdrawn[event] = time
+                visit.estimated = tuple(each for each in visit.estimated if each != event)
+                self.arrived = False
+
     def stands_at(self, index: int) -> bool:
         visit = self.visits[index]
         return not visit.departure and bool(visit.arrival or self.itinerary.waypoints[index].arrival is None)
@@ -97,7 +113,7 @@ class Journey(Struct, omit_defaults=True):
     def record(self, index: int, event: CallEvent, time: float, *, estimated: bool = False) -> "Recorded":
         """Its delay is that of its latest time, so a correction of an earlier one leaves it alone."""
         visit = self.visits[index]
-        recorded = Recorded(self, index, event, getattr(visit, event))
+        recorded = Recorded(self, index, event, visit.withdrawn.pop(event, getattr(visit, event)))
         setattr(visit, event, time)
         if estimated or visit.estimated:
             others = tuple(each for each in visit.estimated if each != event)

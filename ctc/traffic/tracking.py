@@ -94,7 +94,10 @@ class Tracker:
         if calls and not front.line:
             index, visit = journey.stations[station], journey.visits[journey.stations[station]]
             visit.track = self._track_of(course, front) or visit.track
+            if journey.head is None:  # it has backed up, or another vehicle left under its number
+                journey.withdraw_times(after=index)
             has_come = head in self._before(front) and points[index].arrival is not None
+            has_come = has_come and (journey.ran or now >= journey.itinerary.begins)
             if has_come and visit.arrival is None:
                 self.recorded.append(journey.record(index, "arrival", now, estimated=True))
         return front

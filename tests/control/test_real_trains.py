@@ -183,6 +183,53 @@ def test_a_wrong_number_is_put_right_and_its_train_is_due_again():
     assert [layout.train(number)["state"] for number in ("101", "103")] == ["running", "due"]
 
 
+@pytest.mark.parametrize(("clock", "noticed"), [("5:50", 0), ("5:50", 300), ("6:01", 0), ("6:01", 300)])
+def test_two_vehicles_whose_numbers_were_swapped_both_run(clock, noticed):
+    layout = Layout(LOCAL, train("102", "BET 6:00, ALF 6:06"))
+    layout.until(clock)
+    layout.put("ALF.1", "102")
+    layout.put("BET.2", "101")
+    layout.wait(noticed)
+    false = {each.journey.number for each in layout.service.take_times()}
+    layout.do("describe ALF.1 101", "describe BET.2 102")
+    for number in ("101", "102"):
+        assert (layout.train(number)["state"], actual(layout.train(number))) == (
+            "running",
+            [(None, None)] * 2,
+        )
+    layout.until("6:10")
+    assert false == (set() if clock == "5:50" else {"101", "102"})
+    assert len(layout.routes()) == 1
+
+
+def test_a_departure_under_a_wrong_number_is_corrected_by_the_true_one():
+    layout = Layout(LOCAL, train("103", "ALF 6:30, BET 6:36"))
+    model = layout.put("ALF.1", "103")
+    layout.until("6:00")
+    layout.do("route ALF.So1 ALF-BET")
+    model.run(TO_BET)
+    layout.do("describe ALF-BET.B3 101")
+    model.run(INTO_BET)
+    layout.until("6:25")
+    second = layout.put("ALF.1", "103")
+    assert actual(layout.train("103")) == [(None, None)] * 2
+    layout.until("6:30")
+    second.run("ALF.W2")
+    assert layout.service.take_times()[-1][1:] == (0, "departure", layout.time("6:00"))
+    assert layout.call("103", "ALF")["actual_departure"] == layout.time("6:30")
+
+
+def test_an_unknown_vehicle_is_proposed_before_stabled_stock():
+    layout = Layout(LOCAL, train("102", "BET 6:30, ALF 6:36"))
+    model = layout.put("ALF.1", "101")
+    layout.until("6:00")
+    model.run(f"{TO_BET} {INTO_BET}")
+    layout.until("6:20")
+    assert layout.train("102")["proposed_at"] == "BET.1"
+    layout.put("BET.2")
+    assert layout.train("102")["proposed_at"] == "BET.2"
+
+
 def test_a_number_is_proposed_only_where_one_train_is_likeliest():
     layout = Layout(LOCAL, train("103", "ALF 6:01, Westtown 6:08"), train("105", "BET 6:00 BET.2, GAM 6:06"))
     layout.until("5:58")

@@ -1,6 +1,5 @@
 """The `Field` of real equipment: it turns orders into a link's outputs, and its inputs into reports."""
 
-import time
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, Final, get_args
 
@@ -36,9 +35,11 @@ LINKS: Final[dict[type[Device], Callable[[LinkPlan, Any], Link]]] = {
 class Gateway(Field):
     """One link's field. It queues no order: each call of `obey` brings all that stand, and ends the rest."""
 
-    def __init__(self, plan: LinkPlan, may_drive: Callable[[], bool] = lambda: True) -> None:
+    def __init__(
+        self, plan: LinkPlan, may_drive: Callable[[], bool] = lambda: True, steady: float = STEADY
+    ) -> None:
         """`may_drive` is asked before each write, on the link's own thread."""
-        self.plan = plan
+        self.plan, self._steady = plan, steady
         self._link = LINKS[type(plan.device)](plan, plan.device)
         self._link.may_drive = may_drive
         self.condition = plan.report("starting")  # the last report on the link itself
@@ -68,16 +69,15 @@ class Gateway(Field):
         self._link.drive(outputs)
 
     def reports(self, now: float) -> Iterator[Report]:
-        looked = time.monotonic()
         for news in self._link.take():
             if isinstance(news, Phrase):
                 self._values, self._states, self._clearing = None, [], {}
                 self.condition = self.plan.report("lost", news)
                 yield self.condition
             else:
-                yield from self._changes(news)
+                yield from self._changes(news, now)
         for section, since in list(self._clearing.items()):
-            if looked - since >= STEADY:
+            if now - since >= self._steady:
                 del self._clearing[section]
                 yield Detection(section, "clear")
         # Some orders change no input, as when a point is sent to where it lies.
@@ -93,7 +93,7 @@ class Gateway(Field):
     def abandon(self) -> None:
         self._link.abandon()
 
-    def _changes(self, values: Values) -> Iterator[Report]:
+    def _changes(self, values: Values, now: float) -> Iterator[Report]:
         before, known = self._values, set(self._states)
         self._values = values
         self._states = [state for part in self.plan.parts for state in part.states(values)]
@@ -105,7 +105,7 @@ class Gateway(Field):
             if isinstance(state, Detection):
                 self._clearing.pop(state.section, None)
                 if state.occupancy == "clear" and before is not None:
-                    self._clearing[state.section] = time.monotonic()
+                    self._clearing[state.section] = now
                     continue
             yield state
         if before is not None:

@@ -42,7 +42,7 @@ def client_for(broker: MqttSpec, timeout: float) -> aiomqtt.Client:
 
 
 def why_refused(failure: Exception) -> Phrase:
-    if isinstance(failure, aiomqtt.MqttCodeError) and failure.rc in (4, 5, 134, 135):
+    if isinstance(failure, aiomqtt.exceptions.MqttConnectError) and failure.rc in (4, 5, 134, 135):
         return tr("The broker refuses the user or the password.")
     return tr("There is no connection to the broker.")
 

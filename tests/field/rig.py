@@ -74,7 +74,7 @@ class Desk:
 class Rig(Desk):
     def __init__(self, mapping, network=None):
         super().__init__(mapping, network)
-        self.gateway = Gateway(self.plan.links[0])
+        self.gateway = Gateway(self.plan.links[0], steady=0)  # the clock stands still between leaps
 
     def turn(self):
         self.submit(*self.gateway.reports(self.railway.now))

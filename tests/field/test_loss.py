@@ -241,18 +241,17 @@ def test_an_engine_that_stalls_gives_no_heartbeat(hung):
 
 @pytest.mark.rule("D1", "O5")
 def test_a_section_is_clear_only_once_it_has_stopped_bouncing(desk, monkeypatch):
-    plan, news, clock = desk.plan.links[0], [], SimpleNamespace(now=0.0)
+    plan, news = desk.plan.links[0], []
     device = SimpleNamespace(take=lambda: [news.pop()] if news else [])
     monkeypatch.setitem(gateway.LINKS, type(plan.device), lambda *_: device)
-    monkeypatch.setattr(gateway, "time", SimpleNamespace(monotonic=lambda: clock.now))
     field = gateway.Gateway(plan)
 
     def numbers_after(payload, seconds):
         inputs = AT_REST | {"track/sensor/2": payload}
         news.append({terminal: inputs[terminal.topic] for terminal in plan.inputs})
-        desk.submit(*field.reports(0))
-        clock.now += seconds
-        desk.submit(*field.reports(0))
+        desk.submit(*field.reports(desk.railway.now))
+        desk.wait(seconds)
+        desk.submit(*field.reports(desk.railway.now))
         return desk["ALF.2"]["trains"]
 
     assert numbers_after("ACTIVE", 0) == ["?1"]

@@ -43,24 +43,24 @@ def proposals(
     """
     choices: dict[str, list[tuple[Rank, bool, bool, str]]] = {}
     for number, section in vehicles:
-        ranks = sorted((rank, each.key) for each in journeys if (rank := _rank(each, section, now)))
+        is_stabled = not number.startswith("?")
+        ranks = sorted((rank, it.key) for it in journeys if (rank := _rank(it, section, is_stabled, now)))
         if ranks and (len(ranks) == 1 or ranks[0][0] < ranks[1][0]):
             station = network.stations.get(section.owner)
             aside = station is not None and section.name not in station.platforms
-            is_stabled = not number.startswith("?")
             choices.setdefault(ranks[0][1], []).append((ranks[0][0], aside, is_stabled, section.name))
     return {key: min(each)[-1] for key, each in choices.items()}
 
 
-def _rank(journey: Journey, section: SectionPlan, now: float) -> Rank | None:
+def _rank(journey: Journey, section: SectionPlan, is_stabled: bool, now: float) -> Rank | None:
     """None if the train is not expected there now."""
-    for order, (place, time, track) in enumerate(_expected(journey, now)):
+    for order, (place, time, track) in enumerate(_expected(journey, is_stabled, now)):
         if place == section.owner and time <= now + _SOON:
             return Rank(time < now - _SOON, order, time > now, track not in (None, section.name))
     return None
 
 
-def _expected(journey: Journey, now: float) -> Iterator[tuple[str, float, str | None]]:
+def _expected(journey: Journey, is_stabled: bool, now: float) -> Iterator[tuple[str, float, str | None]]:
     """The stations and lines where a train may turn up, each with the time and the booked track."""
     itinerary = journey.itinerary
     stations = [point for point in itinerary.waypoints[max(0, journey.last_left()) :] if point.is_station]
@@ -75,6 +75,9 @@ def _expected(journey: Journey, now: float) -> Iterator[tuple[str, float, str | 
     if journey.absent:
         if itinerary.enters_by:
             yield first.place, first.arrival or now, first.track
-        # It may have left unnoticed. What stands in a station further on is more likely to be parked there.
-        left = (point for point in stations if point.departure and point.departure <= now)
+        # It may have left unnoticed, and be as far as the next station that it is to leave.
+        left = [point for point in stations if point.departure and point.departure <= now]
         yield from ((line, point.departure or now, None) for point in left for line in point.lines)
+        for point in [] if is_stabled else stations[1 : len(left) + 1]:
+            if point.departure:
+                yield point.place, point.departure, point.track

@@ -219,6 +219,15 @@ def test_a_departure_under_a_wrong_number_is_corrected_by_the_true_one():
     assert layout.call("103", "ALF")["actual_departure"] == layout.time("6:30")
 
 
+def test_a_train_that_never_came_is_proposed_as_far_as_it_should_have_got():
+    layout = Layout(THROUGH)
+    layout.until("6:10")
+    layout.put("GAM.1")
+    assert layout.train("1")["proposed_at"] is None
+    layout.until("6:18")
+    assert layout.train("1")["proposed_at"] == "GAM.1"
+
+
 def test_an_unknown_vehicle_is_proposed_before_stabled_stock():
     layout = Layout(LOCAL, train("102", "BET 6:30, ALF 6:36"))
     model = layout.put("ALF.1", "101")

@@ -9,7 +9,7 @@ from typing import Final, NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ctc.timetable.model import Call, Train
+from ctc.timetable.model import HOUR, Call, Train
 from ctc.timetable.paths import NoPath, PathFinder
 from interlocking.phrases import tr
 from interlocking.plan import OUTSIDE
@@ -57,15 +57,17 @@ class Itinerary(Struct, frozen=True):
 
     def on(self, day: date, timezone: str) -> "Itinerary":
         """The itinerary on one service day, with its times in seconds since the epoch."""
-
-        def dated(seconds: float | None) -> float | None:
-            return None if seconds is None else self.train.moment(day, seconds, timezone)
-
-        waypoints = tuple(
-            replace(point, arrival=dated(point.arrival), departure=dated(point.departure))
-            for point in self.waypoints
-        )
-        return replace(self, begins=self.train.moment(day, self.begins, timezone), waypoints=waypoints)
+        begins = self.train.moment(day, self.begins, timezone)
+        zero, waypoints = begins - self.begins, []
+        for point in self.waypoints:
+            arrival, departure = point.arrival, point.departure
+            dated = None if arrival is None else zero + arrival
+            if arrival is not None and departure is not None and departure > arrival + HOUR:
+                zero = self.train.moment(day, departure, timezone) - departure
+            waypoints.append(
+                replace(point, arrival=dated, departure=None if departure is None else zero + departure)
+            )
+        return replace(self, begins=begins, waypoints=tuple(waypoints))
 
 
 def itineraries(network: Network, train: Train, finder: PathFinder | None = None) -> tuple[Itinerary, ...]:

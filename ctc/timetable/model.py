@@ -100,10 +100,18 @@ class Train(Struct, frozen=True, omit_defaults=True):
         return Performance(self.length, self.speed)
 
     def moment(self, day: date, seconds: float, timezone: str) -> float:
-        """When one of this train's times falls, if it runs on that service day."""
+        """When one of its times falls on that service day.
+
+        If the clocks change on its way it keeps its running times, as far as a stop that can make up for it.
+        """
         if feed := self.feed:
             return day_start(feed.service_date(day), feed.timezone or timezone) + seconds - feed.shift
-        return day_start(day, timezone) + seconds if self.elapsed else moment(day, seconds, timezone)
+        if self.elapsed:
+            return day_start(day, timezone) + seconds
+        first, *later = (call for call in self.calls if call.is_timed)
+        rests = (call.latest for call in later if call.earliest + HOUR < call.latest <= seconds)
+        sets_out = max(rests, default=first.latest)
+        return moment(day, sets_out, timezone) + seconds - sets_out
 
 
 class Timetable(Struct, frozen=True):

@@ -43,12 +43,15 @@ def test_a_feed_s_times_count_from_twelve_hours_before_noon(day, hours, expected
 
 @pytest.mark.parametrize("day", [SPRING, AUTUMN])
 @pytest.mark.parametrize("elapsed", [False, True])
-def test_a_train_s_times_never_run_backwards_while_the_clocks_change(day, elapsed):
-    calls = (Call("A", None, 1.8 * HOUR), Call("B", 2.5 * HOUR, 2.6 * HOUR), Call("C", 3.1 * HOUR))
+@pytest.mark.parametrize("leaves", [1.75, 2.5])
+def test_a_train_s_running_times_are_kept_while_the_clocks_change(day, elapsed, leaves):
+    start = leaves * HOUR
+    calls = (Call("A", None, start), Call("B", start + 2400, start + 2700), Call("C", start + 4800))
     (visit,) = itineraries(line(), Train("1", calls, elapsed=elapsed))
     times = [time for p in visit.on(day, ZONE).waypoints for time in (p.arrival, p.departure) if time]
     assert len(times) == 6
-    assert times == sorted(times)
+    assert [times[at] - times[0] for at in (3, 4, 5)] == [2400, 2700, 4800]
+    assert elapsed or times[0] == moment(day, start, ZONE)
 
 
 def test_a_calendar_s_exceptions_outrank_its_weekdays_and_it_survives_storage():

@@ -4,7 +4,7 @@ import datetime
 from typing import Annotated, Literal, TypedDict
 
 from msgspec import Struct
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
 
 from ctc.accounts.roles import Role
 from ctc.engine.rpc.replies import ShiftNoteDraft
@@ -118,18 +118,14 @@ class AmendmentQuery(DayQuery):
     key: Key = None
 
 
-class ExactBody(RequestBody):
-    model_config = ConfigDict(extra="forbid")  # or a misspelt field would pass unseen
-
-
-class CallIn(ExactBody):
+class CallIn(RequestBody):
     station: Label = Field(description="A place's id, name or alias.")
     arrival: TimeOfDay | None = None
     departure: TimeOfDay | None = None
     track: Label | None = None
 
 
-class TrainIn(ExactBody):
+class TrainIn(RequestBody):
     calls: list[CallIn] = Field(min_length=2, max_length=500)
     category: Label = ""
     length: float = Field(150, ge=1, le=5000, description="Metres.")
@@ -137,7 +133,7 @@ class TrainIn(ExactBody):
     continues: Label | None = Field(None, description="The number of the next working.")
 
 
-class DelayIn(ExactBody):
+class DelayIn(RequestBody):
     seconds: int = Field(ge=1, le=DAY, description="On top of any delay that it has.")
 
 
@@ -145,7 +141,7 @@ def _number_as_text(value: object) -> object:
     return str(value) if type(value) in (int, float) else value
 
 
-class TrainReportIn(ExactBody):
+class TrainReportIn(RequestBody):
     station: Label = Field(description="A station's or a halt's id, name or alias.")
     event: CallEvent
     time: Annotated[Word, BeforeValidator(_number_as_text, json_schema_input_type=float | str)] = Field(

@@ -17,6 +17,7 @@ from ctc.journal.api import entries, incidents, replay, reports, search
 from ctc.monitoring.api import system
 from ctc.web import errors
 from ctc.web.openapi import INTRODUCTION, DescribedAPI
+from ctc.web.strictness import refuse_undeclared
 
 
 class StrictParser(Parser):
@@ -47,4 +48,4 @@ for module in (
     *(drafts, versions, crossing_design),
     system,
 ):
-    api.add_router("", module.router)
+    api.add_router("", refuse_undeclared(module.router))

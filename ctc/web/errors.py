@@ -43,6 +43,7 @@ HEADERS: Mapping[int, dict[str, str]] = {
 # What a form in the console can get wrong, by pydantic's error type.
 INVALID = {
     "missing": N_("Field required"),
+    "extra_forbidden": N_("There is no such field"),
     "string_too_long": N_("String should have at most {count} characters"),
     "string_too_short": N_("String should have a length of at least {least}"),
     "string_pattern_mismatch": N_("String should match pattern '{pattern}'"),

@@ -26,4 +26,4 @@ Key = Annotated[
 
 
 class RequestBody(BaseModel):
-    model_config = ConfigDict(strict=True)
+    model_config = ConfigDict(strict=True, extra="forbid")

@@ -91,6 +91,60 @@ def test_no_route_changes_anything_for_a_session_without_its_csrf_token(staff, r
     assert {route: status_of(client, *route) for route in unsafe} == dict.fromkeys(unsafe, 403)
 
 
+def test_a_timetable_system_reads_the_reports_about_trains_and_no_others(staff):
+    names = ("train-log", "train-log?format=csv", "punctuality", "counters", "failures")
+    assert [staff["timetable"].http.get(f"reports/{name}").status_code for name in names] == [200] * 3 + [
+        403
+    ] * 2
+
+
+def least(schema, document):
+    """The least value that fits a schema."""
+    if "$ref" in schema:
+        return least(document["components"]["schemas"][schema["$ref"].rpartition("/")[2]], document)
+    if options := schema.get("anyOf") or schema.get("oneOf"):
+        return least(options[0], document)
+    if "enum" in schema or "const" in schema:
+        return schema.get("const") or schema["enum"][0]
+    if schema["type"] == "object":
+        return {name: least(schema["properties"][name], document) for name in schema.get("required", ())}
+    if schema["type"] == "array":
+        return [least(schema["items"], document)] * schema.get("minItems", 0)
+    return "9" if schema["type"] == "string" else 9
+
+
+def test_every_route_refuses_what_it_does_not_know_and_changes_nothing(staff, shared_server):
+    chief = staff["supervisor"]
+    document = chief.http.get(f"{shared_server.url}/api/v1/openapi.json").json()
+    start, previews, missed = chief.state()["seq"], set(), []
+    for path, methods in document["paths"].items():
+        for method, route in methods.items():
+            required = [each for each in route["parameters"] if each["required"]]
+            values = {each["name"]: least(each["schema"], document) for each in required}
+            url = shared_server.url + path.format_map(values | {"network": "valley"})
+            query = {each["name"]: values[each["name"]] for each in required if each["in"] == "query"}
+            content = route.get("requestBody", {}).get("content", {})
+            is_file = "application/octet-stream" in content
+            body = least(content["application/json"]["schema"], document) if content and not is_file else {}
+            tries = [({"previw": "true"}, {}, "previw")]
+            if "preview" in (each["name"] for each in route["parameters"]):
+                previews.add(path.removeprefix("/api/v1/networks/{network}/"))
+                tries.append(({"preview": ["true", "false"]}, {}, "more than once"))
+            else:
+                tries.append(({"preview": "true"}, {}, "preview"))
+            if not is_file:
+                tries.append(({}, {"preview": True}, "preview: There is no such" if content else "no body"))
+            for parameters, fields, cause in tries:
+                answer = chief.http.request(method, url, params=query | parameters, json=body | fields)
+                if answer.status_code != 422 or cause not in answer.json()["detail"]:
+                    missed.append((method, path, parameters, fields, answer.text[:200]))
+    assert missed == []
+    assert previews == {"timetable", "versions/{number}/activate"}
+    form = chief.http.put("timetable", data={"preview": "true"}, files={"file": b"train"})
+    assert form.json()["detail"].startswith("preview: The form takes only the file")
+    assert not [event for event in chief.events(after=start) if event["user"] == chief.name]
+
+
 def test_every_role_may_watch_and_none_commands_by_the_socket(shared_server, staff, client):
     start = staff["viewer"].state()["seq"]
     with ExitStack() as stack:

@@ -1,3 +1,6 @@
+from datetime import datetime
+from zoneinfo import ZoneInfo
+
 import pytest
 
 from tests.servers import VALLEY
@@ -67,3 +70,11 @@ def test_a_time_that_came_twice_is_found_in_the_run_that_is_being_watched(mornin
     morning.wait(300)
     assert morning.get("replay", time=then, seq=1)["seq"] < first_run
     assert morning.get("replay", time=then, seq=first_run + 1)["seq"] > first_run
+
+
+def test_a_time_with_no_offset_is_the_networks_on_every_route(morning):
+    morning.wait(300)
+    moment = datetime.fromtimestamp(morning.get("clock")["now"] - 100, ZoneInfo("Europe/Belgrade"))
+    local = moment.replace(tzinfo=None).isoformat()
+    assert morning.get("state", at=local) == morning.get("state", at=moment.isoformat())
+    assert morning.get("state", at=local)["seq"] == morning.get("replay", time=local)["seq"]

@@ -67,7 +67,7 @@ def test_a_bad_report_says_why_and_changes_no_time(morning):
         (number, {"event": "stop"}, 422, "event: Input should be 'arrival' or 'departure'"),
         *((number, {"time": each}, 422, "time: Give a time") for each in ("", "soon", "6:99", -1, now * 1e3)),
         *((number, {"time": each}, 422, "time: Input should be") for each in (None, True)),
-        (number, {"when": 1}, 422, "when: Extra inputs"),
+        (number, {"when": 1}, 422, "when: There is no such field"),
         (number, {"time": in_an_hour}, 409, "still to come"),
         (due["number"], {"station": due["calls"][0]["station"], "time": now}, 409, "has not appeared"),
     ]:

@@ -1,7 +1,5 @@
 """A network as it is, or as it was."""
 
-from datetime import UTC
-
 from django.http import HttpRequest
 from ninja import Router
 
@@ -10,7 +8,7 @@ from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import Get
 from ctc.engine.rpc.replies import State
 from ctc.journal import history
-from ctc.journal.schemas import read_iso
+from ctc.journal.schemas import read_time
 from ctc.web.errors import ApiError, or_404
 from ctc.web.responses import Json, compressed
 from interlocking.phrases import tr
@@ -39,11 +37,5 @@ def layout(request: HttpRequest, network: str, at: str | None = None) -> Json[La
 def _seq(network: str, at: str) -> int:
     if at.isdecimal() and len(at) <= 18:
         return int(at)
-    try:
-        moment = read_iso(at)
-        seconds = moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
-    except ValueError:
-        raise ApiError(
-            422, tr("at: Give an entry's seq, or a time such as 2026-03-02T07:30:00+01:00.")
-        ) from None
+    seconds = read_time(network, "at", at) or 0
     return or_404(history.seq_at(network, seconds), tr("The journal begins later than that."))

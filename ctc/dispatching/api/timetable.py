@@ -85,9 +85,13 @@ def _upload(request: HttpRequest) -> tuple[bytes, str]:
     if request.content_type == "multipart/form-data":
         # Django reads a form only from a POST.
         try:
-            _, form = request.parse_file_upload(request.META, cast(BinaryIO, request))
+            fields, form = request.parse_file_upload(request.META, cast(BinaryIO, request))
         except MultiPartParserError:
             raise ApiError(400, tr("The multipart form cannot be read.")) from None
+        for field in fields:
+            raise ApiError(
+                422, tr("{name}: The form takes only the file. Give options in the address.", field)
+            )
         files = [file for _, named in form.lists() for file in named]
         if len(files) != 1:
             raise ApiError(400, tr("The form must hold one file, not {files}.", len(files)))

@@ -9,8 +9,8 @@ from typing import Literal
 from django.http import HttpRequest, StreamingHttpResponse
 from ninja import Query, Router
 
-from ctc.accounts.access import allow
-from ctc.accounts.roles import OPERATORS
+from ctc.accounts.access import allow, user_of
+from ctc.accounts.roles import OPERATORS, Role
 from ctc.journal import history, reports
 from ctc.journal.api.downloads import FILE_RESPONSES, download
 from ctc.journal.index import Index
@@ -19,9 +19,10 @@ from ctc.web.errors import ApiError
 from ctc.web.responses import Json
 from interlocking.phrases import tr
 
-router = Router(tags=["reports"], auth=allow(*OPERATORS))
+router = Router(tags=["reports"], auth=allow(*OPERATORS, Role.TIMETABLE))
 
 Name = Literal["train-log", "counters", "punctuality", "failures"]
+OF_TRAINS = ("train-log", "punctuality")
 
 TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3])(?:[:.]([0-5]\d))?", re.ASCII)
 
@@ -30,7 +31,12 @@ TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3])(?:[:.]([0-5]\d))?", re.ASCII)
 def report(
     request: HttpRequest, network: str, name: Name, wanted: Query[ReportQuery]
 ) -> StreamingHttpResponse | Json[ReportView]:
-    """A table of `columns` and `rows`, with a few `figures` for the whole."""
+    """A table of `columns` and `rows`, with a few `figures` for the whole.
+
+    A timetable system may read `train-log` and `punctuality`, which name no person.
+    """
+    if user_of(request).role not in OPERATORS and name not in OF_TRAINS:
+        raise ApiError(403, tr("The role timetable may read only the train log and punctuality."))
     made = _make(network, name, wanted)
     if wanted.format != "json":
         return download(request, network, name, wanted.format, made.columns, made.rows)

@@ -35,6 +35,7 @@ class Area(AreaState):
             name: Point(section) if section.kind == "point" else Section(section)
             for name, section in plan.sections.items()
         }
+        self.points_and_diamonds = {name for name, each in plan.sections.items() if each.kind != "section"}
         self.switches: dict[str, Switch] = {
             **{name: point for name, point in self.sections.items() if isinstance(point, Point)},
             **{name: Derailer(each, self.sections[each.beyond]) for name, each in plan.derailers.items()},

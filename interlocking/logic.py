@@ -182,7 +182,7 @@ class Interlocking:
                 locking.review(area, route)
             elif signals:
                 signal, _ = signals.popitem()
-                if isinstance(signal, Crossing):
+                if not isinstance(signal, Signal):
                     crossings.review(area, signal)
                     continue
                 before = signal.aspect

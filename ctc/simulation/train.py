@@ -1,5 +1,6 @@
 """A simulated train: where it is, how it is moving, and what its driver has in mind."""
 
+from functools import cached_property
 from typing import Literal
 
 import msgspec
@@ -40,7 +41,7 @@ class Movement(msgspec.Struct, frozen=True):
     time: float
 
 
-class SimulatedTrain(msgspec.Struct, eq=False):
+class SimulatedTrain(msgspec.Struct, dict=True, eq=False):
     duty: Duty
     legs: list[Occupation]  # tail first
     run: Trajectory
@@ -73,12 +74,11 @@ class SimulatedTrain(msgspec.Struct, eq=False):
     def number(self) -> str:
         return self.duty.number
 
-    @property
+    @cached_property
     def length(self) -> float:
-        length = self.duty.length - OVERHANG
-        return length if length > OVERHANG else OVERHANG
+        return max(self.duty.length - OVERHANG, OVERHANG)
 
-    @property
+    @cached_property
     def axles(self) -> int:
         return 2 * (round(self.duty.length / AXLE_SPACING / 2) or 1)
 

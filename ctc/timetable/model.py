@@ -4,6 +4,7 @@ A call's times are seconds into the train's service day, and pass 24 hours on a 
 """
 
 from datetime import date, datetime, time, timedelta
+from functools import cached_property
 from typing import Final
 from zoneinfo import ZoneInfo
 
@@ -80,7 +81,7 @@ class Calendar(Struct, frozen=True, omit_defaults=True):
         return day.isoweekday() in self.days and (self.first or day) <= day <= (self.last or day)
 
 
-class Train(Struct, frozen=True, omit_defaults=True):
+class Train(Struct, frozen=True, omit_defaults=True, dict=True):
     """Several trains may have one number, if no two of them run on the same day."""
 
     number: str
@@ -95,7 +96,7 @@ class Train(Struct, frozen=True, omit_defaults=True):
     elapsed: bool = False  # its times count from `day_start`, as in GTFS; otherwise they are the clock's
     feed: FeedTrip | None = None
 
-    @property
+    @cached_property
     def performance(self) -> Performance:
         return Performance(self.length, self.speed)
 

@@ -33,17 +33,17 @@ class OutageWatch(Outages):
         """Looks at these elements again, and says whether anything has changed."""
         changed, is_known = False, self._known_trains.__contains__
         for element in elements:
-            name = element.name
             # A quick first look, for nearly all is in order nearly always.
-            if not element.blocked and name not in self._of:
-                if element.kind in ("signal", "line", "crossing"):
-                    continue
+            if not (element.blocked or (self._of and element.name in self._of)):
                 if type(element) is Section or (
                     type(element) is Point and element.position != "lost" and not element.local
                 ):
                     trains = element.trains
                     if element.occupancy != "unknown" and (not trains or all(map(is_known, trains))):
                         continue
+                elif element.kind in ("signal", "line", "crossing"):
+                    continue
+            name = element.name
             if (found := dict(self._find(element))) != self._of.get(name, {}):
                 changed = True
                 for word in self._of.pop(name, ()):

@@ -45,7 +45,10 @@ class Places(Struct):
     def on(self, move: Move, *, but: str) -> list[str]:
         """The trains that keep one from making this move and running on to its end."""
         held = self.held
-        return [train for name in move.needs if name in held for train in held[name] if train != but]
+        found: list[str] = []
+        for name in filter(held.__contains__, move.needs):
+            found += held[name]
+        return [train for train in found if train != but] if but in found else found
 
     def in_the_way(self, train: str, move: Move) -> list[str]:
         """The trains that keep one from making this move. It may follow others onto a line that has room."""

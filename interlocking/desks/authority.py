@@ -40,13 +40,14 @@ def obstacles_to_sender(
         if command.source != "desk":
             yield Obstacle(Reason.NOT_YOURS, subject.name, N_("Only a desk can hold {element}."))
         return
-    candidates = [area.stations[name] for name in stations or area.stations_of(subject)]
-    others = [station for station in candidates if not _works(command, verb, station)]
+    for name in stations:
+        if not _works(command, verb, area.stations[name]):
+            yield from _not_yours(command, area.stations[name], subject)
     if not stations:
         # Any one would do, so the refusal names one that the sender could get.
-        others = [max(others, key=lambda each: _may_work(command, each))] if others == candidates else []
-    for station in others:
-        yield from _not_yours(command, station, subject)
+        ends = [area.stations[name] for name in area.stations_of(subject)]
+        if not any(_works(command, verb, each) for each in ends):
+            yield from _not_yours(command, max(ends, key=lambda each: _may_work(command, each)), subject)
 
 
 def reword_for_sender(area: Area, command: Command, obstacle: Obstacle) -> Obstacle:

@@ -67,7 +67,9 @@ def sections_not_clear(area: Area, plan: RoutePlan, claim: Claim, entered: bool 
     sections = area.sections
     names = claim.path + claim.overlap + claim.flank_space
     found = [sections[name] for name in names if sections[name].occupancy != "clear"]
-    if found and plan.kind == "shunt":
+    if not found:
+        return []
+    if plan.kind == "shunt":
         # Rule R17: it may run up to vehicles, and its signal stays clear while the movement passes it.
         excused = {sections[name].plan.detector for name in plan.sections[0 if entered else -1 :]}
         found = [section for section in found if section.plan.detector not in excused]

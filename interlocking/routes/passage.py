@@ -116,15 +116,15 @@ def _arrive(area: Area, route: Route) -> None:
 
 
 def _free_behind(area: Area, route: Route, group: list[Section]) -> None:
-    path = [area.sections[name] for name in route.claim.path]
-    for index, section in enumerate(path):
-        if section not in group:
+    path, sections = route.claim.path, area.sections
+    for index, name in enumerate(path):
+        if (section := sections[name]) not in group:
             continue
         beyond = index + 1
-        while beyond < len(path) and path[beyond] in group:
+        while beyond < len(path) and sections[path[beyond]] in group:
             beyond += 1
         last = beyond == len(path)
-        following = section_after(area, route) if last else path[beyond]
+        following = section_after(area, route) if last else sections[path[beyond]]
         if not (following and following.is_occupied):
             if not route.releasing:
                 # Behind a failed detector no train has vanished, but the route still needs its release.
@@ -144,15 +144,11 @@ def _free_rest(area: Area, route: Route) -> None:
         return
     if route.plan.kind == "train" and not all(area.sections[name].is_occupied for name in path):
         return  # whatever is in the last section, it is not this train yet
-    if _has_points(area, route.plan.sections):
-        complete = not _has_points(area, path)
+    if not area.points_and_diamonds.isdisjoint(route.plan.sections):
+        complete = area.points_and_diamonds.isdisjoint(path)
     else:
         # A freed section shows that the train is past the signal, even if the next one stands there now.
         complete = route.signal.before.is_clear or path != route.plan.sections
     if complete:
         _arrive(area, route)
         reclaim(area, route, freed=len(path))
-
-
-def _has_points(area: Area, sections: tuple[str, ...]) -> bool:
-    return any(area.sections[name].kind != "section" for name in sections)

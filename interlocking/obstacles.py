@@ -57,7 +57,7 @@ def worded(wording: Phrase | str, element: str, by: Phrase | str | int = "") -> 
     """Fills a template's `{element}` with the element, and its other placeholder with `by`."""
     if isinstance(wording, Phrase):
         return wording
-    return tr(wording, *(element if name == "element" else by for name in placeholders(wording)))
+    return tr(wording, *[element if name == "element" else by for name in placeholders(wording)])
 
 
 class Refusal(Exception):

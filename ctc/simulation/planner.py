@@ -3,15 +3,19 @@
 Its effort is counted in steps and not in seconds, so the same day always gives the same result.
 """
 
+from __future__ import annotations
+
 from collections.abc import Hashable
-from typing import Final
+from typing import TYPE_CHECKING, Final
 
 from ctc.simulation.railway import Railway
 from ctc.traffic.advice.decisions import AUTOMATIC
-from ctc.traffic.advice.review import WORTH_OPTIMISING, Advice, Idea, Review, review_in_steps
 from ctc.traffic.forecast.network import TrafficNetwork
 from ctc.traffic.forecast.situation import Situation
 from ctc.traffic.journey import PUNCTUAL
+
+if TYPE_CHECKING:  # what plans is imported when it is wanted: most days need none of it
+    from ctc.traffic.advice.review import Advice, Idea, Review
 
 _STRIDE: Final = 60  # s between two looks at whether anything has happened
 _DOZE: Final = 300  # s between two looks for trouble, before there has been any
@@ -77,6 +81,8 @@ class Planner:
         self._circumstances, self._next_review = service.circumstances(), railway.now + _INTERVAL
 
     def _advice(self, situation: Situation) -> list[Advice]:
+        from ctc.traffic.advice.review import WORTH_OPTIMISING
+
         first = min((each.appears for each in situation.journeys.values()), default=0)
         if len(situation.journeys) < 2 or first > situation.now + _DUE:
             return []
@@ -91,6 +97,8 @@ class Planner:
         return self._review(situation).advice if self._hints else []
 
     def _review(self, situation: Situation) -> Review:
+        from ctc.traffic.advice.review import review_in_steps
+
         steps = review_in_steps(self._area, situation, self._hints, situation.now + _DUE)
         found = next(steps)
         while not self._is_spent() and (further := next(steps, None)):
@@ -102,7 +110,6 @@ class Planner:
 
 
 def _optimised_ideas(area: TrafficNetwork, situation: Situation) -> list[Idea]:
-    # Most days never come here, and start sooner for it.
     from ctc.traffic.advice.model import optimised_ideas
     from ctc.traffic.optimiser import first_plan, refine
 

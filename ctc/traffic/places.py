@@ -44,11 +44,12 @@ class Places(Struct):
 
     def on(self, move: Move, *, but: str) -> list[str]:
         """The trains that keep one from making this move and running on to its end."""
-        held = self.held
         found: list[str] = []
-        for name in filter(held.__contains__, move.needs):
-            found += held[name]
-        return [train for train in found if train != but] if but in found else found
+        for name in filter(self.held.__contains__, move.needs):
+            found += self.held[name]
+        while but in found:
+            found.remove(but)
+        return found
 
     def in_the_way(self, train: str, move: Move) -> list[str]:
         """The trains that keep one from making this move. It may follow others onto a line that has room."""

@@ -28,9 +28,9 @@ def reclaim(area: Area, route: Route, *, freed: int = 0, overlap: bool = True) -
     old, sections = route.claim, route.plan.sections
     behind = len(sections) - len(old.path) + freed
     new = route.claim = area.claim_of(route.plan, route.protection, behind, overlap and bool(old.overlap))
-    for name in dict.fromkeys(old.names + new.names):
+    for name in old.names | new.names:
         element = area.elements[name]
-        if name in new.path and not element.watchers:
+        if not element.watchers and name in new.path:
             continue  # it is held just as before
         if name not in new.names:
             element.routes.remove(route)

@@ -20,12 +20,12 @@ class Claim:
     line: str | None
     entrance: tuple[str, str]  # the place of its start signal
     onward: frozenset[tuple[str, str]]  # the places where a route that may share the overlap starts
-    names: tuple[str, ...] = field(init=False)
+    names: dict[str, None] = field(init=False)  # all of them, as an ordered set
 
     def __post_init__(self) -> None:
         track = (*self.path, *self.overlap, *self.positions, *self.flank_space)
         line = (self.line,) if self.line else ()
-        self.names = tuple(dict.fromkeys((*track, *self.flank_signals, *self.opens, *line)))
+        self.names = dict.fromkeys((*track, *self.flank_signals, *self.opens, *line))
 
 
 def claim_of(

@@ -14,9 +14,10 @@ from interlocking.track import lines
 
 def no_longer_clear(area: Area, group: list[Section]) -> None:
     """Handles the sections of one detector becoming occupied, or unknown."""
+    occupied = group[0].is_occupied
     for route in _routes_at(group):
         first = route.signal.beyond in group and route.locked and not route.entered
-        entering = first and group[0].is_occupied
+        entering = first and occupied
         if route.releasing and _holds_any(route, group, first):
             abandon(area, route)
             if not (entering or route.entered):
@@ -31,7 +32,7 @@ def no_longer_clear(area: Area, group: list[Section]) -> None:
         if route.entered and route.id in area.routes:
             _note_arrival(area, route, group)
             _free_rest(area, route)
-    if group[0].is_occupied:
+    if occupied:
         for section in group:
             for signal in section.signals_into:
                 if signal.before.is_occupied:

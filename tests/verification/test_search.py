@@ -107,8 +107,8 @@ def test_a_restored_logic_state_is_what_a_fresh_interlocking_comes_to(place, tit
         for name, element in logic.area.elements.items():
             for key in set(stored_fields(element)) - FORGOTTEN:
                 assert getattr(element, key) == machine.read(logic_state, name, key), (messages, name, key)
-        assert sorted(route.claim.names for route in logic.area.routes.values()) == sorted(
-            held.claim.names for held in logic_state.routes
+        assert sorted(list(route.claim.names) for route in logic.area.routes.values()) == sorted(
+            list(held.claim.names) for held in logic_state.routes
         )
         assert sorted(timer[:2] for timer in logic_state.timers()) == sorted(
             (timer.kind, timer.element)

@@ -1,6 +1,7 @@
 """Why trains wait, and which of them to look at again when something changes."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Final, NamedTuple
 
@@ -39,32 +40,22 @@ class Watchlist:
     def __init__(self, state: WatchlistState | None = None) -> None:
         state = state or WatchlistState()
         self.watched, self.woken = state.watched, state.woken
-        self._watchers: dict[str, set[str]] = {}
+        self._watchers: dict[str, set[str]] = defaultdict(set)
         for train, names in self.watched.items():
             for name in names:
-                self._watchers.setdefault(name, set()).add(train)
+                self._watchers[name].add(train)
 
     def watch(self, train: str, names: Iterable[str]) -> None:
-        wanted, watchers = tuple(dict.fromkeys(names)), self._watchers
-        was = self.watched.pop(train, ())
-        if wanted:
-            self.watched[train] = wanted
-        if wanted == was:
-            return
-        for name in was:
-            if name in wanted:
-                continue
-            if len(watchers[name]) == 1:
-                del watchers[name]
-            else:
+        wanted, watchers = dict.fromkeys(names), self._watchers
+        for name in self.watched.pop(train, ()):
+            if name not in wanted:
                 watchers[name].remove(train)
+                if not watchers[name]:
+                    del watchers[name]
         for name in wanted:
-            if name in was:
-                continue
-            if name in watchers:
-                watchers[name].add(train)
-            else:
-                watchers[name] = {train}
+            watchers[name].add(train)
+        if wanted:
+            self.watched[train] = tuple(wanted)
 
     def wake(self, names: Iterable[str]) -> None:
         watchers = self._watchers

@@ -25,7 +25,7 @@ Limit = tuple[float, float, float]  # from, to, speed
 Phase = tuple[float, float, float, float]  # seconds since the start, place, speed, acceleration
 
 
-class Performance(Struct, frozen=True):
+class Performance(Struct, frozen=True, cache_hash=True):
     """What a train's running depends on."""
 
     length: float

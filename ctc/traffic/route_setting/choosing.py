@@ -1,7 +1,7 @@
 """Choosing a train's next move, and making it."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Final, Protocol
 
 from msgspec import Struct
@@ -51,10 +51,11 @@ class Chooser(Struct):
                 if (line := moves[0].line) and not (asking and asking.ready):
                     asking = Asking(*line, wait.passing)
         sentence = waits[0].sentence
-        every_move = self.guard.places.courses[journey.key].moves(position) if self.outages.causes else ()
-        cause = next((cause for move in every_move for cause in self.outages.on(move)), "")
-        if cause and str(cause) not in str(sentence):
-            sentence = tr("{why} {cause}.", as_phrase(sentence), cause)
+        if self.outages.causes:
+            every_move = self.guard.places.courses[journey.key].moves(position)
+            cause = next((cause for move in every_move for cause in self.outages.on(move)), "")
+            if cause and str(cause) not in str(sentence):
+                sentence = tr("{why} {cause}.", as_phrase(sentence), cause)
         elements, trains = [OUTAGES], list[str]()
         for wait in waits:
             elements += wait.elements
@@ -74,9 +75,9 @@ class Chooser(Struct):
     def _choices(self, journey: Journey, position: Position, lenient: bool) -> Iterator[tuple[Move, ...]]:
         course = self.guard.places.courses[journey.key]
         moves = self.guard.options(course, position, lenient=lenient)
-        index = waypoint_at(journey, course, position.togo)
-        if index is None or (len(course.moves(position)) == 1 and moves[0].line):
-            yield from ((move,) for move in moves)
+        index, every_move = waypoint_at(journey, course, position.togo), course.moves(position)
+        if index is None or (len(every_move) == 1 and moves[0].line):
+            yield from zip(moves)
             return
         plan, point = self.precedence.state.plan, journey.itinerary.waypoints[index]
         wanted = plan.tracks.get(journey.key, {}).get(index, point.track)
@@ -89,9 +90,9 @@ class Chooser(Struct):
             return not prepared, wanted != move.track and wanted not in move.holds
 
         # The planned track counts even if it has no platform: whoever planned it knew that.
-        planned = [
-            move for move in course.moves(position) if wanted and move.track == wanted and move not in moves
-        ]
+        planned = (
+            [move for move in every_move if move.track == wanted and move not in moves] if wanted else ()
+        )
         stays = (point.departure or 0) - (point.arrival or 0)
         goes_on = point.departure is not None and stays <= _SHORT_STOP and not point.reverses
         choice = [*moves, *planned]
@@ -147,6 +148,7 @@ def name_trains(numbers: Sequence[str]) -> Phrase:
     return tr("trains {numbers} and {last}", ", ".join(numbers[: min(3, len(numbers) - 1)]), last)
 
 
+@lru_cache(1024)
 def _swings_overlap(way_in: Move, way_out: Move) -> bool:
     """Rule R4: set by itself, the way in would lock its overlap against the way out."""
     overlap = way_in.routes[-1].protections[0].points

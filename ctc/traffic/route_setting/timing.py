@@ -1,9 +1,8 @@
 """The timing of route requests: soon enough for the driver to see clear signals, and no sooner."""
 
 import math
-from collections.abc import Callable, Sequence
+from functools import lru_cache
 from itertools import takewhile
-from operator import attrgetter
 from typing import Final
 
 from ctc.timetable.itinerary import Waypoint
@@ -20,12 +19,12 @@ _THROAT: Final = 500  # m from an entry signal to the middle of its station, rou
 _START_LOSS: Final = 15  # s that starting, or stopping, costs at the least
 _IN_HAND: Final = 150  # s that an early train may keep, to start, stop and make up for a slow route
 MARGIN: Final = 12  # s that a signal clears before it is needed
-_CLEARS_IN: Final[Callable[[Move], float]] = attrgetter("clears_in")
 
 
-def forming_time(moves: Sequence[Move]) -> float:
+@lru_cache(1024)
+def forming_time(moves: tuple[Move, ...]) -> float:
     """How long before the driver needs the signal its route must be asked for."""
-    return max(map(_CLEARS_IN, moves), default=POINTS_TIME) + MARGIN
+    return max((move.clears_in for move in moves), default=POINTS_TIME) + MARGIN
 
 
 def signal_needed_at(table: RouteTable, journey: Journey, course: Course, reach: Reach, now: float) -> float:

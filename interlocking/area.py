@@ -14,7 +14,7 @@ from interlocking.routes.claims import Claim, claim_of
 from interlocking.routes.route import Route, Stored
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False)
 class AreaState:
     routes_made: int = 0
     unknown_trains: int = 0

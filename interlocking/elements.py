@@ -32,7 +32,7 @@ class Alarm:
     acknowledged: bool = False
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False)
 class ElementState:
     blocked: bool = False
     note: str | None = None
@@ -52,7 +52,7 @@ class Element(ElementState):
         self.watchers: list[Signal | Crossing] = []  # those whose state depends on it
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False)
 class StationState(ElementState):
     holder: str | None = None
     # A handover that waits for its answer. At most one of the two is set.
@@ -73,7 +73,7 @@ class Station(Element, StationState):
         self.signals: list[Signal] = []
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False)
 class SectionState(ElementState):
     occupancy: Occupancy = "clear"
     reported: Occupancy = "clear"
@@ -160,7 +160,7 @@ class Derailer(Switch):
         self.section = section
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False)
 class SignalState(ElementState):
     aspect: Aspect = "stop"
     stopped: bool = False  # `stop` holds a signal that has no route of its own
@@ -203,7 +203,7 @@ class Stretch(Struct, frozen=True):
     next_signal: Signal | None
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False)
 class LineState(ElementState):
     direction: int | None = None
     requested: int | None = None

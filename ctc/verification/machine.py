@@ -4,7 +4,7 @@ A logic state holds only what differs from rest, so its cost does not depend on 
 """
 
 from collections.abc import Mapping
-from copy import deepcopy
+from copy import copy, deepcopy
 from dataclasses import dataclass, field
 from operator import attrgetter
 from typing import Any, NamedTuple
@@ -283,7 +283,9 @@ class StateMachine:
 
 def _load(kept: ElementState) -> None:
     element = kept.element
-    for name, value in kept.fields.items():
-        setattr(element, name, value.copy() if name in kept.containers else value)
+    fields = vars(element)
+    fields.update(kept.fields)
+    for name in kept.containers:
+        fields[name] = copy(fields[name])
     if (kept.timers or element.timers) and not isinstance(element, Signal):
         element.timers = {(timer.kind, timer.number): _SOME_TIME for timer in kept.timers}

@@ -13,7 +13,7 @@ State = Literal["open", "warning", "lowering", "closed", "raising"]
 Health = Literal["ok", "disturbed", "failed"]
 
 
-@dataclass(eq=False, slots=True)
+@dataclass(eq=False)
 class CrossingState(ElementState):
     state: State = "open"
     since: float | None = None  # when the road's lights came on

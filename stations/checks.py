@@ -4,8 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from interlocking.phrases import Phrase, tr
+from interlocking.plan import OUTSIDE
 from stations.crossings import checks as crossings
 from stations.errors import Problem
+from stations.graph import NORMAL, REVERSE, TOE, DirectedLine, DirectedSection
 from stations.network import Network
 from stations.table.paths import ROUTES_FROM, paths_from
 
@@ -22,6 +24,7 @@ def warnings(network: Network) -> list[Problem]:
         _ovals,
         _idle_signals,
         _loose_track,
+        _crossovers,
         _detectors,
         _derailers,
         _names,
@@ -92,6 +95,60 @@ def _loose_track(network: Network) -> Findings:
     for station in network.stations.values():
         if station.ports and (loose := [name for name in station.sections if name not in seen]):
             yield loose[0], tr("no track leads from a line to {sections}", ", ".join(loose))
+
+
+def _crossovers(network: Network) -> Findings:
+    """A crossover's toes lead opposite ways. If a toe and a leg were swapped, they lead the same way."""
+    graph = network.graph
+    for point in (name for name, section in network.sections.items() if section.kind == "point"):
+        for leg in (NORMAL, REVERSE):
+            link = graph.through(point, TOE, leg)
+            if link.onward and network.sections[link.onward].kind == "section":
+                *_, link = link, *graph.plain_track(graph.entering(point, link.onward)[0])
+            other = network.sections[link.onward or point]
+            if other.kind != "point" or other.name <= point or link.platform:
+                continue
+            if (its_leg := other.neighbours.index(link.section)) == TOE:
+                continue
+            ends = (point, leg), (other.name, its_leg)
+            toes = [_lines_ahead(network, graph.through(name, side, TOE)) for name, side in ends]
+            legs = [
+                _lines_ahead(network, graph.through(name, TOE, NORMAL + REVERSE - side))
+                for name, side in ends
+            ]
+            one, two, beyond = (_goals(network, lines) for lines in (*toes, legs[0] | legs[1]))
+            if one & two - beyond and not legs[0] & legs[1]:  # legs that meet again make a triangle
+                yield (
+                    point,
+                    tr(
+                        "its crossover to {point} would turn a train back; is the toe of one of them "
+                        "swapped with a leg?",
+                        other.name,
+                    ),
+                )
+
+
+def _lines_ahead(network: Network, first: DirectedSection) -> set[DirectedLine]:
+    """Those by which a train that runs on from here can leave the station."""
+    reached, lines = [first], set()
+    for edge in reached:
+        if edge.onward and (line := network.graph.line_entered(edge.section, edge.onward)):
+            lines.add(line)
+        elif edge.onward:
+            reached += [
+                each for each in network.graph.entering(edge.section, edge.onward) if each not in reached
+            ]
+    return lines
+
+
+def _goals(network: Network, lines: set[DirectedLine]) -> set[str | int]:
+    """Where lines lead. Of one that names no place, only which of its ends is here tells the side."""
+    goals: set[str | int] = set()
+    for name, end in lines:
+        line = network.lines[name]
+        far = line.plan.ends[1 - end].station
+        goals |= {far} if far != OUTSIDE else {*line.beyond} or {name if line.plan.one_way else end}
+    return goals
 
 
 def _detectors(network: Network) -> Findings:

@@ -3,7 +3,7 @@
 import codecs
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import islice
@@ -14,7 +14,16 @@ from stations.errors import BadInput
 
 SIZE_LIMIT = 8 * 2**20
 
-_DETECTED = ("utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1250", "cp1251", "cp1252")
+_WIDE = ("utf-16", "utf-16-le", "utf-16-be", "utf-32")
+# The code pages, each with what tells against it. A lone name or two is too little for chardet to go by.
+_IMPLAUSIBLE = {
+    # Genčve, Bičre, Bodř and Cefalů, with no š, ž, ć or đ anywhere
+    "cp1250": re.compile(
+        rb"^(?!.*[\x8a\x8e\x9a\x9e\xc6\xd0\xe6\xf0]).*(?i:[^aeiouylr\W]\xe8[cdglmrstvz]|i\xe8r|[dsm]\xf8\B|l\xf9\B)"
+    ),
+    "cp1251": re.compile(rb"^(?!(?:.* )?[\x80-\xff]++(?: |$))"),  # Latin letters in every word, as in Dминn
+    "cp1252": re.compile(rb"[\xd0\xf0]"),  # Icelandic letters, in place of Đ and đ
+}
 # Python also has codecs that are no character sets, such as `punycode`.
 _CHARACTER_SETS = re.compile(r"utf-(8|16|32)|cp\d|iso8859|koi8|mac-|euc_|gb|big5|shift_jis")
 _assumed: ContextVar[str | None] = ContextVar("assumed_encoding", default=None)
@@ -57,10 +66,10 @@ def check_size(size: int, file: str, limit: int = SIZE_LIMIT) -> None:
         raise BadInput(tr("is larger than the limit of {limit:g} MB", limit / 2**20), file)
 
 
-def decode(data: bytes, file: str = "") -> str:
-    """The text with `\\n` line ends, composed accents and no byte order mark."""
+def decode(data: bytes, file: str = "", names: Iterable[str] = ()) -> str:
+    """The text with `\\n` line ends, composed accents and no byte order mark. It may hold those names."""
     try:
-        text = data.decode(_encoding(data))
+        text = data.decode(_encoding(data, names))
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise BadInput(tr("is not readable as text; save it as UTF-8"), file, line) from None
@@ -70,7 +79,7 @@ def decode(data: bytes, file: str = "") -> str:
     return unicodedata.normalize("NFC", re.sub(r"\r{1,2}\n|\r", "\n", text) if "\r" in text else text)
 
 
-def _encoding(data: bytes) -> str:
+def _encoding(data: bytes, names: Iterable[str]) -> str:
     sound, assumed, wide = data.decode(errors="ignore"), _assumed.get(), b"\0" in data
     # UTF-8 with a stray byte is still UTF-8, and is refused: chardet would garble every accent in it.
     tolerated = 0 if assumed else len(sound) - len(sound.encode("ascii", errors="ignore"))
@@ -82,7 +91,13 @@ def _encoding(data: bytes) -> str:
     # whole file, and all 16 from the words with accents.
     words = (word[0] for word in re.finditer(rb"[A-Za-z\x80-\xff]+", data) if not word[0].isascii())
     sample = data if wide else b" ".join(islice(words, 10_000))
-    # Windows-1252 has Icelandic letters in place of Đ and đ: it took 3 of 9 lone names, such as Mlađevo.
-    unlikely = ["cp1252"] if re.search(rb"[\xd0\xf0]", sample) else None
-    found = chardet.detect(sample, include_encodings=_DETECTED, exclude_encodings=unlikely)
-    return assumed or found["encoding"] or "utf-8"
+    pages = [page for page, sign in _IMPLAUSIBLE.items() if not sign.search(sample)]
+    known = set(re.findall(r"\w+", " ".join(names).casefold()))
+    hits = {
+        page: len(known & set(sample.decode(page, "replace").casefold().split())) for page in _IMPLAUSIBLE
+    }
+    if most := max(hits.values()):
+        pages = [page for page in hits if hits[page] == most]
+    return (
+        assumed or chardet.detect(sample, include_encodings=_WIDE if wide else pages)["encoding"] or "utf-8"
+    )

@@ -44,7 +44,8 @@ def _option(name: str, kind: Input) -> options.Decorator:
 @click.command(options_metavar="--speed KMH [OPTIONS]")
 @click.option("--json", "as_json", is_flag=True, help="print the calculation as JSON")
 @options.combined(*(_option(name, kind) for name, kind in INPUTS.items()))
-def command(as_json: bool, **given: str | None) -> None:
+def command(as_json: bool, **given: str | None) -> int:
+    """Exits 0 if no check fails, 1 if one does, and 2 on an impossible input."""
     try:
         site = read_site({name: given[name] or "" for name in INPUTS})
     except BadInput as error:
@@ -54,6 +55,7 @@ def command(as_json: bool, **given: str | None) -> None:
         print(json.dumps(to_builtins(calculation(design)), indent=2))
     else:
         _print_sheet(design)
+    return int(any(check.status == "fail" for check in design.checks))
 
 
 def _print_sheet(design: Design) -> None:

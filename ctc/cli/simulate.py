@@ -92,6 +92,8 @@ def command(
 
     if left_out := len(report.unmatched_trains):
         _warn(f"Trains left out because they do not match the network: {left_out}. `ctc timetable` says why.")
+    if report.warnings:
+        _warn(f"The timetable has warnings: {len(report.warnings)}. `ctc timetable` lists them.")
     for place in report.unmatched_places:
         if place.suggestion:
             _warn(f"{place.name} is taken to lie outside the area; did you mean {place.suggestion}?")

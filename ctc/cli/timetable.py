@@ -33,7 +33,7 @@ def command(network_file: Path, file: Path, as_json: bool) -> None:
 
 
 def _print(report: Report, console: Console) -> None:
-    headings = ("Train", "Category", "From", "", "To", "", "Calls", "Runs")
+    headings = ("Train", "Category", "From", "", "To", "", "Calls", "Runs", "Forms")
     trains = Table(*headings, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column in trains.columns:
         column.overflow = "fold"
@@ -77,10 +77,11 @@ def _print(report: Report, console: Console) -> None:
 def _row(train: MatchedTrain) -> Iterable[str]:
     # The times stand beside the origin and the destination only where the network knows those places.
     first, last = train.calls[0], train.calls[-1]
-    departs = clock_time(first.departure or 0) if first.arrival is None else ""
-    arrives = clock_time(last.arrival or 0) if last.departure is None else ""
+    departs = clock_time(first.departure) if first.arrival is None and first.departure is not None else ""
+    arrives = clock_time(last.arrival) if last.departure is None and last.arrival is not None else ""
     calls = str(len(train.calls))
-    return train.train, train.category, train.origin, departs, train.destination, arrives, calls, train.runs
+    run = train.origin, departs, train.destination, arrives
+    return train.train, train.category, *run, calls, train.runs, train.continues or ""
 
 
 def _counted(count: int, noun: str) -> str:

@@ -13,7 +13,7 @@ from ctc.control.service import Service
 from ctc.simulation.equipment_instructions import Action
 from ctc.simulation.words import ElementNames, not_now, number_in, one_of, unknown
 from ctc.simulation.world import World
-from ctc.timetable.itinerary import impossible_runs, itineraries
+from ctc.timetable.itinerary import itineraries, timed_runs
 from ctc.timetable.model import HOUR, Call, Train, day_start
 from ctc.timetable.paths import PathFinder
 from interlocking import Interlocking
@@ -179,7 +179,7 @@ def extra_train(
         )
 
     # With time running backwards every run is impossible, and is reported with the time that it needs.
-    runs = impossible_runs(finder, timed([-index * HOUR for index in range(len(places))]))
+    runs = timed_runs(finder, timed([-index * HOUR for index in range(len(places))]))
     if len(runs) != len(places) - 1 or not all(map(finder.is_inside, places[1:-1])):
         raise BadInput(tr("train {train} would not make one run through this area", number))
     departures = [0.0]

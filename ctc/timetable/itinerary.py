@@ -11,6 +11,7 @@ from msgspec.structs import replace
 
 from ctc.timetable.model import HOUR, Call, Train
 from ctc.timetable.paths import NoPath, PathFinder
+from ctc.timetable.running_time import STOPPING_GAP
 from interlocking.phrases import tr
 from interlocking.plan import OUTSIDE
 from stations.errors import BadInput, Problem
@@ -21,6 +22,9 @@ from stations.network import Network
 _ALLOWANCE: Final = 1.3
 # Timetables are printed in whole minutes.
 _ROUNDING: Final = 60
+# A run that takes so many times as long as at full speed, and so many seconds more, is probably mistyped.
+_SLOWEST: Final = 3
+_LONGEST_WAIT: Final = 1800
 
 
 class Waypoint(Struct, frozen=True):
@@ -35,15 +39,24 @@ class Waypoint(Struct, frozen=True):
     lines: tuple[str, ...]  # those that it may go on by, the best first; empty where it ends
     track: str | None = None
     reverses: bool = False  # it leaves the way that it came
+    loop: float | None = None  # the longest train that fits the balloon loop by which it has come back
 
 
-class ImpossibleRun(NamedTuple):
-    """A run between two calls that the timetable allows less time than it takes at full speed."""
+class TimedRun(NamedTuple):
+    """A run between two calls, with the time that the timetable allows and the time at full speed."""
 
     origin: str
     target: str
     allowed: float
     needed: float
+
+    @property
+    def is_impossible(self) -> bool:
+        return self.allowed + _ROUNDING < self.needed
+
+    @property
+    def is_absurd(self) -> bool:
+        return self.allowed > _SLOWEST * self.needed + _LONGEST_WAIT
 
 
 class Itinerary(Struct, frozen=True):
@@ -75,8 +88,8 @@ def itineraries(network: Network, train: Train, finder: PathFinder | None = None
     return tuple(visit.itinerary() for visit in _visits(finder or PathFinder(network), train))
 
 
-def impossible_runs(finder: PathFinder, train: Train) -> list[ImpossibleRun]:
-    return [run for visit in _visits(finder, train) for run in visit.impossible_runs()]
+def timed_runs(finder: PathFinder, train: Train) -> list[TimedRun]:
+    return [run for visit in _visits(finder, train) for run in visit.runs()]
 
 
 def _visits(finder: PathFinder, train: Train) -> Iterator["_TimedPath"]:
@@ -105,6 +118,8 @@ def _call_series(finder: PathFinder, calls: Sequence[Call]) -> Iterator[list[Cal
 
 def _likeliest(finder: PathFinder, train: Train, calls: list[Call]) -> "_TimedPath | None":
     """The most plausible path for these calls; None if the train does not come into the area."""
+    if not any(call.is_timed and call.place != OUTSIDE for call in calls):
+        return None
     if not any(finder.is_inside(call.place) for call in calls):
         return _across(finder, train, calls)
     # An unknown place lies beyond an edge line if the train can have come that way. If not, it is left out.
@@ -154,11 +169,14 @@ class _TimedPath:
                 is_station=place in self.finder.network.stations,
                 arrival=times[index][0] if index > 0 else None,
                 departure=times[index][1] if index < last else None,
-                stops=index in self.calls or index in (0, last) or self.reverses(index),
+                stops=(index in self.calls and self.calls[index].stops)
+                or index in (0, last)
+                or self.reverses(index),
                 distance=round(self.distances[index]),
                 lines=lines[index + 1] if index < last else (),
                 track=self.calls[index].track if index in self.calls else None,
                 reverses=self.reverses(index),
+                loop=self._loop(index),
             )
             for index, place in enumerate(self.places)
             if place != OUTSIDE
@@ -168,18 +186,32 @@ class _TimedPath:
         )
         return Itinerary(self.train, enters_by, times[0][1], waypoints, leaves_by)
 
-    def impossible_runs(self) -> Iterator[ImpossibleRun]:
-        for (here, origin), (there, target) in pairwise(self.calls.items()):
+    def runs(self) -> Iterator[TimedRun]:
+        timed = ((index, call) for index, call in self.calls.items() if call.is_timed)
+        for (here, origin), (there, target) in pairwise(timed):
             allowed, needed = target.earliest - origin.latest, self._position(there) - self._position(here)
-            if allowed + _ROUNDING < needed:
-                yield ImpossibleRun(origin.place, target.place, allowed, needed)
+            yield TimedRun(origin.place, target.place, allowed, needed)
 
     def is_plausible(self) -> bool:
-        return not any(OUTSIDE in (run.origin, run.target) for run in self.impossible_runs())
+        return not any(OUTSIDE in (run.origin, run.target) and run.is_impossible for run in self.runs())
 
     def reverses(self, index: int) -> bool:
         here, ahead = self.nodes[index], self.nodes[min(index + 1, len(self.nodes) - 1)]
         return here.line != ahead.line and self.finder.onward(here.line)[ahead.line]
+
+    def _loop(self, index: int) -> float | None:
+        """The room on a loop that has turned the train and brought it back to this station."""
+        place, finder = self.places[index], self.finder
+        if place not in finder.network.stations or place not in self.places[:index]:
+            return None
+        left = index - 1 - self.places[index - 1 :: -1].index(place)
+        out, back = self.nodes[left + 1].line, self.nodes[index].line
+        if any(map(self.reverses, range(left + 1, index))) or finder.onward(back).get(out) is False:
+            return None  # it backed out again, or went round an oval
+        between = self.distances[index] - self.distances[left] - finder.lead(out) - finder.lead(back.opposite)
+        # Its tail must be out of the station, to release its route, when its head stands at the entry signal.
+        entry = finder.network.graph.blocks(*back)[-1].signal
+        return round(between - (entry.setback if entry else 0) - STOPPING_GAP)
 
     def _position(self, index: int) -> float:
         """Where a call is, in seconds at full speed. A place outside is not at its line's far end."""
@@ -192,7 +224,9 @@ class _TimedPath:
 
     def _times(self) -> list[tuple[float, float]]:
         """Arrival and departure at each node. The time between two calls is shared out by running time."""
-        timed = [(index, call) for index, call in self.calls.items() if call.place != OUTSIDE]
+        timed = [
+            (index, call) for index, call in self.calls.items() if call.is_timed and call.place != OUTSIDE
+        ]
         (first, opening), (last, closing) = timed[0], timed[-1]
         passing = [
             opening.earliest - (self.fastest[first] - self.fastest[index]) * _ALLOWANCE

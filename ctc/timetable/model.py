@@ -14,6 +14,7 @@ from ctc.timetable.running_time import Performance
 
 HOUR: Final = 3600
 DAY: Final = 24 * HOUR
+LONGEST_LAYOVER: Final = 12 * HOUR  # of a train that continues as one of the next day
 
 
 class FeedStop(Struct, frozen=True, array_like=True):
@@ -99,6 +100,10 @@ class Train(Struct, frozen=True, omit_defaults=True, dict=True):
     @cached_property
     def performance(self) -> Performance:
         return Performance(self.length, self.speed)
+
+    @property
+    def first_time(self) -> float:
+        return next((call.earliest for call in self.calls if call.is_timed), 0)
 
     def moment(self, day: date, seconds: float, timezone: str) -> float:
         """When one of its times falls on that service day.

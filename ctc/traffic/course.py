@@ -206,6 +206,11 @@ class Courses:
             if index + 1 < len(workings):
                 stations.pop()  # the next working's first task stands for it
             for point in stations:
+                if point.loop and length > point.loop:
+                    name = self._table.network.stations[point.place].name
+                    raise NoWay(
+                        tr("A train of {length:g} m would block its own way back to {station}.", length, name)
+                    )
                 formed_here = index > 0 and point is stations[0]
                 leaves = working.leaves_by if point is working.waypoints[-1] else None
                 onward = point.lines or ((leaves,) if leaves else ())

@@ -7,7 +7,7 @@ from typing import Final
 from msgspec.structs import replace
 
 from ctc.timetable.itinerary import Itinerary, itineraries
-from ctc.timetable.model import Timetable, Train
+from ctc.timetable.model import LONGEST_LAYOVER, Timetable, Train
 from ctc.timetable.paths import PathFinder
 from ctc.traffic.journey import Journey, booked_order
 from stations.network import Network
@@ -59,7 +59,8 @@ def join_workings(journeys: Iterable[Journey]) -> None:
         if journey.state != "due" or journey.forms or itinerary.leaves_by or not itinerary.train.continues:
             continue
         for later in starting.get((itinerary.train.continues, itinerary.waypoints[-1].place), ()):
-            is_free = later.date == journey.date and not later.formed_by
+            layover = later.itinerary.begins - (itinerary.waypoints[-1].arrival or 0)
+            is_free = (later.date == journey.date or layover <= LONGEST_LAYOVER) and not later.formed_by
             if is_free and later.itinerary.begins > itinerary.begins:
                 journey.forms, later.formed_by = later.key, journey.key
                 # It is the same stock, whatever the timetable says of its length.

@@ -41,7 +41,7 @@ class Runs:
         for key, journeys in self._tracked.items():
             if key[0] == (day or self.today) or (day is None and any(map(self._is_current, journeys))):
                 trains[key] = journeys[0].itinerary.train
-        order = sorted(trains, key=lambda key: (key[0], trains[key].calls[0].latest, key[1]))
+        order = sorted(trains, key=lambda key: (key[0], trains[key].first_time, key[1]))
         return {
             "trains": [self._view(key[0], trains[key]) for key in order[offset : offset + limit]],
             "total": len(order),

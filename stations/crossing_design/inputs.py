@@ -36,6 +36,18 @@ class Number:
             return int(plain)
         if not _DECIMAL.fullmatch(plain):
             raise ValueError(tr("must be a number, not {text}", _quoted(text)))
+        if (
+            re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", plain)
+            and (whole := int(plain.replace(".", ""))) <= self.most
+        ):
+            raise ValueError(
+                tr(
+                    "{text} may have a decimal mark or a thousands mark; write {whole} or {decimal}",
+                    _quoted(text),
+                    str(whole),
+                    f"{plain}0",
+                )
+            )
         return float(plain)
 
     def objection(self, value: float) -> Phrase | None:

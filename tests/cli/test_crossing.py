@@ -33,7 +33,7 @@ def test_the_flags_reach_the_calculation(crossing):
 
 def test_the_sheet_shows_results_working_and_failed_checks(crossing):
     status, out, _ = crossing("--speed 100 --signal 40")
-    assert status == 0
+    assert status == 1 == crossing("--speed 100 --signal 40 --json")[0]
     for text in ("889 m", "899 m", "15 + 12 + 5 = 32 s", "Checks: 1 failed", "FAIL  C6  Main signal"):
         assert text in out
 
@@ -44,6 +44,15 @@ def test_a_passive_crossing_gets_sight_in_place_of_a_strike_in(crossing):
     assert "5 × 60 = 300 m" in out
     assert "Limit the road to 15 km/h" in out
     assert "Strike-in distance" not in out
+
+
+@pytest.mark.parametrize("text", ["1,200", "1.200"])
+def test_a_mark_that_may_be_a_thousands_mark_is_refused(crossing, text):
+    status, _, err = crossing(f"--speed 100 --coupled {text}")
+    assert status == 2
+    assert "write 1200 or 1.2000" in err
+    assert crossing("--speed 100 --coupled 1200")[0] == 1
+    assert crossing("--speed 100 --tracks 2 --track-spacing 4,750")[0] == 0  # it cannot be 4750
 
 
 def test_impossible_inputs_are_refused_by_their_flags(crossing):

@@ -45,11 +45,13 @@ def test_the_shipped_timetables_fit_their_networks(name, capsys):
     assert report["unmatched_trains"] == report["unmatched_places"] == report["warnings"] == []
 
 
-def test_a_simulated_day_warns_of_a_misspelt_place(tmp_path, capsys):
+def test_a_simulated_day_refuses_a_misspelt_place(tmp_path, capsys):
     file = tmp_path / "day.csv"
     file.write_text("train,station,arrival,departure\n1,Alfa,,6:00\n1,Beta,6:08,6:09\n1,Gamma,6:20,\n")
-    assert main(["simulate", str(VALLEY), str(file), "--date", "2026-03-02"]) == 0
-    assert "Gamma is taken to lie outside the area; did you mean Gama?" in capsys.readouterr().err
+    assert main(["simulate", str(VALLEY), str(file), "--date", "2026-03-02"]) == 2
+    assert (
+        'day.csv:4: train 1: the network has no place "Gamma"; did you mean Gama?' in capsys.readouterr().err
+    )
 
 
 def test_the_encoding_can_be_named(tmp_path, capsys):

@@ -43,3 +43,19 @@ def test_what_is_probably_not_meant_is_pointed_out(old, new, element, message):
     (warning,) = warned(old, new)
     assert warning.element == element
     assert message in warning.message
+
+
+@pytest.mark.parametrize(
+    ("changes", "is_miswired"),
+    [
+        ({}, True),
+        ({"reverse: W2": "reverse: C", "reverse: W1": "reverse: C", "{A1:": "{C: {length: 50}, A1:"}, True),
+        ({"toe: A2, normal: B2": "toe: B2, normal: A2"}, False),
+    ],
+)
+def test_a_crossover_that_would_turn_a_train_back(changes, is_miswired):
+    text = (ACCEPTANCE.parent / "cases" / "miswired-crossover.yaml").read_text(encoding="utf-8")
+    for old, new in changes.items():
+        text = text.replace(old, new)
+    found = [each.element for each in warnings(parse_network(text)) if "crossover to X.W2" in each.message]
+    assert found == ["X.W1"] * is_miswired

@@ -22,6 +22,18 @@ def test_windows_code_pages_are_told_apart(text, encoding):
     assert decode(text.encode(encoding)) == text
 
 
+@pytest.mark.parametrize(
+    ("names", "encoding"),
+    [
+        ("Genève Sète Bière Liège Zürich Bodø Cefalù Logroño", "cp1252"),
+        ("Pančevo Brčko Ivančna Ovča Děčín Přerov Łódź Győr", "cp1250"),
+        ("Ниш Уб", "cp1251"),
+    ],
+)
+def test_one_name_is_enough_to_tell_the_code_page(names, encoding):
+    assert [decode(name.encode(encoding)) for name in names.split()] == names.split()
+
+
 def test_an_assumed_encoding_holds_for_what_is_not_utf_8():
     with assumed_encoding("ISO-8859-2"):
         assert decode(LATIN.encode("iso-8859-2")) == decode(LATIN.encode()) == LATIN

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from ctc.timetable.itinerary import impossible_runs, itineraries
+from ctc.timetable.itinerary import itineraries, timed_runs
 from ctc.timetable.model import Call, Train
 from ctc.timetable.paths import PathFinder
 from stations.errors import BadInput
@@ -102,8 +102,10 @@ def test_a_train_reaches_the_edge_in_proportion_to_the_distance_beyond():
 
 
 def test_a_run_faster_than_the_line_allows_is_found():
-    assert impossible_runs(PathFinder(line()), train("A B C", minutes=5)) == []
-    (haste,) = impossible_runs(PathFinder(line()), train("A C", minutes=5))
+    runs = timed_runs(PathFinder(line()), train("A B C", minutes=5))
+    assert [run.is_impossible for run in runs] == [False, False]
+    (haste,) = timed_runs(PathFinder(line()), train("A C", minutes=5))
+    assert haste.is_impossible
     assert haste[:3] == ("A", "C", 240)
     assert haste.needed == pytest.approx(12340 / (100 / 3.6))
 

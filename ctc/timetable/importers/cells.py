@@ -8,8 +8,10 @@ from ctc.timetable.importers.spelling import plain, quoted
 from ctc.timetable.model import DAY, HOUR, clock_time
 from interlocking.phrases import listed, tr
 
-# What a decimal stands for in one file: 6.05 on the clock, or a spreadsheet's part of a day.
-Decimals = Literal["clock", "fraction", "unknown"]
+# What a number stands for in one file: 6.05 on the clock, a spreadsheet's part of a day, or 605 for 06:05.
+Decimals = Literal["clock", "fraction", "digits", "unknown"]
+# How one file writes its days: as 1111100, as 12345, or both ways.
+DayNotation = Literal["masks", "lists", "both"]
 
 _LATEST: Final = 7 * DAY
 
@@ -23,6 +25,7 @@ _DECIMAL = re.compile(r"(\d{1,3})(?:[.,](\d+))?", re.ASCII)
 # A spreadsheet that is made to show a date beside a bare time shows the day that it counts from.
 _NO_DATE = re.compile(r"1899|1900|1904|1970")
 
+_MASK = re.compile("(?=0*1)[01]{1,7}")
 _WEEK = (1, 2, 3, 4, 5, 6, 7)
 _DAY_NAMES = [
     "monday ponedeljak ponedjeljak",
@@ -63,7 +66,10 @@ def label(text: str) -> str:
 
 
 def decimals_in(times: Iterable[str]) -> Decimals:
-    numbers = [found for text in times if (found := _DECIMAL.fullmatch(text)) and found[2]]
+    texts = set(times)
+    numbers = [found for text in texts if (found := _DECIMAL.fullmatch(text)) and found[2]]
+    if any(map(_DIGITS.fullmatch, texts)) and all(found[2] == "00" for found in numbers):
+        return "digits"
     if any(len(found[2]) > 2 for found in numbers):
         return "fraction"
     return "clock" if any(found[1] not in ("0", "1") for found in numbers) else "unknown"
@@ -72,6 +78,8 @@ def decimals_in(times: Iterable[str]) -> Decimals:
 def time_of_day(text: str, decimals: Decimals) -> int:
     """A time as seconds after midnight."""
     number = _DECIMAL.fullmatch(text)
+    if number and decimals == "digits" and len(number[1]) < 3:  # 0005, which a spreadsheet keeps as 5
+        return _seconds(text, 0, int(number[1]), 0)
     if number and len(number[1]) == 1:
         whole, part = number[1], number[2] or ""
         if decimals == "fraction" and whole in "01":
@@ -125,12 +133,19 @@ def after(last: int, time: int) -> int:
     return last + gap
 
 
-def weekdays(text: str) -> tuple[int, ...]:
+def day_notation(texts: Iterable[str]) -> DayNotation:
+    is_mask = {bool(_MASK.fullmatch(text)) for text in texts if text != "1" and re.search("[0-9]", text)}
+    return "lists" if True not in is_mask else "both" if False in is_mask else "masks"
+
+
+def weekdays(text: str, notation: DayNotation = "lists") -> tuple[int, ...]:
     """ISO weekdays, from text such as `12345`, `1-5,7`, `1111100`, `Mon-Fri` or `svakodnevno`."""
     if plain(text) in _DAY_WORDS:
         return _DAY_WORDS[plain(text)]
-    if re.fullmatch("[01]{7}", text) and "1" in text:
-        return tuple(day for day in _WEEK if text[day - 1] == "1")
+    if text == "1" and notation == "both":
+        raise ValueError(tr('"1" may be Monday, or 0000001 without its zeros; write Mon or Sun'))
+    if _MASK.fullmatch(text) and (text != "1" or notation == "masks"):  # a spreadsheet drops leading zeros
+        return tuple(day for day in _WEEK if text.zfill(7)[day - 1] == "1")
     if re.fullmatch("".join(f"[{day}._-]" for day in _WEEK), text):  # a column for each day: 12345--
         text = re.sub("[._-]", "", text)
     digits = re.sub(r"[^\W\d]+", lambda word: _day_digit(word[0]), text)

@@ -4,7 +4,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-from ctc.timetable.model import Train
+from ctc.timetable.model import FeedStop, Train
 from interlocking.phrases import Phrase
 
 Format = Literal["csv", "xlsx", "gtfs"]
@@ -12,11 +12,14 @@ Format = Literal["csv", "xlsx", "gtfs"]
 
 class DraftCall(Struct, frozen=True):
     name: str
-    arrival: int
-    departure: int
+    arrival: int | None  # it has both times or neither
+    departure: int | None
     track: str = ""
-    other_names: tuple[str, ...] = ()  # a feed's ids, and its parent station's name
-    stops: bool = True
+    place: str | None = None  # where the reader has settled it; empty for none of the network's
+    boarding: bool = True
+    feed: FeedStop | None = None
+    file: str = ""  # for messages, with the line
+    line: int | None = None
 
 
 class DraftTrain(Struct):

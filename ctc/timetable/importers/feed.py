@@ -20,6 +20,7 @@ WEEKDAYS: Final = ("monday", "tuesday", "wednesday", "thursday", "friday", "satu
 # The files that are read, with the columns that each must have.
 _COLUMNS: Final = {
     "agency.txt": (),
+    "feed_info.txt": (),
     "routes.txt": ("route_id",),
     "stops.txt": ("stop_id",),
     "trips.txt": ("trip_id", "service_id"),

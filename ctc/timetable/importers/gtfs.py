@@ -1,30 +1,39 @@
 """Makes trains of the trips in a GTFS feed that touch the area."""
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from datetime import date, datetime
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+from functools import cache
 from itertools import pairwise
 from typing import Final
-from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+from zoneinfo import ZoneInfo, available_timezones
 
 from msgspec.structs import replace
 
 from ctc.timetable.importers.archives import Files
-from ctc.timetable.importers.calendars import share_a_day
-from ctc.timetable.importers.cells import after
+from ctc.timetable.importers.blocks import BlockLinker, BlockTrip
+from ctc.timetable.importers.calendars import DateSet, dates_of, running_period, share_a_day
+from ctc.timetable.importers.cells import after, label
 from ctc.timetable.importers.drafts import DraftCall, DraftTrain, TimetableDraft
 from ctc.timetable.importers.feed import WEEKDAYS, GtfsFeed, GtfsRow
 from ctc.timetable.importers.limits import MAX_ROWS, MAX_TRAINS, refuse_more_than
-from ctc.timetable.importers.places import AmbiguousPlace, PlaceIndex
+from ctc.timetable.importers.places import PlaceIndex
 from ctc.timetable.importers.spelling import quoted, tidy
-from ctc.timetable.model import Calendar, Train, clock_time
+from ctc.timetable.importers.stops import read_stops
+from ctc.timetable.model import Calendar, FeedStop, FeedTrip, Train, clock_time, day_start
 from interlocking.phrases import N_, tr
 from stations.errors import BadInput
 
-# Basic and extended route types: tram, metro, rail, cable tram, funicular and monorail.
-_ON_RAILS: Final = frozenset(
-    map(str, (0, 1, 2, 5, 7, 12, *range(100, 200), *range(300, 700), *range(900, 1000)))
-)
+# Basic and extended route types. Only the first of these kinds that calls in the area makes trains.
+_RAILWAY: Final = (2, *range(100, 200), *range(300, 400))
+_METRO: Final = (1, 12, *range(400, 700))
+_TRAM: Final = (0, 5, 7, *range(900, 1000), *range(1400, 1500))
+_KINDS: Final = {str(type): kind for kind, types in enumerate((_RAILWAY, _METRO, _TRAM)) for type in types}
+_OTHER_KIND: Final = 3
+
+_NUMBERED: Final = re.compile(r"(\D*?)[ -]*(\d{2,6})\b[ -]*(\D*)", re.ASCII)  # such as `IC 540 Avala`
 
 
 def read_feed(files: Files, places: PlaceIndex) -> TimetableDraft:
@@ -33,63 +42,64 @@ def read_feed(files: Files, places: PlaceIndex) -> TimetableDraft:
 
 class _FeedReader:
     def __init__(self, feed: GtfsFeed, places: PlaceIndex) -> None:
-        self.feed, self.places = feed, places
+        self.feed, self.zone = feed, places.network.timezone
         self.draft = TimetableDraft(feed.name, "gtfs")
-        self.stops = self._stops()
+        self.stops = read_stops(feed.records("stops.txt"), places, self.draft.warnings)
         self.calendars = self._calendars()
         self.routes = defaultdict(GtfsRow, {route["route_id"]: route for route in feed.records("routes.txt")})
+        self.trips = {trip["trip_id"]: trip for trip in feed.records("trips.txt")}
+        self.periods: dict[str, list[GtfsRow]] = defaultdict(list)
+        for period in feed.records("frequencies.txt"):
+            self.periods[period["trip_id"]].append(period)
+        self._one_train_routes = self._routes_of_one_train()
+        self._starts: dict[str, int] = {}  # of the other trips of the blocks that come here
         self._numbered: dict[str, list[Calendar]] = defaultdict(list)
         self._copies: Counter[str] = Counter()
-        self._calls = 0
+        self._trains = self._calls = 0
 
     def read(self) -> TimetableDraft:
-        self._check_timezone()
-        trips = {trip["trip_id"]: trip for trip in self.feed.records("trips.txt")}
         stop_times = self._stop_times()
-        for name in sorted(stop_times.keys() - trips.keys()):
+        for name in sorted(stop_times.keys() - self.trips.keys()):
             with self.feed.checking(stop_times[name][0]):
                 raise ValueError(tr("trip {name} is not in trips.txt", quoted(name)))
-        periods = defaultdict(list)
-        for period in self.feed.records("frequencies.txt"):
-            periods[period["trip_id"]].append(period)
-        # Buses that replace or feed the trains are left out, unless the feed has nothing else here.
-        has_trains = any(self._is_on_rails(trips[name]) for name in stop_times if name in trips)
-        blocks: dict[tuple[str, str], list[DraftTrain]] = defaultdict(list)
-        for name, trip in trips.items():
-            number = tidy(trip["trip_short_name"] or name)
+        kind = min((self._kind(self.trips[name]) for name in stop_times if name in self.trips), default=0)
+        if kind:
+            self.draft.warnings.append(
+                tr("No railway route calls here, so other vehicles were taken as trains.")
+            )
+        blocks: dict[str, list[BlockTrip]] = defaultdict(list)
+        for name, trip in self.trips.items():
+            number, category = self._number_and_category(trip)
             calendar = self.calendars.get(trip["service_id"])
             if name not in stop_times:
                 self.draft.skipped.append((number, tr("it calls at no place of this network")))
-            elif has_trains and not self._is_on_rails(trip):
+                if calendar and name in self._starts:
+                    blocks[trip["block_id"]].append((self._starts[name], calendar, None))
+            elif self._kind(trip) != kind:
                 self.draft.skipped.append((number, tr("its route is not a railway's")))
             elif not calendar or not (calendar.days or calendar.added):
                 self.draft.skipped.append(
                     (number, tr("service {service} has no days", quoted(trip["service_id"])))
                 )
             elif calls := self._calls_of(stop_times[name]):
-                route = self.routes[trip["route_id"]]
-                category = tidy(route["route_short_name"] or route["route_long_name"])
-                train = Train(number, (), category, calendar=calendar, elapsed=True)
-                if name in periods:
-                    self._add_repeated(train, calls, periods[name])
+                source = FeedTrip(name, trip["route_id"])
+                train = Train(number, (), category, calendar=calendar, elapsed=True, feed=source)
+                if name in self.periods:
+                    self.draft.trains += self._repeated(train, source, calls)
+                elif block := trip["block_id"]:
+                    blocks[block].append((calls[0].departure or 0, calendar, self._draft(train, calls)))
                 else:
-                    blocks[trip["block_id"], trip["service_id"]].append(self._add(train, calls))
+                    self.draft.trains.append(self._draft(train, calls))
         self.feed.problems.raise_any()
-        for (block, _), trains in blocks.items():
-            if block:
-                self._link(trains)
+        linker = BlockLinker(self.draft.warnings)
+        self.draft.trains += [train for block in blocks.values() for train in linker.linked(block)]
+        order = {name: index for index, name in enumerate(self.trips)}
+        self.draft.trains.sort(key=lambda each: order[each.train.feed.trip_id] if each.train.feed else 0)
+        if periods := [running_period(each.train.calendar) for each in self.draft.trains]:
+            first, last = min(first for first, _ in periods), max(last for _, last in periods)
+            self._check_dates(first, last)
+            self._convert_times(first)
         return self.draft
-
-    def _stops(self) -> dict[str, DraftCall]:
-        """A call at each stop, with its times yet to be filled in."""
-        records = {stop["stop_id"]: stop for stop in self.feed.records("stops.txt")}
-        stops = {}
-        for key, stop in records.items():
-            parent = records.get(stop["parent_station"], GtfsRow())
-            name = tidy(parent["stop_name"] or stop["stop_name"] or key)
-            others = (stop["stop_name"], key, stop["stop_code"], stop["parent_station"], parent["stop_code"])
-            stops[key] = DraftCall(name, 0, 0, tidy(stop["platform_code"]), tuple(filter(None, others)))
-        return stops
 
     def _calendars(self) -> dict[str, Calendar]:
         calendars = {}
@@ -109,7 +119,7 @@ class _FeedReader:
 
     def _stop_times(self) -> dict[str, list[GtfsRow]]:
         """The stop times of the trips in the area. Two passes keep a whole country's feed out of memory."""
-        known = {key for key, stop in self.stops.items() if self._is_known(stop)}
+        known = {key for key, stop in self.stops.items() if stop.place != ""}
         if not known:
             names = ", ".join(list(dict.fromkeys(quoted(stop.name) for stop in self.stops.values()))[:5])
             advice = tr("give the stations the feed's names or ids as `aliases`")
@@ -117,21 +127,45 @@ class _FeedReader:
                 tr("none of its stops ({names}…) is in the network; {advice}", names, advice), self.feed.name
             )
         touching = {row["trip_id"] for row in self.feed.records("stop_times.txt") if row["stop_id"] in known}
-        found = defaultdict(list)
-        rows = (row for row in self.feed.records("stop_times.txt") if row["trip_id"] in touching)
-        for number, row in enumerate(rows, 1):
-            refuse_more_than(MAX_ROWS, number, N_("calls"), self.feed.name)
-            found[row["trip_id"]].append(row)
+        blocks = {trip["block_id"] for name, trip in self.trips.items() if name in touching} - {""}
+        in_blocks = {name for name, trip in self.trips.items() if trip["block_id"] in blocks}
+        found, calls = defaultdict(list), 0
+        for row in self.feed.records("stop_times.txt"):
+            if (name := row["trip_id"]) in touching:
+                refuse_more_than(MAX_ROWS, calls := calls + 1, N_("calls"), self.feed.name)
+                found[name].append(row)
+            elif name in in_blocks and name not in self._starts:
+                with suppress(ValueError):  # any of its times tells its place in the block
+                    self._starts[name] = row.time("departure_time")
         return found
 
-    def _is_known(self, stop: DraftCall) -> bool:
-        try:
-            return self.places.find((stop.name, *stop.other_names)) is not None
-        except AmbiguousPlace:
-            return True  # matching reports it, if a train calls there
+    def _kind(self, trip: GtfsRow) -> int:
+        return _KINDS.get(label(self.routes[trip["route_id"]]["route_type"]) or "2", _OTHER_KIND)
 
-    def _is_on_rails(self, trip: GtfsRow) -> bool:
-        return (self.routes[trip["route_id"]]["route_type"] or "2") in _ON_RAILS
+    def _routes_of_one_train(self) -> set[str]:
+        """Those with at most one trip a day. A number in any other route's name is a line's."""
+        dates_by_service = cache(lambda service: dates_of(self.calendars.get(service, Calendar(days=()))))
+        taken: dict[str, DateSet] = defaultdict(DateSet)
+        lines = set()
+        for name, trip in self.trips.items():
+            dates = dates_by_service(trip["service_id"])
+            if dates & taken[trip["route_id"]] or name in self.periods:
+                lines.add(trip["route_id"])
+            taken[trip["route_id"]] |= dates
+        return taken.keys() - lines
+
+    def _number_and_category(self, trip: GtfsRow) -> tuple[str, str]:
+        route = self.routes[trip["route_id"]]
+        short, long = tidy(route["route_short_name"]), tidy(route["route_long_name"])
+        headsign = trip["trip_headsign"]
+        number = tidy(trip["trip_short_name"] or (headsign if headsign.isdecimal() else ""))
+        found = _NUMBERED.fullmatch(short) or _NUMBERED.fullmatch(long)
+        if found and (
+            number in (found[0], found[2]) if number else trip["route_id"] in self._one_train_routes
+        ):
+            category = short if short and short != found[0] else found[1] or found[3]
+            return number or found[2], category
+        return number or tidy(trip["trip_id"]), short or long
 
     def _calls_of(self, rows: list[GtfsRow]) -> list[DraftCall]:
         """A trip's calls, or none if a row is at fault."""
@@ -139,7 +173,7 @@ class _FeedReader:
         for row in rows:
             with self.feed.checking(row):
                 if row["stop_id"] not in self.stops:
-                    raise ValueError(f"stop {quoted(row['stop_id'])} is not in stops.txt")
+                    raise ValueError(tr("stop {name} is not in stops.txt", quoted(row["stop_id"])))
                 times = [row.time(column) for column in ("arrival_time", "departure_time") if row[column]]
                 ordered.append((row.number("stop_sequence"), times, row))
         if len(ordered) < len(rows):
@@ -160,22 +194,21 @@ class _FeedReader:
             start, end = ordered[here][1][-1], ordered[there][1][0]
             for index in range(here + 1, there):
                 ordered[index][1].append(start + (end - start) * (index - here) // (there - here))
-        return [
-            replace(
-                self.stops[row["stop_id"]],
-                arrival=times[0],
-                departure=times[-1],
-                stops=not row["pickup_type"] == row["drop_off_type"] == "1",
-            )
-            for _, times, row in ordered
-        ]
+        return [self._call(row, sequence, times) for sequence, times, row in ordered]
 
-    def _add_repeated(self, train: Train, calls: list[DraftCall], periods: list[GtfsRow]) -> None:
-        for start in self._departures(periods):
-            shift = start - calls[0].departure
-            shifted = [replace(c, arrival=c.arrival + shift, departure=c.departure + shift) for c in calls]
+    def _call(self, row: GtfsRow, sequence: int, times: list[int]) -> DraftCall:
+        stop = self.stops[row["stop_id"]]
+        boarding = not row["pickup_type"] == row["drop_off_type"] == "1"
+        source = FeedStop(row["stop_id"], sequence, stop.position)
+        return DraftCall(
+            stop.name, times[0], times[-1], stop.platform, stop.place, boarding, source, row.file, row.line
+        )
+
+    def _repeated(self, train: Train, source: FeedTrip, calls: list[DraftCall]) -> Iterator[DraftTrain]:
+        for start in self._departures(self.periods[source.trip_id]):
             number = f"{train.number}-{clock_time(start).replace(':', '')}"
-            self._add(replace(train, number=number), shifted)
+            departure = replace(train, number=number, feed=replace(source, start_time=start))
+            yield self._draft(departure, _later(calls, start - (calls[0].departure or 0)))
 
     def _departures(self, periods: list[GtfsRow]) -> Iterator[int]:
         for period in periods:
@@ -185,46 +218,56 @@ class _FeedReader:
                 starts = range(period.time("start_time"), period.time("end_time"), headway)
             yield from starts
 
-    def _add(self, train: Train, calls: list[DraftCall]) -> DraftTrain:
-        """Adds a train under a number that is its own on its days, since feeds reuse short names."""
+    def _draft(self, train: Train, calls: list[DraftCall]) -> DraftTrain:
+        """The train under a number that is its own on its days, since feeds reuse short names."""
         number = train.number
         while any(share_a_day(train.calendar, other) for other in self._numbered[number]):
             self._copies[train.number] += 1
             number = f"{train.number}-{self._copies[train.number] + 1}"
         self._numbered[number].append(train.calendar)
-        self.draft.trains.append(DraftTrain(replace(train, number=number), calls))
-        self._calls += len(calls)
-        refuse_more_than(MAX_TRAINS, len(self.draft.trains), N_("trains"), self.feed.name)
+        self._trains, self._calls = self._trains + 1, self._calls + len(calls)
+        refuse_more_than(MAX_TRAINS, self._trains, N_("trains"), self.feed.name)
         refuse_more_than(MAX_ROWS, self._calls, N_("calls"), self.feed.name)
-        return self.draft.trains[-1]
+        return DraftTrain(replace(train, number=number), calls)
 
-    def _link(self, block: list[DraftTrain]) -> None:
-        """Makes each trip of a block continue as the next, since one vehicle works them."""
-        block.sort(key=lambda trip: trip.calls[0].departure)
-        for trip, following in pairwise(block):
-            end, start = trip.calls[-1], following.calls[0]
-            if end.name == start.name and end.arrival <= start.departure:
-                trip.train = replace(trip.train, continues=following.train.number)
+    def _check_dates(self, first: date, last: date) -> None:
+        today = datetime.now(ZoneInfo(self.zone)).date()
+        for info in self.feed.records("feed_info.txt"):
+            with suppress(ValueError):  # it is optional
+                last = min(last, info.date("feed_end_date"))
+        if last < today:
+            self.draft.warnings.append(tr("The feed expired on {last}.", last))
+        elif first > today + timedelta(1):
+            self.draft.warnings.append(tr("No train of the feed runs before {first}.", first))
 
-    def _check_timezone(self) -> None:
-        ours = self.places.network.timezone
-        theirs = next((agency["agency_timezone"] for agency in self.feed.records("agency.txt")), "") or ours
-        year = max(
-            (calendar.last.year for calendar in self.calendars.values() if calendar.last), default=2026
-        )
-        try:
-            offsets = [
-                [datetime(year, month, 15, tzinfo=ZoneInfo(zone)).utcoffset() for month in (1, 7)]
-                for zone in (ours, theirs)
-            ]
-            if offsets[0] == offsets[1]:
-                return
-        except (ZoneInfoNotFoundError, ValueError, OSError):
-            pass
-        self.draft.warnings.append(
-            tr(
-                "The feed's time zone is {theirs}, but its times were taken as the network's, in {ours}.",
-                quoted(theirs),
-                ours,
+    def _convert_times(self, first: date) -> None:
+        """To the network's clock on that day. On others, `Train.moment` follows the feed's own zone."""
+        agency = next(self.feed.records("agency.txt"), GtfsRow())
+        theirs = agency["agency_timezone"] or self.zone
+        if theirs == self.zone:
+            return
+        if theirs not in available_timezones():
+            message = tr("agency_timezone {zone} is not a time zone, such as Europe/Belgrade", quoted(theirs))
+            raise BadInput(message, agency.file, agency.line)
+        first = max(first, date(1971, 1, 1))
+        year = [date(first.year, month, 15) for month in range(1, 13)]
+        shift, *others = (round(day_start(day, theirs) - day_start(day, self.zone)) for day in (first, *year))
+        for each in self.draft.trains:
+            source = each.train.feed and replace(each.train.feed, timezone=theirs, shift=shift)
+            each.train, each.calls = replace(each.train, feed=source), _later(each.calls, shift)
+        if shift or any(others):
+            warning = tr(
+                "The feed's times were converted from {theirs} to the network's {ours}, and are listed "
+                "as on {day}.",
+                theirs,
+                self.zone,
+                first,
             )
-        )
+            self.draft.warnings.append(warning)
+
+
+def _later(calls: list[DraftCall], seconds: int) -> list[DraftCall]:
+    return [
+        replace(call, arrival=(call.arrival or 0) + seconds, departure=(call.departure or 0) + seconds)
+        for call in calls
+    ]

@@ -1,6 +1,6 @@
 """Matches a draft's trains with the network, and reports what fitted and what did not."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator
 from itertools import groupby
 from math import ceil
@@ -13,15 +13,18 @@ from ctc.timetable.importers.drafts import DraftCall, DraftTrain, TimetableDraft
 from ctc.timetable.importers.limits import Problems
 from ctc.timetable.importers.places import AmbiguousPlace, PlaceIndex
 from ctc.timetable.importers.spelling import plain, quoted
-from ctc.timetable.itinerary import Itinerary, impossible_runs, itineraries
-from ctc.timetable.model import Call, Timetable, Train
+from ctc.timetable.importers.workings import Workings
+from ctc.timetable.itinerary import Itinerary, itineraries, timed_runs
+from ctc.timetable.model import HOUR, Call, Timetable, Train
 from ctc.timetable.paths import PathFinder
 from ctc.timetable.running_time import STOPPING_GAP
-from interlocking.phrases import Phrase, as_phrase, phrase_of, tr
+from interlocking.phrases import N_, Phrase, as_phrase, phrase_of, tr
 from interlocking.plan import OUTSIDE
 from stations.errors import BadInput, Problem
 
 _MAX_SUGGESTIONS: Final = 200  # each is a search through all the network's names
+_MAX_SPELL_CHECKS: Final = 1000
+_LONGEST_STOP: Final = 4 * HOUR
 
 
 def match(places: PlaceIndex, draft: TimetableDraft) -> tuple[Timetable, report.Report]:
@@ -38,6 +41,7 @@ class _Matcher:
 
     def result(self) -> tuple[Timetable, report.Report]:
         self._refuse_ambiguous_names()
+        self._refuse_misspelt_names()
         matched = [visits for train in self.draft.trains if (visits := self._itineraries(train))]
         unknown = [(name, calls) for (name, place), calls in self.named.items() if not place]
         unmatched_places = [
@@ -46,7 +50,9 @@ class _Matcher:
         ]
         if not matched:
             raise BadInput(self._why_nothing_runs(unmatched_places))
-        trains = tuple(self._with_valid_workings(matched))
+        workings = Workings(matched, self.places.names)
+        trains = workings.trains()
+        self.warnings.update(dict.fromkeys(workings.warnings))
         return Timetable(trains), report.Report(
             self.draft.format,
             [report.MatchedTrain.of(train) for train in trains],
@@ -58,18 +64,39 @@ class _Matcher:
         )
 
     def _place(self, call: DraftCall) -> str | None:
-        return self.places.find((call.name, *call.other_names))
+        return self.places.find((call.name,)) if call.place is None else call.place or None
 
     def _refuse_ambiguous_names(self) -> None:
         problems = Problems()
-        distinct = {
-            (call.name, call.other_names): call for train in self.draft.trains for call in train.calls
-        }
+        distinct = {(call.name, call.place): call for train in self.draft.trains for call in train.calls}
         for call in distinct.values():
             try:
                 self._place(call)
             except AmbiguousPlace as error:
                 problems.add(as_phrase(error), self.draft.file)
+        problems.raise_any()
+
+    def _refuse_misspelt_names(self) -> None:
+        """A slip must not lose a call, or send its train out of the area."""
+        unknown: dict[str, tuple[DraftCall, str, set[str | None]]] = {}
+        known = {self._place(call) for train in self.draft.trains for call in train.calls}
+        for train in self.draft.trains:
+            places = [self._place(call) for call in train.calls]
+            for index, call in enumerate(train.calls):
+                # A feed has one spelling for a place, and a train does not call at one twice running.
+                if not places[index] and call.name not in unknown:
+                    others = known if call.feed else set(places[max(0, index - 1) : index + 2])
+                    unknown[call.name] = call, train.train.number, others
+        problems = Problems()
+        for call, number, others in list(unknown.values())[:_MAX_SPELL_CHECKS]:
+            if (place := self.places.misspelt(call.name)) and place not in others:
+                message = tr(
+                    "the network has no place {place}; did you mean {nearest}? Correct it or make it an "
+                    "alias; if it lies outside the area, name it in a line's `beyond`",
+                    quoted(call.name),
+                    self.places.names[place],
+                )
+                problems.add(message, call.file or self.draft.file, call.line, number)
         problems.raise_any()
 
     def _itineraries(self, draft: DraftTrain) -> tuple[Itinerary, ...]:
@@ -86,6 +113,8 @@ class _Matcher:
                 reason = tr(
                     "it calls at {place} alone, with no way there or on", self.places.names[inside[0]]
                 )
+            if not any(call.arrival is not None for call in draft.calls):
+                reason = tr("it has no times")
         except BadInput as error:
             visits, reason = (), error.problems[0].phrase
         if visits:
@@ -103,15 +132,18 @@ class _Matcher:
 
     def _calls(self, drafts: list[DraftCall]) -> list[Call]:
         """The calls at known places. A run of unknown ones becomes a call outside the area, or is dropped."""
-        stops = [call for index, call in enumerate(drafts) if call.stops or index in (0, len(drafts) - 1)]
-        groups = [(place, list(group)) for place, group in groupby(stops, self._place)]
+        groups = [(place, list(group)) for place, group in groupby(self._telling(drafts), self._place)]
         calls = []
         for index, (place, group) in enumerate(groups):
             before = groups[index - 1][0] if index else None
             after = groups[index + 1][0] if index + 1 < len(groups) else None
             if place:  # arrival and departure may have a row each
                 track = self._track(place, next((call.track for call in group if call.track), ""))
-                calls.append(Call(place, group[0].arrival, group[-1].departure, track))
+                timed = [call for call in group if call.arrival is not None] or group
+                boarding = any(call.boarding for call in group)
+                calls.append(
+                    Call(place, timed[0].arrival, timed[-1].departure, track, boarding, group[0].feed)
+                )
             elif bool(before) != bool(after):
                 furthest = group[-1] if before else group[0]
                 calls.append(Call(OUTSIDE, furthest.arrival, furthest.departure))
@@ -121,6 +153,19 @@ class _Matcher:
         if len(calls) > 1:
             calls[0], calls[-1] = replace(calls[0], arrival=None), replace(calls[-1], departure=None)
         return calls
+
+    def _telling(self, drafts: list[DraftCall]) -> list[DraftCall]:
+        """Without the untimed places outside that would part a run across the area from its times."""
+        inside = [self.finder.is_inside(self._place(call) or "") for call in drafts]
+        if any(
+            is_inside and call.arrival is not None for is_inside, call in zip(inside, drafts, strict=True)
+        ):
+            return drafts
+        return [
+            call
+            for index, call in enumerate(drafts)
+            if inside[index] or call.arrival is not None or index in (0, len(drafts) - 1)
+        ]
 
     def _track(self, place: str, track: str) -> str | None:
         station = self.network.stations.get(place)
@@ -138,17 +183,8 @@ class _Matcher:
 
     def _warnings_for(self, visits: tuple[Itinerary, ...]) -> Iterator[Phrase]:
         train, names = visits[0].train, self.places.names
-        for origin, target, allowed, needed in impossible_runs(self.finder, train):
-            yield tr(
-                "Train {train} has an impossible running time from {origin} to {target}: {given:.0f} min,"
-                " where it needs {needed}.",
-                train.number,
-                names[origin],
-                names[target],
-                allowed / 60,
-                ceil(needed / 60),
-            )
-        called = {call.place for call in train.calls}
+        yield from self._time_warnings(train)
+        called = {call.place for call in train.calls if call.stops}
         for point in (point for visit in visits for point in visit.waypoints):
             if point.reverses and point.place not in called:
                 yield tr(
@@ -164,6 +200,15 @@ class _Matcher:
                     point.track,
                     room,
                 )
+            if point.loop and train.length > point.loop:
+                yield tr(
+                    "Train {train} ({length:g} m) is longer than the loop from {place} and back "
+                    "({room:g} m). It would block its own way, so it is not let in.",
+                    train.number,
+                    train.length,
+                    names[point.place],
+                    point.loop,
+                )
             needs_room = point.is_station and (point.reverses or point.arrival is None)
             if needs_room and train.length + STOPPING_GAP > self.finder.longest_track(point.place):
                 yield tr(
@@ -172,34 +217,38 @@ class _Matcher:
                     train.length,
                     names[point.place],
                 )
-        if len(called - {OUTSIDE}) == 1 and len(self.finder.edges[OUTSIDE]) > 1:
+        if len({call.place for call in train.calls} - {OUTSIDE}) == 1 and len(self.finder.edges[OUTSIDE]) > 1:
             yield tr(
                 "Train {train} calls at one known place, so its direction is a guess. Name its other "
                 "places in a line's `beyond`.",
                 train.number,
             )
 
-    def _with_valid_workings(self, matched: list[tuple[Itinerary, ...]]) -> Iterator[Train]:
-        """The trains, each continuing as another only if that one starts where it ends."""
-        starts: dict[str, set[str | None]] = defaultdict(set)
-        for first, *_ in matched:
-            starts[first.train.number].add(None if first.enters_by else first.waypoints[0].place)
-        for *_, last in matched:
-            train = last.train
-            if train.continues and (
-                last.leaves_by or last.waypoints[-1].place not in starts[train.continues]
-            ):
-                if not last.leaves_by:
-                    here = self.places.names[last.waypoints[-1].place]
-                    warning = tr(
-                        "Train {train} cannot continue as {next}: none starts at {place}.",
-                        train.number,
-                        train.continues,
-                        here,
+    def _time_warnings(self, train: Train) -> Iterator[Phrase]:
+        names = self.places.names
+        for run in timed_runs(self.finder, train):
+            if OUTSIDE not in (run.origin, run.target) and (run.is_impossible or run.is_absurd):
+                template = (
+                    N_(
+                        "Train {train} has an impossible running time from {origin} to {target}: "
+                        "{given:.0f} min, where it needs {needed}."
                     )
-                    self.warnings[warning] = None
-                train = replace(train, continues=None)
-            yield train
+                    if run.is_impossible
+                    else N_(
+                        "Train {train} has an improbably long running time from {origin} to {target}: "
+                        "{given:.0f} min, where it needs {needed}."
+                    )
+                )
+                places = names[run.origin], names[run.target]
+                yield tr(template, train.number, *places, run.allowed / 60, ceil(run.needed / 60))
+        for call in train.calls:
+            if self.finder.is_inside(call.place) and (stop := call.latest - call.earliest) > _LONGEST_STOP:
+                yield tr(
+                    "Train {train} has an improbably long stop at {place}: {given:.0f} min.",
+                    train.number,
+                    names[call.place],
+                    stop / 60,
+                )
 
     def _why_nothing_runs(self, places: list[report.UnmatchedPlace]) -> Iterator[Problem]:
         file = self.draft.file

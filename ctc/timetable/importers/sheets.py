@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 from itertools import islice
-from typing import TYPE_CHECKING, Final
+from typing import TYPE_CHECKING, Any, Final
 
 from ctc.timetable.importers.limits import (
     MAX_COLUMNS,
@@ -62,8 +62,8 @@ class NoHeader(BadInput):
         super().__init__(joined((lack if line else tr("no header was found"), wanted), "; "), name, line)
 
 
-def csv_sheet(data: bytes, file: str) -> Sheet:
-    text = decode(data, file)
+def csv_sheet(data: bytes, file: str, names: Iterable[str] = ()) -> Sheet:
+    text = decode(data, file, names)
     if not text.strip():
         raise BadInput(tr("the file is empty"), file)
     failures = []
@@ -122,16 +122,22 @@ def _workbook_rows(archive: "ZipFiles") -> list[tuple[str, list[Row]]]:
                 rows: list[Row] = []
                 found.append((sheet.title, rows))
                 # The size that a sheet states of itself is often wrong.
-                values = sheet.iter_rows(max_row=_LAST_ROW, max_col=MAX_COLUMNS, values_only=True)
-                for number, cells in enumerate(values, 1):
-                    if cells.count(None) < len(cells):
-                        rows.append((number, cells))
+                for number, cells in enumerate(sheet.iter_rows(max_row=_LAST_ROW, max_col=MAX_COLUMNS), 1):
+                    if any(cell.value is not None for cell in cells):
+                        rows.append((number, [_shown(cell) for cell in cells]))
                         refuse_more_than(MAX_ROWS, count := count + 1, N_("rows"), archive.name)
     except BadInput:
         raise
     except Exception:  # openpyxl lets through whatever its XML and zip readers raise
         raise BadInput(tr("the workbook is damaged; open it and save it again"), archive.name) from None
     return found
+
+
+def _shown(cell: Any) -> object:
+    """A cell's value, with the leading zeros that its format shows: 0000001 is not 1."""
+    if type(cell.value) is int and re.fullmatch("00+", cell.number_format):
+        return str(cell.value).zfill(len(cell.number_format))
+    return cell.value
 
 
 def _sheet(name: str, rows: Iterator[Row]) -> Sheet:

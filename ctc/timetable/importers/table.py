@@ -1,10 +1,12 @@
 """Makes trains of a table that has a row for each call."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import combinations, pairwise
 from typing import Any, Final
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from ctc.timetable.importers import cells
 from ctc.timetable.importers.drafts import DraftCall, DraftTrain, Format, TimetableDraft
@@ -45,10 +47,12 @@ class _TableReader:
     def read(self, sheets: list[Sheet]) -> TimetableDraft:
         trains: dict[str, dict[tuple[int, ...], list[_CallRow]]] = {}  # by number, then by days
         latest: dict[str, tuple[int, ...]] = {}
+        written = {cells.label(row["days"]) for sheet in sheets for _, row in sheet.rows}
+        weekdays = partial(cells.weekdays, notation=cells.day_notation(written))
         for row in (row for sheet in sheets for row in self._calls_in(sheet)):
             number = row.cells["train"]
             variants = trains.setdefault(number, {})
-            days = self._parsed(row, "days", lambda text: cells.weekdays(cells.label(text))) or latest.get(
+            days = self._parsed(row, "days", lambda text: weekdays(cells.label(text))) or latest.get(
                 number, ()
             )
             if days and () in variants:  # the days are first given on a later row
@@ -108,11 +112,6 @@ class _TableReader:
                 for key in ("arrival", "departure"):
                     time = self._parsed(row, key, lambda text: cells.time_of_day(text, decimals))
                     row.times += [] if time is None else [time]
-                if not is_timed:
-                    station = row.cells["station"]
-                    self.draft.warnings.append(
-                        tr("Train {train} has no time at {station}, so it does not stop.", number, station)
-                    )
                 yield row
 
     def _train(self, rows: list[_CallRow], days: tuple[int, ...]) -> DraftTrain:
@@ -134,14 +133,25 @@ class _TableReader:
             properties["continues"] = self.numbers.get(onward.casefold(), onward)
         calendar = Calendar(days) if days else Calendar()
         train = Train(rows[0].cells["train"], (), calendar=calendar, **properties)
-        return DraftTrain(train, list(self._timed_calls([row for row in rows if row.times])))
+        return DraftTrain(train, list(self._calls(rows)))
 
-    def _timed_calls(self, rows: list[_CallRow]) -> Iterator[DraftCall]:
-        if again := _second_start(rows):
+    def _calls(self, rows: list[_CallRow]) -> Iterator[DraftCall]:
+        if again := _second_start([row for row in rows if row.times]):
             self._fault(again, tr("it starts a second time; give each train of a day its own number"))
             return
         last = 0
         for row in rows:
+            station, track = row.cells["station"], cells.label(row.cells["track"])
+            call = DraftCall(station, None, None, track, file=row.sheet, line=row.line)
+            if not row.times:
+                is_end = row is rows[0] or row is rows[-1]
+                if not is_end:
+                    number = row.cells["train"]
+                    self.draft.warnings.append(
+                        tr("Train {train} has no time at {station}, so it does not stop.", number, station)
+                    )
+                yield replace(call, boarding=is_end)
+                continue
             try:
                 arrival = cells.after(last, row.times[0])
                 last = cells.after(arrival, row.times[-1])
@@ -150,12 +160,12 @@ class _TableReader:
                     row,
                     tr(
                         "at {station}, {error}; list its calls in running order",
-                        row.cells["station"],
+                        station,
                         as_phrase(error),
                     ),
                 )
                 return
-            yield DraftCall(row.cells["station"], arrival, last, cells.label(row.cells["track"]))
+            yield replace(call, arrival=arrival, departure=last)
 
     def _parsed(self, row: _CallRow, key: str, parse: Callable[[str], Any]) -> Any:
         try:

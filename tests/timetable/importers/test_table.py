@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from ctc.timetable.importers import MAX_FILE, parse_timetable
 from ctc.timetable.model import Calendar, Call, Timetable, Train
 from stations.errors import BadInput
-from tests.traffic.areas import line, read
+from tests.traffic.areas import line, line_of, read
 
 PLAIN = """train,category,days,station,arrival,departure,track,length,speed
 101,fast,12345,Čačak,,23:50,2,200,90
@@ -112,6 +112,46 @@ def test_every_sheet_with_the_header_is_read_and_a_fault_names_its_sheet():
     ]
     with pytest.raises(BadInput, match=r"day, sheet Sheet2:3: train 2: arrival \"soon\""):
         parsed(workbook(sheet(1, "6:10"), sheet(2, "soon")))
+
+
+@pytest.mark.parametrize(
+    ("written", "days"),
+    [
+        (("11", "11111", "1"), [(6, 7), (3, 4, 5, 6, 7), (7,)]),
+        (("10", "1111100", "Mon"), [(6,), (1, 2, 3, 4, 5), (1,)]),
+        (("1", "67", "1-5"), [(1,), (6, 7), (1, 2, 3, 4, 5)]),
+    ],
+)
+def test_day_masks_may_have_lost_their_leading_zeros(written, days):
+    rows = "".join(f"{number},A,,6:00,{text}\n{number},B,6:10,\n" for number, text in enumerate(written))
+    header = "train,station,arrival,departure,days\n"
+    assert [train.calendar.days for train in read(rows, header=header)[0].trains] == days
+
+
+def test_a_day_that_may_be_a_mask_or_a_list_is_refused():
+    with pytest.raises(BadInput, match=r':2: train 1: days "1" may be Monday'):
+        read("1,A,,6:00,1\n2,A,,7:00,11\n3,A,,8:00,67", header="train,station,arrival,departure,days\n")
+
+
+def test_a_workbook_s_numbers_keep_the_zeros_that_it_shows_or_dropped():
+    book = openpyxl.Workbook()
+    for row in (
+        ["train", "days", "station", "arrival", "departure"],
+        [7, 1, "A", None, 5],
+        [7, None, "C", 45],
+    ):
+        book.active.append(row)
+    book.active.append([7, None, "Easttown", 105])
+    book.active["B2"].number_format = "0000000"
+    book.save(data := io.BytesIO())
+    (train,) = parsed(data.getvalue()).trains
+    assert (train.calendar.days, [call.earliest / 60 for call in train.calls]) == ((7,), [5, 45, 65])
+
+
+def test_the_network_s_names_tell_the_code_page():
+    rows = "train,station,arrival,departure\n1,Pié,,6:00\n1,Ranèo,6:10,"
+    timetable, _ = parse_timetable(line_of("Pié", "Ranèo"), rows.encode("cp1252"), "day")
+    assert timetable.trains[0].destination == "Ranèo"
 
 
 def test_one_number_may_run_differently_on_different_days():

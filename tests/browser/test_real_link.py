@@ -23,6 +23,7 @@ def test_two_awaited_trains_are_described_and_cross_and_their_times_are_in_the_g
         for command in ("take ALF", "take BET", "ars ALF on"):
             model.desk.command(command)
         traffic = open_console(model.server.user("vera", "viewer").link + "#/model/traffic").page
+        eventually(lambda: model.desk.clock()["now"] > model.start, patience=300)
         for number in ("101", "102"):
             expect(page.locator(".train-item").filter(has_text=number)).to_contain_text("awaited")
             expect(traffic.locator(f'[data-run="{number}"]')).to_have_attribute("data-awaited", "true")

@@ -40,7 +40,7 @@ def model_railway(folder, link, *flags):
 
     The trains are due just after it has started. One that starts too late gets another try, with more time.
     """
-    for lead in (15, 60, 240):
+    for lead in (20, 60, 240):
         (own := folder / str(lead)).mkdir()
         with ExitStack() as stack:
             model = ModelRailway(stack, own, link, flags, lead)

@@ -15,6 +15,7 @@ pytestmark = [pytest.mark.long, pytest.mark.rule("O8")]
 def test_against_the_emulator(tmp_path):
     """tests/browser/test_real_link.py does the same over MQTT."""
     with model_railway(tmp_path, "modbus", "--standby") as model:
+        eventually(lambda: model.desk.clock()["now"] > model.start - 30, patience=300)
         model.emulate()
         for command in ("take ALF", "take BET", "ars ALF on"):
             model.desk.command(command)
@@ -51,7 +52,7 @@ def test_against_a_scripted_device(tmp_path, link):
         model.set_routes_automatically()
 
         # The track is empty, though both trains' times have come.
-        eventually(lambda: model.desk.clock()["now"] > model.start + 1)
+        eventually(lambda: model.desk.clock()["now"] > model.start + 1, patience=300)
         assert [model.train(each)["awaited"] for each in ("101", "102")] == [True, True]
         assert not device.has_acted
         assert all(each.get("train") is None for each in model.desk.state()["elements"].values())

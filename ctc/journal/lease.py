@@ -39,7 +39,7 @@ class Lease:
         """`alive` is the last proof of life by the database's clock, which is `skew` ahead of ours."""
         self.network, self.epoch = network, epoch
         self._renewed, self._alive, self._skew = since, alive, skew
-        self._at_work = False  # until the journal has been written, holding the lease proves nothing
+        self.is_at_work = False  # until the journal has been written, holding the lease proves nothing
         self._lost = False
 
     @classmethod
@@ -71,7 +71,7 @@ class Lease:
         return None if self._alive is None else max(time.time() + self._skew - self._alive, 0)
 
     def renew(self) -> None:
-        self._renew(proof=self._at_work)
+        self._renew(proof=self.is_at_work)
 
     def make_sure(self) -> None:
         """Before anything is taken, answered, shown or driven."""
@@ -112,7 +112,7 @@ class Lease:
         def note() -> None:
             self._renewed = max(self._renewed, began)
             if proof:
-                self._alive, self._at_work = alive, True
+                self._alive, self.is_at_work = alive, True
 
         transaction.on_commit(note)
 

@@ -15,7 +15,8 @@ from ctc.common.redis_client import redis_client
 from ctc.monitoring.status import PartStatus
 
 REPORT_TIMEOUT = 4.0  # seconds without a report, after which a part counts as failed
-BUSY_TIMEOUT = 120.0  # the same for the loop of a part that is starting, or busy with one task
+BUSY_TIMEOUT = 120.0  # the same for the loop of a part that is busy with one task
+LOADING_TIMEOUT = 600.0  # and of one that is starting, perhaps with a large network
 STALE = 2.5  # seconds, after which a reading is believed no longer
 TIMEOUT = 1.0  # for Redis
 STOPPED = "stopped"  # the last state of a process that was told to end
@@ -39,7 +40,7 @@ class Heartbeat(msgspec.Struct, frozen=True):
         return f"{self.part.job}/{self.process}"
 
     def is_fresh(self, now: float) -> bool:
-        timeout = BUSY_TIMEOUT if self.part.state in ("starting", "busy") else REPORT_TIMEOUT
+        timeout = {"starting": LOADING_TIMEOUT, "busy": BUSY_TIMEOUT}.get(self.part.state, REPORT_TIMEOUT)
         # A report from the future means that the clock was put back, and proves nothing.
         return -1 < now - self.sent <= REPORT_TIMEOUT and now - self.heard <= timeout
 

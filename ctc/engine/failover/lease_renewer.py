@@ -4,7 +4,8 @@ import faulthandler
 import math
 import threading
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 
 from django import db
@@ -12,6 +13,7 @@ from django import db
 from ctc.common.database import is_postgresql
 from ctc.engine.failover.holders import HUNG
 from ctc.journal.lease import Lease, LeaseLost
+from ctc.monitoring.registry import LOADING_TIMEOUT
 
 RENEWAL_INTERVAL = 0.15  # seconds between renewals; a commit counts as one
 POLL_INTERVAL = 0.05
@@ -25,10 +27,12 @@ class LoopActivity:
     def __init__(self) -> None:
         self._used = self._computed = 0.0
 
-    def is_alive(self, now: float, ticked: float, cpu_time: float) -> bool:
+    def is_alive(
+        self, now: float, ticked: float, cpu_time: float, busy_timeout: float = BUSY_TIMEOUT
+    ) -> bool:
         if cpu_time != self._used:
             self._used, self._computed = cpu_time, now
-        return now - max(ticked, self._computed) < IDLE_TIMEOUT and now - ticked < BUSY_TIMEOUT
+        return now - max(ticked, self._computed) < IDLE_TIMEOUT and now - ticked < busy_timeout
 
 
 class LeaseRenewer:
@@ -37,6 +41,8 @@ class LeaseRenewer:
     def __init__(self) -> None:
         self.leases: dict[str, Lease] = {}
         self._ticked, self._armed = time.monotonic(), -math.inf
+        self._arming = threading.Lock()
+        self._is_loading = False
         self._cpu_time = time.process_time
         if hasattr(time, "pthread_getcpuclockid"):
             self._cpu_time = partial(time.clock_gettime, time.pthread_getcpuclockid(threading.get_ident()))
@@ -45,21 +51,41 @@ class LeaseRenewer:
     def tick(self) -> None:
         """Notes that the loop is alive. Call it in each turn, and during any long wait."""
         self._ticked = time.monotonic()
-        if self._ticked - self._armed > 1:
-            self._armed = self._ticked
-            # It says where it hangs, and ends. This works even if no Python code can run any more.
-            faulthandler.dump_traceback_later(HUNG, exit=True)
+        self._put_off_exit(self._ticked)
+
+    @contextmanager
+    def loading(self) -> Iterator[None]:
+        """A large network takes long to load, and meanwhile computing is the loop's only sign of life."""
+        self._is_loading = True
+        try:
+            yield
+        finally:
+            self.tick()
+            self._is_loading = False
+
+    def _put_off_exit(self, now: float) -> None:
+        if now - self._armed > HUNG / 20:
+            with self._arming:
+                self._armed = now
+                # It says where it hangs, and ends. This works even if no Python code can run any more.
+                faulthandler.dump_traceback_later(HUNG, exit=True)
 
     def _run(self) -> None:
         activity = LoopActivity()
         while True:
             time.sleep(POLL_INTERVAL)
-            if activity.is_alive(time.monotonic(), self._ticked, self._cpu_time()):
-                self._renew()
+            now, cpu_time, leases = time.monotonic(), self._cpu_time(), list(self.leases.values())
+            is_loading = self._is_loading and activity.is_alive(now, self._ticked, cpu_time, LOADING_TIMEOUT)
+            if is_loading:
+                self._put_off_exit(now)
+            if activity.is_alive(now, self._ticked, cpu_time):
+                self._renew(leases)
+            elif is_loading:  # a network that is at work is being neglected, and that must show as an outage
+                self._renew([lease for lease in leases if not lease.is_at_work])
 
-    def _renew(self) -> None:
+    def _renew(self, leases: list[Lease]) -> None:
         # The loop finds out for itself that a lease is no longer good.
-        for lease in list(self.leases.values()):
+        for lease in leases:
             try:
                 if lease.age > RENEWAL_INTERVAL:
                     _disable_fsync()

@@ -39,6 +39,7 @@ class Replica:
         self._lease: Lease | None = None
         self._has_waited = False  # for another engine
         self._has_failed = False
+        self.report_health(beat=False)
 
     @contextmanager
     def handling_failures(self) -> Iterator[None]:
@@ -55,14 +56,14 @@ class Replica:
         if self._lease or time.monotonic() < self.next_poll:
             return
         if not self.next_poll:
-            self._standby.follow()  # before the claim, so that no lease waits for a network to be read
+            self._follow()  # before the claim, so that no lease waits for a network to be read
         self.next_poll = time.monotonic() + POLL_INTERVAL
         if lease := self._election.try_for_lease():
             self._lease = self._renewer.leases[self.network] = lease
             return
         self._has_waited = True
         if self._election.has_changed:
-            self._standby.follow()
+            self._follow()
             self._has_failed = False
 
     def take_over(self) -> bool:
@@ -86,8 +87,9 @@ class Replica:
             writer.voter.carry_over(writer.field.reports(writer.railway.now))
             writer.field.abandon()
         while True:
-            self._standby.follow()
-            with suppress(NoAgreement):  # the next try begins with a standstill, which needs no vote
+            self._follow()
+            # The next try begins with a standstill, which needs no vote.
+            with suppress(NoAgreement), self._renewer.loading():
                 self.handler = RequestHandler(
                     Writer(self.network, self._lease, self._standby, self._renewer.tick)
                 )
@@ -114,6 +116,10 @@ class Replica:
             report(PartStatus("engine", self.network, "starting"))
         else:
             report(PartStatus("engine", self.network, "standby", figures={"seq": self._standby.seq}))
+
+    def _follow(self) -> None:
+        with self._renewer.loading():
+            self._standby.follow()
 
     def _step_down(self, error: db.Error) -> None:
         handler, lease, self.handler, self._lease = self.handler, self._lease, None, None

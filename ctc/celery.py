@@ -1,12 +1,15 @@
 """The Celery application. A server starts one worker for each queue."""
 
 from typing import Any
+from urllib.parse import quote
 
 from celery import Celery
 from celery.app.amqp import AMQP
 from kombu import Connection
+from redis import SSLConnection
 
 from ctc.common import environment
+from ctc.common.redis_client import redis_address
 
 # Each queue, with the modules that hold its tasks. Slow work gets a queue of its own, so that it
 # never keeps a timer waiting.
@@ -31,8 +34,24 @@ class Messaging(AMQP):
     Connection = EagerConnection
 
 
-app = Celery("ctc", broker=environment.redis_url().replace("unix://", "redis+socket://", 1), amqp=Messaging)
+def broker_settings(redis_url: str) -> dict[str, Any]:
+    """The same Redis in Kombu's terms, for it reads a URL otherwise than redis-py does."""
+    address = {"host": "localhost", "port": 6379, "db": 0} | redis_address(redis_url)
+    login = ":".join(quote(address.get(part, ""), safe="") for part in ("username", "password"))
+    if "path" in address:
+        url = f"redis+socket://{login}@{quote(address['path'])}?virtual_host={address['db']}"
+    else:
+        host = f"[{address['host']}]" if ":" in address["host"] else address["host"]
+        url = f"redis://{login}@{host}:{address['port']}/{address['db']}"
+    tls = {"ssl_cert_reqs": "required"} | {key: address[key] for key in address if key.startswith("ssl_")}
+    is_tls = address.get("connection_class") is SSLConnection
+    # Not `broker_url`, which another project's CELERY_BROKER_URL would overrule.
+    return {"broker_read_url": url, "broker_write_url": url, "broker_use_ssl": is_tls and tls}
+
+
+app = Celery("ctc", amqp=Messaging)
 app.conf.update(
+    broker_settings(environment.redis_url()),
     broker_transport_options={
         "global_keyprefix": f"{environment.installation()}:",
         "socket_connect_timeout": 1,
@@ -41,8 +60,6 @@ app.conf.update(
     },
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
-    # Celery would not check a TLS server's certificate unless told to.
-    broker_use_ssl=environment.redis_url().startswith("rediss:") and {"ssl_cert_reqs": "required"},
     task_ignore_result=True,
     task_publish_retry=False,
     worker_enable_remote_control=False,

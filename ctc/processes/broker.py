@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib import metadata
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import redis
 
+from ctc.common.redis_client import redis_address
 from stations.errors import BadInput
 
 LONGEST_TEMPORARY_PATH = 64  # bytes; a socket's whole path may have about 100
@@ -38,23 +38,19 @@ def broker() -> Iterator[list[str] | None]:
 
 
 def check_redis(url: str) -> None:
-    """Pings it, or raises BadInput. No message repeats the address, for it holds a password."""
+    """Greets it, or raises BadInput. No message repeats the address, for it holds a password."""
+    redis_address(url)
     try:
-        parts = urlsplit(url)
-        # A stray / or ? would make part of the password pass for the host.
-        if parts.scheme != "unix" and "@" in parts.path + parts.query + parts.fragment:
-            raise ValueError
         with redis.Redis.from_url(url, socket_connect_timeout=3, socket_timeout=3) as client:
-            client.ping()
+            client.execute_command("HELLO", 2)  # type: ignore[no-untyped-call]
     except redis.AuthenticationError:
         raise BadInput("REDIS_URL: Redis refuses it: the password is wrong or missing.") from None
+    except redis.ResponseError as error:
+        # Redis 6 brought HELLO. An older one repeats the command's arguments, and so the password.
+        cause = "it must be version 6 or newer." if "unknown command" in str(error) else error
+        raise BadInput(f"REDIS_URL: this Redis will not do: {cause}") from None
     except redis.RedisError as error:
         raise BadInput(f"REDIS_URL: Redis cannot be reached: {error}") from None
-    except (ValueError, TypeError):
-        raise BadInput(
-            "REDIS_URL: give it as redis://:PASSWORD@HOST:PORT, rediss://… for TLS, or unix:///PATH. "
-            "In a password, write / ? # @ % as %2F %3F %23 %40 %25."
-        ) from None
 
 
 def embedded_redis() -> str:

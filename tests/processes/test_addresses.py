@@ -1,7 +1,12 @@
-"""What is said when DATABASE_URL or REDIS_URL is wrong."""
+"""The forms of DATABASE_URL and REDIS_URL, and what is said when one is wrong."""
+
+from urllib.parse import quote
 
 import pytest
+from celery import Celery
+from redis import Redis
 
+from ctc.celery import broker_settings
 from ctc.common.database.address import database_at
 from ctc.processes.broker import check_redis
 from stations.errors import BadInput
@@ -51,12 +56,56 @@ def test_a_redis_that_will_not_do_is_refused_unrepeated():
             f"redis://{here}": "password is wrong or missing",
             f"http://:hush@{here}": "give it as",
             f"redis://:hush#1@{here}": "give it as",
-            f"redis://:hush@{here}?colour=red": "give it as",
+            f"redis://:hush@{here}?colour=red": "takes only db, ",
+            f"redis://:hush@{here}?decode_responses=yes": "takes only db, ",
+            f"redis://:hush@{here}?ssl_cert_reqs=none": "need rediss",
+            f"redis://:hush@{here}?db=three": "give it as",
+            "unix://redis.sock": "give it as",
+            f"{redis.url}/99": "out of range",
             f"redis://:hush@127.0.0.1:{free_port()}": "cannot be reached",
         }.items():
             with pytest.raises(BadInput, match=f"^REDIS_URL: .*{cause}") as refused:
                 check_redis(url)
             assert "hush" not in str(refused.value)
+
+
+def test_a_redis_older_than_6_is_refused():
+    with (
+        OutsideRedis(("--rename-command", "HELLO", "")) as redis,
+        pytest.raises(BadInput, match=r"must be version 6 or newer\.$"),
+    ):
+        check_redis(f"redis://127.0.0.1:{redis.port}")
+
+
+def test_celery_reaches_the_same_redis_by_every_form_of_its_address(tmp_path, monkeypatch):
+    monkeypatch.setenv("CELERY_BROKER_URL", "memory://")
+    socket = tmp_path / "a b"
+    options = ["--requirepass", "a/b", "--user", "ctc", "on", ">c@d", "~*", "+@all", "--unixsocket", socket]
+    with OutsideRedis(options) as redis:
+        here, path = f"127.0.0.1:{redis.port}", quote(str(socket))
+        for url, db in {
+            f"redis://:a%2Fb@{here}": 0,
+            f"redis://:a%2Fb@{here}/2/": 2,
+            f"redis://:a%2Fb@{here}?db=3": 3,
+            f"redis://ctc:c%40d@{here}/1?db=4": 4,
+            f"redis://{here}/5?username=ctc&password=c%40d": 5,
+            f"unix://:a%2Fb@{path}": 0,
+            f"unix://ctc:c%40d@{path}?db=6": 6,
+            f"unix://{path}?db=7&password=a%2Fb": 7,
+        }.items():
+            check_redis(url)
+            with Celery(set_as_current=False) as app, Redis.from_url(url) as client:
+                app.conf.update(broker_settings(url))
+                app.send_task("any", queue="timers", retry=False)
+                assert list(client.info("keyspace")) == [f"db{db}"], url
+                client.flushall()
+
+
+def test_celery_checks_a_certificate_as_the_address_says():
+    assert broker_settings("redis://[::1]")["broker_read_url"] == "redis://:@[::1]:6379/0"
+    assert broker_settings("rediss://host")["broker_use_ssl"] == {"ssl_cert_reqs": "required"}
+    own = broker_settings("rediss://host?ssl_ca_certs=/ca.pem&ssl_check_hostname=no")["broker_use_ssl"]
+    assert own == {"ssl_cert_reqs": "required", "ssl_ca_certs": "/ca.pem", "ssl_check_hostname": False}
 
 
 def test_a_database_that_will_not_do_is_named(postgres, tmp_path):

@@ -14,6 +14,8 @@ RUN uv pip install --python /opt/ctc --compile-bytecode --no-cache --no-deps \
     --build-constraints requirements/dev.lock .
 
 FROM python:3.11-slim-bookworm
+# The wheel of osmium needs Expat from the system. The image has the other wheels' libraries already.
+RUN apt-get update && apt-get install --yes --no-install-recommends libexpat1 && rm -r /var/lib/apt/lists/*
 RUN useradd --uid 10001 --user-group --no-create-home --home-dir /data ctc \
     && install --directory --owner ctc --group ctc --mode 700 /data
 COPY --from=build /opt/ctc /opt/ctc

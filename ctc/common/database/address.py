@@ -11,7 +11,8 @@ TIMEOUT = 5  # seconds for which a query may go unanswered
 
 SQLITE = {
     # With FULL, a commit is on the disk before it returns: an answered command survives a power cut.
-    "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+    # On macOS only `fullfsync` empties the disk's own cache.
+    "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA fullfsync=ON",
     "transaction_mode": "IMMEDIATE",
     "timeout": 10,
 }

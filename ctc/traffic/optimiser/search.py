@@ -1,9 +1,13 @@
-"""The full search: rounds of annealing, with CP-SAT working on the best plan beside or between them."""
+"""The full search: rounds of annealing, with CP-SAT working on the best plan beside or between them.
+
+OR-Tools is not made for every Python and machine. Without it, the annealing has all of the time.
+"""
 
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from importlib.util import find_spec
 from itertools import count
 from random import Random
 from threading import Lock
@@ -49,7 +53,7 @@ def improve(
     workers = 1 if budget.is_counted else workers
     search = _HybridSearch(instance, budget, start or _first_plan(instance, budget, workers), report)
     search.warm_up()
-    if budget.is_over or budget.deadline - time.monotonic() < _WORTH_LOADING:
+    if budget.is_over or budget.deadline - time.monotonic() < _WORTH_LOADING or not has_cp_sat():
         search.anneal(None)
     elif workers == 1:
         search.anneal(_solver(instance, budget, 0))
@@ -68,6 +72,10 @@ def improve(
     return search.best
 
 
+def has_cp_sat() -> bool:
+    return find_spec("ortools") is not None
+
+
 def _solver(instance: Instance, budget: Budget, seed: int) -> "Solver":
     from ctc.traffic.optimiser.solver import Solver
 
@@ -78,13 +86,13 @@ def _first_plan(instance: Instance, budget: Budget, workers: int) -> Solution:
     now = time.monotonic()
     with suppress(NoPlan):
         return insert_all(instance, now + _HEURISTIC_SHARE * (budget.deadline - now))
-    plan, certain = _solver(instance, budget, 0).any_plan(workers)
+    plan, certain = _solver(instance, budget, 0).any_plan(workers) if has_cp_sat() else (None, False)
     if plan:
         return plan
     if certain:
         raise NoPlan("the trains cannot all get through, in any order and by any way", proven=True)
     effort = 1
-    while not budget.is_over and not budget.is_counted:  # the problem is too large for the solver
+    while not budget.is_over and not budget.is_counted:  # too large for the solver, or there is none
         effort *= 4
         with suppress(NoPlan):
             return insert_all(instance, budget.deadline, effort)

@@ -96,6 +96,17 @@ ALARM_TYPES = {
         N_("Once the train is known to have arrived, release the route."),
         momentary=True,
     ),
+    "entry-unproved": AlarmType(
+        2,
+        N_("A train seems to have passed {element} from a section whose detection has failed."),
+        N_("Its route stays locked. Once the train is known to have left it, release the route."),
+        momentary=True,
+    ),
+    "block-unproved": AlarmType(
+        2,
+        N_("The train left {element} for a section whose detection has failed, so the block stays closed."),
+        N_("Once the whole train is known to have left the block, reset it."),
+    ),
     "false-entry": AlarmType(
         1,
         N_("The section beyond {element} became occupied with no train before the signal."),
@@ -162,8 +173,13 @@ ALARM_TYPES = {
     ),
     "desk-lost": AlarmType(
         2,
-        N_("The desk that works {element} has lost its connection."),
+        N_("The desk of {user} has lost its connection. It works {element}."),
         N_("Its routes stay. Call the dispatcher, or have a supervisor take the station over."),
+    ),
+    "unattended": AlarmType(
+        2,
+        N_("No desk works {element}: {user} no longer has the right to."),
+        N_("The routes that were set stay. Take each station, or have another dispatcher take it."),
     ),
     "timer-overdue": AlarmType(
         3,
@@ -206,6 +222,7 @@ _LINK_BACK = N_("The field link of {element} was down, and is back.")
 ENDED_TEXTS = {
     "point-lost": (N_("{element} had lost detection, and has it again."), _NO_MORE),
     "train-lost": (N_("{element} had cleared with no train in the next section. That is over."), _NO_MORE),
+    "block-unproved": (N_("{element} was not proved clear behind a train. That is over."), _NO_MORE),
     "point-late": (N_("{element} was late in reaching its position, and is now detected."), _NO_MORE),
     "detection-failed": (N_("Detection of {element} had failed, and works again."), _NO_MORE),
     "link-lost": (_LINK_BACK, _GIVE_AGAIN),
@@ -215,6 +232,7 @@ ENDED_TEXTS = {
     "lamp-yellow": (N_("The yellow lamp of {element} had failed, and works again."), _NO_MORE),
     "lamp-green": (N_("The green lamp of {element} had failed, and works again."), _NO_MORE),
     "desk-lost": (N_("For a time, no connected desk worked {element}."), _NO_MORE),
+    "unattended": (N_("For a time, no connected desk worked {element}."), _NO_MORE),
     "no-agreement": (N_("For a time no two channels agreed, and every signal went to stop."), _GIVE_AGAIN),
     "crossing-lights": (N_("The road lights of {element} were dead, and work again."), _NO_GUARD),
     "crossing-barrier": (N_("A barrier of {element} was broken, and has been repaired."), _NO_GUARD),

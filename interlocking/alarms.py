@@ -8,17 +8,17 @@ from interlocking.phrases import Phrase
 from interlocking.proposal import Proposal
 
 
-def alarm_message(cause: str, element: str) -> Phrase:
-    return worded(ALARM_TYPES[cause].wording, element)
+def alarm_message(cause: str, element: str, by: str = "") -> Phrase:
+    return worded(ALARM_TYPES[cause].wording, element, by)
 
 
-def raise_alarm(area: Area, element: Element, cause: str) -> None:
+def raise_alarm(area: Area, element: Element, cause: str, about: str = "", by: str = "") -> None:
     standing = element.alarms.get(cause)
     if standing and standing.active:
         return
-    element.alarms[cause] = Alarm(area.now, active=not ALARM_TYPES[cause].momentary)
+    element.alarms[cause] = Alarm(area.now, active=not ALARM_TYPES[cause].momentary, about=about, by=by)
     area.show(element)
-    area.notice("alarm", element, alarm_message(cause, element.name))
+    area.notice("alarm", element, alarm_message(cause, about or element.name, by))
 
 
 def end_alarm(area: Area, element: Element, *causes: str) -> None:

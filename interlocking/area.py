@@ -18,6 +18,7 @@ from interlocking.routes.route import Route, Stored
 class AreaState:
     routes_made: int = 0
     unknown_trains: int = 0
+    unmoved: list[str] = field(default_factory=list)  # temporary numbers that have left no section yet
     places_given: int = 0  # in the queue
     outage: bool = False  # no engine is at work (rule S7)
     standstill: bool = False  # no two channels agree (rule O7)

@@ -41,11 +41,11 @@ def way_in(area: Area, group: list[Section]) -> tuple[Section, Section] | None:
 
 
 def step_in(area: Area, group: list[Section], way: tuple[Section, Section] | None) -> None:
-    if way is None:
-        number, section, origin = _temporary_number(area), group[0], None
-    else:
-        origin, section = way
-        number = _nearest_number(area, origin, section) or _temporary_number(area)
+    origin, section = way or (None, group[0])
+    number = _nearest_number(area, origin, section) if origin else None
+    if number is None:
+        number = _temporary_number(area)
+        area.unmoved = [*(each for each in area.unmoved if each in area.trains), number]
     _put(area, number, section, origin)
     for each in group:
         each.last_train = number
@@ -54,6 +54,8 @@ def step_in(area: Area, group: list[Section], way: tuple[Section, Section] | Non
 def step_out(area: Area, group: list[Section]) -> None:
     """Handles a number left on a clear section: its train went on unnoticed, or is gone."""
     for section in group:
+        if section.last_train in area.unmoved:
+            area.unmoved.remove(section.last_train)
         section.last_train = None
         if not section.trains:
             continue
@@ -71,10 +73,20 @@ def forget(area: Area, group: list[Section]) -> None:
     for section in group:
         section.last_train = None
         for number in list(section.trains):
-            _take_off(area, number)
+            _step_back(area, number, group)
 
 
-def _along_the_line(area: Area, section: Section, forwards: bool) -> Iterator[Section]:
+def _step_back(area: Area, number: str, group: list[Section]) -> None:
+    """Gives a number back to its train, if a false occupation had drawn it ahead. Or else it is gone."""
+    for section in group:
+        for behind in (area.sections[name] for name in section.plan.neighbours if name):
+            if behind.last_train == number and behind.is_occupied and not behind.trains:
+                _put(area, number, behind, section)
+                return
+    _take_off(area, number)
+
+
+def along_the_line(area: Area, section: Section, forwards: bool) -> Iterator[Section]:
     """A block's neighbour in the line's direction or against it; with no direction, both."""
     direction = section.line.direction if section.line else None
     for side, name in enumerate(section.plan.neighbours):
@@ -84,7 +96,7 @@ def _along_the_line(area: Area, section: Section, forwards: bool) -> Iterator[Se
 
 def _signalled_sources(area: Area, section: Section) -> Iterator[Section]:
     if section.is_block:
-        yield from _along_the_line(area, section, forwards=False)
+        yield from along_the_line(area, section, forwards=False)
     elif route := section.path_of:
         index = route.plan.sections.index(section.name)
         yield area.sections[route.plan.sections[index - 1]] if index else route.signal.before
@@ -98,7 +110,7 @@ def _other_sources(area: Area, section: Section) -> Iterator[Section]:
     for origin in sorted(neighbours, key=lambda each: not _leads_to(section, each)):
         route = origin.path_of
         if origin.is_block:
-            bound_here = section in _along_the_line(area, origin, forwards=True)
+            bound_here = section in along_the_line(area, origin, forwards=True)
         else:
             bound_here = not (route and route.entered) or section_after(area, route) is section
         if bound_here and _leads_to(origin, section):
@@ -107,7 +119,7 @@ def _other_sources(area: Area, section: Section) -> Iterator[Section]:
 
 def _ways_out(area: Area, section: Section) -> Iterator[Section]:
     if section.is_block:
-        yield from _along_the_line(area, section, forwards=True)
+        yield from along_the_line(area, section, forwards=True)
         return
     routes = [section.path_of, *(signal.route for signal in section.signals_out)]
     for route in filter(None, routes):
@@ -132,17 +144,31 @@ def _leads_to(section: Section, neighbour: Section) -> bool:
 
 
 def _nearest_number(area: Area, origin: Section, entered: Section) -> str | None:
-    """Walks back over track that is not clear: the head may be behind a failed section, or have reversed."""
-    seen = {entered}
+    """Walks back over track that is not clear: the head may be behind a failed section, or have reversed.
+
+    A number that has never moved may be a miscount's, so a train that was let in over it goes first.
+    """
+    seen, unmoved = {entered}, None
     while not origin.is_clear and origin not in seen:
-        if origin.trains:
-            return origin.trains[0 if origin.plan.neighbours[0] == entered.name else -1]
+        if unmoved and not _lets_in(origin, entered):
+            break
+        for number in origin.trains if origin.plan.neighbours[0] == entered.name else origin.trains[::-1]:
+            if number not in area.unmoved:
+                return number
+            unmoved = unmoved or number
         seen.add(origin)
         name = origin.plan.beyond(entered.name, origin.commanded if isinstance(origin, Point) else "normal")
         if name is None:
             break
         origin, entered = area.sections[name], origin
-    return None
+    return unmoved
+
+
+def _lets_in(origin: Section, section: Section) -> bool:
+    """Whether a train may have run from the one into the other, although that was not clear."""
+    signals = [each for each in section.signals_into if each.before is origin]
+    is_open = not signals or section.path_of is not None or any(each.order for each in signals)
+    return is_open and _leads_to(origin, section)
 
 
 def _put(area: Area, number: str, section: Section, origin: Section | None) -> None:

@@ -30,6 +30,8 @@ class Alarm:
     since: float
     active: bool  # its cause is still there
     acknowledged: bool = False
+    about: str = ""  # the elements that it names, if it stands for more than its own
+    by: str = ""  # the user that it names
 
 
 @dataclass(eq=False)
@@ -58,6 +60,7 @@ class StationState(ElementState):
     # A handover that waits for its answer. At most one of the two is set.
     asked_by: str | None = None
     offered_to: str | None = None
+    absent: str | None = None  # the user whose desk is lost, or who has lost the right to it (rule O11)
     ars: bool = False
     powered: bool = True
     outage: bool = False  # the power has been off for longer than the equipment can bridge
@@ -163,7 +166,7 @@ class Derailer(Switch):
 @dataclass(eq=False)
 class SignalState(ElementState):
     aspect: Aspect = "stop"
-    stopped: bool = False  # `stop` holds a signal that has no route of its own
+    stopped: bool = False  # `stop` holds it, until a person lifts that (rule R20)
     order: bool = False  # a written order to pass it is out
     order_due: bool = False  # one has been given, and waits for a level crossing
     fleet: bool = False

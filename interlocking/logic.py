@@ -10,7 +10,7 @@ from interlocking.area import Area
 from interlocking.commands import dispatch
 from interlocking.crossings import controller as crossings
 from interlocking.crossings.crossing import Crossing
-from interlocking.desks import handover
+from interlocking.desks import absence, handover
 from interlocking.elements import Aspect, Section, Signal, Switch
 from interlocking.failures import field_links, outage, voting
 from interlocking.messages import (
@@ -29,6 +29,7 @@ from interlocking.messages import (
     PointDetection,
     Power,
     ResetCounter,
+    RightsLost,
     ShowAspect,
     Throw,
     Timer,
@@ -79,7 +80,9 @@ class Interlocking:
             case LampProof():
                 aspects.prove_lamp(area, message)
             case DeskLink():
-                handover.on_desk_link(area, message)
+                absence.on_desk_link(area, message)
+            case RightsLost():
+                handover.on_rights_lost(area, message)
             case FieldLink():
                 field_links.watch(area, message)
             case Power():

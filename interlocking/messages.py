@@ -41,6 +41,13 @@ class DeskLink(Message, frozen=True):
     connected: bool
 
 
+class RightsLost(Message, frozen=True):
+    """A user's account no longer allows these stations, which they hold or were to get (rule O10)."""
+
+    user: str
+    stations: tuple[str, ...]
+
+
 class Detection(Message, frozen=True):
     """Holds for every section that shares this one's detector. `unknown` means that it has failed."""
 
@@ -181,7 +188,7 @@ class Timer(Message, frozen=True):
 
 CrossingReport = Axles | BarrierDetection | CrossingFault | LocalControl | Darkness
 Report = Detection | PointDetection | LampProof | Power | Contact | CrossingReport | FieldLink
-Input = Command | DeskLink | ChannelState | Agreement | Outage | Report | Timer
+Input = Command | DeskLink | RightsLost | ChannelState | Agreement | Outage | Report | Timer
 
 
 class Throw(Message, frozen=True):

@@ -17,6 +17,8 @@ class Proposal(Struct):
     stations: Sequence[str] = ()
     warnings: Iterable[Obstacle] = ()  # what is not proven
     affected: Iterable[str] = ()
+    # Rule R20: holds that a person's own command lifts. To route setting and the queue they are obstacles.
+    holds: Sequence[Obstacle] = ()
 
 
 def refused(obstacle: Obstacle) -> Proposal:
@@ -42,6 +44,11 @@ def not_clear(section: Section) -> Obstacle:
 def blocked(element: Element) -> Obstacle:
     wording = N_("{element} is blocked: {by}") if element.note else N_("{element} is blocked.")
     return Obstacle(Reason.BLOCKED, element.name, wording, element.note or "")
+
+
+def held_at_stop(signal: Element) -> Obstacle:
+    wording = N_("The dispatcher holds {element} at stop.")
+    return Obstacle(Reason.BLOCKED, signal.name, wording, remedy=f"resume {signal.name}")
 
 
 def unheard(element: Element) -> Obstacle:

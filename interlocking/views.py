@@ -102,6 +102,7 @@ class StationView(_CommonView, tag="station"):
     holder: str | None
     asked_by: str | None
     offered_to: str | None
+    absent: Annotated[str | None, Meta(description="The user whose absence leaves it unattended.")]
     ars: bool
     power: Literal["on", "off"]
     lighting: Literal["day", "night"]
@@ -166,7 +167,7 @@ def alarm_views(element: Element) -> list[AlarmView]:
     for cause, alarm in sorted(element.alarms.items()):
         standing = ALARM_TYPES[cause].wording, ALARM_TYPES[cause].advice
         wording, advice = standing if alarm.active else ENDED_TEXTS.get(cause, standing)
-        message = worded(wording, element.name)
+        message = worded(wording, alarm.about or element.name, alarm.by)
         views.append(
             AlarmView(
                 cause=cause,
@@ -243,6 +244,7 @@ def _station(common: _Common, station: Station) -> StationView:
         holder=station.holder,
         asked_by=station.asked_by,
         offered_to=station.offered_to,
+        absent=station.absent,
         ars=station.ars,
         power="on" if station.powered else "off",
         lighting="night" if station.lighting == "night" else "day",

@@ -18,6 +18,7 @@ from ctc.engine.recording.records import SYSTEM, as_stored
 from ctc.journal.models import Entry, Origin
 from ctc.simulation.railway import Instruction, Railway, RailwayState, Stimulus
 from ctc.traffic.journey import Journey, Visit
+from interlocking.desks.absence import DESK_LOST
 from interlocking.messages import Command, Input, Message, Timer
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.plan import Plan
@@ -39,6 +40,9 @@ def converted(old: dict[str, Any]) -> RailwayState:
         kind: {name: state for name, state in logic["elements"].items() if field in state}
         for kind, field in _KINDS.items()
     }
+    for station in elements["stations"].values():
+        if (alarm := station["alarms"].get(DESK_LOST)) and alarm["active"]:
+            station["absent"] = alarm["by"] = station["holder"]
     listed: dict[str, list[str]] = {}
     for key in service["shown"]:
         listed.setdefault(journeys[key]["itinerary"]["train"]["number"], []).append(key)
@@ -129,6 +133,9 @@ class Migration(Railway):
     def _repeat_command(self, command: Command, is_submitted: bool) -> None:
         self._take(command)
         verb, *words = command.text.split()
+        if verb.casefold() == "stop":  # which held a block signal, and no other
+            for signal in self.logic.area.signals.values():
+                signal.stopped &= signal.plan.kind == "block"
         if verb.casefold() != "describe":
             if is_submitted:
                 self.service.on_command(command, self.now)

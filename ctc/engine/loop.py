@@ -92,7 +92,7 @@ class Engine:
         writer.poll_field()
         replies = [(each.reply_to, _answer(handler, each)) for each in envelopes]
         if beat:
-            handler.report_lost_desks()
+            handler.review_desks()
         self._rpc.send(writer.publish(beat=beat), replies)
         with self._rpc.tolerating_outage():
             for timer in writer.take_countdowns() if self._rpc.is_up else ():

@@ -21,6 +21,7 @@ from ctc.engine.publisher import Publisher
 from ctc.engine.recording.recorder import Recorder
 from ctc.engine.recording.records import SYSTEM, Remark, as_stored, content, differences
 from ctc.engine.recovery import SnapshotState, lost_locks, newest_snapshot, precautions, recover
+from ctc.engine.rights import revocations
 from ctc.engine.rpc.protocol import StateUpdate
 from ctc.engine.rpc.replies import ClockView
 from ctc.engine.startup import Startup, open_network
@@ -113,6 +114,10 @@ class Writer:
         for news in self.voter.news(self.clock.now()):
             self._submit(news)
 
+    def review_rights(self) -> None:
+        for revocation in list(revocations(self.network, self.railway)):
+            self.take(revocation)
+
     def poll_field(self) -> None:
         """Submits real equipment's reports. A failure ends the engine: undone, a report would be lost."""
         for report in self.field.reports(self.railway.now):
@@ -175,6 +180,7 @@ class Writer:
             self.set_clock(ClockSetting(1.0, paused=False, user=SYSTEM))
         if startup.snapshot_seq is None:
             self._commit(snapshot=True, proof=False)
+        self.review_rights()
         if (moment := downtime.signals_dropped(self.clock)) is not None:
             while not self._run_until(moment):
                 self.tick()

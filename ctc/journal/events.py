@@ -195,6 +195,8 @@ def summary(given: dict[str, Any], obstacles: list[dict[str, Any]]) -> Phrase:
             return tr("{user} disabled the account of {account}.", given["user"], given["account"])
         case {"type": "FieldLink", "state": "lost", "link": link}:
             return tr("The field link {link} is down: {why}", link, phrase_in({"why": ""} | given, "why"))
+        case {"type": "RightsLost", "user": user, "stations": stations}:
+            return tr("{user} may no longer work {stations}.", user, ", ".join(stations))
         case {"type": "Remark", "text": text}:
             return tr(text)
     kind = given["type"]

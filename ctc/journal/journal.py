@@ -36,6 +36,7 @@ KINDS = {
     "Withdraw": "decision",
     "SetAdviceMode": "decision",
     "DeskLink": "system",
+    "RightsLost": "system",
     "ChannelState": "system",
     "Agreement": "system",
     "Outage": "system",

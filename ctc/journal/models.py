@@ -191,6 +191,7 @@ class LeaseRecord(models.Model):
     holder = models.CharField(max_length=63, default="")  # empty once it is given up
     beat = models.BigIntegerField(default=0)  # one more at each renewal
     alive = models.FloatField(null=True)  # an engine's last proof of life, by the database's clock
+    present = models.JSONField(default=list)  # the users with a socket, whom the next engine waits for
 
     class Meta:
         db_table = "journal_tenure"

@@ -80,6 +80,8 @@ def _evaluate(area: Area, command: Command) -> Evaluation:
     obstacles = list(obstacles_to_sender(area, command, name, subject, proposal.stations))
     for obstacle in proposal.obstacles:
         obstacles.append(reword_for_sender(area, command, obstacle))
+    if proposal.holds and command.source == "ars":
+        obstacles += proposal.holds
     if subject.blocked and not verb.despite_blocking:
         obstacles.append(blocked(subject))
     return Evaluation(name, subject, proposal, list(dict.fromkeys(obstacles)) if obstacles else obstacles)

@@ -49,13 +49,13 @@ _VERBS = (
     ),
     Verb(
         "stop SIGNAL",
-        N_("Put a signal to stop"),
+        N_("Put a signal to stop, and hold it there"),
         locking.stop,
         _SIGNAL,
         registered=True,
         despite_blocking=True,
     ),
-    Verb("resume SIGNAL", N_("Let a stopped block signal work by itself again"), locking.resume, _SIGNAL),
+    Verb("resume SIGNAL", N_("Lift the hold on a signal that was put to stop"), locking.resume, _SIGNAL),
     Verb("callon SIGNAL", N_("Light an entry signal's call-on"), callon.callon, _SIGNAL, registered=True),
     Verb(
         "order SIGNAL",

@@ -9,17 +9,21 @@ from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_
 from interlocking.plan import OUTSIDE
 from interlocking.proposal import Proposal
+from interlocking.routes.locking import lift_hold
 
 # What a neighbour outside the area does on the line that it shares with us.
 NEIGHBOURS_VERBS = frozenset({"request", "grant", "deny", "revoke", "describe"})
 # These pass a station between desks, so each says for itself which desk may give it.
 HANDOVER_VERBS = frozenset({"take", "leave", "ask", "offer", "accept", "decline", "force-take"})
 
-DESK_LOST = "desk-lost"  # the alarm's cause
-
 
 def ars(area: Area, station: Station, on: bool) -> Proposal:
+    """Switches route setting. Said again where it is on, it is given the held signals too (rule R20)."""
+
     def carry_out() -> None:
+        for signal in station.signals if on and station.ars else ():
+            if signal.stopped:
+                lift_hold(area, signal)
         station.ars = on
         area.show(station)
 
@@ -76,11 +80,6 @@ def held_by_another(station: Station, command: Command, *, remedy: bool) -> Obst
     )
 
 
-def is_cut_off(station: Station) -> bool:
-    """Whether the station's desk has lost its connection."""
-    return DESK_LOST in station.alarms and station.alarms[DESK_LOST].active
-
-
 def _may_work(command: Command, station: Station) -> bool:
     return command.stations is None or station.name in command.stations
 
@@ -88,8 +87,8 @@ def _may_work(command: Command, station: Station) -> bool:
 def _works(command: Command, verb: str, station: Station) -> bool:
     if command.source == "ars":
         return station.ars
-    # A desk that is cut off cannot silence its alarms, so the desks that hear them may.
-    stands_in = verb == "acknowledge" and is_cut_off(station)
+    # A desk that is absent cannot silence its alarms, so the desks that hear them may.
+    stands_in = verb == "acknowledge" and station.absent is not None
     return _may_work(command, station) and (station.holder == command.user or stands_in)
 
 

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
-from interlocking.alarms import end_alarm, raise_alarm
 from interlocking.area import Area
-from interlocking.desks.authority import DESK_LOST, held_by_another, not_permitted
+from interlocking.desks import absence
+from interlocking.desks.authority import held_by_another, not_permitted
 from interlocking.elements import Station
-from interlocking.messages import Command, DeskLink
+from interlocking.messages import Command, RightsLost
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_, tr
 from interlocking.proposal import Proposal
+from interlocking.routes.queueing import stored_at, withdraw_stored
 
 
 def take(area: Area, station: Station, sender: Command) -> Proposal:
@@ -85,7 +86,7 @@ def accept(area: Area, station: Station, sender: Command) -> Proposal:
             station,
             tr("{holder} has handed {station} over to {receiver}.", station.holder, station.name, receiver),
         )
-        _hand_to(area, station, receiver)
+        _hand_to(area, station, receiver, agreed=True)
 
     return Proposal(obstacles, carry_out)
 
@@ -133,25 +134,33 @@ def force_take(area: Area, station: Station, sender: Command) -> Proposal:
     warning = Obstacle(
         Reason.STATE, station.name, N_("{by} has not agreed to give up {element}."), station.holder or ""
     )
-    return Proposal(obstacles, carry_out, warnings=[] if obstacles else [warning])
+    wording = N_("What is queued or fleeted at {element} will be withdrawn.")
+    withdrawn = (Obstacle(Reason.STATE, signal.name, wording) for signal in stored_at(area, station))
+    return Proposal(obstacles, carry_out, warnings=[] if obstacles else [warning, *withdrawn])
 
 
-def on_desk_link(area: Area, link: DeskLink) -> None:
-    """Handles a desk's lost or restored connection. It keeps its stations, and their routes stay."""
-    for station in area.stations.values():
-        if station.holder == link.user:
-            (end_alarm if link.connected else raise_alarm)(area, station, DESK_LOST)
-        elif station.asked_by == link.user and not link.connected:
-            # Or else the station could be handed to a desk that nobody sits at, with no alarm.
-            station.asked_by = None
+def on_rights_lost(area: Area, lost: RightsLost) -> None:
+    """Rule O10: frees the stations that a user may no longer work, and calls their handovers off."""
+    stations = [area.stations[name] for name in lost.stations]
+    held = [station for station in stations if station.holder == lost.user]
+    absence.end(area, *held)
+    for station in stations:
+        if station in held:
+            _hand_to(area, station, None)
+        elif lost.user in (station.asked_by, station.offered_to):
+            station.asked_by = station.offered_to = None
             area.show(station)
+    absence.begin(area, lost.user, held, absence.UNATTENDED)
 
 
-def _hand_to(area: Area, station: Station, user: str | None) -> None:
-    if user != station.holder:
-        station.holder, station.asked_by, station.offered_to = user, None, None
-        end_alarm(area, station, DESK_LOST)
-        area.show(station)
+def _hand_to(area: Area, station: Station, user: str | None, *, agreed: bool = False) -> None:
+    if user == station.holder:
+        return
+    if station.holder and not agreed:
+        withdraw_stored(area, station)
+    station.holder, station.asked_by, station.offered_to = user, None, None
+    absence.end(area, station)
+    area.show(station)
 
 
 def _not_the_holder(station: Station, sender: Command) -> Iterator[Obstacle]:

@@ -1,4 +1,4 @@
-"""Rules R6 to R9 and R12: a route forms, locks, and keeps its signal clear only while all is proved."""
+"""Rules R6 to R9, R12 and R20: a route forms, locks, and keeps its signal clear while all is proved."""
 
 from collections.abc import Iterator
 
@@ -127,13 +127,12 @@ def drop(area: Area, route: Route) -> None:
 
 
 def stop(area: Area, signal: Signal) -> Proposal:
-    """Rule R12: puts a signal to stop. For a distant signal, that is the signal that it announces."""
+    """Rules R12 and R20: holds a signal at stop. For a distant signal, that is the one that it announces."""
     if signal.plan.announces:
         signal = area.signals[signal.plan.announces]
 
     def carry_out() -> None:
-        if signal.plan.kind == "block":
-            signal.stopped = True
+        signal.stopped = True
         set_written_order(area, signal, False)
         put_to_stop(area, signal)
 
@@ -141,14 +140,17 @@ def stop(area: Area, signal: Signal) -> Proposal:
 
 
 def resume(area: Area, signal: Signal) -> Proposal:
-    """Ends the `stop` of a block signal, which has no route to give again."""
+    """Rule R20. A route that is locked has still to be given again (R12)."""
+    if signal.plan.announces:
+        signal = area.signals[signal.plan.announces]
+    not_held = Obstacle(Reason.STATE, signal.name, N_("{element} is not held at stop."))
+    return Proposal([] if signal.stopped else [not_held], lambda: lift_hold(area, signal))
 
-    def carry_out() -> None:
-        signal.stopped = False
-        area.touch(signal)
 
-    not_held = Obstacle(Reason.STATE, signal.name, N_("{element} is not a block signal held at stop."))
-    return Proposal([] if signal.stopped else [not_held], carry_out)
+def lift_hold(area: Area, signal: Signal) -> None:
+    signal.stopped = False
+    area.touch(signal)
+    area.notice("resumed", signal, tr("{signal} is no longer held at stop.", signal.name))
 
 
 def put_to_stop(area: Area, signal: Signal) -> None:

@@ -18,15 +18,18 @@ def no_longer_clear(area: Area, group: list[Section]) -> None:
     for route in _routes_at(group):
         first = route.signal.beyond in group and route.locked and not route.entered
         entering = first and occupied
+        proved = entering and route.signal.before.is_occupied
         if route.releasing and _holds_any(route, group, first):
             abandon(area, route)
-            if not (entering or route.entered):
+            if not proved:  # a train that enters in sequence frees the route itself
                 raise_alarm(area, route.signal, "release-abandoned")
-        if entering and route.signal.before.is_occupied:
+        if proved:
             _enter(area, route)
         elif entering:
             withdraw_permit(area, route)
-            raise_alarm(area, route.signal, "false-entry")
+            raise_alarm(
+                area, route.signal, "false-entry" if route.signal.before.is_clear else "entry-unproved"
+            )
         elif first and route.permit == "callon":
             withdraw_permit(area, route)
         if route.entered and route.id in area.routes:
@@ -35,7 +38,7 @@ def no_longer_clear(area: Area, group: list[Section]) -> None:
     if occupied:
         for section in group:
             for signal in section.signals_into:
-                if signal.before.is_occupied:
+                if not signal.before.is_clear:
                     set_written_order(area, signal, False)
 
 

@@ -1,7 +1,9 @@
-"""Rule R19: routes that wait until they can be set."""
+"""Rules R19 and O10: routes that wait until they can be set, and their desk has the right to."""
+
+from collections.abc import Iterable, Iterator
 
 from interlocking.area import Area
-from interlocking.elements import Signal
+from interlocking.elements import Signal, Station
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_, tr
 from interlocking.plan import RoutePlan
@@ -23,9 +25,7 @@ def queue(area: Area, request: Request, first: bool) -> Proposal:
         obstacles.append(Obstacle(Reason.STATE, request.start, N_("The queue at {element} is full.")))
     stations = [area.signals[plan.start].owner for plan in chain]
     if request.turn:
-        stations += (
-            name for plan in chain if plan.line for name in area.stations_of(area.lines[plan.line[0]])
-        )
+        stations += _line_ends(area, chain)
 
     def carry_out() -> None:
         if same:
@@ -81,8 +81,10 @@ def set_next(area: Area) -> bool:
             waiting = tr("An earlier route from {signal} goes first.", signal.name)
         else:
             chain = find_chain(area, request)
-            proposal = set_chain(area, chain, request.turn and not _shared(area, chain))
-            obstacle = next(iter(proposal.obstacles), None)
+            turn = request.turn and not any(_not_its_desks(area, signal, _line_ends(area, chain)))
+            proposal = set_chain(area, chain, turn)
+            barred = (*_not_its_desks(area, signal, proposal.stations), *proposal.holds, *proposal.obstacles)
+            obstacle = next(iter(barred), None)
             if obstacle is None:
                 _remove(area, stored)
                 proposal.carry_out()
@@ -107,10 +109,35 @@ def enlist(area: Area, stored: Stored) -> None:
         area.queued_on.setdefault(owner, []).append(stored)
 
 
-def _shared(area: Area, chain: list[RoutePlan]) -> bool:
-    """Rule O6: since it was stored, one of its lines may have come to lie between two desks."""
-    ends = (area.stations_of(area.lines[plan.line[0]]) for plan in chain if plan.line)
-    return any(len({area.stations[name].holder for name in names} - {None}) > 1 for names in ends)
+def stored_at(area: Area, station: Station) -> list[Signal]:
+    """The station's signals that have a queue, or are fleeted."""
+    return [each for each in station.signals if each.fleet or each.name in area.queued_at]
+
+
+def withdraw_stored(area: Area, station: Station) -> None:
+    """Ends a station's queues and fleeting, since no desk has taken them over."""
+    for signal in stored_at(area, station):
+        signal.fleet = False
+        for stored in list(area.queued_at.get(signal.name, ())):
+            _remove(area, stored)
+        area.show(signal)
+        wording = tr(
+            "What {user} had queued or fleeted at {signal} is withdrawn.", station.holder, signal.name
+        )
+        area.notice("withdrawn", signal, wording)
+
+
+def _not_its_desks(area: Area, start: Signal, stations: Iterable[str]) -> Iterator[Obstacle]:
+    """A stored route is the command of whoever holds its first station now, who must hold these too."""
+    desk = area.stations[start.owner].holder
+    for name in stations:
+        if (holder := area.stations[name].holder) != desk:
+            wording = N_("{element} is held by {by}.") if holder else N_("Nobody holds {element}.")
+            yield Obstacle(Reason.NOT_YOURS, name, wording, holder or "")
+
+
+def _line_ends(area: Area, chain: list[RoutePlan]) -> list[str]:
+    return [name for plan in chain if plan.line for name in area.stations_of(area.lines[plan.line[0]])]
 
 
 def _same_route(a: Request, b: Request) -> bool:

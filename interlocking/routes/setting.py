@@ -11,7 +11,7 @@ from interlocking.elements import Line, Point
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_
 from interlocking.plan import Position, Protection, RoutePlan
-from interlocking.proposal import Proposal, blocked, held_by_route
+from interlocking.proposal import Proposal, blocked, held_at_stop, held_by_route
 from interlocking.routes import locking
 from interlocking.routes.allocation import establish
 from interlocking.routes.chains import find_chain, standing_route
@@ -41,6 +41,7 @@ def set_chain(area: Area, chain: list[RoutePlan], turn: bool) -> Proposal:
     obstacles: list[Obstacle] = []
     stations = [area.signals[plan.start].owner for plan in chain]
     turns: list[tuple[Line, int]] = []
+    held = [area.signals[name] for part in parts for name in part.claim.opens if area.signals[name].stopped]
     for index in reversed(range(len(parts))):
         part = parts[index]
         if part.standing:
@@ -66,12 +67,14 @@ def set_chain(area: Area, chain: list[RoutePlan], turn: bool) -> Proposal:
     def carry_out() -> None:
         for line, end in turns:
             lines.direct(area, line, end)
+        for signal in held:
+            locking.lift_hold(area, signal)
         for part in parts:
             route = part.standing or establish(area, part.plan, part.protection, part.claim, part.plan.kind)
             locking.permit_proceed(area, route)
 
     affected = (name for plan in chain for name in (plan.start, *plan.sections))
-    return Proposal(obstacles, carry_out, stations, affected=affected)
+    return Proposal(obstacles, carry_out, stations, affected=affected, holds=[*map(held_at_stop, held)])
 
 
 def conflicts(area: Area, claim: Claim, own: Route | None = None) -> Iterator[Obstacle]:

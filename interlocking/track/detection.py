@@ -30,7 +30,8 @@ def detect(area: Area, report: Detection) -> None:
             raise_alarm(area, section, "detection-failed")
     elif report.occupancy == "clear" and section.is_occupied and not recounted and _lost_train(area, section):
         doubted = True
-        raise_alarm(area, section, "train-lost")
+        unseen = any(each.occupancy == "unknown" for each in _ahead_of(area, section))
+        raise_alarm(area, section, "block-unproved" if unseen else "train-lost")
     was, now = section.occupancy, "unknown" if doubted else report.occupancy
     for each in group:
         each.reported, each.doubted, each.recounting = report.occupancy, doubted, False
@@ -101,7 +102,7 @@ def _change(area: Area, group: list[Section], was: Occupancy, now: Occupancy) ->
         if section.line:
             area.touch(section.line)
         if section.alarms and now != "unknown":
-            end_alarm(area, section, "detection-failed", "train-lost")
+            end_alarm(area, section, "detection-failed", "train-lost", "block-unproved")
     if now == "occupied" and not any(map(_LAST_TRAIN, group)):
         way = describer.way_in(area, group)
         if way and was == "clear":
@@ -181,11 +182,13 @@ def _lost_train(area: Area, block: Section) -> bool:
     """Rule L8."""
     if block.line is None or not block.is_block:
         return False
-    direction, neighbours = block.line.direction, block.plan.neighbours
-    if direction is None:
-        return not any(name and area.sections[name].is_occupied for name in neighbours)
-    following = neighbours[1 - direction]
-    return following is not None and not area.sections[following].is_occupied
+    ahead = _ahead_of(area, block)
+    leads_outside = not ahead and block.line.direction is not None
+    return not (leads_outside or any(each.is_occupied for each in ahead))
+
+
+def _ahead_of(area: Area, block: Section) -> list[Section]:
+    return list(describer.along_the_line(area, block, forwards=True))
 
 
 def _follow_consent(area: Area, line: Line, was: Occupancy, now: Occupancy) -> None:

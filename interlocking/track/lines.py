@@ -33,7 +33,14 @@ def grant(area: Area, line: Line, station: str) -> Proposal:
     if line.requested != 1 - end:
         wording = N_("{by} has not asked for the direction of {element}.")
         obstacles.insert(0, Obstacle(Reason.STATE, line.name, wording, line.plan.ends[1 - end].station))
-    return Proposal(obstacles, lambda: direct(area, line, 1 - end), [_station_acting_for(line, end)])
+
+    def carry_out() -> None:
+        direct(area, line, 1 - end)
+        asker = line.plan.ends[1 - end].station
+        if asker != OUTSIDE and area.stations[asker].holder:
+            area.notice("granted", line, tr("{asker} has got the direction of {line}.", asker, line.name))
+
+    return Proposal(obstacles, carry_out, [_station_acting_for(line, end)])
 
 
 def deny(area: Area, line: Line, station: str) -> Proposal:

@@ -65,11 +65,13 @@ def test_a_narrowed_account_gives_up_stations_and_handovers_on_the_record(server
     assert users(chief, "PATCH", "/wide", stations={"valley": ["BET"]}).json()["role"] == "dispatcher"
     state = chief.state()["elements"]
     assert (state["ALF"]["holder"], state["BET"]["holder"], state["GAM"]["asked_by"]) == (None, "wide", None)
-    assert [event["summary"] for event in chief.events(seq)] == [
+    assert sorted(event["summary"] for event in chief.events(seq)) == [
         "chief changed the account of wide, whose role is now dispatcher.",
-        "chief: leave ALF",
-        "chief: decline GAM",
+        "wide may no longer work ALF, GAM.",
     ]
+    assert [(each["cause"], each["active"]) for each in state["ALF"]["alarms"]] == [("unattended", True)]
+    chief.command("take ALF")
+    chief.command("acknowledge ALF")
 
 
 def test_a_revoked_token_and_a_disabled_or_demoted_user_lose_their_sockets(server, chief):

@@ -40,7 +40,7 @@ def open_console(browser):
 def corridor_server(tmp_path_factory):
     """Starting a server is slow, so tests share this one, and each works at stations of its own."""
     folder = tmp_path_factory.mktemp("corridor")
-    text = corridor_text(21).replace("name: Station 12", 'name: "<img src=x onerror=alert(1)>"')
+    text = corridor_text(23).replace("name: Station 12", 'name: "<img src=x onerror=alert(1)>"')
     (folder / "corridor.yaml").write_text(text)
     with serve(folder, folder / "corridor.yaml") as server:
         yield server

@@ -38,15 +38,17 @@ def test_a_station_is_handed_to_its_local_desk_which_then_asks_the_centre_for_th
     expect(local.element("S15")).to_have_attribute("data-holder", "local")
 
     local.type("route S15.Mo1 S14-S15")
-    local.press("Ask for the line", local.refusal)
+    local.refusal.get_by_role("button", name="Ask for the line", exact=True).click()
     expect(centre.calls).to_contain_text("Station 15 asks for the line")
     centre.press("Decline", centre.calls)
     expect(local.calls).to_contain_text("S15 does not get the direction of S14-S15.")
     assert user.element("S14-S15")["direction"] == "S14"
 
-    local.type("queue S15.Mo1 S14-S15")
-    local.type("request S14-S15 S15")
+    local.type("route S15.Mo1 S14-S15")
+    local.press("Ask for the line and queue the route", local.refusal)
     centre.press("Grant", centre.calls)
+    expect(local.calls).to_contain_text("S15 has got the direction of S14-S15.")
+    expect(local.calls).not_to_contain_text("Declined")
     expect(local.element("S15.Mo1")).to_have_attribute("data-route", "locked")
     expect(centre.calls).to_have_count(0)
 
@@ -116,6 +118,31 @@ def test_a_supervisor_takes_a_station_by_force_and_manages_its_dispatcher(desk_a
     chief.page.get_by_role("switch", name="May sign in and use tokens").click()
     chief.press("Save")
     expect(dispatcher.page.get_by_role("button", name="Sign in")).to_be_visible()
+
+
+@pytest.mark.rule("O2", "R20")
+def test_acknowledge_all_goes_past_an_alarm_that_is_refused_and_a_hold_is_lifted_by_clicks(desk_at):
+    user, console = desk_at("hearer", "station/S23", stations={"corridor": ["S22", "S23"]})
+    instructor = user.server.hire("breaker")
+    user.command("take S23")
+    instructor.instruct("fail S22.Au red")
+    instructor.instruct("fail S23.Au green")
+    alarms = console.page.get_by_role("region", name="Alarms")
+    expect(alarms).to_contain_text("S23.Au")
+    console.press("Acknowledge all")
+    expect(console.refusal).to_contain_text("You have not taken S22.")
+    assert user.element("S23.Au")["alarm"] == "acknowledged"
+    console.press("Take Station 22 and try again", console.refusal)
+    expect(alarms.locator('[data-acknowledged="false"]', has_text="S22.Au")).to_have_count(0)
+
+    user.command("stop S23.So1")
+    mark = console.page.locator('.diagram [data-for="S23.So1"]', has_text="stopped")
+    expect(mark).to_be_visible()
+    console.click("S23.So1")
+    console.choose("Lift the hold")
+    expect(mark).to_have_count(0)
+    for name in ("S22.Au", "S23.Au"):
+        instructor.instruct(f"repair {name}")
 
 
 @pytest.mark.rule("R19", "S8", "O8")

@@ -5,6 +5,7 @@ import math
 import msgspec
 import pytest
 
+from ctc.accounts.models import User
 from ctc.engine import clock, planning
 from ctc.engine.requests import adviser
 from ctc.engine.requests.adviser import Adviser
@@ -54,6 +55,18 @@ def finish_study(desk):
 
 def decisions():
     return [event(entry)["summary"] for entry in Entry.objects.filter(kind="decision").order_by("seq")]
+
+
+@pytest.mark.rule("O10")
+def test_a_decision_is_withdrawn_when_its_user_may_no_longer_decide(desk):
+    User.objects.create(username="boris", role="dispatcher")
+    desk.ask(AnswerAdvice(outlook(desk)["advice"][0]["id"], "boris", accept=True))
+    desk.handler.review_desks()
+    assert len(outlook(desk)["decisions"]) == 1
+    User.objects.update(stations={"valley": ["BET"]})
+    desk.handler.review_desks()
+    assert outlook(desk)["decisions"] == []
+    assert decisions()[-1].startswith("system withdrew")
 
 
 def test_accepted_advice_is_journalled_and_replayed(desk):

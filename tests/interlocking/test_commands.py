@@ -119,6 +119,60 @@ def test_a_train_behind_a_failed_detector_has_not_vanished(logic, ahead, cause):
     assert [alarm["cause"] for alarm in logic.view("ALF.A")["alarms"]] == [cause]
 
 
+def causes(logic, name):
+    return {alarm["cause"]: alarm["priority"] for alarm in logic.view(name)["alarms"]}
+
+
+@pytest.mark.rule("R10", "R11", "D1")
+def test_a_train_that_leaves_a_failed_track_is_no_emergency_but_its_abandoned_release_is_told(logic):
+    logic.handle(Detection("ALF.1", "unknown"), 0)
+    send(logic, "route ALF.So1 ALF-BET")
+    logic.handle(Detection("ALF.W2", "occupied"), 0)
+    assert causes(logic, "ALF.So1") == {"entry-unproved": 2}
+    send(logic, "acknowledge ALF.So1")
+    logic.handle(Command("release ALF.So1", "desk-1", source="script"), 0)
+    logic.handle(Detection("ALF.B", "occupied"), 0)
+    assert (logic.view("ALF.So1")["route"], causes(logic, "ALF.So1")) == ("locked", {"release-abandoned": 2})
+
+
+@pytest.mark.rule("R10")
+def test_a_release_abandoned_under_a_train_raises_an_alarm(logic):
+    send(logic, "route ALF.Au ALF.So1")
+    for section in ("WEST.B1", "ALF.A"):
+        logic.handle(Detection(section, "occupied"), 0)
+    logic.handle(Command("release ALF.Au", "desk-1", source="script"), 0)
+    logic.handle(Detection("ALF.W1", "unknown"), 0)
+    assert causes(logic, "ALF.Au") == {"release-abandoned": 2}
+
+
+@pytest.mark.rule("L8", "D1")
+@pytest.mark.parametrize(
+    ("ahead", "alarm"), [("clear", {"train-lost": 1}), ("unknown", {"block-unproved": 2})]
+)
+def test_a_train_that_runs_into_a_failed_block_has_not_vanished(logic, ahead, alarm):
+    for report in [("ALF-BET.B1", "occupied"), ("ALF-BET.B2", ahead), ("ALF-BET.B1", "clear")]:
+        logic.handle(Detection(*report), 0)
+    assert (logic.view("ALF-BET.B1")["occupancy"], causes(logic, "ALF-BET.B1")) == ("unknown", alarm)
+
+
+@pytest.mark.rule("S6", "D1")
+def test_a_written_order_is_used_up_by_a_train_from_a_failed_track(logic):
+    logic.handle(Detection("ALF.1", "unknown"), 0)
+    logic.handle(Command("order ALF.So1", "desk-1", source="script"), 0)
+    assert logic.view("ALF.So1")["order"]
+    logic.handle(Detection("ALF.W2", "occupied"), 0)
+    assert not logic.view("ALF.So1")["order"]
+
+
+@pytest.mark.rule("R20")
+def test_route_setting_is_refused_a_held_signal_until_it_is_given_the_station_again(logic):
+    for text in ("ars ALF on", "stop ALF.So1"):
+        logic.handle(Command(text, "desk-1", source="script"), 0)
+    assert refusal(logic, "route ALF.Au ALF-BET", source="ars") == [("blocked", "ALF.So1")]
+    send(logic, "ars ALF on")
+    assert refusal(logic, "route ALF.Au ALF-BET", source="ars") == []
+
+
 @pytest.mark.rule("O6")
 def test_a_desk_works_only_the_stations_that_it_holds(logic):
     assert refusal(logic, "route ALF.Au ALF.So1", source="desk") == [("not-yours", "ALF")]

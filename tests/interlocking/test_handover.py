@@ -5,7 +5,7 @@ import pytest
 
 from interlocking import Interlocking
 from interlocking.commands.vocabulary import VOCABULARY
-from interlocking.messages import Command, DeskLink, Detection
+from interlocking.messages import Command, DeskLink, Detection, RightsLost
 from interlocking.snapshot import LogicState
 from stations.table import derive_plan
 from tests.networks import valley
@@ -32,6 +32,10 @@ class Desks:
         obstacles = self.send(user, text, **rights)
         assert stored(self.logic) == before
         return [(each.reason, each.element, each.remedy) for each in obstacles]
+
+    def alarms(self):
+        alarms = ((name, alarm) for name in ("ALF", "BET", "GAM") for alarm in self[name]["alarms"])
+        return [(name, alarm["message"]) for name, alarm in alarms if alarm["active"]]
 
     def __getitem__(self, name):
         return self.logic.view(name)
@@ -147,12 +151,71 @@ def test_a_stored_route_does_not_turn_a_line_whose_far_end_has_been_handed_over(
     assert desks["BET.Mo1"]["route"] == "locked"
 
 
-@pytest.mark.rule("O2")
+LOSSES = {
+    "handover": [("anna", "offer BET boris"), ("boris", "accept BET")],
+    "leave": [("anna", "leave BET")],
+    "force": [("chief", "force-take BET")],
+}
+
+
+@pytest.mark.rule("O10", "R19")
+@pytest.mark.parametrize("loss", LOSSES)
+def test_a_stored_chain_waits_while_a_station_of_it_is_not_its_desks(desks, loss):
+    desks.do("anna", "block ALF-BET", "queue ALF.So1 BET.So2")
+    for user, text in LOSSES[loss]:
+        desks.do(user, text)
+    desks.do("anna", "unblock ALF-BET")
+    assert (desks["ALF.So1"]["route"], desks["BET.Au"]["route"]) == ("idle", "idle")
+    assert "BET" in desks["ALF.So1"]["queued"][0]["waiting"]
+
+
+@pytest.mark.rule("O10", "R19")
+def test_a_stored_chain_goes_to_the_relief_who_accepts_all_its_stations(desks):
+    desks.do("anna", "block ALF-BET", "queue ALF.So1 BET.So1", "offer ALF boris", "offer BET boris")
+    desks.do("boris", "accept ALF", "unblock ALF-BET")
+    assert desks["BET.Au"]["route"] == "idle"
+    desks.do("boris", "accept BET")
+    assert desks["BET.Au"]["route"] == "locked"
+
+
+@pytest.mark.rule("O10", "R19")
+@pytest.mark.parametrize(
+    "loss",
+    [
+        Command("leave BET", "anna"),
+        Command("force-take BET", "chief", "a reason", supervisor=True),
+        RightsLost("anna", ("BET",)),
+    ],
+)
+def test_queues_and_fleeting_that_no_desk_has_accepted_are_withdrawn(desks, loss):
+    desks.do("anna", "block BET.1", "queue BET.Au BET.So1", "fleet BET.Fu on", "fleet ALF.Au on")
+    notices = desks.logic.handle(loss, 0).notices
+    assert [each.element for each in notices if each.kind == "withdrawn"] == ["BET.Au", "BET.Fu"]
+    assert (desks["BET.Au"]["queued"], desks["BET.Fu"]["fleet"], desks["ALF.Au"]["fleet"]) == (
+        [],
+        False,
+        True,
+    )
+
+
+@pytest.mark.rule("O10", "O11")
+def test_stations_whose_user_has_lost_the_right_share_an_alarm_until_the_last_is_taken(desks):
+    desks.logic.handle(DeskLink("anna", connected=False), 0)
+    desks.logic.handle(RightsLost("anna", ("ALF", "BET")), 0)
+    desks.do("boris", "acknowledge ALF")
+    assert desks.alarms() == [("ALF", "No desk works ALF, BET: anna no longer has the right to.")]
+    desks.do("boris", "take ALF")
+    assert desks.alarms() == [("BET", "No desk works BET: anna no longer has the right to.")]
+    desks.do("local", "take BET")
+    assert [desks[name]["alarm"] for name in ("ALF", "BET")] == ["none", "none"]
+
+
+@pytest.mark.rule("O2", "O11")
 def test_a_lost_desk_raises_an_alarm_that_others_can_answer_and_its_routes_stay(desks):
     desks.do("anna", "route ALF.Au ALF.So1")
     desks.logic.handle(Detection("ALF.2", "unknown"), 0)
     desks.logic.handle(DeskLink("anna", connected=False), 0)
-    assert [desks[name]["alarm"] for name in ("ALF", "BET", "GAM")] == ["new", "new", "none"]
+    assert desks.alarms() == [("ALF", "The desk of anna has lost its connection. It works ALF, BET.")]
     assert (desks["ALF"]["holder"], desks["ALF.Au"]["aspect"]) == ("anna", "caution")
 
     assert desks.refusal("local", "acknowledge ALF") and desks.refusal("boris", "stop ALF.Au")

@@ -23,7 +23,7 @@ from ctc.accounts.schemas import (
 )
 from ctc.common import database, environment
 from ctc.engine.rpc import client
-from ctc.engine.rpc.protocol import AccountChange, Annotate, Relieve
+from ctc.engine.rpc.protocol import AccountChange, Annotate, ReviewRights
 from ctc.journal.history import name_of
 from ctc.journal.schemas import stored_layout
 from ctc.web.errors import ApiError
@@ -77,10 +77,8 @@ def change_user(request: HttpRequest, name: Path[Word], sent: UserChangeIn) -> J
         user.save()
     _journal_change(request, user, "changed")
     for network in environment.networks():
-        if (stations := user.stations_in(network)) is not None:
-            # An engine that is away refuses the user's commands all the same, once it is back.
-            with suppress(client.EngineAway):
-                client.ask(network, Relieve(user.username, stations, user_of(request).username))
+        with suppress(client.EngineAway):  # it reviews them as it starts
+            client.ask(network, ReviewRights())
     return Json(_user_view(user))
 
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 
 from ctc.engine.rpc.protocol import ShiftNote
 from ctc.engine.rpc.replies import ListedAlarm, ListedBlocking
+from ctc.journal.models import LeaseRecord
 from interlocking import Interlocking
 from interlocking.area import Area
-from interlocking.desks.authority import is_cut_off
 from interlocking.messages import DeskLink
 from interlocking.views import alarm_views
 
@@ -15,12 +15,15 @@ from interlocking.views import alarm_views
 class Presence:
     """The users who have a socket. Web processes keep naming theirs, so one that dies is noticed.
 
-    A user who has had no socket since the engine started is never missed: a program may use HTTP alone.
+    A user who has had no socket is never missed: a program may use HTTP alone. Those who have one are
+    kept with the lease, so that the next engine misses whoever was lost in between.
     """
 
-    def __init__(self, grace: float) -> None:
+    def __init__(self, network: str, grace: float) -> None:
         self._grace = grace
-        self._seen: dict[str, float] = {}
+        self._lease = LeaseRecord.objects.filter(network=network)
+        self._stored: list[str] = self._lease.get().present
+        self._seen = dict.fromkeys(self._stored, time.monotonic())
 
     @property
     def present(self) -> list[str]:
@@ -28,20 +31,26 @@ class Presence:
 
     def see(self, area: Area, users: Iterable[str]) -> Iterator[DeskLink]:
         """The desks that are back."""
+        cut_off = {station.absent for station in area.stations.values() if station.holder}
         for user in users:
-            if user not in self._seen and any(
-                station.holder == user and is_cut_off(station) for station in area.stations.values()
-            ):
+            if user in cut_off:
                 yield DeskLink(user, connected=True)
             self._seen[user] = time.monotonic()
+        self._store()
 
     def miss(self, area: Area) -> Iterator[DeskLink]:
         """The desks that have been away for longer than a reload takes."""
+        self._store()  # those missed last time, whose alarms have been committed since
         for user, seen in list(self._seen.items()):
             if time.monotonic() - seen > self._grace:
                 del self._seen[user]
                 if any(user in (station.holder, station.asked_by) for station in area.stations.values()):
                     yield DeskLink(user, connected=False)
+
+    def _store(self) -> None:
+        if self.present != self._stored:
+            self._stored = self.present
+            self._lease.update(present=self._stored)
 
 
 def shift_note(logic: Interlocking, user: str, remarks: str = "") -> ShiftNote:

@@ -16,6 +16,7 @@ from ctc.engine.requests.activation import Activator
 from ctc.engine.requests.adviser import Adviser
 from ctc.engine.requests.confirmations import LIFETIME, Confirmations
 from ctc.engine.requests.desks import Presence, shift_note
+from ctc.engine.rights import checked_offer
 from ctc.engine.rpc import protocol
 from ctc.engine.rpc.replies import (
     Accepted,
@@ -60,9 +61,10 @@ class RequestHandler:
         self.adviser = Adviser(writer)
         self._activator = Activator(writer)
         self._confirmations = Confirmations()
-        self._presence = Presence(settings.DESK_GRACE)
+        self._presence = Presence(writer.network, settings.DESK_GRACE)
 
-    def report_lost_desks(self) -> None:
+    def review_desks(self) -> None:
+        self.writer.review_rights()
         for link in self._presence.miss(self.writer.railway.logic.area):
             self.writer.take(link)
 
@@ -79,7 +81,8 @@ class RequestHandler:
                     writer.annotate(annotation, key)
                 )
             case protocol.CheckCommand(text, user, rights):
-                return self._check(rights.command(text, user))
+                text, unfit = checked_offer(writer.network, railway.logic, text)
+                return self._check(rights.command(text, user), unfit)
             case protocol.DraftShiftNote(user):
                 return asdict(shift_note(railway.logic, user))
             case protocol.LeaveShiftNote(user, remarks, key):
@@ -88,8 +91,8 @@ class RequestHandler:
             case protocol.ReportPresence(users):
                 for link in self._presence.see(railway.logic.area, users):
                     writer.take(link)
-            case protocol.Relieve():
-                self._relieve(request)
+            case protocol.ReviewRights():
+                writer.review_rights()
             case protocol.DeliverTimer(timer):
                 self._deliver(timer)
             case protocol.SetClock():
@@ -154,8 +157,11 @@ class RequestHandler:
     def _command(self, sent: protocol.SendCommand) -> Accepted | Refused | ToConfirm:
         if sent.confirmation:
             return _receipt(self._confirmed(sent))
+        text, unfit = checked_offer(self.writer.network, self.writer.railway.logic, sent.text)
         # Without its confirmation the reason is left out, for the logic would take that as one.
-        command = sent.rights.command(sent.text, sent.user)
+        command = sent.rights.command(text, sent.user)
+        if unfit and not self.writer.railway.logic.obstacles_to(command):
+            return _receipt(self.writer.refuse(command, unfit, sent.key))
         try:
             verdict = self._check(command)
         except Exception:
@@ -180,24 +186,16 @@ class RequestHandler:
             return self.writer.refuse(command, NOT_CONFIRMED)
         return self.writer.take(command, sent.key)
 
-    def _check(self, command: Command) -> VerdictView:
+    def _check(self, command: Command, unfit: Obstacle | None = None) -> VerdictView:
         railway = self.writer.railway
         verdict = railway.logic.check(command)
         warnings = verdict.warnings + ([] if verdict.obstacles else railway.service.warnings(command))
         return {
-            "obstacles": [obstacle.as_json() for obstacle in verdict.obstacles],
+            "obstacles": [obstacle.as_json() for obstacle in verdict.obstacles or filter(None, [unfit])],
             "registered": verdict.registered,
             "warnings": [warning.as_json() for warning in warnings],
             "affected": verdict.affected,
         }
-
-    def _relieve(self, order: protocol.Relieve) -> None:
-        for name, station in self.writer.railway.logic.area.stations.items():
-            claimants = (station.holder, station.asked_by, station.offered_to)
-            if name not in order.stations and order.account in claimants:
-                verb = "leave" if station.holder == order.account else "decline"
-                reason = f"{order.account} may no longer work {name}."
-                self.writer.take(Command(f"{verb} {name}", order.user, reason, "script"))
 
     def _deliver(self, timer: Timer) -> None:
         """Delivers a timer, unless it is stale, early or repeated, and so not worth an entry."""

@@ -102,12 +102,8 @@ class ReportPresence(Ask, frozen=True):
     users: list[str]
 
 
-class Relieve(Ask, frozen=True):
-    """A supervisor has changed an account, and its user must give up all but these stations."""
-
-    account: str
-    stations: tuple[str, ...]
-    user: str
+class ReviewRights(Ask, frozen=True):
+    """An account has changed. The engine would find that by itself within a second."""
 
 
 class DeliverTimer(Ask, frozen=True):
@@ -187,7 +183,7 @@ Request = (
     | DraftShiftNote
     | LeaveShiftNote
     | ReportPresence
-    | Relieve
+    | ReviewRights
     | DeliverTimer
     | SetClock
     | Get

@@ -17,6 +17,7 @@ from interlocking.messages import Command
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_, tr
 from interlocking.plan import RoutePlan
+from interlocking.proposal import held_at_stop
 
 _THOROUGH: Final = 200  # backtracks: a warning is rare, and should be right
 _LONGEST_CHAIN: Final = 12
@@ -42,6 +43,8 @@ class SignalReclearer:
 
     def withholding(self, name: str) -> Wait | None:
         station = self._logic.area.signals[name].plan.owner
+        if self._logic.area.signals[name].stopped:
+            return hindrance([held_at_stop(self._logic.area.signals[name])])
         if name in self.withheld:
             return Wait(
                 tr("The dispatcher has put {signal} to stop, and sets its next route.", name), (station,)

@@ -189,7 +189,7 @@ class RouteSetter:
             used = any(route.start == name for reach in self._reaches.values() for route in reach.routes)
             keeps = used or (verb == "stop" and area.signals[name].route is not None)
             (withheld.add if keeps else withheld.discard)(name)
-        elif verb in ("route", "queue", "fleet", "callon", "order"):
+        elif verb in ("route", "queue", "fleet", "callon", "order", "resume"):
             withheld.discard(name)
         elif verb == "ars":
             withheld -= {signal for signal in withheld if area.signals[signal].plan.owner == name}

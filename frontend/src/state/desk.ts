@@ -5,7 +5,6 @@ import { createContext } from "preact";
 import { useContext } from "preact/hooks";
 import { api, messageOf, networkPath } from "@/api/client";
 import type { ClockView, Layout, LineLayout, ListedAlarm, Session, TrialView } from "@/api/schema";
-import { DESK_LOST } from "@/features/alarms/lost-desks";
 import { CommandSender } from "@/features/commands/sender";
 import { Inbox } from "@/features/desks/inbox";
 import { linesOf } from "@/features/routes/paths";
@@ -142,8 +141,8 @@ export class Desk {
 
   /** Whether the desk that holds a station has lost its connection. */
   isDisconnected(station: string): boolean {
-    const alarms = this.store.view(station, "station")?.alarms ?? [];
-    return alarms.some(({ cause, active }) => cause === DESK_LOST && active);
+    const view = this.store.view(station, "station");
+    return Boolean(view?.holder && view.absent);
   }
 
   /** Whether an element's alarms are this desk's to acknowledge. A viewer hears those of unheld stations. */
@@ -216,7 +215,7 @@ export class Desk {
 
   /** Acknowledges alarms without clearing the selection or closing a dialog. */
   acknowledge(alarms: ListedAlarm[]): void {
-    void this.sender.send(...new Set(alarms.map(({ element }) => `acknowledge ${element}`)));
+    void this.sender.sendEach(...new Set(alarms.map(({ element }) => `acknowledge ${element}`)));
   }
 
   setClock(body: Partial<ClockView>): void {
@@ -290,11 +289,13 @@ export class Desk {
     if (name) requestAnimationFrame(() => (this.revealed.value = name));
   }
 
-  /** A signal whose route is still ahead of its train is clicked to deal with that route, not to set one. */
+  /** A signal that is held, or whose route is ahead of its train, is clicked to deal with that. */
   private awaitsRoute(name: string): boolean {
     const view = this.store.view(name, "signal");
     const free = view?.route === "idle" || view?.route === "occupied";
-    return this.mayCommand && free && !view.blocked && Boolean(this.layout.routes[name]?.length);
+    return (
+      this.mayCommand && free && !view.blocked && !view.stopped && Boolean(this.layout.routes[name]?.length)
+    );
   }
 
   private wouldTurn(line: LineLayout, sender?: string): boolean {

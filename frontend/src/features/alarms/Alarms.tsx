@@ -1,11 +1,11 @@
 /** The alarm list (rule O2): this desk's new alarms first, and then by priority. */
 
+import type { ListedAlarm } from "@/api/schema";
 import { reviewLink } from "@/features/review/query";
 import { PopoutButton } from "@/features/windows/PopoutButton";
 import { t, translate, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { linkTo } from "@/state/router";
-import { type AlarmGroup, groupedByDesk } from "./lost-desks";
 
 const PRIORITIES = { 1: t("Urgent"), 2: t("Fault"), 3: t("Notice") };
 // These causes are raised at a station, but there is nothing to see there.
@@ -46,14 +46,14 @@ export function AlarmList() {
   const ownFirst = [...new Set([...desk.newAlarms.value, ...desk.store.alarms.value])];
   return (
     <ul class="alarm-list" aria-live="polite">
-      {groupedByDesk(ownFirst, desk).map((group) => (
-        <Entry key={group.key} group={group} />
+      {ownFirst.map((alarm) => (
+        <Entry key={`${alarm.element} ${alarm.cause}`} alarm={alarm} />
       ))}
     </ul>
   );
 }
 
-function Entry({ group: { alarm, members } }: { group: AlarmGroup }) {
+function Entry({ alarm }: { alarm: ListedAlarm }) {
   const desk = useDesk();
   const { element, priority, advice, since, acknowledged } = alarm;
   const holder = desk.otherDeskFor(element);
@@ -70,7 +70,7 @@ function Entry({ group: { alarm, members } }: { group: AlarmGroup }) {
       <p class="dim">{translate(advice)}</p>
       <footer>
         {desk.mayCommand && !acknowledged && !holder && (
-          <button type="button" onClick={() => desk.acknowledge(members)}>
+          <button type="button" onClick={() => desk.acknowledge([alarm])}>
             {t("Acknowledge")}
           </button>
         )}

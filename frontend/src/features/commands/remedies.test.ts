@@ -38,6 +38,13 @@ test("a neighbour that route setting works is asked, and need not be taken", () 
   expect(first?.commands).toEqual(["request AC A", "queue A.Mo1 AC"]);
 });
 
+test("a route is not queued for another desk's consent without asking for it", () => {
+  expect(remedies(ROUTE, obstacle("direction", "request AB A")).map(({ commands }) => commands)).toEqual([
+    ["request AB A", "queue A.So1 AB"],
+    ["request AB A"],
+  ]);
+});
+
 test("nothing is offered where nothing helps", () => {
   expect(remedies(ROUTE, obstacle("unknown"))).toEqual([]);
   expect(remedies("throw A.W1 reverse", obstacle("occupied"))).toEqual([]);

@@ -48,12 +48,14 @@ export function remediesFor({ command, obstacles, unsent }: Refusal, situation: 
   if (verb?.toLowerCase() !== "route" || obstacles.some(({ reason }) => NOT_WORTH_QUEUEING.includes(reason)))
     return remedies;
 
-  // A queued route would wait for ever for a line that nobody turns.
-  const queue = ["queue", ...words].join(" ");
-  if (!turns.length) return [...remedies, { label: t("Queue it"), commands: [queue] }];
-  if (!turns.map(subjectOf).every((line) => situation.isGrantedUnattended(line)))
-    return [...remedies, { label: t("Queue it"), commands: [`${queue} turn`] }];
-  const requests = turns.map((turn) => turn.replace("turn", "request"));
+  // A queued route would wait for ever for a line that nobody turns, or is asked for.
+  const asked = turns.filter((turn) => situation.isGrantedUnattended(subjectOf(turn)));
+  const requests = [
+    ...offered.filter((remedy) => remedy.startsWith("request ")),
+    ...asked.map((turn) => turn.replace("turn", "request")),
+  ];
+  const queue = ["queue", ...words, ...(asked.length < turns.length ? ["turn"] : [])].join(" ");
+  if (!requests.length) return [...remedies, { label: t("Queue it"), commands: [queue] }];
   return [{ label: t("Ask for the line and queue the route"), commands: [...requests, queue] }, ...remedies];
 }
 

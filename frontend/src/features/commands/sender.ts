@@ -49,6 +49,20 @@ export class CommandSender {
     return true;
   }
 
+  /** Sends commands that do not depend on each other. Those refused are shown together, at the end. */
+  async sendEach(...commands: string[]): Promise<void> {
+    const refusals: Refusal[] = [];
+    for (const command of commands) {
+      const reply = await this.answer(command, () => postCommand(this.network, command), []);
+      if (reply.kind === "refused") refusals.push(reply);
+      else this.show(reply);
+      if (reply.kind === "failed") return;
+    }
+    const [command, ...unsent] = refusals.map((each) => each.command);
+    const obstacles = new Map(refusals.flatMap((each) => each.obstacles).map((each) => [each.message, each]));
+    if (command) this.show({ kind: "refused", command, unsent, obstacles: [...obstacles.values()] });
+  }
+
   confirm(command: string, { confirmation }: ToConfirm, reason: string): Promise<boolean> {
     return this.ask(command, () => postCommand(this.network, command, { confirmation, reason }));
   }
@@ -68,11 +82,16 @@ export class CommandSender {
   /** Sends any request that is answered as a command is. `command` is its label for the user. */
   async ask(command: string, request: () => Promise<Answer>, unsent: string[] = []): Promise<boolean> {
     const reply = await this.answer(command, request, unsent);
+    this.show(reply);
+    return reply.kind === "accepted";
+  }
+
+  private show(reply: Reply): void {
     // A confirmation stays open while something else, such as an acknowledgement, is accepted.
     const open = this.reply.value;
-    const interrupts = reply.kind === "accepted" && open?.kind === "confirm" && open.command !== command;
+    const interrupts =
+      reply.kind === "accepted" && open?.kind === "confirm" && open.command !== reply.command;
     if (!interrupts) this.reply.value = reply;
-    return reply.kind === "accepted";
   }
 
   private async answer(command: string, request: () => Promise<Answer>, unsent: string[]): Promise<Reply> {

@@ -10,15 +10,21 @@ import { Compose } from "./Compose";
 import type { Call } from "./calls";
 import "./calls.css";
 
+const OUTCOMES: Record<string, string> = {
+  granted: t("Granted"),
+  declined: t("Declined"),
+  forced: t("Taken over"),
+};
+
 export function Calls() {
-  const { calls, rejections, unread } = useDesk().inbox;
-  if (!calls.value.length && !rejections.value.length && !unread.value.length) return null;
+  const { calls, outcomes, unread } = useDesk().inbox;
+  if (!calls.value.length && !outcomes.value.length && !unread.value.length) return null;
   return (
     <section class="calls-list" aria-label={t("Calls")}>
       <ul aria-live="polite">
         {calls.value.map((call) => call.isIncoming && <CallCard key={call.id} call={call} />)}
-        {rejections.value.map((event) => (
-          <Rejection key={event.seq} event={event} />
+        {outcomes.value.map((event) => (
+          <Outcome key={event.seq} event={event} />
         ))}
         {unread.value.map((message) => (
           <Unread key={message.seq} message={message} />
@@ -31,9 +37,9 @@ export function Calls() {
 
 /** The count of calls in the top bar, while the sidebar is hidden. */
 export function CallBadge() {
-  const { calls, rejections, unread } = useDesk().inbox;
+  const { calls, outcomes, unread } = useDesk().inbox;
   const count =
-    calls.value.filter(({ isIncoming }) => isIncoming).length + rejections.value.length + unread.value.length;
+    calls.value.filter(({ isIncoming }) => isIncoming).length + outcomes.value.length + unread.value.length;
   if (!count || !sidebarHidden.value) return null;
   return (
     <button type="button" class="call-badge" onClick={() => (sidebarHidden.value = false)}>
@@ -69,17 +75,21 @@ function CallCard({ call: { title, text, elements, isIncoming, answers } }: { ca
   );
 }
 
-function Rejection({ event }: { event: JournalEvent }) {
+function Outcome({ event }: { event: JournalEvent }) {
   const { inbox, time } = useDesk();
-  const forced = event.notices.some(({ kind }) => kind === "forced");
+  const kind = event.notices[0]?.kind ?? "";
   return (
-    <li class="call rejection">
+    <li class="call outcome" data-kind={kind}>
       <p class="eyebrow">
-        <span class="topic">{forced ? t("Taken over") : t("Declined")}</span>
+        <span class="topic">{OUTCOMES[kind]}</span>
         <time>{time.seconds(Date.parse(event.time) / 1000)}</time>
         <span class="name">{event.user}</span>
       </p>
-      <p class="text">{translated(event.notices[0], "message")}</p>
+      {event.notices.map((notice) => (
+        <p key={notice.message} class="text">
+          {translated(notice, "message")}
+        </p>
+      ))}
       {event.reason && <p class="dim">{t("Reason: {reason}", { reason: event.reason })}</p>}
       <CloseButton label={t("Put away")} onClick={() => inbox.dismiss(event)} />
     </li>

@@ -76,6 +76,7 @@ function Row({ station, colleagues }: { station: string; colleagues: DeskView[] 
           )}
           {ars && <span class="tag quiet">ARS</span>}
           {desk.isDisconnected(station) && <span class="tag">{t("Connection lost")}</span>}
+          {view.absent && !holder && <span class="tag">{t("Unattended")}</span>}
           {asked_by && <span class="tag">{t("Asked for by {asked_by}", { asked_by })}</span>}
           {offered_to && <span class="tag">{t("Offered to {offered_to}", { offered_to })}</span>}
         </div>

@@ -3,7 +3,7 @@
 import { computed, signal } from "@preact/signals";
 import { api, networkPath } from "@/api/client";
 import type { Answer } from "@/api/commands";
-import type { Event as JournalEvent, Messages, MessageView } from "@/api/schema";
+import type { Event as JournalEvent, Messages, MessageView, Notice } from "@/api/schema";
 import type { Sound } from "@/features/alarms/tones";
 import type { Desk } from "@/state/desk";
 import { messagesRead } from "@/state/preferences";
@@ -18,8 +18,8 @@ const REJECTIONS = ["declined", "forced"];
 export class Inbox {
   /** Newest first. */
   readonly messages = signal<MessageView[]>([]);
-  /** The events that declined this desk's calls, or took its stations, until they are put away. */
-  readonly rejections = signal<JournalEvent[]>([]);
+  /** The events that answered this desk's calls, or took its stations, until they are put away. */
+  readonly outcomes = signal<JournalEvent[]>([]);
 
   readonly calls = computed(() => {
     const { session, layout, nameOf, store } = this.desk;
@@ -42,6 +42,8 @@ export class Inbox {
     this.calls.value.flatMap(({ isIncoming, elements }) => (isIncoming ? elements : [])).join(" "),
   );
   private concerns = new Set<string>();
+  /** The lines that this user has asked for. Those that route setting asks for need no word. */
+  private readonly asked = new Set<string>();
   private lastSeq = 0;
 
   constructor(private readonly desk: Desk) {}
@@ -60,7 +62,7 @@ export class Inbox {
         play("call");
         repeat = setInterval(() => play("call"), RING_EVERY_MS);
       }),
-      computed(() => Math.max(this.unread.value[0]?.seq ?? 0, this.rejections.value[0]?.seq ?? 0)).subscribe(
+      computed(() => Math.max(this.unread.value[0]?.seq ?? 0, this.outcomes.value[0]?.seq ?? 0)).subscribe(
         (newest) => {
           if (newest > announced) play("message");
           announced = Math.max(announced, newest);
@@ -85,14 +87,15 @@ export class Inbox {
     if (marks.length) messagesRead.value = [...marks, ...messagesRead.peek()].slice(0, 5 * MESSAGES_KEPT);
   }
 
-  dismiss(rejection: JournalEvent): void {
-    this.rejections.value = this.rejections.value.filter((other) => other !== rejection);
+  dismiss(outcome: JournalEvent): void {
+    this.outcomes.value = this.outcomes.value.filter((other) => other !== outcome);
   }
 
   /** Handles new events. One arrives after its change, so it is matched against what concerned us before. */
   private onEvents(events: JournalEvent[]): void {
     const { session, layout } = this.desk;
     const fresh = events.filter(({ seq }) => seq > this.lastSeq);
+    const grants = fresh.toReversed().filter((event) => this.grantsRequest(event) && this.lastSeq > 0);
     this.lastSeq = events[0]?.seq ?? 0;
     if (fresh.some(({ kind }) => kind === "message")) this.fetchMessages();
     const rejections = fresh.filter(
@@ -100,11 +103,25 @@ export class Inbox {
         user !== session.user &&
         notices.some(({ kind, element }) => REJECTIONS.includes(kind) && this.concerns.has(element)),
     );
-    if (rejections.length) this.rejections.value = [...rejections, ...this.rejections.peek()];
+    const isOutdated = ({ kind, element }: Notice) =>
+      this.asked.has(element) ||
+      grants.some(({ notices }) => notices[0]?.element === element) ||
+      (kind === "granted" && this.desk.isOccupied(element));
+    const standing = this.outcomes.peek().filter(({ notices }) => !notices.some(isOutdated));
+    this.outcomes.value = [...grants.toReversed(), ...rejections, ...standing];
     this.concerns = new Set([
       ...layout.stations.flatMap(({ id }) => (this.desk.holds(id) ? [id] : [])),
       ...this.calls.peek().flatMap(({ isIncoming, elements }) => (isIncoming ? [] : elements)),
     ]);
+  }
+
+  /** Follows this user's requests for lines, and says whether an event is another's grant of one. */
+  private grantsRequest({ user, notices: [notice] }: JournalEvent): boolean {
+    const isOwn = user === this.desk.session.user;
+    if (!notice || !["request", "granted", "declined"].includes(notice.kind)) return false;
+    const wasAsked = this.asked.delete(notice.element);
+    if (notice.kind === "request" && isOwn) this.asked.add(notice.element);
+    return notice.kind === "granted" && wasAsked && !isOwn;
   }
 
   private fetchMessages(): void {

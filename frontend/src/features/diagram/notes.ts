@@ -82,6 +82,7 @@ function* status(view: ElementView): Generator<TextSpan> {
     case "station":
       if (view.power === "off") yield { text: t("no power"), tone: "danger" };
       if (view.holder) yield { text: shortened(view.holder, 14), tone: "accent" };
+      if (view.absent) yield { text: t("unattended"), tone: "warning" };
       if (view.asked_by ?? view.offered_to) yield { text: t("handover"), tone: "warning", optional: true };
       if (view.ars) yield { text: "ARS", tone: "dim" };
       if (view.lighting === "night") yield { text: t("night"), tone: "dim", optional: true };

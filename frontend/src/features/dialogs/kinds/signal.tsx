@@ -98,8 +98,9 @@ function emergencyActions(subject: Subject<SignalView>): Some<Action> {
   if (kind === "distant") return [];
   const atStop = view.aspect === "stop" || view.aspect === "dark";
   return [
-    view.stopped && [t("Resume automatic working"), `resume ${name}`],
-    !view.stopped && (!atStop || view.order || kind === "block") && [t("Put to stop"), `stop ${name}`],
+    view.stopped && [t("Lift the hold"), `resume ${name}`],
+    (!atStop || view.order) && [t("Put to stop"), `stop ${name}`],
+    atStop && !view.order && !view.stopped && [t("Hold at stop"), `stop ${name}`],
     atStop && kind === "entry" && [t("Call-on"), `callon ${name}`],
     atStop && kind !== "shunt" && [t("Written order to pass at stop"), `order ${name}`],
   ];

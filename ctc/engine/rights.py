@@ -1,0 +1,52 @@
+"""Rule O10: what stands in a user's name is checked against their account as it is now.
+
+The engine reads the accounts itself, so it misses no change made from a shell, or while it was away.
+What it finds becomes an input, and a replay needs no accounts.
+"""
+
+from collections.abc import Iterator
+
+from ctc.accounts.models import User
+from ctc.control.area import ControlArea
+from ctc.engine.recording.records import SYSTEM
+from ctc.traffic.advice.decisions import Withdraw
+from interlocking import Interlocking
+from interlocking.messages import RightsLost
+from interlocking.obstacles import Obstacle, Reason
+from interlocking.phrases import N_, tr
+
+
+def revocations(network: str, railway: ControlArea) -> Iterator[RightsLost | Withdraw]:
+    """The inputs that take away the stations, handovers and decisions that accounts no longer allow."""
+    claims: dict[str, list[str]] = {}
+    for name, station in railway.logic.area.stations.items():
+        for claimant in filter(None, (station.holder, station.asked_by, station.offered_to)):
+            claims.setdefault(claimant, []).append(name)
+    decisions = railway.service.decisions.in_force()
+    names = {*claims, *(decision.user for decision in decisions)}
+    for user in User.objects.filter(username__in=names).order_by("username"):
+        if (allowed := user.stations_in(network)) is None:
+            continue
+        if lost := tuple(name for name in claims.get(user.username, ()) if name not in allowed):
+            yield RightsLost(user.username, lost)
+        for decision in decisions:  # which take a desk that may work every station
+            if decision.user == user.username:
+                yield Withdraw(SYSTEM, decision.text, decision.id, decision.text_phrase)
+
+
+def checked_offer(network: str, logic: Interlocking, text: str) -> tuple[str, Obstacle | None]:
+    """An `offer` with its user spelt as the account is, and why they cannot have the station, if so.
+
+    Any other command comes back as it is.
+    """
+    words = text.split()
+    is_offer = len(words) == 3 and words[0].casefold() == "offer" and words[2].isprintable()
+    if not is_offer or (station := logic.find(words[1]) or "") not in logic.area.stations:
+        return text, None
+    name = words[2]
+    user = User.objects.filter(username=name).first() or User.objects.filter(username__iexact=name).first()
+    if user is None:
+        return text, Obstacle(Reason.UNKNOWN, station, tr("There is no user called {user}.", name))
+    if (allowed := user.stations_in(network)) is not None and station not in allowed:
+        return text, Obstacle(Reason.NOT_YOURS, station, N_("{by} may not work {element}."), user.username)
+    return f"{words[0]} {words[1]} {user.username}", None

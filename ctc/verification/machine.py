@@ -193,6 +193,8 @@ class StateMachine:
             element.alarms.clear()
             if isinstance(element, Section):
                 element.trains, element.last_train = [], None
+            elif isinstance(element, Signal) and element.plan.kind != "block":
+                element.stopped = False  # it bars only automation (rule R20), so it would add idle states
             kept = self._element_state(element)
             if kept is self._at_rest[element.name]:
                 changed.pop(element.name, None)

@@ -220,7 +220,8 @@ class Tracker:
                 ((line.name, end) for line, end in ends if head in line.plan.ends[1 - end].approach), None
             )
         origins = [point.place for point in itinerary.waypoints if point.is_station and owner in point.lines]
-        origins += [OUTSIDE] * (owner == itinerary.enters_by)
+        if owner == itinerary.enters_by:  # it may leave by the same line
+            origins.insert(0 if journey.last_left() < 0 else len(origins), OUTSIDE)
         origins += [itinerary.waypoints[journey.stations[-1]].place] * (owner == itinerary.leaves_by)
         booked = [self._table.end_at(owner, origin) for origin in origins]
         direction = area.lines[owner].direction

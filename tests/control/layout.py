@@ -30,8 +30,8 @@ class Points:
 
 
 class Layout:
-    def __init__(self, *trains, start="5:50"):
-        self.network = valley_with_halts()
+    def __init__(self, *trains, start="5:50", network=None):
+        self.network = network or valley_with_halts()
         self.start_at = at(self.network, start)
         self.area = ControlArea(
             self.network, derive_plan(self.network), Points(), Timetable(trains), start=self.start_at

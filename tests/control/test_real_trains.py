@@ -9,8 +9,10 @@ from ctc.control.area import NewTimetable
 from ctc.timetable.model import Timetable
 from ctc.traffic.amendments import CancelTrain
 from ctc.traffic.forecast.prediction import forecast
+from stations.reader import parse_network
 from tests.control.layout import Layout
 from tests.days import MONDAY, train
+from tests.networks import ACCEPTANCE
 
 pytestmark = pytest.mark.rule("O5", "O8")
 
@@ -74,6 +76,14 @@ def test_a_train_from_outside_is_proposed_runs_through_and_leaves():
     assert (view["state"], view["waiting_for"], view["delay"]) == ("finished", None, 0)
     timed = [call["station"] for call in view["calls"] if call["actual_arrival"] and call["actual_departure"]]
     assert timed == ["ALF", "BET", "GAM"]
+
+
+def test_a_train_that_comes_unannounced_by_the_line_that_it_will_leave_by_is_coming_in():
+    text = (ACCEPTANCE / "junction.yaml").read_text(encoding="utf-8")
+    network = parse_network(text.replace("[4000]", "[4000], beyond: {Spur: 6000}"))
+    layout = Layout(train("1", "Spur 6:00, JUN 6:06-6:07, Spur 6:14"), network=network)
+    layout.put("BRANCH.B1", "1")
+    assert layout.routes() == ["JUN.Gu JUN.Mo1"]
 
 
 def test_two_models_cross():

@@ -1,6 +1,6 @@
 """Adding, changing, delaying and cancelling single trains. None of it touches a route or a signal."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import date, timedelta
 from typing import Final
@@ -12,6 +12,7 @@ from ctc.control.field import ReviseStops, StableTrain
 from ctc.control.running import RunningService
 from ctc.control.workings import KEPT_AFTER
 from ctc.timetable.itinerary import Itinerary
+from ctc.timetable.model import Timetable
 from ctc.traffic.amendments import (
     Amendment,
     CancelTrain,
@@ -23,7 +24,7 @@ from ctc.traffic.amendments import (
     same_work,
 )
 from ctc.traffic.course import NoWay
-from ctc.traffic.journey import DWELL, Journey
+from ctc.traffic.journey import DWELL, Journey, Missed
 from ctc.traffic.runs import Runs
 from ctc.traffic.tracking import waypoint_at
 from interlocking.obstacles import Obstacle, Reason
@@ -31,11 +32,12 @@ from interlocking.phrases import N_, as_phrase, tr
 from stations.errors import BadInput
 
 _FURTHEST: Final = timedelta(days=366)
+CANCELLED: Final = N_("It is cancelled.")
 
 
 class AmendableService(RunningService):
     def runs(self, now: float) -> Runs:
-        return Runs(self.timetable, self.journeys, self._roster, self._train_list.view, now, self._date(now))
+        return Runs(self.timetable, self.journeys, self.roster, self._train_list.view, now, self._date(now))
 
     def amend(self, amendment: Amendment, now: float) -> list[Obstacle]:
         """A refused amendment changes nothing."""
@@ -43,23 +45,72 @@ class AmendableService(RunningService):
         try:
             if day > self._date(now) + _FURTHEST:
                 raise CannotAmend(tr("{day} is more than a year ahead.", day))
-            match amendment:
-                case PlanTrain():
-                    self._plan(number, day, self._roster.journeys(amendment.plan, day), now)
-                case DelayTrain():
-                    journey = self._unfinished(number, day, now)[0]
-                    self._postpone(journey, amendment.seconds, now)
-                    if journey.date <= self._date(now):
-                        self._train_list.show(journey)
-                case CancelTrain():
-                    for journey in self._unfinished(number, day, now):
-                        self._cancel(journey, now)
+            with self._replanning(now):
+                self._amend(amendment, now)
         except (CannotAmend, NoWay, BadInput) as refusal:
             return [Obstacle(Reason.STATE, "", as_phrase(refusal))]
         for journey in self._of_train(number, day):
             journey.amended = True
         self._upsets += 1
         return []
+
+    def refit(self, timetable: Timetable | None, is_outdated: Callable[[Journey], bool], now: float) -> None:
+        """The network has changed, so the trains that have not begun are planned anew.
+
+        An amendment that has no way in it is set aside, for a version that has one.
+        """
+        self._state.timetable = timetable
+        aside, uncommitted = self._state.set_aside, {each.key for each in self._uncommitted()}
+        with self._replanning(now):
+            for key, journey in list(self.journeys.items()):
+                is_called_off = journey.cancelled and journey.itinerary.begins >= now
+                if is_called_off or (journey.amended and key in uncommitted):
+                    self._withdraw(journey, now)
+                    self._forget(journey)
+                    aside[key] = journey
+                elif journey.state == "finished" and is_outdated(journey):
+                    self._forget(journey)
+            for journey in list(aside.values()):
+                self._bring_back(journey, now)
+            self._redraw(now)
+        if lost := sorted({each.number for key, each in aside.items() if key in uncommitted}):
+            self._notices.append(tr("Amendments that have no way are withdrawn: {trains}.", ", ".join(lost)))
+
+    def _bring_back(self, old: Journey, now: float) -> None:
+        """Plans an amended journey that was set aside, if it has a way and is not too late for it."""
+        try:
+            new = next(
+                each for each in self.roster.journeys(old.itinerary.train, old.date) if each.key == old.key
+            )
+        except (BadInput, StopIteration):
+            new = None
+        booked = self.journeys.get(old.key)
+        is_past = old.span()[1] + old.delay < now or (booked and booked not in self._uncommitted())
+        if new or is_past:
+            del self._state.set_aside[old.key]
+        if is_past or not new:
+            return
+        if booked:
+            self._withdraw(booked, now)
+            self._forget(booked)
+        new.amended = True
+        self._succeed([old], {new.key: new}, now)
+        if old.cancelled:
+            self._cancel(new, now)
+
+    def _amend(self, amendment: Amendment, now: float) -> None:
+        number, day = amendment.train, amendment.date
+        match amendment:
+            case PlanTrain():
+                self._plan(number, day, self.roster.journeys(amendment.plan, day), now)
+            case DelayTrain():
+                journey = self._unfinished(number, day, now)[0]
+                self._postpone(journey, amendment.seconds, now)
+                if journey.date <= self._date(now):
+                    self._train_list.show(journey)
+            case CancelTrain():
+                for journey in self._unfinished(number, day, now):
+                    self._cancel(journey, now)
 
     def _of_train(self, number: str, day: date) -> list[Journey]:
         """One for each time that it comes through the area."""
@@ -72,7 +123,7 @@ class AmendableService(RunningService):
             trains = self.timetable.runs_on(day) if self.timetable else []
             if not (booked := next((train for train in trains if train.number == number), None)):
                 raise CannotAmend(tr("There is no train {train} on {day}.", number, day))
-            journeys = [each for each in self._roster.journeys(booked, day) if each.itinerary.begins >= now]
+            journeys = [each for each in self.roster.journeys(booked, day) if each.itinerary.begins >= now]
             if journeys:
                 self._add(journeys, now)
         if unfinished := [journey for journey in journeys if journey.state != "finished"]:
@@ -100,14 +151,16 @@ class AmendableService(RunningService):
         for journey in old:
             self._withdraw(journey, now)
             self._forget(journey)
+        for journey in new:
+            journey.automatic = all(each.automatic for each in old)
         self._add(new, now)
 
     def _retime(self, journey: Journey, new: Journey, now: float) -> bool:
         """A train that keeps its work keeps its stock too. New times replace any delay."""
         if journey.state != "due" or not same_work(journey.itinerary, new.itinerary):
             return False
-        journey.itinerary, journey.visits, journey.appears = new.itinerary, new.visits, new.appears
-        journey.delay = 0.0
+        journey.follow(new)
+        journey.appears, journey.delay = new.appears, 0.0
         if f"offer {journey.key}" in self._agenda.due:
             self._agenda.set(f"offer {journey.key}", journey.appears)
         self._announce(journey)
@@ -118,17 +171,26 @@ class AmendableService(RunningService):
         """A train that is under way goes on to the first station where it can end."""
         if journey.state == "due":
             self._withdraw(journey, now)
-        elif journey.head:
+        elif self._cut_short(journey, now):
+            self._missed.append(Missed(journey, journey.dropped, CANCELLED))
+            return
+        elif journey.ran:
+            self._missed.append(Missed(journey, journey.ahead(), CANCELLED))
+        journey.cancelled = True
+        self._finish(journey, now, CANCELLED)
+        # Or the timetable would bring it on after all.
+        self._agenda.set(f"forget {journey.key}", max(now, journey.span()[1]) + KEPT_AFTER)
+
+    def _cut_short(self, journey: Journey, now: float) -> bool:
+        """Ends a running train at the first station where it can. False if it has ended where it is."""
+        if journey.head:
             here, was = self._routed_to(journey), journey.itinerary
             if here > 0 or was.enters_by:
                 self._end_early(journey, (at for at in journey.stations if at >= here), now)
                 journey.dropped = (*was.waypoints[len(journey.visits) :], *journey.dropped)
-                return
+                return True
             self._order(StableTrain(journey.number))
-        journey.cancelled = True
-        self._finish(journey, now, N_("It is cancelled."))
-        # Or the timetable would bring it on after all.
-        self._agenda.set(f"forget {journey.key}", max(now, journey.span()[1]) + KEPT_AFTER)
+        return False
 
     def _end_early(self, journey: Journey, stations: Iterable[int], now: float) -> None:
         for last in stations:
@@ -163,7 +225,6 @@ class AmendableService(RunningService):
             self._uncouple(journey, now)
             journey.itinerary, journey.stations = itinerary, fresh.stations
             del journey.visits[len(fresh.visits) :]
-            self.decisions.drop(journey.key, now)
             self._set_course(journey, now)
         stop = journey.next_stop()
         self._order(ReviseStops(journey.number, () if stop is None else duty_of(journey, stop).stops))
@@ -176,6 +237,5 @@ class AmendableService(RunningService):
         """Takes a train that has not begun out of its stock's workings, and out of route setting."""
         self._uncouple(journey, now)
         self.route_setter.let_go(journey, now)
-        self.decisions.drop(journey.key, now)
         self._cancel_tasks(journey, ("announce", "offer"))
         self._detach(journey, now)

@@ -9,8 +9,8 @@ from typing import Any
 import msgspec
 
 from ctc.common.agenda import Agenda
-from ctc.control.amendments import AmendableService
 from ctc.control.field import CrewOrder, CrewReport, Field
+from ctc.control.suspension import SuspendableService, Suspension
 from ctc.control.workings import ServiceState
 from ctc.timetable.model import Timetable
 from ctc.traffic.advice.decisions import DecisionInput
@@ -35,7 +35,8 @@ from interlocking.plan import Plan
 from interlocking.snapshot import LogicState
 from stations.network import Network
 
-WARNING = "warning"  # the kind of notice for a route that was set although it may deadlock
+WARNING = "warning"  # the kind of notice for what was carried out, but with a consequence to know of
+_SUSPENDED = N_("The trains that it missed are not run. Any that was under way ends at its next station.")
 
 
 class TimerGrace(Message, frozen=True):
@@ -50,7 +51,7 @@ class NewTimetable(Message, frozen=True):
     file: str
 
 
-ControlInput = Input | TimerGrace | NewTimetable | Amendment | DecisionInput | TrainReport
+ControlInput = Input | TimerGrace | NewTimetable | Suspension | Amendment | DecisionInput | TrainReport
 
 
 class Transition(msgspec.Struct):
@@ -98,7 +99,7 @@ class ControlArea:
         self.recording = recording
         self.logic = Interlocking(plan, state.logic if state else None)
         self._state = state or ControlState(now=start, logic=self.logic.state)
-        self.service = AmendableService(
+        self.service = SuspendableService(
             network, self._state.service, self.logic, self._send, self._order, self.now
         )
         self.blockings = self._state.blockings
@@ -121,6 +122,7 @@ class ControlArea:
                 warnings = self.service.warnings(given)
                 transition.notices += [Notice.of(WARNING, each.element, each.phrase) for each in warnings]
             self.service.on_command(given, self.now)
+        transition.notices += [Notice.of(WARNING, "", each) for each in self.service.take_notices()]
         self._hear_field()
         self.advance(self.now)
         return transition
@@ -203,6 +205,9 @@ class ControlArea:
         if isinstance(given, NewTimetable):
             self.service.replace_timetable(given.timetable, self.now)
             transition.notices = [Notice("timetable", "", N_("Trains under way keep to the old timetable."))]
+        elif isinstance(given, Suspension):
+            self.service.suspend(given.until, self.now)
+            transition.notices = [Notice("timetable", "", _SUSPENDED)]
         elif isinstance(given, DecisionInput):
             transition.obstacles = self.service.decisions.take(given, self.now)
         elif isinstance(given, Amendment):

@@ -115,15 +115,14 @@ class RunningService(Service):
         for day in [] if self._state.one_day else [self._date(now) + timedelta(days=n) for n in (-1, 0, 1)]:
             trains = self.timetable.runs_on(day) if self.timetable else []
             for train in (each for each in trains if each.number.casefold() == sought):
-                booked |= {each.key: each for each in self._roster.journeys(train, day)}
+                booked |= {each.key: each for each in self.roster.journeys(train, day)}
         if (journey := nearest_run((booked | known).values(), now)) is None:
             return None
         self.journeys[journey.key] = journey
         whole = booked.get(journey.key, journey)
         if len(whole.visits) > len(journey.visits) and not (journey.amended or journey.ran):
-            self.decisions.drop(journey.key, now)
-            journey.itinerary, journey.visits = whole.itinerary, whole.visits
-            journey.stations = whole.stations
+            with self._replanning(now):
+                journey.follow(whole)
         return journey
 
     def _bind(self, journey: Journey, head: str, now: float) -> None:
@@ -144,7 +143,7 @@ class RunningService(Service):
             self._finish(journey, now, as_phrase(error))
             return
         if journey.state != "running":
-            journey.timed_by_detection = True
+            journey.timed_by_detection, journey.abandoned = True, False
         self._state.active, self._upsets, journey.waiting_for = True, self._upsets + 1, None
         self._start(journey, setter.tracker.locate(journey, course, head, now), head, now)
         if not journey.ran:

@@ -1,6 +1,7 @@
 """The day's service: it draws the timetable's trains, day after day, and runs route setting for them."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping
+import math
+from collections.abc import Hashable, Iterable, Mapping
 from datetime import date, datetime, timedelta
 from typing import Any, Final
 from zoneinfo import ZoneInfo
@@ -11,11 +12,11 @@ from ctc.timetable.model import HOUR, Timetable, Train, day_start
 from ctc.traffic.course import NoWay
 from ctc.traffic.forecast.prediction import ForecastCall
 from ctc.traffic.forecast.situation import Situation, survey
-from ctc.traffic.journey import Journey, Recorded
+from ctc.traffic.journey import Journey, Missed, Recorded
 from ctc.traffic.roster import join_workings
 from interlocking.messages import Command
 from interlocking.obstacles import Obstacle
-from interlocking.phrases import as_phrase, tr
+from interlocking.phrases import N_, Phrase, as_phrase, tr
 from stations.errors import BadInput
 
 _DRAWN_AHEAD: Final = 6 * HOUR  # before its day begins, a day's trains are drawn from the timetable
@@ -31,39 +32,26 @@ class Service(Workings):
     def begin(self, timetable: Timetable, now: float) -> None:
         """The first timetable. Trains that should be under way start from their next station."""
         self._state.timetable = timetable
-        self._draw_days(now, mid_run=True)
+        last = self._date(now + _DRAWN_AHEAD)
+        self._add(self.roster.still_to_come(timetable, last, now), now)
+        self._plan_drawing(last + _DAY)
 
     def run_only(self, timetable: Timetable, day: date, now: float) -> None:
         """Gives a railway with no timetable one service day's trains, and keeps their records."""
         self._state.timetable, self._state.one_day = timetable, True
-        self._add(self._roster.on(self.timetable, day), now)
+        self._add(self.roster.on(self.timetable, day), now)
 
     def replace_timetable(self, timetable: Timetable, now: float) -> None:
         """Trains that have begun, or are being offered, keep their old plans, as do those that they form."""
-        for journey in self._uncommitted():
-            if journey.amended:
-                journey.forms = journey.formed_by = None
-                self._agenda.set(f"offer {journey.key}", journey.appears)
-            else:
-                self._forget(journey)
         self._state.timetable = timetable
-        self._draw_days(now, mid_run=False)
-
-    def refit(self, timetable: Timetable | None, is_outdated: Callable[[Journey], bool], now: float) -> None:
-        """The network has changed. Trains that have not begun are planned anew, if their way has."""
-        finished = [each for each in self.journeys.values() if each.state == "finished"]
-        for journey in filter(is_outdated, [*self._uncommitted(), *finished]):
-            self._uncouple(journey, now)
-            if earlier := self.journeys.get(journey.formed_by or ""):
-                earlier.forms = None
-            self._forget(journey)
-        self._state.timetable = timetable
-        if timetable:
-            self._draw_days(now, mid_run=False)
+        with self._replanning(now):
+            self._redraw(now)
+        if amended := sorted({each.number for each in self._uncommitted() if each.amended}):
+            self._notices.append(tr("Amended trains keep their own plans: {trains}.", ", ".join(amended)))
 
     def add_train(self, train: Train, now: float) -> None:
         """An extra train, with its times in seconds into today."""
-        journeys = self._roster.journeys(train, self._date(now))
+        journeys = self.roster.journeys(train, self._date(now))
         if not journeys:
             raise BadInput(tr("train {train} would not run in this area", train.number))
         for journey in journeys:
@@ -134,19 +122,59 @@ class Service(Workings):
         taken = [recorded.popleft() for _ in range(len(recorded))]
         return [each for each in taken if each.event not in each.journey.visits[each.waypoint].withdrawn]
 
+    def take_missed(self) -> list[Missed]:
+        """What has turned out not to run since the last call."""
+        return [self._missed.popleft() for _ in range(len(self._missed))]
+
+    def take_notices(self) -> list[Phrase]:
+        notices, self._notices = self._notices, []
+        return notices
+
     def _log(self, recorded: Recorded) -> None:
         self.route_setter.tracker.recorded.append(recorded)
 
     def _date(self, time: float) -> date:
         return datetime.fromtimestamp(time, ZoneInfo(self._network.timezone)).date()
 
-    def _draw_days(self, now: float, *, mid_run: bool) -> None:
+    def _redraw(self, now: float) -> None:
+        """Plans the trains that have not begun anew. Each keeps its delay, and its manual route setting."""
         last = self._date(now + _DRAWN_AHEAD)
-        self._add(self._roster.still_to_come(self.timetable, last, now, mid_run=mid_run), now)
+        old = {each.key: each for each in self._uncommitted()}
+        for journey in old.values():
+            self._forget(journey)
+            journey.forms = journey.formed_by = None
+        new = {key: each for key, each in old.items() if each.amended}
+        longest_delay = max((each.delay for each in old.values()), default=0)
+        for journey in self.roster.between(self.timetable, now - longest_delay, last):
+            was, is_to_come = old.get(journey.key), journey.itinerary.begins >= now
+            if is_to_come or (was and journey.span()[1] + was.delay >= now):
+                new.setdefault(journey.key, journey)
+            if is_to_come and (other := self.journeys.get(journey.key)) and _was_given_up(other):
+                self._forget(other)
+        self._succeed(old.values(), new, now)
         self._plan_drawing(last + _DAY)
 
+    def _succeed(self, old: Iterable[Journey], new: Mapping[str, Journey], now: float) -> None:
+        """Adds the `new` journeys, each with what had been set for the forgotten one of its key."""
+        delayed = []
+        for was in (each for each in old if each.delay or not each.automatic):
+            if (journey := new.get(was.key)) is None:
+                wording = N_(
+                    "Train {train} no longer runs, so its delay or manual route setting is withdrawn."
+                )
+                self._notices.append(tr(wording, was.number))
+                continue
+            journey.automatic = was.automatic
+            if was.delay and journey is not was:
+                journey.postpone(was.delay, -math.inf)
+            if was.delay and was.date <= self._date(now):
+                delayed.append(journey)
+        self._add(new.values(), now)
+        for journey in delayed:
+            self._train_list.show(journey)
+
     def _draw_day(self, day: date, now: float) -> None:
-        self._add(self._roster.on(self.timetable, day), now)
+        self._add(self.roster.on(self.timetable, day), now)
         self._plan_drawing(day + _DAY)
 
     def _plan_drawing(self, day: date) -> None:
@@ -190,3 +218,7 @@ class Service(Workings):
         if journey is None:
             raise BadInput(tr("no train {train} is running or due", number))
         return journey
+
+
+def _was_given_up(journey: Journey) -> bool:
+    return journey.state == "finished" and not (journey.ran or journey.amended)

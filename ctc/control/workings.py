@@ -1,6 +1,8 @@
 """A journey from first to last: it is called, runs, forms its next working, and is forgotten."""
 
-from collections.abc import Callable, Iterable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Final
 
 from msgspec import Struct, field
@@ -15,7 +17,7 @@ from ctc.traffic.advice.decisions import Decisions, DecisionsState
 from ctc.traffic.course import Course, Courses, NoWay, Position
 from ctc.traffic.forecast.network import TrafficNetwork
 from ctc.traffic.identification import FURTHEST, proposals
-from ctc.traffic.journey import DWELL, TURN_TIME, Journey
+from ctc.traffic.journey import DWELL, TURN_TIME, Journey, Missed
 from ctc.traffic.moves import AWAY, Move, RouteTable
 from ctc.traffic.roster import BOARDING, Roster, workings
 from ctc.traffic.route_setting.consent import Send, automatic
@@ -28,8 +30,9 @@ from stations.network import Network
 
 KEPT_AFTER: Final = 24 * HOUR
 _SHOWN_AFTER: Final = HOUR / 4
-_BEFORE_AND_AFTER: Final = ("announce", "offer", "hide", "forget")  # the tasks of a train that is not running
+_BEFORE_AND_AFTER: Final = ("announce", "offer", "miss", "hide", "forget")  # tasks while it is not running
 _REVIEW_INTERVAL: Final = 60  # s
+_UNREAD: Final = 100_000  # missed trains kept for a train log; `ctc simulate` has none
 _UNSEEN_FOR: Final = HOUR  # then a train with no number, or one on its way out of the area, is taken as gone
 
 
@@ -43,6 +46,8 @@ class ServiceState(Struct):
     unbound: set[str] = set()  # numbers that were described when no such train was due
     active: bool = False  # until it is, scripts play `outside` themselves
     one_day: bool = False  # no further day is drawn, and no journey forgotten
+    set_aside: dict[str, Journey] = {}  # amended, but with no way in this version of the network
+    suspended_until: float = 0.0  # no train begins before then
     route_setting: RouteSettingState = field(default_factory=RouteSettingState)
     decisions: DecisionsState = field(default_factory=DecisionsState)
 
@@ -66,10 +71,12 @@ class Workings:
         self.route_setter.resume(self._course, now)
         self._train_list = TrainList(network, self.journeys, state.listed, self.route_setter.changed)
         self._agenda = Agenda(state.agenda)
-        self._roster = Roster(network)
+        self.roster = Roster(network)
         self.decisions = Decisions(self.journeys, self.route_setter, state.decisions)
         self.area = TrafficNetwork(network, logic.plan)
         self._upsets = 0  # counts what a forecast could not have foreseen
+        self._notices: list[Phrase] = []  # what has become of things that somebody had decided
+        self._missed: deque[Missed] = deque(maxlen=_UNREAD)
         self.has_delays = False  # a train has been made late
         self._proposed = {key: each.proposed_at for key, each in self.journeys.items() if each.proposed_at}
 
@@ -108,10 +115,20 @@ class Workings:
             self._check(self.journeys[key], now)
         elif task == "end":
             self._end(self.journeys[key], now)
+        elif task == "miss":
+            journey = self.journeys[key]
+            self._missed.append(Missed(journey, journey.itinerary.waypoints, journey.waiting_for or ""))
         elif task == "hide":
             self._train_list.hide(self.journeys[key])
         else:
             self._forget(self.journeys[key])
+
+    @contextmanager
+    def _replanning(self, now: float) -> Iterator[None]:
+        """Whatever changes a journey's waypoints goes inside this, since decisions name them by index."""
+        with self.decisions.following_trains(self._course, now) as withdrawn:
+            yield
+        self._notices += withdrawn
 
     def _course(self, journey: Journey, *, on_track: bool = False) -> Course:
         on_track = on_track or journey.state == "running" or journey.formed_by is not None
@@ -277,6 +294,9 @@ class Workings:
         self._changed(journey, now)
         self._cancel_tasks(journey, ("check", "end"))
         self._show_briefly(journey, now)
+        if journey.not_run and not (journey.ran or journey.abandoned):
+            # Until its time comes it may be put back, and the log should have it on its own day.
+            self._agenda.set(f"miss {journey.key}", max(now, journey.itinerary.begins))
         if not self._state.one_day:
             self._agenda.set(f"forget {journey.key}", now + KEPT_AFTER)
 
@@ -300,8 +320,9 @@ class Workings:
                 journey.delay = overdue
                 self.route_setter.changed.add(key)
             if journey.state == "due":
-                if journey.absent and not self._state.one_day and now > journey.appears + FURTHEST:
-                    self._finish(journey, now, N_("It did not appear."))
+                if not self._state.one_day and now > journey.appears + FURTHEST:
+                    why = N_("It did not appear.") if journey.absent else N_("It waited too long to begin.")
+                    self._finish(journey, now, why)
             elif now < journey.since + _UNSEEN_FOR:
                 self._skip_missed_stops(journey)
             elif journey.head is None:

@@ -8,6 +8,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
 
 from ctc.accounts.roles import Role
 from ctc.engine.rpc.replies import ShiftNoteDraft
+from ctc.timetable.comparison import TimetableChanges
 from ctc.timetable.importers.report import MatchedTrain, Report
 from ctc.timetable.importers.spelling import tidy
 from ctc.timetable.model import DAY
@@ -16,6 +17,7 @@ from ctc.traffic.forecast.conflicts import Conflict
 from ctc.traffic.forecast.delays import Preview
 from ctc.traffic.reports import CallEvent
 from ctc.web.schemas import Key, RequestBody, Seq, Text, Word
+from interlocking.phrases import Phrase
 
 LONGEST_MESSAGE = 300
 
@@ -170,6 +172,11 @@ class TimetablePage(Struct):
 
 
 class UploadReport(Report):
+    """`changes` are from the timetable that was in force. `notices` say what became of decisions."""
+
+    changes: TimetableChanges
+    notices: list[str]
+    notices_phrase: list[Phrase]
     applied: bool
     seq: int | None
 

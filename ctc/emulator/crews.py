@@ -61,7 +61,7 @@ class Crews:
         self._running: dict[str, Journey] = {}  # by number
         self._ending: dict[str, float] = {}  # when each that has arrived is turned back or stabled
         self._day = self._date(clock.start)
-        self._add(self._roster.still_to_come(timetable, self._day + DAY, clock.start, mid_run=True))
+        self._add(self._roster.still_to_come(timetable, self._day + DAY, clock.start))
         if self._due:
             time = datetime.fromtimestamp(max(self._due[0].appears, clock.start), self._zone)
             say(f"The first train is {self._due[0].number}, at {time:%H:%M:%S}.")

@@ -54,7 +54,7 @@ def timetable_of(edition: Edition) -> Timetable | None:
 
 
 def timetable_for(network: Network, edition: Edition) -> Timetable | None:
-    """The edition's timetable, without the trains that this version of the network has no way for."""
+    """The edition's timetable, with the trains withdrawn that this version of the network has no way for."""
     timetable = timetable_of(edition)
     is_own = edition.version and edition.version == edition.file_version
     return timetable if is_own or timetable is None else fitting(timetable, network)

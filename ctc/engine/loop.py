@@ -70,7 +70,7 @@ class Engine:
             self._renewer.tick()
             with replica.handling_failures():
                 if replica.handler:
-                    requests = [each for each in envelopes if each.network == network]
+                    requests = replica.handler.ready([each for each in envelopes if each.network == network])
                     try:
                         self._work(replica.handler, requests, beat)
                     except NoAgreement:
@@ -137,7 +137,7 @@ def _wait_of(handler: RequestHandler) -> float:
     writer = handler.writer
     due = writer.clock.seconds_until(writer.railway.next_due())
     due = max(due, SHORTEST_WAIT) if due > 0 else 0
-    if handler.adviser.is_busy:
+    if handler.adviser.is_busy or handler.uploads:
         due = min(due, SHORTEST_WAIT)
     return min(due, FIELD_WAIT) if writer.field.is_wired else due
 

@@ -11,6 +11,7 @@ from django.db import transaction
 
 from ctc.common.progress import progress
 from ctc.control.area import TimerGrace
+from ctc.control.suspension import LONG_OUTAGE, Suspension
 from ctc.engine import timers
 from ctc.engine.clock import Clock, ClockSetting
 from ctc.engine.failover.downtime import Downtime
@@ -181,25 +182,28 @@ class Writer:
         if startup.snapshot_seq is None:
             self._commit(snapshot=True, proof=False)
         self.review_rights()
+        resumes = self.clock.now()
         if (moment := downtime.signals_dropped(self.clock)) is not None:
             while not self._run_until(moment):
                 self.tick()
             self._submit(Outage())
-        self._catch_up()
+            if resumes > self.railway.now + LONG_OUTAGE:
+                self._submit(Suspension(resumes))
+        self._catch_up(resumes)
         if self.railway.logic.area.outage:
             self._submit(Outage(over=True))
         self._choose_timer_delivery()
         self._commit()
 
-    def _catch_up(self) -> None:
-        if (behind := self.clock.now() - self.railway.now) > DAY:
+    def _catch_up(self, until: float) -> None:
+        if (behind := until - self.railway.now) > DAY:
             log.warning("%s: catching up with the clock, by %.0f hours", self.network, behind / HOUR)
         with progress(f"{self.network}: catching up", behind, wanted=behind > HOUR) as reached:
-            while not self.advance():
+            while not (self._run_until(until) and self.advance()):
                 self._commit()
                 self.publisher.entries.clear()
                 self.tick()
-                reached(behind - (self.clock.now() - self.railway.now))
+                reached(behind - (until - self.railway.now))
 
     def _run_until(self, until: float) -> bool:
         if self.clock.paused:

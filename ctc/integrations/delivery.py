@@ -82,6 +82,8 @@ def message_for(entry: Entry) -> schemas.WebhookMessage | None:
             )
         case "TrainDelay":
             return schemas.DelayMessage(*about, given["delay"])
+        case "TrainNotRun" if not given.get("cancelled"):
+            return schemas.CancellationMessage(*about)
         case "PlanTrain" | "CancelTrain" as kind if not entry.content["obstacles"]:
             return (schemas.PlanMessage if kind == "PlanTrain" else schemas.CancellationMessage)(*about)
     return None

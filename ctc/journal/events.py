@@ -41,6 +41,7 @@ SUMMARIES: dict[str | tuple[str, str, object], str] = {
     "Agreement": N_("No two channels agree."),
     ("Outage", "over", True): N_("The server is in service again."),
     "Outage": N_("The server has been out of service for 2 s."),
+    "Suspension": N_("The server is out of service for over an hour."),
     "Wiring": N_("The list of wired equipment has changed."),
     ("Timer", "overdue", True): N_("The {kind} timer of {element} has run out, and no worker delivered it."),
     "Timer": N_("The {kind} timer of {element} has run out."),
@@ -189,6 +190,13 @@ def summary(given: dict[str, Any], obstacles: list[dict[str, Any]]) -> Phrase:
             if file:
                 return tr("{user} put {file} in force (trains: {trains}).", user, file, len(trains))
             return tr("{user} put a new timetable in force (trains: {trains}).", user, len(trains))
+        case {"type": "TrainNotRun", "train": train, "date": date}:
+            return tr(
+                "Train {train} of {date} was not run as booked. {why}",
+                train,
+                date,
+                phrase_in(given, "reason"),
+            )
         case {"type": "TrainDelay", "train": train, "delay": delay} if delay >= 60:
             return tr("Train {train} is {minutes} min late.", train, delay // 60)
         case {"type": "AccountChange", "change": "changed", "active": False}:

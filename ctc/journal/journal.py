@@ -45,6 +45,8 @@ KINDS = {
     "DeskMessage": "message",
     "ShiftNote": "shift-note",
     "TrainTime": "train",
+    "TrainNotRun": "train",
+    "Suspension": "system",
     "NewIncident": "incident",
     "IncidentNote": "incident",
 }

@@ -21,6 +21,8 @@ MOST_ENTRIES = 200_000  # that one report reads
 
 Grouping = Literal["station", "train", "category"]
 
+_NOT_RUN = Column("not_run", N_("Not run"), "number")
+
 
 @dataclass(slots=True)
 class Report:
@@ -56,12 +58,15 @@ def train_log(scope: Scope) -> Report:
     """A row for each train at each station, in the order in which they came."""
     visits: list[dict[str, Any]] = []
     latest: dict[tuple[str, str, str | None], dict[str, Any]] = {}
-    for told in _train_times(scope):
+    times, missed = _train_times(scope)
+    for told in times:
         key, event = (told["train"], told["station"], told.get("date")), told["event"]
         if (visit := latest.get(key)) is None or not _completes(visit, told):
             visits.append(visit := {})
         visit |= told | {event: told["actual"], f"planned_{event}": told.get("planned")}
         visit["delay"], latest[key] = _delay(told), visit
+    trains = {(visit["train"], visit.get("date")) for visit in visits}
+    visits = sorted([*visits, *missed], key=_first_time)
     columns = (
         Column("train", N_("Train")),
         Column("station", N_("Station")),
@@ -79,19 +84,25 @@ def train_log(scope: Scope) -> Report:
         visit["station"] = scope.name(visit["station"])
         visit["track"] = visit.get("track", "").partition(".")[2]
         call = N_("estimated") if visit.get("estimated") else "passed" if visit.get("passes") else "stopped"
-        visit["call"] = call if "date" in visit else N_("no timetable")
-    trains = {(visit["train"], visit.get("date")) for visit in visits}
+        visit.setdefault("call", call if "date" in visit else N_("no timetable"))
     figures = [(Column("trains", N_("Trains"), "number"), len(trains))]
+    if not_run := {(visit["train"], visit["date"]) for visit in missed}:
+        figures.append((_NOT_RUN, len(not_run)))
     return Report(columns, [[visit.get(column.key) for column in columns] for visit in visits], figures)
 
 
 def punctuality(scope: Scope, by: Grouping, tolerance: float) -> Report:
     """Of arrivals at booked stops. One that is early has no delay, and makes up for no other."""
     groups: dict[str, list[tuple[int, bool]]] = defaultdict(list)  # each delay, and whether it is estimated
-    for told in _train_times(scope):
+    times, missed = _train_times(scope)
+
+    def group_of(told: dict[str, Any]) -> str:
+        return scope.name(told[by]) if by == "station" else told.get(by, "")
+
+    not_run = Counter(group_of(call) for call in missed if call["planned_arrival"] and not call["passes"])
+    for told in times:
         if told["event"] == "arrival" and not told.get("passes") and (delay := _delay(told)) is not None:
-            name = scope.name(told[by]) if by == "station" else told.get(by, "")
-            groups[name].append((max(delay, 0), told.get("estimated", False)))
+            groups[group_of(told)].append((max(delay, 0), told.get("estimated", False)))
     measures = (
         Column("arrivals", N_("Arrivals"), "number"),
         Column("late", N_("Late"), "number"),
@@ -99,30 +110,49 @@ def punctuality(scope: Scope, by: Grouping, tolerance: float) -> Report:
         Column("mean", N_("Mean delay"), "duration"),
         Column("worst", N_("Longest delay"), "duration"),
         Column("estimated", N_("Estimated"), "number"),
+        _NOT_RUN,
     )
 
-    def measure(arrivals: list[tuple[int, bool]]) -> Row:
+    def measure(arrivals: list[tuple[int, bool]], missing: int) -> Row:
+        if not arrivals:
+            return 0, 0, None, None, None, 0, missing
         delays, estimated = zip(*arrivals, strict=True)
         late = sum(delay > tolerance for delay in delays)
         punctual = round(100 - 100 * late / len(delays), 1)
-        return len(delays), late, punctual, round(fmean(delays)), max(delays), sum(estimated)
+        return len(delays), late, punctual, round(fmean(delays)), max(delays), sum(estimated), missing
 
-    rows: list[Row] = [(name, *measure(arrivals)) for name, arrivals in groups.items()]
-    rows.sort(key=lambda row: (row[3], -row[4], row[0]))
+    rows: list[Row] = [(name, *measure(groups[name], not_run[name])) for name in {*groups, *not_run}]
+    rows.sort(key=lambda row: (row[3] or 0, -(row[4] or 0), row[0]))
     everything = [arrival for arrivals in groups.values() for arrival in arrivals]
-    figures = list(zip(measures, measure(everything), strict=True)) if everything else []
+    figures = list(zip(measures, measure(everything, not_run.total()), strict=True)) if rows else []
     group = Column(by, {"station": N_("Station"), "train": N_("Train"), "category": N_("Category")}[by])
     return Report((group, *measures), rows, figures)
 
 
-def _train_times(scope: Scope) -> list[dict[str, Any]]:
-    """The logged arrivals and departures in the order of their times, each as it was last corrected."""
-    times = {}
+def _train_times(scope: Scope) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
+    """The logged times in their order, each as it was last corrected; and the calls that no train made."""
+    times, missed = {}, {}
     for entry in scope.entries("train"):
         told = entry.content["input"]
-        call = told.get("date"), told.get("planned", entry.seq)
-        times[told["train"], told["station"], told["event"], *call] = told
-    return sorted(times.values(), key=lambda told: told["actual"])
+        if told["type"] == "TrainNotRun":
+            for call in (each for each in told["calls"] if scope.station in (None, each["station"])):
+                planned = {f"planned_{event}": call[event] for event in ("arrival", "departure")}
+                row = (
+                    told
+                    | planned
+                    | {"station": call["station"], "passes": call["passes"], "call": N_("not run")}
+                )
+                missed[told["train"], call["station"], told["date"]] = row
+        else:
+            booked = told.get("date"), told.get("planned", entry.seq)
+            times[told["train"], told["station"], told["event"], *booked] = told
+            missed.pop((told["train"], told["station"], told.get("date")), None)  # it has run after all
+    return sorted(times.values(), key=lambda told: told["actual"]), list(missed.values())
+
+
+def _first_time(visit: dict[str, Any]) -> float:
+    fields = ("arrival", "departure", "planned_arrival", "planned_departure")
+    return float(next(filter(None, map(visit.get, fields))))
 
 
 def _completes(visit: dict[str, Any], told: dict[str, Any]) -> bool:

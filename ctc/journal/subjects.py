@@ -104,7 +104,8 @@ class SubjectFinder:
 
 def _names_in(given: Content) -> Iterator[str]:
     not_places = ("type", "user", "train", "text", "kind", "to", "account")
-    return (value for field, value in given.items() if isinstance(value, str) and field not in not_places)
+    yield from (value for field, value in given.items() if isinstance(value, str) and field not in not_places)
+    yield from (call["station"] for call in given.get("calls", ()))
 
 
 def _fault(element: str, alarm: Mapping[str, Any], state: str) -> dict[str, Any]:

@@ -10,16 +10,17 @@ from itertools import product
 from typing import Any
 
 import msgspec
+from msgspec.structs import replace
 
 from ctc.simulation.railway import Railway
 from ctc.simulation.world import WorldState
 from ctc.timetable.itinerary import itineraries
-from ctc.timetable.model import Timetable
+from ctc.timetable.model import Timetable, Train
 from ctc.timetable.paths import PathFinder
 from ctc.traffic.course import Courses, NoWay
 from ctc.traffic.journey import Journey
 from ctc.traffic.moves import RouteTable
-from ctc.traffic.roster import workings
+from ctc.traffic.roster import Roster, workings
 from interlocking.crossings.crossing import Crossing
 from interlocking.elements import Element, Line, Section, Signal, Switch
 from interlocking.obstacles import Obstacle, Reason
@@ -32,15 +33,17 @@ from stations.network import Network
 
 
 def fitting(timetable: Timetable, network: Network) -> Timetable:
-    """Without the trains that have no way through this network."""
-    finder, kept = PathFinder(network), []
-    for train in timetable.trains:
+    """With just those trains withdrawn that have no way through this network."""
+    finder = PathFinder(network)
+
+    def has_way(train: Train) -> bool:
         try:
-            if itineraries(network, train, finder):
-                kept.append(train)
+            return bool(itineraries(network, train, finder))
         except BadInput:
-            continue
-    return msgspec.structs.replace(timetable, trains=tuple(kept))
+            return False
+
+    trains = tuple(replace(train, withdrawn=not has_way(train)) for train in timetable.trains)
+    return replace(timetable, trains=trains)
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ class Rebuilding:
     network: Network
     plan: Plan
     changes: list[Change]
-    timetable: Timetable | None  # what fits of the one in force
+    timetable: Timetable | None  # the one in force, fitted to it
 
     def obstacles(self, railway: Railway) -> list[Obstacle]:
         area = railway.logic.area
@@ -77,10 +80,15 @@ class Rebuilding:
         rebuilt = Railway(self.network, plan=self.plan, recording=railway.recording, state=state)
         renewed = sorted(self._renewed & rebuilt.logic.area.elements.keys())
         rebuilt.field.obey(rebuilt.logic.standing_orders(renewed), railway.now)
+        rebuilt.service.roster = self.roster
         rebuilt.service.refit(self.timetable, self._is_outdated, railway.now)
         rebuilt.review()
         rebuilt.drain()
         return rebuilt
+
+    @cached_property
+    def roster(self) -> Roster:
+        return Roster(self.network)
 
     @cached_property
     def _disturbed(self) -> frozenset[str]:

@@ -41,6 +41,11 @@ class Waypoint(Struct, frozen=True):
     reverses: bool = False  # it leaves the way that it came
     loop: float | None = None  # the longest train that fits the balloon loop by which it has come back
 
+    @property
+    def time(self) -> float:
+        """Its departure, or its arrival where it ends."""
+        return self.departure or self.arrival or 0
+
 
 class TimedRun(NamedTuple):
     """A run between two calls, with the time that the timetable allows and the time at full speed."""

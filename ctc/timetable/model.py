@@ -96,6 +96,7 @@ class Train(Struct, frozen=True, omit_defaults=True, dict=True):
     destination: str = ""
     elapsed: bool = False  # its times count from `day_start`, as in GTFS; otherwise they are the clock's
     feed: FeedTrip | None = None
+    withdrawn: bool = False  # it has no way in this version of the network; another may bring it back
 
     @cached_property
     def performance(self) -> Performance:
@@ -125,7 +126,10 @@ class Timetable(Struct, frozen=True):
     format: int = 1
 
     def runs_on(self, day: date) -> list[Train]:
-        return [train for train in self.trains if train.calendar.includes(day)]
+        return [train for train in self.trains if not train.withdrawn and train.calendar.includes(day)]
+
+    def in_force(self) -> "Timetable":
+        return Timetable(tuple(train for train in self.trains if not train.withdrawn))
 
 
 def day_start(day: date, timezone: str) -> float:

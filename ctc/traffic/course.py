@@ -79,6 +79,13 @@ class Passage:
         moves = (self._table.start_at(stand, task.length, calls=task.calls) for stand in stands)
         return tuple(sorted(filter(None, moves), key=lambda move: move.shortfall))
 
+    def tracks(self, *, starting: bool) -> set[str]:
+        """Those that a train may be routed to, or be put on if it is `starting` here."""
+        signals = self._table.network.stations[self.task.station].signals
+        entries = (name for name in signals if self._table.plan.signals[name].kind == "entry")
+        moves = self.starts() if starting else [move for name in entries for move in self.moves(name)]
+        return {move.track for move in moves if move.track}
+
     def _preference(self, move: Move) -> tuple[int, int, int, float]:
         line = self.task.onward.index(move.line[0]) if move.line else 0
         slow = sum(route.slow for route in move.routes)

@@ -54,6 +54,7 @@ class Journey(Struct, omit_defaults=True):
     proposed_at: str | None = None  # the section of an unknown vehicle that is probably this train
     amended: bool = False  # a timetable system has planned it apart from the timetable
     cancelled: bool = False
+    abandoned: bool = False  # given up under way: it only clears the line, and its times no longer count
     dropped: tuple[Waypoint, ...] = ()  # the rest of its way, if it was cancelled after it had begun
 
     @classmethod
@@ -85,9 +86,18 @@ class Journey(Struct, omit_defaults=True):
                 visit.estimated = tuple(each for each in visit.estimated if each != event)
                 self.arrived = False
 
+    @property
+    def not_run(self) -> bool:
+        """It was cancelled, or given up."""
+        return self.cancelled or self.abandoned or (self.state == "finished" and not self.ran)
+
     def stands_at(self, index: int) -> bool:
         visit = self.visits[index]
         return not visit.departure and bool(visit.arrival or self.itinerary.waypoints[index].arrival is None)
+
+    def follow(self, other: "Journey") -> None:
+        """Takes the other's plan for its own. Neither has begun."""
+        self.itinerary, self.visits, self.stations = other.itinerary, other.visits, other.stations
 
     def dropped_part(self) -> "Journey":
         itinerary = replace(self.itinerary, waypoints=self.dropped)
@@ -120,9 +130,21 @@ class Journey(Struct, omit_defaults=True):
             visit.estimated = (*others, event) if estimated else others
         is_latest = event == "departure" or not visit.departure
         is_latest = is_latest and not any(each.arrival or each.departure for each in self.visits[index + 1 :])
+        is_latest = is_latest and not self.abandoned
         if is_latest and (planned := getattr(self.itinerary.waypoints[index], event)) is not None:
             self.delay = max(0.0, time - planned)
         return recorded
+
+    def ahead(self) -> tuple[Waypoint, ...]:
+        """The waypoints that it has yet to come to."""
+        reached = max((index for index, _, _ in self.actual_times()), default=-1)
+        return self.itinerary.waypoints[max(reached + 1, self.passed) :]
+
+    def same_call(self, place: str, time: float) -> int | None:
+        """Its waypoint at that station. If it comes there twice, that which is nearer to the time."""
+        points = self.itinerary.waypoints
+        calls = (index for index in self.stations if points[index].place == place)
+        return min(calls, key=lambda index: abs(points[index].time - time), default=None)
 
     def next_stop(self, place: str | None = None) -> int | None:
         """The stop at which it stands, or else the next one; or the next one at that place."""
@@ -158,6 +180,8 @@ class Journey(Struct, omit_defaults=True):
         """How long ago the next thing that it has to do was due."""
         if self.state == "due":
             return now - self.itinerary.begins
+        if self.abandoned:
+            return -math.inf
         for index in range(self.last_left() + 1, len(self.visits)):
             point, visit = self.itinerary.waypoints[index], self.visits[index]
             if point.is_station or (point.stops and not self.timed_by_detection):
@@ -180,6 +204,14 @@ class Recorded(NamedTuple):
     waypoint: int
     event: CallEvent
     was: float | None  # the time that it corrects
+
+
+class Missed(NamedTuple):
+    """A journey, or a part of it, that has not been run."""
+
+    journey: Journey
+    waypoints: tuple[Waypoint, ...]
+    reason: Phrase | str
 
 
 def booked_order(journey: Journey) -> tuple[float, str]:

@@ -1,30 +1,37 @@
 """A service day's journeys, drawn from the timetable."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, timedelta
+from functools import lru_cache, partial
 from typing import Final
 
 from msgspec.structs import replace
 
 from ctc.timetable.itinerary import Itinerary, itineraries
-from ctc.timetable.model import LONGEST_LAYOVER, Timetable, Train
+from ctc.timetable.model import HOUR, LONGEST_LAYOVER, Timetable, Train, day_start
 from ctc.timetable.paths import PathFinder
 from ctc.traffic.journey import Journey, booked_order
 from stations.network import Network
 
 BOARDING: Final = 240  # s that a train stands at its first station before it leaves
 _LONGEST_RUN: Final = 3  # days
+_REMEMBERED: Final = 2**15  # trains' ways; more than a timetable may have
+_RUNS_ON: Final = 3 * HOUR  # after its last call, to the edge of the area, with the clocks changing
 
 
 class Roster:
     def __init__(self, network: Network) -> None:
         self._network = network
-        self._finder = PathFinder(network)
+        self._itineraries = lru_cache(_REMEMBERED)(partial(itineraries, network, finder=PathFinder(network)))
+
+    def prepare(self, timetable: Timetable) -> None:
+        """Works out its trains' ways, which is most of the work of drawing them. Any thread may do it."""
+        for train in timetable.in_force().trains:
+            self._itineraries(train)
 
     def journeys(self, train: Train, day: date) -> list[Journey]:
         """One for each time that it comes through the area. Raises BadInput if it has no way."""
-        found = itineraries(self._network, train, self._finder)
-        dated = [itinerary.on(day, self._network.timezone) for itinerary in found]
+        dated = [itinerary.on(day, self._network.timezone) for itinerary in self._itineraries(train)]
         keys = [f"{train.number} {day}" + (f" {index + 1}" if index else "") for index in range(len(dated))]
         return [Journey.of(key, day, each, _appears(each)) for key, each in zip(keys, dated, strict=True)]
 
@@ -32,15 +39,17 @@ class Roster:
         trains = timetable.runs_on(day) if timetable else []
         return [journey for train in trains for journey in self.journeys(train, day)]
 
-    def still_to_come(
-        self, timetable: Timetable | None, last: date, now: float, *, mid_run: bool
-    ) -> list[Journey]:
-        """Up to that service day. With `mid_run`, also the rest of those that should be under way."""
-        days = (last - timedelta(days=back) for back in range(_LONGEST_RUN, -1, -1))
-        journeys = [journey for day in days for journey in self.on(timetable, day)]
-        if mid_run:
-            return [rest for journey in journeys if (rest := rest_of(journey, now))]
-        return [journey for journey in journeys if journey.itinerary.begins >= now]
+    def between(self, timetable: Timetable | None, start: float, last: date) -> Iterator[Journey]:
+        """Those that may not be over at `start`, up to that service day."""
+        for day in (last - timedelta(days=back) for back in range(_LONGEST_RUN, -1, -1)):
+            over = start - day_start(day, self._network.timezone) - _RUNS_ON
+            for train in timetable.runs_on(day) if timetable else ():
+                if next(call.latest for call in reversed(train.calls) if call.is_timed) >= over:
+                    yield from self.journeys(train, day)
+
+    def still_to_come(self, timetable: Timetable | None, last: date, now: float) -> list[Journey]:
+        """Up to that service day, with the rest of those that should be under way."""
+        return [rest for journey in self.between(timetable, now, last) if (rest := rest_of(journey, now))]
 
 
 def _appears(itinerary: Itinerary) -> float:

@@ -92,9 +92,12 @@ class Runs:
         views = [self._journey_view(journey) for journey in journeys]
         calls: list[RunCall] = []
         for journey, view in zip(journeys, views, strict=True):
-            expected = state != "untracked" and journey.state != "finished"
+            expected = state != "untracked" and journey.state != "finished" and not journey.not_run
             _complete_forecast(journey, view["calls"], self._now, expected=expected)
-            calls += [{**call, "cancelled": journey.cancelled} for call in view["calls"]]
+            calls += [
+                {**call, "cancelled": journey.not_run and not (visit.arrival or visit.departure)}
+                for call, visit in zip(view["calls"], journey.visits, strict=True)
+            ]
             calls += self._dropped_calls(journey)
         present = next((view for view in views if view["state"] != "finished"), views[-1])
         return {**present, "state": state, "amended": journeys[0].amended, "calls": calls}
@@ -106,7 +109,7 @@ class Runs:
 
 
 def _state(journeys: Sequence[Journey]) -> RunState:
-    if all(journey.cancelled or (journey.state == "finished" and not journey.ran) for journey in journeys):
+    if all(journey.not_run for journey in journeys):
         return "cancelled"
     states = {journey.state for journey in journeys}
     return states.pop() if len(states) == 1 else "running"

@@ -52,6 +52,8 @@ def test_a_preview_a_bad_file_and_the_wrong_role_change_nothing(server, planner)
     before = in_force(planner), planner.state()["seq"]
     preview = planner.http.put("timetable", params={"preview": True}, content=day(1)).json()
     assert (preview["applied"], preview["trains"][0]["train"]) == (False, "1")
+    assert [preview["changes"][kind][0]["train"] for kind in ("added", "removed")] == ["1", "first"]
+    assert "removes most of the trains" in preview["warnings"][0]
     latin_2 = "train,station,arr,dep\nŽ1,Alfa,,6:00\nŽ1,Beta,6:20,\n".encode("iso-8859-2")
     named = planner.http.put("timetable?preview=true&encoding=iso-8859-2", content=latin_2).json()
     assert named["trains"][0]["train"] == "Ž1"

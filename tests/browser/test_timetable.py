@@ -35,6 +35,8 @@ def test_the_demo_s_user_previews_a_timetable_and_puts_it_in_force(tmp_path, ope
         expect(page.get_by_role("region", name="Places not matched")).to_contain_text("mean Lajkovac?")
         expect(page.get_by_role("region", name="Trains left out")).to_contain_text("902")
         expect(page.get_by_role("region", name="Warnings")).to_contain_text("impossible running time")
+        expect(page.get_by_role("region", name="Trains added")).to_contain_text("<i>901")
+        expect(page.get_by_role("region", name="Trains removed")).to_contain_text("35")
         console.press("Discard")
         expect(in_force).to_contain_text("35 trains")
 

@@ -7,9 +7,12 @@ import pytest
 from ctc.engine import clock
 from ctc.engine.clock import ClockSetting
 from ctc.engine.editions import store_edition
+from ctc.engine.failover import downtime
 from ctc.engine.requests.handler import RequestHandler
 from ctc.engine.rpc.protocol import SendCommand
 from ctc.engine.writer import Writer
+from ctc.journal.lease import Lease
+from ctc.journal.models import Entry
 from ctc.simulation.demo import NETWORK, TIMETABLE
 from ctc.timetable.importers import read_timetable
 from ctc.timetable.model import HOUR, moment
@@ -78,3 +81,21 @@ def morning(bench, monkeypatch):
     for station in network.stations:
         bench.command(f"take {station}", f"ars {station} on")
     return files
+
+
+@pytest.fixture
+def resume(bench, monkeypatch):
+    """Another engine begins, that many seconds after the last proof of life."""
+
+    def resume(silence, idle=0, server_ran=True):
+        network = bench.writer.network
+        now = Entry.objects.latest("seq").recorded + idle + silence
+        lease = Lease.seize(network)
+        lease.silence = lambda: silence
+        with monkeypatch.context() as patch:
+            patch.setenv("CTC_STARTED", "0" if server_ran else str(now))
+            patch.setattr(downtime, "time", SimpleNamespace(time=lambda: now))
+            bench.writer = Writer(network, lease)
+        bench.handler, bench.update = RequestHandler(bench.writer), bench.writer.publish()
+
+    return resume

@@ -1,35 +1,11 @@
 """What a writer makes of the time for which there was none."""
 
-from types import SimpleNamespace
-
 import pytest
 
-from ctc.engine.failover import downtime
-from ctc.engine.requests.handler import RequestHandler
 from ctc.engine.rpc.protocol import SetClock
-from ctc.engine.writer import Writer
-from ctc.journal.lease import Lease
 from ctc.journal.models import Entry
 
 pytestmark = pytest.mark.rule("S7")
-
-
-@pytest.fixture
-def resume(bench, monkeypatch):
-    """Another engine begins, that many seconds after the last proof of life."""
-
-    def resume(silence, idle=0, server_ran=True):
-        network = bench.writer.network
-        now = Entry.objects.latest("seq").recorded + idle + silence
-        lease = Lease.seize(network)
-        lease.silence = lambda: silence
-        with monkeypatch.context() as patch:
-            patch.setenv("CTC_STARTED", "0" if server_ran else str(now))
-            patch.setattr(downtime, "time", SimpleNamespace(time=lambda: now))
-            bench.writer = Writer(network, lease)
-        bench.handler, bench.update = RequestHandler(bench.writer), bench.writer.publish()
-
-    return resume
 
 
 def moments(kind):

@@ -1,10 +1,18 @@
+import threading
+
 import pytest
 
+from ctc.control.area import NewTimetable
 from ctc.engine.requests import confirmations
-from ctc.engine.rpc.protocol import CheckCommand, DeliverTimer, SetClock, Submit
+from ctc.engine.rpc.protocol import CheckCommand, DeliverTimer, Envelope, SendCommand, SetClock, Submit
 from ctc.journal.models import Entry
 from ctc.simulation.railway import Instruction
+from ctc.timetable.itinerary import itineraries
+from ctc.timetable.model import Timetable
+from ctc.traffic import roster
 from interlocking import Interlocking
+from tests.days import train
+from tests.servers import eventually
 
 
 @pytest.fixture
@@ -117,3 +125,26 @@ def test_timers_pass_between_engine_and_worker_with_the_speed(routed):
     routed.ask(SetClock("anna", speed=2))
     routed.wait(90)
     assert (routed["ALF.W1"]["locked"], routed["ALF.Au"]["alarm"]) == (False, "none")
+
+
+def test_commands_are_answered_while_an_upload_s_trains_are_worked_out(bench, monkeypatch):
+    threads, let_go = [], threading.Event()
+
+    def slow_itineraries(*given, **more):
+        threads.append(threading.current_thread())
+        assert let_go.wait(60)
+        return itineraries(*given, **more)
+
+    monkeypatch.setattr(roster, "itineraries", slow_itineraries)
+    bench.start()
+    trains = tuple(train(str(number), "ALF 6:00, BET 6:07") for number in range(50))
+    upload, command = (
+        Envelope("valley", request, "", 0)
+        for request in (Submit(NewTimetable(Timetable(trains), "petra", "")), SendCommand("take ALF", "anna"))
+    )
+    assert bench.handler.ready([upload, command]) == [command]
+    assert bench.ask(command.request)["accepted"]
+    let_go.set()
+    assert eventually(lambda: bench.handler.ready([]) == [upload])
+    assert bench.ask(upload.request)["accepted"]
+    assert (len(threads), threading.current_thread() in threads) == (50, False)

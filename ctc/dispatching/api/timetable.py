@@ -3,7 +3,7 @@
 import re
 import threading
 from functools import lru_cache
-from typing import BinaryIO, Final, cast
+from typing import Any, BinaryIO, Final, cast
 
 import msgspec
 from django.http import HttpRequest
@@ -17,6 +17,7 @@ from ctc.dispatching.schemas import TimetablePage, TimetableQuery, UploadReport
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import Get, Submit
 from ctc.journal.models import Edition
+from ctc.timetable.comparison import compare
 from ctc.timetable.importers import MAX_FILE, parse_timetable
 from ctc.timetable.importers.report import MatchedTrain
 from ctc.timetable.importers.spelling import tidy
@@ -49,7 +50,7 @@ _one_at_a_time = threading.Lock()  # a large feed takes much memory while it is 
 @compressed
 def timetable(request: HttpRequest, network: str, page: Query[TimetableQuery]) -> Json[TimetablePage]:
     """The trains of the timetable in force, as in an upload's report. With no `limit`, all at once."""
-    in_force = msgspec.json.decode(client.ask_for_json(network, Get("timetable")), type=Timetable)
+    in_force = _in_force(network)
     total = len(in_force.trains)
     end = page.offset + (page.limit or total)
     trains = [MatchedTrain.of(train) for train in in_force.trains[page.offset : end]]
@@ -71,13 +72,24 @@ def replace_timetable(
                 raise
             advice = tr("The file came as one line. With curl, send it by --data-binary, not by -d.")
             raise BadInput([*error.problems, Problem(advice)]) from None
-    seq = None
+    changes = compare(_in_force(network), new)
+    if (removed := len(changes.removed)) > changes.unchanged + len(changes.retimed) + len(changes.altered):
+        warning = tr("This file removes most of the trains that are in force (removed: {trains}).", removed)
+        report.warnings.insert(0, str(warning))
+        report.warnings_phrase.insert(0, warning)
+    seq, notices = None, []
     if not preview:
         receipt = client.ask(network, Submit(NewTimetable(new, user_of(request).username, name)), _TIMEOUT)
         if not receipt["accepted"]:
             raise ApiError(500, phrase_in(receipt["obstacles"][0], "message"))
-        seq = receipt["seq"]
-    return Json(UploadReport(**msgspec.structs.asdict(report), applied=not preview, seq=seq))
+        seq, notices = receipt["seq"], [phrase_in(each, "message") for each in receipt.get("warnings", ())]
+    told = {"notices": list(map(str, notices)), "notices_phrase": notices}
+    fields: dict[str, Any] = msgspec.structs.asdict(report) | told
+    return Json(UploadReport(**fields, changes=changes, applied=not preview, seq=seq))
+
+
+def _in_force(network: str) -> Timetable:
+    return msgspec.json.decode(client.ask_for_json(network, Get("timetable")), type=Timetable)
 
 
 def _upload(request: HttpRequest) -> tuple[bytes, str]:

@@ -25,9 +25,9 @@ class Recorder:
     ) -> list[Entry]:
         """Journals the steps and the changed `trains`. `key` is the submitted step's idempotency key."""
         contents = list(map(_content_of, steps))
-        times = [
-            content(each) for each in (*self._train_log.note(steps, trains), *self._delay_log.note(trains))
-        ]
+        logged = self._train_log.note(steps, trains)
+        waiting = not (logged or any(step.external for step in steps))
+        times = list(map(content, (*logged, *self._delay_log.note(trains, waiting=waiting))))
         if (contents or times) and (tags := self._train_log.take_tags()):
             (times or contents)[-1]["tags"] = tags
         entries = [

@@ -5,14 +5,18 @@ from typing import Literal
 
 from msgspec import Struct, convert
 
+from ctc.control.amendments import CANCELLED
 from ctc.control.area import ControlArea, Transition
-from ctc.traffic.journey import Recorded
+from ctc.traffic.journey import Missed, Recorded
 from ctc.traffic.reports import CallEvent
 from ctc.traffic.views import journey_view, place_names
 from interlocking.messages import Detection, Message
+from interlocking.phrases import Phrase, phrase_of
 from interlocking.views import View
 
 DELAY_THRESHOLD = 60  # seconds by which a delay must change to be logged
+LONG_DELAY = 900  # seconds
+GROWTH = 1.25  # a long delay that grows by waiting alone is logged each time that it is so much longer
 CALLS_KEPT = 4  # on each side of a train: enough for its tag to point the right way
 
 
@@ -37,6 +41,27 @@ class TrainLost(Message, frozen=True):
 
     train: str
     section: str
+
+
+class MissedCall(Struct, frozen=True):
+    station: str  # or halt
+    arrival: float | None
+    departure: float | None
+    passes: bool
+
+
+class TrainNotRun(Message, frozen=True):
+    """A train has not run, or not the whole of its way. `calls` are those that it missed."""
+
+    train: str
+    date: str
+    category: str
+    origin: str
+    destination: str
+    calls: tuple[MissedCall, ...]
+    reason: str
+    reason_phrase: Phrase | None = None
+    cancelled: bool = False  # somebody called it off, which has an entry of its own
 
 
 class TagCall(Struct):
@@ -67,7 +92,9 @@ class TrainLog:
         self._stations = control.network.stations
         self._names = place_names(control.network)
         self._take_times = control.service.take_times
+        self._take_missed = control.service.take_missed
         self._take_times()
+        self._take_missed()
         self._heads = {number: section.plan.name for number, section in control.logic.area.trains.items()}
         self._platforms: dict[str, str] = {}
         self.tags = {number: _tag(view) for number, view in trains.items() if view["state"] == "running"}
@@ -80,7 +107,8 @@ class TrainLog:
         moved = {each.journey.number for each in recorded}
         for number, view in trains.items():
             self._retag(number, view, moved=number in moved)
-        return [*times, *map(self._train_time, recorded)]
+        timed = (self._train_time(each) for each in recorded if not each.journey.abandoned)
+        return [*times, *timed, *(self._not_run(each) for each in self._take_missed() if each.waypoints)]
 
     def take_tags(self) -> dict[str, TrainTag | None]:
         """What the replay needs to draw the trains' tags, where that has changed."""
@@ -110,6 +138,22 @@ class TrainLog:
             estimated=event in visit.estimated,
             corrects=was,
             **{field: view[field] for field in ("date", "category", "origin", "destination")},
+        )
+
+    def _not_run(self, missed: Missed) -> TrainNotRun:
+        journey, points, reason = missed
+        calls = (point for point in points if point.stops or point.is_station)
+        view = journey_view(journey, self._names)
+        return TrainNotRun(
+            journey.number,
+            view["date"],
+            view["category"],
+            view["origin"],
+            view["destination"],
+            tuple(MissedCall(each.place, each.arrival, each.departure, not each.stops) for each in calls),
+            str(reason),
+            phrase_of(reason),
+            cancelled=reason == CANCELLED,
         )
 
     def _by_describer(self, step: Transition) -> Iterator[TrainTime]:
@@ -167,14 +211,15 @@ class DelayLog:
     def __init__(self, trains: Mapping[str, View]) -> None:
         self._told = {number: (view["key"], view["delay"]) for number, view in trains.items()}
 
-    def note(self, trains: Mapping[str, View | None]) -> Iterator[TrainDelay]:
-        """The messages to journal for these changed `trains`."""
+    def note(self, trains: Mapping[str, View | None], *, waiting: bool) -> Iterator[TrainDelay]:
+        """The messages to journal for these changed `trains`. With `waiting`, only time has passed."""
         for number, view in trains.items():
             key, told = self._told.pop(number, ("", 0))
             if view is None or view["state"] == "finished":
                 continue
             told = told if key == view["key"] else 0
-            if abs(view["delay"] - told) >= DELAY_THRESHOLD:
+            only_grows = waiting and LONG_DELAY <= told <= view["delay"] < told * GROWTH
+            if abs(view["delay"] - told) >= DELAY_THRESHOLD and not only_grows:
                 told = view["delay"]
                 yield TrainDelay(number, view["date"], told)
             self._told[number] = (view["key"], told)

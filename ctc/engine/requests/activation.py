@@ -36,6 +36,7 @@ class _Prepared:
     rebuilding: Rebuilding
     layout: Layout
     withdrawn: list[str]  # the timetable's trains that have no way in it
+    restored: list[str]  # those that had none before
 
 
 class Activator:
@@ -111,6 +112,9 @@ class Activator:
             news.append(
                 tr("Trains that have no way in it are withdrawn: {trains}.", ", ".join(prepared.withdrawn))
             )
+        if prepared.restored:
+            news.append(tr("Trains that have a way again are back: {trains}.", ", ".join(prepared.restored)))
+        news += railway.service.take_notices()
         writer.change_over(edition, railway, prepared.layout, activation, news)
         self._preparing = {}
         return []
@@ -120,10 +124,15 @@ def _prepare(old: Network, old_plan: Plan, timetable: Timetable | None, source: 
     network = parse_network(source)
     plan = derive_plan(network)
     fitted = fitting(timetable, network) if timetable else None
-    kept = {train.number for train in fitted.trains} if fitted else set()
-    withdrawn = sorted({train.number for train in timetable.trains} - kept) if timetable else []
     rebuilding = Rebuilding(network, plan, changes(old, old_plan, network, plan), fitted)
-    return _Prepared(rebuilding, layout(Railway(network, plan=plan)), withdrawn)
+    before, after = (
+        {train.number for train in each.in_force().trains} if each else set() for each in (timetable, fitted)
+    )
+    if fitted:
+        rebuilding.roster.prepare(fitted)
+    return _Prepared(
+        rebuilding, layout(Railway(network, plan=plan)), sorted(before - after), sorted(after - before)
+    )
 
 
 def _shown(change: Change) -> VersionChange:

@@ -3,13 +3,15 @@
 import logging
 import math
 import time
+from collections import deque
 from collections.abc import Mapping
+from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any, assert_never
 
 from django.conf import settings
 from msgspec.structs import asdict
 
-from ctc.control.area import WARNING
+from ctc.control.area import WARNING, NewTimetable
 from ctc.engine.clock import ClockSetting
 from ctc.engine.field_links import REAL_TIME
 from ctc.engine.requests.activation import Activator
@@ -62,11 +64,27 @@ class RequestHandler:
         self._activator = Activator(writer)
         self._confirmations = Confirmations()
         self._presence = Presence(writer.network, settings.DESK_GRACE)
+        self._thread = ThreadPoolExecutor(1)
+        self.uploads: deque[tuple[protocol.Envelope, Future[None]]] = deque()
 
     def review_desks(self) -> None:
         self.writer.review_rights()
         for link in self._presence.miss(self.writer.railway.logic.area):
             self.writer.take(link)
+
+    def ready(self, envelopes: list[protocol.Envelope]) -> list[protocol.Envelope]:
+        """Those to answer now. An upload waits while a thread works out its trains, and commands go on."""
+        ready = []
+        for envelope in envelopes:
+            match envelope.request:
+                case protocol.Submit(NewTimetable(timetable)):
+                    work = self._thread.submit(self.writer.railway.service.roster.prepare, timetable)
+                    self.uploads.append((envelope, work))
+                case _:
+                    ready.append(envelope)
+        if self.uploads and self.uploads[0][1].done():
+            ready.append(self.uploads.popleft()[0])
+        return ready
 
     def answer(self, request: protocol.Request) -> Answer:
         writer, railway = self.writer, self.writer.railway
@@ -141,7 +159,7 @@ class RequestHandler:
             case "state":
                 return State(seq=writer.journal.seq, time=iso_time(railway.now), elements=railway.elements())
             case "timetable":
-                return asdict(railway.service.timetable or Timetable())
+                return asdict((railway.service.timetable or Timetable()).in_force())
             case "train-news":
                 return {"time": railway.now, "trains": self._runs().news()}
 

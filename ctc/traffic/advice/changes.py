@@ -153,11 +153,8 @@ class _ChangeResolver(Struct):
             raise BadInput(
                 tr("Train {train} leaves from the track that its stock comes in on.", journey.number)
             )
-        passage = course.passage(togo)
-        entries = (name for name in station.signals if self.area.table.plan.signals[name].kind == "entry")
-        starts = not index and not journey.itinerary.enters_by
-        moves = passage.starts() if starts else [move for name in entries for move in passage.moves(name)]
-        usable = {move.track.casefold(): move.track for move in moves if move.track}
+        tracks = course.passage(togo).tracks(starting=not index and not journey.itinerary.enters_by)
+        usable = {each.casefold(): each for each in tracks}
         if (found := usable.get(track.casefold()) or usable.get(f"{station.id}.{track}".casefold())) is None:
             choice = joined(map(track_name, sorted(usable.values())))
             wording = N_("Train {train} cannot use {track} at {station}, only {choice}.")

@@ -4,7 +4,9 @@ Forecasts and advice are worked out elsewhere, at their own pace. They count onl
 in here as a ruling, which the journal keeps.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from itertools import filterfalse
 from typing import Final
 
 from msgspec import Struct
@@ -22,13 +24,15 @@ from ctc.traffic.advice.measures import (
     regulation,
     with_decision,
 )
+from ctc.traffic.advice.refitting import NoLongerFits, Refitting
+from ctc.traffic.course import Course
 from ctc.traffic.journey import Journey
 from ctc.traffic.regulation import ENTERING, Leg
 from ctc.traffic.route_setting.setter import RouteSetter
 from ctc.traffic.tracking import waypoint_at
 from interlocking.messages import Message
 from interlocking.obstacles import Obstacle, Reason
-from interlocking.phrases import N_, Phrase
+from interlocking.phrases import N_, Phrase, as_phrase, tr
 
 AUTOMATIC: Final = "ars"  # the user, where advice is applied without a dispatcher
 
@@ -104,9 +108,28 @@ class Decisions(Struct):
         self.state.taken += 1
         return []
 
-    def drop(self, train: str, now: float) -> None:
-        """The train's way has changed, and what was decided for it no longer fits."""
-        self._put_in_force(tuple(each for each in self.in_force() if train not in each.trains), now)
+    @contextmanager
+    def following_trains(self, course_of: Callable[[Journey], Course], now: float) -> Iterator[list[Phrase]]:
+        """While trains are planned anew, each decision stays with its station, or is withdrawn.
+
+        Afterwards the list has a notice for each that was withdrawn.
+        """
+        before = [
+            replace(each, measures=tuple(filterfalse(self._is_past, each.measures)))
+            for each in self.in_force()
+        ]
+        old = {train: self.journeys[train].itinerary for each in before for train in each.trains}
+        notices: list[Phrase] = []
+        yield notices
+        refitting, kept = Refitting(old, self.journeys, course_of), []
+        for decision in before:
+            try:
+                kept.append(replace(decision, measures=tuple(map(refitting.measure, decision.measures))))
+            except NoLongerFits as cause:
+                text = decision.text_phrase or decision.text
+                notices.append(tr("Withdrawn: {decision}. {why}", text, as_phrase(cause)))
+        if kept != before:
+            self._put_in_force(tuple(kept), now)
 
     def _decide(self, decision: Decision, now: float) -> None:
         for measure in decision.measures:

@@ -1,11 +1,47 @@
-/** A timetable file's import report: what was matched, what was not, and what looks wrong. */
+/** A timetable file's import report: what it changes, what was matched, what was not, and what looks wrong. */
 
-import type { Layout, UploadReport } from "@/api/schema";
+import type { Layout, ListedTrain, TimetableChanges, UploadReport } from "@/api/schema";
 import { locale, t, translate, translated } from "@/language/translate";
-import { callsText } from "./counts";
+import { callsText, clockText } from "./counts";
 import { placeNamer } from "./places";
 
 const MAX_LINES = 200;
+
+/** What the file changes in the timetable in force. */
+export function Changes({ changes, layout }: { changes: TimetableChanges; layout: Layout }) {
+  const nameOf = placeNamer(layout);
+  const listed = ({ train, origin, destination }: ListedTrain) => `${train} ${origin} – ${destination}`;
+  const aspects = {
+    stops: t("changed|stops"),
+    tracks: t("changed|tracks"),
+    days: t("changed|days"),
+    stock: t("changed|stock"),
+    continues: t("changed|next working"),
+  };
+  return (
+    <div class="findings">
+      <Finding title={t("Trains added")} lines={changes.added.map(listed)} />
+      <Finding
+        title={t("Trains removed")}
+        none={t("Every train stays.")}
+        lines={changes.removed.map(listed)}
+      />
+      <Finding
+        title={t("Trains retimed")}
+        lines={changes.retimed.map(
+          ({ train, station, before, after }) =>
+            `${train} ${nameOf(station)} ${clockText(before)} → ${clockText(after)}`,
+        )}
+      />
+      <Finding
+        title={t("Other changes")}
+        lines={changes.altered.map(
+          (each) => `${each.train}: ${each.aspects.map((aspect) => aspects[aspect]).join(", ")}`,
+        )}
+      />
+    </div>
+  );
+}
 
 export function ImportReport({ report, layout }: { report: UploadReport; layout: Layout }) {
   const nameOf = placeNamer(layout);

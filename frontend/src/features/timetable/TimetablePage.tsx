@@ -7,17 +7,18 @@ import { useFetch } from "@/api/useFetch";
 import type { PageProps } from "@/app/pages";
 import { PageBar } from "@/controls/PageBar";
 import { Fetched } from "@/controls/status";
-import { t } from "@/language/translate";
+import { t, translate } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { trainsText } from "./counts";
-import { ImportReport, Lines } from "./ImportReport";
+import { Changes, ImportReport, Lines } from "./ImportReport";
 import { TrainTable } from "./TrainTable";
 import "./timetable.css";
 
 const UPLOADING_ROLES = ["timetable", "supervisor"];
 
 type Upload =
-  | { stage: "reading" | "applied"; file: File }
+  | { stage: "reading"; file: File }
+  | { stage: "applied"; file: File; notices: string[] }
   | { stage: "previewed" | "applying"; file: File; report: UploadReport }
   | { stage: "refused"; file: File; problems: string[] };
 
@@ -33,7 +34,8 @@ export function TimetablePage({ layout }: PageProps) {
     const query = new URLSearchParams({ preview: String(preview), filename: file.name });
     try {
       const report = await api<UploadReport>(`${path}?${query}`, { method: "PUT", body: file });
-      setUpload(preview ? { stage: "previewed", file, report } : { stage: "applied", file });
+      const notices = report.notices_phrase.map(translate);
+      setUpload(preview ? { stage: "previewed", file, report } : { stage: "applied", file, notices });
     } catch (error) {
       setUpload({ stage: "refused", file, problems: messageOf(error).split("\n") });
     }
@@ -99,9 +101,10 @@ export function TimetablePage({ layout }: PageProps) {
           </p>
         )}
         {upload?.stage === "applied" && (
-          <p class="banner good" role="status">
+          <div class="banner good" role="status">
             {t("{name} is now in force. Trains under way keep their plans.", { name: upload.file.name })}
-          </p>
+            {upload.notices.length > 0 && <Lines lines={upload.notices} />}
+          </div>
         )}
         {upload?.stage === "refused" && (
           <div class="banner bad" role="alert">
@@ -133,6 +136,7 @@ export function TimetablePage({ layout }: PageProps) {
                 {t("Put in force")}
               </button>
             </div>
+            <Changes changes={upload.report.changes} layout={layout} />
             <ImportReport report={upload.report} layout={layout} />
             <TrainTable title={t("In this file")} trains={upload.report.trains} layout={layout} />
           </>

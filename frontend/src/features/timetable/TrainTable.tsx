@@ -7,7 +7,7 @@ import { Empty } from "@/controls/buttons";
 import { EmptyState } from "@/controls/status";
 import { t, tn, translated } from "@/language/translate";
 import { plain } from "@/state/names";
-import { trainsText } from "./counts";
+import { clockText, trainsText } from "./counts";
 import { placeNamer } from "./places";
 
 const MAX_ROWS = 300;
@@ -146,7 +146,7 @@ function Time({ seconds }: { seconds: number | null }) {
   const days = Math.floor(seconds / DAY);
   return (
     <>
-      {new Date(seconds * 1000).toISOString().slice(11, seconds % 60 ? 19 : 16)}
+      {clockText(seconds)}
       {days > 0 && <sup title={t("Days after its service date")}>+{days}</sup>}
     </>
   );

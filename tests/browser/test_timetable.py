@@ -5,7 +5,7 @@ from tests.servers import demo
 
 SUMMER = """Voz;Stanica;Dolazak;Polazak;Kolosek
 <i>901;Лазаревац;;22.00;2
-<i>901;Lajkovatz;22.04;22.05;
+<i>901;Lajkovac B;22.04;22.05;
 <i>901;Valjevo;22.08;;
 902;Paris;;10.00;
 902;Lyon;12.00;;

@@ -292,4 +292,6 @@ def test_a_stop_has_its_position_or_says_that_it_has_none():
 def test_the_static_feed_reads_back_as_a_timetable():
     day = Planned("5:00", local := train("3", "ALF 8:00, BET 8:07-8:08, GAM 8:15"))
     timetable, _ = parse_timetable(day.network, Feeds(day).static, "gtfs.zip")
-    assert [(each.number, each.calls) for each in timetable.runs_on(day.day)] == [("3", local.calls)]
+    (read,) = timetable.runs_on(day.day)
+    calls = tuple(msgspec.structs.replace(call, feed=None) for call in read.calls)
+    assert (read.number, calls) == ("3", local.calls)

@@ -101,6 +101,10 @@ class _Matcher:
 
     def _itineraries(self, draft: DraftTrain) -> tuple[Itinerary, ...]:
         self.named.update((call.name, self._place(call)) for call in draft.calls)
+        if notes := [call for call in draft.calls if call.may_be_note and not self._place(call)]:
+            warning = tr("Row {row} has no known place and no time, and was left out.", notes[0].line)
+            self.warnings[warning] = None
+            draft = replace(draft, calls=[call for call in draft.calls if call not in notes])
         calls = self._calls(draft.calls)
         try:
             visits = itineraries(self.network, self._train(draft, calls), self.finder) if calls else ()

@@ -140,6 +140,7 @@ class _TableReader:
             self._fault(again, tr("it starts a second time; give each train of a day its own number"))
             return
         last = 0
+        has_ended = False
         for row in rows:
             station, track = row.cells["station"], cells.label(row.cells["track"])
             call = DraftCall(station, None, None, track, file=row.sheet, line=row.line)
@@ -150,7 +151,7 @@ class _TableReader:
                     self.draft.warnings.append(
                         tr("Train {train} has no time at {station}, so it does not stop.", number, station)
                     )
-                yield replace(call, boarding=is_end)
+                yield replace(call, boarding=is_end, may_be_note=has_ended)
                 continue
             try:
                 arrival = cells.after(last, row.times[0])
@@ -165,6 +166,7 @@ class _TableReader:
                     ),
                 )
                 return
+            has_ended = not row.cells["departure"]
             yield replace(call, arrival=arrival, departure=last)
 
     def _parsed(self, row: _CallRow, key: str, parse: Callable[[str], Any]) -> Any:

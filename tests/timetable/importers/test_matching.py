@@ -6,7 +6,8 @@ import pytest
 from ctc.simulation.day import railway_for_day, run_day
 from ctc.timetable.importers import parse_timetable, read_timetable
 from ctc.timetable.itinerary import itineraries
-from ctc.timetable.model import clock_time
+from ctc.timetable.model import HOUR, Call, Timetable, Train, clock_time
+from ctc.traffic.roster import Roster, join_workings
 from stations.errors import BadInput
 from stations.reader import read_network
 from tests.traffic.areas import line, line_of, read
@@ -68,6 +69,7 @@ def test_names_that_differ_by_an_accent_are_told_apart_or_called_ambiguous():
         ("1,A,,6:00\n1,B,6:10,16:11\n1,C,16:20,", "improbably long stop at Požega: 601 min"),
         ("1,A,,6:00,,,2\n1,B,6:15,\n2,B,,6:10\n2,C,6:20,", "2 is to leave Požega at 06:10, but 1, which"),
         ("1,A,,6:00,,,2\n1,B,6:15,\n2,B,,5:50\n2,C,6:00,", "2 is to leave Požega at 05:50, but 1, which"),
+        ("1,A,,6:00\n1,C,6:20,\n,Printed today", "Row 4 has no known place and no time"),
         ("1,A,,6:00,9\n1,B,6:10,", 'Čačak has no track "9"'),
         ("1,A,,6:00,2,600\n1,B,6:10,", "Train 1 (600 m) is longer than A.2 (400 m)"),
         ("1,A,,6:00,,700\n1,B,6:10,", "Train 1 (700 m) fits no track at Čačak, where it starts"),
@@ -130,6 +132,14 @@ def test_a_working_continues_after_midnight():
         18 * 60,
     )
     assert report.warnings == []
+
+
+def test_a_stored_working_continues_as_a_train_of_the_next_date():
+    late = Train("1", (Call("A", None, 23.5 * HOUR), Call("B", 23.75 * HOUR)), continues="2")
+    early = Train("2", (Call("B", None, 600), Call("A", 1200)))
+    roster, timetable = Roster(line()), Timetable((late, early))
+    join_workings(journeys := [*roster.on(timetable, TUESDAY), *roster.on(timetable, date(2027, 1, 6))])
+    assert {each.key: each.forms for each in journeys if each.forms} == {"1 2027-01-05": "2 2027-01-06"}
 
 
 def workings(*trains):

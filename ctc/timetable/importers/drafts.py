@@ -18,9 +18,9 @@ class DraftCall(Struct, frozen=True):
     place: str | None = None  # where the reader has settled it; empty for none of the network's
     boarding: bool = True
     feed: FeedStop | None = None
-    may_be_note: bool = False  # it has no time, and stands below a row at which the train only arrives
     file: str = ""  # for messages, with the line
     line: int | None = None
+    may_be_note: bool = False  # it has no time, and stands below a row at which the train only arrives
 
 
 class DraftTrain(Struct):

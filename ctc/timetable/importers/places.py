@@ -59,7 +59,7 @@ class PlaceIndex:
     def suggest(self, name: str) -> str | None:
         index = self._indexes[1]
         close = get_close_matches(plain(name), index, n=1, cutoff=_ALIKE)
-        return self.names[next(iter(index[close[0]]))] if close else None
+        return self.names[next(iter(index[close[0]]))] if close and close[0] != plain(name) else None
 
     def misspelt(self, name: str) -> str | None:
         """The place from whose name this one differs as a slip of the hand would."""

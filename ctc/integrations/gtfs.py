@@ -7,12 +7,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from typing import Final
 
-from ctc.integrations.trips import Trip, Trips, carries_passengers, route_of
+from ctc.integrations.trips import StopTime, Trip, Trips
 from ctc.traffic.views import place_names
-from stations.network import Halt, Network, Station
+from interlocking.plan import OUTSIDE
+from stations.network import Halt, Station
 
 DAYS: Final = range(-3, 61)  # from today; a run may last three days
-NO_POSITION: Final = "Position not known: the coordinates are placeholders."
+NO_POSITION: Final = "Position not known."
 _RAIL: Final = 2
 _AGENCY: Final = "area"
 
@@ -24,33 +25,36 @@ def static_feed(trips: Trips, today: date, address: str) -> bytes:
     network, names = trips.network, place_names(trips.network)
     found: dict[str, Trip] = {}
     dates: dict[str, set[date]] = {}
+    departures: set[tuple[str, int]] = set()  # of the operator's trips that run at a frequency
     for day in (today + timedelta(days=ahead) for ahead in DAYS):
         for trip in trips.on(day):
             found[trip.id] = trip
             dates.setdefault(trip.id, set()).add(trip.date(day))
+            if trip.feed and trip.feed.start_time is not None:
+                departures.add((trip.id, trip.feed.start_time))
     services = {days: index for index, days in enumerate(dict.fromkeys(map(frozenset, dates.values())), 1)}
-    routes = {route_of(trip.train.category) for trip in found.values()} | {route_of("")}
+    routes = {trips.extra_route: ""} | {trip.route: trip.train.category for trip in found.values()}
     tables: dict[str, tuple[str, Rows]] = {
         "agency": (
             "agency_id agency_name agency_url agency_timezone",
-            [(_AGENCY, network.name, address, network.timezone)],
+            [(_AGENCY, network.name, address, trips.timezone)],
         ),
-        "stops": ("stop_id stop_name stop_lat stop_lon stop_desc", _stops(network)),
+        "stops": ("stop_id stop_name stop_lat stop_lon stop_desc", _stops(trips, found.values())),
         "routes": (
             "route_id agency_id route_long_name route_type",
-            [(route, _AGENCY, route, _RAIL) for route in sorted(routes)],
+            [(route, _AGENCY, name or route, _RAIL) for route, name in sorted(routes.items())],
         ),
         "trips": (
             "route_id service_id trip_id trip_short_name trip_headsign",
             (
                 (
-                    route_of(train.category),
+                    route,
                     services[frozenset(dates[id])],
                     id,
                     train.number,
                     train.destination or names[times[-1].place],
                 )
-                for id, train, times, _ in found.values()
+                for id, route, train, times, *_ in found.values()
             ),
         ),
         "stop_times": (
@@ -62,6 +66,11 @@ def static_feed(trips: Trips, today: date, address: str) -> bytes:
             ((service, f"{day:%Y%m%d}", 1) for days, service in services.items() for day in sorted(days)),
         ),
     }
+    if departures:
+        tables["frequencies"] = (
+            "trip_id start_time end_time headway_secs exact_times",
+            [(id, gtfs_time(start), gtfs_time(start + 1), 3600, 1) for id, start in sorted(departures)],
+        )
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         for name, (header, rows) in tables.items():
@@ -76,20 +85,35 @@ def gtfs_time(seconds: int) -> str:
     return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
 
 
-def _stops(network: Network) -> Iterator[Sequence[object]]:
+def _stops(trips: Trips, published: Iterable[Trip]) -> Iterator[Sequence[object]]:
+    """A position is the network file's, or else the operator's. One that neither knows is left empty."""
+    network = trips.network
     halts = [halt for line in network.lines.values() for halt in line.halts]
     # A halt on double track is listed twice, perhaps only once with its position.
     halts.sort(key=lambda halt: halt.lat is not None)
-    places: list[Station | Halt] = [*network.stations.values(), *{halt.id: halt for halt in halts}.values()]
-    for place in places:
-        name = " ".join(place.name.split())
-        if place.lat is None or place.lon is None:
-            yield place.id, name, 0, 0, NO_POSITION
-        else:
-            yield place.id, name, f"{place.lat:.6f}", f"{place.lon:.6f}", ""
+    places: dict[str, Station | Halt] = {**network.stations, **{halt.id: halt for halt in halts}}
+    stops = {trips.stop_id(id): (id, place.name) for id, place in places.items()}
+    for trip in published:
+        for at, time in enumerate(_published(trip)):
+            end = trip.train.origin if at == 0 else trip.train.destination
+            name = end if time.place == OUTSIDE else time.place
+            stops[time.stop_id] = time.place, places[name].name if name in places else name
+    calls = (call for train in trips.timetable.trains for call in train.calls)
+    positions = {call.feed.stop_id: call.feed.position for call in calls if call.feed}
+    for id, (place_id, name) in stops.items():
+        place = places.get(place_id)
+        known = (place and (place.lat, place.lon), positions.get(id))
+        position = next((each for each in known if each and None not in each and any(each)), None)
+        lat, lon = (f"{degrees:.6f}" for degrees in position) if position else ("", "")
+        yield id, " ".join(name.split()), lat, lon, "" if position else NO_POSITION
+
+
+def _published(trip: Trip) -> list[StopTime]:
+    times = (time for time in (*trip.times, *trip.outside) if time.sequence is not None)
+    return sorted(times, key=lambda time: time.sequence or 0)
 
 
 def _stop_times(trip: Trip) -> Iterator[Sequence[object]]:
-    for sequence, (place, arrival, departure, stops) in enumerate(trip.times, 1):
-        closed = int(not (stops and carries_passengers(trip.train.category)))
-        yield trip.id, sequence, place, gtfs_time(arrival), gtfs_time(departure), closed, closed, int(stops)
+    for _, arrival, departure, stops, boarding, stop_id, sequence in _published(trip):
+        closed = int(not boarding)
+        yield trip.id, sequence, stop_id, gtfs_time(arrival), gtfs_time(departure), closed, closed, int(stops)

@@ -6,7 +6,8 @@ from typing import Final
 from xml.etree.ElementTree import Element, SubElement, tostring
 from zoneinfo import ZoneInfo
 
-from ctc.integrations.trips import Trips, carries_passengers, route_of
+from ctc.integrations.trips import Trips, route_of
+from ctc.timetable.categories import carries_passengers
 from ctc.traffic.reports import EVENTS, CallEvent
 from ctc.traffic.views import RunCall, RunView, actual_time, is_observed, latest_time
 

@@ -1,11 +1,17 @@
-"""The timetable's trains as GTFS trips. The static feed and the real-time one both name trips from here."""
+"""The timetable's trains as GTFS trips. The static feed and the real-time one both name trips from here.
+
+A train that came from an operator's feed keeps that feed's ids, so that the trip updates pair with it too.
+"""
 
 import hashlib
+from collections import Counter
 from datetime import date, timedelta
+from itertools import pairwise
 from typing import Final, NamedTuple
 
-from ctc.timetable.itinerary import itineraries
-from ctc.timetable.model import Timetable, Train, day_start
+from ctc.timetable.categories import carries_passengers
+from ctc.timetable.itinerary import Waypoint, itineraries
+from ctc.timetable.model import Call, FeedTrip, Timetable, Train, day_start
 from ctc.timetable.paths import PathFinder
 from stations.network import Network
 
@@ -18,13 +24,19 @@ class StopTime(NamedTuple):
     arrival: int  # seconds after noon less twelve hours, on the trip's date
     departure: int
     stops: bool
+    boarding: bool
+    stop_id: str
+    sequence: int | None  # None where the operator's trip has no stop time
 
 
 class Trip(NamedTuple):
     id: str
+    route: str
     train: Train
-    times: tuple[StopTime, ...]
+    times: tuple[StopTime, ...]  # in the area
     days_early: int  # GTFS has no negative times, so a run that begins before its day is the day before's
+    feed: FeedTrip | None = None  # the operator's trip that it is
+    outside: tuple[StopTime, ...] = ()  # that trip's stop times beyond the area
 
     def date(self, service_date: date) -> date:
         return service_date - self.days_early * _DAY
@@ -38,9 +50,21 @@ class Trips:
         self.timetable = timetable
         self._finder = PathFinder(network)
         self._numbered: dict[str, list[Train]] = {}
+        self._owners: dict[tuple[str, int | None], str] = {}  # of each operator's trip, a train's number
+        self._stop_ids: dict[str, str] = {}
         for train in timetable.trains:
             self._numbered.setdefault(train.number, []).append(train)
+            if train.feed:
+                self._owners.setdefault((train.feed.trip_id, train.feed.start_time), train.number)
+                self._stop_ids |= {call.place: call.feed.stop_id for call in train.calls if call.feed}
+        feeds = [train.feed for train in timetable.trains if train.feed]
+        self.timezone = next((feed.timezone for feed in feeds if feed.timezone), network.timezone)
+        routes = Counter(feed.route_id for feed in feeds if feed.route_id)
+        self.extra_route = max(routes, key=routes.__getitem__, default=route_of(""))  # of an added train
         self._made: dict[tuple[int, tuple[float, ...]], Trip] = {}
+
+    def stop_id(self, place: str) -> str:
+        return self._stop_ids.get(place, place)
 
     def on(self, day: date) -> list[Trip]:
         clocks = self._clocks(day)
@@ -52,8 +76,8 @@ class Trips:
 
     def _clocks(self, day: date) -> tuple[float, ...]:
         """The lengths of the days around this one. Days that agree in them have the same trips."""
-        zone = self.network.timezone
-        return tuple(day_start(day + near * _DAY, zone) - day_start(day, zone) for near in _NEAR_DAYS)
+        zones, start = (self.timezone, self.network.timezone), day_start(day, self.timezone)
+        return tuple(day_start(day + near * _DAY, zone) - start for near in _NEAR_DAYS for zone in zones)
 
     def _trip(self, train: Train, day: date, clocks: tuple[float, ...]) -> Trip:
         if (key := (id(train), clocks)) not in self._made:
@@ -61,27 +85,61 @@ class Trips:
         return self._made[key]
 
     def _make(self, train: Train, day: date) -> Trip:
-        zone = self.network.timezone
+        zone, feed = self.network.timezone, self._operators_trip(train)
         points = [
-            (point, point.arrival or point.departure or 0, point.departure or point.arrival or 0)
+            point
             for visit in itineraries(self.network, train, self._finder)
             for point in visit.on(day, zone).waypoints
             if point.is_station or point.stops
         ]
-        days_early = int(points[0][1] < day_start(day, zone))
-        start = day_start(day - days_early * _DAY, zone)
-        times = tuple(
-            StopTime(point.place, round(arrival - start), round(departure - start), point.stops)
-            for point, arrival, departure in points
+        days_early = -feed.days_early if feed else int(_span(points[0])[0] < day_start(day, self.timezone))
+        start = day_start(day - days_early * _DAY, self.timezone)
+
+        def stop_time(
+            place: str, span: tuple[float, ...], stops: bool, call: Call | None, at: int
+        ) -> StopTime:
+            arrival, departure = (round(time - start) for time in span)
+            boarding = stops and carries_passengers(train.category) and (call is None or call.boarding)
+            stop_id, sequence = self.stop_id(place), None if feed else at
+            if feed and call and call.feed:
+                stop_id, sequence = call.feed.stop_id, call.feed.stop_sequence
+            return StopTime(place, arrival, departure, stops, boarding, stop_id, sequence)
+
+        calls, times = [call for call in train.calls if self._finder.is_inside(call.place)], []
+        for at, point in enumerate(points, 1):
+            while calls and not calls[0].stops and calls[0].place not in self.network.stations:
+                del calls[0]  # a halt that it passes
+            is_call = calls and calls[0].place == point.place and (point.stops or not calls[0].stops)
+            times.append(
+                stop_time(point.place, _span(point), point.stops, calls.pop(0) if is_call else None, at)
+            )
+        if not feed:
+            # An id means the same stops and times for ever, so a stale static feed cannot be mismatched.
+            digest = hashlib.sha256(repr([each[:4] for each in times]).encode()).hexdigest()[:8]
+            return Trip(f"{train.number}-{digest}", route_of(train.category), train, tuple(times), days_early)
+        outside = tuple(
+            stop_time(call.place, tuple(train.moment(day, t, zone) for t in _span(call)), call.stops, call, 0)
+            for call in train.calls
+            if call.feed and call.is_timed and not self._finder.is_inside(call.place)
         )
-        # An id means the same stops and times for ever, so a stale static feed cannot be mismatched.
-        digest = hashlib.sha256(repr([tuple(each) for each in times]).encode()).hexdigest()[:8]
-        return Trip(f"{train.number}-{digest}", train, times, days_early)
+        route = feed.route_id or route_of(train.category)
+        return Trip(feed.trip_id, route, train, tuple(times), days_early, feed, outside)
+
+    def _operators_trip(self, train: Train) -> FeedTrip | None:
+        """None if the train is a copy of another, or has since been given calls that the trip lacks."""
+        if not train.feed or self._owners[train.feed.trip_id, train.feed.start_time] != train.number:
+            return None
+        if any(call.stops and not call.feed and self._finder.is_inside(call.place) for call in train.calls):
+            return None
+        sequences = (call.feed.stop_sequence for call in train.calls if call.feed)
+        return train.feed if all(one < other for one, other in pairwise(sequences)) else None
+
+
+def _span(point: Waypoint | Call) -> tuple[float, float]:
+    """GTFS gives the first and the last stop both times."""
+    known = [time for time in (point.arrival, point.departure) if time is not None]
+    return known[0], known[-1]
 
 
 def route_of(category: str) -> str:
     return category or "train"
-
-
-def carries_passengers(category: str) -> bool:
-    return "freight" not in category.casefold()

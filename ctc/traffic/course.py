@@ -6,6 +6,7 @@ from typing import Final, Literal, NamedTuple
 
 from msgspec import Struct
 
+from ctc.timetable.categories import carries_passengers
 from ctc.timetable.itinerary import Itinerary
 from ctc.traffic.moves import AWAY, Chain, Move, RouteTable
 from interlocking.phrases import Phrase, tr
@@ -208,7 +209,7 @@ class Courses:
     def _tasks(self, workings: Sequence[Itinerary]) -> Iterator[StationTask]:
         length = workings[0].train.length
         for index, working in enumerate(workings):
-            calls = "freight" not in working.train.category.casefold()
+            calls = carries_passengers(working.train.category)
             stations = [point for point in working.waypoints if point.is_station]
             if index + 1 < len(workings):
                 stations.pop()  # the next working's first task stands for it

@@ -18,6 +18,7 @@ from ctc.integrations.gtfs_realtime import trip_updates
 from ctc.integrations.siri import estimated_timetable
 from ctc.integrations.trips import Trips
 from ctc.journal.models import Entry
+from ctc.timetable.categories import carries_passengers
 from ctc.timetable.importers import parse_timetable
 from ctc.timetable.model import day_start
 from stations.reader import parse_network
@@ -25,6 +26,7 @@ from tests.amending import EAST, Planned
 from tests.api.described import assert_fits
 from tests.control.layout import Layout
 from tests.days import train
+from tests.networks import valley
 from tests.servers import VALLEY
 
 SIRI_SCHEMA = Path(__file__).parents[3] / "shared/data/schemas/siri-2.1-xsd.zip"
@@ -286,7 +288,73 @@ def test_a_stop_has_its_position_or_says_that_it_has_none():
         for row in Feeds(Planned("5:00", EAST, network=network)).table("stops")
     }
     assert stops["ALF"] == ["44.700000", "20.450000", ""]
-    assert stops["BET"] == ["0", "0", NO_POSITION]
+    assert stops["BET"] == ["", "", NO_POSITION]
+
+
+@pytest.mark.parametrize(
+    "category",
+    ["teretni", "Теретни воз", "Railfreight", "Güterzug", "ECS", "empty stock", "prazna garnitura"],
+)
+def test_nobody_may_board_a_train_that_carries_no_passengers(category):
+    day = Planned("5:00", train("7", "ALF 8:00, BET 8:07-8:08, GAM 8:15", category=category))
+    assert not day.plan("8", "GAM 9:00, ALF 9:15", category=category)
+    feeds = Feeds(day)
+    assert {(row["pickup_type"], row["drop_off_type"]) for row in feeds.table("stop_times")} == {("1", "1")}
+    assert feeds.updates("8 2026-03-02") == []
+    assert set(texts(feeds.siri, "DepartureBoardingActivity")) <= {"noBoarding", "passThru"}
+
+
+@pytest.mark.parametrize(
+    "category", ["", "putnički", "Regio", "brzi", "InterCity", "Stopping service", "BG:VOZ"]
+)
+def test_other_categories_carry_passengers(category):
+    assert carries_passengers(category)
+
+
+OPERATORS_FEED = {
+    "agency": "agency_id,agency_name,agency_url,agency_timezone\nA,Rail,https://rail.example,{zone}",
+    "stops": "stop_id,stop_name,stop_lat,stop_lon\n"
+    "s0,Westtown,44.6,20.3\ns1,Alfa,44.7,20.4\ns2,Beta,44.8,20.5\ns3,Gama,44.9,20.6",
+    "routes": "route_id,agency_id,route_short_name,route_type\nr9,A,Re,2",
+    "calendar": "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"
+    "w,1,1,1,1,1,0,0,20260101,20261231",
+    "calendar_dates": "service_id,date,exception_type\nw,20260501,2\nw,20260502,1",
+    "trips": "route_id,service_id,trip_id,trip_short_name\nr9,w,t-1,71\nr9,w,t-2,72\nr9,w,t-3,73",
+    "stop_times": "trip_id,arrival_time,departure_time,stop_id,stop_sequence\n"
+    "t-1,08:00:00,08:00:00,s0,10\nt-1,08:07:00,08:08:00,s1,20\nt-1,08:22:00,08:22:00,s3,40\n"
+    "t-2,09:00:00,09:00:00,s3,0\nt-2,09:07:00,09:08:00,s2,1\nt-2,09:15:00,09:15:00,s1,2\n"
+    "t-3,10:00:00,10:00:00,s1,1\nt-3,10:07:00,10:07:00,s2,2",
+    "frequencies": "trip_id,start_time,end_time,headway_secs,exact_times\nt-3,11:00:00,12:30:00,3600,1",
+}
+
+
+def operators_feed(zone="Europe/Belgrade"):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, text in OPERATORS_FEED.items():
+            archive.writestr(f"{name}.txt", text.format(zone=zone) + "\n")
+    return packed.getvalue()
+
+
+@pytest.mark.parametrize("zone", ["Europe/Belgrade", "Europe/London"])
+def test_trip_updates_pair_with_the_operators_feed_and_with_ours(zone, tmp_path):
+    timetable, _ = parse_timetable(valley(), operators_feed(zone), "feed.zip")
+    day = Planned("5:00", *timetable.trains)
+    assert not any([day.delay("71", 300), day.cancel("72"), day.plan("6", "GAM 15:00, ALF 15:15")])
+    feeds = Feeds(day)
+    [late] = feeds.updates("71 2026-03-02")
+    assert (late.trip.trip_id, late.trip.route_id, late.trip.start_date) == ("t-1", "r9", "20260302")
+    stops = [(each.stop_id, each.stop_sequence, each.arrival.delay) for each in late.stop_time_update]
+    assert stops == [("s1", 20, 300), ("s3", 40, 300)]
+    assert [stop.stop_id for stop in feeds.updates("6 2026-03-02")[0].stop_time_update] == ["s3", "s1"]
+    trips = [entity.trip_update.trip for entity in FeedMessage.FromString(feeds.realtime).entity]
+    assert [trip.start_time for trip in trips if trip.trip_id == "t-3"] == ["11:00:00", "12:00:00"]
+    ours = [list(row.values())[1:4] for row in feeds.table("stop_times") if row["trip_id"] == "t-1"]
+    assert ours == [["10", "s0", "08:00:00"], ["20", "s1", "08:07:00"], ["40", "s3", "08:22:00"]]
+    assert {row["stop_name"]: row["stop_lat"] for row in feeds.table("stops")}["Beta"] == "44.800000"
+    assert feeds.errors(tmp_path) == ()
+    feeds.static = operators_feed(zone)
+    assert feeds.errors(tmp_path) == ()
 
 
 def test_the_static_feed_reads_back_as_a_timetable():

@@ -4,6 +4,7 @@ from typing import Final
 
 from msgspec import Struct
 
+from ctc.timetable.categories import carries_passengers
 from ctc.traffic.forecast.prediction import REACH, Forecast, ForecastCall
 from ctc.traffic.forecast.situation import Situation
 from ctc.traffic.journey import Journey
@@ -28,7 +29,7 @@ class Preview(Struct, frozen=True):
 
 
 def weight(journey: Journey) -> int:
-    return FREIGHT if "freight" in journey.itinerary.train.category.casefold() else PASSENGER
+    return PASSENGER if carries_passengers(journey.itinerary.train.category) else FREIGHT
 
 
 def measured_at(journey: Journey) -> set[int]:

@@ -23,7 +23,17 @@ from ctc.common.progress import progress
 from ctc.integrations.models import Webhook
 from ctc.journal import chain, history
 from ctc.journal.index import full_blocks
-from ctc.journal.models import Archive, Block, Edition, Entry, Excerpt, Posting, Snapshot, pack
+from ctc.journal.models import (
+    Archive,
+    Block,
+    CrossReference,
+    Edition,
+    Entry,
+    Excerpt,
+    Posting,
+    Snapshot,
+    pack,
+)
 from ctc.timetable.model import DAY
 from stations.errors import BadInput
 
@@ -159,6 +169,7 @@ def purge(network: str) -> int:
     for rows in (
         Snapshot.objects.filter(network=network, seq__lt=first),
         Posting.objects.filter(network=network, block__lt=full_blocks(first - 1)),
+        CrossReference.objects.filter(network=network, seq__lt=first),
         Block.objects.filter(network=network, number__lt=full_blocks(first - 1)),
         Excerpt.objects.filter(network=network, **lapsed),
     ):
@@ -166,7 +177,7 @@ def purge(network: str) -> int:
     return count
 
 
-def _delete(rows: QuerySet[Entry | Snapshot | Posting | Block | Excerpt]) -> Iterator[int]:
+def _delete(rows: QuerySet[Entry | Snapshot | Posting | Block | CrossReference | Excerpt]) -> Iterator[int]:
     done = 0
     while batch := list(rows.values_list("pk", flat=True)[:BATCH]):
         began = time.monotonic()

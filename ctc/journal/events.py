@@ -3,8 +3,6 @@
 from datetime import UTC, datetime
 from typing import Any, Literal, TypedDict, cast
 
-import msgspec
-
 from ctc.journal.models import Entry
 from interlocking.messages import Notice
 from interlocking.obstacles import ObstacleView
@@ -137,9 +135,10 @@ def event(entry: Entry) -> Event:
 
 
 def detailed_event(entry: Entry) -> DetailedEvent:
-    subjects = msgspec.json.decode(entry.subjects)
+    subjects = entry.found_by
     return {
         **event(entry),
+        "kind": cast(EventKind, subjects["kind"][0]),
         "epoch": entry.time,
         "kinds": subjects["kind"],
         "stations": subjects.get("station", []),

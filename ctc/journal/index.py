@@ -14,7 +14,7 @@ import msgspec
 from django.db import connection
 
 from ctc.journal.history import first_seq, head_seq
-from ctc.journal.models import Block, Entry, Posting
+from ctc.journal.models import Block, CrossReference, Entry, Posting
 from ctc.journal.subjects import AXLE, Subjects
 
 BLOCK = 2048  # entries; block n holds those from n × BLOCK on
@@ -80,6 +80,7 @@ class Index:
     def __init__(self, network: str) -> None:
         self.network = network
         self._entries = Entry.objects.filter(network=network)
+        self._references = CrossReference.objects.filter(network=network)
         self.head = head_seq(network)
         self.first = first_seq(network)
         self._blocks = full_blocks(self.head)
@@ -98,7 +99,10 @@ class Index:
             blocks = dict(stored.values_list("block", "bits"))
             nothing = bytes(BLOCK // 8)
             parts = [blocks.get(number, nothing) for number in range(self._blocks)]
-            found |= int.from_bytes(b"".join([*parts, self._tail.get(name, nothing)]), "little")
+            bits = bytearray().join([*parts, self._tail.get(name, nothing)])
+            for seq in self._references.filter(term=name, seq__lte=self.head).values_list("seq", flat=True):
+                bits[seq // 8] |= 1 << seq % 8
+            found |= int.from_bytes(bits, "little")
         return found & self.everything()
 
     def between(self, start: float, end: float) -> int:
@@ -122,7 +126,13 @@ class Index:
         """No query stays open between two of them, so they may be read at any pace."""
         seqs = islice(members(found, newest_first=newest_first), limit)
         while batch := list(islice(seqs, FETCHED)):
-            yield from self._entries.filter(seq__in=batch).order_by("-seq" if newest_first else "seq")
+            fetched = self._entries.filter(seq__in=batch).order_by("-seq" if newest_first else "seq")
+            entries = {entry.seq: entry for entry in fetched}
+            for reference in self._references.filter(seq__in=entries):
+                facet, subjects = reference.term.partition(" ")[0], entries[reference.seq].found_by
+                others = [] if facet == "kind" else subjects.get(facet, [])  # a kind replaces the stored one
+                subjects[facet] = list(dict.fromkeys([*others, reference.value]))
+            yield from entries.values()
 
     def latest(self, found: int, before: int | None, limit: int) -> list[Entry]:
         """The newest of them, or those just before an entry; newest first."""

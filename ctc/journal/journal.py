@@ -12,13 +12,14 @@ from django.db import connection
 from ctc.common.folder import check_format
 from ctc.engine.layout import Layout
 from ctc.journal import incidents, index
+from ctc.journal.cross_references import RouteUsers
 from ctc.journal.lease import Lease
-from ctc.journal.models import Edition, Entry, Excerpt, Origin, Snapshot, pack
+from ctc.journal.models import CrossReference, Edition, Entry, Excerpt, Origin, Snapshot, pack
 from ctc.journal.subjects import SubjectFinder
 
 # By the type of the input. All others are the field's reports.
 KINDS = {
-    "NewTimetable": "system",
+    "NewTimetable": "timetable",
     "PlanTrain": "timetable",
     "DelayTrain": "timetable",
     "TrainReport": "timetable",
@@ -86,6 +87,8 @@ class Journal:
             with self.lease.fenced(proof=False):
                 edition.save(update_fields=["layout", "begins"])
         self._finder = SubjectFinder(layout, recorded)
+        self._route_users = RouteUsers()
+        self._route_users.resume(self.network, recorded)
         self._incidents = incidents.IncidentOpener(self.network, self._finder)
 
     def add(self, at: float, origin: Origin, content: dict[str, Any], key: str = "") -> Entry:
@@ -107,7 +110,7 @@ class Journal:
             body=msgspec.json.encode(content).decode(),
             subjects=msgspec.json.encode(subjects).decode(),
         )
-        entry.content = content
+        entry.content, entry.found_by = content, subjects
         self._head = entry.hash = entry.hash_after(self._head)
         self._pending.append(entry)
         return entry
@@ -168,6 +171,9 @@ class Journal:
             cursor.executemany(INSERT, list(map(attrgetter(*COLUMNS), entries)))
         for entry in entries:
             incidents.update_list(entry)
+            for seq, train in self._route_users.note(entry.seq, entry.content, entry.found_by):
+                term = index.term("train", train)
+                CrossReference.objects.create(network=self.network, seq=seq, term=term, value=train)
         for block in range(index.full_blocks(self.seq - len(entries)), index.full_blocks(self.seq)):
             index.write_block(self.network, block)
         return entries

@@ -49,6 +49,11 @@ class Entry(models.Model):
     def content(self) -> dict[str, Any]:
         return msgspec.json.decode(self.body, type=dict[str, Any])
 
+    @cached_property
+    def found_by(self) -> dict[str, list[str]]:
+        """Its `subjects`, to which an `Index` adds the cross-references."""
+        return msgspec.json.decode(self.subjects, type=dict[str, list[str]])
+
     @property
     def mark(self) -> str:
         """Whoever keeps this can tell later that nothing up to here has changed."""
@@ -221,6 +226,21 @@ class Posting(models.Model):
 
     class Meta:
         constraints = (models.UniqueConstraint(fields=["network", "term", "block"], name="one_posting"),)
+
+
+class CrossReference(models.Model):
+    """A subject of an entry that became known only after the entry was written."""
+
+    network = models.CharField(max_length=100)
+    seq = models.BigIntegerField()
+    term = models.CharField(max_length=Posting.LONGEST_TERM)
+    value = models.TextField()  # as it is shown
+
+    class Meta:
+        indexes = (
+            models.Index(fields=["network", "term"], name="reference_by_term"),
+            models.Index(fields=["network", "seq"], name="reference_by_entry"),
+        )
 
 
 class Cause(models.TextChoices):

@@ -39,6 +39,8 @@ def select(index: Index, subjects: Mapping[str, str | None], start: float | None
     for facet, value in subjects.items():
         if value := (value or "").strip():
             found &= index.about(facet, value)
+    if subjects.get("kind") == "system":  # uploads that are stored under it have a cross-reference
+        found &= ~index.about("kind", "timetable")
     if found and (start, end) != (None, None):
         found &= index.between(-math.inf if start is None else start, math.inf if end is None else end)
     return found

@@ -1,6 +1,7 @@
 """What each entry is about. It is worked out once, as the entry is written, by the layout of that day."""
 
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from ctc.engine.layout import Layout
@@ -13,12 +14,41 @@ Subjects = dict[str, list[str]]  # by facet: kind, user, station, element, train
 AXLE = "axle"
 
 
+_DATE_IN_KEY = re.compile(r" \d{4}-\d\d-\d\d( \d+)?$")
+
+
+class NamedSubjects:
+    """The trains and places that a decision, a train's plan or a train's time names."""
+
+    def __init__(self, stations: Collection[tuple[str, str]]) -> None:
+        """Each station's id and name."""
+        self._stations = stations
+        self._ids = {id for id, _ in stations}
+        longest_first = sorted((name for _, name in stations), key=len, reverse=True)
+        self._names = re.compile(rf"(?<!\w)(?:{'|'.join(map(re.escape, longest_first))})(?!\w)")
+
+    def trains(self, given: Content) -> Iterator[str]:
+        for measure in given.get("measures", ()):
+            keys = [measure["train"]] if "train" in measure else [measure["first"][0], measure["second"][0]]
+            yield from (_DATE_IN_KEY.sub("", key) for key in keys)
+
+    def stations(self, given: Content) -> Iterator[str]:
+        if given["type"] in ("TrainTime", "TrainReport"):
+            yield given["station"]  # or halt
+        elif given["type"] == "PlanTrain":
+            yield from (call["place"] for call in given["plan"]["calls"] if call["place"] in self._ids)
+        elif "measures" in given:  # its sentence also has the station that a meeting was moved from
+            named = self._names.findall(given["text"])
+            yield from (id for id, name in self._stations if name in named)
+
+
 class SubjectFinder:
     """Finds the stations, elements, trains and faults that an entry is searched by."""
 
     def __init__(self, layout: Layout, elements: Mapping[str, Mapping[str, Any]]) -> None:
         """`elements` are as the journal has them so far."""
         self._names = {name.casefold(): name for name in layout["elements"]}
+        self._named = NamedSubjects([(station.id, station.name) for station in layout["stations"]])
         self._owners = {name: plan["owner"] for name, plan in layout["elements"].items()}
         self._ends = {line.id: [end for end in line.ends if end != OUTSIDE] for line in layout["lines"]}
         self._registered = {verb["verb"] for verb in layout["commands"] if verb["registered"]}
@@ -55,12 +85,13 @@ class SubjectFinder:
         told = (each["element"] for each in (*content["notices"], *content["obstacles"]))
         elements = [name for name in (*named, *told, *content["changes"]) if name in self._owners]
         owners = [self._owners[name] for name in elements]
+        stations = (station for owner in owners for station in self._ends.get(owner, [owner]))
         found = {
             "kind": [kind, *self._further_kinds(kind, content, words)],
             "user": [given["user"]] if given.get("user") else [],
             "element": elements + [owner for owner in owners if owner in self._ends],
-            "station": [station for owner in owners for station in self._ends.get(owner, [owner])],
-            "train": list(self._trains(content, words)),
+            "station": [*stations, *self._named.stations(given)],
+            "train": [*self._trains(content, words), *self._named.trains(given)],
         }
         return {facet: list(dict.fromkeys(values)) for facet, values in found.items() if values}
 
@@ -106,6 +137,7 @@ def _names_in(given: Content) -> Iterator[str]:
     not_places = ("type", "user", "train", "text", "kind", "to", "account")
     yield from (value for field, value in given.items() if isinstance(value, str) and field not in not_places)
     yield from (call["station"] for call in given.get("calls", ()))
+    yield from (measure["track"] for measure in given.get("measures", ()) if "track" in measure)
 
 
 def _fault(element: str, alarm: Mapping[str, Any], state: str) -> dict[str, Any]:

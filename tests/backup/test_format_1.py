@@ -99,6 +99,8 @@ def test_a_morning_opens_whole_and_goes_on(tmp_path, kept):
             assert anna.state(at=700)["elements"]["BAR.3"]["note"] == "track works"
             assert anna.get("replay", seq=700)["trains"]
             assert anna.get("journal", train="9002")["events"]
+            holds = anna.get("journal", train="610", station="DIV", kind="decision")["total"]
+            assert holds == (kept != "stopped")  # that one has it in its archive
 
             def states():
                 trains = anna.get("trains")["trains"]

@@ -3,6 +3,7 @@ import io
 import json
 import math
 
+import openpyxl
 import pytest
 from django.db import IntegrityError, connection, transaction
 
@@ -15,6 +16,7 @@ from ctc.journal import chain, history
 from ctc.journal.models import Archive, Block, Entry, Excerpt, Posting, Snapshot, pack, unpack
 from stations.errors import BadInput
 from tests.backup.keeping import RELEASED, forge
+from tests.journal.test_search import pieces_of
 from tests.tampering import unseal
 
 pytestmark = pytest.mark.rule("O3")
@@ -244,3 +246,15 @@ def test_an_archive_is_read_as_text_json_a_table_or_a_state(archived, capsys, tm
     assert read(first, "--to", "2001-01-01") == read(first, "--from", "2999-01-01") == ""
     assert "it holds entries 1 to" in read(first, "--state", seq, status=2)
     assert "has been altered" in read(forge(first, tmp_path / "forged", "A deer", "A bear"), status=2)
+
+
+@pytest.mark.parametrize("path", ["journal/export", "reports/train-log", "reports/counters"])
+def test_an_export_of_a_partly_archived_period_says_so(archived, path):
+    note = f"Incomplete: entries up to {archived.cuts[1] - 1} are archived."
+    partial = archived.fetch(path, format="csv")
+    assert "-incomplete.csv" in partial["Content-Disposition"]
+    assert note in b"".join(pieces_of(partial)).decode().splitlines()[1]
+    book = openpyxl.load_workbook(io.BytesIO(b"".join(pieces_of(archived.fetch(path, format="xlsx")))))
+    assert any(str(cell.value).startswith(note) for cell in book.active[2])
+    whole = archived.fetch(path, format="csv", **{"from": archived.times[1]})
+    assert b"Incomplete" not in b"".join(pieces_of(whole))

@@ -3,18 +3,29 @@ import io
 import json
 import random
 from datetime import datetime
+from importlib import import_module
 from typing import get_args
 from zoneinfo import ZoneInfo
 
 import openpyxl
 import pytest
 from asgiref.sync import async_to_sync
+from django.apps import apps
 
+from ctc.control.area import NewTimetable
+from ctc.engine.recording.records import content
+from ctc.engine.rpc.protocol import Submit, WithdrawDecision
 from ctc.journal import search, sheets
+from ctc.journal.cross_references import RouteUsers
 from ctc.journal.events import EventKind
 from ctc.journal.index import Index, members
 from ctc.journal.journal import KINDS
 from ctc.journal.models import Entry
+from ctc.journal.subjects import NamedSubjects
+from ctc.timetable.model import Timetable
+from ctc.traffic.advice.decisions import Decide, Withdraw
+from ctc.traffic.advice.measures import GoFirst, Hold
+from ctc.traffic.regulation import Leg
 
 pytestmark = pytest.mark.rule("O3")
 
@@ -30,9 +41,9 @@ def test_the_index_finds_what_reading_every_entry_would(morning):
     morning.wait(900)
     morning.restart(afresh=True)  # the clock goes back
     morning.wait(400)
-    entries = [(each.seq, each.time, json.loads(each.subjects)) for each in Entry.objects.order_by("seq")]
-    assert sorted(time for _, time, _ in entries) != [time for _, time, _ in entries]
     index, chance = Index("resnik-valjevo"), random.Random(3)
+    entries = [(each.seq, each.time, each.found_by) for each in index.entries(index.everything())]
+    assert sorted(time for _, time, _ in entries) != [time for _, time, _ in entries]
     sizes = set()
     for _ in range(80):
         picks = [chance.choice(list(chance.choice(entries)[2].items())) for _ in range(chance.randint(0, 2))]
@@ -75,6 +86,77 @@ def test_a_train_finds_a_dispatchers_refusals_and_routes_set_out_of_turn(morning
         "anna: queue BRE.So2 BRE-BAR",
         *summaries(morning, kind="refusal"),
     ]
+
+
+def test_a_train_finds_the_routes_that_were_set_and_queued_long_before_it_came(office):
+    office.start()
+    office.command("take ALF", "take BET", "route BET.Au BET.So1", "route BET.Bu BET.Sp2")
+    office.wait(30)
+    office.command("release BET.Bu", "queue ALF.So1 ALF-BET")
+    office.wait(30)
+    office.start()  # the engine forgets nothing
+    office.instruct("train 77 ALF.1 east")
+    office.wait(900)
+    assert office["BET.1"]["train"] == "77"
+    found = office.get("journal", train="77", kind="command")["events"]
+    assert [each["command"] for each in found] == ["queue ALF.So1 ALF-BET", "route BET.Au BET.So1"]
+    assert all(each["trains"] == ["77"] for each in found)
+
+
+def test_decisions_are_found_by_their_trains_and_stations(morning):
+    morning.wait(60)
+    station = next(call for call in morning.get("trains/7103")["calls"] if call["station"] == "LAJ")
+    where = {"train": "7103", "station": "LAJ"}
+    for change in (
+        {"kind": "hold", "until": station["departure"] + 600},
+        {"kind": "track", "track": "LAJ.3"},
+    ):
+        assert morning.post("decisions", change=change | where).json()["accepted"]
+    first, _ = morning.writer.railway.service.decisions.in_force()
+    morning.ask(WithdrawDecision(str(first.id), "mira"))
+    assert len(summaries(morning, kind="decision", **where)) == 3
+    assert len(summaries(morning, kind="decision", element="LAJ.3")) == 1
+    assert summaries(morning, kind="decision", station="VAL") == []
+
+
+def test_advice_is_found_by_both_trains_and_both_meeting_places():
+    named = NamedSubjects([("BET", "Beta"), ("BJ", "Beta Junction"), ("GAM", "Gama")])
+    measure = GoFirst(Leg("IC 4 2026-03-02", 1), Leg("102 2026-03-02 2", 0))
+    given = content(Decide("ars", "Cross IC 4 and 102 at Beta Junction instead of Gama", (measure,)))["input"]
+    assert (list(named.trains(given)), list(named.stations(given))) == (["IC 4", "102"], ["BJ", "GAM"])
+
+
+def test_an_upload_is_filed_under_timetable(office):
+    office.start()
+    office.ask(Submit(NewTimetable(Timetable(), "petra", "day.csv")))
+    assert summaries(office, kind="timetable") == ["petra put day.csv in force (trains: 0)."]
+    assert summaries(office, kind="system", user="petra") == []
+
+
+def test_the_migration_finds_what_entries_were_stored_without(office, monkeypatch):
+    """The entries are written as the release before cross-references wrote them."""
+    with monkeypatch.context() as old:
+        old.setitem(KINDS, "NewTimetable", "system")
+        old.setattr(RouteUsers, "note", lambda *_: ())
+        old.setattr(NamedSubjects, "trains", lambda *_: ())
+        old.setattr(NamedSubjects, "stations", lambda *_: ())
+        office.start()
+        office.ask(Submit(NewTimetable(Timetable(), "petra", "day.csv")))
+        office.writer.annotate(Decide("anna", "Hold 77 at Beta until 07:05", (Hold("77 2026-03-02", 1, 0),)))
+        office.writer.annotate(Withdraw("anna", "Hold 77 at Beta until 07:05", 1))
+        office.command("take ALF", "take BET", "route BET.Au BET.So1", "route ALF.So1 ALF-BET")
+        office.instruct("train 77 ALF.1 east")
+        office.wait(900)
+    assert summaries(office, train="77", station="BET", user="anna") == []
+    import_module("ctc.journal.migrations.0007_cross_references").refer_to_stored_entries(apps, None)
+    assert {
+        "anna decided: Hold 77 at Beta until 07:05.",
+        "anna withdrew: Hold 77 at Beta until 07:05.",
+        "anna: route BET.Au BET.So1",
+    } <= set(summaries(office, train="77", station="BET", user="anna"))
+    [upload] = office.get("journal", kind="timetable")["events"]
+    assert (upload["kind"], upload["kinds"]) == ("timetable", ["timetable"])
+    assert summaries(office, kind="system", user="petra") == []
 
 
 def test_each_filter_finds_its_own(office):

@@ -129,7 +129,8 @@ class Adviser:
     def withdraw(self, id: str, user: str) -> Entry:
         for decision in self._service.decisions.in_force():
             if str(decision.id) == id:
-                return self._writer.take(Withdraw(user, decision.text, decision.id, decision.text_phrase))
+                given = Withdraw(user, decision.text, decision.id, decision.text_phrase, decision.measures)
+                return self._writer.take(given)
         return self._writer.refuse(Withdraw(user, "", 0), NOT_IN_FORCE)
 
     def receive(self, reviewed: Reviewed) -> None:

@@ -12,7 +12,7 @@ from ninja import Query, Router
 from ctc.accounts.access import allow, user_of
 from ctc.accounts.roles import OPERATORS, Role
 from ctc.journal import history, reports
-from ctc.journal.api.downloads import FILE_RESPONSES, download
+from ctc.journal.api.downloads import FILE_RESPONSES, download_period
 from ctc.journal.index import Index
 from ctc.journal.schemas import Figure, ReportQuery, ReportView, stored_layout
 from ctc.web.errors import ApiError
@@ -39,7 +39,7 @@ def report(
         raise ApiError(403, tr("The role timetable may read only the train log and punctuality."))
     made = _make(network, name, wanted)
     if wanted.format != "json":
-        return download(request, network, name, wanted.format, made.columns, made.rows)
+        return download_period(request, network, name, wanted.format, made.columns, made.rows, wanted)
     figures = [Figure(**asdict(column), value=value) for column, value in made.figures]
     note = history.archived_note(network, wanted.bounds(network)[0])
     return Json(

@@ -6,7 +6,7 @@ from ninja import Query, Router
 from ctc.accounts.access import allow
 from ctc.accounts.roles import OPERATORS
 from ctc.journal import history, search
-from ctc.journal.api.downloads import FILE_RESPONSES, download
+from ctc.journal.api.downloads import FILE_RESPONSES, download_period
 from ctc.journal.index import Index
 from ctc.journal.schemas import FileType, FilterQuery, SearchQuery
 from ctc.journal.search import SearchResults
@@ -38,4 +38,5 @@ def export(
         raise ApiError(
             422, tr("A sheet holds {entries:,} entries. Narrow the search, or export CSV.", MOST_XLSX_ROWS)
         )
-    return download(request, network, "journal", format, search.COLUMNS, search.rows(index.entries(found)))
+    rows = search.rows(index.entries(found))
+    return download_period(request, network, "journal", format, search.COLUMNS, rows, query)

@@ -61,6 +61,7 @@ class Withdraw(Message, frozen=True):
     text: str
     id: int
     text_phrase: Phrase | None = None
+    measures: tuple[Measure, ...] = ()  # the decision's, for the journal to find it by
 
 
 class SetAdviceMode(Message, frozen=True):

@@ -132,7 +132,7 @@ class Trips:
         if any(call.stops and not call.feed and self._finder.is_inside(call.place) for call in train.calls):
             return None
         sequences = (call.feed.stop_sequence for call in train.calls if call.feed)
-        return train.feed if all(one < other for one, other in pairwise(sequences)) else None
+        return train.feed if all(one < other for one, other in pairwise((-1, *sequences, 2**32))) else None
 
 
 def _span(point: Waypoint | Call) -> tuple[float, float]:

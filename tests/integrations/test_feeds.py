@@ -312,7 +312,7 @@ def test_other_categories_carry_passengers(category):
 
 
 OPERATORS_FEED = {
-    "agency": "agency_id,agency_name,agency_url,agency_timezone\nA,Rail,https://rail.example,{zone}",
+    "agency": "agency_id,agency_name,agency_url,agency_timezone\nA,Rail,https://example.com,{zone}",
     "stops": "stop_id,stop_name,stop_lat,stop_lon\n"
     "s0,Westtown,44.6,20.3\ns1,Alfa,44.7,20.4\ns2,Beta,44.8,20.5\ns3,Gama,44.9,20.6",
     "routes": "route_id,agency_id,route_short_name,route_type\nr9,A,Re,2",

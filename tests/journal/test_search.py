@@ -90,12 +90,12 @@ def test_a_train_finds_a_dispatchers_refusals_and_routes_set_out_of_turn(morning
 
 def test_a_train_finds_the_routes_that_were_set_and_queued_long_before_it_came(office):
     office.start()
-    office.command("take ALF", "take BET", "route BET.Au BET.So1", "route BET.Bu BET.Sp2")
+    office.command("take ALF", "take BET", "route BET.Au BET.So1", "route BET.So2 BET-GAM")
     office.wait(30)
-    office.command("release BET.Bu", "queue ALF.So1 ALF-BET")
+    office.command("release BET.So2", "queue ALF.So1 ALF-BET")
     office.wait(30)
     office.start()  # the engine forgets nothing
-    office.instruct("train 77 ALF.1 east")
+    office.instruct("place 77 ALF.1 ALF.So1")
     office.wait(900)
     assert office["BET.1"]["train"] == "77"
     found = office.get("journal", train="77", kind="command")["events"]
@@ -105,8 +105,8 @@ def test_a_train_finds_the_routes_that_were_set_and_queued_long_before_it_came(o
 
 def test_decisions_are_found_by_their_trains_and_stations(morning):
     morning.wait(60)
-    station = next(call for call in morning.get("trains/7103")["calls"] if call["station"] == "LAJ")
-    where = {"train": "7103", "station": "LAJ"}
+    station = next(call for call in morning.get("trains/610")["calls"] if call["station"] == "LAJ")
+    where = {"train": "610", "station": "LAJ"}
     for change in (
         {"kind": "hold", "until": station["departure"] + 600},
         {"kind": "track", "track": "LAJ.3"},
@@ -116,7 +116,7 @@ def test_decisions_are_found_by_their_trains_and_stations(morning):
     morning.ask(WithdrawDecision(str(first.id), "mira"))
     assert len(summaries(morning, kind="decision", **where)) == 3
     assert len(summaries(morning, kind="decision", element="LAJ.3")) == 1
-    assert summaries(morning, kind="decision", station="VAL") == []
+    assert summaries(morning, kind="decision", station="BRE") == []
 
 
 def test_advice_is_found_by_both_trains_and_both_meeting_places():
@@ -145,10 +145,10 @@ def test_the_migration_finds_what_entries_were_stored_without(office, monkeypatc
         office.writer.annotate(Decide("anna", "Hold 77 at Beta until 07:05", (Hold("77 2026-03-02", 1, 0),)))
         office.writer.annotate(Withdraw("anna", "Hold 77 at Beta until 07:05", 1))
         office.command("take ALF", "take BET", "route BET.Au BET.So1", "route ALF.So1 ALF-BET")
-        office.instruct("train 77 ALF.1 east")
+        office.instruct("place 77 ALF.1 ALF.So1")
         office.wait(900)
     assert summaries(office, train="77", station="BET", user="anna") == []
-    import_module("ctc.journal.migrations.0007_cross_references").refer_to_stored_entries(apps, None)
+    import_module("ctc.journal.migrations.0008_cross_references").refer_to_stored_entries(apps, None)
     assert {
         "anna decided: Hold 77 at Beta until 07:05.",
         "anna withdrew: Hold 77 at Beta until 07:05.",

@@ -150,7 +150,7 @@ class _Matcher:
                 )
             elif bool(before) != bool(after):
                 furthest = group[-1] if before else group[0]
-                calls.append(Call(OUTSIDE, furthest.arrival, furthest.departure))
+                calls.append(Call(OUTSIDE, furthest.arrival, furthest.departure, feed=furthest.feed))
             elif before and before == after:  # out of the area and back
                 turn = group[len(group) // 2]
                 calls.append(Call(OUTSIDE, turn.arrival, turn.departure))

@@ -57,7 +57,7 @@ def missing_subjects(rows, named):
 
 
 class Migration(migrations.Migration):
-    dependencies = [("journal", "0006_format_2")]
+    dependencies = [("journal", "0007_lease_present")]
 
     operations = [
         migrations.CreateModel(

@@ -31,7 +31,7 @@ def revocations(network: str, railway: ControlArea) -> Iterator[RightsLost | Wit
             yield RightsLost(user.username, lost)
         for decision in decisions:  # which take a desk that may work every station
             if decision.user == user.username:
-                yield Withdraw(SYSTEM, decision.text, decision.id, decision.text_phrase)
+                yield Withdraw(SYSTEM, decision.text, decision.id, decision.text_phrase, decision.measures)
 
 
 def checked_offer(network: str, logic: Interlocking, text: str) -> tuple[str, Obstacle | None]:

@@ -90,9 +90,9 @@ def test_a_train_finds_a_dispatchers_refusals_and_routes_set_out_of_turn(morning
 
 def test_a_train_finds_the_routes_that_were_set_and_queued_long_before_it_came(office):
     office.start()
-    office.command("take ALF", "take BET", "route BET.Au BET.So1", "route BET.So2 BET-GAM")
+    office.command("take ALF", "take BET", "take GAM", "route BET.Au BET.So1", "route GAM.Au GAM.So1")
     office.wait(30)
-    office.command("release BET.So2", "queue ALF.So1 ALF-BET")
+    office.command("release GAM.Au", "queue ALF.So1 ALF-BET")
     office.wait(30)
     office.start()  # the engine forgets nothing
     office.instruct("place 77 ALF.1 ALF.So1")

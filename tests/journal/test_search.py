@@ -98,7 +98,7 @@ def test_a_train_finds_the_routes_that_were_set_and_queued_long_before_it_came(o
     office.instruct("place 77 ALF.1 ALF.So1")
     office.wait(900)
     assert office["BET.1"]["train"] == "77"
-    found = office.get("journal", train="77", kind="command")["events"]
+    found = office.get("journal", train="77", user="anna")["events"]
     assert [each["command"] for each in found] == ["queue ALF.So1 ALF-BET", "route BET.Au BET.So1"]
     assert all(each["trains"] == ["77"] for each in found)
 

@@ -91,13 +91,11 @@ def _encoding(data: bytes, names: Iterable[str]) -> str:
     # whole file, and all 16 from the words with accents.
     words = (word[0] for word in re.finditer(rb"[A-Za-z\x80-\xff]+", data) if not word[0].isascii())
     sample = data if wide else b" ".join(islice(words, 10_000))
-    pages = [page for page, sign in _IMPLAUSIBLE.items() if not sign.search(sample)]
     known = set(re.findall(r"\w+", " ".join(names).casefold()))
-    hits = {
-        page: len(known & set(sample.decode(page, "replace").casefold().split())) for page in _IMPLAUSIBLE
+    merits = {
+        page: (len(known & set(sample.decode(page, "replace").casefold().split())), not sign.search(sample))
+        for page, sign in _IMPLAUSIBLE.items()
     }
-    if most := max(hits.values()):
-        pages = [page for page in hits if hits[page] == most]
-    return (
-        assumed or chardet.detect(sample, include_encodings=_WIDE if wide else pages)["encoding"] or "utf-8"
-    )
+    best = _WIDE if wide else [page for page in merits if merits[page] == max(merits.values())]
+    found = chardet.detect(sample, include_encodings=best, no_match_encoding=best[0])
+    return assumed or found["encoding"] or "utf-8"

@@ -30,7 +30,8 @@ export function TrainTable({
       trains
         .map((train) => ({
           train,
-          start: (train.calls.map((call) => call.departure ?? call.arrival).find((at) => at !== null) ?? 0) % DAY,
+          start:
+            (train.calls.map((call) => call.departure ?? call.arrival).find((at) => at !== null) ?? 0) % DAY,
           text: plain(
             [train.train, train.category, ...train.calls.map(({ station }) => nameOf(station))].join(" "),
           ),

@@ -153,8 +153,8 @@ class Server:
 
     @property
     def link(self):
-        """The printed link, which signs in the demo's dispatcher or a new server's supervisor."""
-        return _link_in(self.output)
+        """A link for the first supervisor: the one that the demo printed, or a new one for `admin`."""
+        return _link_in(self.output if self._words[0] == "demo" else self.token("admin").stderr)
 
     def children(self):
         return psutil.Process(self.process.pid).children(recursive=True)
@@ -184,7 +184,7 @@ class Server:
         http, users = self.user("chief", "supervisor").http, f"{self.url}/api/v1/users"
         http.post(users, json={"name": name, "role": role, **account}).raise_for_status()
         token = http.post(f"{users}/{name}/tokens", json={}).json()["token"]
-        self._desks[name] = Desk(self, name, token, http.post(f"{users}/{name}/link").json()["link"])
+        self._desks[name] = Desk(self, name, token, None)
         return self._desks[name]
 
     def token(self, *words, input=None):
@@ -197,17 +197,24 @@ class Desk:
     """A user with a token. Paths are relative to the server's first network."""
 
     def __init__(self, server, name, token, link):
-        self.server, self.name, self.token, self.link = server, name, token, link
+        self.server, self.name, self.token, self._link = server, name, token, link
         self.headers = {"Authorization": f"Bearer {self.token}"}
         self.http = httpx.Client(headers=self.headers, timeout=TIMEOUT, trust_env=False, verify=False)
         self.network = self.http.get(f"{server.url}/api/v1/session").json()["networks"][0]["id"]
         self.http.base_url = f"{server.url}/api/v1/networks/{self.network}/"
         self.socket_url = f"{server.url.replace('http', 'ws')}/ws/v1/networks/{self.network}"
 
+    @property
+    def link(self):
+        """A sign-in link that has not been given out: first the printed one, and then the chief's."""
+        link, self._link = self._link, None
+        path = f"{self.server.url}/api/v1/users/{self.name}/link"
+        return link or self.server.user("chief", "supervisor").http.post(path).json()["link"]
+
     @cached_property
     def password(self):
         password = secrets.token_urlsafe()
-        self.link = _link_in(self.server.token(self.name, "--password", input=password).stderr)
+        self._link = _link_in(self.server.token(self.name, "--password", input=password).stderr)
         return password
 
     def send(self, command, **more):

@@ -41,3 +41,26 @@ class Token(models.Model):
     digest = models.CharField(max_length=64, unique=True)
     label = models.CharField(max_length=200)
     created = models.DateTimeField(auto_now_add=True)
+
+
+class Link(models.Model):
+    """A sign-in link that has not been used. Only its digest is kept."""
+
+    user = models.ForeignKey(User, on_delete=models.CASCADE, related_name="links")
+    digest = models.CharField(max_length=64, unique=True)
+    expires = models.DateTimeField()
+
+
+class Change(models.Model):
+    """A change of an account. It is stored with the change itself, and each engine then journals it."""
+
+    user = models.CharField(max_length=64)  # who made it
+    account = models.CharField(max_length=64)
+    kind = models.CharField(max_length=16)  # added, changed, link, issued or revoked
+    role = models.CharField(max_length=16)
+    active = models.BooleanField()
+
+    @property
+    def key(self) -> str:
+        """The idempotency key of its journal entries."""
+        return f"account change {self.pk}"

@@ -24,6 +24,12 @@ class UserIn(RequestBody):
     password: Text | None = None
 
 
+class AccessIn(RequestBody):
+    role: RoleName
+    stations: Stations
+    active: bool
+
+
 class UserChangeIn(RequestBody):
     """What is left out stays as it is."""
 
@@ -31,6 +37,7 @@ class UserChangeIn(RequestBody):
     stations: Stations = None
     active: bool | None = None
     password: Text | None = None
+    was: AccessIn | None = Field(None, description="The account as you read it. If it is so no longer, 409.")
 
 
 class TokenIn(RequestBody):

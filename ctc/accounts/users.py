@@ -1,4 +1,4 @@
-"""Making users, and the tokens and links that stand for them."""
+"""Making users, and the tokens and sessions that stand for them."""
 
 import hashlib
 import re
@@ -7,34 +7,31 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from axes.utils import reset as lift_lock_out
 from django.conf import settings
 from django.contrib.auth import HASH_SESSION_KEY, SESSION_KEY
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.password_validation import MinimumLengthValidator, validate_password
 from django.contrib.sessions.models import Session
-from django.core import signing
 from django.core.exceptions import ValidationError
 from django.http import parse_cookie
 from django.utils import timezone
 from django.utils.crypto import constant_time_compare
 
-from ctc.accounts.models import DEMO_USER, Token, User
+from ctc.accounts.models import DEMO_USER, Change, Token, User
 from ctc.accounts.roles import Role
-from ctc.common import environment
+from ctc.common import database
 from interlocking.phrases import N_, tr
 from stations.errors import BadInput
 
 # The journal and the state give these names to those who are not users.
 RESERVED_NAMES = frozenset({"all", "ars", "exercise", "none", "outside", "script", "system"})
-
-LINK_LIFETIME = 12 * 3600  # seconds
+SHELL = "ctc token"  # the author of that command's changes. No user's name has a space
 
 # A program's every request waits for this, and Django is slower to compose it than the database to run it.
 USER_OF_TOKEN = (
     "SELECT u.* FROM desks_user u JOIN desks_token t ON t.user_id = u.id WHERE t.digest = %s AND u.is_active"
 )
-
-_link_signer = signing.TimestampSigner(salt="sign-in link")
 
 
 def checked_name(name: str) -> str:
@@ -43,42 +40,90 @@ def checked_name(name: str) -> str:
         raise BadInput(
             tr("{name} cannot be a user's name: use up to 64 letters, digits and . @ + - _", repr(name))
         )
-    if name.lower() in RESERVED_NAMES:
+    if _caseless(name) in RESERVED_NAMES:
         raise BadInput(
             tr("{name} cannot be a user's name: the journal uses it for the system itself", repr(name))
         )
     return name
 
 
-def stored_password(password: str | None) -> str:
-    """Validates and hashes a password. None gives a hash that no password matches."""
-    if password is not None:
-        try:
-            validate_password(password)
-        except ValidationError:
-            too_short = N_("This password is too short. It must contain at least {count} characters.")
-            raise BadInput(tr(too_short, MinimumLengthValidator().min_length)) from None
+def _caseless(name: str) -> str:
+    return User.normalize_username(User.normalize_username(name).casefold())
+
+
+def namesake(name: str) -> User | None:
+    """The user of that name, or else of one that differs only by case or Unicode form.
+
+    The databases disagree on the case of letters outside ASCII, so the names are compared here.
+    """
+    alike = [user for user in User.objects.order_by("pk") if _caseless(user.username) == _caseless(name)]
+    return min(alike, key=lambda user: user.username != name, default=None)
+
+
+def add_user(name: str, role: Role, stations: dict[str, list[str]] | None = None) -> User:
+    """Makes a user, who has no password yet."""
+    name = checked_name(name)
+    with database.one_at_a_time("users"):
+        if other := namesake(name):
+            raise BadInput(tr("There is a user called {user} already.", other.username))
+        return User.objects.create(username=name, role=role, stations=stations, password=make_password(None))
+
+
+def record_change(by: str, user: User, kind: str) -> Change:
+    """Stores a change for the journals. The lock makes the ids rise in the order of the commits."""
+    with database.one_at_a_time("users"):
+        return Change.objects.create(
+            user=by, account=user.username, kind=kind, role=user.role, active=user.is_active
+        )
+
+
+def stored_password(password: str) -> str:
+    """Validates and hashes a password."""
+    try:
+        validate_password(password)
+    except ValidationError:
+        too_short = N_("This password is too short. It must contain at least {count} characters.")
+        raise BadInput(tr(too_short, MinimumLengthValidator().min_length)) from None
     return make_password(password)
 
 
-def enrol(name: str, role: Role | None) -> User:
-    """Finds or makes the user, and gives them the role. A new one has no password."""
+def set_password(user: User, stored: str) -> None:
+    """Gives the user a hashed password. It ends their sessions and links, and lifts their lock-outs."""
+    user.password = stored
+    user.save(update_fields=["password"])
+    user.links.all().delete()
+    lift_lock_out(username=user.username)
+
+
+def enrol(name: str, role: Role | None, password: str | None = None) -> User:
+    """For `ctc token`: finds or makes the user, and gives them the role and the hashed password."""
     name = checked_name(name)
-    if role is None:
-        if user := User.objects.filter(username=name).first():
-            return user
-        raise BadInput(f"there is no user {name} yet: give the new one a --role")
-    return User.objects.update_or_create(
-        username=name,
-        defaults={"role": role},
-        create_defaults={"role": role, "password": make_password(None)},
-    )[0]
+    user = namesake(name)
+    if user is None:
+        if role is None:
+            raise BadInput(f"there is no user {name} yet: give the new one a --role")
+        user = add_user(name, role)
+        record_change(SHELL, user, "added")
+    elif user.username != name:
+        raise BadInput(
+            f"there is a user called {user.username} already: write the name so, or choose another"
+        )
+    elif password or role not in (None, user.role):
+        user.role = role or user.role
+        user.save(update_fields=["role"])
+        record_change(SHELL, user, "changed")
+    if password:
+        set_password(user, password)
+    return user
 
 
 def seed_demo_user() -> User:
     """The supervisor whom `ctc demo` signs in. Somebody's own account of that name gains no rights."""
-    user = User.objects.filter(username=DEMO_USER).first()
-    return user if user and not user.is_demo else enrol(DEMO_USER, Role.SUPERVISOR)
+    user = namesake(DEMO_USER) or add_user(DEMO_USER, Role.SUPERVISOR)
+    if user.is_demo:
+        user.role = Role.SUPERVISOR
+        user.save(update_fields=["role"])
+    return user
 
 
 def issue_token(user: User, label: str = "") -> str:
@@ -152,26 +197,7 @@ def expired_admissions(admitted: set[Admission]) -> set[Admission]:
 
 
 def _account_state(user: User) -> str:
-    return f"{user.role} {user.stations} {_password_mark(user)}"
-
-
-def sign_in_link(address: str, user: User) -> str:
-    code = _link_signer.sign(f"{user.pk}.{_password_mark(user)}")
-    return f"{environment.public_url() or address}/sign-in/{code}"
-
-
-def user_of_link(code: str) -> User | None:
-    try:
-        number, _, mark = _link_signer.unsign(code, max_age=LINK_LIFETIME).partition(".")
-    except signing.BadSignature:
-        return None
-    user = User.objects.filter(pk=number, is_active=True).first()
-    return user if user and constant_time_compare(mark, _password_mark(user)) else None
-
-
-def _password_mark(user: User) -> str:
-    """A fingerprint of the password, so that a new one ends the user's links as it ends their sessions."""
-    return user.get_session_auth_hash()[:8]
+    return f"{user.role} {user.stations} {user.get_session_auth_hash()}"
 
 
 def token_digest(token: str) -> str:

@@ -19,6 +19,7 @@ Table = type[models.Model]
 
 LEFT_OUT = frozenset(
     {
+        "desks_link",  # one that has been used since would let somebody in again
         "django_session",  # each would let its finder in, and is signed with a key that stays behind
         "journal_tenure",  # the lease names an engine that the restored server will not have
     }

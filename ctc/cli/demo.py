@@ -19,11 +19,12 @@ def command(**chosen: Any) -> int:
 
 
 def _welcome(folder: DataFolder, address: str) -> list[str]:
-    from ctc.accounts.users import seed_demo_user, sign_in_link
+    from ctc.accounts.links import sign_in_link
+    from ctc.accounts.users import seed_demo_user
 
     link = sign_in_link(address, seed_demo_user())
     return [
-        "The Resnik–Valjevo line is running. This link signs you in:",
+        "The Resnik–Valjevo line is running. This link signs you in, once:",
         "",
         f"  {link}",
         "",

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
+from shlex import quote
 from typing import Any
 
 import click
@@ -110,18 +111,20 @@ def wired(
 
 def _welcome(folder: DataFolder, address: str) -> list[str]:
     """Until somebody has signed in as the first user, each start shows the way."""
-    from ctc.accounts.models import User
+    from ctc.accounts.links import sign_in_link
     from ctc.accounts.roles import Role
-    from ctc.accounts.users import enrol, sign_in_link
+    from ctc.accounts.users import add_user, namesake
 
     lines = [f"Open CTC is serving at {address}/"]
-    first = User.objects.filter(username=FIRST_USER).first()
+    first = namesake(FIRST_USER)
     if first is None:
-        first, password = enrol(FIRST_USER, Role.SUPERVISOR), secrets.token_urlsafe(12)
+        first, password = add_user(FIRST_USER, Role.SUPERVISOR), secrets.token_urlsafe(12)
         path = folder.write("admin-password", password)
         first.set_password(password)
         first.save()
         lines.append(f"The first user is {FIRST_USER}, a supervisor. Their password is in {path}")
-    if first.last_login is None:
-        lines.append(f"Sign in as {FIRST_USER}: {sign_in_link(address, first)}")
+    if first.last_login is None and sys.stdout.isatty():
+        lines.append(f"Sign in as {first.username}: {sign_in_link(address, first)}")
+    elif first.last_login is None:  # whoever reads a log must not get in by it
+        lines.append(f"For a sign-in link, run: ctc token {first.username} --data {quote(str(folder.path))}")
     return lines

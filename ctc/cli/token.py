@@ -2,13 +2,22 @@
 
 import getpass
 import sys
+import time
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from ctc.accounts.roles import Role
 from ctc.cli import options
+from ctc.common import database
 from ctc.common.bootstrap import choose_folder, open_database
+
+if TYPE_CHECKING:
+    from ctc.accounts.models import Change
+
+JOURNAL_TIMEOUT = 3  # seconds
+POLL_INTERVAL = 0.02
 
 
 @click.command
@@ -28,18 +37,34 @@ from ctc.common.bootstrap import choose_folder, open_database
 def command(name: str, role: str | None, set_password: bool, data: Path | None) -> None:
     folder = choose_folder(data)
     open_database(folder)
-    from ctc.accounts.users import enrol, issue_token, sign_in_link, stored_password
+    from ctc.accounts.links import sign_in_link
+    from ctc.accounts.users import SHELL, enrol, issue_token, record_change, stored_password
 
     password = stored_password(_ask_for_password()) if set_password else None
-    user = enrol(name, Role(role) if role else None)
-    if password:
-        user.password = password
-        user.save()
+    address = folder.running_address()
+    with database.one_at_a_time("users"):
+        user = enrol(name, Role(role) if role else None, password)
+        if link := address and sign_in_link(address, user):
+            record_change(SHELL, user, "link")
+        token = issue_token(user, SHELL)
+        last = record_change(SHELL, user, "issued")
     # Standard output holds the token alone, for $(ctc token …).
-    if address := folder.running_address():
-        print(f"Sign in to the console: {sign_in_link(address, user)}", file=sys.stderr)
+    if link:
+        _wait_for_journals(last)
+        print(f"Sign in to the console: {link}", file=sys.stderr)
     print(f"A token for {user.username} ({user.role}). It is not shown again:", file=sys.stderr, flush=True)
-    print(issue_token(user, "ctc token"))
+    print(token)
+
+
+def _wait_for_journals(change: "Change") -> None:
+    """Waits until each network's engine has journalled it. One that is away does so when it is back."""
+    from ctc.journal.models import Entry
+    from ctc.processes.models import served_networks
+
+    entries = Entry.objects.filter(user=change.user, key=change.key, key__gt="")
+    networks, deadline = len(served_networks()), time.monotonic() + JOURNAL_TIMEOUT
+    while entries.count() < networks and time.monotonic() < deadline:
+        time.sleep(POLL_INTERVAL)
 
 
 def _ask_for_password() -> str:

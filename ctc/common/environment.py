@@ -18,7 +18,7 @@ def data_folder(chosen: Path | None = None) -> DataFolder:
 
 
 def secret_key() -> str:
-    """The key that signs sessions and links. Web processes on several machines share it."""
+    """The key that signs sessions. Web processes on several machines share it."""
     key = os.environ.get("CTC_SECRET_KEY")
     if key and len(key) < SHORTEST_KEY:
         raise BadInput(

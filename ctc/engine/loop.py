@@ -90,6 +90,7 @@ class Engine:
         writer.poll_channels()
         writer.advance()
         writer.poll_field()
+        handler.accounts.poll()
         replies = [(each.reply_to, _answer(handler, each)) for each in envelopes]
         if beat:
             handler.review_desks()

@@ -72,8 +72,10 @@ def test_those_who_only_look_send_nothing(shared_server, role):
 
 
 def test_the_first_user_signs_in_by_the_link_or_the_password(shared_server, browser):
-    assert browser.get(shared_server.link[:-2]).status_code == 401
-    assert browser.get(shared_server.link).headers["Location"] == "/"
+    assert "/sign-in/" not in shared_server.output
+    link = shared_server.link
+    assert browser.get(link[:-2]).status_code == 401
+    assert browser.get(link).headers["Location"] == "/"
     assert browser.get("/api/v1/session").json() == {
         "user": "admin",
         "role": "supervisor",
@@ -85,6 +87,21 @@ def test_the_first_user_signs_in_by_the_link_or_the_password(shared_server, brow
     }
     browser.cookies.clear()
     assert sign_in(browser, "admin", (shared_server.data / "admin-password").read_text().strip()).is_success
+
+
+def test_a_link_signs_in_once_and_no_preview_uses_it_up(shared_server, browser):
+    link = shared_server.user("anna").link
+    browser.head(link)
+    browser.get(link, headers={"Sec-Purpose": "prefetch;prerender"})
+    for agent in ("Slackbot-LinkExpanding 1.0", "TelegramBot (like TwitterBot)", "WhatsApp/2.23.20.0"):
+        browser.get(link, headers={"User-Agent": agent})
+    assert browser.get("/api/v1/session").status_code == 401
+    assert [browser.get(link).status_code for _ in range(2)] == [302, 302]  # its user is in already
+    assert browser.get("/api/v1/session").json()["user"] == "anna"
+    browser.cookies.clear()
+    dead = browser.get(link)
+    assert (dead.status_code, 'id="console"' in dead.text) == (401, True)
+    assert browser.get("/api/v1/session").status_code == 401
 
 
 def test_a_session_needs_its_csrf_token_and_its_own_origin(shared_server, browser):
@@ -126,6 +143,26 @@ def test_guessing_a_password_is_throttled(shared_server, browser):
     browser.cookies.clear()
     assert [sign_in(browser, "viewer", "a guess").status_code for _ in range(5)] == [401] * 4 + [429]
     assert sign_in(browser, "viewer", password).json()["error"] == "too-many-requests"
+
+    chief = shared_server.user("chief", "supervisor")
+    chief.http.patch("../../users/viewer", json={"password": "a newer password"})
+    assert sign_in(browser, "viewer", "a newer password").is_success
+
+
+def test_what_ctc_token_changes_is_journalled_and_lifts_a_lock_out(shared_server, browser):
+    anna = shared_server.user("anna")
+    start = anna.state()["seq"]
+    shared_server.token("shell", "--role", "viewer")
+    assert [sign_in(browser, "shell", "a guess").status_code for _ in range(5)][-1] == 429
+    shared_server.token("shell", "--role", "timetable", "--password", input="a long password")
+    credentials = ["ctc token made a sign-in link for shell.", "ctc token issued a token for shell."]
+    assert [event["summary"] for event in anna.events(start) if event["user"] == "ctc token"] == [
+        "ctc token added the user shell, with the role viewer.",
+        *credentials,
+        "ctc token changed the account of shell, whose role is now timetable.",
+        *credentials,
+    ]
+    assert sign_in(browser, "shell", "a long password").is_success
 
 
 @pytest.mark.sqlite

@@ -35,6 +35,9 @@ def test_a_late_train_brings_advice_and_wakes_the_optimiser(server):
     assert_described(anna.http.get("outlook"))
     assert advice["gain"] >= offered[0]["gain"] > 0
     assert anna.http.post(f"advice/{advice['id']}/accept").status_code == 200
+    decisions = anna.get("outlook")["decisions"]
+    assert anna.http.post(f"advice/{advice['id']}/accept").json()["accepted"]
+    assert anna.get("outlook")["decisions"] == decisions
     assert anna.http.post(f"advice/{advice['id']}/dismiss").status_code == 409
     runs = anna.get("forecast")["runs"]
     assert all(runs[each["key"]] == each["calls"] for each in advice["preview"]["trains"])

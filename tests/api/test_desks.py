@@ -116,9 +116,20 @@ def test_a_user_changes_their_own_password_and_that_ends_their_links(server):
     desk = server.hire("forgetful", password="the first one")
     change = {"old": "a wrong guess", "new": "the second one"}
     assert desk.http.put("../../session/password", json=change).status_code == 422
-    assert httpx.get(desk.link, trust_env=False).status_code == 302
+    one, other = desk.link, desk.link
+    assert httpx.get(one, trust_env=False).status_code == 302
     assert desk.http.put("../../session/password", json=change | {"old": "the first one"}).status_code == 204
-    assert httpx.get(desk.link, trust_env=False).status_code == 401
+    assert httpx.get(other, trust_env=False).status_code == 401
+
+
+def test_a_change_that_was_begun_on_an_older_account_is_refused(server, chief):
+    server.hire("contested", "supervisor")
+    was = {"role": "supervisor", "stations": None, "active": True}
+    assert users(chief, "PATCH", "/contested", role="viewer", active=False, was=was).status_code == 200
+    before = users(chief, "GET").json()
+    answer = users(chief, "PATCH", "/contested", **was, password="a new password", was=was)
+    assert (answer.status_code, answer.json()["error"]) == (409, "conflict")
+    assert users(chief, "GET").json() == before
 
 
 @pytest.mark.rule("O2")

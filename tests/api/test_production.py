@@ -39,7 +39,7 @@ def test_behind_a_proxy_cookies_are_secure_and_throttling_goes_by_the_users_addr
         serve(tmp_path, VALLEY, env=PUBLIC) as server,
         httpx.Client(base_url=server.url, timeout=TIMEOUT, trust_env=False, verify=False) as proxy,
     ):
-        assert "https://ctc.example/sign-in/" in server.output
+        assert "https://ctc.example/sign-in/" in server.token("admin").stderr
         assert proxy.get("/").status_code == 400
         proxy.headers["Host"] = "ctc.example"
         assert proxy.get("/").headers["Location"] == "https://ctc.example/"

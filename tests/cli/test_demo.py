@@ -6,7 +6,7 @@ import httpx
 import pytest
 
 from ctc.accounts.roles import Role
-from ctc.accounts.users import enrol, seed_demo_user, stored_password
+from ctc.accounts.users import add_user, seed_demo_user, stored_password
 from tests.servers import demo, eventually, is_alive
 
 
@@ -43,7 +43,7 @@ def test_other_users_have_only_their_roles_rights(server):
 
 
 def test_somebodys_own_account_called_demo_is_not_promoted(db):
-    enrol("demo", Role.DISPATCHER)
+    add_user("demo", Role.DISPATCHER)
     user = seed_demo_user()
     assert user.role == Role.SUPERVISOR
     user.role, user.password = Role.VIEWER, stored_password("a long password")

@@ -116,10 +116,10 @@ def test_without_the_database_all_is_answered_503_and_then_all_comes_back(desks,
     desk = desks[0]
     processes = set(psutil.Process(desk.server.process.pid).children())
     with httpx.Client(base_url=desk.server.url, trust_env=False, verify=False, timeout=60) as browser:
-        browser.get(desk.link)
+        browser.get(link := desk.link)
         database.stop()
         try:
-            for address in ("/healthz", "/api/v1/session", desk.link):
+            for address in ("/healthz", "/api/v1/session", link):
                 assert browser.get(address).status_code == 503, address
             assert browser.get("/").status_code == 200
             assert desk.send("block ALF.1").json()["error"] == "unavailable"

@@ -11,7 +11,7 @@ from ctc.accounts.access import address_of, require_csrf_token, user_of
 from ctc.accounts.models import User
 from ctc.accounts.roles import Role
 from ctc.accounts.schemas import CredentialsIn, LanguageIn, PasswordIn, Session
-from ctc.accounts.users import stored_password
+from ctc.accounts.users import set_password, stored_password
 from ctc.common import environment
 from ctc.common.language import LANGUAGES
 from ctc.editor.schemas import TrialView
@@ -62,8 +62,7 @@ def change_password(request: HttpRequest, sent: PasswordIn) -> NoContent:
     user = user_of(request)
     if _authenticated(request, user.username, sent.old) is None:
         raise ApiError(422, tr("The present password is wrong."))
-    user.password = stored_password(sent.new)
-    user.save(update_fields=["password"])
+    set_password(user, stored_password(sent.new))
     if request.user == user:
         auth.update_session_auth_hash(request, user)
     return NoContent()

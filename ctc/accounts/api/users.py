@@ -1,6 +1,7 @@
 """Users and their tokens, which supervisors manage."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from django.http import HttpRequest
 from django.shortcuts import get_object_or_404
@@ -8,9 +9,11 @@ from ninja import Path, Router
 
 from ctc.accounts import users as accounts
 from ctc.accounts.access import allow, user_of
+from ctc.accounts.links import sign_in_link
 from ctc.accounts.models import Token, User
 from ctc.accounts.roles import Role
 from ctc.accounts.schemas import (
+    AccessIn,
     IssuedToken,
     NetworkStations,
     SignInLink,
@@ -23,11 +26,11 @@ from ctc.accounts.schemas import (
 )
 from ctc.common import database, environment
 from ctc.engine.rpc import client
-from ctc.engine.rpc.protocol import AccountChange, Annotate, ReviewRights
+from ctc.engine.rpc.protocol import ReviewRights
 from ctc.journal.history import name_of
 from ctc.journal.schemas import stored_layout
-from ctc.web.errors import ApiError
-from ctc.web.responses import Json, Json201, NoContent
+from ctc.web.errors import ApiError, Error
+from ctc.web.responses import Json, Json201, Json409, NoContent
 from ctc.web.schemas import Seq, Word
 from interlocking.phrases import tr
 
@@ -49,45 +52,47 @@ def users(request: HttpRequest) -> Json[Users]:
 
 @router.post("/users")
 def add_user(request: HttpRequest, sent: UserIn) -> Json201[UserView]:
-    user = User(
-        username=accounts.checked_name(sent.name), role=sent.role, stations=_checked_stations(sent.stations)
-    )
-    user.password = accounts.stored_password(sent.password)
-    with database.one_at_a_time("users"):
-        if User.objects.filter(username__iexact=user.username).exists():
-            raise ApiError(422, tr("There is a user called {user} already.", user.username))
-        user.save()
-    _journal_change(request, user, "added")
+    password = None if sent.password is None else accounts.stored_password(sent.password)
+    with _changing_accounts():
+        user = accounts.add_user(sent.name, sent.role, _checked_stations(sent.stations))
+        if password:
+            accounts.set_password(user, password)
+        _record(request, user, "added")
     return Json201(_user_view(user))
 
 
 @router.patch("/users/{name}")
-def change_user(request: HttpRequest, name: Path[Word], sent: UserChangeIn) -> Json[UserView]:
+def change_user(
+    request: HttpRequest, name: Path[Word], sent: UserChangeIn
+) -> Json[UserView] | Json409[Error]:
     """Changes an account. The user's sockets close, and they lose the stations that they may not work."""
     password = None if sent.password is None else accounts.stored_password(sent.password)
-    with database.one_at_a_time("users"):
+    with _changing_accounts():
         user = get_object_or_404(User, username=name)
+        stored = AccessIn(role=Role(user.role), stations=user.stations, active=user.is_active)
+        if sent.was not in (None, stored):
+            raise ApiError(409, tr("Somebody has changed this account meanwhile, so nothing was saved."))
         user.role = sent.role or user.role
         user.is_active = user.is_active if sent.active is None else sent.active
-        user.password = password or user.password
         if "stations" in sent.model_fields_set:
             user.stations = _checked_stations(sent.stations, user.stations)
         if user == user_of(request) and not (user.is_active and user.role == Role.SUPERVISOR):
             raise ApiError(422, tr("You cannot demote or disable yourself. Ask another supervisor."))
-        user.save()
-    _journal_change(request, user, "changed")
-    for network in environment.networks():
-        with suppress(client.EngineAway):  # it reviews them as it starts
-            client.ask(network, ReviewRights())
+        user.save(update_fields=["role", "is_active", "stations"])
+        if password:
+            accounts.set_password(user, password)
+        _record(request, user, "changed")
     return Json(_user_view(user))
 
 
 @router.post("/users/{name}/link")
 def make_link(request: HttpRequest, name: Path[Word]) -> Json[SignInLink]:
-    """A sign-in link. Whoever opens it within 12 hours is signed in as the user."""
+    """A sign-in link. The first to open it, within 12 hours, is signed in as the user."""
     user = get_object_or_404(User, username=name)
-    _journal_change(request, user, "link")
-    return Json(SignInLink(accounts.sign_in_link(f"{request.scheme}://{request.get_host()}", user)))
+    with _changing_accounts():
+        link = sign_in_link(f"{request.scheme}://{request.get_host()}", user)
+        _record(request, user, "link")
+    return Json(SignInLink(link))
 
 
 @router.post("/users/{name}/tokens")
@@ -95,8 +100,9 @@ def issue_token(request: HttpRequest, name: Path[Word], sent: TokenIn) -> Json20
     user = get_object_or_404(User, username=name)
     if user.tokens.count() >= MOST_TOKENS:
         raise ApiError(422, tr("A user may have {count} tokens. Revoke one first.", MOST_TOKENS))
-    token = accounts.issue_token(user, sent.label.strip())
-    _journal_change(request, user, "issued")
+    with _changing_accounts():
+        token = accounts.issue_token(user, sent.label.strip())
+        _record(request, user, "issued")
     return Json201(IssuedToken(token))
 
 
@@ -104,8 +110,9 @@ def issue_token(request: HttpRequest, name: Path[Word], sent: TokenIn) -> Json20
 def revoke_token(request: HttpRequest, name: Path[Word], number: Path[Seq]) -> NoContent:
     """Revokes a token, and closes its sockets."""
     token = get_object_or_404(Token, user__username=name, pk=number)
-    token.delete()
-    _journal_change(request, token.user, "revoked")
+    with _changing_accounts():
+        token.delete()
+        _record(request, token.user, "revoked")
     return NoContent()
 
 
@@ -124,12 +131,18 @@ def _checked_stations(
     return wanted and {network: list(dict.fromkeys(each)) for network, each in wanted.items() if each}
 
 
-def _journal_change(request: HttpRequest, user: User, change: str) -> None:
-    """Journals the change in each network whose engine answers: accounts must stay manageable without."""
-    entry = AccountChange(user_of(request).username, user.username, change, user.role, user.is_active)
+@contextmanager
+def _changing_accounts() -> Iterator[None]:
+    """A transaction, whose changes the engines then journal and act on. One that is away does so later."""
+    with database.one_at_a_time("users"):
+        yield
     for network in environment.networks():
         with suppress(client.EngineAway):
-            client.ask(network, Annotate(entry))
+            client.ask(network, ReviewRights())
+
+
+def _record(request: HttpRequest, user: User, kind: str) -> None:
+    accounts.record_change(user_of(request).username, user, kind)
 
 
 def _user_view(user: User) -> UserView:

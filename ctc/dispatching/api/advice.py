@@ -50,7 +50,7 @@ def set_advice_mode(request: HttpRequest, network: str, sent: ModeIn) -> Receipt
 
 @router.post("/networks/{network}/advice/{id}/accept", auth=allow_whole_area())
 def accept_advice(request: HttpRequest, network: str, id: Id) -> Receipt:
-    """Makes the advice a decision. Advice that has lapsed is refused."""
+    """Makes the advice a decision. To accept it again changes nothing; advice that has lapsed is refused."""
     return submit(request, network, AnswerAdvice(id, user_of(request).username, accept=True))
 
 

@@ -22,7 +22,7 @@ from ctc.engine.rpc.replies import AdviceView, DecisionView, ForecastView, Outlo
 from ctc.engine.writer import Writer
 from ctc.journal.models import Entry
 from ctc.traffic.advice.decisions import AUTOMATIC, NOT_IN_FORCE, Decide, DecisionInput, Dismiss, Withdraw
-from ctc.traffic.advice.review import WORTH_OPTIMISING, Advice, Idea, Review, review_in_steps
+from ctc.traffic.advice.review import WORTH_OPTIMISING, Advice, Idea, Review, advice_id, review_in_steps
 from ctc.traffic.forecast.situation import Situation
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_
@@ -118,6 +118,13 @@ class Adviser:
 
     def forecast(self) -> ForecastView:
         return {"time": self._review.time, "runs": self._review.runs}
+
+    def is_answered(self, id: str, *, accept: bool) -> bool:
+        """Whether that advice has had this very answer, so that to repeat it changes nothing."""
+        state = self._service.decisions.state
+        answered = state.made if accept else state.dismissed
+        is_open = any(each.id == id for each in self._advice())
+        return not is_open and any(advice_id(each.measures) == id for each in answered)
 
     def answer(self, id: str, user: str, *, accept: bool) -> Entry:
         self._check_circumstances()

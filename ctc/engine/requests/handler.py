@@ -14,6 +14,7 @@ from msgspec.structs import asdict
 from ctc.control.area import WARNING, NewTimetable
 from ctc.engine.clock import ClockSetting
 from ctc.engine.field_links import REAL_TIME
+from ctc.engine.requests.accounts import AccountRecorder
 from ctc.engine.requests.activation import Activator
 from ctc.engine.requests.adviser import Adviser
 from ctc.engine.requests.confirmations import LIFETIME, Confirmations
@@ -60,6 +61,7 @@ class RequestHandler:
 
     def __init__(self, writer: Writer) -> None:
         self.writer = writer
+        self.accounts = AccountRecorder(writer)
         self.adviser = Adviser(writer)
         self._activator = Activator(writer)
         self._confirmations = Confirmations()
@@ -110,6 +112,7 @@ class RequestHandler:
                 for link in self._presence.see(railway.logic.area, users):
                     writer.take(link)
             case protocol.ReviewRights():
+                self.accounts.record()
                 writer.review_rights()
             case protocol.DeliverTimer(timer):
                 self._deliver(timer)
@@ -126,6 +129,8 @@ class RequestHandler:
                 trains = train_views(railway.network, railway.service.journeys, start, end, stations)
                 return Graph(trains=trains, blockings=railway.blockings.between(start, end))
             case protocol.AnswerAdvice(id, user, accept):
+                if self.adviser.is_answered(id, accept=accept):
+                    return Accepted(accepted=True, seq=writer.journal.seq)
                 return _receipt(self.adviser.answer(id, user, accept=accept))
             case protocol.WithdrawDecision(id, user):
                 return _receipt(self.adviser.withdraw(id, user))

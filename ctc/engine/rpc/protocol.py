@@ -82,7 +82,7 @@ class AccountChange(Message, frozen=True):
 class Annotate(Ask, frozen=True):
     """An entry for the journal alone, which the railway never sees."""
 
-    annotation: NewIncident | IncidentNote | DeskMessage | AccountChange
+    annotation: NewIncident | IncidentNote | DeskMessage
     key: str = ""
 
 
@@ -103,7 +103,7 @@ class ReportPresence(Ask, frozen=True):
 
 
 class ReviewRights(Ask, frozen=True):
-    """An account has changed. The engine would find that by itself within a second."""
+    """An account has changed. The engine would journal that and act on it by itself within a second."""
 
 
 class DeliverTimer(Ask, frozen=True):

@@ -16,7 +16,7 @@ from msgspec.structs import replace
 from ctc.timetable.model import HOUR
 from ctc.timetable.running_time import NEVER
 from ctc.traffic.advice.decisions import Decide, Dismiss
-from ctc.traffic.advice.measures import Decision, GoFirst, UseTrack, gist
+from ctc.traffic.advice.measures import Decision, GoFirst, Measure, UseTrack, gist
 from ctc.traffic.advice.meetings import station_of
 from ctc.traffic.advice.wording import Wording, minutes
 from ctc.traffic.forecast.conflicts import Conflict, ahead_in_common, conflicts, worst_checks
@@ -59,6 +59,10 @@ class Advice(Struct, frozen=True):
 
     def dismissed_by(self, user: str) -> Dismiss:
         return Dismiss(user, self.text, self.measures, self.gain, self.text_phrase)
+
+
+def advice_id(measures: Sequence[Measure]) -> str:
+    return hashlib.sha256(msgspec.json.encode(measures)).hexdigest()[:12]
 
 
 class Review(Struct, frozen=True):
@@ -158,7 +162,7 @@ def _judge(
         return None
     text = tr(template, Wording(area.table.network, situation, before, after).of(idea), minutes(gain))
     return Advice(
-        hashlib.sha256(msgspec.json.encode(idea)).hexdigest()[:12],
+        advice_id(idea),
         str(text),
         gain,
         [situation.journeys[key].number for key in decision.trains],

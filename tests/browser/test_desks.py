@@ -3,6 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
+from tests.servers import eventually
+
 pytestmark = pytest.mark.rule("O6")
 
 
@@ -91,6 +93,30 @@ def test_a_shift_changes_and_markup_in_what_the_desks_write_stays_text(desk_at):
     assert late_user.element("S16")["holder"] == "late"
 
 
+def test_a_second_click_never_lands_on_the_opposite_button(desk_at):
+    user, console = desk_at("hasty", "station/S17")
+    page = console.page
+    page.clock.install()
+    page.clock.pause_at(page.evaluate("Date.now() / 1000") + 1)
+    start = user.state()["seq"]
+
+    page.get_by_role("button", name="Take station").click(position={"x": 20, "y": 10})
+    leave = page.locator("button:hover", has_text="Leave station")
+    eventually(lambda: page.clock.run_for(5) or leave.is_visible())
+    page.mouse.down()
+    page.mouse.up()
+    page.clock.resume()
+    automatic = page.get_by_role("switch", name="Automatic routes")
+    automatic.dblclick(delay=100)
+    expect(automatic).to_be_checked()
+    automatic.click()  # after a moment's rest, it is meant
+    expect(automatic).not_to_be_checked()
+    console.press("Leave station")
+    expect(page.get_by_text("Worked by nobody")).to_be_visible()
+    sent = [event["command"] for event in user.events(start) if event["user"] == "hasty"]
+    assert sent == ["take S17", "ars S17 on", "ars S17 off", "leave S17"]
+
+
 @pytest.mark.rule("O1")
 def test_a_supervisor_takes_a_station_by_force_and_manages_its_dispatcher(desk_at):
     user, dispatcher = desk_at("sleepy", "station/S17")
@@ -166,3 +192,61 @@ def test_the_stations_switches_and_fleeting_work_by_clicks(desk_at):
     console.press("End fleeting")
     expect(console.page.get_by_role("button", name="End fleeting")).to_have_count(0)
     assert (user.element("S18.Au")["fleet"], user.element("S18")["lighting"]) == (False, "night")
+
+
+def test_a_stale_account_form_undoes_nothing(desk_at, corridor_server):
+    corridor_server.hire("dismissed", "supervisor")
+    user, console = desk_at("stale", "station/S17", role="supervisor")
+    page = console.page
+    page.get_by_role("link", name="Desks").click()
+    console.press("Users and tokens")
+    with page.expect_response("**/users"):
+        page.get_by_role("region", name="Users").get_by_role("button", name="dismissed").click()
+    page.get_by_label("Password").fill("a long password")
+    user.http.patch("../../users/dismissed", json={"role": "viewer", "active": False}).raise_for_status()
+    console.press("Save")
+    expect(page.get_by_text("Somebody has changed this account meanwhile")).to_be_visible()
+    expect(page.get_by_role("button", name="Viewer", exact=True, pressed=True)).to_be_visible()
+    console.press("Save")
+    expect(page.get_by_text("Saved.", exact=True)).to_be_visible()
+    (stored,) = [each for each in user.get("../../users")["users"] if each["name"] == "dismissed"]
+    assert (stored["role"], stored["active"], stored["has_password"]) == ("viewer", False, True)
+
+
+def test_typed_text_outlives_the_page_and_is_its_authors_alone(corridor_server, open_console):
+    first, second = (corridor_server.hire(name, password="a long password") for name in ("day", "night"))
+    console = open_console(link := first.link)
+    page = console.page
+
+    def open_note():
+        page.get_by_role("link", name="Desks").click()
+        console.press("Shift notes")
+        console.press("Write a note")
+        return page.get_by_label("Remarks")
+
+    def relieve(user):
+        console.press("Sign out")
+        expect(page.get_by_label("User name")).to_be_visible()
+        page.goto(link)
+        expect(page.get_by_text("This link has been used already")).to_be_visible()
+        page.get_by_label("User name").fill(user.name)
+        page.get_by_label("Password").fill("a long password")
+        console.press("Sign in")
+
+    console.type("find S3.W1")
+    open_note().fill("Point 3 is stiff")
+    console.line.fill("tell night half a")
+    page.reload()
+    expect(page.get_by_label("Remarks")).to_have_value("Point 3 is stiff")
+    expect(console.line).to_have_value("tell night half a")
+
+    relieve(second)
+    expect(open_note()).to_have_value("")
+    console.line.press("ArrowUp")
+    expect(console.line).to_have_value("")
+
+    relieve(first)
+    expect(open_note()).to_have_value("Point 3 is stiff")
+    console.line.fill("")
+    console.line.press("ArrowUp")
+    expect(console.line).to_have_value("find S3.W1")

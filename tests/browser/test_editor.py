@@ -76,10 +76,26 @@ def test_an_open_console_redraws_when_a_version_is_activated(corridor_server, op
         {"name": "a.yaml", "mimeType": "", "buffer": file}
     )
     expect(editor.page.get_by_text("A draft, kept in this browser.")).to_be_visible()
+    with editor.page.expect_popup() as opened:
+        editor.page.evaluate("() => { open(location.href); }")
+    second_tab = opened.value
+    second_tab.locator(".cm-content").click()
+    second_tab.keyboard.press("Control+Home")
+    second_tab.keyboard.insert_text("# From another tab\n")
+    expect(editor.page.locator(".cm-content")).to_contain_text("# From another tab")
+    second_tab.close()
+    rival = open_editor(corridor_server, open_console, "rival").page
+    rival.locator(".cm-content").click()
+    rival.keyboard.press("Control+Home")
+    rival.keyboard.insert_text("# Begun on version 1\n")
+
     editor.press("Versions")
     editor.press("Save the draft as a version")
     expect(editor.page.get_by_role("table", name="Changes")).to_contain_text("→ Rebuilt")
     editor.press("Activate version 2")
     expect(editor.page.get_by_text("Version 2, as it is in force")).to_be_visible()
+    expect(editor.page.get_by_role("button", name="Activate version 2")).to_be_disabled()  # not the rollback
+    expect(rival.get_by_text("This draft was begun on another version than 2")).to_be_visible()
+    expect(rival.locator(".cm-content")).to_contain_text("# Begun on version 1")
     expect(console.page.locator(".bottom-bar")).to_contain_text("Rebuilt")
     console.wait_until_live()

@@ -59,6 +59,7 @@ def test_an_incident_from_the_alarm_to_the_printed_report(review, mira):
     expect(report.get_by_role("region", name="Events")).to_contain_text("acknowledge S19.W1")
     expect(review.element("S19.W1")).to_have_attribute("data-position", "lost")
 
+    report.get_by_label("Text").fill(MARKUP)
     follow(review, "Replay the incident")
     expect(page.get_by_role("region", name="Replay")).to_contain_text("not the live picture")
     expect(review.element("S19.W1")).to_have_attribute("data-position", "normal")
@@ -67,7 +68,7 @@ def test_an_incident_from_the_alarm_to_the_printed_report(review, mira):
     expect(review.element("S19.W1")).to_have_attribute("data-position", "lost")
     page.go_back()
 
-    report.get_by_label("Text").fill(MARKUP)
+    expect(report.get_by_label("Text")).to_have_value(MARKUP)
     review.press("Add as a note")
     expect(report.locator(".note-card")).to_contain_text(MARKUP)
     report.get_by_label("Text").fill("A wagon ran through the point.")

@@ -68,9 +68,10 @@ def test_windows_are_one_desk(anna, wanda, open_console):
     eventually(lambda: speaker.page.evaluate("notes") or lost.page.evaluate(cut))
     expect(lost.liveness).to_have_text("Live")
 
-    # The other windows hear a moment later that one has closed.
+    # A window may be gone before the others have heard of it.
+    station.page.evaluate("() => { BroadcastChannel.prototype.postMessage = () => {}; }")
     station.page.close()
-    eventually(lambda: alarms.press("Show S21.Au", alarm) or console.dialog.is_visible())
+    alarms.press("Show S21.Au", alarm)
     expect(console.dialog).to_contain_text("S21.Au")
 
     alarms.press("Mute")

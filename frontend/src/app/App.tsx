@@ -7,8 +7,8 @@ import type { Layout, Session } from "@/api/schema";
 import { Loader } from "@/controls/Loader";
 import { HealthFallback } from "@/features/system/HealthSummary";
 import { t } from "@/language/translate";
-import { address, linkTo } from "@/state/router";
-import { refreshSession, session, signOut } from "@/state/session";
+import { address, linkTo, refreshQuery } from "@/state/router";
+import { cameByDeadLink, refreshSession, session, signOut } from "@/state/session";
 import { Console } from "./Console";
 import { EntryPage } from "./EntryPage";
 import { SignIn } from "./SignIn";
@@ -16,11 +16,12 @@ import "./app.css";
 
 export function App() {
   const user = session.value;
+  const mustSignIn = cameByDeadLink.value;
   const [crash] = useErrorBoundary((error) => reportError(error));
   if (crash) return <Crash error={crash} />;
   return (
     <Loader what="Open CTC" load={refreshSession} why={<HealthFallback />}>
-      {() => (user ? <SignedIn key={rightsOf(user)} session={user} /> : <SignIn />)}
+      {() => (user && !mustSignIn ? <SignedIn key={rightsOf(user)} session={user} /> : <SignIn />)}
     </Loader>
   );
 }
@@ -50,9 +51,13 @@ function SignedIn({ session }: { session: Session }) {
   const network = [...networks, ...session.trials].find(({ id }) => id === wanted);
   if (!network) return <NetworkChoice session={session} missing={wanted} />;
   const load = () => api<Layout>(networkPath(network.id, "layout"));
+  const remount = () => {
+    refreshQuery();
+    edition.value++;
+  };
   return (
     <Loader key={`${network.id} ${edition.value}`} what={network.name} load={load} why={<HealthFallback />}>
-      {(layout) => <Console session={session} layout={layout} onLayoutChanged={() => edition.value++} />}
+      {(layout) => <Console session={session} layout={layout} onLayoutChanged={remount} />}
     </Loader>
   );
 }

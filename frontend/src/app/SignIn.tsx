@@ -4,7 +4,7 @@ import { useSignal } from "@preact/signals";
 import { messageOf } from "@/api/client";
 import { useFocus } from "@/controls/useFocus";
 import { t } from "@/language/translate";
-import { signIn } from "@/state/session";
+import { cameByDeadLink, signIn } from "@/state/session";
 import { EntryPage } from "./EntryPage";
 
 export function SignIn() {
@@ -26,6 +26,9 @@ export function SignIn() {
 
   return (
     <EntryPage>
+      {cameByDeadLink.value && (
+        <p class="warning">{t("This link has been used already, or is no longer valid.")}</p>
+      )}
       <form class="fields" onSubmit={submit}>
         <label>
           {t("User name")}
@@ -44,7 +47,10 @@ export function SignIn() {
           {t("Sign in")}
         </button>
       </form>
-      <p class="dim">{t("No password yet? Open the link that the server printed when it started.")}</p>
+      <p class="dim">
+        {t("No password yet? A supervisor can make you a sign-in link, and so can this command:")}{" "}
+        <code>ctc token USER</code>
+      </p>
     </EntryPage>
   );
 }

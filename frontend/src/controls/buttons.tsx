@@ -22,6 +22,8 @@ const ICONS = {
   exit: "M6.5 2.5h-4v11h4M6.5 8H14M11 5l3 3-3 3",
 };
 
+const STEPS = ["previous", "next", "minus", "plus"];
+
 export function Icon({ name }: { name: keyof typeof ICONS }) {
   return (
     <svg class="icon-svg" viewBox="0 0 16 16" aria-hidden="true">
@@ -39,7 +41,14 @@ interface IconButtonProps {
 
 export function IconButton({ icon, label, ...rest }: IconButtonProps) {
   return (
-    <button type="button" class="icon" aria-label={label} title={label} {...rest}>
+    <button
+      type="button"
+      class="icon"
+      aria-label={label}
+      title={label}
+      data-repeats={STEPS.includes(icon) || undefined}
+      {...rest}
+    >
       <Icon name={icon} />
     </button>
   );

@@ -28,6 +28,12 @@ export function startRouter(): void {
   read();
 }
 
+/** Makes `query` say what the URL does, for views that are about to be mounted again. */
+export function refreshQuery(): void {
+  write();
+  read();
+}
+
 function read(): void {
   [known, unwritten] = [location.hash, null];
   batch(() => {

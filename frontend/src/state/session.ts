@@ -6,6 +6,14 @@ import { language } from "@/language/translate";
 /** Undefined until the server has been asked, and null when nobody is signed in. */
 export const session = signal<Session | null | undefined>(undefined);
 
+/** A good sign-in link is redirected, so a page at such an address came by a dead one. */
+export const cameByDeadLink = signal(false);
+
+export function noteDeadLink(): void {
+  cameByDeadLink.value = location.pathname.startsWith("/sign-in/");
+  if (cameByDeadLink.value) history.replaceState(null, "", `/${location.hash}`);
+}
+
 export async function refreshSession(): Promise<void> {
   try {
     const answer = await api<Session>("session");
@@ -29,6 +37,7 @@ export function syncSessionAcrossWindows(): void {
 export async function signIn(username: string, password: string): Promise<void> {
   await api("session", { body: { username, password } });
   await refreshSession();
+  cameByDeadLink.value = false;
 }
 
 export async function signOut(): Promise<void> {

@@ -1,48 +1,67 @@
 /** The supervisor's form for a new or an existing account. */
 
 import { useSignal } from "@preact/signals";
-import { api } from "@/api/client";
+import { ApiError, api } from "@/api/client";
 import type { NetworkStations, Role, UserView } from "@/api/schema";
 import { useAction } from "@/api/useAction";
 import { Choice, Switch } from "@/controls/buttons";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
+import { useDraft } from "@/state/drafts";
 import { ROLES } from "./roles";
 
 const ROLE_NAMES = Object.entries(ROLES).map(([role, { name }]): [Role, string] => [role as Role, name]);
+
+type Access = Pick<UserView, "role" | "stations" | "active">;
 
 interface Props {
   /** With none, the form makes a new user. */
   account?: UserView;
   networks: NetworkStations[];
-  onSaved: (name: string) => void;
+  /** The stored account has changed, by this form or by somebody else. */
+  onChanged: (name: string) => void;
 }
 
 export function userPath(name: string, rest = ""): string {
   return `users/${encodeURIComponent(name)}${rest}`;
 }
 
-export function AccountForm({ account, networks, onSaved }: Props) {
+export function AccountForm({ account, networks, onChanged }: Props) {
   const isOwn = useDesk().session.user === account?.name;
-  const { name = "", role = "dispatcher", stations = null, active = true } = account ?? {};
-  const form = useSignal({ name, role, stations, active, password: "" });
+  const { role = "dispatcher", stations = null, active = true } = account ?? {};
+  const name = useDraft("new user");
+  const password = useSignal("");
+  // Until it is edited, the form follows the account. `was` is the account that the edit began on.
+  const edit = useSignal<{ was: Access; now: Access } | null>(null);
   const saved = useSignal(false);
   const { attempt, busy, error } = useAction();
-  const values = form.value;
-  const change = (changes: Partial<typeof values>) => {
-    form.value = { ...values, ...changes };
+  const { was, now: values = was } = edit.value ?? { was: { role, stations, active } };
+  const change = (changes: Partial<Access>) => {
+    edit.value = { was, now: { ...values, ...changes } };
     saved.value = false;
   };
 
-  async function save() {
-    const { name, active, password, ...rights } = values;
-    const body = { ...rights, password: password || null };
-    const stored = await (account
-      ? api<UserView>(userPath(name), { method: "PATCH", body: { ...body, active } })
-      : api<UserView>("users", { body: { ...body, name: name.trim() } }));
-    change({ password: "" });
-    saved.value = true;
-    onSaved(stored.name);
+  async function add() {
+    const { role, stations } = values;
+    const body = { name: name.value.trim(), role, stations, password: password.value || null };
+    const added = await api<UserView>("users", { body });
+    name.value = "";
+    onChanged(added.name);
+  }
+
+  async function save({ name }: UserView) {
+    const body = { ...values, password: password.value || null, was };
+    saved.value = false;
+    try {
+      const { role, stations, active } = await api<UserView>(userPath(name), { method: "PATCH", body });
+      edit.value = { was: { role, stations, active }, now: { role, stations, active } };
+      [password.value, saved.value] = ["", true];
+    } catch (failure) {
+      if (failure instanceof ApiError && failure.status === 409) edit.value = null;
+      throw failure;
+    } finally {
+      onChanged(name);
+    }
   }
 
   return (
@@ -50,7 +69,7 @@ export function AccountForm({ account, networks, onSaved }: Props) {
       class="account"
       onSubmit={(event) => {
         event.preventDefault();
-        void attempt(save);
+        void attempt(() => (account ? save(account) : add()));
       }}
     >
       {!account && (
@@ -59,8 +78,8 @@ export function AccountForm({ account, networks, onSaved }: Props) {
           <input
             required
             maxLength={64}
-            value={values.name}
-            onInput={(event) => change({ name: event.currentTarget.value })}
+            value={name.value}
+            onInput={(event) => (name.value = event.currentTarget.value)}
           />
         </label>
       )}
@@ -96,8 +115,8 @@ export function AccountForm({ account, networks, onSaved }: Props) {
             placeholder={
               account?.has_password ? t("Leave empty to keep it") : t("None: a link or a token lets them in")
             }
-            value={values.password}
-            onInput={(event) => change({ password: event.currentTarget.value })}
+            value={password.value}
+            onInput={(event) => ([password.value, saved.value] = [event.currentTarget.value, false])}
           />
         </label>
       )}

@@ -6,6 +6,7 @@ import type { IssuedToken, SignInLink, UserView } from "@/api/schema";
 import { useAction } from "@/api/useAction";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
+import { useDraft } from "@/state/drafts";
 import { userPath } from "./AccountForm";
 
 export function Credentials({
@@ -16,7 +17,7 @@ export function Credentials({
   onChanged: () => void;
 }) {
   const { time } = useDesk();
-  const label = useSignal("");
+  const label = useDraft(`token for ${name}`);
   const secret = useSignal<{ title: string; value: string; advice: string } | null>(null);
   const revoking = useSignal<number | null>(null);
   const { attempt, busy, error } = useAction();
@@ -31,7 +32,7 @@ export function Credentials({
   }
   async function makeLink() {
     const { link } = await api<SignInLink>(userPath(name, "/link"), { method: "POST" });
-    const advice = t("Whoever opens it within 12 hours is signed in as {name}.", { name });
+    const advice = t("The first to open it, within 12 hours, is signed in as {name}.", { name });
     secret.value = { title: t("Sign-in link"), value: link, advice };
   }
   async function revoke(id: number) {

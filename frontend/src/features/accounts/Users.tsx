@@ -64,7 +64,7 @@ export function Users() {
           <h2>{account?.name ?? t("New user")}</h2>
         </header>
         <div class="scrolls sheet-body">
-          <AccountForm account={account} networks={answer.networks} onSaved={show} />
+          <AccountForm account={account} networks={answer.networks} onChanged={show} />
           {account && <Credentials account={account} onChanged={() => edits.value++} />}
         </div>
       </section>

@@ -4,7 +4,7 @@ import { useSignal } from "@preact/signals";
 import { useMemo } from "preact/hooks";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import { commandHistory } from "@/state/preferences";
+import { draftOf, useDraft } from "@/state/drafts";
 import { complete, type Suggestion, verbOf } from "./completion";
 import { consoleVerbs } from "./console-verbs";
 import "./command-line.css";
@@ -15,7 +15,8 @@ const HISTORY_KEPT = 50;
 export function CommandLine() {
   const desk = useDesk();
   const { layout } = desk;
-  const line = useSignal("");
+  const line = useDraft("command line", "tab");
+  const commandHistory = draftOf<string[]>(desk.session.user, layout.id, "command history", []);
   const suggesting = useSignal(false);
   const active = useSignal(-1);
   const recalled = useSignal(-1);

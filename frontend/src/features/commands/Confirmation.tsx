@@ -1,19 +1,23 @@
 /** The second step of a registered command (rule O1). It leaves the diagram free, where its elements are marked. */
 
 import { useSignal } from "@preact/signals";
-import { useEffect } from "preact/hooks";
+import { useEffect, useState } from "preact/hooks";
 import type { ToConfirm } from "@/api/schema";
 import { trapFocus, useFocus } from "@/controls/useFocus";
 import { t, translate } from "@/language/translate";
 import { useDesk } from "@/state/desk";
+import { useDraft } from "@/state/drafts";
 import { ObstacleList } from "./ObstacleList";
 
 export function Confirmation({ command, challenge }: { command: string; challenge: ToConfirm }) {
   const desk = useDesk();
   const { sender, layout } = desk;
-  const reason = useSignal("");
+  const reason = useDraft(`reason ${command}`, "tab");
+  const [isRestored] = useState(reason.peek() !== "");
   const sent = useSignal(false);
   const left = useSecondsLeft(challenge.expires_in);
+  // With its reason filled in already, a second Enter would confirm it unread.
+  const isTooSoon = isRestored && left >= challenge.expires_in;
   const field = useFocus<HTMLInputElement>();
   const verb = layout.commands.find(({ verb }) => verb === command.split(" ")[0]?.toLowerCase());
 
@@ -27,10 +31,14 @@ export function Confirmation({ command, challenge }: { command: string; challeng
     if (challenge.affected[0]) desk.reveal(challenge.affected[0]);
   }, [desk, challenge]);
 
-  const confirm = (event: Event) => {
+  const confirm = async (event: Event) => {
     event.preventDefault();
     sent.value = true;
-    void sender.confirm(command, challenge, reason.value.trim());
+    if (await sender.confirm(command, challenge, reason.value.trim())) reason.value = "";
+  };
+  const cancel = () => {
+    reason.value = "";
+    sender.dismiss();
   };
 
   return (
@@ -58,13 +66,13 @@ export function Confirmation({ command, challenge }: { command: string; challeng
           aria-label={t("Reason")}
           placeholder={t("Reason, recorded with your name")}
           maxLength={200}
-          value={reason}
+          value={reason.value}
           onInput={(event) => (reason.value = event.currentTarget.value)}
         />
-        <button type="submit" class="primary" disabled={!reason.value.trim() || sent.value}>
+        <button type="submit" class="primary" disabled={!reason.value.trim() || sent.value || isTooSoon}>
           {t("Confirm")}
         </button>
-        <button type="button" onClick={() => sender.dismiss()}>
+        <button type="button" onClick={cancel}>
           {t("Cancel")}
         </button>
       </footer>

@@ -3,6 +3,8 @@
 import { useEffect, useState } from "preact/hooks";
 import { api, messageOf } from "@/api/client";
 import type { Calculation, CrossingForm, FormGroup, InputProblem, InvalidSite } from "@/api/schema";
+import { useDesk } from "@/state/desk";
+import { draftOf } from "@/state/drafts";
 import { address, type Query, query, replaceQuery } from "@/state/router";
 
 /** What was typed, by input name. The server reads it; a missing name stands for the default. */
@@ -12,19 +14,20 @@ export type Method = Calculation["method"];
 export const EXAMPLE: Entered = { speed: "100" };
 const DEBOUNCE_MS = 150;
 
-function enteredIn(asked: Query): Entered {
-  return Object.keys(asked).length ? (asked as Entered) : EXAMPLE;
-}
-
 function queryOf(entered: Entered): string {
   return String(new URLSearchParams(Object.entries(entered).filter(([, text]) => text.trim())));
 }
 
+/** The link's inputs, or with none in it those that the user typed last. */
 export function useEntered(): [Entered, (entered: Entered) => void] {
+  const { session, layout } = useDesk();
+  const typed = draftOf(session.user, layout.id, "crossing design", EXAMPLE);
+  const enteredIn = (asked: Query) => (Object.keys(asked).length ? (asked as Entered) : typed.peek());
   const [entered, setEntered] = useState(() => enteredIn(query.peek()));
   useEffect(() => query.subscribe((asked) => setEntered(enteredIn(asked))), []);
   const enter = (changed: Entered) => {
     setEntered(changed);
+    typed.value = changed;
     replaceQuery(address.peek(), changed);
   };
   return [entered, enter];

@@ -5,6 +5,7 @@ import type { Event as JournalEvent, MessageView } from "@/api/schema";
 import { CloseButton } from "@/controls/buttons";
 import { t, tn, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
+import { useDraft } from "@/state/drafts";
 import { sidebarHidden } from "@/state/preferences";
 import { Compose } from "./Compose";
 import type { Call } from "./calls";
@@ -98,7 +99,8 @@ function Outcome({ event }: { event: JournalEvent }) {
 
 function Unread({ message }: { message: MessageView }) {
   const { inbox, time, mayCommand } = useDesk();
-  const replying = useSignal(false);
+  const reply = useDraft(`reply to ${message.seq}`);
+  const replying = useSignal(reply.peek() !== "");
   const markRead = () => inbox.markRead([message]);
   return (
     <li class="call message">
@@ -110,7 +112,7 @@ function Unread({ message }: { message: MessageView }) {
       <p class="text">{message.text}</p>
       <CloseButton label={t("Mark as read")} onClick={markRead} />
       {replying.value ? (
-        <Compose to={message.user} onSent={markRead} focused />
+        <Compose to={message.user} text={reply} onSent={markRead} focused />
       ) : (
         mayCommand && (
           <footer>

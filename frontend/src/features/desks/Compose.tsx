@@ -1,6 +1,6 @@
 /** The form that sends a message to another desk, or to all. */
 
-import { useSignal } from "@preact/signals";
+import { type Signal, useSignal } from "@preact/signals";
 import type { ComponentChildren } from "preact";
 import { useEffect, useRef } from "preact/hooks";
 import { t } from "@/language/translate";
@@ -10,14 +10,14 @@ const MAX_MESSAGE = 300;
 
 interface Props {
   to: string | null;
+  text: Signal<string>;
   focused?: boolean;
   onSent?: () => void;
   children?: ComponentChildren;
 }
 
-export function Compose({ to, focused, onSent, children }: Props) {
+export function Compose({ to, text, focused, onSent, children }: Props) {
   const { inbox } = useDesk();
-  const text = useSignal("");
   const sending = useSignal(false);
   const field = useRef<HTMLInputElement>(null);
   useEffect(() => {

@@ -1,16 +1,16 @@
 /** The list of messages between desks, with the form for a new one. */
 
-import { useSignal } from "@preact/signals";
 import { useEffect } from "preact/hooks";
 import type { DeskView } from "@/api/schema";
 import { Empty } from "@/controls/buttons";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
+import { useDraft } from "@/state/drafts";
 import { Compose } from "./Compose";
 
 export function Messages({ colleagues }: { colleagues: DeskView[] }) {
   const { inbox, time, session, mayCommand } = useDesk();
-  const to = useSignal("");
+  const [to, text] = [useDraft("message to"), useDraft("message")];
   const unread = inbox.unread.value;
   useEffect(() => {
     if (!document.hidden) inbox.markRead(unread);
@@ -42,7 +42,7 @@ export function Messages({ colleagues }: { colleagues: DeskView[] }) {
       </ul>
       {mayCommand && (
         <footer>
-          <Compose to={to.value || null}>
+          <Compose to={to.value || null} text={text}>
             <select
               aria-label={t("To")}
               value={to.value}

@@ -1,6 +1,6 @@
 /** Shift notes: remarks, open alarms, blockings and counter readings, left for the next dispatcher. */
 
-import { signal, useSignal } from "@preact/signals";
+import { useSignal } from "@preact/signals";
 import { useEffect } from "preact/hooks";
 import { api, networkPath } from "@/api/client";
 import type { Answer } from "@/api/commands";
@@ -11,13 +11,11 @@ import { Empty } from "@/controls/buttons";
 import { FetchStatus } from "@/controls/status";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
+import { useDraft } from "@/state/drafts";
 import { NoteFacts } from "./NoteFacts";
 
 const MAX_REMARKS = 1000;
 const DRAFT = 0;
-
-// Kept while the dispatcher goes to another page to answer a train.
-const remarks = signal("");
 
 export function ShiftNotes({ colleagues }: { colleagues: DeskView[] }) {
   const { layout, store, time, mayCommand } = useDesk();
@@ -26,7 +24,8 @@ export function ShiftNotes({ colleagues }: { colleagues: DeskView[] }) {
     version: newest,
   });
   const answer = listed.value;
-  const chosen = useSignal<number | null>(null);
+  const remarks = useDraft("shift note");
+  const chosen = useSignal<number | null>(remarks.peek() ? DRAFT : null);
   const notes = answer?.notes ?? [];
   // With nothing to read, the form opens; and it stays when a note comes, its own too, until it is done.
   useEffect(() => {
@@ -106,6 +105,7 @@ function NewNote({ colleagues, onLeft }: { colleagues: DeskView[]; onLeft: () =>
   const { layout, store, session } = desk;
   const path = networkPath(layout.id, "shift-notes");
   const draft = useFetch<ShiftNoteDraft>(`${path}/draft`, { version: store.events.value[0]?.seq }).value;
+  const remarks = useDraft("shift note");
   const relief = useSignal("");
   const { attempt, busy } = useAction();
   const held = layout.stations.flatMap(({ id }) => (desk.holds(id) ? [id] : []));

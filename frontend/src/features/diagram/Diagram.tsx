@@ -151,10 +151,20 @@ export function Diagram(props: Props) {
         </div>
       </div>
       <div class="diagram-zoom">
-        <button type="button" aria-label={t("Zoom out")} onClick={() => viewport?.zoomBy(1 / ZOOM_STEP)}>
+        <button
+          type="button"
+          data-repeats
+          aria-label={t("Zoom out")}
+          onClick={() => viewport?.zoomBy(1 / ZOOM_STEP)}
+        >
           −
         </button>
-        <button type="button" aria-label={t("Zoom in")} onClick={() => viewport?.zoomBy(ZOOM_STEP)}>
+        <button
+          type="button"
+          data-repeats
+          aria-label={t("Zoom in")}
+          onClick={() => viewport?.zoomBy(ZOOM_STEP)}
+        >
           +
         </button>
         <button type="button" disabled={isFitted} onClick={() => viewport?.fit()}>

@@ -4,6 +4,7 @@ import { useSignal } from "@preact/signals";
 import { useCommandCheck } from "@/features/commands/useCommandCheck";
 import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
+import { useDraft } from "@/state/drafts";
 import type { Action } from "./kind";
 
 // A command may end in something to type: `{Train number}`, or `{Note?}` if it can be left out.
@@ -12,17 +13,17 @@ const BLANK = / \{(.+?)(\?)?\}$/;
 export function CommandChoice({ actions }: { actions: Action[] }) {
   const desk = useDesk();
   const picked = useSignal("");
-  const typed = useSignal("");
   // An action that the element's state has overtaken is no longer chosen.
   const chosen = actions.find(([, command]) => command === picked.value)?.[1] ?? "";
   const [, blank, optional] = BLANK.exec(chosen) ?? [];
   const stem = chosen.replace(BLANK, "");
+  const typed = useDraft(`command ${stem}`, "tab");
   const needsText = Boolean(blank && !optional);
   const check = useCommandCheck(stem && !needsText ? stem : null);
 
-  const confirm = (event: Event) => {
+  const confirm = async (event: Event) => {
     event.preventDefault();
-    if (stem) void desk.send(blank ? `${stem} ${typed.value.trim()}`.trim() : stem);
+    if (stem && (await desk.send(blank ? `${stem} ${typed.value.trim()}`.trim() : stem))) typed.value = "";
   };
   const isRegistered = (command: string) =>
     desk.layout.commands.some(({ verb, registered }) => registered && command.startsWith(`${verb} `));
@@ -49,7 +50,7 @@ export function CommandChoice({ actions }: { actions: Action[] }) {
           placeholder={optional ? t("{blank} (optional)", { blank }) : blank}
           required={needsText}
           maxLength={120}
-          value={typed}
+          value={typed.value}
           onInput={(event) => (typed.value = event.currentTarget.value)}
         />
       )}

@@ -35,7 +35,7 @@ const TEMPLATES = {
 
 export function EditorPage({ layout }: PageProps) {
   const desk = useDesk();
-  const [draft] = useState(() => new Draft(desk.trial?.beside ?? layout.id));
+  const [draft] = useState(() => new Draft(desk.trial?.beside ?? layout.id, desk.session.user));
   if (!desk.maySupervise)
     return (
       <EmptyState title={t("Not for your role")}>{t("Only a supervisor may edit the network.")}</EmptyState>
@@ -53,13 +53,12 @@ function Editor({ draft, schema }: { draft: Draft; schema: Schema }) {
   const here = { network: useDesk().layout.id, page: "editor" };
   const { version } = query.value;
   useEffect(() => draft.watch(), [draft]);
-  const edit = (source: string) => code.value?.replace(source);
   const number = draft.versions.value?.in_force ?? "";
   const name = draft.valid.value?.layout.id ?? draft.network;
   return (
     <div class="editor">
       <PageBar title={t("Editor")}>
-        <OpenMenu draft={draft} onOpen={edit} />
+        <OpenMenu draft={draft} />
         <button type="button" onClick={() => download(`${name}.yaml`, draft.file)}>
           {t("Download")}
         </button>
@@ -78,16 +77,14 @@ function Editor({ draft, schema }: { draft: Draft; schema: Schema }) {
       </PageBar>
       <SourcePane draft={draft} schema={schema} code={code} />
       <PreviewPane draft={draft} onLine={(line) => code.value?.goTo(line)} />
-      {version && (
-        <Versions key={version} draft={draft} asked={version} onEdit={edit} onClose={() => goTo(here)} />
-      )}
+      {version && <Versions key={version} draft={draft} asked={version} onClose={() => goTo(here)} />}
     </div>
   );
 }
 
-function OpenMenu({ draft, onOpen }: { draft: Draft; onOpen: (source: string) => void }) {
+function OpenMenu({ draft }: { draft: Draft }) {
   const picker = useRef<HTMLInputElement>(null);
-  const open = (read: () => Promise<string>) => draft.attempt(async () => onOpen(await read()));
+  const open = (read: () => Promise<string>) => draft.attempt(async () => draft.begin(await read()));
   const template = async (name: string) =>
     (await api<Record<string, string>>("drafts/templates"))[name] ?? "";
   const inForce = () => draft.sourceInForce();

@@ -17,16 +17,16 @@ export function SourcePane({ draft, schema, code }: Props) {
   const frame = useRef<HTMLDivElement>(null);
   useEffect(() => {
     if (!frame.current) return;
-    const editor = new CodeEditor(frame.current, draft.source.peek(), schema, (source) => {
-      draft.source.value = source;
-    });
+    const editor = new CodeEditor(frame.current, draft.source.peek(), schema, (source) => draft.edit(source));
     code.value = editor;
+    const stopFollowing = draft.source.subscribe((source) => editor.show(source));
     const stop = effect(() => {
       const { errors, warnings } = problemsOf(draft);
       // The marks of an older text move with its lines until this one has been checked.
       if (draft.checked.value === draft.source.peek()) editor.mark(errors, warnings);
     });
     return () => {
+      stopFollowing();
       stop();
       editor.close();
     };
@@ -35,8 +35,21 @@ export function SourcePane({ draft, schema, code }: Props) {
   return (
     <section class="ed-file">
       <div class="ed-code" ref={frame} />
+      <OutdatedWarning draft={draft} />
       <Problems draft={draft} onChoose={(line) => code.value?.goTo(line)} />
     </section>
+  );
+}
+
+export function OutdatedWarning({ draft }: { draft: Draft }) {
+  if (!draft.isOutdated.value) return null;
+  return (
+    <p class="ed-outdated warning" role="alert">
+      {t(
+        "This draft was begun on another version than {number}, which is in force now. Activating it may undo what that version changed.",
+        { number: draft.versions.value?.in_force ?? "" },
+      )}
+    </p>
   );
 }
 

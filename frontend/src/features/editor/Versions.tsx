@@ -10,8 +10,10 @@ import { CopyLink } from "@/controls/PageBar";
 import { ErrorMessage } from "@/controls/status";
 import { locale, t, translate, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
+import { useDraft } from "@/state/drafts";
 import { address, replaceQuery } from "@/state/router";
 import type { Draft } from "./draft";
+import { OutdatedWarning } from "./SourcePane";
 
 const REFRESH_MS = 2000;
 const HOW = { added: t("Added"), removed: t("Removed"), changed: t("Changed") };
@@ -20,11 +22,10 @@ interface Props {
   draft: Draft;
   /** The number in the link. */
   asked: string;
-  onEdit: (source: string) => void;
   onClose: () => void;
 }
 
-export function Versions({ draft, asked, onEdit, onClose }: Props) {
+export function Versions({ draft, asked, onClose }: Props) {
   const { versions = [], in_force } = draft.versions.value ?? {};
   const chosen = useSignal(asked);
   const version = versions.find(({ number }) => String(number) === chosen.value);
@@ -34,7 +35,7 @@ export function Versions({ draft, asked, onEdit, onClose }: Props) {
     replaceQuery(address.peek(), { version: number });
   };
   const edit = async (number: number) => {
-    onEdit(await draft.sourceOf(number));
+    draft.begin(await draft.sourceOf(number), number);
     onClose();
   };
 
@@ -69,7 +70,7 @@ export function Versions({ draft, asked, onEdit, onClose }: Props) {
 }
 
 function Saving({ draft, onSaved }: { draft: Draft; onSaved: (number: number) => void }) {
-  const note = useSignal("");
+  const note = useDraft("version note");
   const id = draft.valid.value?.layout.id;
   const bar = draft.errors.value.length
     ? t("A draft with errors cannot be saved as a version.")
@@ -91,13 +92,14 @@ function Saving({ draft, onSaved }: { draft: Draft; onSaved: (number: number) =>
         aria-label={t("Note")}
         placeholder={t("What the draft changes")}
         maxLength={200}
-        value={note}
+        value={note.value}
         onInput={(event) => (note.value = event.currentTarget.value)}
       />
       <button type="submit" disabled={Boolean(bar) || !draft.isValid.value}>
         {t("Save the draft as a version")}
       </button>
       <p class="warning">{bar || draft.error.value}</p>
+      <OutdatedWarning draft={draft} />
     </form>
   );
 }

@@ -18,6 +18,8 @@ const COLOURS = HighlightStyle.define([
   { tag: [tags.separator, tags.punctuation, tags.bracket], color: "var(--track)" },
 ]);
 
+const SHOWN = "shown"; // the user event of a change that was not typed here
+
 export class CodeEditor {
   private readonly view: EditorView;
 
@@ -54,17 +56,20 @@ export class CodeEditor {
         ]),
         EditorView.theme({}, { dark: true }),
         EditorView.contentAttributes.of({ "aria-label": t("Network file"), tabindex: "0" }),
-        EditorView.updateListener.of(({ docChanged, state }) => docChanged && onChange(state.doc.toString())),
+        EditorView.updateListener.of(({ docChanged, state, transactions }) => {
+          if (docChanged && !transactions.some((each) => each.isUserEvent(SHOWN)))
+            onChange(state.doc.toString());
+        }),
       ],
     });
   }
 
-  /** Replaces the whole text, as an edit that can be undone. */
-  replace(source: string): void {
-    const { doc } = this.view.state;
-    if (source === doc.toString()) return;
-    const changes = { from: 0, to: doc.length, insert: source };
-    this.view.dispatch({ changes, selection: { anchor: 0 }, scrollIntoView: true });
+  /** Shows a text that was opened, or typed in another tab. That can be undone. */
+  show(source: string): void {
+    const { state } = this.view;
+    if (state.toText(source).eq(state.doc)) return;
+    const changes = { from: 0, to: state.doc.length, insert: source };
+    this.view.dispatch({ changes, selection: { anchor: 0 }, scrollIntoView: true, userEvent: SHOWN });
   }
 
   mark(errors: Problem[], warnings: Problem[]): void {

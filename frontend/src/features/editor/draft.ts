@@ -1,6 +1,6 @@
 /** The editor's state: the draft's text, its validation results and its control table. */
 
-import { batch, computed, effect, signal } from "@preact/signals";
+import { batch, computed, effect, type Signal, signal } from "@preact/signals";
 import { api, messageOf, networkPath } from "@/api/client";
 import type {
   CheckedDraft,
@@ -12,7 +12,8 @@ import type {
   Versions,
   VersionView,
 } from "@/api/schema";
-import { persisted } from "@/state/preferences";
+import { draftOf } from "@/state/drafts";
+import { stored } from "@/state/storage";
 
 const DEBOUNCE_MS = 350;
 
@@ -25,9 +26,20 @@ export interface SelectedRoute {
   protection: ProtectionRow;
 }
 
+/** An edited text, with the version that it was begun on and those that it has been saved as. */
+interface Edited {
+  source: string;
+  versions: number[];
+}
+
 export class Draft {
-  readonly source = signal("");
+  readonly source = computed((): string => this.edited.value?.source ?? this.inForce.value);
   readonly isEdited = computed(() => this.source.value !== this.inForce.value);
+  /** Whether it lacks what the version in force has changed. */
+  readonly isOutdated = computed(() => {
+    const inForce = this.versions.value?.in_force;
+    return this.isEdited.value && inForce != null && !this.edited.value?.versions.includes(inForce);
+  });
   /** The errors of the text that was checked last. */
   readonly errors = signal<Problem[]>([]);
   readonly checked = signal<string | null>(null);
@@ -45,22 +57,41 @@ export class Draft {
   readonly isValid = computed(() => this.source.value === this.valid.value?.source);
   readonly chosen = signal<SelectedRoute | null>(null);
   private readonly inForce = signal("");
-  private readonly kept;
+  private readonly edited: Signal<Edited | null>;
   private checking = false;
 
-  constructor(readonly network: string) {
+  constructor(
+    readonly network: string,
+    user: string,
+  ) {
     // An edited draft outlives the page. One that is not follows the version in force.
-    this.kept = persisted<string | null>(`draft.${network}`, null);
+    this.edited = draftOf<Edited | null>(user, network, "network file", null);
   }
 
   async load(): Promise<void> {
-    this.inForce.value = await this.sourceInForce();
-    this.source.value = this.kept.value ?? this.inForce.value;
+    await this.sourceInForce();
+    // The earlier release stored a draft under no user's name. The first who has none takes it over.
+    const unowned = stored<string | null>(`draft.${this.network}`, null, "shared");
+    if (unowned.value && !this.edited.value)
+      [this.edited.value, unowned.value] = [{ source: unowned.value, versions: [] }, null];
+    if (!this.isEdited.value) this.edited.value = null;
   }
 
   async sourceInForce(): Promise<string> {
     const { in_force } = await this.loadVersions();
-    return in_force === null ? "" : this.sourceOf(in_force);
+    this.inForce.value = in_force === null ? "" : await this.sourceOf(in_force);
+    return this.inForce.value;
+  }
+
+  edit(source: string): void {
+    if (this.edited.value && source !== this.inForce.value)
+      this.edited.value = { ...this.edited.value, source };
+    else this.begin(source);
+  }
+
+  /** Replaces the text by one that stems from a version, which by default is the one in force. */
+  begin(source: string, version = this.versions.value?.in_force): void {
+    this.edited.value = source === this.inForce.value ? null : { source, versions: version ? [version] : [] };
   }
 
   /** Validates the text as it changes, debounced. Returns a cleanup function. */
@@ -70,9 +101,6 @@ export class Draft {
         if (this.source.value === this.checked.value) return;
         const pause = setTimeout(() => this.check(), this.checked.value === null ? 0 : DEBOUNCE_MS);
         return () => clearTimeout(pause);
-      }),
-      effect(() => {
-        this.kept.value = this.isEdited.value ? this.source.value : null;
       }),
       effect(() => this.fetchTable(this.valid.value?.source, this.station.value?.id)),
     ];
@@ -97,6 +125,8 @@ export class Draft {
   async save(note: string): Promise<VersionView> {
     const path = networkPath(this.network, `versions?note=${encodeURIComponent(note)}`);
     const version = await api<VersionView>(path, { body: this.file });
+    const edited = this.edited.value;
+    if (edited) this.edited.value = { ...edited, versions: [...edited.versions, version.number] };
     await this.loadVersions();
     return version;
   }

@@ -6,6 +6,7 @@ import type { VerbHelp } from "@/api/schema";
 import { type Slot, slotsOf, valuesOf, wordsOf } from "@/features/command-line/usage";
 import { t, translate } from "@/language/translate";
 import { useDesk } from "@/state/desk";
+import { useDraft } from "@/state/drafts";
 
 export function InstructionForm({ verbs }: { verbs: VerbHelp[] }) {
   const desk = useDesk();
@@ -35,7 +36,7 @@ export function InstructionForm({ verbs }: { verbs: VerbHelp[] }) {
       </select>
       <p>{translate(chosen.summary)}</p>
       {slotsOf(chosen.usage).map((slot, index) => (
-        <Field key={`${chosen.verb} ${index}`} slot={slot} />
+        <Field key={`${chosen.verb} ${index}`} slot={slot} draft={`${chosen.verb} ${index}`} />
       ))}
       <button type="submit" class="primary">
         {t("Carry out")}
@@ -44,7 +45,8 @@ export function InstructionForm({ verbs }: { verbs: VerbHelp[] }) {
   );
 }
 
-function Field({ slot }: { slot: Slot }) {
+function Field({ slot, draft }: { slot: Slot; draft: string }) {
+  const typed = useDraft(`instruction ${draft}`, "tab");
   const { layout, store } = useDesk();
   const list = useId();
   const trains = Object.keys(store.trains.value).join(" ");
@@ -75,6 +77,8 @@ function Field({ slot }: { slot: Slot }) {
         placeholder={label}
         required={!slot.option}
         autocomplete="off"
+        value={typed.value}
+        onInput={(event) => (typed.value = event.currentTarget.value)}
       />
       <datalist id={list}>{options}</datalist>
     </>

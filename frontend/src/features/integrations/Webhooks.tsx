@@ -9,6 +9,7 @@ import { Switch } from "@/controls/buttons";
 import { ErrorMessage, FetchStatus } from "@/controls/status";
 import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
+import { useDraft } from "@/state/drafts";
 
 const TOPICS = {
   arrival: t("Arrivals"),
@@ -24,7 +25,7 @@ const REFRESH_MS = 3000;
 export function Webhooks() {
   const { layout } = useDesk();
   const path = networkPath(layout.id, "webhooks");
-  const url = useSignal("");
+  const url = useDraft("webhook");
   const topics = useSignal(ALL);
   const secret = useSignal<string | null>(null);
   const edits = useSignal(0);

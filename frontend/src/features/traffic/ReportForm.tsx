@@ -8,6 +8,7 @@ import { useAction } from "@/api/useAction";
 import { Select } from "@/controls/Select";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
+import { useDraft } from "@/state/drafts";
 import { withQuery } from "@/state/router";
 import { type CallEvent, eventsOf } from "./calls";
 
@@ -18,7 +19,7 @@ export function ReportForm({ train }: { train: TrainView }) {
   const { attempt, busy } = useAction();
   const [station, setStation] = useState<string>();
   const [wanted, setWanted] = useState<string>();
-  const [time, setTime] = useState("");
+  const time = useDraft(`report ${train.key}`, "tab");
 
   // The form opens at the train's last known call, and then stays there however the train moves on.
   const calls = train.calls.filter((call) => desk.mayWork(call.station));
@@ -34,11 +35,11 @@ export function ReportForm({ train }: { train: TrainView }) {
     const body: TrainReportIn = {
       station: call.station,
       event,
-      time: time.trim() || desk.connection.now.peek(),
+      time: time.value.trim() || desk.connection.now.peek(),
     };
     const path = withQuery(`trains/${encodeURIComponent(train.number)}/reports`, { date: train.date });
     const request = () => api<Answer>(desk.pathTo(path), { body, allow: [409] });
-    if (await desk.sender.ask(`${train.number}, ${call.name}: ${EVENTS[event]}`, request)) setTime("");
+    if (await desk.sender.ask(`${train.number}, ${call.name}: ${EVENTS[event]}`, request)) time.value = "";
   }
 
   return (
@@ -60,8 +61,8 @@ export function ReportForm({ train }: { train: TrainView }) {
         <span class="dim">{t("Time")}</span>
         <input
           placeholder={t("HH:MM, or empty for now")}
-          value={time}
-          onInput={({ currentTarget }) => setTime(currentTarget.value)}
+          value={time.value}
+          onInput={({ currentTarget }) => (time.value = currentTarget.value)}
         />
       </label>
       <button type="submit" disabled={busy || !event}>

@@ -10,13 +10,16 @@ import { canShow, popout, type WindowKind } from "./popout";
 const ANNOUNCE_MS = 1000;
 // A window that has frozen says no goodbye, and must not keep the others silent.
 const PEER_TIMEOUT_MS = 4000;
+// Nor may it swallow a link that it was sent, and the same goes for one that has just been closed.
+const ANSWER_TIMEOUT_MS = 500;
 const SIZES = {
   diagram: "width=1280,height=720",
   graph: "width=1280,height=720",
   alarms: "width=520,height=720",
 };
 
-type WindowMessage = { here: Peer } | { gone: string } | { to: string; show: string };
+type WindowMessage =
+  { here: Peer } | { gone: string } | { from: string; to: string; show: string } | { shownFor: string };
 
 export class Windows {
   private readonly id = crypto.getRandomValues(new Uint32Array(2)).join("-");
@@ -32,6 +35,7 @@ export class Windows {
     focusedAt: this.focusedAt.value,
   }));
   private channel?: BroadcastChannel;
+  private unanswered?: number;
 
   readonly canSound: ReadonlySignal<boolean> = computed(
     () => audible.value || this.others.value.some(({ isAudible }) => isAudible),
@@ -90,8 +94,16 @@ export class Windows {
       return;
     }
     const host = hostOf(this.others.peek(), view);
-    if (host) this.broadcast({ to: host.id, show: link });
-    else window.open(`${location.pathname}${link}`);
+    if (!host) {
+      window.open(`${location.pathname}${link}`);
+      return;
+    }
+    this.broadcast({ from: this.id, to: host.id, show: link });
+    clearTimeout(this.unanswered);
+    this.unanswered = window.setTimeout(() => {
+      this.others.value = this.others.peek().filter(({ id }) => id !== host.id);
+      this.show(link);
+    }, ANSWER_TIMEOUT_MS);
   }
 
   /** Opens a view's pop-out window, or focuses it if it is open. False if the browser blocks it. */
@@ -134,7 +146,10 @@ export class Windows {
       this.others.value = [...without(message.here.id), { ...message.here, seenAt: performance.now() }];
       if (isNew) this.announce();
     } else if ("gone" in message) this.others.value = without(message.gone);
-    else if (message.to === this.id) {
+    else if ("shownFor" in message) {
+      if (message.shownFor === this.id) clearTimeout(this.unanswered);
+    } else if (message.to === this.id) {
+      this.broadcast({ shownFor: message.from });
       navigate(message.show);
       window.focus();
     }

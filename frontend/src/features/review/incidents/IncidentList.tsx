@@ -7,6 +7,7 @@ import { Choice } from "@/controls/buttons";
 import { EmptyState, ErrorMessage, Fetched } from "@/controls/status";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
+import { useDraft } from "@/state/drafts";
 import { type Query, withQuery } from "@/state/router";
 import { stamp } from "../format";
 import { ElementNames, Field, Select, TimeField } from "../parts";
@@ -159,17 +160,23 @@ function NewIncident({ query }: { query: Query }) {
   const { send, isSending, error } = useIdempotentPost();
   const [element, setElement] = useState(query.place);
   const [time, setTime] = useState(query.time);
-  const [title, setTitle] = useState("");
+  const title = useDraft("new incident");
   async function open() {
-    const opened = await send<{ incident: number }>("incidents", { title, element, time });
-    if (opened) show({ view: "incidents", number: opened.incident });
+    const opened = await send<{ incident: number }>("incidents", { title: title.value, element, time });
+    if (!opened) return;
+    title.value = "";
+    show({ view: "incidents", number: opened.incident });
   }
   return (
     <section class="new-incident" aria-label={t("New incident")}>
       <div class="filters">
         <label class="grow">
           {t("What happened")}
-          <input maxLength={200} value={title} onInput={(event) => setTitle(event.currentTarget.value)} />
+          <input
+            maxLength={200}
+            value={title.value}
+            onInput={(event) => (title.value = event.currentTarget.value)}
+          />
         </label>
         <Field
           label={t("Station or element")}
@@ -179,7 +186,7 @@ function NewIncident({ query }: { query: Query }) {
           onChange={setElement}
         />
         <TimeField label={t("When, if not now")} value={time} onChange={setTime} />
-        <button type="button" class="primary" disabled={isSending || !title.trim()} onClick={open}>
+        <button type="button" class="primary" disabled={isSending || !title.value.trim()} onClick={open}>
           {t("Open the incident")}
         </button>
         <a class="button" href={reviewLink({ view: "incidents" })}>

@@ -7,6 +7,7 @@ import { Switch } from "@/controls/buttons";
 import { ErrorMessage, Fetched } from "@/controls/status";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
+import { useDraft } from "@/state/drafts";
 import { ArchivedNote } from "../ArchivedNote";
 import { EventTable, isRoutine } from "../EventTable";
 import { count, stamp } from "../format";
@@ -198,11 +199,12 @@ function NoteCard({ note, isSuperseded = false }: { note: NoteView; isSuperseded
 function NoteForm({ incident, onSaved }: { incident: IncidentDetails; onSaved: () => void }) {
   const { maySupervise } = useDesk();
   const { send, isSending, error } = useIdempotentPost();
-  const [text, setText] = useState("");
+  const draft = useDraft(`incident ${incident.number}`);
+  const text = draft.value;
   const isBarred = isSending || !text.trim();
   async function write(as: "notes" | "conclusion") {
     if (!(await send(`incidents/${incident.number}/${as}`, { text }))) return;
-    setText("");
+    draft.value = "";
     onSaved();
   }
   return (
@@ -214,7 +216,7 @@ function NoteForm({ incident, onSaved }: { incident: IncidentDetails; onSaved: (
         maxLength={MAX_NOTE}
         readOnly={isSending}
         value={text}
-        onInput={(event) => setText(event.currentTarget.value)}
+        onInput={(event) => (draft.value = event.currentTarget.value)}
       />
       <button type="button" disabled={isBarred} onClick={() => write("notes")}>
         {t("Add as a note")}

@@ -205,9 +205,14 @@ class _TimedPath:
         return here.line != ahead.line and self.finder.onward(here.line)[ahead.line]
 
     def _loop(self, index: int) -> float | None:
-        """The room on a loop that has turned the train and brought it back to this station."""
+        """The room on a loop that turns the train and brings it back to this station's points."""
         place, finder = self.places[index], self.finder
-        if place not in finder.network.stations or place not in self.places[:index]:
+        if place not in finder.network.stations:
+            return None
+        here, *ahead = self.nodes[index : index + 2]
+        if ahead and ahead[0].line == here.line.opposite and not self.reverses(index):
+            return round(finder.longest_berth(place) - STOPPING_GAP)  # the loop is the station's own
+        if place not in self.places[:index]:
             return None
         left = index - 1 - self.places[index - 1 :: -1].index(place)
         out, back = self.nodes[left + 1].line, self.nodes[index].line

@@ -104,6 +104,7 @@ class PathFinder:
         self.parallel: Callable[[DirectedLine], tuple[DirectedLine, ...]] = cache(self._parallel)
         self.through: Callable[[tuple[str, ...]], TrainPath] = cache(self._through)
         self.longest_track: Callable[[str], float] = cache(self._longest_track)
+        self.longest_berth: Callable[[str], float] = cache(self._longest_berth)
         self.time_over: Callable[[Performance, PathNode, float], float] = cache(self._time_over)
         self._halts: dict[str, list[str]] = defaultdict(list)
         self.edges: dict[str, list[str]] = defaultdict(list)  # by place outside: the lines that lead there
@@ -152,6 +153,19 @@ class PathFinder:
             track = {edge.section for end in ends for edge in graph.plain_track(end)}
             left -= track
             longest = max(longest, sum(sections[name].length for name in track))
+        return longest
+
+    def _longest_berth(self, station: str) -> float:
+        """The most track behind an exit signal, back to a point or to a signal for the other way."""
+        graph, longest = self.network.graph, 0.0
+        for signal in map(self.network.signals.__getitem__, self.network.stations[station].signals):
+            room = 0.0
+            if signal.kind == "exit":
+                for back in graph.plain_track(graph.entering(signal.beyond, signal.before)[0]):
+                    room += back.length
+                    if graph.main_signal((back.section, back.onward)):
+                        break
+            longest = max(longest, room)
         return longest
 
     def _connections(self, station: str) -> Connections:

@@ -9,7 +9,7 @@ from ctc.timetable.itinerary import itineraries
 from ctc.timetable.model import HOUR, Call, Timetable, Train, clock_time
 from ctc.traffic.roster import Roster, join_workings
 from stations.errors import BadInput
-from stations.reader import read_network
+from stations.reader import parse_network, read_network
 from tests.traffic.areas import line, line_of, read
 
 CASES = Path(__file__).parents[2] / "cases"
@@ -172,9 +172,32 @@ def test_stock_that_goes_round_day_after_day_ends_its_day_at_the_longest_wait():
 
 @pytest.mark.parametrize(("length", "fits"), [(1200, False), (891, False), (890, True)])
 def test_a_train_too_long_for_a_balloon_loop_is_warned_of_and_stops_no_other(length, fits):
-    network = read_network(CASES / "balloon.yaml")
+    assert_goes_round(read_network(CASES / "balloon.yaml"), length, fits)
+
+
+def assert_goes_round(network, length, fits):
     data = (CASES / "balloon.csv").read_bytes().replace(b"1200", b"%d" % length)
     timetable, report = parse_timetable(network, data, "day")
     assert ["block its own way" in warning for warning in report.warnings] == ([] if fits else [True])
     day = run_day(railway_for_day(network, timetable, TUESDAY), TUESDAY)
     assert [journey.arrived for journey in day.journeys] == [fits, True]
+
+
+@pytest.mark.parametrize(("length", "fits"), [(400, False), (290, True)])
+def test_a_balloon_loop_within_one_station(length, fits):
+    network = parse_network(
+        (CASES / "balloon.yaml").read_text(encoding="utf-8").partition("  - id: JA")[0]
+        + """  - id: TOP
+    ports: [stem]
+    sections: {A: {length: 150}, L: {length: 150}, 1: {length: 300, platform: true}, R: {length: 150}}
+    points: {W: {toe: A, normal: L, reverse: R}}
+    signals:
+      Su: {kind: entry, from: stem, to: A}
+      So: {kind: exit, from: 1, to: R}
+      Mo: {kind: exit, from: 1, to: L}
+lines:
+  - {id: WEST, to: AAA.west, blocks: [1500], beyond: {Westby: 6000}}
+  - {id: AAA-TOP, from: AAA.east, to: TOP.stem, blocks: [2000, 2000]}
+"""
+    )
+    assert_goes_round(network, length, fits)

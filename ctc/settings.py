@@ -26,6 +26,7 @@ INSTALLED_APPS = [
     "ctc.accounts",
     "ctc.journal",
     "ctc.integrations",
+    "ctc.monitoring",
 ]
 
 MIDDLEWARE = [

@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 import msgspec
 from django.db import connection, transaction
 
 from ctc.backup import files
 from ctc.backup.tables import BATCH, columns_of, read_rows, tables_after
+from ctc.backup.verifying import Verdict, check_journal
 from ctc.common.database import is_postgresql
 from ctc.common.database.formats import MigrationKey, refuse_newer_data, stored_format
 from ctc.common.progress import progress
@@ -27,14 +29,26 @@ class TableHeader(msgspec.Struct):
     columns: list[str]
 
 
-def back_up(path: Path, place: str) -> BackupHeader:
-    """Writes a backup in the data's own format, unmigrated, so that their release can restore it."""
+class Written(NamedTuple):
+    path: Path
+    entries: int
+    verdict: Verdict
+
+
+def back_up(path: Path, place: str) -> Written:
+    """Writes a backup in the data's own format, unmigrated, so that their release can restore it.
+
+    One whose journal does not verify gets another name, so that it never replaces a sound one.
+    """
     with _repeatable_read():
         loader = refuse_newer_data(place)
         steps = sorted(loader.applied_migrations)
         tables = tables_after(loader, steps)
         if "journal_entry" not in tables:
             raise BadInput(f"{place}: there is nothing to back up: no server has used this database.")
+        verdict = check_journal() if "journal_archive" in tables else Verdict([], [])
+        if verdict.faults:
+            path = path.with_name(f"{path.name}.broken")
         header = BackupHeader(steps, {name: table._base_manager.count() for name, table in tables.items()})
         with (
             files.writing(
@@ -49,7 +63,7 @@ def back_up(path: Path, place: str) -> BackupHeader:
                     file.add(row)
                     if (done := done + 1) % BATCH == 0:
                         reached(done)
-    return header
+    return Written(path, header.rows["journal_entry"], verdict)
 
 
 @contextmanager

@@ -17,7 +17,7 @@ from typing import Any, Literal, TypeVar
 
 import msgspec
 
-from ctc.common.folder import FORMAT, check_format
+from ctc.common.folder import FORMAT, check_format, flush_to_disk
 from stations.errors import BadInput
 
 Kind = Literal["backup", "archive"]
@@ -69,7 +69,7 @@ class FileWriter:
 
     def _sync(self) -> None:
         self._file.flush()
-        os.fsync(self._file.fileno())
+        flush_to_disk(self._file.fileno())
         self._synced = self._file.tell()
 
 
@@ -77,7 +77,7 @@ class FileWriter:
 def writing(
     path: Path, kind: Kind, header: dict[str, Any], *, format: int = FORMAT, replace: bool = False
 ) -> Iterator[FileWriter]:
-    """Writes a file atomically: it appears whole or not at all, and only its owner can read it."""
+    """Writes a file atomically: it appears only once it has been read back. Only its owner can read it."""
     made = datetime.now(UTC).isoformat(timespec="seconds")
     preamble = {"open-ctc": kind, "format": format, "made": made}
     try:
@@ -88,6 +88,7 @@ def writing(
                 writer.add(preamble | header)
                 yield writer
                 writer.finish()
+            FileReader(Path(draft), kind).check()
             if not replace and os.path.lexists(path):
                 raise BadInput(f"{path}: something else has made this file meanwhile. Choose another name.")
             Path(draft).replace(path)
@@ -111,7 +112,7 @@ def sync_folder(path: Path) -> None:
     """Flushes a folder to the disk, or a power cut could take back a file's new name."""
     descriptor = os.open(path, os.O_RDONLY)
     try:
-        os.fsync(descriptor)
+        flush_to_disk(descriptor)
     finally:
         os.close(descriptor)
 
@@ -138,6 +139,7 @@ class FileReader:
         if preamble.kind != kind:
             raise BadInput(f"{path}: this is no {kind} but {HOW_TO_OPEN[preamble.kind]}.")
         check_format(preamble.format, str(path))
+        self.format = preamble.format
 
     def header(self, shape: type[Shape]) -> Shape:
         return self.decode(self._header, msgspec.json.Decoder(shape))

@@ -25,8 +25,8 @@ SEEDED = ("django_content_type", "auth_permission", "journal_format")
 
 
 @contextmanager
-def empty_database(place: str, *, replace: bool) -> Iterator[list[Path]]:
-    """An empty database. Afterwards the list holds the file that keeps replaced data, if any."""
+def empty_database(place: str, *, replace: bool) -> Iterator[list[str]]:
+    """An empty database. Afterwards the list names the file or schema that keeps replaced data, if any."""
     if _is_database_in_use() if is_postgresql() else _is_file_in_use():
         raise BadInput(f"{place}: a server or another program is using this database. Stop it first.")
     has_data = _has_data(place)
@@ -34,8 +34,8 @@ def empty_database(place: str, *, replace: bool) -> Iterator[list[Path]]:
         raise BadInput(
             f"{place}: there is data here already. Restore into a new folder or database, or add --replace."
         )
-    kept: list[Path] = []
-    with _one_transaction() if is_postgresql() else _new_file(kept if has_data else None):
+    kept: list[str] = []
+    with (_one_transaction if is_postgresql() else _new_file)(kept if has_data else None):
         yield kept
 
 
@@ -76,18 +76,25 @@ def _is_file_in_use() -> bool:
 
 
 @contextmanager
-def _one_transaction() -> Iterator[None]:
-    """Drops the tables in a transaction, which PostgreSQL can roll back."""
+def _one_transaction(kept: list[str] | None) -> Iterator[None]:
+    """Moves the tables to another schema, which needs no row to be readable, and can be rolled back."""
     ours = [*(each._meta.db_table for each in apps.get_models(include_auto_created=True)), MIGRATIONS]
-    names = ", ".join(map(connection.ops.quote_name, ours))
+    names = list(map(connection.ops.quote_name, ours))
     with transaction.atomic():
         with connection.cursor() as cursor:
-            cursor.execute(f"DROP TABLE IF EXISTS {names} CASCADE")
+            if kept is None:
+                cursor.execute(f"DROP TABLE IF EXISTS {', '.join(names)} CASCADE")
+            else:
+                schema = f"replaced_{datetime.now(UTC):%Y%m%d_%H%M%S_%f}"
+                cursor.execute(f"CREATE SCHEMA {schema}")
+                for name in names:
+                    cursor.execute(f"ALTER TABLE IF EXISTS {name} SET SCHEMA {schema}")
+                kept.append(f"the schema {schema}")
         yield
 
 
 @contextmanager
-def _new_file(kept: list[Path] | None) -> Iterator[None]:
+def _new_file(kept: list[str] | None) -> Iterator[None]:
     name = connection.settings_dict["NAME"]
     old = Path(name).resolve()
     new = old.with_name(f"{old.name}.restoring")
@@ -101,7 +108,7 @@ def _new_file(kept: list[Path] | None) -> Iterator[None]:
             cursor.execute("PRAGMA wal_checkpoint(TRUNCATE)")
         connection.close()
         if kept is not None:
-            kept.append(_keep(old))
+            kept.append(str(_keep(old)))
         _remove(old, LOGS)
         new.replace(old)
         sync_folder(old.parent)

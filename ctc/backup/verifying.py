@@ -1,12 +1,30 @@
 """Checking a journal together with its archives, and saying what that has proved."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from ctc.backup.archive_file import ArchiveFile, Segment
 from ctc.common.progress import progress
 from ctc.journal import chain, history
 from ctc.journal.models import Archive, Entry
 from stations.errors import BadInput
+
+
+class Verdict(NamedTuple):
+    """Lines to print, of the networks whose journals verify and of the others."""
+
+    proved: list[str]
+    faults: list[str]
+
+
+def check_journal() -> Verdict:
+    verdict = Verdict([], [])
+    for network in chain.networks():
+        try:
+            verdict.proved.extend(check_network(network, {}, []))
+        except chain.BrokenChain as broken:
+            verdict.faults.append(f"{network}: {broken}")
+    return verdict
 
 
 def check_network(network: str, kept: Mapping[int, str], files: Sequence[ArchiveFile]) -> list[str]:

@@ -1,6 +1,7 @@
 """`ctc backup`: all that a server keeps, in one file, while it runs."""
 
 import os
+import sys
 from pathlib import Path
 
 import click
@@ -22,7 +23,7 @@ def _is_free(path: Path) -> bool:
     "path", metavar="FILE", type=Path, help="the file to write; an earlier backup of that name is replaced"
 )
 @options.data
-def command(path: Path, data: Path | None) -> None:
+def command(path: Path, data: Path | None) -> int:
     if not (_is_free(path) or files.is_a(path, "backup")):
         raise BadInput(f"{path}: it exists and is no backup, so it is left as it is. Choose another name.")
     exit_on_sigterm()
@@ -30,6 +31,16 @@ def command(path: Path, data: Path | None) -> None:
     with database_errors(existing_folder(data)) as place:
         from ctc.backup.dump import back_up
 
-        rows = back_up(path, place).rows
-    entries, size = rows["journal_entry"], decimal(path.stat().st_size)
-    print(f"{path}: {entries:,} journal entries and all else that the server keeps, in {size}.")
+        path, entries, verdict = back_up(path, place)
+    size = decimal(path.stat().st_size)
+    print(
+        *verdict.proved,
+        f"{path}: {entries:,} journal entries and all else that the server keeps, in {size}.",
+        sep="\n",
+    )
+    if verdict.faults:
+        outcome = (
+            f"The journal does not verify, so the backup is named {path}, and an earlier one is left alone."
+        )
+        print(*verdict.faults, outcome, sep="\n", file=sys.stderr)
+    return 1 if verdict.faults else 0

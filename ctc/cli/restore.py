@@ -17,7 +17,14 @@ from stations.errors import BadInput
 @options.data
 @click.option("--replace", is_flag=True, help="put it in the place of data that is there")
 @click.option("--accept-broken", is_flag=True, help="restore it even if its journal does not verify")
-def command(file: Path, data: Path | None, replace: bool, accept_broken: bool) -> None:
+@click.option(
+    "--keep-credentials",
+    is_flag=True,
+    help="let all of its passwords, tokens and webhooks work: none has been withdrawn since, as in a move",
+)
+def command(
+    file: Path, data: Path | None, replace: bool, accept_broken: bool, keep_credentials: bool
+) -> None:
     backup = FileReader(file, "backup")
     folder = environment.data_folder(data)
     folder.refuse_newer()
@@ -25,35 +32,35 @@ def command(file: Path, data: Path | None, replace: bool, accept_broken: bool) -
         raise BadInput(f"{folder.path}: the server at {address} has this data folder open. Stop it first.")
     exit_on_sigterm()
     with database_errors(folder) as place:
+        from ctc.backup.reconciling import read_standing, reconcile
         from ctc.backup.restore import examine, fill
         from ctc.backup.targets import empty_database
 
         examine(backup)
         folder.prepare()
-        with folder.serving(), folder.setting_up(), empty_database(place, replace=replace) as kept:
-            fill(backup)
-            found = _verify(backup.path, accept_broken=accept_broken)
+        with folder.serving(), folder.setting_up():
+            replaced = read_standing(place)
+            with empty_database(place, replace=replace) as kept:
+                fill(backup)
+                found = _verify(backup.path, accept_broken=accept_broken)
+                consequences = reconcile(backup, replaced, keep_credentials=keep_credentials)
         folder.mark_format()
-        # Sign-ins, and the ids of webhooks' messages, belong to the history that has just been replaced.
+        # Sign-ins belong to the history that has just been replaced.
         folder.renew_secret_key()
-    print(*found, f"{backup.path} is restored to {place}.", sep="\n")
-    for path in kept:
-        print(f"The data that was there is kept as {path}. Delete it when you no longer need it.")
+    print(*found, f"{backup.path} is restored to {place}.", *consequences, sep="\n")
+    for copy in kept:
+        print(f"The data that was there is kept as {copy}. Delete it when you no longer need it.")
 
 
 def _verify(backup: Path, *, accept_broken: bool) -> list[str]:
-    from ctc.backup.verifying import check_network
-    from ctc.journal import chain
+    from ctc.backup.verifying import check_journal
 
-    found = []
-    for network in chain.networks():
-        try:
-            found += check_network(network, {}, [])
-        except chain.BrokenChain as broken:
-            if not accept_broken:
-                raise BadInput(
-                    f"{backup}: its journal does not verify. {network}: {broken}\n"
-                    "Nothing is restored. If there is no better backup, add --accept-broken."
-                ) from None
-            print(f"warning: {network}: {broken}", file=sys.stderr)
-    return found
+    proved, faults = check_journal()
+    for fault in faults:
+        if not accept_broken:
+            raise BadInput(
+                f"{backup}: its journal does not verify. {fault}\n"
+                "Nothing is restored. If there is no better backup, add --accept-broken."
+            )
+        print(f"warning: {fault}", file=sys.stderr)
+    return proved

@@ -3,6 +3,7 @@
 import fcntl
 import os
 import secrets
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -15,6 +16,13 @@ from stations.errors import BadInput
 FORMAT = 2
 
 CHILDREN_TIMEOUT = 10  # seconds
+
+
+def flush_to_disk(descriptor: int) -> None:
+    os.fsync(descriptor)
+    if sys.platform == "darwin":  # where that leaves it in the disk's own cache
+        with suppress(OSError):  # a network volume has no such call
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
 
 
 class DataFolder:
@@ -70,7 +78,7 @@ class DataFolder:
             file.truncate(0)
             file.write(line + "\n")
             file.flush()
-            os.fsync(file.fileno())
+            flush_to_disk(file.fileno())
         return draft.replace(self.path / name)
 
     @contextmanager

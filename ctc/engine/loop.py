@@ -22,6 +22,7 @@ from ctc.engine.rpc.protocol import Envelope
 from ctc.engine.rpc.server import RpcServer
 from ctc.engine.voting.quorum import NoAgreement
 from ctc.integrations.scheduling import WebhookScheduler
+from ctc.monitoring import history
 
 log = logging.getLogger(__name__)
 
@@ -158,6 +159,7 @@ def main(networks: list[str]) -> None:
     os.environ.setdefault("CTC_STARTED", str(time.time()))
     db.connection.close()
     connection_created.connect(holders.prepare_session)
+    history.start()
     engine = Engine(networks or environment.networks())
     signal.signal(signal.SIGTERM, engine.stop)
     engine.run()

@@ -45,7 +45,8 @@ def deliver(pk: int) -> None:
             row.update(cursor=entry.seq, dropped=F("dropped") + 1)
             continue
         try:
-            id = f"{environment.installation()}-{hook.pk}-{entry.seq}"
+            # With its hash, for after a restore another entry has the same number.
+            id = f"{environment.installation()}-{hook.pk}-{entry.seq}-{entry.hash[:8]}"
             post(hook.url, hook.secret, id, msgspec.json.encode(message), allowed_ranges())
         except NotDelivered as failure:
             retry_at = time.time() + back_off(hook.failures)

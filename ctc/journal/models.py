@@ -84,6 +84,16 @@ class Archive(models.Model):
         return cls.objects.filter(network=network).order_by("first").last()
 
 
+class Restore(models.Model):
+    """A restore of a backup, after which other entries take the numbers that follow `seq`."""
+
+    network = models.CharField(max_length=100)
+    seq = models.BigIntegerField()  # the last entry that is as it was
+    reached = models.BigIntegerField()  # how far the replaced journal had come, for all that is known
+    time = models.FloatField()  # on the wall clock
+    unaware = models.JSONField()  # the digests of the tokens that have not gone back to `seq` since
+
+
 class Excerpt(models.Model):
     """What is still needed of an archived entry: the answer to its key, or what it says of an incident."""
 

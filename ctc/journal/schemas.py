@@ -14,7 +14,7 @@ from pydantic_core import PydanticCustomError
 
 from ctc.engine.layout import Named
 from ctc.engine.rpc import client
-from ctc.journal import history, reports, search
+from ctc.journal import history, reports, restores, search
 from ctc.journal.events import Event, EventKind
 from ctc.journal.incidents import IncidentOutline
 from ctc.journal.index import Index
@@ -165,7 +165,7 @@ class IncidentsQuery(PeriodQuery):
     limit: int = Field(100, ge=1, le=1000)
 
 
-class Events(history.ArchivedNote):
+class Events(history.ArchivedNote, restores.RestoredNote):
     events: list[Event]
 
 

@@ -14,6 +14,7 @@ from ctc.monitoring.status import ConsoleGroup
 
 STARTING = 30  # seconds that a part has to report for the first time
 LITTLE_ROOM = 256 * 2**20  # bytes
+PROCESSES = ("engine", "channel", "web", "worker")  # the kinds of part that are processes of ours
 
 HEALTH: Mapping[str, Health] = {
     "starting": "starting",
@@ -42,6 +43,7 @@ class Assessment:
     consoles: list[ConsoleGroup]
     railways: dict[str, dict[str, float]]  # the figures of each network that has an engine
     obsolete: list[Heartbeat]
+    replaced: list[PartHealth]  # those of the obsolete that had failed
 
 
 def assess(
@@ -61,7 +63,7 @@ def assess(
     ]
     consoles = [each for entry in assessor.alive("web") for each in entry.part.consoles]
     railways = {entry.part.name: entry.part.figures for entry in assessor.of_active_engines("railway")}
-    return Assessment(_level(found), found, consoles, railways, assessor.obsolete())
+    return Assessment(_level(found), found, consoles, railways, assessor.obsolete(), assessor.replaced())
 
 
 def _level(found: list[PartHealth]) -> Level:
@@ -136,6 +138,10 @@ class _Assessor:
     def obsolete(self) -> list[Heartbeat]:
         gone = (entry for entry in self._reading.entries if not self._reading.is_alive(entry))
         return [] if self._uncertain else [entry for entry in gone if entry.field not in self._needed]
+
+    def replaced(self) -> list[PartHealth]:
+        processes = (each for each in self.obsolete() if each.part.kind in PROCESSES)
+        return [self._gone(each) for each in processes if each.part.state != STOPPED]
 
     def job(
         self, kind: str, name: str, effect: Effect, exactly: int | None = None, at_least: int = 1
@@ -227,10 +233,12 @@ class _Assessor:
     def _missed(self, entry: Heartbeat, effect: Effect, *, spare: bool) -> PartHealth:
         if self._uncertain:
             return _of_process(entry, "unknown", "unknown", None)
+        return replace(self._gone(entry), effect=effect, spare=spare)
+
+    def _gone(self, entry: Heartbeat) -> PartHealth:
         hangs = entry.process in self._reading.present
         state = STOPPED if entry.part.state == STOPPED else "silent" if hangs else "ended"
-        found = _of_process(entry, "failed", state, self._reading.now - entry.heard)
-        return replace(found, effect=effect, spare=spare)
+        return _of_process(entry, "failed", state, self._reading.now - entry.heard)
 
     def _vacant(self, kind: str, name: str, effect: Effect) -> PartHealth:
         if self._uncertain:

@@ -18,9 +18,10 @@ from ctc.accounts.models import User
 from ctc.accounts.users import credential_in
 from ctc.celery import ON_DEMAND, QUEUES
 from ctc.common import environment
+from ctc.monitoring import history
 from ctc.monitoring.assessment import Assessment, Expected, assess
 from ctc.monitoring.database import DatabaseProbe
-from ctc.monitoring.effects import Level
+from ctc.monitoring.effects import Level, PartHealth
 from ctc.monitoring.registry import RegistryReader, RegistryState
 from ctc.monitoring.reporter import PROCESS, own_entries
 from ctc.monitoring.status import ConsoleGroup, PartStatus, report
@@ -43,8 +44,11 @@ class HealthChecker:
         self._redis_host = urlsplit(environment.redis_url()).hostname or socket.gethostname()
         self._troubles: set[str] = set()
         self._first_poll = threading.Event()
+        self._watcher = history.FailureWatcher()
+        self._opened: float | None = None
 
     def start(self) -> None:
+        history.start()
         threading.Thread(target=self._run, name="health checker", daemon=True).start()
 
     def assess(self) -> Assessment:
@@ -90,6 +94,11 @@ class HealthChecker:
 
     def _record(self, assessment: Assessment) -> None:
         self.level = assessment.level
+        now, opened = time.time(), self.registry.reading().opened
+        self._watcher.see(assessment.parts, assessment.replaced, now)
+        if self._opened not in (None, opened):
+            history.record(PartHealth("redis", "", "ok", "restarted", host=self._redis_host), now, now)
+        self._opened = opened
         self.registry.remove(assessment.obsolete)
         troubles = {
             " ".join(filter(None, (each.kind, each.network, each.name))) + f": {each.state}"

@@ -75,6 +75,7 @@ class RegistryState(msgspec.Struct, frozen=True):
     totals: dict[str, float] = {}
     figures: dict[str, float] = {}  # Redis's own
     pid: int | None = None  # Redis's
+    opened: float | None = None  # when the registry began, which tells one Redis from the next
     away: float | None = None  # for how long Redis has not answered; all else is then a memory
     settling: bool = False  # it has just come back, and not every process has found it yet
 
@@ -91,7 +92,7 @@ class RegistryReader:
         self._polling = threading.Lock()
         self._last = (RegistryState(0.0), time.monotonic())
         self._failed = True
-        self._opened: bytes | None = None  # when the registry began, which tells one Redis from the next
+        self._opened: bytes | None = None
         self._settled = 0.0
         self._emptied = dict.fromkeys(queues, time.monotonic())
 
@@ -150,6 +151,7 @@ class RegistryReader:
             {name.decode(): float(total) for name, total in totals.items()},
             figures,
             server.get("process_id") if isinstance(server, dict) else None,
+            float(opened),
             settling=asked < self._settled,
         )
 

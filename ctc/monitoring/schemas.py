@@ -3,8 +3,10 @@
 from typing import Annotated
 
 from msgspec import Meta, Struct
+from pydantic import BaseModel, Field
 
 from ctc.monitoring.effects import Health, Level
+from ctc.monitoring.history import KEPT
 from interlocking.phrases import Phrase
 
 
@@ -42,3 +44,33 @@ class System(Struct):
     health: Level
     parts: list[SystemPart]
     consoles: list[SystemConsoles]
+
+
+class HistoryQuery(BaseModel):
+    limit: int = Field(100, ge=1, le=KEPT, description="So many of the newest events.")
+
+
+class SystemEventView(Struct):
+    """A line of the system's history. Only supervisors get its `host` and `pid`."""
+
+    id: int
+    kind: str
+    name: str
+    network: str
+    state: Annotated[
+        str,
+        Meta(description="A failed part's, or started, took-over, outage, no-agreement, restarted, restored"),
+    ]
+    time: Annotated[str, Meta(description="When it began, in real time")]
+    lasted: Annotated[float | None, Meta(description="Seconds: 0 for an instant, and null while it lasts")]
+    detail: str
+    detail_phrase: Phrase | None
+    host: str | None
+    pid: int | None
+
+
+class SystemHistory(Struct):
+    """Newest first. `more` says that there are earlier events."""
+
+    events: list[SystemEventView]
+    more: bool

@@ -6,6 +6,7 @@ from contextlib import closing
 import psycopg
 import pytest
 from django.apps import apps
+from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 
 from ctc.backup.files import FileReader
@@ -50,14 +51,18 @@ def test_a_released_folder_opens_whole_and_moves_to_postgresql_and_back(tmp_path
     assert (data / "secret.key").read_text().strip() not in text_of(first)
 
     there, moved = {"DATABASE_URL": postgres.database()}, tmp_path / "moved"
-    assert "valley: whole and unaltered" in succeeds("restore", first, "--data", moved / "data", env=there)
+    assert "valley: whole and unaltered" in succeeds(
+        "restore", first, "--data", moved / "data", "--keep-credentials", env=there
+    )
     succeeds("backup", second, "--data", moved / "data", env=there)
     assert rows_of(second) == rows_of(first)
 
     with serve(moved, VALLEY, env=there | LOOPBACK) as server, ThreadPoolExecutor() as beside:
         elsewhere = ("restore", first, "--data", tmp_path / "elsewhere", "--replace")
         refusing = beside.submit(is_refused, *elsewhere, env=there)
-        moving_back = beside.submit(succeeds, "restore", second, "--data", data, "--replace")
+        moving_back = beside.submit(
+            succeeds, "restore", second, "--data", data, "--replace", "--keep-credentials"
+        )
         anna = Desk(server, "anna", anna.token, None)
         with closing(anna.http):
             assert_is_as_released(anna)
@@ -81,12 +86,82 @@ def test_a_released_folder_opens_whole_and_moves_to_postgresql_and_back(tmp_path
 
 
 def rows_of(backup):
-    return [json.loads(line) for line in text_of(backup).splitlines()[1:-1]]
+    """By table, without those in which a restore records itself."""
+    tables = {}
+    for row in map(json.loads, text_of(backup).splitlines()[1:-1]):
+        if isinstance(row, dict):
+            rows = tables[row["table"]] = []
+        rows.append(row)
+    return tables | {"journal_restore": None, "monitoring_systemevent": None}
 
 
 def query(file, statement):
     with closing(sqlite3.connect(file)) as database:
         return database.execute(statement).fetchall()
+
+
+def test_a_restore_takes_back_no_withdrawal_and_a_follower_is_told(tmp_path, receiver):
+    backup, url = tmp_path / "backup", f"http://127.0.0.1:{receiver.server_port}/"
+    with serve(tmp_path, VALLEY, env=LOOPBACK) as server:
+        chief, users = server.user("chief", "supervisor"), f"{server.url}/api/v1/users"
+        revoked, disabled, follower = (
+            server.hire("rita"),
+            server.hire("dora"),
+            server.hire("fred", password="the old one"),
+        )
+        hook = chief.http.post("webhooks", json={"url": url}).json()
+        head = int(succeeds("backup", backup, "--data", server.data).split("head valley:")[1].split(":")[0])
+        (token,) = next(each["tokens"] for each in chief.get(users)["users"] if each["name"] == "rita")
+        chief.http.delete(f"{users}/rita/tokens/{token['id']}").raise_for_status()
+        chief.http.patch(f"{users}/dora", json={"active": False}).raise_for_status()
+        chief.http.patch(
+            f"{users}/fred", json={"password": "the new one", "role": "viewer"}
+        ).raise_for_status()
+        chief.http.delete(f"webhooks/{hook['id']}").raise_for_status()
+        read_to = follower.events()[-1]["seq"]
+        server.stop()
+        accounts = query(server.data / "ctc.sqlite3", "SELECT * FROM desks_user")
+
+        told = succeeds("restore", backup, "--data", server.data, "--replace")
+        assert "0 passwords, 1 tokens and 1 webhooks" in told
+        assert query(server.data / "ctc.sqlite3", "SELECT * FROM desks_user") == accounts
+        server.start()
+        assert [each.http.get("state").status_code for each in (revoked, disabled, chief)] == [401, 401, 200]
+        assert chief.get("webhooks")["webhooks"] == []
+        assert chief.http.get("events", params={"after": 10_000}).status_code == 409
+        while chief.command("take ALF") and chief.command("leave ALF")["seq"] <= read_to:
+            pass
+        for _ in range(2):
+            refused = follower.http.get("events", params={"after": read_to})
+            assert (refused.status_code, f"after {head}." in refused.json()["detail"]) == (409, True)
+        assert follower.get("events", after=head)["restored"]["seq"] == head
+        assert follower.events(read_to)
+
+    assert "2 passwords, 4 tokens and 1 webhooks are void" in succeeds(
+        "restore", backup, "--data", tmp_path / "new"
+    )
+    new = tmp_path / "new" / "ctc.sqlite3"
+    assert (
+        query(new, "SELECT * FROM desks_token")
+        == query(new, "SELECT * FROM desks_user WHERE password NOT LIKE '!%'")
+        == []
+    )
+
+
+def test_a_backup_of_an_altered_journal_fails_and_spares_the_one_before(tmp_path):
+    data, backup = tmp_path / "data", tmp_path / "backup"
+    backup.write_bytes(BACKUP.read_bytes())
+    altered = forge(BACKUP, tmp_path / "altered", "Driven off", "Driven over")
+    ctc("restore", altered, "--data", data, "--accept-broken")
+    done = ctc("backup", backup, "--data", data)
+    assert (done.returncode, "entry 28 has been altered" in done.stderr) == (1, True)
+    assert backup.read_bytes() == BACKUP.read_bytes()
+    assert "Driven over" in text_of(tmp_path / "backup.broken")
+
+
+def test_a_commit_reaches_the_disk_on_macos_too(db):
+    with connection.cursor() as cursor:
+        assert cursor.execute("PRAGMA fullfsync").fetchone() == (1,)
 
 
 def test_a_released_backup_mends_a_ruined_folder_and_its_archive_still_fits(tmp_path):
@@ -119,6 +194,13 @@ def test_a_restore_that_fails_at_its_end_leaves_either_database_as_it_was(tmp_pa
         assert (
             "Driven over" in database.execute("SELECT body FROM journal_entry WHERE seq = 28").fetchone()[0]
         )
+
+    # What is replaced is kept, and can be backed up from there.
+    told = succeeds("restore", BACKUP, "--data", tmp_path / "other", "--replace", **there)
+    schema = told.split("kept as the schema ")[1].split(".")[0]
+    kept = {"DATABASE_URL": f"{url}?options=-csearch_path%3D{schema}"}
+    ctc("backup", tmp_path / "kept", "--data", tmp_path / "other", env=kept)
+    assert "Driven over" in text_of(tmp_path / "kept.broken")
 
 
 @pytest.mark.parametrize(

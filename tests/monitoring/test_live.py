@@ -2,7 +2,10 @@
 
 import json
 import re
+import signal
+import sqlite3
 import subprocess
+from contextlib import closing
 from pathlib import Path
 
 import httpx
@@ -43,6 +46,13 @@ def system(server, desk=None):
 
 def parts(server, **wanted):
     return [each for each in system(server)["parts"] if wanted.items() <= each.items()]
+
+
+def history(server, desk=None, **wanted):
+    events = get(server, "/api/v1/system/history", (desk or server.user("chief", "supervisor")).token).json()[
+        "events"
+    ]
+    return [each for each in events if wanted.items() <= each.items()]
 
 
 def families(server):
@@ -127,6 +137,12 @@ def test_a_takeover_is_counted_and_the_killed_engine_leaves_no_ghost(server):
         return states == ["active", "standby"] and pids & {active, standby} == {standby}
 
     eventually(is_settled)
+    eventually(lambda: history(server, state="took-over", pid=standby, network="valley"))
+    eventually(lambda: [each for each in history(server, state="ended", pid=active) if each["lasted"]])
+    assert len(history(server, pid=active, state="ended")) == 1  # though two web processes saw it
+    assert {(each["host"], each["pid"]) for each in history(server, server.hire("vic", "viewer"))} == {
+        (None, None)
+    }
 
 
 def test_a_silent_part_is_still_missed_after_redis_has_been_away_and_come_back_empty(server):
@@ -143,3 +159,15 @@ def test_a_silent_part_is_still_missed_after_redis_has_been_away_and_come_back_e
         with server.user("chief").watch() as watcher:
             eventually(lambda: watcher.until("heartbeat").get("system") == "degraded")
     eventually(lambda: system(server)["health"] == "ok")
+    eventually(lambda: history(server, kind="redis", state="away") and history(server, state="restarted"))
+
+
+@pytest.mark.sqlite
+def test_the_history_outlives_the_server_and_tells_of_its_outage(server):
+    before = {each["id"] for each in history(server)}
+    server.stop(signal.SIGKILL)
+    with closing(sqlite3.connect(server.data / "ctc.sqlite3")) as database, database:
+        database.execute("UPDATE journal_tenure SET alive = alive - 60")
+    server.start()
+    eventually(lambda: [each for each in history(server, state="outage") if each["lasted"] > 60])
+    assert before < {each["id"] for each in history(server)}

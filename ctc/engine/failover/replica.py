@@ -17,10 +17,11 @@ from ctc.engine.voting.quorum import NoAgreement
 from ctc.engine.voting.voter import voter_for
 from ctc.engine.writer import Writer
 from ctc.journal.lease import Lease, LeaseLost
-from ctc.monitoring import counters
+from ctc.monitoring import counters, history
 from ctc.monitoring.status import PartStatus, report
 from interlocking.alarm_types import ALARM_TYPES
 from interlocking.phrases import N_
+from interlocking.signals.power import BRIDGED
 
 log = logging.getLogger(__name__)
 
@@ -70,8 +71,12 @@ class Replica:
         """Becomes active if it has just won the lease, and says whether it did."""
         if self.handler or not self._lease:
             return False
+        claimed, silence = time.time(), self._lease.silence()
         self.reopen()
         self._rpc.open(self.network, self._lease.epoch)
+        if silence is not None and time.time() - claimed + silence > BRIDGED:
+            history.record_engine(self.network, "outage", since=claimed - silence)
+        history.record_engine(self.network, "took-over" if self._has_waited else "started")
         if self._has_waited:
             log.warning("%s: this engine has taken over", self.network, extra={"event": "takeover"})
             counters.count("takeovers", self.network)

@@ -25,7 +25,8 @@ from ctc.engine.voting.quorum import (
     Quorum,
     SentBatch,
 )
-from ctc.monitoring import counters
+from ctc.monitoring import counters, history
+from ctc.monitoring.effects import PartHealth
 from ctc.monitoring.status import PartStatus, report, withdraw
 from ctc.simulation.railway import Railway
 from interlocking.failures import voting
@@ -198,6 +199,7 @@ class MajorityVoter(Voter):
             self._judge()
         except NoAgreement:
             log.error("%s: no two channels agree", self._network, extra={"event": "no-agreement"})
+            history.record_engine(self._network, "no-agreement")
             self._failed = True
             raise
         except Outvoted as verdict:
@@ -238,6 +240,10 @@ class MajorityVoter(Voter):
             report(self._part(status))
             if status.state == "shut-out" and status in before:
                 log.warning("%s: %s", self._network, status.why, extra={"event": "channel-shut-out"})
+                now, why = time.time(), with_phrases(detail=status.why)
+                history.record(
+                    PartHealth("channel", status.name, "failed", status.state, self._network, **why), now, now
+                )
                 if status.why.id == DISAGREES:
                     counters.count("channel_disagreements", self._network, status.name)
 

@@ -8,18 +8,26 @@ import msgspec
 from django.http import HttpRequest
 from ninja import Query, Router
 
-from ctc.journal import history
+from ctc.accounts.users import credential_in
+from ctc.journal import history, restores
 from ctc.journal.events import Event, event
 from ctc.journal.models import Entry
 from ctc.journal.schemas import Events, EventsQuery
-from ctc.web.responses import Json
+from ctc.web.errors import ApiError, Error
+from ctc.web.responses import Json, Json409
+from interlocking.phrases import tr
 
 router = Router(tags=["journal"])
 
 
 @router.get("/networks/{network}/events")
-def events(request: HttpRequest, network: str, page: Query[EventsQuery]) -> Json[Events]:
-    """The journal's entries, oldest first, refusals included. Paging into the archives gets 410."""
+def events(request: HttpRequest, network: str, page: Query[EventsQuery]) -> Json[Events] | Json409[Error]:
+    """The journal's entries, oldest first, refusals included.
+
+    Paging into the archives gets 410, and going on from an entry that a restore has undone 409.
+    """
+    if page.after is not None and (credential := credential_in(request.headers)):
+        _refuse_undone(network, page.after, credential.key)
     after = max(page.after or 0, history.first_seq(network) - 1)
     entries = Entry.objects.filter(network=network, seq__gt=after).order_by("seq")
     if page.before is not None:
@@ -31,7 +39,18 @@ def events(request: HttpRequest, network: str, page: Query[EventsQuery]) -> Json
         found = _encoded(entries[: page.limit])
     if page.after and page.after > 0 and not page.latest:
         history.refuse_archived(network, page.after + 1)
-    return Json({"events": cast(list[Event], found), **history.archived_note(network)})
+    return Json(
+        {
+            "events": cast(list[Event], found),
+            **history.archived_note(network),
+            **restores.restored_note(network),
+        }
+    )
+
+
+def _refuse_undone(network: str, after: int, credential: str) -> None:
+    if (seq := restores.go_back_to(network, after, credential)) is not None:
+        raise ApiError(409, tr("A restore has undone the entries after {entry}. Read on from there.", seq))
 
 
 @lru_cache(maxsize=4)

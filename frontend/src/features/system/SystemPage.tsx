@@ -12,6 +12,7 @@ import type { Health } from "./format";
 import { duration, figuresOf, nameOf, networkName, placeOf, stateOf } from "./format";
 import { HealthIcon } from "./HealthIcon";
 import { HealthSummary } from "./HealthSummary";
+import { SystemHistory } from "./SystemHistory";
 import { type Report, useSystem } from "./useSystem";
 
 const BEHIND_AFTER_S = 2;
@@ -52,6 +53,7 @@ export function SystemPage() {
           <>
             <HealthSummary report={report} time={time} />
             <Parts report={report} />
+            <SystemHistory />
             <ConsoleList report={report} />
           </>
         ) : (

@@ -6,6 +6,9 @@ import { session } from "@/state/session";
 
 export type Health = SystemPart["health"];
 
+/** What a part has in common with an event in its history. */
+type Part = Pick<SystemPart, "kind" | "name" | "network" | "state" | "host" | "pid">;
+
 const STATES: Record<string, string> = {
   active: t("part|Active"),
   standby: t("part|Standby"),
@@ -30,6 +33,12 @@ const STATES: Record<string, string> = {
   stopped: t("part|Stopped"),
   missing: t("part|Not started"),
   unknown: t("part|Unknown"),
+  started: t("part|Began work"),
+  "took-over": t("part|Took over"),
+  outage: t("part|Outage"),
+  "no-agreement": t("part|No two channels agreed"),
+  restarted: t("part|Restarted"),
+  restored: t("part|Restored from a backup"),
 };
 
 const QUEUES: Record<string, string> = {
@@ -38,7 +47,7 @@ const QUEUES: Record<string, string> = {
   webhooks: t("Webhooks' worker"),
 };
 
-export function stateOf({ state }: SystemPart): string {
+export function stateOf({ state }: Part): string {
   return STATES[state] ?? state;
 }
 
@@ -47,7 +56,7 @@ export function networkName(id: string): string {
   return [...networks, ...trials].find((network) => network.id === id)?.name ?? id;
 }
 
-export function nameOf({ kind, name }: SystemPart): string {
+export function nameOf({ kind, name }: Part): string {
   switch (kind) {
     case "engine":
       return t("Engine of {network}", { network: networkName(name) });
@@ -68,7 +77,7 @@ export function nameOf({ kind, name }: SystemPart): string {
   }
 }
 
-export function placeOf({ kind, network, host, pid }: SystemPart): string[] {
+export function placeOf({ kind, network, host, pid }: Part): string[] {
   const where = network && kind !== "engine" ? networkName(network) : "";
   // A link's process is its engine's.
   return (kind === "link" ? [where] : [where, host ?? "", pid ? `pid ${pid}` : ""]).filter(Boolean);

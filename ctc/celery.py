@@ -36,7 +36,7 @@ class Messaging(AMQP):
 
 def broker_settings(redis_url: str) -> dict[str, Any]:
     """The same Redis in Kombu's terms, for it reads a URL otherwise than redis-py does."""
-    address = {"host": "localhost", "port": 6379, "db": 0} | redis_address(redis_url)
+    address: dict[str, Any] = {"host": "localhost", "port": 6379, "db": 0} | redis_address(redis_url)
     login = ":".join(quote(address.get(part, ""), safe="") for part in ("username", "password"))
     if "path" in address:
         url = f"redis+socket://{login}@{quote(address['path'])}?virtual_host={address['db']}"

@@ -42,7 +42,7 @@ def check_redis(url: str) -> None:
     redis_address(url)
     try:
         with redis.Redis.from_url(url, socket_connect_timeout=3, socket_timeout=3) as client:
-            client.execute_command("HELLO", 2)  # type: ignore[no-untyped-call]
+            client.execute_command("HELLO", 2)
     except redis.AuthenticationError:
         raise BadInput("REDIS_URL: Redis refuses it: the password is wrong or missing.") from None
     except redis.ResponseError as error:

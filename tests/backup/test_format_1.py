@@ -205,3 +205,8 @@ def test_an_archive_is_read_by_itself():
     assert len(succeeds("journal", "read", archive).splitlines()) == 581
     state = json.loads(succeeds("journal", "read", archive, "--state", 500))
     assert state["elements"]["BAR.3"]["blocked"]
+
+
+def test_a_backup_verifies_the_journal_before_it_is_migrated(tmp_path):
+    old_folder(tmp_path / "data", "killed")
+    assert "whole and unaltered" in succeeds("backup", tmp_path / "backup", "--data", tmp_path / "data")

@@ -5,7 +5,7 @@ from django.db import migrations, models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("journal", "0007_lease_present"),
+        ("journal", "0008_cross_references"),
     ]
 
     operations = [

@@ -13,13 +13,12 @@ from ctc.traffic.course import NoWay
 from ctc.traffic.forecast.prediction import ForecastCall
 from ctc.traffic.forecast.situation import Situation, survey
 from ctc.traffic.journey import Journey, Missed, Recorded
-from ctc.traffic.roster import join_workings
+from ctc.traffic.roster import DRAWN_AHEAD, join_workings
 from interlocking.messages import Command
 from interlocking.obstacles import Obstacle
 from interlocking.phrases import N_, Phrase, as_phrase, tr
 from stations.errors import BadInput
 
-_DRAWN_AHEAD: Final = 6 * HOUR  # before its day begins, a day's trains are drawn from the timetable
 _SHOWN_AHEAD: Final = HOUR / 2
 _DAY: Final = timedelta(days=1)
 
@@ -29,10 +28,15 @@ class Service(Workings):
     def timetable(self) -> Timetable | None:
         return self._state.timetable
 
+    @property
+    def next_drawing(self) -> float:
+        """When the next day's trains will be drawn."""
+        return self._agenda.due.get("draw", math.inf)
+
     def begin(self, timetable: Timetable, now: float) -> None:
         """The first timetable. Trains that should be under way start from their next station."""
         self._state.timetable = timetable
-        last = self._date(now + _DRAWN_AHEAD)
+        last = self.roster.last_day(now)
         self._add(self.roster.still_to_come(timetable, last, now), now)
         self._plan_drawing(last + _DAY)
 
@@ -112,7 +116,7 @@ class Service(Workings):
             return
         task, _, key = self._agenda.pop().partition(" ")
         if task == "draw":
-            self._draw_day(self._date(now + _DRAWN_AHEAD + 12 * HOUR), now)
+            self._draw_day(self.roster.last_day(now + 12 * HOUR), now)
         else:
             self._do(task, key, now)
 
@@ -138,7 +142,7 @@ class Service(Workings):
 
     def _redraw(self, now: float) -> None:
         """Plans the trains that have not begun anew. Each keeps its delay, and its manual route setting."""
-        last = self._date(now + _DRAWN_AHEAD)
+        last = self.roster.last_day(now)
         old = {each.key: each for each in self._uncommitted()}
         for journey in old.values():
             self._forget(journey)
@@ -179,7 +183,7 @@ class Service(Workings):
 
     def _plan_drawing(self, day: date) -> None:
         if not self._state.one_day:
-            self._agenda.set("draw", day_start(day, self._network.timezone) - _DRAWN_AHEAD)
+            self._agenda.set("draw", day_start(day, self._network.timezone) - DRAWN_AHEAD)
 
     def _add(self, journeys: Iterable[Journey], now: float) -> None:
         self._state.active = True

@@ -27,7 +27,7 @@ _SLOWEST: Final = 3
 _LONGEST_WAIT: Final = 1800
 
 
-class Waypoint(Struct, frozen=True):
+class Waypoint(Struct, frozen=True, gc=False):
     """A station or a halt that the train stops at or passes."""
 
     place: str

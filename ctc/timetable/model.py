@@ -40,7 +40,7 @@ class FeedTrip(Struct, frozen=True, omit_defaults=True):
         return day + timedelta(self.days_early)
 
 
-class Call(Struct, frozen=True, omit_defaults=True):
+class Call(Struct, frozen=True, omit_defaults=True, gc=False):
     """With neither of its two times, it only tells the train's way."""
 
     place: str  # a station's or a halt's id, a name in a line's `beyond`, or OUTSIDE for an unknown place

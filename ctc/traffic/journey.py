@@ -18,7 +18,7 @@ TURN_TIME: Final = 120.0  # s, for a driver to change ends
 PUNCTUAL: Final = 300  # s that a train may be late, and still count as on time
 
 
-class Visit(Struct, omit_defaults=True):
+class Visit(Struct, omit_defaults=True, gc=False):
     """What happened at a waypoint."""
 
     track: str | None = None

@@ -137,7 +137,7 @@ def test_commands_are_answered_while_an_upload_s_trains_are_worked_out(bench, mo
 
     monkeypatch.setattr(roster, "itineraries", slow_itineraries)
     bench.start()
-    trains = tuple(train(str(number), "ALF 6:00, BET 6:07") for number in range(50))
+    trains = tuple(train(str(number), "ALF 26:00, BET 26:07") for number in range(50))
     upload, command = (
         Envelope("valley", request, "", 0)
         for request in (Submit(NewTimetable(Timetable(trains), "petra", "")), SendCommand("take ALF", "anna"))

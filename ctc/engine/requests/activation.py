@@ -79,7 +79,7 @@ class Activator:
             self._timetable, self._preparing = timetable, {}
         key = version.number
         if key not in self._preparing:
-            given = (railway.network, railway.logic.plan, timetable, version.source)
+            given = (railway.network, railway.logic.plan, timetable, version.source, railway.now)
             latest = list(self._preparing.items())[-1:]  # two supervisors may each have one open
             self._preparing = {**dict(latest), key: self._thread.submit(_prepare, *given)}
         return self._preparing[key]
@@ -120,7 +120,7 @@ class Activator:
         return []
 
 
-def _prepare(old: Network, old_plan: Plan, timetable: Timetable | None, source: str) -> _Prepared:
+def _prepare(old: Network, old_plan: Plan, timetable: Timetable | None, source: str, now: float) -> _Prepared:
     network = parse_network(source)
     plan = derive_plan(network)
     fitted = fitting(timetable, network) if timetable else None
@@ -129,7 +129,7 @@ def _prepare(old: Network, old_plan: Plan, timetable: Timetable | None, source: 
         {train.number for train in each.in_force().trains} if each else set() for each in (timetable, fitted)
     )
     if fitted:
-        rebuilding.roster.prepare(fitted)
+        rebuilding.roster.prepare(fitted, now)
     return _Prepared(
         rebuilding, layout(Railway(network, plan=plan)), sorted(before - after), sorted(after - before)
     )

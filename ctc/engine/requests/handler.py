@@ -45,6 +45,8 @@ log = logging.getLogger(__name__)
 
 Answer = Mapping[str, Any]
 
+PREPARED_AHEAD = 600  # seconds before the next day's trains are drawn
+
 NO_REASON = Obstacle(Reason.STATE, "", N_("A registered command needs a reason."))
 NOT_CONFIRMED = Obstacle(
     Reason.STATE,
@@ -67,6 +69,7 @@ class RequestHandler:
         self._confirmations = Confirmations()
         self._presence = Presence(writer.network, settings.DESK_GRACE)
         self._thread = ThreadPoolExecutor(1)
+        self._prepared_for = 0.0  # a drawing of the next day's trains
         self.uploads: deque[tuple[protocol.Envelope, Future[None]]] = deque()
 
     def review_desks(self) -> None:
@@ -75,12 +78,15 @@ class RequestHandler:
             self.writer.take(link)
 
     def ready(self, envelopes: list[protocol.Envelope]) -> list[protocol.Envelope]:
-        """Those to answer now. An upload waits while a thread works out its trains, and commands go on."""
-        ready = []
+        """Those to answer now. Meanwhile a thread works out an upload's trains, or the next day's."""
+        ready, service, now = [], self.writer.railway.service, self.writer.railway.now
+        if service.timetable and self._prepared_for != service.next_drawing < now + PREPARED_AHEAD:
+            self._prepared_for = service.next_drawing
+            self._thread.submit(service.roster.prepare, service.timetable, service.next_drawing)
         for envelope in envelopes:
             match envelope.request:
                 case protocol.Submit(NewTimetable(timetable)):
-                    work = self._thread.submit(self.writer.railway.service.roster.prepare, timetable)
+                    work = self._thread.submit(service.roster.prepare, timetable, now)
                     self.uploads.append((envelope, work))
                 case _:
                     ready.append(envelope)

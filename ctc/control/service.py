@@ -66,6 +66,7 @@ class Service(Workings):
             except NoWay as error:
                 raise BadInput(tr("train {train}: {error}", train.number, as_phrase(error))) from None
         for journey in journeys:
+            journey.amended = True
             if other := self.journeys.get(journey.key):
                 self._forget(other)
         self._add(journeys, now)

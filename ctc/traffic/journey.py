@@ -52,7 +52,7 @@ class Journey(Struct, omit_defaults=True):
     awaited: bool = False  # its time has come, but it has not appeared
     absent: bool = False  # not even when there was room for it, so no other train waits for it
     proposed_at: str | None = None  # the section of an unknown vehicle that is probably this train
-    amended: bool = False  # a timetable system has planned it apart from the timetable
+    amended: bool = False  # somebody has planned it apart from the timetable
     cancelled: bool = False
     abandoned: bool = False  # given up under way: it only clears the line, and its times no longer count
     dropped: tuple[Waypoint, ...] = ()  # the rest of its way, if it was cancelled after it had begun
@@ -140,11 +140,15 @@ class Journey(Struct, omit_defaults=True):
         reached = max((index for index, _, _ in self.actual_times()), default=-1)
         return self.itinerary.waypoints[max(reached + 1, self.passed) :]
 
-    def same_call(self, place: str, time: float) -> int | None:
-        """Its waypoint at that station. If it comes there twice, that which is nearer to the time."""
+    def same_call(self, old: Waypoint) -> int | None:
+        """Its waypoint at that station. Of several, the nearest in time that leaves the same way."""
         points = self.itinerary.waypoints
-        calls = (index for index in self.stations if points[index].place == place)
-        return min(calls, key=lambda index: abs(points[index].time - time), default=None)
+        calls = (index for index in self.stations if points[index].place == old.place)
+        return min(
+            calls,
+            key=lambda at: (points[at].lines != old.lines, abs(points[at].time - old.time)),
+            default=None,
+        )
 
     def next_stop(self, place: str | None = None) -> int | None:
         """The stop at which it stands, or else the next one; or the next one at that place."""

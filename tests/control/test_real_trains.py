@@ -6,6 +6,7 @@ WEST ══ ALF ══ automatic block ══ BET ══ one block, with the hal
 import pytest
 
 from ctc.control.area import NewTimetable
+from ctc.control.suspension import Suspension
 from ctc.timetable.model import Timetable
 from ctc.traffic.amendments import CancelTrain
 from ctc.traffic.forecast.prediction import forecast
@@ -360,3 +361,20 @@ def test_a_train_that_has_not_appeared_takes_no_report():
     layout = Layout(LOCAL)
     layout.until("6:01")
     assert "has not appeared" in layout.report("101", "ALF", "departure", layout.area.now)[0]
+
+
+@pytest.mark.rule("S7")
+def test_after_a_long_outage_a_model_clears_the_line_and_a_missed_train_can_still_be_described():
+    layout = Layout(train("3", "ALF 6:00, BET 6:06, GAM 6:12"), train("4", "GAM 7:00, BET 7:06"))
+    model = layout.put("ALF.2", "3")
+    layout.until("6:00")
+    model.run(TO_BET)
+    layout.area.submit(Suspension(layout.time("9:00")))
+    layout.until("9:00")
+    missed = [(each.journey.number, len(each.waypoints)) for each in layout.service.take_missed()]
+    assert missed == [("3", 4), ("4", 4)]
+    model.run(INTO_BET)
+    layout.wait(180)
+    assert (layout.train("3")["state"], layout.train("3")["delay"]) == ("finished", 0)
+    layout.put("GAM.1", "4")
+    assert layout.train("4")["state"] == "running"

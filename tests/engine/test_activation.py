@@ -4,10 +4,12 @@ import pytest
 
 from ctc.engine import writer
 from ctc.engine.editions import version_of
-from ctc.engine.rpc.protocol import Activate
+from ctc.engine.rpc.protocol import Activate, Get
 from ctc.journal import chain, history
 from ctc.journal.models import Edition
 from ctc.simulation.rebuilding import Rebuilding
+from ctc.timetable.model import Timetable
+from tests.days import train
 from tests.servers import VALLEY
 
 SOURCE = VALLEY.read_text()
@@ -102,3 +104,14 @@ def test_an_engine_that_cannot_store_the_new_version_ends_rather_than_work_it(be
             activate(bench, REBUILT)
     bench.start()
     assert length_of_track(bench) == 650
+
+
+def test_going_back_brings_back_the_trains_that_were_withdrawn_also_after_a_restart(bench):
+    timetable = Timetable((train("5", "BET 6:00, GAM 6:07"), train("6", "ALF 7:00, BET 7:07")))
+    bench.start(timetable=timetable)
+    assert activate(bench, SOURCE.replace("GAM", "GMM"))["withdrawn_trains"] == ["5"]
+    bench.start(timetable=timetable)
+    assert [each.number for each in bench.ask(Get("timetable"))["trains"]] == ["6"]
+    assert activate(bench, SOURCE)["withdrawn_trains"] == []
+    assert bench.update.events[-1]["notices"][-1]["message"] == "Trains that have a way again are back: 5."
+    assert bench.ask(Get("timetable"))["trains"] == timetable.trains

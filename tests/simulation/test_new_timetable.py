@@ -158,3 +158,12 @@ def test_going_back_to_an_earlier_version_brings_its_trains_back():
     switch_ars_on(day.railway)
     day.until("9:00")
     assert [day.run(number)["state"] for number in "567"] == ["finished", "cancelled", "finished"]
+
+
+def test_a_train_that_turns_back_is_held_on_the_same_leg_and_an_instructor_s_train_stays():
+    day = Planned("5:00", train("1", "ALF 6:00, BET 6:07, GAM 6:14-6:20, BET 6:27, ALF 6:34"))
+    day.railway.service.add_train(train("9", "ALF 9:00, BET 9:07"), day.railway.now)
+    hold = Hold(KEY, 3, day.at("7:10"))
+    decide(day, hold)
+    later = train("1", "ALF 6:20, BET 6:27, GAM 6:34-6:40, BET 6:47, ALF 6:54")
+    assert (upload(day, later), in_force(day)) == (["Amended trains keep their own plans: 9."], [hold])

@@ -39,8 +39,8 @@ class Refitting(Struct):
         return measure
 
     def _waypoint(self, train: str, was: int) -> int:
-        journey, point = self.journeys[train], self.old[train].waypoints[was]
-        if (index := journey.same_call(point.place, point.time)) is None:
+        journey = self.journeys[train]
+        if (index := journey.same_call(self.old[train].waypoints[was])) is None:
             raise NoLongerFits(tr("Train {train} no longer runs through there.", journey.number))
         return index
 

@@ -3,7 +3,7 @@
 import codecs
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from itertools import islice
@@ -14,16 +14,7 @@ from stations.errors import BadInput
 
 SIZE_LIMIT = 8 * 2**20
 
-_WIDE = ("utf-16", "utf-16-le", "utf-16-be", "utf-32")
-# The code pages, each with what tells against it. A lone name or two is too little for chardet to go by.
-_IMPLAUSIBLE = {
-    # Genčve, Bičre, Bodř and Cefalů, with no š, ž, ć or đ anywhere
-    "cp1250": re.compile(
-        rb"^(?!.*[\x8a\x8e\x9a\x9e\xc6\xd0\xe6\xf0]).*(?i:[^aeiouylr\W]\xe8[cdglmrstvz]|i\xe8r|[dsm]\xf8\B|l\xf9\B)"
-    ),
-    "cp1251": re.compile(rb"^(?!(?:.* )?[\x80-\xff]++(?: |$))"),  # Latin letters in every word, as in Dминn
-    "cp1252": re.compile(rb"[\xd0\xf0]"),  # Icelandic letters, in place of Đ and đ
-}
+_DETECTED = ("utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1250", "cp1251", "cp1252")
 # Python also has codecs that are no character sets, such as `punycode`.
 _CHARACTER_SETS = re.compile(r"utf-(8|16|32)|cp\d|iso8859|koi8|mac-|euc_|gb|big5|shift_jis")
 _assumed: ContextVar[str | None] = ContextVar("assumed_encoding", default=None)
@@ -66,10 +57,10 @@ def check_size(size: int, file: str, limit: int = SIZE_LIMIT) -> None:
         raise BadInput(tr("is larger than the limit of {limit:g} MB", limit / 2**20), file)
 
 
-def decode(data: bytes, file: str = "", names: Iterable[str] = ()) -> str:
-    """The text with `\\n` line ends, composed accents and no byte order mark. It may hold those names."""
+def decode(data: bytes, file: str = "") -> str:
+    """The text with `\\n` line ends, composed accents and no byte order mark."""
     try:
-        text = data.decode(_encoding(data, names))
+        text = data.decode(_encoding(data))
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise BadInput(tr("is not readable as text; save it as UTF-8"), file, line) from None
@@ -79,7 +70,7 @@ def decode(data: bytes, file: str = "", names: Iterable[str] = ()) -> str:
     return unicodedata.normalize("NFC", re.sub(r"\r{1,2}\n|\r", "\n", text) if "\r" in text else text)
 
 
-def _encoding(data: bytes, names: Iterable[str]) -> str:
+def _encoding(data: bytes) -> str:
     sound, assumed, wide = data.decode(errors="ignore"), _assumed.get(), b"\0" in data
     # UTF-8 with a stray byte is still UTF-8, and is refused: chardet would garble every accent in it.
     tolerated = 0 if assumed else len(sound) - len(sound.encode("ascii", errors="ignore"))
@@ -87,15 +78,12 @@ def _encoding(data: bytes, names: Iterable[str]) -> str:
         return "utf-8"
     import chardet  # takes 0.1 s to load its models
 
-    # English keys mislead it. Of 16 network files in Windows-1250 and -1251, it read 1 right from the
-    # whole file, and all 16 from the words with accents.
-    words = (word[0] for word in re.finditer(rb"[A-Za-z\x80-\xff]+", data) if not word[0].isascii())
-    sample = data if wide else b" ".join(islice(words, 10_000))
-    known = set(re.findall(r"\w+", " ".join(names).casefold()))
-    merits = {
-        page: (len(known & set(sample.decode(page, "replace").casefold().split())), not sign.search(sample))
-        for page, sign in _IMPLAUSIBLE.items()
-    }
-    best = _WIDE if wide else [page for page in merits if merits[page] == max(merits.values())]
-    found = chardet.detect(sample, include_encodings=best, no_match_encoding=best[0])
+    # English keys mislead it: of 22 network files it read 14 right from the whole text, and 21 from the
+    # accented words, repeated for weight, once it could not take Đ and đ for Icelandic letters.
+    words = (word[0] + b" " for word in re.finditer(rb"[A-Za-z\x80-\xff]+", data) if not word[0].isascii())
+    sample = data if wide else b"".join(islice(words, 2500)) * 4
+    icelandic = ["cp1252"] if re.search(rb"[\xd0\xf0]", sample) else None
+    found = chardet.detect(
+        sample, include_encodings=_DETECTED, exclude_encodings=icelandic, no_match_encoding="cp1250"
+    )
     return assumed or found["encoding"] or "utf-8"

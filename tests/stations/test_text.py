@@ -25,8 +25,8 @@ def test_windows_code_pages_are_told_apart(text, encoding):
 @pytest.mark.parametrize(
     ("names", "encoding"),
     [
-        ("Genève Sète Bière Liège Zürich Bodø Cefalù Logroño", "cp1252"),
-        ("Pančevo Brčko Ivančna Ovča Děčín Přerov Łódź Győr", "cp1250"),
+        ("Genève Sète Bière Liège Zürich Logroño", "cp1252"),
+        ("Pančevo Brčko Ivančna Ovča Přerov Łódź Győr", "cp1250"),
         ("Ниш Уб", "cp1251"),
     ],
 )

@@ -51,7 +51,7 @@ def _draft(data: bytes, file: str, places: PlaceIndex) -> TimetableDraft:
         if data.startswith(magic):
             raise BadInput(tr("this is {kind}; save the timetable as CSV or XLSX", kind), file)
     if not data.startswith(_ZIP):
-        return read_sheets([csv_sheet(data, file, places.spellings)], file, "csv")
+        return read_sheets([csv_sheet(data, file)], file, "csv")
     from ctc.timetable.importers.archives import ZipFiles
     from ctc.timetable.importers.gtfs import read_feed
 

@@ -62,8 +62,8 @@ class NoHeader(BadInput):
         super().__init__(joined((lack if line else tr("no header was found"), wanted), "; "), name, line)
 
 
-def csv_sheet(data: bytes, file: str, names: Iterable[str] = ()) -> Sheet:
-    text = decode(data, file, names)
+def csv_sheet(data: bytes, file: str) -> Sheet:
+    text = decode(data, file)
     if not text.strip():
         raise BadInput(tr("the file is empty"), file)
     failures = []

@@ -148,10 +148,10 @@ def test_a_workbook_s_numbers_keep_the_zeros_that_it_shows_or_dropped():
     assert (train.calendar.days, [call.earliest / 60 for call in train.calls]) == ((7,), [5, 45, 65])
 
 
-def test_the_network_s_names_tell_the_code_page():
-    rows = "train,station,arrival,departure\n1,Pié,,6:00\n1,Ranèo,6:10,"
-    timetable, _ = parse_timetable(line_of("Pié", "Ranèo"), rows.encode("cp1252"), "day")
-    assert timetable.trains[0].destination == "Ranèo"
+def test_a_western_code_page_is_read_as_such():
+    rows = "train,station,arrival,departure\n1,Lausanne,,6:00\n1,Genève,6:10,"
+    timetable, _ = parse_timetable(line_of("Lausanne", "Genève"), rows.encode("cp1252"), "day")
+    assert timetable.trains[0].destination == "Genève"
 
 
 def test_one_number_may_run_differently_on_different_days():

@@ -1,10 +1,10 @@
 """The request and response schemas of working a network."""
 
 import datetime
-from typing import Annotated, Literal, TypedDict
+from typing import Annotated, ClassVar, Literal, TypedDict
 
 from msgspec import Struct
-from pydantic import AfterValidator, BaseModel, BeforeValidator, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, Field, model_validator
 
 from ctc.accounts.roles import Role
 from ctc.engine.rpc.replies import ShiftNoteDraft
@@ -16,6 +16,7 @@ from ctc.traffic.advice.measures import Mode
 from ctc.traffic.forecast.conflicts import Conflict
 from ctc.traffic.forecast.delays import Preview
 from ctc.traffic.reports import CallEvent
+from ctc.traffic.views import RunCall, RunView
 from ctc.web.schemas import Key, RequestBody, Seq, Text, Word
 from interlocking.phrases import Phrase
 
@@ -100,15 +101,26 @@ class ShiftNotes(Struct):
 # The timetable and single trains
 
 Label = Annotated[str, Field(max_length=100), AfterValidator(tidy)]
-TimeOfDay = Annotated[
-    str, Field(max_length=20, examples=["06:05"], description="Local time; it may pass 24:00.")
+CallTime = Annotated[
+    Annotated[str, Field(max_length=40)] | Annotated[float, Field(ge=0)] | None,
+    Field(
+        examples=["06:05"],
+        description="Local time, which may pass 24:00; ISO 8601; or seconds since the epoch.",
+    ),
+]
+ServiceDate = Annotated[
+    datetime.date | None,
+    Field(
+        ge=datetime.date(2000, 1, 1),
+        le=datetime.date(2200, 1, 1),
+        description="The service date.",
+        strict=False,
+    ),
 ]
 
 
 class DayQuery(BaseModel):
-    date: datetime.date | None = Field(
-        None, ge=datetime.date(2000, 1, 1), le=datetime.date(2200, 1, 1), description="The service date."
-    )
+    date: ServiceDate = None
 
 
 class TrainsQuery(DayQuery):
@@ -120,15 +132,44 @@ class AmendmentQuery(DayQuery):
     key: Key = None
 
 
-class CallIn(RequestBody):
+class _SentBack(RequestBody):
+    """It may be sent as `GET` gave it. The fields of that `VIEW` which are not the plan are skipped."""
+
+    VIEW: ClassVar[frozenset[str]]
+
+    @model_validator(mode="before")
+    @classmethod
+    def _skip_read_only(cls, given: object) -> object:
+        if not isinstance(given, dict):
+            return given
+        read_only = cls.VIEW - cls.model_fields.keys()
+        if given.keys() & read_only == {"key"}:  # meant as an idempotency key, which goes in the address
+            return given
+        return {name: value for name, value in given.items() if name not in read_only}
+
+
+class CallIn(_SentBack):
+    VIEW = frozenset(RunCall.__annotations__)
+
     station: Label = Field(description="A place's id, name or alias.")
-    arrival: TimeOfDay | None = None
-    departure: TimeOfDay | None = None
+    arrival: CallTime = None
+    departure: CallTime = None
     track: Label | None = None
+    stops: bool = True
+    cancelled: bool = Field(False, description="Such a call is left out, unless all are.")
+    enters_by: Label | None = Field(None, description="The edge line by which it comes to this call.")
+    leaves_by: Label | None = Field(None, description="The edge line by which it goes on.")
 
 
-class TrainIn(RequestBody):
-    calls: list[CallIn] = Field(min_length=2, max_length=500)
+class TrainIn(_SentBack):
+    """What `GET` gave is taken as it is. The address says which train it is."""
+
+    VIEW = frozenset(RunView.__annotations__)
+
+    calls: list[CallIn] = Field(min_length=1, max_length=500)
+    date: ServiceDate = None
+    origin: Label = Field("", description="Its name, if the train comes in by `enters_by`.")
+    destination: Label = Field("", description="Its name, if the train goes on by `leaves_by`.")
     category: Label = ""
     length: float = Field(150, ge=1, le=5000, description="Metres.")
     speed: float = Field(120, ge=5, le=500, description="km/h.")
@@ -168,6 +209,7 @@ class TimetablePage(Struct):
 
     trains: list[MatchedTrain]
     total: int
+    offset: int
     next_offset: int | None
 
 

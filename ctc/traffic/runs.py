@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date, timedelta
-from typing import Any, Final
+from typing import Any, Final, cast
 
 from ctc.timetable.model import HOUR, Timetable, Train
 from ctc.traffic.journey import Journey, booked_order
 from ctc.traffic.reports import EVENTS
 from ctc.traffic.roster import Roster
-from ctc.traffic.views import RunCall, RunPage, RunState, RunView, TrainView
+from ctc.traffic.views import CallView, RunCall, RunPage, RunState, RunView, TrainView
 
 _DUE_SOON: Final = HOUR / 2
 _NEWS_FOR: Final = HOUR / 2  # after a run is over
@@ -94,18 +94,35 @@ class Runs:
         for journey, view in zip(journeys, views, strict=True):
             expected = state != "untracked" and journey.state != "finished" and not journey.not_run
             _complete_forecast(journey, view["calls"], self._now, expected=expected)
-            calls += [
-                {**call, "cancelled": journey.not_run and not (visit.arrival or visit.departure)}
+            own = [
+                _run_call(call, cancelled=journey.not_run and not (visit.arrival or visit.departure))
                 for call, visit in zip(view["calls"], journey.visits, strict=True)
             ]
-            calls += self._dropped_calls(journey)
+            if own and view["enters_by"]:
+                own[0]["enters_by"] = view["enters_by"]
+            if own and view["leaves_by"]:
+                own[-1]["leaves_by"] = view["leaves_by"]
+            calls += [*own, *self._dropped_calls(journey)]
         present = next((view for view in views if view["state"] != "finished"), views[-1])
-        return {**present, "state": state, "amended": journeys[0].amended, "calls": calls}
+        plan = journeys[-1].itinerary.train
+        return {
+            **present,
+            "state": state,
+            "amended": journeys[0].amended,
+            "length": plan.length,
+            "speed": plan.speed,
+            "continues": plan.continues,
+            "calls": calls,
+        }
 
     def _dropped_calls(self, journey: Journey) -> Iterator[RunCall]:
         if journey.dropped:
             for call in self._journey_view(journey.dropped_part())["calls"]:
-                yield {**call, "cancelled": True}
+                yield _run_call(call, cancelled=True)
+
+
+def _run_call(call: CallView, *, cancelled: bool) -> RunCall:
+    return cast(RunCall, {**call, "cancelled": cancelled})
 
 
 def _state(journeys: Sequence[Journey]) -> RunState:

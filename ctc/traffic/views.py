@@ -56,6 +56,8 @@ class TrainView(_TrainFields):
 
 class RunCall(CallView):
     cancelled: bool
+    enters_by: NotRequired[Annotated[str, Meta(description="The edge line by which it comes to this call.")]]
+    leaves_by: NotRequired[Annotated[str, Meta(description="The edge line by which it goes on.")]]
 
 
 class RunView(_TrainFields):
@@ -63,6 +65,9 @@ class RunView(_TrainFields):
 
     state: RunState
     amended: bool
+    length: float
+    speed: float
+    continues: str | None
     calls: list[RunCall]
 
 

@@ -21,6 +21,13 @@ def test_the_demo_s_user_previews_a_timetable_and_puts_it_in_force(tmp_path, ope
         in_force = page.get_by_role("region", name="In force")
         expect(in_force).to_contain_text("35 trains")
 
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Download XLSX").click()
+        page.locator(".timetable input[type=file]").set_input_files(download.value.path())
+        expect(page.get_by_role("region", name="Trains removed")).to_contain_text("Every train stays.")
+        expect(page.get_by_role("region", name="In this file")).to_contain_text("35 trains")
+        console.press("Discard")
+
         def choose(text):
             with page.expect_file_chooser() as chooser:
                 console.press("Choose a file…")

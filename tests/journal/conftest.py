@@ -6,6 +6,7 @@ from django.test import Client
 
 from ctc.accounts.roles import Role
 from ctc.accounts.users import enrol, issue_token
+from ctc.dispatching.api.timetable import network_of
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import Submit
 from ctc.journal import chain, index
@@ -50,6 +51,7 @@ class Office(Bench):
 def office(db, monkeypatch):
     """Its index has small blocks, so that a short journal has many."""
     office = Office()
+    network_of.cache_clear()  # each test numbers its editions anew
     monkeypatch.setenv("CTC_NETWORKS", "valley resnik-valjevo")
     monkeypatch.setattr(
         client, "ask_for_json", lambda _, request, *__: msgspec.json.encode(office.ask(request))

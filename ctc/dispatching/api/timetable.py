@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import Any, BinaryIO, Final, cast
 
 import msgspec
-from django.http import HttpRequest
+from django.http import HttpRequest, StreamingHttpResponse
 from django.http.multipartparser import MultiPartParserError
 from ninja import Query, Router
 
@@ -16,9 +16,14 @@ from ctc.control.area import NewTimetable
 from ctc.dispatching.schemas import TimetablePage, TimetableQuery, UploadReport
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import Get, Submit
+from ctc.journal.api.downloads import FILE_RESPONSES, download
 from ctc.journal.models import Edition
+from ctc.journal.schemas import FileType
+from ctc.journal.sheets import Column
 from ctc.timetable.comparison import compare
 from ctc.timetable.importers import MAX_FILE, parse_timetable
+from ctc.timetable.importers.document import as_table
+from ctc.timetable.importers.places import PlaceIndex
 from ctc.timetable.importers.report import MatchedTrain
 from ctc.timetable.importers.spelling import tidy
 from ctc.timetable.model import Timetable
@@ -39,6 +44,9 @@ _BODY: Final = {
     "required": True,
     "content": {
         "application/octet-stream": {"schema": FILE},
+        "application/json": {
+            "schema": {"type": "object", "description": "A `TimetablePage` with all trains."}
+        },
         "multipart/form-data": {"schema": {"type": "object", "properties": {"file": FILE}}},
     },
 }
@@ -54,14 +62,21 @@ def timetable(request: HttpRequest, network: str, page: Query[TimetableQuery]) -
     total = len(in_force.trains)
     end = page.offset + (page.limit or total)
     trains = [MatchedTrain.of(train) for train in in_force.trains[page.offset : end]]
-    return Json(TimetablePage(trains, total, end if end < total else None))
+    return Json(TimetablePage(trains, total, page.offset, end if end < total else None))
+
+
+@router.get("/networks/{network}/timetable/export", openapi_extra=FILE_RESPONSES)
+def export_timetable(request: HttpRequest, network: str, format: FileType = "csv") -> StreamingHttpResponse:
+    """The timetable in force as a table to edit. Uploaded as it is, it gives the same timetable."""
+    headings, rows = as_table(_in_force(network), PlaceIndex(network_of(latest_edition(network))))
+    return download(network, "timetable", format, [Column(each, each) for each in headings], rows)
 
 
 @router.put("/networks/{network}/timetable", auth=allow(*PLANNERS), openapi_extra={"requestBody": _BODY})
 def replace_timetable(
     request: HttpRequest, network: str, preview: bool = False, filename: str = "", encoding: str = ""
 ) -> Json[UploadReport]:
-    """Takes CSV, XLSX or a GTFS zip, and answers with its report. A preview or a bad file changes nothing."""
+    """Takes CSV, XLSX, a GTFS zip or what `GET` gave. A preview or a bad file changes nothing."""
     with _one_at_a_time, assumed_encoding(encoding):
         data, sent_as = _upload(request)
         name = tidy(filename or sent_as)[:100]

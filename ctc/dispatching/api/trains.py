@@ -24,7 +24,7 @@ from ctc.dispatching.schemas import (
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import GetTrain, GetTrains, Submit
 from ctc.engine.rpc.replies import Refused
-from ctc.timetable.importers.single import WrittenCall, single_train
+from ctc.timetable.importers.single import WrittenCall, date_of, single_train
 from ctc.timetable.model import Train
 from ctc.traffic.amendments import CancelTrain, DelayTrain, PlanTrain
 from ctc.traffic.reports import TrainReport
@@ -87,15 +87,23 @@ def train(request: HttpRequest, network: str, number: Path[Label], query: Query[
 def plan_train(
     request: HttpRequest, network: str, number: Path[Label], query: Query[AmendmentQuery], sent: TrainIn
 ) -> Json[Planned] | Json409[Refused]:
-    """Adds the train on one day, or replaces its plan. With no date: the one under way, or today's."""
+    """Adds the train, or replaces its plan. With no date: that of its times, or under way, or today's."""
     if not number:
         raise ApiError(422, tr("number: A train needs one."))
-    calls = [WrittenCall(call.station, call.arrival, call.departure, call.track) for call in sent.calls]
-    stock = Train(number, (), sent.category, sent.length, sent.speed, sent.continues or None)
-    plan, warnings = single_train(network_of(latest_edition(network)), stock, calls)
-    found = client.ask(network, GetTrain(number, None))
-    is_running = found["train"] and found["train"]["state"] == "running"
-    day = query.date or datetime.date.fromisoformat(found["train"]["date"] if is_running else found["today"])
+    railway, kept = network_of(latest_edition(network)), [call for call in sent.calls if not call.cancelled]
+    calls = [WrittenCall(**call.model_dump(exclude={"cancelled"})) for call in kept or sent.calls]
+    stock = Train(
+        number,
+        (),
+        sent.category,
+        sent.length,
+        sent.speed,
+        sent.continues or None,
+        origin=sent.origin,
+        destination=sent.destination,
+    )
+    day = query.date or sent.date or _day_to_plan(network, number, date_of(calls, railway.timezone))
+    plan, warnings = single_train(railway, stock, calls, day)
     amendment = PlanTrain(user_of(request).username, number, day, plan)
     return submit(request, network, Submit(amendment, query.key or ""), warnings=list(map(str, warnings)))
 
@@ -127,3 +135,12 @@ def _reported_run(network: str, number: str, query: DayQuery) -> RunView:
 
 def _day(network: str, number: str, query: DayQuery) -> datetime.date:
     return datetime.date.fromisoformat(_run(network, number, query)["date"])
+
+
+def _day_to_plan(network: str, number: str, begins: datetime.date | None) -> datetime.date:
+    """`begins` is the date of the plan's first time. A night train under way belongs to the day before."""
+    found = client.ask(network, GetTrain(number, None))
+    today = datetime.date.fromisoformat(found["today"])
+    if found["train"] and found["train"]["state"] == "running" and (begins or today) <= today:
+        return datetime.date.fromisoformat(found["train"]["date"])
+    return begins or today

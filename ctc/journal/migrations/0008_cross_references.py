@@ -1,4 +1,6 @@
 import json
+from collections.abc import Iterable, Iterator
+from typing import Any
 
 from django.db import migrations, models
 from django.db.models import Q
@@ -8,7 +10,7 @@ from ctc.journal.index import term
 from ctc.journal.subjects import NamedSubjects
 
 
-def refer_to_stored_entries(apps, schema_editor):
+def refer_to_stored_entries(apps: Any, schema_editor: Any) -> None:
     """Adds what the stored entries were not found by. They stay as they are, for their hashes cover it."""
     Edition, Entry, Reference = (
         apps.get_model("journal", name) for name in ("Edition", "Entry", "CrossReference")
@@ -37,11 +39,13 @@ def refer_to_stored_entries(apps, schema_editor):
         )
 
 
-def missing_subjects(rows, named):
+def missing_subjects(
+    rows: Iterable[tuple[int, str, str]], named: NamedSubjects
+) -> Iterator[tuple[int, str, str]]:
     routes, measures = RouteUsers(), {}
-    for seq, body, subjects in rows:
+    for seq, body, stored in rows:
         try:
-            content, subjects = json.loads(body), json.loads(subjects)
+            content, subjects = json.loads(body), json.loads(stored)
             given = content["input"]
             if given["type"] == "NewTimetable" and "timetable" not in subjects["kind"]:
                 yield seq, "kind", "timetable"

@@ -1,10 +1,11 @@
-"""Reads a timetable from CSV, XLSX or GTFS, and matches it with a network.
+"""Reads a timetable from CSV, XLSX, GTFS or JSON, and matches it with a network.
 
 What reads zips and feeds is slow to import, so a CSV file does without it.
 """
 
 from pathlib import Path
 
+from ctc.timetable.importers.document import json_sheets
 from ctc.timetable.importers.drafts import TimetableDraft
 from ctc.timetable.importers.limits import MAX_FILE
 from ctc.timetable.importers.matching import match
@@ -50,6 +51,8 @@ def _draft(data: bytes, file: str, places: PlaceIndex) -> TimetableDraft:
     for magic, kind in _OTHER_FORMATS.items():
         if data.startswith(magic):
             raise BadInput(tr("this is {kind}; save the timetable as CSV or XLSX", kind), file)
+    if data.lstrip().startswith(b"{"):
+        return read_sheets(json_sheets(data, file), file, "json")
     if not data.startswith(_ZIP):
         return read_sheets([csv_sheet(data, file)], file, "csv")
     from ctc.timetable.importers.archives import ZipFiles

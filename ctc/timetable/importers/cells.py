@@ -2,10 +2,16 @@
 
 import re
 from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date
+from functools import cache
 from typing import Final, Literal
+from zoneinfo import available_timezones
+
+import msgspec
 
 from ctc.timetable.importers.spelling import plain, quoted
-from ctc.timetable.model import DAY, HOUR, clock_time
+from ctc.timetable.model import DAY, HOUR, Calendar, FeedStop, FeedTrip, clock_time
 from interlocking.phrases import listed, tr
 
 # What a number stands for in one file: 6.05 on the clock, a spreadsheet's part of a day, or 605 for 06:05.
@@ -14,6 +20,8 @@ Decimals = Literal["clock", "fraction", "digits", "unknown"]
 DayNotation = Literal["masks", "lists", "both"]
 
 _LATEST: Final = 7 * DAY
+NO_DAYS: Final = "none"  # it runs only on its `dates`
+UNNAMED_TRIP: Final = "{}"  # it is from a feed, whose ids were not kept
 
 _CLOCK = re.compile(
     r"(?:(?P<date>\d{1,4}[-/.]\d\d?[-/.]\d{1,4})\.?[ t])?"
@@ -26,6 +34,8 @@ _DECIMAL = re.compile(r"(\d{1,3})(?:[.,](\d+))?", re.ASCII)
 _NO_DATE = re.compile(r"1899|1900|1904|1970")
 
 _MASK = re.compile("(?=0*1)[01]{1,7}")
+_timezones = cache(available_timezones)
+
 _WEEK = (1, 2, 3, 4, 5, 6, 7)
 _DAY_NAMES = [
     "monday ponedeljak ponedjeljak",
@@ -42,6 +52,7 @@ _DAY_WORDS = {
         "daily,every day,all,svakodnevno,svaki dan,svakog dana": _WEEK,
         "weekdays,workdays,radni dan,radni dani,radnim danom,radnim danima": _WEEK[:5],
         "weekend,weekends,vikend,vikendom": _WEEK[5:],
+        f"{NO_DAYS},nijedan": (),
     }.items()
     for word in words.split(",")
 }
@@ -167,6 +178,68 @@ def _day_digit(word: str) -> str:
     if start == "su":  # Sunday, though subota begins so too
         return "7"
     return str(days[0]) if len(days) == 1 else "?"
+
+
+def dates(text: str) -> Calendar:
+    """From text such as `2026-01-05..2026-06-26, 2026-07-01, not 2026-05-01`. Dates alone mean no weekday."""
+    periods, added, removed = [], set[date](), set[date]()
+    for part in filter(None, map(str.strip, re.split("[,;]", text.removesuffix(" 00:00:00")))):
+        try:
+            if ".." in part:
+                first, last = (date.fromisoformat(each.strip()) for each in part.split(".."))
+                periods.append((first, last))
+            else:
+                (removed if part.startswith("not ") else added).add(
+                    date.fromisoformat(part.removeprefix("not "))
+                )
+        except ValueError:
+            raise ValueError(
+                tr("{text} is not such as 2026-07-01, not 2026-05-01 or 2026-01-05..2026-06-26", quoted(part))
+            ) from None
+    if len(periods) > 1 or any(last < first for first, last in periods) or added & removed:
+        raise ValueError(tr("{text} has several periods, or contradicts itself", quoted(text)))
+    start, end = periods[0] if periods else (None, None)
+    return Calendar(
+        _WEEK if periods or removed else (), start, end, tuple(sorted(added)), tuple(sorted(removed))
+    )
+
+
+def dates_text(calendar: Calendar) -> str:
+    period = [f"{calendar.first or date.min}..{calendar.last or date.max}"] * bool(
+        calendar.first or calendar.last
+    )
+    return ", ".join([*period, *map(str, calendar.added), *(f"not {day}" for day in calendar.removed)])
+
+
+def yes_or_no(text: str) -> bool:
+    if plain(text) not in ("yes", "da", "true", "1", "no", "ne", "false", "0"):
+        raise ValueError(tr("{text} is neither yes nor no", quoted(text)))
+    return plain(text) in ("yes", "da", "true", "1")
+
+
+def feed_trip(text: str) -> FeedTrip | None:
+    """As a download wrote it."""
+    if text == UNNAMED_TRIP:
+        return None
+    with suppress(msgspec.DecodeError):
+        trip = msgspec.json.decode(text, type=FeedTrip)
+        is_near = abs(trip.shift) < _LATEST > (trip.start_time or 0) >= 0 and abs(trip.days_early) < len(
+            _WEEK
+        )
+        if is_near and (not trip.timezone or trip.timezone in _timezones()):
+            return trip
+    raise _altered(text)
+
+
+def feed_stop(text: str) -> FeedStop:
+    try:
+        return msgspec.json.decode(text, type=FeedStop)
+    except msgspec.DecodeError:
+        raise _altered(text) from None
+
+
+def _altered(text: str) -> ValueError:
+    return ValueError(tr("{text} is not as it was downloaded; leave it so, or empty the cell", quoted(text)))
 
 
 def quantity(text: str, unit: str, least: float, most: float) -> float:

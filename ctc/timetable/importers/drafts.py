@@ -7,7 +7,7 @@ from msgspec import Struct
 from ctc.timetable.model import FeedStop, Train
 from interlocking.phrases import Phrase
 
-Format = Literal["csv", "xlsx", "gtfs"]
+Format = Literal["csv", "xlsx", "gtfs", "json"]
 
 
 class DraftCall(Struct, frozen=True):

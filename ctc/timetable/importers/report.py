@@ -4,19 +4,29 @@ from msgspec import Struct
 
 from ctc.timetable.importers.calendars import in_words
 from ctc.timetable.importers.drafts import Format
-from ctc.timetable.model import Train
+from ctc.timetable.model import Calendar, Call, FeedStop, FeedTrip, Train
 from interlocking.phrases import Phrase, phrase_of
 from interlocking.plan import OUTSIDE
 
 
-class ReportedCall(Struct):
+class ReportedCall(Struct, omit_defaults=True):
     station: str  # a station's or a halt's id, or a place beyond the area
     arrival: float | None
     departure: float | None
     track: str | None
+    boarding: bool = True
+    feed: FeedStop | None = None
+    comes_from: "ReportedCall | None" = None  # a call just before, at a place that the network does not know
+    goes_to: "ReportedCall | None" = None  # and one just after
+
+    @classmethod
+    def of(cls, call: Call, name: str) -> "ReportedCall":
+        return cls(name, call.arrival, call.departure, call.track, call.boarding, call.feed)
 
 
-class MatchedTrain(Struct):
+class MatchedTrain(Struct, omit_defaults=True):
+    """All that the timetable holds of a train, so that it can be uploaded again."""
+
     train: str
     category: str
     runs: str  # on which days, in words
@@ -25,15 +35,27 @@ class MatchedTrain(Struct):
     destination: str
     continues: str | None
     calls: list[ReportedCall]
+    length: float
+    speed: float
+    calendar: Calendar | None = None  # where it depends on more than the weekday
+    elapsed: bool = False
+    feed: FeedTrip | None = None
 
     @classmethod
     def of(cls, train: Train) -> "MatchedTrain":
-        calls = [
-            ReportedCall(call.place, call.arrival, call.departure, call.track)
-            for call in train.calls
-            if call.place != OUTSIDE
-        ]
-        runs = in_words(train.calendar)
+        calls: list[ReportedCall] = []
+        first, *rest = train.calls
+        for call in train.calls:
+            if call.place != OUTSIDE:
+                calls.append(ReportedCall.of(call, call.place))
+            elif calls:
+                calls[-1].goes_to = ReportedCall.of(call, train.destination if call is rest[-1] else OUTSIDE)
+        if first.place == OUTSIDE:
+            calls[0].comes_from = ReportedCall.of(first, train.origin)
+        runs, is_weekly = (
+            in_words(train.calendar),
+            train.calendar.days and train.calendar == Calendar(train.calendar.days),
+        )
         return cls(
             train.number,
             train.category,
@@ -43,6 +65,11 @@ class MatchedTrain(Struct):
             train.destination,
             train.continues,
             calls,
+            train.length,
+            train.speed,
+            None if is_weekly else train.calendar,
+            train.elapsed,
+            train.feed,
         )
 
 

@@ -37,6 +37,10 @@ _HEADINGS: Final = {
     "length": "train length, length m, dužina, dužina voza",
     "speed": "max speed, speed kmh, brzina",
     "continues": "continues as, next working, nastavlja, nastavlja kao, nastavak, obrt",
+    "dates": "running dates, datumi",
+    "boarding": "ulazak putnika",
+    "gtfs_trip": "gtfs trip",
+    "gtfs_stop": "gtfs stop",
 }
 _COLUMNS: Final = {plain(name): key for key, names in _HEADINGS.items() for name in (key, *names.split(","))}
 _REQUIRED: Final = ("train", "station", "arrival", "departure")

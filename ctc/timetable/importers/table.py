@@ -9,6 +9,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ctc.timetable.importers import cells
+from ctc.timetable.importers.calendars import share_a_day
 from ctc.timetable.importers.drafts import DraftCall, DraftTrain, Format, TimetableDraft
 from ctc.timetable.importers.limits import MAX_TRAINS, Problems, refuse_more_than
 from ctc.timetable.importers.sheets import Sheet
@@ -18,6 +19,7 @@ from interlocking.phrases import N_, Phrase, as_phrase, joined, tr
 from stations.errors import BadInput
 
 _MAX_TEXT_LENGTH: Final = 100
+_LONG: Final = ("dates", "gtfs_trip", "gtfs_stop")  # columns that may be longer
 
 # What holds for a whole train may stand on any of its rows.
 _PROPERTIES: Final[dict[str, Callable[[str], Any]]] = {
@@ -45,31 +47,33 @@ class _TableReader:
         self.numbers: dict[str, str] = {}  # as first written, whatever their letter case
 
     def read(self, sheets: list[Sheet]) -> TimetableDraft:
-        trains: dict[str, dict[tuple[int, ...], list[_CallRow]]] = {}  # by number, then by days
-        latest: dict[str, tuple[int, ...]] = {}
+        trains: dict[str, dict[Calendar | None, list[_CallRow]]] = {}  # by number, then by days
+        latest: dict[str, Calendar | None] = {}
         written = {cells.label(row["days"]) for sheet in sheets for _, row in sheet.rows}
         weekdays = partial(cells.weekdays, notation=cells.day_notation(written))
         for row in (row for sheet in sheets for row in self._calls_in(sheet)):
             number = row.cells["train"]
             variants = trains.setdefault(number, {})
-            days = self._parsed(row, "days", lambda text: weekdays(cells.label(text))) or latest.get(
-                number, ()
-            )
-            if days and () in variants:  # the days are first given on a later row
-                variants[days] = variants.pop(())
-            variants.setdefault(days, []).append(row)
-            latest[number] = days
+            days = self._parsed(row, "days", lambda text: weekdays(cells.label(text)))
+            calendar = _calendar(days, self._parsed(row, "dates", cells.dates), latest.get(number))
+            if calendar and None in variants:  # the days are first given on a later row
+                variants[calendar] = variants.pop(None)
+            variants.setdefault(calendar, []).append(row)
+            latest[number] = calendar
             refuse_more_than(MAX_TRAINS, len(trains), N_("trains"), self.draft.file)
         for variants in trains.values():
-            for one, other in combinations(variants, 2):
-                if set(one) & set(other):
-                    both = ("".join(map(str, days)) for days in (one, other))
+            for one, other in combinations(filter(None, variants), 2):
+                if share_a_day(one, other):
+                    both = (
+                        f"{''.join(map(str, each.days))} {cells.dates_text(each)[:40]}".strip()
+                        for each in (one, other)
+                    )
                     self._fault(
                         variants[other][0],
                         tr("it is given twice for one day: on days {one} and on {other}", *both),
                     )
                     break
-            self.draft.trains += [self._train(rows, days) for days, rows in variants.items()]
+            self.draft.trains += [self._train(rows, days or Calendar()) for days, rows in variants.items()]
         self.problems.raise_any()
         if not trains:
             raise BadInput(tr("there are no calls below the header"), self.draft.file)
@@ -95,7 +99,9 @@ class _TableReader:
             # The number may be written once, or stand in a merged cell.
             written = cells.label(row.cells["train"]) or number
             number = row.cells["train"] = self.numbers.setdefault(written.casefold(), written)
-            if long := [key for key, text in row.cells.items() if len(text) > _MAX_TEXT_LENGTH]:
+            if long := [
+                key for key, text in row.cells.items() if len(text) > _MAX_TEXT_LENGTH and key not in _LONG
+            ]:
                 self.problems.add(
                     tr("{column} is longer than {limit} characters", long[0], _MAX_TEXT_LENGTH),
                     sheet.name,
@@ -114,7 +120,7 @@ class _TableReader:
                     row.times += [] if time is None else [time]
                 yield row
 
-    def _train(self, rows: list[_CallRow], days: tuple[int, ...]) -> DraftTrain:
+    def _train(self, rows: list[_CallRow], calendar: Calendar) -> DraftTrain:
         properties: dict[str, Any] = {}
         for key, parse in _PROPERTIES.items():
             # It is usually written the same on every row, or on one alone.
@@ -131,7 +137,8 @@ class _TableReader:
                     break
         if onward := properties.get("continues"):
             properties["continues"] = self.numbers.get(onward.casefold(), onward)
-        calendar = Calendar(days) if days else Calendar()
+        if trip := next((row for row in rows if row.cells["gtfs_trip"]), None):
+            properties |= {"elapsed": True, "feed": self._parsed(trip, "gtfs_trip", cells.feed_trip)}
         train = Train(rows[0].cells["train"], (), calendar=calendar, **properties)
         return DraftTrain(train, list(self._calls(rows)))
 
@@ -143,7 +150,11 @@ class _TableReader:
         has_ended = False
         for row in rows:
             station, track = row.cells["station"], cells.label(row.cells["track"])
-            call = DraftCall(station, None, None, track, file=row.sheet, line=row.line)
+            boarding = self._parsed(row, "boarding", cells.yes_or_no) is not False
+            feed = self._parsed(row, "gtfs_stop", cells.feed_stop)
+            call = DraftCall(
+                station, None, None, track, boarding=boarding, feed=feed, file=row.sheet, line=row.line
+            )
             if not row.times:
                 is_end = row is rows[0] or row is rows[-1]
                 if not is_end:
@@ -178,6 +189,15 @@ class _TableReader:
 
     def _fault(self, row: _CallRow, message: Phrase) -> None:
         self.problems.add(message, row.sheet, row.line, row.cells["train"])
+
+
+def _calendar(
+    days: tuple[int, ...] | None, dates: Calendar | None, above: Calendar | None
+) -> Calendar | None:
+    """A row's, from its two cells. It is that of the train's row above, unless they say otherwise."""
+    if dates:
+        return dates if days is None else replace(dates, days=days)
+    return above if days is None or (above and above.days == days) else Calendar(days)
 
 
 def _second_start(rows: list[_CallRow]) -> _CallRow | None:

@@ -1,4 +1,4 @@
-/** The timetable in force, and its replacement by a file whose report is previewed first. */
+/** The timetable in force, its download, and its replacement by a file whose report is previewed first. */
 
 import { useRef, useState } from "preact/hooks";
 import { api, messageOf, networkPath } from "@/api/client";
@@ -52,6 +52,7 @@ export function TimetablePage({ layout }: PageProps) {
     void send(file, false);
   }
 
+  const exported = `/api/v1/${networkPath(layout.id, "timetable/export")}`;
   return (
     <section
       class="page-frame timetable"
@@ -70,6 +71,12 @@ export function TimetablePage({ layout }: PageProps) {
     >
       <PageBar title={t("Timetable")}>
         <span class="grow" />
+        <a class="button" href={`${exported}?format=csv`} download>
+          {t("Download CSV")}
+        </a>
+        <a class="button" href={`${exported}?format=xlsx`} download>
+          {t("Download XLSX")}
+        </a>
         {mayUpload && (
           <button type="button" disabled={isBusy} onClick={() => picker.current?.click()}>
             {t("Choose a file…")}

@@ -111,14 +111,16 @@ def _resumed(network: Network, edition: Edition, snapshot: Snapshot, recorded: d
     if old is not network:
         startup.railway = Railway(network, recording=True, state=startup.railway.copy_state())
         startup.news.append(tr("The network file has changed, but not its tracks or signals: all goes on."))
-    # Leaving `--timetable` out withdraws that file's trains, but not those of a later upload.
-    in_force = startup.railway.service.timetable
-    keeps_upload = not timetable_of(edition) and in_force != timetable_for(old, before)
-    if before.timetable != edition.timetable and not keeps_upload:
-        timetable = timetable_for(network, edition) or Timetable()
-        startup.railway.service.replace_timetable(timetable, startup.railway.now)
-        startup.news.append(tr("The timetable has changed. Trains under way keep to the old one."))
-        startup.news += startup.railway.service.take_notices()
+    if before.timetable != edition.timetable:
+        is_upload = startup.railway.service.timetable != timetable_for(old, before)
+        # Another release may read the same file otherwise, so it need not have been edited.
+        if is_upload and (snapshot.format != FORMAT or not timetable_of(edition)):
+            startup.news.append(tr("The timetable that was uploaded stays in force."))
+        else:
+            timetable = timetable_for(network, edition) or Timetable()
+            startup.railway.service.replace_timetable(timetable, startup.railway.now)
+            startup.news.append(tr("The timetable has changed. Trains under way keep to the old one."))
+            startup.news += startup.railway.service.take_notices()
     if recovered.diverged_at or lost_locks(recorded, startup.railway.elements()):
         startup.in_doubt = True
         startup.news.append(

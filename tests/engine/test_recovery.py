@@ -263,6 +263,17 @@ def test_an_upload_outlives_a_start_without_a_timetable(bench, morning):
     assert bench.start(source).railway.service.timetable == uploaded
 
 
+def test_an_upload_outlives_an_upgrade_that_reads_the_served_file_otherwise(bench, morning, monkeypatch):
+    source, timetable = morning
+    uploaded, reread, edited = (Timetable(timetable.trains[:count]) for count in (2, 3, 4))
+    bench.ask(Submit(NewTimetable(uploaded, "anna", "two.csv")))
+    with monkeypatch.context() as patch:
+        patch.setattr("ctc.engine.startup.FORMAT", 99)
+        assert bench.start(source, reread).railway.service.timetable == uploaded
+    assert bench.start(source, reread).railway.service.timetable == uploaded
+    assert bench.start(source, edited).railway.service.timetable == edited
+
+
 def test_a_state_that_cannot_be_read_is_not_dropped_unasked(bench):
     bench.start()
     bench.command("take ALF", "route ALF.Au ALF.So1")

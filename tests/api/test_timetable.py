@@ -49,6 +49,7 @@ def test_a_file_that_curl_has_put_on_one_line_gets_advice(planner):
 
 
 def test_a_preview_a_bad_file_and_the_wrong_role_change_nothing(server, planner):
+    dora = server.user("dora")
     before = in_force(planner), planner.state()["seq"]
     preview = planner.http.put("timetable", params={"preview": True}, content=day(1)).json()
     assert (preview["applied"], preview["trains"][0]["train"]) == (False, "1")
@@ -65,7 +66,7 @@ def test_a_preview_a_bad_file_and_the_wrong_role_change_nothing(server, planner)
     two = planner.http.put("timetable", files={"a": ("a.csv", day(1)), "b": ("b.csv", day(2))})
     assert two.status_code == 400
     assert planner.http.put("timetable", content=bytes(33 * 2**20)).status_code == 413
-    assert server.user("dora").http.put("timetable", content=day(1)).status_code == 403
+    assert dora.http.put("timetable", content=day(1)).status_code == 403
     assert (in_force(planner), planner.state()["seq"]) == before
 
 

@@ -1,9 +1,10 @@
 """The console as its user meets it, for tests and for the manual's pictures."""
 
+import re
 import shutil
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import Error, sync_playwright
 
 # The headless shell opens a page in less than half the time.
 CHROMIUM_NAMES = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
@@ -25,6 +26,7 @@ class Console:
         self.errors = []
         page.on("pageerror", lambda error: self.errors.append(str(error)))
         page.on("console", self._note_policy_breach)
+        page.on("response", self._note_unknown_name)
         self.liveness = page.locator(".connection-status")
         self.dialog = page.get_by_role("dialog")
         self.refusal = page.locator(".refusal")
@@ -35,6 +37,12 @@ class Console:
     def _note_policy_breach(self, message):
         if "Content Security Policy" in message.text:
             self.errors.append(message.text)
+
+    def _note_unknown_name(self, answer):
+        """The console must send no parameter, field or body that the route does not take."""
+        with suppress(Error):  # the page may have gone
+            if answer.status == 422 and re.search("no such (parameter|field)|takes no body", answer.text()):
+                self.errors.append(f"{answer.url}: {answer.text()}")
 
     def wait_until_live(self):
         self.page.locator('[data-connection="live"] .diagram [data-name]').first.wait_for(state="attached")

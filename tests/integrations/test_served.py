@@ -76,7 +76,10 @@ def test_an_upload_is_listed_and_fed_at_once_and_amendments_outlive_the_engine(s
             [{"station": "Alfa", "departure": "6:00"}, {"station": "Beta"}],
             "give an arrival, a departure or both",
         ),
-        ([{"station": "Alfa", "leaves": "6:00"}, {"station": "Beta"}], "calls[0].leaves: Extra inputs"),
+        (
+            [{"station": "Alfa", "leaves": "6:00"}, {"station": "Beta"}],
+            "calls[0].leaves: There is no such field",
+        ),
         (
             [{"station": "Alfaa", "departure": "6:00"}, {"station": "X", "arrival": "7:00"}],
             "did you mean Alfa?",

@@ -143,7 +143,7 @@ def test_odd_words_are_refused_by_the_railway_and_harm_nothing(anna):
         ("state?at=%00", 422),
         ("state?at=" + "9" * 30, 422),
         ("state?at=999999", 404),
-        ("state?at=0001-01-01T00:00:00+14:00", 404),
+        ("state?at=0001-01-01T00:00:00+14:00", 422),
         ("trains/%00%ff", 404),
         ("nothing", 404),
         ("commands", 405),

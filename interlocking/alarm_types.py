@@ -15,7 +15,28 @@ class AlarmType(Struct, frozen=True):
     momentary: bool = False  # an event, which ends when acknowledged
 
 
-_GUARD = N_("Have staff guard the road for each train until it is repaired.")
+_GUARD = N_(
+    "Have staff guard the road for each train until it is repaired. Where it keeps a signal at stop, "
+    "pass the train there by written order, or at an entry signal by call-on."
+)
+_WRECK = N_("Stop every movement near it, call the emergency services, and block the track.")
+_INSPECT = N_("Stop the train and speak to its driver. Block the element until it has been inspected.")
+
+ACCIDENT_ALARMS = {
+    f"accident-{kind}": AlarmType(1, wording, advice, momentary=True)
+    for kind, wording, advice in (
+        ("collision", N_("Trains have collided in {element}."), _WRECK),
+        ("derailer", N_("A train has been derailed by {element}."), _WRECK),
+        ("buffer-stop", N_("A train has run over the buffer stop of {element}."), _WRECK),
+        ("moved-under-train", N_("{element} has moved under a train."), _INSPECT),
+        ("run-through", N_("A train has run through {element}, which lay against it."), _INSPECT),
+        (
+            "crossing",
+            N_("A train reached {element} while the road was not protected."),
+            N_("Speak to the driver, and find out whether the road was clear."),
+        ),
+    )
+}
 
 CROSSING_ALARMS = {
     "crossing-lights": AlarmType(1, N_("The road lights of {element} are dead."), _GUARD),
@@ -26,7 +47,10 @@ CROSSING_ALARMS = {
     "crossing-link": AlarmType(
         1,
         N_("The field link of {element} is down, and all equipment on it is unknown."),
-        N_("Have the link checked. Until it is back, have staff guard the road at each crossing on it."),
+        N_(
+            "Have the link checked. Until it is back, have staff guard the road at each crossing on it, "
+            "and pass trains by call-on or written order."
+        ),
     ),
     "crossing-unannounced": AlarmType(
         1,
@@ -210,6 +234,7 @@ ALARM_TYPES = {
         for name in get_args(ChannelName)
     },
     **CROSSING_ALARMS,
+    **ACCIDENT_ALARMS,
 }
 
 
@@ -217,6 +242,12 @@ _NO_MORE = N_("Nothing more is needed.")
 _NO_GUARD = N_("Staff need no longer guard the road for this.")
 _GIVE_AGAIN = N_("Give each locked route again to clear its signal.")
 _LINK_BACK = N_("The field link of {element} was down, and is back.")
+
+# Those of `detection-failed`, from the repair until the section is reset.
+REPAIRED_TEXTS = (
+    N_("The detector of {element} works again, and waits to be reset."),
+    N_("Make sure that the section is empty, then reset it. Until then it is not proved clear."),
+)
 
 # The wording and advice of an alarm whose cause is gone, while it waits to be acknowledged.
 ENDED_TEXTS = {

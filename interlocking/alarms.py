@@ -3,8 +3,9 @@
 from interlocking.alarm_types import ALARM_TYPES
 from interlocking.area import Area
 from interlocking.elements import Alarm, Element
+from interlocking.messages import Accident
 from interlocking.obstacles import worded
-from interlocking.phrases import Phrase
+from interlocking.phrases import Phrase, tr
 from interlocking.proposal import Proposal
 
 
@@ -19,6 +20,12 @@ def raise_alarm(area: Area, element: Element, cause: str, about: str = "", by: s
     element.alarms[cause] = Alarm(area.now, active=not ALARM_TYPES[cause].momentary, about=about, by=by)
     area.show(element)
     area.notice("alarm", element, alarm_message(cause, about or element.name, by))
+
+
+def on_accident(area: Area, accident: Accident) -> None:
+    element = area.elements[accident.element]
+    raise_alarm(area, element, f"accident-{accident.kind}")
+    area.notice("accident", element, tr("Trains involved: {trains}.", ", ".join(accident.trains)))
 
 
 def end_alarm(area: Area, element: Element, *causes: str) -> None:

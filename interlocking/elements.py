@@ -108,6 +108,11 @@ class Section(Element, SectionState):
         return self.occupancy == "occupied"
 
     @property
+    def awaits_reset(self) -> bool:
+        """Rule D2: its detector works, but is not believed yet."""
+        return self.doubted and self.reported != "unknown"
+
+    @property
     def path_of(self) -> Route | None:
         for route in self.routes:
             if self.name in route.claim.path:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from msgspec import to_builtins
 
 from interlocking import snapshot
-from interlocking.alarms import raise_alarm
+from interlocking.alarms import on_accident, raise_alarm
 from interlocking.area import Area
 from interlocking.commands import dispatch
 from interlocking.crossings import controller as crossings
@@ -14,6 +14,7 @@ from interlocking.desks import absence, handover
 from interlocking.elements import Aspect, Section, Signal, Switch
 from interlocking.failures import field_links, outage, voting
 from interlocking.messages import (
+    Accident,
     Agreement,
     ChannelState,
     Command,
@@ -89,6 +90,8 @@ class Interlocking:
                 power.power(area, message)
             case Outage():
                 outage.on_report(area, message)
+            case Accident():
+                on_accident(area, message)
             case ChannelState():
                 voting.watch_channel(area, message)
             case Agreement():

@@ -14,6 +14,7 @@ Lamp = Literal["green", "yellow", "red", "aux-red"]
 ChannelName = Literal["A", "B", "C"]
 CROSSING_PARTS = ("lamp", "mains", "lights", "barrier")  # those that can fail, beside its detectors
 BarrierPosition = Literal["up", "down", "moving"]
+AccidentKind = Literal["collision", "derailer", "buffer-stop", "moved-under-train", "run-through", "crossing"]
 
 
 class Message(Struct, frozen=True, tag=True, omit_defaults=True):
@@ -116,6 +117,18 @@ class Darkness(Message, frozen=True):
     dark: bool
 
 
+class Accident(Message, frozen=True):
+    """Rule O2. It raises an alarm and nothing more: signals and locks go by detection alone."""
+
+    kind: AccidentKind
+    element: str
+    trains: tuple[str, ...]
+
+    @property
+    def wrecks(self) -> bool:
+        return self.kind in ("collision", "derailer", "buffer-stop")
+
+
 class FieldLink(Message, frozen=True):
     """A link to real equipment. Unless it is up, all of these are unknown."""
 
@@ -187,7 +200,7 @@ class Timer(Message, frozen=True):
 
 
 CrossingReport = Axles | BarrierDetection | CrossingFault | LocalControl | Darkness
-Report = Detection | PointDetection | LampProof | Power | Contact | CrossingReport | FieldLink
+Report = Detection | PointDetection | LampProof | Power | Contact | CrossingReport | FieldLink | Accident
 Input = Command | DeskLink | RightsLost | ChannelState | Agreement | Outage | Report | Timer
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, NotRequired, TypedDict
 
 from msgspec import Meta, Struct
 
-from interlocking.alarm_types import ALARM_TYPES, ENDED_TEXTS
+from interlocking.alarm_types import ALARM_TYPES, ENDED_TEXTS, REPAIRED_TEXTS
 from interlocking.area import Area
 from interlocking.commands.vocabulary import REGISTERED
 from interlocking.crossings import counting
@@ -166,6 +166,8 @@ def alarm_views(element: Element) -> list[AlarmView]:
     views: list[AlarmView] = []
     for cause, alarm in sorted(element.alarms.items()):
         standing = ALARM_TYPES[cause].wording, ALARM_TYPES[cause].advice
+        if cause == "detection-failed" and isinstance(element, Section) and element.awaits_reset:
+            standing = REPAIRED_TEXTS
         wording, advice = standing if alarm.active else ENDED_TEXTS.get(cause, standing)
         message = worded(wording, alarm.about or element.name, alarm.by)
         views.append(

@@ -93,7 +93,8 @@ def _authorise(request: HttpRequest, user: User, permission: Permission) -> User
         raise ApiError(
             404, tr("There is no such network here, only {networks}.", ", ".join(environment.networks()))
         )
-    if permission.whole_area and network and user.stations_in(network) is not None:
+    has_desk = user.role in OPERATORS
+    if permission.whole_area and network and has_desk and user.stations_in(network) is not None:
         raise ApiError(
             403, tr("This bears on the whole area, so it takes a desk that may work every station.")
         )

@@ -25,19 +25,21 @@ from ctc.traffic.amendments import (
 )
 from ctc.traffic.course import NoWay
 from ctc.traffic.journey import DWELL, Journey, Missed
-from ctc.traffic.runs import Runs
+from ctc.traffic.runs import ForecastAge, Runs
 from ctc.traffic.tracking import waypoint_at
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_, as_phrase, tr
 from stations.errors import BadInput
 
 _FURTHEST: Final = timedelta(days=366)
+_NO_FORECAST: Final = ForecastAge()
 CANCELLED: Final = N_("It is cancelled.")
 
 
 class AmendableService(RunningService):
-    def runs(self, now: float) -> Runs:
-        return Runs(self.timetable, self.journeys, self.roster, self._train_list.view, now, self._date(now))
+    def runs(self, now: float, forecast: ForecastAge = _NO_FORECAST) -> Runs:
+        view, today = self._train_list.view, self._date(now)
+        return Runs(self.timetable, self.journeys, self.roster, view, now, today, forecast)
 
     def amend(self, amendment: Amendment, now: float) -> list[Obstacle]:
         """A refused amendment changes nothing."""

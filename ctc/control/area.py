@@ -20,6 +20,7 @@ from ctc.traffic.reports import TrainReport
 from interlocking import Indications, Interlocking
 from interlocking.messages import (
     OPERATOR_TIMERS,
+    Accident,
     Command,
     Detection,
     Input,
@@ -122,7 +123,7 @@ class ControlArea:
                 warnings = self.service.warnings(given)
                 transition.notices += [Notice.of(WARNING, each.element, each.phrase) for each in warnings]
             self.service.on_command(given, self.now)
-        transition.notices += [Notice.of(WARNING, "", each) for each in self.service.take_notices()]
+        self._add_notices(transition)
         self._hear_field()
         self.advance(self.now)
         return transition
@@ -140,6 +141,8 @@ class ControlArea:
 
     def drain(self) -> list[Transition]:
         transitions, self._transitions = self._transitions, []
+        if transitions:
+            self._add_notices(transitions[-1])
         return transitions
 
     def elements(self) -> dict[str, dict[str, Any]]:
@@ -156,6 +159,9 @@ class ControlArea:
         self._indications = Indications(self.logic)
         self._watch_all_timers()
         self._hear_field()
+
+    def _add_notices(self, transition: Transition) -> None:
+        transition.notices += [Notice.of(WARNING, "", each) for each in self.service.take_notices()]
 
     def _run_next(self, due: float) -> None:
         if self._agenda.earliest == due:
@@ -229,6 +235,8 @@ class ControlArea:
         self.service.route_setter.observe(outcome, self.now)
         if type(given) is Command:
             self.blockings.observe(outcome.touched.values(), self.now)
+        elif type(given) is Accident:
+            self.service.on_accident(given, self.now)
         return outcome
 
     def _watch(self, timer: Timer) -> None:

@@ -12,7 +12,7 @@ from ctc.traffic.identification import distance_in_time, nearest_run
 from ctc.traffic.journey import Journey
 from ctc.traffic.reports import TrainReport
 from ctc.traffic.route_setting.manual import words_of
-from interlocking.messages import Command
+from interlocking.messages import Accident, Command
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_, as_phrase, tr
 
@@ -35,6 +35,12 @@ class RunningService(Service):
                 self._record(journey, index, report, now)
         elif journey := self.route_setter.running.get(report.number):
             self._finish(journey, now, N_("It has been taken off the track."))
+
+    def on_accident(self, accident: Accident, now: float) -> None:
+        for number in accident.trains if accident.wrecks else ():
+            if journey := self.route_setter.running.get(number):
+                journey.wrecked = True
+                self._changed(journey, now)
 
     def take_report(self, report: TrainReport, now: float) -> list[Obstacle]:
         """A refused report changes nothing."""

@@ -101,6 +101,10 @@ class Service(Workings):
         """For the trains' views alone: it changes nothing that they do."""
         self._train_list.show_forecast(runs)
 
+    def review_reasons(self) -> None:
+        """For the trains' views alone: the cause of a wait may change with nothing happening to the train."""
+        self._train_list.review_reasons()
+
     def trains(self) -> dict[str, dict[str, Any]]:
         return self._train_list.trains()
 

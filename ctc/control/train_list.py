@@ -1,11 +1,12 @@
 """The train list: for each number, the journey that people mean by it just now."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from ctc.traffic.forecast.prediction import ForecastCall
 from ctc.traffic.journey import Journey
-from ctc.traffic.views import TrainView, journey_view, place_names
+from ctc.traffic.views import TrainView, calls_behind, journey_view, place_names
+from interlocking.phrases import Phrase, phrase_of
 from stations.network import Network
 
 _FIRST = {"running": 0, "due": 1, "finished": 2}
@@ -18,9 +19,12 @@ class TrainList:
         journeys: Mapping[str, Journey],
         shown: dict[str, list[str]],
         changed: set[str],
+        reason_of: Callable[[Journey], Phrase | str | None],
     ) -> None:
         """`shown` has the listed journeys' keys by number, and `changed` collects those that change."""
-        self._names = place_names(network)
+        self._network, self._names = network, place_names(network)
+        self._reason_of = reason_of
+        self._reasons: dict[str, Phrase | str] = {}  # by key, as last reviewed
         self._journeys = journeys
         self._changed = changed
         changed.update(*shown.values())
@@ -32,6 +36,12 @@ class TrainList:
         changed = (key for key in {*runs, *self._forecast} if runs.get(key) != self._forecast.get(key))
         self._changed.update(key for key in changed if key in self._journeys)
         self._forecast = runs
+
+    def review_reasons(self) -> None:
+        was = self._reasons
+        self._reasons = {each.key: reason for each in self.listed() if (reason := self._reason_of(each))}
+        changed = (key for key in {*was, *self._reasons} if was.get(key) != self._reasons.get(key))
+        self._changed.update(key for key in changed if key in self._journeys)
 
     def show(self, journey: Journey) -> None:
         keys = self._shown.setdefault(journey.number, [])
@@ -66,11 +76,16 @@ class TrainList:
 
     def view(self, journey: Journey) -> TrainView:
         view = journey_view(journey, self._names)
-        run = self._forecast.get(journey.key, [])
+        if reason := self._reason_of(journey):
+            view["waiting_for"], view["waiting_for_phrase"] = str(reason), phrase_of(reason)
+        behind, run = calls_behind(journey, self._network), self._forecast.get(journey.key, [])
         # A new timetable may have given the train another way since the forecast was made.
         if [call.station for call in run] != [call["station"] for call in view["calls"]]:
             run = [ForecastCall(call["station"]) for call in view["calls"]]
-        for shown, call in zip(view["calls"], run, strict=True):
+        for index, (shown, call) in enumerate(zip(view["calls"], run, strict=True)):
+            shown["passed"] = index < behind
+            if shown["passed"] or journey.not_run or journey.wrecked:
+                call = ForecastCall(call.station)
             shown["forecast_arrival"] = None if shown["actual_arrival"] else call.arrival
             shown["forecast_departure"] = None if shown["actual_departure"] else call.departure
             shown["forecast_track"] = call.track

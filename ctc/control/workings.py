@@ -21,6 +21,7 @@ from ctc.traffic.journey import DWELL, TURN_TIME, Journey, Missed
 from ctc.traffic.moves import AWAY, Move, RouteTable
 from ctc.traffic.roster import BOARDING, Roster, workings
 from ctc.traffic.route_setting.consent import Send, automatic
+from ctc.traffic.route_setting.reasons import WaitingReasons
 from ctc.traffic.route_setting.setter import NOT_APPEARED, RouteSetter, RouteSettingState
 from ctc.traffic.route_setting.waiting import Wait
 from ctc.traffic.tracking import waypoint_at
@@ -69,7 +70,10 @@ class Workings:
         self._courses = Courses(self._table)
         self.route_setter = RouteSetter(self._table, logic, self.journeys, send, self, state.route_setting)
         self.route_setter.resume(self._course, now)
-        self._train_list = TrainList(network, self.journeys, state.listed, self.route_setter.changed)
+        self.reasons = WaitingReasons(logic, self.route_setter)
+        self._train_list = TrainList(
+            network, self.journeys, state.listed, self.route_setter.changed, self.reasons.of
+        )
         self._agenda = Agenda(state.agenda)
         self.roster = Roster(network)
         self.decisions = Decisions(self.journeys, self.route_setter, state.decisions)
@@ -97,6 +101,9 @@ class Workings:
 
     def on_detected(self, journey: Journey, now: float) -> None:
         self._agenda.set(f"check {journey.key}", now)
+
+    def on_routed(self, journey: Journey) -> None:
+        self._notices += self.decisions.not_followed(journey)
 
     def on_outages(self, now: float) -> None:
         self._agenda.set("propose", now)
@@ -290,7 +297,7 @@ class Workings:
         self.route_setter.let_go(journey, now)
         journey.state, journey.waiting_for = "finished", trouble
         journey.front = journey.head = journey.asked = journey.proposed_at = None
-        journey.awaited = journey.absent = False
+        journey.awaited = journey.absent = journey.wrecked = False
         self._changed(journey, now)
         self._cancel_tasks(journey, ("check", "end"))
         self._show_briefly(journey, now)

@@ -143,6 +143,9 @@ class Writer:
 
     def publish(self, *, beat: bool = False) -> StateUpdate | None:
         """Commits. Only then may the update, and the answers to what was taken, be sent."""
+        if beat:
+            self.railway.service.review_reasons()
+            self.record_steps()
         self._commit()
         update = self.publisher.update(self.railway, self.clock_view(), self.edition.pk, beat=beat)
         self.journal.lease.make_sure()

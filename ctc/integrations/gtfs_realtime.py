@@ -23,7 +23,8 @@ def trip_updates(trips: Trips, runs: list[RunView], now: float) -> bytes:
     for run in runs:
         for update in _updates(trips, run):
             # The vehicle is named after its train, for the stock has no name of its own.
-            update.vehicle.id, update.vehicle.label, update.timestamp = run["key"], run["number"], int(now)
+            update.vehicle.id, update.vehicle.label = run["key"], run["number"]
+            update.timestamp = int(run["forecast_time"] if run["forecast_stale"] else now)
             feed.entity.add(
                 id=f"{update.trip.trip_id} {update.trip.start_date} {run['number']}", trip_update=update
             )

@@ -45,6 +45,7 @@ def _journey(frame: Element, run: RunView, trips: Trips, zone: ZoneInfo) -> None
     journey = _add(
         frame,
         "EstimatedVehicleJourney",
+        RecordedAtTime=_time(run["forecast_time"], zone) if run["forecast_stale"] else None,
         LineRef=code(route_of(run["category"])),
         DirectionRef=code(calls[-1]["station"]),
     )
@@ -63,7 +64,7 @@ def _journey(frame: Element, run: RunView, trips: Trips, zone: ZoneInfo) -> None
         DestinationName=run["destination"],
         VehicleJourneyName=run["number"],
         Monitored=run["state"] in ("running", "finished"),
-        PredictionInaccurate=run["awaited"] or None,
+        PredictionInaccurate=run["awaited"] or run["forecast_stale"] or None,
     )
     left = (at for at, call in enumerate(calls, 1) if call["actual_departure"] or _has_ended(call))
     past = max(left, default=0)

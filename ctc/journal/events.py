@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 from typing import Any, Literal, TypedDict, cast
 
 from ctc.journal.models import Entry
+from interlocking.alarms import alarm_message
 from interlocking.messages import Notice
 from interlocking.obstacles import ObstacleView
 from interlocking.phrases import N_, Phrase, joined, phrase_in, phrase_of, placeholders, tr
@@ -204,6 +205,8 @@ def summary(given: dict[str, Any], obstacles: list[dict[str, Any]]) -> Phrase:
             return tr("The field link {link} is down: {why}", link, phrase_in({"why": ""} | given, "why"))
         case {"type": "RightsLost", "user": user, "stations": stations}:
             return tr("{user} may no longer work {stations}.", user, ", ".join(stations))
+        case {"type": "Accident", "kind": kind, "element": element}:
+            return alarm_message(f"accident-{kind}", element)
         case {"type": "Remark", "text": text}:
             return tr(text)
     kind = given["type"]

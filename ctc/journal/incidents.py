@@ -12,7 +12,7 @@ from ctc.journal.events import DetailedEvent, detailed_event, summary
 from ctc.journal.index import Index, span
 from ctc.journal.models import Cause, Entry, Excerpt, Incident
 from ctc.journal.subjects import Content, SubjectFinder, Subjects
-from interlocking.alarm_types import CROSSING_ALARMS
+from interlocking.alarm_types import ACCIDENT_ALARMS, CROSSING_ALARMS
 from interlocking.alarms import alarm_message
 from interlocking.phrases import Phrase, with_phrases
 
@@ -22,6 +22,8 @@ MOST_EVENTS = 250  # on each side of it
 
 URGENT = 1  # the priority of an alarm which says that a train may be in danger
 ALARMS = {
+    **dict.fromkeys(ACCIDENT_ALARMS, Cause.ACCIDENT),
+    **dict.fromkeys(CROSSING_ALARMS, Cause.FAILED_CROSSING),
     "passed-at-stop": Cause.PASSED_AT_STOP,
     "point-lost": Cause.TRAILED_POINT,
     "train-lost": Cause.VANISHED_TRAIN,
@@ -107,8 +109,6 @@ def _causes(content: Content, subjects: Subjects) -> Iterator[tuple[Cause, str, 
         if fault["state"] != "ended" and fault["priority"] == URGENT and element not in seen:
             seen.add(element)
             cause = ALARMS.get(fault["cause"], Cause.OTHER_DANGER)
-            if fault["cause"] in CROSSING_ALARMS:
-                cause = Cause.FAILED_CROSSING
             yield cause, element, alarm_message(fault["cause"], element)
 
 

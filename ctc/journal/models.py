@@ -254,6 +254,7 @@ class CrossReference(models.Model):
 
 
 class Cause(models.TextChoices):
+    ACCIDENT = "accident"
     PASSED_AT_STOP = "passed-at-stop"
     TRAILED_POINT = "trailed-point"
     FAILED_CROSSING = "failed-crossing"

@@ -120,6 +120,8 @@ class SubjectFinder:
     def _trains(self, content: Content, words: list[str]) -> Iterator[str]:
         if "train" in content["input"]:
             yield str(content["input"]["train"])
+        if content["input"]["type"] == "Accident":
+            yield from content["input"]["trains"]
         if "train" in content:
             yield content["train"]
         if words[1:] and words[0].casefold() in self._about_trains:

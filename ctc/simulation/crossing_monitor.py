@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import partial
 
 from ctc.simulation.crossings import Installation
-from ctc.simulation.monitor import Monitor, Violation
+from ctc.simulation.monitor import Monitor
 from ctc.simulation.spots import AxlePassage, Spot
 from interlocking.crossings.plan import CrossingPlan, TrackPlan
 from stations.network import Network
@@ -27,10 +27,7 @@ def crossing_spots(
         if danger := danger_at(installation, needed - monitor.link_delay, now):
             message = f"Train {train.number} reached {plan.name} {danger}."
             # No signal can stop a train that is already past it when the instructor breaks something.
-            provoked = train.rogue or _is_broken(installation)
-            monitor.violations.append(
-                Violation("crossing", now, plan.name, (train.number,), message, provoked)
-            )
+            monitor.record("crossing", plan.name, [train], message, now, provoked=_is_broken(installation))
 
     return [
         Spot(track.section, track.at, partial(look, plan, track))

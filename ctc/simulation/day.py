@@ -103,6 +103,8 @@ def run_day(
             break
         (planner or railway).advance(max(railway.now + _STRIDE, min(railway.next_due(), due)))
     progress(len(journeys) - len(left))
+    for journey, reason in [(each, railway.service.reasons.of(each)) for each in left]:
+        journey.waiting_for = reason
     violations = [str(violation) for violation in railway.world.violations]
     return Day(moment(day, 0, railway.network.timezone), journeys, violations)
 

@@ -3,7 +3,7 @@
 It knows rails and vehicles, and nothing of routes, locks or aspects: it shares no code with the logic.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import combinations
 
 from msgspec import Struct
@@ -33,14 +33,23 @@ class Monitor(Struct):
     switches: Mapping[str, PointMachine]
     occupants: Mapping[str, list[SimulatedTrain]]
     violations: list[Violation]
+    tell: Callable[[Violation], None]
     link_delay: float = 0.0  # seconds of a crossing's approach time that a field link may use up
 
     def record(
-        self, kind: str, element: str, trains: Sequence[SimulatedTrain], message: str, now: float
+        self,
+        kind: str,
+        element: str,
+        trains: Sequence[SimulatedTrain],
+        message: str,
+        now: float,
+        *,
+        provoked: bool = False,
     ) -> None:
         numbers = tuple(train.number for train in trains)
-        provoked = any(train.rogue for train in trains)
+        provoked = provoked or any(train.rogue for train in trains)
         self.violations.append(Violation(kind, now, element, numbers, message, provoked))
+        self.tell(self.violations[-1])
 
     def thrown(self, name: str, now: float) -> None:
         """A point or derailer has begun to move."""

@@ -5,6 +5,7 @@ its tail leaves a section, or an axle passes a spot. Nothing is computed between
 """
 
 from collections import deque
+from collections.abc import Callable
 from heapq import heapify, heappop, heappush
 
 import msgspec
@@ -42,12 +43,13 @@ class TrainMover:
         equipment: SimulatedEquipment,
         detectors: Detectors,
         movements: deque[Movement],
+        on_accident: Callable[[Violation], None],
     ) -> None:
         self.trains, self.overruns = state.trains, state.overruns
         self.occupants: dict[str, list[SimulatedTrain]] = {}
         self.spots: dict[str, list[Spot]] = {}
         self.track = TrackState(network, equipment, self.occupants)
-        self.monitor = Monitor(network, equipment.switches, self.occupants, state.violations)
+        self.monitor = Monitor(network, equipment.switches, self.occupants, state.violations, on_accident)
         self.driver = Driver(self.track, movements, self._lay_all_marks)
         self._agenda, self._equipment, self._detectors = agenda, equipment, detectors
         self._movements = movements

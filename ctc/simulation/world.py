@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from functools import partial
+from typing import cast
 
 import msgspec
 
@@ -12,11 +13,22 @@ from ctc.simulation.crossing_monitor import crossing_spots
 from ctc.simulation.crossings import Crossings, Installation
 from ctc.simulation.detection import Detector, Detectors
 from ctc.simulation.equipment import EquipmentState, SimulatedEquipment
+from ctc.simulation.monitor import Violation
 from ctc.simulation.mover import MotionState, TrainMover
 from ctc.simulation.spots import AxlePassage, Spot
 from ctc.simulation.train import Movement, Occupation, SimulatedTrain
 from ctc.timetable.running_time import EPSILON, STOPPING_GAP, Trajectory
-from interlocking.messages import Contact, Order, Report, ResetCounter, ShowAspect, Throw, WorkCrossing
+from interlocking.messages import (
+    Accident,
+    AccidentKind,
+    Contact,
+    Order,
+    Report,
+    ResetCounter,
+    ShowAspect,
+    Throw,
+    WorkCrossing,
+)
 from interlocking.plan import SignalPlan
 from stations.graph import DirectedSection
 from stations.network import Network
@@ -45,7 +57,13 @@ class World:
         self.equipment = SimulatedEquipment(network, state.equipment, self.agenda, self.reports)
         self.detectors = Detectors(network, state.detectors, self.reports)
         self._mover = TrainMover(
-            network, state.motion, self.agenda, self.equipment, self.detectors, self.movements
+            network,
+            state.motion,
+            self.agenda,
+            self.equipment,
+            self.detectors,
+            self.movements,
+            self._report_accident,
         )
         self.trains = self._mover.trains
         self.occupants = self._mover.occupants
@@ -216,6 +234,11 @@ class World:
                 leg = Occupation(way.section, way.exit, way.entry, leg.start - way.length, leg.start)
                 train.legs.insert(0, leg)
         return False
+
+    def _report_accident(self, seen: Violation) -> None:
+        """As a crew would, for detection shows nothing of it."""
+        kind = "collision" if seen.kind in ("head-on", "rear", "flank") else cast(AccidentKind, seen.kind)
+        self.reports.append(Accident(kind, seen.element, seen.trains))
 
     def _lay_contact(self, signal: SignalPlan) -> None:
         section = self.network.sections[signal.before]

@@ -82,10 +82,12 @@ class Passage:
 
     def tracks(self, *, starting: bool) -> set[str]:
         """Those that a train may be routed to, or be put on if it is `starting` here."""
+        return {move.track for move in self.ways_in(starting=starting) if move.track}
+
+    def ways_in(self, *, starting: bool) -> Sequence[Move]:
         signals = self._table.network.stations[self.task.station].signals
         entries = (name for name in signals if self._table.plan.signals[name].kind == "entry")
-        moves = self.starts() if starting else [move for name in entries for move in self.moves(name)]
-        return {move.track for move in moves if move.track}
+        return self.starts() if starting else [move for name in entries for move in self.moves(name)]
 
     def _preference(self, move: Move) -> tuple[int, int, int, float]:
         line = self.task.onward.index(move.line[0]) if move.line else 0

@@ -53,6 +53,7 @@ class Journey(Struct, omit_defaults=True):
     absent: bool = False  # not even when there was room for it, so no other train waits for it
     proposed_at: str | None = None  # the section of an unknown vehicle that is probably this train
     amended: bool = False  # somebody has planned it apart from the timetable
+    wrecked: bool = False
     cancelled: bool = False
     abandoned: bool = False  # given up under way: it only clears the line, and its times no longer count
     dropped: tuple[Waypoint, ...] = ()  # the rest of its way, if it was cancelled after it had begun

@@ -62,7 +62,10 @@ class RouteTable:
         self.up_to: Callable[[str], tuple[str, ...]] = cache(lambda stand: tuple(self._up_to(stand)))
         # How long a level crossing keeps a route's signal at stop, by that signal or a section of its path.
         self._crossing_waits: dict[str, float] = {}
+        self._crossings: dict[str, list[str]] = {}  # by section
         for crossing in plan.crossings.values():
+            for track in crossing.tracks:
+                self._crossings.setdefault(track.section, []).append(crossing.name)
             for name in (*crossing.guards, *(track.section for track in crossing.tracks)):
                 wait = max(LEAST_WAIT, crossing.closing_time, self._crossing_waits.get(name, 0))
                 if crossing.protection != "signs":
@@ -77,6 +80,13 @@ class RouteTable:
     def _along(self, line: str, end: int) -> tuple[str, ...]:
         """A line's blocks, and what lies between them and the far entry signal."""
         return self.blocks(line, end) + self.plan.lines[line].ends[1 - end].approach
+
+    def _first_stretch(self, line: str, end: int) -> Iterator[str]:
+        """The blocks that an exit signal protects: those up to the first block signal."""
+        for block in self.graph.blocks(line, end):
+            yield block.section
+            if block.signal and block.signal.kind == "block":
+                return
 
     def far_stand(self, line: str, end: int) -> str | None:
         """The stand that a train sent by that end comes to; None if no train may run that way."""
@@ -148,6 +158,9 @@ class RouteTable:
         lies = [*(route.points for route in routes), guarded.points, *(flank.points for flank in flanks)]
         uses = {self.plan.signals[first.start].owner, *needs, *map(entering, path)}
         uses.update(route.start for route in routes)
+        if self._crossings:
+            protected = [*path, *self._first_stretch(*last.line)] if last.line else path
+            uses.update(crossing for name in protected for crossing in self._crossings.get(name, ()))
         needs += [point for flank in flanks for point in flank.points]
         uses.update(lying(*lie) for points in lies for lie in points.items())
 

@@ -4,6 +4,7 @@ from collections.abc import Container, Iterable, Iterator
 
 from ctc.traffic.moves import Move, entering, lying
 from interlocking import Interlocking
+from interlocking.crossings.crossing import Crossing
 from interlocking.elements import Element, Point, Section, Station, Switch
 from interlocking.phrases import Phrase, tr
 
@@ -41,7 +42,7 @@ class OutageWatch(Outages):
                     trains = element.trains
                     if element.occupancy != "unknown" and (not trains or all(map(is_known, trains))):
                         continue
-                elif element.kind in ("signal", "line", "crossing"):
+                elif element.kind in ("signal", "line") or (type(element) is Crossing and not element.faults):
                     continue
             name = element.name
             if (found := dict(self._find(element))) != self._of.get(name, {}):
@@ -56,7 +57,9 @@ class OutageWatch(Outages):
     def _find(self, element: Element) -> Iterator[tuple[str, Phrase]]:
         name = element.name
         if isinstance(element, Section):
-            if element.occupancy == "unknown":
+            if element.awaits_reset:
+                yield name, tr("{element} has to be reset", name)
+            elif element.occupancy == "unknown":
                 yield name, tr("{element} is not proved clear", name)
             elif not all(number in self._known_trains for number in element.trains):
                 yield name, tr("{element} is occupied", name)
@@ -73,6 +76,8 @@ class OutageWatch(Outages):
             elif element.blocked:
                 others = (lie for lie in _LIES if lie != element.position)
                 yield from ((lying(name, lie), tr("{element} is blocked", name)) for lie in others)
+        elif isinstance(element, Crossing) and element.bars_signals:
+            yield name, tr("The level crossing {element} has failed", name)
         elif element.blocked and element.kind in ("signal", "line", "station"):
             yield name, tr("{element} is blocked", name)
         elif isinstance(element, Station) and not element.powered:

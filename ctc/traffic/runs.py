@@ -1,8 +1,8 @@
 """Each train's run on a service day, whole, as the trains API and the feeds give it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from datetime import date, timedelta
-from typing import Any, Final, cast
+from typing import Any, Final, NamedTuple, cast
 
 from ctc.timetable.model import HOUR, Timetable, Train
 from ctc.traffic.journey import Journey, booked_order
@@ -14,6 +14,17 @@ _DUE_SOON: Final = HOUR / 2
 _NEWS_FOR: Final = HOUR / 2  # after a run is over
 _SOUGHT_AHEAD: Final = 7  # days
 _ROUNDING: Final = 60  # s by which a forecast may be earlier than is possible, and still be believed
+_NOT_FORECAST: Final[Any] = {"passed": False} | dict.fromkeys(
+    ("forecast_arrival", "forecast_departure", "forecast_track")
+)
+
+
+class ForecastAge(NamedTuple):
+    """When the forecast was made, and for which journeys. Others' times follow from their delay just now."""
+
+    time: float = 0.0
+    stale: bool = False
+    trains: Collection[str] = ()
 
 
 class Runs:
@@ -25,12 +36,14 @@ class Runs:
         view: Callable[[Journey], TrainView],
         now: float,
         today: date,
+        forecast: ForecastAge,
     ) -> None:
         self._timetable = timetable or Timetable()
         self._roster = roster
         self._journey_view = view
         self._now = now
         self.today = today
+        self._forecast = forecast
         self._tracked: dict[tuple[date, str], list[Journey]] = {}
         for journey in sorted(journeys.values(), key=booked_order):
             self._tracked.setdefault((journey.date, journey.number), []).append(journey)
@@ -102,23 +115,25 @@ class Runs:
                 own[0]["enters_by"] = view["enters_by"]
             if own and view["leaves_by"]:
                 own[-1]["leaves_by"] = view["leaves_by"]
-            calls += [*own, *self._dropped_calls(journey)]
+            dropped = (_run_call(call, cancelled=True) | _NOT_FORECAST for call in view["cancelled_calls"])
+            calls += [*own, *dropped]
         present = next((view for view in views if view["state"] != "finished"), views[-1])
         plan = journeys[-1].itinerary.train
-        return {
+        is_forecast = any(each.state != "finished" and each.key in self._forecast.trains for each in journeys)
+        run = {
             **present,
             "state": state,
+            "cancelled": state == "cancelled",
             "amended": journeys[0].amended,
             "length": plan.length,
             "speed": plan.speed,
             "continues": plan.continues,
+            "forecast_time": self._forecast.time if is_forecast else self._now,
+            "forecast_stale": is_forecast and self._forecast.stale,
             "calls": calls,
         }
-
-    def _dropped_calls(self, journey: Journey) -> Iterator[RunCall]:
-        if journey.dropped:
-            for call in self._journey_view(journey.dropped_part())["calls"]:
-                yield _run_call(call, cancelled=True)
+        del run["cancelled_calls"]  # they are among its calls
+        return cast(RunView, run)
 
 
 def _run_call(call: CallView, *, cancelled: bool) -> RunCall:
@@ -138,7 +153,7 @@ def _complete_forecast(journey: Journey, calls: list[Any], now: float, *, expect
         (call, visit, event) for call, visit in zip(calls, journey.visits, strict=True) for event in EVENTS
     ]
     done = max((at for at, (call, _, event) in enumerate(times) if call[f"actual_{event}"]), default=-1)
-    done = max(done, 2 * journey.passed - 1)
+    done = max(done, 2 * sum(call["passed"] for call in calls) - 1)
     late, earliest, believed = journey.delay, max(now, journey.appears), True
     for at, (call, visit, event) in enumerate(times):
         planned, foreseen = call[event], call[f"forecast_{event}"]

@@ -1,6 +1,7 @@
 """Train views: a journey as the API and the console show it."""
 
 from collections.abc import Collection, Mapping
+from itertools import takewhile
 from typing import Annotated, Literal, NotRequired, TypedDict
 
 from msgspec import Meta
@@ -26,6 +27,7 @@ class CallView(TypedDict):
     actual_departure: float | None
     estimated: Annotated[bool, Meta(description="An actual time was worked out, not detected or reported.")]
     estimated_events: Annotated[list[CallEvent], Meta(description="Which actual times are `estimated`.")]
+    passed: NotRequired[Annotated[bool, Meta(description="It is behind the train, with or without times.")]]
     forecast_arrival: NotRequired[float | None]
     forecast_departure: NotRequired[float | None]
     forecast_track: NotRequired[str | None]
@@ -42,6 +44,7 @@ class _TrainFields(TypedDict):
     waiting_for: str | None
     waiting_for_phrase: Phrase | None
     ars: bool
+    cancelled: Annotated[bool, Meta(description="It does not run: it was called off, or given up.")]
     awaited: Annotated[bool, Meta(description="It is due, but has not appeared.")]
     proposed_at: Annotated[str | None, Meta(description="The section of a vehicle that may be this train.")]
     formed_by: Annotated[str | None, Meta(description="The key of the train that turns into this one.")]
@@ -52,6 +55,7 @@ class _TrainFields(TypedDict):
 class TrainView(_TrainFields):
     state: Literal["due", "running", "finished"]
     calls: list[CallView]
+    cancelled_calls: Annotated[list[CallView], Meta(description="The rest of its way, if it ends early.")]
 
 
 class RunCall(CallView):
@@ -68,6 +72,8 @@ class RunView(_TrainFields):
     length: float
     speed: float
     continues: str | None
+    forecast_time: Annotated[float, Meta(description="When its forecast times were worked out.")]
+    forecast_stale: Annotated[bool, Meta(description="That is too long ago, or events have overtaken them.")]
     calls: list[RunCall]
 
 
@@ -99,6 +105,21 @@ def place_names(network: Network) -> dict[str, str]:
     return halts | {station.id: station.name for station in network.stations.values()}
 
 
+def calls_behind(journey: Journey, network: Network) -> int:
+    """How many waypoints it has left or passed. A halt that it runs through gets no time to say so."""
+    reached = max((index for index, _, _ in journey.actual_times()), default=0)
+    behind, points = max(reached, journey.last_left() + 1), journey.itinerary.waypoints
+    if journey.head is None:
+        return behind
+    halts = [point.place for point in takewhile(lambda point: not point.is_station, points[behind:])]
+    owner, line = network.sections[journey.head].owner, journey.front and journey.front.line
+    if line and line[0] == owner:
+        blocks = takewhile(lambda block: block.section != journey.head, network.graph.blocks(*line))
+        return behind + sum(halt in halts for block in blocks for _, halt in block.halts)
+    has_come_in = [point.place for point in points[behind + len(halts) :][:1]] == [owner]
+    return behind + len(halts) * has_come_in
+
+
 def journey_view(journey: Journey, names: dict[str, str]) -> TrainView:
     train = journey.itinerary.train
     first, last = train.origin or train.calls[0].place, train.destination or train.calls[-1].place
@@ -114,27 +135,33 @@ def journey_view(journey: Journey, names: dict[str, str]) -> TrainView:
         "waiting_for": None if journey.waiting_for is None else str(journey.waiting_for),
         "waiting_for_phrase": phrase_of(journey.waiting_for),
         "ars": journey.automatic,
+        "cancelled": journey.not_run,
         "awaited": journey.awaited,
         "proposed_at": journey.proposed_at,
         "formed_by": journey.formed_by,
         "enters_by": journey.itinerary.enters_by,
         "leaves_by": journey.itinerary.leaves_by,
-        "calls": [
-            {
-                "station": point.place,
-                "name": names[point.place],
-                "track": visit.track or point.track,
-                "stops": point.stops,
-                "arrival": point.arrival,
-                "departure": point.departure,
-                "actual_arrival": visit.arrival,
-                "actual_departure": visit.departure,
-                "estimated": bool(visit.estimated),
-                "estimated_events": list(visit.estimated),
-            }
-            for point, visit in journey.calls()
-        ],
+        "calls": _calls(journey, names),
+        "cancelled_calls": _calls(journey.dropped_part(), names) if journey.dropped else [],
     }
+
+
+def _calls(journey: Journey, names: dict[str, str]) -> list[CallView]:
+    return [
+        {
+            "station": point.place,
+            "name": names[point.place],
+            "track": visit.track or point.track,
+            "stops": point.stops,
+            "arrival": point.arrival,
+            "departure": point.departure,
+            "actual_arrival": visit.arrival,
+            "actual_departure": visit.departure,
+            "estimated": bool(visit.estimated),
+            "estimated_events": list(visit.estimated),
+        }
+        for point, visit in journey.calls()
+    ]
 
 
 def train_views(
@@ -143,9 +170,11 @@ def train_views(
     """The trains of some hours, at some stations or else at all. A late one counts until it has finished."""
     found = []
     for journey in journeys.values():
-        if stations and not any(point.place in stations for point in journey.itinerary.waypoints):
+        way = (*journey.itinerary.waypoints, *journey.dropped)
+        if stations and not any(point.place in stations for point in way):
             continue
         first, last = journey.span()
+        last = max([last, *(point.time for point in journey.dropped)])
         if first <= end and (last >= start or journey.state != "finished"):
             found.append(journey)
     found.sort(key=booked_order)

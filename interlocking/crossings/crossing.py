@@ -68,6 +68,11 @@ class Crossing(Element, CrossingState):
         return "failed" in self.faults.values()
 
     @property
+    def bars_signals(self) -> bool:
+        """Rule X6. Control signals would warn the driver themselves."""
+        return self.has_failed and not self.plan.control_signals
+
+    @property
     def is_closed(self) -> bool:
         """Whether it is closed for its own trains: a second line's train lowers only one barrier."""
         return self.called and self.state == "closed" and all(at == "down" for at in self.barriers.values())

@@ -38,6 +38,12 @@ def hindrances(area: Area, route: Route) -> Iterator[Obstacle]:
             yield Obstacle(Reason.STATE, crossing.name, N_("{element} is not closed yet."))
 
 
+def hindrances_to_block(signal: Signal) -> Iterator[Obstacle]:
+    """Rule X6: why crossings keep a block signal at stop until somebody acts."""
+    for crossing in _over(signal, _stretch(signal)):
+        yield from _unprotected(crossing)
+
+
 def warnings_on_sight(area: Area, signal: Signal, plan: RoutePlan | None) -> Iterator[Obstacle]:
     sections = (*plan.sections, *_on_the_line(area, plan)) if plan else _stretch(signal)
     for crossing in _over(signal, sections):
@@ -115,7 +121,7 @@ def _is_early(signal: Signal, crossing: Crossing) -> bool:
 
 def _unprotected(crossing: Crossing) -> Iterator[Obstacle]:
     name = crossing.name
-    if crossing.has_failed and not crossing.plan.control_signals:
+    if crossing.bars_signals:
         yield Obstacle(Reason.FAILED, name, N_("The level crossing {element} has failed."))
     if crossing.plan.working == "hand" and not crossing.called:
         yield Obstacle(

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from operator import attrgetter
 
 from interlocking import describer
+from interlocking.alarm_types import REPAIRED_TEXTS
 from interlocking.alarms import end_alarm, raise_alarm
 from interlocking.area import Area
 from interlocking.elements import Line, Section, Signal
@@ -33,6 +34,8 @@ def detect(area: Area, report: Detection) -> None:
         unseen = any(each.occupancy == "unknown" for each in _ahead_of(area, section))
         raise_alarm(area, section, "block-unproved" if unseen else "train-lost")
     was, now = section.occupancy, "unknown" if doubted else report.occupancy
+    if doubted and section.doubted and (section.reported == "unknown") != (report.occupancy == "unknown"):
+        _on_repair_or_relapse(area, section)
     for each in group:
         each.reported, each.doubted, each.recounting = report.occupancy, doubted, False
     if now != was:
@@ -46,6 +49,7 @@ def on_link_down(area: Area, section: Section) -> None:
     was = section.occupancy
     for each in section.group:
         each.reported, each.recounting = "unknown", False
+        area.show(each)
         if was != "unknown":
             each.before_loss = was
     if was != "unknown":
@@ -93,6 +97,14 @@ def evaluate_movements(area: Area) -> None:
         for section in group:
             section.occupancy = now
         _evaluate_movement(area, group, was, now)
+
+
+def _on_repair_or_relapse(area: Area, section: Section) -> None:
+    """The section stays unknown either way, but what the dispatcher has to do changes."""
+    for each in section.group:
+        area.show(each)
+    if section.reported == "unknown":
+        area.notice("repair", section, tr(REPAIRED_TEXTS[0], section.name))
 
 
 def _change(area: Area, group: list[Section], was: Occupancy, now: Occupancy) -> None:

@@ -24,6 +24,7 @@ GROUPS = {
     "operators": {"local", "dispatcher", "supervisor"},
     "whole-area": {"dispatcher", "supervisor"},
     "planners": {"timetable", "supervisor"},
+    "cancellers": {"timetable", "dispatcher", "supervisor"},
     "reporters": set(STAFF) - {"viewer"},
     "supervisors": {"supervisor"},
 }

@@ -1,5 +1,6 @@
 """The graph, the track chart, the train list and advice, on the demo's morning with the clock stopped."""
 
+import json
 import re
 from datetime import datetime
 from zoneinfo import ZoneInfo
@@ -192,3 +193,64 @@ def test_a_delay_brings_a_conflict_and_advice_which_is_previewed_and_accepted(do
     mode.click()
     expect(mode).to_be_checked()
     assert dora.get("outlook")["mode"] == "automatic"
+
+
+def far_train(dora):
+    """The first that is too far ahead for the socket to list."""
+    soon = dora.get("clock")["now"] + 3600
+    due = (each for each in dora.get("trains")["trains"] if each["state"] == "due")
+    return next(each for each in due if each["calls"][0]["departure"] > soon)
+
+
+def test_a_far_train_is_cancelled_while_paused_and_looks_so_in_every_view(dora, open_console):
+    train = far_train(dora)
+    number, other = train["number"], open_console(dora.link + PAGE).page
+    expect(line_of(other, number, "forecast")).to_be_attached()
+    console = open_console(dora.link + PAGE + "?show=trains")
+    page = console.page
+    console.press(number)
+    page.get_by_text("Cancel the train").click()
+    console.press(f"Cancel train {number}")
+    row = page.get_by_role("table", name="Trains").locator('tr[data-cancelled="true"]')
+    expect(row).to_contain_text(re.compile(f"{number}.*cancelled"))
+    expect(row).not_to_contain_text("on time")
+    assert dora.get(f"trains/{number}")["state"] == "cancelled"
+    assert faults_of(page) == []
+
+    expect(line_of(other, number, "cancelled")).to_be_attached()
+    expect(line_of(other, number, "forecast")).to_have_count(0)
+    other.goto(other.url + f"?show=tracks&station={train['calls'][0]['station']}")
+    expect(other.locator(f'[data-run="{number}"]')).to_contain_text(f"{number} cancelled")
+
+
+def test_a_train_that_is_cancelled_under_way_shows_where_it_ends(dora, open_console):
+    page = open_console(dora.link + PAGE + "?train=710").page
+    page.get_by_text("Cancel the train").click()
+    page.get_by_role("button", name="Cancel train 710").click()
+    expect(page.get_by_role("region", name="Train 710")).to_contain_text("cancelled beyond")
+    expect(line_of(page, 710, "cancelled")).to_be_attached()
+
+
+def test_a_stale_forecast_says_its_age(dora, open_console):
+    def age(socket):
+        def forward(text):
+            if outlook := (message := json.loads(text)).get("outlook"):
+                outlook.update(stale=True, time=outlook["time"] - 7200)
+            socket.send(json.dumps(message))
+
+        socket.connect_to_server().on_message(forward)
+
+    page = open_console(dora.link + PAGE, lambda page: page.route_web_socket("**/ws/**", age)).page
+    expect(page.locator(".traffic")).to_contain_text(re.compile(r"out of date: .* 120 min ago"))
+
+
+@pytest.mark.parametrize("language", ["en", "sr-Cyrl"])
+def test_the_train_log_fits_a_small_screen(dora, open_console, language):
+    dora.http.put(dora.http.base_url.join("/api/v1/session/language"), json={"language": language})
+    dora.clock(speed=1000, paused=False)
+    eventually(lambda: len(dora.get("reports/train-log")["rows"]) > 30)
+    dora.clock(paused=True)
+    page = open_console(dora.link + "#/resnik-valjevo/review?view=reports&from=2020-01-01 00:00").page
+    page.set_viewport_size({"width": 1280, "height": 800})
+    expect(page.locator(".report tbody tr").first).to_be_visible()
+    assert page.locator(".review .scroller").evaluate("box => box.scrollWidth - box.clientWidth") == 0

@@ -378,3 +378,22 @@ def test_after_a_long_outage_a_model_clears_the_line_and_a_missed_train_can_stil
     assert (layout.train("3")["state"], layout.train("3")["delay"]) == ("finished", 0)
     layout.put("GAM.1", "4")
     assert layout.train("4")["state"] == "running"
+
+
+def test_what_lies_behind_a_train_is_passed_although_it_has_no_times():
+    halts = "halts: [{id: H1, at: 500}, {id: H2, at: 4000}], "
+    text = (ACCEPTANCE / "valley.yaml").read_text(encoding="utf-8").partition("crossings:")[0]
+    network = parse_network(text.replace("{id: ALF-BET, ", "{id: ALF-BET, " + halts))
+    layout = Layout(train("7", "ALF 6:00, H1 6:01-6:02, BET 6:08-6:09, GAM 6:15"), network=network)
+    layout.until("6:03")
+
+    def ahead():
+        calls = layout.service.runs(layout.area.now).find("7", MONDAY)["calls"]
+        assert not any(call["forecast_departure"] for call in calls if call["passed"])
+        return [call["station"] for call in calls if not call["passed"]]
+
+    vehicle = layout.put("ALF-BET.B2", "7")
+    assert ahead() == ["H2", "BET", "GAM"]
+    layout.wait(20)
+    vehicle.run("ALF-BET.B3 BET.A", seconds=30)
+    assert ahead() == ["BET", "GAM"]

@@ -4,12 +4,16 @@ import math
 
 import msgspec
 import pytest
+from google.transit.gtfs_realtime_pb2 import FeedMessage
 
 from ctc.accounts.models import User
 from ctc.engine import clock, planning
 from ctc.engine.requests import adviser
 from ctc.engine.requests.adviser import Adviser
-from ctc.engine.rpc.protocol import AnswerAdvice, CheckCommand, Get, GetTrain, Reviewed, Submit
+from ctc.engine.rpc.protocol import AnswerAdvice, CheckCommand, Get, GetTrain, Reviewed, SetClock, Submit
+from ctc.integrations.gtfs_realtime import trip_updates
+from ctc.integrations.siri import estimated_timetable
+from ctc.integrations.trips import Trips
 from ctc.journal.events import event
 from ctc.journal.models import Entry
 from ctc.simulation.railway import Instruction
@@ -17,8 +21,9 @@ from ctc.timetable.model import Timetable
 from ctc.traffic.advice.changes import MeetChange, what_if
 from ctc.traffic.advice.decisions import SetAdviceMode
 from ctc.traffic.advice.review import review
+from ctc.traffic.amendments import CancelTrain
 from ctc.traffic.forecast.network import area_of
-from tests.days import at
+from tests.days import MONDAY, at
 from tests.forecasts import IDLE, PRESSED
 from tests.networks import valley
 from tests.states import stored
@@ -163,3 +168,57 @@ def test_an_idea_that_only_the_optimiser_had_is_offered(desk, monkeypatch):
     monkeypatch.setattr(planning.client, "tell", lambda _, reviewed: desk.ask(reviewed))
     planning.run_study.run(msgspec.json.encode(desk.studies.pop()).decode())
     assert [(each["id"], each["source"]) for each in outlook(desk)["advice"]] == [(advice["id"], "optimiser")]
+
+
+def feeds(desk):
+    trips, news = Trips(valley(), Timetable((IDLE, PRESSED))), desk.ask(Get("train-news"))
+    feed = FeedMessage.FromString(trip_updates(trips, news["trains"], news["time"]))
+    stamps = {each.trip_update.timestamp for each in feed.entity}
+    return stamps, estimated_timetable(trips, news["trains"], news["time"]).decode()
+
+
+def test_a_forecast_says_how_old_it_is_while_its_worker_is_behind(desk, monkeypatch):
+    monkeypatch.setattr(adviser, "LARGEST_LOCAL_REVIEW", 0)
+    outlook(desk)
+    finish_study(desk)
+    made = desk.writer.railway.now
+    assert not outlook(desk)["stale"]
+    assert "PredictionInaccurate" not in feeds(desk)[1]
+    desk.wait(60)
+    outlook(desk)
+    desk.wait(540)
+    forecast, run = desk.ask(Get("forecast")), desk.ask(GetTrain("6", None))["train"]
+    assert (forecast["time"], forecast["age"], forecast["stale"]) == (made, 600, True)
+    assert (run["forecast_time"], run["forecast_stale"], outlook(desk)["stale"]) == (made, True, True)
+    stamps, siri = feeds(desk)
+    assert stamps == {int(made)}
+    assert (
+        siri.count("T05:55:00+01:00</RecordedAtTime><LineRef>") == siri.count("<PredictionInaccurate>") == 2
+    )
+
+
+def test_a_worker_that_is_slower_than_the_timeout_is_still_heard(desk, monkeypatch):
+    monkeypatch.setattr(adviser, "LARGEST_LOCAL_REVIEW", 0)
+    monkeypatch.setattr(adviser, "TIMEOUT", 0)
+    for _ in range(2):
+        desk.wait(60)
+        desk.handler.adviser.work()
+    desk.studies.pop()
+    finish_study(desk)
+    forecast = desk.handler.adviser.forecast()
+    assert (forecast["age"], len(forecast["runs"])) == (60, 2)
+
+
+def test_a_change_is_announced_while_paused_and_outdates_a_forecast_that_lacks_it(desk, monkeypatch):
+    monkeypatch.setattr(adviser, "LARGEST_LOCAL_REVIEW", 0)
+    monkeypatch.setattr(adviser, "RENEWED_WITHIN", -1)
+    desk.ask(SetClock(user="anna", speed=None, paused=True))
+    outlook(desk)
+    finish_study(desk)
+    before = outlook(desk)
+    desk.ask(Submit(CancelTrain("petra", "6", MONDAY)))
+    after = outlook(desk)
+    assert after["revision"] > after["forecast_revision"] == before["revision"]
+    assert (before["stale"], after["stale"]) == (False, True)
+    finish_study(desk)
+    assert (outlook(desk)["forecast_revision"], outlook(desk)["stale"]) == (after["revision"], False)

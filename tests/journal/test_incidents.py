@@ -132,3 +132,16 @@ def test_bad_input_records_nothing(office, path, body, status, word):
     answer = office.post(path, **body)
     assert (answer.status_code, office.writer.journal.seq) == (status, seq)
     assert word in answer.json()["detail"]
+
+
+@pytest.mark.rule("O2")
+def test_a_collision_raises_an_alarm_and_opens_an_incident_with_both_trains(office):
+    office.start()
+    office.instruct("place 1 ALF.1 ALF.W2", "place 2 ALF.B ALF.W2 length=100", "overrun 1", "overrun 2")
+    office.wait(300)
+    office.start()
+    [incident] = [each for each in office.get("incidents")["incidents"] if each["cause"] == "accident"]
+    assert (incident["title"], sorted(incident["trains"])) == ("Trains have collided in ALF.W2.", ["1", "2"])
+    assert ("accident-collision", 1) in [
+        (each["cause"], each["priority"]) for each in office["ALF.W2"]["alarms"]
+    ]

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from ctc.control.field import Duty
 from ctc.simulation.world import World
-from interlocking.messages import Detection, ShowAspect, Throw
+from interlocking.alarm_types import ALARM_TYPES
+from interlocking.messages import Accident, Detection, ShowAspect, Throw
 
 # Green all the way from the west to Beta's entry signal, on the valley line.
 TO_BETA = "ALF.Au", "ALF.So1", "ALF-BET.F2", "ALF-BET.F3"
@@ -75,6 +76,10 @@ class Field:
 
     @property
     def accidents(self):
+        """The control area must have been told of each, by a kind that it has an alarm for."""
+        told = [each for each in self.reports if isinstance(each, Accident)]
+        assert [each.element for each in told] == [each.element for each in self.world.violations]
+        assert all(f"accident-{each.kind}" in ALARM_TYPES for each in told)
         return [(violation.kind, violation.element) for violation in self.world.violations]
 
     def _note(self):

@@ -108,7 +108,7 @@ def plan_train(
     return submit(request, network, Submit(amendment, query.key or ""), warnings=list(map(str, warnings)))
 
 
-@router.delete(_TRAIN, auth=allow(*PLANNERS))
+@router.delete(_TRAIN, auth=allow(*PLANNERS, Role.DISPATCHER, whole_area=True))
 def cancel_train(
     request: HttpRequest, network: str, number: Path[Label], query: Query[AmendmentQuery]
 ) -> Receipt:

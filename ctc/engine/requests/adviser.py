@@ -24,6 +24,7 @@ from ctc.journal.models import Entry
 from ctc.traffic.advice.decisions import AUTOMATIC, NOT_IN_FORCE, Decide, DecisionInput, Dismiss, Withdraw
 from ctc.traffic.advice.review import WORTH_OPTIMISING, Advice, Idea, Review, advice_id, review_in_steps
 from ctc.traffic.forecast.situation import Situation
+from ctc.traffic.runs import ForecastAge
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_
 
@@ -32,6 +33,8 @@ log = logging.getLogger(__name__)
 INTERVAL: Final = 20  # simulated seconds between reviews while all runs as foreseen
 SHARE: Final = 0.1  # of the engine's time, at most, for those reviews
 SHORTEST_PAUSE: Final = 0.25  # seconds
+STALE_AFTER: Final = 300  # simulated seconds
+RENEWED_WITHIN: Final = 10  # seconds after a change, or else the forecast is stale too
 LARGEST_LOCAL_REVIEW: Final = 150  # stations that the trains have before them, in all
 
 LAPSED: Final = Obstacle(Reason.STATE, "", N_("That advice has lapsed: events have overtaken it."))
@@ -42,7 +45,7 @@ class _PendingStudy:
     """A study that the worker has been given."""
 
     ticket: int
-    circumstances: Hashable
+    revision: int
     whole: bool  # the review is the worker's; or else only its ideas are wanted
     optimises: bool
     lost_at: float
@@ -54,7 +57,10 @@ class Adviser:
         self._send = send
         self._review = Review(writer.railway.now)
         self._circumstances: Hashable = None  # those that the review holds for
-        self._stale = True
+        self._revision = self._forecast_revision = 0  # of the circumstances; of those that were forecast
+        self._overtaken_at: float | None = None  # since when the two have differed
+        self._first_ticket = time.time_ns()  # an earlier one's study may be of another network version
+        self._wants_review = True
         self._steps: Iterator[Review] | None = None
         self._found = self._review  # by the steps so far
         self._situation: Situation | None = None
@@ -84,14 +90,14 @@ class Adviser:
         except Exception:
             log.exception("%s: the forecast failed", self._writer.network)
             self._steps, self._paused_until = None, began + TIMEOUT
-            self._show(Review(self._writer.railway.now))
+            self._show(Review(self._writer.railway.now), self._revision)
         self._spent += time.monotonic() - began
         self._writer.publisher.outlook = self.outlook()
 
     def refresh(self) -> None:
-        """Updates a stale forecast before an answer, so that a user sees what a change has done."""
+        """Renews the forecast before an answer, so that a user sees what a change has done."""
         self._check_circumstances()
-        if (self._stale or self._writer.clock.paused) and self._is_due():
+        if (self._wants_review or self._writer.clock.paused) and self._is_due():
             self._steps, self._paused_until = None, 0.0
             self.work()
 
@@ -109,6 +115,9 @@ class Adviser:
         ]
         return {
             "time": self._review.time,
+            "stale": self.age().stale,
+            "revision": self._revision,
+            "forecast_revision": self._forecast_revision,
             "mode": service.decisions.state.mode,
             "optimised": self._optimised_at,
             "conflicts": self._review.conflicts,
@@ -117,7 +126,15 @@ class Adviser:
         }
 
     def forecast(self) -> ForecastView:
-        return {"time": self._review.time, "runs": self._review.runs}
+        made, now = self._review.time, self._writer.railway.now
+        return {"time": made, "age": round(now - made), "stale": self.age().stale, "runs": self._review.runs}
+
+    def age(self) -> ForecastAge:
+        is_old = self._writer.railway.now > self._review.time + STALE_AFTER
+        is_overtaken = (
+            self._overtaken_at is not None and time.monotonic() > self._overtaken_at + RENEWED_WITHIN
+        )
+        return ForecastAge(self._review.time, is_old or is_overtaken, self._review.runs)
 
     def is_answered(self, id: str, *, accept: bool) -> bool:
         """Whether that advice has had this very answer, so that to repeat it changes nothing."""
@@ -144,19 +161,22 @@ class Adviser:
         self._check_circumstances()
         study, found = self._study, reviewed.review
         if study is None or study.ticket != reviewed.ticket:
+            # A worker that is slower than the timeout would otherwise never be heard.
+            if reviewed.ticket >= self._first_ticket and found.time > self._review.time:
+                self._show(replace(found, advice=[]), self._forecast_revision)
             return
         if reviewed.finished:
             self._study = None
         # A plan that events have overtaken is discarded. Its forecast is still the newest that there is.
-        holds = reviewed.finished and study.circumstances == self._circumstances
+        holds = reviewed.finished and study.revision == self._revision
         if holds and study.optimises:
             self._optimised_at = found.time
             self._hints = [each.measures for each in found.advice if each.source == "optimiser"]
         if study.whole:
-            self._show(found if holds else replace(found, advice=self._review.advice))
+            self._show(found if holds else replace(found, advice=self._review.advice), study.revision)
             self._follow_advice()
         elif holds:
-            self._stale = True
+            self._wants_review = True
 
     @property
     def _service(self) -> Service:
@@ -169,25 +189,30 @@ class Adviser:
     def _check_circumstances(self) -> None:
         # After a fault the writer has another railway.
         if (circumstances := (id(self._service), self._service.circumstances())) != self._circumstances:
-            self._circumstances, self._stale, self._steps, self._hints = circumstances, True, None, []
+            self._circumstances, self._wants_review, self._steps, self._hints = circumstances, True, None, []
+            self._revision = max(self._revision + 1, self._writer.journal.seq)  # so no engine repeats one
+            self._overtaken_at = self._overtaken_at or time.monotonic()
             self._review = replace(self._review, advice=[])
             self._paused_until = min(self._paused_until, time.monotonic() + SHORTEST_PAUSE)
 
     def _is_due(self) -> bool:
         age = self._writer.railway.now - self._review.time
-        waits_for_worker = self._study and self._study.whole and time.monotonic() < self._study.lost_at
-        return not waits_for_worker and (self._stale or age > (0 if self._writer.clock.paused else INTERVAL))
+        if self._study and self._study.whole:
+            return time.monotonic() >= self._study.lost_at
+        return self._wants_review or age > (0 if self._writer.clock.paused else INTERVAL)
 
     def _begin(self) -> None:
         situation = self._situation = self._service.situation(self._writer.railway.now)
-        self._stale, self._spent = False, 0.0
+        self._wants_review, self._spent = False, 0.0
+        if self._study and self._study.whole:  # it is lost
+            self._study = None
         if situation.extent > LARGEST_LOCAL_REVIEW:
             self._queue_study(situation, whole=True)
             self._paused_until = time.monotonic() + SHORTEST_PAUSE
             return
         self._steps = review_in_steps(self._service.area, situation, self._hints)
         self._found = next(self._steps)
-        self._show(replace(self._found, advice=self._review.advice))
+        self._show(replace(self._found, advice=self._review.advice), self._revision)
 
     def _step(self, steps: Iterator[Review]) -> None:
         if found := next(steps, None):
@@ -209,12 +234,14 @@ class Adviser:
         ticket, optimises = time.time_ns(), self._wants_optimising()
         writer = self._writer
         self._send(Study(writer.network, writer.edition.source, situation, self._hints, optimises, ticket))
-        self._study = _PendingStudy(ticket, self._circumstances, whole, optimises, time.monotonic() + TIMEOUT)
+        self._study = _PendingStudy(ticket, self._revision, whole, optimises, time.monotonic() + TIMEOUT)
         if optimises:
             self._optimised_for = self._problem()
 
-    def _show(self, review: Review) -> None:
-        self._review = review
+    def _show(self, review: Review, revision: int) -> None:
+        if revision > self._forecast_revision:
+            self._overtaken_at = None if revision == self._revision else time.monotonic()
+        self._review, self._forecast_revision = review, revision
         self._service.show_forecast(review.runs)
         self._writer.record_steps()
 

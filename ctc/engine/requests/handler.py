@@ -176,7 +176,7 @@ class RequestHandler:
 
     def _runs(self) -> Runs:
         self.adviser.refresh()
-        return self.writer.railway.service.runs(self.writer.railway.now)
+        return self.writer.railway.service.runs(self.writer.railway.now, self.adviser.age())
 
     def _earlier_answer(self, user: str, key: str) -> Answer | None:
         """The answer that a request with this idempotency key has had already."""

@@ -15,6 +15,8 @@ from interlocking.obstacles import ObstacleView
 from interlocking.phrases import Phrase
 from interlocking.views import AlarmView, View
 
+Stale = Annotated[bool, Meta(description="The forecast is too old, or events have overtaken it.")]
+
 
 class Accepted(TypedDict):
     """The input is carried out and journalled. A route that may deadlock gets `warnings`."""
@@ -71,6 +73,8 @@ class ForecastView(TypedDict):
     """`runs` has, by each train's key, a call for each of its stations and halts."""
 
     time: float
+    age: Annotated[int, Meta(description="Seconds since `time`, on the network's clock.")]
+    stale: Stale
     runs: dict[str, list[ForecastCall]]
 
 
@@ -100,6 +104,9 @@ class Outlook(TypedDict):
     """The conflicts ahead, the advice, and the decisions in force."""
 
     time: float
+    stale: Stale
+    revision: Annotated[int, Meta(description="Changes with any train's plan, a decision or an outage.")]
+    forecast_revision: Annotated[int, Meta(description="The `revision` that the forecast was made for.")]
     mode: Mode
     optimised: float | None
     conflicts: list[Conflict]

@@ -15,6 +15,7 @@ from ctc.traffic.forecast.network import TrafficNetwork
 from ctc.traffic.forecast.prediction import forecast
 from ctc.traffic.forecast.situation import FEW_TRAINS, HORIZON, Situation
 from ctc.traffic.journey import Journey
+from ctc.traffic.outages import Outages
 from ctc.traffic.regulation import Leg
 from interlocking.phrases import N_, Phrase, joined, tr
 from stations.errors import BadInput
@@ -68,6 +69,8 @@ def what_if(area: TrafficNetwork, situation: Situation, change: Change) -> WhatI
         situation = situation.among(_sharing_stations(situation, Decision("", measures).trains))
     before = forecast(area, situation)
     after = forecast(area, situation.deciding(Decision("", measures)))
+    if isinstance(wanted := measures[0], UseTrack):
+        _check_track(situation, wanted, after.runs[wanted.train][wanted.waypoint].track)
     network = area.table.network
     words = Wording(network, situation, before, after)
     # A crossing may take two measures, of which either says it all.
@@ -75,6 +78,14 @@ def what_if(area: TrafficNetwork, situation: Situation, change: Change) -> WhatI
     return WhatIf(
         str(text), preview(situation, before, after), conflicts(network, situation, after), measures, text
     )
+
+
+def _check_track(situation: Situation, wanted: UseTrack, foreseen: str | None) -> None:
+    """Route setting would take another track without a word, so the change must not be accepted."""
+    if foreseen not in (None, wanted.track):
+        number = situation.journeys[wanted.train].number
+        wording = N_("Train {train} would not get {track}: it is taken then, or no route leads there.")
+        raise BadInput(tr(wording, number, track_name(wanted.track)))
 
 
 def _sharing_stations(situation: Situation, trains: tuple[str, ...]) -> list[str]:
@@ -153,12 +164,19 @@ class _ChangeResolver(Struct):
             raise BadInput(
                 tr("Train {train} leaves from the track that its stock comes in on.", journey.number)
             )
-        tracks = course.passage(togo).tracks(starting=not index and not journey.itinerary.enters_by)
-        usable = {each.casefold(): each for each in tracks}
+        starting = not index and not journey.itinerary.enters_by
+        usable = {each.casefold(): each for each in course.passage(togo).tracks(starting=starting)}
         if (found := usable.get(track.casefold()) or usable.get(f"{station.id}.{track}".casefold())) is None:
             choice = joined(map(track_name, sorted(usable.values())))
             wording = N_("Train {train} cannot use {track} at {station}, only {choice}.")
             raise BadInput(tr(wording, journey.number, track, station.name, choice))
+        outages = Outages(self.situation.outages)
+        ways = [move for move in course.passage(togo).ways_in(starting=starting) if move.track == found]
+        if all(map(outages.on, ways)):
+            wording = N_("Train {train} cannot use {track} at {station}. {cause}.")
+            raise BadInput(
+                tr(wording, journey.number, track_name(found), station.name, outages.on(ways[0])[0])
+            )
         return UseTrack(journey.key, index, found)
 
     def _meeting(self, one: Journey, other: Journey, station: str) -> tuple[GoFirst, ...]:

@@ -27,6 +27,7 @@ from ctc.traffic.advice.measures import (
 from ctc.traffic.advice.refitting import NoLongerFits, Refitting
 from ctc.traffic.course import Course
 from ctc.traffic.journey import Journey
+from ctc.traffic.moves import entering
 from ctc.traffic.regulation import ENTERING, Leg
 from ctc.traffic.route_setting.setter import RouteSetter
 from ctc.traffic.tracking import waypoint_at
@@ -89,6 +90,22 @@ class Decisions(Struct):
 
     def is_too_late(self, measures: tuple[Measure, ...]) -> bool:
         return any(map(self._is_past, measures))
+
+    def not_followed(self, journey: Journey) -> Iterator[Phrase]:
+        """A notice for each dispatcher's track that the train has just been routed round."""
+        for decision in (each for each in self.state.made if each.user != AUTOMATIC):
+            for measure in decision.measures:
+                if isinstance(measure, UseTrack) and measure.train == journey.key and self._is_past(measure):
+                    track, outages = measure.track, self.setter.outages
+                    if track in (
+                        journey.visits[measure.waypoint].track,
+                        *self.setter.reach(journey).sections,
+                    ):
+                        continue
+                    self.state.made = self.in_force()
+                    outage = outages.get(track) or outages.get(entering(track))
+                    why = outage + "." if outage else tr("The train has been routed to another track.")
+                    yield tr("Not carried out: {decision}. {why}", decision.text_phrase or decision.text, why)
 
     def take(self, given: DecisionInput, now: float) -> list[Obstacle]:
         match given:

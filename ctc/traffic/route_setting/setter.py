@@ -50,6 +50,9 @@ class JourneyKeeper(Protocol):
     def on_detected(self, journey: Journey, now: float) -> None:
         """Detection has given it a time, or its number has left the describer."""
 
+    def on_routed(self, journey: Journey) -> None:
+        """A train for which the plan chooses tracks has been routed further."""
+
     def on_outages(self, now: float) -> None:
         """Something has gone out of use or come back, as track does under an unknown vehicle."""
 
@@ -287,6 +290,8 @@ class RouteSetter:
         left = waypoint_at(journey, self.places.courses[journey.key], position.togo + 1)
         self._precedence.cleared[journey.key] = ENTERING if left is None else left
         self._watchlist.wake([journey.key])
+        if journey.key in self.plan.tracks:
+            self._trains.on_routed(journey)
 
     def _place(self, journey: Journey) -> Position:
         reach = self._reaches[journey.key] = self.tracker.reach(journey, self.places.courses[journey.key])

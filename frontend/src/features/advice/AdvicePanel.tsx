@@ -6,6 +6,7 @@ import { changeView, trafficLink, type View, view } from "@/features/traffic/vie
 import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { accept, dismiss, setMode, withdraw } from "./requests";
+import { StaleForecast } from "./StaleForecast";
 import "./advice.css";
 
 const KINDS: Record<Conflict["kind"], string> = {
@@ -37,6 +38,7 @@ export function AdvicePanel() {
   const { advice, conflicts, decisions, mode } = outlook;
   return (
     <div class="outlook">
+      <StaleForecast />
       <Switch
         label={t("Follow advice automatically")}
         on={mode === "automatic"}

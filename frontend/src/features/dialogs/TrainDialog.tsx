@@ -3,7 +3,7 @@
 import type { TrainView } from "@/api/schema";
 import { Empty } from "@/controls/buttons";
 import { isUnknown, proposedFor } from "@/features/traffic/calls";
-import { EstimateNote, Punctuality } from "@/features/traffic/format";
+import { EarlyEnd, EstimateNote, Punctuality } from "@/features/traffic/format";
 import { ProposedNumber } from "@/features/traffic/ProposedNumber";
 import { trafficLink } from "@/features/traffic/view";
 import { t, translated } from "@/language/translate";
@@ -78,7 +78,7 @@ function Journey({ train }: { train: TrainView }) {
   return (
     <>
       <p>
-        {train.origin} → {train.destination}, <Punctuality train={train} />
+        {train.origin} → {train.destination}, <Punctuality train={train} /> <EarlyEnd train={train} />
       </p>
       {train.waiting_for && <p class="warning">{translated(train, "waiting_for")}</p>}
       <ProposedNumber train={train} />

@@ -12,7 +12,7 @@ import { type Query, withQuery } from "@/state/router";
 import { LATE_AFTER_S } from "@/state/time";
 import { ArchivedNote } from "./ArchivedNote";
 import type { Cell } from "./format";
-import { count, dayOf, duration, signedDuration, stamp } from "./format";
+import { count, dayOf, duration, signedDuration } from "./format";
 import {
   Downloads,
   Facts,
@@ -218,8 +218,12 @@ function Value({ column, cell, wanted: { from, to }, isOneDay }: ValueProps) {
     return <a href={reviewLink({ view: "journal", from, to, [column.key]: cell })}>{cell}</a>;
   }
   if (column.type === "time") {
-    const text = isOneDay ? time.seconds(+cell) : stamp(+cell, layout.timezone);
-    return <time class={column.key.startsWith("planned") ? "dim" : ""}>{text}</time>;
+    return (
+      <time class={column.key.startsWith("planned") ? "dim" : ""}>
+        {!isOneDay && <span class="date">{dayOf(+cell, layout.timezone)} </span>}
+        {time.seconds(+cell)}
+      </time>
+    );
   }
   return (
     <span class={column.type === "delay" && +cell >= LATE_AFTER_S ? "warning" : ""}>

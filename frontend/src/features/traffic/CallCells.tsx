@@ -23,7 +23,7 @@ export function CallHeadings({ first }: { first: string[] }) {
   );
 }
 
-export function CallCells({ call }: { call: CallView }) {
+export function CallCells({ call, isCancelled }: { call: CallView; isCancelled: boolean }) {
   const { time } = useDesk();
   const { stops, arrival, departure } = call;
   return (
@@ -31,10 +31,18 @@ export function CallCells({ call }: { call: CallView }) {
       <td>{localName(trackOf(call) ?? "")}</td>
       <td class="dim arrival">{stops ? arrival && time.minutes(arrival) : t("pass")}</td>
       <td class="dim">{departure && time.minutes(departure)}</td>
-      <td class="arrival">{stops && <CallTime call={call} event="arrival" />}</td>
-      <td>
-        <CallTime call={call} event="departure" />
-      </td>
+      {isCancelled ? (
+        <td class="cancelled" colSpan={2}>
+          {t("cancelled")}
+        </td>
+      ) : (
+        <>
+          <td class="arrival">{stops && <CallTime call={call} event="arrival" />}</td>
+          <td>
+            <CallTime call={call} event="departure" />
+          </td>
+        </>
+      )}
     </>
   );
 }

@@ -33,6 +33,7 @@ export interface ChartProps {
 interface Line {
   train: TrainView;
   planned: Trace;
+  cancelled: Trace;
   expected: Trace;
   previewed: Trace;
 }
@@ -62,9 +63,15 @@ export function Graph(props: ChartProps & { corridor: Corridor; distances: Range
       const previewed = changed
         ? difference(tracer.expected(withForecast(train, changed), now), expected)
         : [];
-      return { train, planned: tracer.planned(train), expected, previewed };
+      return {
+        train,
+        planned: tracer.planned(train),
+        cancelled: tracer.cancelled(train),
+        expected,
+        previewed,
+      };
     })
-    .filter(({ planned, expected, previewed }) => [planned, expected, previewed].some(isVisible));
+    .filter(({ train, ...traces }) => Object.values(traces).some(isVisible));
 
   function extentOf(element: string, { y }: Frame): Range | undefined {
     const owner = layout.elements[element]?.owner ?? element;
@@ -90,9 +97,9 @@ export function Graph(props: ChartProps & { corridor: Corridor; distances: Range
     const ranked = lines
       .filter(({ train }) => lines.length <= MAX_NUMBERED || chosen.includes(train.key))
       .sort((a, b) => +chosen.includes(b.train.key) - +chosen.includes(a.train.key));
-    const numbers = ranked.map(({ train, planned, expected, previewed }) => ({
+    const numbers = ranked.map(({ train, planned, cancelled, expected, previewed }) => ({
       words: labelOf(train),
-      trace: isVisible(expected) ? [...previewed, ...expected] : planned,
+      trace: isVisible(expected) ? [...previewed, ...expected] : isVisible(planned) ? planned : cancelled,
     }));
     const labels = new Map(placeNumbers(numbers, frame, taken).map((each, index) => [ranked[index], each]));
     return (
@@ -141,7 +148,12 @@ interface TrainLineProps {
 
 function TrainLine({ line, frame: { x, y }, now, labels, isChosen }: TrainLineProps) {
   const { train } = line;
-  const [planned, expected, previewed] = [line.planned, line.expected, line.previewed].map((trace) =>
+  const [planned, cancelled, expected, previewed] = [
+    line.planned,
+    line.cancelled,
+    line.expected,
+    line.previewed,
+  ].map((trace) =>
     trace.map((piece) => `M${piece.map((dot) => [x(dot.time), y(dot.at)].map(tenths)).join("L")}`).join(""),
   );
   const { pointing, button } = selectable(train.key, summary(train));
@@ -151,13 +163,15 @@ function TrainLine({ line, frame: { x, y }, now, labels, isChosen }: TrainLinePr
       class="run"
       data-run={train.number}
       data-awaited={train.awaited}
+      data-cancelled={train.cancelled}
       data-late={Math.max(train.delay, finalDelay(train)) >= LATE_AFTER_S}
       data-chosen={isChosen}
       {...pointing}
     >
       {/* The button is the line alone, for its number is written along it several times. */}
-      <path class="hit-area" d={`${planned}${expected}${previewed}`} {...button} />
+      <path class="hit-area" d={`${planned}${cancelled}${expected}${previewed}`} {...button} />
       <path class="planned" d={planned} />
+      {cancelled && <path class="cancelled" d={cancelled} />}
       {expected && <path class="actual" d={expected} clip-path="url(#chart-past)" />}
       {expected && <path class="forecast" d={expected} clip-path="url(#chart-future)" />}
       {previewed && <path class="previewed" d={previewed} clip-path="url(#chart-future)" />}

@@ -55,11 +55,11 @@ function rounded(seconds: number): number {
   return Math.round(seconds / 60) * 60;
 }
 
-/** The server's answer to a change that is being tried, renewed as the trains move on. */
+/** The server's answer to a change that is being tried, renewed as the trains move on or their plans change. */
 export function useWhatIf(change: Change | null): { answer?: WhatIfView; error?: string } {
-  const { layout, connection } = useDesk();
+  const { layout, connection, store } = useDesk();
   const [result, setResult] = useState<{ of?: Change; answer?: WhatIfView; error?: string }>({});
-  const version = Math.floor(connection.now.value / REFRESH_S);
+  const version = `${store.outlook.value?.revision} ${Math.floor(connection.now.value / REFRESH_S)}`;
   useEffect(() => {
     if (!change) return;
     let wanted = true;

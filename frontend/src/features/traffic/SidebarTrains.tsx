@@ -4,8 +4,8 @@ import type { TrainView } from "@/api/schema";
 import { Empty } from "@/controls/buttons";
 import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
-import { statusOf } from "./calls";
-import { Punctuality } from "./format";
+import { callsAhead, statusOf } from "./calls";
+import { earlyEnd, Punctuality } from "./format";
 import { ProposedNumber } from "./ProposedNumber";
 import { trafficLink } from "./view";
 
@@ -46,7 +46,14 @@ function Row({ train }: { train: TrainView }) {
           {desk.nameOf(train.origin)} → {desk.nameOf(train.destination)}
         </span>
         <Punctuality train={train} />
-        <span class="detail dim">{progress(train, (epoch) => desk.time.minutes(epoch))}</span>
+        <span class="detail dim">
+          {progress(
+            train,
+            (id) => id in desk.layout.platforms,
+            (epoch) => desk.time.minutes(epoch),
+          )}
+        </span>
+        {earlyEnd(train) && <span class="detail warning">{earlyEnd(train)}</span>}
         {train.waiting_for && !train.proposed_at && (
           <span class="detail">{translated(train, "waiting_for")}</span>
         )}
@@ -56,10 +63,15 @@ function Row({ train }: { train: TrainView }) {
   );
 }
 
-function progress({ calls, state }: TrainView, shown: (epoch: number) => string): string {
-  const reached = calls.findLastIndex((call) => (call.actual_arrival ?? call.actual_departure) !== null);
-  const [here, next] = [calls[reached], calls[reached + 1]];
-  if (here && here.actual_departure === null) {
+function progress(
+  train: TrainView,
+  isStation: (id: string) => boolean,
+  shown: (epoch: number) => string,
+): string {
+  const here = train.calls.findLast((call) => call.actual_arrival ?? call.actual_departure);
+  // Nobody knows just when a train runs through a halt.
+  const next = callsAhead(train).find(({ stops, station }) => stops || isStation(station));
+  if (here && here === next) {
     if (!here.stops) return t("Passing {name}", { name: here.name });
     if (here.departure === null) return t("At {name}", { name: here.name });
     return t("At {name}, booked to leave {departure}", { name: here.name, departure: shown(here.departure) });
@@ -67,5 +79,5 @@ function progress({ calls, state }: TrainView, shown: (epoch: number) => string)
   const booked = next?.arrival ?? next?.departure;
   if (!next || !booked) return here ? t("Has left {name}", { name: here.name }) : "";
   const call = `${next.name} ${shown(booked)}`;
-  return state === "due" ? t("Due at {call}", { call }) : t("Next {call}", { call });
+  return train.state === "due" ? t("Due at {call}", { call }) : t("Next {call}", { call });
 }

@@ -7,6 +7,7 @@ import { PageBar } from "@/controls/PageBar";
 import { decimal, t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { LATE_AFTER_S } from "@/state/time";
+import { cancelledCalls } from "./calls";
 import { BACK_TO_NOW, ZOOM_STEP } from "./gestures";
 import { type Range, revealing, USUAL_STATIONS, zoomedTime } from "./ranges";
 import { changeView, pushView, view } from "./view";
@@ -113,7 +114,7 @@ function spanText(seconds: number): string {
     : `${decimal(String(Math.round(seconds / 1800) / 2))} h`;
 }
 
-/** The marks that only real trains get are listed when some train has them. */
+/** The rarer marks are listed when some train has them. */
 export function Legend({
   trains,
   previewing,
@@ -130,6 +131,7 @@ export function Legend({
     ...(hasEstimates ? [["estimated", t("Estimated time")]] : []),
     ["forecast", t("Forecast")],
     ...(trains.some(({ awaited }) => awaited) ? [["awaited", t("Awaited")]] : []),
+    ...(trains.some((train) => cancelledCalls(train).length) ? [["cancelled", t("Cancelled")]] : []),
     ["late", t("{n} min late or more", { n: LATE_AFTER_S / 60 })],
     ["conflict", t("Conflict")],
     ["blocking", t("Blocked")],

@@ -68,12 +68,15 @@ export function TrackChart({
           const down = [top, top + ROW * rows.length] as const;
           return <BlockingMark key={blocking.element + blocking.start} {...{ blocking, frame, down }} />;
         })}
-        {stays.map(({ key, train, planned, expected }) => {
+        {stays.map(({ key, train, isCancelled, planned, expected }) => {
           const { track, times } = expected ?? planned;
           const bar = box(track, times, -BAR / 2, BAR);
           const plan = box(track, planned.times, BAR / 2 + 3, 4);
           const other = previewed.find((stay) => stay.key === key)?.expected;
-          const words = train.awaited ? labelOf(train) : shortened(train.number, 12);
+          const words =
+            isCancelled || train.awaited
+              ? labelOf({ ...train, cancelled: isCancelled })
+              : shortened(train.number, 12);
           const width = textWidth(words, 12);
           const x = clamp(bar.x, [LEFT + 4, frame.across[1] - width]);
           const lift = LABEL_LIFTS.find((each) => x >= (labelledUpTo.get(`${each} ${track}`) ?? 0));
@@ -85,6 +88,7 @@ export function TrackChart({
               class="run"
               data-run={train.number}
               data-awaited={train.awaited}
+              data-cancelled={isCancelled}
               data-late={times[1] - planned.times[1] >= LATE_AFTER_S}
               data-chosen={chosen.includes(train.key)}
               {...pointing}
@@ -92,7 +96,7 @@ export function TrackChart({
               <rect class="hit-area" {...bar} {...button} />
               {expected && <rect class="planned" {...plan} />}
               {expected && <path class="tie" d={`M${bar.x} ${bar.y + BAR}V${plan.y + 2}H${plan.x}`} />}
-              {!expected && <rect class="unknown" {...bar} />}
+              {!expected && <rect class={isCancelled ? "cancelled" : "unknown"} {...bar} />}
               {expected && <rect class="actual" {...bar} clip-path="url(#chart-past)" />}
               {expected && <rect class="forecast" {...bar} clip-path="url(#chart-future)" />}
               {other && <rect class="previewed" {...box(other.track, other.times, -BAR / 2 - 2, BAR + 4)} />}
@@ -152,15 +156,15 @@ function Board({ stays, chosen }: { stays: Stay[]; chosen: string[] }) {
     <table class="listing" aria-label={t("Arrivals and departures")}>
       <CallHeadings first={[t("Train"), t("Journey")]} />
       <tbody>
-        {stays.map(({ key, train, call }) => (
-          <tr key={key} aria-current={chosen.includes(train.key)}>
+        {stays.map(({ key, train, call, isCancelled }) => (
+          <tr key={key} data-cancelled={isCancelled} aria-current={chosen.includes(train.key)}>
             <td>
               <TrainButton train={train} />
             </td>
             <td class="wide">
               {train.origin} → {train.destination}
             </td>
-            <CallCells call={call} />
+            <CallCells {...{ call, isCancelled }} />
           </tr>
         ))}
       </tbody>

@@ -7,6 +7,7 @@ import { ErrorMessage, Loading, NotFound } from "@/controls/status";
 import { AdviceButtons } from "@/features/advice/AdvicePanel";
 import type { Change } from "@/features/advice/requests";
 import { decide } from "@/features/advice/requests";
+import { StaleForecast } from "@/features/advice/StaleForecast";
 import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { ChangeForm } from "./ChangeForm";
@@ -96,7 +97,7 @@ function Traffic() {
   const closeAdvice = () => changeView({ advice: undefined });
 
   return (
-    <section class="page-frame traffic" aria-label={t("Traffic")}>
+    <section class="page-frame traffic" aria-label={t("Traffic")} data-stale={outlook?.stale}>
       <Toolbar {...{ shown, station, times, search }} corridor={corridor?.id} />
       <h1 class="print-title">
         {title}: {subject}{" "}
@@ -139,6 +140,7 @@ function Traffic() {
           message={t("Trains or forecasts may be missing. {error} Trying again…", { error: traffic.error })}
         />
       )}
+      <StaleForecast />
       <div class="traffic-body">
         <div class="traffic-view">
           {shown === "graph" && corridor && distances && <Graph {...chart} {...{ corridor, distances }} />}

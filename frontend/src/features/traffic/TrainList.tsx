@@ -8,12 +8,18 @@ import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { plain } from "@/state/names";
 import { callsAhead, finalDelay, statusOf, timeOf } from "./calls";
-import { CallTime, Delay, Punctuality, TrainButton } from "./format";
+import { CallTime, Delay, EarlyEnd, Punctuality, TrainButton } from "./format";
 import { ProposedNumber } from "./ProposedNumber";
 import type { Traffic } from "./useTraffic";
 import { changeView } from "./view";
 
-const STATES = { awaited: t("Awaited"), running: t("Running"), due: t("Due"), finished: t("Finished") };
+const STATES = {
+  awaited: t("Awaited"),
+  running: t("Running"),
+  due: t("Due"),
+  cancelled: t("Cancelled"),
+  finished: t("Finished"),
+};
 const HEADINGS = [
   t("Train"),
   t("Journey"),
@@ -87,20 +93,20 @@ function Row({ train, isChosen }: { train: TrainView; isChosen: boolean }) {
   const [next] = callsAhead(train).filter((call, index, all) => call.stops || index === all.length - 1);
   const choose = ({ target }: Event) =>
     (target as Element).closest("button") || changeView({ train: train.key });
-  const isForecast = train.calls.some((call) => call.forecast_arrival);
+  const hasFinalDelay = train.state === "finished" || train.calls.some((call) => call.forecast_arrival);
   return (
-    <tr aria-current={isChosen} onClick={choose}>
+    <tr aria-current={isChosen} data-cancelled={train.cancelled} onClick={choose}>
       <td>
         <TrainButton train={train} /> <span class="dim category">{train.category}</span>
       </td>
       <td class="wide">
-        {train.origin} → {train.destination}
+        {train.origin} → {train.destination} <EarlyEnd train={train} />
       </td>
       <td class="wide">{next && <Next call={next} />}</td>
       <td>
         <Punctuality train={train} />
       </td>
-      <td>{(isForecast || train.state === "finished") && <Delay seconds={finalDelay(train)} />}</td>
+      <td>{hasFinalDelay && !train.cancelled && <Delay seconds={finalDelay(train)} />}</td>
       <td class="wide">
         {train.proposed_at ? <ProposedNumber train={train} /> : translated(train, "waiting_for")}
       </td>

@@ -6,8 +6,9 @@ import { CloseButton } from "@/controls/buttons";
 import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { CallCells, CallHeadings } from "./CallCells";
-import { callsAhead } from "./calls";
-import { EstimateNote, Punctuality } from "./format";
+import { CancelForm } from "./CancelForm";
+import { callsAhead, cancelledCalls } from "./calls";
+import { EarlyEnd, EstimateNote, Punctuality } from "./format";
 import { ProposedNumber } from "./ProposedNumber";
 import { ReportForm } from "./ReportForm";
 import { RouteSwitch } from "./TrainList";
@@ -16,6 +17,8 @@ import { changeView } from "./view";
 export function TrainPanel({ train, children }: { train: TrainView; children: ComponentChildren }) {
   const desk = useDesk();
   const [next] = train.state === "running" ? callsAhead(train) : [];
+  const cancelled = cancelledCalls(train);
+  const mayCancel = desk.mayWorkAll && train.state !== "finished" && !cancelled.length;
   return (
     <section class="train-panel" aria-label={t("Train {number}", { number: train.number })}>
       <header>
@@ -25,7 +28,7 @@ export function TrainPanel({ train, children }: { train: TrainView; children: Co
         <CloseButton label={t("Close")} onClick={() => changeView({ train: undefined })} />
       </header>
       <p>
-        {train.origin} → {train.destination}
+        {train.origin} → {train.destination} <EarlyEnd train={train} />
       </p>
       {train.waiting_for && <p class="warning">{translated(train, "waiting_for")}</p>}
       <ProposedNumber train={train} />
@@ -42,10 +45,10 @@ export function TrainPanel({ train, children }: { train: TrainView; children: Co
         <table class="listing" aria-label={t("train|Calls")}>
           <CallHeadings first={[t("Place")]} />
           <tbody>
-            {train.calls.map((call, index) => (
-              <tr key={index} aria-current={call === next}>
+            {[...train.calls, ...train.cancelled_calls].map((call, index) => (
+              <tr key={index} aria-current={call === next} data-cancelled={cancelled.includes(call)}>
                 <td class={call.stops ? "wide" : "wide dim"}>{call.name}</td>
-                <CallCells call={call} />
+                <CallCells call={call} isCancelled={cancelled.includes(call)} />
               </tr>
             ))}
           </tbody>
@@ -58,10 +61,16 @@ export function TrainPanel({ train, children }: { train: TrainView; children: Co
           {children}
         </details>
       )}
-      {desk.mayCommand && train.state !== "due" && !train.awaited && (
+      {desk.mayCommand && train.state !== "due" && cancelled[0] !== train.calls[0] && (
         <details name="train-form">
           <summary>{t("Report a time")}</summary>
           <ReportForm key={train.key} train={train} />
+        </details>
+      )}
+      {mayCancel && (
+        <details key={train.key} name="train-form">
+          <summary>{t("Cancel the train")}</summary>
+          <CancelForm train={train} />
         </details>
       )}
     </section>

@@ -6,8 +6,10 @@ import type { CallView, ForecastCall, TrainTag, TrainView } from "@/api/schema";
 export function expectedCalls({ calls, state }: TrainView, now: number): ForecastCall[] {
   const ahead = (time?: number | null) => (time ? Math.max(time, now) : null);
   // A train that has yet to start has stood at its first station at least since it was due out.
-  const overdueSince = ({ arrival, departure, actual_departure }: CallView) =>
-    state === "running" && !arrival && !actual_departure && departure && departure < now ? departure : null;
+  const overdueSince = (call: CallView) =>
+    state === "running" && !call.arrival && !isBehind(call) && call.departure && call.departure < now
+      ? call.departure
+      : null;
   return calls.map((call) => ({
     station: call.station,
     track: trackOf(call),
@@ -17,7 +19,7 @@ export function expectedCalls({ calls, state }: TrainView, now: number): Forecas
 }
 
 export function withForecast(train: TrainView, forecast: ForecastCall[] | undefined): TrainView {
-  if (!forecast || train.state === "finished") return train;
+  if (!forecast || train.state === "finished" || train.cancelled) return train;
   const calls = train.calls.map((call, index) => ({
     ...call,
     forecast_arrival: forecast[index]?.arrival,
@@ -34,7 +36,19 @@ export function trackOf(call: CallView): string | null {
 /** The call at which it stands, and those that it has still to reach. */
 export function callsAhead({ calls, state }: TrainView): CallView[] {
   if (state === "finished") return [];
-  return calls.slice(calls.findLastIndex((call) => call.actual_departure !== null) + 1);
+  return calls.slice(calls.findLastIndex(isBehind) + 1);
+}
+
+function isBehind({ passed, actual_departure }: CallView): boolean {
+  return passed || actual_departure !== null;
+}
+
+/** The booked calls that it does not make. */
+export function cancelledCalls({ cancelled, calls, cancelled_calls }: TrainView): CallView[] {
+  const made = cancelled
+    ? calls.findLastIndex((call) => call.actual_arrival ?? call.actual_departure) + 1
+    : calls.length;
+  return [...calls.slice(made), ...cancelled_calls];
 }
 
 export type CallEvent = "arrival" | "departure";
@@ -59,7 +73,8 @@ export function finalDelay({ calls, delay }: TrainView): number {
 }
 
 /** A train's state as the lists group it. An awaited one is due by now, but has not appeared. */
-export function statusOf({ awaited, state }: TrainView) {
+export function statusOf({ awaited, cancelled, state }: TrainView) {
+  if (cancelled && state === "finished") return "cancelled";
   return awaited ? "awaited" : state;
 }
 

@@ -9,10 +9,11 @@ import type { CallEvent } from "./calls";
 import { changeView } from "./view";
 
 export function summary(train: TrainView): string {
-  const { number, category, origin, destination, delay, awaited } = train;
+  const { number, category, origin, destination, delay } = train;
   const rows = [
     `${number} ${category}`,
-    `${origin} → ${destination}, ${awaited ? t("awaited") : delayText(delay)}`,
+    `${origin} → ${destination}, ${insteadOfDelay(train) ?? delayText(delay)}`,
+    earlyEnd(train),
     translated(train, "waiting_for"),
   ];
   return rows.filter(Boolean).join("\n");
@@ -28,9 +29,35 @@ export function Delay({ seconds }: { seconds: number }) {
   return <span class={seconds >= LATE_AFTER_S ? "warning" : "dim"}>{delayText(seconds)}</span>;
 }
 
-/** A train's delay, or the word that it is awaited: until it appears, nobody knows how late it is. */
+/** A cancelled train has no delay, and until an awaited one appears nobody knows how late it is. */
+export function insteadOfDelay({ cancelled, awaited }: TrainView): string | undefined {
+  return cancelled ? t("cancelled") : awaited ? t("awaited") : undefined;
+}
+
 export function Punctuality({ train }: { train: TrainView }) {
-  return train.awaited ? <span class="tag">{t("awaited")}</span> : <Delay seconds={train.delay} />;
+  const word = insteadOfDelay(train);
+  return word ? (
+    <span class="tag" data-cancelled={train.cancelled}>
+      {word}
+    </span>
+  ) : (
+    <Delay seconds={train.delay} />
+  );
+}
+
+/** Where a train that was cancelled under way ends. */
+export function earlyEnd({ calls, cancelled_calls }: TrainView): string | undefined {
+  const name = calls.at(-1)?.name;
+  return name && cancelled_calls.length ? t("cancelled beyond {name}", { name }) : undefined;
+}
+
+export function EarlyEnd({ train }: { train: TrainView }) {
+  const words = earlyEnd(train);
+  return words ? (
+    <span class="tag" data-cancelled>
+      {words}
+    </span>
+  ) : null;
 }
 
 export function TrainButton({ train }: { train: TrainView }) {
@@ -67,8 +94,9 @@ export function EstimateNote({ calls }: { calls?: CallView[] }) {
   return <p class="dim footnote">≈ {t("Estimated: worked out, not detected or reported.")}</p>;
 }
 
-/** A train's label on a chart: its number, and its delay or that it is awaited. */
-export function labelOf({ number, delay, state, awaited }: TrainView): string {
+/** A train's label on a chart: its number, and its delay or the word in place of that. */
+export function labelOf(train: TrainView): string {
+  const [{ number, delay, state }, word] = [train, insteadOfDelay(train)];
   const late = state !== "finished" && delay >= LATE_AFTER_S;
-  return shortened(number, 12) + (awaited ? ` ${t("awaited")}` : late ? ` +${Math.trunc(delay / 60)}` : "");
+  return shortened(number, 12) + (word ? ` ${word}` : late ? ` +${Math.trunc(delay / 60)}` : "");
 }

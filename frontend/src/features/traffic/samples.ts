@@ -30,5 +30,13 @@ export function call(station: string, arrival: number | null, departure: number 
 }
 
 export function train(calls: CallView[], more: Partial<TrainView> = {}): TrainView {
-  return { key: "1", number: "1", state: "running", delay: 0, calls, ...more } as TrainView;
+  return {
+    key: "1",
+    number: "1",
+    state: "running",
+    delay: 0,
+    calls,
+    cancelled_calls: [] as CallView[],
+    ...more,
+  } as TrainView;
 }

@@ -1,7 +1,7 @@
 /** The track occupations of one station: which train stands where, and when. */
 
 import type { CallView, ForecastCall, TrainView } from "@/api/schema";
-import { expectedCalls } from "./calls";
+import { cancelledCalls, expectedCalls } from "./calls";
 import type { Range } from "./ranges";
 
 /** How long a train stands before it starts, and after it has ended, unless it turns into another. */
@@ -17,6 +17,7 @@ export interface Stay {
   key: string;
   train: TrainView;
   call: CallView;
+  isCancelled: boolean;
   planned: Occupation;
   /** Actual, then forecast. */
   expected?: Occupation;
@@ -25,15 +26,16 @@ export interface Stay {
 export function staysAt(station: string, trains: TrainView[], now: number): Stay[] {
   const byKey = new Map(trains.map((train) => [train.key, train]));
   const stays = trains.flatMap((train) =>
-    train.calls.flatMap((call, index): Stay[] => {
+    [...train.calls, ...train.cancelled_calls].flatMap((call, index): Stay[] => {
       if (call.station !== station) return [];
       const before = index === 0 ? byKey.get(train.formed_by ?? "") : undefined;
       const planned = occupation(call, before?.calls.at(-1));
-      const known = expectedCalls(train, now)[index];
+      const isCancelled = cancelledCalls(train).includes(call);
+      const known = isCancelled ? undefined : expectedCalls(train, now)[index];
       const waits = train.state === "running" && call.departure !== null;
       const expected =
         known && occupation(known, before && expectedCalls(before, now).at(-1), waits ? now : 0);
-      return planned ? [{ key: `${train.key} ${index}`, train, call, planned, expected }] : [];
+      return planned ? [{ key: `${train.key} ${index}`, train, call, isCancelled, planned, expected }] : [];
     }),
   );
   return stays.sort((a, b) => (a.expected ?? a.planned).times[0] - (b.expected ?? b.planned).times[0]);

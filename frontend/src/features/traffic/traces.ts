@@ -1,7 +1,7 @@
 /** A train's line on the graph. */
 
 import type { Corridor, CorridorPlace, ForecastCall, TrainView } from "@/api/schema";
-import { expectedCalls } from "./calls";
+import { cancelledCalls, expectedCalls } from "./calls";
 
 const SAME_S = 20;
 
@@ -28,6 +28,16 @@ export class Tracer {
 
   planned(train: TrainView): Trace {
     return this.trace(train, train.calls);
+  }
+
+  /** The booked line that it does not run, from the last call that it makes. */
+  cancelled(train: TrainView): Trace {
+    const { length } = cancelledCalls(train);
+    const calls = length ? [...train.calls, ...train.cancelled_calls].slice(-length - 1) : [];
+    return this.trace(
+      { ...train, calls, enters_by: calls[0] === train.calls[0] ? train.enters_by : null },
+      calls,
+    );
   }
 
   /** What has happened, and then the forecast. A train that stands with no forecast is drawn up to now. */

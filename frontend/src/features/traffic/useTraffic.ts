@@ -31,11 +31,12 @@ export function useTraffic([start, end]: Range, stations: string[]): Traffic {
   });
   const now = connection.now.value;
   const lastOrder = store.events.value.find(({ accepted, user }) => accepted && user && user !== "ars")?.seq;
-  const version = `${connection.status.value} ${lastOrder} ${Math.floor(now / REFRESH_S)}`;
+  const outlook = store.outlook.value;
+  const version = `${connection.status.value} ${lastOrder} ${outlook?.revision} ${Math.floor(now / REFRESH_S)}`;
   const fetched = useFetched<GraphData>(networkPath(layout.id, `graph?${query}`), version, GRAPH_PAUSE_MS);
   const forecast = useFetched<ForecastView>(
     networkPath(layout.id, "forecast"),
-    `${version} ${store.outlook.value?.time} ${Math.floor(now / 60)}`,
+    `${version} ${outlook?.time} ${outlook?.forecast_revision} ${Math.floor(now / 60)}`,
     FORECAST_PAUSE_MS,
   );
 

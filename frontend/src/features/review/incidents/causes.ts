@@ -4,6 +4,7 @@ import type { Cause, IncidentOutline } from "@/api/schema";
 import { t, translated } from "@/language/translate";
 
 export const CAUSES: Record<Cause, string> = {
+  accident: t("Accident"),
   "passed-at-stop": t("Signal passed at stop"),
   "trailed-point": t("Trailed point"),
   "failed-crossing": t("Failed crossing"),

@@ -1,0 +1,36 @@
+/** The form that cancels a train. It says first what will become of it. */
+
+import { api } from "@/api/client";
+import type { Answer } from "@/api/commands";
+import type { TrainView } from "@/api/schema";
+import { useAction } from "@/api/useAction";
+import { t } from "@/language/translate";
+import { useDesk } from "@/state/desk";
+import { withQuery } from "@/state/router";
+
+export function CancelForm({ train: { number, date, state } }: { train: TrainView }) {
+  const desk = useDesk();
+  const { attempt, busy } = useAction();
+  const words = t("Cancel train {number}", { number });
+  const path = desk.pathTo(withQuery(`trains/${encodeURIComponent(number)}`, { date }));
+  const request = () => api<Answer>(path, { method: "DELETE", allow: [409] });
+  return (
+    <form
+      class="fields"
+      aria-label={t("Cancel the train")}
+      onSubmit={(event) => {
+        event.preventDefault();
+        void attempt(() => desk.sender.ask(words, request));
+      }}
+    >
+      <p class="dim">
+        {state === "running"
+          ? t("It ends at the first station that it has no route out of. No signal changes.")
+          : t("It will not run on {date}. Other days are not touched.", { date })}
+      </p>
+      <button type="submit" disabled={busy}>
+        {words}
+      </button>
+    </form>
+  );
+}

@@ -31,7 +31,7 @@ def test_no_fault_breaks_a_promise(tmp_path, request):
             console.page.set_default_timeout(TIMEOUT * 1000)
             console.page.goto(run.rig.desk.link)
             console.wait_until_live()
-            greyed = console.page.locator('[data-link="stale"]')
+            greyed = console.page.locator('[data-connection="stale"]')
             run.strike("database away: long", meanwhile=greyed.wait_for)
             console.wait_until_live()
         for fault in FAULTS:

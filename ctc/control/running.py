@@ -138,7 +138,7 @@ class RunningService(Service):
         self._agenda.cancel(f"end {journey.key}")
         journey.arrived = False
         if not journey.was_seen:
-            journey.withdraw_times()
+            setter.tracker.recorded += journey.withdraw_times()
             for visit in journey.visits:
                 visit.track = None
         setter.let_go(journey, now)

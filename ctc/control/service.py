@@ -126,10 +126,9 @@ class Service(Workings):
             self._do(task, key, now)
 
     def take_times(self) -> list[Recorded]:
-        """The actual times that trains have been given since the last call."""
+        """The actual times that trains have been given, or had taken back, since the last call."""
         recorded = self.route_setter.tracker.recorded
-        taken = [recorded.popleft() for _ in range(len(recorded))]
-        return [each for each in taken if each.event not in each.journey.visits[each.waypoint].withdrawn]
+        return [recorded.popleft() for _ in range(len(recorded))]
 
     def take_missed(self) -> list[Missed]:
         """What has turned out not to run since the last call."""

@@ -199,7 +199,7 @@ class Workings:
     def _on_number_gone(self, journey: Journey, head: str, now: float) -> None:
         is_renamed = bool(self._logic.area.sections[head].trains)
         if is_renamed and journey.timed_by_detection and not journey.was_seen:
-            journey.withdraw_times()
+            self.route_setter.tracker.recorded += journey.withdraw_times()
             self.put_back(journey, now)
         elif journey.arrived:
             self._finish(journey, now)

@@ -58,6 +58,7 @@ SUMMARIES: dict[str | tuple[str, str, object], str] = {
     "TrainDelay": N_("Train {train} is on time."),
     ("TrainTime", "event", "arrival"): N_("Train {train} has reached {station}."),
     "TrainTime": N_("Train {train} has left {station}."),
+    "TrainTimeWithdrawn": N_("A time of train {train} at {station} was logged in error, and is withdrawn."),
     "TrainLost": N_("Train {train} has vanished from {section}."),
     # Anybody may read these; what is written in an incident is for those who review it.
     "NewIncident": N_("{user} opened an incident."),

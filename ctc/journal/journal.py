@@ -47,6 +47,7 @@ KINDS = {
     "ShiftNote": "shift-note",
     "TrainTime": "train",
     "TrainNotRun": "train",
+    "TrainTimeWithdrawn": "train",
     "Suspension": "system",
     "NewIncident": "incident",
     "IncidentNote": "incident",

@@ -131,7 +131,8 @@ def punctuality(scope: Scope, by: Grouping, tolerance: float) -> Report:
 
 def _train_times(scope: Scope) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
     """The logged times in their order, each as it was last corrected; and the calls that no train made."""
-    times, missed = {}, {}
+    times: dict[tuple[object, ...], dict[str, Any]] = {}
+    missed = {}
     for entry in scope.entries("train"):
         told = entry.content["input"]
         if told["type"] == "TrainNotRun":
@@ -143,9 +144,12 @@ def _train_times(scope: Scope) -> tuple[list[dict[str, Any]], list[dict[str, Any
                     | {"station": call["station"], "passes": call["passes"], "call": N_("not run")}
                 )
                 missed[told["train"], call["station"], told["date"]] = row
+            continue
+        key = told["train"], told["station"], told["event"], told.get("date"), told.get("planned", entry.seq)
+        if told["type"] == "TrainTimeWithdrawn":
+            times.pop(key, None)
         else:
-            booked = told.get("date"), told.get("planned", entry.seq)
-            times[told["train"], told["station"], told["event"], *booked] = told
+            times[key] = told
             missed.pop((told["train"], told["station"], told.get("date")), None)  # it has run after all
     return sorted(times.values(), key=lambda told: told["actual"]), list(missed.values())
 

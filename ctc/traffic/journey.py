@@ -77,8 +77,9 @@ class Journey(Struct, omit_defaults=True):
         """It has a time that does not rest on a `describe` alone."""
         return any(each.departure or (each.arrival and not each.estimated) for each in self.visits)
 
-    def withdraw_times(self, after: int = -1) -> None:
+    def withdraw_times(self, after: int = -1) -> list["Recorded"]:
         """Takes back its times since it arrived at that waypoint, or all of them."""
+        withdrawn = []
         for index, event, time in list(self.actual_times()):
             if (index, event) > (after, "arrival"):
                 visit = self.visits[index]
@@ -86,6 +87,8 @@ class Journey(Struct, omit_defaults=True):
                 visit.withdrawn[event] = time
                 visit.estimated = tuple(each for each in visit.estimated if each != event)
                 self.arrived = False
+                withdrawn.append(Recorded(self, index, event, time))
+        return withdrawn
 
     @property
     def not_run(self) -> bool:
@@ -203,7 +206,7 @@ class Journey(Struct, omit_defaults=True):
 
 
 class Recorded(NamedTuple):
-    """An actual time that a journey has been given."""
+    """An actual time that a journey has been given, or has had taken back."""
 
     journey: Journey
     waypoint: int

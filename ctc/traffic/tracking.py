@@ -62,6 +62,15 @@ def ends_working(journey: Journey, course: Course, position: Position) -> bool:
     )
 
 
+def _is_turned_back(journey: Journey, index: int) -> bool:
+    """It leaves that station by the line that it came by, which is not its booked departure."""
+    points, line = journey.itinerary.waypoints, journey.front and journey.front.line
+    if not line or line[0] in points[index].lines:
+        return False
+    before = [points[each].lines for each in journey.stations if each < index]
+    return line[0] in (before[-1] if before else (journey.itinerary.enters_by,))
+
+
 class Tracker:
     def __init__(self, table: RouteTable, logic: Interlocking) -> None:
         self._table = table
@@ -95,7 +104,7 @@ class Tracker:
             index, visit = journey.stations[station], journey.visits[journey.stations[station]]
             visit.track = self._track_of(course, front) or visit.track
             if journey.head is None:  # it has backed up, or another vehicle left under its number
-                journey.withdraw_times(after=index)
+                self.recorded += journey.withdraw_times(after=index)
             has_come = head in self._before(front) and points[index].arrival is not None
             has_come = has_come and (journey.ran or now >= journey.itinerary.begins)
             if has_come and visit.arrival is None:
@@ -291,7 +300,8 @@ class Tracker:
             left = moved and front.line is not None
             if visit.arrival is None and point.arrival is not None and (left or self._is_in(journey, visit)):
                 self.recorded.append(journey.record(index, "arrival", now))
-            if left and visit.departure is None and point.departure is not None:
+            is_due_out = left and visit.departure is None and point.departure is not None
+            if is_due_out and not _is_turned_back(journey, index):
                 self.recorded.append(journey.record(index, "departure", now))
         return before != (visit.track, visit.arrival, visit.departure)
 

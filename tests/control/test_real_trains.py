@@ -7,6 +7,7 @@ import pytest
 
 from ctc.control.area import NewTimetable
 from ctc.control.suspension import Suspension
+from ctc.engine.recording.train_log import TrainLog, TrainTimeWithdrawn
 from ctc.timetable.model import Timetable
 from ctc.traffic.amendments import CancelTrain
 from ctc.traffic.forecast.prediction import forecast
@@ -397,3 +398,27 @@ def test_what_lies_behind_a_train_is_passed_although_it_has_no_times():
     layout.wait(20)
     vehicle.run("ALF-BET.B3 BET.A", seconds=30)
     assert ahead() == ["BET", "GAM"]
+
+
+def test_the_log_is_told_when_a_time_under_a_wrong_number_is_taken_back():
+    layout = Layout(LOCAL, train("102", "BET 6:00, ALF 6:06"), start="5:55")
+    log = TrainLog(layout.area)
+    layout.until("6:01")
+    layout.put("ALF.1", "102")
+    [false] = log.note([], {})
+    layout.do("describe ALF.1 101")
+    layout.wait(1)
+    assert log.note([], {}) == [TrainTimeWithdrawn("102", "arrival", "ALF", false.date, false.planned)]
+
+
+def test_a_train_that_is_sent_back_the_way_it_came_has_not_made_its_departure():
+    layout = Layout(train("3", "ALF 6:00, BET 6:06-6:20, GAM 6:30"))
+    model = layout.put("ALF.1", "3")
+    layout.until("6:00")
+    model.run(f"{TO_BET} {INTO_BET}")
+    layout.wait(120)
+    layout.do("turn ALF-BET BET", "route BET.Mo1 ALF-BET")
+    layout.wait(10)
+    model.run("BET.W1 BET.A ALF-BET.B3")
+    call = layout.call("3", "BET")
+    assert (bool(call["actual_arrival"]), call["actual_departure"]) == (True, None)

@@ -7,7 +7,7 @@ import pytest
 
 from ctc.accounts.models import User
 from ctc.dispatching.train_reports import nearest_moment
-from ctc.engine.recording.train_log import TrainTime
+from ctc.engine.recording.train_log import TrainTime, TrainTimeWithdrawn
 
 pytestmark = pytest.mark.rule("O8")
 
@@ -107,3 +107,15 @@ def test_the_train_log_and_punctuality_mark_an_estimate_until_it_is_corrected(of
 
     assert log(actual=now + 30, estimated=True) == ("estimated", 1, 1, 30)
     assert log(actual=now + 50, corrects=now + 30) == ("stopped", 1, 0, 50)
+
+
+def test_a_time_under_a_wrong_number_leaves_the_train_log(office):
+    office.start()
+    booked = {"train": "7", "event": "departure", "station": "ALF", "date": "2026-03-02", "planned": 1.0}
+    for told, rows in (
+        (TrainTime(actual=office.writer.railway.now, **booked), 1),
+        (TrainTimeWithdrawn(**booked), 0),
+    ):
+        office.writer.annotate(told, "")
+        office.writer.publish()
+        assert len(office.table("train-log")) == rows

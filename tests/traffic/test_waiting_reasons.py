@@ -4,6 +4,8 @@ import pytest
 
 from ctc.simulation.railway import Instruction
 from ctc.traffic.advice.changes import TrackChange
+from ctc.traffic.advice.model import optimised_ideas
+from ctc.traffic.optimiser import first_plan
 from interlocking.messages import Accident
 from stations.errors import BadInput
 from tests.days import command, train
@@ -134,3 +136,15 @@ def test_a_wrecked_train_says_so_and_has_no_forecast():
     scene.railway.submit(Accident("derailer", "ALF-BET.B1", ("1",)))
     assert waiting(scene, "1") == "It has had an accident, and cannot go on."
     assert not any(call["forecast_arrival"] for call in scene.service.trains()["1"]["calls"])
+
+
+@pytest.mark.parametrize("fault", ["fail PP1 lights", "stop ALF-BET.F2"])
+def test_nothing_is_forecast_beyond_a_block_signal_that_will_not_clear(fault):
+    scene = Scene(EAST, WEST, NEXT, clock="6:08:20")
+    upset(scene, fault)
+    found = scene.until("6:12").review()
+    first = next(each for each in found.conflicts if each.kind == "blocked")
+    assert first.text == f"1 is held outside Beta. {waiting(scene, '1')}"
+    assert not any(call.arrival for call in found.runs[first.keys[0]])
+    assert ["2", "1"] in [each.trains for each in found.conflicts if each.wait is None]
+    assert optimised_ideas(scene.service.area, scene.situation(), first_plan) == []

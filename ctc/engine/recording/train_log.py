@@ -36,6 +36,16 @@ class TrainTime(Message, frozen=True):
     corrects: float | None = None  # the time that was logged for this event before
 
 
+class TrainTimeWithdrawn(Message, frozen=True):
+    """A logged time was another vehicle's, or the train has backed up."""
+
+    train: str
+    event: CallEvent
+    station: str
+    date: str
+    planned: float | None = None
+
+
 class TrainLost(Message, frozen=True):
     """A station track has cleared outside a route, which is no alarm; but its train had further to go."""
 
@@ -107,7 +117,7 @@ class TrainLog:
         moved = {each.journey.number for each in recorded}
         for number, view in trains.items():
             self._retag(number, view, moved=number in moved)
-        timed = (self._train_time(each) for each in recorded if not each.journey.abandoned)
+        timed = dict.fromkeys(self._train_time(each) for each in recorded if not each.journey.abandoned)
         return [*times, *timed, *(self._not_run(each) for each in self._take_missed() if each.waypoints)]
 
     def take_tags(self) -> dict[str, TrainTag | None]:
@@ -123,10 +133,12 @@ class TrainLog:
         elif moved or old is None or old.delay // 60 != view["delay"] // 60:
             self.tags[number] = self._new_tags[number] = _tag(view)
 
-    def _train_time(self, recorded: Recorded) -> TrainTime:
+    def _train_time(self, recorded: Recorded) -> TrainTime | TrainTimeWithdrawn:
         journey, index, event, was = recorded
         point, visit = journey.itinerary.waypoints[index], journey.visits[index]
         view = journey_view(journey, self._names)
+        if event in visit.withdrawn:
+            return TrainTimeWithdrawn(journey.number, event, point.place, view["date"], getattr(point, event))
         return TrainTime(
             journey.number,
             event,

@@ -70,12 +70,16 @@ def _conflict(network: Network, situation: Situation, check: Check) -> Conflict:
         if check.lost
         else tr("{train} is held {where}", numbers[0], where)
     )
-    if kind == "single-line":
+    element, standing = check.element, situation.standings.get(check.train)
+    if kind == "blocked" and standing and standing.obstruction:
+        text = waits + ". " + check.cause
+    elif kind == "single-line":
         text = tr("{waits} for {other} to clear {element}.", waits, other, check.element)
     elif kind == "track":
         text = tr("{waits}: {other} is in the way to {track}.", waits, other, track_name(check.element))
     elif kind == "blocked":
         text = tr("{waits}: {cause}.", waits, check.cause)
+        element = str(check.cause.values[0]) if check.cause.values else element
     elif check.lost:
         text = tr(
             "{train} loses {time} behind {other} from {station} on.",
@@ -86,7 +90,6 @@ def _conflict(network: Network, situation: Situation, check: Check) -> Conflict:
         )
     else:
         text = tr("{waits}, behind {other}.", waits, other)
-    element = str(check.cause.values[0]) if kind == "blocked" and check.cause.values else check.element
     wait = None if check.lost is None else round(check.lost)
     pair = " / ".join(sorted(keys))
     return Conflict(pair, kind, numbers, keys, place, element, round(check.time), wait, str(text), text)

@@ -99,6 +99,7 @@ class _Forecaster:
         self._reaches: dict[str, Reach] = {}
         self._reservations = Reservations(area.table)
         self._waiting: dict[str, _Waiting] = {}
+        self._obstructed: set[str] = set()
         self._retry = NEVER  # when the first reservation ends that has hindered the train in hand
         self._found = Forecast()
 
@@ -161,8 +162,19 @@ class _Forecaster:
                 self._projections[key] = TrainProjection(self._table, journey, course, journey.since, now)
                 self._precedence.cleared[key] = standing.cleared
                 self._put(key, Reach(standing.position))
+                if standing.obstruction:
+                    self._obstruct(journey, standing.path.sections[0], standing.obstruction)
         self._places.held |= situation.held
         self._reservations.take_up(self._projections, situation.standings, now)
+
+    def _obstruct(self, journey: Journey, section: str, cause: Phrase) -> None:
+        """It goes no further, and keeps the track that it has."""
+        ahead = (index for index in journey.stations if index > journey.last_left())
+        waypoint = next(ahead, journey.stations[-1]) or ENTERING
+        self._obstructed.add(journey.key)
+        self._found.checks.append(
+            Check(journey.key, None, waypoint, section, self._situation.now, None, cause)
+        )
 
     def _put(self, key: str, reach: Reach) -> None:
         self._reaches[key] = reach
@@ -177,7 +189,7 @@ class _Forecaster:
 
     def _attend(self, journey: Journey, now: float) -> None:
         key = journey.key
-        if journey.state == "finished":
+        if journey.state == "finished" or key in self._obstructed:
             return
         course, position = self._places.courses[key], self._reaches[key].position
         projection, moves = self._projections.get(key), course.moves(position)

@@ -15,6 +15,7 @@ from ctc.traffic.journey import PUNCTUAL, Journey
 from ctc.traffic.moves import Move, RouteTable
 from ctc.traffic.regulation import ENTERING, Leg
 from ctc.traffic.route_setting.deadlock_guard import PlannedMove
+from ctc.traffic.route_setting.reasons import WaitingReasons
 from ctc.traffic.route_setting.setter import RouteSetter
 from interlocking import Interlocking
 from interlocking.phrases import Phrase
@@ -63,6 +64,7 @@ class Standing(Struct, frozen=True):
     path: GrantedPath  # from its head, as far as routes are set
     position: Position  # at the end of that
     cleared: int  # the last waypoint that it has been given a line from
+    obstruction: Phrase | None = None  # what keeps it in its head's section until further notice
 
 
 class Situation(Struct, frozen=True):
@@ -139,7 +141,9 @@ def _standing(logic: Interlocking, setter: RouteSetter, journey: Journey) -> Sta
     entered = logic.area.sections[reach.sections[0]].path_of
     routes = [entered.plan, *reach.routes] if entered else reach.routes
     path = GrantedPath.over(reach.sections, routes, [journey.front] if journey.front else [])
-    return Standing(path, reach.position, setter.cleared[journey.key])
+    if obstruction := WaitingReasons(logic, setter).obstruction(journey):
+        path = GrantedPath(path.sections[:1], lines=path.lines)
+    return Standing(path, reach.position, setter.cleared[journey.key], obstruction)
 
 
 def _with_workings(trains: Iterable[str], journeys: Mapping[str, Journey]) -> dict[str, Journey]:

@@ -1,6 +1,6 @@
 """A train's `waiting_for` as people read it: route setting's own reason, traced back to its cause.
 
-It is worked out only when a train is shown, and changes nothing that trains do.
+It is worked out only when a train is shown or forecast, so route setting pays nothing for it.
 """
 
 from collections.abc import Iterator
@@ -22,13 +22,13 @@ class WaitingReasons(Struct):
 
     def of(self, journey: Journey) -> Phrase | str | None:
         """Where it waits for a train that is itself held up, it also says by what."""
-        reason = self._obstruction(journey) or journey.waiting_for
+        reason = self.obstruction(journey) or journey.waiting_for
         last, cause, seen = journey, reason, {journey.number}
         while number := next(self._trains_in(cause), None):
             if number in seen:
                 return reason
             last = self.setter.running[number]
-            cause = self._obstruction(last) or last.waiting_for
+            cause = self.obstruction(last) or last.waiting_for
             seen.add(number)
         if last is journey or not (reason and cause):
             return reason
@@ -42,7 +42,7 @@ class WaitingReasons(Struct):
             elif isinstance(value, str) and value in self.setter.running:
                 yield value
 
-    def _obstruction(self, journey: Journey) -> Phrase | str | None:
+    def obstruction(self, journey: Journey) -> Phrase | None:
         """What stops a train where it needs no route, and route setting therefore sees nothing."""
         if journey.head is None:
             return None

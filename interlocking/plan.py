@@ -132,6 +132,7 @@ class RoutePlan(Struct, frozen=True, eq=False):
     shunt_signals: tuple[str, ...] = ()  # those along a train route's path that face the same way
     # The line and its end, for a train route onto it or a shunt route into the last section before it.
     line: tuple[str, int] | None = None
+    variants_left_out: bool = False  # the track has more paths to its end than the table lists
 
     @property
     def command(self) -> str:

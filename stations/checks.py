@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from interlocking.phrases import Phrase, tr
-from interlocking.plan import OUTSIDE
+from interlocking.plan import OUTSIDE, Plan
 from stations.crossings import checks as crossings
 from stations.errors import Problem
 from stations.graph import NORMAL, REVERSE, TOE, DirectedLine, DirectedSection
 from stations.network import Network
-from stations.table.paths import ROUTES_FROM, paths_from
+from stations.table.paths import MAX_VARIANTS, ROUTES_FROM, paths_from
 
 LONGEST_COUNTED_BLOCK = 3000
 LONGEST_TRACK_CIRCUIT = 2200
@@ -32,6 +32,21 @@ def warnings(network: Network) -> list[Problem]:
     )
     found = [network.problem(element, message) for check in checks for element, message in check(network)]
     return sorted(found, key=lambda problem: problem.line or 0)
+
+
+def variants_left_out(network: Network, plan: Plan) -> list[Problem]:
+    """Rule R1: the signals from which the track has more paths to some end than the control table lists."""
+    found = []
+    for start, routes in plan.routes.items():
+        if ends := dict.fromkeys(route.end for route in routes if route.variants_left_out):
+            message = tr(
+                "only the best {limit} variants of its routes to {ends} are kept; "
+                "a signal on the way would make the others usable",
+                MAX_VARIANTS,
+                ", ".join(ends),
+            )
+            found.append(network.problem(start, message))
+    return found
 
 
 def _long_blocks(network: Network) -> Findings:

@@ -9,9 +9,8 @@ from zoneinfo import available_timezones
 import click
 
 from ctc.cli import options
-from ctc.cli.validate import summary
+from ctc.cli.validate import findings
 from ctc.common.progress import progress
-from stations.checks import warnings
 from stations.errors import BadInput, Problem
 from stations.osm import draft_network
 from stations.osm.extract import OTHER_RAILWAYS, WORLD, Box
@@ -60,8 +59,7 @@ def command(
     try:
         with progress("Checking the draft"):
             network = parse_network(text, str(output))
-            found = warnings(network)
-            counts = summary(network, found)
+            found, counts = findings(network)
     except BadInput as error:
         advice = Problem("gives no valid network, so nothing is written; try a smaller --bbox", file)
         raise BadInput([advice, *error.problems]) from None

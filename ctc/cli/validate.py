@@ -7,7 +7,7 @@ import click
 from ctc.cli import options
 from ctc.field.checks import mapping_warnings
 from ctc.field.mapping import parse_mapping
-from stations.checks import warnings
+from stations.checks import variants_left_out, warnings
 from stations.crossings.checks import placements
 from stations.errors import Problem
 from stations.file.json_schema import network_schema
@@ -30,8 +30,7 @@ def command(file: str | None, schema: bool, field: str | None) -> None:
         print(json.dumps(network_schema(), indent=2))
         return
     network = read_network(file)
-    found = warnings(network)
-    counts = summary(network, found)
+    found, counts = findings(network)
     for placement in placements(network):
         print(placement)
     for warning in found:
@@ -51,8 +50,11 @@ def _check_mapping(network: Network, file: str) -> None:
     print(f"{file} is valid; all other equipment is simulated")
 
 
-def summary(network: Network, found: list[Problem]) -> str:
-    routes = [route for group in derive_plan(network).routes.values() for route in group]
+def findings(network: Network) -> tuple[list[Problem], str]:
+    """The network's warnings, and a line that counts what it has."""
+    plan = derive_plan(network)
+    found = warnings(network) + variants_left_out(network, plan)
+    routes = [route for group in plan.routes.values() for route in group]
     counts = {
         "station": len(network.stations),
         "line": len(network.lines),
@@ -62,4 +64,4 @@ def summary(network: Network, found: list[Problem]) -> str:
         "shunt route": sum(route.kind == "shunt" for route in routes),
         "warning": len(found),
     }
-    return ", ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items() if count)
+    return found, ", ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items() if count)

@@ -23,7 +23,7 @@ from ctc.simulation.railway import Railway
 from interlocking.phrases import tr
 from interlocking.plan import Plan
 from interlocking.views import View
-from stations.checks import warnings
+from stations.checks import variants_left_out, warnings
 from stations.errors import BadInput, Problem
 from stations.network import Network
 from stations.reader import parse_network
@@ -120,7 +120,7 @@ def _preview(source: str) -> CheckedDraft:
     railway = Railway(network, plan=plan)
     return {
         "errors": [],
-        "warnings": warnings(network),
+        "warnings": warnings(network) + variants_left_out(network, plan),
         "layout": layout(railway),
         "elements": railway.elements(),
         "lines": network.source_lines,

@@ -3,6 +3,7 @@
 import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from typing import NamedTuple
 
 from interlocking.plan import Position, RouteKind, SignalPlan
@@ -31,8 +32,15 @@ class RoutePath(NamedTuple):
     ahead: str | None  # what comes after it; None is a buffer stop
 
 
-def paths_from(graph: TrackGraph, start: SignalPlan, kind: RouteKind) -> dict[str, list[RoutePath]]:
-    """The paths that lead from a signal, by their end, the best first."""
+class Variants(NamedTuple):
+    """The paths between one start and one end, the best first."""
+
+    paths: list[RoutePath]
+    left_out: bool  # there are more
+
+
+def paths_from(graph: TrackGraph, start: SignalPlan, kind: RouteKind) -> dict[str, Variants]:
+    """The paths that lead from a signal, by their end."""
     found: dict[str, list[RoutePath]] = defaultdict(list)
     passed = Counter[tuple[str, str | None]]()
     waiting = [RoutePath(0, 0, (), (), (), start.before, start.beyond)]
@@ -49,7 +57,15 @@ def paths_from(graph: TrackGraph, start: SignalPlan, kind: RouteKind) -> dict[st
         for end in ends:
             if end != start.name:
                 found[end].append(path)
-    return found
+    crowded = {joint for joint, paths in passed.items() if paths > MAX_VARIANTS}
+
+    def had_rivals_dropped(path: RoutePath) -> bool:
+        return not crowded.isdisjoint(pairwise((*path.sections, path.ahead)))
+
+    return {
+        end: Variants(paths, bool(crowded) and any(map(had_rivals_dropped, paths)))
+        for end, paths in found.items()
+    }
 
 
 def _ends_at(graph: TrackGraph, last: str, ahead: str, kind: RouteKind, under_way: bool) -> list[str]:

@@ -7,7 +7,7 @@ from interlocking.plan import Plan, Position, Protection, RouteKind, RoutePlan, 
 from stations.bulk import collector_paused
 from stations.errors import BadInput
 from stations.network import Network, Station
-from stations.table.paths import ROUTES_FROM, RoutePath, paths_from, via_names
+from stations.table.paths import ROUTES_FROM, RoutePath, Variants, paths_from, via_names
 from stations.table.protection import Overlap, flank_protection, overlap_beyond
 
 MAX_STATION_ROUTES = 20_000
@@ -33,18 +33,18 @@ def derive_plan(network: Network) -> Plan:
 class _StationTable:
     def __init__(self, network: Network, station: Station) -> None:
         self.graph, self.network, self.station = network.graph, network, station
-        self.paths: dict[str, list[tuple[RouteKind, str, list[RoutePath]]]] = {}
+        self.paths: dict[str, list[tuple[RouteKind, str, Variants]]] = {}
         self._onward: dict[str, list[dict[str, Position]]] = {}
         count = 0
         for signal in map(self.network.signals.__getitem__, station.signals):
             if signal.kind not in ROUTES_FROM:
                 continue
             self.paths[signal.name] = [
-                (kind, end, paths)
+                (kind, end, variants)
                 for kind in ROUTES_FROM[signal.kind]
-                for end, paths in paths_from(self.graph, signal, kind).items()
+                for end, variants in paths_from(self.graph, signal, kind).items()
             ]
-            count += sum(len(paths) for _, _, paths in self.paths[signal.name])
+            count += sum(len(variants.paths) for _, _, variants in self.paths[signal.name])
             if count > MAX_STATION_ROUTES:
                 message = tr(
                     "more routes than the limit of {limit:,}; divide them with signals", MAX_STATION_ROUTES
@@ -55,14 +55,20 @@ class _StationTable:
         for start, choices in self.paths.items():
             signal = self.network.signals[start]
             routes = (
-                self._route(signal, kind, end, path, via)
-                for kind, end, paths in choices
+                self._route(signal, kind, end, path, via, left_out)
+                for kind, end, (paths, left_out) in choices
                 for path, via in zip(paths, via_names(self.graph, paths), strict=True)
             )
             yield start, tuple(routes)
 
     def _route(
-        self, start: SignalPlan, kind: RouteKind, end: str, path: RoutePath, via: tuple[str, ...]
+        self,
+        start: SignalPlan,
+        kind: RouteKind,
+        end: str,
+        path: RoutePath,
+        via: tuple[str, ...],
+        left_out: bool,
     ) -> RoutePlan:
         points = dict(path.points)
         end_signal = self.network.signals.get(end) if kind == "train" else None
@@ -80,6 +86,7 @@ class _StationTable:
             slow=path.ahead is None or any(self._slows(name, lie) for name, lie in path.points),
             shunt_signals=path.shunt_signals,
             line=(at_line.name, at_line.end) if at_line and not end_signal else None,
+            variants_left_out=left_out,
         )
 
     def _slows(self, point: str, lie: Position) -> bool:
@@ -88,7 +95,7 @@ class _StationTable:
 
     def _overlaps(self, signal: SignalPlan, path: RoutePath) -> list[Overlap]:
         if signal.name not in self._onward:
-            lies = [{}, *(dict(way.points) for _, _, ways in self.paths[signal.name] for way in ways)]
+            lies = [{}, *(dict(way.points) for _, _, ways in self.paths[signal.name] for way in ways.paths)]
             distinct = {overlap_beyond(self.graph, signal, (), onward): onward for onward in lies}
             self._onward[signal.name] = list(distinct.values())
         laid = (overlap_beyond(self.graph, signal, path.sections, lies) for lies in self._onward[signal.name])

@@ -1,12 +1,10 @@
 """The control table as plain data: what `ctc table --json` prints."""
 
-from collections.abc import Iterator
-from itertools import combinations
 from typing import TypedDict
 
 from interlocking.plan import Plan, Position, Protection, RouteKind, RoutePlan
-from interlocking.routes.claims import claim_of, clash, plans_conflict
 from stations.network import Station
+from stations.table.conflicts import conflicts
 
 
 class ProtectionRow(TypedDict):
@@ -33,6 +31,7 @@ class RouteRow(ProtectionRow):
     line: str | None
     length: float
     slow: bool
+    variants_left_out: bool
     conflicts: list[int]
 
 
@@ -40,23 +39,11 @@ def station_rows(plan: Plan, station: Station) -> list[RouteRow]:
     """A station's rows, numbered from 1: train routes, then shunt routes."""
     routes = [route for signal in station.signals for route in plan.routes.get(signal, ())]
     routes.sort(key=lambda route: route.kind != "train")
-    rows = [_row(station.id, number, route) for number, route in enumerate(routes, 1)]
-    for one, other in _conflicts(plan, routes):
-        rows[one]["conflicts"].append(other + 1)
-        rows[other]["conflicts"].append(one + 1)
-    return rows
+    numbered = enumerate(zip(routes, conflicts(plan, routes), strict=True), 1)
+    return [_row(station.id, number, route, others) for number, (route, others) in numbered]
 
 
-def _conflicts(plan: Plan, routes: list[RoutePlan]) -> Iterator[tuple[int, int]]:
-    """Rule R3. Only a route and its onward route have more to compare than their basic claims."""
-    claims = [claim_of(plan, route, route.protections[0]) for route in routes]
-    for (one, a), (other, b) in combinations(enumerate(routes), 2):
-        follow = a.end == b.start or b.end == a.start
-        if plans_conflict(a, b, plan) if follow else clash(claims[one], claims[other]):
-            yield one, other
-
-
-def _row(station: str, number: int, route: RoutePlan) -> RouteRow:
+def _row(station: str, number: int, route: RoutePlan, conflicting: list[int]) -> RouteRow:
     basic, *others = route.protections
     return {
         "station": station,
@@ -73,7 +60,8 @@ def _row(station: str, number: int, route: RoutePlan) -> RouteRow:
         "line": route.line[0] if route.line else None,
         "length": route.length,
         "slow": route.slow,
-        "conflicts": [],
+        "variants_left_out": route.variants_left_out,
+        "conflicts": conflicting,
     }
 
 

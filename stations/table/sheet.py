@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby, zip_longest
 
 from stations.network import Station
+from stations.table.paths import MAX_VARIANTS
 from stations.table.rows import ProtectionRow, RouteRow
 
 LEGEND = """\
@@ -36,7 +37,18 @@ def sheet(station: Station, rows: list[RouteRow]) -> str:
         table.append(f"{kind} routes")
         for row in group:
             table += cells_of(station, row)
-    return "\n".join((f"{station.name} ({station.id})", *(_aligned(table) if rows else ["no routes"])))
+    lines = _aligned(table) if rows else ["no routes"]
+    return "\n".join((f"{station.name} ({station.id})", *lines, *footnotes(rows)))
+
+
+def footnotes(rows: list[RouteRow]) -> Iterator[str]:
+    """Says between which starts and ends the table lacks variants."""
+    ends: dict[str, dict[str, None]] = {}
+    for row in rows:
+        if row["variants_left_out"]:
+            ends.setdefault(row["start"], {})[row["end"]] = None
+    for start, names in ends.items():
+        yield f"Variants beyond the best {MAX_VARIANTS} are left out from {start} to {', '.join(names)}."
 
 
 def cells_of(station: Station, row: RouteRow) -> Iterator[Cells]:

@@ -13,7 +13,7 @@ from openpyxl.worksheet.worksheet import Worksheet
 from interlocking.plan import Plan
 from stations.network import Network, Station
 from stations.table.rows import RouteRow, station_rows
-from stations.table.sheet import HEADINGS, LEGEND, cells_of
+from stations.table.sheet import HEADINGS, LEGEND, cells_of, footnotes
 
 LARGEST_MATRIX = 500  # routes; beyond that, only the table lists the conflicts
 CONFLICT = "×"
@@ -62,7 +62,7 @@ def _table(sheet: Worksheet, station: Station, rows: list[RouteRow]) -> None:
             _put(sheet, row, column, text, style | {"border": _BOX})
     for column, texts in enumerate(zip(*lines, strict=True), 1):
         sheet.column_dimensions[get_column_letter(column)].width = min(max(map(len, texts)) + 3, _WIDEST)
-    for row, text in enumerate(LEGEND.splitlines(), _HEAD + len(lines) + 1):
+    for row, text in enumerate([*footnotes(rows), *LEGEND.splitlines()], _HEAD + len(lines) + 1):
         _put(sheet, row, 1, text, {})
     sheet.freeze_panes = f"E{_HEAD + 1}"
 

@@ -5,14 +5,20 @@ import pytest
 
 from interlocking.plan import Flank
 from interlocking.routes.claims import plans_conflict
-from stations.reader import parse_network
+from stations.checks import variants_left_out
+from stations.reader import parse_network, read_network
 from stations.table import derive_plan
 from stations.table.paths import MAX_VARIANTS
 from stations.table.rows import station_rows
+from stations.table.sheet import sheet
 from tests.networks import ACCEPTANCE, double_junction, junction, random_station_text, valley
 
 
-def station(sections, body, *lines, settings=""):
+def station(*parts, **settings):
+    return derive_plan(station_network(*parts, **settings))
+
+
+def station_network(sections, body, *lines, settings=""):
     """Station T. Each of `lines` is the keys of a line named after its port, such as `to: T.west`."""
     ports = [line.split(",")[0].partition(".")[2] for line in lines]
     lengths = (section.partition("=") for section in sections.split())
@@ -21,9 +27,7 @@ def station(sections, body, *lines, settings=""):
         f"{{id: {port.upper()}, {line}, blocks: [900]}}" for port, line in zip(ports, lines, strict=True)
     )
     stations = f"[{{id: T, ports: {ports}, sections: {{{track}}}, {body}}}]"
-    return derive_plan(
-        parse_network(f"{{id: t, settings: {{{settings}}}, stations: {stations}, lines: [{edges}]}}")
-    )
+    return parse_network(f"{{id: t, settings: {{{settings}}}, stations: {stations}, lines: [{edges}]}}")
 
 
 def routes(plan, start, kind="train"):
@@ -57,7 +61,7 @@ def test_the_table_is_the_accepted_one(network):
     )
 
 
-def loops(count, reverse_length=200):
+def loops(count, reverse_length=200, make=station):
     #   w Au> ─A─ W1 ── N1 ── E1 ─ W2 … ─B─ Z> e
     #               ╲── R1 ──╱
     numbers = range(1, count + 1)
@@ -68,7 +72,7 @@ def loops(count, reverse_length=200):
     )
     signals = "Au: {kind: entry, from: west, to: A}, Z: {kind: exit, from: B, to: east}"
     sections = "A B " + " ".join(f"N{n} R{n}={reverse_length + n}" for n in numbers)
-    return station(sections, f"points: {{{points}}}, signals: {{{signals}}}", IN, OUT)
+    return make(sections, f"points: {{{points}}}, signals: {{{signals}}}", IN, OUT)
 
 
 @pytest.mark.rule("R1")
@@ -86,6 +90,20 @@ def test_a_long_ladder_keeps_only_the_best_variants():
     variants = routes(loops(40), "T.Au")
     assert len(variants) == MAX_VARIANTS
     assert [each.via for each in variants[1:]] == [(f"T.R{n}",) for n in range(1, MAX_VARIANTS)]
+
+
+@pytest.mark.rule("R1")
+@pytest.mark.parametrize(("count", "left_out"), [(4, False), (5, True), (40, True)])
+def test_variants_that_are_left_out_are_reported(count, left_out):
+    network = loops(count, make=station_network)  # four loops have exactly as many paths as are kept
+    plan = derive_plan(network)
+    rows = station_rows(plan, network.stations["T"])
+    assert {(row["start"], row["end"]) for row in rows if row["variants_left_out"]} == (
+        {("T.Au", "T.Z")} if left_out else set()
+    )
+    warned = [(each.element, "routes to T.Z" in each.message) for each in variants_left_out(network, plan)]
+    assert warned == [("T.Au", True)] * left_out
+    assert ("left out from T.Au to T.Z." in sheet(network.stations["T"], rows)) == left_out
 
 
 @pytest.mark.rule("R1", "R4", "R17")
@@ -225,14 +243,20 @@ def test_conflicts_are_listed_both_ways():
 
 
 @pytest.mark.rule("R3")
-def test_the_listed_conflicts_are_those_of_the_logic():
-    plan = derive_plan(double_junction())
-    rows = station_rows(plan, double_junction().stations["CED"])
+@pytest.mark.parametrize("case", ["double junction", "junction", "forty tracks", *range(12)])
+def test_the_listed_conflicts_are_those_of_the_logic(case):
+    network = {
+        "double junction": double_junction,
+        "junction": junction,
+        "forty tracks": lambda: read_network(ACCEPTANCE.parent / "cases" / "forty-tracks.json"),
+    }.get(case, lambda: parse_network(random_station_text(case)))()
+    plan = derive_plan(network)
+    rows = max((station_rows(plan, each) for each in network.stations.values()), key=len)
     by_key = {
         (each.start, each.end, each.kind, each.via): each for group in plan.routes.values() for each in group
     }
     listed = [by_key[row["start"], row["end"], row["kind"], tuple(row["via"])] for row in rows]
-    for row, one in zip(rows, listed, strict=True):
+    for row, one in list(zip(rows, listed, strict=True))[:: 400 if case == "forty tracks" else 1]:
         others = enumerate(listed, 1)
         assert row["conflicts"] == [
             n for n, other in others if other is not one and plans_conflict(one, other, plan)

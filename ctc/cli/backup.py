@@ -26,9 +26,10 @@ def _is_free(path: Path) -> bool:
 def command(path: Path, data: Path | None) -> int:
     if not (_is_free(path) or files.is_a(path, "backup")):
         raise BadInput(f"{path}: it exists and is no backup, so it is left as it is. Choose another name.")
+    folder = existing_folder(data)
     exit_on_sigterm()
     os.nice(5)  # the trains come first, and it holds no lock that they wait for
-    with database_errors(existing_folder(data)) as place:
+    with database_errors(folder) as place:
         from ctc.backup.dump import back_up
 
         path, entries, verdict = back_up(path, place)

@@ -214,9 +214,10 @@ class TimetablePage(Struct):
 
 
 class UploadReport(Report):
-    """`changes` are from the timetable that was in force. `notices` say what became of decisions."""
+    """`changes` are from the timetable whose fingerprint is `was`. `notices` say what became of decisions."""
 
     changes: TimetableChanges
+    was: str
     notices: list[str]
     notices_phrase: list[Phrase]
     applied: bool

@@ -70,6 +70,16 @@ def test_a_preview_a_bad_file_and_the_wrong_role_change_nothing(server, planner)
     assert (in_force(planner), planner.state()["seq"]) == before
 
 
+def test_a_file_is_not_put_in_force_over_one_that_came_after_its_preview(planner):
+    def put(number, **query):
+        return planner.http.put("timetable", params=query, content=day(number))
+
+    was = put(1, preview=True).json()["was"]
+    assert put(2, was=was).status_code == 200
+    assert (put(1, was=was).status_code, in_force(planner)) == (409, ["2"])
+    put("first").raise_for_status()
+
+
 @pytest.mark.long
 def test_an_upload_is_journalled_and_outlives_the_engine_and_the_server(server, planner):
     # More than other requests' bodies may hold.

@@ -1,5 +1,6 @@
 """The timetable in force, and its replacement."""
 
+import hashlib
 import re
 import threading
 from functools import lru_cache
@@ -27,8 +28,8 @@ from ctc.timetable.importers.places import PlaceIndex
 from ctc.timetable.importers.report import MatchedTrain
 from ctc.timetable.importers.spelling import tidy
 from ctc.timetable.model import Timetable
-from ctc.web.errors import ApiError
-from ctc.web.responses import FILE, Json, compressed
+from ctc.web.errors import ApiError, Error
+from ctc.web.responses import FILE, Json, Json409, compressed
 from interlocking.phrases import phrase_in, tr
 from stations.errors import BadInput, Problem
 from stations.network import Network
@@ -74,9 +75,17 @@ def export_timetable(request: HttpRequest, network: str, format: FileType = "csv
 
 @router.put("/networks/{network}/timetable", auth=allow(*PLANNERS), openapi_extra={"requestBody": _BODY})
 def replace_timetable(
-    request: HttpRequest, network: str, preview: bool = False, filename: str = "", encoding: str = ""
-) -> Json[UploadReport]:
-    """Takes CSV, XLSX, a GTFS zip or what `GET` gave. A preview or a bad file changes nothing."""
+    request: HttpRequest,
+    network: str,
+    preview: bool = False,
+    filename: str = "",
+    encoding: str = "",
+    was: str = "",
+) -> Json[UploadReport] | Json409[Error]:
+    """Takes CSV, XLSX, a GTFS zip or what `GET` gave. A preview or a bad file changes nothing.
+
+    With a preview's `was`, it is refused if another timetable has come into force since.
+    """
     with _one_at_a_time, assumed_encoding(encoding):
         data, sent_as = _upload(request)
         name = tidy(filename or sent_as)[:100]
@@ -87,7 +96,11 @@ def replace_timetable(
                 raise
             advice = tr("The file came as one line. With curl, send it by --data-binary, not by -d.")
             raise BadInput([*error.problems, Problem(advice)]) from None
-    changes = compare(_in_force(network), new)
+    old = _in_force(network)
+    fingerprint = hashlib.sha256(msgspec.json.encode(old)).hexdigest()[:16]
+    if was and was != fingerprint:
+        raise ApiError(409, tr("The timetable has been replaced since the preview. Preview the file again."))
+    changes = compare(old, new)
     if (removed := len(changes.removed)) > changes.unchanged + len(changes.retimed) + len(changes.altered):
         warning = tr("This file removes most of the trains that are in force (removed: {trains}).", removed)
         report.warnings.insert(0, str(warning))
@@ -100,7 +113,7 @@ def replace_timetable(
         seq, notices = receipt["seq"], [phrase_in(each, "message") for each in receipt.get("warnings", ())]
     told = {"notices": list(map(str, notices)), "notices_phrase": notices}
     fields: dict[str, Any] = msgspec.structs.asdict(report) | told
-    return Json(UploadReport(**fields, changes=changes, applied=not preview, seq=seq))
+    return Json(UploadReport(**fields, changes=changes, was=fingerprint, applied=not preview, seq=seq))
 
 
 def _in_force(network: str) -> Timetable:

@@ -30,8 +30,8 @@ export function TimetablePage({ layout }: PageProps) {
   const picker = useRef<HTMLInputElement>(null);
   const isBusy = upload?.stage === "reading" || upload?.stage === "applying";
 
-  async function send(file: File, preview: boolean) {
-    const query = new URLSearchParams({ preview: String(preview), filename: file.name });
+  async function send(file: File, preview: boolean, was = "") {
+    const query = new URLSearchParams({ preview: String(preview), filename: file.name, was });
     try {
       const report = await api<UploadReport>(`${path}?${query}`, { method: "PUT", body: file });
       const notices = report.notices_phrase.map(translate);
@@ -49,7 +49,7 @@ export function TimetablePage({ layout }: PageProps) {
 
   function apply(file: File, report: UploadReport) {
     setUpload({ stage: "applying", file, report });
-    void send(file, false);
+    void send(file, false, report.was);
   }
 
   const exported = `/api/v1/${networkPath(layout.id, "timetable/export")}`;

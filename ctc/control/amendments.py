@@ -213,8 +213,12 @@ class AmendableService(RunningService):
     def _replan(self, journey: Journey, itinerary: Itinerary, now: float) -> None:
         """For a train that is under way. Raises NoWay, having changed nothing, if no track would suit it."""
         fresh = Journey.of(journey.key, journey.date, itinerary, journey.appears)
+        if (line := journey.itinerary.enters_by) and line in itinerary.entries:
+            itinerary = itinerary.entering_by(line)
         if same_work(journey.itinerary, itinerary):
             journey.itinerary = itinerary
+            if journey.head and self._course(journey) is not self.route_setter.places.courses[journey.key]:
+                self._set_course(journey, now)  # another booked track may mean another berth
         else:
             was = self.route_setter.places.courses[journey.key]
             course = self._courses.of([itinerary], on_track=True)
@@ -228,8 +232,8 @@ class AmendableService(RunningService):
             journey.itinerary, journey.stations = itinerary, fresh.stations
             del journey.visits[len(fresh.visits) :]
             self._set_course(journey, now)
-        stop = journey.next_stop()
-        self._order(ReviseStops(journey.number, () if stop is None else duty_of(journey, stop).stops))
+        stop, course = journey.next_stop(), self.route_setter.places.courses[journey.key]
+        self._order(ReviseStops(journey.number, () if stop is None else duty_of(journey, course, stop).stops))
         if stop is not None and itinerary.waypoints[stop].departure is None and journey.stands_at(stop):
             journey.arrived = True
             self._agenda.set(f"end {journey.key}", now + DWELL)

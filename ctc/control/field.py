@@ -18,6 +18,7 @@ class Stop(Struct, frozen=True):
     departure: float | None  # not before this time; None where the train ends
     dwell: float = 30  # the shortest stop
     reverse: bool = False  # it leaves the way it came
+    berths: tuple[str, ...] = ()  # where signals stand in a row: those, and the buffer stops, to stop at
 
 
 class Duty(Struct, frozen=True):

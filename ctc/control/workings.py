@@ -91,7 +91,8 @@ class Workings:
             if taken := tuple(name for name in unsignalled if not self._logic.area.sections[name].is_clear):
                 return Wait(tr("{section} is not free.", taken[0]), taken)
         section, facing = self.way_in(move)
-        self._order(CallTrain(whole_duty(journey, self.journeys), section, facing, journey.key))
+        course = self.route_setter.places.courses[journey.key]
+        self._order(CallTrain(whole_duty(journey, course, self.journeys), section, facing, journey.key))
         if journey.state == "running":
             return None
         if not journey.absent:
@@ -152,6 +153,9 @@ class Workings:
                 raise
             self._uncouple(journey, now)
             course = self._course(journey, on_track=on_track)
+        entries = [move.line[0] for move in course.moves(course.start) if move.line]
+        if journey.state == "due" and entries and not on_track:
+            journey.itinerary = journey.itinerary.entering_by(entries[0])
         self.route_setter.take_on(journey, course, now)
         return course
 
@@ -173,7 +177,7 @@ class Workings:
         openings = course.moves(course.start)
         move = next(each for each in openings if self.way_in(each) == (call.section, call.facing))
         if not move.line:
-            journey.visits[0].track = move.track
+            journey.take_track(0, move.track, move.tracks)
         self._start(journey, course.start.after(move), call.section, now)
 
     def _start(self, journey: Journey, front: Position, head: str, now: float) -> None:
@@ -253,9 +257,11 @@ class Workings:
             return False
         signal, course = moves[0].routes[0].start, self._course(new)
         turns = signal != front.stand
-        self._order(FormTrain(old.number, whole_duty(new, self.journeys), turns))
-        new.visits[0].track, new.automatic = old.visits[-1].track, old.automatic
-        new.timed_by_detection = old.timed_by_detection
+        self._order(FormTrain(old.number, whole_duty(new, course, self.journeys), turns))
+        new.take_track(0, track := old.visits[-1].track, front.holds)
+        if new.track_change(0):
+            new.visits[0].diverted = tr("Its stock arrived on {track} as train {train}.", track, old.number)
+        new.automatic, new.timed_by_detection = old.automatic, old.timed_by_detection
         setter.guard.rename(old.key, new.key)
         old.forms = None
         self._finish(old, now)
@@ -344,7 +350,8 @@ class Workings:
         """A driver who has been sent round a station no longer looks out for his stop there."""
         if not (journey.head and journey.front and journey.front.line):
             return
-        index = waypoint_at(journey, self.route_setter.places.courses[journey.key], journey.front.togo)
+        course = self.route_setter.places.courses[journey.key]
+        index = waypoint_at(journey, course, journey.front.togo)
         points, visits = journey.itinerary.waypoints, journey.visits
         if not index or visits[index - 1].departure:
             return
@@ -352,7 +359,7 @@ class Workings:
         missed = any(points[at].is_station and points[at].stops for at in behind)
         if missed and not any(visits[at].arrival and not points[at].is_station for at in behind):
             journey.passed = index
-            self._order(ReviseStops(journey.number, duty_of(journey, index).stops))
+            self._order(ReviseStops(journey.number, duty_of(journey, course, index).stops))
 
     def _propose(self, now: float) -> None:
         """Proposes a number for each vehicle that works no train, unless a dispatcher has named it so."""

@@ -106,8 +106,8 @@ class Crews:
         self._due += (each for each in journeys if not each.formed_by)
         self._due.sort(key=lambda each: each.appears)
 
-    def _duty(self, journey: Journey) -> Duty:
-        duty = duty_of(journey)
+    def _duty(self, journey: Journey, course: Course) -> Duty:
+        duty = duty_of(journey, course)
         stops = (
             replace(each, departure=each.departure and self._clock.at(each.departure)) for each in duty.stops
         )
@@ -124,7 +124,7 @@ class Crews:
             self._begin_later(journey)
         booked = journey.itinerary.waypoints[0].track
         for move in sorted(moves, key=lambda each: each.track != booked):
-            if self._is_safe(move, course) and self._put(self._duty(journey), move, now):
+            if self._is_safe(move, course) and self._put(self._duty(journey, course), move, now):
                 self._due.remove(journey)
                 self._running[journey.number] = journey
                 self._say(f"Train {journey.number} appears in {self._world.trains[journey.number].head}.")
@@ -179,7 +179,7 @@ class Crews:
             leg = self._world.trains[number].legs[-1]
             ahead = self._world.network.graph.through(leg.section, leg.entry, leg.exit).signal
             goes_on = ahead is not None and any(move.end == ahead.name for move in course.moves(course.start))
-            self._world.reassign(number, self._duty(following), now, reverse=not goes_on)
+            self._world.reassign(number, self._duty(following, course), now, reverse=not goes_on)
             del self._ending[number], self._running[number]
             self._running[following.number] = self._formed.pop(following.key)
             self._say(f"Train {number} {'goes on' if goes_on else 'turns back'} as {following.number}.")

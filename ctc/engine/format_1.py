@@ -10,7 +10,7 @@ from typing import Any
 import msgspec
 from msgspec.structs import replace
 
-from ctc.control.duties import whole_duty
+from ctc.control.duties import booked_way, whole_duty
 from ctc.control.field import CallTrain, CrewOrder, CrewReport
 from ctc.control.wiring import Wiring
 from ctc.engine.clock import ClockSetting
@@ -100,7 +100,7 @@ class Migration(Railway):
         self.field.set_wiring(self.wiring)
         service, trains = self.service, self.world.trains
         for journey in [each for each in service.journeys.values() if each.state != "due"]:
-            way = whole_duty(journey, service.journeys).way
+            way = booked_way(journey, service.journeys)
             if journey.state == "running" and (train := trains.get(journey.number)):
                 train.duty = replace(train.duty, way=way)
             if self.field.is_wired(way):
@@ -152,7 +152,8 @@ class Migration(Railway):
             if journeys[key].number == number:
                 for head, facing in map(self.service.way_in, course.moves(course.start)):
                     if head == section:
-                        super()._order(CallTrain(whole_duty(journeys[key], journeys), head, facing, key))
+                        duty = whole_duty(journeys[key], course, journeys)
+                        super()._order(CallTrain(duty, head, facing, key))
                         return
 
     def _undo(self, journey: Journey) -> None:

@@ -58,7 +58,12 @@ class Day(Struct, frozen=True):
                 "departure": clock(visit.departure),
                 "stops": point.stops,
             }
-            for point, visit in journey.calls()
+            | (
+                {"booked_track": point.track, "track_change": str(why)}
+                if (why := journey.track_change(index))
+                else {}
+            )
+            for index, (point, visit) in enumerate(journey.calls())
             if visit.arrival or visit.departure
         ]
         return {"train": journey.number, "delay": round(lateness(journey)), "calls": calls}

@@ -92,6 +92,7 @@ class DriverLookahead:
         self._heedless = train.heedless
         self._stops = self._next_stops()
         self._platform: tuple[float, float] | None = None
+        self._joints: list[float] = []  # the readings at which sections begin
         self._look()
 
     def _next_stops(self) -> dict[str, int]:
@@ -111,6 +112,8 @@ class DriverLookahead:
         for leg in self._train.legs:
             edge, start = track.under(leg), leg.start
             self._note(edge, start)
+            if leg is not self._train.legs[-1]:
+                self._leave_behind(edge)
         while True:
             end = start + edge.length
             self._look_along(edge, start, end)
@@ -120,6 +123,7 @@ class DriverLookahead:
             if onward is None:  # the edge of the area: it runs on until it is out of sight
                 self.goal = end + HORIZON
                 break
+            self._leave_behind(edge)
             edge, start = onward, end
             self._note(edge, start)
             if edge.lie and edge.entry == TOE:
@@ -129,11 +133,21 @@ class DriverLookahead:
     def _note(self, edge: DirectedSection, start: float) -> None:
         """Takes note of a section's speed limits and its platform."""
         self.profile.add(edge, start)
+        self._joints.append(start)
         for at in self._track.equipment.faulty_crossings.get(edge.section, ()):
             road = start + edge.from_entry(at)
             self.profile.restrict(road - STOPPING_GAP, road + STOPPING_GAP, WALKING_PACE)
         if edge.platform and edge.owner in self._stops:
             self._platform = (self._platform[0] if self._platform else start, start + edge.length)
+
+    def _leave_behind(self, edge: DirectedSection) -> None:
+        """A platform before a signal that he is to run past is not his."""
+        if self._platform and edge.signal and edge.signal.kind != "shunt" and self._berths(edge):
+            self._platform = None
+
+    def _berths(self, edge: DirectedSection) -> tuple[str, ...]:
+        index = self._stops.get(edge.owner)
+        return () if index is None else self._train.duty.stops[index].berths
 
     def _look_along(self, edge: DirectedSection, start: float, end: float) -> None:
         on_sight = self._authority != "signals"
@@ -145,10 +159,10 @@ class DriverLookahead:
             if self._train.passed < place < self.goal + STOPPING_GAP - EPSILON and not self._may_pass(
                 signal, place
             ):
-                self.goal = min(self.goal, self._short_of(place, start))
+                self.goal = min(self.goal, self._short_of(place, edge))
         dead_end = (edge.onward is None and not edge.on_line) or edge.onward in self._track.closed
         if dead_end or (edge.at_port and self._authority == "shunt"):
-            self.goal = min(self.goal, self._short_of(end, start))
+            self.goal = min(self.goal, self._short_of(end, edge))
         if on_sight or self._authority != "signals":
             self.on_sight = True
             obstruction = self._track.obstruction(self._train, edge, start, self._head, self._now)
@@ -158,10 +172,12 @@ class DriverLookahead:
             self.goal = min(self.goal, end)
             self.looks_again = min(self.looks_again, self._head + HORIZON / 2)
 
-    def _short_of(self, place: float, start: float) -> float:
+    def _short_of(self, place: float, edge: DirectedSection) -> float:
         """Where he stops before a place: closer than usual if that brings the tail in clear."""
-        in_clear = start + self._length + 0.2
-        return in_clear if place - STOPPING_GAP < in_clear < place else place - STOPPING_GAP
+        for joint in self._joints[-1:] if edge.on_line else reversed(self._joints):
+            if place - STOPPING_GAP < (in_clear := joint + self._length + 0.2) < place:
+                return in_clear
+        return place - STOPPING_GAP
 
     def _find_stop(self, edge: DirectedSection, start: float, end: float) -> None:
         if edge.on_line:
@@ -170,10 +186,8 @@ class DriverLookahead:
                     self._stop_at(start + at, halt)
                     return
             return
-        kind = edge.signal.kind if edge.signal else None
-        last_chance = kind == "exit" or edge.onward is None or edge.at_port
-        if last_chance or (kind == "protecting" and self._platform):
-            place = self._short_of(end, start)
+        if self._is_stopping_place(edge):
+            place = self._short_of(end, edge)
             if self._platform and self._platform[1] < end:
                 first, last = self._platform
                 # He draws into the route's last section, or it would never be released (rules R13, R15).
@@ -181,6 +195,14 @@ class DriverLookahead:
                     place, max(last - STOPPING_GAP, first + self._length + 0.2, start + STOPPING_GAP / 2)
                 )
             self._stop_at(place, edge.owner)
+
+    def _is_stopping_place(self, edge: DirectedSection) -> bool:
+        """His berth, or with none named the first exit signal or platform; or else his last chance."""
+        if edge.onward is None or edge.at_port or edge.signal is None:
+            return edge.onward is None or edge.at_port
+        if berths := self._berths(edge):
+            return edge.signal.name in berths
+        return edge.signal.kind == "exit" or (edge.signal.kind == "protecting" and bool(self._platform))
 
     def _stop_at(self, reading: float, place: str) -> None:
         self.goal, self.stopping = reading, (reading, self._stops[place])

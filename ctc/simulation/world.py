@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable
 from functools import partial
+from itertools import accumulate
 from typing import cast
 
 import msgspec
@@ -156,8 +157,12 @@ class World:
             duty, [Occupation(section, side ^ 1, side, 0.0, way.length)], Trajectory(0.0), "parked"
         )
         limit = way.length - (way.signal.setback if way.signal else 0)
-        fits = train.length < limit
-        train.run = Trajectory(max(limit - STOPPING_GAP, (train.length + limit) / 2 if fits else limit / 2))
+        graph = self.network.graph
+        behind = [back.length for back in graph.plain_track(graph.through(section, side, side ^ 1))][1:]
+        spare = next(
+            (room - train.length for room in accumulate([limit, *behind]) if room > train.length), limit
+        )
+        train.run = Trajectory(limit - min(STOPPING_GAP, spare / 2, limit / 2))
         train.passed = train.run.goal - EPSILON
         if duty.number in self.trains or not self._reach_back(train):
             return False

@@ -72,6 +72,15 @@ class Itinerary(Struct, frozen=True):
     begins: float  # when it passes that line's far end, or else its first departure
     waypoints: tuple[Waypoint, ...]
     leaves_by: str | None  # an edge line; None if it ends at the last waypoint
+    other_entries: tuple[str, ...] = ()  # edge lines from the same place, in case they suit its track better
+
+    @property
+    def entries(self) -> tuple[str, ...]:
+        return (self.enters_by, *self.other_entries) if self.enters_by else ()
+
+    def entering_by(self, line: str) -> "Itinerary":
+        others = tuple(each for each in self.entries if each != line)
+        return replace(self, enters_by=line, other_entries=others)
 
     def on(self, day: date, timezone: str) -> "Itinerary":
         """The itinerary on one service day, with its times in seconds since the epoch."""
@@ -189,7 +198,9 @@ class _TimedPath:
         enters_by, leaves_by = (
             self.nodes[i].line.name if self.places[i] == OUTSIDE else None for i in (0, -1)
         )
-        return Itinerary(self.train, enters_by, times[0][1], waypoints, leaves_by)
+        return Itinerary(
+            self.train, enters_by, times[0][1], waypoints, leaves_by, lines[0][1:] if enters_by else ()
+        )
 
     def runs(self) -> Iterator[TimedRun]:
         timed = ((index, call) for index, call in self.calls.items() if call.is_timed)
@@ -276,6 +287,8 @@ class _TimedPath:
             # A train comes in from outside by the one line that its itinerary names.
             earlier = [best] if self.places[indexes[0]] == OUTSIDE and not number else [best, *lines]
             names += [tuple(line.name for line in earlier)] * len(indexes)
+            if not number:
+                names[0] = tuple(line.name for line in (best, *lines))
         return names
 
     def _served(self, line: DirectedLine) -> set[str]:

@@ -46,7 +46,7 @@ def same_work(old: Itinerary, new: Itinerary) -> bool:
     def work(itinerary: Itinerary) -> object:
         train = itinerary.train
         way = [(point.place, point.lines, point.stops) for point in itinerary.waypoints]
-        return way, itinerary.enters_by, itinerary.leaves_by, train.category, train.length, train.continues
+        return way, {*itinerary.entries}, itinerary.leaves_by, train.category, train.length, train.continues
 
     return work(old) == work(new)
 

@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import Final, Literal, NamedTuple
 
 from msgspec import Struct
@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from ctc.timetable.itinerary import Itinerary, Waypoint
 from ctc.traffic.course import Position
 from ctc.traffic.reports import EVENTS, CallEvent
-from interlocking.phrases import Phrase
+from interlocking.phrases import Phrase, tr
 
 DWELL: Final = 30.0  # s, the shortest stop
 TURN_TIME: Final = 120.0  # s, for a driver to change ends
@@ -27,6 +27,7 @@ class Visit(Struct, omit_defaults=True, gc=False):
     not_before: float = 0.0  # something keeps the train here until then
     estimated: tuple[CallEvent, ...] = ()  # times that were worked out, not detected or reported
     withdrawn: dict[CallEvent, float] = {}  # times that were logged in error; the true ones correct them
+    diverted: Phrase | None = None  # why route setting has given up the booked track
 
 
 class Journey(Struct, omit_defaults=True):
@@ -98,6 +99,18 @@ class Journey(Struct, omit_defaults=True):
     def stands_at(self, index: int) -> bool:
         visit = self.visits[index]
         return not visit.departure and bool(visit.arrival or self.itinerary.waypoints[index].arrival is None)
+
+    def take_track(self, index: int, track: str | None, sections: Container[str]) -> None:
+        """A track of several `sections` goes by the one that was booked."""
+        booked = self.itinerary.waypoints[index].track
+        self.visits[index].track = booked if booked and booked in sections else track
+
+    def track_change(self, index: int) -> Phrase | None:
+        """Why it has another track there than the booked one, if it has."""
+        booked, visit = self.itinerary.waypoints[index].track, self.visits[index]
+        if not booked or visit.track in (None, booked):
+            return None
+        return visit.diverted or tr("The dispatcher has put it on {track}.", visit.track)
 
     def follow(self, other: "Journey") -> None:
         """Takes the other's plan for its own. Neither has begun."""

@@ -3,20 +3,23 @@
 A stand is a place where a train can wait. It is named by the signal or buffer stop in front of the train.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from functools import cache, lru_cache
+from itertools import combinations, pairwise
 from typing import Final
 
 from msgspec import Struct
 
 from ctc.timetable.running_time import STOPPING_GAP
 from interlocking.crossings.plan import LEAST_WAIT
-from interlocking.plan import Plan, RoutePlan
+from interlocking.plan import Plan, Protection, RoutePlan
+from interlocking.routes.claims import claim_of, clash
 from stations.graph import DirectedSection
 from stations.network import Network
 
 AWAY: Final = ""  # the stand of a train that has not come yet, or has left
 POINTS_TIME: Final = 6  # s for a route's points to move
+_REMEMBERED: Final = 4096  # moves
 
 Chain = tuple[RoutePlan, ...]
 
@@ -34,6 +37,7 @@ class Move(Struct, frozen=True, eq=False):
     uses: frozenset[str]  # what must be in working order, in the words of `outages`
     shortfall: int = 0  # 0 if the track suits the train
     clears_in: float = POINTS_TIME  # s from the command to the signal; a level crossing takes longer
+    tracks: frozenset[str] = frozenset()  # the sections of every track that it leads to, in time
 
     @property
     def name(self) -> str:
@@ -60,6 +64,12 @@ class RouteTable:
         self.blocks: Callable[[str, int], tuple[str, ...]] = cache(self._blocks)
         self.along: Callable[[str, int], tuple[str, ...]] = cache(self._along)
         self.up_to: Callable[[str], tuple[str, ...]] = cache(lambda stand: tuple(self._up_to(stand)))
+        self.reachable: Callable[[str], frozenset[str]] = cache(self._reachable)
+        self.stopping_places: Callable[[str], dict[str, frozenset[str]]] = cache(self._stopping_places)
+        self.has_throat: Callable[[str], bool] = cache(self._has_throat)
+        self.can_be_set: Callable[[Chain], bool] = cache(self._can_be_set)
+        self.move: Callable[[Chain, float, bool], Move] = lru_cache(_REMEMBERED)(self._move)
+        self.has_way_round: Callable[[str], bool] = cache(self._has_way_round)
         # How long a level crossing keeps a route's signal at stop, by that signal or a section of its path.
         self._crossing_waits: dict[str, float] = {}
         self._crossings: dict[str, list[str]] = {}  # by section
@@ -73,6 +83,63 @@ class RouteTable:
 
     def routes_from(self, stand: str) -> list[RoutePlan]:
         return [route for route in self.plan.routes.get(stand, ()) if route.kind == "train"]
+
+    def _routes_in(self, station: str) -> list[RoutePlan]:
+        return [route for name in self.network.stations[station].signals for route in self.routes_from(name)]
+
+    def _reachable(self, stand: str, shut: Container[RoutePlan] = ()) -> frozenset[str]:
+        """The stands of the same station, and the lines, that routes lead to from this one."""
+        found, due = set[str](), [stand]
+        while due:
+            ends = {route.end for route in self.routes_from(due.pop()) if route not in shut} - found
+            found |= ends
+            due += ends
+        return frozenset(found)
+
+    def _stopping_places(self, station: str) -> dict[str, frozenset[str]]:
+        """Exit signals, buffer stops and the signals at platforms, each with the sections of its track."""
+        signals = self.network.stations[station].signals
+        starts = (name for name in signals if self.plan.signals[name].kind in ("exit", "protecting"))
+        tracks = {name: set(self.up_to(name)) for name in starts}
+        routes = [route for route in self._routes_in(station) if not route.line]
+        for route in routes:
+            track = tracks.setdefault(route.end, set(self.up_to(route.end)))
+            track.update(name for name in route.sections if self.platform((name,)))
+        places = [
+            stand
+            for stand, track in tracks.items()
+            if stand not in signals or self.plan.signals[stand].kind == "exit" or self.platform(track)
+        ]
+        return {stand: frozenset(tracks[stand]) for stand in places or [route.end for route in routes]}
+
+    def _has_throat(self, station: str) -> bool:
+        """A train may meet more signals there than an entry and an exit signal."""
+        signals = self.plan.signals
+        inner = (route for route in self._routes_in(station) if signals[route.start].kind != "entry")
+        return any(
+            not route.line and (route.end in signals or self.platform(route.sections)) for route in inner
+        )
+
+    def _has_way_round(self, signal: str) -> bool:
+        """Opposing trains can get wherever they could, with a train standing at this signal."""
+        signals, place = self.plan.signals, self.plan.signals[signal]
+        routes = self._routes_in(place.owner)
+        opposing = [
+            route
+            for route in routes
+            if (place.beyond, place.before) in pairwise((signals[route.start].before, *route.sections))
+        ]
+        shut = {*opposing}
+        origins = {route.start for route in routes} - {route.end for route in routes} if shut else ()
+        lost = (self.reachable(start) - self._reachable(start, shut) for start in origins)
+        return all(name in signals for names in lost for name in names)
+
+    def _can_be_set(self, routes: Chain) -> bool:
+        """No two of them conflict (rule R3)."""
+        if len(routes) == 1:
+            return True
+        claims = [claim_of(self.plan, *each) for each in zip(routes, _protections(routes), strict=True)]
+        return not any(clash(*pair) for pair in combinations(claims, 2))
 
     def _blocks(self, line: str, end: int) -> tuple[str, ...]:
         return tuple(block.section for block in self.graph.blocks(line, end))
@@ -116,18 +183,22 @@ class RouteTable:
             if self.graph.main_signal((back.onward, back.section)):
                 return
 
+    def room(self, stand: str) -> float:
+        """The longest train that stands there clear of the points."""
+        return sum(back.length for back in self.behind(stand))
+
     def turned(self, stand: str, length: float) -> str | None:
         """The signal in front of a train that has changed ends at this stand, if it fits behind one."""
         room = 0.0
         for back in self.behind(stand):
             room += back.length
             if back.signal and back.signal.kind != "shunt":
-                return back.signal.name if room >= length + STOPPING_GAP else None
+                return back.signal.name if room >= length else None
         return None
 
     def under(self, path: Sequence[str], length: float) -> tuple[str, ...]:
-        """The sections under a train that stands at the end of this path, head first."""
-        covered, rest = [], length + STOPPING_GAP
+        """The sections under a train at the end of this path, head first. It draws up to stand clear."""
+        covered, rest = [], length
         for name in reversed(path):
             covered.append(name)
             rest -= self.plan.sections[name].length
@@ -141,21 +212,23 @@ class RouteTable:
         flanks = (flank for route in routes for flank in route.protections[0].flanks if flank.guards in under)
         return tuple(dict.fromkeys([*under, *(point for flank in flanks for point in flank.points)]))
 
-    def platform(self, sections: Sequence[str]) -> str | None:
+    def platform(self, sections: Iterable[str]) -> str | None:
         for name in sections:
             station = self.network.stations.get(self.plan.sections[name].owner)
             if station and name in station.platforms:
                 return name
         return None
 
-    def move(self, routes: Chain, length: float, *, calls: bool = False) -> Move:
+    def _move(self, routes: Chain, length: float, calls: bool) -> Move:
         """The move over these routes. `calls` says that the train wants a platform."""
         first, last = routes[0], routes[-1]
         path = [name for route in routes for name in route.sections]
-        guarded = last.protections[0]
-        flanks = [flank for route in routes for flank in route.protections[0].flanks]
-        needs = [*path, *guarded.overlap, *(name for flank in flanks for name in flank.sections)]
-        lies = [*(route.points for route in routes), guarded.points, *(flank.points for flank in flanks)]
+        guarded = _protections(routes)
+        flanks = [flank for each in guarded for flank in each.flanks]
+        needs = [*path, *(name for each in guarded for name in each.overlap if name not in path)]
+        needs += [name for flank in flanks for name in flank.sections]
+        lies = [route.points for route in routes] + [each.points for each in guarded]
+        lies += [flank.points for flank in flanks]
         uses = {self.plan.signals[first.start].owner, *needs, *map(entering, path)}
         uses.update(route.start for route in routes)
         if self._crossings:
@@ -166,38 +239,69 @@ class RouteTable:
 
         via = [name for route in routes for name in route.via]
         via += [route.sections[-1] for route in routes[:-1] if route.sections]
+        if len(routes) > 1:
+            via += [name for route in routes for name in self._telling(route)]
+            via = [*dict.fromkeys(via)]
         command = " ".join(["route", first.start, last.end, *(["via", *via] if via else [])])
         guards = (*(route.start for route in routes), *path)
         clears_in = max(self._crossing_waits.get(name, POINTS_TIME) for name in guards)
         path.insert(0, self.plan.signals[first.start].before)
-        track = self.platform(path[1:])
+        track = self.platform(path[1:] if last.line else last.sections)
         shortfall = int(calls and not track)
         if last.line:
             onto = self.onto(*last.line, length, path)
             needs, uses = [*needs, *onto.needs], uses | onto.uses
-            end, holds = onto.end, onto.holds
+            end, holds, tracks = onto.end, onto.holds, frozenset[str]()
         else:
             end, holds, track = last.end, self.fouled(routes, path, length), track or path[-1]
-            shortfall += 2 * (sum(back.length for back in self.behind(end)) < length + STOPPING_GAP)
+            tracks = frozenset({track, *holds, *self.up_to(end)})
+            shortfall += 2 * (self.room(end) < length)
+        used = frozenset(uses)
         return Move(
-            routes, command, end, last.line, track, tuple(needs), holds, frozenset(uses), shortfall, clears_in
+            routes, command, end, last.line, track, tuple(needs), holds, used, shortfall, clears_in, tracks
         )
+
+    def _telling(self, route: RoutePlan) -> Iterator[str]:
+        """The sections that tell it from the other ways to its end, which a chain might take (rule R18)."""
+        for other in self.routes_from(route.start):
+            if other is not route and (other.end == route.end or route.end in self.reachable(other.end)):
+                yield from [name for name in route.sections if name not in other.sections][:1]
+
+    def joined(self, moves: tuple[Move, ...]) -> Move:
+        """Several moves in a row, to be made by one command."""
+        return self.move(tuple(route for move in moves for route in move.routes), 0, False)
 
     def onto(self, line: str, end: int, length: float, path: Sequence[str] = ()) -> Move:
         """The move along a line, for a train that has come by `path`."""
         blocks = self.blocks(line, end)
         stand = self.far_stand(line, end) or AWAY
-        tail = [name for name in self.under([*path, *blocks], length) if name not in blocks]
+        tail = [name for name in self.under([*path, *blocks], length + STOPPING_GAP) if name not in blocks]
         uses = frozenset({line, *blocks, *map(entering, blocks)})
         return Move((), "", stand, (line, end), None, (line, blocks[0], blocks[-1]), (line, *tail), uses)
 
     def start_at(self, stand: str, length: float, *, calls: bool) -> Move | None:
         """The move by which a train appears at this stand, if it fits."""
         room = [back.section for back in self.behind(stand)]
-        if self.length(room) < length + STOPPING_GAP:
+        if self.length(room) < length:
             return None
-        platform = self.platform(room)
+        own = self.up_to(stand)
+        platform = self.platform(own)
         holds = self.under(room[::-1], length)
         shortfall = int(calls and not platform)
         uses = frozenset({*holds, *map(entering, holds)})
-        return Move((), "", stand, None, platform or room[0], holds, holds, uses, shortfall)
+        track, tracks = platform or room[0], frozenset({*own, *holds})
+        return Move((), "", stand, None, track, holds, holds, uses, shortfall, tracks=tracks)
+
+
+def _protections(routes: Chain) -> list[Protection]:
+    """Rule R4: each overlap of a chain lies as the routes after it need."""
+    chosen = [routes[-1].protections[0]]
+    for onward, route in pairwise(reversed(routes)):
+        flanks = {name: lie for flank in chosen[0].flanks for name, lie in flank.points.items()}
+        needed = {**flanks, **onward.points, **chosen[0].points}
+        misfits = [
+            sum(needed.get(name, lie) != lie for name, lie in each.points.items())
+            for each in route.protections
+        ]
+        chosen.insert(0, route.protections[misfits.index(min(misfits))])
+    return chosen

@@ -229,7 +229,7 @@ class Tracker:
                 ((line.name, end) for line, end in ends if head in line.plan.ends[1 - end].approach), None
             )
         origins = [point.place for point in itinerary.waypoints if point.is_station and owner in point.lines]
-        if owner == itinerary.enters_by:  # it may leave by the same line
+        if owner in itinerary.entries:  # it may leave by the same line
             origins.insert(0 if journey.last_left() < 0 else len(origins), OUTSIDE)
         origins += [itinerary.waypoints[journey.stations[-1]].place] * (owner == itinerary.leaves_by)
         booked = [self._table.end_at(owner, origin) for origin in origins]
@@ -287,17 +287,23 @@ class Tracker:
         is_detected = journey.timed_by_detection or not point.stops
         if front is was and not is_detected:
             return False
+        passage = course.passage(was.togo)
         before, moved = (visit.track, visit.arrival, visit.departure), front != was
         path_of = self._logic.area.sections[journey.head].path_of if moved else None
         if path_of and path_of.plan.kind == "train":
-            if visit.arrival is None:
-                route = path_of.plan
+            route = path_of.plan
+            is_coming = visit.arrival is None and (point.arrival is not None or visit.track is None)
+            if is_coming and route.end not in passage.approaches:
                 track = self._table.platform(route.sections)
-                visit.track = track or (visit.track if route.line else route.sections[-1])
+                if route.line:
+                    visit.track = track or visit.track
+                else:
+                    journey.take_track(index, track or route.sections[-1], self._before(front))
         elif moved and journey.timed_by_detection and front.togo == was.togo:
             visit.track = self._track_of(course, front) or visit.track
         if is_detected:
-            left = moved and front.line is not None
+            is_beyond = path_of is not None and was.stand in passage.berths and front.stand != was.stand
+            left = moved and (front.line is not None or (is_beyond and passage.has_throat))
             if visit.arrival is None and point.arrival is not None and (left or self._is_in(journey, visit)):
                 self.recorded.append(journey.record(index, "arrival", now))
             is_due_out = left and visit.departure is None and point.departure is not None

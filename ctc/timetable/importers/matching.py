@@ -17,7 +17,6 @@ from ctc.timetable.importers.workings import Workings
 from ctc.timetable.itinerary import Itinerary, itineraries, timed_runs
 from ctc.timetable.model import HOUR, Call, Timetable, Train
 from ctc.timetable.paths import PathFinder
-from ctc.timetable.running_time import STOPPING_GAP
 from interlocking.phrases import N_, Phrase, as_phrase, phrase_of, tr
 from interlocking.plan import OUTSIDE
 from stations.errors import BadInput, Problem
@@ -214,7 +213,7 @@ class _Matcher:
                     point.loop,
                 )
             needs_room = point.is_station and (point.reverses or point.arrival is None)
-            if needs_room and train.length + STOPPING_GAP > self.finder.longest_track(point.place):
+            if needs_room and train.length > self.finder.longest_track(point.place):
                 yield tr(
                     "Train {train} ({size:g} m) fits no track at {place}, where it starts or turns back.",
                     train.number,

@@ -208,7 +208,7 @@ class _Forecaster:
         self._precedence.ask(key, wait.asking if wait else None)
         self._watchlist.watch(key, wait.trains if wait else ())
         if wait:
-            self._agenda.set(key, self._retry)
+            self._agenda.set(key, min(self._retry, wait.until))
             self._waiting[key] = _Waiting(now, wait, self._shares(key, now))
 
     def _asks_at(self, journey: Journey, moves: tuple[Move, ...]) -> float:
@@ -217,7 +217,9 @@ class _Forecaster:
         # Route setting reckons at full speed, and so without the braking.
         warning = warning_distance(self._table, self._reaches[journey.key], projection.braking_distance)
         needed = projection.needs_signal(warning)
-        if moves[0].line:
+        position = self._reaches[journey.key].position
+        passage = self._places.courses[journey.key].passage(position.togo)
+        if moves[0].line or position.stand not in passage.approaches:
             needed = max(needed, self._held_until(journey))
         return needed - forming_time(moves)
 
@@ -272,7 +274,7 @@ class _Forecaster:
         since = max(since, self._situation.now, self._held_until(journey) if wanted.line else 0)
         by = shares.most_common(1)[0][0]
         cause = next((cause for each in moves for cause in self._outages.on(each)), NO_CAUSE)
-        element = wanted.line[0] if wanted.line else wanted.track or ""
+        element = wanted.line[0] if wanted.line else wanted.track or wanted.holds[0]
         lost = clears - since if move else None
         if (by or cause) and (move or since < self._situation.now + HORIZON):
             self._found.checks.append(Check(key, by or None, waypoint, element, since, lost, cause))

@@ -220,11 +220,12 @@ class TrainProjection:
         if station is None or journey.itinerary.waypoints[journey.stations[station]].place != edge.owner:
             return
         index = self._next = journey.stations[station]
-        berths = self._course.passage(self._course.stations - station).berths.intersection(path.stands)
+        passage = self._course.passage(self._course.stations - station)
+        berths = passage.berths.intersection(path.stands)
         is_berth = any(
             (plan.signals[each].before if each in plan.signals else each) == name for each in berths
         )
-        if edge.platform or (is_berth and index not in self.on_track):
+        if (edge.platform and name not in passage.passed_tracks) or (is_berth and index not in self.on_track):
             self.on_track.setdefault(index, name)
         if is_berth and index not in self.stops:
             self._mark(index, start, self.end - STOPPING_GAP, self.end)

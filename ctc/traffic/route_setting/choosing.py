@@ -1,5 +1,6 @@
 """Choosing a train's next move, and making it."""
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache, reduce
 from typing import Final, Protocol
@@ -8,7 +9,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ctc.traffic.course import Position
-from ctc.traffic.journey import Journey
+from ctc.traffic.journey import Journey, Visit
 from ctc.traffic.moves import Move, RouteTable
 from ctc.traffic.outages import Outages
 from ctc.traffic.regulation import ENTERING, Precedence
@@ -18,6 +19,8 @@ from ctc.traffic.tracking import waypoint_at
 from interlocking.phrases import Phrase, as_phrase, tr
 
 _SHORT_STOP: Final = 90  # s; after a longer one the overlap has been freed anyway
+PATIENCE: Final = 180  # s of delay that its own track is worth to a train in a large station
+_RUN_IN: Final = 180  # s before its arrival that a punctual train needs its way in
 
 
 class RouteCommands(Protocol):
@@ -36,18 +39,28 @@ class Chooser(Struct):
     precedence: Precedence
     commands: RouteCommands
     is_set: Callable[[Move], bool] = lambda move: False
+    note_diversion: Callable[[Visit, Phrase], None] = lambda visit, why: None
 
     def move_on(self, journey: Journey, position: Position, now: float) -> Wait | None:
         """Makes the best move that can be made, or says what the best one waits for."""
         waits: list[Wait] = []
         asking: Asking | None = None
+        wanted, until = self._wanted(journey, position), math.inf
         for lenient in (False, True):
             if lenient and not self._is_cornered(journey, position, waits):
                 break
-            for moves in self._choices(journey, position, lenient):
+            for_wanted: list[Wait] = []
+            for moves in self._choices(journey, position, wanted, lenient):
+                gives_up = wanted is not None and wanted not in _way_in(moves).tracks
+                if gives_up and for_wanted and now < (limit := self._waits_until(journey, position, wanted)):
+                    until = limit
+                    break
                 if (wait := self._try(journey, position, moves, lenient, now)) is None:
+                    self._explain(journey, position, _way_in(moves), for_wanted)
                     return None
                 waits.append(wait)
+                if not gives_up:
+                    for_wanted.append(wait)
                 if (line := moves[0].line) and not (asking and asking.ready):
                     asking = Asking(*line, wait.passing)
         sentence = waits[0].sentence
@@ -60,7 +73,61 @@ class Chooser(Struct):
         for wait in waits:
             elements += wait.elements
             trains += wait.trains
-        return Wait(sentence, tuple(elements), tuple(trains), asking=asking)
+        return Wait(sentence, tuple(elements), tuple(trains), asking=asking, until=until)
+
+    def _index(self, journey: Journey, position: Position) -> int | None:
+        return waypoint_at(journey, self.guard.places.courses[journey.key], position.togo)
+
+    def _wanted(self, journey: Journey, position: Position) -> str | None:
+        """The planned track, or else the booked one, at the station that it is bound for."""
+        if (index := self._index(journey, position)) is None:
+            return None
+        planned = self.precedence.state.plan.tracks.get(journey.key, {})
+        return planned.get(index, journey.itinerary.waypoints[index].track)
+
+    def _waits_until(self, journey: Journey, position: Position, track: str | None) -> float:
+        """In a throat, other trains cross its way all the time, and are soon gone."""
+        index, places = self._index(journey, position), self.guard.places
+        if index is None or not places.courses[journey.key].passage(position.togo).has_throat:
+            return -math.inf
+        point = journey.itinerary.waypoints[index]
+        limit = max(journey.asked or 0, point.arrival - _RUN_IN if point.arrival else 0) + PATIENCE
+        for other in places.held.get(track or "", ()):
+            if other != journey.key and self._leaves_at(self.journeys[other]) > limit:
+                return -math.inf
+        return limit
+
+    def _leaves_at(self, journey: Journey) -> float:
+        """The earliest that its stock leaves the station where it stands, or is bound."""
+        index = self._index(journey, self.guard.places.of[journey.key])
+        if index is None:
+            return -math.inf
+        following = self.journeys.get(journey.forms or "")
+        if following and journey.itinerary.waypoints[index].departure is None:
+            return following.ready_to_leave(0)
+        return journey.ready_to_leave(index)
+
+    def _explain(self, journey: Journey, position: Position, move: Move, waits: list[Wait]) -> None:
+        """Notes why, if this is the move by which a train gives up its booked track."""
+        index = self._index(journey, position)
+        booked = None if index is None else journey.itinerary.waypoints[index].track
+        if index is None or not booked or not (move.tracks or move.track) or booked in move.tracks:
+            return
+        visit, wanted = journey.visits[index], self._wanted(journey, position)
+        ways = [
+            each for each in self.guard.places.courses[journey.key].moves(position) if booked in each.tracks
+        ]
+        if wanted != booked:
+            why = tr("The plan puts it on {track}.", wanted)
+        elif waits:
+            why = as_phrase(waits[-1].sentence)
+        elif ways:
+            why = tr("The dispatcher has set its way out from another track.")
+        elif visit.diverted is None:
+            why = tr("No route takes it to {track} and on from there.", booked)
+        else:
+            return
+        self.note_diversion(visit, why)
 
     def _is_cornered(self, journey: Journey, position: Position, waits: list[Wait]) -> bool:
         """Waiting will not bring it a track that suits it, so a lesser one must do."""
@@ -72,42 +139,76 @@ class Chooser(Struct):
             return False
         return self.guard.weigh(journey.key, position, lenient=False).way_out is None
 
-    def _choices(self, journey: Journey, position: Position, lenient: bool) -> Iterator[tuple[Move, ...]]:
+    def _choices(
+        self, journey: Journey, position: Position, wanted: str | None, lenient: bool
+    ) -> Iterator[tuple[Move, ...]]:
+        """What it could be given by one command, the best first."""
+        for move in self._ranked(journey, position, wanted, lenient):
+            yield from self._with_onward(journey, position, move, wanted, lenient)
+
+    def _ranked(
+        self, journey: Journey, position: Position, wanted: str | None, lenient: bool
+    ) -> Sequence[Move]:
         course = self.guard.places.courses[journey.key]
-        moves = self.guard.options(course, position, lenient=lenient)
-        index, every_move = waypoint_at(journey, course, position.togo), course.moves(position)
-        if index is None or (len(every_move) == 1 and moves[0].line):
-            yield from zip(moves)
-            return
-        plan, point = self.precedence.state.plan, journey.itinerary.waypoints[index]
-        wanted = plan.tracks.get(journey.key, {}).get(index, point.track)
+        moves, every_move = self.guard.options(course, position, lenient=lenient), course.moves(position)
+        if len(every_move) == 1 or not any(move.tracks for move in every_move):
+            return moves
+        has_throat = course.passage(position.togo).has_throat
+        spoken_for = self._booked_for_others(journey, position) if has_throat else frozenset()
 
         def departure_from_plan(move: Move) -> tuple[bool, ...]:
             if move.line:
-                return True, False
+                return True, has_throat and wanted is not None, False
             # A dispatcher who has set the way out from a track means the train to use that one.
-            prepared = any(map(self.is_set, course.moves(position.after(move))))
-            return not prepared, wanted != move.track and wanted not in move.holds
+            prepared = bool(move.track) and any(map(self.is_set, course.moves(position.after(move))))
+            return not prepared, wanted not in move.tracks, move.track in spoken_for
 
         # The planned track counts even if it has no platform: whoever planned it knew that.
-        planned = (
-            [move for move in every_move if move.track == wanted and move not in moves] if wanted else ()
+        planned = [move for move in every_move if wanted in move.tracks and move not in moves]
+        return sorted([*moves, *planned], key=departure_from_plan)
+
+    def _booked_for_others(self, journey: Journey, position: Position) -> frozenset[str]:
+        """The tracks of that station that other trains are to come to while this one would be there."""
+        if (index := self._index(journey, position)) is None:
+            return frozenset()
+        point, following = journey.itinerary.waypoints[index], self.journeys.get(journey.forms or "")
+        leaves = following.itinerary.begins if following and point.departure is None else point.time
+        until = max(leaves, (journey.asked or 0) + _RUN_IN) + _RUN_IN + PATIENCE
+        return frozenset(
+            call.track
+            for other in self.journeys.values()
+            if other.appears < until and other.state != "finished" and other is not journey
+            for call, visit in other.calls()
+            if call.track and call.place == point.place and not visit.track
+            if (call.arrival or other.appears) < until
         )
-        stays = (point.departure or 0) - (point.arrival or 0)
-        goes_on = point.departure is not None and stays <= _SHORT_STOP and not point.reverses
-        choice = [*moves, *planned]
-        for move in sorted(choice, key=departure_from_plan) if len(choice) > 1 else choice:
-            if goes_on and index not in plan.holds.get(journey.key, ()) and move.routes and not move.line:
-                onward = self.guard.options(course, position.after(move), lenient=lenient)
-                if onward and all(_swings_overlap(move, way_out) for way_out in onward):
-                    yield move, onward[0]
-            yield (move,)
+
+    def _with_onward(
+        self, journey: Journey, position: Position, move: Move, wanted: str | None, lenient: bool
+    ) -> Iterator[tuple[Move, ...]]:
+        """The move with those that its overlap would lie against (rule R4), and then by itself."""
+        if move.routes and not move.line and (not move.track or self._goes_on(journey, position)):
+            there = position.after(move)
+            onward = self._ranked(journey, there, wanted, lenient)
+            against = (_swings_overlap(move, each) for each in (onward if move.track else onward[:1]))
+            if onward and all(against):
+                for rest in self._with_onward(journey, there, onward[0], wanted, lenient):
+                    yield move, *rest
+        yield (move,)
+
+    def _goes_on(self, journey: Journey, position: Position) -> bool:
+        """It passes that station, or stops only briefly."""
+        if (index := self._index(journey, position)) is None:
+            return False
+        point = journey.itinerary.waypoints[index]
+        if point.departure is None or index in self.precedence.state.plan.holds.get(journey.key, ()):
+            return False
+        return point.departure - (point.arrival or 0) <= _SHORT_STOP and not point.reverses
 
     def _try(
         self, journey: Journey, position: Position, moves: tuple[Move, ...], lenient: bool, now: float
     ) -> Wait | None:
-        last = moves[-1]
-        move = last if len(moves) == 1 else self.table.move(moves[0].routes + last.routes, 0)
+        move = moves[0] if len(moves) == 1 else self.table.joined(moves)
         if causes := self.outages.on(move):
             return Wait(causes[0] + ".")
         if wait := self._traffic(journey, position, move, now):
@@ -128,17 +229,27 @@ class Chooser(Struct):
     def _traffic(self, journey: Journey, position: Position, move: Move, now: float) -> Wait | None:
         others = self.guard.places.in_the_way(journey.key, move)
         if others:
+            held = self.guard.places.of[others[0]].holds
             place = move.line[0] if move.line else move.track
+            if not move.line and (
+                place is None or self.table.has_throat(self.table.plan.sections[place].owner)
+            ):
+                place = next((name for name in reversed(move.needs) if name in held), move.holds[0])
             passing = all(self.guard.places.of[other].line for other in others)
             sentence = tr("{place} is taken by {others}.", place, self._named(others[:1]))
             return Wait(sentence, (), tuple(others), passing)
         if not move.line:
             return None
-        index = waypoint_at(journey, self.guard.places.courses[journey.key], position.togo)
+        index = self._index(journey, position)
         return self.precedence.wait(journey, ENTERING if index is None else index, move.line, now)
 
     def _named(self, trains: Sequence[str]) -> Phrase:
         return name_trains([self.journeys[train].number for train in trains])
+
+
+def _way_in(moves: tuple[Move, ...]) -> Move:
+    """Of moves in a row, the one that takes the train nearest to its track."""
+    return next((move for move in reversed(moves) if move.tracks), moves[0])
 
 
 def name_trains(numbers: Sequence[str]) -> Phrase:

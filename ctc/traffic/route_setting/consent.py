@@ -112,10 +112,19 @@ class InterlockingCommands(Struct):
             return replace(wait, elements=(*wait.elements, *move.needs))
         if not move.routes:
             return None if move.line else self._standing_room(move)
-        obstacles = self.logic.obstacles_to(automatic(move.command))
+        obstacles = self._against_one(move) or self.logic.obstacles_to(automatic(move.command))
         if turning:
             obstacles = [obstacle for obstacle in obstacles if obstacle.reason != Reason.DIRECTION]
         return hindrance(obstacles, *move.needs) if obstacles else None
+
+    def _against_one(self, move: Move) -> list[Obstacle]:
+        """Where a chain's path is taken, asking about that one route spares the search for the chain."""
+        sections = self.logic.area.sections
+        for route in move.routes if len(move.routes) > 1 else ():
+            if any(sections[name].path_of or not sections[name].is_clear for name in route.sections):
+                obstacles = self.logic.obstacles_to(automatic(route.command))
+                return [each for each in obstacles if each.element in route.sections]
+        return []
 
     def _standing_room(self, move: Move) -> Wait | None:
         """The describer would take a train that appears beside another for part of it."""

@@ -72,8 +72,9 @@ class DeadlockGuard:
 
     def _troubles(self, course: Course, position: Position, move: Move) -> tuple[int, int]:
         """How many outages lie on this move, and on the best way out from where it ends."""
-        onward = () if move.line else course.moves(position.after(move))
-        return len(self._outages.on(move)), min((len(self._outages.on(each)) for each in onward), default=0)
+        there = position.after(move)
+        onward = () if move.line else self.options(course, there, lenient=True)
+        return len(self._outages.on(move)), sum(self._troubles(course, there, onward[0])) if onward else 0
 
     def weigh(
         self, train: str, position: Position, *, lenient: bool, backtracks: int = BACKTRACKS

@@ -11,7 +11,7 @@ from msgspec import Struct, field
 
 from ctc.common.agenda import Agenda
 from ctc.traffic.course import Course, Position
-from ctc.traffic.journey import Journey
+from ctc.traffic.journey import Journey, Visit
 from ctc.traffic.moves import Move, RouteTable
 from ctc.traffic.outages import OutageWatch
 from ctc.traffic.places import Places
@@ -97,7 +97,14 @@ class RouteSetter:
         self._signals = SignalReclearer(logic, send, state.signals)
         commands = InterlockingCommands(logic, self._consents, send, trains.call)
         self._chooser = Chooser(
-            table, journeys, self._outages, self.guard, self._precedence, commands, self.tracker.is_set
+            table,
+            journeys,
+            self._outages,
+            self.guard,
+            self._precedence,
+            commands,
+            self.tracker.is_set,
+            _note_diversion,
         )
         self._agenda = Agenda(state.agenda)
         self._now = -math.inf
@@ -350,11 +357,12 @@ class RouteSetter:
         position, lead = reach.position, forming_time(moves)
         index = waypoint_at(journey, course, position.togo)
         needed = -math.inf if at_signal else signal_needed_at(self._table, journey, course, reach, now)
-        if index is not None and position.stand in course.passage(position.togo).berths:
+        leaves = position.stand not in course.passage(position.togo).approaches
+        if index is not None and leaves:
             needed = max(needed, journey.ready_to_leave(index))
         if now < (due := needed - lead):
             return max(due, now + _SOONEST)
-        if index is not None and moves[0].line:
+        if index is not None and (leaves or moves[0].line):
             is_planned = index in self.plan.holds.get(journey.key, ())
             due = held_until(self._table, self.plan, journey, index) - lead
             if now < due and (is_planned or not at_signal):
@@ -378,3 +386,7 @@ class RouteSetter:
             journey.asked = None
             return Wait(NOT_APPEARED, wait.elements, wait.trains)
         return wait
+
+
+def _note_diversion(visit: Visit, why: Phrase) -> None:
+    visit.diverted = why

@@ -43,7 +43,7 @@ def signal_needed_at(table: RouteTable, journey: Journey, course: Course, reach:
     time = max(journey.since + time_over(head.length + beyond_head), now + time_over(beyond_head))
     leaves = -math.inf
     stand = points[target].distance - (_THROAT if position.line else 0)
-    at_berth = position.stand in course.passage(position.togo).berths
+    at_berth = position.stand not in course.passage(position.togo).approaches
     came_from = waypoint_at(journey, course, journey.front.togo + (journey.front.line is not None)) or 0
     for index in range(came_from, target + at_berth):
         point, visit = points[index], journey.visits[index]

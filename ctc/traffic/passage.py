@@ -1,0 +1,208 @@
+"""A train's passage of one station: in to the berth where it stops, and out onto a line.
+
+A berth is the stand at a train's track. Of several in a row, it takes the one that suits it best.
+"""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import Final, Literal, NamedTuple
+
+from msgspec.structs import replace
+
+from ctc.traffic.moves import Chain, Move, RouteTable
+
+_VARIANTS: Final = 3  # ways kept between two stands
+
+
+class StationTask(NamedTuple):
+    """What a train does at a station. Trains with the same task share its moves."""
+
+    station: str
+    onward: tuple[str, ...]  # the lines that it may leave by; none where its work ends
+    turns: Literal["no", "yes", "if-need-be"]
+    calls: bool  # it wants a platform
+    length: float
+    track: str | None = None  # the booked one, where that decides between berths in a row
+
+
+class Preference(NamedTuple):
+    """What a move costs, with those that must follow it to the berth or the line. The least is the best."""
+
+    shortfall: int
+    misses_track: bool  # the booked one
+    line: int
+    slow_routes: int
+    length: float
+
+
+class Passage:
+    """The moves for one station task. Each ends at a berth, on a line, or at a signal in the throat."""
+
+    def __init__(self, table: RouteTable, task: StationTask) -> None:
+        self.task = task
+        self._table = table
+        self._moves: dict[str, tuple[Move, ...]] = {}
+        self._preferences: dict[Move, Preference] = {}
+        self._signals = table.network.stations[task.station].signals
+        self.has_throat = table.has_throat(task.station)
+        tracks = table.stopping_places(task.station)
+        self.berths = self._best_in_each_row(tracks) if self.has_throat else frozenset(tracks)
+        self.approaches = self._before_berths()  # the stands at which its stop is still to come
+        self._arrivals = {route.end for stand in self.approaches for route in table.routes_from(stand)}
+        if self.has_throat:
+            beyond = {stand for berth in self.berths for stand in table.reachable(berth)}
+            self.berths -= beyond - self._arrivals
+
+    @cached_property
+    def stopping_places(self) -> tuple[str, ...]:
+        """The berths, for a driver who would otherwise have to guess between signals in a row."""
+        return tuple(sorted(self.berths & self._arrivals)) if self.has_throat else ()
+
+    @cached_property
+    def passed_tracks(self) -> frozenset[str]:
+        """Those that the train runs over on its way to a berth."""
+        tracks = self._table.stopping_places(self.task.station)
+        return frozenset(name for stand in self.approaches for name in tracks.get(stand, ()))
+
+    @cached_property
+    def has_lesser_tracks(self) -> bool:
+        return any(len({move.shortfall for move in self.moves(stand)}) > 1 for stand in self.approaches)
+
+    def moves(self, stand: str) -> tuple[Move, ...]:
+        """The best first. A train whose work ends here has none from a berth."""
+        if (known := self._moves.get(stand)) is None:
+            self._moves[stand] = ()  # in case the track runs in a circle
+            is_coming = stand in self.approaches
+            chains = self._ways_in(stand) if is_coming else self._ways_out(stand)
+            moves = [self._move(chain, is_coming) for chain in chains]
+            known = self._moves[stand] = tuple(sorted(moves, key=self._preferences.__getitem__))
+        return known
+
+    def ends_at(self, stand: str) -> bool:
+        return not self.task.onward and stand in self.berths
+
+    def starts(self) -> tuple[Move, ...]:
+        """Where a train that begins its work here may be put."""
+        task = self.task
+        stands = [stand for stand in sorted(self.berths) if self.moves(stand)]
+        moves = (self._table.start_at(stand, task.length, calls=task.calls) for stand in stands)
+        return tuple(sorted(filter(None, moves), key=lambda move: move.shortfall))
+
+    def tracks(self, *, starting: bool) -> set[str]:
+        """Those that a train may be routed to, or be put on if it is `starting` here."""
+        return {move.track for move in self.ways_in(starting=starting) if move.track}
+
+    def ways_in(self, *, starting: bool) -> Sequence[Move]:
+        if starting:
+            return self.starts()
+        return [move for name in self._signals if name in self.approaches for move in self.moves(name)]
+
+    def preference(self, stand: str) -> Preference:
+        """That of the best move from a stand which has one."""
+        return self._preferences[self.moves(stand)[0]]
+
+    def _best_in_each_row(self, tracks: dict[str, frozenset[str]]) -> frozenset[str]:
+        """Without the stopping places that have a better one beyond them."""
+        table, task = self._table, self.task
+
+        def merit(stand: str) -> tuple[bool, ...]:
+            has_platform = task.calls and table.platform(tracks[stand]) is not None
+            fits = table.room(stand) >= task.length
+            return self._can_go_on(stand), task.track in tracks[stand], has_platform, fits
+
+        merits = {stand: merit(stand) for stand in tracks}
+        return frozenset(
+            stand
+            for stand in tracks
+            if all(merits[other] <= merits[stand] for other in table.reachable(stand) if other in merits)
+        )
+
+    def _can_go_on(self, berth: str) -> bool:
+        table, onward = self._table, self.task.onward
+        return not onward or any(
+            not table.reachable(start).isdisjoint(onward) for start in self._exits(berth)
+        )
+
+    def _exits(self, berth: str) -> Iterator[str]:
+        """The signals by which it may leave a berth: straight on, and then after changing ends."""
+        if self.task.turns != "yes":
+            yield berth
+        if self.task.turns != "no" and (turned := self._table.turned(berth, self.task.length)):
+            yield turned
+
+    def _before_berths(self) -> frozenset[str]:
+        found = [name for name in self._signals if self._table.plan.signals[name].kind == "entry"]
+        for stand in found:
+            for route in self._table.routes_from(stand):
+                if not route.line and route.end not in self.berths and route.end not in found:
+                    found.append(route.end)
+        return frozenset(found) - self.berths
+
+    def _move(self, chain: Chain, is_coming: bool) -> Move:
+        # A copy, for the deadlock guard knows a passage's moves by their identity.
+        move = replace(self._table.move(chain, self.task.length, self.task.calls and is_coming))
+        line = self.task.onward.index(move.line[0]) if move.line else 0
+        rest = Preference(move.shortfall, is_coming and self.task.track not in move.tracks, line, 0, 0)
+        if not move.line and not (is_coming and move.end in self.berths):
+            onward = self.moves(move.end)
+            rest, tracks = self._preferences[onward[0]], (each.tracks for each in onward)
+            move = replace(move, track=None, shortfall=rest.shortfall, tracks=frozenset().union(*tracks))
+        self._preferences[move] = rest._replace(
+            slow_routes=rest.slow_routes + sum(route.slow for route in chain),
+            length=rest.length + sum(route.length for route in chain),
+        )
+        return move
+
+    def _ways_out(self, stand: str) -> list[Chain]:
+        """Onto its line, or to a signal on the way there."""
+
+        for start in self._exits(stand) if stand in self.berths else (stand,):
+            ways = [
+                chain
+                for chain in self._chains(start, is_coming=False)
+                if self._leads_on(chain) or (not chain[-1].line and self.moves(chain[-1].end))
+            ]
+            if ways:
+                return ways
+        return []
+
+    def _ways_in(self, stand: str) -> Iterator[Chain]:
+        """Towards a berth from which the train can go on, or right through where there is none."""
+        task = self.task
+
+        for chain in self._chains(stand, is_coming=True):
+            end = chain[-1].end
+            if chain[-1].line:
+                if task.turns != "yes" and self._leads_on(chain):
+                    yield chain
+            elif self.ends_at(end) or self.moves(end):
+                yield chain
+
+    def _leads_on(self, chain: Chain) -> bool:
+        line = chain[-1].line
+        return line is not None and line[0] in self.task.onward
+
+    def _chains(self, start: str, *, is_coming: bool) -> Iterator[Chain]:
+        """Chains that can be set whole, to a line or the first place to wait at; the fewest routes first."""
+        table, found = self._table, {start: _VARIANTS}
+        chains: list[Chain] = [(route,) for route in table.routes_from(start)]
+        for chain in chains:
+            end = chain[-1].end
+            found[end] = found.get(end, 0) + 1
+            if found[end] > _VARIANTS:
+                continue
+            stands = self._may_stand_at(end, is_coming)
+            if chain[-1].line or (is_coming and end in self.berths) or (stands and table.has_way_round(end)):
+                yield chain
+                continue
+            longer = [(*chain, route) for route in table.routes_from(end)]
+            chains += filter(table.can_be_set, longer)
+            if stands and not all(map(table.can_be_set, longer)):
+                yield chain  # the others can be set once the train has freed the points behind it
+
+    def _may_stand_at(self, end: str, is_coming: bool) -> bool:
+        """It is clear of points there. One that has made its stop must not be taken for one that has not."""
+        table = self._table
+        if end not in self._signals or (not is_coming and (end in self.approaches or end in self.berths)):
+            return False
+        return table.length(table.up_to(end)) >= self.task.length

@@ -77,6 +77,7 @@ class Shell:
             redirect_stdout(output),
             redirect_stderr(errors),
             patch("ctc.cli.serve.serve", return_value=0),
+            patch("ctc.cli.demo.serve", return_value=0),
             patch.dict(os.environ, COLUMNS="110"),
         ):
             status = main(words)

@@ -78,7 +78,7 @@ def _tracks(network: Network) -> Described:
         facts = _facts(section, "length", "neighbours") | {
             "detection": list(dict.fromkeys((section.detector, *covered[section.detector]))),
             "track_circuit": not section.counts_axles,
-            "speed": network.reverse_speeds.get(name),
+            "speed": network.reverse_speeds.get(name) or network.section_speeds.get(name),
             "platform": bool(station and name in station.platforms),
         }
         yield (section.kind, name), facts
@@ -88,6 +88,9 @@ def _lines(network: Network) -> Described:
     for name, line in network.lines.items():
         facts = _facts(line.plan, "system", "one_way", "blocks") | _facts(line, "speed", "length", "beyond")
         facts["ends"] = [(end.station, end.section, end.entry, *end.approach) for end in line.plan.ends]
+        facts |= {
+            key: {f"{at:g}": each for at, each in getattr(line, key)} for key in ("speeds", "gradients")
+        }
         facts["halts"] = {halt.id: halt.at for halt in line.halts}
         yield ("line", name), facts
         for halt in line.halts:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from interlocking.phrases import Phrase, tr
 from interlocking.plan import OUTSIDE, Plan
+from stations import braking
 from stations.crossings import checks as crossings
 from stations.errors import Problem
 from stations.graph import NORMAL, REVERSE, TOE, DirectedLine, DirectedSection
@@ -21,6 +22,7 @@ def warnings(network: Network) -> list[Problem]:
     checks = (
         _long_blocks,
         _short_blocks,
+        braking.findings,
         _ovals,
         _idle_signals,
         _loose_track,

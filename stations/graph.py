@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Final, NamedTuple
 from msgspec import Struct
 
 from interlocking.plan import DerailerPlan, Position, SectionKind, SignalPlan
+from stations.profile import Steps, between, highest, mirrored
 
 if TYPE_CHECKING:
     from stations.network import Network
@@ -44,7 +45,9 @@ class DirectedSection(Struct, frozen=True, eq=False):
     kind: SectionKind
     owner: str  # a station or a line
     length: float
-    speed: float  # km/h
+    speed: float  # km/h, the highest
+    speeds: Steps  # from the entry; none if it has one speed throughout
+    gradients: Steps  # per mille, rising in this direction; none if its line is level
     lie: Position | None  # that a point needs for it
     on_line: bool
     platform: bool
@@ -110,9 +113,18 @@ class TrackGraph:
         return not (plan.one_way and end) and (far.section is None or far.entry is not None)
 
     def speed(self, section: str) -> float:
-        """The permitted speed in km/h; over a point, when it lies normal."""
-        owner = self.network.sections[section].owner
-        return (self.network.lines.get(owner) or self.network.stations[owner]).speed
+        """The highest permitted speed in km/h; over a point, when it lies normal."""
+        network = self.network
+        owner = network.sections[section].owner
+        if line := network.lines.get(owner):
+            return highest(self._within(section, line.speeds, 0)) if line.speeds else line.speed
+        return network.section_speeds.get(section) or network.stations[owner].speed
+
+    def block_start(self, block: str) -> float:
+        """Metres from its line's `from` end."""
+        sections = self.network.sections
+        blocks = self.network.lines[sections[block].owner].plan.blocks
+        return sum(sections[name].length for name in blocks[: blocks.index(block)])
 
     def plain_track(self, first: DirectedSection) -> Iterator[DirectedSection]:
         """A station's track from this section on, up to a point, a diamond, a line or a buffer stop."""
@@ -135,6 +147,14 @@ class TrackGraph:
         names = self.network.lines[line].plan.blocks
         return tuple(self.through(name, end, 1 - end) for name in (names[::-1] if end else names))
 
+    def _within(self, block: str, steps: Steps, entry: int) -> Steps:
+        """A block's part of its line's profile, as it is met from that side."""
+        if not steps:
+            return ()
+        start, length = self.block_start(block), self.network.sections[block].length
+        part = between(steps, start, start + length)
+        return mirrored(part, length) if entry else part
+
     def _through(self, name: str, entry: int, exit: int) -> DirectedSection:
         network = self.network
         section = network.sections[name]
@@ -148,6 +168,8 @@ class TrackGraph:
             if halt.section == name
         ]
         signals = self.signals((name, onward))
+        speeds = self._within(name, line.speeds, entry) if line else ()
+        gradients = self._within(name, line.gradients, entry) if line else ()
         return DirectedSection(
             section=name,
             entry=entry,
@@ -156,6 +178,8 @@ class TrackGraph:
             owner=section.owner,
             length=section.length,
             speed=speed,
+            speeds=speeds if len(speeds) > 1 else (),
+            gradients=tuple((at, -rise if entry else rise) for at, rise in gradients),
             lie=lie,
             on_line=line is not None,
             platform=not line and name in network.stations[section.owner].platforms,

@@ -17,6 +17,7 @@ from interlocking.phrases import Phrase
 from interlocking.plan import DerailerPlan, LinePlan, SectionPlan, Settings, SignalPlan
 from stations.errors import Problem
 from stations.graph import TrackGraph
+from stations.profile import Steps
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,10 +52,12 @@ class Halt:
 
 class Line(Struct, frozen=True):
     plan: LinePlan
-    speed: float
+    speed: float  # the highest
     length: float
     halts: tuple[Halt, ...]  # a halt on double track is listed by both lines
     beyond: Mapping[str, float]  # places outside the area, with their distance from the station
+    speeds: Steps = ()  # from its `from` end; none if it has one speed throughout
+    gradients: Steps = ()  # per mille, rising towards its `to` end; none if it is level
 
 
 class CrossingTrack(Struct, frozen=True):
@@ -88,6 +91,7 @@ class Network:
     reverse_speeds: Mapping[str, float]  # of each point
     overlaps: Mapping[str, float]  # of the signals that set their own
     crossing_plans: Mapping[str, CrossingPlan] = field(default_factory=dict)
+    section_speeds: Mapping[str, float] = field(default_factory=dict)  # those that set their own
     # Where it was read from, and the line there of each element, for warnings.
     file: str = field(default="", compare=False)
     source_lines: Mapping[str, int] = field(default_factory=dict, compare=False)

@@ -77,6 +77,7 @@ def parse_network(text: str, file: str = "") -> Network:
         derailers=area.derailers,
         crossings=crossings,
         reverse_speeds=area.reverse_speeds,
+        section_speeds=area.section_speeds,
         overlaps=area.overlaps,
         file=file,
         source_lines=area.source_lines,

@@ -60,6 +60,12 @@ COMMANDS: Final = {
     "timetable": Subcommand(
         "Plan", "read a timetable and report on it", "timetables", ["my-line.yaml trains.csv"]
     ),
+    "runtime": Subcommand(
+        "Plan",
+        "calculate a train's least running time",
+        "running-times",
+        ["my-line.yaml Alfa Gama --train freight --chart run.svg", "--stock train.yaml --path path.yaml"],
+    ),
     "simulate": Subcommand(
         "Plan",
         "run a timetable's day under automatic route setting",
@@ -125,7 +131,6 @@ def overview() -> str:
             "usage: ctc COMMAND ...    Centralized traffic control for railways",
             "",
             *rows,
-            "",
             "Begin with `ctc demo`. See also `ctc COMMAND --help` and `ctc --version`.",
         ]
     )

@@ -30,13 +30,16 @@ from stations.table import derive_plan
     default=1,
     help="trains, points and barriers move N times as fast; departures keep their times",
 )
+@options.stock
 @options.encoding
-def command(network_file: Path, mapping: Path, timetable: Path | None, speed: int) -> None:
+def command(
+    network_file: Path, mapping: Path, timetable: Path | None, speed: int, stock_files: tuple[Path, ...]
+) -> None:
     """It connects to the mapping file's brokers and listens as its PLCs, until Ctrl-C.
 
     Never let it use a broker that real equipment is on: the server could not tell the two apart.
     """
-    (served,) = read_files([network_file], [timetable] if timetable else [])
+    (served,) = read_files([network_file], [timetable] if timetable else [], stock_files)
     network, table = served.network, derive_plan(served.network)
     _, _, plan = read_mapping(mapping, [network])
 

@@ -44,6 +44,14 @@ def encoding(command: Callable[..., Any]) -> Callable[..., Any]:
 
 
 network = click.argument("network_file", metavar="NETWORK", type=Path, help="a network file")
+stock = click.option(
+    "--stock",
+    "stock_files",
+    metavar="FILE",
+    multiple=True,
+    type=Path,
+    help="rolling stock in RailToolKit's format, beside the shipped classes; may be repeated",
+)
 served_files = combined(
     click.argument(
         "network_files", metavar="NETWORK...", nargs=-1, required=True, type=Path, help="a network file"
@@ -64,6 +72,7 @@ served_files = combined(
         type=Path,
         help="a mapping file that wires a network to real equipment; one for each such network",
     ),
+    stock,
 )
 address = combined(
     click.option(

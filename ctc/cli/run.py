@@ -40,6 +40,7 @@ def prepare(
     network_files: tuple[Path, ...],
     timetable_files: tuple[Path, ...],
     mapping_files: tuple[Path, ...],
+    stock_files: tuple[Path, ...],
     start_afresh: bool,
     data: Path | None,
 ) -> None:
@@ -48,7 +49,7 @@ def prepare(
     from ctc.cli.serve import read_files, wired
     from ctc.common.bootstrap import choose_folder, open_database
 
-    networks = wired(read_files(network_files, timetable_files), mapping_files, here=False)
+    networks = wired(read_files(network_files, timetable_files, stock_files), mapping_files, here=False)
     open_database(choose_folder(data))
     from ctc.accounts.models import User
     from ctc.processes.models import served_networks

@@ -17,6 +17,7 @@ from ctc.field.mapping import parse_mapping
 from ctc.field.plan import FieldPlan
 from ctc.processes.server import NetworkFiles, Options, serve
 from ctc.timetable.importers import read_timetable
+from ctc.timetable.importers.railtoolkit import read_stock
 from stations.errors import BadInput, Problem
 from stations.network import Network
 from stations.reader import parse_network
@@ -57,16 +58,20 @@ def command(
     network_files: Sequence[Path],
     timetable_files: Sequence[Path],
     mapping_files: Sequence[Path],
+    stock_files: Sequence[Path],
     **chosen: Any,
 ) -> int:
-    networks = wired(read_files(network_files, timetable_files), mapping_files)
+    networks = wired(read_files(network_files, timetable_files, stock_files), mapping_files)
     return serve(networks, Options(**chosen), _welcome)
 
 
-def read_files(network_files: Sequence[Path], timetable_files: Sequence[Path]) -> list[NetworkFiles]:
+def read_files(
+    network_files: Sequence[Path], timetable_files: Sequence[Path], stock_files: Sequence[Path] = ()
+) -> list[NetworkFiles]:
     if len(timetable_files) > len(network_files):
         raise BadInput("there are more timetables than networks: each --timetable goes with one network")
     served: dict[str, NetworkFiles] = {}
+    stock = read_stock(stock_files)
     for place, path in enumerate(network_files):
         source = read_text(path)
         network = parse_network(source, str(path))
@@ -74,14 +79,14 @@ def read_files(network_files: Sequence[Path], timetable_files: Sequence[Path]) -
             raise BadInput(Problem(f"another of the networks has the id {network.id} too", str(path)))
         timetable = None
         if place < len(timetable_files):
-            timetable, report = read_timetable(network, timetable_files[place])
+            timetable, report = read_timetable(network, timetable_files[place], stock)
             if report.unmatched_trains or report.warnings:
                 print(
                     f"{timetable_files[place]}: {len(report.unmatched_trains)} trains left out, "
                     f"{len(report.warnings)} warnings. `ctc timetable` lists them.",
                     file=sys.stderr,
                 )
-        served[network.id] = NetworkFiles(network, source, timetable)
+        served[network.id] = NetworkFiles(network, source, timetable, stock=stock)
     return list(served.values())
 
 

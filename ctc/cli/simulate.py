@@ -18,6 +18,7 @@ from ctc.common.progress import progress
 from ctc.simulation.day import Day, railway_for_day, run_day
 from ctc.simulation.planner import Planner
 from ctc.timetable.importers import read_timetable
+from ctc.timetable.importers.railtoolkit import read_stock
 from ctc.timetable.model import DAY
 from stations.errors import BadInput
 from stations.network import Network
@@ -66,6 +67,7 @@ def _delay(text: str) -> tuple[str, float]:
 )
 @click.option("--json", "as_json", is_flag=True, help="print every train's actual times as JSON")
 @click.option("--graph", metavar="FILE.svg", type=Path, help="write the day's time–distance graph")
+@options.stock
 @options.encoding
 def command(
     network_file: Path,
@@ -76,13 +78,14 @@ def command(
     thorough: bool,
     as_json: bool,
     graph: Path | None,
+    stock_files: tuple[Path, ...],
 ) -> int:
     options.at_most_one(first_come=first_come, thorough=thorough)
     atexit.register(gc.freeze)  # or Python searches the whole railway for garbage on its way out
     if graph and graph.suffix.lower() != ".svg":
         raise BadInput(f"--graph: {graph} does not end in .svg")
     network = read_network(network_file)
-    timetable, report = read_timetable(network, timetable_file)
+    timetable, report = read_timetable(network, timetable_file, read_stock(stock_files))
     railway = railway_for_day(network, timetable, service_day)
     numbers = {journey.number.casefold(): journey.number for journey in railway.service.journeys.values()}
     for number, seconds in delays:

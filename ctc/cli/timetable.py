@@ -12,6 +12,7 @@ from rich.table import Table
 
 from ctc.cli import options
 from ctc.timetable.importers import Report, read_timetable
+from ctc.timetable.importers.railtoolkit import read_stock
 from ctc.timetable.importers.report import MatchedTrain
 from ctc.timetable.model import clock_time
 from stations.reader import read_network
@@ -23,9 +24,10 @@ _MAX_LISTED = 30
 @options.network
 @click.argument("file", type=Path, help="CSV, XLSX, or a GTFS zip or folder")
 @click.option("--json", "as_json", is_flag=True, help="print the whole report, with every call, as JSON")
+@options.stock
 @options.encoding
-def command(network_file: Path, file: Path, as_json: bool) -> None:
-    _, report = read_timetable(read_network(network_file), file)
+def command(network_file: Path, file: Path, as_json: bool, stock_files: Sequence[Path]) -> None:
+    _, report = read_timetable(read_network(network_file), file, read_stock(stock_files))
     if as_json:
         print(json.dumps(msgspec.to_builtins(report)))
     else:

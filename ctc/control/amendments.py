@@ -233,7 +233,8 @@ class AmendableService(RunningService):
             del journey.visits[len(fresh.visits) :]
             self._set_course(journey, now)
         stop, course = journey.next_stop(), self.route_setter.places.courses[journey.key]
-        self._order(ReviseStops(journey.number, () if stop is None else duty_of(journey, course, stop).stops))
+        duty = duty_of(journey, course, len(journey.visits) if stop is None else stop)
+        self._order(ReviseStops(journey.number, duty.stops, duty.run_out))
         if stop is not None and itinerary.waypoints[stop].departure is None and journey.stands_at(stop):
             journey.arrived = True
             self._agenda.set(f"end {journey.key}", now + DWELL)

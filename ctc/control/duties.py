@@ -21,11 +21,13 @@ def duty_of(journey: Journey, course: Course, first: int = 0) -> Duty:
             dwell_at(point),
             point.reverses,
             passages[index].stopping_places if point.is_station else (),
+            run=journey.booked_run(index),
         )
         for index, (point, visit) in enumerate(journey.calls())
         if point.stops and index >= first
     )
-    return Duty(train.number, train.length, train.speed, stops)
+    run_out = journey.booked_run(len(journey.visits))
+    return Duty(train.number, train.length, train.speed, stops, stock=train.stock, run_out=run_out)
 
 
 def whole_duty(journey: Journey, course: Course, journeys: Mapping[str, Journey]) -> Duty:

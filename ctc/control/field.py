@@ -9,6 +9,8 @@ from typing import Protocol
 
 from msgspec import Struct
 
+from ctc.timetable.booked_runs import BookedRun
+from ctc.timetable.stock import RollingStock
 from ctc.traffic.reports import TrainReport
 from interlocking.messages import Order, Report
 
@@ -19,6 +21,7 @@ class Stop(Struct, frozen=True):
     dwell: float = 30  # the shortest stop
     reverse: bool = False  # it leaves the way it came
     berths: tuple[str, ...] = ()  # where signals stand in a row: those, and the buffer stops, to stop at
+    run: BookedRun | None = None  # that leads to it, if the driver runs to time
 
 
 class Duty(Struct, frozen=True):
@@ -29,6 +32,8 @@ class Duty(Struct, frozen=True):
     speed: float = 120  # km/h
     stops: tuple[Stop, ...] = ()
     way: tuple[str, ...] = ()  # the stations and lines that it and its later workings are booked over
+    stock: RollingStock | None = None
+    run_out: BookedRun | None = None  # out of the area, after its last stop
 
 
 class CallTrain(Struct, frozen=True):
@@ -45,6 +50,7 @@ class ReviseStops(Struct, frozen=True):
 
     number: str
     stops: tuple[Stop, ...]
+    run_out: BookedRun | None = None
 
 
 class HoldTrain(Struct, frozen=True):

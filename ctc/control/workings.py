@@ -359,7 +359,8 @@ class Workings:
         missed = any(points[at].is_station and points[at].stops for at in behind)
         if missed and not any(visits[at].arrival and not points[at].is_station for at in behind):
             journey.passed = index
-            self._order(ReviseStops(journey.number, duty_of(journey, course, index).stops))
+            duty = duty_of(journey, course, index)
+            self._order(ReviseStops(journey.number, duty.stops, duty.run_out))
 
     def _propose(self, now: float) -> None:
         """Proposes a number for each vehicle that works no train, unless a dispatcher has named it so."""

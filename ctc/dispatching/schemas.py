@@ -171,8 +171,9 @@ class TrainIn(_SentBack):
     origin: Label = Field("", description="Its name, if the train comes in by `enters_by`.")
     destination: Label = Field("", description="Its name, if the train goes on by `leaves_by`.")
     category: Label = ""
-    length: float = Field(150, ge=1, le=5000, description="Metres.")
-    speed: float = Field(120, ge=5, le=500, description="km/h.")
+    stock: Label | None = Field(None, description="A shipped class, or a train of the server's `--stock`.")
+    length: float = Field(150, ge=1, le=5000, description="Metres. With `stock`, the default is its own.")
+    speed: float = Field(120, ge=5, le=500, description="km/h. With `stock`, the default is its own.")
     continues: Label | None = Field(None, description="The number of the next working.")
 
 

@@ -111,6 +111,9 @@ class Crews:
         stops = (
             replace(each, departure=each.departure and self._clock.at(each.departure)) for each in duty.stops
         )
+        # Trains that move faster than the clock could not keep its times.
+        if self._clock.speed > 1:
+            return replace(duty, stops=tuple(replace(each, run=None) for each in stops), run_out=None)
         return replace(duty, stops=tuple(stops))
 
     def _bring_on(self, journey: Journey, now: float) -> None:

@@ -1,6 +1,7 @@
 """Editions: the stored network file and timetable that a network is served from."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
 
 import msgspec
@@ -9,13 +10,20 @@ from ctc.common.database import one_at_a_time
 from ctc.journal.models import Edition, Version
 from ctc.simulation.rebuilding import fitting
 from ctc.timetable.model import Timetable
+from ctc.timetable.stock import RollingStock
 from stations.network import Network
 
 log = logging.getLogger(__name__)
 
 
 def store_edition(
-    network: Network, source: str, timetable: Timetable | None, *, afresh: bool, start_state: str = ""
+    network: Network,
+    source: str,
+    timetable: Timetable | None,
+    *,
+    afresh: bool,
+    start_state: str = "",
+    stock: Sequence[RollingStock] = (),
 ) -> None:
     """Stores what the engine is to work, so that a restarted one never meets a half-edited file."""
     editions, name = Edition.objects.filter(network=network.id), network.name
@@ -31,6 +39,7 @@ def store_edition(
         "file_version": file_version,
         "start_state": start_state,
         "timetable": msgspec.json.encode(timetable).decode(),
+        "stock": msgspec.json.encode(stock).decode(),
     }
     last = editions.last()
     # A request to start afresh that was never carried out must not outlive the start that it was made for.
@@ -61,7 +70,7 @@ def timetable_for(network: Network, edition: Edition) -> Timetable | None:
 
 
 def same_railway(old: Network, new: Network) -> bool:
-    """Whether locks and trains mean the same in both. Names, notes and timers' lengths may differ."""
+    """Whether locks and trains mean the same in both. Names, notes, timers and profiles may differ."""
     return _physical_layout(old) == _physical_layout(new)
 
 
@@ -69,6 +78,7 @@ def _physical_layout(network: Network) -> tuple[object, ...]:
     stations = {
         id: replace(station, name="", aliases=(), km=None) for id, station in network.stations.items()
     }
-    tracks = (network.lines, network.sections, network.signals, network.derailers, network.crossings)
+    lines = {id: msgspec.structs.replace(line, speeds=(), gradients=()) for id, line in network.lines.items()}
+    tracks = (lines, network.sections, network.signals, network.derailers, network.crossings)
     overlaps = (network.settings.overlap, network.overlaps)
     return stations, tracks, overlaps, network.reverse_speeds, network.timezone

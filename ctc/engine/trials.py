@@ -27,5 +27,8 @@ def begin_trial(beside: str, user: str, name: str, source: str, timetable: str) 
     trial = Trial.objects.create(beside=beside, user=user, name=name)
     if open_trials().count() > MAX_TRIALS:
         raise BadInput(tr("At most {limit} trials can be open at a time. Close one first.", MAX_TRIALS))
-    Edition.objects.create(network=trial.network, name=name, source=source, timetable=timetable, afresh=False)
+    stock = Edition.objects.filter(network=beside).values_list("stock", flat=True).last() or "[]"
+    Edition.objects.create(
+        network=trial.network, name=name, source=source, timetable=timetable, stock=stock, afresh=False
+    )
     return trial

@@ -177,6 +177,7 @@ class Edition(models.Model):
     version = models.IntegerField(null=True)  # that file's number; a trial has none
     file_version = models.IntegerField(null=True)  # that of the file which the server was started with
     timetable = models.TextField()  # JSON
+    stock = models.TextField(default="[]")  # JSON: the rolling stock that uploads may name
     afresh = models.BooleanField()  # begin anew, whatever went before
     start_state = models.CharField(max_length=32, default="")  # where an exercise begins; empty: now, at rest
     layout = models.TextField()  # JSON, as the API gives it; empty until the engine has taken it up

@@ -32,7 +32,12 @@ def register(
         name = served.network.id
         before = _configuration(name)
         store_edition(
-            served.network, served.source, served.timetable, afresh=afresh, start_state=served.start_state
+            served.network,
+            served.source,
+            served.timetable,
+            afresh=afresh,
+            start_state=served.start_state,
+            stock=served.stock,
         )
         row = {"place": place, "mapping": served.mapping or "", "variables": list(served.variables)}
         rows.append(ServedNetwork.objects.update_or_create(row, name=name)[0])

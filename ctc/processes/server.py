@@ -20,6 +20,7 @@ from ctc.processes.broker import broker
 from ctc.processes.listener import listen, own_address, own_url
 from ctc.processes.supervisor import Child, Supervisor
 from ctc.timetable.model import Timetable
+from ctc.timetable.stock import RollingStock
 from stations.network import Network
 
 log = logging.getLogger(__name__)
@@ -37,6 +38,7 @@ class NetworkFiles:
     mapping: str | None = None  # the text of the file that wires it to real equipment
     variables: tuple[str, ...] = ()  # where that file's passwords are found in the environment
     start_state: str = ""  # one of `ctc.engine.startup.START_STATES`
+    stock: tuple[RollingStock, ...] = ()  # beside the shipped classes
 
 
 @dataclass(frozen=True, slots=True)

@@ -15,7 +15,8 @@ from ctc.simulation.sighting import (
 )
 from ctc.simulation.track import PROMISE_PROCEED, TrackState
 from ctc.simulation.train import Authority, Movement, SimulatedTrain
-from ctc.timetable.running_time import NEVER, Trajectory, emergency_stop
+from ctc.timetable.booked_runs import timekeeping
+from ctc.timetable.running_time import NEVER, Performance, Trajectory, emergency_stop
 
 POLL_INTERVAL = 2.0  # seconds between looks while running on sight
 STANDING_INTERVAL = 5.0  # and while standing behind something
@@ -40,7 +41,7 @@ class Driver(Struct):
                 return
             head = train.run.goal
         elif train.halting:
-            train.run = emergency_stop(now, head, speed)
+            train.run = emergency_stop(now, head, speed, train.performance.emergency_braking)
             train.thinks_at = train.run.ends
             return
         self._drive(train, head, None if flying_start else speed, now)
@@ -86,7 +87,11 @@ class Driver(Struct):
 
     def _drive(self, train: SimulatedTrain, head: float, speed: float | None, now: float) -> None:
         ahead = DriverLookahead(self.track, train, head, now)
-        run = train.run = ahead.profile.trajectory(now, head, speed, ahead.goal)
+        pace = None
+        if booked := train.booked_run:
+            duty = train.duty
+            pace = timekeeping(self.track.graph, Performance.of(duty.length, duty.speed, duty.stock), booked)
+        run = train.run = ahead.profile.trajectory(now, head, speed, ahead.goal, pace)
         train.stopping, train.facing_points = ahead.stopping, ahead.facing_points
         train.watching += [name for name in ahead.watching if name not in train.watching]
         if run.phases:

@@ -135,7 +135,7 @@ class SimulatedField:
         elif order.number not in world.trains:
             return
         elif isinstance(order, ReviseStops):
-            world.revise(order.number, order.stops, now)
+            world.revise(order.number, order.stops, now, order.run_out)
         elif isinstance(order, HoldTrain):
             world.hold(order.number, order.until, now)
         elif not isinstance(order, FormTrain):

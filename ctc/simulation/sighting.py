@@ -12,16 +12,15 @@ from ctc.timetable.running_time import (
     KMH,
     NEVER,
     STOPPING_GAP,
-    Performance,
     SpeedProfile,
     emergency_distance,
 )
 from interlocking.plan import SignalPlan
+from stations.braking import DISTANT_SIGNAL
 from stations.graph import TOE, DirectedSection
 
 WALKING_PACE = 5 * KMH  # over a level crossing whose control signal shows `faulty`
 SHORTEST_SIGHT = 400.0
-DISTANT_SIGNAL = 1000.0  # how far before its entry signal it is read
 HORIZON = 20_000.0  # bounds the look along a circle of track with no signal on it
 
 
@@ -75,7 +74,7 @@ class DriverLookahead:
 
     def __init__(self, track: TrackState, train: SimulatedTrain, head: float, now: float) -> None:
         self.goal = NEVER
-        self.profile = SpeedProfile(Performance(train.length, train.duty.speed))
+        self.profile = SpeedProfile(train.performance)
         self.stopping: tuple[float, int] | None = None
         self.watching: list[str] = []
         self.facing_points: dict[str, int] = {}
@@ -86,6 +85,8 @@ class DriverLookahead:
         self._length = train.length
         # Signals are sited so that a train at full speed can still stop from where it first sees one.
         self._sight = max(SHORTEST_SIGHT, emergency_distance(train.duty.speed * KMH) + 50)
+        if train.duty.stock:  # and one whose brakes are known, without more than service braking
+            self._sight = max(self._sight, self.profile.performance.braking_distance(train.duty.speed * KMH))
         self._authority = train.authority
         self._authority_from = -NEVER
         self._expects_proceed = train.expects_proceed

@@ -6,7 +6,8 @@ from typing import Literal
 import msgspec
 
 from ctc.control.field import Duty
-from ctc.timetable.running_time import EPSILON, KMH, NEVER, Trajectory
+from ctc.timetable.booked_runs import BookedRun
+from ctc.timetable.running_time import EPSILON, KMH, NEVER, Performance, Trajectory
 
 # What lets the train move. A `parked` one has nothing, until a signal says otherwise.
 Authority = Literal["signals", "callon", "order", "shunt", "parked"]
@@ -77,6 +78,16 @@ class SimulatedTrain(msgspec.Struct, dict=True, eq=False):
     @cached_property
     def length(self) -> float:
         return max(self.duty.length - OVERHANG, OVERHANG)
+
+    @property
+    def performance(self) -> Performance:
+        return Performance.of(self.length, self.duty.speed, self.duty.stock)
+
+    @property
+    def booked_run(self) -> BookedRun | None:
+        """The one that it is on."""
+        stops = self.duty.stops
+        return stops[self.next_stop].run if self.next_stop < len(stops) else self.duty.run_out
 
     @cached_property
     def axles(self) -> int:

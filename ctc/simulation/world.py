@@ -18,6 +18,7 @@ from ctc.simulation.monitor import Violation
 from ctc.simulation.mover import MotionState, TrainMover
 from ctc.simulation.spots import AxlePassage, Spot
 from ctc.simulation.train import Movement, Occupation, SimulatedTrain
+from ctc.timetable.booked_runs import BookedRun
 from ctc.timetable.running_time import EPSILON, STOPPING_GAP, Trajectory
 from interlocking.messages import (
     Accident,
@@ -188,10 +189,14 @@ class World:
             train.halting = train.turning = True
         self._mover.wake(train, now)
 
-    def revise(self, number: str, stops: tuple[Stop, ...], now: float) -> None:
+    def revise(
+        self, number: str, stops: tuple[Stop, ...], now: float, run_out: BookedRun | None = None
+    ) -> None:
         """New stops from its present or next one on."""
         train = self.trains[number]
-        train.duty = msgspec.structs.replace(train.duty, stops=train.duty.stops[: train.next_stop] + stops)
+        train.duty = msgspec.structs.replace(
+            train.duty, stops=train.duty.stops[: train.next_stop] + stops, run_out=run_out
+        )
         train.stopping = None
         if train.calling:
             self._mover.driver.begin_call(train, train.next_stop, min(train.ready, now + stops[0].dwell))

@@ -98,6 +98,6 @@ def _facts(train: Train) -> dict[Aspect, object]:
         "stops": [(call.place, call.boarding) for call in train.calls],
         "tracks": [call.track for call in train.calls if call.track],
         "days": train.calendar,
-        "stock": (train.category, train.length, train.speed),
+        "stock": (train.category, train.length, train.speed, train.stock),
         "continues": train.continues,
     }

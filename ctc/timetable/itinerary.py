@@ -9,13 +9,14 @@ from typing import Final, NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
+from ctc.timetable.booked_runs import FastestRun, fastest_run
 from ctc.timetable.model import HOUR, Call, Train
-from ctc.timetable.paths import NoPath, PathFinder
+from ctc.timetable.paths import Hop, NoPath, PathFinder
 from ctc.timetable.running_time import STOPPING_GAP
 from interlocking.phrases import tr
 from interlocking.plan import OUTSIDE
 from stations.errors import BadInput, Problem
-from stations.graph import DirectedLine
+from stations.graph import DirectedLine, TrackGraph
 from stations.network import Network
 
 # Where no call gives a time, a run takes this many times as long as at full speed.
@@ -73,6 +74,7 @@ class Itinerary(Struct, frozen=True):
     waypoints: tuple[Waypoint, ...]
     leaves_by: str | None  # an edge line; None if it ends at the last waypoint
     other_entries: tuple[str, ...] = ()  # edge lines from the same place, in case they suit its track better
+    runs_to_time: bool = False  # its stock or a line's profile is known, so its driver can use the margin
 
     @property
     def entries(self) -> tuple[str, ...]:
@@ -81,6 +83,28 @@ class Itinerary(Struct, frozen=True):
     def entering_by(self, line: str) -> "Itinerary":
         others = tuple(each for each in self.entries if each != line)
         return replace(self, enters_by=line, other_entries=others)
+
+    def run_to(self, index: int) -> tuple[range, tuple[Hop, ...]]:
+        """The run with no stop that leads to a waypoint, or by it: where its hops end, and the hops.
+
+        The index after the last waypoint stands for the edge of the area.
+        """
+        points, ends = self.waypoints, range(not self.enters_by, len(self.waypoints) + bool(self.leaves_by))
+        if index not in ends:
+            return range(0), ()
+        first = next((at for at in range(index, 0, -1) if points[at - 1].stops), ends[0])
+        last = next((at for at in range(index, len(points)) if points[at].stops), ends[-1])
+        places = [OUTSIDE, *(point.place for point in points), OUTSIDE]
+        lines = [self.enters_by, *(next(iter(point.lines), self.leaves_by) for point in points)]
+        span = range(first, last + 1)
+        return span, tuple(Hop(places[at], lines[at] or "", places[at + 1]) for at in span)
+
+    def fastest_runs(self, graph: TrackGraph) -> Iterator[FastestRun]:
+        """From stop to stop."""
+        span, hops = self.run_to(not self.enters_by)
+        while hops:
+            yield fastest_run(graph, self.train.performance, hops)
+            span, hops = self.run_to(span.stop)
 
     def on(self, day: date, timezone: str) -> "Itinerary":
         """The itinerary on one service day, with its times in seconds since the epoch."""
@@ -173,7 +197,10 @@ class _TimedPath:
         self.distances = [0.0, *accumulate(lengths)]
         # Seconds at full speed from the first node.
         self._time_over = partial(finder.time_over, train.performance)
-        self.fastest = [0.0, *accumulate(map(self._time_over, self.nodes[1:], lengths))]
+        lines = (finder.network.lines[node.line.name] for node in self.nodes)
+        self.runs_to_time = bool(train.stock) or any(line.speeds or line.gradients for line in lines)
+        times = self._hop_times() if self.runs_to_time else map(self._time_over, self.nodes[1:], lengths)
+        self.fastest = [0.0, *accumulate(times)]
 
     def itinerary(self) -> Itinerary:
         times, lines, last = self._times(), self._lines(), len(self.nodes) - 1
@@ -183,9 +210,7 @@ class _TimedPath:
                 is_station=place in self.finder.network.stations,
                 arrival=times[index][0] if index > 0 else None,
                 departure=times[index][1] if index < last else None,
-                stops=(index in self.calls and self.calls[index].stops)
-                or index in (0, last)
-                or self.reverses(index),
+                stops=self._stops(index),
                 distance=round(self.distances[index]),
                 lines=lines[index + 1] if index < last else (),
                 track=self.calls[index].track if index in self.calls else None,
@@ -198,8 +223,9 @@ class _TimedPath:
         enters_by, leaves_by = (
             self.nodes[i].line.name if self.places[i] == OUTSIDE else None for i in (0, -1)
         )
+        others = lines[0][1:] if enters_by else ()
         return Itinerary(
-            self.train, enters_by, times[0][1], waypoints, leaves_by, lines[0][1:] if enters_by else ()
+            self.train, enters_by, times[0][1], waypoints, leaves_by, others, runs_to_time=self.runs_to_time
         )
 
     def runs(self) -> Iterator[TimedRun]:
@@ -213,7 +239,18 @@ class _TimedPath:
 
     def reverses(self, index: int) -> bool:
         here, ahead = self.nodes[index], self.nodes[min(index + 1, len(self.nodes) - 1)]
-        return here.line != ahead.line and self.finder.onward(here.line)[ahead.line]
+        return self.finder.reverses(here, ahead)
+
+    def _stops(self, index: int) -> bool:
+        is_call = index in self.calls and self.calls[index].stops
+        return is_call or index in (0, len(self.nodes) - 1) or self.reverses(index)
+
+    def _hop_times(self) -> Iterator[float]:
+        """From node to node at full power, with starting and stopping."""
+        for start, end in pairwise(filter(self._stops, range(len(self.nodes)))):
+            hops = self.finder.hops(self.nodes[start : end + 1])
+            times = fastest_run(self.finder.network.graph, self.train.performance, hops).times
+            yield from (later - earlier for earlier, later in pairwise(times))
 
     def _loop(self, index: int) -> float | None:
         """The room on a loop that turns the train and brings it back to this station's points."""

@@ -11,6 +11,7 @@ from zoneinfo import ZoneInfo
 from msgspec import Struct
 
 from ctc.timetable.running_time import Performance
+from ctc.timetable.stock import RollingStock
 
 HOUR: Final = 3600
 DAY: Final = 24 * HOUR
@@ -97,10 +98,13 @@ class Train(Struct, frozen=True, omit_defaults=True, dict=True):
     elapsed: bool = False  # its times count from `day_start`, as in GTFS; otherwise they are the clock's
     feed: FeedTrip | None = None
     withdrawn: bool = False  # it has no way in this version of the network; another may bring it back
+    stock: RollingStock | None = (
+        None  # its `length` and `speed` are the train's, unless the timetable differs
+    )
 
     @cached_property
     def performance(self) -> Performance:
-        return Performance(self.length, self.speed)
+        return Performance.of(self.length, self.speed, self.stock)
 
     @property
     def first_time(self) -> float:

@@ -37,6 +37,14 @@ class Milepost(NamedTuple):
     distance: float  # from the first
 
 
+class Hop(NamedTuple):
+    """From one station or halt to the next. Either may be OUTSIDE."""
+
+    origin: str
+    line: str
+    target: str
+
+
 class TrainPath(NamedTuple):
     nodes: tuple[PathNode, ...]  # a station on the way is the last node of the line that arrives there
     calls: tuple[int, ...]  # each call's index in `nodes`
@@ -125,6 +133,15 @@ class PathFinder:
         """The lines that may follow this one, and whether the train reverses for each."""
         station = self.mileposts(line)[-1].place
         return {} if station == OUTSIDE else self.connections(station).onward[line]
+
+    def reverses(self, here: PathNode, ahead: PathNode) -> bool:
+        return here.line != ahead.line and self.onward(here.line).get(ahead.line, True)
+
+    def hops(self, nodes: Sequence[PathNode]) -> tuple[Hop, ...]:
+        return tuple(
+            Hop(self.milepost(here).place, ahead.line.name, self.milepost(ahead).place)
+            for here, ahead in pairwise(nodes)
+        )
 
     def lead(self, line: DirectedLine) -> float:
         """Metres from the middle of the station that a line leaves to the line's first block."""

@@ -5,18 +5,23 @@ Places are metres along the path, and speeds m/s unless marked.
 """
 
 import math
-from collections.abc import Iterable
+from bisect import bisect_right
+from collections.abc import Callable, Iterable
 from functools import lru_cache
 from itertools import pairwise
-from typing import Final
+from typing import Final, Protocol
 
 from msgspec import Struct
 
+from ctc.timetable.stock import GRAVITY, STARTING_RESISTANCE, RollingStock
 from stations.graph import DirectedSection
 
 EMERGENCY_BRAKING: Final = 1.0  # m/s²
 KMH: Final = 1 / 3.6
 STOPPING_GAP: Final = 10.0  # between a standing train and the signal, buffer stop or vehicle before it
+CRAWL: Final = 5 * KMH  # a train that falls to this has stalled, and is helped on at it
+_SPEED_STEP: Final = 3.0  # m/s over which a train's acceleration is taken to be constant, at the most
+_COASTING: Final = 0.2  # m/s² at which a driver loses speed that he has no need of
 
 NEVER: Final = 1e18  # JSON has no infinity
 EPSILON: Final = 1e-4  # distances below this are rounding
@@ -30,14 +35,42 @@ class Performance(Struct, frozen=True, cache_hash=True):
 
     length: float
     speed: float  # km/h, the most
-    acceleration: float = 0.6  # m/s²
+    acceleration: float = 0.6  # m/s² on the level, if its stock is not known
     braking: float = 0.6  # m/s², in service
+    stock: RollingStock | None = None
+
+    @classmethod
+    def of(cls, length: float, speed: float, stock: RollingStock | None) -> "Performance":
+        return cls(length, speed, braking=stock.braking, stock=stock) if stock else cls(length, speed)
+
+    @property
+    def emergency_braking(self) -> float:
+        return max(EMERGENCY_BRAKING, 1.25 * self.braking)
+
+    def at_full_power(self, speed: float, gradient: float) -> float:
+        """Its acceleration, on a gradient in per mille."""
+        if self.stock:
+            return self.stock.acceleration(speed, gradient)
+        return self.acceleration - GRAVITY * gradient / 1000
+
+    def can_start_on(self, gradient: float) -> bool:
+        return self.at_full_power(0.0, gradient + STARTING_RESISTANCE) > 0
 
     def braking_distance(self, speed: float) -> float:
         return speed * speed / (2 * self.braking)
 
     def speed_to_stop_in(self, distance: float) -> float:
         return math.sqrt(2 * self.braking * distance)
+
+
+class Pace(Protocol):
+    """How a driver uses the timetable's margin. A place is a section, and the metres into it."""
+
+    def cruising_speed(self, edge: DirectedSection, into: float, time: float) -> float:
+        """The most that he needs, being there at that time."""
+
+    def attainable(self, edge: DirectedSection, into: float) -> float:
+        """The most that he can have gained there since his last stop."""
 
 
 class Trajectory(Struct):
@@ -79,28 +112,53 @@ def emergency_distance(speed: float) -> float:
     return speed * speed / (2 * EMERGENCY_BRAKING)
 
 
-def emergency_stop(now: float, place: float, speed: float) -> Trajectory:
-    goal = place + emergency_distance(speed)
-    return Trajectory(goal, now, speed / EMERGENCY_BRAKING, [(0.0, place, speed, -EMERGENCY_BRAKING)])
+def emergency_stop(now: float, place: float, speed: float, rate: float) -> Trajectory:
+    return Trajectory(place + speed * speed / (2 * rate), now, speed / rate, [(0.0, place, speed, -rate)])
 
 
 class SpeedProfile:
-    """The speed limits that one train has to keep along a path, by the place of its head."""
+    """The speed limits and gradients that one train meets along a path, by the place of its head."""
 
-    __slots__ = ("_limits", "_restrictions", "performance")
+    __slots__ = ("_is_level", "_limits", "_restrictions", "_slope_starts", "_slopes", "performance")
 
     def __init__(self, performance: Performance) -> None:
         self.performance = performance
         self._limits: list[Limit] = []  # of the sections, in running order
         self._restrictions: list[Limit] = []
+        # Stretches of one gradient, each with its section and where that begins. All else is level.
+        self._slopes: list[tuple[float, DirectedSection | None, float]] = [(0.0, None, 0.0)] * 2
+        self._slope_starts = [-NEVER, NEVER]
+        self._is_level = True
 
     def add(self, edge: DirectedSection, start: float) -> None:
         """Adds the path's next section. Its speed holds until the tail has left it.
 
         The first one's also holds before it, for a train that comes from outside the area.
         """
-        limits, speed = self._limits, edge.speed * KMH
-        end = start + edge.length + self.performance.length
+        end = start + edge.length
+        if edge.speeds:
+            for (at, speed), (until, _) in pairwise((*edge.speeds, (edge.length, 0.0))):
+                self.add_limit(start + at, start + until, speed)
+        else:
+            self.add_limit(start, end, edge.speed)
+        if edge.gradients:
+            for at, gradient in edge.gradients:
+                self.add_slope(start + at, end, gradient, edge, start)
+        else:
+            self.add_slope(start, end, 0.0, edge, start)
+
+    def add_slope(
+        self, start: float, end: float, gradient: float, edge: DirectedSection | None = None, entry: float = 0
+    ) -> None:
+        """Adds the next gradient, in per mille. A train feels that under its head."""
+        self._slopes.insert(-1, (gradient, edge, entry))
+        self._slope_starts[-1:] = start, end
+        if gradient:
+            self._is_level = False
+
+    def add_limit(self, start: float, end: float, kmh: float) -> None:
+        limits, speed = self._limits, kmh * KMH
+        end += self.performance.length
         if not limits:
             start = -NEVER
         elif limits[-1][2] == speed:
@@ -116,16 +174,39 @@ class SpeedProfile:
         """The most that the train may run at in the last section."""
         return min(self.performance.speed * KMH, self._limits[-1][2])
 
-    def trajectory(self, now: float, place: float, speed: float | None, goal: float) -> Trajectory:
+    def trajectory(
+        self, now: float, place: float, speed: float | None, goal: float, pace: Pace | None = None
+    ) -> Trajectory:
         """The quickest run to a stand at `goal`, or past it if the train cannot stop in time.
 
-        With no `speed` it has a flying start, as fast as it may.
+        With no `speed` it has a flying start, as fast as it may. With a `pace` it is no quicker than that.
         """
-        if speed and speed * speed >= 2 * EMERGENCY_BRAKING * (goal - place):
-            return emergency_stop(now, place, speed)
+        if speed and speed * speed >= 2 * (rate := self.performance.emergency_braking) * (goal - place):
+            return emergency_stop(now, place, speed, rate)
         if goal - place < EPSILON:
             return Trajectory(place)
-        ranges = self._ranges(place, goal)
+        run = self._integrate(now, place, speed, goal, pace)
+        return Trajectory(goal, now, run.elapsed, run.phases)
+
+    def stalls(self, place: float, speed: float | None, goal: float) -> tuple[float, float] | None:
+        """The place and the gradient at which it cannot start, or comes to a stand at full power."""
+        gradient = self._slopes[bisect_right(self._slope_starts, place) - 1][0]
+        if speed == 0 and not self.performance.can_start_on(gradient):
+            return place, gradient
+        slopes = (gradient for gradient, _, _ in self._slopes)
+        if goal - place < EPSILON or self.performance.at_full_power(CRAWL, max(slopes)) > 0:
+            return None
+        return self._integrate(0.0, place, speed, goal, None).stalled
+
+    @property
+    def gradients(self) -> list[tuple[float, float]]:
+        """Each with the place from which it holds."""
+        return [(at, slope[0]) for at, slope in zip(self._slope_starts, self._slopes, strict=True)][1:-1]
+
+    def _integrate(
+        self, now: float, place: float, speed: float | None, goal: float, pace: Pace | None
+    ) -> "_Integrator":
+        performance, ranges = self.performance, self.permitted(place, goal)
         braking = self._braking_needed(place, speed or 0.0, goal, ranges)
 
         # Backwards: the square of the speed at which each range may be left.
@@ -135,11 +216,34 @@ class SpeedProfile:
             allowed = min(ceiling * ceiling, allowed + 2 * braking * (end - start))
 
         run = _Integrator(place, math.sqrt(allowed) if speed is None else speed)
-        for _, end, ceiling in ranges:
-            run.cover(end, ceiling * ceiling, exits.pop(), self.performance.acceleration, braking)
-        return Trajectory(goal, now, run.elapsed, run.phases)
+        if self._is_level and not performance.stock and not pace:
+            for _, end, ceiling in ranges:
+                run.cover(end, ceiling * ceiling, exits.pop(), performance.acceleration, braking)
+            return run
 
-    def _ranges(self, place: float, goal: float) -> list[Limit]:
+        starts, index = self._slope_starts, bisect_right(self._slope_starts, place) - 1
+        gradient, (_, edge, entry) = self._slopes[index][0], self._slopes[max(index, 1)]
+        cruising = pace.cruising_speed(edge, place - entry, now) if pace and edge else NEVER
+        if speed is None and pace and edge:
+            run.speed = min(run.speed, cruising, pace.attainable(edge, place - entry))
+        accelerate = performance.stock.acceleration if performance.stock else performance.at_full_power
+        for _, end, ceiling in ranges:
+            leaving = exits.pop()
+            while index + 1 < len(starts) and (cut := starts[index + 1]) < end:
+                index += 1
+                rise, edge, entry = self._slopes[index]
+                # The driver looks at his watch as he enters each block.
+                looks = pace and edge and edge.on_line and cut == entry
+                if looks or rise != gradient:
+                    allowed = leaving + 2 * braking * (end - cut)
+                    run.drive(cut, ceiling, cruising, allowed, accelerate, gradient, braking)
+                    gradient = rise
+                if looks and pace and edge:
+                    cruising = pace.cruising_speed(edge, 0.0, now + run.elapsed)
+            run.drive(end, ceiling, cruising, leaving, accelerate, gradient, braking)
+        return run
+
+    def permitted(self, place: float, goal: float) -> list[Limit]:
         """The path, cut wherever the lowest of the overlapping limits changes."""
         top = self.performance.speed * KMH
         limits = [each for each in self._limits + self._restrictions if each[1] > place and each[0] < goal]
@@ -169,7 +273,7 @@ class SpeedProfile:
         for start, _, ceiling in ranges[1:]:
             if start - place > EPSILON:
                 needed = max(needed, (speed * speed - ceiling * ceiling) / (2 * (start - place)))
-        return min(EMERGENCY_BRAKING, max(self.performance.braking, needed))
+        return min(self.performance.emergency_braking, max(self.performance.braking, needed))
 
 
 class NonStopRun:
@@ -219,11 +323,12 @@ non_stop_run = lru_cache(maxsize=4096)(NonStopRun)  # for a path given as a tupl
 class _Integrator:
     """Collects a trajectory's phases, one speed range after another."""
 
-    __slots__ = ("elapsed", "phases", "place", "speed")
+    __slots__ = ("elapsed", "phases", "place", "speed", "stalled")
 
     def __init__(self, place: float, speed: float) -> None:
         self.place, self.speed, self.elapsed = place, speed, 0.0
         self.phases: list[Phase] = []
+        self.stalled: tuple[float, float] | None = None  # the first place, with its gradient
 
     def cover(self, end: float, ceiling: float, leaving: float, acceleration: float, braking: float) -> None:
         """Runs on to `end`. The two speeds are squared, which makes them linear in distance."""
@@ -236,6 +341,58 @@ class _Integrator:
         self._go(min(distance, (min(ceiling, meeting) - present) / (2 * acceleration)), acceleration)
         self._go(end - self.place - max(0.0, self.speed**2 - leaving) / (2 * braking), 0.0)
         self._go(end - self.place, -braking)
+
+    def drive(
+        self,
+        end: float,
+        ceiling: float,
+        cruising: float,
+        leaving: float,
+        accelerate: Callable[[float, float], float],
+        gradient: float,
+        braking: float,
+    ) -> None:
+        """Like `cover`, where the acceleration depends on the speed. Only `leaving` is squared."""
+        if self.speed > ceiling:
+            self._go(min(end - self.place, (self.speed**2 - ceiling * ceiling) / (2 * braking)), -braking)
+        wanted = ceiling if ceiling < cruising else cruising
+        while (left := end - self.place) > 1e-9:
+            speed = self.speed
+            if (to_spare := leaving + 2 * braking * left - speed * speed) <= 1e-9:
+                break
+            rate, target = self._step(wanted, accelerate, gradient, left)
+            needed = (target * target - speed * speed) / (2 * rate) if rate else NEVER
+            until_braking = to_spare / (2 * (rate + braking)) if rate + braking > 0 else NEVER
+            self._go(min(needed, until_braking, left), rate)
+            if needed >= left or needed >= until_braking:
+                break
+            self.speed = target
+        self._go(end - self.place, -braking)
+
+    def _step(
+        self, wanted: float, accelerate: Callable[[float, float], float], gradient: float, left: float
+    ) -> tuple[float, float]:
+        """The acceleration to go on with, and the speed up to which it holds."""
+        speed = self.speed
+        rate = accelerate(speed, gradient)
+        if speed > wanted + 0.01:
+            return min(rate, -_COASTING), wanted
+        if speed <= CRAWL and accelerate(CRAWL, gradient) <= 0:
+            self.stalled = self.stalled or (self.place, gradient)
+        if speed < (crawl := min(CRAWL, wanted)) and rate < _COASTING / 10:
+            return _COASTING / 10, crawl
+        target = min(wanted, speed + _SPEED_STEP) if rate > 0 else max(crawl, speed - _SPEED_STEP)
+        if rate == 0 or (target - speed) * rate <= 0:
+            return 0.0, speed
+        # The steps shorten towards the speed at which effort and resistance balance.
+        if (share := accelerate(target, gradient) / rate) < 0.6:
+            target = speed + (target - speed) * 0.4 / (1 - share)
+            if abs(target - speed) < 0.01 and speed:
+                return 0.0, speed
+        reached = math.sqrt(max(0.0, speed * speed + 2 * rate * left))
+        final = min(target, reached) if rate > 0 else max(target, reached)
+        mean = accelerate((speed + final) / 2, gradient)
+        return mean if mean * rate > 0 else rate, target
 
     def _go(self, distance: float, rate: float) -> None:
         if distance > 1e-9 and (self.speed > 0 or rate > 0):

@@ -3,13 +3,14 @@
 from collections.abc import Iterator, Sequence
 from typing import Final
 
+from ctc.timetable.booked_runs import timekeeping
 from ctc.timetable.model import HOUR
 from ctc.timetable.running_time import non_stop_run
 from ctc.traffic.amendments import CannotAmend
 from ctc.traffic.journey import DWELL, PUNCTUAL, Journey
 from ctc.traffic.reports import EVENTS, CallEvent, TrainReport
 from interlocking.phrases import tr
-from stations.graph import DirectedSection
+from stations.graph import DirectedSection, TrackGraph
 
 _CLOCK_ERROR: Final = 60  # s by which a report may lie in the future
 _FURTHEST: Final = 24 * HOUR  # between a report and the booked time
@@ -58,23 +59,31 @@ def displaced_estimates(journey: Journey, index: int, report: TrainReport) -> li
 
 
 def estimate_halts(
-    journey: Journey, halts: Sequence[tuple[int, float]], block: DirectedSection, now: float
+    graph: TrackGraph,
+    journey: Journey,
+    halts: Sequence[tuple[int, float]],
+    block: DirectedSection,
+    now: float,
 ) -> Iterator[tuple[int, CallEvent, float]]:
     """The times at the halts of the block that a train's head has just left, in running order.
 
     `halts` are waypoints with their distances into the block. The train is taken to have run as a driver
     would and to have waited for its booked times, as far as its time in the block allows.
     """
-    runs = non_stop_run(journey.itinerary.train.performance, (block,)).with_stops(at for _, at in halts)
+    performance, place = journey.itinerary.train.performance, 0.0
+    runs = non_stop_run(performance, (block,)).with_stops(at for _, at in halts)
     least = sum(runs) + DWELL * len(halts)
     pace = min(1.0, (now - journey.since) / least)
     time, spare = journey.since, now - journey.since - least * pace
-    for (index, _), run in zip(halts, runs, strict=False):
-        time += run * pace
+    for (index, at), run in zip(halts, runs, strict=False):
+        left, time = time, time + run * pace
+        if keeping := timekeeping(graph, performance, journey.booked_run(index)):
+            eased = min(spare, max(0.0, keeping.arrival(block, place, left) - time))
+            time, spare = time + eased, spare - eased
         yield index, "arrival", time
         time += DWELL * pace
         waited = min(spare, max(0.0, (journey.itinerary.waypoints[index].departure or 0) - time))
-        time, spare = time + waited, spare - waited
+        time, spare, place = time + waited, spare - waited, at
         yield index, "departure", time
 
 

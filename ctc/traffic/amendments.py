@@ -46,7 +46,8 @@ def same_work(old: Itinerary, new: Itinerary) -> bool:
     def work(itinerary: Itinerary) -> object:
         train = itinerary.train
         way = [(point.place, point.lines, point.stops) for point in itinerary.waypoints]
-        return way, {*itinerary.entries}, itinerary.leaves_by, train.category, train.length, train.continues
+        vehicles = train.category, train.length, train.stock
+        return way, {*itinerary.entries}, itinerary.leaves_by, vehicles, train.continues
 
     return work(old) == work(new)
 
@@ -90,7 +91,7 @@ def grafted(journey: Journey, new: Itinerary, routed_to: int) -> Itinerary:
         else point
         for at, (was, point, visit) in enumerate(zip(old.waypoints, points, journey.visits, strict=False))
     )  # fmt: skip
-    stock = replace(new.train, length=old.train.length, speed=old.train.speed)
+    stock = replace(new.train, length=old.train.length, speed=old.train.speed, stock=old.train.stock)
     return replace(old, train=stock, waypoints=waypoints, leaves_by=new.leaves_by)
 
 

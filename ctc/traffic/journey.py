@@ -8,6 +8,7 @@ from typing import Final, Literal, NamedTuple
 from msgspec import Struct
 from msgspec.structs import replace
 
+from ctc.timetable.booked_runs import BookedRun
 from ctc.timetable.itinerary import Itinerary, Waypoint
 from ctc.traffic.course import Position
 from ctc.traffic.reports import EVENTS, CallEvent
@@ -183,6 +184,14 @@ class Journey(Struct, omit_defaults=True):
         has_stood = visit.arrival + dwell_at(point) if visit.arrival and not visit.departure else 0.0
         return max(point.departure, visit.not_before, has_stood)
 
+    def booked_run(self, index: int) -> BookedRun | None:
+        """The run to that waypoint or by it, if its driver runs to time. See `Itinerary.run_to`."""
+        if not self.itinerary.runs_to_time or self.abandoned:
+            return None
+        span, hops = self.itinerary.run_to(index)
+        due = [*map(_due, self.itinerary.waypoints[span.start : span.stop]), None]
+        return BookedRun(hops, tuple(due[: len(hops)])) if hops else None
+
     def postpone(self, seconds: float, now: float) -> float | None:
         """Delays its coming in, or its next departure, and says until when. None if it stops no more."""
         if self.state == "due" and self.itinerary.enters_by:
@@ -237,6 +246,13 @@ class Missed(NamedTuple):
 
 def booked_order(journey: Journey) -> tuple[float, str]:
     return journey.itinerary.begins, journey.key
+
+
+def _due(point: Waypoint) -> float | None:
+    """When it must be there: by its booked arrival, and in time to leave as booked."""
+    if point.arrival is None or point.departure is None or not point.stops:
+        return point.arrival
+    return min(point.arrival, point.departure - dwell_at(point))
 
 
 def dwell_at(point: Waypoint) -> float:

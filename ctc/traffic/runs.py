@@ -127,6 +127,7 @@ class Runs:
             "amended": journeys[0].amended,
             "length": plan.length,
             "speed": plan.speed,
+            "stock": plan.stock.id if plan.stock else None,
             "continues": plan.continues,
             "forecast_time": self._forecast.time if is_forecast else self._now,
             "forecast_stale": is_forecast and self._forecast.stale,

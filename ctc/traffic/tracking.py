@@ -142,7 +142,7 @@ class Tracker:
                 break
             if points[index].stops and (offset := offsets.get(points[index].place)) is not None:
                 halts.insert(0, (index, offset))
-        for index, event, time in estimate_halts(journey, halts, block, now):
+        for index, event, time in estimate_halts(self._table.graph, journey, halts, block, now):
             visit = journey.visits[index]
             if getattr(visit, event) is None:  # the other one may have been reported
                 time = min(max(time, visit.arrival or time), visit.departure or math.inf)

@@ -71,6 +71,7 @@ class RunView(_TrainFields):
     amended: bool
     length: float
     speed: float
+    stock: Annotated[str | None, Meta(description="The id of its rolling stock.")]
     continues: str | None
     forecast_time: Annotated[float, Meta(description="When its forecast times were worked out.")]
     forecast_stale: Annotated[bool, Meta(description="That is too long ago, or events have overtaken them.")]

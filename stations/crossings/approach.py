@@ -1,6 +1,6 @@
 """A crossing's approach: every track that leads to it, walked back until a train there is far enough away.
 
-Distances are in metres at the line's speed: a section where trains may run faster counts as shorter.
+Distances are in metres at the approach's speed: a section where trains may run faster counts as shorter.
 """
 
 import heapq
@@ -9,7 +9,9 @@ from collections.abc import Iterator
 from msgspec import Struct
 
 from interlocking.plan import SectionPlan, SignalPlan
+from stations.crossing_design.steps import KMH
 from stations.network import Network
+from stations.profile import between, highest
 
 
 class ApproachSection(Struct, frozen=True):
@@ -46,6 +48,30 @@ class ApproachTrack(Struct):
     strike_ins: list[ApproachSection] = []
 
 
+def approach_speed(
+    network: Network, line: str | None, track: tuple[str, float], side: int, seconds: float
+) -> float:
+    """The highest speed on a crossing's line within so many seconds of the road, coming from that side."""
+    section, at = track
+    if line is None:
+        return network.graph.speed(section)
+    data = network.lines[line]
+    if not data.speeds:
+        return data.speed
+    if section in data.plan.blocks:
+        road = network.graph.block_start(section) + at
+    else:
+        road = 0 if section in data.plan.ends[0].approach else data.length
+    # A station's section has sides of its own, but the line lies on only one of them.
+    directions = (1 if side else -1,) if section in data.plan.blocks else (-1, 1)
+    speed = highest(between(data.speeds, road, road))
+    while True:
+        ends = [road, *(road + direction * seconds * speed / KMH for direction in directions)]
+        if (faster := highest(between(data.speeds, min(ends), max(ends)))) <= speed:
+            return speed
+        speed = faster
+
+
 class ApproachFinder:
     def __init__(self, network: Network) -> None:
         self.network = network
@@ -60,8 +86,14 @@ class ApproachFinder:
     def walk(self, name: str, at: float, side: int, speed: float, reach: float) -> ApproachTrack:
         """The approach from one side: that of the section's neighbour from which trains come."""
         section = self.network.sections[name]
-        past = (at if side else section.length - at) * self._scale(name, speed)
-        frontier = [(0.0, 0, self._step(name, section.neighbours[1 - side], -past, speed, ()))]
+
+        def scale(other: str) -> float:
+            """`speed` already allows for the speeds of the crossing's own line."""
+            is_own = self.network.sections[other].owner == self.lines.get(name)
+            return 1.0 if is_own else min(1.0, speed / self._graph.speed(other))
+
+        past = (at if side else section.length - at) * scale(name)
+        frontier = [(0.0, 0, self._step(name, section.neighbours[1 - side], -past, scale(name), ()))]
         found, seen, pushed = ApproachTrack(), set(), 0
         while frontier:
             step = heapq.heappop(frontier)[2]
@@ -81,20 +113,15 @@ class ApproachFinder:
                 continue
             for other in behind:
                 pushed += 1
-                earlier = self._step(other, step.section.name, step.start, speed, guards)
+                earlier = self._step(other, step.section.name, step.start, scale(other), guards)
                 heapq.heappush(frontier, (step.start, pushed, earlier))
         return found
 
     def _step(
-        self, name: str, ahead: str | None, distance: float, speed: float, guards: tuple[ApproachSection, ...]
+        self, name: str, ahead: str | None, distance: float, scale: float, guards: tuple[ApproachSection, ...]
     ) -> ApproachSection:
         signal = self._graph.main_signal((name, ahead))
-        return ApproachSection(
-            self.network.sections[name], ahead, distance, self._scale(name, speed), signal, guards
-        )
-
-    def _scale(self, section: str, speed: float) -> float:
-        return min(1.0, speed / self._graph.speed(section))
+        return ApproachSection(self.network.sections[name], ahead, distance, scale, signal, guards)
 
     def _behind(self, step: ApproachSection) -> Iterator[str]:
         """The sections from which trains come to this one. None comes from behind a derailer."""

@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from interlocking.crossings.plan import CrossingPlan, DetectorPlan
 from interlocking.phrases import Phrase, tr
 from stations.crossing_design.steps import KMH
+from stations.crossings.approach import approach_speed
 from stations.network import Network
 
 FASTEST_PASSIVE = 100  # rule C5
+_IN_SIGHT = 30  # s before the road, within which a train's speed matters to those who cross by sight
 
 
 def findings(network: Network) -> Iterator[tuple[str, Phrase]]:
@@ -36,8 +38,9 @@ def _place(network: Network, detector: DetectorPlan) -> str:
 
 def _too_close(network: Network, plan: CrossingPlan) -> Iterator[Phrase]:
     """Rule C3."""
-    for approach in plan.approaches:
-        speed = network.lines[approach.line].speed
+    sides = ((track, side, each) for track in plan.tracks for side, each in enumerate(track.approaches))
+    for track, side, approach in sides:
+        speed = approach_speed(network, approach.line, (track.section, track.at), side, plan.approach_time)
         needed = plan.approach_time * speed / KMH
         nearest = min(approach.strike_ins, key=lambda detector: detector.distance, default=None)
         if nearest and round(nearest.distance - needed, 6) < 0:
@@ -55,7 +58,9 @@ def _too_close(network: Network, plan: CrossingPlan) -> Iterator[Phrase]:
 def _unprotected(network: Network, plan: CrossingPlan) -> Iterator[Phrase]:
     for track in plan.tracks:
         section = network.sections[track.section]
-        speed = network.graph.speed(track.section)
+        line = section.owner if section.owner in network.lines else None
+        place = track.section, track.at
+        speed = max(approach_speed(network, line, place, side, _IN_SIGHT) for side in (0, 1))
         if plan.protection == "signs":
             if speed > FASTEST_PASSIVE:
                 yield tr(

@@ -14,7 +14,7 @@ from stations.crossing_design import Site
 from stations.crossing_design.steps import KMH
 from stations.crossing_design.timing import HOLDING_FACTOR
 from stations.crossings import placing
-from stations.crossings.approach import ApproachFinder
+from stations.crossings.approach import ApproachFinder, approach_speed
 from stations.crossings.timing import Times, inputs_of, site_of, times_of
 from stations.errors import BadInput
 from stations.file.crossings import Partners
@@ -62,7 +62,12 @@ class _CrossingPlanner:
         over = self._network.crossings[spec.id].over
         beside = self._partners.beside.get(spec.id)
         try:
-            site = site_of(spec, max(self._speed(track) for track in over), beside[1] if beside else None)
+            gap = beside[1] if beside else None
+            site = site_of(spec, max(self._speed(track, 0, 0) for track in over), gap)
+            seconds = times_of(site, self._network.settings).approach
+            site = site_of(
+                spec, max(self._speed(track, side, seconds) for track in over for side in (0, 1)), gap
+            )
         except BadInput as error:
             for problem in error.problems:
                 self._refuse(spec, joined((problem.element, problem.phrase), " "))
@@ -128,7 +133,7 @@ class _CrossingPlanner:
             return TrackPlan(track.section, track.at)
         approaches = []
         for number, given in enumerate(spec.over[index].sides):
-            speed, reach = self._speed(track), self._reach(draft, index, number)
+            speed, reach = self._speed(track, number, draft.times.approach), self._reach(draft, index, number)
             if coupled and (gap := self._gap(draft, coupled, index)) is not None:
                 reach = max(reach, self._reach(coupled, index, number) + (gap if number else -gap))
             needed = draft.times.approach * speed / KMH
@@ -144,12 +149,12 @@ class _CrossingPlanner:
         return TrackPlan(track.section, track.at, tuple(approaches), strike_out if approaches else None)
 
     def _reach(self, draft: CrossingDraft, index: int, side: int) -> float:
-        needed = draft.times.approach * self._speed(draft.over[index]) / KMH
+        needed = draft.times.approach * self._speed(draft.over[index], side, draft.times.approach) / KMH
         return draft.spec.over[index].sides[side].strike_in or math.ceil(round(needed, 6))
 
-    def _speed(self, track: CrossingTrack) -> float:
+    def _speed(self, track: CrossingTrack, side: int, seconds: float) -> float:
         line = self._finder.lines.get(track.section)
-        return self._network.lines[line].speed if line else self._network.graph.speed(track.section)
+        return approach_speed(self._network, line, (track.section, track.at), side, seconds)
 
     def _gap(self, draft: CrossingDraft, other: CrossingDraft, index: int) -> float | None:
         """How much farther along their line the coupled crossing lies."""

@@ -101,6 +101,8 @@ class _Binder:
     def _dict(
         self, kind: types.DictType, entries: list[tuple[Word, Node]], key: Phrase | str, owner: str
     ) -> Any:
+        if isinstance(kind.key_type, types.FloatType):
+            return self._by_place(kind, entries, key, owner)
         values: dict[str, Any] = {}
         for name, node in entries:
             element = f"{owner}.{name}"
@@ -108,6 +110,17 @@ class _Binder:
                 self.report.add(name, element, tr("duplicate name: '{name}' is already in {key}", name, key))
             elif self.value(kind.key_type, name, tr("the name"), element):
                 values[name] = self.value(kind.value_type, node, name, element)
+        return values
+
+    def _by_place(
+        self, kind: types.DictType, entries: list[tuple[Word, Node]], key: Phrase | str, owner: str
+    ) -> dict[float, Any]:
+        values: dict[float, Any] = {}
+        for name, node in entries:
+            place = self.value(kind.key_type, name, tr("a place in {key}", key), owner)
+            if place in values:
+                self.report.add(name, owner, tr("duplicate key '{key}'", name))
+            values[place] = self.value(kind.value_type, node, tr("{key} at {place} m", key, name), owner)
         return values
 
 

@@ -23,6 +23,7 @@ class NetworkBuilder:
         self.signals: dict[str, SignalPlan] = {}
         self.derailers: dict[str, DerailerPlan] = {}
         self.reverse_speeds: dict[str, float] = {}
+        self.section_speeds: dict[str, float] = {}
         self.overlaps: dict[str, float] = {}
         self.source_lines: dict[str, int] = {}
 
@@ -38,6 +39,7 @@ class NetworkBuilder:
         for name in layout.kinds:
             self.locate(layout.full(name), name)
         self._add_sections(layout, full)
+        self.section_speeds |= {full[name]: each.speed for name, each in spec.sections.items() if each.speed}
         for name, point in spec.points.items():
             self.reverse_speeds[full[name]] = point.speed
         for name, signal in spec.signals.items():

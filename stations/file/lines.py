@@ -13,6 +13,7 @@ from stations.file.report import Names, Report, suggestion
 from stations.file.schema import HaltSpec, LineSpec
 from stations.file.topology import StationTopology
 from stations.network import Halt, Line
+from stations.profile import between, highest, steps_of
 
 BLOCK_SIGNAL_SETBACK = 50  # rule L1
 MAX_BLOCKS = 100_000
@@ -104,6 +105,12 @@ def _check_keys(line: LineSpec, report: Report) -> None:
     if line.id in report.faulty:
         return
     length = sum(line.blocks)
+    for key, places in (("speeds", line.speeds), ("gradients", line.gradients)):
+        if (last := max(places, default=0)) > length:
+            message = tr(
+                "at {metres:g} m is past the end of {line}, {length:g} m long", last, line.id, length
+            )
+            report.add(line.id, line.id, joined((key, message), " "))
     for halt in line.halts:
         if halt.at > length:
             report.add(
@@ -148,10 +155,14 @@ def add_line(
     forward = tuple(block_signal("F", joint - 1, joint) for joint in joints)
     backward = () if one_way else tuple(block_signal("R", joint, joint - 1) for joint in reversed(joints))
     starts = [0, *accumulate(spec.blocks[:-1])]
+    length = sum(spec.blocks)
+    speeds = between(steps_of(spec.speeds, spec.speed), 0, length)
     return Line(
         plan=LinePlan(name, spec.system, one_way, ends, blocks, (forward, backward)),
-        speed=spec.speed,
-        length=sum(spec.blocks),
+        speed=highest(speeds),
+        speeds=speeds if len(speeds) > 1 else (),
+        gradients=between(steps_of(spec.gradients, 0.0), 0, length) if any(spec.gradients.values()) else (),
+        length=length,
         halts=tuple(_halt(halt, blocks, starts) for halt in sorted(spec.halts, key=lambda halt: halt.at)),
         beyond={str(place): distance for place, distance in spec.beyond.items()},
     )

@@ -26,6 +26,7 @@ Reference = Annotated[str, Meta(pattern=_REFERENCE)]  # checked when it is looke
 Length = Annotated[float, Meta(gt=0, le=1_000_000)]
 Distance = Annotated[float, Meta(ge=0, le=10_000_000)]
 Speed = Annotated[float, Meta(ge=1, le=600)]
+Gradient = Annotated[float, Meta(ge=-150, le=150)]
 Latitude = Annotated[float, Meta(ge=-90, le=90)]
 Longitude = Annotated[float, Meta(ge=-180, le=180)]
 Overlap = Annotated[float, Meta(ge=0, le=400)]
@@ -54,6 +55,7 @@ class DetectedSpec(Struct, kw_only=True):
 
 class SectionSpec(DetectedSpec, kw_only=True):
     platform: bool = False
+    speed: Speed | None = None
 
 
 class PointSpec(DetectedSpec, kw_only=True):
@@ -115,6 +117,8 @@ class LineSpec(Struct):
     system: Literal["apb", "mz"] = "apb"
     working: Literal["both", "one-way"] = "both"
     speed: Speed = 100
+    speeds: dict[Distance, Speed] = {}
+    gradients: dict[Distance, Gradient] = {}
     track_circuit: bool = False
     main: bool = False
     halts: list[HaltSpec] = []

@@ -28,6 +28,7 @@ from ctc.timetable.importers.places import PlaceIndex
 from ctc.timetable.importers.report import MatchedTrain
 from ctc.timetable.importers.spelling import tidy
 from ctc.timetable.model import Timetable
+from ctc.timetable.stock import RollingStock
 from ctc.web.errors import ApiError, Error
 from ctc.web.responses import FILE, Json, Json409, compressed
 from interlocking.phrases import phrase_in, tr
@@ -90,7 +91,9 @@ def replace_timetable(
         data, sent_as = _upload(request)
         name = tidy(filename or sent_as)[:100]
         try:
-            new, report = parse_timetable(network_of(latest_edition(network)), data, name or "the upload")
+            new, report = parse_timetable(
+                network_of(latest_edition(network)), data, name or "the upload", stock_in_force(network)
+            )
         except BadInput as error:
             if request.content_type != _CURLS_DEFAULT or not data or re.search(rb"[\r\n]", data):
                 raise
@@ -147,6 +150,12 @@ def _upload(request: HttpRequest) -> tuple[bytes, str]:
 def latest_edition(network: str) -> int:
     """The id of the edition in force: the network file that the engine works."""
     return Edition.objects.filter(network=network).values_list("pk", flat=True).latest("pk")
+
+
+def stock_in_force(network: str) -> tuple[RollingStock, ...]:
+    """What the server was given by `--stock`."""
+    stored = Edition.objects.filter(network=network).values_list("stock", flat=True).latest("pk")
+    return msgspec.json.decode(stored, type=tuple[RollingStock, ...])
 
 
 @lru_cache(maxsize=4)

@@ -4,13 +4,14 @@ import datetime
 from typing import Final
 
 from django.http import HttpRequest
+from msgspec.structs import replace
 from ninja import Path, Query, Router
 
 from ctc.accounts.access import allow, user_of
 from ctc.accounts.roles import Role
 from ctc.dispatching import train_reports
 from ctc.dispatching.api.commands import Receipt, submit
-from ctc.dispatching.api.timetable import PLANNERS, latest_edition, network_of
+from ctc.dispatching.api.timetable import PLANNERS, latest_edition, network_of, stock_in_force
 from ctc.dispatching.schemas import (
     AmendmentQuery,
     DayQuery,
@@ -24,6 +25,7 @@ from ctc.dispatching.schemas import (
 from ctc.engine.rpc import client
 from ctc.engine.rpc.protocol import GetTrain, GetTrains, Submit
 from ctc.engine.rpc.replies import Refused
+from ctc.timetable.importers.railtoolkit import find_stock
 from ctc.timetable.importers.single import WrittenCall, date_of, single_train
 from ctc.timetable.model import Train
 from ctc.traffic.amendments import CancelTrain, DelayTrain, PlanTrain
@@ -31,7 +33,7 @@ from ctc.traffic.reports import TrainReport
 from ctc.traffic.views import RunPage, RunView
 from ctc.web.errors import ApiError, or_404
 from ctc.web.responses import Json, Json409, compressed
-from interlocking.phrases import tr
+from interlocking.phrases import as_phrase, joined, tr
 
 router = Router(tags=["trains"])
 
@@ -92,7 +94,7 @@ def plan_train(
         raise ApiError(422, tr("number: A train needs one."))
     railway, kept = network_of(latest_edition(network)), [call for call in sent.calls if not call.cancelled]
     calls = [WrittenCall(**call.model_dump(exclude={"cancelled"})) for call in kept or sent.calls]
-    stock = Train(
+    train = Train(
         number,
         (),
         sent.category,
@@ -102,8 +104,15 @@ def plan_train(
         origin=sent.origin,
         destination=sent.destination,
     )
+    if sent.stock:
+        try:
+            stock = find_stock(sent.stock, stock_in_force(network))
+        except ValueError as error:
+            raise ApiError(422, joined(("stock", as_phrase(error)), ": ")) from None
+        sizes = {key: getattr(stock, key) for key in ("length", "speed") if key not in sent.model_fields_set}
+        train = replace(train, stock=stock, **sizes)
     day = query.date or sent.date or _day_to_plan(network, number, date_of(calls, railway.timezone))
-    plan, warnings = single_train(railway, stock, calls, day)
+    plan, warnings = single_train(railway, train, calls, day)
     amendment = PlanTrain(user_of(request).username, number, day, plan)
     return submit(request, network, Submit(amendment, query.key or ""), warnings=list(map(str, warnings)))
 

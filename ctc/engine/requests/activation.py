@@ -104,6 +104,7 @@ class Activator:
             version=version.number,
             file_version=writer.edition.file_version,
             timetable=writer.edition.timetable,
+            stock=writer.edition.stock,
             afresh=False,
             start_state=writer.edition.start_state,
         )

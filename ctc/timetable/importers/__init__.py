@@ -3,6 +3,7 @@
 What reads zips and feeds is slow to import, so a CSV file does without it.
 """
 
+from collections.abc import Sequence
 from pathlib import Path
 
 from ctc.timetable.importers.document import json_sheets
@@ -14,6 +15,7 @@ from ctc.timetable.importers.report import Report
 from ctc.timetable.importers.sheets import csv_sheet, workbook_sheets
 from ctc.timetable.importers.table import read_sheets
 from ctc.timetable.model import Timetable
+from ctc.timetable.stock import RollingStock
 from interlocking.phrases import tr
 from stations.errors import BadInput
 from stations.network import Network
@@ -29,10 +31,15 @@ _OTHER_FORMATS = {
 }
 
 
-def read_timetable(network: Network, path: Path | str) -> tuple[Timetable, Report]:
-    """Reads a file, or a folder that holds a GTFS feed. Raises BadInput with every problem found."""
+def read_timetable(
+    network: Network, path: Path | str, stock: Sequence[RollingStock] = ()
+) -> tuple[Timetable, Report]:
+    """Reads a file, or a folder that holds a GTFS feed. Raises BadInput with every problem found.
+
+    `stock` is what its trains may name, beside the shipped classes.
+    """
     if not Path(path).is_dir():
-        return parse_timetable(network, read_bytes(path, MAX_FILE), str(path))
+        return parse_timetable(network, read_bytes(path, MAX_FILE), str(path), stock)
     from ctc.timetable.importers.archives import Folder
     from ctc.timetable.importers.gtfs import read_feed
 
@@ -40,25 +47,27 @@ def read_timetable(network: Network, path: Path | str) -> tuple[Timetable, Repor
     return match(places, read_feed(Folder(Path(path)), places))
 
 
-def parse_timetable(network: Network, data: bytes, filename: str) -> tuple[Timetable, Report]:
+def parse_timetable(
+    network: Network, data: bytes, filename: str, stock: Sequence[RollingStock] = ()
+) -> tuple[Timetable, Report]:
     """Reads a timetable's bytes. The format is told from the content; `filename` is only for messages."""
     places = PlaceIndex(network)
-    return match(places, _draft(data, filename, places))
+    return match(places, _draft(data, filename, places, stock))
 
 
-def _draft(data: bytes, file: str, places: PlaceIndex) -> TimetableDraft:
+def _draft(data: bytes, file: str, places: PlaceIndex, stock: Sequence[RollingStock]) -> TimetableDraft:
     check_size(len(data), file, MAX_FILE)
     for magic, kind in _OTHER_FORMATS.items():
         if data.startswith(magic):
             raise BadInput(tr("this is {kind}; save the timetable as CSV or XLSX", kind), file)
     if data.lstrip().startswith(b"{"):
-        return read_sheets(json_sheets(data, file), file, "json")
+        return read_sheets(json_sheets(data, file), file, "json", stock)
     if not data.startswith(_ZIP):
-        return read_sheets([csv_sheet(data, file)], file, "csv")
+        return read_sheets([csv_sheet(data, file)], file, "csv", stock)
     from ctc.timetable.importers.archives import ZipFiles
     from ctc.timetable.importers.gtfs import read_feed
 
     archive = ZipFiles(data, file)
     if archive.is_workbook:
-        return read_sheets(workbook_sheets(archive), file, "xlsx")
+        return read_sheets(workbook_sheets(archive), file, "xlsx", stock)
     return read_feed(archive, places)

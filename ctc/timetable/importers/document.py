@@ -24,7 +24,7 @@ USUAL_COLUMNS: Final = (
     *("train", "category", "days", "station", "arrival", "departure"),
     *("track", "length", "speed", "continues"),
 )
-RARE_COLUMNS: Final = ("dates", "boarding", "gtfs_trip", "gtfs_stop")
+RARE_COLUMNS: Final = ("stock", "dates", "boarding", "gtfs_trip", "gtfs_stop")
 
 
 class _Call(Struct, forbid_unknown_fields=True):
@@ -46,6 +46,7 @@ class _Train(Struct, forbid_unknown_fields=True):
     calendar: Calendar | None = None
     length: float | None = None
     speed: float | None = None
+    stock: str | None = None
     continues: str | None = None
     elapsed: bool = False
     feed: FeedTrip | None = None
@@ -105,6 +106,7 @@ def _rows(train: _Train) -> Iterator[dict[str, str]]:
         "dates": cells.dates_text(calendar) if calendar else "",
         "length": "" if train.length is None else f"{train.length:g}",
         "speed": "" if train.speed is None else f"{train.speed:g}",
+        "stock": train.stock or "",
         "continues": train.continues or "",
         "gtfs_trip": _json(train.feed) or (cells.UNNAMED_TRIP if train.elapsed else ""),
     }

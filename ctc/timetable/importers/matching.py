@@ -8,6 +8,7 @@ from typing import Final
 
 from msgspec.structs import replace
 
+from ctc.timetable.booked_runs import cannot_climb
 from ctc.timetable.importers import report
 from ctc.timetable.importers.drafts import DraftCall, DraftTrain, TimetableDraft
 from ctc.timetable.importers.limits import Problems
@@ -187,6 +188,7 @@ class _Matcher:
     def _warnings_for(self, visits: tuple[Itinerary, ...]) -> Iterator[Phrase]:
         train, names = visits[0].train, self.places.names
         yield from self._time_warnings(train)
+        yield from self._gradient_warnings(visits)
         called = {call.place for call in train.calls if call.stops}
         for point in (point for visit in visits for point in visit.waypoints):
             if point.reverses and point.place not in called:
@@ -226,6 +228,22 @@ class _Matcher:
                 "places in a line's `beyond`.",
                 train.number,
             )
+
+    def _gradient_warnings(self, visits: tuple[Itinerary, ...]) -> Iterator[Phrase]:
+        number, graph = visits[0].train.number, self.network.graph
+        for run in (run for visit in visits if visit.runs_to_time for run in visit.fastest_runs(graph)):
+            if run.stall:
+                yield cannot_climb(number, run.stall)
+            elif stands := run.no_restart:
+                signal, stall = next(iter(stands.items()))
+                yield tr(
+                    "Train {train} could not restart at {signal} on the climb of {gradient:g}‰ of {line}, "
+                    "so it needs a clear run.",
+                    number,
+                    signal,
+                    stall.gradient,
+                    stall.line,
+                )
 
     def _time_warnings(self, train: Train) -> Iterator[Phrase]:
         names = self.places.names

@@ -40,6 +40,7 @@ class MatchedTrain(Struct, omit_defaults=True):
     calendar: Calendar | None = None  # where it depends on more than the weekday
     elapsed: bool = False
     feed: FeedTrip | None = None
+    stock: str | None = None  # its id
 
     @classmethod
     def of(cls, train: Train) -> "MatchedTrain":
@@ -70,6 +71,7 @@ class MatchedTrain(Struct, omit_defaults=True):
             None if is_weekly else train.calendar,
             train.elapsed,
             train.feed,
+            train.stock.id if train.stock else None,
         )
 
 

@@ -36,6 +36,7 @@ _HEADINGS: Final = {
     "track": "platform, kolosek, kolosijek, peron",
     "length": "train length, length m, dužina, dužina voza",
     "speed": "max speed, speed kmh, brzina",
+    "stock": "rolling stock, traction, garnitura, sastav, vozna sredstva",
     "continues": "continues as, next working, nastavlja, nastavlja kao, nastavak, obrt",
     "dates": "running dates, datumi",
     "boarding": "ulazak putnika",

@@ -1,7 +1,7 @@
 """Makes trains of a table that has a row for each call."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from itertools import combinations, pairwise
 from typing import Any, Final
 
@@ -12,9 +12,11 @@ from ctc.timetable.importers import cells
 from ctc.timetable.importers.calendars import share_a_day
 from ctc.timetable.importers.drafts import DraftCall, DraftTrain, Format, TimetableDraft
 from ctc.timetable.importers.limits import MAX_TRAINS, Problems, refuse_more_than
+from ctc.timetable.importers.railtoolkit import find_stock
 from ctc.timetable.importers.sheets import Sheet
 from ctc.timetable.importers.spelling import plain, quoted
 from ctc.timetable.model import Calendar, Train
+from ctc.timetable.stock import RollingStock
 from interlocking.phrases import N_, Phrase, as_phrase, joined, tr
 from stations.errors import BadInput
 
@@ -37,12 +39,16 @@ class _CallRow(Struct):
     times: list[int] = []
 
 
-def read_sheets(sheets: list[Sheet], file: str, format: Format) -> TimetableDraft:
-    return _TableReader(TimetableDraft(file, format)).read(sheets)
+def read_sheets(
+    sheets: list[Sheet], file: str, format: Format, stock: Sequence[RollingStock] = ()
+) -> TimetableDraft:
+    return _TableReader(TimetableDraft(file, format), stock).read(sheets)
 
 
 class _TableReader:
-    def __init__(self, draft: TimetableDraft) -> None:
+    def __init__(self, draft: TimetableDraft, stock: Sequence[RollingStock]) -> None:
+        self.properties = _PROPERTIES | {"stock": cache(lambda text: find_stock(cells.label(text), stock).id)}
+        self.stock = cache(partial(find_stock, own=stock))
         self.draft, self.problems = draft, Problems()
         self.numbers: dict[str, str] = {}  # as first written, whatever their letter case
 
@@ -122,7 +128,7 @@ class _TableReader:
 
     def _train(self, rows: list[_CallRow], calendar: Calendar) -> DraftTrain:
         properties: dict[str, Any] = {}
-        for key, parse in _PROPERTIES.items():
+        for key, parse in self.properties.items():
             # It is usually written the same on every row, or on one alone.
             first_with = {row.cells[key]: row for row in reversed(rows)}
             for row in (row for row in rows if first_with[row.cells[key]] is row):
@@ -139,6 +145,9 @@ class _TableReader:
             properties["continues"] = self.numbers.get(onward.casefold(), onward)
         if trip := next((row for row in rows if row.cells["gtfs_trip"]), None):
             properties |= {"elapsed": True, "feed": self._parsed(trip, "gtfs_trip", cells.feed_trip)}
+        if "stock" in properties:
+            stock = self.stock(properties.pop("stock"))
+            properties = {"stock": stock, "length": stock.length, "speed": stock.speed} | properties
         train = Train(rows[0].cells["train"], (), calendar=calendar, **properties)
         return DraftTrain(train, list(self._calls(rows)))
 

@@ -8,6 +8,7 @@ from typing import Final, NamedTuple
 
 from msgspec import Struct
 
+from ctc.timetable.booked_runs import Timekeeping, timekeeping
 from ctc.timetable.running_time import NEVER, STOPPING_GAP, SpeedProfile, Trajectory
 from ctc.traffic.course import Course
 from ctc.traffic.forecast.situation import GrantedPath, Standing
@@ -73,6 +74,8 @@ class TrainProjection:
         self._start: tuple[float, float, float | None] = (start, 0.0, None)
         gone = (i for i, visit in enumerate(journey.visits) if visit.departure and visit.departure < start)
         self._next = max([journey.passed - 1, *gone]) + 1  # the first waypoint that is not behind it
+        self._first = self._next
+        self._paces: dict[int, Timekeeping | None] = {}  # by the first waypoint of each run
 
     def extend(self, path: GrantedPath, ahead: dict[str, Reservation]) -> dict[str, Reservation]:
         """Adds track, on which others may be `ahead`, and gives its own reservations of it."""
@@ -179,9 +182,18 @@ class TrainProjection:
     def _run(self, time: float, place: float, speed: float | None, goal: float) -> Trajectory:
         if speed and goal > place:
             speed = min(speed, self._profile.performance.speed_to_stop_in(goal - place))
-        run = self._profile.trajectory(time, place, speed if goal > place else 0.0, goal)
+        run = self._profile.trajectory(time, place, speed if goal > place else 0.0, goal, self._pace(place))
         self._runs.append((time, place, run))
         return run
+
+    def _pace(self, place: float) -> Timekeeping | None:
+        if not self.journey.itinerary.runs_to_time:
+            return None
+        behind = (index + 1 for index, stop in self.stops.items() if stop.place <= place + 1)
+        if (index := max(behind, default=self._first)) not in self._paces:
+            booked = self.journey.booked_run(index)
+            self._paces[index] = timekeeping(self._table.graph, self._profile.performance, booked)
+        return self._paces[index]
 
     def _call(self, stop: ProjectedStop, run: Trajectory) -> None:
         point, visit = self.journey.itinerary.waypoints[stop.waypoint], self.journey.visits[stop.waypoint]

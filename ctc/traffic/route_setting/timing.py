@@ -5,6 +5,7 @@ from functools import lru_cache
 from itertools import takewhile
 from typing import Final
 
+from ctc.timetable.booked_runs import timekeeping
 from ctc.timetable.itinerary import Waypoint
 from ctc.timetable.running_time import non_stop_run
 from ctc.traffic.course import Course
@@ -58,7 +59,31 @@ def signal_needed_at(table: RouteTable, journey: Journey, course: Course, reach:
             leaves = max(point.departure, visit.not_before, ready, now)
             time = leaves + _START_LOSS + run
     warning = warning_distance(table, reach, approach.braking_distance)
-    return max(leaves, time - time_over(warning))
+    needed = max(leaves, time - time_over(warning))
+    if journey.itinerary.runs_to_time:
+        return max(needed, _at_its_pace(table, journey, target, head.length + beyond_head - warning, now))
+    return needed
+
+
+def _at_its_pace(table: RouteTable, journey: Journey, target: int, distance: float, now: float) -> float:
+    """When a driver who runs to time will be so far beyond the start of the block that he is in."""
+    line, head = journey.front and journey.front.line, journey.head
+    if not (line and head and head in table.blocks(*line)):
+        return -math.inf
+    block = table.graph.through(head, line[1], 1 - line[1])
+    halts = {halt: at for at, halt in block.halts}
+    following, place, time = journey.last_left() + 1, 0.0, journey.since
+    for index in range(max(0, following - len(halts)), target):
+        point, visit = journey.itinerary.waypoints[index], journey.visits[index]
+        if point.stops and point.place in halts:
+            leaves = visit.departure or max(journey.ready_to_leave(index), now)
+            following, place, time = index + 1, halts[point.place], leaves
+        elif point.stops and index >= following:
+            return -math.inf
+    pace = timekeeping(table.graph, journey.itinerary.train.performance, journey.booked_run(following))
+    if pace is None or distance <= place:
+        return -math.inf
+    return time + (distance - place) / pace.cruising_speed(block, place, time)
 
 
 def held_until(table: RouteTable, plan: Regulation, journey: Journey, index: int) -> float:

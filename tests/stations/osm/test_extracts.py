@@ -4,6 +4,7 @@ from functools import cache
 
 import pytest
 
+from stations import braking
 from stations.checks import warnings
 from stations.errors import BadInput
 from stations.osm.reading import read_extract
@@ -31,7 +32,8 @@ def test_an_extract_is_drafted_and_takes_a_train(name):
     draft, network = imported(extract(name))
     mapped, drafted, places = EXTRACTS[name]
     assert (draft.switches_mapped, draft.switches_drafted) == (mapped, drafted)
-    assert warnings(network) == []
+    too_close = {signal for signal, _ in braking.findings(network)}  # as they are mapped
+    assert [each for each in warnings(network) if each.element not in too_close] == []
     run_through(network, places)
 
 

@@ -52,7 +52,7 @@ INSTRUCTIONS = {
             "The light sensor of the crossing's markers finds it dark, or no longer."
         ),
         "delay TRAIN SECONDS": N_("A timetabled train comes in, or leaves its next stop, so much later."),
-        "add-train NUMBER STATION STATION… [length=M] [speed=KMH]": (
+        "add-train NUMBER PLACE PLACE… [length=M] [speed=KMH]": (
             N_("An extra train starts now and calls at these stations, tracks, halts or places outside.")
         ),
         "place NUMBER SECTION SIGNAL|SECTION [length=M] [speed=KMH]": (

@@ -44,7 +44,7 @@ class TrainInstructions:
         logic: Interlocking,
         command: Callable[[Command], object],
     ) -> None:
-        self._find = names.find
+        self._find, self._split = names.find, names.split
         self._world, self._service, self._logic, self._command = world, service, logic, command
 
     def vanish(self, train: str, *more: str) -> Action:
@@ -64,16 +64,16 @@ class TrainInstructions:
         return partial(self._delay, " ".join(words[:-1]), number_in(words[-1], 1, LONGEST_DELAY))
 
     def add_train(self, number: str, origin: str, destination: str, *more: str) -> Action:
-        words = (origin, destination, *more)
-        places = [self._find(word, *PLACES) for word in words if "=" not in word]
+        words = list(self._split((origin, destination, *more), *PLACES))
+        sizes = [word for word, is_place in words if "=" in word and not is_place]
+        places = [self._find(word, *PLACES) for word, _ in words if word not in sizes]
         if not 2 <= len(places) <= MOST_CALLS:
             raise unknown(number, N_("Train {element} needs from 2 to {by} places to call at."), MOST_CALLS)
         network = self._world.network
         for track in filter(None, map(network.sections.get, places)):
             if track.kind != "section" or track.owner not in network.stations:
                 raise unknown(track.name, N_("{element} is no station track."))
-        duty = _duty(number, [word for word in words if "=" in word])
-        return partial(self._add_train, duty, places)
+        return partial(self._add_train, _duty(number, sizes), places)
 
     def place(self, number: str, section: str, towards: str, *sizes: str) -> Action:
         network = self._world.network

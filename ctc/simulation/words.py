@@ -1,7 +1,7 @@
 """Reads the words of scripts and instructions, in any letter case."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from functools import cached_property
 from typing import TypeVar
@@ -13,6 +13,7 @@ from stations.network import Network
 Choice = TypeVar("Choice", bound=str)
 
 LONGEST_WAIT = 7 * 24 * 3600
+LONGEST_NAME = 16  # words
 
 _NUMBER = re.compile(r"\d{1,12}([.,]\d*)?|[.,]\d+", re.ASCII)
 
@@ -62,6 +63,16 @@ class ElementNames:
     def __init__(self, network: Network) -> None:
         self._network = network
 
+    def split(self, words: Sequence[str], *kinds: str) -> Iterator[tuple[str, bool]]:
+        """The words, with those of one name joined, each with whether it names something of these kinds."""
+        start = 0
+        while start < len(words):
+            ends = range(min(len(words), start + LONGEST_NAME), start, -1)
+            keys = ((end, _key(" ".join(words[start:end]))) for end in ends)
+            end = next((end for end, key in keys if any(key in self._by_kind[kind] for kind in kinds)), None)
+            yield " ".join(words[start : end or start + 1]), end is not None
+            start = end or start + 1
+
     def find(self, word: str, *kinds: str) -> str:
         for kind in kinds:
             if name := self._by_kind[kind].get(_key(word)):
@@ -88,5 +99,5 @@ class ElementNames:
 
 
 def _key(name: str) -> str:
-    """A name of several words is typed with hyphens, such as `Beograd-centar`."""
-    return name.casefold().replace(" ", "-")
+    """A name of several words may be typed with hyphens, such as `Beograd-centar`."""
+    return "-".join(name.casefold().split())

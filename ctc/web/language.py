@@ -10,13 +10,17 @@ from django.utils.translation.trans_real import parse_accept_lang_header
 
 from ctc.common.language import LANGUAGES, best_of, plural_forms, translations
 
+COOKIE = "ctc_language"  # the console sets it
+
 
 def language_of(request: HttpRequest) -> str:
-    """The user's choice, or else the browser's."""
+    """The user's choice, or else the one made on the sign-in page, or else the browser's."""
     with suppress(DatabaseError):  # the console must load even then, to say what is wrong
         chosen = getattr(getattr(request, "auth", request.user), "language", "")
         if chosen in LANGUAGES:
             return chosen
+    if (chosen := request.COOKIES.get(COOKIE)) in LANGUAGES:
+        return str(chosen)
     wishes = parse_accept_lang_header(request.headers.get("Accept-Language", ""))
     return best_of([tag for tag, weight in wishes if weight])
 

@@ -9,7 +9,11 @@ FRONTEND = Path(__file__).parents[2] / "frontend"
 def faults_of(page):
     if not page.evaluate("'axe' in window"):
         page.evaluate(_axe())
-    return page.evaluate(_VIOLATIONS) + page.evaluate(_MISFITS)
+    return page.evaluate(_VIOLATIONS) + misfits_of(page)
+
+
+def misfits_of(page):
+    return page.evaluate(_MISFITS)
 
 
 @cache
@@ -23,7 +27,8 @@ _VIOLATIONS = """async () => {
     nodes.slice(0, 3).map(({ target, failureSummary }) => `${id}: ${target}: ${failureSummary}`));
 }"""
 
-# Text may scroll, or end in an ellipsis. It may not be cut off, or spill out of its control or the window.
+# Text may scroll, and prose may end in an ellipsis. None may be cut off, or spill out of its control or the
+# window. A control shows its whole label, and only a table, a drawing or code may scroll sideways.
 _MISFITS = """() => {
   const misfits = new Set();
   const texts = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
@@ -36,7 +41,13 @@ _MISFITS = """() => {
     const { left, right, top, bottom, width } = range.getBoundingClientRect();
     for (let holder = own; holder && width; holder = holder.parentElement) {
       const style = getComputedStyle(holder);
-      if (/auto|scroll/.test(style.overflow) || style.textOverflow === "ellipsis") break;
+      if (/auto|scroll/.test(style.overflow)) {
+        if (holder.scrollWidth > holder.clientWidth + 1 && right > holder.getBoundingClientRect().right + 1
+            && !own.closest("table, figure, pre, .cm-editor"))
+          misfits.add(`scrolls sideways in ${holder.localName}.${holder.className}`);
+        break;
+      }
+      if (style.textOverflow === "ellipsis" && !holder.matches("button, a")) break;
       const bounds = holder.matches("html, button, .button, .card, .page-bar, .top-bar, .sidebar");
       const box = holder.getBoundingClientRect();
       const beyond = Math.max(box.left - left, right - box.right, box.top - top - 2, bottom - box.bottom - 2);
@@ -46,7 +57,19 @@ _MISFITS = """() => {
       }
     }
   }
+  const pen = new OffscreenCanvas(0, 0).getContext("2d");
+  for (const field of document.querySelectorAll("select, input:placeholder-shown")) {
+    if (!field.checkVisibility()) continue;
+    const { font, paddingLeft, paddingRight } = getComputedStyle(field);
+    const label = field.selectedOptions?.[0]?.label ?? field.placeholder ?? "";
+    const arrow = field.matches("select") ? 18 : 0;
+    const room = field.clientWidth - parseFloat(paddingLeft) - parseFloat(paddingRight) - arrow;
+    pen.font = font;
+    if (pen.measureText(label).width > room + 1)
+      misfits.add(`is cut off in its ${field.localName}: ${label}`);
+  }
   for (const row of document.querySelectorAll(".choice, .top-bar nav")) {
+    if (getComputedStyle(row).flexWrap === "wrap") continue;
     const tops = [...row.querySelectorAll(":scope > :is(a, button)")].map((each) => each.offsetTop);
     if (new Set(tops).size > 1 || row.scrollWidth > row.clientWidth + 1)
       misfits.add(`is not on one line: ${row.textContent}`);

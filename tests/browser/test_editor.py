@@ -1,7 +1,10 @@
+import re
 from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import expect
+
+CHECKS = re.compile("/drafts/(check|table)")
 
 
 def open_editor(server, open_console, name):
@@ -56,9 +59,11 @@ def test_a_station_is_described_mended_lit_and_tried(corridor_server, open_conso
         console.press("Download")
     assert "3: {length: 500}" in file.value.path().read_text()
 
+    retype(page, "Westtown", "beyond: {Novi Sad: 8000}")
     console.press("Try the draft")
     expect(page.get_by_role("region", name="Trial")).to_contain_text("A simulated copy")
     console.wait_until_live()
+    expect(page.get_by_role("combobox", name="From")).to_have_value("Novi Sad")
     console.press("Run a train")
     expect(console.element("WEST.B1")).to_have_attribute("data-occupancy", "occupied")
     page.locator(".clock select").select_option("60")
@@ -66,6 +71,20 @@ def test_a_station_is_described_mended_lit_and_tried(corridor_server, open_conso
     expect(console.element("EAST.B1")).to_have_attribute("data-occupancy", "occupied")
     console.press("Close the trial")
     expect(page.locator(".cm-content")).to_contain_text("3: {length: 500}")
+
+
+def test_a_check_that_found_no_server_is_made_again(corridor_server, open_console):
+    console = open_editor(corridor_server, open_console, "commuter")
+    page = console.page
+    problems = page.get_by_role("region", name="Problems")
+    page.route(CHECKS, lambda route: route.abort())
+    console.press("Start from")
+    console.press("Three-track station")
+    expect(problems).to_contain_text("Not checked. The server does not answer.")
+    page.unroute(CHECKS)
+    expect(problems).to_contain_text("No errors")
+    expect(page.get_by_role("row").filter(has_text="A W1 W3 3").first).to_be_visible()
+    expect(page.get_by_role("button", name="Try the draft")).to_be_enabled()
 
 
 def test_an_open_console_redraws_when_a_version_is_activated(corridor_server, open_console, console):

@@ -1,16 +1,29 @@
 """What holds for every page of the console, on the demo's morning with alarms standing."""
 
 import re
+from xml.etree import ElementTree
 
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.audit import faults_of
-from tests.browser.tour import PAGES, stir, tour
+from tests.browser.audit import faults_of, misfits_of
+from tests.browser.tour import PAGES, stir, tour, views
 from tests.servers import demo, eventually
 
 # What a console needs before it shows any page.
 FRAME = re.compile(r"/(session|layout|events|messages)(\?|$)")
+
+SQUEEZED = """<select style="width: 40px"><option>Slovac</select>
+<div style="width: 9px; overflow: auto">Divci</div>"""
+
+STATION_IS_IN_SIGHT = """() => {
+  const dialog = document.querySelector(".popover").getBoundingClientRect();
+  const frame = document.querySelector(".stage").getBoundingClientRect();
+  return [...document.querySelectorAll(".diagram [data-station]")].every((part) => {
+    const { left, top, right, bottom } = part.getBoundingClientRect();
+    return top >= frame.top && (right <= dialog.left || left >= dialog.right || bottom <= dialog.top);
+  });
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -25,22 +38,79 @@ def home_of(user):
     return f"{user.server.url}/#/{user.network}"
 
 
-def test_every_view_passes_axe_and_its_text_fits(chief, open_console):
-    """In the longest words, on the smallest screen."""
+@pytest.fixture(scope="module")
+def vuk(chief):
+    """He reads the language with the longest words."""
     vuk = chief.server.hire("vuk", "supervisor")
     vuk.http.put(f"{vuk.server.url}/api/v1/session/language", json={"language": "sr-Cyrl"}).raise_for_status()
     vuk.command("take VAL")
-    found = {name: faults_of(page) for name, page in tour(open_console(vuk.link), home_of(vuk))}
+    return vuk
+
+
+def screen(width, height):
+    return lambda page: page.set_viewport_size({"width": width, "height": height})
+
+
+def test_every_view_passes_axe_and_its_text_fits(vuk, open_console):
+    console = open_console(vuk.link, screen(1280, 800))
+    found = {name: faults_of(page) for name, page in tour(console, home_of(vuk))}
     assert {"traffic", "system", "signing in"} <= found.keys()
     assert {name: faults for name, faults in found.items() if faults} == {}
 
 
+def test_a_supervisor_reads_alarms_trains_and_an_incident_on_a_phone(vuk, open_console):
+    page = open_console(vuk.link, screen(390, 844)).page
+    page.locator(".alarm-badge").click()
+    expect(page.locator(".alarms-page .alarm").first).to_be_in_viewport(ratio=1)
+    page.locator(".alarm").get_by_role("link", name="Инцидент").click()
+    expect(page.locator(".incident h1")).to_be_in_viewport(ratio=1)
+    page.get_by_role("link", name="Саобраћај").click()
+    page.get_by_role("button", name="Возови").click()
+    train = page.locator(".train-list tr", has_text="7102")
+    expect(train).to_be_in_viewport(ratio=0.99)
+    train.get_by_role("button", name="7102").click()
+    expect(page.locator(".train-panel")).to_be_in_viewport(ratio=0.99)
+
+    found = {name: misfits_of(page) for name, page in views(page, home_of(vuk))}
+    assert {name: misfits for name, misfits in found.items() if misfits} == {}
+
+
+@pytest.mark.parametrize("size", [(1280, 800), (390, 844)])
+def test_a_dialog_leaves_its_station_in_sight(vuk, open_console, size):
+    page = open_console(vuk.link, screen(*size)).page
+    for station, query in (("LAJ", "element=LAJ.Au"), ("VAL", "element=VAL.So3"), ("RES", "train=7100")):
+        page.goto(f"{home_of(vuk)}/station/{station}?{query}")
+        page.locator(".popover[data-shape]", has_text=query.partition("=")[2]).wait_for()
+        eventually(lambda: page.evaluate(STATION_IS_IN_SIGHT))
+
+
+def test_every_signal_and_point_is_named_in_the_editors_diagram_and_in_the_export(chief, open_console):
+    console = open_console(f"{chief.link}#/{chief.network}/editor", screen(1280, 800))
+    page, layout = console.page, chief.get("layout")
+    kinds = ("signal", "point", "derailer", "diamond", "crossing")
+    wanted = {name for name, plan in layout["elements"].items() if plan["kind"] in kinds}
+    shown = page.locator(".ed-bar select").first
+    for station in layout["stations"]:
+        shown.select_option(label=station["name"])
+        for name in wanted:
+            if name.startswith(f"{station['id']}."):
+                expect(page.locator(f'.name[data-for="{name}"]')).to_have_count(1)
+
+    shown.select_option(index=0)
+    with page.expect_download() as svg:
+        console.press("Export SVG")
+    texts = ElementTree.parse(svg.value.path()).iter("{http://www.w3.org/2000/svg}text")
+    assert wanted - {text.get("data-for") for text in texts} == set()
+
+
 def test_the_audit_finds_what_is_wrong(browser):
     with browser.new_page() as page:
-        page.set_content('<input><p style="width: 9px; overflow: hidden">Lajkovac</p>')
+        page.set_content('<input><p style="width: 9px; overflow: hidden">Lajkovac</p>' + SQUEEZED)
         faults = "\n".join(faults_of(page))
     assert "label: input" in faults
     assert "does not fit in p.: Lajkovac" in faults
+    assert "cut off in its select: Slovac" in faults
+    assert "scrolls sideways in div" in faults
 
 
 def test_every_page_says_that_it_is_loading_and_that_it_has_failed(chief, open_console):

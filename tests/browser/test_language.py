@@ -94,3 +94,20 @@ def test_the_browsers_language_holds_until_a_user_with_a_choice_signs_in(corrido
         page.get_by_role("button", name="Prijavi se").click()
         page.get_by_role("button", name="Sign out").click()
         expect(page.get_by_role("button", name="Prijavi se")).to_be_visible()
+
+
+def test_the_sign_in_page_has_a_language_menu_and_errors_keep_typed_values(corridor_server, open_console):
+    corridor_server.hire("mira", "supervisor", password="a long password")
+    console = open_console(corridor_server.url)
+    page = console.page
+    console.press("Language")
+    console.press("Српски, ћирилица")
+    page.get_by_label("Корисничко име").fill("mira")
+    page.get_by_label("Лозинка").fill("a long password")
+    console.press("Пријави се")
+    console.wait_until_live()
+
+    page.goto(f"{corridor_server.url}/#/corridor/editor")
+    file = b"id: x\nstations: [{id: A, signals: {S: {kind: station, from: a, to: b}}}]"
+    page.locator("input[type=file]").set_input_files({"name": "a.yaml", "mimeType": "", "buffer": file})
+    expect(page.locator(".ed-problems")).to_contain_text(re.compile("једно од: entry, exit.* а не 'station'"))

@@ -15,6 +15,7 @@ VIEWS = dict.fromkeys(PAGES, ".page-bar") | {
     "station/LAJ?element=LAJ.Au": ".popover",
     "traffic": ".chart .planned",
     "traffic?show=tracks": ".listing td",
+    "traffic?show=trains": ".train-list td",
     "traffic?show=trains&train=710": ".train-panel",
     "review?view=replay": ".past [data-name]",
     "review?view=incidents&new=1": ".incidents",
@@ -30,17 +31,22 @@ VIEWS = dict.fromkeys(PAGES, ".page-bar") | {
 }
 
 
-def tour(console, home):
-    """Yields a name and the page at each stop. `home` is the network's link, and the user holds VAL."""
-    page = console.page
+def views(page, home):
+    """Yields a name and the page at each view that has a link of its own."""
     for view, complete in VIEWS.items():
         page.goto(f"{home}/{view}")
         page.locator(complete).first.wait_for(state="attached")
-        expect(page.locator(".loading, [aria-busy=true]")).to_have_count(0)
+        expect(page.locator(".loading, [aria-busy=true], .popover:not([data-shape])")).to_have_count(0)
         yield view or "overview", page
 
+
+def tour(console, home):
+    """Yields a name and the page at each stop. `home` is the network's link, and the user holds VAL."""
+    page = console.page
+    yield from views(page, home)
+
     page.goto(f"{home}/station/RES?train=7100")
-    page.locator(".popover .calls").wait_for()
+    page.locator(".popover[data-shape] .calls").wait_for()
     page.locator(".sidebar > .choice button").last.click()
     yield "a train's dialog, and the instructor", page
     for name, command, shown in (

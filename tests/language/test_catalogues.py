@@ -43,6 +43,14 @@ def test_a_translation_has_the_placeholders_of_its_english_in_formats_that_the_c
             assert name.isidentifier() and CONSOLE_FORMATS.fullmatch(spec) and not conversion, english
 
 
+@pytest.mark.parametrize("tag", LANGUAGES)
+def test_a_translation_keeps_what_must_be_typed(tag):
+    typed = re.compile(r"`\w+[: ][^`]*`|(?<!\{)\b[a-z]+_[a-z_]+\b|--[a-z-]+|\b[a-z]+=|\[a, b\]")
+    for english, translation in translations(tag).items():
+        for words in typed.findall(english):
+            assert all(words in form for form in forms(translation)), english
+
+
 def test_every_phrase_is_given_a_value_for_each_placeholder():
     for function, text, values in update.server_calls():
         if function == "tr" and not any(isinstance(value, ast.Starred) for value in values):

@@ -5,7 +5,9 @@ import pytest
 from ctc.simulation.instructions import INSTRUCTIONS, Instruction
 from ctc.simulation.railway import Railway
 from ctc.simulation.script import run_script
+from stations.reader import parse_network
 from tests.networks import resnik_valjevo, valley
+from tests.servers import VALLEY
 from tests.states import stored
 
 ON_THE_LINE = """
@@ -83,6 +85,17 @@ def test_a_shunting_movement_changes_track_and_never_enters_the_line():
         expect LAJ.ShB route=idle
     """
     run_script(resnik_valjevo(), script)
+
+
+@pytest.mark.parametrize(
+    ("place", "typed"),
+    [("Novi Sad", "Novi Sad"), ("Novi Sad", "novi-sad"), ("ALF  yard", "ALF yard"), ("km=5", "km=5")],
+)
+def test_a_place_of_any_name_can_be_typed(place, typed):
+    network = parse_network(VALLEY.read_text().replace("Westtown", place))
+    railway = run_script(network, f"add-train 9 {typed} ALF BET length=90\nwait 5")
+    train = railway.service.trains()["9"]
+    assert (train["origin"], train["calls"][-1]["station"]) == (place, "BET")
 
 
 def test_an_added_train_runs_to_time_and_a_delayed_one_does_not():

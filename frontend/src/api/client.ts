@@ -4,6 +4,7 @@ import { t, translated } from "@/language/translate";
 
 const TIMEOUT_MS = 15_000;
 const UPLOAD_TIMEOUT_MS = 300_000;
+export const RETRY_MS = 3000;
 
 export class ApiError extends Error {
   constructor(
@@ -57,6 +58,35 @@ async function request(path: string, { method, body, allow = [] }: Options): Pro
 
 export function networkPath(network: string, path: string): string {
   return `networks/${encodeURIComponent(network)}/${path}`;
+}
+
+/** Whether the same request may succeed later, because the server was away or busy. */
+export function isTransient(error: unknown): boolean {
+  return error instanceof ApiError && ([0, 429].includes(error.status) || error.status >= 500);
+}
+
+/** Asks, and again after each transient failure. Returns a function that stops it and drops its answer. */
+export function askUntilAnswered<Answer>(
+  ask: () => Promise<Answer>,
+  onAnswer: (answer: Answer) => void,
+  onFailure: (message: string) => void,
+  delayMs = 0,
+): () => void {
+  let isWanted = true;
+  const attempt = () =>
+    ask().then(
+      (answer) => isWanted && onAnswer(answer),
+      (error) => {
+        if (!isWanted) return;
+        if (isTransient(error)) timer = setTimeout(attempt, RETRY_MS);
+        onFailure(messageOf(error));
+      },
+    );
+  let timer = setTimeout(attempt, delayMs);
+  return () => {
+    isWanted = false;
+    clearTimeout(timer);
+  };
 }
 
 export function messageOf(error: unknown): string {

@@ -1,5 +1,5 @@
 import { useEffect, useState } from "preact/hooks";
-import { api, messageOf } from "./client";
+import { api, isTransient, messageOf, RETRY_MS } from "./client";
 
 export interface FetchResult<Value> {
   /** The last successful response. It is kept while the next one loads. */
@@ -15,7 +15,7 @@ interface RefetchOptions {
   refreshMs?: number;
 }
 
-/** Fetches `path` from the API, and again whenever it changes. */
+/** Fetches `path` from the API, and again whenever it changes or the server was away. */
 export function useFetch<Value>(
   path: string,
   { version, refreshMs }: RefetchOptions = {},
@@ -26,15 +26,17 @@ export function useFetch<Value>(
     let isWanted = true;
     let timer: number | undefined;
     async function ask() {
+      let pause = refreshMs;
       try {
         const value = await api<Value>(path);
         if (isWanted) setResult({ path, value });
       } catch (error) {
+        if (isTransient(error)) pause ??= RETRY_MS;
         // A failed refresh must not take away a page that somebody is writing in.
         const kept = (old: typeof result) => (old.path === path ? old.value : undefined);
         if (isWanted) setResult((old) => ({ path, value: kept(old), error: messageOf(error) }));
       }
-      if (isWanted && refreshMs) timer = window.setTimeout(ask, refreshMs);
+      if (isWanted && pause) timer = window.setTimeout(ask, pause);
     }
     void ask();
     return () => {

@@ -20,6 +20,7 @@ import { useTitle } from "./useTitle";
 import { WORKSPACE_ID, Workspace } from "./Workspace";
 import "@/features/commands/cards.css";
 import "@/features/dialogs/dialogs.css";
+import "./phone.css";
 
 interface Props {
   session: Session;

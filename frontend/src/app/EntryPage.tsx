@@ -1,4 +1,5 @@
 import type { ComponentChildren } from "preact";
+import { LanguageMenu } from "@/language/LanguageMenu";
 import { t } from "@/language/translate";
 import logo from "./logo.svg";
 import "./entry-page.css";
@@ -9,6 +10,7 @@ export const NOT_CERTIFIED = t("Not certified safety equipment");
 export function EntryPage({ children }: { children: ComponentChildren }) {
   return (
     <main class="entry-page">
+      <LanguageMenu />
       <img src={logo} alt="" width={56} height={56} />
       <h1>Open CTC</h1>
       <p class="dim">{t("Centralized traffic control")}</p>

@@ -1,6 +1,5 @@
 /** The side panel: the alarms, above tabs for trains, advice, the route queue, events and the instructor. */
 
-import { signal } from "@preact/signals";
 import type { ComponentChildren } from "preact";
 import { Choice } from "@/controls/buttons";
 import { AdvicePanel, AdviceTab } from "@/features/advice/AdvicePanel";
@@ -15,6 +14,7 @@ import { t } from "@/language/translate";
 import { type Panel, useDesk } from "@/state/desk";
 import { address } from "@/state/router";
 import { Hint } from "./Hint";
+import { isTall } from "./screen";
 import "./sidebar.css";
 
 const PANELS = {
@@ -24,11 +24,6 @@ const PANELS = {
   events: RecentEvents,
   instructor: Instructor,
 };
-
-// A tall screen has room to keep the events in sight.
-const tallScreen = matchMedia("(min-height: 880px)");
-const tall = signal(tallScreen.matches);
-tallScreen.addEventListener("change", ({ matches }) => (tall.value = matches));
 
 export function Sidebar() {
   const { panel, store, connection, mayInstruct } = useDesk();
@@ -41,7 +36,7 @@ export function Sidebar() {
     ["advice", t("Advice")],
     ["queue", queued ? t("Queue {queued}", { queued }) : t("Queue")],
   ]);
-  if (!tall.value) tabs.set("events", t("Events"));
+  if (!isTall.value) tabs.set("events", t("Events"));
   if (mayInstruct) tabs.set("instructor", t("Instructor"));
   const shown = tabs.has(panel.value) ? panel.value : "trains";
   const Shown = PANELS[shown];
@@ -66,7 +61,7 @@ export function Sidebar() {
       <section key={shown} class="panel" aria-label={tabs.get(shown)}>
         <Shown />
       </section>
-      {tall.value && (
+      {isTall.value && (
         <section class="panel log" aria-label={t("Events")}>
           <RecentEvents />
         </section>

@@ -15,6 +15,7 @@ import { signOut } from "@/state/session";
 import { ClockControl } from "./ClockControl";
 import logo from "./logo.svg";
 import { PAGES } from "./pages";
+import { isPhone } from "./screen";
 import { viewName } from "./useTitle";
 
 const STATUS_TEXT = { connecting: t("Connecting"), live: t("Live"), stale: t("Not live") };
@@ -59,7 +60,7 @@ export function TopBar() {
 function Pages() {
   const { layout, session, maySupervise } = useDesk();
   const pages = PAGES.filter(({ forSupervisors }) => maySupervise || !forSupervisors);
-  const inMenu = pages.filter((page) => page.inMenu);
+  const inMenu = pages.filter((page) => (isPhone.value ? !page.onPhone : page.inMenu));
   const current = inMenu.find(({ id }) => id === address.value.page);
   const link = ({ id, title }: { id?: string; title: string }) => (
     <a
@@ -72,8 +73,8 @@ function Pages() {
   );
   return (
     <nav class="grow" aria-label={t("Pages")}>
-      {[{ title: t("Diagram") }, ...pages.filter((page) => !page.inMenu)].map(link)}
-      <Menu label={current?.title ?? t("More")} isCurrent={Boolean(current)}>
+      {[{ title: t("Diagram") }, ...pages.filter((page) => !inMenu.includes(page))].map(link)}
+      <Menu label={(!isPhone.value && current?.title) || t("More")} isCurrent={Boolean(current)}>
         {inMenu.map(link)}
         {session.networks.length > 1 && <a href={linkTo({})}>{t("Other networks")}</a>}
       </Menu>
@@ -88,7 +89,8 @@ function AlarmBadge() {
   if (!fresh) return null;
   function showAlarms() {
     sidebarHidden.value = false;
-    if (isReplaying.value || address.value.page === "editor") goTo({ network: layout.id });
+    if (isPhone.value && !popout) goTo({ network: layout.id, page: "alarms" });
+    else if (isReplaying.value || address.value.page === "editor") goTo({ network: layout.id });
   }
   return (
     <button type="button" class="alarm-badge" onClick={showAlarms}>

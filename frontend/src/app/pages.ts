@@ -13,6 +13,8 @@ export interface Page {
   title: string;
   /** Listed in the More menu instead of as a tab. */
   inMenu?: boolean;
+  /** Has a tab on a phone, where all others are in the menu. */
+  onPhone?: boolean;
   forSupervisors?: boolean;
   /** A dynamic import, so that a page costs nothing until it is opened. */
   load: () => Promise<ComponentType<PageProps>>;
@@ -22,6 +24,7 @@ export const PAGES: Page[] = [
   {
     id: "traffic",
     title: t("Traffic"),
+    onPhone: true,
     load: async () => (await import("@/features/traffic/TrafficPage")).TrafficPage,
   },
   {
@@ -32,6 +35,7 @@ export const PAGES: Page[] = [
   {
     id: "review",
     title: t("Review"),
+    onPhone: true,
     load: async () => (await import("@/features/review/ReviewPage")).ReviewPage,
   },
   {
@@ -42,6 +46,7 @@ export const PAGES: Page[] = [
   {
     id: "alarms",
     title: t("Alarms"),
+    onPhone: true,
     inMenu: true,
     load: async () => (await import("@/features/alarms/AlarmsPage")).AlarmsPage,
   },

@@ -1,10 +1,8 @@
 import type { ComponentChildren } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import { messageOf } from "@/api/client";
+import { messageOf, RETRY_MS } from "@/api/client";
 import { t } from "@/language/translate";
 import { EmptyState, Loading } from "./status";
-
-const RETRY_MS = 3000;
 
 interface Props<Value> {
   what: string;

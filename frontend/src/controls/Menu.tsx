@@ -4,6 +4,8 @@ import type { ComponentChildren } from "preact";
 import { useId, useRef } from "preact/hooks";
 import "./menu.css";
 
+const MENU_WIDTH = 220;
+
 interface Props {
   label: string;
   /** The current page is one of its items. */
@@ -16,7 +18,8 @@ export function Menu({ label, isCurrent, children }: Props) {
   const list = useRef<HTMLDivElement>(null);
   function place({ currentTarget }: { currentTarget: HTMLElement }) {
     const { left, bottom } = currentTarget.getBoundingClientRect();
-    if (list.current) list.current.style.inset = `${bottom + 4}px auto auto ${left}px`;
+    const across = left + MENU_WIDTH < innerWidth ? `auto auto ${left}px` : "8px auto auto";
+    if (list.current) list.current.style.inset = `${bottom + 4}px ${across}`;
   }
   return (
     <>

@@ -3,6 +3,8 @@ import { ApiError, api } from "@/api/client";
 import type { Session } from "@/api/schema";
 import { language } from "@/language/translate";
 
+const YEAR_S = 365 * 24 * 3600;
+
 /** Undefined until the server has been asked, and null when nobody is signed in. */
 export const session = signal<Session | null | undefined>(undefined);
 
@@ -47,7 +49,10 @@ export async function signOut(): Promise<void> {
   else await refreshSession();
 }
 
+/** The choice is kept with the account, or before sign-in with the browser. */
 export async function chooseLanguage(tag: string): Promise<void> {
-  await api("session/language", { method: "PUT", body: { language: tag } });
+  if (session.peek()) await api("session/language", { method: "PUT", body: { language: tag } });
+  // biome-ignore lint/suspicious/noDocumentCookie: the Cookie Store API is kept from pages without TLS.
+  else document.cookie = `ctc_language=${tag}; path=/; max-age=${YEAR_S}; samesite=lax`;
   location.reload();
 }

@@ -1,6 +1,7 @@
 /** Reads a verb's usage, such as `throw POINT normal|reverse [now]`, to know what may be typed next. */
 
 import type { ElementLayout, Layout } from "@/api/schema";
+import { asWord } from "@/state/names";
 
 export interface Slot {
   /** A placeholder (`POINT`), or fixed words to choose from (`on|off`). */
@@ -46,6 +47,7 @@ export function valuesOf(slot: Slot, layout: Layout, trains: string[]): string[]
   const lists: Record<string, () => string[]> = {
     START: () => Object.keys(layout.routes),
     STATION: () => ids(layout.stations),
+    PLACE: () => [...ids(layout.stations), ...ids(layout.halts), ...layout.beyond.map(asWord)],
     NAME: () => layout.exercises.map(({ name }) => name),
     LINE: () => ids(layout.lines),
     TRAIN: () => trains,

@@ -1,7 +1,7 @@
 /** Hooks for the form's inputs, which are kept in the URL, and for the server's calculation of them. */
 
 import { useEffect, useState } from "preact/hooks";
-import { api, messageOf } from "@/api/client";
+import { api, askUntilAnswered } from "@/api/client";
 import type { Calculation, CrossingForm, FormGroup, InputProblem, InvalidSite } from "@/api/schema";
 import { useDesk } from "@/state/desk";
 import { draftOf } from "@/state/drafts";
@@ -47,24 +47,20 @@ export function useCalculation(entered: Entered): Answer & { retry: () => void }
   const [attempt, setAttempt] = useState(0);
   const inputs = queryOf(entered);
   useEffect(() => {
-    let wanted = true;
-    const update = (change: Partial<Answer>) => wanted && setAnswer((last) => ({ ...last, ...change }));
-    const calculate = async () => {
-      const [{ groups }, found] = await Promise.all([
-        answer.groups.length ? answer : api<CrossingForm>("crossing-design/inputs"),
-        api<Calculation | InvalidSite>(`crossing-design?${inputs}`, { allow: [422] }),
-      ]);
-      const outcome = "problems" in found ? { problems: found.problems } : { design: found, problems: [] };
-      update({ groups, failure: undefined, ...outcome });
-    };
-    const timer = setTimeout(
-      () => calculate().catch((error) => update({ failure: messageOf(error) })),
+    const update = (change: Partial<Answer>) => setAnswer((last) => ({ ...last, ...change }));
+    return askUntilAnswered(
+      () =>
+        Promise.all([
+          answer.groups.length ? answer : api<CrossingForm>("crossing-design/inputs"),
+          api<Calculation | InvalidSite>(`crossing-design?${inputs}`, { allow: [422] }),
+        ]),
+      ([{ groups }, found]) => {
+        const outcome = "problems" in found ? { problems: found.problems } : { design: found, problems: [] };
+        update({ groups, failure: undefined, ...outcome });
+      },
+      (failure) => update({ failure }),
       answer.groups.length ? DEBOUNCE_MS : 0,
     );
-    return () => {
-      wanted = false;
-      clearTimeout(timer);
-    };
   }, [inputs, attempt]);
   return { ...answer, retry: () => setAttempt(attempt + 1) };
 }

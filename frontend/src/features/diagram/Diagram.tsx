@@ -39,7 +39,7 @@ const PAN_KEYS: Record<string, [number, number]> = {
 };
 
 export function Diagram(props: Props) {
-  const { layout, station, reveal, element, trains, now, marks } = props;
+  const { layout, station, reveal, element, trains, now, marks, namesAll } = props;
   const content = useRef<HTMLDivElement>(null);
   const frame = useRef<HTMLDivElement>(null);
   const hovered = useRef<string | null>(null);
@@ -89,8 +89,8 @@ export function Diagram(props: Props) {
   }, [reveal, sheet, viewport]);
 
   const live = useMemo(
-    () => ({ layout, element, trains, now, marks }),
-    [layout, element, trains, now, marks],
+    () => ({ layout, element, trains, now, marks, namesAll }),
+    [layout, element, trains, now, marks, namesAll],
   );
   const layers = useMemo(() => viewport && <Layers viewport={viewport} />, [viewport]);
 
@@ -126,7 +126,7 @@ export function Diagram(props: Props) {
   }
 
   return (
-    <div class="diagram" data-view={station === null ? "overview" : "station"}>
+    <div class="diagram" data-view={station === null ? "overview" : "station"} data-fitted={isFitted}>
       <div
         class="diagram-frame"
         ref={frame}

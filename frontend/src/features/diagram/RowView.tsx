@@ -5,7 +5,7 @@ import { rectangle } from "./boxes";
 import { useDiagram } from "./context";
 import { haltBox, platformBox, spaceTakenBy } from "./footprints";
 import { EXIT_LENGTH } from "./geometry";
-import { placeLabels } from "./labels";
+import { placeAllLabels, placeLabels } from "./labels";
 import type { Row } from "./rows";
 import { SignalSymbol } from "./SignalSymbol";
 import { TextLayer } from "./TextLayer";
@@ -24,9 +24,11 @@ interface Props {
 export function RowView({ row, names, scale, detailed }: Props) {
   const equipment = useMemo(() => <Equipment row={row} />, [row]);
   const taken = useMemo(() => spaceTakenBy(row), [row]);
+  const { namesAll } = useDiagram();
   const labelLayout = useMemo(
-    () => placeLabels(row, taken, names, scale, detailed),
-    [row, taken, names, scale, detailed],
+    () =>
+      namesAll ? placeAllLabels(row, taken, names, scale) : placeLabels(row, taken, names, scale, detailed),
+    [row, taken, names, scale, detailed, namesAll],
   );
   return (
     <g>

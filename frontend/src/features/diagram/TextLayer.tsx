@@ -35,14 +35,16 @@ export function TextLayer({ row, labelLayout }: { row: Row; labelLayout: LabelLa
     callouts.some(
       ({ box, kind, element }) => covers(box, label) || (kind === "trouble" && element === label.name),
     );
+  const labels = labelLayout.labels.filter((label) => label.kind === "station" || !isReplaced(label));
+  const pointers = [...labels, ...callouts].flatMap(({ pointer }) => (pointer ? [pointer] : []));
 
   return (
     <g class="text-layer">
-      <path class="pointers" d={outline(...callouts.flatMap(({ pointer }) => (pointer ? [pointer] : [])))} />
-      {labelLayout.labels.map((label) => {
+      <path class="pointers" d={outline(...pointers)} />
+      {labels.map((label) => {
         const key = `${label.name} ${label.box.left} ${label.box.top}`;
         if (label.kind === "station") return <StationName key={label.name} label={label} />;
-        return !isReplaced(label) && <Name key={key} label={label} />;
+        return <Name key={key} label={label} />;
       })}
       {callouts.map((callout) => (
         <CalloutBox key={`${callout.element} ${callout.train}`} callout={callout} />

@@ -1,8 +1,9 @@
-/** Placement of train tags and notes near their elements. They hide lesser labels. */
+/** Placement of train tags and notes near their elements. They hide a name only for want of room. */
 
 import { type Box, boxAround, boxBetween, centre, grown, SpatialIndex, touches } from "./boxes";
 import { arrowBox, crossingBox, derailerBox, PLATFORM, signalBox } from "./footprints";
-import { berthOf, type Coords, type Path } from "./geometry";
+import { berthOf, type Path } from "./geometry";
+import { leader, spotsNear } from "./label-positions";
 import type { Label, LabelLayout } from "./labels";
 import type { Note, TextSpan } from "./notes";
 import type { Row } from "./rows";
@@ -16,6 +17,8 @@ export interface Callout extends Note {
 }
 
 const ORDER: Note["kind"][] = ["train", "trouble", "station", "status"];
+/** So many spots are tried for one that hides no name. */
+const NEAR_SPOTS = 200;
 
 /** The place of each element of a row that can carry a note. A level section's has no height. */
 export function anchorsOf(row: Row): Map<string, Box> {
@@ -39,6 +42,8 @@ export function placeCallouts(
   labelLayout: LabelLayout,
 ): Callout[] {
   const space = new SpatialIndex(labelLayout.space.bounds, labelLayout.space);
+  const names = new SpatialIndex(space.bounds);
+  for (const { kind, box, name } of labelLayout.labels) if (kind !== "minor") names.take(box, name);
   const size = textSize(labelLayout.scale);
   const height = size * (LINE_HEIGHT + 0.08);
 
@@ -76,12 +81,13 @@ export function placeCallouts(
         berths.find((spot) => !labelLayout.labels.some((label) => covers(spot, label))) ?? berths[0];
       if (box) return { ...note, words, size, box };
     }
-    const box = spotsNear(anchor, width, height)
-      .map((spot) => at(...spot))
-      .find((spot) => space.isFree(grown(spot, 1)));
-    if (!box) return undefined;
-    const end = nearestIn(anchor, centre(box));
-    return { ...note, words, size, box, pointer: [nearestIn(box, end), end] };
+    const spots = spotsNear(anchor, width, height).map((spot) => at(...spot));
+    const isFree = (spot: Box) => space.isFree(grown(spot, 1));
+    const replaced = note.kind === "trouble" ? [note.element] : [];
+    const box =
+      spots.slice(0, NEAR_SPOTS).find((spot) => isFree(spot) && names.isFree(grown(spot, 1), ...replaced)) ??
+      spots.find(isFree);
+    return box && { ...note, words, size, box, pointer: leader(box, anchor) };
   }
 
   return notes
@@ -100,24 +106,4 @@ export function placeCallouts(
 
 export function covers(box: Box, label: Label): boolean {
   return touches(grown(box, 1), label.box);
-}
-
-/** The spot of a box that is nearest to another, short of its corners. */
-function nearestIn({ left, top, right, bottom }: Box, [x, y]: Coords): Coords {
-  const inset = Math.min(7, (right - left) / 2);
-  return [Math.max(left + inset, Math.min(right - inset, x)), Math.max(top, Math.min(bottom, y))];
-}
-
-/** Centres above and below an anchor, the nearest first. */
-function spotsNear(anchor: Box, width: number, height: number): Coords[] {
-  const [x] = centre(anchor);
-  const candidates: { spot: Coords; cost: number }[] = [];
-  for (let away = 1.5; away < 110; away += 3.5) {
-    for (const along of [0, -0.2, 0.2, -0.4, 0.4, -0.6, 0.6, -0.9, 0.9, -1.3, 1.3]) {
-      const cost = away + Math.abs(along) * width * (Math.abs(along) > 0.5 ? 0.8 : 0.4);
-      candidates.push({ spot: [x + along * width, anchor.bottom + away + height / 2], cost });
-      candidates.push({ spot: [x + along * width, anchor.top - away - height / 2], cost: cost + 1 });
-    }
-  }
-  return candidates.sort((a, b) => a.cost - b.cost).map(({ spot }) => spot);
 }

@@ -15,6 +15,8 @@ export interface DiagramState {
   trains: ReadonlySignal<TaggedTrains>;
   now: ReadonlySignal<number>;
   marks: ReadonlySignal<ReadonlyMap<string, Mark>>;
+  /** Even the overview names every element, as on paper, which cannot be zoomed. */
+  namesAll?: boolean;
 }
 
 export const DiagramContext = createContext<DiagramState | null>(null);

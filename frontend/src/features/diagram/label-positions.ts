@@ -3,7 +3,7 @@
 import type { Lineside, Marker, SectionShape, SignalShape } from "@/api/schema";
 import { type Box, boxAround, centre } from "./boxes";
 import { exitBox, haltBox, signalBox } from "./footprints";
-import { berthOf, type Coords } from "./geometry";
+import { berthOf, type Coords, LANE } from "./geometry";
 import type { Row } from "./rows";
 import { LINE_HEIGHT, textWidth } from "./text";
 
@@ -31,6 +31,13 @@ export function besideSignal(signal: SignalShape): Candidates {
   return (width, height) => [
     [x - signal.heading * ((box.right - box.left + width) / 2 + 2.5), y],
     ...[0, -6, 6].map((along): Coords => [x + along, y + signal.heading * (8.5 + height / 2)]),
+    // Text that is taller than the signal clears the track only if it stands further out.
+    ...[-1, 1].map(
+      (end): Coords => [
+        x + end * signal.heading * ((box.right - box.left + width) / 2 + 2.5),
+        signal.y + signal.heading * Math.max(LANE, height / 2 + 4),
+      ],
+    ),
   ];
 }
 
@@ -78,4 +85,30 @@ export function besideExit(exit: Marker, row: Row): Candidates {
 export function besideHalt(halt: Lineside): Candidates {
   const [x, y] = centre(haltBox(halt));
   return (_, height) => [4, 14, -30].map((by) => [x, y + halt.side * (by + (Math.sign(by) * height) / 2)]);
+}
+
+/** The leader line from a text to its element. */
+export function leader(text: Box, anchor: Box): [Coords, Coords] {
+  const end = nearestIn(anchor, centre(text));
+  return [nearestIn(text, end), end];
+}
+
+/** The spot of a box that is nearest to another, short of its corners. */
+function nearestIn({ left, top, right, bottom }: Box, [x, y]: Coords): Coords {
+  const inset = Math.min(7, (right - left) / 2);
+  return [Math.max(left + inset, Math.min(right - inset, x)), Math.max(top, Math.min(bottom, y))];
+}
+
+/** Centres above and below an anchor, the nearest first. */
+export function spotsNear(anchor: Box, width: number, height: number, reach = 110): Coords[] {
+  const [x] = centre(anchor);
+  const candidates: { spot: Coords; cost: number }[] = [];
+  for (let away = 1.5; away < reach; away += 3.5) {
+    for (const along of [0, -0.2, 0.2, -0.4, 0.4, -0.6, 0.6, -0.9, 0.9, -1.3, 1.3]) {
+      const cost = away + Math.abs(along) * width * (Math.abs(along) > 0.5 ? 0.8 : 0.4);
+      candidates.push({ spot: [x + along * width, anchor.bottom + away + height / 2], cost });
+      candidates.push({ spot: [x + along * width, anchor.top - away - height / 2], cost: cost + 1 });
+    }
+  }
+  return candidates.sort((a, b) => a.cost - b.cost).map(({ spot }) => spot);
 }

@@ -1,8 +1,9 @@
-/** Label placement for one row at one zoom, by priority. A label that finds no room is dropped. */
+/** Label placement for one row at one zoom, by priority. One that finds no room, even on a leader line, is dropped. */
 
 import type { SignalShape } from "@/api/schema";
-import { type Box, centre, grown, SpatialIndex } from "./boxes";
-import { arrowBox, crossingBox, derailerBox, PLATFORM } from "./footprints";
+import { type Box, boxAround, boxBetween, centre, grown, SpatialIndex, touches } from "./boxes";
+import { arrowBox, crossingBox, derailerBox, PLATFORM, signalBox } from "./footprints";
+import { berthOf, type Path } from "./geometry";
 import {
   alongside,
   around,
@@ -12,6 +13,8 @@ import {
   besideSignal,
   boxesFor,
   type Candidates,
+  leader,
+  spotsNear,
 } from "./label-positions";
 import type { Row } from "./rows";
 import { localName, shortened, textSize } from "./text";
@@ -23,20 +26,41 @@ export interface Label {
   text: string;
   size: number;
   box: Box;
+  /** The leader line to its element, if there was no room beside that. */
+  pointer?: Path;
 }
 
 export interface LabelLayout {
   scale: number;
   labels: Label[];
+  /** No signal, point or crossing has lost its name for want of room. */
+  isComplete: boolean;
   /** Tracks, symbols and the names of stations: what train tags and notes keep clear of. */
   space: SpatialIndex;
 }
 
 /** The zoom from which each kind of name shows in the overview. A station's detail shows all that fit. */
-const SHOWN_FROM = { track: 0.66, signal: 1.2, crossing: 1.2, point: 1.7, minor: 2.2 };
+const SHOWN_FROM = { track: 0.66, signal: 1.2, crossing: 1.2, point: 1.2, minor: 2.2 };
 
 /** What fits between a station and the row above. */
 const MAX_NAME = 21.5;
+/** How far above or below its element a name may stand. */
+const REACH = 50;
+/** Below this zoom, leader lines would hide the tracks. */
+const LEADERS_FROM = 0.5;
+/** An export's text is no smaller beside its tracks than at this zoom. */
+const SMALLEST_AT = 5;
+
+/** For an export, whose text shrinks until every name has room. */
+export function placeAllLabels(
+  row: Row,
+  taken: SpatialIndex,
+  names: ReadonlyMap<string, string>,
+  scale: number,
+): LabelLayout {
+  const layout = placeLabels(row, taken, names, scale, true);
+  return layout.isComplete || scale > SMALLEST_AT ? layout : placeAllLabels(row, taken, names, scale * 1.3);
+}
 
 export function placeLabels(
   row: Row,
@@ -70,8 +94,32 @@ export function placeLabels(
     labels.push({ name, kind, text, size, box });
     return true;
   }
-  const placeName = (name: string, candidates: Candidates) =>
-    place(name, "element", localName(name), small, candidates);
+  const crowdedOut = new Map<string, Box>();
+  function placeName(name: string, symbol: Box, candidates: Candidates): void {
+    if (!place(name, "element", localName(name), small, candidates)) crowdedOut.set(name, symbol);
+  }
+  /** Places them at a distance, each on a leader line that crosses no text and no other signal. */
+  function placeCrowdedOut(): void {
+    for (const [name, symbol] of crowdedOut) {
+      const text = localName(name);
+      const others = row.signals.filter((signal) => signal.name !== name).map(signalBox);
+      const obstacles = [...others, ...labels.map(({ box }) => box)].filter((box) =>
+        touches(box, grown(symbol, 3 * REACH)),
+      );
+      const wayTo = (box: Box) => {
+        const [start, end] = leader(box, symbol);
+        return boxBetween(...start, ...end);
+      };
+      const box = boxesFor(text, small, (width, height) => spotsNear(symbol, width, height, REACH)).find(
+        (box) => space.isFree(box) && !obstacles.some((obstacle) => touches(obstacle, wayTo(box))),
+      );
+      if (!box) continue;
+      crowdedOut.delete(name);
+      space.take(grown(box, 1.5));
+      space.take(wayTo(box));
+      labels.push({ name, kind: "element", text, size: small, box, pointer: leader(box, symbol) });
+    }
+  }
 
   for (const { name, box } of row.stations) {
     const text = shortened(names.get(name) ?? name, 32);
@@ -86,9 +134,8 @@ export function placeLabels(
     place(exit.name, "exit", shortened(exit.name, 20), small, besideExit(exit, row));
   }
   const isMinor = ({ kind }: SignalShape) => kind === "block" || kind === "distant";
-  for (const signal of shows("signal") ? row.signals : []) {
-    if (!isMinor(signal)) placeName(signal.name, besideSignal(signal));
-  }
+  const nameSignal = (signal: SignalShape) => placeName(signal.name, signalBox(signal), besideSignal(signal));
+  if (shows("signal")) row.signals.filter((signal) => !isMinor(signal)).forEach(nameSignal);
   const plain = row.sections.filter((section) => section.paths.length === 1);
   for (const section of shows("track") ? plain : []) {
     if (section.berth) place(section.name, "track", localName(section.name), small, alongside(section));
@@ -100,7 +147,7 @@ export function placeLabels(
   }
 
   for (const crossing of shows("crossing") ? row.crossings : []) {
-    placeName(crossing.name, around(crossingBox(crossing), 1));
+    placeName(crossing.name, crossingBox(crossing), around(crossingBox(crossing), 1));
   }
   if (shows("point")) {
     // In a crowded throat, the point with the fewest free spots chooses first.
@@ -108,25 +155,28 @@ export function placeLabels(
       .filter((section) => section.paths.length > 1)
       .map((section) => {
         const candidates = besideJunction(section);
+        const { left, y } = berthOf(section);
         return {
           name: section.name,
+          symbol: boxAround(left, y, 0, 6),
           candidates,
           choice: boxesFor(localName(section.name), small, candidates).filter((box) => space.isFree(box))
             .length,
         };
       });
-    for (const { name, candidates } of junctions.sort((a, b) => a.choice - b.choice))
-      placeName(name, candidates);
+    for (const { name, symbol, candidates } of junctions.sort((a, b) => a.choice - b.choice))
+      placeName(name, symbol, candidates);
     for (const derailer of row.derailers)
-      placeName(derailer.name, around(derailerBox(derailer), -derailer.heading));
+      placeName(derailer.name, derailerBox(derailer), around(derailerBox(derailer), -derailer.heading));
   }
+  if (shows("signal")) row.signals.filter(isMinor).forEach(nameSignal);
+  if (scale >= LEADERS_FROM) placeCrowdedOut();
   if (shows("minor")) {
     const placeMinor = (name: string, candidates: Candidates) =>
       place(name, "minor", localName(name), small, candidates);
     const named = new Set(labels.map((label) => label.name));
     for (const arrow of row.arrows) placeMinor(arrow.name, around(arrowBox(arrow), arrow.side));
-    for (const signal of row.signals) if (isMinor(signal)) placeName(signal.name, besideSignal(signal));
     for (const section of plain) if (!named.has(section.name)) placeMinor(section.name, alongside(section));
   }
-  return { scale, labels, space: major };
+  return { scale, labels, isComplete: !crowdedOut.size, space: major };
 }

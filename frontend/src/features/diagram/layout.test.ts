@@ -5,7 +5,7 @@ import { anchorsOf, placeCallouts } from "./callouts";
 import { signalBox, spaceTakenBy } from "./footprints";
 import { type Path, segments } from "./geometry";
 import { headingOf } from "./heading";
-import { placeLabels } from "./labels";
+import { placeAllLabels, placeLabels } from "./labels";
 import { type Note, notesOn } from "./notes";
 import { layOut, type Row } from "./rows";
 import { MIN_TEXT } from "./text";
@@ -142,6 +142,17 @@ test.each([0.62, 0.8, 1, 1.5, 3, 6])(
     }
   },
 );
+
+test("a crowded name stands on a leader line, and an export shrinks its text until all have room", () => {
+  const row = firstRow();
+  const wanted = [...row.signals, ...row.sections.filter(({ paths }) => paths.length > 1)];
+  const missing = ({ labels }: { labels: { name: string }[] }) =>
+    wanted.filter(({ name }) => !labels.some((label) => label.name === name));
+  const crowded = placeLabels(row, spaceTakenBy(row), new Map(), 0.62, true);
+  expect(crowded.labels.some(({ pointer }) => pointer)).toBe(true);
+  expect(missing(placeLabels(row, spaceTakenBy(row), new Map(), 0.3, true))).not.toEqual([]);
+  expect(missing(placeAllLabels(row, spaceTakenBy(row), new Map(), 0.3))).toEqual([]);
+});
 
 test("a blocked track is named in red with its note, and a late train shows its minutes", () => {
   const view = {

@@ -36,7 +36,17 @@ export function ElementDialog({ name, at }: { name: string; at?: Coords }) {
   const faults = desk.offersFaults(name) ? present(kind.faults?.(subject) ?? []) : [];
 
   return (
-    <Popover kind={kind.title(subject)} name={name} at={at}>
+    <Popover
+      kind={kind.title(subject)}
+      name={name}
+      at={at}
+      actions={
+        <>
+          {desk.mayCommand && <CommandChoice actions={actions} />}
+          {faults.length > 0 && <Faults faults={[...faults, [t("Repair"), `repair ${name}`]]} />}
+        </>
+      }
+    >
       <Facts
         facts={present([...kind.facts(subject), view.blocked && [t("Blocked"), view.note || t("yes")]])}
         view={view}
@@ -47,8 +57,6 @@ export function ElementDialog({ name, at }: { name: string; at?: Coords }) {
         </p>
       ))}
       {kind.Panel && <kind.Panel {...subject} />}
-      {desk.mayCommand && <CommandChoice actions={actions} />}
-      {faults.length > 0 && <Faults faults={[...faults, [t("Repair"), `repair ${name}`]]} />}
     </Popover>
   );
 }

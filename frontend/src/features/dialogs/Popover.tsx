@@ -4,48 +4,60 @@ import { CloseButton } from "@/controls/buttons";
 import { trapFocus, useFocus } from "@/controls/useFocus";
 import { t } from "@/language/translate";
 import { type Coords, useDesk } from "@/state/desk";
+import { address } from "@/state/router";
+import { arrange, heightDocked, type Placement, within } from "./placement";
 
-const GAP = 32;
-const MARGIN = 10;
-// By then the diagram has moved to what was jumped to.
-const REVEALED_AFTER_MS = 200;
+// By then the diagram has moved to what was jumped to, or back from the last dialog.
+const SETTLING_FRAMES = 4;
 
 interface Props {
   kind: string;
   name: string;
   at?: Coords;
+  /** What can be done. In a wide dialog it stands beside the rest. */
+  actions: ComponentChildren;
   children: ComponentChildren;
 }
 
-/** A dialog beside the spot that was clicked, kept inside the diagram as it grows. */
-export function Popover({ kind, name, at, children }: Props) {
+/** A dialog beside its station, kept inside the diagram as it grows. */
+export function Popover({ kind, name, at, actions, children }: Props) {
   const desk = useDesk();
   const box = useFocus<HTMLDivElement>();
 
   useLayoutEffect(() => {
     const dialog = box.current;
     const stage = dialog?.offsetParent;
-    if (!dialog || !stage) return;
-    // It keeps its side of the spot as it grows.
-    const corner = at && beside(at, dialog.getBoundingClientRect(), stage.getBoundingClientRect());
+    if (!dialog || !(stage instanceof HTMLElement)) return;
+    let placement: Placement;
+    // It keeps its corner as it grows.
     const place = () => {
       const room = stage.getBoundingClientRect();
-      const { x, y } = corner ?? awayFrom(name, room);
-      const within = (wanted: number, most: number) =>
-        `${Math.max(MARGIN, Math.min(wanted, most - MARGIN))}px`;
-      dialog.style.left = within(x - room.left, room.width - dialog.offsetWidth);
-      dialog.style.top = within(y - room.top, room.height - dialog.offsetHeight);
+      const size = dialog.getBoundingClientRect();
+      const { x, y } = within(room, placement.corner, size);
+      stage.style.setProperty("--docked", `${heightDocked(placement, room, size)}px`);
+      Object.assign(dialog.style, { left: `${x - room.left}px`, top: `${y - room.top}px` });
     };
-    place();
-    const settling = setTimeout(place, REVEALED_AFTER_MS);
     const observer = new ResizeObserver(place);
-    observer.observe(dialog);
-    observer.observe(stage);
-    return () => {
-      clearTimeout(settling);
-      observer.disconnect();
+    let frame = 0;
+    const settle = (frames: number) => {
+      if (frames) {
+        frame = requestAnimationFrame(() => settle(frames - 1));
+        return;
+      }
+      const element = desk.store.headOf(name) ?? name;
+      const station = address.peek().station ?? desk.layout.elements[element]?.owner ?? name;
+      placement = arrange(dialog, stage, name, station, at);
+      place();
+      observer.observe(dialog);
+      observer.observe(stage);
     };
-  }, [box, at, name]);
+    settle(SETTLING_FRAMES);
+    return () => {
+      cancelAnimationFrame(frame);
+      observer.disconnect();
+      stage.style.removeProperty("--docked");
+    };
+  }, [box, desk, at, name]);
 
   return (
     <div
@@ -56,27 +68,15 @@ export function Popover({ kind, name, at, children }: Props) {
       tabIndex={-1}
       onKeyDown={trapFocus}
     >
-      <header>
-        <div class="grow">
+      <CloseButton label={t("Close")} onClick={() => desk.clear()} />
+      <div class="details">
+        <header>
           <p class="eyebrow">{kind}</p>
           <h2>{name}</h2>
-        </div>
-        <CloseButton label={t("Close")} onClick={() => desk.clear()} />
-      </header>
-      {children}
+        </header>
+        {children}
+      </div>
+      <div class="orders">{actions}</div>
     </div>
   );
-}
-
-/** Under the spot if there is room, which leaves that track in sight. */
-function beside({ x, y }: Coords, { width, height }: DOMRect, room: DOMRect): Coords {
-  if (y + GAP + height < room.bottom) return { x: x - GAP, y: y + GAP };
-  return { x: x + GAP + width < room.right ? x + GAP : x - GAP - width, y: y - GAP };
-}
-
-/** The top corner on the other side from an element or a train. */
-function awayFrom(name: string, room: DOMRect): Coords {
-  const symbol = document.querySelector(`[data-name=${CSS.escape(name)}], [data-train=${CSS.escape(name)}]`);
-  const isOnTheRight = (symbol?.getBoundingClientRect().right ?? 0) > room.left + room.width / 2;
-  return { x: isOnTheRight ? room.left : room.right, y: room.top + GAP };
 }

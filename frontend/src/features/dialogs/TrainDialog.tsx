@@ -25,6 +25,7 @@ export function TrainDialog({ number, at }: { number: string; at?: Coords }) {
       kind={isUnidentified ? t("Unknown vehicle") : train?.category || t("Train")}
       name={number}
       at={at}
+      actions={desk.offersFaults(head) && <Faults faults={faultsOf(number)} />}
     >
       {isUnidentified && <Identification section={head} />}
       {!isUnidentified && !train && <Empty>{t("This train is not in the timetable.")}</Empty>}
@@ -34,7 +35,6 @@ export function TrainDialog({ number, at }: { number: string; at?: Coords }) {
           {t("Show on the graph")}
         </a>
       )}
-      {desk.offersFaults(head) && <Faults faults={faultsOf(number)} />}
     </Popover>
   );
 }

@@ -10,6 +10,7 @@ interface Props {
   drawn: Drawn;
   station: string | null;
   chosen?: { readonly value: SelectedRoute | null };
+  namesAll?: boolean;
   onPick?: (name: string) => void;
   onOpenStation?: (id: string) => void;
 }
@@ -18,7 +19,14 @@ const ignore = () => undefined;
 const NO_TRAINS = signal({});
 const NO_TIME = signal(0);
 
-export function DraftDiagram({ drawn, station, chosen, onPick = ignore, onOpenStation = ignore }: Props) {
+export function DraftDiagram({
+  drawn,
+  station,
+  chosen,
+  namesAll,
+  onPick = ignore,
+  onOpenStation = ignore,
+}: Props) {
   const live = useMemo(() => {
     const highlighted = computed(() => highlight(drawn.elements, chosen?.value ?? null));
     const views = new Map(
@@ -41,6 +49,7 @@ export function DraftDiagram({ drawn, station, chosen, onPick = ignore, onOpenSt
       trains={NO_TRAINS}
       now={NO_TIME}
       station={station}
+      namesAll={namesAll}
       reveal={null}
       onPick={onPick}
       onMenu={onPick}

@@ -60,8 +60,9 @@ function problemsOf(draft: Draft) {
 
 function Problems({ draft, onChoose }: { draft: Draft; onChoose: (line: number) => void }) {
   const { errors, warnings } = problemsOf(draft);
+  const failure = draft.checkError.value;
   const state =
-    draft.checked.value === null
+    failure || draft.checked.value === null
       ? "unknown"
       : errors.length
         ? "error"
@@ -69,7 +70,7 @@ function Problems({ draft, onChoose }: { draft: Draft; onChoose: (line: number) 
           ? "warning"
           : "valid";
   const verdict = {
-    unknown: t("Checking…"),
+    unknown: failure ? t("Not checked. {error}", { error: failure }) : t("Checking…"),
     error: t("Errors: {count}", { count: errors.length }),
     warning: t("No errors. Warnings: {count}", { count: warnings.length }),
     valid: t("No errors"),

@@ -5,6 +5,7 @@ import { messageOf } from "@/api/client";
 import type { TrialView } from "@/api/schema";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
+import { asWord } from "@/state/names";
 import { linkTo } from "@/state/router";
 import { closeTrial } from "./trials";
 import "./trial.css";
@@ -40,16 +41,14 @@ export function TrialBar({ trial }: { trial: TrialView }) {
 function TrainForm() {
   const desk = useDesk();
   const { stations, beyond } = desk.layout;
-  // An instruction's words have no spaces.
-  const outside = beyond.filter((place) => !/\s/.test(place));
-  const places = [...outside.slice(0, 1), ...stations.map(({ id }) => id), ...outside.slice(1)];
-  const from = useSignal(places[0]);
-  const to = useSignal(places.at(-1));
+  const places = [...beyond.slice(0, 1), ...stations.map(({ id }) => id), ...beyond.slice(1)];
+  const from = useSignal(places[0] ?? "");
+  const to = useSignal(places.at(-1) ?? "");
   function run(event: Event) {
     event.preventDefault();
     let number = FIRST_NUMBER;
     while (number in desk.store.trains.peek()) number++;
-    void desk.sender.instruct(`add-train ${number} ${from} ${to}`);
+    void desk.sender.instruct(`add-train ${number} ${asWord(from.value)} ${asWord(to.value)}`);
   }
   const choice = (label: string, chosen: typeof from) => (
     <select

@@ -1,7 +1,7 @@
 /** The editor's state: the draft's text, its validation results and its control table. */
 
 import { batch, computed, effect, type Signal, signal } from "@preact/signals";
-import { api, messageOf, networkPath } from "@/api/client";
+import { api, askUntilAnswered, messageOf, networkPath } from "@/api/client";
 import type {
   CheckedDraft,
   ControlTable,
@@ -42,6 +42,8 @@ export class Draft {
   });
   /** The errors of the text that was checked last. */
   readonly errors = signal<Problem[]>([]);
+  /** Why the present text could not be checked. */
+  readonly checkError = signal("");
   readonly checked = signal<string | null>(null);
   /** The last text that had no errors. Its diagram stays while the next is being typed. */
   readonly valid = signal<(Drawn & { source: string }) | null>(null);
@@ -58,7 +60,8 @@ export class Draft {
   readonly chosen = signal<SelectedRoute | null>(null);
   private readonly inForce = signal("");
   private readonly edited: Signal<Edited | null>;
-  private checking = false;
+  private tabled?: string;
+  private lastCheck: Promise<CheckedDraft | null> = Promise.resolve(null);
 
   constructor(
     readonly network: string,
@@ -97,11 +100,7 @@ export class Draft {
   /** Validates the text as it changes, debounced. Returns a cleanup function. */
   watch(): () => void {
     const endings = [
-      effect(() => {
-        if (this.source.value === this.checked.value) return;
-        const pause = setTimeout(() => this.check(), this.checked.value === null ? 0 : DEBOUNCE_MS);
-        return () => clearTimeout(pause);
-      }),
+      effect(() => this.check(this.source.value)),
       effect(() => this.fetchTable(this.valid.value?.source, this.station.value?.id)),
     ];
     return () => {
@@ -141,38 +140,33 @@ export class Draft {
     }
   }
 
-  /** Validates the text, one request at a time. A text that has changed meanwhile is checked next. */
-  private async check(): Promise<void> {
-    if (this.checking) return;
-    this.checking = true;
-    const source = this.source.peek();
-    const answer = await api<CheckedDraft>("drafts/check", { body: this.file }).catch(
-      (error): CheckedDraft => ({
-        errors: [
-          {
-            message: messageOf(error),
-            file: "",
-            line: null,
-            element: "",
-            message_phrase: null,
-            element_phrase: null,
-          },
-        ],
-      }),
+  /** Validates a text. Requests go one at a time, and a text that has been changed meanwhile is skipped. */
+  private check(source: string) {
+    this.checkError.value = "";
+    if (source === this.checked.peek()) return;
+    const send = async () =>
+      source === this.source.peek() ? api<CheckedDraft>("drafts/check", { body: new Blob([source]) }) : null;
+    return askUntilAnswered(
+      () => (this.lastCheck = this.lastCheck.then(send, send)),
+      (answer) =>
+        batch(() => {
+          if (!answer) return;
+          this.checkError.value = "";
+          this.errors.value = answer.errors;
+          this.checked.value = source;
+          if (answer.layout) this.valid.value = { ...(answer as Drawn), source };
+        }),
+      (message) => (this.checkError.value = message),
+      this.checked.peek() === null ? 0 : DEBOUNCE_MS,
     );
-    this.checking = false;
-    batch(() => {
-      this.errors.value = answer.errors;
-      this.checked.value = source;
-      if (answer.layout) this.valid.value = { ...(answer as Drawn), source };
-    });
   }
 
   private fetchTable(source: string | undefined, station: string | undefined) {
     if (source === undefined || station === undefined) return;
-    let wanted = true;
+    // Another station's routes must not stand under this one's name while its own are derived.
+    if (station !== this.tabled) this.rows.value = null;
+    this.tabled = station;
     const show = (rows: RouteRow[] | null, error = "") => {
-      if (!wanted) return;
       const before = this.chosen.peek()?.row;
       const row = before && rows?.find((each) => isSameRoute(each, before));
       batch(() => {
@@ -182,13 +176,11 @@ export class Draft {
       });
     };
     const path = `drafts/table?station=${encodeURIComponent(station)}`;
-    api<ControlTable>(path, { body: new Blob([source]) }).then(
+    return askUntilAnswered(
+      () => api<ControlTable>(path, { body: new Blob([source]) }),
       ({ routes }) => show(routes),
-      (error) => show(null, messageOf(error)),
+      (message) => show(null, message),
     );
-    return () => {
-      wanted = false;
-    };
   }
 }
 

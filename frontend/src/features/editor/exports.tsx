@@ -1,12 +1,14 @@
 /** File downloads, and the diagram's export as standalone SVG. */
 
 import { render } from "preact";
-import { layOut, MIN_SCALE } from "@/features/diagram/rows";
+import { layOut } from "@/features/diagram/rows";
 import { DraftDiagram } from "./DraftDiagram";
 import type { Drawn, SelectedRoute } from "./draft";
 
 const SVG = "http://www.w3.org/2000/svg";
 const PAPER = { width: 1400, height: 700 };
+/** The paper grows to give this zoom, at which most names have room. */
+const LEAST_SCALE = 1.5;
 const MARGIN = 16;
 // The CSS properties that are inlined as attributes. All of them are inherited.
 const STYLES = [
@@ -31,12 +33,14 @@ export async function svgOf(
   chosen: SelectedRoute | null,
 ): Promise<SVGSVGElement> {
   const sheet = layOut(drawn.layout.diagram, station, PAPER);
-  const height = Math.max(PAPER.height, sheet.height * Math.max(sheet.scale, MIN_SCALE));
+  const [width, height] = [sheet.width, sheet.height].map(
+    (side) => side * Math.max(sheet.scale, LEAST_SCALE),
+  );
   const paper = document.body.appendChild(document.createElement("div"));
   paper.className = "ed-paper";
-  Object.assign(paper.style, { width: `${PAPER.width}px`, height: `${height}px` });
+  Object.assign(paper.style, { width: `${width}px`, height: `${height}px` });
   try {
-    render(<DraftDiagram drawn={drawn} station={station} chosen={{ value: chosen }} />, paper);
+    render(<DraftDiagram drawn={drawn} station={station} chosen={{ value: chosen }} namesAll />, paper);
     await document.fonts.ready;
     // It measures its room, lays its rows out, and then letters them.
     for (let frame = 0; frame < 4; frame++) await new Promise(requestAnimationFrame);

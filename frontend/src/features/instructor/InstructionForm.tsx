@@ -49,9 +49,9 @@ function Field({ slot, draft }: { slot: Slot; draft: string }) {
   const typed = useDraft(`instruction ${draft}`, "tab");
   const { layout, store } = useDesk();
   const list = useId();
-  const trains = Object.keys(store.trains.value).join(" ");
+  const trains = Object.keys(store.trains.value).join("\n");
   const options = useMemo(
-    () => valuesOf(slot, layout, trains.split(" ")).map((value) => <option key={value}>{value}</option>),
+    () => valuesOf(slot, layout, trains.split("\n")).map((value) => <option key={value}>{value}</option>),
     [slot, layout, trains],
   );
   const name = ` ${/^\w+=/.exec(slot.text)?.[0] ?? ""}`;

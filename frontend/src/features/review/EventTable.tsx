@@ -51,7 +51,7 @@ export function EventTable({ events, incident, withStates = false }: Props) {
   const { timezone } = useDesk().layout;
   const days = events.map((event) => dayOf(event.epoch, timezone));
   return (
-    <table class="listing record entries">
+    <table class="listing cards record entries">
       <thead>
         <tr>
           <th class="figure">{t("Entry")}</th>

@@ -59,7 +59,7 @@ export function TrainList({
   }
   return (
     <div class="scrolling">
-      <table class="listing train-list" aria-label={t("Trains")}>
+      <table class="listing cards train-list" aria-label={t("Trains")}>
         <thead>
           <tr>
             {HEADINGS.map((heading) => (
@@ -102,11 +102,15 @@ function Row({ train, isChosen }: { train: TrainView; isChosen: boolean }) {
       <td class="wide">
         {train.origin} → {train.destination} <EarlyEnd train={train} />
       </td>
-      <td class="wide">{next && <Next call={next} />}</td>
+      <td class="wide" data-label={t("Next")}>
+        {next && <Next call={next} />}
+      </td>
       <td>
         <Punctuality train={train} />
       </td>
-      <td>{hasFinalDelay && !train.cancelled && <Delay seconds={finalDelay(train)} />}</td>
+      <td data-label={t("At its end")}>
+        {hasFinalDelay && !train.cancelled && <Delay seconds={finalDelay(train)} />}
+      </td>
       <td class="wide">
         {train.proposed_at ? <ProposedNumber train={train} /> : translated(train, "waiting_for")}
       </td>

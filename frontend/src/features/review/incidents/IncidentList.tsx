@@ -118,7 +118,7 @@ export function IncidentStatus({ incident }: { incident: IncidentOutline }) {
 function Table({ incidents }: { incidents: IncidentOutline[] }) {
   const { layout, nameOf } = useDesk();
   return (
-    <table class="listing record incidents">
+    <table class="listing cards record incidents">
       <thead>
         <tr>
           <th class="figure">{t("No.")}</th>

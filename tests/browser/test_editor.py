@@ -42,6 +42,7 @@ def test_a_station_is_described_mended_lit_and_tried(corridor_server, open_conso
     suggestions = page.locator(".cm-tooltip-autocomplete:not(.cm-tooltip-autocomplete-disabled)")
     suggestions.locator(".cm-completionMatchedText").get_by_text("len", exact=True).click()
     page.keyboard.type("500}")
+    expect(page.get_by_role("button", name="Try the draft")).to_be_enabled()  # the whole text is checked
     expect(problems).to_contain_text("No errors")
 
     page.get_by_role("row").filter(has_text="A W1 W3 3").first.click()

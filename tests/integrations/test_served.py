@@ -58,7 +58,9 @@ def test_an_upload_is_listed_and_fed_at_once_and_amendments_outlive_the_engine(s
 
     server.child("engine").send_signal(signal.SIGKILL)
     eventually(server.is_healthy)
-    assert petra.get("trains/45/1", **day) == run
+    recovered = petra.get("trains/45/1", **day)
+    assert recovered.pop("forecast_time") > run.pop("forecast_time")
+    assert recovered == run
     feed = FeedMessage.FromString(petra.http.get("feeds/gtfs-rt").content)
     assert 120 in [stop.departure.delay for each in feed.entity for stop in each.trip_update.stop_time_update]
     assert "<VehicleJourneyName>45/1<" in petra.http.get("feeds/siri-et").text

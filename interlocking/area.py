@@ -6,7 +6,18 @@ from dataclasses import dataclass, field
 from interlocking.assembly import wire
 from interlocking.crossings.assembly import wire_crossing
 from interlocking.crossings.crossing import Crossing
-from interlocking.elements import Derailer, Element, Line, Point, Section, Signal, Station, Switch
+from interlocking.elements import (
+    Derailer,
+    Element,
+    Line,
+    Point,
+    Section,
+    Signal,
+    Station,
+    Switch,
+    Territory,
+    Zone,
+)
 from interlocking.messages import Notice, Occupancy, Order, Outcome, Timer, TimerKind
 from interlocking.phrases import Phrase
 from interlocking.plan import OUTSIDE, Plan, Protection, RoutePlan
@@ -31,6 +42,8 @@ class Area(AreaState):
         self.plan = plan
         self.settings = plan.settings
         self.stations = {name: Station(name) for name in plan.stations}
+        self.zones = {name: Zone(name, zone.station) for name, zone in plan.zones.items()}
+        self.territories: dict[str, Territory] = {}  # the zones, and the stations that have none
         self.lines = {name: Line(line) for name, line in plan.lines.items()}
         self.sections: dict[str, Section] = {
             name: Point(section) if section.kind == "point" else Section(section)
@@ -49,6 +62,7 @@ class Area(AreaState):
         self.crossings_by_part: dict[str, list[Crossing]] = {}  # by their own names and their detectors'
         self.elements: dict[str, Element] = {
             **self.stations,
+            **self.zones,
             **self.lines,
             **self.sections,
             **self.switches,
@@ -85,11 +99,24 @@ class Area(AreaState):
         return known[1]
 
     def stations_of(self, element: Element) -> tuple[str, ...]:
-        """The stations from which an element is worked. The first counts its registered commands."""
+        """An element's station, or those at the ends of its line."""
         line = self.lines.get(element.owner)
         if line is None:
             return (element.owner,)
         return tuple(end.station for end in line.plan.ends if end.station != OUTSIDE)
+
+    def territories_of(self, element: Element) -> tuple[str, ...]:
+        """The stations and zones from which an element is worked."""
+        if line := self.lines.get(element.owner):
+            return tuple(name for name in line.territories if name != OUTSIDE)
+        if isinstance(element, Station) and element.zones:
+            return tuple(zone.name for zone in element.zones)
+        return (element.territory,)
+
+    def show_territory(self, territory: Territory) -> None:
+        """A divided station's view follows those of its zones."""
+        self.show(territory)
+        self.show(self.stations[territory.owner])
 
     def show(self, element: Element) -> None:
         """Notes that an element's view may have changed."""

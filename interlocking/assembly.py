@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
 
 def wire(area: Area) -> None:
+    _wire_zones(area)
     detectors: dict[str, list[Section]] = {}
     for section in area.sections.values():
         section.group = detectors.setdefault(section.plan.detector, [])
@@ -44,6 +45,19 @@ def next_signal(area: Area, route: RoutePlan) -> Signal | None:
     return stretch.next_signal if stretch else area.signals.get(route.end)
 
 
+def _wire_zones(area: Area) -> None:
+    for zone in area.zones.values():
+        area.stations[zone.owner].zones.append(zone)
+        for name in area.plan.zones[zone.name].elements:
+            area.elements[name].territory = zone.name
+    for station in area.stations.values():
+        area.territories.update({zone.name: zone for zone in station.zones} or {station.name: station})
+    for line in area.lines.values():
+        line.territories = [
+            area.sections[end.section].territory if end.section else end.station for end in line.plan.ends
+        ]
+
+
 def _wire_signal(area: Area, signal: Signal) -> None:
     signal.watchers.append(signal)
     if signal.plan.announces:
@@ -53,6 +67,8 @@ def _wire_signal(area: Area, signal: Signal) -> None:
     signal.beyond.signals_into.append(signal)
     if station := area.stations.get(signal.owner):
         station.signals.append(signal)
+    if zone := area.zones.get(signal.territory):
+        zone.signals.append(signal)
 
 
 def _wire_line(area: Area, line: Line) -> None:

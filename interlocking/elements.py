@@ -6,7 +6,7 @@ dataclasses, which msgspec encodes and checks like structs, because a point inhe
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Final, Literal, get_args
 
@@ -49,31 +49,60 @@ class Element(ElementState):
         super().__init__()
         self.name = name
         self.owner = owner  # its station or line
+        self.territory = owner  # its zone instead, in a station that is divided
         self.timers: dict[tuple[TimerKind, int], float] = {}  # deadlines, by kind and route
         self.routes: list[Route] = []  # those that hold it in any way, oldest first
         self.watchers: list[Signal | Crossing] = []  # those whose state depends on it
 
 
 @dataclass(eq=False)
-class StationState(ElementState):
+class TerritoryState(ElementState):
     holder: str | None = None
     # A handover that waits for its answer. At most one of the two is set.
     asked_by: str | None = None
     offered_to: str | None = None
     absent: str | None = None  # the user whose desk is lost, or who has lost the right to it (rule O11)
     ars: bool = False
+
+
+class Territory(Element, TerritoryState):
+    """What one desk holds: a station, or a zone of one."""
+
+    def __init__(self, name: str, station: str) -> None:
+        super().__init__(name, station)
+        self.territory = name
+        self.signals: list[Signal] = []
+
+    def is_among(self, rights: Collection[str] | None) -> bool:
+        """Whether a user may work it. None is everywhere, and a station covers its zones."""
+        return rights is None or self.name in rights or self.owner in rights
+
+
+@dataclass(eq=False)
+class StationState(TerritoryState):
     powered: bool = True
     outage: bool = False  # the power has been off for longer than the equipment can bridge
     lighting: str = "day"
     counters: dict[str, int] = field(default_factory=dict)
 
 
-class Station(Element, StationState):
+class Station(Territory, StationState):
+    """One that is divided is held by nobody: its zones are."""
+
     kind = "station"
 
     def __init__(self, name: str) -> None:
         super().__init__(name, name)
-        self.signals: list[Signal] = []
+        self.zones: list[Zone] = []
+
+
+@dataclass(eq=False)
+class ZoneState(TerritoryState):
+    slot: bool = False  # other zones' routes may be set over its points (rule O12)
+
+
+class Zone(Territory, ZoneState):
+    kind = "zone"
 
 
 @dataclass(eq=False)
@@ -225,6 +254,7 @@ class Line(Element, LineState):
         super().__init__(plan.name, plan.name)
         self.plan = plan
         self.direction = 0 if plan.system == "apb" or plan.one_way else None
+        self.territories = [end.station for end in plan.ends]  # by end; a zone, if the line runs into one
         self.sections: list[Section] = []  # from entry signal to entry signal
         self.signals: list[Signal] = []
         # By sending end, then by the block signal that protects it; "" for the exit signal's.

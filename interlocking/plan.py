@@ -141,6 +141,14 @@ class RoutePlan(Struct, frozen=True, eq=False):
         return " ".join(("route" if self.kind == "train" else "shunt", self.start, self.end, *via))
 
 
+class ZonePlan(Struct, frozen=True):
+    """Rule O12: a part of a station that a desk holds by itself."""
+
+    name: str
+    station: str
+    elements: tuple[str, ...]
+
+
 class Plan(Struct, frozen=True):
     settings: Settings
     stations: tuple[str, ...]
@@ -150,3 +158,4 @@ class Plan(Struct, frozen=True):
     lines: Mapping[str, LinePlan]
     routes: Mapping[str, tuple[RoutePlan, ...]]  # by start signal; of one kind and end, the best first
     crossings: Mapping[str, CrossingPlan] = {}
+    zones: Mapping[str, ZonePlan] = {}

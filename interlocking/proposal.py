@@ -13,12 +13,13 @@ from interlocking.routes.route import Route
 class Proposal(Struct):
     obstacles: Iterable[Obstacle]
     carry_out: Callable[[], None]
-    # All of these must be the sender's. With none, any station from which the subject is worked will do.
-    stations: Sequence[str] = ()
+    # All of these must be the sender's. With none, any from which the subject is worked will do.
+    territories: Sequence[str] = ()
     warnings: Iterable[Obstacle] = ()  # what is not proven
     affected: Iterable[str] = ()
     # Rule R20: holds that a person's own command lifts. To route setting and the queue they are obstacles.
     holds: Sequence[Obstacle] = ()
+    slots: Sequence[str] = ()  # rule O12: zones that must be the sender's too, since they give no slot
 
 
 def refused(obstacle: Obstacle) -> Proposal:
@@ -49,6 +50,11 @@ def blocked(element: Element) -> Obstacle:
 def held_at_stop(signal: Element) -> Obstacle:
     wording = N_("The dispatcher holds {element} at stop.")
     return Obstacle(Reason.BLOCKED, signal.name, wording, remedy=f"resume {signal.name}")
+
+
+def no_slot(zone: str, remedy: str = "") -> Obstacle:
+    wording = N_("The route runs over points of {element}, which has not given its slot.")
+    return Obstacle(Reason.NOT_YOURS, zone, wording, remedy=remedy)
 
 
 def unheard(element: Element) -> Obstacle:

@@ -15,6 +15,7 @@ from interlocking.elements import (
     SignalState,
     StationState,
     SwitchState,
+    ZoneState,
 )
 from interlocking.messages import Timer
 from interlocking.plan import Position, RouteKind, RoutePlan
@@ -57,10 +58,19 @@ class LogicState(Struct):
     routes: list[RouteRecord]
     queue: list[Stored]
     timers: list[Timer]
+    zones: Mapping[str, ZoneState] = {}
 
     @property
     def elements(self) -> tuple[Mapping[str, ElementState], ...]:
-        return self.stations, self.lines, self.sections, self.switches, self.signals, self.crossings
+        return (
+            self.stations,
+            self.lines,
+            self.sections,
+            self.switches,
+            self.signals,
+            self.crossings,
+            self.zones,
+        )
 
 
 def stored_fields(state: Any) -> list[str]:
@@ -83,6 +93,7 @@ def state_of(area: Area) -> LogicState:
         [_record(route) for route in area.routes.values()],
         sorted(queue, key=lambda each: each.place),
         list(area.running_timers()),
+        area.zones,
     )
 
 

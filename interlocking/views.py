@@ -10,7 +10,18 @@ from interlocking.commands.vocabulary import REGISTERED
 from interlocking.crossings import counting
 from interlocking.crossings.crossing import Crossing, Health, State
 from interlocking.crossings.protection import waits_for
-from interlocking.elements import Aspect, Derailer, Element, Line, Point, Section, Signal, Station
+from interlocking.elements import (
+    Aspect,
+    Derailer,
+    Element,
+    Line,
+    Point,
+    Section,
+    Signal,
+    Station,
+    Territory,
+    Zone,
+)
 from interlocking.messages import BarrierPosition, Occupancy
 from interlocking.obstacles import worded
 from interlocking.phrases import Phrase, phrase_of, with_phrases
@@ -97,7 +108,18 @@ class LineView(_CommonView, tag="line"):
     used: Annotated[bool, Meta(description="A station-to-station consent has had its train.")]
 
 
+class ZoneView(_CommonView, tag="zone"):
+    holder: str | None
+    asked_by: str | None
+    offered_to: str | None
+    absent: Annotated[str | None, Meta(description="The user whose absence leaves it unattended.")]
+    ars: bool
+    slot: Annotated[bool, Meta(description="Other zones' routes may be set over its points.")]
+
+
 class StationView(_CommonView, tag="station"):
+    """A divided station has a `holder`, or `ars`, when all of its zones have."""
+
     counters: dict[str, int]
     holder: str | None
     asked_by: str | None
@@ -133,7 +155,15 @@ class CrossingView(_CommonView, tag="crossing"):
 
 
 ElementView = (
-    SectionView | DiamondView | PointView | DerailerView | SignalView | LineView | StationView | CrossingView
+    SectionView
+    | DiamondView
+    | PointView
+    | DerailerView
+    | SignalView
+    | LineView
+    | StationView
+    | ZoneView
+    | CrossingView
 )
 # An `ElementView` as plain JSON data, which is how it is journalled and sent.
 View = Annotated[dict[str, Any], Meta(extra_json_schema={"$ref": "#/components/schemas/ElementView"})]
@@ -158,6 +188,9 @@ def view(area: Area, element: Element) -> ElementView:
             return LineView(*common, direction, requested, sender=element.direction, used=element.used)
         case Crossing():
             return _crossing(common, area, element)
+        case Zone():
+            handover = element.asked_by, element.offered_to
+            return ZoneView(*common, element.holder, *handover, element.absent, element.ars, element.slot)
     assert isinstance(element, Station)
     return _station(common, element)
 
@@ -240,14 +273,16 @@ def _signal(common: _Common, area: Area, signal: Signal) -> SignalView:
 
 
 def _station(common: _Common, station: Station) -> StationView:
+    parts: list[Territory] = [*station.zones] or [station]
+    holders = {part.holder for part in parts}
     return StationView(
         *common,
         counters=dict.fromkeys(REGISTERED, 0) | station.counters,
-        holder=station.holder,
+        holder=holders.pop() if len(holders) == 1 else None,
         asked_by=station.asked_by,
         offered_to=station.offered_to,
         absent=station.absent,
-        ars=station.ars,
+        ars=all(part.ars for part in parts),
         power="on" if station.powered else "off",
         lighting="night" if station.lighting == "night" else "day",
     )

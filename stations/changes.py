@@ -50,6 +50,8 @@ def _described(network: Network, plan: Plan) -> Described:
     for name, station in network.stations.items():
         facts = _facts(station, "name", "aliases", "km", "speed") | {"place": (station.lat, station.lon)}
         yield ("station", name), facts
+        for zone in station.zones:
+            yield ("zone", zone.id), {"name": zone.name, "elements": sorted(zone.elements)}
     yield from _tracks(network)
     for name, signal in network.signals.items():
         facts = {"kind": signal.kind, "from": signal.before, "to": signal.beyond}
@@ -108,7 +110,7 @@ def _facts(thing: object, *names: str) -> Facts:
 
 def _footing(network: Network, kind: str, name: str) -> Iterator[str]:
     """An element, and the track that it stands on or watches."""
-    if kind in ("network", "halt", "route"):
+    if kind in ("network", "zone", "halt", "route"):
         return
     yield name
     if kind in ("signal", "derailer") and (place := network.signals.get(name) or network.derailers.get(name)):

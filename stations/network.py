@@ -20,6 +20,12 @@ from stations.graph import TrackGraph
 from stations.profile import Steps
 
 
+class Zone(Struct, frozen=True):
+    id: str  # a full name
+    name: str
+    elements: tuple[str, ...]
+
+
 @dataclass(frozen=True, slots=True)
 class Station:
     id: str
@@ -32,6 +38,7 @@ class Station:
     derailers: tuple[str, ...]
     platforms: frozenset[str]
     ports: Mapping[str, tuple[str, int]]  # port -> the line there and which end of it, in the file's order
+    zones: tuple[Zone, ...] = ()  # none, or two or more that have all its elements between them
     # For the feeds alone, so a railway is the same without them.
     lat: float | None = field(default=None, compare=False)
     lon: float | None = field(default=None, compare=False)

@@ -18,6 +18,7 @@ from stations.file.lines import PortAssignment, add_line
 from stations.file.report import Names, Report, suggestion
 from stations.file.schema import FORMAT, CrossingSpec, HaltSpec, LineSpec, NetworkSpec, StationSpec
 from stations.file.topology import StationTopology
+from stations.file.zones import read_zones
 from stations.network import Network
 from stations.text import check_size, read_text
 
@@ -62,6 +63,7 @@ def parse_network(text: str, file: str = "") -> Network:
     }
     unbuilt = {*layouts, *connections.ends} - {*sound, *lines}
     crossings = read_crossings(spec.crossings, area, unbuilt)
+    zones = {id: read_zones(layout, area, crossings) for id, layout in sound.items()}
     partners = read_partners(spec.crossings, report)
     report.raise_if_any()
     network = Network(
@@ -70,7 +72,9 @@ def parse_network(text: str, file: str = "") -> Network:
         note=spec.note,
         timezone=timezone,
         settings=settings,
-        stations={str(id): area.station(layout, connections.lines_at[id]) for id, layout in sound.items()},
+        stations={
+            str(id): area.station(layout, connections.lines_at[id], zones[id]) for id, layout in sound.items()
+        },
         lines=lines,
         sections=area.sections,
         signals=area.signals,

@@ -213,3 +213,8 @@ class _RandomStation:
             self.parts["signals"][name] = {"kind": "exit", "from": inner[0], "to": outer[0]}
             if self.chance.random() < 0.15:
                 self.parts["signals"][name]["overlap"] = self.chance.choice([0, 100, 200])
+
+
+def divided_valley_text(zones="{west: {name: West box, elements: [A, W1, '[12]']}, east: {name: East box}}"):
+    """The valley, with Beta in zones."""
+    return (ACCEPTANCE / "valley.yaml").read_text().replace("like: ALF", f"like: ALF, zones: {zones}", 1)

@@ -57,6 +57,7 @@ def findings(network: Network) -> tuple[list[Problem], str]:
     routes = [route for group in plan.routes.values() for route in group]
     counts = {
         "station": len(network.stations),
+        "zone": len(plan.zones),
         "line": len(network.lines),
         "halt": len({halt.id for line in network.lines.values() for halt in line.halts}),
         "level crossing": len(network.crossings),

@@ -70,13 +70,14 @@ def timetable_for(network: Network, edition: Edition) -> Timetable | None:
 
 
 def same_railway(old: Network, new: Network) -> bool:
-    """Whether locks and trains mean the same in both. Names, notes, timers and profiles may differ."""
+    """Whether locks and trains mean the same in both. Names, notes, zones, timers and profiles may differ."""
     return _physical_layout(old) == _physical_layout(new)
 
 
 def _physical_layout(network: Network) -> tuple[object, ...]:
     stations = {
-        id: replace(station, name="", aliases=(), km=None) for id, station in network.stations.items()
+        id: replace(station, name="", aliases=(), km=None, zones=())
+        for id, station in network.stations.items()
     }
     lines = {id: msgspec.structs.replace(line, speeds=(), gradients=()) for id, line in network.lines.items()}
     tracks = (lines, network.sections, network.signals, network.derailers, network.crossings)

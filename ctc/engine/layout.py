@@ -27,6 +27,13 @@ class HaltLayout(Named):
     line: str
 
 
+class ZoneLayout(Named):
+    """A part of a station that a desk holds by itself, with the `lines` that run into it."""
+
+    station: str
+    lines: list[str]
+
+
 class LineLayout(Struct):
     """`entries` are the signals that arriving trains meet at its two `ends`."""
 
@@ -51,8 +58,9 @@ class CrossingLayout(Struct):
 
 
 class ElementLayout(TypedDict):
-    kind: Literal[SectionKind, "station", "line", "derailer", "signal", "crossing"]
+    kind: Literal[SectionKind, "station", "zone", "line", "derailer", "signal", "crossing"]
     owner: Annotated[str, Meta(description="Its station or line.")]
+    zone: NotRequired[str]
     signal_kind: NotRequired[SignalKind]
     before: NotRequired[str]
     beyond: NotRequired[str]
@@ -91,6 +99,7 @@ class Layout(TypedDict):
     diagram: Annotated[Diagram, Meta(description="The console's own geometry, which may change with it.")]
     corridors: list[Corridor]
     stations: list[Named]
+    zones: NotRequired[list[ZoneLayout]]
     platforms: dict[str, list[str]]
     halts: list[HaltLayout]
     beyond: Annotated[list[str], Meta(description="Places outside the area.")]
@@ -106,6 +115,11 @@ class Layout(TypedDict):
 def layout(control: ControlArea) -> Layout:
     network = control.network
     lines = network.lines
+    elements = dict(_elements(network))
+    for zone in control.logic.plan.zones.values():
+        elements[zone.name] = {"kind": "zone", "owner": zone.station}
+        for name in zone.elements:
+            elements[name]["zone"] = zone.name
     return Layout(
         id=network.id,
         name=network.name,
@@ -116,12 +130,13 @@ def layout(control: ControlArea) -> Layout:
         diagram=draw_diagram(network),
         corridors=corridors(network),
         stations=[Named(station.id, station.name) for station in network.stations.values()],
+        zones=list(_zones(network)),
         platforms={name: sorted(station.platforms) for name, station in network.stations.items()},
         halts=[HaltLayout(halt.id, halt.name, name) for name, line in lines.items() for halt in line.halts],
         beyond=list(dict.fromkeys(place for line in lines.values() for place in line.beyond)),
         lines=[_line(line.plan) for line in lines.values()],
         crossings={name: _crossing(network, plan) for name, plan in network.crossing_plans.items()},
-        elements=dict(_elements(network)),
+        elements=elements,
         routes={start: list(map(_route, routes)) for start, routes in control.logic.plan.routes.items()},
         commands=[
             VerbHelp(verb=word, usage=verb.usage, summary=verb.summary, registered=verb.registered)
@@ -132,6 +147,14 @@ def layout(control: ControlArea) -> Layout:
         ],
         exercises=exercises_for(network),
     )
+
+
+def _zones(network: Network) -> Iterator[ZoneLayout]:
+    for station in network.stations.values():
+        for zone in station.zones:
+            ends = ((line, network.lines[line].plan.ends[end]) for line, end in station.ports.values())
+            lines = [line for line, end in ends if end.section in zone.elements]
+            yield ZoneLayout(zone.id, zone.name, station.id, lines)
 
 
 def _line(line: LinePlan) -> LineLayout:

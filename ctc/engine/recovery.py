@@ -110,7 +110,7 @@ def is_held(view: View) -> bool:
 def precautions(railway: Railway, lost: list[str]) -> Iterator[Command]:
     """For a state that cannot be trusted: nothing more moves until a dispatcher has looked."""
     elements = railway.elements()
-    texts = [f"ars {station} off" for station in railway.network.stations if elements[station]["ars"]]
+    texts = [f"ars {name} off" for name, territory in railway.logic.area.territories.items() if territory.ars]
     for name, signal in railway.network.signals.items():
         view = elements[name]
         if view["queued"]:

@@ -11,6 +11,7 @@ from ctc.control.area import ControlArea
 from ctc.engine.recording.records import SYSTEM
 from ctc.traffic.advice.decisions import Withdraw
 from interlocking import Interlocking
+from interlocking.elements import Territory
 from interlocking.messages import RightsLost
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_, tr
@@ -18,16 +19,16 @@ from interlocking.phrases import N_, tr
 
 def revocations(network: str, railway: ControlArea) -> Iterator[RightsLost | Withdraw]:
     """The inputs that take away the stations, handovers and decisions that accounts no longer allow."""
-    claims: dict[str, list[str]] = {}
-    for name, station in railway.logic.area.stations.items():
-        for claimant in filter(None, (station.holder, station.asked_by, station.offered_to)):
-            claims.setdefault(claimant, []).append(name)
+    claims: dict[str, list[Territory]] = {}
+    for territory in railway.logic.area.territories.values():
+        for claimant in filter(None, (territory.holder, territory.asked_by, territory.offered_to)):
+            claims.setdefault(claimant, []).append(territory)
     decisions = railway.service.decisions.in_force()
     names = {*claims, *(decision.user for decision in decisions)}
     for user in User.objects.filter(username__in=names).order_by("username"):
         if (allowed := user.stations_in(network)) is None:
             continue
-        if lost := tuple(name for name in claims.get(user.username, ()) if name not in allowed):
+        if lost := tuple(each.name for each in claims.get(user.username, ()) if not each.is_among(allowed)):
             yield RightsLost(user.username, lost)
         for decision in decisions:  # which take a desk that may work every station
             if decision.user == user.username:
@@ -41,12 +42,14 @@ def checked_offer(network: str, logic: Interlocking, text: str) -> tuple[str, Ob
     """
     words = text.split()
     is_offer = len(words) == 3 and words[0].casefold() == "offer" and words[2].isprintable()
-    if not is_offer or (station := logic.find(words[1]) or "") not in logic.area.stations:
+    if not is_offer or not isinstance(offered := logic.area.find(words[1]), Territory):
         return text, None
     name = words[2]
     user = User.objects.filter(username=name).first() or User.objects.filter(username__iexact=name).first()
     if user is None:
-        return text, Obstacle(Reason.UNKNOWN, station, tr("There is no user called {user}.", name))
-    if (allowed := user.stations_in(network)) is not None and station not in allowed:
-        return text, Obstacle(Reason.NOT_YOURS, station, N_("{by} may not work {element}."), user.username)
+        return text, Obstacle(Reason.UNKNOWN, offered.name, tr("There is no user called {user}.", name))
+    allowed = user.stations_in(network)
+    for part in logic.area.territories_of(offered):
+        if not logic.area.territories[part].is_among(allowed):
+            return text, Obstacle(Reason.NOT_YOURS, part, N_("{by} may not work {element}."), user.username)
     return f"{words[0]} {words[1]} {user.username}", None

@@ -21,11 +21,13 @@ from ctc.simulation.day import switch_ars_on
 from ctc.simulation.demo import weekday_morning
 from ctc.simulation.railway import Railway, Stimulus
 from ctc.timetable.model import Timetable
+from interlocking.desks.rezoning import obstacles_to_rezoning, rezone
 from interlocking.phrases import Phrase, as_phrase, tr
 from interlocking.views import View
 from stations.errors import BadInput
 from stations.network import Network
 from stations.reader import parse_network
+from stations.table import derive_plan
 
 log = logging.getLogger(__name__)
 
@@ -109,7 +111,11 @@ def _resumed(network: Network, edition: Edition, snapshot: Snapshot, recorded: d
         raise CannotResume(tr("the tracks or signals in the network file have changed"))
     startup = Startup(recovered.railway, recovered.setting, recorded, inputs=recovered.inputs)
     if old is not network:
-        startup.railway = Railway(network, recording=True, state=startup.railway.copy_state())
+        area, plan, state = recovered.railway.logic.area, derive_plan(network), recovered.railway.copy_state()
+        if any(obstacles_to_rezoning(area, plan)):
+            raise CannotResume(tr("the zones of a station have changed, and it is not worked as one"))
+        rezone(area, state.logic, plan)
+        startup.railway = Railway(network, plan=plan, recording=True, state=state)
         startup.news.append(tr("The network file has changed, but not its tracks or signals: all goes on."))
     if before.timetable != edition.timetable:
         is_upload = startup.railway.service.timetable != timetable_for(old, before)

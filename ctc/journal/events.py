@@ -153,7 +153,7 @@ def detailed_event(entry: Entry) -> DetailedEvent:
 def _state(view: dict[str, Any]) -> list[str]:
     """In the state's own words, and without what is as it usually is."""
     words = [view[field] for field in ("aspect", "position", "state", "occupancy") if field in view]
-    words += [flag for flag in ("locked", "blocked", "local", "fleet", "ars") if view.get(flag)]
+    words += [flag for flag in ("locked", "blocked", "local", "fleet", "ars", "slot") if view.get(flag)]
     usual = {"route": "idle", "health": "ok", "power": "on", "lighting": "day", "alarm": "none"}
     for field in ("direction", "requested", "holder", "train", "approach", *usual):
         if view.get(field) not in (None, usual.get(field)):

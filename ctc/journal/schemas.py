@@ -12,7 +12,7 @@ from msgspec import Struct
 from pydantic import AfterValidator, BaseModel, Field
 from pydantic_core import PydanticCustomError
 
-from ctc.engine.layout import Named
+from ctc.engine.layout import Named, ZoneLayout
 from ctc.engine.rpc import client
 from ctc.journal import history, reports, restores, search
 from ctc.journal.events import Event, EventKind
@@ -64,6 +64,16 @@ class StoredLayout(Struct):
     stations: list[Named]
     halts: list[Named]
     elements: dict[str, msgspec.Raw]
+    zones: list[ZoneLayout] = []
+
+    @property
+    def territories(self) -> list[Named]:
+        """What a user can be given the right to: each station, followed by its zones."""
+        named = []
+        for station in self.stations:
+            zones = (zone for zone in self.zones if zone.station == station.id)
+            named += [station, *(Named(zone.id, f"{station.name} · {zone.name}") for zone in zones)]
+        return named
 
     @property
     def zone(self) -> ZoneInfo:

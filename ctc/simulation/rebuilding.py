@@ -22,6 +22,7 @@ from ctc.traffic.journey import Journey
 from ctc.traffic.moves import RouteTable
 from ctc.traffic.roster import Roster, workings
 from interlocking.crossings.crossing import Crossing
+from interlocking.desks.rezoning import obstacles_to_rezoning, rezone
 from interlocking.elements import Element, Line, Section, Signal, Switch
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_, tr
@@ -57,11 +58,13 @@ class Rebuilding:
         area = railway.logic.area
         used = (area.elements[name] for name in sorted(self._disturbed) if name in area.elements)
         found = [*filter(None, map(_use_of, used)), *self._routes(railway), *self._trains(railway)]
+        found += obstacles_to_rezoning(area, self.plan)
         return list({each.message: each for each in found}.values())
 
     def carried_over(self, railway: Railway) -> Railway:
         """There must be no obstacles. The railway that is given stays as it is."""
         state = railway.copy_state()
+        rezone(railway.logic.area, state.logic, self.plan)
         self._prune_logic(state.logic)
         self._prune_world(state.world)
         setting = state.service.route_setting

@@ -77,7 +77,7 @@ def _evaluate(area: Area, command: Command) -> Evaluation:
         raise Refusal(Obstacle(Reason.FAILED, "", N_("The server is out of service.")))
     subject, arguments = area.readings.get(command.text) or _read(area, command, verb, rest)
     proposal = verb.propose(area, *arguments)
-    obstacles = list(obstacles_to_sender(area, command, name, subject, proposal.stations))
+    obstacles = list(obstacles_to_sender(area, command, name, subject, proposal))
     for obstacle in proposal.obstacles:
         obstacles.append(reword_for_sender(area, command, obstacle))
     if proposal.holds and command.source == "ars":
@@ -100,6 +100,7 @@ def _read(area: Area, command: Command, verb: Verb, rest: list[str]) -> tuple[El
 
 
 def _count(area: Area, checked: Evaluation) -> None:
-    station = area.stations[(checked.proposal.stations or area.stations_of(checked.subject))[0]]
+    first, *_ = checked.proposal.territories or area.territories_of(checked.subject)
+    station = area.stations[area.territories[first].owner]
     station.counters[checked.verb] = station.counters.get(checked.verb, 0) + 1
     area.show(station)

@@ -4,7 +4,7 @@ from typing import TypeVar, cast
 
 from interlocking.area import Area
 from interlocking.crossings.crossing import Crossing
-from interlocking.elements import Derailer, Element, Line, Section, Signal, Station, Switch
+from interlocking.elements import Derailer, Element, Line, Section, Signal, Station, Switch, Territory, Zone
 from interlocking.messages import Command
 from interlocking.obstacles import Refusal, not_understood
 from interlocking.phrases import N_
@@ -51,6 +51,12 @@ class Words:
 
     def station(self) -> Station:
         return self._subject(Station, N_("{element} is not a station."))
+
+    def territory(self) -> Territory:
+        return self._subject(Territory, N_("{element} is not a station."))
+
+    def zone(self) -> Zone:
+        return self._subject(Zone, N_("{element} is not a zone."))
 
     def line(self) -> Line:
         return self._subject(Line, N_("{element} is not a line."))

@@ -8,6 +8,7 @@ from interlocking import alarms, describer
 from interlocking.commands.parsing import Words
 from interlocking.crossings import manual
 from interlocking.desks import authority, handover
+from interlocking.desks.zones import in_every_zone, in_zones_where_possible, slot
 from interlocking.phrases import N_
 from interlocking.proposal import Proposal
 from interlocking.routes import locking, queueing, releasing, setting
@@ -27,7 +28,7 @@ class Verb(Struct, frozen=True):
 _SIGNAL = (Words.signal,)
 _ELEMENT = (Words.element,)
 _THROW = (Words.switch, Words.position)
-_HANDOVER = (Words.station, Words.sender)
+_HANDOVER = (Words.territory, Words.sender)
 _LINE = (Words.line, Words.line_end)
 
 _VERBS = (
@@ -149,30 +150,48 @@ _VERBS = (
     Verb(
         "ars STATION on|off",
         N_("Switch automatic route setting"),
-        authority.ars,
-        (Words.station, Words.on_or_off),
+        in_every_zone(authority.ars),
+        (Words.territory, Words.on_or_off),
     ),
-    Verb("take STATION", N_("Take a station to your desk"), handover.take, _HANDOVER, despite_blocking=True),
-    Verb("leave STATION", N_("Give a station up"), handover.leave, _HANDOVER, despite_blocking=True),
+    Verb(
+        "take STATION",
+        N_("Take a station to your desk"),
+        in_every_zone(handover.take),
+        _HANDOVER,
+        despite_blocking=True,
+    ),
+    Verb(
+        "leave STATION",
+        N_("Give a station up"),
+        in_zones_where_possible(handover.leave),
+        _HANDOVER,
+        despite_blocking=True,
+    ),
     Verb(
         "ask STATION",
         N_("Ask a station's desk to hand it over"),
-        handover.ask,
+        in_zones_where_possible(handover.ask),
         _HANDOVER,
         despite_blocking=True,
     ),
     Verb(
         "offer STATION USER",
         N_("Offer your station to another desk"),
-        handover.offer,
-        (Words.station, Words.user, Words.sender),
+        in_zones_where_possible(handover.offer),
+        (Words.territory, Words.user, Words.sender),
         despite_blocking=True,
     ),
-    Verb("accept STATION", N_("Agree to a handover"), handover.accept, _HANDOVER, despite_blocking=True),
+    Verb(
+        "accept STATION",
+        N_("Agree to a handover"),
+        in_zones_where_possible(handover.accept),
+        _HANDOVER,
+        despite_blocking=True,
+    ),
     Verb(
         "decline STATION",
         N_("Turn down a handover, or withdraw it"),
-        handover.decline,
+        in_zones_where_possible(handover.decline),
         _HANDOVER,
         despite_blocking=True,
     ),
@@ -183,6 +202,12 @@ _VERBS = (
         _HANDOVER,
         registered=True,
         despite_blocking=True,
+    ),
+    Verb(
+        "slot ZONE on|off",
+        N_("Let other zones set routes over your zone's points"),
+        slot,
+        (Words.zone, Words.on_or_off),
     ),
 )
 

@@ -1,14 +1,14 @@
-"""Rule O6: who may work a station."""
+"""Rule O6: who may work a station or a zone."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from interlocking.area import Area
-from interlocking.elements import Element, Station
+from interlocking.elements import Element, Territory
 from interlocking.messages import Command
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_
 from interlocking.plan import OUTSIDE
-from interlocking.proposal import Proposal
+from interlocking.proposal import Proposal, no_slot
 from interlocking.routes.locking import lift_hold
 
 # What a neighbour outside the area does on the line that it shares with us.
@@ -17,21 +17,21 @@ NEIGHBOURS_VERBS = frozenset({"request", "grant", "deny", "revoke", "describe"})
 HANDOVER_VERBS = frozenset({"take", "leave", "ask", "offer", "accept", "decline", "force-take"})
 
 
-def ars(area: Area, station: Station, on: bool) -> Proposal:
+def ars(area: Area, territory: Territory, on: bool) -> Proposal:
     """Switches route setting. Said again where it is on, it is given the held signals too (rule R20)."""
 
     def carry_out() -> None:
-        for signal in station.signals if on and station.ars else ():
+        for signal in territory.signals if on and territory.ars else ():
             if signal.stopped:
                 lift_hold(area, signal)
-        station.ars = on
-        area.show(station)
+        territory.ars = on
+        area.show_territory(territory)
 
-    return Proposal((), carry_out)
+    return Proposal((), carry_out, [territory.name])
 
 
 def obstacles_to_sender(
-    area: Area, command: Command, verb: str, subject: Element, stations: Sequence[str]
+    area: Area, command: Command, verb: str, subject: Element, proposal: Proposal
 ) -> Iterator[Obstacle]:
     if command.source == "script":
         return
@@ -44,12 +44,15 @@ def obstacles_to_sender(
         if command.source != "desk":
             yield Obstacle(Reason.NOT_YOURS, subject.name, N_("Only a desk can hold {element}."))
         return
-    for name in stations:
-        if not _works(command, verb, area.stations[name]):
-            yield from _not_yours(command, area.stations[name], subject)
-    if not stations:
+    for name in proposal.slots:
+        if not _works(command, verb, zone := area.territories[name]):
+            yield no_slot(name, _way_over(command, verb, zone))
+    for name in proposal.territories:
+        if not _works(command, verb, area.territories[name]):
+            yield from _not_yours(command, area.territories[name], subject)
+    if not proposal.territories:
         # Any one would do, so the refusal names one that the sender could get.
-        ends = [area.stations[name] for name in area.stations_of(subject)]
+        ends = [area.territories[name] for name in area.territories_of(subject)]
         if not any(_works(command, verb, each) for each in ends):
             yield from _not_yours(command, max(ends, key=lambda each: _may_work(command, each)), subject)
 
@@ -58,7 +61,7 @@ def reword_for_sender(area: Area, command: Command, obstacle: Obstacle) -> Obsta
     """Rewords an obstacle for its sender: a line that they cannot turn alone must be asked for (L3)."""
     if command.source != "desk" or not obstacle.remedy.startswith("turn "):
         return obstacle
-    ends = [area.stations[name] for name in area.stations_of(area.lines[obstacle.element])]
+    ends = [area.territories[name] for name in area.territories_of(area.lines[obstacle.element])]
     if all(end.holder in (None, command.user) and _may_work(command, end) for end in ends):
         return obstacle
     wording = N_("{by} needs the other desk's consent for {element}.")
@@ -66,40 +69,49 @@ def reword_for_sender(area: Area, command: Command, obstacle: Obstacle) -> Obsta
     return Obstacle(obstacle.reason, obstacle.element, wording, obstacle.by, remedy)
 
 
-def not_permitted(command: Command, station: Station) -> Iterator[Obstacle]:
-    if not _may_work(command, station):
+def not_permitted(command: Command, territory: Territory) -> Iterator[Obstacle]:
+    if not _may_work(command, territory):
         yield Obstacle(
-            Reason.NOT_YOURS, station.name, N_("{element} is not among the stations that you may work.")
+            Reason.NOT_YOURS, territory.name, N_("{element} is not among the stations that you may work.")
         )
 
 
-def held_by_another(station: Station, command: Command, *, remedy: bool) -> Obstacle:
-    way = f"{'accept' if station.offered_to == command.user else 'ask'} {station.name}" if remedy else ""
+def held_by_another(territory: Territory, command: Command, *, remedy: bool) -> Obstacle:
+    way = f"{'accept' if territory.offered_to == command.user else 'ask'} {territory.name}" if remedy else ""
     return Obstacle(
-        Reason.NOT_YOURS, station.name, N_("{element} is held by {by}."), station.holder or "", way
+        Reason.NOT_YOURS, territory.name, N_("{element} is held by {by}."), territory.holder or "", way
     )
 
 
-def _may_work(command: Command, station: Station) -> bool:
-    return command.stations is None or station.name in command.stations
+def _way_over(command: Command, verb: str, zone: Territory) -> str:
+    """What a desk can do about a slot that is not given: take the zone, or let its route wait."""
+    if zone.holder is None and _may_work(command, zone):
+        return f"take {zone.name}"
+    return " ".join(("queue", *command.text.split()[1:])) if verb == "route" else ""
 
 
-def _works(command: Command, verb: str, station: Station) -> bool:
+def _may_work(command: Command, territory: Territory) -> bool:
+    return territory.is_among(command.stations)
+
+
+def _works(command: Command, verb: str, territory: Territory) -> bool:
     if command.source == "ars":
-        return station.ars
+        return territory.ars
     # A desk that is absent cannot silence its alarms, so the desks that hear them may.
-    stands_in = verb == "acknowledge" and station.absent is not None
-    return _may_work(command, station) and (station.holder == command.user or stands_in)
+    stands_in = verb == "acknowledge" and territory.absent is not None
+    return _may_work(command, territory) and (territory.holder == command.user or stands_in)
 
 
-def _not_yours(command: Command, station: Station, subject: Element) -> Iterator[Obstacle]:
+def _not_yours(command: Command, territory: Territory, subject: Element) -> Iterator[Obstacle]:
     if command.source == "ars":
-        yield Obstacle(Reason.NOT_YOURS, station.name, N_("Automatic route setting is off at {element}."))
-    elif not _may_work(command, station):
-        yield from not_permitted(command, station)
-    elif station.holder:
+        yield Obstacle(Reason.NOT_YOURS, territory.name, N_("Automatic route setting is off at {element}."))
+    elif not _may_work(command, territory):
+        yield from not_permitted(command, territory)
+    elif territory.holder:
         # For a line, or a chain's far end, the other desk's help is wanted rather than its station.
-        yield held_by_another(station, command, remedy=subject.owner == station.name)
+        yield held_by_another(
+            territory, command, remedy=subject.territory in (territory.name, territory.owner)
+        )
     else:
         wording = N_("You have not taken {element}.")
-        yield Obstacle(Reason.NOT_YOURS, station.name, wording, remedy=f"take {station.name}")
+        yield Obstacle(Reason.NOT_YOURS, territory.name, wording, remedy=f"take {territory.name}")

@@ -24,8 +24,8 @@ def on_report(area: Area, report: Outage) -> None:
 
 def _put_all_to_stop(area: Area) -> None:
     """Puts every signal to stop, with an alarm where a dispatcher has one to clear again."""
-    for station in area.stations.values():
-        if not station.ars and any(signal.route and signal.route.permit for signal in station.signals):
-            raise_alarm(area, station, "outage")
+    for territory in area.territories.values():
+        if not territory.ars and any(signal.route and signal.route.permit for signal in territory.signals):
+            raise_alarm(area, territory, "outage")
     for signal in area.signals.values():
         put_to_stop(area, signal)

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Iterator
 
 from interlocking.area import Area
-from interlocking.elements import Signal, Station
+from interlocking.elements import Signal, Territory
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_, tr
 from interlocking.plan import RoutePlan
-from interlocking.proposal import Proposal
+from interlocking.proposal import Proposal, no_slot
 from interlocking.routes.chains import find_chain, standing_route
 from interlocking.routes.route import Request, Route, Stored
 from interlocking.routes.setting import set_chain
@@ -23,9 +23,9 @@ def queue(area: Area, request: Request, first: bool) -> Proposal:
     obstacles = []
     if same is None and len(waiting) >= MAX_PER_SIGNAL:
         obstacles.append(Obstacle(Reason.STATE, request.start, N_("The queue at {element} is full.")))
-    stations = [area.signals[plan.start].owner for plan in chain]
+    territories = [area.signals[plan.start].territory for plan in chain]
     if request.turn:
-        stations += _line_ends(area, chain)
+        territories += _line_ends(area, chain)
 
     def carry_out() -> None:
         if same:
@@ -34,7 +34,7 @@ def queue(area: Area, request: Request, first: bool) -> Proposal:
             area, same.request if same else request, chain, first=first, fleeted=bool(same and same.fleeted)
         )
 
-    return Proposal(obstacles, carry_out, stations)
+    return Proposal(obstacles, carry_out, territories)
 
 
 def unqueue(area: Area, signal: Signal, end: str | None) -> Proposal:
@@ -83,7 +83,9 @@ def set_next(area: Area) -> bool:
             chain = find_chain(area, request)
             turn = request.turn and not any(_not_its_desks(area, signal, _line_ends(area, chain)))
             proposal = set_chain(area, chain, turn)
-            barred = (*_not_its_desks(area, signal, proposal.stations), *proposal.holds, *proposal.obstacles)
+            slots = (no_slot(each.element) for each in _not_its_desks(area, signal, proposal.slots))
+            others = _not_its_desks(area, signal, proposal.territories)
+            barred = (*others, *slots, *proposal.holds, *proposal.obstacles)
             obstacle = next(iter(barred), None)
             if obstacle is None:
                 _remove(area, stored)
@@ -109,35 +111,35 @@ def enlist(area: Area, stored: Stored) -> None:
         area.queued_on.setdefault(owner, []).append(stored)
 
 
-def stored_at(area: Area, station: Station) -> list[Signal]:
-    """The station's signals that have a queue, or are fleeted."""
-    return [each for each in station.signals if each.fleet or each.name in area.queued_at]
+def stored_at(area: Area, territory: Territory) -> list[Signal]:
+    """The territory's signals that have a queue, or are fleeted."""
+    return [each for each in territory.signals if each.fleet or each.name in area.queued_at]
 
 
-def withdraw_stored(area: Area, station: Station) -> None:
-    """Ends a station's queues and fleeting, since no desk has taken them over."""
-    for signal in stored_at(area, station):
+def withdraw_stored(area: Area, territory: Territory) -> None:
+    """Ends a territory's queues and fleeting, since no desk has taken them over."""
+    for signal in stored_at(area, territory):
         signal.fleet = False
         for stored in list(area.queued_at.get(signal.name, ())):
             _remove(area, stored)
         area.show(signal)
         wording = tr(
-            "What {user} had queued or fleeted at {signal} is withdrawn.", station.holder, signal.name
+            "What {user} had queued or fleeted at {signal} is withdrawn.", territory.holder, signal.name
         )
         area.notice("withdrawn", signal, wording)
 
 
-def _not_its_desks(area: Area, start: Signal, stations: Iterable[str]) -> Iterator[Obstacle]:
-    """A stored route is the command of whoever holds its first station now, who must hold these too."""
-    desk = area.stations[start.owner].holder
-    for name in stations:
-        if (holder := area.stations[name].holder) != desk:
+def _not_its_desks(area: Area, start: Signal, territories: Iterable[str]) -> Iterator[Obstacle]:
+    """A stored route is the command of whoever holds its first signal now, who must hold these too."""
+    desk = area.territories[start.territory].holder
+    for name in territories:
+        if (holder := area.territories[name].holder) != desk:
             wording = N_("{element} is held by {by}.") if holder else N_("Nobody holds {element}.")
             yield Obstacle(Reason.NOT_YOURS, name, wording, holder or "")
 
 
 def _line_ends(area: Area, chain: list[RoutePlan]) -> list[str]:
-    return [name for plan in chain if plan.line for name in area.stations_of(area.lines[plan.line[0]])]
+    return [name for plan in chain if plan.line for name in area.territories_of(area.lines[plan.line[0]])]
 
 
 def _same_route(a: Request, b: Request) -> bool:

@@ -39,7 +39,10 @@ def set_chain(area: Area, chain: list[RoutePlan], turn: bool) -> Proposal:
     for plan in reversed(chain):
         parts.append(_part(area, plan, parts[-1] if parts else None))
     obstacles: list[Obstacle] = []
-    stations = [area.signals[plan.start].owner for plan in chain]
+    territories = [area.signals[plan.start].territory for plan in chain]
+    slots: list[str] = []
+    if area.zones:
+        territories, slots = _across_zones(area, parts[::-1])
     turns: list[tuple[Line, int]] = []
     held = [area.signals[name] for part in parts for name in part.claim.opens if area.signals[name].stopped]
     for index in reversed(range(len(parts))):
@@ -58,7 +61,7 @@ def set_chain(area: Area, chain: list[RoutePlan], turn: bool) -> Proposal:
             if not lines.may_send(line, end):
                 if turn and (line, 1 - end) not in turns:
                     turns.append((line, end))
-                    stations += area.stations_of(line)
+                    territories += area.territories_of(line)
                     obstacles += lines.obstacles_to_turning(area, line, end)
                 else:
                     obstacles.append(lines.wrong_direction(line, end))
@@ -74,7 +77,23 @@ def set_chain(area: Area, chain: list[RoutePlan], turn: bool) -> Proposal:
             locking.permit_proceed(area, route)
 
     affected = (name for plan in chain for name in (plan.start, *plan.sections))
-    return Proposal(obstacles, carry_out, stations, affected=affected, holds=[*map(held_at_stop, held)])
+    holds = [*map(held_at_stop, held)]
+    return Proposal(obstacles, carry_out, territories, affected=affected, holds=holds, slots=slots)
+
+
+def _across_zones(area: Area, parts: list[ChainLink]) -> tuple[list[str], list[str]]:
+    """Rule O12: the territories whose signals a chain clears, and the zones whose slot it lacks."""
+    territories: list[str] = []
+    crossed: list[str] = []
+    for part in parts:
+        signal = area.signals[part.plan.start]
+        if not (territories and signal.territory in area.zones and part.standing and signal.shows_proceed):
+            territories.append(signal.territory)
+        if not part.standing:
+            junctions = (name for name in part.plan.sections if name in area.points_and_diamonds)
+            crossed += (area.elements[name].territory for name in (*junctions, *part.plan.points))
+    zones = (area.zones[name] for name in dict.fromkeys(crossed) if name not in territories)
+    return territories, [zone.name for zone in zones if not (zone.slot or zone.ars)]
 
 
 def conflicts(area: Area, claim: Claim, own: Route | None = None) -> Iterator[Obstacle]:

@@ -2,23 +2,31 @@
 
 from interlocking.area import Area
 from interlocking.assembly import first_stretch
-from interlocking.elements import Element, Line, Point, Section
+from interlocking.elements import Element, Line, Point, Section, Station, Zone
 from interlocking.obstacles import Obstacle, Reason
 from interlocking.phrases import N_
-from interlocking.proposal import Proposal
+from interlocking.proposal import Proposal, refused
 from interlocking.routes.route import Route
 
 
 def block(area: Area, element: Element, note: str) -> Proposal:
+    if isinstance(element, Zone):
+        wording = N_("{element} is a zone: block its tracks or signals, or the whole station.")
+        return refused(Obstacle(Reason.STATE, element.name, wording))
     wording = N_("{element} is locked in the route {by}.")
     obstacles = [
         Obstacle(Reason.LOCKED, element.name, wording, route.title) for route in _holders(area, element)
     ]
-    return Proposal(obstacles, lambda: _mark(area, element, True, note or None))
+    return Proposal(obstacles, lambda: _mark(area, element, True, note or None), _zones(element))
 
 
 def unblock(area: Area, element: Element) -> Proposal:
-    return Proposal((), lambda: _mark(area, element, False, None))
+    return Proposal((), lambda: _mark(area, element, False, None), _zones(element))
+
+
+def _zones(element: Element) -> list[str]:
+    """A divided station is blocked by the desk that holds all of it."""
+    return [zone.name for zone in element.zones] if isinstance(element, Station) else []
 
 
 def _mark(area: Area, element: Element, blocked: bool, note: str | None) -> None:

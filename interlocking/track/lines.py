@@ -24,7 +24,7 @@ def request(area: Area, line: Line, station: str) -> Proposal:
         area.show(line)
         area.notice("request", line, tr("{station} asks for the direction of {line}.", station, line.name))
 
-    return Proposal(obstacles, carry_out, [_station_acting_for(line, end)])
+    return Proposal(obstacles, carry_out, [_territory_acting_for(line, end)])
 
 
 def grant(area: Area, line: Line, station: str) -> Proposal:
@@ -37,10 +37,10 @@ def grant(area: Area, line: Line, station: str) -> Proposal:
     def carry_out() -> None:
         direct(area, line, 1 - end)
         asker = line.plan.ends[1 - end].station
-        if asker != OUTSIDE and area.stations[asker].holder:
+        if asker != OUTSIDE and area.territories[line.territories[1 - end]].holder:
             area.notice("granted", line, tr("{asker} has got the direction of {line}.", asker, line.name))
 
-    return Proposal(obstacles, carry_out, [_station_acting_for(line, end)])
+    return Proposal(obstacles, carry_out, [_territory_acting_for(line, end)])
 
 
 def deny(area: Area, line: Line, station: str) -> Proposal:
@@ -53,16 +53,16 @@ def deny(area: Area, line: Line, station: str) -> Proposal:
         area.show(line)
         area.notice("declined", line, tr("{asker} does not get the direction of {line}.", asker, line.name))
 
-    speaker = _station_acting_for(line, _end_of(line, station, rather_not=None))
+    speaker = _territory_acting_for(line, _end_of(line, station, rather_not=None))
     return Proposal([] if asker else [none], carry_out, [speaker])
 
 
 def turn(area: Area, line: Line, station: str) -> Proposal:
     end = _end_of(line, station, rather_not=line.direction)
     if may_send(line, end):
-        return Proposal((), lambda: None, area.stations_of(line))
+        return Proposal((), lambda: None, area.territories_of(line))
     return Proposal(
-        obstacles_to_turning(area, line, end), lambda: direct(area, line, end), area.stations_of(line)
+        obstacles_to_turning(area, line, end), lambda: direct(area, line, end), area.territories_of(line)
     )
 
 
@@ -73,7 +73,7 @@ def revoke(area: Area, line: Line, station: str) -> Proposal:
         obstacles += _obstacles_to_giving_up(area, line, line.direction)
     elif line.requested is None:
         obstacles.append(Obstacle(Reason.STATE, line.name, N_("{element} has no direction to revoke.")))
-    speaker = _station_acting_for(line, _end_of(line, station, rather_not=None))
+    speaker = _territory_acting_for(line, _end_of(line, station, rather_not=None))
     return Proposal(obstacles, lambda: direct(area, line, None), [speaker], affected=line.plan.blocks)
 
 
@@ -170,10 +170,9 @@ def _end_of(line: Line, station: str, rather_not: int | None) -> int:
     return ends[-1] if ends[0] == rather_not else ends[0]
 
 
-def _station_acting_for(line: Line, end: int) -> str:
-    """The station that speaks for an end. For `outside`, its dispatcher enters what the neighbour says."""
-    station = line.plan.ends[end].station
-    return line.plan.ends[1 - end].station if station == OUTSIDE else station
+def _territory_acting_for(line: Line, end: int) -> str:
+    """The station or zone that speaks for an end. For `outside`, it enters what the neighbour says."""
+    return line.territories[1 - end if line.territories[end] == OUTSIDE else end]
 
 
 def _fixed(line: Line) -> Iterator[Obstacle]:

@@ -11,7 +11,7 @@ from stations.file.document import line_of
 from stations.file.report import Report
 from stations.file.schema import DetectedSpec
 from stations.file.topology import StationTopology
-from stations.network import Station
+from stations.network import Station, Zone
 
 DEFAULT_SPEED = 100
 
@@ -104,7 +104,9 @@ class NetworkBuilder:
             return derailer
         return replace(derailer, point=section.name, towards="normal" if leg == 1 else "reverse")
 
-    def station(self, layout: StationTopology, ports: Mapping[str, tuple[str, int]]) -> Station:
+    def station(
+        self, layout: StationTopology, ports: Mapping[str, tuple[str, int]], zones: tuple[Zone, ...]
+    ) -> Station:
         spec = layout.spec
         signals = [layout.full(name) for name in spec.signals]
         distants = [self.signals.get(layout.full(f"P{name}")) for name in spec.signals]
@@ -121,4 +123,5 @@ class NetworkBuilder:
             derailers=tuple(map(layout.full, spec.derailers)),
             platforms=frozenset(layout.full(name) for name, track in spec.sections.items() if track.platform),
             ports={str(port): ports[port] for port in spec.ports},
+            zones=zones,
         )

@@ -73,6 +73,7 @@ def _merged(model: StationSpec, own: StationSpec) -> StationSpec:
         track_circuit=model.track_circuit if own.track_circuit is None else own.track_circuit,
         ports=own.ports or model.ports,
         links=own.links or model.links,
+        zones=own.zones or model.zones,
         sections=_over(model.sections, own.sections),
         points=_over(model.points, own.points),
         diamonds=_over(model.diamonds, own.diamonds),
@@ -90,4 +91,4 @@ def _over(inherited: dict[str, T], own: dict[str, T]) -> dict[str, T]:
 
 def _size(spec: StationSpec) -> int:
     parts = (spec.ports, spec.sections, spec.points, spec.diamonds, spec.derailers, spec.signals, *spec.links)
-    return sum(map(len, parts))
+    return sum(map(len, parts)) + sum(1 + len(zone.elements) for zone in spec.zones.values())

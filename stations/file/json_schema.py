@@ -29,6 +29,8 @@ MEANINGS = {
     "derailers": "By name. Each stops movements in one direction.",
     "signals": "By name. Each governs movements in one direction.",
     "links": "Lists of elements that follow each other.",
+    "zones": "Parts of the station, by name, that each have a desk of their own.",
+    "elements": "Names, or patterns such as W*. One zone may leave them out, and has the rest.",
     "length": "In metres.",
     "speed": "In km/h.",
     "Section.speed": "In km/h, if it is not the station's.",

@@ -81,6 +81,11 @@ class SignalSpec(DerailerSpec):
     overlap: Overlap | None = None
 
 
+class ZoneSpec(Struct):
+    name: str = ""
+    elements: list[Reference] = []
+
+
 class StationSpec(Struct):
     id: Id
     name: str = ""
@@ -98,6 +103,7 @@ class StationSpec(Struct):
     derailers: dict[Name, DerailerSpec] = {}
     signals: dict[Name, SignalSpec] = {}
     links: list[Annotated[list[Reference], Meta(min_length=2)]] = []
+    zones: dict[Id, ZoneSpec] = {}
 
 
 class HaltSpec(Struct):

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from interlocking.phrases import tr
-from interlocking.plan import Plan, Position, Protection, RouteKind, RoutePlan, SignalPlan
+from interlocking.plan import Plan, Position, Protection, RouteKind, RoutePlan, SignalPlan, ZonePlan
 from stations.bulk import collector_paused
 from stations.errors import BadInput
 from stations.network import Network, Station
@@ -27,6 +27,11 @@ def derive_plan(network: Network) -> Plan:
         lines={name: line.plan for name, line in network.lines.items()},
         routes=routes,
         crossings=network.crossing_plans,
+        zones={
+            zone.id: ZonePlan(zone.id, station.id, zone.elements)
+            for station in network.stations.values()
+            for zone in station.zones
+        },
     )
 
 

@@ -3,7 +3,8 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.servers import eventually
+from tests.networks import divided_valley_text
+from tests.servers import eventually, serve
 
 pytestmark = pytest.mark.rule("O6")
 
@@ -250,3 +251,25 @@ def test_typed_text_outlives_the_page_and_is_its_authors_alone(corridor_server, 
     console.line.fill("")
     console.line.press("ArrowUp")
     expect(console.line).to_have_value("find S3.W1")
+
+
+@pytest.mark.long
+@pytest.mark.rule("O12")
+def test_two_desks_share_a_station_by_its_zones(tmp_path, open_console):
+    (tmp_path / "valley.yaml").write_text(divided_valley_text())
+    with serve(tmp_path, tmp_path / "valley.yaml") as server:
+        users = server.hire("wera", stations={"valley": ["BET.west"]}), server.hire("edo")
+        west, east = (open_console(f"{user.link}#/valley/station/BET") for user in users)
+        west.press("Take zone")  # the only one that she may work
+        expect(east.element("BET.west")).to_have_attribute("data-holder", "wera")
+        east.press("Take zone")
+        expect(west.page.get_by_role("region", name="East box")).to_contain_text("Worked by edo")
+
+        users[1].command("take ALF")
+        west.type("request ALF-BET BET")
+        east.press("Grant", east.page.get_by_role("region", name="Calls"))
+        east.press("Ask for handover", east.page.get_by_role("region", name="West box"))
+        calls = west.page.get_by_role("region", name="Calls")
+        expect(calls).to_contain_text("edo asks you to hand over Beta · West box.")
+        west.press("Hand over", calls)
+        expect(east.element("BET")).to_have_attribute("data-holder", "edo")

@@ -110,7 +110,7 @@ def test_no_verb_works_a_station_of_another_desk(desks):
     desks.do("cara", "ask ALF")
     for name, verb in VOCABULARY.items():
         usage = verb.usage.partition(" [")[0].split()
-        if name not in ("ask", "shunt") and "CROSSING" not in usage:
+        if name not in ("ask", "shunt") and not {"CROSSING", "ZONE"} & set(usage):
             text = " ".join(words.get(word, word.partition("|")[0]) for word in usage)
             assert desks.refusal("boris", text)[0][:2] == ("not-yours", "ALF"), text
 

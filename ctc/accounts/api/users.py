@@ -44,7 +44,7 @@ def users(request: HttpRequest) -> Json[Users]:
     """Every user, and each network's stations to choose from."""
     everybody = User.objects.order_by("username").prefetch_related("tokens")
     networks = [
-        NetworkStations(network, name_of(network), stored_layout(network).stations)
+        NetworkStations(network, name_of(network), stored_layout(network).territories)
         for network in environment.networks()
     ]
     return Json(Users([_user_view(user) for user in everybody], networks))
@@ -121,7 +121,7 @@ def _checked_stations(
 ) -> dict[str, list[str]] | None:
     """Refuses unknown stations. One that the user has already may stay, though it is not served today."""
     for network, stations in (wanted or {}).items():
-        served = stored_layout(network).stations if network in environment.networks() else []
+        served = stored_layout(network).territories if network in environment.networks() else []
         known = {station.id for station in served}.union((before or {}).get(network, ()))
         if unknown := [station for station in stations if station not in known]:
             raise ApiError(

@@ -43,5 +43,5 @@ ROLES = (
     N_("viewer"), N_("dispatcher"), N_("supervisor"),
 )
 STATIONS = (
-    N_("on"), N_("off"), N_("day"), N_("night"), N_("power"), N_("halt"),
+    N_("on"), N_("off"), N_("day"), N_("night"), N_("power"), N_("halt"), N_("zone"), N_("slot"),
 )

@@ -31,7 +31,7 @@ class Presence:
 
     def see(self, area: Area, users: Iterable[str]) -> Iterator[DeskLink]:
         """The desks that are back."""
-        cut_off = {station.absent for station in area.stations.values() if station.holder}
+        cut_off = {each.absent for each in area.territories.values() if each.holder}
         for user in users:
             if user in cut_off:
                 yield DeskLink(user, connected=True)
@@ -44,7 +44,7 @@ class Presence:
         for user, seen in list(self._seen.items()):
             if time.monotonic() - seen > self._grace:
                 del self._seen[user]
-                if any(user in (station.holder, station.asked_by) for station in area.stations.values()):
+                if any(user in (each.holder, each.asked_by) for each in area.territories.values()):
                     yield DeskLink(user, connected=False)
 
     def _store(self) -> None:
@@ -54,16 +54,16 @@ class Presence:
 
 
 def shift_note(logic: Interlocking, user: str, remarks: str = "") -> ShiftNote:
-    """A shift note on the user's stations and their lines, or on the whole area if they hold none."""
+    """A shift note on the user's stations, zones and their lines, or on the whole area if they hold none."""
     area = logic.area
-    stations = {name: each for name, each in area.stations.items() if each.holder == user} or area.stations
+    held = {name: each for name, each in area.territories.items() if each.holder == user} or area.territories
     alarms: list[ListedAlarm] = []
     blockings: list[ListedBlocking] = []
     for name, element in area.elements.items():
-        if (element.alarms or element.blocked) and stations.keys() & area.stations_of(element):
+        if (element.alarms or element.blocked) and held.keys() & area.territories_of(element):
             alarms += ({"element": name, **alarm} for alarm in alarm_views(element))
             if element.blocked:
                 blockings.append({"element": name, "note": element.note})
     alarms.sort(key=lambda alarm: (alarm["priority"], alarm["since"]))
-    counters = {name: logic.view(name)["counters"] for name in stations}
-    return ShiftNote(user, remarks, list(stations), alarms, blockings, counters)
+    counters = {each.owner: logic.view(each.owner)["counters"] for each in held.values()}
+    return ShiftNote(user, remarks, list(held), alarms, blockings, counters)

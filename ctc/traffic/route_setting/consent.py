@@ -91,10 +91,10 @@ class Consents:
         return self._logic.area.lines[line].plan.ends[end].station
 
     def _voice(self, line: str, end: int) -> Literal["ars", "outside"] | None:
-        station = self._station(line, end)
-        if station == OUTSIDE:
+        territory = self._logic.area.lines[line].territories[end]
+        if territory == OUTSIDE:
             return "outside"
-        return "ars" if self._logic.area.stations[station].ars else None
+        return "ars" if self._logic.area.territories[territory].ars else None
 
 
 class InterlockingCommands(Struct):

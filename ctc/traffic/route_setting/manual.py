@@ -51,7 +51,7 @@ class SignalReclearer:
             )
         if self._logic.area.queued_at.get(name) and not self._logic.area.signals[name].route:
             return Wait(tr("The dispatcher has queued its route from {signal}.", name), (station,))
-        if not self._logic.area.stations[station].ars:
+        if not self._logic.area.territories[self._logic.area.signals[name].territory].ars:
             return Wait(tr("The dispatcher sets the route from {signal}.", name), (station,))
         return None
 

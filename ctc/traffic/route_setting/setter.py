@@ -202,7 +202,9 @@ class RouteSetter:
         elif verb in ("route", "queue", "fleet", "callon", "order", "resume"):
             withheld.discard(name)
         elif verb == "ars":
-            withheld -= {signal for signal in withheld if area.signals[signal].plan.owner == name}
+            withheld -= {
+                each for each in withheld if name in (area.signals[each].owner, area.signals[each].territory)
+            }
         elif verb in ("turn", "grant", "deny"):
             self._consents.kept[name] = now + KEPT_FOR
         elif verb == "request" and (end := area.lines[name].requested) is not None:

@@ -40,7 +40,8 @@ export function Console({ session, layout, onLayoutChanged }: Props) {
   useEffect(() => desk.inbox.listen(desk.windows.play), [desk]);
   useEffect(() => listenToKeys(desk), [desk]);
   useEffect(() => {
-    const isOurs = (signal: string) => desk.holds(layout.elements[signal]?.owner ?? "");
+    const isOurs = (signal: string) =>
+      desk.holds(layout.elements[signal]?.zone ?? layout.elements[signal]?.owner ?? "");
     const approached = computed(() => desk.store.approached.value.filter(isOurs));
     return annunciate(desk.newAlarms, approached, desk.windows.play);
   }, [desk, layout]);

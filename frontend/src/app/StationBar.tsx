@@ -3,6 +3,7 @@
 import { Choice, IconButton, Switch } from "@/controls/buttons";
 import { PageBar } from "@/controls/PageBar";
 import { holderText, holdingActions } from "@/features/desks/handover";
+import { ZoneBar } from "@/features/desks/ZoneBar";
 import { t } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 
@@ -12,28 +13,31 @@ const MAX_TAKEN_AT_ONCE = 20;
 export function StationBar({ station }: { station: string | null }) {
   const desk = useDesk();
   return (
-    <PageBar window="diagram">
-      <button type="button" aria-pressed={!station} onClick={() => desk.showStation()}>
-        {t("Overview")}
-      </button>
-      <div class="stepper">
-        <IconButton icon="previous" label={t("Previous station")} onClick={() => desk.stepStation(-1)} />
-        <select
-          aria-label={t("Station")}
-          value={station ?? ""}
-          onChange={(event) => desk.showStation(event.currentTarget.value || undefined)}
-        >
-          <option value="">{t("All stations")}</option>
-          {desk.layout.stations.map(({ id, name }) => (
-            <option key={id} value={id}>
-              {name}
-            </option>
-          ))}
-        </select>
-        <IconButton icon="next" label={t("Next station")} onClick={() => desk.stepStation(1)} />
-      </div>
-      {station ? <StationControls station={station} /> : <HeldStations />}
-    </PageBar>
+    <>
+      <PageBar window="diagram">
+        <button type="button" aria-pressed={!station} onClick={() => desk.showStation()}>
+          {t("Overview")}
+        </button>
+        <div class="stepper">
+          <IconButton icon="previous" label={t("Previous station")} onClick={() => desk.stepStation(-1)} />
+          <select
+            aria-label={t("Station")}
+            value={station ?? ""}
+            onChange={(event) => desk.showStation(event.currentTarget.value || undefined)}
+          >
+            <option value="">{t("All stations")}</option>
+            {desk.layout.stations.map(({ id, name }) => (
+              <option key={id} value={id}>
+                {name}
+              </option>
+            ))}
+          </select>
+          <IconButton icon="next" label={t("Next station")} onClick={() => desk.stepStation(1)} />
+        </div>
+        {station ? <StationControls station={station} /> : <HeldStations />}
+      </PageBar>
+      {station && <ZoneBar station={station} />}
+    </>
   );
 }
 
@@ -69,7 +73,7 @@ function StationControls({ station }: { station: string }) {
           ["night", t("Night")],
         ]}
         value={view.lighting}
-        disabled={!desk.mayWork(station)}
+        disabled={!desk.mayWorkAt(station)}
         onChange={(lighting) => desk.send(`lighting ${station} ${lighting}`)}
       />
     </>
@@ -78,9 +82,9 @@ function StationControls({ station }: { station: string }) {
 
 function HeldStations() {
   const desk = useDesk();
-  const stations = desk.layout.stations.map(({ id }) => id);
+  const stations = desk.territories;
   const held = stations.filter((id) => desk.holds(id));
-  const free = stations.filter((id) => desk.mayWork(id) && desk.store.view(id, "station")?.holder === null);
+  const free = stations.filter((id) => desk.mayWork(id) && desk.territory(id)?.holder === null);
   if (!desk.mayCommand) return <span class="dim">{t("You are watching: your role gives no commands.")}</span>;
   return (
     <>

@@ -15,6 +15,7 @@ import { t } from "@/language/translate";
 import type { Connection } from "./connection";
 import { type Address, address, linkTo } from "./router";
 import type { Mark, NetworkStore } from "./store";
+import { isTerritory, type TerritoryView, territoriesIn, territoryAt } from "./territories";
 import { TimeFormat } from "./time";
 
 export interface Coords {
@@ -57,6 +58,8 @@ export class Desk {
 
   /** The elements that are real equipment. With any, the clock is the real one. */
   readonly wired: ReadonlySet<string>;
+  /** All that a desk can hold: the stations, with each divided one replaced by its zones. */
+  readonly territories: string[];
   private readonly hasSimulatedTrack: boolean;
   private readonly placeNames: Map<string, string>;
 
@@ -73,6 +76,9 @@ export class Desk {
     );
     this.windows = new Windows(layout.id, connection);
     this.placeNames = new Map([...layout.stations, ...layout.halts].map(({ id, name }) => [id, name]));
+    for (const { id, name, station } of layout.zones ?? [])
+      this.placeNames.set(id, `${this.nameOf(station)} · ${name}`);
+    this.territories = layout.stations.flatMap(({ id }) => territoriesIn(layout, id));
     this.sender = new CommandSender(layout.id, () => {
       if (!this.mayCommand) return t("Your role may watch, but not command.");
       if (this.isReplaying.peek()) return t("A replay takes no commands.");
@@ -110,8 +116,23 @@ export class Desk {
     return this.panel.value === "instructor" && !this.wired.has(element);
   }
 
-  mayWork(station: string): boolean {
-    return this.session.stations[this.layout.id]?.includes(station) ?? true;
+  mayWork(territory: string): boolean {
+    return this.isAmong(territory, this.session.stations[this.layout.id]);
+  }
+
+  /** Whether a user's rights cover a territory. None is everywhere, and a station covers its zones. */
+  isAmong(territory: string, rights: string[] | null | undefined): boolean {
+    return rights?.some((id) => id === territory || id === this.layout.elements[territory]?.owner) ?? true;
+  }
+
+  /** Whether the user may work a station, or a zone of it. */
+  mayWorkAt(station: string): boolean {
+    return territoriesIn(this.layout, station).some((id) => this.mayWork(id));
+  }
+
+  territory(id: string): TerritoryView | undefined {
+    const view = this.store.element(id).value;
+    return isTerritory(view) ? view : undefined;
   }
 
   readonly nameOf = (id: string): string => this.placeNames.get(id) ?? id;
@@ -126,8 +147,8 @@ export class Desk {
     return Object.hasOwn(elements, name) || [...stations, ...lines].some(({ id }) => id === name);
   }
 
-  holds(station: string): boolean {
-    return this.store.view(station, "station")?.holder === this.session.user;
+  holds(territory: string): boolean {
+    return this.territory(territory)?.holder === this.session.user;
   }
 
   isOccupied(line: string): boolean {
@@ -136,28 +157,35 @@ export class Desk {
   }
 
   isGrantedUnattended(line: string): boolean {
-    return this.stationsOf(line).some((end) => !this.holds(end) && this.store.view(end, "station")?.ars);
+    return this.territoriesOf(line).some((end) => !this.holds(end) && this.territory(end)?.ars);
   }
 
-  /** Whether the desk that holds a station has lost its connection. */
-  isDisconnected(station: string): boolean {
-    const view = this.store.view(station, "station");
+  /** Whether the desk that holds a territory has lost its connection. */
+  isDisconnected(territory: string): boolean {
+    const view = this.territory(territory);
     return Boolean(view?.holder && view.absent);
   }
 
   /** Whether an element's alarms are this desk's to acknowledge. A viewer hears those of unheld stations. */
   private answersFor(name: string): boolean {
-    const stations = this.stationsOf(name);
-    const isFree = (station: string) =>
-      (!this.store.view(station, "station")?.holder || this.isDisconnected(station)) &&
-      (this.mayWork(station) || !this.mayCommand);
-    return !stations.length || stations.some((station) => this.holds(station) || isFree(station));
+    const territories = this.territoriesOf(name);
+    const isFree = (id: string) =>
+      (!this.territory(id)?.holder || this.isDisconnected(id)) && (this.mayWork(id) || !this.mayCommand);
+    return !territories.length || territories.some((id) => this.holds(id) || isFree(id));
   }
 
   /** The other desk whose alarms an element's are, if they are not this one's to answer. */
   otherDeskFor(name: string): string | undefined {
     if (this.answersFor(name)) return undefined;
-    return this.stationsOf(name).flatMap((station) => this.store.view(station, "station")?.holder ?? [])[0];
+    return this.territoriesOf(name).flatMap((id) => this.territory(id)?.holder ?? [])[0];
+  }
+
+  /** The stations and zones from which an element is worked. */
+  territoriesOf(name: string): string[] {
+    const { kind, owner = name, zone } = this.layout.elements[name] ?? {};
+    if (zone || kind === "zone") return [zone ?? name];
+    if (kind === "station") return territoriesIn(this.layout, name);
+    return this.stationsOf(name).map((station) => territoryAt(this.layout, owner, station));
   }
 
   /** The station that an element belongs to, or those at the ends of its line. */
@@ -300,7 +328,10 @@ export class Desk {
 
   private wouldTurn(line: LineLayout, sender?: string): boolean {
     const view = this.store.view(line.id, "line");
-    return (view?.direction !== sender || Boolean(view?.used)) && line.ends.every((end) => this.holds(end));
+    return (
+      (view?.direction !== sender || Boolean(view?.used)) &&
+      line.ends.every((end) => this.holds(territoryAt(this.layout, line.id, end)))
+    );
   }
 }
 

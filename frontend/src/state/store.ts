@@ -16,6 +16,8 @@ const EVENTS_KEPT = 400;
 /** How the diagram highlights an element. */
 export type Mark = "selected" | "candidate" | "preview" | "obstacle" | "affected";
 
+import { isTerritory } from "./territories";
+
 export interface ListedRoute extends QueuedRoute {
   start: string;
 }
@@ -126,7 +128,7 @@ export function isDeskMessage({ kind }: JournalEvent): boolean {
 }
 
 function awaitsAnswer(view: ElementView): boolean {
-  if (view.kind === "station") return Boolean(view.asked_by ?? view.offered_to);
+  if (isTerritory(view)) return Boolean(view.asked_by ?? view.offered_to);
   return view.kind === "line" && view.requested !== null;
 }
 

@@ -5,6 +5,8 @@ import { named, plain } from "@/state/names";
 import { type Slot, slotsOf, valuesOf, wordsOf } from "./usage";
 
 const MAX_SUGGESTIONS = 40;
+/** The commands whose STATION may be a zone. */
+const FOR_ZONES = /^(take|leave|ask|offer|accept|decline|force-take|ars) /;
 
 export interface Suggestion {
   word: string;
@@ -53,7 +55,8 @@ function argumentsAfter([first = "", ...given]: string[], { verbs, layout, train
     if (slot.text === "END" && start) return [...pathsFrom(layout, start, kind, []).keys()];
     if (slot.text === "X" && start) return detours(layout, start, kind, given[1] ?? "");
     if (slot.text === "STATION" && line) return line.ends;
-    return valuesOf(slot, layout, trains);
+    const zones = slot.text === "STATION" && FOR_ZONES.test(verb.usage) ? (layout.zones ?? []) : [];
+    return [...valuesOf(slot, layout, trains), ...zones.map(({ id }) => id)];
   };
   const names = new Map(layout.stations.map(({ id, name }) => [id, name]));
   return [...new Set(nextSlots(slotsOf(verb.usage), given).flatMap(values))].map((word) => {

@@ -48,6 +48,7 @@ export function valuesOf(slot: Slot, layout: Layout, trains: string[]): string[]
     START: () => Object.keys(layout.routes),
     STATION: () => ids(layout.stations),
     PLACE: () => [...ids(layout.stations), ...ids(layout.halts), ...layout.beyond.map(asWord)],
+    ZONE: () => ids(layout.zones ?? []),
     NAME: () => layout.exercises.map(({ name }) => name),
     LINE: () => ids(layout.lines),
     TRAIN: () => trains,

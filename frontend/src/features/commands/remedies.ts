@@ -68,6 +68,7 @@ function explain(remedy: string, again: string[]): Remedy {
   if (verb === "turn")
     return { label: t("Turn line {element} and try again", { element }), commands: [remedy, ...again] };
   if (verb === "request") return { label: t("Ask for the line"), commands: [remedy] };
+  if (verb === "queue") return { label: t("Queue it"), commands: [remedy] };
   if (verb === "ask") return { label: t("Ask for handover"), commands: [remedy] };
   if (verb === "accept")
     return { label: t("Accept the station and try again"), commands: [remedy, ...again] };

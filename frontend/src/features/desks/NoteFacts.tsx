@@ -4,7 +4,7 @@ import type { ShiftNoteDraft } from "@/api/schema";
 import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 
-export function NoteFacts({ note: { alarms, blockings, counters, stations } }: { note: ShiftNoteDraft }) {
+export function NoteFacts({ note: { alarms, blockings, counters } }: { note: ShiftNoteDraft }) {
   const { time, nameOf } = useDesk();
   const verbs = Object.keys(Object.values(counters)[0] ?? {});
   return (
@@ -46,7 +46,7 @@ export function NoteFacts({ note: { alarms, blockings, counters, stations } }: {
             </tr>
           </thead>
           <tbody>
-            {stations.map((station) => (
+            {Object.keys(counters).map((station) => (
               <tr key={station}>
                 <th scope="row">{nameOf(station)}</th>
                 {verbs.map((verb) => (

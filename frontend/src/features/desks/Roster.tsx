@@ -7,7 +7,7 @@ import { useDesk } from "@/state/desk";
 import { holdingActions } from "./handover";
 
 export function Roster({ colleagues }: { colleagues: DeskView[] }) {
-  const { layout } = useDesk();
+  const { territories } = useDesk();
   return (
     <section class="box wide" aria-label={t("Who works what")}>
       <header>
@@ -23,7 +23,7 @@ export function Roster({ colleagues }: { colleagues: DeskView[] }) {
             </tr>
           </thead>
           <tbody>
-            {layout.stations.map(({ id }) => (
+            {territories.map((id) => (
               <Row key={id} station={id} colleagues={colleagues} />
             ))}
           </tbody>
@@ -46,18 +46,22 @@ export function Roster({ colleagues }: { colleagues: DeskView[] }) {
 
 function Row({ station, colleagues }: { station: string; colleagues: DeskView[] }) {
   const desk = useDesk();
-  const view = desk.store.view(station, "station");
+  const view = desk.territory(station);
   if (!view) return null;
   const { holder, asked_by, offered_to, ars } = view;
   const connected =
     !desk.isDisconnected(station) && colleagues.some(({ user, connected }) => user === holder && connected);
   const receivers = colleagues.filter(
-    ({ user, stations }) => user !== holder && (stations?.includes(station) ?? true),
+    ({ user, stations }) => user !== holder && desk.isAmong(station, stations),
   );
   return (
     <tr data-own={desk.holds(station)}>
       <th scope="row">
-        <button type="button" class="link" onClick={() => desk.showStation(station)}>
+        <button
+          type="button"
+          class="link"
+          onClick={() => desk.showStation(desk.layout.elements[station]?.owner)}
+        >
           {desk.nameOf(station)}
         </button>
       </th>

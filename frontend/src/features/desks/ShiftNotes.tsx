@@ -108,9 +108,9 @@ function NewNote({ colleagues, onLeft }: { colleagues: DeskView[]; onLeft: () =>
   const remarks = useDraft("shift note");
   const relief = useSignal("");
   const { attempt, busy } = useAction();
-  const held = layout.stations.flatMap(({ id }) => (desk.holds(id) ? [id] : []));
+  const held = desk.territories.filter((id) => desk.holds(id));
   const reliefs = colleagues.filter(
-    ({ user, stations }) => user !== session.user && held.every((id) => stations?.includes(id) ?? true),
+    ({ user, stations }) => user !== session.user && held.every((id) => desk.isAmong(id, stations)),
   );
 
   async function leave() {

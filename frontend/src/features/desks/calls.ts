@@ -1,7 +1,8 @@
 /** Calls: the handover and consent requests that wait for a desk's answer (rule O6). */
 
-import type { ElementView, Layout, LineView, StationView } from "@/api/schema";
+import type { ElementView, Layout, LineView } from "@/api/schema";
 import { t } from "@/language/translate";
+import { isTerritory, type TerritoryView, territoryAt } from "@/state/territories";
 
 export interface Call {
   id: string;
@@ -16,9 +17,9 @@ export interface Call {
 
 export interface Caller {
   user: string;
-  layout: Pick<Layout, "lines">;
+  layout: Pick<Layout, "lines" | "zones">;
   nameOf(id: string): string;
-  station(id: string): StationView | undefined;
+  station(id: string): TerritoryView | undefined;
 }
 
 const HANDOVERS = {
@@ -33,13 +34,13 @@ const HANDOVERS = {
 type Part = keyof typeof HANDOVERS;
 
 export function callsOf(caller: Caller, views: [string, ElementView][]): Call[] {
-  const stations = views.flatMap(([id, view]) => (view.kind === "station" ? [[id, view] as const] : []));
+  const stations = views.flatMap(([id, view]) => (isTerritory(view) ? [[id, view] as const] : []));
   const consents = views.flatMap(([id, view]) => (view.kind === "line" ? consent(caller, id, view) : []));
   return [...consents, ...handovers(caller, stations)];
 }
 
 /** At a change of shift many stations go to one desk, and are answered together. */
-function handovers({ user, nameOf }: Caller, stations: (readonly [string, StationView])[]): Call[] {
+function handovers({ user, nameOf }: Caller, stations: (readonly [string, TerritoryView])[]): Call[] {
   const groups = new Map<string, { part: Part; other: string; ids: string[] }>();
   for (const [id, view] of stations) {
     const [part, other] = partIn(view, user) ?? [];
@@ -64,7 +65,7 @@ function handovers({ user, nameOf }: Caller, stations: (readonly [string, Statio
   });
 }
 
-function partIn({ holder, asked_by, offered_to }: StationView, user: string): [Part, string | null] | null {
+function partIn({ holder, asked_by, offered_to }: TerritoryView, user: string): [Part, string | null] | null {
   if (holder === user) return asked_by ? ["asked", asked_by] : ["offering", offered_to];
   if (asked_by === user) return ["asking", holder];
   return offered_to === user ? ["offered", holder] : null;
@@ -73,7 +74,7 @@ function partIn({ holder, asked_by, offered_to }: StationView, user: string): [P
 function consent({ user, layout, nameOf, station }: Caller, id: string, { requested }: LineView): Call[] {
   const giver = layout.lines.find((line) => line.id === id)?.ends.find((end) => end !== requested);
   if (!requested || !giver) return [];
-  const [asking, giving] = [station(requested), station(giver)];
+  const [asking, giving] = [requested, giver].map((end) => station(territoryAt(layout, id, end)));
   const [from, to] = [nameOf(requested), nameOf(giver)];
   const call = { id, title: t("Consent"), elements: [id] };
   // The neighbour outside asks for every train, and automatic route setting answers it when it is time.

@@ -1,14 +1,16 @@
-/** The take, leave and handover commands open to this desk at a station (rule O6), the likeliest first. */
+/** The take, leave and handover commands open to this desk at a station or a zone (rule O6), the likeliest first. */
 
 import { type Action, present } from "@/features/dialogs/kind";
 import { t } from "@/language/translate";
 import type { Desk } from "@/state/desk";
+import { zonesOf } from "@/state/territories";
 
 export function holdingActions(desk: Desk, station: string): Action[] {
-  const view = desk.store.view(station, "station");
+  const view = desk.territory(station);
   const { user } = desk.session;
   if (!view || !desk.mayCommand) return [];
   const action = (label: string, verb: string): Action => [label, `${verb} ${station}`];
+  const isZone = view.kind === "zone";
   if (view.holder === user) {
     if (view.asked_by)
       return [
@@ -16,13 +18,18 @@ export function holdingActions(desk: Desk, station: string): Action[] {
         action(t("Decline"), "decline"),
       ];
     return [
-      view.offered_to ? action(t("Withdraw the offer"), "decline") : action(t("Leave station"), "leave"),
+      view.offered_to
+        ? action(t("Withdraw the offer"), "decline")
+        : action(isZone ? t("Leave zone") : t("Leave station"), "leave"),
     ];
   }
-  if (!desk.mayWork(station)) return [];
-  if (!view.holder) return [action(t("Take station"), "take")];
+  if (!desk.mayWork(station) || isShared(desk, station)) return [];
+  if (!view.holder) return [action(isZone ? t("Take zone") : t("Take station"), "take")];
   if (view.offered_to === user)
-    return [action(t("Accept station"), "accept"), action(t("Decline"), "decline")];
+    return [
+      action(isZone ? t("Accept zone") : t("Accept station"), "accept"),
+      action(t("Decline"), "decline"),
+    ];
   return present([
     view.asked_by === user && action(t("Withdraw the request"), "decline"),
     !view.asked_by && !view.offered_to && action(t("Ask for handover"), "ask"),
@@ -30,8 +37,14 @@ export function holdingActions(desk: Desk, station: string): Action[] {
   ]);
 }
 
+/** Whether a divided station's zones are with different desks, so that each passes by itself. */
+export function isShared(desk: Desk, station: string): boolean {
+  return new Set(zonesOf(desk.layout, station).map(({ id }) => desk.territory(id)?.holder)).size > 1;
+}
+
 export function holderText(desk: Desk, station: string): string {
-  const holder = desk.store.view(station, "station")?.holder;
+  const holder = desk.territory(station)?.holder;
+  if (isShared(desk, station)) return t("Worked zone by zone");
   if (desk.holds(station)) return t("Worked by you");
   if (!holder) return t("Worked by nobody");
   return desk.isDisconnected(station)

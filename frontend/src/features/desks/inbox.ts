@@ -23,7 +23,7 @@ export class Inbox {
 
   readonly calls = computed(() => {
     const { session, layout, nameOf, store } = this.desk;
-    const station = (id: string) => store.view(id, "station");
+    const station = (id: string) => this.desk.territory(id);
     return callsOf({ user: session.user, layout, nameOf, station }, store.awaitingAnswer.value);
   });
 
@@ -93,7 +93,7 @@ export class Inbox {
 
   /** Handles new events. One arrives after its change, so it is matched against what concerned us before. */
   private onEvents(events: JournalEvent[]): void {
-    const { session, layout } = this.desk;
+    const { session } = this.desk;
     const fresh = events.filter(({ seq }) => seq > this.lastSeq);
     const grants = fresh.toReversed().filter((event) => this.grantsRequest(event) && this.lastSeq > 0);
     this.lastSeq = events[0]?.seq ?? 0;
@@ -110,7 +110,7 @@ export class Inbox {
     const standing = this.outcomes.peek().filter(({ notices }) => !notices.some(isOutdated));
     this.outcomes.value = [...grants.toReversed(), ...rejections, ...standing];
     this.concerns = new Set([
-      ...layout.stations.flatMap(({ id }) => (this.desk.holds(id) ? [id] : [])),
+      ...this.desk.territories.filter((id) => this.desk.holds(id)),
       ...this.calls.peek().flatMap(({ isIncoming, elements }) => (isIncoming ? [] : elements)),
     ]);
   }

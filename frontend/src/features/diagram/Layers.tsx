@@ -13,7 +13,10 @@ const TEXT_STEP = 1.18;
 export function Layers({ viewport }: { viewport: Viewport }) {
   const { layout } = useDiagram();
   const names = useMemo(
-    () => new Map([...layout.stations, ...layout.halts].map(({ id, name }) => [id, name])),
+    () =>
+      new Map(
+        [...layout.stations, ...layout.halts, ...(layout.zones ?? [])].map(({ id, name }) => [id, name]),
+      ),
     [layout],
   );
   const [sheet, drawn] = [viewport.sheet.value, viewport.drawn.value];

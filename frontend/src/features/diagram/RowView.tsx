@@ -1,20 +1,22 @@
 /** One row of the diagram: its equipment, and its text on top. */
 
 import { useMemo } from "preact/hooks";
+import { tintOf } from "@/state/territories";
 import { rectangle } from "./boxes";
 import { useDiagram } from "./context";
 import { haltBox, platformBox, spaceTakenBy } from "./footprints";
-import { EXIT_LENGTH } from "./geometry";
+import { EXIT_LENGTH, outline } from "./geometry";
 import { placeAllLabels, placeLabels } from "./labels";
 import type { Row } from "./rows";
 import { SignalSymbol } from "./SignalSymbol";
 import { TextLayer } from "./TextLayer";
 import { Track } from "./Track";
 import { CrossingSymbol, Derailer, LineArrow, Road } from "./Trackside";
+import { type ZoneShape, zonesIn } from "./zones";
 
 interface Props {
   row: Row;
-  /** Of stations and halts, by id. */
+  /** Of stations, halts and zones, by id. */
   names: ReadonlyMap<string, string>;
   /** The zoom that the text is laid out for. */
   scale: number;
@@ -22,13 +24,14 @@ interface Props {
 }
 
 export function RowView({ row, names, scale, detailed }: Props) {
-  const equipment = useMemo(() => <Equipment row={row} />, [row]);
+  const { layout, namesAll } = useDiagram();
+  const zones = useMemo(() => zonesIn(row, layout), [row, layout]);
+  const equipment = useMemo(() => <Equipment row={row} zones={zones} />, [row, zones]);
   const taken = useMemo(() => spaceTakenBy(row), [row]);
-  const { namesAll } = useDiagram();
   const labelLayout = useMemo(
     () =>
-      namesAll ? placeAllLabels(row, taken, names, scale) : placeLabels(row, taken, names, scale, detailed),
-    [row, taken, names, scale, detailed, namesAll],
+      namesAll ? placeAllLabels(row, taken, names, scale, zones) : placeLabels(row, taken, names, scale, detailed, zones),
+    [row, taken, names, scale, detailed, namesAll, zones],
   );
   return (
     <g>
@@ -38,7 +41,7 @@ export function RowView({ row, names, scale, detailed }: Props) {
   );
 }
 
-function Equipment({ row }: { row: Row }) {
+function Equipment({ row, zones }: { row: Row; zones: ZoneShape[] }) {
   const { layout } = useDiagram();
   const platforms = [
     ...row.sections.filter((section) => section.platform).map(platformBox),
@@ -56,6 +59,9 @@ function Equipment({ row }: { row: Row }) {
           {...rectangle({ ...box, top: box.top - 22, bottom: box.bottom + 22 })}
           rx={8}
         />
+      ))}
+      {zones.map(({ name, paths }) => (
+        <path key={name} class="zone-ground" data-tint={tintOf(layout, name)} d={outline(...paths)} />
       ))}
       {row.crossings.map((crossing) => (
         <Road key={`${crossing.name} ${crossing.top}`} crossing={crossing} />

@@ -2,7 +2,8 @@
 
 import { computed, type ReadonlySignal, useComputed } from "@preact/signals";
 import { useMemo } from "preact/hooks";
-import type { StationView } from "@/api/schema";
+import type { StationView, ZoneView } from "@/api/schema";
+import { tintOf, zonesOf } from "@/state/territories";
 import { type Box, centre, grown, rectangle } from "./boxes";
 import { anchorsOf, type Callout, covers, placeCallouts } from "./callouts";
 import { type DiagramState, useDiagram, useElement } from "./context";
@@ -16,10 +17,10 @@ import { ownerOf } from "./text";
 export function TextLayer({ row, labelLayout }: { row: Row; labelLayout: LabelLayout }) {
   const live = useDiagram();
   const anchors = useMemo(() => anchorsOf(row), [row]);
-  const notes = useMemo(
-    () => [...anchors.keys()].map((name) => watchNotes(name, row, live)),
-    [anchors, row, live],
-  );
+  const notes = useMemo(() => {
+    const zones = row.stations.flatMap(({ name }) => zonesOf(live.layout, name).map(({ id }) => id));
+    return [...anchors.keys(), ...zones].map((name) => watchNotes(name, row, live));
+  }, [anchors, row, live]);
   const callouts = useMemo(
     () =>
       computed(() =>
@@ -44,6 +45,7 @@ export function TextLayer({ row, labelLayout }: { row: Row; labelLayout: LabelLa
       {labels.map((label) => {
         const key = `${label.name} ${label.box.left} ${label.box.top}`;
         if (label.kind === "station") return <StationName key={label.name} label={label} />;
+        if (label.kind === "zone") return <ZoneName key={label.name} label={label} />;
         return <Name key={key} label={label} />;
       })}
       {callouts.map((callout) => (
@@ -96,6 +98,21 @@ function StationName({ label }: { label: Label }) {
       data-station={label.name}
       data-holder={view?.holder ?? undefined}
       data-ars={view?.ars}
+    >
+      <rect class="ring" {...rectangle(grown(label.box, 2))} rx={5} />
+      <Name label={label} />
+    </g>
+  );
+}
+
+function ZoneName({ label }: { label: Label }) {
+  const { view, attributes } = useElement<ZoneView>(label.name);
+  return (
+    <g
+      class="station-name"
+      {...attributes}
+      data-tint={tintOf(useDiagram().layout, label.name)}
+      data-holder={view?.holder ?? undefined}
     >
       <rect class="ring" {...rectangle(grown(label.box, 2))} rx={5} />
       <Name label={label} />

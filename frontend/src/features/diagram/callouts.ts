@@ -52,16 +52,13 @@ export function placeCallouts(
       textWidth(words.map((word) => word.text + (word.deadline ? " 000 s" : "")).join(" "), size) +
       size * (note.heading ? 1 : 0.7);
     const at = (x: number, y: number) => boxAround(x, y, width, height);
-    const anchor = anchors.get(note.element);
-    if (!anchor) return undefined;
-    const [x, y] = centre(anchor);
 
     if (note.kind === "station") {
       const name = labelLayout.labels.find(
-        (label) => label.kind === "station" && label.name === note.element,
+        ({ kind, name }) => (kind === "station" || kind === "zone") && name === note.element,
       )?.box;
       if (!name) return undefined;
-      const level = centre(name)[1];
+      const [x, level] = centre(name);
       const candidates = [
         at(name.right + 4 + width / 2, level),
         at(name.left - 4 - width / 2, level),
@@ -70,6 +67,9 @@ export function placeCallouts(
       const box = candidates.find((spot) => space.isFree(spot));
       return box && { ...note, words, size, box };
     }
+    const anchor = anchors.get(note.element);
+    if (!anchor) return undefined;
+    const [x, y] = centre(anchor);
     // A tag lies on its track, as in a train describer's berth, if the track still shows at both ends.
     const play = (anchor.right - anchor.left - width) / 2 - 4;
     if (note.train && play >= 0) {

@@ -6,6 +6,7 @@ import { exitBox, haltBox, signalBox } from "./footprints";
 import { berthOf, type Coords, LANE } from "./geometry";
 import type { Row } from "./rows";
 import { LINE_HEIGHT, textWidth } from "./text";
+import type { ZoneShape } from "./zones";
 
 /** The centres that a label of some size may take, the best first. */
 export type Candidates = (width: number, height: number) => Coords[];
@@ -111,4 +112,16 @@ export function spotsNear(anchor: Box, width: number, height: number, reach = 11
     }
   }
   return candidates.sort((a, b) => a.cost - b.cost).map(({ spot }) => spot);
+}
+
+/** Under the station's tracks, as its own name is over them; unless the zone lies along the top. */
+export function besideZone({ box, station }: ZoneShape): Candidates {
+  const [x] = centre(box);
+  const isOnTop = box.top - station.top < station.bottom - box.bottom - 30;
+  return (width, height) => {
+    const levels = [station.bottom + 23 + height / 2, station.top - 23 - height / 2];
+    return (isOnTop ? levels.toReversed() : levels).flatMap((y) =>
+      [0, -1, 1, -2, 2, -3, 3].map((step): Coords => [x + step * width * 0.7, y]),
+    );
+  };
 }

@@ -11,6 +11,7 @@ import {
   besideHalt,
   besideJunction,
   besideSignal,
+  besideZone,
   boxesFor,
   type Candidates,
   leader,
@@ -18,11 +19,12 @@ import {
 } from "./label-positions";
 import type { Row } from "./rows";
 import { localName, shortened, textSize } from "./text";
+import type { ZoneShape } from "./zones";
 
 export interface Label {
   /** The element that it names, or the place that an exit leads to. */
   name: string;
-  kind: "station" | "exit" | "halt" | "track" | "element" | "minor";
+  kind: "station" | "zone" | "exit" | "halt" | "track" | "element" | "minor";
   text: string;
   size: number;
   box: Box;
@@ -68,6 +70,7 @@ export function placeLabels(
   names: ReadonlyMap<string, string>,
   scale: number,
   detailed: boolean,
+  zones: ZoneShape[] = [],
 ): LabelLayout {
   const small = textSize(scale);
   const major = new SpatialIndex(row.box, taken);
@@ -86,7 +89,7 @@ export function placeLabels(
       space.isFree(candidate, ...(kind === "track" ? [PLATFORM] : [])),
     );
     if (!box) return false;
-    (kind === "station" ? major : space).take({
+    (kind === "station" || kind === "zone" ? major : space).take({
       ...grown(box, 0.5),
       left: box.left - 3,
       right: box.right + 3,
@@ -129,6 +132,15 @@ export function placeLabels(
     if (!sizes.some((size) => place(name, "station", text, size, above))) {
       place(name, "station", name, small, above);
     }
+  }
+  for (const zone of zones) {
+    place(
+      zone.name,
+      "zone",
+      shortened(names.get(zone.name) ?? zone.name, 24),
+      small * 1.15,
+      besideZone(zone),
+    );
   }
   for (const exit of row.exits) {
     place(exit.name, "exit", shortened(exit.name, 20), small, besideExit(exit, row));

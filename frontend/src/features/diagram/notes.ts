@@ -4,6 +4,7 @@ import type { CrossingLayout, ElementView } from "@/api/schema";
 import { isResting } from "@/features/crossings/format";
 import { isUnknown, proposedFor } from "@/features/traffic/calls";
 import { t, translate } from "@/language/translate";
+import { isTerritory } from "@/state/territories";
 import type { TaggedTrains } from "./context";
 import { localName, shortened } from "./text";
 
@@ -57,7 +58,7 @@ export function notesOn(
     const timer = TIMERS[kind];
     if (timer) words.push({ ...timer, deadline });
   }
-  const kind = view.kind === "station" ? "station" : isTroubled ? "trouble" : "status";
+  const kind = isTerritory(view) ? "station" : isTroubled ? "trouble" : "status";
   return words.length ? [...tags, { kind, element: name, words }] : tags;
 }
 
@@ -72,20 +73,22 @@ function* tag(section: string, number: string, trains: TaggedTrains): Generator<
 function* trouble(name: string, view: ElementView): Generator<TextSpan> {
   const tone = view.blocked ? "danger" : "warning";
   if (view.alarm !== "none") yield { text: "▲", tone: view.alarm === "new" ? "danger" : "warning" };
-  if (view.kind !== "station" && (view.blocked || view.alarm !== "none"))
-    yield { text: localName(name), tone };
+  if (!isTerritory(view) && (view.blocked || view.alarm !== "none")) yield { text: localName(name), tone };
   if (view.blocked) yield { text: shortened(view.note || t("blocked"), 28), tone, optional: true };
 }
 
 function* status(view: ElementView): Generator<TextSpan> {
   switch (view.kind) {
     case "station":
-      if (view.power === "off") yield { text: t("no power"), tone: "danger" };
+    case "zone":
+      if (view.kind === "station" && view.power === "off") yield { text: t("no power"), tone: "danger" };
       if (view.holder) yield { text: shortened(view.holder, 14), tone: "accent" };
       if (view.absent) yield { text: t("unattended"), tone: "warning" };
       if (view.asked_by ?? view.offered_to) yield { text: t("handover"), tone: "warning", optional: true };
       if (view.ars) yield { text: "ARS", tone: "dim" };
-      if (view.lighting === "night") yield { text: t("night"), tone: "dim", optional: true };
+      if (view.kind === "zone" && view.slot) yield { text: t("slot"), tone: "dim" };
+      if (view.kind === "station" && view.lighting === "night")
+        yield { text: t("night"), tone: "dim", optional: true };
       break;
     case "point":
     case "derailer":

@@ -33,6 +33,7 @@ export function ElementDialog({ name, at }: { name: string; at?: Coords }) {
     !kind.unblockable &&
       (view.blocked ? [t("Unblock"), `unblock ${name}`] : [t("Block"), `block ${name} {${t("Note")}?}`]),
   ]);
+  const zone = desk.layout.elements[name]?.zone;
   const faults = desk.offersFaults(name) ? present(kind.faults?.(subject) ?? []) : [];
 
   return (
@@ -48,7 +49,11 @@ export function ElementDialog({ name, at }: { name: string; at?: Coords }) {
       }
     >
       <Facts
-        facts={present([...kind.facts(subject), view.blocked && [t("Blocked"), view.note || t("yes")]])}
+        facts={present([
+          ...kind.facts(subject),
+          zone && [t("Zone"), desk.nameOf(zone)],
+          view.blocked && [t("Blocked"), view.note || t("yes")],
+        ])}
         view={view}
       />
       {view.alarms.map(({ cause, priority, advice, ...alarm }) => (

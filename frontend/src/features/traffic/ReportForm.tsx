@@ -22,7 +22,7 @@ export function ReportForm({ train }: { train: TrainView }) {
   const time = useDraft(`report ${train.key}`, "tab");
 
   // The form opens at the train's last known call, and then stays there however the train moves on.
-  const calls = train.calls.filter((call) => desk.mayWork(call.station));
+  const calls = train.calls.filter((call) => desk.mayWorkAt(call.station));
   const [opened] = useState(
     calls.findLast((call) => call.actual_arrival ?? call.actual_departure) ?? calls[0],
   );

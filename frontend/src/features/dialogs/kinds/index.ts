@@ -9,6 +9,7 @@ import { line } from "./line";
 import { signal } from "./signal";
 import { station } from "./station";
 import { derailer, point, section } from "./track";
+import { zone } from "./zone";
 
 const KINDS: { [Name in ElementKind]?: Kind<ElementView & { kind: Name }> } = {
   section,
@@ -19,6 +20,7 @@ const KINDS: { [Name in ElementKind]?: Kind<ElementView & { kind: Name }> } = {
   line,
   crossing,
   station,
+  zone,
 };
 
 const PLAIN: Kind<ElementView> = {

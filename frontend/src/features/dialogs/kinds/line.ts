@@ -2,6 +2,7 @@
 
 import type { LineView } from "@/api/schema";
 import { t } from "@/language/translate";
+import { territoryAt } from "@/state/territories";
 import type { Action, Kind, Some, Subject } from "../kind";
 
 const SYSTEMS = { apb: t("automatic block"), mz: t("station-to-station block") };
@@ -38,8 +39,9 @@ function planOf({ name, desk }: Subject<LineView>) {
 function actionsAt({ name, view, desk }: Subject<LineView>, end: string, other: string): Some<Action> {
   const [here, there] = [desk.nameOf(end), desk.nameOf(other)];
   const sends = view.direction === end && !view.used;
-  const holdsBoth = desk.holds(end) && desk.holds(other);
-  if (!desk.holds(end) && desk.holds(other) && other !== "outside" && end !== "outside") return [];
+  const holds = (station: string) => desk.holds(territoryAt(desk.layout, name, station));
+  const holdsBoth = holds(end) && holds(other);
+  if (!holds(end) && holds(other) && other !== "outside" && end !== "outside") return [];
   return [
     view.requested === other && [
       t("{here}: give consent to {there}", { here, there }),

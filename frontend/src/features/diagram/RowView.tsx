@@ -30,7 +30,9 @@ export function RowView({ row, names, scale, detailed }: Props) {
   const taken = useMemo(() => spaceTakenBy(row), [row]);
   const labelLayout = useMemo(
     () =>
-      namesAll ? placeAllLabels(row, taken, names, scale, zones) : placeLabels(row, taken, names, scale, detailed, zones),
+      namesAll
+        ? placeAllLabels(row, taken, names, scale, zones)
+        : placeLabels(row, taken, names, scale, detailed, zones),
     [row, taken, names, scale, detailed, namesAll, zones],
   );
   return (

@@ -114,13 +114,14 @@ export function spotsNear(anchor: Box, width: number, height: number, reach = 11
   return candidates.sort((a, b) => a.cost - b.cost).map(({ spot }) => spot);
 }
 
-/** Under the station's tracks, as its own name is over them; unless the zone lies along the top. */
+/** Under the station's tracks, or over them if the zone lies there; or else in a gap among them. */
 export function besideZone({ box, station }: ZoneShape): Candidates {
   const [x] = centre(box);
   const isOnTop = box.top - station.top < station.bottom - box.bottom - 30;
   return (width, height) => {
-    const levels = [station.bottom + 23 + height / 2, station.top - 23 - height / 2];
-    return (isOnTop ? levels.toReversed() : levels).flatMap((y) =>
+    const outside = [station.bottom + 23 + height / 2, station.top - 23 - height / 2];
+    const inside = [0, 1, 2, 3].flatMap((row) => [box.bottom - row * height, box.top + row * height]);
+    return [...(isOnTop ? outside.toReversed() : outside), ...inside].flatMap((y) =>
       [0, -1, 1, -2, 2, -3, 3].map((step): Coords => [x + step * width * 0.7, y]),
     );
   };

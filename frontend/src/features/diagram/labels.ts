@@ -59,9 +59,12 @@ export function placeAllLabels(
   taken: SpatialIndex,
   names: ReadonlyMap<string, string>,
   scale: number,
+  zones: ZoneShape[] = [],
 ): LabelLayout {
-  const layout = placeLabels(row, taken, names, scale, true);
-  return layout.isComplete || scale > SMALLEST_AT ? layout : placeAllLabels(row, taken, names, scale * 1.3);
+  const layout = placeLabels(row, taken, names, scale, true, zones);
+  return layout.isComplete || scale > SMALLEST_AT
+    ? layout
+    : placeAllLabels(row, taken, names, scale * 1.3, zones);
 }
 
 export function placeLabels(

@@ -11,9 +11,14 @@ import type { Draft, SelectedRoute } from "./draft";
 import { download, fileOf, svgOf } from "./exports";
 import { ConflictMatrix, ControlTable } from "./tables";
 
+/** A browser takes seconds to lay out the table of a large station, so it is shown in pages. */
+const PAGE = 100;
+const ALL = -1;
+
 export function PreviewPane({ draft, onLine }: { draft: Draft; onLine: (line: number) => void }) {
   const isOverview = useSignal(false);
   const part = useSignal<"routes" | "matrix">("routes");
+  const page = useSignal(0);
   const printed = useRef<HTMLDivElement>(null);
   const [drawn, station, rows] = [draft.valid.value, draft.station.value, draft.rows.value];
   if (!drawn || !station) {
@@ -38,6 +43,10 @@ export function PreviewPane({ draft, onLine }: { draft: Draft; onLine: (line: nu
   };
   const tables = rows && { rows, chosen: draft.chosen.value, onChoose };
 
+  const count = rows?.length ?? 0;
+  const firsts = Array.from({ length: Math.ceil(count / PAGE) }, (_, place) => place * PAGE);
+  const first = page.value < count ? page.value : 0;
+
   function show(id: string) {
     isOverview.value = id === "";
     if (id) draft.wantedStation.value = id;
@@ -47,8 +56,10 @@ export function PreviewPane({ draft, onLine }: { draft: Draft; onLine: (line: nu
   const exportXlsx = async () =>
     download(`${layout.id}.xlsx`, await apiFile("drafts/workbook", new Blob([drawn.source])));
   const printSheet = async () => {
+    page.value = ALL;
     printed.current?.replaceChildren(await svgOf(drawn, station.id, null));
     print();
+    page.value = first;
   };
 
   return (
@@ -107,6 +118,20 @@ export function PreviewPane({ draft, onLine }: { draft: Draft; onLine: (line: nu
         <span class="grow dim">
           {rows && t("{station}, routes: {count}", { station: station.name, count: rows.length })}
         </span>
+        {firsts.length > 1 && part.value === "routes" && (
+          <select
+            aria-label={t("Routes shown")}
+            value={first}
+            onChange={(event) => (page.value = Number(event.currentTarget.value))}
+          >
+            {firsts.map((from) => (
+              <option key={from} value={from}>
+                {`${from + 1}–${Math.min(from + PAGE, count)}`}
+              </option>
+            ))}
+            <option value={ALL}>{t("All routes")}</option>
+          </select>
+        )}
         <button type="button" disabled={isStale} onClick={() => draft.attempt(exportXlsx)}>
           {t("Export XLSX")}
         </button>
@@ -117,7 +142,7 @@ export function PreviewPane({ draft, onLine }: { draft: Draft; onLine: (line: nu
       <div class="ed-tables">
         {draft.tableError.value && <ErrorMessage message={draft.tableError.value} />}
         {!tables && !draft.tableError.value && <Loading />}
-        {tables && <ControlTable {...tables} />}
+        {tables && <ControlTable {...tables} rows={first === ALL ? rows : rows.slice(first, first + PAGE)} />}
         {tables && <ConflictMatrix {...tables} />}
       </div>
     </section>

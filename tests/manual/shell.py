@@ -23,6 +23,7 @@ ADDRESS = "127.0.0.1:8000"  # the manual's, for which the tests' server stands i
 NOT_RUN = {
     "make ": "it is what runs these tests",
     "pip ": "it needs a package index",
+    "ctc emulate ": "it is for the manual's machines; tests/field/test_emulator.py runs it on loopback",
     "cd docker": "it needs Docker; tests/processes/test_compose.py runs the same services without",
     "install -m 600 env.example": "it is for Docker",
     "docker ": "it needs Docker; tests/processes/test_compose.py runs the same services without",

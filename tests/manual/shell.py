@@ -46,7 +46,7 @@ set -a
 
 class Shell:
     def __init__(self, folder, address):
-        self.folder, self.address = folder, address
+        self.home, self.folder, self.address = folder, folder, address
         self.variables = environment({"PYTHONPATH": str(ROOT)})
         self.variables.pop("CTC_DATA", None)
         self.printed = ""  # by the last line or program
@@ -58,6 +58,9 @@ class Shell:
         self.printed = ""
         if line.startswith(tuple(NOT_RUN)):
             return look_for(words)
+        if program == "cd":
+            self.folder /= rest[0]
+            return 0 if self.folder.is_dir() else 1
         assert program in PROGRAMS or "=$(ctc " in line, f"Run {program!r} here, or say in NOT_RUN why not."
         if program == "ctc" and (rest[0] == "run" or self.variables.keys() & ELSEWHERE):
             return look_for(words)
@@ -66,7 +69,9 @@ class Shell:
         assert set(re.findall(r"://([^/\s]+)", line)) <= {ADDRESS} or program == "export"
         return self._bash(line.replace(ADDRESS, self.address))
 
-    def forget_other_machines(self):
+    def end_example(self):
+        """The next one begins in the reader's folder, on this machine."""
+        self.folder = self.home
         self.variables = {name: value for name, value in self.variables.items() if name not in ELSEWHERE}
 
     def _call(self, words):

@@ -83,7 +83,7 @@ def test_the_examples_work(page, files, server, tmp_path):
         except BaseException as failure:
             failure.add_note(f"The example is at {each}.")
             raise
-        shell.forget_other_machines()
+        shell.end_example()
 
 
 def test_every_example_has_a_check_or_a_reason():
@@ -95,7 +95,15 @@ def test_no_row_outlives_its_example():
 
 
 @pytest.mark.parametrize(
-    "line", ["ctc validate absent.yaml", "ctc run engine --quickly", "make nothing", "wget a", "cat absent"]
+    "line",
+    [
+        "ctc validate absent.yaml",
+        "ctc run engine --quickly",
+        "make nothing",
+        "wget a",
+        "cat absent",
+        "cd absent",
+    ],
 )
 def test_a_wrong_line_is_noticed(line, tmp_path):
     with pytest.raises((AssertionError, click.UsageError)):

@@ -140,10 +140,12 @@ def log_line(text, shell):
 
 
 def sentences(text, shell):
-    """Each is one that the server has, with something in its gaps."""
-    texts = [each for each in translations("sr-Latn") if each[-1] != "}"]
-    known = [re.sub(r"\\{.+?\\}", ".+", re.escape(each)) for each in texts]
-    for sentence in re.findall(r"\S.*?\.(?= |$)", text, re.M):
+    """Each is one that the server has, with something in its gaps. So is a cause that follows a colon."""
+    texts = translations("sr-Latn")
+    whole = [each for each in texts if each[-1] != "}"]
+    leading = [found[1] for each in texts if (found := re.fullmatch(r"\{why\} (.+:) \{cause\}", each))]
+    known = [re.sub(r"\\{.+?\\}", ".+", re.escape(each)) for each in whole + leading]
+    for sentence in re.findall(r"\S.*?[.:](?= |$)", text, re.M):
         assert any(re.fullmatch(f"{each}\\.?", sentence) for each in known), sentence
 
 

@@ -8,7 +8,7 @@ unexport PYTHONDONTWRITEBYTECODE
 INSTALL := "$(BIN)/uv" pip install --quiet --python "$(BIN)/python" --compile-bytecode
 CONSOLE := $(shell find frontend -name node_modules -prune -o -type f ! -name schema.d.ts -print)
 
-# Run again on PostgreSQL by `make test`: what reads or writes the database in a way of its own.
+# Run again on PostgreSQL by `make test-long`: what reads or writes the database in a way of its own.
 STORAGE_TESTS := tests/journal tests/engine/test_lease.py tests/engine/test_recovery.py \
 	tests/engine/test_activation.py tests/processes/test_served_networks.py tests/integrations/test_delivery.py \
 	tests/monitoring/test_credential_cache.py tests/api/test_routes.py tests/test_migrations.py
@@ -30,11 +30,11 @@ demo: .venv/installed
 test:
 	@$(MAKE) --no-print-directory --jobs 3 broker lint-python test-console
 	$(PYTEST) -m "not long" $(ARGS)
-	$(if $(ARGS),,$(PYTEST) --postgres $(STORAGE_TESTS))
 
 # What does not fit into ten minutes. CI runs both.
 test-long: broker
 	$(PYTEST) -m long $(ARGS)
+	$(if $(ARGS),,$(PYTEST) --postgres $(STORAGE_TESTS))
 
 # On the oldest version of each library that pyproject.toml allows, in an environment of its own.
 test-lowest: broker

@@ -32,6 +32,7 @@ def assert_is_as_released(desk):
     assert desk.send("block GAM.W1 track works", key="first-key").json() == {"accepted": True, "seq": 26}
 
 
+@pytest.mark.long
 def test_a_released_folder_opens_whole_and_moves_to_postgresql_and_back(tmp_path, postgres, receiver):
     data, first, second = released_folder(tmp_path / "data"), tmp_path / "first", tmp_path / "second"
     with serve(tmp_path, VALLEY, env=LOOPBACK) as server, ThreadPoolExecutor() as beside:
@@ -100,6 +101,7 @@ def query(file, statement):
         return database.execute(statement).fetchall()
 
 
+@pytest.mark.long
 def test_a_restore_takes_back_no_withdrawal_and_a_follower_is_told(tmp_path, receiver):
     backup, url = tmp_path / "backup", f"http://127.0.0.1:{receiver.server_port}/"
     with serve(tmp_path, VALLEY, env=LOOPBACK) as server:

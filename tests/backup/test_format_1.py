@@ -74,7 +74,9 @@ def progress(trains):
     }
 
 
-@pytest.mark.parametrize("kept", ["killed", "stopped", "backup"])
+@pytest.mark.parametrize(
+    "kept", ["killed", *(pytest.param(each, marks=pytest.mark.long) for each in ("stopped", "backup"))]
+)
 def test_a_morning_opens_whole_and_goes_on(tmp_path, kept):
     data, was = tmp_path / "data", json.loads(unpacked("morning.json"))
     if kept == "backup":

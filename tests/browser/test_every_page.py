@@ -10,6 +10,8 @@ from tests.browser.audit import faults_of, misfits_of
 from tests.browser.tour import PAGES, stir, tour, views
 from tests.servers import demo, eventually
 
+pytestmark = pytest.mark.long
+
 # What a console needs before it shows any page.
 FRAME = re.compile(r"/(session|layout|events|messages)(\?|$)")
 

@@ -192,6 +192,7 @@ def test_an_engine_that_is_paused_with_the_write_lock_is_ended(server):
     assert "keeps the database locked" in server.output
 
 
+@pytest.mark.long
 def test_on_postgresql_a_paused_transaction_and_a_lost_server_are_outlived(tmp_path):
     idle = "SELECT 1 FROM pg_stat_activity WHERE state = 'idle in transaction' AND backend_xid IS NOT NULL"
     with (

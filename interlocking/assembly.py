@@ -51,7 +51,9 @@ def _wire_zones(area: Area) -> None:
         for name in area.plan.zones[zone.name].elements:
             area.elements[name].territory = zone.name
     for station in area.stations.values():
-        area.territories.update({zone.name: zone for zone in station.zones} or {station.name: station})
+        area.territories.update((zone.name, zone) for zone in station.zones)
+        if not station.zones:
+            area.territories[station.name] = station
     for line in area.lines.values():
         line.territories = [
             area.sections[end.section].territory if end.section else end.station for end in line.plan.ends

@@ -139,7 +139,7 @@ export function PreviewPane({ draft, onLine }: { draft: Draft; onLine: (line: nu
           {t("Print")}
         </button>
       </header>
-      <div class="ed-tables">
+      <div class="ed-tables" key={first}>
         {draft.tableError.value && <ErrorMessage message={draft.tableError.value} />}
         {!tables && !draft.tableError.value && <Loading />}
         {tables && <ControlTable {...tables} rows={first === ALL ? rows : rows.slice(first, first + PAGE)} />}

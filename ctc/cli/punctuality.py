@@ -34,6 +34,7 @@ def print_day(day: Day, network: Network) -> None:
     console.print(table)
     if len(day.journeys) > _MAX_LISTED:
         console.print(f"These are the {_MAX_LISTED} latest trains; --json lists all.")
+    _print_track_changes(day, console)
     delays = [lateness(journey) for journey in day.journeys if journey.arrived]
     punctual = sum(delay <= PUNCTUAL for delay in delays)
     console.print(
@@ -44,6 +45,18 @@ def print_day(day: Day, network: Network) -> None:
     )
     if not day.violations:
         console.print("The safety monitor saw nothing wrong.")
+
+
+def _print_track_changes(day: Day, console: Console) -> None:
+    changes = [
+        f"  {journey.number} on {visit.track}, not {point.track}. {why}"
+        for journey in day.journeys
+        for index, (point, visit) in enumerate(journey.calls())
+        if (why := journey.track_change(index))
+    ]
+    if changes:
+        console.print(f"\nCalls away from their booked track: {len(changes)}", style="bold")
+        console.print("\n".join(changes[:_MAX_LISTED]), soft_wrap=True)
 
 
 def _minutes(seconds: float) -> str:

@@ -15,6 +15,7 @@ from ctc.timetable.importers import Report, read_timetable
 from ctc.timetable.importers.railtoolkit import read_stock
 from ctc.timetable.importers.report import MatchedTrain
 from ctc.timetable.model import clock_time
+from ctc.traffic.feasibility import with_route_warnings
 from stations.reader import read_network
 
 _MAX_LISTED = 30
@@ -27,7 +28,9 @@ _MAX_LISTED = 30
 @options.stock
 @options.encoding
 def command(network_file: Path, file: Path, as_json: bool, stock_files: Sequence[Path]) -> None:
-    _, report = read_timetable(read_network(network_file), file, read_stock(stock_files))
+    network = read_network(network_file)
+    timetable, report = read_timetable(network, file, read_stock(stock_files))
+    report = with_route_warnings(report, network, timetable)
     if as_json:
         print(json.dumps(msgspec.to_builtins(report)))
     else:

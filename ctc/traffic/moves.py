@@ -67,6 +67,7 @@ class RouteTable:
         self.reachable: Callable[[str], frozenset[str]] = cache(self._reachable)
         self.stopping_places: Callable[[str], dict[str, frozenset[str]]] = cache(self._stopping_places)
         self.has_throat: Callable[[str], bool] = cache(self._has_throat)
+        self.needed_by_others: Callable[[str], frozenset[str]] = cache(self._needed_by_others)
         self.can_be_set: Callable[[Chain], bool] = cache(self._can_be_set)
         self.move: Callable[[Chain, float, bool], Move] = lru_cache(_REMEMBERED)(self._move)
         self.has_way_round: Callable[[str], bool] = cache(self._has_way_round)
@@ -134,12 +135,30 @@ class RouteTable:
         lost = (self.reachable(start) - self._reachable(start, shut) for start in origins)
         return all(name in signals for names in lost for name in names)
 
+    def _needed_by_others(self, signal: str) -> frozenset[str]:
+        """The sections that its station's routes need clear, but for those on the way to it or from it."""
+        needed: set[str] = set()
+        for route in self._routes_in(self.plan.signals[signal].owner):
+            if signal not in (route.start, route.end) and signal not in self.reachable(route.end):
+                guarded = route.protections[0]
+                needed.update(route.sections, guarded.overlap, *(each.sections for each in guarded.flanks))
+        return frozenset(needed)
+
     def _can_be_set(self, routes: Chain) -> bool:
         """No two of them conflict (rule R3)."""
         if len(routes) == 1:
             return True
         claims = [claim_of(self.plan, *each) for each in zip(routes, _protections(routes), strict=True)]
         return not any(clash(*pair) for pair in combinations(claims, 2))
+
+    def frees(self, route: RoutePlan, length: float, onward: Iterable[Chain]) -> bool:
+        """A train at the end of this route holds nothing against any of the chains from there (rule R13)."""
+        if route.length < length + STOPPING_GAP:
+            return False
+        freed = len(route.sections) - len(self.under(route.sections, length))
+        held = claim_of(self.plan, route, route.protections[0], freed, with_overlap=False)
+        links = (each for chain in onward for each in zip(chain, _protections(chain), strict=True))
+        return not any(clash(held, claim_of(self.plan, *each)) for each in links)
 
     def _blocks(self, line: str, end: int) -> tuple[str, ...]:
         return tuple(block.section for block in self.graph.blocks(line, end))

@@ -3,7 +3,7 @@
 A berth is the stand at a train's track. Of several in a row, it takes the one that suits it best.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import Final, Literal, NamedTuple
 
@@ -12,6 +12,8 @@ from msgspec.structs import replace
 from ctc.traffic.moves import Chain, Move, RouteTable
 
 _VARIANTS: Final = 3  # ways kept between two stands
+
+ChainFinder = Callable[[str, bool], Iterator[Chain]]  # from a signal; and whether the stop is still to come
 
 
 class StationTask(NamedTuple):
@@ -73,8 +75,12 @@ class Passage:
         if (known := self._moves.get(stand)) is None:
             self._moves[stand] = ()  # in case the track runs in a circle
             is_coming = stand in self.approaches
-            chains = self._ways_in(stand) if is_coming else self._ways_out(stand)
-            moves = [self._move(chain, is_coming) for chain in chains]
+            find = self._ways_in if is_coming else self._ways_out
+            moves = [self._move(chain, is_coming) for chain in find(stand, self._whole_chains)]
+            booked = self.task.track if is_coming else None
+            if self.has_throat and not any(booked is None or booked in move.tracks for move in moves):
+                shorter = (self._move(chain, is_coming) for chain in find(stand, self._part_chains))
+                moves += [move for move in shorter if not moves or booked in move.tracks]
             known = self._moves[stand] = tuple(sorted(moves, key=self._preferences.__getitem__))
         return known
 
@@ -153,24 +159,24 @@ class Passage:
         )
         return move
 
-    def _ways_out(self, stand: str) -> list[Chain]:
+    def _ways_out(self, stand: str, chains: ChainFinder) -> list[Chain]:
         """Onto its line, or to a signal on the way there."""
 
         for start in self._exits(stand) if stand in self.berths else (stand,):
             ways = [
                 chain
-                for chain in self._chains(start, is_coming=False)
+                for chain in chains(start, False)
                 if self._leads_on(chain) or (not chain[-1].line and self.moves(chain[-1].end))
             ]
             if ways:
                 return ways
         return []
 
-    def _ways_in(self, stand: str) -> Iterator[Chain]:
+    def _ways_in(self, stand: str, chains: ChainFinder) -> Iterator[Chain]:
         """Towards a berth from which the train can go on, or right through where there is none."""
         task = self.task
 
-        for chain in self._chains(stand, is_coming=True):
+        for chain in chains(stand, True):
             end = chain[-1].end
             if chain[-1].line:
                 if task.turns != "yes" and self._leads_on(chain):
@@ -182,27 +188,38 @@ class Passage:
         line = chain[-1].line
         return line is not None and line[0] in self.task.onward
 
-    def _chains(self, start: str, *, is_coming: bool) -> Iterator[Chain]:
-        """Chains that can be set whole, to a line or the first place to wait at; the fewest routes first."""
+    def _whole_chains(self, start: str, is_coming: bool) -> Iterator[Chain]:
+        return (chain for chain in self._chains(start, is_coming) if self._ends_move(chain, is_coming))
+
+    def _part_chains(self, start: str, is_coming: bool) -> Iterator[Chain]:
+        """Where routes conflict, the later ones can be set once the train has freed the earlier ones."""
+        for chain in self._chains(start, is_coming):
+            end = chain[-1].end
+            if self._is_in_throat(end, is_coming) and not self._ends_move(chain, is_coming):
+                onward = (move.routes for move in self.moves(end))
+                if self._table.frees(chain[-1], self.task.length, onward):
+                    yield chain
+
+    def _chains(self, start: str, is_coming: bool) -> Iterator[Chain]:
+        """Those that can be set whole, as far as a move goes; the fewest routes first."""
         table, found = self._table, {start: _VARIANTS}
         chains: list[Chain] = [(route,) for route in table.routes_from(start)]
         for chain in chains:
             end = chain[-1].end
             found[end] = found.get(end, 0) + 1
-            if found[end] > _VARIANTS:
-                continue
-            stands = self._may_stand_at(end, is_coming)
-            if chain[-1].line or (is_coming and end in self.berths) or (stands and table.has_way_round(end)):
+            if found[end] <= _VARIANTS:
                 yield chain
-                continue
-            longer = [(*chain, route) for route in table.routes_from(end)]
-            chains += filter(table.can_be_set, longer)
-            if stands and not all(map(table.can_be_set, longer)):
-                yield chain  # the others can be set once the train has freed the points behind it
+                if not self._ends_move(chain, is_coming):
+                    chains += filter(table.can_be_set, ((*chain, route) for route in table.routes_from(end)))
 
-    def _may_stand_at(self, end: str, is_coming: bool) -> bool:
-        """It is clear of points there. One that has made its stop must not be taken for one that has not."""
-        table = self._table
-        if end not in self._signals or (not is_coming and (end in self.approaches or end in self.berths)):
-            return False
-        return table.length(table.up_to(end)) >= self.task.length
+    def _ends_move(self, chain: Chain, is_coming: bool) -> bool:
+        """At a line, its berth, or a signal where it waits clear of points and of opposing trains."""
+        table, end = self._table, chain[-1].end
+        if chain[-1].line or (is_coming and end in self.berths):
+            return True
+        fits = self._is_in_throat(end, is_coming) and table.length(table.up_to(end)) >= self.task.length
+        return fits and table.has_way_round(end)
+
+    def _is_in_throat(self, end: str, is_coming: bool) -> bool:
+        """A train that has made its stop must not stand where it would be taken for one that has not."""
+        return end in self._signals and (is_coming or not (end in self.approaches or end in self.berths))

@@ -1,6 +1,6 @@
 """Train regulation: which train goes first, as a plan says, or else first come, first served."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from typing import Final, NamedTuple
 
 from msgspec import Struct, field
@@ -12,6 +12,8 @@ from interlocking.phrases import tr
 ENTERING: Final = -1  # the waypoint that a train leaves when it comes in from outside
 PLAN_TIMEOUT: Final = 3600  # s that a train waits for one that the plan puts before it
 QUEUE_TIMEOUT: Final = 1200  # s that it waits for one that merely asked first
+_THROAT_TURN: Final = 60  # s that a train waits in a throat before later ones give way to it
+_THROAT_TIMEOUT: Final = 600  # s that they do
 
 
 class Leg(NamedTuple):
@@ -45,7 +47,7 @@ class Precedence:
         was = self.asking.pop(train, None)
         if asking:
             self.asking[train] = asking
-        if was and was.ready and was != asking:
+        if was and (was.ready or was.throat) and was != asking:
             self._watchlist.wake([train])
 
     def wait(self, journey: Journey, waypoint: int, line: tuple[str, int], now: float) -> Wait | None:
@@ -63,6 +65,21 @@ class Precedence:
                 return Wait(
                     tr("Train {train} goes first onto {line}.", rival.number, line[0]), (), (rival.key,)
                 )
+        return None
+
+    def wait_in_throat(self, journey: Journey, path: Set[str], now: float) -> Wait | None:
+        """A stream of trains must not keep one from crossing it for ever."""
+        if now >= (until := (journey.asked or now) + _THROAT_TIMEOUT):
+            return None
+        crossed = (
+            self._journeys[key] for key, each in self.asking.items() if not path.isdisjoint(each.throat)
+        )
+        for rival in sorted(crossed, key=turn_of):
+            is_first = turn_of(rival) < turn_of(journey) and now >= (rival.asked or now) + _THROAT_TURN
+            if is_first and not self._watchlist.waits_for(rival.key, journey.key):
+                section = next(name for name in self.asking[rival.key].throat if name in path)
+                sentence = tr("Train {train} goes first onto {line}.", rival.number, section)
+                return Wait(sentence, (), (rival.key,), until=min(until, now + _THROAT_TURN))
         return None
 
     def _planned(self, legs: tuple[Leg, ...]) -> Iterator[Journey]:

@@ -28,6 +28,9 @@ class CallView(TypedDict):
     estimated: Annotated[bool, Meta(description="An actual time was worked out, not detected or reported.")]
     estimated_events: Annotated[list[CallEvent], Meta(description="Which actual times are `estimated`.")]
     passed: NotRequired[Annotated[bool, Meta(description="It is behind the train, with or without times.")]]
+    booked_track: NotRequired[str | None]
+    track_change: NotRequired[Annotated[str, Meta(description="Why `track` is not the `booked_track`.")]]
+    track_change_phrase: NotRequired[Phrase | None]
     forecast_arrival: NotRequired[float | None]
     forecast_departure: NotRequired[float | None]
     forecast_track: NotRequired[str | None]
@@ -148,7 +151,7 @@ def journey_view(journey: Journey, names: dict[str, str]) -> TrainView:
 
 
 def _calls(journey: Journey, names: dict[str, str]) -> list[CallView]:
-    return [
+    calls: list[CallView] = [
         {
             "station": point.place,
             "name": names[point.place],
@@ -163,6 +166,11 @@ def _calls(journey: Journey, names: dict[str, str]) -> list[CallView]:
         }
         for point, visit in journey.calls()
     ]
+    for index, call in enumerate(calls):
+        if why := journey.track_change(index):
+            call["booked_track"] = journey.itinerary.waypoints[index].track
+            call["track_change"], call["track_change_phrase"] = str(why), phrase_of(why)
+    return calls
 
 
 def train_views(

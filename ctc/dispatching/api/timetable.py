@@ -29,6 +29,7 @@ from ctc.timetable.importers.report import MatchedTrain
 from ctc.timetable.importers.spelling import tidy
 from ctc.timetable.model import Timetable
 from ctc.timetable.stock import RollingStock
+from ctc.traffic.feasibility import with_route_warnings
 from ctc.web.errors import ApiError, Error
 from ctc.web.responses import FILE, Json, Json409, compressed
 from interlocking.phrases import phrase_in, tr
@@ -90,15 +91,15 @@ def replace_timetable(
     with _one_at_a_time, assumed_encoding(encoding):
         data, sent_as = _upload(request)
         name = tidy(filename or sent_as)[:100]
+        layout = network_of(latest_edition(network))
         try:
-            new, report = parse_timetable(
-                network_of(latest_edition(network)), data, name or "the upload", stock_in_force(network)
-            )
+            new, report = parse_timetable(layout, data, name or "the upload", stock_in_force(network))
         except BadInput as error:
             if request.content_type != _CURLS_DEFAULT or not data or re.search(rb"[\r\n]", data):
                 raise
             advice = tr("The file came as one line. With curl, send it by --data-binary, not by -d.")
             raise BadInput([*error.problems, Problem(advice)]) from None
+        report = with_route_warnings(report, layout, new)
     old = _in_force(network)
     fingerprint = hashlib.sha256(msgspec.json.encode(old)).hexdigest()[:16]
     if was and was != fingerprint:

@@ -53,16 +53,20 @@ class Chooser(Struct):
             for moves in self._choices(journey, position, wanted, lenient):
                 gives_up = wanted is not None and wanted not in _way_in(moves).tracks
                 if gives_up and for_wanted and now < (limit := self._waits_until(journey, position, wanted)):
-                    until = limit
+                    until = min(until, limit)
                     break
-                if (wait := self._try(journey, position, moves, lenient, now)) is None:
+                wait = self._keep_throat_clear(journey, position, moves, wanted, now)
+                if not wait and (wait := self._try(journey, position, moves, lenient, now)) is None:
                     self._explain(journey, position, _way_in(moves), for_wanted)
                     return None
                 waits.append(wait)
+                until = min(until, wait.until)
                 if not gives_up:
                     for_wanted.append(wait)
                 if (line := moves[0].line) and not (asking and asking.ready):
                     asking = Asking(*line, wait.passing)
+        if throat := next((wait.asking.throat for wait in waits if wait.asking), ()):
+            asking = (asking or Asking("", 0, False))._replace(throat=throat)
         sentence = waits[0].sentence
         if self.outages.causes:
             every_move = self.guard.places.courses[journey.key].moves(position)
@@ -90,12 +94,32 @@ class Chooser(Struct):
         index, places = self._index(journey, position), self.guard.places
         if index is None or not places.courses[journey.key].passage(position.togo).has_throat:
             return -math.inf
-        point = journey.itinerary.waypoints[index]
-        limit = max(journey.asked or 0, point.arrival - _RUN_IN if point.arrival else 0) + PATIENCE
+        limit = _patient_until(journey, journey.itinerary.waypoints[index].arrival)
         for other in places.held.get(track or "", ()):
             if other != journey.key and self._leaves_at(self.journeys[other]) > limit:
                 return -math.inf
         return limit
+
+    def _keep_throat_clear(
+        self, journey: Journey, position: Position, moves: tuple[Move, ...], wanted: str | None, now: float
+    ) -> Wait | None:
+        """A train that could not go on is not let into a place where it would stand in others' way."""
+        last, places = moves[-1], self.guard.places
+        if last.line or last.track or self.table.needed_by_others(last.end).isdisjoint(last.holds):
+            return None
+        index = self._index(journey, position)
+        arrival = journey.itinerary.waypoints[index].arrival if last.tracks and index is not None else None
+        if now >= (limit := _patient_until(journey, arrival)):
+            return None
+        there = reduce(Position.after, moves, position)
+        onward = self.guard.options(places.courses[journey.key], there, lenient=False)
+        if now < self._waits_until(journey, position, wanted):
+            onward = [move for move in onward if wanted in move.tracks] or onward
+        others = [places.in_the_way(journey.key, move) for move in onward]
+        if not all(others):
+            return None
+        trains = tuple(dict.fromkeys(train for each in others for train in each))
+        return Wait(self._taken(onward[0], others[0][0]), (), trains, until=limit)
 
     def _leaves_at(self, journey: Journey) -> float:
         """The earliest that its stock leaves the station where it stands, or is bound."""
@@ -214,7 +238,11 @@ class Chooser(Struct):
         if wait := self._traffic(journey, position, move, now):
             return wait
         if wait := self.commands.hindrance(journey, move, now):
-            return replace(wait, passing=True)
+            return replace(wait, passing=True, asking=self._asking_for_throat(moves[0]))
+        if self._is_in_throat(move):
+            path = {name for route in move.routes for name in route.sections}
+            if wait := self.precedence.wait_in_throat(journey, path, now):
+                return wait
         finding = self.guard.weigh(journey.key, reduce(Position.after, moves, position), lenient=lenient)
         if finding.way_out is None:
             others = self._named(finding.in_the_way)
@@ -229,22 +257,38 @@ class Chooser(Struct):
     def _traffic(self, journey: Journey, position: Position, move: Move, now: float) -> Wait | None:
         others = self.guard.places.in_the_way(journey.key, move)
         if others:
-            held = self.guard.places.of[others[0]].holds
-            place = move.line[0] if move.line else move.track
-            if not move.line and (
-                place is None or self.table.has_throat(self.table.plan.sections[place].owner)
-            ):
-                place = next((name for name in reversed(move.needs) if name in held), move.holds[0])
             passing = all(self.guard.places.of[other].line for other in others)
-            sentence = tr("{place} is taken by {others}.", place, self._named(others[:1]))
-            return Wait(sentence, (), tuple(others), passing)
+            held = (name for other in others for name in self.guard.places.of[other].holds)
+            asking = self._asking_for_throat(move)
+            stands = asking and self.table.platform(held)
+            return Wait(self._taken(move, others[0]), (), tuple(others), passing, None if stands else asking)
         if not move.line:
             return None
         index = self._index(journey, position)
         return self.precedence.wait(journey, ENTERING if index is None else index, move.line, now)
 
+    def _is_in_throat(self, move: Move) -> bool:
+        return bool(move.routes) and self.table.has_throat(
+            self.table.plan.signals[move.routes[0].start].owner
+        )
+
+    def _asking_for_throat(self, move: Move) -> Asking | None:
+        return Asking("", 0, False, move.needs) if self._is_in_throat(move) else None
+
+    def _taken(self, move: Move, train: str) -> Phrase:
+        place = move.line[0] if move.line else move.track
+        if self._is_in_throat(move):
+            held = self.guard.places.of[train].holds
+            place = next((name for name in (place, *move.needs) if name in held), place or move.holds[0])
+        return tr("{place} is taken by {others}.", place, self._named([train]))
+
     def _named(self, trains: Sequence[str]) -> Phrase:
         return name_trains([self.journeys[train].number for train in trains])
+
+
+def _patient_until(journey: Journey, arrival: float | None) -> float:
+    """One that is early loses nothing by waiting."""
+    return max(journey.asked or 0, arrival - _RUN_IN if arrival else 0) + PATIENCE
 
 
 def _way_in(moves: tuple[Move, ...]) -> Move:

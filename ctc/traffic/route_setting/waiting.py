@@ -13,11 +13,12 @@ OUTAGES: Final = " outages"  # watched like an element; no element's name starts
 
 
 class Asking(NamedTuple):
-    """A train waits for a line."""
+    """A train waits for a line, or with none named for its way through a throat."""
 
     line: str
     end: int
     ready: bool  # it will go as soon as the line is clear, so it is worth giving way to
+    throat: tuple[str, ...] = ()  # the sections that it needs, where only moving trains keep it from them
 
 
 class Wait(Struct, frozen=True):

@@ -3,7 +3,7 @@
 import type { TrainView } from "@/api/schema";
 import { Empty } from "@/controls/buttons";
 import { isUnknown, proposedFor } from "@/features/traffic/calls";
-import { EarlyEnd, EstimateNote, Punctuality } from "@/features/traffic/format";
+import { EarlyEnd, EstimateNote, Punctuality, TrackChanges } from "@/features/traffic/format";
 import { ProposedNumber } from "@/features/traffic/ProposedNumber";
 import { trafficLink } from "@/features/traffic/view";
 import { t, translated } from "@/language/translate";
@@ -107,6 +107,7 @@ function Journey({ train }: { train: TrainView }) {
           ))}
         </tbody>
       </table>
+      <TrackChanges calls={train.calls} />
       <EstimateNote calls={train.calls} />
     </>
   );

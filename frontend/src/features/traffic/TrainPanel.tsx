@@ -8,7 +8,7 @@ import { useDesk } from "@/state/desk";
 import { CallCells, CallHeadings } from "./CallCells";
 import { CancelForm } from "./CancelForm";
 import { callsAhead, cancelledCalls } from "./calls";
-import { EarlyEnd, EstimateNote, Punctuality } from "./format";
+import { EarlyEnd, EstimateNote, Punctuality, TrackChanges } from "./format";
 import { ProposedNumber } from "./ProposedNumber";
 import { ReportForm } from "./ReportForm";
 import { RouteSwitch } from "./TrainList";
@@ -53,6 +53,7 @@ export function TrainPanel({ train, children }: { train: TrainView; children: Co
             ))}
           </tbody>
         </table>
+        <TrackChanges calls={train.calls} />
         <EstimateNote calls={train.calls} />
       </div>
       {children && (

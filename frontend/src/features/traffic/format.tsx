@@ -94,6 +94,21 @@ export function EstimateNote({ calls }: { calls?: CallView[] }) {
   return <p class="dim footnote">≈ {t("Estimated: worked out, not detected or reported.")}</p>;
 }
 
+/** Why a train has another track than the booked one, for each call where it has. */
+export function TrackChanges({ calls }: { calls: CallView[] }) {
+  return calls
+    .filter((call) => call.track_change)
+    .map((call) => (
+      <p key={`${call.station} ${call.arrival}`} class="dim footnote">
+        {t("{station}: booked for track {track}.", {
+          station: call.name,
+          track: call.booked_track?.replace(`${call.station}.`, "") ?? "",
+        })}{" "}
+        {translated(call, "track_change")}
+      </p>
+    ));
+}
+
 /** A train's label on a chart: its number, and its delay or the word in place of that. */
 export function labelOf(train: TrainView): string {
   const [{ number, delay, state }, word] = [train, insteadOfDelay(train)];

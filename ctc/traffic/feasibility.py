@@ -1,0 +1,98 @@
+"""Feasibility: what route setting could not do with a timetable, found from the control table beforehand."""
+
+from collections.abc import Hashable, Iterator, Sequence
+from functools import lru_cache, partial
+from typing import Final
+
+from msgspec.structs import replace
+
+from ctc.timetable.importers.calendars import share_a_day
+from ctc.timetable.importers.report import Report
+from ctc.timetable.itinerary import Itinerary, itineraries
+from ctc.timetable.model import Calendar, Timetable, Train
+from ctc.timetable.paths import PathFinder
+from ctc.traffic.course import Course, Courses, NoWay
+from ctc.traffic.moves import AWAY, Move, RouteTable
+from interlocking.phrases import N_, Phrase, as_phrase, tr
+from stations.network import Network
+from stations.table import derive_plan
+
+_REMEMBERED: Final = 1024  # trains' ways
+
+Finding = tuple[str, tuple[Phrase | str, ...]]  # a sentence, and its values after the train's number
+
+
+def with_route_warnings(report: Report, network: Network, timetable: Timetable) -> Report:
+    """Adds the trains that cannot run, form their next working, or have their booked track."""
+    found = list(dict.fromkeys(_Feasibility(network, timetable).warnings()))
+    return replace(
+        report, warnings=[*map(str, found), *report.warnings], warnings_phrase=found + report.warnings_phrase
+    )
+
+
+class _Feasibility:
+    def __init__(self, network: Network, timetable: Timetable) -> None:
+        self._table = RouteTable(network, derive_plan(network))
+        self._courses = Courses(self._table)
+        self._itineraries = lru_cache(_REMEMBERED)(partial(itineraries, network, finder=PathFinder(network)))
+        self._trains = timetable.trains
+
+    def warnings(self) -> Iterator[Phrase]:
+        numbered: dict[str, list[Train]] = {}
+        for train in self._trains:
+            numbered.setdefault(train.number, []).append(train)
+        formed = {train.continues for train in self._trains}
+        known: dict[Hashable, list[Finding]] = {}
+        for train in self._trains:
+            later = numbered.get(train.continues or "", ())
+            following = next((each for each in later if share_a_day(train.calendar, each.calendar)), None)
+            is_formed = train.number in formed
+            key = _work(train), is_formed, following and (following.number, _work(following))
+            if key not in known:
+                known[key] = list(self._findings(train, following, is_formed))
+            yield from (tr(sentence, train.number, *values) for sentence, values in known[key])
+
+    def _findings(self, train: Train, following: Train | None, is_formed: bool) -> Iterator[Finding]:
+        visits = self._itineraries(train)
+        for visit in visits:
+            is_there = is_formed and visit is visits[0] and not visit.enters_by
+            try:
+                course = self._courses.of([visit], on_track=is_there)
+            except NoWay as error:
+                yield N_("Train {train} cannot run. {why}"), (as_phrase(error),)
+                continue
+            if following and visit is visits[-1] and (onward := self._continuation(visit, following)):
+                try:
+                    course = self._courses.of([visit, onward], on_track=is_there)
+                except NoWay as error:
+                    sentence = N_("Train {train} cannot continue as {next}. {why}")
+                    yield sentence, (following.number, as_phrase(error))
+            for track in self._missed_tracks(visit, course, is_there):
+                yield N_("Train {train} cannot use its booked track {track}, and takes another."), (track,)
+
+    def _continuation(self, visit: Itinerary, following: Train) -> Itinerary | None:
+        first = self._itineraries(following)[0]
+        starts_there = not first.enters_by and first.waypoints[0].place == visit.waypoints[-1].place
+        return first if starts_there and not visit.leaves_by else None
+
+    def _missed_tracks(self, visit: Itinerary, course: Course, is_there: bool) -> Iterator[str]:
+        """Booked tracks that no move leads to. A train that is there already has its stock's."""
+        moves: Sequence[Move] = course.moves(course.start)
+        stands = [move.end for move in moves if move.line]
+        for count, point in enumerate(each for each in visit.waypoints if each.is_station):
+            passage = course.passage(course.stations - count)
+            if stands:
+                moves = [move for stand in stands for move in passage.moves(stand)]
+            is_open = any(point.track in move.tracks or point.track == move.track for move in moves)
+            if point.track and not is_open and (count or not is_there):
+                yield point.track
+            ends = ((line, self._table.end_at(line, point.place)) for line in passage.task.onward)
+            stands = [self._table.far_stand(*end) or AWAY for end in ends]
+
+
+def _work(train: Train) -> Hashable:
+    """All that its routes depend on. Most of a timetable's trains repeat another's."""
+    calls = tuple(
+        replace(call, arrival=None, departure=None, boarding=call.stops, feed=None) for call in train.calls
+    )
+    return replace(train, number="", calls=calls, continues=None, calendar=Calendar(), feed=None)

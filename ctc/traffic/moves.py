@@ -71,6 +71,7 @@ class RouteTable:
         self.can_be_set: Callable[[Chain], bool] = cache(self._can_be_set)
         self.move: Callable[[Chain, float, bool], Move] = lru_cache(_REMEMBERED)(self._move)
         self.has_way_round: Callable[[str], bool] = cache(self._has_way_round)
+        self._platforms = {name for station in network.stations.values() for name in station.platforms}
         # How long a level crossing keeps a route's signal at stop, by that signal or a section of its path.
         self._crossing_waits: dict[str, float] = {}
         self._crossings: dict[str, list[str]] = {}  # by section
@@ -232,11 +233,7 @@ class RouteTable:
         return tuple(dict.fromkeys([*under, *(point for flank in flanks for point in flank.points)]))
 
     def platform(self, sections: Iterable[str]) -> str | None:
-        for name in sections:
-            station = self.network.stations.get(self.plan.sections[name].owner)
-            if station and name in station.platforms:
-                return name
-        return None
+        return next(filter(self._platforms.__contains__, sections), None)
 
     def _move(self, routes: Chain, length: float, calls: bool) -> Move:
         """The move over these routes. `calls` says that the train wants a platform."""

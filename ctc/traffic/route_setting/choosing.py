@@ -94,6 +94,9 @@ class Chooser(Struct):
         index, places = self._index(journey, position), self.guard.places
         if index is None or not places.courses[journey.key].passage(position.togo).has_throat:
             return -math.inf
+        usable = self.guard.options(places.courses[journey.key], position, lenient=True)
+        if not any(track in move.tracks for move in usable):
+            return -math.inf
         limit = _patient_until(journey, journey.itinerary.waypoints[index].arrival)
         for other in places.held.get(track or "", ()):
             if other != journey.key and self._leaves_at(self.journeys[other]) > limit:

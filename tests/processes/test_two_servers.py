@@ -1,7 +1,9 @@
 """Two `ctc serve` on one PostgreSQL and one Redis. The second machine's clock is an hour slow."""
 
+import os
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from pathlib import Path
 
 import httpx
 import psutil
@@ -42,9 +44,10 @@ def desks(tmp_path_factory, env):
     """One supervisor, at each of the servers."""
     one, other = tmp_path_factory.mktemp("one"), tmp_path_factory.mktemp("other")
     (other / "sitecustomize.py").write_text(SLOW_CLOCK)
+    path = os.pathsep.join([str(other), str(Path(__file__).parents[2])])
     with (
         serve(one, VALLEY, JUNCTION, "--engines", 2, "--web", 2, env=env) as first,
-        serve(other, VALLEY, env=env | {"PYTHONPATH": str(other)}) as second,
+        serve(other, VALLEY, env=env | {"PYTHONPATH": path}) as second,
     ):
         here = first.user("chief", "supervisor")
         there = Desk(second, "chief", here.token, "")

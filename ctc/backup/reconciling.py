@@ -100,7 +100,6 @@ def _note_restore(network: str, restored: Standing, replaced: Standing, now: flo
     # A restore that only one of the two has been through is where their journals parted.
     parted = [seq for name, seq, _ in restored.restores ^ replaced.restores if name == network]
     seq = min([head, *parted]) if network in replaced.heads else head
-    reached = max(replaced.heads.get(network, 0), seq)
-    unaware = list(Token.objects.values_list("digest", flat=True)) if reached > seq else []
-    Restore.objects.create(network=network, seq=seq, reached=reached, time=now, unaware=unaware)
+    reached = replaced.heads.get(network) if replaced.time >= restored.time else None
+    Restore.objects.create(network=network, seq=seq, reached=reached, time=now)
     return f"{network}: programs that have read beyond entry {seq} must go back to it."

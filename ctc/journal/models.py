@@ -89,9 +89,9 @@ class Restore(models.Model):
 
     network = models.CharField(max_length=100)
     seq = models.BigIntegerField()  # the last entry that is as it was
-    reached = models.BigIntegerField()  # how far the replaced journal had come, for all that is known
+    reached = models.BigIntegerField(null=True)  # how far the replaced journal had come, if that is known
     time = models.FloatField()  # on the wall clock
-    unaware = models.JSONField()  # the digests of the tokens that have not gone back to `seq` since
+    aware = models.JSONField(default=list)  # the digests of the tokens that have gone back to `seq` since
 
 
 class Excerpt(models.Model):

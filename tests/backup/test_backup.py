@@ -1,5 +1,6 @@
 import json
 import sqlite3
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
@@ -9,10 +10,14 @@ from django.apps import apps
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 
+from ctc.accounts.models import User
+from ctc.accounts.users import issue_token, token_digest
 from ctc.backup.files import FileReader
 from ctc.backup.restore import examine
 from ctc.backup.tables import LEFT_OUT, tables_after
 from ctc.common.folder import FORMAT
+from ctc.journal import restores
+from ctc.journal.models import Restore
 from stations.errors import BadInput
 from tests.backup.keeping import RELEASED, forge, is_refused, released_folder, succeeds, text_of
 from tests.servers import VALLEY, Desk, ctc, eventually, serve
@@ -236,3 +241,16 @@ def test_a_backup_overwrites_no_other_file_and_migrates_nothing(tmp_path):
     # So the old release can still open both.
     assert json.loads(text_of(tmp_path / "backup").partition("\n")[0])["format"] == 1
     assert (data / "format").read_text() == "1\n"
+
+
+@pytest.mark.parametrize(("reached", "answers"), [(None, [5, 5]), (8, [5, None])])
+def test_a_new_token_with_an_old_cursor_is_sent_back_too(db, monkeypatch, reached, answers):
+    monkeypatch.setattr(restores, "head_seq", lambda _: 20)
+    restore = Restore.objects.create(network="valley", seq=5, reached=reached, time=time.time())
+    user = User.objects.create(username="petra", role="timetable")
+    renewed, other = (token_digest(issue_token(user)) for _ in range(2))
+    assert [restores.go_back_to("valley", after, renewed) for after in (8, 9)] == answers
+    assert [restores.go_back_to("valley", after, renewed) for after in (5, 8)] == [None, None]
+    assert restores.go_back_to("valley", 8, other) == 5
+    Restore.objects.update(time=restore.time - 31 * 86400)
+    assert restores.go_back_to("valley", 8, other) is None

@@ -6,11 +6,11 @@ from itertools import combinations
 from typing import Literal
 
 from ctc.engine.voting.protocol import CHANNELS, Batch, Vote
+from ctc.monitoring.registry import LOADING_TIMEOUT
 from interlocking.messages import ChannelName
 from interlocking.phrases import N_, Phrase, tr
 
 TIMEOUT = 2.25  # seconds: a break of 2 s is bridged, with time to connect again
-LOADING = 60.0  # for a channel which says that it is loading the network
 CAUGHT_UP = 0.5  # a channel that is no further behind has caught up
 FIRST_BACK_OFF, LONGEST_BACK_OFF = 1.0, 30.0  # before a channel that has disagreed is loaded again
 BACK_OFF_RESET = 60.0  # after this long in agreement, the back-offs start from the first again
@@ -84,7 +84,7 @@ class ChannelStatus:
         if self.state == "agreed":
             return self.lag(now) > TIMEOUT
         at_work = now - self._loading < TIMEOUT or self.answered
-        return self.lag(now) > (LOADING if at_work else TIMEOUT)
+        return self.lag(now) > (LOADING_TIMEOUT if at_work else TIMEOUT)
 
     def _compare(self, asked: SentBatch, vote: Vote) -> None:
         self.answered = vote.number

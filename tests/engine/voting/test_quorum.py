@@ -71,6 +71,9 @@ def test_a_channel_that_answers_late_is_late_but_one_that_is_loading_is_not(quor
     newcomer.hear(Vote("C", "valley", "s", loading=True), 9)
     assert not newcomer.is_late(10)
     assert newcomer.is_late(10 + TIMEOUT)
+    for now, is_late in ((590, False), (610, True)):
+        newcomer.hear(Vote("C", "valley", "s", loading=True), now)
+        assert newcomer.is_late(now) == is_late
 
 
 def test_a_channel_that_keeps_disagreeing_rests_longer_each_time():

@@ -1,14 +1,15 @@
-"""A GTFS block: the trips that one vehicle works, which may differ from day to day."""
+"""The trips that one vehicle works, which may differ from day to day: GTFS's blocks and linked trips."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
+from itertools import chain
 
 from msgspec.structs import replace
 
-from ctc.timetable.importers.calendars import DateSet, calendar_of, dates_of
+from ctc.timetable.importers.calendars import DateSet, calendar_of, dates_of, shifted
 from ctc.timetable.importers.drafts import DraftTrain
-from ctc.timetable.model import Calendar
+from ctc.timetable.model import DAY, Calendar
 from interlocking.phrases import Phrase, tr
 
 # When a trip starts and on which days it runs, with its train if it has one here.
@@ -16,34 +17,50 @@ BlockTrip = tuple[int, Calendar, DraftTrain | None]
 
 
 class BlockLinker:
-    def __init__(self, warnings: list[Phrase]) -> None:
-        self._warnings = warnings
+    def __init__(
+        self, trips: Mapping[str, BlockTrip], links: Mapping[str, list[str]], warnings: list[Phrase]
+    ) -> None:
+        """`links` has the trips that a trip's vehicle goes on to. They overrule its block."""
+        self._trips, self._links, self._warnings = trips, links, warnings
         self._dates, self._calendar = cache(dates_of), cache(calendar_of)
 
-    def linked(self, block: list[BlockTrip]) -> Iterator[DraftTrain]:
+    def linked(self, block: list[str]) -> Iterator[DraftTrain]:
         """Each train, once for every train that its vehicle goes on to on some day."""
-        ordered = sorted(block, key=lambda trip: trip[0])
-        trips = [(self._dates(calendar), draft) for _, calendar, draft in ordered]
-        for index, (dates, draft) in enumerate(trips):
-            if draft is None:
-                continue
-            by_next: dict[str | None, DateSet] = defaultdict(DateSet)
-            for their_dates, following in trips[index + 1 :]:
-                if shared := dates & their_dates:
-                    by_next[self._continues(draft, following)] |= shared
-                    if not (dates := dates ^ shared):
-                        break
-            if dates or not by_next:
-                by_next[None] |= dates
-            for number, days in by_next.items():
-                calendar = self._calendar(days) if len(by_next) > 1 else draft.train.calendar
-                yield replace(draft, train=replace(draft.train, continues=number, calendar=calendar))
+        names = sorted(block, key=lambda name: self._trips[name][0])
+        trips = [self._trips[name] for name in names]
+        for index, (name, (start, calendar, draft)) in enumerate(zip(names, trips, strict=True)):
+            if draft:
+                yield from self._by_day(
+                    draft, calendar, chain(self._linked_to(name, start), trips[index + 1 :])
+                )
 
-    def _continues(self, draft: DraftTrain, following: DraftTrain | None) -> str | None:
+    def _linked_to(self, name: str, start: int) -> list[BlockTrip]:
+        """One that starts at an earlier time is the next day's."""
+        found = (self._trips[each] for each in self._links.get(name, ()) if each in self._trips)
+        trips = (
+            each if each[0] > start else (each[0] + DAY, shifted(each[1], -1), each[2]) for each in found
+        )
+        return sorted(trips, key=lambda trip: trip[0])
+
+    def _by_day(self, draft: DraftTrain, own: Calendar, later: Iterable[BlockTrip]) -> Iterator[DraftTrain]:
+        dates = self._dates(own)
+        by_next: dict[str | None, DateSet] = defaultdict(DateSet)
+        for start, calendar, following in later:
+            if shared := dates & self._dates(calendar):
+                by_next[self._continues(draft, following, start)] |= shared
+                if not (dates := dates ^ shared):
+                    break
+        if dates or not by_next:
+            by_next[None] |= dates
+        for number, days in by_next.items():
+            calendar = self._calendar(days) if len(by_next) > 1 else own
+            yield replace(draft, train=replace(draft.train, continues=number, calendar=calendar))
+
+    def _continues(self, draft: DraftTrain, following: DraftTrain | None, starts: int) -> str | None:
         if following is None:
             return None
         end, start = draft.calls[-1], following.calls[0]
-        if (start.departure or 0) < (end.arrival or 0):
+        if starts < (end.arrival or 0):
             warning = tr(
                 "Trains {train} and {next} share a block but overlap, so each has stock of its own.",
                 draft.train.number,

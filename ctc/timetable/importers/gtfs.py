@@ -33,6 +33,8 @@ _TRAM: Final = (0, 5, 7, *range(900, 1000), *range(1400, 1500))
 _KINDS: Final = {str(type): kind for kind, types in enumerate((_RAILWAY, _METRO, _TRAM)) for type in types}
 _OTHER_KIND: Final = 3
 
+_SAME_VEHICLE: Final = ("4", "5")  # the transfer types of linked trips: passengers stay seated, or may not
+
 _NUMBERED: Final = re.compile(r"(\D*?)[ -]*(\d{2,6})\b[ -]*(\D*)", re.ASCII)  # such as `IC 540 Avala`
 
 
@@ -67,14 +69,14 @@ class _FeedReader:
             self.draft.warnings.append(
                 tr("No railway route calls here, so other vehicles were taken as trains.")
             )
-        blocks: dict[str, list[BlockTrip]] = defaultdict(list)
+        worked: dict[str, BlockTrip] = {}
         for name, trip in self.trips.items():
             number, category = self._number_and_category(trip)
             calendar = self.calendars.get(trip["service_id"])
             if name not in stop_times:
                 self.draft.skipped.append((number, tr("it calls at no place of this network")))
                 if calendar and name in self._starts:
-                    blocks[trip["block_id"]].append((self._starts[name], calendar, None))
+                    worked[name] = self._starts[name], calendar, None
             elif self._kind(trip) != kind:
                 self.draft.skipped.append((number, tr("its route is not a railway's")))
             elif not calendar or not (calendar.days or calendar.added):
@@ -86,13 +88,10 @@ class _FeedReader:
                 train = Train(number, (), category, calendar=calendar, elapsed=True, feed=source)
                 if name in self.periods:
                     self.draft.trains += self._repeated(train, source, calls)
-                elif block := trip["block_id"]:
-                    blocks[block].append((calls[0].departure or 0, calendar, self._draft(train, calls)))
                 else:
-                    self.draft.trains.append(self._draft(train, calls))
+                    worked[name] = calls[0].departure or 0, calendar, self._draft(train, calls)
         self.feed.problems.raise_any()
-        linker = BlockLinker(self.draft.warnings)
-        self.draft.trains += [train for block in blocks.values() for train in linker.linked(block)]
+        self.draft.trains += self._linked(worked)
         order = {name: index for index, name in enumerate(self.trips)}
         self.draft.trains.sort(key=lambda each: order[each.train.feed.trip_id] if each.train.feed else 0)
         if periods := [running_period(each.train.calendar) for each in self.draft.trains]:
@@ -100,6 +99,16 @@ class _FeedReader:
             self._check_dates(first, last)
             self._convert_times(first)
         return self.draft
+
+    def _linked(self, worked: dict[str, BlockTrip]) -> Iterator[DraftTrain]:
+        links, blocks = defaultdict(list), defaultdict(list)
+        for row in self.feed.records("transfers.txt"):
+            if row["transfer_type"] in _SAME_VEHICLE:
+                links[row["from_trip_id"]].append(row["to_trip_id"])
+        for name in worked:
+            blocks[self.trips[name]["block_id"] or (name,)].append(name)
+        linker = BlockLinker(worked, links, self.draft.warnings)
+        return (train for block in blocks.values() for train in linker.linked(block))
 
     def _calendars(self) -> dict[str, Calendar]:
         calendars = {}

@@ -169,6 +169,23 @@ def test_a_block_is_linked_for_each_date():
     assert report.warnings == []
 
 
+def test_linked_trips_overrule_the_block_on_the_days_that_both_run():
+    timetable, report = valley_feed(
+        {
+            "1,r,all,x": "a 6:00,b 6:10",
+            "2,r,all,x": "b 7:00,a 7:10",
+            "3,r,work": "b 8:00,g 8:10",
+            "4,r,all": "a 23:40,b 23:50",
+            "5,r,all": "b 0:10,g 0:20",
+        },
+        transfers="from_trip_id,to_trip_id,transfer_type\n1,3,4\n2,4,1\n4,5,5\n3,gone,4",
+    )
+    for day, after_1 in ((date(2026, 3, 2), "3"), (date(2026, 3, 7), "2")):
+        links = {train.number: train.continues for train in timetable.runs_on(day) if train.continues}
+        assert links == {"1": after_1, "4": "5"}
+    assert not any("overlap" in warning for warning in report.warnings)
+
+
 def test_trips_of_a_block_that_overlap_are_not_linked():
     timetable, report = valley_feed({"1,r,all,x": "a 6:00,b 6:10", "2,r,all,x": "b 6:05,g 6:15"})
     assert timetable.trains[0].continues is None

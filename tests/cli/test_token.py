@@ -1,6 +1,7 @@
 from datetime import timedelta
 
 import pytest
+from django.test import override_settings
 
 from ctc.accounts import links, users
 from ctc.accounts.roles import Role
@@ -81,3 +82,10 @@ def test_a_link_ends_with_its_use_with_age_or_with_a_new_password(db, monkeypatc
     assert links.redeem(third) is None
     monkeypatch.setattr(links, "LIFETIME", timedelta(0))
     assert links.redeem(links.sign_in_link("", user).rpartition("/")[2]) is None
+
+
+def test_a_new_secret_key_ends_every_link(db):
+    code = links.sign_in_link("", users.add_user("anna", Role.VIEWER)).rpartition("/")[2]
+    with override_settings(SECRET_KEY="another" * 10):
+        assert links.redeem(code) is None
+    assert links.redeem(code).username == "anna"

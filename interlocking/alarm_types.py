@@ -95,7 +95,10 @@ ALARM_TYPES = {
     "passed-at-stop": AlarmType(
         1,
         N_("A train has passed {element} at stop."),
-        N_("Stop every movement near it, and speak to the driver before anything moves."),
+        N_(
+            "Stop every movement near it, and speak to the driver before anything moves. If the train "
+            "still stands before the signal, the detection beyond it is at fault."
+        ),
         momentary=True,
     ),
     "point-lost": AlarmType(
@@ -247,6 +250,12 @@ _LINK_BACK = N_("The field link of {element} was down, and is back.")
 REPAIRED_TEXTS = (
     N_("The detector of {element} works again, and waits to be reset."),
     N_("Make sure that the section is empty, then reset it. Until then it is not proved clear."),
+)
+
+# Those of `point-lost` and `point-late`, from the repair until the point is forced.
+DETECTED_AGAIN_TEXTS = (
+    N_("{element} is detected again, and waits to be brought home."),
+    N_("Once it has been inspected, release any route that holds it, and give force-throw."),
 )
 
 # The wording and advice of an alarm whose cause is gone, while it waits to be acknowledged.

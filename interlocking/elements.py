@@ -159,6 +159,7 @@ class SwitchState(ElementState):
     commanded: Position = "normal"
     local: bool = False
     suspect: bool = False  # it was lost already when its field link went down (rule P3)
+    detected_again: bool = False  # it counts as lost all the same, until it is forced (rule P3)
 
 
 class Switch(Element, SwitchState):

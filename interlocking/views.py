@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, NotRequired, TypedDict
 
 from msgspec import Meta, Struct
 
-from interlocking.alarm_types import ALARM_TYPES, ENDED_TEXTS, REPAIRED_TEXTS
+from interlocking.alarm_types import ALARM_TYPES, DETECTED_AGAIN_TEXTS, ENDED_TEXTS, REPAIRED_TEXTS
 from interlocking.area import Area
 from interlocking.commands.vocabulary import REGISTERED
 from interlocking.crossings import counting
@@ -19,6 +19,7 @@ from interlocking.elements import (
     Section,
     Signal,
     Station,
+    Switch,
     Territory,
     Zone,
 )
@@ -201,6 +202,8 @@ def alarm_views(element: Element) -> list[AlarmView]:
         standing = ALARM_TYPES[cause].wording, ALARM_TYPES[cause].advice
         if cause == "detection-failed" and isinstance(element, Section) and element.awaits_reset:
             standing = REPAIRED_TEXTS
+        elif cause in ("point-lost", "point-late") and isinstance(element, Switch) and element.detected_again:
+            standing = DETECTED_AGAIN_TEXTS
         wording, advice = standing if alarm.active else ENDED_TEXTS.get(cause, standing)
         message = worded(wording, alarm.about or element.name, alarm.by)
         views.append(

@@ -73,6 +73,13 @@ class SimulatedEquipment:
     def set_jammed(self, name: str, *, jammed: bool) -> None:
         self.switches[name].jammed = jammed
 
+    def repair_switch(self, name: str) -> None:
+        """Its contacts close where it lies. The next throw still takes the machine through a whole stroke."""
+        switch = self.switches[name]
+        switch.jammed = False
+        if not switch.detected and switch.target is None:
+            self._reports.append(PointDetection(name, switch.lie))
+
     def fail_lamp(self, signal: str, lamp: Lamp) -> None:
         failed = self._state.failed_lamps.setdefault(signal, [])
         if lamp not in failed:

@@ -125,7 +125,7 @@ class EquipmentInstructions:
         if name in network.sections:
             self._world.detectors.set_failed(name, failed=False)
         if name in equipment.switches:
-            equipment.set_jammed(name, jammed=False)
+            equipment.repair_switch(name)
         if name in network.signals:
             equipment.repair_lamps(name)
         if name in network.stations:

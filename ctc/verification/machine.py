@@ -32,6 +32,7 @@ from interlocking.snapshot import stored_fields
 # Shown to people or counted for them. No rule that keeps trains apart reads these.
 FORGOTTEN = frozenset(
     {"note", "counters", "trains", "last_train", "approach", "since", "closes_at", "failures", "alarms"}
+    | {"detected_again"}  # it only words an alarm
 )
 FORGOTTEN_TIMER = TimerKind.CROSSING_CLOSED  # it only raises an alarm
 _SOME_TIME = 1.0  # the clock stands at 0, and every restored timer is due after that

@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Mapping
 
+from interlocking.alarm_types import DETECTED_AGAIN_TEXTS
 from interlocking.alarms import end_alarm, raise_alarm
 from interlocking.area import Area
 from interlocking.elements import Switch
 from interlocking.messages import PointDetection, Throw, TimerKind
 from interlocking.obstacles import Obstacle, Reason
-from interlocking.phrases import N_
+from interlocking.phrases import N_, tr
 from interlocking.plan import Position
 from interlocking.proposal import Proposal, blocked, not_clear, unheard, unpowered
 
@@ -94,7 +95,10 @@ def detect(area: Area, report: PointDetection) -> None:
     if switch.unheard:
         _on_link_up(area, switch, report.position)
         return
-    if switch.position in ("lost", report.position):
+    if switch.position == "lost":
+        _note_detection(area, switch, report.position)
+        return
+    if switch.position == report.position:
         return
     if switch.local and report.position:
         switch.commanded = report.position
@@ -119,14 +123,15 @@ def time_out(area: Area, switch: Switch) -> None:
 def on_link_down(area: Area, switch: Switch) -> None:
     if not switch.unheard:
         switch.suspect = switch.position == "lost"
-    switch.unheard, switch.position = True, "lost"
+    switch.unheard, switch.position, switch.detected_again = True, "lost", False
     area.touch(switch)
 
 
 def undetected(switch: Switch) -> Obstacle:
-    wording = (
-        N_("{element} is still moving.") if switch.position == "moving" else N_("{element} is not detected.")
-    )
+    if switch.position == "moving":
+        wording = N_("{element} is still moving.")
+    else:
+        wording = DETECTED_AGAIN_TEXTS[0] if switch.detected_again else N_("{element} is not detected.")
     return Obstacle(Reason.UNDETECTED, switch.name, wording)
 
 
@@ -140,6 +145,7 @@ def _on_link_up(area: Area, switch: Switch, position: Position | None) -> None:
     switch.unheard = False
     area.touch(switch)
     if switch.suspect:
+        _note_detection(area, switch, position)
         return
     if position is None and (TimerKind.POINT, 0) in switch.timers:
         switch.position = "moving"
@@ -152,8 +158,17 @@ def _on_link_up(area: Area, switch: Switch, position: Position | None) -> None:
         end_alarm(area, switch, "point-lost", "point-late")
 
 
+def _note_detection(area: Area, switch: Switch, position: Position | None) -> None:
+    """The point stays lost either way, but what the dispatcher has to do changes."""
+    if switch.detected_again != (position is not None):
+        switch.detected_again = position is not None
+        area.show(switch)
+        if switch.detected_again:
+            area.notice("repair", switch, tr(DETECTED_AGAIN_TEXTS[0], switch.name))
+
+
 def _start_moving(area: Area, switch: Switch) -> None:
-    switch.position = "moving"
+    switch.position, switch.detected_again = "moving", False
     area.start_timer(TimerKind.POINT, switch, area.settings.point_timeout)
     area.touch(switch)
 

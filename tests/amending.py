@@ -3,7 +3,7 @@
 from ctc.simulation.day import switch_ars_on
 from ctc.simulation.railway import Railway
 from ctc.timetable.model import Timetable
-from ctc.traffic.amendments import CancelTrain, DelayTrain, PlanTrain
+from ctc.traffic.amendments import CancelTrain, DelayTrain, PlanTrain, ReinstateTrain
 from tests.days import MONDAY, at, train
 from tests.networks import valley
 
@@ -43,6 +43,9 @@ class Planned:
 
     def cancel(self, number, day=None):
         return self._amend(CancelTrain("petra", number, day or self.day))
+
+    def reinstate(self, number, day=None):
+        return self._amend(ReinstateTrain("petra", number, day or self.day))
 
     def _amend(self, amendment):
         return next((obstacle.message for obstacle in self.railway.submit(amendment).obstacles), None)

@@ -19,6 +19,7 @@ from ctc.traffic.amendments import (
     CannotAmend,
     DelayTrain,
     PlanTrain,
+    ReinstateTrain,
     cut_short,
     grafted,
     same_work,
@@ -113,6 +114,13 @@ class AmendableService(RunningService):
             case CancelTrain():
                 for journey in self._unfinished(number, day, now):
                     self._cancel(journey, now)
+            case ReinstateTrain():
+                old = self._of_train(number, day)
+                if not (old and all(each.cancelled and not each.ran for each in old)):
+                    raise CannotAmend(
+                        tr("Train {train} of {day} was not cancelled before it began.", number, day)
+                    )
+                self._plan(number, day, self.roster.journeys(old[0].itinerary.train, day), now)
 
     def _of_train(self, number: str, day: date) -> list[Journey]:
         """One for each time that it comes through the area."""

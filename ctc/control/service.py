@@ -33,6 +33,12 @@ class Service(Workings):
         """When the next day's trains will be drawn."""
         return self._agenda.due.get("draw", math.inf)
 
+    @property
+    def has_interventions(self) -> bool:
+        """Whether anything has been set for a train, which a new timetable might withdraw or pass over."""
+        is_set = (each.delay or each.amended or not each.automatic for each in self._uncommitted())
+        return bool(self.decisions.in_force()) or any(is_set)
+
     def begin(self, timetable: Timetable, now: float) -> None:
         """The first timetable. Trains that should be under way start from their next station."""
         self._state.timetable = timetable

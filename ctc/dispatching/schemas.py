@@ -215,7 +215,7 @@ class TimetablePage(Struct):
 
 
 class UploadReport(Report):
-    """`changes` are from the timetable whose fingerprint is `was`. `notices` say what became of decisions."""
+    """`changes` are from the timetable whose fingerprint is `was`. `notices` tell of withdrawn decisions."""
 
     changes: TimetableChanges
     was: str

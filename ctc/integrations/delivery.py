@@ -39,7 +39,7 @@ def deliver(pk: int) -> None:
     slice_ends = time.monotonic() + _TIME_SLICE
     for entry in entries:
         message = message_for(entry)
-        if message is None or message.__struct_config__.tag not in hook.events:
+        if message is None or topic_of(message) not in hook.events:
             continue
         if entry.recorded < time.time() - STALE_AFTER:
             row.update(cursor=entry.seq, dropped=F("dropped") + 1)
@@ -81,13 +81,21 @@ def message_for(entry: Entry) -> schemas.WebhookMessage | None:
                 estimated=given.get("estimated", False),
                 corrects=given.get("corrects"),
             )
+        case "TrainTimeWithdrawn":
+            return schemas.WithdrawalMessage(*about, given["event"], given["station"], given.get("planned"))
         case "TrainDelay":
             return schemas.DelayMessage(*about, given["delay"])
         case "TrainNotRun" if not given.get("cancelled"):
             return schemas.CancellationMessage(*about)
-        case "PlanTrain" | "CancelTrain" as kind if not entry.content["obstacles"]:
-            return (schemas.PlanMessage if kind == "PlanTrain" else schemas.CancellationMessage)(*about)
+        case "PlanTrain" | "ReinstateTrain" | "CancelTrain" as kind if not entry.content["obstacles"]:
+            return (schemas.CancellationMessage if kind == "CancelTrain" else schemas.PlanMessage)(*about)
     return None
+
+
+def topic_of(message: schemas.WebhookMessage) -> str:
+    if isinstance(message, schemas.WithdrawalMessage):
+        return message.event
+    return str(message.__struct_config__.tag)
 
 
 def back_off(earlier_failures: int) -> int:

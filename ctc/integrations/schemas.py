@@ -5,6 +5,7 @@ from typing import Annotated, Literal, get_args
 from msgspec import Meta, Struct
 from pydantic import Field
 
+from ctc.traffic.reports import CallEvent
 from ctc.web.schemas import RequestBody, Text
 from interlocking.phrases import Phrase
 
@@ -67,6 +68,14 @@ class DepartureMessage(_CallMessage, tag="departure"):
     """A train has left a station or halt."""
 
 
+class WithdrawalMessage(_Message, tag="withdrawal"):
+    """An arrival or a departure was sent in error. It goes to those who take that `event`."""
+
+    event: CallEvent
+    station: str
+    planned: float | None
+
+
 class DelayMessage(_Message, tag="delay"):
     delay: int
 
@@ -79,4 +88,6 @@ class CancellationMessage(_Message, tag="cancellation"):
     """A train was cancelled."""
 
 
-WebhookMessage = ArrivalMessage | DepartureMessage | DelayMessage | PlanMessage | CancellationMessage
+WebhookMessage = (
+    ArrivalMessage | DepartureMessage | WithdrawalMessage | DelayMessage | PlanMessage | CancellationMessage
+)

@@ -52,6 +52,7 @@ SUMMARIES: dict[str | tuple[str, str, object], str] = {
     "SetAdviceMode": N_("{user} has advice only shown."),
     "PlanTrain": N_("{user} gave train {train} of {date} a new plan."),
     "DelayTrain": N_("{user} delayed train {train} of {date} by {seconds} s."),
+    "ReinstateTrain": N_("{user} put train {train} of {date} back."),
     "CancelTrain": N_("{user} cancelled train {train} of {date}."),
     ("TrainReport", "event", "arrival"): N_("{user} reported the arrival of train {train} at {station}."),
     "TrainReport": N_("{user} reported the departure of train {train} from {station}."),
@@ -180,7 +181,7 @@ def summary(given: dict[str, Any], obstacles: list[dict[str, Any]]) -> Phrase:
             return tr("{user} {verb}: {text}.", user, tr(DECISIONS[kind]), text)
         case {"type": "Activation", "user": user, "version": version} if why:
             return tr("{user} could not activate version {version}. {why}", user, version, why)
-        case {"type": "PlanTrain" | "DelayTrain" | "CancelTrain" | "TrainReport"} if why:
+        case {"type": "PlanTrain" | "DelayTrain" | "CancelTrain" | "ReinstateTrain" | "TrainReport"} if why:
             return joined((summary(given, []), tr("Refused: {why}", why)), " ")
         case {"type": "LocalControl", "control": control, "on": on}:
             place = given["strike_in"] or given["crossing"]

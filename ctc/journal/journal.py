@@ -24,6 +24,7 @@ KINDS = {
     "DelayTrain": "timetable",
     "TrainReport": "timetable",
     "CancelTrain": "timetable",
+    "ReinstateTrain": "timetable",
     "TrainDelay": "system",
     "Command": "command",
     "Instruction": "instruction",

@@ -4,6 +4,8 @@ Scripts, `ctc simulate` and training run one by itself. The engine runs one besi
 equipment, whose reports it submits, and `Wiring` tells the simulated field what to leave to them.
 """
 
+from collections.abc import Callable
+
 import msgspec
 
 from ctc.control.area import ControlArea, ControlInput, ControlState, Transition
@@ -15,6 +17,7 @@ from ctc.simulation.world import World, WorldState
 from ctc.timetable.model import Timetable
 from interlocking.messages import Command, Message
 from interlocking.obstacles import Obstacle
+from interlocking.phrases import Phrase
 from interlocking.plan import Plan
 from stations.network import Network
 from stations.table import derive_plan
@@ -61,6 +64,19 @@ class Railway(ControlArea):
     def copy_state(self) -> RailwayState:
         """A copy that shares nothing with this railway, just as a snapshot would give it back."""
         return msgspec.msgpack.decode(msgspec.msgpack.encode(self.state), type=RailwayState)
+
+    def preview(self, timetable: Timetable) -> Callable[[], list[Phrase]]:
+        """Gives a function for any thread: it tries that timetable on a copy, and returns the notices."""
+        if not self.service.has_interventions:
+            return list
+        state = self.copy_state()
+
+        def notices() -> list[Phrase]:
+            copy = Railway(self.network, plan=self.logic.plan, state=state)
+            copy.service.replace_timetable(timetable, copy.now)
+            return copy.service.take_notices()
+
+        return notices
 
     def submit(self, given: Message) -> Transition:
         self.field.follow(given, self.now)

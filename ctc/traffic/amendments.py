@@ -33,7 +33,15 @@ class CancelTrain(Message, frozen=True):
     date: datetime.date
 
 
-Amendment = PlanTrain | DelayTrain | CancelTrain
+class ReinstateTrain(Message, frozen=True):
+    """Puts back a train that was cancelled before it began, with the plan that it had."""
+
+    user: str
+    train: str
+    date: datetime.date
+
+
+Amendment = PlanTrain | DelayTrain | CancelTrain | ReinstateTrain
 
 
 class CannotAmend(Exception):

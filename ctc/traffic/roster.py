@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from msgspec.structs import replace
 
 from ctc.timetable.itinerary import Itinerary, itineraries
-from ctc.timetable.model import HOUR, LONGEST_LAYOVER, Timetable, Train, day_start
+from ctc.timetable.model import DAY, HOUR, LONGEST_LAYOVER, Timetable, Train, day_start
 from ctc.timetable.paths import PathFinder
 from ctc.traffic.journey import Journey, booked_order
 from stations.network import Network
@@ -85,12 +85,17 @@ def join_workings(journeys: Iterable[Journey]) -> None:
         for later in starting.get((itinerary.train.continues, itinerary.waypoints[-1].place), ()):
             layover = later.itinerary.begins - (itinerary.waypoints[-1].arrival or 0)
             is_free = (later.date == journey.date or layover <= LONGEST_LAYOVER) and not later.formed_by
-            if is_free and later.itinerary.begins > itinerary.begins:
+            if is_free and _on_the_clock(later) > _on_the_clock(journey):
                 journey.forms, later.formed_by = later.key, journey.key
                 # It is the same stock, whatever the timetable says of its length.
                 train = replace(later.itinerary.train, length=itinerary.train.length)
                 later.itinerary = replace(later.itinerary, train=train)
                 break
+
+
+def _on_the_clock(journey: Journey) -> tuple[float, float]:
+    """Its place in the timetable. All that start in the hour which the clocks skip begin at one moment."""
+    return journey.date.toordinal() * DAY + journey.itinerary.train.first_time, journey.itinerary.begins
 
 
 def workings(journey: Journey, journeys: Mapping[str, Journey]) -> list[Itinerary]:

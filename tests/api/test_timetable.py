@@ -1,4 +1,5 @@
 import signal
+from datetime import UTC, datetime, timedelta
 
 import pytest
 
@@ -46,6 +47,15 @@ def test_a_file_that_curl_has_put_on_one_line_gets_advice(planner):
     as_curl_does = {"Content-Type": "application/x-www-form-urlencoded"}
     answer = planner.http.put("timetable", content=day(1).replace(b"\n", b""), headers=as_curl_does)
     assert (answer.status_code, "--data-binary" in answer.json()["detail"]) == (422, True)
+
+
+def test_a_preview_says_what_would_become_of_an_amendment(planner):
+    date = (datetime.now(UTC) + timedelta(9)).date().isoformat()
+    calls = [{"station": "Alfa", "departure": "9:00"}, {"station": "Beta", "arrival": "9:08"}]
+    planner.http.put("trains/900", params={"date": date}, json={"calls": calls}).raise_for_status()
+    preview = planner.http.put("timetable?preview=true", content=day(1)).json()
+    assert preview["notices"] == ["Amended trains keep their own plans: 900."]
+    planner.http.delete("trains/900", params={"date": date}).raise_for_status()
 
 
 def test_a_preview_a_bad_file_and_the_wrong_role_change_nothing(server, planner):

@@ -37,7 +37,10 @@ def test_the_demo_s_user_previews_a_timetable_and_puts_it_in_force(tmp_path, ope
         choose(SUMMER.replace("22.08", "22.80"))
         expect(page.locator(".timetable").get_by_role("alert")).to_contain_text("summer.csv:4: train <i>901")
 
+        planner = server.user("petra", "timetable")
+        planner.http.post("trains/615/delay", json={"seconds": 60}).raise_for_status()
         choose(SUMMER)
+        expect(page.locator(".timetable")).to_contain_text("Amended trains keep their own plans: 615.")
         expect(page.get_by_role("region", name="Places matched")).to_contain_text("Лазаревац → Lazarevac")
         expect(page.get_by_role("region", name="Places not matched")).to_contain_text("mean Lajkovac?")
         expect(page.get_by_role("region", name="Trains left out")).to_contain_text("902")

@@ -222,6 +222,10 @@ def test_a_far_train_is_cancelled_while_paused_and_looks_so_in_every_view(dora, 
     other.goto(other.url + f"?show=tracks&station={train['calls'][0]['station']}")
     expect(other.locator(f'[data-run="{number}"]')).to_contain_text(f"{number} cancelled")
 
+    console.press(f"Put train {number} back")
+    expect(row).to_have_count(0)
+    assert dora.get(f"trains/{number}")["state"] == "due"
+
 
 def test_a_train_that_is_cancelled_under_way_shows_where_it_ends(dora, open_console):
     page = open_console(dora.link + PAGE + "?train=710").page

@@ -11,8 +11,8 @@ from google.transit.gtfs_realtime_pb2 import FeedMessage, TripDescriptor, TripUp
 from gtfs_rt_validator.api import Mode, Request, resolve, validate
 from lxml import etree
 
-from ctc.engine.recording.train_log import TrainLog
-from ctc.integrations.delivery import message_for
+from ctc.engine.recording.train_log import TrainLog, TrainTimeWithdrawn
+from ctc.integrations.delivery import message_for, topic_of
 from ctc.integrations.gtfs import NO_POSITION, static_feed
 from ctc.integrations.gtfs_realtime import trip_updates
 from ctc.integrations.siri import estimated_timetable
@@ -363,3 +363,12 @@ def test_the_static_feed_reads_back_as_a_timetable():
     (read,) = timetable.runs_on(day.day)
     calls = tuple(msgspec.structs.replace(call, feed=None) for call in read.calls)
     assert (read.number, calls) == ("3", local.calls)
+
+
+def test_a_withdrawn_time_is_sent_to_those_who_took_it():
+    body = msgspec.json.encode({"input": TrainTimeWithdrawn("7", "arrival", "ALF", "2026-03-02", 60.0)})
+    message = message_for(Entry(network="valley", seq=1, time=0, body=body.decode()))
+    sent = json.loads(msgspec.json.encode(message))
+    assert_fits(sent, "WebhookMessage")
+    assert [sent[key] for key in ("type", "train", "station", "planned")] == ["withdrawal", "7", "ALF", 60]
+    assert topic_of(message) == "arrival"

@@ -1,5 +1,5 @@
 import random
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pytest
 from msgspec.structs import replace
@@ -167,3 +167,27 @@ def test_random_amendments_leave_no_train_stuck_and_survive_a_restart(reader, se
     assert [(each.key, each.waiting_for) for each in today if not (each.arrived or each.cancelled)] == []
     assert not railway.world.trains
     assert not [name for name, view in railway.elements().items() if view.get("locked")]
+
+
+@pytest.mark.parametrize("number", ["10", "11"])
+def test_a_reinstated_train_runs_as_booked_with_its_stock(number):
+    day = Planned("5:00", OUT, BACK)
+    refusal = f"Train {number} of 2026-03-02 was not cancelled before it began."
+    assert (day.reinstate(number), day.cancel(number), day.reinstate(number)) == (refusal, None, None)
+    day.railway = restarted(day.railway)
+    day.until("7:00")
+    assert [day.times(each, "actual_departure")[0] for each in ("10", "11")] == [
+        day.at("6:00"),
+        day.at("6:30"),
+    ]
+    assert (day.run("11")["formed_by"], day.reinstate(number)) == (f"10 {MONDAY}", refusal)
+
+
+@pytest.mark.parametrize("start", ["ALF 2:05", "Westtown 2:01, ALF 2:08"])
+def test_workings_that_start_in_the_skipped_hour_keep_their_stock(start):
+    spring = date(2026, 3, 29)
+    out = train("10", f"{start}, BET 2:15", continues="11")
+    day = Planned("1:00", out, train("11", "BET 2:30, ALF 2:40", continues="10"), day=spring)
+    day.until("4:00")
+    assert [day.run(each)["formed_by"] for each in ("10", "11")] == [None, f"10 {spring}"]
+    assert day.times("10", "actual_arrival")[-1] < day.times("11", "actual_departure")[0]

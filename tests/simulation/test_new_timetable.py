@@ -118,6 +118,8 @@ def test_a_decision_that_no_longer_fits_is_withdrawn_with_a_notice(measure, new,
     day = Planned("5:00", EAST, WEST)
     decide(day, measure)
     assert (upload(day, EAST, WEST), in_force(day)) == ([], [measure])
+    foreseen = day.railway.preview(Timetable(tuple(new)))()
+    assert (list(map(str, foreseen)), in_force(day)) == ([f"Withdrawn: As decided. {why}"], [measure])
     assert (upload(day, *new), in_force(day)) == ([f"Withdrawn: As decided. {why}"], [])
     assert day.railway.service.route_setter.plan.holds == {}
 

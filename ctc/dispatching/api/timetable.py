@@ -16,7 +16,7 @@ from ctc.accounts.roles import Role
 from ctc.control.area import NewTimetable
 from ctc.dispatching.schemas import TimetablePage, TimetableQuery, UploadReport
 from ctc.engine.rpc import client
-from ctc.engine.rpc.protocol import Get, Submit
+from ctc.engine.rpc.protocol import Get, PreviewTimetable, Submit
 from ctc.journal.api.downloads import FILE_RESPONSES, download
 from ctc.journal.models import Edition
 from ctc.journal.schemas import FileType
@@ -32,7 +32,7 @@ from ctc.timetable.stock import RollingStock
 from ctc.traffic.feasibility import with_route_warnings
 from ctc.web.errors import ApiError, Error
 from ctc.web.responses import FILE, Json, Json409, compressed
-from interlocking.phrases import phrase_in, tr
+from interlocking.phrases import Phrase, phrase_in, tr
 from stations.errors import BadInput, Problem
 from stations.network import Network
 from stations.reader import parse_network
@@ -109,8 +109,10 @@ def replace_timetable(
         warning = tr("This file removes most of the trains that are in force (removed: {trains}).", removed)
         report.warnings.insert(0, str(warning))
         report.warnings_phrase.insert(0, warning)
-    seq, notices = None, []
-    if not preview:
+    if preview:
+        foreseen = client.ask(network, PreviewTimetable(new), _TIMEOUT)["notices"]
+        seq, notices = None, msgspec.convert(foreseen, list[Phrase])
+    else:
         receipt = client.ask(network, Submit(NewTimetable(new, user_of(request).username, name)), _TIMEOUT)
         if not receipt["accepted"]:
             raise ApiError(500, phrase_in(receipt["obstacles"][0], "message"))

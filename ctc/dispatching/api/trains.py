@@ -28,7 +28,7 @@ from ctc.engine.rpc.replies import Refused
 from ctc.timetable.importers.railtoolkit import find_stock
 from ctc.timetable.importers.single import WrittenCall, date_of, single_train
 from ctc.timetable.model import Train
-from ctc.traffic.amendments import CancelTrain, DelayTrain, PlanTrain
+from ctc.traffic.amendments import CancelTrain, DelayTrain, PlanTrain, ReinstateTrain
 from ctc.traffic.reports import TrainReport
 from ctc.traffic.views import RunPage, RunView
 from ctc.web.errors import ApiError, or_404
@@ -47,7 +47,7 @@ def trains(request: HttpRequest, network: str, page: Query[TrainsQuery]) -> Json
     return Json(client.ask_for_json(network, GetTrains(page.date, page.offset, page.limit)))
 
 
-# These two come before the routes of the train itself, which would take their ends for a part of its number.
+# These come before the routes of the train itself, which would take their ends for a part of its number.
 @router.post(f"{_TRAIN}/reports", auth=allow(*PLANNERS, Role.DISPATCHER))
 def report_train(
     request: HttpRequest, network: str, number: Path[Label], query: Query[AmendmentQuery], sent: TrainReportIn
@@ -77,6 +77,15 @@ def delay_train(
     """Delays the train: it comes in, or leaves its present or next stop, so much later."""
     delay = DelayTrain(user_of(request).username, number, _day(network, number, query), sent.seconds)
     return submit(request, network, Submit(delay, query.key or ""))
+
+
+@router.post(f"{_TRAIN}/reinstate", auth=allow(*PLANNERS, Role.DISPATCHER, whole_area=True))
+def reinstate_train(
+    request: HttpRequest, network: str, number: Path[Label], query: Query[AmendmentQuery]
+) -> Receipt:
+    """Puts back a train that was cancelled before it began, with the plan that it had."""
+    reinstatement = ReinstateTrain(user_of(request).username, number, _day(network, number, query))
+    return submit(request, network, Submit(reinstatement, query.key or ""))
 
 
 @router.get(_TRAIN)

@@ -70,7 +70,8 @@ class RequestHandler:
         self._presence = Presence(writer.network, settings.DESK_GRACE)
         self._thread = ThreadPoolExecutor(1)
         self._prepared_for = 0.0  # a drawing of the next day's trains
-        self.uploads: deque[tuple[protocol.Envelope, Future[None]]] = deque()
+        self.uploads: deque[tuple[protocol.Envelope, Future[Any]]] = deque()
+        self._upload: Future[Any] = Future()  # the work on the one that is being answered
 
     def review_desks(self) -> None:
         self.writer.review_rights()
@@ -88,10 +89,15 @@ class RequestHandler:
                 case protocol.Submit(NewTimetable(timetable)):
                     work = self._thread.submit(service.roster.prepare, timetable, now)
                     self.uploads.append((envelope, work))
+                case protocol.PreviewTimetable(timetable):
+                    self.uploads.append(
+                        (envelope, self._thread.submit(self.writer.railway.preview(timetable)))
+                    )
                 case _:
                     ready.append(envelope)
         if self.uploads and self.uploads[0][1].done():
-            ready.append(self.uploads.popleft()[0])
+            envelope, self._upload = self.uploads.popleft()
+            ready.append(envelope)
         return ready
 
     def answer(self, request: protocol.Request) -> Answer:
@@ -126,6 +132,8 @@ class RequestHandler:
                 return self._set_clock(request)
             case protocol.Get(subject):
                 return self._get(subject)
+            case protocol.PreviewTimetable():
+                return {"notices": self._upload.result()}
             case protocol.GetTrains(day, offset, limit):
                 return self._runs().page(day, offset, limit)
             case protocol.GetTrain(number, day):

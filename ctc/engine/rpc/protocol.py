@@ -7,6 +7,7 @@ from msgspec import Struct
 
 from ctc.engine.rpc.replies import ClockView, ShiftNoteDraft
 from ctc.simulation.railway import Stimulus
+from ctc.timetable.model import Timetable
 from ctc.traffic.advice.review import Review
 from interlocking.messages import Command, Message, Timer
 from interlocking.views import View
@@ -127,6 +128,12 @@ class Get(Ask, frozen=True):
     subject: Subject
 
 
+class PreviewTimetable(Ask, frozen=True):
+    """Asks what would become of decisions, delays and amendments under that timetable."""
+
+    timetable: Timetable
+
+
 class GetTrains(Ask, frozen=True):
     day: date | None
     offset: int
@@ -187,6 +194,7 @@ Request = (
     | DeliverTimer
     | SetClock
     | Get
+    | PreviewTimetable
     | GetTrains
     | GetTrain
     | GetGraph

@@ -143,6 +143,12 @@ export function TimetablePage({ layout }: PageProps) {
                 {t("Put in force")}
               </button>
             </div>
+            {upload.report.notices.length > 0 && (
+              <div class="banner" role="status">
+                <h2>{t("If it is put in force now")}</h2>
+                <Lines lines={upload.report.notices_phrase.map(translate)} />
+              </div>
+            )}
             <Changes changes={upload.report.changes} layout={layout} />
             <ImportReport report={upload.report} layout={layout} />
             <TrainTable title={t("In this file")} trains={upload.report.trains} layout={layout} />

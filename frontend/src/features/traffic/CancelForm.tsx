@@ -1,4 +1,4 @@
-/** The form that cancels a train. It says first what will become of it. */
+/** The form that cancels a train, saying first what will become of it, and the button that puts it back. */
 
 import { api } from "@/api/client";
 import type { Answer } from "@/api/commands";
@@ -32,5 +32,18 @@ export function CancelForm({ train: { number, date, state } }: { train: TrainVie
         {words}
       </button>
     </form>
+  );
+}
+
+export function ReinstateButton({ train: { number, date } }: { train: TrainView }) {
+  const desk = useDesk();
+  const { attempt, busy } = useAction();
+  const words = t("Put train {number} back", { number });
+  const path = desk.pathTo(withQuery(`trains/${encodeURIComponent(number)}/reinstate`, { date }));
+  const request = () => api<Answer>(path, { method: "POST", allow: [409] });
+  return (
+    <button type="button" disabled={busy} onClick={() => attempt(() => desk.sender.ask(words, request))}>
+      {words}
+    </button>
   );
 }

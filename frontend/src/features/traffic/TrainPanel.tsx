@@ -6,7 +6,7 @@ import { CloseButton } from "@/controls/buttons";
 import { t, translated } from "@/language/translate";
 import { useDesk } from "@/state/desk";
 import { CallCells, CallHeadings } from "./CallCells";
-import { CancelForm } from "./CancelForm";
+import { CancelForm, ReinstateButton } from "./CancelForm";
 import { callsAhead, cancelledCalls } from "./calls";
 import { EarlyEnd, EstimateNote, Punctuality, TrackChanges } from "./format";
 import { ProposedNumber } from "./ProposedNumber";
@@ -19,6 +19,7 @@ export function TrainPanel({ train, children }: { train: TrainView; children: Co
   const [next] = train.state === "running" ? callsAhead(train) : [];
   const cancelled = cancelledCalls(train);
   const mayCancel = desk.mayWorkAll && train.state !== "finished" && !cancelled.length;
+  const mayReinstate = desk.mayWorkAll && train.cancelled && cancelled[0] === train.calls[0];
   return (
     <section class="train-panel" aria-label={t("Train {number}", { number: train.number })}>
       <header>
@@ -34,6 +35,7 @@ export function TrainPanel({ train, children }: { train: TrainView; children: Co
       <ProposedNumber train={train} />
       <div class="actions-row">
         <RouteSwitch train={train} label={t("Automatic routes")} />
+        {mayReinstate && <ReinstateButton train={train} />}
         {train.state === "running" && desk.store.headOf(train.number) && (
           <button type="button" class="link dim" onClick={() => desk.showTrain(train.number)}>
             {t("Show on the diagram")}

@@ -2,7 +2,7 @@ from django.db import migrations, models
 
 
 class Migration(migrations.Migration):
-    dependencies = [("journal", "0010_accident")]
+    dependencies = [("journal", "0011_edition_stock")]
 
     operations = [
         migrations.RemoveField("restore", "unaware"),

@@ -10,7 +10,7 @@ from google.transit.gtfs_realtime_pb2 import FeedMessage
 
 from tests.backup.keeping import succeeds
 from tests.outside_redis import OutsideRedis
-from tests.servers import VALLEY, eventually, serve
+from tests.servers import TIMEOUT, VALLEY, eventually, serve
 
 
 @pytest.mark.long
@@ -48,7 +48,7 @@ def _reads_every_format(anna):
 
 
 def _signs_in(server, anna):
-    with httpx.Client(base_url=server.url, trust_env=False) as browser:
+    with httpx.Client(base_url=server.url, trust_env=False, timeout=TIMEOUT) as browser:
         browser.get("/api/v1/session")
         headers = {"X-CSRFToken": browser.cookies["csrftoken"]}
         login = {"username": "anna", "password": anna.password}

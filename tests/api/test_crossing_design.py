@@ -4,6 +4,7 @@ import httpx
 import pytest
 
 from ctc.cli import main
+from tests.servers import TIMEOUT
 
 
 @pytest.fixture
@@ -37,5 +38,8 @@ def test_the_form_and_openapi_list_the_same_inputs(get):
 
 def test_it_needs_a_credential(shared_server):
     assert (
-        httpx.get(f"{shared_server.url}/api/v1/crossing-design?speed=100", trust_env=False).status_code == 401
+        httpx.get(
+            f"{shared_server.url}/api/v1/crossing-design?speed=100", trust_env=False, timeout=TIMEOUT
+        ).status_code
+        == 401
     )

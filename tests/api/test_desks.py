@@ -4,7 +4,7 @@ import httpx
 import pytest
 from websockets.exceptions import ConnectionClosed
 
-from tests.servers import JUNCTION, VALLEY, eventually, serve
+from tests.servers import JUNCTION, TIMEOUT, VALLEY, eventually, serve
 
 pytestmark = pytest.mark.rule("O6")
 
@@ -89,7 +89,7 @@ def test_a_revoked_token_and_a_disabled_or_demoted_user_lose_their_sockets(serve
                 watcher.until("the end")
         four.catch_up(kept.command("take ALF")["seq"])
     assert [desk.send("take BET").status_code for desk in (revoked, disabled, demoted)] == [401, 401, 403]
-    assert httpx.get(disabled.link, trust_env=False).status_code == 401
+    assert httpx.get(disabled.link, trust_env=False, timeout=TIMEOUT).status_code == 401
 
 
 @pytest.mark.parametrize(
@@ -117,9 +117,9 @@ def test_a_user_changes_their_own_password_and_that_ends_their_links(server):
     change = {"old": "a wrong guess", "new": "the second one"}
     assert desk.http.put("../../session/password", json=change).status_code == 422
     one, other = desk.link, desk.link
-    assert httpx.get(one, trust_env=False).status_code == 302
+    assert httpx.get(one, trust_env=False, timeout=TIMEOUT).status_code == 302
     assert desk.http.put("../../session/password", json=change | {"old": "the first one"}).status_code == 204
-    assert httpx.get(other, trust_env=False).status_code == 401
+    assert httpx.get(other, trust_env=False, timeout=TIMEOUT).status_code == 401
 
 
 def test_a_change_that_was_begun_on_an_older_account_is_refused(server, chief):

@@ -7,7 +7,7 @@ import pytest
 
 from ctc.accounts.roles import Role
 from ctc.accounts.users import add_user, seed_demo_user, stored_password
-from tests.servers import demo, eventually, is_alive
+from tests.servers import TIMEOUT, demo, eventually, is_alive
 
 
 @pytest.fixture(scope="module")
@@ -26,7 +26,7 @@ def _running(trains):
 
 
 def test_the_printed_link_signs_in_the_seeded_supervisor(server):
-    with httpx.Client(trust_env=False, verify=False) as browser:
+    with httpx.Client(trust_env=False, verify=False, timeout=TIMEOUT) as browser:
         browser.get(server.link)
         session = browser.get(f"{server.url}/api/v1/session").json()
     assert (session["role"], session["demo"], session["networks"][0]["id"]) == (

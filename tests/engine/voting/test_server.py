@@ -7,7 +7,7 @@ import pytest
 
 from tests.field.devices import Layout, Mosquitto
 from tests.field.rig import AT_REST, MAST, station
-from tests.servers import VALLEY, eventually, serve
+from tests.servers import TIMEOUT, VALLEY, eventually, serve
 
 pytestmark = pytest.mark.rule("O7")
 
@@ -68,7 +68,7 @@ def test_with_two_paused_nothing_counts_until_one_is_back(server, anna):
         try:
             answer = anna.send("throw GAM.W1 reverse").json()
             assert answer["obstacles"][0]["message"] == "No two channels agree, so no command is carried out."
-            health = httpx.get(f"{server.url}/healthz", trust_env=False)
+            health = httpx.get(f"{server.url}/healthz", trust_env=False, timeout=TIMEOUT)
             assert (health.status_code, "No two channels agree." in health.text) == (503, True)
             console.catch_up(anna.instruct("occupy GAM.2")["seq"])
             shown = console.elements

@@ -53,6 +53,7 @@ def test_only_web_parts_are_published_and_only_on_loopback():
     assert [name for name, service in services.items() if "healthcheck" not in service] == ["prepare"]
 
 
+@pytest.mark.long
 @pytest.mark.rule("O7")
 def test_a_command_at_one_web_part_is_voted_on_and_shown_at_the_other(desks):
     here, there = desks
@@ -65,6 +66,7 @@ def test_a_command_at_one_web_part_is_voted_on_and_shown_at_the_other(desks):
             watcher.next()
 
 
+@pytest.mark.long
 def test_a_session_holds_at_both_web_parts_and_ends_at_both(compose, desks):
     with httpx.Client(trust_env=False, verify=False, timeout=TIMEOUT) as browser:
         assert browser.get(desks[0].link).status_code == 302
@@ -76,6 +78,7 @@ def test_a_session_holds_at_both_web_parts_and_ends_at_both(compose, desks):
         assert browser.get(here).status_code == 401
 
 
+@pytest.mark.long
 def test_a_trial_finds_an_engine_on_another_machine(compose, desks):
     here, there = desks
     trial = here.http.post("trials", content=VALLEY.read_bytes()).json()
@@ -86,6 +89,7 @@ def test_a_trial_finds_an_engine_on_another_machine(compose, desks):
     assert compose.postgres.sql("SELECT DISTINCT network FROM journal_entry", database) == [("valley",)]
 
 
+@pytest.mark.long
 def test_preparing_again_is_harmless_but_a_network_at_work_is_not_changed(compose, desks):
     compose.start("prepare")
     compose.wait_for("prepare")
@@ -93,6 +97,7 @@ def test_preparing_again_is_harmless_but_a_network_at_work_is_not_changed(compos
     assert (refused.returncode, "Stop its engines first" in refused.stderr) == (2, True), refused.stderr
 
 
+@pytest.mark.long
 @pytest.mark.rule("O7")
 def test_the_standby_works_on_when_the_active_engines_machine_dies(compose, desks):
     desk = desks[0]
@@ -107,6 +112,7 @@ def test_the_standby_works_on_when_the_active_engines_machine_dies(compose, desk
     assert (verified.returncode, "valley: whole" in verified.stdout) == (0, True), verified.stdout
 
 
+@pytest.mark.long
 def test_every_part_ends_cleanly_on_sigterm_and_has_logged_no_secret(compose):
     running = [name for name, process in compose.processes.items() if process.poll() is None]
     children = [process for name in running for process in compose.family(name)]

@@ -254,7 +254,7 @@ class Line(Element, LineState):
     def __init__(self, plan: LinePlan) -> None:
         super().__init__(plan.name, plan.name)
         self.plan = plan
-        self.direction = 0 if plan.system == "apb" or plan.one_way else None
+        self.direction = (plan.normal or 0) if plan.system == "apb" or plan.one_way else None
         self.territories = [end.station for end in plan.ends]  # by end; a zone, if the line runs into one
         self.sections: list[Section] = []  # from entry signal to entry signal
         self.signals: list[Signal] = []

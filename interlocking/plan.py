@@ -96,6 +96,8 @@ class LinePlan(Struct, frozen=True):
     # The block signals that a train sent by each end meets, in that order. The first block has
     # none, and a one-way line has none for end 1.
     signals: tuple[tuple[str, ...], tuple[str, ...]]
+    normal: int | None = None  # the end by which trains enter it, unless they need to use the other
+    halts: tuple[str, ...] = ()  # the blocks that have one
 
 
 class Flank(Struct, frozen=True):

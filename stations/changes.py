@@ -93,10 +93,13 @@ def _lines(network: Network) -> Described:
         facts |= {
             key: {f"{at:g}": each for at, each in getattr(line, key)} for key in ("speeds", "gradients")
         }
+        facts["normal"] = None if line.plan.normal is None else ("forward", "backward")[line.plan.normal]
         facts["halts"] = {halt.id: halt.at for halt in line.halts}
         yield ("line", name), facts
         for halt in line.halts:
-            yield ("halt", halt.id), _facts(halt, "name", "aliases") | {"place": (halt.lat, halt.lon)}
+            platforms = [each.platform for each in network.halts[halt.id].values()]
+            about = {"place": (halt.lat, halt.lon), "platforms": platforms}
+            yield ("halt", halt.id), _facts(halt, "name", "aliases") | about
 
 
 def _working(network: Network, crossing: str) -> Facts | None:

@@ -112,6 +112,10 @@ class TrackGraph:
         far = plan.ends[1 - end]
         return not (plan.one_way and end) and (far.section is None or far.entry is not None)
 
+    def is_against_normal(self, line: str, end: int) -> bool:
+        """Whether a train sent by that end runs on the wrong line."""
+        return self.network.lines[line].plan.normal == 1 - end
+
     def speed(self, section: str) -> float:
         """The highest permitted speed in km/h; over a point, when it lies normal."""
         network = self.network

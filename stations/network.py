@@ -52,9 +52,16 @@ class Halt:
     at: float  # from the line's `from` end
     section: str
     offset: float  # from that block's `from` side
+    platform: str | None = None  # its name on this line; a halt's only one needs none
+    is_platform_given: bool = False  # by the network file, and not by our numbering
     # For the feeds alone, so a railway is the same without them.
     lat: float | None = field(default=None, compare=False)
     lon: float | None = field(default=None, compare=False)
+
+    @property
+    def track(self) -> str | None:
+        """Its platform, named as a station's track is."""
+        return self.platform and f"{self.id}.{self.platform}"
 
 
 class Line(Struct, frozen=True):
@@ -111,6 +118,15 @@ class Network:
     def places(self) -> list[Station | Halt]:
         """Where trains call. A halt on double track comes twice."""
         return [*self.stations.values(), *(halt for line in self.lines.values() for halt in line.halts)]
+
+    @cached_property
+    def halts(self) -> Mapping[str, Mapping[str, Halt]]:
+        """Each halt, by the lines that it is on."""
+        found: dict[str, dict[str, Halt]] = {}
+        for name, line in self.lines.items():
+            for halt in line.halts:
+                found.setdefault(halt.id, {})[name] = halt
+        return found
 
     def __getstate__(self) -> dict[str, object]:
         """The graph cannot be pickled, so another process builds its own."""

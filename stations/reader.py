@@ -14,7 +14,7 @@ from stations.file.builder import NetworkBuilder
 from stations.file.crossings import read_crossings, read_partners
 from stations.file.document import Entries, Node, Word, parse_document
 from stations.file.inheritance import resolve_like
-from stations.file.lines import PortAssignment, add_line
+from stations.file.lines import PortAssignment, add_line, halt_platforms
 from stations.file.report import Names, Report, suggestion
 from stations.file.schema import FORMAT, CrossingSpec, HaltSpec, LineSpec, NetworkSpec, StationSpec
 from stations.file.topology import StationTopology
@@ -55,8 +55,9 @@ def parse_network(text: str, file: str = "") -> Network:
     }
     for station, layout in sound.items():
         area.add_station(layout, connections.blocks_at[station])
+    platforms = halt_platforms(spec.lines, report)
     lines = {
-        str(line.id): add_line(area, line, connections.ends[line.id])
+        str(line.id): add_line(area, line, connections.ends[line.id], platforms)
         for line in spec.lines
         if line.id not in report.faulty
         and all(port is None or port.layout.spec.id in sound for port in connections.ends[line.id])

@@ -11,7 +11,7 @@ from ctc.cli import options
 from ctc.timetable.booked_runs import fastest_run
 from ctc.timetable.importers.places import AmbiguousPlace, PlaceIndex
 from ctc.timetable.importers.railtoolkit import find_stock, read_path, read_stock
-from ctc.timetable.paths import NoPath, PathFinder
+from ctc.timetable.paths import NoPath, PathCall, PathFinder
 from ctc.timetable.running_time import Performance
 from ctc.timetable.speed_chart import chart_svg
 from ctc.timetable.speed_curve import SpeedCurve, curve_of_runs, path_profile
@@ -95,7 +95,7 @@ def _between_places(performance: Performance, file: Path, names: Sequence[str]) 
     if twice := next((here for here, there in pairwise(places) if here == there), None):
         raise BadInput(f"{index.names[twice]} is given twice in a row")
     try:
-        nodes, calls = finder.through(places)
+        nodes, calls = finder.through(tuple(map(PathCall, places)), performance.length)
     except NoPath as gap:
         raise BadInput(f"no way leads from {gap.origin} to {gap.target}") from None
     turns = (at for at in range(calls[0], calls[-1]) if finder.reverses(nodes[at], nodes[at + 1]))

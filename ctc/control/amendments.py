@@ -7,8 +7,7 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from ctc.control.duties import duty_of
-from ctc.control.field import ReviseStops, StableTrain
+from ctc.control.field import StableTrain
 from ctc.control.running import RunningService
 from ctc.control.workings import KEPT_AFTER
 from ctc.timetable.itinerary import Itinerary
@@ -240,9 +239,8 @@ class AmendableService(RunningService):
             journey.itinerary, journey.stations = itinerary, fresh.stations
             del journey.visits[len(fresh.visits) :]
             self._set_course(journey, now)
-        stop, course = journey.next_stop(), self.route_setter.places.courses[journey.key]
-        duty = duty_of(journey, course, len(journey.visits) if stop is None else stop)
-        self._order(ReviseStops(journey.number, duty.stops, duty.run_out))
+        self.revise_stops(journey)
+        stop = journey.next_stop()
         if stop is not None and itinerary.waypoints[stop].departure is None and journey.stands_at(stop):
             journey.arrived = True
             self._agenda.set(f"end {journey.key}", now + DWELL)

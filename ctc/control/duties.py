@@ -5,8 +5,10 @@ from collections.abc import Mapping
 from msgspec.structs import replace
 
 from ctc.control.field import Duty, Stop
+from ctc.timetable.itinerary import Waypoint
+from ctc.timetable.running_time import NEVER
 from ctc.traffic.course import Course
-from ctc.traffic.journey import Journey, dwell_at
+from ctc.traffic.journey import Journey, Visit, dwell_at
 from ctc.traffic.roster import workings
 
 
@@ -17,7 +19,7 @@ def duty_of(journey: Journey, course: Course, first: int = 0) -> Duty:
     stops = tuple(
         Stop(
             point.place,
-            point.departure and max(point.departure, visit.not_before),
+            _departure(point, visit),
             dwell_at(point),
             point.reverses,
             passages[index].stopping_places if point.is_station else (),
@@ -28,6 +30,13 @@ def duty_of(journey: Journey, course: Course, first: int = 0) -> Duty:
     )
     run_out = journey.booked_run(len(journey.visits))
     return Duty(train.number, train.length, train.speed, stops, stock=train.stock, run_out=run_out)
+
+
+def _departure(point: Waypoint, visit: Visit) -> float | None:
+    """No signal stands at a halt, so a driver who turns back there waits for word that the line is his."""
+    if point.reverses and not (point.is_station or visit.may_return):
+        return NEVER
+    return point.departure and max(point.departure, visit.not_before)
 
 
 def whole_duty(journey: Journey, course: Course, journeys: Mapping[str, Journey]) -> Duty:

@@ -76,7 +76,7 @@ class Workings:
         )
         self._agenda = Agenda(state.agenda)
         self.roster = Roster(network)
-        self.decisions = Decisions(self.journeys, self.route_setter, state.decisions)
+        self.decisions = Decisions(self.journeys, self.route_setter, state.decisions, self.revise_stops)
         self.area = TrafficNetwork(network, logic.plan)
         self._upsets = 0  # counts what a forecast could not have foreseen
         self._notices: list[Phrase] = []  # what has become of things that somebody had decided
@@ -137,6 +137,11 @@ class Workings:
         with self.decisions.following_trains(self._course, now) as withdrawn:
             yield
         self._notices += withdrawn
+
+    def revise_stops(self, journey: Journey) -> None:
+        stop, course = journey.next_stop(), self.route_setter.places.courses[journey.key]
+        duty = duty_of(journey, course, len(journey.visits) if stop is None else stop)
+        self._order(ReviseStops(journey.number, duty.stops, duty.run_out))
 
     def _course(self, journey: Journey, *, on_track: bool = False) -> Course:
         on_track = on_track or journey.state == "running" or journey.formed_by is not None

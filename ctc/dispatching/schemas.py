@@ -155,6 +155,7 @@ class CallIn(_SentBack):
     arrival: CallTime = None
     departure: CallTime = None
     track: Label | None = None
+    line: Label | None = Field(None, description="The line that it is booked to go on by.")
     stops: bool = True
     cancelled: bool = Field(False, description="Such a call is left out, unless all are.")
     enters_by: Label | None = Field(None, description="The edge line by which it comes to this call.")

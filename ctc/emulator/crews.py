@@ -123,6 +123,7 @@ class Crews:
             self._drop(journey, str(error).rstrip("."))
             return
         moves = [move for move in course.moves(course.start) if self._sections(move)[0] in self._wired]
+        moves = [move for move in moves if move.wrong_side == moves[0].wrong_side]
         if not moves:
             self._begin_later(journey)
         booked = journey.itinerary.waypoints[0].track

@@ -3,6 +3,7 @@
 import csv
 import io
 import zipfile
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date, timedelta
 from typing import Final
@@ -15,6 +16,7 @@ from stations.network import Halt, Station
 DAYS: Final = range(-3, 61)  # from today; a run may last three days
 NO_POSITION: Final = "Position not known."
 _RAIL: Final = 2
+_STOP, _STATION = 0, 1  # location types
 _AGENCY: Final = "area"
 
 Rows = Iterable[Sequence[object]]
@@ -39,7 +41,10 @@ def static_feed(trips: Trips, today: date, address: str) -> bytes:
             "agency_id agency_name agency_url agency_timezone",
             [(_AGENCY, network.name, address, trips.timezone)],
         ),
-        "stops": ("stop_id stop_name stop_lat stop_lon stop_desc", _stops(trips, found.values())),
+        "stops": (
+            "stop_id stop_name stop_lat stop_lon stop_desc location_type parent_station platform_code",
+            _stops(trips, found.values()),
+        ),
         "routes": (
             "route_id agency_id route_long_name route_type",
             [(route, _AGENCY, name or route, _RAIL) for route, name in sorted(routes.items())],
@@ -93,19 +98,36 @@ def _stops(trips: Trips, published: Iterable[Trip]) -> Iterator[Sequence[object]
     halts.sort(key=lambda halt: halt.lat is not None)
     places: dict[str, Station | Halt] = {**network.stations, **{halt.id: halt for halt in halts}}
     stops = {trips.stop_id(id): (id, place.name) for id, place in places.items()}
+    sides = {halt.track: halt for halt in halts if halt.track}
+    used = {(trips.stop_id(halt.id, track), track) for track, halt in sides.items()}
+    stops |= {id: (sides[track].id, sides[track].name) for id, track in sorted(used)}
+    # An operator's stop may stand for both platforms.
+    shared = Counter(id for id, _ in used)
+    platforms = {id: sides[track] for id, track in used if shared[id] == 1}
+    stops |= {halt.id: (halt.id, halt.name) for halt in platforms.values()}
+    parents = {halt.id for halt in platforms.values()} - shared.keys()
     for trip in published:
         for at, time in enumerate(_published(trip)):
             end = trip.train.origin if at == 0 else trip.train.destination
             name = end if time.place == OUTSIDE else time.place
             stops[time.stop_id] = time.place, places[name].name if name in places else name
+            parents.discard(time.stop_id)
     calls = (call for train in trips.timetable.trains for call in train.calls)
     positions = {call.feed.stop_id: call.feed.position for call in calls if call.feed}
     for id, (place_id, name) in stops.items():
         place = places.get(place_id)
-        known = (place and (place.lat, place.lon), positions.get(id))
+        side = platforms.get(id)
+        known = (
+            side and (side.lat, side.lon),
+            place and (place.lat, place.lon),
+            positions.get(id),
+            positions.get(trips.stop_id(place_id)),
+        )
         position = next((each for each in known if each and None not in each and any(each)), None)
         lat, lon = (f"{degrees:.6f}" for degrees in position) if position else ("", "")
-        yield id, " ".join(name.split()), lat, lon, "" if position else NO_POSITION
+        kind, parent = _STATION if id in parents else _STOP, side.id if side and side.id in parents else ""
+        note = "" if position else NO_POSITION
+        yield id, " ".join(name.split()), lat, lon, note, kind, parent, side.platform if side else ""
 
 
 def _published(trip: Trip) -> list[StopTime]:
@@ -114,6 +136,6 @@ def _published(trip: Trip) -> list[StopTime]:
 
 
 def _stop_times(trip: Trip) -> Iterator[Sequence[object]]:
-    for _, arrival, departure, stops, boarding, stop_id, sequence in _published(trip):
+    for _, arrival, departure, stops, boarding, stop_id, sequence, _ in _published(trip):
         closed = int(not boarding)
         yield trip.id, sequence, stop_id, gtfs_time(arrival), gtfs_time(departure), closed, closed, int(stops)

@@ -10,7 +10,7 @@ from ctc.integrations.trips import Trip, Trips
 from ctc.timetable.categories import carries_passengers
 from ctc.timetable.model import day_start
 from ctc.traffic.reports import EVENTS
-from ctc.traffic.views import RunCall, RunView, is_observed, latest_time
+from ctc.traffic.views import RunCall, RunView, is_observed, latest_time, latest_track
 
 Update = TripUpdate.StopTimeUpdate
 
@@ -49,7 +49,18 @@ def _updates(trips: Trips, run: RunView) -> Iterator[TripUpdate]:
             start_date=f"{trip.date(day):%Y%m%d}",
             start_time=None if start is None else gtfs_time(start),
         )
-        stops = _stop_updates(trip, calls, day_start(trip.date(day), zone), run["amended"]) if runs else None
+        if not run["amended"]:  # a train that is held at a halt takes on nobody there
+            served = {time.place for time in trip.times}
+            calls = [
+                call
+                for call in calls
+                if call["station"] in served or call["station"] not in trips.network.halts
+            ]
+        stops = (
+            _stop_updates(trips, trip, calls, day_start(trip.date(day), zone), run["amended"])
+            if runs
+            else None
+        )
         if stops is not None:
             if stops:  # or else it only passes through the area
                 booked.schedule_relationship = TripDescriptor.SCHEDULED
@@ -66,13 +77,17 @@ def _updates(trips: Trips, run: RunView) -> Iterator[TripUpdate]:
             # Its successor, NEW, is still unknown to validators and to many readers.
             schedule_relationship=TripDescriptor.ADDED,
         )
-        served = ((at, call) for at, call in enumerate(calls, 1) if call["stops"])
-        if stops := [_stop(at, trips.stop_id(call["station"]), call, None) for at, call in served]:
+        made = ((at, call) for at, call in enumerate(calls, 1) if call["stops"])
+        if stops := [
+            _stop(at, trips.stop_id(call["station"], latest_track(call)), call, None) for at, call in made
+        ]:
             names = TripUpdate.TripProperties(trip_short_name=run["number"], trip_headsign=run["destination"])
             yield TripUpdate(trip=new, stop_time_update=stops, trip_properties=names)
 
 
-def _stop_updates(trip: Trip, calls: list[RunCall], start: float, amended: bool) -> list[Update] | None:
+def _stop_updates(
+    trips: Trips, trip: Trip, calls: list[RunCall], start: float, amended: bool
+) -> list[Update] | None:
     """An update for each stop of the trip. None if the run goes, or stops, where the trip does not."""
     updates, left = [], list(calls)
     for booked in trip.times:
@@ -87,11 +102,20 @@ def _stop_updates(trip: Trip, calls: list[RunCall], start: float, amended: bool)
         sequence, stop_id = booked.sequence, booked.stop_id
         if call and (call["stops"] or not booked.stops):
             updates.append(_stop(sequence, stop_id, call, (start + booked.arrival, start + booked.departure)))
+            if booked.platform and (track := latest_track(call)) != booked.platform:
+                _assign(updates[-1], trips.stop_id(booked.place, track))
         elif call or not unseen:
             updates.append(
                 Update(stop_sequence=sequence, stop_id=stop_id, schedule_relationship=Update.SKIPPED)
             )
     return None if left else updates
+
+
+def _assign(update: Update, stop_id: str) -> None:
+    """Names another platform. The call is then told by its sequence alone, as the specification advises."""
+    if stop_id != update.stop_id:
+        update.ClearField("stop_id")
+        update.stop_time_properties.assigned_stop_id = stop_id
 
 
 def _stop(sequence: int, stop_id: str, call: RunCall, booked: tuple[float, float] | None) -> Update:

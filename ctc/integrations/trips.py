@@ -27,6 +27,7 @@ class StopTime(NamedTuple):
     boarding: bool
     stop_id: str
     sequence: int | None  # None where the operator's trip has no stop time
+    platform: str | None = None  # a halt's booked one, by its full name
 
 
 class Trip(NamedTuple):
@@ -52,6 +53,7 @@ class Trips:
         self._numbered: dict[str, list[Train]] = {}
         self._owners: dict[tuple[str, int | None], str] = {}  # of each operator's trip, a train's number
         self._stop_ids: dict[str, str] = {}
+        self._platform_stops: dict[str, dict[str | None, str]] = {}  # by halt and platform
         for train in timetable.trains:
             self._numbered.setdefault(train.number, []).append(train)
             if train.feed:
@@ -63,8 +65,25 @@ class Trips:
         self.extra_route = max(routes, key=routes.__getitem__, default=route_of(""))  # of an added train
         self._made: dict[tuple[int, tuple[float, ...]], Trip] = {}
 
-    def stop_id(self, place: str) -> str:
+    def stop_id(self, place: str, track: str | None = None) -> str:
+        """A halt's platforms are stops of their own, unless the operator's feed has it otherwise."""
+        if track and place in self.network.halts:
+            if place not in self._stop_ids:
+                return track
+            if place not in self._platform_stops:
+                self._platform_stops[place] = self._operators_platforms(place)
+            return self._platform_stops[place].get(track, self._stop_ids[place])
         return self._stop_ids.get(place, place)
+
+    def _operators_platforms(self, halt: str) -> dict[str | None, str]:
+        """The operator's stop at each platform: the one that most trains that are booked there call at."""
+        calls: Counter[tuple[str | None, str]] = Counter()
+        for train in self.timetable.in_force().trains:
+            if stops := [call.feed.stop_id for call in train.calls if call.feed and call.place == halt]:
+                visits = itineraries(self.network, train, self._finder)
+                tracks = (point.track for each in visits for point in each.waypoints if point.place == halt)
+                calls[next(tracks, None), stops[0]] += 1
+        return dict(pair for pair, _ in reversed(calls.most_common()))
 
     def on(self, day: date) -> list[Trip]:
         clocks = self._clocks(day)
@@ -96,26 +115,32 @@ class Trips:
         start = day_start(day - days_early * _DAY, self.timezone)
 
         def stop_time(
-            place: str, span: tuple[float, ...], stops: bool, call: Call | None, at: int
+            place: str,
+            span: tuple[float, ...],
+            stops: bool,
+            call: Call | None,
+            at: int,
+            platform: str | None = None,
         ) -> StopTime:
             arrival, departure = (round(time - start) for time in span)
             boarding = stops and carries_passengers(train.category) and (call is None or call.boarding)
-            stop_id, sequence = self.stop_id(place), None if feed else at
+            stop_id, sequence = self.stop_id(place, platform), None if feed else at
             if feed and call and call.feed:
                 stop_id, sequence = call.feed.stop_id, call.feed.stop_sequence
-            return StopTime(place, arrival, departure, stops, boarding, stop_id, sequence)
+            return StopTime(place, arrival, departure, stops, boarding, stop_id, sequence, platform)
 
         calls, times = [call for call in train.calls if self._finder.is_inside(call.place)], []
         for at, point in enumerate(points, 1):
             while calls and not calls[0].stops and calls[0].place not in self.network.stations:
                 del calls[0]  # a halt that it passes
             is_call = calls and calls[0].place == point.place and (point.stops or not calls[0].stops)
-            times.append(
-                stop_time(point.place, _span(point), point.stops, calls.pop(0) if is_call else None, at)
-            )
+            call, platform = calls.pop(0) if is_call else None, None if point.is_station else point.track
+            times.append(stop_time(point.place, _span(point), point.stops, call, at, platform))
         if not feed:
             # An id means the same stops and times for ever, so a stale static feed cannot be mismatched.
-            digest = hashlib.sha256(repr([each[:4] for each in times]).encode()).hexdigest()[:8]
+            digest = hashlib.sha256(
+                repr([(each.platform or each.place, *each[1:4]) for each in times]).encode()
+            ).hexdigest()[:8]
             return Trip(f"{train.number}-{digest}", route_of(train.category), train, tuple(times), days_early)
         outside = tuple(
             stop_time(call.place, tuple(train.moment(day, t, zone) for t in _span(call)), call.stops, call, 0)

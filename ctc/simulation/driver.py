@@ -123,7 +123,11 @@ class Driver(Struct):
             return False
         self.begin_call(train, index, now + stops[index].dwell)
         self.movements.append(Movement(train.number, "arrived", stops[index].place, train.head, now))
-        if stops[index].reverse:
+        at_halt = stops[index].place in self.track.network.halts
+        train.dwells_until = now + stops[index].dwell if at_halt else NEVER
+        if stops[index].reverse and at_halt:
+            self._turn(train)
+        elif stops[index].reverse:
             self.turn_and_park(train)
         return True
 
@@ -187,7 +191,7 @@ class Driver(Struct):
         if train.calling:
             place = train.duty.stops[train.next_stop].place
             self.movements.append(Movement(train.number, "departed", place, train.head, now))
-            train.calling, train.ready, train.held = False, 0.0, 0.0
+            train.calling, train.ready, train.held, train.dwells_until = False, 0.0, 0.0, NEVER
             train.next_stop += 1
         return True
 

@@ -104,7 +104,7 @@ class DriverLookahead:
             for index in range(train.next_stop, len(train.duty.stops)):
                 place = train.duty.stops[index].place
                 stops.setdefault(place, index)
-                if place in self._track.network.stations:
+                if place in self._track.network.stations or train.duty.stops[index].reverse:
                     break
         return stops
 

@@ -62,6 +62,7 @@ class SimulatedTrain(msgspec.Struct, dict=True, eq=False):
     stopping: tuple[float, int] | None = None  # the reading and the stop that this run ends at
     calling: bool = False
     ready: float = 0.0  # it does not start before this
+    dwells_until: float = NEVER  # the end of the shortest stop at a halt where it stands
     held: float = 0.0  # nor leave its present or next stop before this
 
     # Mishaps

@@ -199,7 +199,9 @@ class World:
         )
         train.stopping = None
         if train.calling:
-            self._mover.driver.begin_call(train, train.next_stop, min(train.ready, now + stops[0].dwell))
+            self._mover.driver.begin_call(
+                train, train.next_stop, min(train.ready, train.dwells_until, now + stops[0].dwell)
+            )
         self._mover.wake(train, now)
 
     def hold(self, number: str, until: float, now: float) -> None:

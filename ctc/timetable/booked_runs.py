@@ -204,7 +204,10 @@ class Timekeeping:
         for hop in self._run.hops:
             if _stations(graph, booked := direction_of(graph, hop)) == _stations(graph, taken):
                 blocks = graph.blocks(*taken)
-                before = sum(each.length for each in blocks[: blocks.index(edge)])
+                before = sum(
+                    each.length
+                    for each in blocks[: blocks.index(graph.through(edge.section, edge.entry, edge.exit))]
+                )
                 return self._run.starts[graph.blocks(*booked)[0]] + before
         return None
 

@@ -96,7 +96,7 @@ def _alterations(old: Train, new: Train) -> Iterator[Aspect]:
 def _facts(train: Train) -> dict[Aspect, object]:
     return {
         "stops": [(call.place, call.boarding) for call in train.calls],
-        "tracks": [call.track for call in train.calls if call.track],
+        "tracks": [each for call in train.calls for each in (call.track, call.line) if each],
         "days": train.calendar,
         "stock": (train.category, train.length, train.speed, train.stock),
         "continues": train.continues,

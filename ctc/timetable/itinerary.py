@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import partial
-from itertools import accumulate, groupby, pairwise
+from itertools import accumulate, groupby, pairwise, takewhile
 from typing import Final, NamedTuple
 
 from msgspec import Struct
@@ -11,7 +11,7 @@ from msgspec.structs import replace
 
 from ctc.timetable.booked_runs import FastestRun, fastest_run
 from ctc.timetable.model import HOUR, Call, Train
-from ctc.timetable.paths import Hop, NoPath, PathFinder
+from ctc.timetable.paths import Hop, NoPath, PathCall, PathFinder
 from ctc.timetable.running_time import STOPPING_GAP
 from interlocking.phrases import tr
 from interlocking.plan import OUTSIDE
@@ -41,6 +41,7 @@ class Waypoint(Struct, frozen=True, gc=False):
     track: str | None = None
     reverses: bool = False  # it leaves the way that it came
     loop: float | None = None  # the longest train that fits the balloon loop by which it has come back
+    keeps_line: bool = False  # the first of `lines` is booked, so it takes another only if that is out of use
 
     @property
     def time(self) -> float:
@@ -79,6 +80,16 @@ class Itinerary(Struct, frozen=True):
     @property
     def entries(self) -> tuple[str, ...]:
         return (self.enters_by, *self.other_entries) if self.enters_by else ()
+
+    def turning_halts(self) -> dict[Waypoint, str]:
+        """The halts at which it turns back, by the station that it leaves for each."""
+        found, station = {}, self.waypoints[0]
+        for point in self.waypoints:
+            if point.is_station:
+                station = point
+            elif point.reverses:
+                found[station] = point.place
+        return found
 
     def entering_by(self, line: str) -> "Itinerary":
         others = tuple(each for each in self.entries if each != line)
@@ -190,7 +201,8 @@ class _TimedPath:
 
     def __init__(self, finder: PathFinder, train: Train, calls: list[Call]) -> None:
         self.finder, self.train = finder, train
-        self.nodes, indexes = finder.through(tuple(call.place for call in calls))
+        called = tuple(PathCall(call.place, finder.booked_line(call)) for call in calls)
+        self.nodes, indexes = finder.through(called, train.length)
         self.calls = dict(zip(indexes, calls, strict=True))
         self.places = [finder.milepost(node).place for node in self.nodes]
         lengths = [finder.length_to(node) for node in self.nodes[1:]]
@@ -213,9 +225,10 @@ class _TimedPath:
                 stops=self._stops(index),
                 distance=round(self.distances[index]),
                 lines=lines[index + 1] if index < last else (),
-                track=self.calls[index].track if index in self.calls else None,
+                track=self._track(index),
                 reverses=self.reverses(index),
                 loop=self._loop(index),
+                keeps_line=index < last and len(lines[index + 1]) > 1 and self._is_line_booked(index),
             )
             for index, place in enumerate(self.places)
             if place != OUTSIDE
@@ -223,7 +236,7 @@ class _TimedPath:
         enters_by, leaves_by = (
             self.nodes[i].line.name if self.places[i] == OUTSIDE else None for i in (0, -1)
         )
-        others = lines[0][1:] if enters_by else ()
+        others = lines[0][1:] if enters_by and not self._is_line_booked(0) else ()
         return Itinerary(
             self.train, enters_by, times[0][1], waypoints, leaves_by, others, runs_to_time=self.runs_to_time
         )
@@ -251,6 +264,18 @@ class _TimedPath:
             hops = self.finder.hops(self.nodes[start : end + 1])
             times = fastest_run(self.finder.network.graph, self.train.performance, hops).times
             yield from (later - earlier for earlier, later in pairwise(times))
+
+    def _track(self, index: int) -> str | None:
+        if sides := self.finder.network.halts.get(self.places[index]):
+            return sides[self.nodes[index].line.name].track
+        return self.calls[index].track if index in self.calls else None
+
+    def _is_line_booked(self, index: int) -> bool:
+        """Whether the line on from here is booked: by this call, or by one on that line."""
+        line, stations = self.nodes[index + 1].line.name, self.finder.network.stations
+        on_line = takewhile(lambda at: self.places[at] not in stations, range(index + 1, len(self.nodes)))
+        calls = (self.calls[at] for at in (index, *on_line) if at in self.calls)
+        return any(self.finder.booked_line(call) == line for call in calls)
 
     def _loop(self, index: int) -> float | None:
         """The room on a loop that turns the train and brings it back to this station's points."""
@@ -309,7 +334,7 @@ class _TimedPath:
             (line, list(group))
             for line, group in groupby(range(len(self.nodes)), lambda i: self.nodes[i].line)
         ]
-        onward = self.finder.onward
+        onward, halts = self.finder.onward, self.finder.network.halts
         names: list[tuple[str, ...]] = []
         earlier: list[DirectedLine] = []
         for number, (best, indexes) in enumerate(hops):
@@ -317,6 +342,10 @@ class _TimedPath:
             lines = [
                 line for line in self.finder.parallel(best) if line != best and called <= self._served(line)
             ]
+            if any(
+                self.places[at] in halts and self.reverses(at) for at in (max(0, indexes[0] - 1), indexes[-1])
+            ):
+                lines = []
             lines = [r for r in lines if all(onward(e).get(r) == onward(e)[best] for e in earlier)]
             if number + 1 < len(hops):
                 following = hops[number + 1][0]

@@ -47,9 +47,10 @@ class Call(Struct, frozen=True, omit_defaults=True, gc=False):
     place: str  # a station's or a halt's id, a name in a line's `beyond`, or OUTSIDE for an unknown place
     arrival: float | None = None  # None where the train starts
     departure: float | None = None  # None where it ends
-    track: str | None = None  # the booked section, by its full name
+    track: str | None = None  # the booked section, or a halt's platform, by its full name
     boarding: bool = True  # if not, it stops only for a booked wait, and otherwise passes
     feed: FeedStop | None = None
+    line: str | None = None  # that it is booked to go on by
 
     @property
     def is_timed(self) -> bool:

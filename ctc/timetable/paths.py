@@ -10,15 +10,19 @@ from typing import Final, NamedTuple
 
 from msgspec import Struct
 
-from ctc.timetable.running_time import Performance, non_stop_run
+from ctc.timetable.model import Call
+from ctc.timetable.running_time import STOPPING_GAP, Performance, non_stop_run
 from interlocking.plan import OUTSIDE
 from stations.graph import DirectedLine, TrackGraph
 from stations.network import Network, Station
 
 # What each choice is worth, in metres of detour.
 _REVERSAL_AT_A_CALL: Final = 2_000
+_REVERSAL_AT_A_HALT: Final = 20_000
 _REVERSAL_ELSEWHERE: Final = 100_000
 _SECOND_CHOICE_OF_TRACK: Final = 500
+_WRONG_LINE: Final = 1_000
+_NOT_AS_BOOKED: Final = 50_000
 # Where the way to an unknown place leaves the area matters far less than that the train runs straight on.
 _WEIGHT_TO_UNKNOWN: Final = 0.001
 
@@ -43,6 +47,11 @@ class Hop(NamedTuple):
     origin: str
     line: str
     target: str
+
+
+class PathCall(NamedTuple):
+    place: str
+    line: str | None = None  # booked: the one that the train leaves a station by, or is on elsewhere
 
 
 class TrainPath(NamedTuple):
@@ -110,21 +119,43 @@ class PathFinder:
         self.connections: Callable[[str], Connections] = cache(self._connections)
         self.mileposts: Callable[[DirectedLine], tuple[Milepost, ...]] = cache(self._mileposts)
         self.parallel: Callable[[DirectedLine], tuple[DirectedLine, ...]] = cache(self._parallel)
-        self.through: Callable[[tuple[str, ...]], TrainPath] = cache(self._through)
+        self._paths: Callable[[tuple[PathCall, ...], frozenset[str]], TrainPath] = cache(self._through)
         self.longest_track: Callable[[str], float] = cache(self._longest_track)
         self.longest_berth: Callable[[str], float] = cache(self._longest_berth)
         self.time_over: Callable[[Performance, PathNode, float], float] = cache(self._time_over)
-        self._halts: dict[str, list[str]] = defaultdict(list)
+        self._halts = network.halts
         self.edges: dict[str, list[str]] = defaultdict(list)  # by place outside: the lines that lead there
         for name, each in network.lines.items():
-            for halt in each.halts:
-                self._halts[halt.id].append(name)
             if any(end.station == OUTSIDE for end in each.plan.ends):
                 for place in (OUTSIDE, *each.beyond):
                     self.edges[place].append(name)
 
     def is_inside(self, place: str) -> bool:
         return place in self.network.stations or place in self._halts
+
+    def through(self, called: tuple[PathCall, ...], length: float) -> TrainPath:
+        """The path of a train of that length. If it cannot turn back at a halt, it does so at a station."""
+        turning = frozenset(call.place for call in called[1:-1] if call.place in self._halts)
+        while unfit := set(self._unfit_halts(path := self._paths(called, turning), length)):
+            turning -= unfit
+        return path
+
+    def _unfit_halts(self, path: TrainPath, length: float) -> Iterator[str]:
+        """A train turns back once on a line, and only after it has wholly left the station."""
+        has_turned = False
+        for here, ahead in pairwise(path.nodes):
+            place, distance = self.milepost(here)
+            if place not in self._halts:
+                has_turned = False
+            elif ahead.line != here.line:
+                if has_turned or distance - self.lead(here.line) < length + STOPPING_GAP:
+                    yield place
+                has_turned = True
+
+    def booked_line(self, call: Call) -> str | None:
+        """A halt's platform tells the line too."""
+        sides = self._halts.get(call.place, {}) if call.track else {}
+        return call.line or next((line for line, halt in sides.items() if halt.track == call.track), None)
 
     def milepost(self, node: PathNode) -> Milepost:
         return self.mileposts(node.line)[node.post]
@@ -135,7 +166,9 @@ class PathFinder:
         return {} if station == OUTSIDE else self.connections(station).onward[line]
 
     def reverses(self, here: PathNode, ahead: PathNode) -> bool:
-        return here.line != ahead.line and self.onward(here.line).get(ahead.line, True)
+        if here.line == ahead.line:
+            return False
+        return self.milepost(here).place in self._halts or self.onward(here.line).get(ahead.line, True)
 
     def hops(self, nodes: Sequence[PathNode]) -> tuple[Hop, ...]:
         return tuple(
@@ -213,20 +246,29 @@ class PathFinder:
             lines = [other for other in lines if other == line or places & known[other.name].beyond.keys()]
         if line.end:
             lines.reverse()
-        return tuple(sorted(lines, key=lambda other: (not known[other.name].plan.one_way, other.end)))
+
+        def rank(other: DirectedLine) -> tuple[bool, bool, int]:
+            plan = known[other.name].plan
+            is_own = plan.one_way or plan.normal == other.end
+            return self.network.graph.is_against_normal(*other), not is_own, 0 if is_own else other.end
+
+        return tuple(sorted(lines, key=rank))
 
     def _both_ways(self, name: str) -> list[DirectedLine]:
         return [DirectedLine(name, end) for end in (0, 1) if self.network.graph.is_signalled(name, end)]
 
-    def _through(self, places: Sequence[str]) -> TrainPath:
-        costs = {node: self._choice(node.line) for node in self._starts(places[0])}
+    def _through(self, called: Sequence[PathCall], turning: frozenset[str]) -> TrainPath:
+        costs = {node: self._choice(node.line) for node in self._starts(called[0].place)}
         legs: list[dict[PathNode, list[PathNode]]] = []
-        for origin, target in pairwise(places):
-            costs, paths = self._leg(costs, origin, target)
+        for origin, target in pairwise(called):
+            costs, paths = self._leg(
+                costs, origin, target.place, turns=bool(legs) and origin.place in turning
+            )
             if not costs:
-                raise NoPath(origin, target)
+                raise NoPath(origin.place, target.place)
             legs.append(paths)
-        last = min(costs, key=lambda node: costs[node])
+        is_on_line = called[-1].place not in self.network.stations
+        last = min(costs, key=lambda node: costs[node] + is_on_line * _off_booking(called[-1], node))
         chosen: list[list[PathNode]] = []
         for paths in reversed(legs):
             chosen.append(paths[chosen[-1][0] if chosen else last])
@@ -252,14 +294,17 @@ class PathFinder:
         return [PathNode(line, 0) for line in lines if self.mileposts(line)[0].place == OUTSIDE]
 
     def _leg(
-        self, sources: dict[PathNode, float], origin: str, target: str
+        self, sources: dict[PathNode, float], origin: PathCall, target: str, *, turns: bool
     ) -> tuple[dict[PathNode, float], dict[PathNode, list[PathNode]]]:
         """Dijkstra's search from one call to the next. It keeps each nearly best arrival, to go on from."""
-        weight = _WEIGHT_TO_UNKNOWN if OUTSIDE in (origin, target) else 1
+        weight = _WEIGHT_TO_UNKNOWN if OUTSIDE in (origin.place, target) else 1
         queue = [
-            (cost + step, ahead, node, True)
+            (cost + step + _off_booking(origin, ahead), ahead, node, True)
             for node, cost in sources.items()
-            for ahead, step in self._steps(node, weight, _REVERSAL_AT_A_CALL)
+            for ahead, step in (
+                *self._steps(node, weight, _REVERSAL_AT_A_CALL),
+                *(self._step_back(node, weight) if turns else ()),
+            )
         ]
         heapq.heapify(queue)
         before: dict[PathNode, tuple[PathNode, bool]] = {}
@@ -293,12 +338,29 @@ class PathFinder:
             elif reversal is not None:
                 yield PathNode(line, 1), cost + reversal
 
+    def _step_back(self, halt: PathNode, weight: float) -> Iterator[tuple[PathNode, float]]:
+        """From a halt, back towards the station that the train has come from (rule L10)."""
+        line, mileposts = halt.line, self.mileposts(halt.line)
+        crossings = self.network.crossing_plans.values()
+        if mileposts[0].place == OUTSIDE or not self.network.graph.is_signalled(*line.opposite):
+            return
+        if not any(
+            each.depends_on(line.name, self.network.lines[line.name].plan.blocks) for each in crossings
+        ):
+            back = PathNode(line.opposite, len(mileposts) - halt.post)
+            yield back, weight * self.length_to(back) + _REVERSAL_AT_A_HALT
+
     def _choice(self, line: DirectedLine) -> float:
-        return _SECOND_CHOICE_OF_TRACK * self.parallel(line).index(line)
+        wrong = _WRONG_LINE * self.network.graph.is_against_normal(*line)
+        return wrong + _SECOND_CHOICE_OF_TRACK * self.parallel(line).index(line)
 
     def _is_at(self, node: PathNode, place: str) -> bool:
         here = self.milepost(node).place
         return node.line.name in self.edges.get(place, ()) if here == OUTSIDE else here == place
+
+
+def _off_booking(call: PathCall, node: PathNode) -> float:
+    return 0 if call.line in (None, node.line.name) else _NOT_AS_BOOKED
 
 
 def _traced(node: PathNode, before: dict[PathNode, tuple[PathNode, bool]]) -> list[PathNode]:

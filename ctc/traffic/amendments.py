@@ -53,7 +53,7 @@ def same_work(old: Itinerary, new: Itinerary) -> bool:
 
     def work(itinerary: Itinerary) -> object:
         train = itinerary.train
-        way = [(point.place, point.lines, point.stops) for point in itinerary.waypoints]
+        way = [(point.place, point.lines, point.keeps_line, point.stops) for point in itinerary.waypoints]
         vehicles = train.category, train.length, train.stock
         return way, {*itinerary.entries}, itinerary.leaves_by, vehicles, train.continues
 
@@ -104,4 +104,4 @@ def grafted(journey: Journey, new: Itinerary, routed_to: int) -> Itinerary:
 
 
 def _same_step(old: Waypoint, new: Waypoint) -> bool:
-    return old.place == new.place and (new.departure is None or old.lines == new.lines)
+    return old.place == new.place and (new.departure is None or {*old.lines} == {*new.lines})

@@ -5,6 +5,7 @@ from functools import cache, cached_property, lru_cache
 from typing import Final, Literal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from ctc.timetable.categories import carries_passengers
 from ctc.timetable.itinerary import Itinerary
@@ -27,7 +28,9 @@ class Position(Struct, frozen=True, array_like=True, cache_hash=True):
     line: tuple[str, int] | None = None
 
     def after(self, move: Move) -> "Position":
-        return Position(self.togo - 1 if move.line else self.togo, move.end, move.holds, move.line)
+        """A train that turns back at a halt counts as on its way back from the start."""
+        line = (move.line[0], 1 - move.line[1]) if move.turns_at and move.line else move.line
+        return Position(self.togo - 1 if line else self.togo, move.end, move.holds, line)
 
 
 class Course:
@@ -48,6 +51,13 @@ class Course:
 
     def passage(self, togo: int) -> Passage:
         return self._passages[-togo]
+
+    def turns_at(self, position: Position) -> str | None:
+        """The halt at which a train turns back, on the line that it has been sent onto."""
+        if not position.line or not 0 < position.togo < self.stations:
+            return None
+        task = self._passages[-position.togo - 1].task
+        return task.turns_at if position.line[0] in task.onward else None
 
     def togo_at(self, station: str, expected: int) -> int:
         """Where on the course a train is that turns up at this station."""
@@ -88,10 +98,10 @@ class Courses:
         passages: list[Passage] = []
         for task in reversed(tasks):
             following = passages[-1] if passages else None
-            onward = tuple(line for line in task.onward if self._reaches(line, task.station, following))
+            onward = tuple(line for line in task.onward if self._reaches(line, task, following))
             if following and not onward:
                 raise NoWay(self._no_way(following))
-            if following and following.task.track:
+            if following and following.task.track and not task.turns_at:
                 misses = {line: self._way_in(line, task.station, following).misses_track for line in onward}
                 onward = tuple(sorted(onward, key=misses.__getitem__))
             task = task._replace(onward=onward)
@@ -103,7 +113,16 @@ class Courses:
         if not edges:
             openings = first.starts()
         elif edge := self._best_entry(edges, first):
-            openings = (self._table.onto(edge, self._table.end_at(edge, OUTSIDE), first.task.length),)
+            wrong = (
+                line for line in edges if self._is_wrong_entry(line) and self._reaches(line, None, first)
+            )
+            openings = tuple(
+                replace(
+                    self._table.onto(line, self._table.end_at(line, OUTSIDE), first.task.length),
+                    wrong_side=int(line != edge),
+                )
+                for line in dict.fromkeys([edge, *wrong])
+            )
         if not openings and not on_track:
             raise NoWay(self._no_way(first))
         return Course(passages[::-1], openings)
@@ -113,6 +132,7 @@ class Courses:
         for index, working in enumerate(workings):
             calls = carries_passengers(working.train.category)
             stations = [point for point in working.waypoints if point.is_station]
+            turning_halts = working.turning_halts()
             if index + 1 < len(workings):
                 stations.pop()  # the next working's first task stands for it
             for point in stations:
@@ -133,11 +153,14 @@ class Courses:
                     calls and point.stops,
                     length,
                     track if self._table.has_throat(point.place) else None,
+                    onward[0] if point.keeps_line else None,
+                    turning_halts.get(point),
                 )
 
-    def _reaches(self, line: str, origin: str, passage: Passage | None) -> bool:
-        """Whether a train that takes this line from there can go on through the next station."""
-        stand = self._table.far_stand(line, self._table.end_at(line, origin))
+    def _reaches(self, line: str, task: StationTask | None, passage: Passage | None) -> bool:
+        """Whether a train that takes this line after that task, or from outside, can do the next one."""
+        end = self._table.end_at(line, task.station if task else OUTSIDE)
+        stand = self._table.far_stand(line, 1 - end if task and task.turns_at else end)
         if stand is None or passage is None:
             return stand == AWAY
         return stand != AWAY and bool(passage.moves(stand))
@@ -147,13 +170,17 @@ class Courses:
 
     def _best_entry(self, edges: tuple[str, ...], passage: Passage) -> str | None:
         """The first that will do, unless another leads to its booked track, or does so more directly."""
-        usable = [line for line in edges if self._reaches(line, OUTSIDE, passage)]
+        usable = [line for line in edges if self._reaches(line, None, passage)]
+        usable = [line for line in usable if not self._is_wrong_entry(line)] or usable
         if not (usable and passage.task.track):
             return next(iter(usable), None)
         ways = {line: self._way_in(line, OUTSIDE, passage) for line in usable}
         if all(self._table.plan.lines[line].one_way for line in usable):
             return min(usable, key=ways.__getitem__)
         return min(usable, key=lambda line: ways[line].misses_track)
+
+    def _is_wrong_entry(self, edge: str) -> bool:
+        return self._table.graph.is_against_normal(edge, self._table.end_at(edge, OUTSIDE))
 
     def _no_way(self, passage: Passage) -> Phrase:
         task = passage.task

@@ -87,7 +87,8 @@ class _Feasibility:
             if point.track and not is_open and (count or not is_there):
                 yield point.track
             ends = ((line, self._table.end_at(line, point.place)) for line in passage.task.onward)
-            stands = [self._table.far_stand(*end) or AWAY for end in ends]
+            returns = bool(passage.task.turns_at)
+            stands = [self._table.far_stand(line, end ^ returns) or AWAY for line, end in ends]
 
 
 def _work(train: Train) -> Hashable:

@@ -80,4 +80,4 @@ def _expected(journey: Journey, is_stabled: bool, now: float) -> Iterator[tuple[
         yield from ((line, point.departure or now, None) for point in left for line in point.lines)
         for point in [] if is_stabled else stations[1 : len(left) + 1]:
             if point.departure:
-                yield point.place, point.departure, point.track
+                yield point.place, point.departure, point.track if point.is_station else None

@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Mapping
 from typing import Final, Literal, NamedTuple
 
 from msgspec import Struct
@@ -19,6 +19,14 @@ TURN_TIME: Final = 120.0  # s, for a driver to change ends
 PUNCTUAL: Final = 300  # s that a train may be late, and still count as on time
 
 
+class HaltHold(Struct, frozen=True):
+    """A dispatcher's hold at a halt, with what applies again once it is withdrawn."""
+
+    until: float
+    not_before: float
+    stops: bool
+
+
 class Visit(Struct, omit_defaults=True, gc=False):
     """What happened at a waypoint."""
 
@@ -29,6 +37,8 @@ class Visit(Struct, omit_defaults=True, gc=False):
     estimated: tuple[CallEvent, ...] = ()  # times that were worked out, not detected or reported
     withdrawn: dict[CallEvent, float] = {}  # times that were logged in error; the true ones correct them
     diverted: Phrase | None = None  # why route setting has given up the booked track
+    hold: HaltHold | None = None
+    may_return: bool = False  # from a halt where it turns back: the line has been turned for it
 
 
 class Journey(Struct, omit_defaults=True):
@@ -111,6 +121,8 @@ class Journey(Struct, omit_defaults=True):
         booked, visit = self.itinerary.waypoints[index].track, self.visits[index]
         if not booked or visit.track in (None, booked):
             return None
+        if index not in self.stations:
+            return tr("It has been sent by the other line.")
         return visit.diverted or tr("The dispatcher has put it on {track}.", visit.track)
 
     def follow(self, other: "Journey") -> None:
@@ -159,9 +171,9 @@ class Journey(Struct, omit_defaults=True):
         return self.itinerary.waypoints[max(reached + 1, self.passed) :]
 
     def same_call(self, old: Waypoint) -> int | None:
-        """Its waypoint at that station. Of several, the nearest in time that leaves the same way."""
+        """Its waypoint at that place. Of several, the nearest in time that leaves the same way."""
         points = self.itinerary.waypoints
-        calls = (index for index in self.stations if points[index].place == old.place)
+        calls = (index for index, point in enumerate(points) if point.place == old.place)
         return min(
             calls,
             key=lambda at: (points[at].lines != old.lines, abs(points[at].time - old.time)),
@@ -205,6 +217,40 @@ class Journey(Struct, omit_defaults=True):
         visit.not_before = max(planned + self.delay, visit.not_before, now) + seconds
         self.delay = visit.not_before - planned
         return visit.not_before
+
+    def halts_around(self, index: int) -> range:
+        """The waypoints between the stations before and after that one."""
+        before = max((each for each in self.stations if each < index), default=-1)
+        return range(
+            before + 1, min((each for each in self.stations if each >= index), default=len(self.visits))
+        )
+
+    def turning_among(self, halts: range) -> int | None:
+        return next((index for index in halts if self.itinerary.waypoints[index].reverses), None)
+
+    def hold_at_halts(self, holds: Mapping[int, float]) -> bool:
+        """No signal keeps a train at a halt, so a hold there is a stop and a time for its driver.
+
+        What has changed is replaced, so a shallow copy of the journey can be tried. False if nothing has.
+        """
+        if not holds and not any(visit.hold for visit in self.visits):
+            return False
+        points, visits = list(self.itinerary.waypoints), list(self.visits)
+        for index in range(self.last_left() + 1, len(visits)):
+            point, visit, until = points[index], visits[index], holds.get(index)
+            if point.is_station or not (until or visit.hold):
+                continue
+            stops, not_before = point.stops, visit.not_before
+            if old := visit.hold:
+                stops = old.stops or visit.arrival is not None
+                not_before = old.not_before if not_before == old.until else not_before
+            hold = None if until is None else HaltHold(until, not_before, stops)
+            points[index] = replace(point, stops=stops or hold is not None)
+            visits[index] = replace(visit, not_before=max(not_before, until or 0), hold=hold)
+        if visits == self.visits and tuple(points) == self.itinerary.waypoints:
+            return False
+        self.itinerary, self.visits = replace(self.itinerary, waypoints=tuple(points)), visits
+        return True
 
     def overdue(self, now: float) -> float:
         """How long ago the next thing that it has to do was due."""

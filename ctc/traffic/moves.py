@@ -4,13 +4,15 @@ A stand is a place where a train can wait. It is named by the signal or buffer s
 """
 
 from collections.abc import Callable, Container, Iterable, Iterator, Sequence
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import combinations, pairwise
 from typing import Final
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from ctc.timetable.running_time import STOPPING_GAP
+from ctc.traffic.normal_running import joints_against_normal
 from interlocking.crossings.plan import LEAST_WAIT
 from interlocking.plan import Plan, Protection, RoutePlan
 from interlocking.routes.claims import claim_of, clash
@@ -38,6 +40,13 @@ class Move(Struct, frozen=True, eq=False):
     shortfall: int = 0  # 0 if the track suits the train
     clears_in: float = POINTS_TIME  # s from the command to the signal; a level crossing takes longer
     tracks: frozenset[str] = frozenset()  # the sections of every track that it leads to, in time
+    wrong_side: int = 0  # 0 if the train keeps to its own side of a double line, here and on its way out
+    turns_at: str | None = None  # the halt from which the train comes back along the line
+
+    @property
+    def drawbacks(self) -> tuple[int, int]:
+        """A move that has more of them than another is made only if need be."""
+        return self.shortfall, self.wrong_side
 
     @property
     def name(self) -> str:
@@ -61,6 +70,7 @@ class RouteTable:
         self.network = network
         self.plan = plan
         self.graph = network.graph
+        self._against_normal = cache(partial(joints_against_normal, self.graph))
         self.blocks: Callable[[str, int], tuple[str, ...]] = cache(self._blocks)
         self.along: Callable[[str, int], tuple[str, ...]] = cache(self._along)
         self.up_to: Callable[[str], tuple[str, ...]] = cache(lambda stand: tuple(self._up_to(stand)))
@@ -285,7 +295,23 @@ class RouteTable:
 
     def joined(self, moves: tuple[Move, ...]) -> Move:
         """Several moves in a row, to be made by one command."""
-        return self.move(tuple(route for move in moves for route in move.routes), 0, False)
+        move = self.move(tuple(route for move in moves for route in move.routes), 0, False)
+        return self.out_and_back(move, halt) if (halt := moves[-1].turns_at) else move
+
+    def out_and_back(self, move: Move, halt: str) -> Move:
+        """A move onto a line, for a train that turns back at that halt. It ends at the same station."""
+        assert move.line
+        line, end = move.line
+        return replace(move, end=self.far_stand(line, 1 - end) or AWAY, holds=(line,), turns_at=halt)
+
+    def crosses_over(self, routes: Chain) -> bool:
+        """Whether these routes lead a train against the normal direction of a station's main track."""
+        signal = self.plan.signals[routes[0].start]
+        if not (against := self._against_normal(signal.owner)):
+            return False
+        return not against.isdisjoint(
+            pairwise([signal.before, *(name for each in routes for name in each.sections)])
+        )
 
     def onto(self, line: str, end: int, length: float, path: Sequence[str] = ()) -> Move:
         """The move along a line, for a train that has come by `path`."""

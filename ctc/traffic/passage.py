@@ -25,12 +25,15 @@ class StationTask(NamedTuple):
     calls: bool  # it wants a platform
     length: float
     track: str | None = None  # the booked one, where that decides between berths in a row
+    line: str | None = None  # the booked one, of several onward
+    turns_at: str | None = None  # the halt from which it comes back to this station
 
 
 class Preference(NamedTuple):
     """What a move costs, with those that must follow it to the berth or the line. The least is the best."""
 
     shortfall: int
+    wrong_side: int
     misses_track: bool  # the booked one
     line: int
     slow_routes: int
@@ -68,7 +71,7 @@ class Passage:
 
     @cached_property
     def has_lesser_tracks(self) -> bool:
-        return any(len({move.shortfall for move in self.moves(stand)}) > 1 for stand in self.approaches)
+        return any(len({move.drawbacks for move in self.moves(stand)}) > 1 for stand in self.approaches)
 
     def moves(self, stand: str) -> tuple[Move, ...]:
         """The best first. A train whose work ends here has none from a berth."""
@@ -92,7 +95,8 @@ class Passage:
         task = self.task
         stands = [stand for stand in sorted(self.berths) if self.moves(stand)]
         moves = (self._table.start_at(stand, task.length, calls=task.calls) for stand in stands)
-        return tuple(sorted(filter(None, moves), key=lambda move: move.shortfall))
+        placed = (replace(move, wrong_side=self.moves(move.end)[0].wrong_side) for move in moves if move)
+        return tuple(sorted(placed, key=lambda move: move.drawbacks))
 
     def tracks(self, *, starting: bool) -> set[str]:
         """Those that a train may be routed to, or be put on if it is `starting` here."""
@@ -148,16 +152,32 @@ class Passage:
         # A copy, for the deadlock guard knows a passage's moves by their identity.
         move = replace(self._table.move(chain, self.task.length, self.task.calls and is_coming))
         line = self.task.onward.index(move.line[0]) if move.line else 0
-        rest = Preference(move.shortfall, is_coming and self.task.track not in move.tracks, line, 0, 0)
+        if move.line and self.task.turns_at:
+            move = self._table.out_and_back(move, self.task.turns_at)
+        if wrong_side := self._wrong_side(move, is_coming):
+            move = replace(move, wrong_side=wrong_side)
+        rest = Preference(
+            move.shortfall, wrong_side, is_coming and self.task.track not in move.tracks, line, 0, 0
+        )
         if not move.line and not (is_coming and move.end in self.berths):
             onward = self.moves(move.end)
             rest, tracks = self._preferences[onward[0]], (each.tracks for each in onward)
             move = replace(move, track=None, shortfall=rest.shortfall, tracks=frozenset().union(*tracks))
         self._preferences[move] = rest._replace(
+            wrong_side=wrong_side,
             slow_routes=rest.slow_routes + sum(route.slow for route in chain),
             length=rest.length + sum(route.length for route in chain),
         )
         return move
+
+    def _wrong_side(self, move: Move, is_coming: bool) -> int:
+        """Crossing over counts once on the way in and once on the way out, and the wrong line as both."""
+        crosses, booked = self._table.crosses_over(move.routes), self.task.line
+        if move.line:
+            is_wrong = move.line[0] != booked if booked else self._table.graph.is_against_normal(*move.line)
+            return crosses + 2 * is_wrong
+        onward = next((each.wrong_side for each in self.moves(move.end)), 0)
+        return crosses + onward if is_coming and move.end in self.berths else max(crosses, onward)
 
     def _ways_out(self, stand: str, chains: ChainFinder) -> list[Chain]:
         """Onto its line, or to a signal on the way there."""

@@ -63,5 +63,7 @@ class Places(Struct):
         blocks = plan.lines[line[0]].blocks
         shortest = min(plan.sections[name].length for name in blocks)
         trains = (*self.held.get(line[0], ()), train)
+        if any(self.courses[name].turns_at(self.of[name]) for name in trains[:-1]):
+            return False
         lengths = (self.courses[name].train_length + _BLOCK_SIGNAL_GAP for name in trains)
         return sum(math.ceil(length / shortest) for length in lengths) <= len(blocks)

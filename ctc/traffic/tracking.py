@@ -52,6 +52,27 @@ def waypoint_at(journey: Journey, course: Course, togo: int) -> int | None:
     return journey.stations[station] if togo > 0 and 0 <= station < len(journey.stations) else None
 
 
+def _halts_before(journey: Journey, course: Course, togo: int) -> range:
+    """The waypoints on the line that leads to that station, or out of the area."""
+    station = waypoint_at(journey, course, togo)
+    return journey.halts_around(len(journey.visits) if station is None else station)
+
+
+def turning_ahead(journey: Journey, course: Course, position: Position) -> int | None:
+    """The halt at which a train that has been sent onto a line is still to turn back."""
+    if not course.turns_at(position):
+        return None
+    index = journey.turning_among(_halts_before(journey, course, position.togo))
+    return None if index is None or journey.visits[index].may_return else index
+
+
+def _is_on(course: Course, position: Position, line: tuple[str, int]) -> bool:
+    """Whether the position is on that line. One that turns back at a halt is so in either direction."""
+    return position.line == line or (
+        position.line == (line[0], 1 - line[1]) and bool(course.turns_at(position))
+    )
+
+
 def ends_working(journey: Journey, course: Course, position: Position) -> bool:
     """The train is where this working ends. The next one will ask for its own routes."""
     return (
@@ -121,27 +142,41 @@ class Tracker:
             estimated = journey.timed_by_detection and self.leave_block(journey, course, now)
             journey.head, journey.since = head, now
         if line := self._logic.area.lines.get(section.owner):
-            if line.direction is not None and front.line != (line.name, line.direction):
+            if line.direction is not None and not _is_on(course, front, (line.name, line.direction)):
                 journey.front = self._onto(course, front, (line.name, line.direction), ())
         elif head not in self._before(front):
             journey.front = self._in_station(course, front, head)
-        return self._record(journey, course, front, now) or estimated
+        has_platforms = journey.front is not front and self.note_platforms(journey, course)
+        return self._record(journey, course, front, now) or estimated or has_platforms
+
+    def note_platforms(self, journey: Journey, course: Course) -> bool:
+        """The line that a train has gone onto settles its platforms at the halts. False if it has none."""
+        front, found = journey.front, False
+        if front and front.line:
+            for index in _halts_before(journey, course, front.togo):
+                halt = self._table.network.halts[journey.itinerary.waypoints[index].place].get(front.line[0])
+                if halt and halt.track:
+                    journey.visits[index].track, found = halt.track, True
+        return found
 
     def leave_block(self, journey: Journey, course: Course, now: float) -> bool:
         """Estimates its stops at the halts of the block that its head is leaving. False if it had none."""
         if not (journey.front and journey.front.line and journey.head):
             return False
         end, points = journey.front.line[1], journey.itinerary.waypoints
+        ahead = _halts_before(journey, course, journey.front.togo)
+        if (turn := journey.turning_among(ahead)) is not None and journey.visits[turn].may_return:
+            ahead = range(turn, ahead.stop)
+        elif turn is not None:
+            end, ahead = 1 - end, range(ahead.start, turn)
         block = self._table.graph.through(journey.head, end, 1 - end)
         if not (offsets := {halt: offset for offset, halt in block.halts}):
             return False
-        station = waypoint_at(journey, course, journey.front.togo)
-        halts: list[tuple[int, float]] = []
-        for index in reversed(range(len(points) if station is None else station)):
-            if points[index].is_station:
-                break
-            if points[index].stops and (offset := offsets.get(points[index].place)) is not None:
-                halts.insert(0, (index, offset))
+        halts = [
+            (index, offsets[points[index].place])
+            for index in ahead
+            if points[index].stops and points[index].place in offsets
+        ]
         for index, event, time in estimate_halts(self._table.graph, journey, halts, block, now):
             visit = journey.visits[index]
             if getattr(visit, event) is None:  # the other one may have been reported
@@ -244,7 +279,7 @@ class Tracker:
             berth = None if path_of else self._berth_on(course, front.togo, head)
             return berth or Position(front.togo, LOST, (head,))
         route = path_of.plan
-        if front.line == route.line if route.line else front.stand == route.end:
+        if _is_on(course, front, route.line) if route.line else front.stand == route.end:
             return front
         return self.after(course, replace(front, togo=course.togo_at(section.plan.owner, front.togo)), route)
 
@@ -258,6 +293,9 @@ class Tracker:
         self, course: Course, position: Position, line: tuple[str, int], path: tuple[str, ...]
     ) -> Position:
         move = self._run_along(*line, course.train_length, path)
+        task = course.passage(position.togo).task if 0 < position.togo <= course.stations else None
+        if task and task.turns_at and line[0] in task.onward:
+            return position.after(self._table.out_and_back(move, task.turns_at))
         station = self._table.plan.lines[line[0]].ends[1 - line[1]].station
         togo = 0 if station == OUTSIDE else course.togo_at(station, position.togo - 1)
         return Position(togo, move.end, move.holds, line)

@@ -20,6 +20,7 @@ class CallView(TypedDict):
     station: str
     name: str
     track: str | None
+    line: NotRequired[Annotated[str, Meta(description="The line that it is booked to go on by.")]]
     stops: bool
     arrival: float | None
     departure: float | None
@@ -99,6 +100,12 @@ def latest_time(call: CallView, event: CallEvent) -> float | None:
     return actual_time(call, event) or forecast
 
 
+def latest_track(call: CallView) -> str | None:
+    """The one that it has used, or else the one that is foreseen, or else the booked one."""
+    has_come = call["actual_arrival"] or call["actual_departure"]
+    return call["track"] if has_come else call.get("forecast_track") or call["track"]
+
+
 def is_observed(call: RunCall, event: CallEvent) -> bool:
     """Whether the event has a time that was detected or reported."""
     return bool(actual_time(call, event)) and event not in call["estimated_events"]
@@ -170,6 +177,9 @@ def _calls(journey: Journey, names: dict[str, str]) -> list[CallView]:
         if why := journey.track_change(index):
             call["booked_track"] = journey.itinerary.waypoints[index].track
             call["track_change"], call["track_change_phrase"] = str(why), phrase_of(why)
+    for call, point in zip(calls, journey.itinerary.waypoints, strict=True):
+        if point.keeps_line and point.is_station:
+            call["line"] = point.lines[0]
     return calls
 
 

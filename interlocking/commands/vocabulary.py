@@ -118,6 +118,12 @@ _VERBS = (
     Verb(
         "turn LINE STATION", N_("Request and grant at once, so that this station may send"), lines.turn, _LINE
     ),
+    Verb(
+        "turn-back LINE",
+        N_("Let the train at a halt come back along its line"),
+        lines.turn_back,
+        (Words.line,),
+    ),
     Verb("revoke LINE STATION", N_("Withdraw a consent"), lines.revoke, _LINE, registered=True),
     Verb(
         "close CROSSING",

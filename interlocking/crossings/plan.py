@@ -1,6 +1,6 @@
 """The fixed description of a level crossing. Lengths are in metres and times in seconds."""
 
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from functools import cached_property
 from typing import Final, Literal
 
@@ -100,6 +100,11 @@ class CrossingPlan(Struct, frozen=True, dict=True):
     @cached_property
     def approaches(self) -> tuple[ApproachPlan, ...]:
         return tuple(approach for track in self.tracks for approach in track.approaches)
+
+    def depends_on(self, name: str, blocks: Container[str]) -> bool:
+        """Whether it lies on that line, or is worked by the trains there. One with signs alone is not."""
+        is_on = any(track.section in blocks for track in self.tracks)
+        return self.protection != "signs" and (is_on or any(each.line == name for each in self.approaches))
 
     def places_with(self, control: Literal["key", "button"]) -> list[str]:
         """Where staff can work one: at the crossing itself, and at its strike-ins."""

@@ -1,4 +1,4 @@
-"""Rules L3 to L7: a line's direction, and what a route onto it needs."""
+"""Rules L3 to L7 and L10: a line's direction, and what a route onto it needs."""
 
 from collections.abc import Iterable, Iterator
 
@@ -75,6 +75,18 @@ def revoke(area: Area, line: Line, station: str) -> Proposal:
         obstacles.append(Obstacle(Reason.STATE, line.name, N_("{element} has no direction to revoke.")))
     speaker = _territory_acting_for(line, _end_of(line, station, rather_not=None))
     return Proposal(obstacles, lambda: direct(area, line, None), [speaker], affected=line.plan.blocks)
+
+
+def turn_back(area: Area, line: Line) -> Proposal:
+    """Rule L10. The new direction counts as used, so no other train enters until the line is turned anew."""
+    end = line.direction or 0
+
+    def carry_out() -> None:
+        direct(area, line, 1 - end)
+        line.used = True
+
+    obstacles = list(_fixed(line)) or list(_obstacles_to_turning_back(area, line, end))
+    return Proposal(obstacles, carry_out, [_territory_acting_for(line, end)])
 
 
 def may_send(line: Line, end: int) -> bool:
@@ -178,6 +190,37 @@ def _territory_acting_for(line: Line, end: int) -> str:
 def _fixed(line: Line) -> Iterator[Obstacle]:
     if line.plan.one_way:
         yield Obstacle(Reason.DIRECTION, line.name, N_("{element} is a one-way line."))
+
+
+def _obstacles_to_turning_back(area: Area, line: Line, end: int) -> Iterator[Obstacle]:
+    near, far = line.plan.ends[end], line.plan.ends[1 - end]
+    blocks = [area.sections[name] for name in line.plan.blocks]
+    under = [index for index, block in enumerate(blocks) if not block.is_clear]
+    is_one_train = len({number for block in blocks for number in block.trains}) == 1
+    is_at_halt = any(blocks[index].name in line.plan.halts for index in under)
+    if line.direction is None or not (is_one_train and is_at_halt and under[-1] - under[0] < len(under)):
+        yield Obstacle(Reason.STATE, line.name, N_("{element} must hold just one train, at a halt."))
+    if near.station != OUTSIDE and near.entry is None:
+        yield Obstacle(Reason.DIRECTION, line.name, N_("{element} is a one-way line."))
+    if line.blocked:
+        yield blocked(line)
+    yield from (not_clear(block) for block in blocks if block.occupancy == "unknown")
+    beside = [area.sections[name] for name in (near.section, *near.approach, *far.approach) if name]
+    yield from those_not_clear(beside)
+    yield from shunted_on(area.sections[name] for name in near.approach)
+    for route in line.routes:
+        if route.onto_line:
+            yield Obstacle(
+                Reason.CONFLICT, route.plan.start, N_("The route {by} leads onto the line."), route.title
+            )
+    if far.entry and (onward := area.signals[far.entry].route):
+        yield Obstacle(
+            Reason.CONFLICT, far.entry, N_("The route {by} is set for the train to go on."), onward.title
+        )
+    for crossing in area.crossings.values():
+        if crossing.plan.depends_on(line.name, line.plan.blocks):
+            wording = N_("{element} would not be closed in time for a train that turns back.")
+            yield Obstacle(Reason.STATE, crossing.name, wording)
 
 
 def _obstacles_to_giving_up(area: Area, line: Line, end: int) -> Iterator[Obstacle]:

@@ -1,8 +1,9 @@
 """Lines: the ports that they join, their blocks and signals, and how a train arrives from them."""
 
+import re
 from bisect import bisect_left
 from collections import defaultdict
-from itertools import accumulate
+from itertools import accumulate, count
 
 from msgspec import Struct
 
@@ -95,6 +96,10 @@ def _check_keys(line: LineSpec, report: Report) -> None:
         report.add(line.id, line.id, tr("needs `from` or `to`, such as `from: STATION.port`"))
     if inside == 2 and line.beyond:
         report.add(line.id, line.id, tr("beyond is only for a line that leads out of the area"))
+    if line.normal == "backward" and line.working == "one-way":
+        report.add(
+            line.id, line.id, tr("a one-way line runs forward; swap `from` and `to`, or drop `normal`")
+        )
     if line.system == "mz" and len(line.blocks) > 1:
         message = tr(
             "an mz line is one section, not {number}: write `blocks: [{blocks:g}]`",
@@ -120,8 +125,33 @@ def _check_keys(line: LineSpec, report: Report) -> None:
             )
 
 
+def halt_platforms(lines: list[LineSpec], report: Report) -> dict[tuple[str, str], str]:
+    """Each platform's name, by halt and line. On double track, those with none are numbered."""
+    listed: dict[str, list[tuple[str, HaltSpec]]] = defaultdict(list)
+    for line in lines:
+        for halt in line.halts:
+            listed[halt.id].append((line.id, halt))
+    platforms = {}
+    for name, sides in listed.items():
+        taken = [halt.platform.casefold() for _, halt in sides if halt.platform]
+        if len(set(taken)) < len(taken):
+            report.add(name, name, tr("its platforms on two lines have the same name"))
+        # The tracks of a double line are mostly numbered in their ids.
+        numbers = [re.split(r"\D", line)[-1] for line, _ in sides]
+        if not all(numbers) or len({*numbers, *taken}) < len(sides) + len(taken):
+            free = (str(number) for number in count(1) if str(number) not in taken)
+            numbers = ["" if halt.platform else next(free) for _, halt in sides]
+        for (line_id, halt), number in zip(sides, numbers, strict=True):
+            if halt.platform or len(sides) > 1:
+                platforms[name, line_id] = str(halt.platform or number)
+    return platforms
+
+
 def add_line(
-    area: NetworkBuilder, spec: LineSpec, ports: tuple[StationPort | None, StationPort | None]
+    area: NetworkBuilder,
+    spec: LineSpec,
+    ports: tuple[StationPort | None, StationPort | None],
+    platforms: dict[tuple[str, str], str],
 ) -> Line:
     name, one_way = str(spec.id), spec.working == "one-way"
     blocks = tuple(f"{name}.B{number}" for number in range(1, len(spec.blocks) + 1))
@@ -157,22 +187,39 @@ def add_line(
     starts = [0, *accumulate(spec.blocks[:-1])]
     length = sum(spec.blocks)
     speeds = between(steps_of(spec.speeds, spec.speed), 0, length)
+    normal = None if spec.normal is None else int(spec.normal == "backward")
+    halts = tuple(
+        _halt(halt, blocks, starts, platforms.get((halt.id, name)))
+        for halt in sorted(spec.halts, key=lambda halt: halt.at)
+    )
+    stops = tuple(halt.section for halt in halts)
     return Line(
-        plan=LinePlan(name, spec.system, one_way, ends, blocks, (forward, backward)),
+        plan=LinePlan(name, spec.system, one_way, ends, blocks, (forward, backward), normal, stops),
         speed=highest(speeds),
         speeds=speeds if len(speeds) > 1 else (),
         gradients=between(steps_of(spec.gradients, 0.0), 0, length) if any(spec.gradients.values()) else (),
         length=length,
-        halts=tuple(_halt(halt, blocks, starts) for halt in sorted(spec.halts, key=lambda halt: halt.at)),
+        halts=halts,
         beyond={str(place): distance for place, distance in spec.beyond.items()},
     )
 
 
-def _halt(spec: HaltSpec, blocks: tuple[str, ...], starts: list[float]) -> Halt:
+def _halt(spec: HaltSpec, blocks: tuple[str, ...], starts: list[float], platform: str | None) -> Halt:
     index = max(bisect_left(starts, spec.at) - 1, 0)
     name = spec.name or str(spec.id)
     offset = spec.at - starts[index]
-    return Halt(str(spec.id), name, tuple(spec.aliases), spec.at, blocks[index], offset, spec.lat, spec.lon)
+    return Halt(
+        str(spec.id),
+        name,
+        tuple(spec.aliases),
+        spec.at,
+        blocks[index],
+        offset,
+        platform,
+        bool(spec.platform),
+        spec.lat,
+        spec.lon,
+    )
 
 
 def _line_end(area: NetworkBuilder, line: LineSpec, port: StationPort | None, receives: bool) -> LineEnd:

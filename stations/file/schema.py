@@ -110,6 +110,7 @@ class HaltSpec(Struct):
     id: Id
     at: Distance
     name: str = ""
+    platform: Id | None = None
     aliases: list[str] = []
     lat: Latitude | None = None
     lon: Longitude | None = None
@@ -122,6 +123,7 @@ class LineSpec(Struct):
     end: Reference | None = field(name="to", default=None)
     system: Literal["apb", "mz"] = "apb"
     working: Literal["both", "one-way"] = "both"
+    normal: Literal["forward", "backward"] | None = None
     speed: Speed = 100
     speeds: dict[Distance, Speed] = {}
     gradients: dict[Distance, Gradient] = {}

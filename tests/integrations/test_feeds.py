@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import re
 import zipfile
 from datetime import UTC, date, datetime
 from pathlib import Path
@@ -25,9 +26,10 @@ from stations.reader import parse_network
 from tests.amending import EAST, Planned
 from tests.api.described import assert_fits
 from tests.control.layout import Layout
-from tests.days import train
+from tests.days import command, train
 from tests.networks import valley
 from tests.servers import VALLEY
+from tests.traffic import double_track
 
 SIRI_SCHEMA = Path(__file__).parents[3] / "shared/data/schemas/siri-2.1-xsd.zip"
 SPRING, AUTUMN = date(2026, 3, 29), date(2026, 10, 25)
@@ -284,7 +286,7 @@ def test_a_stop_has_its_position_or_says_that_it_has_none():
         VALLEY.read_text().replace("name: Alfa\n", "name: Alfa\n    lat: 44.7\n    lon: 20.45\n")
     )
     stops = {
-        row["stop_id"]: list(row.values())[2:]
+        row["stop_id"]: [row["stop_lat"], row["stop_lon"], row["stop_desc"]]
         for row in Feeds(Planned("5:00", EAST, network=network)).table("stops")
     }
     assert stops["ALF"] == ["44.700000", "20.450000", ""]
@@ -372,3 +374,25 @@ def test_a_withdrawn_time_is_sent_to_those_who_took_it():
     assert_fits(sent, "WebhookMessage")
     assert [sent[key] for key in ("type", "train", "station", "planned")] == ["withdrawal", "7", "ALF", 60]
     assert topic_of(message) == "arrival"
+
+
+@pytest.mark.parametrize(("shut", "platform"), [("BC2", "1"), ("AB1", "2")])
+def test_the_feeds_name_the_platform_that_a_train_uses_at_a_halt(shut, platform, tmp_path):
+    placed = re.sub(r"(\{id: \w), ", r"\1, lat: 44.7, lon: 20.4, ", double_track.SOURCE)
+    network = parse_network(placed.replace("name: Ash", "name: Ash\n    lat: 44.6\n    lon: 20.4"))
+    day = Planned("5:00", train("1", "A 6:00, J 6:06-6:06, B 6:10"), network=network)
+    command(day.railway, f"block {shut}")
+    day.until("6:03")
+    feeds = Feeds(day)
+    stops = {row["stop_id"]: row for row in feeds.table("stops")}
+    assert [row["stop_id"] for row in feeds.table("stop_times")] == ["A", "J.1", "B"]
+    assert (stops["J.2"]["platform_code"], stops["J.2"]["parent_station"], stops["J"]["location_type"]) == (
+        "2",
+        "J",
+        "1",
+    )
+    update = feeds.updates("1 2026-03-02")[0].stop_time_update[1]
+    named = update.stop_id, update.stop_time_properties.assigned_stop_id
+    assert named == {"1": ("J.1", ""), "2": ("", "J.2")}[platform]
+    assert texts(feeds.journey("1"), "ArrivalPlatformName")[1] == platform
+    assert not feeds.errors(tmp_path)

@@ -3,6 +3,7 @@ from itertools import pairwise
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from msgspec.structs import replace
 
 from ctc.timetable.itinerary import itineraries, timed_runs
 from ctc.timetable.model import Call, Train
@@ -39,7 +40,7 @@ def sketch(network, places, minutes=10):
         ("H C", "A H b C"),
         ("H Westtown", "B H a [WEST]"),
         ("C H", "C b H A"),
-        ("A H A", "A H B! h A"),
+        ("A H A", "A H! A"),
         ("E B", "[EAST] E c B"),
         ("B E", "B c E [EAST]"),
         ("B Westtown Farwest Westtown A", "B h a [WEST] | [WEST] A"),
@@ -73,9 +74,9 @@ def test_the_way_through_a_junction_keeps_to_one_way_lines(calls, way):
 
 
 def test_a_way_that_the_tracks_do_not_allow_is_refused():
-    # No station lies beyond halt E, so a train cannot turn there.
+    # No station lies beyond halt E, and a train that is so long would not have left C.
     with pytest.raises(BadInput, match="train 1: no way leads from E to C"):
-        itineraries(line(), train("B E C"))
+        itineraries(line(), replace(train("B E C"), length=2500))
 
 
 def test_parallel_lines_are_all_offered_and_the_directions_keep_apart():

@@ -24,7 +24,7 @@ USUAL_COLUMNS: Final = (
     *("train", "category", "days", "station", "arrival", "departure"),
     *("track", "length", "speed", "continues"),
 )
-RARE_COLUMNS: Final = ("stock", "dates", "boarding", "gtfs_trip", "gtfs_stop")
+RARE_COLUMNS: Final = ("stock", "line", "dates", "boarding", "gtfs_trip", "gtfs_stop")
 
 
 class _Call(Struct, forbid_unknown_fields=True):
@@ -34,6 +34,7 @@ class _Call(Struct, forbid_unknown_fields=True):
     track: str | None = None
     boarding: bool = True
     feed: FeedStop | None = None
+    line: str | None = None
     comes_from: "_Call | None" = None
     goes_to: "_Call | None" = None
 
@@ -118,6 +119,8 @@ def _rows(train: _Train) -> Iterator[dict[str, str]]:
             "arrival": _time(call.arrival),
             "departure": _time(call.departure),
             "track": (call.track or "").removeprefix(f"{call.station}."),
+            "pass": "",
+            "line": call.line or "",
             "boarding": "no" if is_timed and not call.boarding else "",
             "gtfs_stop": _json(call.feed),
         }

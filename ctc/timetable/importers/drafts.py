@@ -21,6 +21,7 @@ class DraftCall(Struct, frozen=True):
     file: str = ""  # for messages, with the line
     line: int | None = None
     may_be_note: bool = False  # it has no time, and stands below a row at which the train only arrives
+    goes_by: str = ""  # the line that it is booked to go on by
 
 
 class DraftTrain(Struct):
@@ -34,3 +35,4 @@ class TimetableDraft(Struct):
     trains: list[DraftTrain] = []
     skipped: list[tuple[str, Phrase]] = []  # a train's number, and why
     warnings: list[Phrase] = []
+    books_halt_platforms: bool = True

@@ -145,12 +145,21 @@ class _Matcher:
                 track = self._track(place, next((call.track for call in group if call.track), ""))
                 timed = [call for call in group if call.arrival is not None] or group
                 boarding = any(call.boarding for call in group)
+                line = self._line(next((call.goes_by for call in group if call.goes_by), ""))
                 calls.append(
-                    Call(place, timed[0].arrival, timed[-1].departure, track, boarding, group[0].feed)
+                    Call(place, timed[0].arrival, timed[-1].departure, track, boarding, group[0].feed, line)
                 )
             elif bool(before) != bool(after):
                 furthest = group[-1] if before else group[0]
-                calls.append(Call(OUTSIDE, furthest.arrival, furthest.departure, feed=furthest.feed))
+                calls.append(
+                    Call(
+                        OUTSIDE,
+                        furthest.arrival,
+                        furthest.departure,
+                        feed=furthest.feed,
+                        line=self._line(furthest.goes_by),
+                    )
+                )
             elif before and before == after:  # out of the area and back
                 turn = group[len(group) // 2]
                 calls.append(Call(OUTSIDE, turn.arrival, turn.departure))
@@ -172,23 +181,56 @@ class _Matcher:
         ]
 
     def _track(self, place: str, track: str) -> str | None:
-        station = self.network.stations.get(place)
-        if not station or not track:
+        if not track or not (tracks := self._tracks_at(place)):
             return None
-        wanted = plain(track).lstrip("0")
-        for section in station.sections:
-            names = (plain(section), plain(section.partition(".")[2]).lstrip("0"))
-            if wanted in names and self.network.sections[section].kind == "section":
-                return section
+        wanted, name = plain(track).lstrip("0"), self.places.names[place]
+        for each in tracks:
+            if wanted in (plain(each), plain(each.partition(".")[2]).lstrip("0")):
+                return each
         self.warnings[
-            tr("{station} has no track {track}; trains booked there take any.", station.name, quoted(track))
+            tr("{station} has no track {track}; trains booked there take any.", name, quoted(track))
         ] = None
         return None
+
+    def _tracks_at(self, place: str) -> list[str]:
+        if station := self.network.stations.get(place):
+            return [name for name in station.sections if self.network.sections[name].kind == "section"]
+        # An operator's feed knows nothing of the numbers that we have given a halt's platforms.
+        sides = self.network.halts.get(place, {}).values() if self.draft.books_halt_platforms else ()
+        known = (halt for halt in sides if halt.is_platform_given or self.draft.format != "gtfs")
+        return [halt.track for halt in known if halt.track]
+
+    def _line(self, written: str) -> str | None:
+        if not written:
+            return None
+        line = next((name for name in self.network.lines if name.casefold() == written.casefold()), None)
+        if line is None:
+            warning = tr("The network has no line {line}; trains booked on it take any.", quoted(written))
+            self.warnings[warning] = None
+        return line
+
+    def _line_warnings(self, visits: tuple[Itinerary, ...]) -> Iterator[Phrase]:
+        train = visits[0].train
+        taken = {
+            (point.place, line) for visit in visits for point in visit.waypoints for line in point.lines[:1]
+        }
+        edges = {line for visit in visits for line in (visit.enters_by, visit.leaves_by)}
+        for call in train.calls:
+            line, is_inside = self.finder.booked_line(call), self.finder.is_inside(call.place)
+            if line and not ((call.place, line) in taken if is_inside else line in edges):
+                place = self.places.names.get(call.place, call.place)
+                yield tr(
+                    "Train {train} cannot take {line} at {place}, as it is booked to.",
+                    train.number,
+                    line,
+                    place,
+                )
 
     def _warnings_for(self, visits: tuple[Itinerary, ...]) -> Iterator[Phrase]:
         train, names = visits[0].train, self.places.names
         yield from self._time_warnings(train)
         yield from self._gradient_warnings(visits)
+        yield from self._line_warnings(visits)
         called = {call.place for call in train.calls if call.stops}
         for point in (point for visit in visits for point in visit.waypoints):
             if point.reverses and point.place not in called:
@@ -197,7 +239,11 @@ class _Matcher:
                     train.number,
                     names[point.place],
                 )
-            if point.track and (room := self.network.sections[point.track].length) < train.length:
+            if (
+                point.is_station
+                and point.track
+                and (room := self.network.sections[point.track].length) < train.length
+            ):
                 yield tr(
                     "Train {train} ({length:g} m) is longer than {track} ({room:g} m).",
                     train.number,

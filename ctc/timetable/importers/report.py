@@ -16,12 +16,13 @@ class ReportedCall(Struct, omit_defaults=True):
     track: str | None
     boarding: bool = True
     feed: FeedStop | None = None
+    line: str | None = None  # that it is booked to go on by
     comes_from: "ReportedCall | None" = None  # a call just before, at a place that the network does not know
     goes_to: "ReportedCall | None" = None  # and one just after
 
     @classmethod
     def of(cls, call: Call, name: str) -> "ReportedCall":
-        return cls(name, call.arrival, call.departure, call.track, call.boarding, call.feed)
+        return cls(name, call.arrival, call.departure, call.track, call.boarding, call.feed, call.line)
 
 
 class MatchedTrain(Struct, omit_defaults=True):

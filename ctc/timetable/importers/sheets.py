@@ -31,6 +31,8 @@ _HEADINGS: Final = {
     "station": "station name, stop, place, stanica, službeno mesto, stajalište, kolodvor",
     "arrival": "arrival time, arrives, arrive, arr, dolazak, vreme dolaska, dol",
     "departure": "departure time, departs, depart, dep, polazak, odlazak, vreme polaska, pol, odl",
+    "pass": "passes, passing, passing time, pass time, prolaz, prolazak, vreme prolaska",
+    "line": "running line, pruga, pružni kolosek",
     "category": "type, kategorija, vrsta, vrsta voza, rang",
     "days": "running days, dani, dani saobraćaja, saobraća",
     "track": "platform, kolosek, kolosijek, peron",

@@ -37,6 +37,7 @@ class WrittenCall(NamedTuple):
     stops: bool = True
     enters_by: str | None = None  # the edge line by which it comes to this call
     leaves_by: str | None = None
+    line: str | None = None  # that it is booked to go on by
 
 
 def single_train(
@@ -49,6 +50,7 @@ def single_train(
     drafts = list(_draft_calls(network, calls, day, elapsed))
     # Its next working is not in this draft, and the service looks for that on the day.
     draft = TimetableDraft("", "csv", [DraftTrain(replace(stock, continues=None, elapsed=elapsed), drafts)])
+    draft.books_halt_platforms = False  # a train that is sent back has those that it happens to use
     timetable, report = match(PlaceIndex(network), draft)
     unknown = [
         tr("The network has no place {place}. Did you mean {nearest}?", quoted(place.name), place.suggestion)
@@ -84,7 +86,14 @@ def _draft_calls(
                 raise ValueError(tr("give an arrival, a departure or both"))
             if call.enters_by and call.arrival is not None:
                 yield _beyond(network, call.enters_by)
-            yield DraftCall(call.station, times[0], times[-1], call.track or "", boarding=call.stops)
+            yield DraftCall(
+                call.station,
+                times[0],
+                times[-1],
+                call.track or "",
+                boarding=call.stops,
+                goes_by=call.line or "",
+            )
             if call.leaves_by and call.departure is not None:
                 yield _beyond(network, call.leaves_by)
         except ValueError as error:

@@ -21,6 +21,7 @@ from interlocking.phrases import N_, Phrase, as_phrase, joined, tr
 from stations.errors import BadInput
 
 _MAX_TEXT_LENGTH: Final = 100
+_TIMES: Final = ("arrival", "departure", "pass")
 _LONG: Final = ("dates", "gtfs_trip", "gtfs_stop")  # columns that may be longer
 
 # What holds for a whole train may stand on any of its rows.
@@ -90,13 +91,13 @@ class _TableReader:
             self.draft.warnings.append(
                 tr("Columns that were not read: {columns}.", ", ".join(map(quoted, sheet.ignored)))
             )
-        decimals = cells.decimals_in(row[key] for _, row in sheet.rows for key in ("arrival", "departure"))
+        decimals = cells.decimals_in(row[key] for _, row in sheet.rows for key in _TIMES)
         number = ""
         for line, texts in sheet.rows:
             row = _CallRow(
                 sheet.name, line, {key: "" if cells.is_blank(t) else t for key, t in texts.items()}
             )
-            is_timed = row.cells["arrival"] or row.cells["departure"]
+            is_timed = any(row.cells[key] for key in _TIMES)
             if not is_timed and not row.cells["station"]:
                 self.draft.warnings.append(
                     tr("Row {row} has no station and no time, and was left out.", line)
@@ -120,8 +121,10 @@ class _TableReader:
                 self.problems.add(message, sheet.name, line)
             elif not number or not row.cells["station"]:
                 self._fault(row, tr("the row names no station") if number else tr("the row names no train"))
+            elif row.cells["pass"] and (row.cells["arrival"] or row.cells["departure"]):
+                self._fault(row, tr("a train passes or stops; give a passing time, or arrival and departure"))
             else:
-                for key in ("arrival", "departure"):
+                for key in _TIMES:
                     time = self._parsed(row, key, lambda text: cells.time_of_day(text, decimals))
                     row.times += [] if time is None else [time]
                 yield row
@@ -159,14 +162,15 @@ class _TableReader:
         has_ended = False
         for row in rows:
             station, track = row.cells["station"], cells.label(row.cells["track"])
-            boarding = self._parsed(row, "boarding", cells.yes_or_no) is not False
+            boarding = self._parsed(row, "boarding", cells.yes_or_no) is not False and not row.cells["pass"]
             feed = self._parsed(row, "gtfs_stop", cells.feed_stop)
             call = DraftCall(
                 station, None, None, track, boarding=boarding, feed=feed, file=row.sheet, line=row.line
             )
+            call = replace(call, goes_by=cells.label(row.cells["line"]))
             if not row.times:
                 is_end = row is rows[0] or row is rows[-1]
-                if not is_end:
+                if not is_end and not call.goes_by:
                     number = row.cells["train"]
                     self.draft.warnings.append(
                         tr("Train {train} has no time at {station}, so it does not stop.", number, station)
@@ -186,7 +190,7 @@ class _TableReader:
                     ),
                 )
                 return
-            has_ended = not row.cells["departure"]
+            has_ended = not (row.cells["departure"] or row.cells["pass"])
             yield replace(call, arrival=arrival, departure=last)
 
     def _parsed(self, row: _CallRow, key: str, parse: Callable[[str], Any]) -> Any:
@@ -212,7 +216,7 @@ def _calendar(
 def _second_start(rows: list[_CallRow]) -> _CallRow | None:
     """A row that sets out from the origin again, after one at which the train only arrives."""
     for end, start in pairwise(rows):
-        if not (end.cells["departure"] or start.cells["arrival"]):
+        if not (end.cells["departure"] or start.cells["arrival"] or end.cells["pass"] or start.cells["pass"]):
             origin, there, here = (plain(row.cells["station"]) for row in (rows[0], end, start))
             if here == origin != there:
                 return start

@@ -16,7 +16,8 @@ from ctc.traffic.forecast.prediction import forecast
 from ctc.traffic.forecast.situation import FEW_TRAINS, HORIZON, Situation
 from ctc.traffic.journey import Journey
 from ctc.traffic.outages import Outages
-from ctc.traffic.regulation import Leg
+from ctc.traffic.regulation import ENTERING, Leg
+from ctc.traffic.views import place_names
 from interlocking.phrases import N_, Phrase, joined, tr
 from stations.errors import BadInput
 
@@ -106,9 +107,11 @@ class _ChangeResolver(Struct):
         journey = self._journey(change.train)
         if isinstance(change, ArsChange):
             return (SwitchArs(journey.key, change.on),)
-        index = self._waypoint(journey, change.station)
         if isinstance(change, HoldChange):
+            halt = self._halt(journey, change.station)
+            index = self._waypoint(journey, change.station) if halt is None else halt
             return (self._hold(journey, index, change.until),)
+        index = self._waypoint(journey, change.station)
         if isinstance(change, TrackChange):
             return (self._track(journey, index, change.track),)
         other = self._journey(change.other)
@@ -140,6 +143,22 @@ class _ChangeResolver(Struct):
                 return index
         name = self._name(points[calls[-1]].place)
         raise BadInput(tr("It is too late: {train} has its route out of {station}.", journey.number, name))
+
+    def _halt(self, journey: Journey, place: str) -> int | None:
+        """Its next time at that halt, unless it could no longer stop. None if that is no halt on its way."""
+        points, halts = journey.itinerary.waypoints, self.area.table.network.halts
+        calls = [at for at, point in enumerate(points) if point.place.casefold() == place.casefold()]
+        if not calls or points[calls[0]].is_station:
+            return None
+        sides, standing = halts[points[calls[0]].place], self.situation.standings.get(journey.key)
+        ahead = standing.path.sections[1:] if standing else ()
+        for index in (at for at in calls if at > journey.last_left()):
+            left = max((at for at in journey.stations if at < index), default=ENTERING)
+            is_far = not self.situation.has_line(Leg(journey.key, left))
+            if points[index].stops or is_far or any(halt.section in ahead for halt in sides.values()):
+                return index
+        name = self._name(points[calls[0]].place)
+        raise BadInput(tr("It is too late to stop {train} at {halt}.", journey.number, name))
 
     def _hold(self, journey: Journey, index: int, until: float) -> Hold:
         point, now = journey.itinerary.waypoints[index], self.situation.now
@@ -213,4 +232,4 @@ class _ChangeResolver(Struct):
         return orders
 
     def _name(self, station: str) -> str:
-        return self.area.table.network.stations[station].name
+        return place_names(self.area.table.network)[station]

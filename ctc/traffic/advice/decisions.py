@@ -84,6 +84,7 @@ class Decisions(Struct):
     journeys: Mapping[str, Journey]
     setter: RouteSetter
     state: DecisionsState
+    tell_crew: Callable[[Journey], None]  # of a running train whose stops or times have changed
 
     def in_force(self) -> tuple[Decision, ...]:
         return tuple(each for each in self.state.made if not all(map(self._is_past, each.measures)))
@@ -146,7 +147,8 @@ class Decisions(Struct):
             except NoLongerFits as cause:
                 text = decision.text_phrase or decision.text
                 notices.append(tr("Withdrawn: {decision}. {why}", text, as_phrase(cause)))
-        if kept != before:
+        # A new plan has lost the stops and times of any hold at a halt.
+        if kept != before or any(isinstance(each, Hold) for decision in kept for each in decision.measures):
             self._put_in_force(tuple(kept), now)
 
     def _decide(self, decision: Decision, now: float) -> None:
@@ -167,8 +169,14 @@ class Decisions(Struct):
         self.state.dismissed = (*kept, new)
 
     def _put_in_force(self, decisions: tuple[Decision, ...], now: float) -> None:
+        held = {*self.setter.plan.holds, *(plan := regulation(decisions)).holds}
         self.state.made = decisions
-        self.setter.follow_plan(regulation(decisions), now)
+        for key in sorted(held & self.journeys.keys()):
+            if (journey := self.journeys[key]).hold_at_halts(plan.holds.get(key, {})):
+                self.setter.changed.add(key)
+                if journey.state == "running":
+                    self.tell_crew(journey)
+        self.setter.follow_plan(plan, now)
 
     def _is_past(self, measure: Measure) -> bool:
         if not all(map(self._is_alive, measure.trains)):
@@ -176,6 +184,8 @@ class Decisions(Struct):
         match measure:
             case GoFirst(first, second):
                 return self._has_line(first) or self._has_line(second)
+            case Hold(train, waypoint) if waypoint not in self.journeys[train].stations:
+                return self.journeys[train].last_left() >= waypoint
             case Hold(train, waypoint):
                 return self._has_line(Leg(train, waypoint))
             case UseTrack(train, waypoint):

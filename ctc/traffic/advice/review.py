@@ -17,10 +17,10 @@ from ctc.timetable.model import HOUR
 from ctc.timetable.running_time import NEVER
 from ctc.traffic.advice.decisions import Decide, Dismiss
 from ctc.traffic.advice.measures import Decision, GoFirst, Measure, UseTrack, gist
-from ctc.traffic.advice.meetings import station_of
+from ctc.traffic.advice.meetings import are_opposed, shared, station_of
 from ctc.traffic.advice.wording import Wording, minutes
 from ctc.traffic.forecast.conflicts import Conflict, ahead_in_common, conflicts, worst_checks
-from ctc.traffic.forecast.delays import PASSENGER, Preview, delay, preview
+from ctc.traffic.forecast.delays import PASSENGER, Preview, delay, delay_on_the_way, preview
 from ctc.traffic.forecast.network import TrafficNetwork
 from ctc.traffic.forecast.prediction import Check, Forecast, ForecastCall, forecast
 from ctc.traffic.forecast.situation import FEW_TRAINS, Situation
@@ -33,6 +33,7 @@ Source = Literal["heuristic", "optimiser"]
 
 WORTH_OPTIMISING: Final = 90  # s of delay to trains in conflict
 _WORTH_ADVISING: Final = 45  # s of a passenger train's delay
+_WORTH_OVERTAKING: Final = 120  # s of delay at stops on the way, where no train would end the later for it
 _WORTH_REPEATING: Final = 300  # s that the gain of dismissed advice must grow by
 _LINES_TRIED: Final = 3  # for one conflict
 _MOST_CONFLICTS: Final = 10  # looked into in one review, the nearest first
@@ -92,10 +93,13 @@ def review_in_steps(
     listed = conflicts(area.table.network, situation, before)
     found = Review(situation.now, before.runs, listed, late=sum(delays.values()))
     yield found
-    costly = _costly(checks, {key for key, late in delays.items() if late >= _WORTH_ADVISING})
+    late = {key for key, seconds in delays.items() if seconds >= _WORTH_ADVISING}
+    costly = _costly(
+        checks, late | {check.train for check in checks if _is_held_up(situation, before, check)}
+    )
     ideas: dict[Idea, Source] = dict.fromkeys(_ideas(area, situation, before, costly), "heuristic")
     ideas |= {hint: "optimiser" for hint in hints if hint not in ideas}
-    good: list[Advice] = []
+    good: list[tuple[Advice, int]] = []
     for idea, source in ideas.items():
         if all(_is_open(situation, each) for each in idea) and _deadline(situation, before, idea) < until:
             good += filter(None, [_judge(area, situation, before, idea, source)])
@@ -109,16 +113,47 @@ def _costly(checks: list[Check], late: set[str]) -> list[Check]:
     return [check for check in checks if check.train in late][:_MOST_CONFLICTS]
 
 
+def _is_held_up(situation: Situation, before: Forecast, check: Check) -> bool:
+    """It follows a slower train, and so is late at its stops, even if it should make that up."""
+    late = delay_on_the_way(situation.journeys[check.train], before.runs[check.train])
+    pair = next(ahead_in_common(situation, check), None) if late >= _WORTH_OVERTAKING else None
+    return pair is not None and not are_opposed(*pair)
+
+
 def _ideas(
     area: TrafficNetwork, situation: Situation, before: Forecast, checks: list[Check]
 ) -> Iterator[Idea]:
-    """Let the waiting train go first, here or farther on; or have the other keep off its track."""
+    """Let the waiting train go first, here, farther on or sooner; or have the other keep off its track."""
     for check in checks:
         orders = (GoFirst(mine.leg, theirs.leg) for mine, theirs in ahead_in_common(situation, check))
         open_ones = (each for each in orders if _is_open(situation, each) and not _is_so(before, each))
         yield from ((each,) for each in islice(open_ones, _LINES_TRIED))
+        yield from ((each,) for each in _overtakings(area, situation, check) if not _is_so(before, each))
         if check.by and check.element not in area.table.network.lines:
             yield from ((each,) for each in _other_tracks(area, situation, before, check.by, check))
+
+
+def _overtakings(area: TrafficNetwork, situation: Situation, check: Check) -> Iterator[GoFirst]:
+    """The stations where the waiting train could get past the one that it follows, the nearest first.
+
+    It is best done before the train has caught up, and the next loop may lie beyond several crossovers.
+    """
+    if check.by is None:
+        return
+    pairs = shared(situation.journeys[check.train], situation.journeys[check.by])
+    earlier, later = list[GoFirst](), list[GoFirst]()
+    for mine, theirs in pairs:
+        order = GoFirst(mine.leg, theirs.leg)
+        if mine.origin == theirs.origin and _has_loop(area, mine.origin) and _is_open(situation, order):
+            (earlier if mine.leg.waypoint < check.waypoint else later).append(order)
+    yield from reversed(earlier[-_LINES_TRIED:])
+    yield from later[:1]
+
+
+def _has_loop(area: TrafficNetwork, place: str) -> bool:
+    """Whether a train can wait there behind an exit signal. Outside the area any can."""
+    station = area.table.network.stations.get(place)
+    return not station or any(area.table.plan.signals[name].kind == "exit" for name in station.signals)
 
 
 def _is_open(situation: Situation, measure: Choice) -> bool:
@@ -140,14 +175,19 @@ def _other_tracks(
     station = area.table.network.stations[area.table.plan.sections[check.element].owner]
     for index, call in enumerate(before.runs[train]):
         if call.station == station.id and call.track == check.element and call.arrival:
-            yield from (
-                UseTrack(train, index, track) for track in sorted(station.platforms) if track != call.track
-            )
+            journey = situation.journeys[train]
+            course = area.course(journey, situation)
+            ways = course.passage(course.stations - journey.stations.index(index)).ways_in(starting=False)
+            own_side = {move.track for move in ways if not move.wrong_side}
+            other_side = {move.track for move in ways} - own_side if own_side else set()
+            others = station.platforms - {call.track, *other_side}
+            yield from (UseTrack(train, index, track) for track in sorted(others))
 
 
 def _judge(
     area: TrafficNetwork, situation: Situation, before: Forecast, idea: Idea, source: Source
-) -> Advice | None:
+) -> tuple[Advice, int] | None:
+    """With the seconds that it saves passengers at stops on the way, which decide between equal gains."""
     decision = Decision("", idea)
     if len(situation.journeys) > FEW_TRAINS:
         situation = situation.among(_around(decision.trains, before))
@@ -158,7 +198,15 @@ def _judge(
     if gain < _WORTH_ADVISING:
         gain = effect.weighted_gain - effect.gain
         template = N_("{measures}: {gain} less delay to passenger trains")
-    if effect.weighted_gain < PASSENGER * _WORTH_ADVISING or _is_dismissed(situation, idea, gain):
+    on_the_way = sum(
+        delay_on_the_way(journey, before.runs[key]) - delay_on_the_way(journey, after.runs[key])
+        for key, journey in situation.journeys.items()
+    )
+    if effect.weighted_gain < PASSENGER * _WORTH_ADVISING:
+        if effect.weighted_gain < 0 or on_the_way < _WORTH_OVERTAKING or not _is_overtaking(situation, idea):
+            return None
+        gain, template = on_the_way, N_("{measures}: {gain} less delay on the way")
+    if _is_dismissed(situation, idea, gain):
         return None
     text = tr(template, Wording(area.table.network, situation, before, after).of(idea), minutes(gain))
     return Advice(
@@ -174,7 +222,14 @@ def _judge(
         idea,
         any(old.own and decision.replaces(old) for old in situation.decisions),
         text,
-    )
+    ), on_the_way
+
+
+def _is_overtaking(situation: Situation, idea: Idea) -> bool:
+    if len(idea) > 1 or not isinstance(order := idea[0], GoFirst):
+        return False
+    pairs = shared(*(situation.journeys[key] for key in order.trains))
+    return any(mine.leg == order.first and not are_opposed(mine, theirs) for mine, theirs in pairs)
 
 
 def _around(trains: Iterable[str], before: Forecast) -> set[str]:
@@ -215,11 +270,13 @@ def _deadline(situation: Situation, before: Forecast, idea: Idea) -> float:
     return min((before.legs[leg].time for leg in legs if leg in before.legs), default=situation.now)
 
 
-def _compatible(good: list[Advice]) -> list[Advice]:
+def _compatible(good: list[tuple[Advice, int]]) -> list[Advice]:
     """Each gain was found with the others left out, so it holds only if they touch other trains."""
     chosen: list[Advice] = []
     taken: set[str] = set()
-    for advice in sorted(good, key=lambda each: (-each.preview.weighted_gain, len(each.measures))):
+    for advice, _ in sorted(
+        good, key=lambda each: (-each[0].preview.weighted_gain, len(each[0].measures), -each[1])
+    ):
         touched = {*advice.keys, *(effect.key for effect in advice.preview.trains)}
         if taken.isdisjoint(touched):
             chosen.append(advice)

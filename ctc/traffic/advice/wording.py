@@ -84,4 +84,5 @@ class Wording(Struct):
         return first is not None and second is not None and second < first
 
     def _name(self, station: str) -> str:
-        return self.network.stations[station].name
+        place = self.network.stations.get(station) or next(iter(self.network.halts[station].values()))
+        return place.name

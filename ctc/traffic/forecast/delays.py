@@ -55,6 +55,19 @@ def delay(journey: Journey, calls: list[ForecastCall], now: float) -> int:
     return round(worst)
 
 
+def delay_on_the_way(journey: Journey, calls: list[ForecastCall]) -> int:
+    """The greatest that is foreseen at a stop with passengers. It may be made up before the end."""
+    if not carries_passengers(journey.itinerary.train.category):
+        return 0
+    stops = zip(journey.itinerary.waypoints, calls, strict=True)
+    delays = (
+        call.arrival - point.arrival
+        for point, call in stops
+        if point.stops and point.arrival and call.arrival
+    )
+    return round(max([0, *delays]))
+
+
 def preview(situation: Situation, before: Forecast, after: Forecast) -> Preview:
     effects, weighted = [], 0
     for key, journey in situation.journeys.items():

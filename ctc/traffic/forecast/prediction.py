@@ -90,6 +90,8 @@ class _Forecaster:
         self._precedence = Precedence(
             self._journeys, self._watchlist, PrecedenceState(regulation(situation.decisions))
         )
+        for key, journey in self._journeys.items():
+            journey.hold_at_halts(self._precedence.state.plan.holds.get(key, {}))
         self._guard = DeadlockGuard(self._places, self._outages, [*situation.way_out])
         self._chooser = Chooser(
             area.table, self._journeys, self._outages, self._guard, self._precedence, self

@@ -7,14 +7,16 @@ from collections.abc import Mapping
 from typing import Final, NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from ctc.timetable.booked_runs import Timekeeping, timekeeping
 from ctc.timetable.running_time import NEVER, STOPPING_GAP, SpeedProfile, Trajectory
 from ctc.traffic.course import Course
 from ctc.traffic.forecast.situation import GrantedPath, Standing
 from ctc.traffic.journey import DWELL, TURN_TIME, Journey, dwell_at
-from ctc.traffic.moves import AWAY, Move, RouteTable
+from ctc.traffic.moves import AWAY, Move, RouteTable, lying
 from stations.graph import REVERSE, DirectedSection
+from stations.profile import between
 
 _OUT_OF_SIGHT: Final = 5000  # m that a train runs on beyond the edge of the area
 _HELD: Final = 20  # s; a train that is so much behind a free run is taken to stand
@@ -26,6 +28,7 @@ class Reservation(NamedTuple):
     projection: "TrainProjection"
     place: float
     timed_from: float = NEVER
+    lie: str | None = None  # of a point that it runs over
 
     def ends(self) -> float:
         timer = self.projection.reaches(self.timed_from) + self.projection.overlap_release
@@ -80,12 +83,11 @@ class TrainProjection:
     def extend(self, path: GrantedPath, ahead: dict[str, Reservation]) -> dict[str, Reservation]:
         """Adds track, on which others may be `ahead`, and gives its own reservations of it."""
         plan, reservations = self._table.plan, {}
-        for name in path.sections:
-            side = path.lines.get(plan.sections[name].owner, 0)  # station track is the same either way
-            edge = self._table.graph.through(name, side, REVERSE if name in path.reverse else 1 - side)
+        for edge in self._edges(path):
+            name = edge.section
             start, self.end = self.end, self.end + edge.length
             self._profile.add(edge, start)
-            reservations[name] = Reservation(self, self.end + self._length)
+            reservations[name] = Reservation(self, self.end + self._length, lie=edge.lie)
             if (reservation := ahead.get(name)) and reservation.projection is not self:
                 self._follow(BlockSignal(start - STOPPING_GAP, name, reservation))
             if edge.on_line:
@@ -149,6 +151,26 @@ class TrainProjection:
             return stop.arrival, stop.left
         arrives, leaves = self.passes.get(waypoint, (NEVER, NEVER))
         return max(self.reaches(arrives), self._now), max(self.reaches(leaves), self._now)
+
+    def _edges(self, path: GrantedPath) -> list[DirectedSection]:
+        """A train that turns back runs as far as the halt, and sets off again from where its tail is."""
+        edges = []
+        for at, name in enumerate(path.sections):
+            side = path.lines.get(
+                self._table.plan.sections[name].owner, 0
+            )  # station track is the same either way
+            if path.turn and at <= path.turn[0] and self._table.plan.sections[name].owner in path.lines:
+                side = 1 - side
+            edges.append(self._table.graph.through(name, side, REVERSE if name in path.reverse else 1 - side))
+        if path.turn:
+            at, halt = path.turn
+            out, back = edges[at : at + 2]
+            place = next(offset for offset, name in out.halts if name == halt)
+            edges[at : at + 2] = (
+                _part(out, 0, place),
+                _part(back, back.length - max(place - self._length, 1), back.length),
+            )
+        return edges
 
     def _is_behind(self, leader: "TrainProjection", time: float) -> bool:
         return any(
@@ -219,11 +241,17 @@ class TrainProjection:
         points = self.journey.itinerary.waypoints
         if self._next in self.passes or self._next in self.stops:
             self._next += points[self._next].is_station
-        for index in range(self._next, len(points)):
-            if points[index].is_station:
-                break
+        halts = self.journey.halts_around(self._next)
+        if (turn := self.journey.turning_among(halts)) is not None:
+            is_outward = self._table.end_at(edge.owner, points[halts.stop].place) == edge.entry
+            halts = (
+                range(halts.start, turn + 1) if is_outward else range(turn + (turn in self.stops), halts.stop)
+            )
+        for index in range(max(self._next, halts.start), halts.stop):
             for at, halt in edge.halts:
                 if halt == points[index].place:
+                    if track := self._table.network.halts[halt][edge.owner].track:
+                        self.on_track[index] = track
                     self._mark(index, start + at, start + at, start + at)
 
     def _add_station(self, edge: DirectedSection, start: float, path: GrantedPath) -> None:
@@ -256,6 +284,12 @@ class TrainProjection:
         return owner in path.lines and self._table.far_stand(owner, path.lines[owner]) == AWAY
 
 
+def _part(block: DirectedSection, start: float, end: float) -> DirectedSection:
+    halts = tuple((at - start, halt) for at, halt in block.halts if start <= at <= end)
+    speeds, gradients = (each and between(each, start, end) for each in (block.speeds, block.gradients))
+    return replace(block, length=end - start, halts=halts, speeds=speeds, gradients=gradients)
+
+
 class Reservations:
     """The interlocking, as far as a forecast needs it: which train has each section, and until when."""
 
@@ -272,6 +306,11 @@ class Reservations:
             reservation = self._latest.get(name)
             if reservation is None or reservation.projection.journey.key == train or name in beyond_first:
                 continue
+            # A point that guards its flank may carry a train on the next track, lying as both need it.
+            if reservation.lie and name not in taken and lying(name, reservation.lie) in move.uses:
+                flanks = (flank for route in move.routes for flank in route.protections[0].flanks)
+                if not any(name in flank.sections for flank in flanks):
+                    continue
             # What is only flank space may lie in another's overlap.
             if name in taken or not move.routes or reservation.timed_from == NEVER:
                 found.append((reservation.ends(), reservation.projection.journey.key))

@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Collection, Iterable, Mapping
+from itertools import takewhile
 from typing import Final
 
 from msgspec import Struct
@@ -17,6 +18,7 @@ from ctc.traffic.regulation import ENTERING, Leg
 from ctc.traffic.route_setting.deadlock_guard import PlannedMove
 from ctc.traffic.route_setting.reasons import WaitingReasons
 from ctc.traffic.route_setting.setter import RouteSetter
+from ctc.traffic.tracking import turning_ahead
 from interlocking import Interlocking
 from interlocking.phrases import Phrase
 from interlocking.plan import RoutePlan
@@ -33,10 +35,13 @@ class GrantedPath(Struct, frozen=True):
     lines: dict[str, int] = {}  # each with the end that it is entered by
     reverse: tuple[str, ...] = ()  # points
     overlap: tuple[str, ...] = ()
+    turn: tuple[int, str] | None = None  # the index of the section where the train turns back, and the halt
 
     @classmethod
     def of(cls, table: RouteTable, move: Move, start: Position) -> "GrantedPath":
         sections = [name for route in move.routes for name in route.sections]
+        if move.turns_at and (there := start.after(move)).line:
+            return cls.over(sections, move.routes, [there]).out_and_back(table, there.line, move.turns_at)
         if move.line:
             sections += table.along(*move.line)
         elif not move.routes:
@@ -56,6 +61,16 @@ class GrantedPath(Struct, frozen=True):
             tuple(point for route in routes for point, lie in route.points.items() if lie == "reverse"),
             tuple(name for route in last for name in route.protections[0].overlap),
         )
+
+    def out_and_back(self, table: RouteTable, back: tuple[str, int], halt: str) -> "GrantedPath":
+        """With its part on that line replaced by the run to the halt, and from there back."""
+        block, home = table.network.halts[halt][back[0]].section, table.along(*back)
+        out = table.blocks(back[0], 1 - back[1])
+        before = [*takewhile(lambda name: name not in out, self.sections)]
+        first = out.index(self.sections[0]) if self.sections[:1] and not before else 0
+        there = [*before, *out[min(first, out.index(block)) : out.index(block) + 1]]
+        sections = (*there, *home[home.index(block) :])
+        return replace(self, sections=sections, lines=self.lines | dict([back]), turn=(len(there) - 1, halt))
 
 
 class Standing(Struct, frozen=True):
@@ -141,6 +156,13 @@ def _standing(logic: Interlocking, setter: RouteSetter, journey: Journey) -> Sta
     entered = logic.area.sections[reach.sections[0]].path_of
     routes = [entered.plan, *reach.routes] if entered else reach.routes
     path = GrantedPath.over(reach.sections, routes, [journey.front] if journey.front else [])
+    if (
+        reach.position.line
+        and (halt := turning_ahead(journey, setter.places.courses[journey.key], reach.position)) is not None
+    ):
+        path = path.out_and_back(
+            setter.places.table, reach.position.line, journey.itinerary.waypoints[halt].place
+        )
     if obstruction := WaitingReasons(logic, setter).obstruction(journey):
         path = GrantedPath(path.sections[:1], lines=path.lines)
     return Standing(path, reach.position, setter.cleared[journey.key], obstruction)

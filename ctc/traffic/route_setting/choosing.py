@@ -192,6 +192,7 @@ class Chooser(Struct):
 
         # The planned track counts even if it has no platform: whoever planned it knew that.
         planned = [move for move in every_move if wanted in move.tracks and move not in moves]
+        planned = [move for move in planned if not (move.line and move.wrong_side > moves[0].wrong_side)]
         return sorted([*moves, *planned], key=departure_from_plan)
 
     def _booked_for_others(self, journey: Journey, position: Position) -> frozenset[str]:

@@ -57,7 +57,7 @@ class DeadlockGuard:
             return moves
         if (known := self._sifted.get(moves[0])) is None:
             usable = self._least_troubled(course, position) if self._outages.causes else [*moves]
-            suitable = [move for move in usable if move.shortfall == usable[0].shortfall]
+            suitable = [move for move in usable if move.drawbacks == usable[0].drawbacks]
             known = self._sifted[moves[0]] = (suitable, usable)
         return known[lenient]
 

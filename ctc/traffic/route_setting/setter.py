@@ -28,8 +28,9 @@ from ctc.traffic.route_setting.manual import (
     words_of,
 )
 from ctc.traffic.route_setting.timing import forming_time, held_until, signal_needed_at
+from ctc.traffic.route_setting.turning_back import HaltTurnBacks
 from ctc.traffic.route_setting.waiting import OUTAGES, Wait, Watchlist, WatchlistState
-from ctc.traffic.tracking import Reach, Tracker, waypoint_at
+from ctc.traffic.tracking import Reach, Tracker, turning_ahead, waypoint_at
 from interlocking import Interlocking
 from interlocking.messages import Command, Outcome
 from interlocking.obstacles import Obstacle
@@ -52,6 +53,9 @@ class JourneyKeeper(Protocol):
 
     def on_routed(self, journey: Journey) -> None:
         """A train for which the plan chooses tracks has been routed further."""
+
+    def revise_stops(self, journey: Journey) -> None:
+        """The crew of a running train must be told of its stops anew."""
 
     def on_outages(self, now: float) -> None:
         """Something has gone out of use or come back, as track does under an unknown vehicle."""
@@ -95,6 +99,7 @@ class RouteSetter:
         self._precedence = Precedence(journeys, self._watchlist, state.precedence)
         self._consents = Consents(logic, send, state.consents)
         self._signals = SignalReclearer(logic, send, state.signals)
+        self._halt_turns = HaltTurnBacks(table.network, logic, send)
         commands = InterlockingCommands(logic, self._consents, send, trains.call)
         self._chooser = Chooser(
             table,
@@ -151,6 +156,7 @@ class RouteSetter:
         journey.state, journey.front, journey.head, journey.since = "running", front, head, now
         journey.awaited, journey.absent, journey.proposed_at = False, False, None
         self.running[journey.number] = journey
+        self.tracker.note_platforms(journey, self.places.courses[journey.key])
         self._place(journey)
         self._moved_on(journey, front)
         self._review_vehicle(journey.number, now)
@@ -346,6 +352,11 @@ class RouteSetter:
         for route in reach.routes:
             if journey.automatic and (wait := self._signals.clear(route)):
                 return wait
+        if reach.position.line and (halt := turning_ahead(journey, course, reach.position)) is not None:
+            if (verdict := self._halt_turns.attend(journey, halt, reach.position.line, now)) is not None:
+                return verdict
+            self._trains.revise_stops(journey)
+            reach = self._reaches[journey.key] = self.reach(journey)
         moves = course.moves(reach.position)
         if course.ends_at(reach.position) or (reach.signal is None and moves):
             return math.inf

@@ -21,7 +21,8 @@ def test_the_report_says_what_was_matched_and_what_was_not():
         "1,Paris,,1:00\n1,Cacak,6:00,6:01\n1,Zlakusa,6:10,6:11\n1,Ужице,6:20,\n"
         "2,Paris,,7:00\n2,Lyon,9:00,\n"
         "3,B,,8:00\n"
-        "4,B,,9:00\n4,Edge,9:10,9:11\n4,C,9:20,\n"
+        "4,B,,9:00,2500\n4,Edge,9:10,9:11\n4,C,9:20,\n",
+        header="train,station,arrival,departure,length\n",
     )
     (train,) = timetable.trains
     assert (train.origin, train.destination) == ("Paris", "Užice")
@@ -74,7 +75,6 @@ def test_names_that_differ_by_an_accent_are_told_apart_or_called_ambiguous():
         ("1,A,,6:00,2,600\n1,B,6:10,", "Train 1 (600 m) is longer than A.2 (400 m)"),
         ("1,A,,6:00,,700\n1,B,6:10,", "Train 1 (700 m) fits no track at Čačak, where it starts"),
         ("1,Westtown,,6:00,,700\n1,B,6:20,6:30\n1,A,6:40,", "(700 m) fits no track at Požega"),
-        ("1,A,,6:00\n1,H,6:05,\n1,A,6:20,", "must reverse at Požega, where it has no call"),
         ("1,A,,6:00,,,2\n1,B,6:10,\n2,C,,7:00\n2,A,7:20,", "cannot continue as 2: none starts at Požega"),
         ("1,Paris,,1:00\n1,B,6:00,", "its direction is a guess"),
         ("1,A,,6:00\n1,B,,\n1,C,6:20,", "has no time at B, so it does not stop"),

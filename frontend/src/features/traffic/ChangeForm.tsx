@@ -39,7 +39,7 @@ export function ChangeForm({ train, trains, onTry }: Props) {
 
   const calls = callsAhead(train).filter(
     (call) =>
-      call.station in layout.platforms &&
+      (kind === "hold" || call.station in layout.platforms) &&
       (kind === "track" ? call.actual_arrival === null : call.departure !== null),
   );
   const call = calls.find(({ station }) => station === fields.station) ?? calls[0];

@@ -27,7 +27,13 @@ export const line: Kind<LineView> = {
     const plan = planOf(subject);
     if (!plan || plan.one_way) return [];
     const [from, to] = plan.ends;
-    return [...actionsAt(subject, from, to), ...actionsAt(subject, to, from)];
+    const { name, view, desk } = subject;
+    const hasHalt = desk.layout.halts.some((halt) => halt.line === name);
+    return [
+      ...actionsAt(subject, from, to),
+      ...actionsAt(subject, to, from),
+      hasHalt && view.direction !== null && [t("Turn the train at the halt back"), `turn-back ${name}`],
+    ];
   },
 };
 

@@ -44,7 +44,7 @@ def solve(file: Path, seconds: float) -> tuple[int | None, float]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, nargs="?", default=Path("../shared/data/displib"))
+    parser.add_argument("folder", type=Path)
     parser.add_argument("--seconds", type=float, default=10.0)
     args = parser.parse_args()
     files = sorted(file for file in args.folder.glob("*.json") if not file.stem.endswith(".solution"))

@@ -4,7 +4,7 @@ import random
 from contextlib import suppress
 from datetime import date
 from functools import cache
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 import yaml
 from msgspec.structs import replace
@@ -12,12 +12,13 @@ from msgspec.structs import replace
 from ctc.common.shipped import FIXTURES
 from ctc.simulation.day import railway_for_day, run_day
 from ctc.timetable.importers import read_timetable
+from ctc.timetable.importers.railtoolkit import find_stock
 from ctc.timetable.itinerary import itineraries
 from ctc.timetable.model import HOUR, Call, Timetable, Train, clock_time, moment
 from interlocking.messages import Command
 from stations.errors import BadInput
 from stations.reader import parse_network
-from tests.networks import random_station_text
+from tests.networks import corridor_text, random_station_text
 
 MONDAY = date(2026, 3, 2)
 
@@ -82,6 +83,36 @@ def corridor_timetable(stations, trains, hours, seed=0, longest_run=None):
             time += 8 * HOUR // speed + 30
         made.append(Train(str(number), tuple(calls), category, length, speed))
     return Timetable(tuple(made))
+
+
+@cache
+def hilly_corridor(stations):
+    """The corridor with slow curves and hills. On the ramps a freight train could not restart."""
+    file = yaml.safe_load(corridor_text(stations))
+    profiles = [
+        {"gradients": {300: 12, 4000: -8, 6500: 0}, "speeds": {2500: 70, 3300: 120}},
+        {"gradients": {1900: 24, 2500: 0, 4400: -24, 5000: 0}},
+        {"gradients": {200: -5, 6400: 23}, "speeds": {0: 100, 5000: 120}},
+    ]
+    for line, profile in zip(file["lines"][1:-1], cycle(profiles)):
+        line |= profile
+    return parse_network(yaml.safe_dump(file, sort_keys=False))
+
+
+def with_stock(train, name):
+    stock = find_stock(name, ())
+    return replace(train, stock=stock, length=stock.length, speed=stock.speed)
+
+
+def mixed_timetable(stations, trains, hours, seed=0):
+    """That of the corridor, worked by all the shipped classes."""
+    classes = {
+        "stopping": cycle(["electric-unit", "diesel-unit"]),
+        "fast": cycle(["hauled-express"]),
+        "freight": cycle(["freight", "freight", "light-engine"]),
+    }
+    made = corridor_timetable(stations, trains, hours, seed).trains
+    return Timetable(tuple(with_stock(each, next(classes[each.category])) for each in made))
 
 
 def random_station(seed):

@@ -1,5 +1,6 @@
 """`ctc runtime`: a train's least running time, over a running path or between two places of a network."""
 
+import sys
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
@@ -18,6 +19,10 @@ from ctc.timetable.speed_curve import SpeedCurve, curve_of_runs, path_profile
 from ctc.timetable.stock import RollingStock
 from stations.errors import BadInput
 from stations.reader import read_network
+
+
+class _Stalls(Exception):
+    """The train cannot climb. Its text says where."""
 
 
 @click.command
@@ -41,7 +46,7 @@ def command(
     path_file: Path | None,
     as_json: bool,
     chart: Path | None,
-) -> None:
+) -> int:
     """From rest to rest at full power, with no time at stops. Exits 1 if the train cannot climb."""
     if chart and chart.suffix.lower() != ".svg":
         raise BadInput(f"--chart: {chart} does not end in .svg")
@@ -49,12 +54,16 @@ def command(
         raise click.UsageError("Give either NETWORK FROM TO, with any --stops, or --path.")
     stock = _chosen(train, read_stock(stock_files))
     performance = Performance.of(stock.length, stock.speed, stock)
-    if network_file and origin and target:
-        calls = [origin, *filter(None, map(str.strip, stops.split(","))), target]
-        curve = _between_places(performance, network_file, calls)
-        way = f"{curve.places[0].name} to {curve.places[-1].name}"
-    elif path_file:
-        curve, way = _over_path(performance, path_file)
+    try:
+        if network_file and origin and target:
+            calls = [origin, *filter(None, map(str.strip, stops.split(","))), target]
+            curve = _between_places(performance, network_file, calls)
+            way = f"{curve.places[0].name} to {curve.places[-1].name}"
+        elif path_file:
+            curve, way = _over_path(performance, path_file)
+    except _Stalls as stall:
+        print(stall, file=sys.stderr)
+        return 1
     summary = f"{stock.name}, {way}: {curve.metres / 1000:.2f} km in {_minutes(curve.seconds)}"
     if chart:
         try:
@@ -63,11 +72,12 @@ def command(
             raise BadInput(f"--chart: cannot write {chart}: {error.strerror}") from None
     if as_json:
         print(msgspec.json.encode(curve).decode())
-        return
+        return 0
     for place in curve.places:
         remark = "" if place.stops else " (passes)"
         print(f"{place.metres / 1000:7.2f} km {_minutes(place.seconds):>13}  {place.name}{remark}")
     print(f"{summary} ({curve.seconds:.1f} s)")
+    return 0
 
 
 def _chosen(train: str | None, own: Sequence[RollingStock]) -> RollingStock:
@@ -80,10 +90,10 @@ def _chosen(train: str | None, own: Sequence[RollingStock]) -> RollingStock:
 
 
 def _over_path(performance: Performance, file: Path) -> tuple[SpeedCurve, str]:
-    path, curve = read_path(file), SpeedCurve()
+    path, curve = read_path(file), SpeedCurve.empty(performance)
     profile, length = path_profile(performance, path.sections)
     if stall := profile.stalls(0.0, 0.0, length):
-        raise click.ClickException(f"The train stalls after {stall[0]:.0f} m, on {stall[1]:g}‰.")
+        raise _Stalls(f"The train stalls after {stall[0]:.0f} m, on {stall[1]:g}‰.")
     curve.extend(profile, profile.trajectory(0.0, 0.0, 0.0, length), 0.0, length)
     return curve, path.name or file.name
 
@@ -104,10 +114,8 @@ def _between_places(performance: Performance, file: Path, names: Sequence[str]) 
         for start, end in pairwise(sorted({*calls, *turns}))
     ]
     if stall := next((run.stall for run in runs if run.stall), None):
-        raise click.ClickException(
-            f"The train stalls on {stall.line} at {stall.at:.0f} m, on {stall.gradient:g}‰."
-        )
-    return curve_of_runs(runs, index.names)
+        raise _Stalls(f"The train stalls on {stall.line} at {stall.at:.0f} m, on {stall.gradient:g}‰.")
+    return curve_of_runs(performance, runs, index.names)
 
 
 def _place(index: PlaceIndex, finder: PathFinder, name: str) -> str:

@@ -21,14 +21,17 @@ class CurvePlace(Struct):
 class SpeedCurve(Struct):
     """The least running time, with no time at stops. Distances count from where the run begins."""
 
-    seconds: float = 0.0
-    metres: float = 0.0
-    places: list[CurvePlace] = []
-    speeds: Annotated[list[tuple[float, float]], Meta(description="Metres, and km/h there.")] = []
-    limits: Annotated[list[tuple[float, float]], Meta(description="Metres, and km/h from there on.")] = []
-    gradients: Annotated[
-        list[tuple[float, float]], Meta(description="Metres, and per mille from there on.")
-    ] = []
+    stock: Annotated[str | None, Meta(description="The name of its rolling stock.")]
+    seconds: float
+    metres: float
+    places: list[CurvePlace]
+    speeds: Annotated[list[tuple[float, float]], Meta(description="Metres, and km/h there.")]
+    limits: Annotated[list[tuple[float, float]], Meta(description="Metres, and km/h from there on.")]
+    gradients: Annotated[list[tuple[float, float]], Meta(description="Metres, and per mille from there on.")]
+
+    @classmethod
+    def empty(cls, performance: Performance) -> "SpeedCurve":
+        return cls(performance.stock.name if performance.stock else None, 0.0, 0.0, [], [], [], [])
 
     def extend(self, profile: SpeedProfile, run: Trajectory, start: float, end: float) -> None:
         """Adds the part of a run that lies between two places of its profile."""
@@ -52,9 +55,11 @@ class SpeedCurve(Struct):
         self.seconds, self.metres = round(self.seconds + ends, 2), along(end)
 
 
-def curve_of_runs(runs: Iterable[FastestRun], names: Mapping[str, str]) -> SpeedCurve:
+def curve_of_runs(
+    performance: Performance, runs: Iterable[FastestRun], names: Mapping[str, str]
+) -> SpeedCurve:
     """Over runs that follow each other. Places with no name are left out."""
-    curve = SpeedCurve()
+    curve = SpeedCurve.empty(performance)
     for run in runs:
         places = [run.hops[0].origin, *(hop.target for hop in run.hops)]
         for index, place in enumerate(places):

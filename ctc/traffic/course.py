@@ -7,6 +7,7 @@ from typing import Final, Literal
 from msgspec import Struct
 from msgspec.structs import replace
 
+from ctc.timetable.booked_runs import cannot_climb
 from ctc.timetable.categories import carries_passengers
 from ctc.timetable.itinerary import Itinerary
 from ctc.traffic.moves import AWAY, Move, RouteTable
@@ -33,10 +34,20 @@ class Position(Struct, frozen=True, array_like=True, cache_hash=True):
         return Position(self.togo - 1 if line else self.togo, move.end, move.holds, line)
 
 
+class Climbs(Struct, frozen=True):
+    """Where a train must not be stopped, because it could not go on up a gradient (rule O13)."""
+
+    lines: frozenset[str] = frozenset()  # on these it follows no other train
+    before: frozenset[str] = frozenset()  # at the entry signals of these stations
+    within: frozenset[str] = frozenset()  # in these stations, as it needs a run at the climb beyond
+
+
 class Course:
     """The moves open to a train from each position, through all its workings."""
 
-    def __init__(self, passages: Sequence[Passage], openings: tuple[Move, ...]) -> None:
+    def __init__(self, passages: Sequence[Passage], openings: tuple[Move, ...], climbs: Climbs) -> None:
+        self.climbs = climbs
+        self.needs_clear_runs = bool(climbs.before or climbs.within)
         self._passages = passages
         self._openings = openings
         self.stations = len(passages)
@@ -73,6 +84,13 @@ class Course:
             return self._openings
         return self._passages[-position.togo].moves(position.stand)
 
+    def must_pass(self, position: Position) -> bool:
+        """It must not wait there, so its next move is made at once."""
+        if not (self.needs_clear_runs and 0 < position.togo <= self.stations and self.moves(position)):
+            return False
+        stations = self.climbs.before if position.line else self.climbs.within
+        return position.stand != AWAY and self.passage(position.togo).task.station in stations
+
     def ends_at(self, position: Position) -> bool:
         """From here the train gets out of everyone's way with no further route."""
         return not position.togo or (position.togo == 1 and self._passages[-1].ends_at(position.stand))
@@ -92,9 +110,12 @@ class Courses:
 
     def of(self, workings: Sequence[Itinerary], *, on_track: bool = False) -> Course:
         """For one train's workings, each of which starts where the one before it ends."""
-        return self._course(tuple(self._tasks(workings)), workings[0].entries, on_track)
+        climbs = self._climbs(workings, on_track)
+        return self._course(tuple(self._tasks(workings)), workings[0].entries, on_track, climbs)
 
-    def _build(self, tasks: tuple[StationTask, ...], edges: tuple[str, ...], on_track: bool) -> Course:
+    def _build(
+        self, tasks: tuple[StationTask, ...], edges: tuple[str, ...], on_track: bool, climbs: Climbs
+    ) -> Course:
         passages: list[Passage] = []
         for task in reversed(tasks):
             following = passages[-1] if passages else None
@@ -125,7 +146,24 @@ class Courses:
             )
         if not openings and not on_track:
             raise NoWay(self._no_way(first))
-        return Course(passages[::-1], openings)
+        return Course(passages[::-1], openings, climbs)
+
+    def _climbs(self, workings: Sequence[Itinerary], on_track: bool) -> Climbs:
+        """A line that may be taken in place of a booked one is taken to be as steep."""
+        plan, found = self._table.plan, {kind: set[str]() for kind in ("block", "entry", "other")}
+        for working in workings:
+            for run in working.fastest_runs(self._table.graph) if working.runs_to_time else ():
+                if run.stall and not on_track:
+                    raise NoWay(cannot_climb(working.train.number, run.stall))
+                for signal in map(plan.signals.__getitem__, run.no_restart):
+                    found.get(signal.kind, found["other"]).add(signal.owner)
+                found["block"].update(hop.line for hop in run.hops if hop.target in found["entry"])
+            for lines in (
+                (working.entries, *(point.lines for point in working.waypoints)) if found["block"] else ()
+            ):
+                if not found["block"].isdisjoint(lines):
+                    found["block"].update(lines)
+        return Climbs(*map(frozenset, found.values()))
 
     def _tasks(self, workings: Sequence[Itinerary]) -> Iterator[StationTask]:
         length = workings[0].train.length

@@ -56,9 +56,24 @@ class Places(Struct):
         others = self.on(move, but=train)
         if move.line and others and self._has_room(train, move.line):
             others = [other for other in others if self.of[other].line != move.line]
+        if not others and (course := self.courses[train]).needs_clear_runs:
+            others = self._against_clear_run(train, self.of.get(train, course.start).after(move))
         return self.ahead_on_line(train) + others
 
+    def _against_clear_run(self, train: str, position: Position) -> list[str]:
+        """The trains that would keep one standing where it must not."""
+        course, others = self.courses[train], list[str]()
+        for move in course.moves(position) if course.must_pass(position) else ():
+            if not (
+                found := self.on(move, but=train) or self._against_clear_run(train, position.after(move))
+            ):
+                return []
+            others += found
+        return others
+
     def _has_room(self, train: str, line: tuple[str, int]) -> bool:
+        if line[0] in self.courses[train].climbs.lines:
+            return False
         plan = self.table.plan
         blocks = plan.lines[line[0]].blocks
         shortest = min(plan.sections[name].length for name in blocks)

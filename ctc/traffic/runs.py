@@ -5,10 +5,12 @@ from datetime import date, timedelta
 from typing import Any, Final, NamedTuple, cast
 
 from ctc.timetable.model import HOUR, Timetable, Train
+from ctc.timetable.speed_curve import SpeedCurve, curve_of_runs
 from ctc.traffic.journey import Journey, booked_order
 from ctc.traffic.reports import EVENTS
 from ctc.traffic.roster import Roster
 from ctc.traffic.views import CallView, RunCall, RunPage, RunState, RunView, TrainView
+from stations.network import Network
 
 _DUE_SOON: Final = HOUR / 2
 _NEWS_FOR: Final = HOUR / 2  # after a run is over
@@ -75,6 +77,20 @@ class Runs:
             if train := self._booked(sought).get((sought, number)):
                 return self._view(sought, train)
         return None
+
+    def speed_curve(self, number: str, day: date, network: Network) -> SpeedCurve | None:
+        """Its quickest run over its booked way."""
+        train = self._booked(day).get((day, number))
+        if not (
+            journeys := self._tracked.get((day, number)) or (train and self._roster.journeys(train, day))
+        ):
+            return None
+        runs = (run for journey in journeys for run in journey.itinerary.fastest_runs(network.graph))
+        names = {place.id: place.name for place in network.places}
+        try:
+            return curve_of_runs(journeys[0].itinerary.train.performance, runs, names)
+        except LookupError:  # it ran on an earlier version of the network
+            return None
 
     def news(self) -> list[RunView]:
         """Every run that the service has in hand, until a while after it is over; or else tomorrow's."""

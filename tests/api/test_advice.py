@@ -19,10 +19,11 @@ def server(tmp_path_factory):
         yield server
 
 
-def test_a_late_train_brings_advice_and_wakes_the_optimiser(server):
+def test_a_late_train_brings_advice_from_the_optimiser_s_own_worker(server):
     anna = server.user("anna")
-    assert anna.get("outlook")["advice"] == []
-    assert server.child("optimiser") is None
+    (crossing,) = anna.get("outlook")["advice"]  # the public times leave it to the dispatcher
+    assert anna.http.post(f"advice/{crossing['id']}/dismiss").status_code == 200
+    eventually(lambda: anna.get("outlook")["advice"] == [])
     with anna.watch() as watcher:
         anna.instruct("delay 710 900")
         while not (offered := watcher.until("outlook")["outlook"]["advice"]):

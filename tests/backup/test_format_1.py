@@ -83,7 +83,10 @@ def test_a_morning_opens_whole_and_goes_on(tmp_path, kept):
         succeeds("restore", OLD / "killed.ctcbackup", "--data", data)
     else:
         old_folder(data, kept)
-    with old_server(tmp_path, "--timetable", FIXTURES / "resnik-valjevo.csv") as server:
+    rows = (FIXTURES / "resnik-valjevo.csv").read_text(encoding="utf-8").splitlines()
+    as_it_was = "\n".join(row.rpartition(",")[0] for row in rows)  # with no stock
+    (tmp_path / "day.csv").write_text(as_it_was, encoding="utf-8")
+    with old_server(tmp_path, "--timetable", tmp_path / "day.csv") as server:
         anna = Desk(server, "anna", was["token"], None)
         with closing(anna.http):
             assert [notice for event in anna.events(968) for notice in event["notices"]] == []

@@ -60,6 +60,9 @@ def test_the_graph_is_worked_by_keys_and_its_link_shows_the_same_and_it_prints_o
 
     calls = page.get_by_role("region", name="Train 710").get_by_role("row")
     expect(calls.filter(has_text="Divci")).to_be_visible()
+    page.get_by_text("Speed over distance").click()
+    expect(page.get_by_role("img", name="Speed over distance")).to_be_visible()
+    expect(page.locator(".speed-chart")).to_contain_text("Four-car electric unit")
     link, drawn = page.url, settled_box(planned)
     page.goto("about:blank")
     page.goto(link)
@@ -151,7 +154,7 @@ def test_a_hold_is_previewed_committed_and_withdrawn_and_a_train_is_left_to_the_
     form.get_by_label("Minutes").fill("30")
     console.press("Preview", form)
     preview = page.get_by_role("region", name="Preview")
-    expect(preview).to_contain_text(re.compile(r"610 at its end: on time → \+\d+ min"))
+    expect(preview).to_contain_text(re.compile(r"610 at its end: \+\d+ min → \+\d+ min"))
     assert dora.get("outlook")["decisions"] == []
 
     console.press("Commit", preview)
@@ -169,25 +172,25 @@ def test_a_delay_brings_a_conflict_and_advice_which_is_previewed_and_accepted(do
     console = open_console(dora.link)
     page = console.page
     console.wait_until_live()
-    console.type("delay 7103 900")
+    console.type("delay 710 900")
     tab = page.get_by_role("button", name=re.compile(r"Advice \d"))
     tab.click()
-    expect(page.get_by_role("list", name="Conflicts")).to_contain_text("7103")
-    advice = page.get_by_role("list", name="Advice").get_by_role("listitem").filter(has_text="7103").first
+    expect(page.get_by_role("list", name="Conflicts")).to_contain_text("710")
+    advice = page.get_by_role("list", name="Advice").get_by_role("listitem").filter(has_text="710 and").first
     expect(advice).to_contain_text("less delay")
 
     advice.get_by_role("link", name="Preview").click()
     preview = page.get_by_role("region", name="Preview")
-    expect(preview).to_contain_text("7103")
+    expect(preview).to_contain_text("710")
     expect(page.locator(".conflict-mark").first).to_be_visible()
-    promised = end_of(line_of(page, 7103, "previewed"))
-    assert promised < end_of(line_of(page, 7103, "forecast"))
+    promised = end_of(line_of(page, 710, "previewed"))
+    assert promised < end_of(line_of(page, 710, "forecast"))
 
     console.press("Accept", preview)
-    expect(page.get_by_role("list", name="Decisions")).to_contain_text("7103")
+    expect(page.get_by_role("list", name="Decisions")).to_contain_text("710")
     expect(preview).to_have_count(0)
     assert [decision["user"] for decision in dora.get("outlook")["decisions"]] == ["dora"]
-    eventually(lambda: end_of(line_of(page, 7103, "forecast")) == pytest.approx(promised, abs=2))
+    eventually(lambda: end_of(line_of(page, 710, "forecast")) == pytest.approx(promised, abs=2))
 
     mode = page.get_by_role("switch", name="Follow advice automatically")
     mode.click()

@@ -77,7 +77,6 @@ def test_a_route_is_found_by_the_train_that_then_takes_it(morning):
 
 def test_a_train_finds_a_dispatchers_refusals_and_routes_set_out_of_turn(morning):
     morning.command("take BRE", "ars BRE off")
-    morning.wait(200)
     morning.send("route BRE.Au BRE.So1")  # 7102 stands there
     morning.send("queue BRE.So2 BRE-BAR")
     morning.command("route BRE.Au BRE.So2", "lighting BRE night")

@@ -23,11 +23,12 @@ from ctc.dispatching.schemas import (
     TrainsQuery,
 )
 from ctc.engine.rpc import client
-from ctc.engine.rpc.protocol import GetTrain, GetTrains, Submit
+from ctc.engine.rpc.protocol import GetSpeedCurve, GetTrain, GetTrains, Submit
 from ctc.engine.rpc.replies import Refused
 from ctc.timetable.importers.railtoolkit import find_stock
 from ctc.timetable.importers.single import WrittenCall, date_of, single_train
 from ctc.timetable.model import Train
+from ctc.timetable.speed_curve import SpeedCurve
 from ctc.traffic.amendments import CancelTrain, DelayTrain, PlanTrain, ReinstateTrain
 from ctc.traffic.reports import TrainReport
 from ctc.traffic.views import RunPage, RunView
@@ -86,6 +87,16 @@ def reinstate_train(
     """Puts back a train that was cancelled before it began, with the plan that it had."""
     reinstatement = ReinstateTrain(user_of(request).username, number, _day(network, number, query))
     return submit(request, network, Submit(reinstatement, query.key or ""))
+
+
+@router.get(f"{_TRAIN}/runtime")
+def runtime(
+    request: HttpRequest, network: str, number: Path[Label], query: Query[DayQuery]
+) -> Json[SpeedCurve]:
+    """The train's least running time over its booked way, with its speed over distance."""
+    day = _day(network, number, query)
+    curve: SpeedCurve | None = client.ask(network, GetSpeedCurve(number, day))["curve"]
+    return Json(or_404(curve, tr("Its way is not in this version of the network.")))
 
 
 @router.get(_TRAIN)

@@ -145,6 +145,11 @@ class GetTrain(Ask, frozen=True):
     day: date | None
 
 
+class GetSpeedCurve(Ask, frozen=True):
+    number: str
+    day: date
+
+
 class GetGraph(Ask, frozen=True):
     start: float
     end: float
@@ -197,6 +202,7 @@ Request = (
     | PreviewTimetable
     | GetTrains
     | GetTrain
+    | GetSpeedCurve
     | GetGraph
     | AnswerAdvice
     | WithdrawDecision

@@ -8,7 +8,7 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from ctc.timetable.booked_runs import cannot_climb
+from ctc.timetable.booked_runs import FastestRun, cannot_climb
 from ctc.timetable.importers import report
 from ctc.timetable.importers.drafts import DraftCall, DraftTrain, TimetableDraft
 from ctc.timetable.importers.limits import Problems
@@ -228,8 +228,10 @@ class _Matcher:
 
     def _warnings_for(self, visits: tuple[Itinerary, ...]) -> Iterator[Phrase]:
         train, names = visits[0].train, self.places.names
-        yield from self._time_warnings(train)
-        yield from self._gradient_warnings(visits)
+        runs = [run for each in visits if each.runs_to_time for run in each.fastest_runs(self.network.graph)]
+        yield from self._gradient_warnings(train.number, runs)
+        if not any(run.stall for run in runs):
+            yield from self._time_warnings(train)
         yield from self._line_warnings(visits)
         called = {call.place for call in train.calls if call.stops}
         for point in (point for visit in visits for point in visit.waypoints):
@@ -275,9 +277,8 @@ class _Matcher:
                 train.number,
             )
 
-    def _gradient_warnings(self, visits: tuple[Itinerary, ...]) -> Iterator[Phrase]:
-        number, graph = visits[0].train.number, self.network.graph
-        for run in (run for visit in visits if visit.runs_to_time for run in visit.fastest_runs(graph)):
+    def _gradient_warnings(self, number: str, runs: list[FastestRun]) -> Iterator[Phrase]:
+        for run in runs:
             if run.stall:
                 yield cannot_climb(number, run.stall)
             elif stands := run.no_restart:

@@ -216,6 +216,8 @@ class _Forecaster:
     def _asks_at(self, journey: Journey, moves: tuple[Move, ...]) -> float:
         if (projection := self._projections.get(journey.key)) is None:
             return journey.appears
+        if self._places.courses[journey.key].must_pass(self._reaches[journey.key].position):
+            return 0.0
         # Route setting reckons at full speed, and so without the braking.
         warning = warning_distance(self._table, self._reaches[journey.key], projection.braking_distance)
         needed = projection.needs_signal(warning)

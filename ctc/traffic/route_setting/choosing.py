@@ -46,16 +46,18 @@ class Chooser(Struct):
         waits: list[Wait] = []
         asking: Asking | None = None
         wanted, until = self._wanted(journey, position), math.inf
+        must_pass = self.guard.places.courses[journey.key].must_pass(position)
         for lenient in (False, True):
-            if lenient and not self._is_cornered(journey, position, waits):
+            if lenient and not must_pass and not self._is_cornered(journey, position, waits):
                 break
             for_wanted: list[Wait] = []
             for moves in self._choices(journey, position, wanted, lenient):
                 gives_up = wanted is not None and wanted not in _way_in(moves).tracks
-                if gives_up and for_wanted and now < (limit := self._waits_until(journey, position, wanted)):
+                may_wait = gives_up and for_wanted and not must_pass
+                if may_wait and now < (limit := self._waits_until(journey, position, wanted)):
                     until = min(until, limit)
                     break
-                wait = self._keep_throat_clear(journey, position, moves, wanted, now)
+                wait = None if must_pass else self._keep_throat_clear(journey, position, moves, wanted, now)
                 if not wait and (wait := self._try(journey, position, moves, lenient, now)) is None:
                     self._explain(journey, position, _way_in(moves), for_wanted)
                     return None
@@ -239,24 +241,67 @@ class Chooser(Struct):
         move = moves[0] if len(moves) == 1 else self.table.joined(moves)
         if causes := self.outages.on(move):
             return Wait(causes[0] + ".")
+        course = self.guard.places.courses[journey.key]
+        if course.needs_clear_runs and not course.must_pass(position):
+            there = reduce(Position.after, moves, position)
+            if course.must_pass(there) and (wait := self._clear_run(journey, there, lenient, now)):
+                why = tr(
+                    "It could not restart on the climb ahead, so it waits for a clear run. {why}",
+                    as_phrase(wait.sentence),
+                )
+                return replace(wait, sentence=why, passing=False)
         if wait := self._traffic(journey, position, move, now):
             return wait
-        if wait := self.commands.hindrance(journey, move, now):
+        if wait := self._hindrance(journey, move, now):
             return replace(wait, passing=True, asking=self._asking_for_throat(moves[0]))
-        if self._is_in_throat(move):
+        if self._is_in_throat(move) and not course.must_pass(position):
             path = {name for route in move.routes for name in route.sections}
             if wait := self.precedence.wait_in_throat(journey, path, now):
                 return wait
         finding = self.guard.weigh(journey.key, reduce(Position.after, moves, position), lenient=lenient)
         if finding.way_out is None:
-            others = self._named(finding.in_the_way)
-            return Wait(
-                tr("Going on now could deadlock with {others}.", others), (), tuple(finding.in_the_way)
-            )
+            return self._deadlock(finding.in_the_way)
         if wait := self.commands.make(journey, move, now):
             return wait
         self.guard.adopt(finding.way_out)
         return None
+
+    def _hindrance(self, journey: Journey, move: Move, now: float) -> Wait | None:
+        """A steep line must be empty, even of a train that has its route off it already."""
+        if move.line and move.line[0] in self.guard.places.courses[journey.key].climbs.lines:
+            rest = self.table.blocks(*move.line)[1:]
+            standing = replace(move, routes=(), command="", line=None, needs=rest, holds=rest)
+            if wait := self.commands.hindrance(journey, standing, now):
+                return wait
+        return self.commands.hindrance(journey, move, now)
+
+    def _clear_run(self, journey: Journey, position: Position, lenient: bool, now: float) -> Wait | None:
+        """What would stop the train at or beyond a stand that it must pass (rule O13)."""
+        places, waits = self.guard.places, []
+        if not (course := places.courses[journey.key]).must_pass(position):
+            finding = self.guard.weigh(journey.key, position, lenient=lenient)
+            return self._deadlock(finding.in_the_way) if finding.way_out is None else None
+        for move in self.guard.options(course, position, lenient=lenient):
+            wait: Wait | None = None
+            if causes := self.outages.on(move):
+                wait = Wait(causes[0] + ".")
+            elif others := places.on(move, but=journey.key):
+                place = move.line[0] if move.line else move.track or move.end
+                wait = Wait(
+                    tr("{place} is taken by {others}.", place, self._named(others[:1])), (), tuple(others)
+                )
+            elif move.line and (index := self._index(journey, position)) is not None:
+                wait = self.precedence.wait(journey, index, move.line, now)
+            if not wait and not self.is_set(move):
+                wait = self._hindrance(journey, move, now)
+            if not (wait := wait or self._clear_run(journey, position.after(move), lenient, now)):
+                return None
+            waits.append(wait)
+        elements = tuple(name for each in waits for name in each.elements)
+        return Wait(waits[0].sentence, elements, tuple(train for each in waits for train in each.trains))
+
+    def _deadlock(self, trains: Sequence[str]) -> Wait:
+        return Wait(tr("Going on now could deadlock with {others}.", self._named(trains)), (), tuple(trains))
 
     def _traffic(self, journey: Journey, position: Position, move: Move, now: float) -> Wait | None:
         others = self.guard.places.in_the_way(journey.key, move)

@@ -364,7 +364,7 @@ class RouteSetter:
             return Wait(N_("It is off its way, and the dispatcher must route it."))
         if reach.behind:
             return Wait(tr("It is following train {train}.", reach.behind), tuple(reach.sections))
-        at_signal = self.tracker.is_at_signal(journey, reach)
+        at_signal = self.tracker.is_at_signal(journey, reach) or course.must_pass(reach.position)
         if not at_signal and journey.waiting_for is None and journey.key in self._agenda.due:
             return self._agenda.due[journey.key]  # it was reckoned at full speed, so it can only be later now
         position, lead = reach.position, forming_time(moves)

@@ -1,6 +1,7 @@
 /** The chosen train: its calls, the changes that can be tried on it, and the reporting of its times. */
 
 import type { ComponentChildren } from "preact";
+import { useState } from "preact/hooks";
 import type { TrainView } from "@/api/schema";
 import { CloseButton } from "@/controls/buttons";
 import { t, translated } from "@/language/translate";
@@ -11,11 +12,13 @@ import { callsAhead, cancelledCalls } from "./calls";
 import { EarlyEnd, EstimateNote, Punctuality, TrackChanges } from "./format";
 import { ProposedNumber } from "./ProposedNumber";
 import { ReportForm } from "./ReportForm";
+import { SpeedChart } from "./SpeedChart";
 import { RouteSwitch } from "./TrainList";
 import { changeView } from "./view";
 
 export function TrainPanel({ train, children }: { train: TrainView; children: ComponentChildren }) {
   const desk = useDesk();
+  const [showsSpeed, setShowsSpeed] = useState(false);
   const [next] = train.state === "running" ? callsAhead(train) : [];
   const cancelled = cancelledCalls(train);
   const mayCancel = desk.mayWorkAll && train.state !== "finished" && !cancelled.length;
@@ -58,6 +61,10 @@ export function TrainPanel({ train, children }: { train: TrainView; children: Co
         <TrackChanges calls={train.calls} />
         <EstimateNote calls={train.calls} />
       </div>
+      <details name="train-form" onToggle={(event) => setShowsSpeed(event.currentTarget.open)}>
+        <summary>{t("Speed over distance")}</summary>
+        {showsSpeed && <SpeedChart train={train} />}
+      </details>
       {children && (
         <details name="train-form" open>
           <summary>{t("Try a change")}</summary>

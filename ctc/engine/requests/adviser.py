@@ -175,7 +175,7 @@ class Adviser:
         if study.whole:
             self._show(found if holds else replace(found, advice=self._review.advice), study.revision)
             self._follow_advice()
-        elif holds:
+        elif reviewed.finished:  # even if it was overtaken: the worker is free for the new problem
             self._wants_review = True
 
     @property

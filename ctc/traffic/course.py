@@ -100,6 +100,10 @@ class NoWay(Exception):
     """The control table has no routes by which the train could do its work."""
 
 
+class CannotClimb(NoWay):
+    """It would stall. Reading the timetable has said so already."""
+
+
 class Courses:
     """Builds courses. Trains with the same work share one, and those with the same task its passage."""
 
@@ -154,7 +158,7 @@ class Courses:
         for working in workings:
             for run in working.fastest_runs(self._table.graph) if working.runs_to_time else ():
                 if run.stall and not on_track:
-                    raise NoWay(cannot_climb(working.train.number, run.stall))
+                    raise CannotClimb(cannot_climb(working.train.number, run.stall))
                 for signal in map(plan.signals.__getitem__, run.no_restart):
                     found.get(signal.kind, found["other"]).add(signal.owner)
                 found["block"].update(hop.line for hop in run.hops if hop.target in found["entry"])

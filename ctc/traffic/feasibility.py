@@ -11,7 +11,7 @@ from ctc.timetable.importers.report import Report
 from ctc.timetable.itinerary import Itinerary, itineraries
 from ctc.timetable.model import Calendar, Timetable, Train
 from ctc.timetable.paths import PathFinder
-from ctc.traffic.course import Course, Courses, NoWay
+from ctc.traffic.course import CannotClimb, Course, Courses, NoWay
 from ctc.traffic.moves import AWAY, Move, RouteTable
 from interlocking.phrases import N_, Phrase, as_phrase, tr
 from stations.network import Network
@@ -47,7 +47,8 @@ class _Feasibility:
             later = numbered.get(train.continues or "", ())
             following = next((each for each in later if share_a_day(train.calendar, each.calendar)), None)
             is_formed = train.number in formed
-            key = _work(train), is_formed, following and (following.number, _work(following))
+            onward = following and (following.number, _work(following), following.performance)
+            key = _work(train), train.performance, is_formed, onward
             if key not in known:
                 known[key] = list(self._findings(train, following, is_formed))
             yield from (tr(sentence, train.number, *values) for sentence, values in known[key])
@@ -58,12 +59,16 @@ class _Feasibility:
             is_there = is_formed and visit is visits[0] and not visit.enters_by
             try:
                 course = self._courses.of([visit], on_track=is_there)
+            except CannotClimb:
+                continue
             except NoWay as error:
                 yield N_("Train {train} cannot run. {why}"), (as_phrase(error),)
                 continue
             if following and visit is visits[-1] and (onward := self._continuation(visit, following)):
                 try:
                     course = self._courses.of([visit, onward], on_track=is_there)
+                except CannotClimb:
+                    continue
                 except NoWay as error:
                     sentence = N_("Train {train} cannot continue as {next}. {why}")
                     yield sentence, (following.number, as_phrase(error))

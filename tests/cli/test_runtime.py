@@ -97,7 +97,8 @@ def test_bad_stock_is_refused_with_its_place(ctc, old, new, message):
 )
 def test_a_timetable_names_a_train_that_is_too_heavy(ctc, gradients, warning):
     out = ctc("timetable line.yaml day.csv --stock stock.yaml --json", line=f"gradients: {gradients},")[1]
-    assert any(warning in each for each in json.loads(out)["warnings"])
+    (given,) = (each for each in json.loads(out)["warnings"] if "climb" in each)
+    assert given.startswith(warning)
 
 
 @pytest.mark.parametrize(

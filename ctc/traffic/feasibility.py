@@ -47,8 +47,7 @@ class _Feasibility:
             later = numbered.get(train.continues or "", ())
             following = next((each for each in later if share_a_day(train.calendar, each.calendar)), None)
             is_formed = train.number in formed
-            onward = following and (following.number, _work(following), following.performance)
-            key = _work(train), train.performance, is_formed, onward
+            key = _work(train), is_formed, following and (following.number, _work(following))
             if key not in known:
                 known[key] = list(self._findings(train, following, is_formed))
             yield from (tr(sentence, train.number, *values) for sentence, values in known[key])

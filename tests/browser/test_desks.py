@@ -189,7 +189,7 @@ def test_the_stations_switches_and_fleeting_work_by_clicks(desk_at):
     console.click("S18.Au")
     console.choose("Fleet")
     console.press("Queue")
-    expect(console.page.locator('.diagram [data-for="S18.Au"]')).to_contain_text("fleet")
+    expect(console.page.locator('.diagram .callout[data-for="S18.Au"]')).to_contain_text("fleet")
     console.press("End fleeting")
     expect(console.page.get_by_role("button", name="End fleeting")).to_have_count(0)
     assert (user.element("S18.Au")["fleet"], user.element("S18")["lighting"]) == (False, "night")

@@ -58,7 +58,7 @@ def works(anna):
 def test_no_text_touches_other_text_or_a_track_at_any_zoom(works, anna, console):
     page = console.page
     page.evaluate("document.fonts.ready")
-    expect(page.locator('.diagram [data-for="S10.2"]')).to_contain_text("Renewing the rails")
+    expect(page.locator('.diagram .callout[data-for="S10.2"]')).to_contain_text("Renewing the rails")
     expect(page.locator(".station-name")).to_have_count(len(anna.get("layout")["stations"]))
     for _ in range(4):
         assert page.evaluate(CLASHES) == []

@@ -35,6 +35,11 @@ def test_it_follows_the_wall_clock(server):
     assert before <= server.user("anna").clock()["now"] <= time.time()
 
 
+def test_the_optimiser_s_worker_is_not_started_before_it_is_needed(server):
+    assert server.user("anna").get("outlook")["advice"] == []
+    assert server.child("optimiser") is None
+
+
 def test_its_redis_is_out_of_other_users_reach(server):
     socket_path = Path(server.child("engine").environ()["REDIS_URL"].removeprefix("unix://"))
     assert socket_path.parent.stat().st_mode & 0o077 == 0

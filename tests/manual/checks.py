@@ -109,6 +109,14 @@ def crossings(text, shell):
     saved_for("ctc validate example")(rest + text, shell)
 
 
+def double_track(text, shell):
+    network = yaml.safe_load((ROOT / "tests/traffic/double-track.yaml").read_text(encoding="utf-8"))
+    shown = {line["id"]: line for line in yaml.safe_load(text)["lines"]}
+    network["lines"] = [shown.pop(line["id"], line) for line in network["lines"]]
+    assert not shown
+    saved_for("ctc validate example")(yaml.safe_dump(network), shell)
+
+
 def complaints(text, shell):
     network = example("network-file.md", "stations:")
     slips = network.replace("A: {length", "A: {lenght").replace("from: 1, to: W2", "from: A, to: W2")
@@ -182,6 +190,7 @@ BY_WORDS = {
     ("control-table.md", "<Mo1"): "it is a picture",
     ("control-table.md", "Junction (JUN)"): printed_by("ctc table tests/acceptance/junction.yaml"),
     ("deployment.md", "[Service]"): unit_file,
+    ("double-track.md", "lines:"): double_track,
     ("feeds.md", "102 cancelled"): printed,
     ("feeds.md", '"event"'): fits("TrainReportIn"),
     ("field.md", "links:"): saved_for("ctc validate my-line.yaml --field example"),

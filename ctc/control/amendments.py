@@ -23,8 +23,9 @@ from ctc.traffic.amendments import (
     grafted,
     same_work,
 )
-from ctc.traffic.course import NoWay
+from ctc.traffic.course import Course, NoWay
 from ctc.traffic.journey import DWELL, Journey, Missed
+from ctc.traffic.roster import workings
 from ctc.traffic.runs import ForecastAge, Runs
 from ctc.traffic.tracking import waypoint_at
 from interlocking.obstacles import Obstacle, Reason
@@ -33,6 +34,7 @@ from stations.errors import BadInput
 
 _FURTHEST: Final = timedelta(days=366)
 _NO_FORECAST: Final = ForecastAge()
+_ROUTED_ELSEWHERE: Final = N_("Train {train} cannot do that from the track that it is routed to.")
 CANCELLED: Final = N_("It is cancelled.")
 
 
@@ -223,6 +225,8 @@ class AmendableService(RunningService):
         if (line := journey.itinerary.enters_by) and line in itinerary.entries:
             itinerary = itinerary.entering_by(line)
         if same_work(journey.itinerary, itinerary):
+            later = workings(journey, self.journeys)[1:]
+            self._check_berths(journey, itinerary, self._courses.of([itinerary, *later], on_track=True))
             journey.itinerary = itinerary
             if journey.head and self._course(journey) is not self.route_setter.places.courses[journey.key]:
                 self._set_course(journey, now)  # another booked track may mean another berth
@@ -232,9 +236,8 @@ class AmendableService(RunningService):
             position = self.route_setter.reach(journey).position
             position = replace(position, togo=position.togo + course.stations - was.stations)
             if not (course.moves(position) or course.ends_at(position)):
-                raise NoWay(
-                    tr("Train {train} cannot do that from the track that it is routed to.", journey.number)
-                )
+                raise NoWay(tr(_ROUTED_ELSEWHERE, journey.number))
+            self._check_berths(journey, itinerary, course)
             self._uncouple(journey, now)
             journey.itinerary, journey.stations = itinerary, fresh.stations
             del journey.visits[len(fresh.visits) :]
@@ -245,6 +248,17 @@ class AmendableService(RunningService):
             journey.arrived = True
             self._agenda.set(f"end {journey.key}", now + DWELL)
         self._changed(journey, now)
+
+    def _check_berths(self, journey: Journey, itinerary: Itinerary, course: Course) -> None:
+        """Raises NoWay if a newly booked track lies before a signal that the train is routed to."""
+        was, reach = self.route_setter.places.courses[journey.key], self.route_setter.reach(journey)
+        stands = {reach.position.stand, *reach.signals()}
+        for count, index in enumerate(at for at in journey.stations if at < len(itinerary.waypoints)):
+            point = itinerary.waypoints[index]
+            if point.stops and point.track != journey.itinerary.waypoints[index].track:
+                old, new = (each.passage(each.stations - count) for each in (was, course))
+                if (stands & (old.approaches | old.berths)) - new.approaches - new.berths:
+                    raise NoWay(tr(_ROUTED_ELSEWHERE, journey.number))
 
     def _withdraw(self, journey: Journey, now: float) -> None:
         """Takes a train that has not begun out of its stock's workings, and out of route setting."""

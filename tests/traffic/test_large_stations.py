@@ -14,8 +14,9 @@ from ctc.timetable.model import Timetable
 from ctc.traffic.feasibility import with_route_warnings
 from stations.reader import parse_network, read_network
 from stations.table import derive_plan
+from tests.amending import Planned
 from tests.control.layout import Layout
-from tests.days import disturbed_day, train
+from tests.days import command, disturbed_day, train
 from tests.terminus import PLATFORM_LENGTH, rush_hour, terminus
 from tests.traffic.test_route_setting import Scene
 
@@ -106,6 +107,29 @@ def test_a_train_starts_or_is_formed_at_its_booked_platform(onward, booked, sect
         scene = Scene(*earlier, leaving, network=row())
         assert standing(scene, "6:11") == sections
         assert scene.finish()["1"]["B"]["track"] == booked
+
+
+@pytest.mark.parametrize("leaves", ["6:07", "6:12"])
+@pytest.mark.parametrize(
+    ("booked", "is_routed", "other", "stops_on"),
+    [("B.Q2", False, "B.P", "B.P"), ("B.Q2", True, "B.P", "B.Q2"), ("B.P", True, "B.Q2", "B.Q2")],
+)
+def test_a_running_train_is_rebooked_only_to_a_platform_that_it_is_not_routed_past(
+    booked, is_routed, other, stops_on, leaves
+):
+    calls = f"Westtown 6:00, B 6:06-{leaves} {{}}, Easttown 6:18"
+    planned = Planned("5:50", train("1", calls.format(booked)), network=row())
+    railway = planned.railway
+    assert is_routed or command(railway, "ars B off") == []
+    while "1" not in railway.world.trains:
+        railway.advance(railway.now + 10)
+    railway.advance(railway.now + 30)
+    refusal = "Train 1 cannot do that from the track that it is routed to."
+    assert planned.plan("1", calls.format(other)) == (None if stops_on == other else refusal)
+    assert is_routed or command(railway, "ars B on") == []
+    planned.until("6:06:55")
+    simulated = railway.world.trains["1"]
+    assert (simulated.standing, simulated.head) == (True, stops_on)
 
 
 def test_a_train_goes_through_the_throat_signal_by_signal():

@@ -208,6 +208,14 @@ def _obstacles_to_turning_back(area: Area, line: Line, end: int) -> Iterator[Obs
     beside = [area.sections[name] for name in (near.section, *near.approach, *far.approach) if name]
     yield from those_not_clear(beside)
     yield from shunted_on(area.sections[name] for name in near.approach)
+    if near.section and near.section not in near.approach:  # rule R17, whichever comes first
+        route = area.sections[near.section].path_of
+        if route and route.plan.kind != "train" and route.plan.sections[-1] == near.section:
+            yield held_by_route(Reason.CONFLICT, near.section, route)
+    # It sets off with no signal, so nothing else might keep it from blocked track.
+    behind = blocks[max(under, default=0) + 1 :] if end else blocks[: min(under, default=0)]
+    behind += (area.sections[name] for name in near.approach)
+    yield from (blocked(section) for section in behind if section.blocked)
     for route in line.routes:
         if route.onto_line:
             yield Obstacle(

@@ -1,18 +1,21 @@
 """Generated stations, worked at random by a careless dispatcher while things break.
 
-The dispatcher is careful in one thing only: what a registered command asks them to vouch for is true.
+The dispatcher is careful in one thing only: what a registered command asks them to vouch for is true,
+and so is that a train which they turn back is standing.
 """
 
 import os
 from functools import cache
 
 import pytest
+import yaml
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule
 
-from ctc.control.field import Duty
+from ctc.control.field import Duty, Stop
 from ctc.simulation.railway import Instruction, Railway
+from ctc.timetable.running_time import NEVER
 from interlocking import Interlocking
 from interlocking.messages import Command
 from stations.reader import parse_network
@@ -21,7 +24,9 @@ from tests.interlocking.rails import Rails
 from tests.networks import random_station_text
 from tests.states import restarted, stored
 
-pytestmark = pytest.mark.rule("R2", "R3", "R5", "R7", "R10", "R13", "R14", "P1", "P4", "D2", "L3", "S6")
+pytestmark = pytest.mark.rule(
+    "R2", "R3", "R5", "R7", "R10", "R13", "R14", "P1", "P4", "D2", "L3", "L10", "S6"
+)
 
 EXAMPLES = int(os.environ.get("CTC_EXAMPLES", "120"))
 chances = st.randoms(use_true_random=True)
@@ -29,7 +34,10 @@ chances = st.randoms(use_true_random=True)
 
 @cache
 def generated(seed):
-    network = parse_network(random_station_text(seed))
+    file = yaml.safe_load(random_station_text(seed))
+    for line in file["lines"]:
+        line["halts"] = [{"id": f"H{line['id']}", "at": 500}]
+    network = parse_network(yaml.safe_dump(file, sort_keys=False))
     return network, derive_plan(network)
 
 
@@ -115,6 +123,23 @@ class RandomWork(RuleBasedStateMachine):
             rows = [row for row in self.rows if self.plan.signals[row.start].before == train.head]
             any(self.set(row) for row in chance.sample(rows, len(rows)))
         self.run(chance.choice([10, 40]))
+
+    @rule(chance=chances)
+    def turn_a_train_back(self, chance):
+        """A driver is to change ends at the next line's halt. Whoever has done so goes back when he may."""
+        for train in self.world.trains.values():
+            section = self.logic.area.sections[train.head]
+            onto = section.path_of and section.path_of.plan.line
+            line = onto[0] if onto else section.plan.owner
+            if not train.duty.stops and line in self.plan.lines and not self.plan.lines[line].one_way:
+                self.world.revise(train.number, (Stop(f"H{line}", NEVER, reverse=True),), self.railway.now)
+        self.run(chance.choice([0, 60]))
+        for name, line in self.plan.lines.items():
+            trains = [each for each in self.world.trains.values() if set(each.sections) & set(line.blocks)]
+            if all(each.standing for each in trains) and self.command(f"turn-back {name}"):
+                [train] = trains
+                if train.calling:
+                    self.world.revise(train.number, (Stop(f"H{name}", 0, reverse=True),), self.railway.now)
 
     @rule(seconds=st.sampled_from([1, 5, 20, 60, 100]))
     def wait(self, seconds):

@@ -240,6 +240,20 @@ def test_a_line_is_turned_only_under_one_train_at_a_halt_and_lets_no_other_in():
     assert command(railway, "route B.Xw1 AB1") != [] != command(railway, "route B.Xw1 AB1 turn")
 
 
+@pytest.mark.rule("L10", "R17")
+@pytest.mark.parametrize(
+    ("given", "undone"), [("block AB1.B1", "unblock AB1.B1"), ("shunt A.Xe1 A.AE1", "release A.Xe1")]
+)
+def test_no_train_is_turned_back_towards_blocked_track_or_shunting(given, undone):
+    railway = Day("5,A,,6:00\n5,J,6:06,6:20\n5,A,6:28\n").until("6:01").railway
+    command(railway, "ars A off")
+    railway.advance(at("6:10"))
+    assert command(railway, given) == []
+    assert command(railway, "turn-back AB1") != []
+    assert command(railway, undone) == []
+    assert command(railway, "turn-back AB1") == []
+
+
 @pytest.mark.rule("L10")
 def test_a_level_crossing_or_a_long_train_keeps_the_turn_at_a_station():
     over = "[{section: AB1.B2, at: 900}, {section: AB2.B2, at: 900}]"

@@ -5,9 +5,10 @@ from msgspec.structs import replace
 
 from ctc.simulation.day import railway_for_day, run_day
 from ctc.timetable.model import Timetable
+from stations.reader import parse_network
 from tests.days import MONDAY, command, disturbed_day, hilly_corridor, mixed_timetable, train, with_stock
 from tests.forecasts import Scene
-from tests.networks import corridor
+from tests.networks import corridor, corridor_text
 from tests.states import stored
 
 EXPRESS = with_stock(train("1", "Westtown 6:00, S1 6:07-6:08, S3 6:22-6:23, S4 6:30"), "hauled-express")
@@ -77,6 +78,26 @@ def test_it_is_held_below_a_ramp_at_whose_top_it_could_not_be_let_in():
     assert (journey.head, "waits for a clear run" in str(journey.waiting_for)) == ("S3.1", True)
     assert command(scene.railway, "unblock S4.A") == []
     assert stands_on_lines(scene, "2") == set()
+    scene.finish()
+
+
+@pytest.mark.rule("O13")
+def test_it_is_let_into_a_station_only_when_it_can_run_through_at_the_climb_beyond():
+    ramp = "id: S2-S3, gradients: {0: 35, 1200: 0},"
+    network = parse_network(corridor_text(3).replace("id: S2-S3,", ramp))
+    scene = Scene(with_stock(train("2", "S1 6:00, S3 6:30"), "freight"), network=network, clock="5:58")
+    railway, journey = scene.railway, scene.service.journeys[f"2 {MONDAY}"]
+    assert scene.service.route_setter.places.courses[journey.key].climbs.within == {"S2"}
+    assert command(railway, "block S2-S3") == []
+    scene.until("6:20")
+    assert (journey.head, "waits for a clear run" in str(journey.waiting_for)) == ("S1-S2.B3", True)
+    assert command(railway, "unblock S2-S3") == []
+    speeds = []
+    while not journey.arrived and railway.now < scene.at("7:00"):
+        railway.advance(railway.now + 5)
+        if journey.head in ("S2.1", "S2.2", "S2-S3.B1"):
+            speeds.append(railway.world.trains["2"].speed(railway.now))
+    assert min(speeds) > 6
     scene.finish()
 
 

@@ -18,6 +18,7 @@ from ctc.field.plan import FieldPlan
 from ctc.processes.server import NetworkFiles, Options, serve
 from ctc.timetable.importers import read_timetable
 from ctc.timetable.importers.railtoolkit import read_stock
+from ctc.traffic.feasibility import with_route_warnings
 from stations.errors import BadInput, Problem
 from stations.network import Network
 from stations.reader import parse_network
@@ -80,6 +81,7 @@ def read_files(
         timetable = None
         if place < len(timetable_files):
             timetable, report = read_timetable(network, timetable_files[place], stock)
+            report = with_route_warnings(report, network, timetable)
             if report.unmatched_trains or report.warnings:
                 print(
                     f"{timetable_files[place]}: {len(report.unmatched_trains)} trains left out, "

@@ -14,6 +14,7 @@ from ctc.timetable.paths import PathFinder
 from ctc.traffic.course import CannotClimb, Course, Courses, NoWay
 from ctc.traffic.moves import AWAY, Move, RouteTable
 from interlocking.phrases import N_, Phrase, as_phrase, tr
+from interlocking.plan import Plan
 from stations.network import Network
 from stations.table import derive_plan
 
@@ -22,17 +23,19 @@ _REMEMBERED: Final = 1024  # trains' ways
 Finding = tuple[str, tuple[Phrase | str, ...]]  # a sentence, and its values after the train's number
 
 
-def with_route_warnings(report: Report, network: Network, timetable: Timetable) -> Report:
+def with_route_warnings(
+    report: Report, network: Network, timetable: Timetable, plan: Plan | None = None
+) -> Report:
     """Adds the trains that cannot run, form their next working, or have their booked track."""
-    found = list(dict.fromkeys(_Feasibility(network, timetable).warnings()))
+    found = list(dict.fromkeys(_Feasibility(network, plan or derive_plan(network), timetable).warnings()))
     return replace(
         report, warnings=[*map(str, found), *report.warnings], warnings_phrase=found + report.warnings_phrase
     )
 
 
 class _Feasibility:
-    def __init__(self, network: Network, timetable: Timetable) -> None:
-        self._table = RouteTable(network, derive_plan(network))
+    def __init__(self, network: Network, plan: Plan, timetable: Timetable) -> None:
+        self._table = RouteTable(network, plan)
         self._courses = Courses(self._table)
         self._itineraries = lru_cache(_REMEMBERED)(partial(itineraries, network, finder=PathFinder(network)))
         self._trains = timetable.trains

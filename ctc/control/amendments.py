@@ -11,7 +11,7 @@ from ctc.control.field import StableTrain
 from ctc.control.running import RunningService
 from ctc.control.workings import KEPT_AFTER
 from ctc.timetable.itinerary import Itinerary
-from ctc.timetable.model import Timetable
+from ctc.timetable.model import Timetable, Train
 from ctc.traffic.amendments import (
     Amendment,
     CancelTrain,
@@ -106,7 +106,9 @@ class AmendableService(RunningService):
         number, day = amendment.train, amendment.date
         match amendment:
             case PlanTrain():
-                self._plan(number, day, self.roster.journeys(amendment.plan, day), now)
+                self._plan(
+                    number, day, self.roster.journeys(self._turning_alike(amendment.plan, day), day), now
+                )
             case DelayTrain():
                 journey = self._unfinished(number, day, now)[0]
                 self._postpone(journey, amendment.seconds, now)
@@ -122,6 +124,13 @@ class AmendableService(RunningService):
                         tr("Train {train} of {day} was not cancelled before it began.", number, day)
                     )
                 self._plan(number, day, self.roster.journeys(old[0].itinerary.train, day), now)
+
+    def _turning_alike(self, plan: Train, day: date) -> Train:
+        """A new plan turns back at a halt, or starts from one, as the train's old plan did."""
+        known = [each.itinerary.train for each in self._of_train(plan.number, day)]
+        known = known or (self.timetable.runs_on(day) if self.timetable else [])
+        old = next((each for each in known if each.number == plan.number), plan)
+        return replace(plan, ends_turning=old.ends_turning, starts_turned=old.starts_turned)
 
     def _of_train(self, number: str, day: date) -> list[Journey]:
         """One for each time that it comes through the area."""

@@ -19,7 +19,7 @@ def duty_of(journey: Journey, course: Course, first: int = 0) -> Duty:
     stops = tuple(
         Stop(
             point.place,
-            _departure(point, visit),
+            NEVER if index == journey.hands_over_at() else _departure(point, visit),
             dwell_at(point),
             point.reverses,
             passages[index].stopping_places if point.is_station else (),
@@ -39,8 +39,8 @@ def _departure(point: Waypoint, visit: Visit) -> float | None:
     return point.departure and max(point.departure, visit.not_before)
 
 
-def whole_duty(journey: Journey, course: Course, journeys: Mapping[str, Journey]) -> Duty:
-    return replace(duty_of(journey, course), way=booked_way(journey, journeys))
+def whole_duty(journey: Journey, course: Course, journeys: Mapping[str, Journey], first: int = 0) -> Duty:
+    return replace(duty_of(journey, course, first), way=booked_way(journey, journeys))
 
 
 def booked_way(journey: Journey, journeys: Mapping[str, Journey]) -> tuple[str, ...]:

@@ -198,6 +198,9 @@ class Workings:
         if journey.head and journey.number not in self._logic.area.trains:
             self._on_number_gone(journey, journey.head, now)
             return
+        if journey.head and (halt := journey.hands_over_at()) and journey.visits[halt].may_return:
+            self._form_at_halt(journey, halt, now)
+            return
         # A report alone ends no train that is described somewhere else.
         is_there = journey.head is None or self._network.sections[journey.head].owner == last.place
         if is_there and last.departure is None and visit.arrival and not journey.arrived:
@@ -273,6 +276,28 @@ class Workings:
         setter.take_on(new, course, now)
         self._start(new, Position(course.stations, signal, front.holds[:: -1 if turns else 1]), head, now)
         return True
+
+    def _form_at_halt(self, old: Journey, halt: int, now: float) -> None:
+        """The line has been turned for a train that ends at a halt, so it becomes its next working."""
+        setter, front, head, new = self.route_setter, old.front, old.head, self.journeys[old.forms or ""]
+        if not (front and head) or (new.number != old.number and new.number in setter.running):
+            self._uncouple(old, now)
+            self._set_course(old, now)
+            self.revise_stops(old)
+            return
+        if not old.visits[halt].arrival:
+            setter.tracker.recorded.append(old.record(halt, "arrival", now, estimated=True))
+        course, first = self._course(new), new.start_at_halt(old.visits[halt], now)
+        self._order(FormTrain(old.number, whole_duty(new, course, self.journeys, first), False))
+        new.automatic, new.timed_by_detection = old.automatic, old.timed_by_detection
+        setter.guard.rename(old.key, new.key)
+        old.forms = None
+        with self._replanning(now):
+            old.end_at_halt(halt)
+            self._finish(old, now)
+        setter.take_on(new, course, now)
+        self._start(new, front, head, now)
+        self._upsets += 1
 
     def _uncouple(self, journey: Journey, now: float) -> None:
         """Other stock must work the train that this one was to form."""

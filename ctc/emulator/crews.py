@@ -14,6 +14,7 @@ from ctc.emulator.device import Say
 from ctc.simulation.train import Movement
 from ctc.simulation.world import World
 from ctc.timetable.model import HOUR, Timetable
+from ctc.timetable.running_time import NEVER
 from ctc.traffic.course import Course, Courses, NoWay
 from ctc.traffic.journey import DWELL, TURN_TIME, Journey
 from ctc.traffic.moves import Move, RouteTable
@@ -90,7 +91,10 @@ class Crews:
             self._release(self._running.pop(number))
         elif kind == "arrived":
             train = self._world.trains[number]
-            if train.duty.stops[train.next_stop].departure is None:
+            departure = train.duty.stops[train.next_stop].departure
+            if departure == NEVER:  # it ends at this halt, and turns back as its next working
+                self._ending[number] = movement.time
+            elif departure is None:
                 self._ending[number] = movement.time + (DWELL if self._running[number].forms else TURN_TIME)
 
     @property
@@ -106,10 +110,15 @@ class Crews:
         self._due += (each for each in journeys if not each.formed_by)
         self._due.sort(key=lambda each: each.appears)
 
-    def _duty(self, journey: Journey, course: Course) -> Duty:
-        duty = duty_of(journey, course)
+    def _duty(self, journey: Journey, course: Course, first: int = 0) -> Duty:
+        for visit in journey.visits:
+            visit.may_return = True  # no word reaches these drivers, so they turn back at a halt on time
+        duty = duty_of(journey, course, first)
         stops = (
-            replace(each, departure=each.departure and self._clock.at(each.departure)) for each in duty.stops
+            replace(each, departure=self._clock.at(each.departure))
+            if each.departure and each.departure < NEVER
+            else each
+            for each in duty.stops
         )
         # Trains that move faster than the clock could not keep its times.
         if self._clock.speed > 1:
@@ -183,7 +192,10 @@ class Crews:
             leg = self._world.trains[number].legs[-1]
             ahead = self._world.network.graph.through(leg.section, leg.entry, leg.exit).signal
             goes_on = ahead is not None and any(move.end == ahead.name for move in course.moves(course.start))
-            self._world.reassign(number, self._duty(following, course), now, reverse=not goes_on)
+            halt = following.itinerary.handover_at("starts") or 0  # there it has changed ends already
+            goes_on = goes_on and not halt
+            duty = self._duty(following, course, halt)
+            self._world.reassign(number, duty, now, reverse=not (goes_on or halt))
             del self._ending[number], self._running[number]
             self._running[following.number] = self._formed.pop(following.key)
             self._say(f"Train {number} {'goes on' if goes_on else 'turns back'} as {following.number}.")

@@ -177,12 +177,15 @@ class World:
         train = self.trains[number]
         if duty.number != number and duty.number in self.trains:
             raise ValueError(f"train {duty.number} is already on the track")
+        calls_at = train.duty.stops[train.next_stop].place if train.calling else None
         train.duty = msgspec.structs.replace(duty, length=train.duty.length)
         train.next_stop, train.stopping, train.calling, train.ready = 0, None, False, 0.0
         self._mover.renumber(train, number)
         here = self.network.sections[train.head].owner
         if train.standing and duty.stops and duty.stops[0].place == here:
             self._mover.driver.begin_call(train, 0, now)
+        elif calls_at in self.network.halts and duty.stops and duty.stops[0].place == calls_at:
+            self._mover.driver.begin_call(train, 0, train.dwells_until)
         if reverse and train.standing:
             self._mover.driver.turn_and_park(train)
         elif reverse:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import partial
 from itertools import accumulate, groupby, pairwise, takewhile
-from typing import Final, NamedTuple
+from typing import Final, Literal, NamedTuple
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -27,6 +27,8 @@ _ROUNDING: Final = 60
 _SLOWEST: Final = 3
 _LONGEST_WAIT: Final = 1800
 
+Handover = Literal["ends", "starts"]
+
 
 class Waypoint(Struct, frozen=True, gc=False):
     """A station or a halt that the train stops at or passes."""
@@ -42,6 +44,9 @@ class Waypoint(Struct, frozen=True, gc=False):
     reverses: bool = False  # it leaves the way that it came
     loop: float | None = None  # the longest train that fits the balloon loop by which it has come back
     keeps_line: bool = False  # the first of `lines` is booked, so it takes another only if that is out of use
+    # The working ends or starts at this halt, where its stock turns back. The rest of the way to or from
+    # the station is run, empty, only if the other working is not.
+    handover: Handover | None = None
 
     @property
     def time(self) -> float:
@@ -90,6 +95,18 @@ class Itinerary(Struct, frozen=True):
             elif point.reverses:
                 found[station] = point.place
         return found
+
+    def handover_at(self, kind: Handover) -> int | None:
+        """The halt at which it ends or starts, if its stock turns back there."""
+        if not (self.train.ends_turning or self.train.starts_turned):
+            return None
+        return next((index for index, point in enumerate(self.waypoints) if point.handover == kind), None)
+
+    def joint(self, kind: Handover) -> tuple[str, ...]:
+        """Where it ends or starts: a station; or a halt, with its line. One working forms another there."""
+        if (index := self.handover_at(kind)) is None:
+            return (self.waypoints[-1 if kind == "ends" else 0].place,)
+        return self.waypoints[index].place, *self.waypoints[index].lines
 
     def entering_by(self, line: str) -> "Itinerary":
         others = tuple(each for each in self.entries if each != line)
@@ -148,8 +165,34 @@ def _visits(finder: PathFinder, train: Train) -> Iterator["_TimedPath"]:
         except NoPath as gap:
             message = tr("no way leads from {origin} to {target}", gap.origin, gap.target)
             raise BadInput(Problem(message, element=tr("train {train}", train.number))) from None
+        if visit and train.ends_turning:
+            visit = _turning(visit, "ends")
+        if visit and train.starts_turned:
+            visit = _turning(visit, "starts")
         if visit:
             yield visit
+
+
+def _turning(visit: "_TimedPath", kind: Handover) -> "_TimedPath":
+    """With the way back from its last halt, or out to its first, if the train can turn back there."""
+    network, calls = visit.finder.network, list(visit.calls.values())
+    end, step = (-1, -1) if kind == "ends" else (0, 1)
+    if calls[end] is not visit.train.calls[end] or calls[end].place not in network.halts:
+        return visit
+    places = visit.places[list(visit.calls)[end] :: step]
+    station = Call(next(place for place in places if place not in network.halts))
+    if station.place == OUTSIDE:
+        return visit
+    calls = [*calls, station] if kind == "ends" else [station, *calls]
+    try:
+        turned = _TimedPath(visit.finder, visit.train, calls)
+    except NoPath:
+        return visit
+    indexes = list(turned.calls)
+    turned.handovers = {
+        indexes[-2 if each == "ends" else 1]: each for each in (*visit.handovers.values(), kind)
+    }
+    return turned if all(map(turned.reverses, turned.handovers)) else visit
 
 
 def _call_series(finder: PathFinder, calls: Sequence[Call]) -> Iterator[list[Call]]:
@@ -204,6 +247,7 @@ class _TimedPath:
         called = tuple(PathCall(call.place, finder.booked_line(call)) for call in calls)
         self.nodes, indexes = finder.through(called, train.length)
         self.calls = dict(zip(indexes, calls, strict=True))
+        self.handovers: dict[int, Handover] = {}
         self.places = [finder.milepost(node).place for node in self.nodes]
         lengths = [finder.length_to(node) for node in self.nodes[1:]]
         self.distances = [0.0, *accumulate(lengths)]
@@ -229,6 +273,7 @@ class _TimedPath:
                 reverses=self.reverses(index),
                 loop=self._loop(index),
                 keeps_line=index < last and len(lines[index + 1]) > 1 and self._is_line_booked(index),
+                handover=self.handovers.get(index),
             )
             for index, place in enumerate(self.places)
             if place != OUTSIDE

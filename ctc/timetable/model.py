@@ -102,6 +102,8 @@ class Train(Struct, frozen=True, omit_defaults=True, dict=True):
     stock: RollingStock | None = (
         None  # its `length` and `speed` are the train's, unless the timetable differs
     )
+    ends_turning: bool = False  # its last call is a halt, where it turns back as its next working
+    starts_turned: bool = False  # it is such a next working
 
     @cached_property
     def performance(self) -> Performance:

@@ -53,7 +53,10 @@ def same_work(old: Itinerary, new: Itinerary) -> bool:
 
     def work(itinerary: Itinerary) -> object:
         train = itinerary.train
-        way = [(point.place, point.lines, point.keeps_line, point.stops) for point in itinerary.waypoints]
+        way = [
+            (point.place, point.lines, point.keeps_line, point.stops, point.handover)
+            for point in itinerary.waypoints
+        ]
         vehicles = train.category, train.length, train.stock
         return way, {*itinerary.entries}, itinerary.leaves_by, vehicles, train.continues
 

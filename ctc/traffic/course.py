@@ -177,13 +177,18 @@ class Courses:
             turning_halts = working.turning_halts()
             if index + 1 < len(workings):
                 stations.pop()  # the next working's first task stands for it
+            at_halt = index > 0 and bool(
+                working.handover_at("starts") and workings[index - 1].handover_at("ends")
+            )
+            if at_halt:
+                del stations[0]  # the working before it has come from there
             for point in stations:
                 if point.loop and length > point.loop:
                     name = self._table.network.stations[point.place].name
                     raise NoWay(
                         tr("A train of {length:g} m would block its own way back to {station}.", length, name)
                     )
-                formed_here = index > 0 and point is stations[0]
+                formed_here = index > 0 and not at_halt and point is stations[0]
                 leaves = working.leaves_by if point is working.waypoints[-1] else None
                 onward = point.lines or ((leaves,) if leaves else ())
                 turns: Literal["no", "yes"] = "yes" if point.reverses else "no"

@@ -129,6 +129,34 @@ class Journey(Struct, omit_defaults=True):
         """Takes the other's plan for its own. Neither has begun."""
         self.itinerary, self.visits, self.stations = other.itinerary, other.visits, other.stations
 
+    def hands_over_at(self) -> int | None:
+        """The halt at which its stock is to turn back as its next working."""
+        return self.itinerary.handover_at("ends") if self.forms else None
+
+    def start_at_halt(self, stock: Visit, now: float) -> int:
+        """Takes over stock that has made that call at its first halt, and says which waypoint that is."""
+        points, index = self.itinerary.waypoints, self.itinerary.handover_at("starts") or 0
+        visits = self.visits = list(self.visits)
+        postponed = visits[0].not_before and visits[0].not_before + points[index].time - points[0].time
+        visits[index] = replace(
+            visits[index],
+            track=stock.track,
+            arrival=stock.arrival or now,
+            estimated=stock.estimated,
+            not_before=max(visits[index].not_before, stock.not_before, postponed),
+            may_return=True,
+        )
+        self.passed = index
+        return index
+
+    def end_at_halt(self, index: int) -> None:
+        """Its next working has taken over the way back."""
+        points = self.itinerary.waypoints
+        end = replace(points[index], departure=None, lines=(), reverses=False)
+        self.itinerary = replace(self.itinerary, waypoints=(*points[:index], end))
+        self.visits, self.stations = self.visits[: index + 1], self.stations[:-1]
+        self.arrived = True
+
     def dropped_part(self) -> "Journey":
         itinerary = replace(self.itinerary, waypoints=self.dropped)
         return Journey.of(f"{self.key} dropped", self.date, itinerary, self.appears)

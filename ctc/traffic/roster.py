@@ -73,16 +73,16 @@ def _appears(itinerary: Itinerary) -> float:
 
 def join_workings(journeys: Iterable[Journey]) -> None:
     """Lets each train that `continues` form the next train of that number from where it ends."""
-    starting: dict[tuple[str, str], list[Journey]] = {}
+    starting: dict[tuple[str, ...], list[Journey]] = {}
     ordered = sorted(journeys, key=booked_order)
     for journey in ordered:
         if journey.state == "due" and not journey.itinerary.enters_by:
-            starting.setdefault((journey.number, journey.itinerary.waypoints[0].place), []).append(journey)
+            starting.setdefault((journey.number, *journey.itinerary.joint("starts")), []).append(journey)
     for journey in ordered:
         itinerary = journey.itinerary
         if journey.state != "due" or journey.forms or itinerary.leaves_by or not itinerary.train.continues:
             continue
-        for later in starting.get((itinerary.train.continues, itinerary.waypoints[-1].place), ()):
+        for later in starting.get((itinerary.train.continues, *itinerary.joint("ends")), ()):
             layover = later.itinerary.begins - (itinerary.waypoints[-1].arrival or 0)
             is_free = (later.date == journey.date or layover <= LONGEST_LAYOVER) and not later.formed_by
             if is_free and _on_the_clock(later) > _on_the_clock(journey):

@@ -79,7 +79,7 @@ def ends_working(journey: Journey, course: Course, position: Position) -> bool:
         course.stations - position.togo == len(journey.stations) - 1
         and position.togo > 0
         and not journey.itinerary.leaves_by
-        and position.stand in course.passage(position.togo).berths
+        and (position.stand in course.passage(position.togo).berths or journey.hands_over_at() is not None)
     )
 
 

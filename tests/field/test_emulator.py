@@ -93,12 +93,12 @@ class Laboratory:
 
 @pytest.fixture
 def laboratory(monkeypatch, tmp_path):
-    def build(rows=None, link="mqtt", speed=1, network="", mapping=lambda text: text, blocks=800):
+    def build(rows=None, link="mqtt", speed=1, network="", mapping=lambda text: text, blocks=800, halts=""):
         timetable = MODEL / "timetable"
         if rows:
             (timetable := tmp_path / "trains.csv").write_text(HEADING + rows)
         wires, source = (MODEL / f"{link}.yaml").read_text(), (MODEL / "network.yaml").read_text()
-        source = source.replace("[800]", f"[{blocks}]") + network
+        source = source.replace("[800]", f"[{blocks}]{halts}") + network
         return Laboratory(monkeypatch, timetable, mapping(wires), source, speed)
 
     return build
@@ -126,6 +126,21 @@ def test_a_train_is_turned_back_and_stabled(laboratory, speed):
         "Train 2 leaves BET.",
         "Train 2 has arrived at ALF.",
         "Train 2 is stabled.",
+    ]
+    assert (lab.arrived, lab.alarms) == (["1", "2"], [])
+
+
+@pytest.mark.rule("L10")
+def test_a_train_turns_back_at_a_halt_as_its_next_working(laboratory):
+    rows = "1,ALF,,06:01,1,60,2\n1,H,06:03,,,,\n2,H,,06:07,,60,\n2,ALF,06:09,,1,,\n"
+    lab = laboratory(rows, halts=", halts: [{id: H, at: 400}]")
+    lab.command("ars ALF on", "ars BET on")
+    lab.run(12 * 60)
+    assert lab.told("Train")[2:6] == [
+        "Train 1 has arrived at H.",
+        "Train 1 turns back as 2.",
+        "Train 2 leaves H.",
+        "Train 2 has arrived at ALF.",
     ]
     assert (lab.arrived, lab.alarms) == (["1", "2"], [])
 

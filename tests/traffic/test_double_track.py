@@ -12,6 +12,7 @@ from ctc.timetable.itinerary import itineraries
 from ctc.timetable.model import moment
 from ctc.traffic.advice.changes import HoldChange, what_if
 from ctc.traffic.advice.decisions import Withdraw
+from ctc.traffic.amendments import CancelTrain, PlanTrain
 from ctc.traffic.forecast.prediction import forecast
 from stations.errors import BadInput
 from stations.reader import parse_network
@@ -22,7 +23,7 @@ from tests.traffic.double_track import SOURCE, network, watch_lines
 
 pytestmark = pytest.mark.rule("O8", "L7")
 
-HEADER = "train,station,arrival,departure,pass,track,line\n"
+HEADER = "train,station,arrival,departure,pass,track,line,continues\n"
 LOCAL = "1,A,,6:00\n1,H,6:02\n1,J,6:06\n1,B,6:09,6:10\n1,K,6:13\n1,C,6:19\n"
 THERE_AND_BACK = "5,A,,6:00\n5,{halt},6:06,6:10\n5,H,6:14\n5,A,6:18\n"
 
@@ -216,6 +217,65 @@ def test_so_does_one_that_is_known_by_detection_alone():
     day, reports = silent_day(network(), read(THERE_AND_BACK.format(halt="J"))[0])
     times = [time for _, _, time in day.journeys[0].actual_times()]
     assert times == pytest.approx([each.time for each in reports], abs=90)
+
+
+ENDS_AND_CONTINUES = "5,A,,6:00,,,,6\n5,H,6:02\n5,J,6:06\n6,J,,6:10\n6,H,6:14\n6,A,6:18\n"
+
+
+def called_at(day):
+    return {run["train"]: [call["station"] for call in run["calls"]] for run in day.as_json()["runs"]}
+
+
+@pytest.mark.rule("L10")
+@pytest.mark.parametrize("onward", ["", "6,Westport,6:26\n"])
+def test_a_train_ends_at_a_halt_and_turns_back_as_its_next_working(onward):
+    rows = ENDS_AND_CONTINUES + onward
+    assert read(rows)[1].warnings == []
+    day = Day(rows + "7,A,,6:03\n7,B,6:10\n8,B,,6:11\n8,A,6:18\n")
+    foreseen = [day.until(clock).forecast("6")[-1].arrival for clock in ("5:50", "6:01", "6:04", "6:08")]
+    assert day.railway.logic.area.sections["AB1.B3"].trains == ["6"]
+    day.restart()
+    called = called_at(day.finish())
+    assert (called["5"], called["6"]) == (["A", "H", "J"], ["J", "H", "A"])
+    assert day.calls("6", "J")[0].departure == at("6:10")
+    assert foreseen == pytest.approx([day.calls("6", "A")[-1].arrival] * 4, abs=15)
+
+
+@pytest.mark.rule("L10", "O9")
+def test_a_late_shuttle_between_a_station_and_a_halt_keeps_its_stock():
+    rows = "1,A,,6:00,,,,2\n1,J,6:05\n2,J,,6:08,,,,3\n2,A,6:14,6:18\n2,J,6:24\n3,J,,6:28,,,,4\n3,A,6:34\n"
+    day = Day(rows + "4,A,,6:40\n4,B,6:47\n7,A,,6:09\n7,B,6:16\n")
+    day.railway.service.delay("1", 420, day.railway.now)
+    called = called_at(day.finish(Planner(day.railway, thorough=True)))
+    assert [called[number] for number in "1234"] == [[*"AJ"], [*"JAJ"], [*"JA"], [*"AB"]]
+    assert day.calls("2", "J")[0].departure == pytest.approx(day.calls("1", "J")[0].arrival + 120)
+
+
+@pytest.mark.rule("L10", "O5")
+def test_so_does_a_working_that_is_known_by_detection_alone():
+    day, _ = silent_day(network(), read(ENDS_AND_CONTINUES)[0])
+    assert (day.stuck, day.violations) == ([], [])
+    assert called_at(day) == {"5": ["A", "H", "J"], "6": ["J", "H", "A"]}
+
+
+@pytest.mark.rule("L10")
+@pytest.mark.parametrize(("cancelled", "clock", "runs"), [("6", "6:03", "5"), ("5", "5:50", "6")])
+def test_without_the_other_working_the_stock_runs_empty_to_or_from_the_station(cancelled, clock, runs):
+    day = Day(ENDS_AND_CONTINUES).until(clock)
+    assert day.railway.submit(CancelTrain("petra", cancelled, MONDAY)).obstacles == []
+    done = run_day(day.railway, MONDAY)
+    assert ([each.number for each in done.stuck], done.violations) == ([cancelled], [])
+    assert called_at(done)[runs] == (["A", "H", "J", "A"] if runs == "5" else ["A", "J", "H", "A"])
+
+
+@pytest.mark.rule("L10")
+@pytest.mark.parametrize("clock", ["5:50", "6:03", "6:08"])
+def test_the_working_from_a_halt_can_be_given_new_times(clock):
+    day = Day(ENDS_AND_CONTINUES).until(clock)
+    later = read("6,J,,6:12\n6,H,6:16\n6,A,6:20\n")[0].trains[0]
+    assert day.railway.submit(PlanTrain("petra", "6", MONDAY, later)).obstacles == []
+    assert called_at(day.finish())["6"] == ["J", "H", "A"]
+    assert day.calls("6", "J")[0].departure == at("6:12")
 
 
 @pytest.mark.rule("L10")

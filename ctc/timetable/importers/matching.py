@@ -14,7 +14,7 @@ from ctc.timetable.importers.drafts import DraftCall, DraftTrain, TimetableDraft
 from ctc.timetable.importers.limits import Problems
 from ctc.timetable.importers.places import AmbiguousPlace, PlaceIndex
 from ctc.timetable.importers.spelling import plain, quoted
-from ctc.timetable.importers.workings import Workings
+from ctc.timetable.importers.workings import Workings, turning_at_halts
 from ctc.timetable.itinerary import Itinerary, itineraries, timed_runs
 from ctc.timetable.model import HOUR, Call, Timetable, Train
 from ctc.timetable.paths import PathFinder
@@ -50,7 +50,7 @@ class _Matcher:
         ]
         if not matched:
             raise BadInput(self._why_nothing_runs(unmatched_places))
-        workings = Workings(matched, self.places.names)
+        workings = Workings(turning_at_halts(self.finder, matched), self.places.names)
         trains = workings.trains()
         self.warnings.update(dict.fromkeys(workings.warnings))
         return Timetable(trains), report.Report(

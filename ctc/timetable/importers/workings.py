@@ -8,8 +8,9 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ctc.timetable.importers.calendars import a_day_earlier, share_a_day, shifted
-from ctc.timetable.itinerary import Itinerary
+from ctc.timetable.itinerary import Itinerary, itineraries
 from ctc.timetable.model import DAY, HOUR, LONGEST_LAYOVER, Train, clock_time
+from ctc.timetable.paths import PathFinder
 from interlocking.phrases import Phrase, tr
 
 _STABLED_AFTER: Final = 4 * HOUR
@@ -144,6 +145,26 @@ class Workings:
 
 
 def _working(first: Itinerary, last: Itinerary) -> _Working:
-    start, end = first.waypoints[0], last.waypoints[-1]
+    start = first.waypoints[first.handover_at("starts") or 0]
+    end = last.waypoints[last.handover_at("ends") or -1]
     origin, terminus = None if first.enters_by else start.place, None if last.leaves_by else end.place
-    return _Working(first.train, origin, terminus, first.begins, end.arrival or 0)
+    return _Working(
+        first.train, origin, terminus, start.time if start.handover else first.begins, end.arrival or 0
+    )
+
+
+def turning_at_halts(finder: PathFinder, matched: list[tuple[Itinerary, ...]]) -> list[tuple[Itinerary, ...]]:
+    """Marks the trains that end at a halt and can turn back there, and those that they continue as."""
+    network, found = finder.network, list(matched)
+    starting: dict[tuple[str | None, str], list[int]] = defaultdict(list)
+    for index, (first, *_) in enumerate(matched):
+        if first.train.calls[0].place in network.halts:
+            starting[first.train.number, first.train.calls[0].place].append(index)
+    for index, (first, *_) in enumerate(matched):
+        for later in starting.get((first.train.continues, first.train.calls[-1].place), ()):
+            one = itineraries(network, replace(found[index][0].train, ends_turning=True), finder)
+            two = itineraries(network, replace(found[later][0].train, starts_turned=True), finder)
+            can_turn = later != index and one[-1].handover_at("ends") is not None
+            if can_turn and one[-1].joint("ends") == two[0].joint("starts"):
+                found[index], found[later] = one, two
+    return found

@@ -215,5 +215,6 @@ def _visits(situation: Situation, alone: Forecast, journey: Journey) -> Iterator
     if not journey.forms:
         yield from visits
         return
-    yield from visits[:-1]
-    yield from list(_visits(situation, alone, situation.journeys[journey.forms]))[1:]
+    shared = 1 if journey.hands_over_at() is None else 2  # at a halt, each has a station that is the other's
+    yield from visits[:-shared]
+    yield from list(_visits(situation, alone, situation.journeys[journey.forms]))[shared:]

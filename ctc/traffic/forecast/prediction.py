@@ -242,6 +242,9 @@ class _Forecaster:
         old.state = "finished"
         self._places.put(old.key, None)
         self._watchlist.wake([old.key])
+        if (halt := old.hands_over_at()) and position.line:
+            self._form_at_halt(old, halt, position, position.line, now)
+            return
         if not old.forms or not (moves := stock.moves(position)):
             return
         new, signal = self._journeys[old.forms], moves[0].routes[0].start
@@ -255,6 +258,24 @@ class _Forecaster:
         following.drive(now)
         front = Position(course.stations, signal, position.holds)
         self._put(new.key, Reach(front))
+        self._agenda.set(new.key, now)
+
+    def _form_at_halt(
+        self, old: Journey, halt: int, position: Position, back: tuple[str, int], now: float
+    ) -> None:
+        new = self._journeys[old.forms or ""]
+        course = self._places.courses[new.key] = self._area.course(new, self._situation)
+        new.state = "running"
+        new.start_at_halt(old.visits[halt], now)
+        self._guard.rename(old.key, new.key)
+        self._precedence.cleared[new.key] = 0
+        block = self._table.network.halts[old.itinerary.waypoints[halt].place][back[0]].section
+        home = self._table.along(*back)
+        following = self._projections[new.key] = TrainProjection(self._table, new, course, now, now)
+        path = GrantedPath.over(home[home.index(block) :], (), [position])
+        self._reservations.give(following, path, now, on_first=True)
+        following.drive(now)
+        self._put(new.key, Reach(position))
         self._agenda.set(new.key, now)
 
     def _shares(self, key: str, now: float) -> Counter[str]:

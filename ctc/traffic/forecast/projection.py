@@ -225,7 +225,9 @@ class TrainProjection:
             self._runs[-1] = (time, stop.place, Trajectory(stop.place))
         elif stop.arrival > time:
             stop.arrival = max(run.ends, time, self._now)
-        if point.departure is None:
+        if stop.waypoint == self.journey.hands_over_at():
+            self.finishes = stop.arrival
+        elif point.departure is None:
             self.finishes = stop.arrival + (DWELL if self.journey.forms else TURN_TIME)
         else:
             earliest = max(point.departure, visit.not_before, stop.arrival + dwell_at(point), self._now)

@@ -356,6 +356,8 @@ class RouteSetter:
             if (verdict := self._halt_turns.attend(journey, halt, reach.position.line, now)) is not None:
                 return verdict
             self._trains.revise_stops(journey)
+            if journey.hands_over_at() == halt:
+                self._trains.on_detected(journey, now)
             reach = self._reaches[journey.key] = self.reach(journey)
         moves = course.moves(reach.position)
         if course.ends_at(reach.position) or (reach.signal is None and moves):

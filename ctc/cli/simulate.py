@@ -20,7 +20,6 @@ from ctc.simulation.planner import Planner
 from ctc.timetable.importers import read_timetable
 from ctc.timetable.importers.railtoolkit import read_stock
 from ctc.timetable.model import DAY
-from ctc.traffic.feasibility import with_route_warnings
 from stations.errors import BadInput
 from stations.network import Network
 from stations.reader import read_network
@@ -96,7 +95,6 @@ def command(
 
     if left_out := len(report.unmatched_trains):
         _warn(f"Trains left out because they do not match the network: {left_out}. `ctc timetable` says why.")
-    report = with_route_warnings(report, network, timetable, railway.logic.plan)
     if report.warnings:
         _warn(f"The timetable has warnings: {len(report.warnings)}. `ctc timetable` lists them.")
     for place in report.unmatched_places:

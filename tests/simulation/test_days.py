@@ -100,7 +100,7 @@ def test_simulate_names_a_train_that_did_not_arrive(simulate):
     code, _, err = simulate(length=900)
     assert (code, err) == (
         1,
-        "The timetable has warnings: 2. `ctc timetable` lists them.\n"
+        "The timetable has warnings: 1. `ctc timetable` lists them.\n"
         "Train [b]1 did not arrive. No track at Alfa can take a train of 900 m on its way.\n",
     )
 

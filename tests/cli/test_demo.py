@@ -79,7 +79,7 @@ def test_killed_outright_it_leaves_nothing_behind_and_resumes_where_it_stood(ser
     clock = anna.clock(paused=True)
     answer = anna.send("take BAR", key="before the kill").json()
     elements, trains, children = anna.state()["elements"], anna.get("trains"), server.children()
-    assert len(children) == 4
+    assert {server.child(name) for name in ("valkey", "daphne", "engine", "timers")} <= set(children)
 
     server.stop(signal.SIGKILL)
     eventually(lambda: not any(map(is_alive, children)))

@@ -41,7 +41,7 @@ test-lowest: broker
 	"$(BIN)/uv" venv --quiet --clear --python "$(BIN)/python" $(LOWEST)
 	"$(BIN)/uv" pip install --quiet --python $(LOWEST) --constraints requirements/dev.lock $(SMOKE_TOOLS)
 	"$(BIN)/uv" pip install --quiet --python $(LOWEST) --resolution lowest-direct --requirements pyproject.toml
-	$(LOWEST)/bin/python -m pytest --quiet $(SMOKE_TESTS)
+	PYTHONPATH="$(CURDIR)" $(LOWEST)/bin/python -m pytest --quiet $(SMOKE_TESTS)
 
 test-postgres: broker
 	$(PYTEST) --postgres $(SERVER_TESTS) $(ARGS)

@@ -70,7 +70,7 @@ def call_on(console: Console) -> None:
 def graph(console: Console) -> None:
     console.page.set_viewport_size({"width": 1600, "height": 900})
     console.press("Pause the clock")
-    accepted(console, "delay 7103 900")
+    accepted(console, "delay 710 900")
     console.line.blur()
     console.page.get_by_role("link", name="Traffic", exact=True).click()
     console.page.get_by_role("link", name="Preview").first.click()

@@ -9,7 +9,14 @@ import time
 
 from ctc.simulation.day import railway_for_day, run_day
 from stations.table import derive_plan
-from tests.days import MONDAY, corridor_timetable, disturbed_day, shipped_timetable
+from tests.days import (
+    MONDAY,
+    corridor_timetable,
+    disturbed_day,
+    hilly_corridor,
+    mixed_timetable,
+    shipped_timetable,
+)
 from tests.networks import corridor, double_junction, resnik_valjevo
 from tests.terminus import rush_hour, terminus
 
@@ -18,6 +25,7 @@ SCENES = {
     "junction": (double_junction, lambda seed: shipped_timetable(double_junction)),
     # Twenty trains an hour, on single track that carries about eight.
     "overloaded": (lambda: corridor(6), lambda seed: corridor_timetable(6, 40, 2, seed)),
+    "hilly": (lambda: hilly_corridor(5), lambda seed: mixed_timetable(5, 24, 6, seed)),
     "terminus": (terminus, lambda seed: rush_hour(40, seed)),
     "terminus-both-ways": (lambda: terminus(both_ways=True), lambda seed: rush_hour(24, seed)),
 }

@@ -79,7 +79,7 @@ function NoConflicts({ time }: { time: number }) {
   const desk = useDesk();
   const trains = Object.values(desk.store.trains.value);
   if (!trains.some(({ calls }) => calls.some((call) => call.forecast_arrival ?? call.forecast_departure))) {
-    return <Empty>{t("No train has a forecast just now.")}</Empty>;
+    return <Empty>{t("No listed train has a forecast just now.")}</Empty>;
   }
   return <Empty>{t("None in the forecast of {time}.", { time: desk.time.minutes(time) })}</Empty>;
 }
